@@ -1,0 +1,87 @@
+import path from "node:path";
+import { expect, type Page } from "@playwright/test";
+import { cdnUrl, editorFiles } from "./editor-files";
+import { test } from "./fixtures";
+import { overrideConfig, readConfig } from "./page-config";
+import { expectSampleData, expectSuccess } from "./results";
+
+type Pane = HTMLElement & { CodeMirror: { getValue(): string; setValue(text: string): void } };
+
+// CodeMirror draws only the lines in view, so ask it rather than the document.
+const result = (page: Page) => () =>
+  page.locator(".result-window .CodeMirror").evaluate((pane: Pane) => pane.CodeMirror.getValue());
+
+const tabs = (page: Page) => page.locator(".graphiql-tab-button");
+const run = (page: Page) => page.locator(".graphiql-execute-button").click();
+
+async function setHeaders(page: Page, headers: Record<string, string>) {
+  await page.getByRole("button", { name: "Headers", exact: true }).click();
+  await page
+    .locator(".graphiql-editor-tool .CodeMirror:visible")
+    .evaluate((pane: Pane, text) => pane.CodeMirror.setValue(text), JSON.stringify(headers));
+}
+
+test("opens signed in, with the sample data on screen", async ({ page }, { project }) => {
+  await page.goto("/graphiql");
+  await expectSampleData(result(page));
+  await expect(page.getByText("Signed in as alice")).toBeVisible();
+  await page.screenshot({ path: path.join(project.outputDir, "graphiql.png") });
+
+  await page.getByRole("button", { name: "Show Documentation Explorer" }).click();
+  await expect(page.getByText("Root Types")).toBeVisible();
+});
+
+test("every example runs as it stands", async ({ page }) => {
+  await page.goto("/graphiql");
+  await expectSampleData(result(page));
+  const { examples } = await readConfig(page);
+  expect(examples.length).toBeGreaterThan(1);
+  await expect(tabs(page)).toHaveCount(examples.length);
+
+  for (const [index, { name }] of examples.entries()) {
+    if (index > 0) {
+      await tabs(page).nth(index).click();
+      await expect.poll(result(page)).toBe("");
+      await run(page);
+    }
+    await expectSuccess(result(page), name);
+  }
+});
+
+test("a reload does not run the mutation that was open", async ({ page }) => {
+  await page.goto("/graphiql");
+  await expectSampleData(result(page));
+  await tabs(page).filter({ hasText: "CreateDraft" }).click();
+  await page.waitForFunction(() =>
+    sessionStorage.getItem("postern:graphiql:tabState")?.includes('"activeTabIndex":1'),
+  );
+
+  const sent: string[] = [];
+  page.on("request", (request) => sent.push(request.postData() ?? ""));
+  await page.reload();
+  await expect(page.locator(".graphiql-query-editor")).toContainText("draftCreate");
+  await tabs(page).first().click();
+  await run(page);
+  await expectSampleData(result(page));
+  expect(sent.filter((body) => body.includes("draftCreate"))).toEqual([]);
+});
+
+test("an Authorization header of one's own wins until the next reload", async ({ page }) => {
+  await page.goto("/graphiql");
+  await expectSampleData(result(page));
+  await setHeaders(page, { authorization: "Bearer my-own" });
+  const request = page.waitForRequest("/graphql");
+  await run(page);
+  expect((await request).headers().authorization).toBe("Bearer my-own");
+
+  await page.reload();
+  await expectSampleData(result(page));
+});
+
+test("loads from the CDN, and says how to sign in where there is no token", async ({ page }) => {
+  const files = editorFiles.map((file) => ({ url: cdnUrl(file), integrity: file.integrity }));
+  await overrideConfig(page, { files, token: null, user: null });
+  await page.goto("/graphiql");
+  await expect(page.getByText("To sign in")).toBeVisible();
+  await expect.poll(result(page)).toContain("UNAUTHENTICATED");
+});

@@ -1,0 +1,57 @@
+use sea_orm::entity::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use crate::Texts;
+
+#[derive(Clone, Debug, PartialEq, Eq, DeriveEntityModel)]
+#[sea_orm(table_name = "drafts")]
+pub struct Model {
+    #[sea_orm(primary_key, auto_increment = false)]
+    pub user_id: String,
+    #[sea_orm(primary_key, auto_increment = false)]
+    pub id: Uuid,
+    pub identity_id: Uuid,
+    pub status: DraftStatus,
+    pub subject: String,
+    pub body: String,
+    pub body_is_plain: bool,
+    pub excerpt: String,
+    pub participants: Participants,
+    /// The participants' labels and addresses without JSON around them, for searching.
+    pub participant_text: String,
+    pub importance_level: i32,
+    pub discussion_id: Uuid,
+    pub message_id: String,
+    pub in_reply_to: Option<String>,
+    pub reference_ids: Texts,
+    /// The change-feed number of the last revision. It orders a user's drafts, with no ties.
+    pub change_seq: i64,
+    pub revision: i32,
+    pub created_at: DateTimeUtc,
+    pub updated_at: DateTimeUtc,
+    /// A deleted draft keeps its row for as long as it can be restored.
+    pub deleted_at: Option<DateTimeUtc>,
+}
+
+plain_table!();
+json_list!(Participants, Participant);
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Participant {
+    #[serde(rename = "type")]
+    pub kind: ParticipantType,
+    pub address: String,
+    pub label: Option<String>,
+    pub contact_ids: Vec<String>,
+}
+
+text_enum!(ParticipantType { From = "FROM", To = "TO", Cc = "CC", Bcc = "BCC", ReplyTo = "REPLY_TO", });
+text_enum!(DraftStatus {
+    Editing = "EDITING",
+    Scheduled = "SCHEDULED",
+    Sending = "SENDING",
+    Sent = "SENT",
+    Failed = "FAILED",
+    Unconfirmed = "UNCONFIRMED",
+});

@@ -1,0 +1,79 @@
+use std::collections::BTreeMap;
+
+use sea_orm::{FromJsonQueryResult, entity::prelude::*};
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Debug, PartialEq, Eq, DeriveEntityModel)]
+#[sea_orm(table_name = "identities")]
+pub struct Model {
+    #[sea_orm(primary_key, auto_increment = false)]
+    pub user_id: String,
+    #[sea_orm(primary_key, auto_increment = false)]
+    pub id: Uuid,
+    pub identifier: String,
+    /// The identifier in the form that must be unique. Null once deleted, which frees it.
+    pub identifier_key: Option<String>,
+    pub protocol: Protocol,
+    pub kind: IdentityType,
+    pub status: IdentityStatus,
+    pub display_name: Option<String>,
+    pub color: String,
+    pub signature: Option<String>,
+    pub is_default: bool,
+    pub infos: Infos,
+    pub imap: Option<Server>,
+    pub smtp: Option<Server>,
+    /// Sealed.
+    pub imap_password: Option<Vec<u8>>,
+    /// Sealed.
+    pub smtp_password: Option<Vec<u8>>,
+    /// Rises whenever a secret is replaced. It is all that history shows of secrets.
+    pub credentials_version: i32,
+    pub auth_method: AuthMethod,
+    pub sent_copy: SentCopy,
+    pub last_check: Option<DateTimeUtc>,
+    pub checks: Checks,
+    pub revision: i32,
+    pub created_at: DateTimeUtc,
+    pub updated_at: DateTimeUtc,
+}
+
+plain_table!();
+json_list!(Checks, ServerCheck);
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize, FromJsonQueryResult)]
+pub struct Infos(pub BTreeMap<String, String>);
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, FromJsonQueryResult)]
+pub struct Server {
+    pub host: String,
+    pub port: u16,
+    pub security: Security,
+    pub username: String,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct ServerCheck {
+    pub protocol: Protocol,
+    pub outcome: CheckOutcome,
+    pub message: Option<String>,
+}
+
+text_enum!(Protocol { Imap = "IMAP", Smtp = "SMTP", });
+text_enum!(IdentityType { Local = "LOCAL", Remote = "REMOTE", });
+text_enum!(IdentityStatus { Active = "ACTIVE", Inactive = "INACTIVE", Deleted = "DELETED", });
+text_enum!(AuthMethod { None = "NONE", Password = "PASSWORD", });
+text_enum!(Security { Tls = "TLS", Starttls = "STARTTLS", None = "NONE", });
+text_enum!(SentCopy { Auto = "AUTO", Always = "ALWAYS", Never = "NEVER", });
+text_enum!(CheckOutcome {
+    Ok = "OK",
+    HostNotAllowed = "HOST_NOT_ALLOWED",
+    HostNotFound = "HOST_NOT_FOUND",
+    Unreachable = "UNREACHABLE",
+    TimedOut = "TIMED_OUT",
+    WrongSecurity = "WRONG_SECURITY",
+    BadCertificate = "BAD_CERTIFICATE",
+    LoginRefused = "LOGIN_REFUSED",
+    NeedsSignIn = "NEEDS_SIGN_IN",
+    ProtocolError = "PROTOCOL_ERROR",
+});

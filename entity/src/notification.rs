@@ -1,0 +1,30 @@
+use sea_orm::entity::prelude::*;
+
+use crate::Texts;
+
+#[derive(Clone, Debug, PartialEq, Eq, DeriveEntityModel)]
+#[sea_orm(table_name = "notifications")]
+pub struct Model {
+    #[sea_orm(primary_key, auto_increment = false)]
+    pub id: Uuid,
+    pub user_id: Option<String>,
+    pub kind: NotificationKind,
+    pub template: Option<String>,
+    pub data: Json,
+    pub languages: Texts,
+    /// The change-feed number at which it entered the inbox. Null while it is not in one.
+    pub inbox_seq: Option<i64>,
+    pub send_after: DateTimeUtc,
+    pub read_at: Option<DateTimeUtc>,
+    pub created_at: DateTimeUtc,
+}
+
+plain_table!();
+
+text_enum!(NotificationKind {
+    Welcome = "WELCOME",
+    IdentityAdded = "IDENTITY_ADDED",
+    IdentityRemoved = "IDENTITY_REMOVED",
+    IdentityCredentialsChanged = "IDENTITY_CREDENTIALS_CHANGED",
+    IdentityNeedsAttention = "IDENTITY_NEEDS_ATTENTION",
+});

@@ -1,0 +1,45 @@
+use sea_orm::entity::prelude::*;
+
+use crate::{Texts, notification::NotificationKind};
+
+#[derive(Clone, Debug, PartialEq, Eq, DeriveEntityModel)]
+#[sea_orm(table_name = "users")]
+pub struct Model {
+    /// Keycloak's `sub`.
+    #[sea_orm(primary_key, auto_increment = false)]
+    pub id: String,
+    pub username: String,
+    pub email: Option<String>,
+    pub email_verified: bool,
+    pub first_name: Option<String>,
+    pub last_name: Option<String>,
+    pub enabled: bool,
+    pub roles: Texts,
+    pub languages: Texts,
+    pub muted_kinds: Kinds,
+    /// The time of the newest source that the profile has been compared with.
+    pub profile_at: DateTimeUtc,
+    /// The number of the last entry in this user's change feed.
+    pub change_seq: i64,
+    /// What counts against the quota: history and attachments.
+    pub stored_bytes: i64,
+    pub revision: i32,
+    pub created_at: DateTimeUtc,
+    pub updated_at: DateTimeUtc,
+}
+
+plain_table!();
+json_list!(Kinds, NotificationKind);
+
+impl Model {
+    /// First and last name, as far as they are known.
+    pub fn full_name(&self) -> Option<String> {
+        let names: Vec<&str> =
+            [&self.first_name, &self.last_name].into_iter().filter_map(Option::as_deref).collect();
+        (!names.is_empty()).then(|| names.join(" "))
+    }
+
+    pub fn display_name(&self) -> String {
+        self.full_name().unwrap_or_else(|| self.username.clone())
+    }
+}

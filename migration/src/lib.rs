@@ -1,0 +1,24 @@
+//! The database schema of Postern, for SQLite and PostgreSQL alike.
+//!
+//! Migrations only go forward, and one that has been released is never edited.
+
+use sea_orm_migration::prelude::*;
+
+mod m0001_users;
+mod m0002_drafts;
+mod m0003_queues;
+mod table;
+
+pub use sea_orm_migration::MigratorTrait;
+
+pub struct Migrator;
+
+impl MigratorTrait for Migrator {
+    fn migrations() -> Vec<Box<dyn MigrationTrait>> {
+        vec![
+            Box::new(m0001_users::Migration),
+            Box::new(m0002_drafts::Migration),
+            Box::new(m0003_queues::Migration),
+        ]
+    }
+}

@@ -1,0 +1,97 @@
+//! Everything that one running node holds.
+
+use std::{ops::Deref, path::PathBuf, sync::Arc};
+
+use anyhow::Context;
+use tokio_util::sync::CancellationToken;
+
+use crate::{
+    auth::{DevSigner, RateLimit, Verifier},
+    clock::Clock,
+    mail::{Connector, Relay, address},
+    notifications::Postman,
+    secrets::Keyring,
+    settings::Settings,
+    storage::{Db, signals::Signals},
+};
+
+/// Cheap to clone.
+#[derive(Clone)]
+pub struct App {
+    pub db: Arc<Db>,
+    services: Arc<Services>,
+}
+
+pub struct Services {
+    pub settings: Settings,
+    pub clock: Clock,
+    pub keyring: Keyring,
+    pub verifier: Verifier,
+    pub signals: Arc<Signals>,
+    /// The domain of local addresses, in ASCII.
+    pub domain: String,
+    /// Reaches the mail servers that users name.
+    pub connector: Connector,
+    pub postman: Postman,
+    pub request_limit: RateLimit,
+    pub check_limit: RateLimit,
+    pub dev: Option<Dev>,
+    /// Cancelled when the node starts to shut down.
+    pub stopping: CancellationToken,
+}
+
+/// What `postern dev` has in place of Keycloak and a relay.
+pub struct Dev {
+    pub signer: DevSigner,
+    pub mail_dir: PathBuf,
+}
+
+impl App {
+    /// Touches neither the network nor the database, so any error here is one in the settings.
+    pub fn new(settings: Settings, clock: Clock, dev: Option<Dev>) -> anyhow::Result<Self> {
+        let db = Db::new(&settings)?;
+        let keyring = Keyring::new(&settings.secret_keys)?;
+        let verifier = match &dev {
+            Some(dev) => Verifier::for_dev(&settings.keycloak, &dev.signer),
+            None => Verifier::for_keycloak(&settings.keycloak)?,
+        };
+        let domain = address::own_domain(&settings.mail)?;
+        let connector = Connector::new(&settings.mail).context("`mail.ca_file`")?;
+        let relay = match &dev {
+            Some(dev) => Some(Relay::folder(dev.mail_dir.clone())),
+            None => Relay::from_settings(&settings.mail, &connector)?,
+        };
+        let services = Services {
+            postman: Postman::new(&settings, relay)?,
+            signals: Signals::new(&db),
+            request_limit: RateLimit::per_second("requests", settings.limits.requests_per_second),
+            check_limit: RateLimit::per_minute(
+                "connection checks",
+                settings.limits.checks_per_minute,
+            ),
+            stopping: CancellationToken::new(),
+            settings,
+            clock,
+            keyring,
+            verifier,
+            domain,
+            connector,
+            dev,
+        };
+        Ok(Self { db: Arc::new(db), services: Arc::new(services) })
+    }
+
+    /// The same node, with database connections for the calling thread.
+    #[must_use]
+    pub fn for_worker(&self) -> Self {
+        Self { db: Arc::new(self.db.for_worker()), services: self.services.clone() }
+    }
+}
+
+impl Deref for App {
+    type Target = Services;
+
+    fn deref(&self) -> &Services {
+        &self.services
+    }
+}

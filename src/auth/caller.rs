@@ -1,0 +1,136 @@
+//! Who is calling, and the handles that prove what they may do.
+//!
+//! Each feature function takes the handle that it needs, and a handle comes only from the check
+//! for it. So a face cannot reach data without that check.
+
+use std::sync::Arc;
+
+use entity::user::Model as User;
+
+use super::Token;
+use crate::{
+    app::App,
+    error::{Error, Result},
+    history,
+    settings::Settings,
+    storage::Tx,
+};
+
+#[derive(Clone)]
+pub struct Caller {
+    app: App,
+    token: Option<Arc<Token>>,
+    /// As of the start of the request. None for a service account.
+    user: Option<Arc<User>>,
+}
+
+/// A person, acting on their own data.
+#[derive(Clone)]
+pub struct Owner {
+    pub(crate) app: App,
+    user: Arc<User>,
+}
+
+/// Anyone with a token, reading what hangs off an object that they were given.
+#[derive(Clone)]
+pub struct Viewer {
+    pub(crate) app: App,
+    user_id: Option<String>,
+    is_admin: bool,
+}
+
+#[derive(Clone)]
+pub struct Admin {
+    pub(crate) app: App,
+}
+
+impl Caller {
+    pub(super) fn anonymous(app: &App) -> Self {
+        Self { app: app.clone(), token: None, user: None }
+    }
+
+    pub(super) fn new(app: &App, token: Arc<Token>, user: Option<Arc<User>>) -> Self {
+        Self { app: app.clone(), token: Some(token), user }
+    }
+
+    pub fn settings(&self) -> &Settings {
+        &self.app.settings
+    }
+
+    /// None for a service account, which owns nothing.
+    pub fn person(&self) -> Result<Option<Owner>> {
+        self.token()?;
+        Ok(self.user.clone().map(|user| Owner::new(&self.app, user)))
+    }
+
+    pub fn owner(&self) -> Result<Owner> {
+        self.person()?
+            .ok_or_else(|| Error::Forbidden("A service account has no data of its own.".into()))
+    }
+
+    pub fn viewer(&self) -> Result<Viewer> {
+        let is_admin = self.token()?.roles.contains(&self.settings().keycloak.roles.admin);
+        Ok(Viewer {
+            app: self.app.clone(),
+            user_id: self.user.as_ref().map(|user| user.id.clone()),
+            is_admin,
+        })
+    }
+
+    pub fn admin(&self) -> Result<Admin> {
+        self.require(&[&self.settings().keycloak.roles.admin])?;
+        Ok(Admin { app: self.app.clone() })
+    }
+
+    fn token(&self) -> Result<&Token> {
+        let missing = || {
+            Error::Unauthenticated(
+                "Sign in, and send the token as `Authorization: Bearer …`.".into(),
+            )
+        };
+        self.token.as_deref().ok_or_else(missing)
+    }
+
+    fn require(&self, any_of: &[&str]) -> Result<()> {
+        if self.token()?.roles.iter().any(|role| any_of.contains(&role.as_str())) {
+            return Ok(());
+        }
+        Err(Error::Forbidden(format!("This needs the role {}.", any_of.join(" or "))))
+    }
+}
+
+impl Owner {
+    pub(crate) fn new(app: &App, user: Arc<User>) -> Self {
+        Self { app: app.clone(), user }
+    }
+
+    pub fn id(&self) -> &str {
+        &self.user.id
+    }
+
+    /// As of the start of the request.
+    pub fn user(&self) -> &Arc<User> {
+        &self.user
+    }
+
+    /// Starts a write in the owner's name, and returns their row as it stands under the lock.
+    pub(crate) async fn begin(&self) -> Result<(Tx, User)> {
+        let mut tx = Tx::begin(&self.app).await?;
+        let user = tx.lock_user(self.id()).await?;
+        let user =
+            user.ok_or_else(|| Error::Unauthenticated("This account has been deleted.".into()))?;
+        tx.author = history::author(&user);
+        Ok((tx, user))
+    }
+}
+
+impl Viewer {
+    pub fn is(&self, user_id: &str) -> bool {
+        self.user_id.as_deref() == Some(user_id)
+    }
+
+    /// A profile and its identities are open to their owner and to admins. Drafts never are.
+    pub fn sees_profile_of(&self, user_id: &str) -> bool {
+        self.is_admin || self.is(user_id)
+    }
+}

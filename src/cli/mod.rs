@@ -1,0 +1,115 @@
+//! The `postern` command, one file a subcommand.
+
+use std::{io::Write, path::PathBuf, process::ExitCode};
+
+use clap::{Parser, Subcommand};
+
+mod data_dir;
+mod dev;
+mod keys;
+mod migrate;
+mod sample;
+mod serve;
+mod token;
+
+pub use serve::Node;
+
+use crate::{
+    error::Error,
+    logging,
+    settings::{self, Settings},
+};
+
+/// A GraphQL gateway for mail apps whose people sign in with Keycloak.
+#[derive(Parser)]
+#[command(name = "postern", version)]
+struct Cli {
+    /// A TOML file of settings. Variables such as `POSTERN_DATABASE__URL` override it.
+    #[arg(long, global = true, value_name = "FILE", env = "POSTERN_CONFIG")]
+    config: Option<PathBuf>,
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Run with no set-up: SQLite, sample data, and GraphiQL already signed in
+    Dev(dev::Args),
+    /// Print a token that `dev` accepts and `serve` never does
+    Token(token::Args),
+    /// Run the server and its background work, after migrating the database
+    Serve,
+    /// Bring the database's schema up to date
+    Migrate,
+    /// Print the GraphQL schema
+    Schema,
+    /// Manage the keys that seal stored secrets
+    #[command(subcommand)]
+    Keys(keys::Command),
+}
+
+/// Why a command ends with a status other than 0.
+enum Exit {
+    /// Status 2: the arguments or the settings are wrong.
+    Usage(anyhow::Error),
+    /// Status 1.
+    Failure(anyhow::Error),
+}
+
+impl From<anyhow::Error> for Exit {
+    fn from(error: anyhow::Error) -> Self {
+        Self::Failure(error)
+    }
+}
+
+impl From<Error> for Exit {
+    fn from(error: Error) -> Self {
+        Self::Failure(error.into_cause())
+    }
+}
+
+pub fn run() -> ExitCode {
+    let cli = Cli::parse();
+    let runtime =
+        tokio::runtime::Builder::new_multi_thread().worker_threads(2).enable_all().build();
+    let result = runtime
+        .map_err(|error| Exit::Failure(error.into()))
+        .and_then(|runtime| runtime.block_on(dispatch(cli)));
+    let (status, error) = match result {
+        Ok(()) => return ExitCode::SUCCESS,
+        Err(Exit::Failure(error)) => (1, error),
+        Err(Exit::Usage(error)) => (2, error),
+    };
+    eprintln!("error: {error:#}");
+    ExitCode::from(status)
+}
+
+async fn dispatch(cli: Cli) -> Result<(), Exit> {
+    let settings = || load_settings(cli.config.as_deref());
+    match cli.command {
+        Command::Dev(args) => dev::run(&args, settings()?).await,
+        Command::Token(args) => token::run(&args),
+        Command::Serve => serve::run(settings()?).await,
+        Command::Migrate => migrate::run(&settings()?).await,
+        Command::Schema => print(crate::graphql::sdl().trim_end()),
+        Command::Keys(command) => keys::run(&command),
+    }
+}
+
+fn load_settings(file: Option<&std::path::Path>) -> Result<Settings, Exit> {
+    let variables = std::env::vars_os()
+        .filter_map(|(name, value)| Some((name.into_string().ok()?, value.into_string().ok()?)));
+    let settings = settings::load(file, variables).map_err(Exit::Usage)?;
+    logging::start(&settings.log);
+    Ok(settings)
+}
+
+/// Writes a line to standard output. A reader that has left, such as `head`, is no failure.
+fn print(line: &str) -> Result<(), Exit> {
+    match writeln!(std::io::stdout(), "{line}") {
+        Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => {
+            Err(Exit::Failure(error.into()))
+        }
+        _ => Ok(()),
+    }
+}

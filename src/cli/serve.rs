@@ -1,0 +1,68 @@
+use std::net::{SocketAddr, TcpListener};
+
+use actix_web::dev::Server;
+use anyhow::Context;
+
+use super::Exit;
+use crate::{app::App, background, clock::Clock, http, settings::Settings};
+
+pub(super) async fn run(mut settings: Settings) -> Result<(), Exit> {
+    let listener = bind(&mut settings)?;
+    let app = App::new(settings, Clock::default(), None).map_err(Exit::Usage)?;
+    let node = Node::new(&app, listener).map_err(Exit::Usage)?;
+    app.db.migrate().await?;
+    stop_on_signal(&app.stopping);
+    Ok(node.run().await?)
+}
+
+/// Puts the port that was really bound in the settings, since links are made from it.
+pub(super) fn bind(settings: &mut Settings) -> anyhow::Result<TcpListener> {
+    let address: SocketAddr = settings.listen;
+    let listener =
+        TcpListener::bind(address).with_context(|| format!("cannot listen on {address}"))?;
+    settings.listen = listener.local_addr()?;
+    Ok(listener)
+}
+
+/// The HTTP server and the background work of one app.
+pub struct Node {
+    app: App,
+    server: Server,
+}
+
+impl Node {
+    pub fn new(app: &App, listener: TcpListener) -> anyhow::Result<Self> {
+        Ok(Self { app: app.clone(), server: http::server(app, listener)? })
+    }
+
+    /// Returns once `app.stopping` is cancelled and what was in progress has finished.
+    pub async fn run(self) -> anyhow::Result<()> {
+        let Self { app, server } = self;
+        tracing::info!("listening on {}", app.settings.listen);
+        let background = tokio::spawn(background::run(app.clone()));
+        let served = server.await;
+        app.stopping.cancel();
+        background.await?;
+        app.db.close().await;
+        tracing::info!("stopped");
+        Ok(served?)
+    }
+}
+
+pub(super) fn stop_on_signal(stopping: &tokio_util::sync::CancellationToken) {
+    let stopping = stopping.clone();
+    #[cfg(unix)]
+    let terminate = tokio::signal::unix::signal(tokio::signal::unix::SignalKind::terminate());
+    tokio::spawn(async move {
+        #[cfg(unix)]
+        let terminated = async { terminate.ok()?.recv().await };
+        #[cfg(not(unix))]
+        let terminated = std::future::pending::<Option<()>>();
+        tokio::select! {
+            _ = tokio::signal::ctrl_c() => {}
+            Some(()) = terminated => {}
+        }
+        tracing::info!("stopping once the work in progress is done");
+        stopping.cancel();
+    });
+}

@@ -1,0 +1,27 @@
+use anyhow::anyhow;
+
+use super::{Exit, data_dir::DataDir, print};
+use crate::{auth::DevSigner, clock::Clock, input};
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// The username, which is also the user's id
+    #[arg(long, value_name = "NAME")]
+    user: String,
+    /// A role to grant, such as postern-admin; may be repeated
+    #[arg(long = "role", value_name = "ROLE")]
+    roles: Vec<String>,
+    #[command(flatten)]
+    data_dir: DataDir,
+}
+
+pub fn run(args: &Args) -> Result<(), Exit> {
+    if !input::is_user_id(&args.user) {
+        return Err(Exit::Usage(anyhow!("--user needs a name on one line")));
+    }
+    print(&DevSigner::new(&args.data_dir.secret_key()?)?.sign(
+        &args.user,
+        &args.roles,
+        Clock::default().now(),
+    )?)
+}

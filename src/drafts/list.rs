@@ -1,0 +1,68 @@
+//! Finding a user's drafts.
+
+use entity::draft::{Column, DraftStatus, Entity, Model as Draft};
+use sea_orm::{
+    ColumnTrait, EntityTrait, PaginatorTrait, QueryFilter, QueryOrder, QuerySelect, Select,
+};
+
+use crate::{
+    auth::Owner,
+    error::Result,
+    input,
+    page::{self, Page, PageRequest},
+    storage::search,
+};
+
+#[derive(Clone, Default)]
+pub struct Filter {
+    /// None is all but SENT.
+    pub statuses: Option<Vec<DraftStatus>>,
+    pub identity_id: Option<String>,
+    pub discussion_id: Option<String>,
+    pub search: Option<String>,
+}
+
+/// Last changed first. A cursor is a point in that order and not a row, so it stays good when its
+/// draft is changed or deleted, and no draft is listed twice.
+pub async fn list(owner: &Owner, filter: &Filter, request: &PageRequest) -> Result<Page<Draft>> {
+    let asked = request.rows_to_fetch(&owner.app.settings.limits)?;
+    let mut query = matching(owner, filter)?;
+    if let Some(position) = request.position::<i64>("drafts")? {
+        query = query.filter(Column::ChangeSeq.lt(position));
+    }
+    let drafts =
+        query.order_by_desc(Column::ChangeSeq).limit(asked).all(owner.app.db.reader()).await?;
+    Ok(request.page(drafts, asked, |draft| page::cursor("drafts", draft.change_seq)))
+}
+
+pub async fn count(owner: &Owner, filter: &Filter) -> Result<u64> {
+    Ok(matching(owner, filter)?
+        .select_only()
+        .column(Column::Id)
+        .count(owner.app.db.reader())
+        .await?)
+}
+
+fn matching(owner: &Owner, filter: &Filter) -> Result<Select<Entity>> {
+    let mut query =
+        Entity::find().filter(Column::UserId.eq(owner.id())).filter(Column::DeletedAt.is_null());
+    query = query.filter(match &filter.statuses {
+        Some(statuses) => Column::Status
+            .is_in(statuses.iter().copied().collect::<std::collections::BTreeSet<_>>()),
+        None => Column::Status.ne(DraftStatus::Sent),
+    });
+    for (column, id) in
+        [(Column::IdentityId, &filter.identity_id), (Column::DiscussionId, &filter.discussion_id)]
+    {
+        if let Some(id) = id {
+            query = query.filter(column.is_in(input::uuid(id)));
+        }
+    }
+    if let Some(needle) =
+        filter.search.as_deref().map(str::trim).filter(|needle| !needle.is_empty())
+    {
+        let columns = [Column::Subject, Column::ParticipantText, Column::Body];
+        query = query.filter(search::any_contains(owner.app.db.backend(), &columns, needle)?);
+    }
+    Ok(query)
+}

@@ -1,0 +1,102 @@
+//! Mail that a user is writing.
+
+use entity::{
+    change::ObjectType,
+    draft::{self, DraftStatus, Model as Draft},
+};
+use sea_orm::{ConnectionTrait, EntityTrait};
+use serde_json::json;
+
+mod content;
+mod edit;
+mod list;
+mod problems;
+
+pub use content::{Edit, from_participant};
+pub use edit::{NewDraft, create, delete, update};
+pub use list::{Filter, count, list};
+pub use problems::problems;
+
+use crate::{
+    auth::Owner,
+    clock::{self, Time},
+    error::{Code, Result},
+    history::{self, Snapshot, Versioned},
+    input,
+};
+
+pub async fn get(owner: &Owner, id: &str) -> Result<Option<Draft>> {
+    Ok(find(owner.app.db.reader(), owner.id(), id).await?.filter(|draft| !draft.is_deleted()))
+}
+
+/// Finds a deleted one too.
+async fn find(db: &impl ConnectionTrait, user_id: &str, id: &str) -> Result<Option<Draft>> {
+    let Some(id) = input::uuid(id) else { return Ok(None) };
+    Ok(draft::Entity::find_by_id((user_id.to_owned(), id)).one(db).await?)
+}
+
+async fn find_live(db: &impl ConnectionTrait, user_id: &str, id: &str) -> Result<Draft> {
+    match find(db, user_id, id).await? {
+        Some(draft) if draft.is_deleted() => {
+            Err(Code::NotFound.at("id", "This draft has been deleted.").into())
+        }
+        Some(draft) => Ok(draft),
+        None => Err(Code::NotFound.at("id", "You have no such draft.").into()),
+    }
+}
+
+fn is_editable(draft: &Draft) -> bool {
+    matches!(draft.status, DraftStatus::Editing | DraftStatus::Failed)
+}
+
+impl Versioned for Draft {
+    const TYPE: ObjectType = ObjectType::Draft;
+
+    fn owner_id(&self) -> &str {
+        &self.user_id
+    }
+
+    fn object_id(&self) -> String {
+        self.id.to_string()
+    }
+
+    fn revision(&self) -> i32 {
+        self.revision
+    }
+
+    fn mailbox(&self) -> &'static str {
+        match self.status {
+            DraftStatus::Editing | DraftStatus::Failed => "Drafts",
+            DraftStatus::Scheduled | DraftStatus::Sending | DraftStatus::Unconfirmed => "Outbox",
+            DraftStatus::Sent => "Sent",
+        }
+    }
+
+    fn is_deleted(&self) -> bool {
+        self.deleted_at.is_some()
+    }
+
+    fn snapshot(&self) -> Snapshot {
+        history::snapshot_of(json!({
+            "id": self.id,
+            "identity": { "id": self.identity_id },
+            "status": self.status,
+            "subject": self.subject,
+            "body": self.body,
+            "bodyIsPlain": self.body_is_plain,
+            "participants": self.participants,
+            "importanceLevel": self.importance_level,
+            "discussionId": self.discussion_id,
+            "messageId": self.message_id,
+            "inReplyTo": self.in_reply_to,
+            "references": self.reference_ids,
+            "createdAt": clock::format(self.created_at),
+        }))
+    }
+
+    fn stamp(&mut self, revision: i32, change_seq: i64, now: Time) {
+        self.revision = revision;
+        self.change_seq = change_seq;
+        self.updated_at = now;
+    }
+}

@@ -1,0 +1,37 @@
+//! What stands between a draft and its sending.
+
+use entity::{
+    draft::{Model as Draft, ParticipantType},
+    identity::Model as Identity,
+};
+
+use super::is_editable;
+use crate::{
+    error::{Code, UserError},
+    identities,
+    mail::address::Address,
+};
+
+pub fn problems(draft: &Draft, identity: &Identity) -> Vec<UserError> {
+    if !is_editable(draft) {
+        return vec![
+            Code::WrongState
+                .at("status", format!("This draft is {} already.", draft.status.name())),
+        ];
+    }
+    let mut problems = Vec::from_iter(
+        identities::unusable_because(identity)
+            .map(|why| Code::IdentityUnusable.at("identity", why)),
+    );
+    let people = &draft.participants.0;
+    if people.iter().all(|person| person.kind == ParticipantType::ReplyTo) {
+        problems.push(Code::NoRecipients.at("participants", "Add a recipient."));
+    }
+    for (index, person) in
+        people.iter().enumerate().filter(|(_, person)| Address::parse(&person.address).is_none())
+    {
+        let message = format!("“{}” is not a mail address.", person.address);
+        problems.push(Code::InvalidRecipient.at(&format!("participants.{index}.address"), message));
+    }
+    problems
+}

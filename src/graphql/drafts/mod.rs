@@ -1,0 +1,98 @@
+use async_graphql::{Context, ID, Object, Result};
+
+mod inputs;
+mod types;
+
+use inputs::{DraftCreateInput, DraftUpdateInput};
+pub use types::Draft;
+use types::{DraftConnection, DraftPayload, DraftStatus};
+
+use super::{Nullable, errors::DeletePayload, own, owner};
+use crate::{
+    drafts::{self, Filter},
+    page::PageRequest,
+};
+
+#[derive(Default)]
+pub struct DraftQuery;
+
+#[Object]
+impl DraftQuery {
+    /// One of the caller's drafts.
+    async fn draft(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The draft's id.")] id: ID,
+    ) -> Nullable<Draft> {
+        own(ctx, async |owner| Ok(drafts::get(&owner, &id).await?.map(Into::into))).await
+    }
+
+    /// The caller's drafts, last changed first.
+    #[expect(clippy::too_many_arguments, reason = "they are the field's arguments")]
+    async fn drafts(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "Only those with one of these. Without it: all but SENT.")] status: Option<
+            Vec<DraftStatus>,
+        >,
+        #[graphql(desc = "Only those of this identity.")] identity_id: Option<ID>,
+        #[graphql(desc = "Only those of this discussion.")] discussion_id: Option<ID>,
+        #[graphql(
+            desc = "Text to find in the subject, a participant or the body, in any letter case."
+        )]
+        search: Option<String>,
+        #[graphql(desc = "The size of the page: 20 by default, at most 100.")] first: Option<i32>,
+        #[graphql(desc = "The `endCursor` of the page before.")] after: Option<String>,
+    ) -> Result<DraftConnection> {
+        let owner = owner(ctx)?;
+        let filter = Filter {
+            statuses: status.map(|statuses| statuses.into_iter().map(Into::into).collect()),
+            identity_id: identity_id.map(Into::into),
+            discussion_id: discussion_id.map(Into::into),
+            search,
+        };
+        let page = drafts::list(&owner, &filter, &PageRequest { first, after }).await?;
+        Ok(DraftConnection::new(page, async move { drafts::count(&owner, &filter).await }))
+    }
+}
+
+#[derive(Default)]
+pub struct DraftMutation;
+
+#[Object]
+impl DraftMutation {
+    /// Starts a draft. It may be as unfinished as the person likes.
+    async fn draft_create(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "Its first content.")] input: DraftCreateInput,
+    ) -> Result<DraftPayload> {
+        DraftPayload::new(drafts::create(&owner(ctx)?, input.into()).await)
+    }
+
+    /// Saves a draft. On CONFLICT, `draft` is the stored one.
+    async fn draft_update(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The draft's id.")] id: ID,
+        #[graphql(desc = "The revision that the change was made to.")] base_revision: i32,
+        #[graphql(desc = "What to change.")] input: DraftUpdateInput,
+    ) -> Result<DraftPayload> {
+        let owner = owner(ctx)?;
+        DraftPayload::with_stored_on_conflict(
+            &owner,
+            &id,
+            drafts::update(&owner, &id, base_revision, input.into()).await,
+        )
+        .await
+    }
+
+    /// Deletes a draft that is not on its way out.
+    async fn draft_delete(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The draft's id.")] id: ID,
+    ) -> Result<DeletePayload> {
+        DeletePayload::new(drafts::delete(&owner(ctx)?, &id).await)
+    }
+}

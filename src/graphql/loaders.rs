@@ -1,0 +1,111 @@
+//! Batching what resolvers ask for, so that the statements of a reply do not grow with its nodes.
+
+use std::{collections::HashMap, hash::Hash, sync::Arc, time::Duration};
+
+use async_graphql::{
+    Context, Error, Result,
+    dataloader::{DataLoader, HashMapCache, Loader},
+};
+use entity::{delivery, identity, user};
+use tracing::Instrument;
+use uuid::Uuid;
+
+use crate::{auth::Caller, identities, notifications, users};
+
+pub struct Source(Caller);
+
+pub fn new(caller: &Caller, remember: bool) -> DataLoader<Source, HashMapCache> {
+    // A batch runs as a task on the request's own thread, so it starts once every resolver has
+    // asked and needs no delay.
+    let spawn =
+        |batch: futures_util::future::BoxFuture<'static, ()>| tokio::spawn(batch.in_current_span());
+    let loader = DataLoader::with_cache(Source(caller.clone()), spawn, HashMapCache::default())
+        .delay(Duration::ZERO);
+    loader.enable_all_cache(remember);
+    loader
+}
+
+pub async fn load<K>(ctx: &Context<'_>, key: K) -> Result<Option<<Source as Loader<K>>::Value>>
+where
+    K: Clone + Eq + Hash + Send + Sync + 'static,
+    Source: Loader<K, Error = Error>,
+{
+    ctx.data::<DataLoader<Source, HashMapCache>>()?.load_one(key).await
+}
+
+fn grouped<K: Eq + Hash, T>(
+    rows: impl IntoIterator<Item = T>,
+    key: impl Fn(&T) -> K,
+) -> HashMap<K, Vec<T>> {
+    let mut groups: HashMap<K, Vec<T>> = HashMap::new();
+    for row in rows {
+        groups.entry(key(&row)).or_default().push(row);
+    }
+    groups
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct UserById(pub String);
+
+impl Loader<UserById> for Source {
+    type Value = Arc<user::Model>;
+    type Error = Error;
+
+    async fn load(&self, keys: &[UserById]) -> Result<HashMap<UserById, Self::Value>> {
+        let ids: Vec<String> = keys.iter().map(|key| key.0.clone()).collect();
+        let users = users::load(&self.0.viewer()?, ids).await?;
+        Ok(users.into_iter().map(|user| (UserById(user.id.clone()), Arc::new(user))).collect())
+    }
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct IdentitiesOf {
+    pub user_id: String,
+    pub deleted: bool,
+}
+
+impl Loader<IdentitiesOf> for Source {
+    type Value = Vec<Arc<identity::Model>>;
+    type Error = Error;
+
+    async fn load(&self, keys: &[IdentitiesOf]) -> Result<HashMap<IdentitiesOf, Self::Value>> {
+        let mut found = HashMap::new();
+        for (deleted, keys) in grouped(keys, |key| key.deleted) {
+            let user_ids: Vec<String> = keys.iter().map(|key| key.user_id.clone()).collect();
+            let rows = identities::of_users(&self.0.viewer()?, user_ids, deleted).await?;
+            found.extend(grouped(rows.into_iter().map(Arc::new), |row| IdentitiesOf {
+                user_id: row.user_id.clone(),
+                deleted,
+            }));
+        }
+        Ok(found)
+    }
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct UnreadCountOf(pub String);
+
+impl Loader<UnreadCountOf> for Source {
+    type Value = i64;
+    type Error = Error;
+
+    async fn load(&self, keys: &[UnreadCountOf]) -> Result<HashMap<UnreadCountOf, i64>> {
+        let ids: Vec<String> = keys.iter().map(|key| key.0.clone()).collect();
+        let counts = notifications::unread_counts(&self.0.viewer()?, ids).await?;
+        Ok(counts.into_iter().map(|(id, count)| (UnreadCountOf(id), count)).collect())
+    }
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct DeliveriesOf(pub Uuid);
+
+impl Loader<DeliveriesOf> for Source {
+    type Value = Vec<delivery::Model>;
+    type Error = Error;
+
+    async fn load(&self, keys: &[DeliveriesOf]) -> Result<HashMap<DeliveriesOf, Self::Value>> {
+        let ids: Vec<Uuid> = keys.iter().map(|key| key.0).collect();
+        let deliveries = notifications::deliveries_of(&self.0.viewer()?, ids).await?;
+        Ok(grouped(deliveries, |delivery| DeliveriesOf(delivery.notification_id)))
+    }
+}

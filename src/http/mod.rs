@@ -1,0 +1,57 @@
+//! The HTTP server: its routes, and what every request passes through.
+
+use std::net::TcpListener;
+
+use actix_web::{
+    HttpResponse, HttpServer,
+    dev::Server,
+    http::StatusCode,
+    middleware::from_fn,
+    web::{self, Data},
+};
+
+mod cors;
+mod edge;
+mod failure;
+mod graphiql;
+mod graphql;
+mod health;
+mod request;
+
+pub use request::{authenticate, read_body};
+
+use crate::{app::App, graphql::Api};
+
+/// How long requests in progress may take to finish once the node is stopping.
+const SHUTDOWN_SECONDS: u64 = 25;
+
+/// The server runs once awaited, and ends after `app.stopping` is cancelled.
+pub fn server(app: &App, listener: TcpListener) -> anyhow::Result<Server> {
+    let api = Data::new(Api::default());
+    let origins = cors::origins(&app.settings)?;
+    let graphiql = graphiql::Page::new(app)?.map(Data::new);
+    let node = app.clone();
+    let server = HttpServer::new(move || {
+        actix_web::App::new()
+            .app_data(Data::new(node.for_worker()))
+            .app_data(api.clone())
+            .service(web::resource("/graphql").get(graphql::serve).post(graphql::serve))
+            .service(web::resource("/healthz").to(health::alive))
+            .service(web::resource("/readyz").to(health::ready))
+            .configure(|routes| graphiql::routes(routes, graphiql.clone()))
+            .default_service(web::to(not_found))
+            .wrap(cors::middleware(origins.clone(), node.dev.is_some()))
+            .wrap(from_fn(edge::around))
+    });
+    Ok(server
+        .workers(app.settings.workers())
+        .tcp_nodelay(true)
+        .shutdown_signal(app.stopping.clone().cancelled_owned())
+        .shutdown_timeout(SHUTDOWN_SECONDS)
+        .listen(listener)?
+        .run())
+}
+
+async fn not_found() -> HttpResponse {
+    failure::plain(StatusCode::NOT_FOUND, "There is nothing here. The API is at /graphql.")
+}

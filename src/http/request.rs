@@ -1,0 +1,54 @@
+//! What every face needs from a request: its caller and its body.
+
+use std::time::Duration;
+
+use actix_web::{HttpRequest, http::header, web::Payload};
+use bytes::Bytes;
+
+use crate::{
+    app::App,
+    auth::{self, Caller},
+    error::{Error, Result},
+};
+
+/// A client that takes longer over one body is holding a connection for nothing.
+const BODY_TIME: Duration = Duration::from_mins(1);
+
+pub async fn authenticate(app: &App, request: &HttpRequest) -> Result<Caller> {
+    let header = request
+        .headers()
+        .get(header::AUTHORIZATION)
+        .map(|value| String::from_utf8_lossy(value.as_bytes()));
+    auth::authenticate(
+        app,
+        bearer(header.as_deref().unwrap_or_default())?,
+        &client_address(request),
+    )
+    .await
+}
+
+/// The token in an `Authorization` value. Apps send an empty value before their user signs in.
+pub fn bearer(authorization: &str) -> Result<Option<&str>> {
+    match authorization.trim().split_once(' ') {
+        Some((scheme, token)) if scheme.eq_ignore_ascii_case("bearer") => Ok(Some(token.trim())),
+        _ if authorization.trim().is_empty() => Ok(None),
+        _ => Err(Error::Unauthenticated("Send the token as `Authorization: Bearer …`.".into())),
+    }
+}
+
+pub fn client_address(request: &HttpRequest) -> String {
+    request.peer_addr().map(|peer| peer.ip().to_string()).unwrap_or_default()
+}
+
+pub async fn read_body(app: &App, payload: Payload) -> Result<Bytes> {
+    let limit = app.settings.limits.request_bytes;
+    match tokio::time::timeout(BODY_TIME, payload.to_bytes_limited(limit)).await {
+        Ok(Ok(Ok(body))) => Ok(body),
+        Ok(Err(_)) => {
+            Err(Error::LimitExceeded(format!("The request is larger than {limit} bytes.")))
+        }
+        Ok(Ok(Err(_))) | Err(_) => {
+            Err(Error::BadInput("The request's body broke off or came too slowly.".into()))
+        }
+    }
+}

@@ -1,0 +1,145 @@
+//! The one lease-and-retry mechanism behind all background work.
+//!
+//! A job is queued in the transaction that makes it necessary. A claim hides it from other workers
+//! until the lease ends; so a worker that dies delays its jobs and loses none.
+
+use std::time::Duration;
+
+use entity::job::{self, JobKind, Model as Job};
+use sea_orm::{
+    ColumnTrait, ConnectionTrait, DbBackend, EntityTrait, QueryFilter, QueryOrder, QuerySelect,
+    Statement, sea_query::Expr,
+};
+use uuid::Uuid;
+
+mod worker;
+
+pub use worker::{Queue, drive};
+
+use crate::{
+    app::App,
+    clock::{Time, span},
+    error::Result,
+    storage::{
+        Tx, rows,
+        signals::{Listener, Topic},
+    },
+};
+
+/// After this many attempts, work that can fail for good does.
+pub const MAX_ATTEMPTS: i32 = 10;
+
+/// How often an idle worker looks for jobs whose signal was lost.
+const POLL: Duration = Duration::from_secs(15);
+
+pub async fn enqueue(
+    tx: &mut Tx,
+    kind: JobKind,
+    user_id: Option<&str>,
+    subjects: &[Uuid],
+    due_at: Time,
+) -> Result<()> {
+    let jobs = subjects.iter().map(|&subject_id| Job {
+        id: Uuid::now_v7(),
+        kind,
+        user_id: user_id.map(str::to_owned),
+        subject_id,
+        due_at,
+        available_at: due_at,
+        attempts: 0,
+    });
+    rows::insert(&tx.db, jobs).await?;
+    tx.raise(Topic::jobs(kind));
+    Ok(())
+}
+
+pub struct Claim {
+    pub limit: usize,
+    pub lease: Duration,
+    /// Takes only jobs that have been due for this long.
+    pub overdue: Duration,
+}
+
+pub async fn claim(app: &App, kind: JobKind, claim: &Claim) -> Result<Vec<Job>> {
+    let backend = app.db.backend();
+    let skip_locked = if backend == DbBackend::Postgres { "FOR UPDATE SKIP LOCKED" } else { "" };
+    // Materialised, as PostgreSQL may run a plain subquery again and so take more than the limit.
+    let sql = format!(
+        "WITH picked AS MATERIALIZED (
+            SELECT id FROM jobs WHERE kind = $1 AND available_at <= $2 AND due_at <= $3
+            ORDER BY available_at LIMIT $4 {skip_locked})
+         UPDATE jobs SET available_at = $5, attempts = attempts + 1
+         WHERE id IN (SELECT id FROM picked) RETURNING *"
+    );
+    let now = app.clock.now();
+    let limit = i64::try_from(claim.limit).unwrap_or(i64::MAX);
+    let values = [
+        kind.name().into(),
+        now.into(),
+        (now - span(claim.overdue)).into(),
+        limit.into(),
+        (now + span(claim.lease)).into(),
+    ];
+    let statement = Statement::from_sql_and_values(backend, sql, values);
+    Ok(job::Entity::find().from_raw_sql(statement).all(app.db.writer()).await?)
+}
+
+pub async fn finish(db: &impl ConnectionTrait, ids: impl IntoIterator<Item = Uuid>) -> Result<()> {
+    job::Entity::delete_many().filter(rows::among(db, job::Column::Id, ids)).exec(db).await?;
+    Ok(())
+}
+
+/// Ends the lease and makes the job due again later. Does nothing if it was claimed again since.
+pub async fn postpone(tx: &mut Tx, job: &Job, until: Time) -> Result<()> {
+    job::Entity::update_many()
+        .col_expr(job::Column::DueAt, Expr::value(until))
+        .col_expr(job::Column::AvailableAt, Expr::value(until))
+        .filter(job::Column::Id.eq(job.id))
+        .filter(job::Column::Attempts.eq(job.attempts))
+        .exec(&tx.db)
+        .await?;
+    tx.raise(Topic::jobs(job.kind));
+    Ok(())
+}
+
+/// The wait after a failed attempt: 5 s, then three times as long each time up to 12 h, less up to
+/// a quarter at random so that jobs which failed together do not return together. Ten attempts
+/// span about a day.
+pub fn back_off(attempts: i32) -> chrono::TimeDelta {
+    let seconds = (5.0 * 3f64.powi(attempts.clamp(1, 20) - 1)).min(12.0 * 3600.0);
+    chrono::TimeDelta::milliseconds(
+        span(Duration::from_secs_f64(seconds * (1.0 - fastrand::f64() / 4.0))).num_milliseconds(),
+    )
+}
+
+/// Lets a worker sleep until there may be a job for it.
+pub struct Alarm {
+    app: App,
+    kind: JobKind,
+    listener: tokio::sync::Mutex<Listener>,
+}
+
+impl Alarm {
+    pub fn new(app: &App, kind: JobKind) -> Self {
+        Self { app: app.clone(), kind, listener: app.signals.listen(Topic::jobs(kind)).into() }
+    }
+
+    pub async fn wait(&self) {
+        let next = job::Entity::find()
+            .select_only()
+            .column(job::Column::AvailableAt)
+            .filter(job::Column::Kind.eq(self.kind))
+            .order_by_asc(job::Column::AvailableAt)
+            .into_tuple::<Time>();
+        let started = self.app.clock.now();
+        let next = next.one(self.app.db.reader()).await.ok().flatten();
+        // A job that is available yet unclaimed is locked by another worker: give that one a moment.
+        let earliest = started + span(Duration::from_millis(20));
+        let latest = started + span(POLL);
+        let mut listener = self.listener.lock().await;
+        tokio::select! {
+            () = listener.raised() => {}
+            () = self.app.clock.sleep_until(next.map_or(latest, |next| next.clamp(earliest, latest))) => {}
+        }
+    }
+}

@@ -1,0 +1,38 @@
+//! The client of Keycloak.
+
+use anyhow::Context;
+
+mod keys;
+
+pub use keys::{KeyCache, KeySet};
+
+use crate::{
+    settings::{self, without_slash},
+    tls,
+};
+
+/// One realm, and the way to it.
+#[derive(Clone)]
+pub struct Realm {
+    /// What tokens name as `iss`.
+    pub issuer: String,
+    /// Where we reach it, which may differ from where browsers do.
+    base: String,
+    http: reqwest::Client,
+}
+
+impl Realm {
+    pub fn new(settings: &settings::Keycloak) -> anyhow::Result<Self> {
+        let issuer = settings.issuer.as_ref().context(
+            "`keycloak.issuer` is not set. Give your realm's address, such as https://id.example.org/realms/acme, \
+             in the settings file or in POSTERN_KEYCLOAK__ISSUER. To try Postern without Keycloak, run `postern dev`.",
+        )?;
+        Ok(Self {
+            issuer: without_slash(issuer).to_owned(),
+            base: without_slash(settings.internal_url.as_ref().unwrap_or(issuer)).to_owned(),
+            http: tls::http_client(
+                tls::client_config(settings.ca_file.as_deref()).context("`keycloak.ca_file`")?,
+            )?,
+        })
+    }
+}

@@ -1,0 +1,25 @@
+//! Logs, on standard error.
+
+use std::io::IsTerminal;
+
+use tracing::level_filters::LevelFilter;
+use tracing_subscriber::{Layer, filter::Targets, fmt, layer::SubscriberExt};
+
+use crate::settings::{Log, LogFormat};
+
+/// Libraries print passwords and statements at their lower levels, so the level setting opens up
+/// our own code alone. For the same reason the `log` crate's records are not forwarded.
+pub fn start(settings: &Log) {
+    let level = LevelFilter::from(settings.level);
+    let filter =
+        Targets::new().with_default(level.min(LevelFilter::WARN)).with_target("postern", level);
+    let plain = fmt::layer().with_writer(std::io::stderr).with_target(false);
+    let layer = match settings.format {
+        LogFormat::Text => plain.with_ansi(std::io::stderr().is_terminal()).boxed(),
+        LogFormat::Json => plain.json().flatten_event(true).with_span_list(false).boxed(),
+    };
+    // This fails only when logging has been started already.
+    let _ = tracing::subscriber::set_global_default(
+        tracing_subscriber::registry().with(layer.with_filter(filter)),
+    );
+}

@@ -1,0 +1,133 @@
+//! Signing in to an IMAP server.
+
+use std::io::ErrorKind;
+
+use async_imap::{
+    Authenticator, Client,
+    error::Error,
+    imap_proto::{Response, Status},
+};
+use entity::identity::{CheckOutcome, Security, Server};
+use secrecy::ExposeSecret;
+
+use super::{
+    Connector, Credential, Failure,
+    connector::{Stream, lost},
+    sasl_plain,
+};
+
+/// The response codes (RFC 5530) with which a server says that the fault is not the user's.
+const TEMPORARY: [&str; 4] = ["UNAVAILABLE", "SERVERBUG", "INUSE", "LIMIT"];
+
+pub struct Session {
+    imap: async_imap::Session<Stream>,
+}
+
+impl Session {
+    pub async fn open(
+        connector: &Connector,
+        server: &Server,
+        credential: &Credential,
+    ) -> Result<Self, Failure> {
+        let mut client = Client::new(connector.open(server).await?);
+        connector.within("the server's greeting", greeting(&mut client)).await?;
+        if server.security == Security::Starttls {
+            let request = async {
+                client.run_command_and_check_ok("STARTTLS", None).await.map_err(|error| match error
+                {
+                    Error::No(_) | Error::Bad(_) => Failure::new(
+                        CheckOutcome::WrongSecurity,
+                        "The server does not offer STARTTLS.",
+                    ),
+                    other => broken(&other),
+                })
+            };
+            connector.within("STARTTLS", request).await?;
+            client = Client::new(connector.secure(&server.host, client.into_inner()).await?);
+        }
+        let imap =
+            connector.within("the sign-in", sign_in(client, &server.username, credential)).await?;
+        Ok(Self { imap })
+    }
+
+    pub async fn close(mut self) {
+        let _ = tokio::time::timeout(std::time::Duration::from_secs(1), self.imap.logout()).await;
+    }
+}
+
+async fn greeting(client: &mut Client<Stream>) -> Result<(), Failure> {
+    let response = client.read_response().await.map_err(|error| broken(&error.into()))?;
+    match response.ok_or_else(|| broken(&Error::ConnectionLost))?.parsed() {
+        Response::Data { status: Status::Ok, .. } => Ok(()),
+        Response::Data { status: Status::Bye, outcome } => {
+            Err(Failure::temporary(outcome.information.as_deref().unwrap_or_default()))
+        }
+        _ => Err(not_imap()),
+    }
+}
+
+async fn sign_in(
+    client: Client<Stream>,
+    username: &str,
+    credential: &Credential,
+) -> Result<async_imap::Session<Stream>, Failure> {
+    let Credential::Password(password) = credential;
+    // PLAIN carries any password. LOGIN, which carries only ASCII, is for servers without it: they
+    // refuse before they prompt, so a wrong password is never tried twice.
+    let mut answer = Once(Some(sasl_plain(username, password)));
+    let result = match client.authenticate("PLAIN", &mut answer).await {
+        Err((Error::No(_) | Error::Bad(_), client)) if answer.0.is_some() => {
+            client.login(username, password.expose_secret()).await
+        }
+        other => other,
+    };
+    result.map_err(|(error, _)| match &error {
+        Error::No(text) | Error::Bad(text) => {
+            let answer = answer_in(text);
+            if TEMPORARY.iter().any(|code| answer.to_uppercase().contains(&format!("[{code}]"))) {
+                Failure::temporary(&credential.hidden_in(&answer))
+            } else if answer.contains("[PRIVACYREQUIRED]") {
+                Failure::new(
+                    CheckOutcome::WrongSecurity,
+                    "The server takes no password without TLS.",
+                )
+            } else {
+                Failure::new(
+                    CheckOutcome::LoginRefused,
+                    format!("The server refused the sign-in: {}", credential.hidden_in(&answer)),
+                )
+            }
+        }
+        other => broken(other),
+    })
+}
+
+/// Answers the first prompt. Any later one gets an empty line, which makes the server conclude.
+struct Once(Option<String>);
+
+impl Authenticator for &mut Once {
+    type Response = String;
+
+    fn process(&mut self, _challenge: &[u8]) -> String {
+        self.0.take().unwrap_or_default()
+    }
+}
+
+/// The server's words, which the library hands over only inside `code: …, info: Some("…")`.
+fn answer_in(error: &str) -> String {
+    let quoted = error.split_once("info: Some(").and_then(|(_, rest)| rest.strip_suffix(')'));
+    quoted.and_then(|quoted| serde_json::from_str(quoted).ok()).unwrap_or_default()
+}
+
+/// Never quotes the library's text, which may repeat raw bytes from either side.
+fn broken(error: &Error) -> Failure {
+    match error {
+        Error::ConnectionLost => lost(&ErrorKind::UnexpectedEof.into()),
+        Error::Io(error) if error.kind() != ErrorKind::Other => lost(error),
+        _ => not_imap(),
+    }
+}
+
+fn not_imap() -> Failure {
+    Failure::new(CheckOutcome::ProtocolError, "The server's answer is not IMAP. Check the port.")
+}

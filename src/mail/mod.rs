@@ -1,0 +1,59 @@
+//! Talking to mail servers, and writing mail.
+
+use entity::identity::CheckOutcome;
+use secrecy::{ExposeSecret, SecretString};
+
+pub mod address;
+mod compose;
+mod connector;
+pub mod guard;
+pub mod html;
+pub mod imap;
+mod relay;
+pub mod smtp;
+
+pub use compose::Message;
+pub use connector::Connector;
+pub use relay::Relay;
+
+use crate::input;
+
+/// Why a talk with a server ended early.
+#[derive(Clone, Debug)]
+pub struct Failure {
+    pub outcome: CheckOutcome,
+    pub message: String,
+    /// The server said that trying again will not help.
+    pub is_permanent: bool,
+}
+
+impl Failure {
+    pub fn new(outcome: CheckOutcome, message: impl AsRef<str>) -> Self {
+        Self { outcome, message: input::tidy(message.as_ref()), is_permanent: false }
+    }
+
+    fn temporary(answer: &str) -> Self {
+        Self::new(
+            CheckOutcome::Unreachable,
+            format!("The server cannot serve for the moment: {answer}"),
+        )
+    }
+}
+
+/// What a server is signed in to with.
+#[derive(Clone)]
+pub enum Credential {
+    Password(SecretString),
+}
+
+impl Credential {
+    /// A server's answer to a sign-in, less the secret if it repeats it: answers are stored and shown.
+    fn hidden_in(&self, answer: &str) -> String {
+        let Self::Password(secret) = self;
+        answer.replace(secret.expose_secret(), "…")
+    }
+}
+
+fn sasl_plain(username: &str, password: &SecretString) -> String {
+    format!("\0{username}\0{}", password.expose_secret())
+}

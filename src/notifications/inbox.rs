@@ -1,0 +1,130 @@
+//! A user's own notifications.
+
+use entity::{
+    change::{ChangeKind, ObjectType},
+    delivery,
+    notification::{Column, Entity, Model as Notification},
+    user::Model as User,
+};
+use sea_orm::{
+    ColumnTrait, EntityTrait, PaginatorTrait, QueryFilter, QueryOrder, QuerySelect, Select,
+    sea_query::Expr,
+};
+use uuid::Uuid;
+
+use crate::{
+    auth::{Owner, Viewer},
+    error::Result,
+    input,
+    page::{self, Page, PageRequest},
+    storage::rows,
+};
+
+const MAX_IDS: usize = 1000;
+
+pub async fn get(owner: &Owner, id: &str) -> Result<Option<Notification>> {
+    Ok(inbox(owner, None)
+        .filter(Column::Id.is_in(input::uuid(id)))
+        .one(owner.app.db.reader())
+        .await?)
+}
+
+/// Newest first, by the moment that each came into the inbox.
+pub async fn list(
+    owner: &Owner,
+    unread: Option<bool>,
+    request: &PageRequest,
+) -> Result<Page<Notification>> {
+    let asked = request.rows_to_fetch(&owner.app.settings.limits)?;
+    let mut query = inbox(owner, unread);
+    if let Some(position) = request.position::<i64>("notifications")? {
+        query = query.filter(Column::InboxSeq.lt(position));
+    }
+    let found =
+        query.order_by_desc(Column::InboxSeq).limit(asked).all(owner.app.db.reader()).await?;
+    Ok(request.page(found, asked, |notification| {
+        page::cursor("notifications", notification.inbox_seq.unwrap_or_default())
+    }))
+}
+
+pub async fn count(owner: &Owner, unread: Option<bool>) -> Result<u64> {
+    Ok(inbox(owner, unread).count(owner.app.db.reader()).await?)
+}
+
+/// Leaves out users with nothing unread.
+pub async fn unread_counts(
+    viewer: &Viewer,
+    user_ids: impl IntoIterator<Item = String>,
+) -> Result<Vec<(String, i64)>> {
+    let db = viewer.app.db.reader();
+    let unread = Entity::find()
+        .filter(rows::among(
+            db,
+            Column::UserId,
+            user_ids.into_iter().filter(|id| viewer.sees_profile_of(id)),
+        ))
+        .filter(Column::InboxSeq.is_not_null())
+        .filter(Column::ReadAt.is_null());
+    let counts = unread
+        .select_only()
+        .column(Column::UserId)
+        .column_as(Column::Id.count(), "unread")
+        .group_by(Column::UserId);
+    Ok(counts.into_tuple().all(db).await?)
+}
+
+pub async fn deliveries_of(
+    viewer: &Viewer,
+    notification_ids: impl IntoIterator<Item = Uuid>,
+) -> Result<Vec<delivery::Model>> {
+    let db = viewer.app.db.reader();
+    let query = delivery::Entity::find().filter(rows::among(
+        db,
+        delivery::Column::NotificationId,
+        notification_ids,
+    ));
+    let mut deliveries = query.order_by_asc(delivery::Column::Id).all(db).await?;
+    deliveries
+        .retain(|delivery| viewer.sees_profile_of(delivery.user_id.as_deref().unwrap_or_default()));
+    Ok(deliveries)
+}
+
+/// Without ids, marks them all. An id that names none of the owner's is passed over.
+pub async fn mark_read(owner: &Owner, ids: Option<&[String]>) -> Result<User> {
+    input::count("ids", ids.map_or(0, <[String]>::len), MAX_IDS)?;
+    let (mut tx, user) = owner.begin().await?;
+    let mut unread = inbox(owner, Some(true));
+    if let Some(ids) = ids {
+        unread = unread.filter(rows::among(
+            &tx.db,
+            Column::Id,
+            ids.iter().filter_map(|id| input::uuid(id)),
+        ));
+    }
+    let marked: Vec<Uuid> = unread
+        .select_only()
+        .column(Column::Id)
+        .order_by_asc(Column::InboxSeq)
+        .into_tuple()
+        .all(&tx.db)
+        .await?;
+    for ids in marked.chunks(MAX_IDS) {
+        let mark = Entity::update_many().col_expr(Column::ReadAt, Expr::value(tx.now));
+        mark.filter(rows::among(&tx.db, Column::Id, ids.iter().copied())).exec(&tx.db).await?;
+    }
+    for id in marked {
+        tx.announce(owner.id(), ChangeKind::Updated, ObjectType::Notification, id.to_string())?;
+    }
+    tx.commit().await?;
+    Ok(user)
+}
+
+fn inbox(owner: &Owner, unread: Option<bool>) -> Select<Entity> {
+    let all =
+        Entity::find().filter(Column::UserId.eq(owner.id())).filter(Column::InboxSeq.is_not_null());
+    match unread {
+        Some(true) => all.filter(Column::ReadAt.is_null()),
+        Some(false) => all.filter(Column::ReadAt.is_not_null()),
+        None => all,
+    }
+}

@@ -1,0 +1,74 @@
+//! From a lease to a mail at the relay.
+
+use anyhow::Context;
+
+use super::{
+    leases::{Lease, Outcome, Report},
+    templates::Templates,
+};
+use crate::{
+    clock::Clock,
+    mail::{
+        Message, Relay,
+        address::{self, Address, Mailbox},
+    },
+    settings::Settings,
+};
+
+pub struct Postman {
+    pub from: Mailbox,
+    pub relay: Option<Relay>,
+    pub(super) templates: Templates,
+}
+
+impl Postman {
+    pub fn new(settings: &Settings, relay: Option<Relay>) -> anyhow::Result<Self> {
+        let from = match &settings.mail.from {
+            Some(from) => from.clone(),
+            None => format!("no-reply@{}", address::own_domain(&settings.mail)?),
+        };
+        let from = Mailbox::parse(&from)
+            .context("`mail.from` must look like `Example <no-reply@example.org>`")?;
+        Ok(Self { from, relay, templates: Templates::new(settings)? })
+    }
+
+    /// Gives up before the lease ends, since another sender may then take the same delivery.
+    pub(super) async fn deliver(&self, lease: Lease, clock: &Clock) -> Report {
+        let now = clock.now();
+        let result = tokio::select! {
+            result = self.send(&lease, clock) => result,
+            () = clock.sleep_until(now + (lease.expires_at - now) * 3 / 4) => {
+                Err((Outcome::Retry, "The relay took too long.".to_owned()))
+            }
+        };
+        let (outcome, detail) = result
+            .map_or_else(|(outcome, detail)| (outcome, Some(detail)), |()| (Outcome::Sent, None));
+        if outcome != Outcome::Sent {
+            // The detail is kept with the delivery and not logged: servers repeat the address in it.
+            tracing::warn!(notification = %lease.notification_id, retry = outcome == Outcome::Retry, "a notification was not delivered");
+        }
+        Report { lease_id: lease.id, outcome, detail }
+    }
+
+    async fn send(&self, lease: &Lease, clock: &Clock) -> Result<(), (Outcome, String)> {
+        let relay =
+            self.relay.as_ref().ok_or((Outcome::Retry, "No relay is set up.".to_owned()))?;
+        let to = Address::parse(&lease.address)
+            .ok_or((Outcome::Failed, "This is not a mail address.".to_owned()))?;
+        let rendered = self.templates.render(lease.kind, &lease.languages, &lease.data);
+        let rendered = rendered.map_err(|error| (Outcome::Retry, format!("{error:#}")))?;
+        let message = Message {
+            from: self.from.clone(),
+            to: vec![Mailbox { name: None, address: to.clone() }],
+            subject: &rendered.subject,
+            date: clock.now(),
+            id: &lease.message_id,
+            extra_headers: vec![("Auto-Submitted", "auto-generated".to_owned())],
+            text: &rendered.text,
+        };
+        let verdict = relay.deliver(&self.from.address, &to, &message.to_bytes()).await;
+        verdict.map_err(|failure| {
+            (if failure.is_permanent { Outcome::Failed } else { Outcome::Retry }, failure.message)
+        })
+    }
+}

@@ -1,0 +1,49 @@
+//! The sender inside the server.
+
+use std::time::Duration;
+
+use entity::job::JobKind;
+
+use super::leases::{self, Lease, Report};
+use crate::{
+    app::App,
+    error::Result,
+    jobs::{Alarm, Claim, Queue},
+};
+
+const LEASE: Duration = Duration::from_mins(1);
+
+pub struct BuiltInSender {
+    app: App,
+    alarm: Alarm,
+}
+
+/// None where delivery is left to others.
+pub fn built_in_sender(app: &App) -> Option<BuiltInSender> {
+    if app.settings.notifications.sender && app.postman.relay.is_none() {
+        tracing::warn!("`mail.relay_url` is not set, so notifications stay queued until it is");
+    }
+    (app.settings.notifications.sender && app.postman.relay.is_some())
+        .then(|| BuiltInSender { app: app.clone(), alarm: Alarm::new(app, JobKind::Delivery) })
+}
+
+impl Queue for BuiltInSender {
+    type Item = Lease;
+    type Outcome = Report;
+
+    async fn claim(&self, limit: usize) -> Result<Vec<Lease>> {
+        leases::claim(&self.app, &Claim { limit, lease: LEASE, overdue: Duration::ZERO }).await
+    }
+
+    async fn work(&self, lease: Lease) -> Report {
+        self.app.postman.deliver(lease, &self.app.clock).await
+    }
+
+    async fn settle(&self, reports: &[Report]) -> Result<()> {
+        leases::report(&self.app, reports).await
+    }
+
+    async fn idle(&self) {
+        self.alarm.wait().await;
+    }
+}

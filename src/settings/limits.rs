@@ -1,0 +1,45 @@
+use serde::Deserialize;
+
+const KIB: usize = 1024;
+const MIB: usize = 1024 * KIB;
+
+/// `docs/errors-and-limits.md` says what each one counts. A rate of 0 is no limit.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Limits {
+    pub requests_per_second: u32,
+    pub request_bytes: usize,
+    pub query_bytes: usize,
+    pub depth: u64,
+    pub value_nesting: usize,
+    pub fields: u64,
+    pub cost: u64,
+    pub page_size: u32,
+    pub max_page_size: u32,
+    pub body_bytes: usize,
+    pub participants: usize,
+    pub identities: usize,
+    pub user_bytes: i64,
+    pub checks_per_minute: u32,
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self {
+            requests_per_second: 100,
+            request_bytes: 4 * MIB,
+            query_bytes: 64 * KIB,
+            depth: 15,
+            value_nesting: 32,
+            fields: 2_000,
+            cost: 50_000,
+            page_size: 20,
+            max_page_size: 100,
+            body_bytes: MIB,
+            participants: 500,
+            identities: 50,
+            user_bytes: 1 << 30,
+            checks_per_minute: 30,
+        }
+    }
+}

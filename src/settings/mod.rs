@@ -1,0 +1,211 @@
+//! What the operator can set. `docs/settings.md` describes each key.
+
+use std::{
+    net::{Ipv4Addr, SocketAddr},
+    path::PathBuf,
+    time::Duration,
+};
+
+use secrecy::SecretString;
+use serde::Deserialize;
+use tracing::level_filters::LevelFilter;
+use url::Url;
+
+mod limits;
+mod load;
+
+pub use limits::Limits;
+use load::list;
+pub use load::{load, read_text};
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Settings {
+    pub listen: SocketAddr,
+    pub workers: Option<usize>,
+    pub public_url: Option<Url>,
+    pub app_url: Option<Url>,
+    #[serde(deserialize_with = "list")]
+    pub secret_keys: Vec<SecretString>,
+    #[serde(deserialize_with = "list")]
+    pub cors_origins: Vec<String>,
+    pub log: Log,
+    pub database: Database,
+    pub keycloak: Keycloak,
+    pub mail: Mail,
+    pub notifications: Notifications,
+    pub graphiql: Graphiql,
+    pub limits: Limits,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            listen: (Ipv4Addr::LOCALHOST, 8080).into(),
+            workers: None,
+            public_url: None,
+            app_url: None,
+            secret_keys: Vec::new(),
+            cors_origins: Vec::new(),
+            log: Log::default(),
+            database: Database::default(),
+            keycloak: Keycloak::default(),
+            mail: Mail::default(),
+            notifications: Notifications::default(),
+            graphiql: Graphiql::default(),
+            limits: Limits::default(),
+        }
+    }
+}
+
+impl Settings {
+    pub fn workers(&self) -> usize {
+        self.workers
+            .unwrap_or_else(|| {
+                std::thread::available_parallelism().map_or(1, |cores| cores.get().min(8))
+            })
+            .max(1)
+    }
+
+    /// The address of one of our routes, as clients reach it.
+    pub fn public_link(&self, path: &str) -> String {
+        match &self.public_url {
+            Some(url) => format!("{}{path}", without_slash(url)),
+            None => format!("http://{}{path}", self.listen),
+        }
+    }
+}
+
+/// A base address, ready for a path to be appended.
+pub fn without_slash(url: &Url) -> &str {
+    url.as_str().trim_end_matches('/')
+}
+
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Log {
+    pub level: LogLevel,
+    pub format: LogFormat,
+}
+
+#[derive(Clone, Copy, Debug, Default, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum LogLevel {
+    Error,
+    Warn,
+    #[default]
+    Info,
+    Debug,
+    Trace,
+}
+
+impl From<LogLevel> for LevelFilter {
+    fn from(level: LogLevel) -> Self {
+        match level {
+            LogLevel::Error => Self::ERROR,
+            LogLevel::Warn => Self::WARN,
+            LogLevel::Info => Self::INFO,
+            LogLevel::Debug => Self::DEBUG,
+            LogLevel::Trace => Self::TRACE,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum LogFormat {
+    #[default]
+    Text,
+    Json,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Database {
+    pub url: SecretString,
+    pub max_connections: u32,
+}
+
+impl Default for Database {
+    fn default() -> Self {
+        Self { url: "sqlite://postern.db".into(), max_connections: 30 }
+    }
+}
+
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Keycloak {
+    pub issuer: Option<Url>,
+    pub internal_url: Option<Url>,
+    pub ca_file: Option<PathBuf>,
+    pub audience: Option<String>,
+    #[serde(deserialize_with = "list")]
+    pub allowed_clients: Vec<String>,
+    pub roles: RoleNames,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct RoleNames {
+    pub admin: String,
+    pub sender: String,
+    pub notifier: String,
+}
+
+impl Default for RoleNames {
+    fn default() -> Self {
+        Self {
+            admin: "postern-admin".into(),
+            sender: "postern-sender".into(),
+            notifier: "postern-notifier".into(),
+        }
+    }
+}
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Mail {
+    pub domain: Option<String>,
+    pub relay_url: Option<SecretString>,
+    pub from: Option<String>,
+    pub allow_private_hosts: bool,
+    pub allow_plaintext: bool,
+    pub ca_file: Option<PathBuf>,
+    /// For each step of a talk with a mail server. Dovecot alone may hold a sign-in for 15 s.
+    #[serde(with = "humantime_serde")]
+    pub timeout: Duration,
+}
+
+impl Default for Mail {
+    fn default() -> Self {
+        Self {
+            domain: None,
+            relay_url: None,
+            from: None,
+            allow_private_hosts: false,
+            allow_plaintext: false,
+            ca_file: None,
+            timeout: Duration::from_secs(20),
+        }
+    }
+}
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Notifications {
+    pub sender: bool,
+    pub concurrency: usize,
+}
+
+impl Default for Notifications {
+    fn default() -> Self {
+        Self { sender: true, concurrency: 8 }
+    }
+}
+
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Graphiql {
+    pub enabled: bool,
+    pub assets_dir: Option<PathBuf>,
+}

@@ -1,0 +1,146 @@
+//! Waking whoever waits for a row, on this node and on the others.
+//!
+//! A signal carries no data and may be lost: listeners read the database, and also poll it slowly.
+//! `NOTIFY` is sent after the commit and in batches, because inside a transaction it takes a lock
+//! that makes all commits wait for each other.
+
+use std::{
+    collections::{HashMap, HashSet},
+    sync::{Arc, Mutex, MutexGuard, PoisonError},
+    time::Duration,
+};
+
+use entity::job::JobKind;
+use sqlx::postgres::PgListener;
+use tokio::sync::{Notify, watch};
+use uuid::Uuid;
+
+use super::Db;
+
+const CHANNEL: &str = "postern";
+/// A payload holds under 8,000 bytes, and a topic a little over 512.
+const TOPICS_A_PAYLOAD: usize = 14;
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct Topic(String);
+
+impl Topic {
+    pub fn user(id: &str) -> Self {
+        Self(format!("user:{id}"))
+    }
+
+    pub fn jobs(kind: JobKind) -> Self {
+        Self(format!("jobs:{}", kind.name()))
+    }
+}
+
+pub struct Signals {
+    listeners: Mutex<HashMap<Topic, watch::Sender<()>>>,
+    /// What the other nodes have yet to hear. None on SQLite, which has no other nodes.
+    unsent: Option<Mutex<HashSet<Topic>>>,
+    has_unsent: Notify,
+}
+
+pub struct Listener {
+    signals: Arc<Signals>,
+    topic: Topic,
+    receiver: watch::Receiver<()>,
+}
+
+impl Listener {
+    /// Returns at once if the topic was raised since the last call.
+    pub async fn raised(&mut self) {
+        // The sender lives for as long as any listener does.
+        let _ = self.receiver.changed().await;
+    }
+}
+
+impl Drop for Listener {
+    fn drop(&mut self) {
+        let mut listeners = lock(&self.signals.listeners);
+        if listeners.get(&self.topic).is_some_and(|sender| sender.receiver_count() == 1) {
+            listeners.remove(&self.topic);
+        }
+    }
+}
+
+impl Signals {
+    pub fn new(db: &Db) -> Arc<Self> {
+        let unsent = db.postgres.is_some().then(Mutex::default);
+        Arc::new(Self { listeners: Mutex::default(), unsent, has_unsent: Notify::new() })
+    }
+
+    pub fn listen(self: &Arc<Self>, topic: Topic) -> Listener {
+        let receiver = lock(&self.listeners).entry(topic.clone()).or_default().subscribe();
+        Listener { signals: self.clone(), topic, receiver }
+    }
+
+    pub fn raise(&self, topic: Topic) {
+        self.wake(&topic);
+        if let Some(unsent) = &self.unsent {
+            lock(unsent).insert(topic);
+            self.has_unsent.notify_one();
+        }
+    }
+
+    fn wake(&self, topic: &Topic) {
+        if let Some(sender) = lock(&self.listeners).get(topic) {
+            sender.send_replace(());
+        }
+    }
+
+    /// Exchanges signals with the other nodes, until it is dropped.
+    pub async fn exchange(&self, db: &Db) {
+        let Some(unsent) = &self.unsent else { return };
+        let pool = db.reader.get_postgres_connection_pool();
+        let node = Uuid::new_v4().to_string();
+        let receive = async {
+            loop {
+                if let Err(error) = self.receive(pool, &node).await {
+                    tracing::warn!("cannot listen to the other nodes: {error}");
+                }
+                tokio::time::sleep(Duration::from_secs(1)).await;
+            }
+        };
+        let send = async {
+            loop {
+                self.has_unsent.notified().await;
+                let topics: Vec<String> = lock(unsent).drain().map(|topic| topic.0).collect();
+                let payloads: Vec<String> = topics
+                    .chunks(TOPICS_A_PAYLOAD)
+                    .map(|chunk| format!("{node}\n{}", chunk.join("\n")))
+                    .collect();
+                let notify =
+                    sqlx::query("SELECT pg_notify($1, payload) FROM unnest($2::text[]) AS payload");
+                if let Err(error) = notify.bind(CHANNEL).bind(payloads).execute(pool).await {
+                    tracing::warn!("cannot signal the other nodes: {error}");
+                }
+                // Lets a batch gather when writes come fast.
+                tokio::time::sleep(Duration::from_millis(10)).await;
+            }
+        };
+        tokio::join!(receive, send);
+    }
+
+    /// Returns when the connection is lost.
+    async fn receive(&self, pool: &sqlx::PgPool, node: &str) -> Result<(), sqlx::Error> {
+        let mut listener = PgListener::connect_with(pool).await?;
+        listener.listen(CHANNEL).await?;
+        // Anything may have happened while nobody was listening.
+        for sender in lock(&self.listeners).values() {
+            sender.send_replace(());
+        }
+        while let Some(notification) = listener.try_recv().await? {
+            let mut lines = notification.payload().lines();
+            if lines.next() != Some(node) {
+                lines.for_each(|topic| self.wake(&Topic(topic.to_owned())));
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Nothing here can be left half done by a panic, so a poisoned lock is as good as new.
+pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}

@@ -1,0 +1,172 @@
+//! One write: the change itself, and its entries in the change feeds, together or not at all.
+
+use std::collections::{HashMap, HashSet};
+
+use anyhow::anyhow;
+use entity::{
+    change::{self, ChangeKind, ObjectType},
+    user,
+};
+use sea_orm::{
+    ColumnTrait, DatabaseTransaction, EntityTrait, QueryFilter, QueryOrder, QuerySelect,
+    sea_query::{Expr, LockType},
+};
+
+use super::{rows, signals::Topic};
+use crate::{
+    app::App,
+    clock::Time,
+    error::{Code, Error, Result},
+};
+
+/// Dropped without [`Tx::commit`], it changes nothing.
+///
+/// Every write of a user's data first locks that user's row. That puts their writes in one order
+/// on all nodes, so rules can read and then write without racing, and the feed has no gaps.
+pub struct Tx {
+    pub db: DatabaseTransaction,
+    pub app: App,
+    pub now: Time,
+    /// Whom the revisions made here name as their author.
+    pub author: String,
+    counters: HashMap<String, Counters>,
+    changes: Vec<change::Model>,
+    topics: HashSet<Topic>,
+}
+
+struct Counters {
+    change_seq: i64,
+    stored_bytes: i64,
+    added_bytes: i64,
+}
+
+impl Tx {
+    pub async fn begin(app: &App) -> Result<Self> {
+        Ok(Self {
+            db: app.db.begin().await?,
+            app: app.clone(),
+            now: app.clock.now(),
+            author: "Postern".to_owned(),
+            counters: HashMap::new(),
+            changes: Vec::new(),
+            topics: HashSet::new(),
+        })
+    }
+
+    pub async fn lock_user(&mut self, id: &str) -> Result<Option<user::Model>> {
+        Ok(self.lock_users([id.to_owned()]).await?.pop())
+    }
+
+    /// Locks in the order of the ids, so that two such calls cannot deadlock.
+    pub async fn lock_users(
+        &mut self,
+        ids: impl IntoIterator<Item = String>,
+    ) -> Result<Vec<user::Model>> {
+        let wanted = user::Entity::find().filter(rows::among(&self.db, user::Column::Id, ids));
+        let users =
+            wanted.order_by_asc(user::Column::Id).lock(LockType::NoKeyUpdate).all(&self.db).await?;
+        for user in &users {
+            let counters = Counters {
+                change_seq: user.change_seq,
+                stored_bytes: user.stored_bytes,
+                added_bytes: 0,
+            };
+            self.counters.entry(user.id.clone()).or_insert(counters);
+        }
+        // The wait for the lock is not part of the write: later writes carry later times.
+        self.now = self.app.clock.now();
+        Ok(users)
+    }
+
+    /// Adds an entry to a locked user's change feed, and returns its number.
+    pub fn announce(
+        &mut self,
+        user_id: &str,
+        kind: ChangeKind,
+        object_type: ObjectType,
+        id: String,
+    ) -> Result<i64> {
+        let counters = self.counters_of(user_id)?;
+        counters.change_seq += 1;
+        let seq = counters.change_seq;
+        let user_id = user_id.to_owned();
+        self.raise(Topic::user(&user_id));
+        self.changes.push(change::Model {
+            user_id,
+            seq,
+            kind,
+            object_type,
+            object_id: id,
+            created_at: self.now,
+        });
+        Ok(seq)
+    }
+
+    /// The number of the last entry in a locked user's change feed.
+    pub fn change_seq(&mut self, user_id: &str) -> Result<i64> {
+        Ok(self.counters_of(user_id)?.change_seq)
+    }
+
+    /// Counts bytes against a locked user's quota, or frees them.
+    pub fn account(&mut self, user_id: &str, bytes: i64) -> Result<()> {
+        self.counters_of(user_id)?.added_bytes += bytes;
+        Ok(())
+    }
+
+    /// Refuses the write if what it has accounted so far takes the user past their quota.
+    pub fn enforce_quota(&mut self, user_id: &str) -> Result<()> {
+        let quota = self.app.settings.limits.user_bytes;
+        let counters = self.counters_of(user_id)?;
+        if counters.added_bytes > 0 && counters.stored_bytes + counters.added_bytes > quota {
+            let message = format!(
+                "Your storage of {quota} bytes is full. Deleted drafts and removed attachments free theirs \
+                 once they can no longer be restored."
+            );
+            return Err(Code::TooLarge.because(message).into());
+        }
+        Ok(())
+    }
+
+    /// Raises the topic once the write is committed.
+    pub fn raise(&mut self, topic: Topic) {
+        self.topics.insert(topic);
+    }
+
+    pub async fn commit(self) -> Result<()> {
+        let mut announced: HashSet<String> =
+            self.changes.iter().map(|change| change.user_id.clone()).collect();
+        rows::insert(&self.db, self.changes).await?;
+        for (id, counters) in self.counters.iter().filter(|(_, counters)| counters.added_bytes != 0)
+        {
+            announced.remove(id);
+            user::Entity::update_many()
+                .col_expr(user::Column::ChangeSeq, Expr::value(counters.change_seq))
+                .col_expr(
+                    user::Column::StoredBytes,
+                    Expr::value(counters.stored_bytes + counters.added_bytes),
+                )
+                .filter(user::Column::Id.eq(id))
+                .exec(&self.db)
+                .await?;
+        }
+        if !announced.is_empty() {
+            let newest =
+                Expr::cust("(SELECT max(seq) FROM changes WHERE changes.user_id = users.id)");
+            let users = rows::among(&self.db, user::Column::Id, announced);
+            user::Entity::update_many()
+                .col_expr(user::Column::ChangeSeq, newest)
+                .filter(users)
+                .exec(&self.db)
+                .await?;
+        }
+        self.db.commit().await?;
+        self.topics.into_iter().for_each(|topic| self.app.signals.raise(topic));
+        Ok(())
+    }
+
+    fn counters_of(&mut self, user_id: &str) -> Result<&mut Counters> {
+        self.counters
+            .get_mut(user_id)
+            .ok_or_else(|| Error::internal(anyhow!("a write did not lock its user")))
+    }
+}

@@ -1,0 +1,124 @@
+//! The people who sign in. Keycloak owns who they are; we keep a copy and their preferences.
+
+use entity::{
+    change::ObjectType,
+    user::{self, Model as User},
+};
+use sea_orm::{
+    ColumnTrait, Condition, EntityTrait, PaginatorTrait, QueryFilter, QueryOrder, QuerySelect,
+    Select,
+};
+use serde_json::json;
+
+mod local_address;
+mod preferences;
+mod profile;
+
+pub use preferences::{Preferences, language_tags, update_preferences};
+pub use profile::{Profile, sign_in};
+
+use crate::{
+    auth::{Admin, Viewer},
+    clock::{self, Time},
+    error::{Error, Result},
+    history::{self, Snapshot, Versioned},
+    input,
+    page::{self, Page, PageRequest},
+    storage::{rows, search},
+};
+
+/// Those of the users that exist and that the viewer may see.
+pub async fn load(viewer: &Viewer, ids: impl IntoIterator<Item = String>) -> Result<Vec<User>> {
+    let db = viewer.app.db.reader();
+    let ids = ids.into_iter().filter(|id| input::is_user_id(id) && viewer.sees_profile_of(id));
+    Ok(user::Entity::find().filter(rows::among(db, user::Column::Id, ids)).all(db).await?)
+}
+
+/// By username.
+pub async fn list(
+    admin: &Admin,
+    search: Option<&str>,
+    request: &PageRequest,
+) -> Result<Page<User>> {
+    let asked = request.rows_to_fetch(&admin.app.settings.limits)?;
+    let mut query = matching(admin, search)?;
+    if let Some(position) = request.position::<String>("users")? {
+        let (username, id) = position
+            .rsplit_once('\n')
+            .ok_or_else(|| Error::BadInput("This cursor is damaged.".into()))?;
+        let tie =
+            Condition::all().add(user::Column::Username.eq(username)).add(user::Column::Id.gt(id));
+        query = query.filter(Condition::any().add(user::Column::Username.gt(username)).add(tie));
+    }
+    let query =
+        query.order_by_asc(user::Column::Username).order_by_asc(user::Column::Id).limit(asked);
+    let users = query.all(admin.app.db.reader()).await?;
+    Ok(request.page(users, asked, |user| {
+        page::cursor("users", format_args!("{}\n{}", user.username, user.id))
+    }))
+}
+
+pub async fn count(admin: &Admin, search: Option<&str>) -> Result<u64> {
+    Ok(matching(admin, search)?.count(admin.app.db.reader()).await?)
+}
+
+/// Each word must occur somewhere, so that `ann lee` finds a first and a last name.
+fn matching(admin: &Admin, search: Option<&str>) -> Result<Select<user::Entity>> {
+    let columns = [
+        user::Column::Username,
+        user::Column::Email,
+        user::Column::FirstName,
+        user::Column::LastName,
+    ];
+    search.unwrap_or_default().split_whitespace().take(10).try_fold(
+        user::Entity::find(),
+        |query, word| {
+            Ok(query.filter(search::any_contains(admin.app.db.backend(), &columns, word)?))
+        },
+    )
+}
+
+impl Versioned for User {
+    const TYPE: ObjectType = ObjectType::User;
+
+    fn owner_id(&self) -> &str {
+        &self.id
+    }
+
+    fn object_id(&self) -> String {
+        self.id.clone()
+    }
+
+    fn revision(&self) -> i32 {
+        self.revision
+    }
+
+    fn mailbox(&self) -> &'static str {
+        "Profile"
+    }
+
+    fn is_deleted(&self) -> bool {
+        false
+    }
+
+    fn snapshot(&self) -> Snapshot {
+        history::snapshot_of(json!({
+            "id": self.id,
+            "username": self.username,
+            "email": self.email,
+            "emailVerified": self.email_verified,
+            "firstName": self.first_name,
+            "lastName": self.last_name,
+            "enabled": self.enabled,
+            "roles": self.roles,
+            "languages": self.languages,
+            "mutedKinds": self.muted_kinds,
+            "createdAt": clock::format(self.created_at),
+        }))
+    }
+
+    fn stamp(&mut self, revision: i32, _change_seq: i64, now: Time) {
+        self.revision = revision;
+        self.updated_at = now;
+    }
+}

@@ -1,0 +1,177 @@
+//! Every query and mutation, tried on someone else's objects by everyone who should not get at them.
+
+use std::collections::BTreeSet;
+
+use serde_json::{Value, json};
+
+use crate::support::{Client, Gateway, pluck, refusals, text};
+
+/// What a caller gets from a field.
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Gets {
+    Unauthenticated,
+    Forbidden,
+    Null,
+    /// The user error.
+    NotFound,
+    /// An answer that holds nothing of the victim's.
+    Own,
+    /// An answer about the victim.
+    Theirs,
+}
+
+use Gets::{Forbidden, NotFound, Null, Own, Theirs, Unauthenticated};
+
+/// What is got by: no token, a stranger, an admin, and a service account without a role.
+type Rule = [Gets; 4];
+
+const OWN_DATA: Rule = [Unauthenticated, Own, Own, Forbidden];
+const OWN_LOOK_UP: Rule = [Unauthenticated, Null, Null, Null];
+const OWN_OBJECT: Rule = [Unauthenticated, NotFound, NotFound, Forbidden];
+const PROFILE: Rule = [Unauthenticated, Null, Theirs, Null];
+const ADMIN: Rule = [Unauthenticated, Forbidden, Theirs, Forbidden];
+
+const ACCOUNT: &str = r#"{ identifier: "$unique@work.example", protocol: SMTP, smtp: { host: "localhost", port: 465, password: "x" } }"#;
+
+/// `$errors`, `$account` and the victim's `$draft`, `$identity` and `$notification` are filled in.
+const QUERIES: &[(&str, Rule)] = &[
+    ("me { id }", [Unauthenticated, Own, Own, Null]),
+    ("user(id: \"victim\") { id }", PROFILE),
+    ("users { nodes { id } }", ADMIN),
+    ("node(id: \"victim\") { id }", PROFILE),
+    ("node(id: $draft) { id }", OWN_LOOK_UP),
+    ("node(id: $identity) { id }", OWN_LOOK_UP),
+    ("node(id: $notification) { id }", OWN_LOOK_UP),
+    ("identity(id: $identity) { id }", OWN_LOOK_UP),
+    ("draft(id: $draft) { id }", OWN_LOOK_UP),
+    ("drafts(identityId: $identity) { nodes { subject } }", OWN_DATA),
+    ("notification(id: $notification) { id }", OWN_LOOK_UP),
+    ("notifications { nodes { data } }", OWN_DATA),
+];
+
+const MUTATIONS: &[(&str, Rule)] = &[
+    ("preferencesUpdate(input: { languages: [\"de\"] }) { user { id } $errors }", OWN_DATA),
+    (
+        "identityCreate(input: $account, skipCheck: true) { identity { user { id } } $errors }",
+        OWN_DATA,
+    ),
+    (
+        "identityUpsert(input: $account, skipCheck: true) { identity { user { id } } $errors }",
+        OWN_DATA,
+    ),
+    (
+        "identityUpdate(id: $identity, input: { displayName: \"x\" }) { identity { identifier } $errors }",
+        OWN_OBJECT,
+    ),
+    ("identityDelete(id: $identity) { identity { identifier } $errors }", OWN_OBJECT),
+    ("identitySetDefault(id: $identity) { identity { identifier } $errors }", OWN_OBJECT),
+    ("identityCheck(id: $identity) { identity { identifier } $errors }", OWN_OBJECT),
+    (
+        "draftCreate(input: { identityId: $identity }) { draft { identity { identifier } } $errors }",
+        OWN_OBJECT,
+    ),
+    (
+        "draftUpdate(id: $draft, baseRevision: 1, input: { subject: \"x\" }) { draft { subject } $errors }",
+        OWN_OBJECT,
+    ),
+    ("draftDelete(id: $draft) { $errors }", OWN_OBJECT),
+    ("notificationsMarkRead(ids: [$notification]) { user { id } $errors }", OWN_DATA),
+];
+
+#[tokio::test]
+async fn every_field_has_a_stated_rule() {
+    let gateway = Gateway::start().await;
+    for (root, rules) in [("Query", QUERIES), ("Mutation", MUTATIONS)] {
+        let listed = gateway
+            .anonymous()
+            .get(&format!(
+                "{{ __type(name: \"{root}\") {{ fields(includeDeprecated: true) {{ name }} }} }}"
+            ))
+            .await;
+        let stated: BTreeSet<&str> =
+            rules.iter().filter_map(|(call, _)| call.split(['(', ' ']).next()).collect();
+        assert_eq!(
+            BTreeSet::from_iter(pluck(&listed["fields"], "name")),
+            stated,
+            "state a rule for each field of {root}"
+        );
+    }
+}
+
+#[tokio::test]
+async fn every_field_keeps_its_rule() {
+    let gateway = Gateway::with(&[("notifications.sender", "false")]).await;
+    let victim = gateway.user("victim");
+    let identity = victim.unchecked_identity("victim@work.example").await;
+    let draft = victim
+        .new_draft(json!({ "subject": "the victim's words", "identityId": identity["id"] }))
+        .await;
+    let notification = victim.get("{ notifications { nodes { id } } }").await["nodes"][0].take();
+    let state = async || {
+        let query = "{ me { revision unreadNotificationCount identities { revision lastCheck } } drafts { nodes { revision } } }";
+        victim.ask(query).await.body
+    };
+    let before = state().await;
+
+    let callers =
+        [gateway.anonymous(), gateway.user("stranger"), gateway.admin(), gateway.service("none")];
+    for (operation, rules) in [("query", QUERIES), ("mutation", MUTATIONS)] {
+        for (call, rule) in rules {
+            let call = call
+                .replace("$errors", "userErrors { code field }")
+                .replace("$account", &ACCOUNT.replace("$unique", &crate::support::unique("a")))
+                .replace("$draft", &draft["id"].to_string())
+                .replace("$identity", &identity["id"].to_string())
+                .replace("$notification", &notification["id"].to_string());
+            for (index, (caller, expected)) in callers.iter().zip(rule).enumerate() {
+                assert_eq!(
+                    outcome(caller, &format!("{operation} {{ it: {call} }}")).await,
+                    *expected,
+                    "caller {index}: {call}"
+                );
+            }
+        }
+    }
+    assert_eq!(state().await, before);
+}
+
+async fn outcome(caller: &Client, operation: &str) -> Gets {
+    let reply = caller.ask(operation).await;
+    let answer: &Value = &reply.body["data"]["it"];
+    let refused = if answer["userErrors"].is_array() { refusals(answer) } else { Vec::new() };
+    match reply.code() {
+        "UNAUTHENTICATED" => Unauthenticated,
+        "FORBIDDEN" => Forbidden,
+        "" if answer.to_string().contains("victim") => Theirs,
+        "" if answer.is_null() => Null,
+        "" if refused.is_empty() => Own,
+        "" if refused[0].starts_with("NOT_FOUND") => NotFound,
+        _ => panic!("{operation}: {reply:?}"),
+    }
+}
+
+/// An admin may read a `User`, so nothing that hangs off one may lead to a draft.
+#[tokio::test]
+async fn no_path_leads_from_a_user_to_a_draft() {
+    let gateway = Gateway::start().await;
+    let query = "{ __schema { types { name fields { type { name ofType { name ofType { name ofType { name } } } } } } } }";
+    let schema = gateway.anonymous().get(query).await;
+    let (mut reached, mut open) = (BTreeSet::new(), vec!["User"]);
+    while let Some(name) = open.pop() {
+        let kind = crate::support::items(&schema["types"])
+            .iter()
+            .find(|kind| kind["name"] == name)
+            .unwrap();
+        for field in kind["fields"].as_array().into_iter().flatten() {
+            let mut inner = &field["type"];
+            while inner["name"].is_null() {
+                inner = &inner["ofType"];
+            }
+            open.extend(reached.insert(text(&inner["name"])).then(|| text(&inner["name"])));
+        }
+    }
+    assert!(
+        reached.contains("Identity") && !reached.contains("Draft") && !reached.contains("Node"),
+        "{reached:?}"
+    );
+}

@@ -1,0 +1,27 @@
+//! The integration tests, in one binary. They go through HTTP, as a client would.
+//!
+//! With `TEST_DATABASE_URL` set they run on PostgreSQL. Those under `real` need `scripts/services`
+//! and run with `--ignored`.
+
+#![expect(
+    clippy::unwrap_used,
+    clippy::expect_used,
+    clippy::panic,
+    reason = "this is how a test fails"
+)]
+
+mod support;
+
+mod access;
+mod cli;
+mod database;
+mod drafts;
+mod identities;
+mod layout;
+mod limits;
+mod notifications;
+mod real;
+mod settings;
+mod tokens;
+mod transport;
+mod users;

@@ -1,0 +1,88 @@
+//! Driving the real Keycloak, as its admin and as its users.
+
+use reqwest::Method;
+use serde_json::{Value, json};
+
+use crate::support::{Reply, http, text, unique};
+
+const SERVER: &str = "http://127.0.0.1:18080";
+pub const PASSWORD: &str = "a long first password";
+
+pub struct Realm {
+    pub name: String,
+}
+
+/// Someone with a verified address, whose password is [`PASSWORD`].
+pub struct Person {
+    pub id: String,
+    pub username: String,
+    pub email: String,
+}
+
+impl Realm {
+    /// The one that the services script imports. Tests may add users to it, and nothing else.
+    pub fn shared() -> Self {
+        Self { name: "postern".to_owned() }
+    }
+
+    pub fn issuer(&self) -> String {
+        format!("{SERVER}/realms/{}", self.name)
+    }
+
+    pub async fn grant(&self, form: &[(&str, &str)]) -> Reply {
+        Reply::of(
+            http().post(format!("{}/protocol/openid-connect/token", self.issuer())).form(form),
+        )
+        .await
+    }
+
+    pub async fn sign_in(&self, username: &str, password: &str) -> Reply {
+        let form = [
+            ("grant_type", "password"),
+            ("client_id", "webmail"),
+            ("scope", "openid"),
+            ("username", username),
+            ("password", password),
+        ];
+        self.grant(&form).await
+    }
+
+    pub async fn token(&self, person: &Person) -> String {
+        text(&self.sign_in(&person.username, PASSWORD).await.body["access_token"]).to_owned()
+    }
+
+    /// Calls the Admin API below this realm, and expects success.
+    pub async fn admin(&self, method: Method, path: &str, body: Value) -> Reply {
+        let master = Self { name: "master".to_owned() };
+        let grant = master
+            .grant(&[
+                ("grant_type", "password"),
+                ("client_id", "admin-cli"),
+                ("username", "admin"),
+                ("password", "admin"),
+            ])
+            .await;
+        let url = format!("{SERVER}/admin/realms/{}{path}", self.name);
+        let request = http()
+            .request(method, url.trim_end_matches('/'))
+            .bearer_auth(text(&grant.body["access_token"]));
+        let reply = Reply::of(if body.is_null() { request } else { request.json(&body) }).await;
+        assert!(reply.status < 300, "{path}: {reply:?}");
+        reply
+    }
+
+    pub async fn add_person(&self) -> Person {
+        let username = unique("person");
+        let email = format!("{username}@home.example");
+        let user = json!({
+            "username": username, "email": email, "emailVerified": true, "firstName": "Test", "lastName": "Person", "enabled": true,
+            "credentials": [{ "type": "password", "value": PASSWORD, "temporary": false }],
+        });
+        let created = self.admin(Method::POST, "/users", user).await;
+        Person {
+            id: created.header("location").rsplit('/').next().unwrap().to_owned(),
+            username,
+            email,
+        }
+    }
+}

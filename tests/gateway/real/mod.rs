@@ -1,0 +1,74 @@
+//! Against real Keycloak, PostgreSQL and Dovecot, as `scripts/services start` runs them.
+
+use std::{path::PathBuf, sync::Arc};
+
+use serde_json::{Value, json};
+
+mod accounts;
+mod keycloak;
+
+use keycloak::Realm;
+
+use crate::support::{Database, Gateway, Site, eventually, mock_mail::Mail};
+
+const POSTGRES: &str = "postgres://postern:postern@127.0.0.1:15432/postern";
+const IMAP_STARTTLS: u16 = 10143;
+const IMAP_TLS: u16 = 10993;
+const SMTP_STARTTLS: u16 = 10587;
+const SMTP_TLS: u16 = 10465;
+
+fn services_dir() -> PathBuf {
+    std::env::var("SERVICES_DIR").unwrap_or_else(|_| "/tmp/postern-services".to_owned()).into()
+}
+
+/// A site on PostgreSQL that trusts Dovecot's certificate and mails through the sink.
+async fn site(settings: &[(&str, &str)]) -> Arc<Site> {
+    let ca_file = services_dir().join("ca.pem");
+    let real = [
+        ("mail.ca_file", ca_file.to_str().unwrap()),
+        ("mail.relay_url", "smtp://127.0.0.1:10025?tls=none"),
+        ("mail.allow_plaintext", ""),
+    ];
+    Site::on(Database::on(Some(POSTGRES.to_owned())).await, &[&real, settings].concat()).await
+}
+
+/// A gateway that takes that realm's tokens.
+async fn gateway_for(realm: &Realm, settings: &[(&str, &str)]) -> Gateway {
+    site(&[&[("keycloak.issuer", realm.issuer().as_str())], settings].concat())
+        .await
+        .node(&[])
+        .await
+}
+
+/// The input for an account at Dovecot, where the password of all but a few names is `secret`.
+fn dovecot_account(address: &str, password: &str) -> Value {
+    json!({
+        "identifier": address,
+        "protocol": "IMAP",
+        "imap": { "host": "localhost", "port": IMAP_TLS, "security": "TLS", "password": password },
+        "smtp": { "host": "localhost", "port": SMTP_STARTTLS },
+    })
+}
+
+/// What the sink behind Dovecot and the relay has received for an address, oldest first.
+fn delivered(address: &str) -> Vec<Mail> {
+    let files = services_dir().join("mail").join(address).read_dir().into_iter().flatten();
+    let mut paths: Vec<PathBuf> = files
+        .map(|file| file.unwrap().path())
+        .filter(|path| path.extension().is_some_and(|end| end == "eml"))
+        .collect();
+    paths.sort();
+    paths
+        .iter()
+        .map(|path| Mail {
+            from: String::new(),
+            to: vec![address.to_owned()],
+            raw: std::fs::read(path).unwrap(),
+        })
+        .collect()
+}
+
+async fn delivered_mail(address: &str, words: &str) -> Mail {
+    let find = async || delivered(address).into_iter().find(|mail| mail.subject().contains(words));
+    eventually(&format!("a mail to {address} about {words:?}"), find).await
+}

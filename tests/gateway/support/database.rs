@@ -1,0 +1,114 @@
+//! An empty database for one test.
+
+use std::fmt::Write;
+
+use sea_orm::{ConnectionTrait, DatabaseConnection, DbBackend, Statement};
+use tempfile::TempDir;
+use url::Url;
+
+use super::unique;
+
+pub struct Database {
+    pub url: String,
+    /// The server's address and our database's name, on PostgreSQL.
+    created: Option<(String, String)>,
+    _folder: TempDir,
+}
+
+impl Database {
+    pub async fn new() -> Self {
+        Self::on(std::env::var("TEST_DATABASE_URL").ok()).await
+    }
+
+    /// On that PostgreSQL server, or without one on SQLite.
+    pub async fn on(server: Option<String>) -> Self {
+        let folder = TempDir::new().unwrap();
+        let Some(server) = server else {
+            return Self {
+                url: format!("sqlite://{}/postern.db", folder.path().display()),
+                created: None,
+                _folder: folder,
+            };
+        };
+        let name = unique("test_");
+        let admin = sea_orm::Database::connect(&server).await.expect("PostgreSQL is not running");
+        admin.execute_unprepared(&format!("CREATE DATABASE {name}")).await.unwrap();
+        admin.close().await.unwrap();
+        let mut url = Url::parse(&server).unwrap();
+        url.set_path(&name);
+        Self { url: url.into(), created: Some((server, name)), _folder: folder }
+    }
+
+    async fn connect(&self) -> DatabaseConnection {
+        sea_orm::Database::connect(&self.url).await.unwrap()
+    }
+
+    pub async fn execute(&self, sql: &str) {
+        self.connect().await.execute_unprepared(sql).await.unwrap();
+    }
+
+    pub async fn number(&self, sql: &str) -> i64 {
+        let db = self.connect().await;
+        let row =
+            db.query_one_raw(Statement::from_string(db.get_database_backend(), sql)).await.unwrap();
+        row.unwrap().try_get_by_index(0).unwrap()
+    }
+
+    /// Every text, JSON and binary value in every table.
+    pub async fn dump(&self) -> String {
+        let db = self.connect().await;
+        let backend = db.get_database_backend();
+        let query = async |sql: String| {
+            db.query_all_raw(Statement::from_string(backend, sql)).await.unwrap()
+        };
+        let tables = match backend {
+            DbBackend::Postgres => {
+                "SELECT tablename::text FROM pg_tables WHERE schemaname = 'public'"
+            }
+            _ => "SELECT name FROM sqlite_master WHERE type = 'table'",
+        };
+        let mut dump = String::new();
+        for table in query(tables.to_owned()).await {
+            let table: String = table.try_get_by_index(0).unwrap();
+            for row in query(format!("SELECT * FROM {table}")).await {
+                for index in 0..row.column_names().len() {
+                    let text = row.try_get_by_index::<String>(index).ok();
+                    let bytes = || {
+                        row.try_get_by_index::<Vec<u8>>(index)
+                            .ok()
+                            .map(|bytes| String::from_utf8_lossy(&bytes).into_owned())
+                    };
+                    let json = || {
+                        row.try_get_by_index::<serde_json::Value>(index)
+                            .ok()
+                            .map(|json| json.to_string())
+                    };
+                    writeln!(
+                        dump,
+                        "{table}: {}",
+                        text.or_else(bytes).or_else(json).unwrap_or_default()
+                    )
+                    .unwrap();
+                }
+            }
+        }
+        dump
+    }
+}
+
+impl Drop for Database {
+    fn drop(&mut self) {
+        let Some((server, name)) = self.created.take() else { return };
+        // Not waited for: PostgreSQL first waits for every connection that is still being opened,
+        // and this thread may be the one opening it.
+        std::thread::spawn(move || {
+            tokio::runtime::Builder::new_current_thread().enable_all().build().unwrap().block_on(
+                async {
+                    let admin = sea_orm::Database::connect(&server).await?;
+                    admin.execute_unprepared(&format!("DROP DATABASE {name} WITH (FORCE)")).await
+                },
+            )
+        });
+
+    }
+}

@@ -1,0 +1,145 @@
+//! A gateway in the test's own process, and the site that it is part of.
+
+use std::{collections::BTreeMap, net::TcpListener, ops::Deref, sync::Arc, time::Duration};
+
+use postern::{app::App, cli::Node, clock::Clock};
+use serde_json::{Value, json};
+
+use super::{Client, Database, MockRealm, mock_mail::MockSmtp, with};
+
+/// What the nodes of one installation share.
+pub struct Site {
+    pub database: Database,
+    pub realm: MockRealm,
+    pub relay: MockSmtp,
+    pub clock: Clock,
+    variables: BTreeMap<String, String>,
+}
+
+fn variable((key, value): &(&str, &str)) -> (String, String) {
+    (format!("POSTERN_{}", key.replace('.', "__").to_uppercase()), (*value).to_owned())
+}
+
+impl Site {
+    pub async fn new(settings: &[(&str, &str)]) -> Arc<Self> {
+        Self::on(Database::new().await, settings).await
+    }
+
+    /// `settings` are keys such as `mail.domain`. An empty value unsets one.
+    pub async fn on(database: Database, settings: &[(&str, &str)]) -> Arc<Self> {
+        let (realm, relay) = (MockRealm::start(), MockSmtp::start().await);
+        let defaults: &[(&str, &str)] = &[
+            ("listen", "127.0.0.1:0"),
+            ("workers", "1"),
+            ("app_url", "https://mail.example.org"),
+            ("secret_keys", &postern::secrets::generate_key()),
+            ("database.url", &database.url),
+            ("keycloak.issuer", &realm.issuer),
+            ("keycloak.audience", "postern"),
+            ("mail.domain", "example.org"),
+            ("mail.relay_url", &format!("smtp://127.0.0.1:{}?tls=none", relay.port)),
+            ("mail.allow_private_hosts", "true"),
+            ("mail.allow_plaintext", "true"),
+            ("limits.requests_per_second", "0"),
+        ];
+        let variables = defaults.iter().chain(settings).map(variable).collect();
+        Arc::new(Self { database, realm, relay, clock: Clock::default(), variables })
+    }
+
+    /// The site's settings as environment variables, with `changes` laid over them.
+    pub fn variables(&self, changes: &[(&str, &str)]) -> BTreeMap<String, String> {
+        let mut variables = self.variables.clone();
+        variables.extend(changes.iter().map(variable));
+        variables.retain(|_, value| !value.is_empty());
+        variables
+    }
+
+    pub async fn node(self: &Arc<Self>, changes: &[(&str, &str)]) -> Gateway {
+        let mut settings = postern::settings::load(None, self.variables(changes)).unwrap();
+        let listener = TcpListener::bind(settings.listen).unwrap();
+        settings.listen = listener.local_addr().unwrap();
+        let url = format!("http://{}", settings.listen);
+        let app = App::new(settings, self.clock.clone(), None).unwrap();
+        app.db.migrate().await.unwrap();
+        tokio::spawn(Node::new(&app, listener).unwrap().run());
+        Gateway { url, app, site: self.clone() }
+    }
+
+    /// The claims of a person's access token, as Keycloak writes them. Their id is their name.
+    pub fn claims(&self, name: &str) -> Value {
+        let now = self.clock.now().timestamp();
+        json!({
+            "iss": self.realm.issuer, "aud": ["account", "postern"], "azp": "webmail", "typ": "Bearer",
+            "iat": now, "exp": now + 1000 * 86_400, "sub": name, "sid": format!("session-of-{name}"),
+            "preferred_username": name, "email": format!("{name}@home.example"), "email_verified": true,
+            "realm_access": { "roles": [] },
+        })
+    }
+
+    pub fn token(&self, name: &str, changes: Value) -> String {
+        self.realm.sign(&with(self.claims(name), changes))
+    }
+
+    pub fn wait(&self, seconds: u64) {
+        self.clock.advance(Duration::from_secs(seconds));
+    }
+}
+
+pub struct Gateway {
+    pub url: String,
+    pub app: App,
+    pub site: Arc<Site>,
+}
+
+impl Gateway {
+    pub async fn start() -> Self {
+        Self::with(&[]).await
+    }
+
+    pub async fn with(settings: &[(&str, &str)]) -> Self {
+        Site::new(settings).await.node(&[]).await
+    }
+
+    pub fn anonymous(&self) -> Client {
+        Client::new(&self.url, None)
+    }
+
+    pub fn bearing(&self, token: String) -> Client {
+        Client::new(&self.url, Some(token))
+    }
+
+    /// Someone whose token differs from the usual one by `changes`.
+    pub fn claiming(&self, name: &str, changes: Value) -> Client {
+        self.bearing(self.token(name, changes))
+    }
+
+    pub fn user(&self, name: &str) -> Client {
+        self.claiming(name, json!({}))
+    }
+
+    pub fn admin(&self) -> Client {
+        self.claiming("root", json!({ "realm_access": { "roles": ["postern-admin"] } }))
+    }
+
+    /// A service account with one role.
+    pub fn service(&self, role: &str) -> Client {
+        self.claiming(
+            "robot",
+            json!({ "client_id": "robot", "sid": null, "realm_access": { "roles": [role] } }),
+        )
+    }
+}
+
+impl Deref for Gateway {
+    type Target = Site;
+
+    fn deref(&self) -> &Site {
+        &self.site
+    }
+}
+
+impl Drop for Gateway {
+    fn drop(&mut self) {
+        self.app.stopping.cancel();
+    }
+}

@@ -2,9 +2,14 @@
 
 use std::time::Duration;
 
+use entity::job::JobKind;
 use tokio::task::JoinSet;
 
-use crate::{app::App, jobs, notifications};
+use crate::{
+    app::App,
+    jobs::{self, Runner},
+    notifications, users,
+};
 
 /// How long work in progress may take to finish once the node is stopping.
 const GRACE: Duration = Duration::from_secs(25);
@@ -19,6 +24,13 @@ pub async fn run(app: App) {
             app.stopping.clone(),
         ));
     }
+
+    let stop = || app.stopping.clone();
+    workers.spawn(jobs::drive(
+        Runner::new(&app, JobKind::CleanUp, Duration::from_mins(10), users::clean_up),
+        1,
+        stop(),
+    ));
 
     let upkeep = async {
         tokio::join!(

@@ -31,6 +31,11 @@ impl Error {
         Self::Internal(cause.into())
     }
 
+    /// For a caller whose own row is gone.
+    pub fn erased() -> Self {
+        Self::Unauthenticated("This account has been deleted.".into())
+    }
+
     /// The value of `extensions.code`.
     pub fn code(&self) -> &'static str {
         match self {

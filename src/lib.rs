@@ -7,9 +7,11 @@
 pub mod cli;
 pub mod graphql;
 pub mod http;
+pub mod rpc;
 
 // Features
 pub mod auth;
+pub mod changes;
 pub mod drafts;
 pub mod history;
 pub mod identities;

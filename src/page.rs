@@ -22,8 +22,12 @@ pub struct Page<T> {
 }
 
 impl<T> Page<T> {
-    pub fn map<U>(self, convert: impl Fn(T) -> U) -> Page<U> {
-        let items = self.items.into_iter().map(|(cursor, item)| (cursor, convert(item))).collect();
+    pub fn filter_map<U>(self, mut convert: impl FnMut(T) -> Option<U>) -> Page<U> {
+        let items = self
+            .items
+            .into_iter()
+            .filter_map(|(cursor, item)| Some((cursor, convert(item)?)))
+            .collect();
         Page { items, has_next: self.has_next, has_previous: self.has_previous }
     }
 }

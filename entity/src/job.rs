@@ -22,4 +22,6 @@ plain_table!();
 text_enum!(JobKind {
     /// Mail a notification to one address.
     Delivery = "DELIVERY",
+    /// Drop what is past its retention, for one user.
+    CleanUp = "CLEAN_UP",
 });

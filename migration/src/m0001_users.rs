@@ -24,6 +24,7 @@ impl MigrationTrait for Migration {
                 index("identities", &["user_id", "identifier_key", "protocol"]).unique().take(),
             )
             .await?;
+        manager.create_index(index("identities", &["identifier_key"])).await?;
         manager.create_table(revisions(manager)).await?;
         manager.create_table(changes(manager)).await
     }

@@ -82,6 +82,22 @@ impl Caller {
         Ok(Admin { app: self.app.clone() })
     }
 
+    /// Returns, with the reason, when a connection that this caller opened must end.
+    pub async fn ended(&self) -> Error {
+        let clock = &self.app.clock;
+        match self.token() {
+            Ok(token) => {
+                clock.sleep_until(token.expires_at).await;
+                Error::Unauthenticated("The token has expired. Reconnect with a fresh one.".into())
+            }
+            // There is nothing to wait for without a token, so such a connection is not kept.
+            Err(missing) => {
+                clock.sleep_until(clock.now() + chrono::TimeDelta::minutes(1)).await;
+                missing
+            }
+        }
+    }
+
     fn token(&self) -> Result<&Token> {
         let missing = || {
             Error::Unauthenticated(
@@ -113,12 +129,15 @@ impl Owner {
         &self.user
     }
 
+    pub fn viewer(&self) -> Viewer {
+        Viewer { app: self.app.clone(), user_id: Some(self.user.id.clone()), is_admin: false }
+    }
+
     /// Starts a write in the owner's name, and returns their row as it stands under the lock.
     pub(crate) async fn begin(&self) -> Result<(Tx, User)> {
         let mut tx = Tx::begin(&self.app).await?;
         let user = tx.lock_user(self.id()).await?;
-        let user =
-            user.ok_or_else(|| Error::Unauthenticated("This account has been deleted.".into()))?;
+        let user = user.ok_or_else(Error::erased)?;
         tx.author = history::author(&user);
         Ok((tx, user))
     }

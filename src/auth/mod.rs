@@ -6,11 +6,13 @@ mod caller;
 mod claims;
 mod dev;
 mod rate;
+mod rpc;
 mod verifier;
 
 pub use caller::{Admin, Caller, Owner, Viewer};
 pub use dev::{DEV_USER, DevSigner};
 pub use rate::RateLimit;
+pub use rpc::RpcClient;
 pub use verifier::{Token, Verifier};
 
 use crate::{app::App, error::Result, users};
@@ -19,7 +21,7 @@ use crate::{app::App, error::Result, users};
 /// address, by which callers without a token are told apart.
 pub async fn authenticate(app: &App, bearer: Option<&str>, client: &str) -> Result<Caller> {
     let Some(bearer) = bearer else {
-        app.request_limit.take(&format!("address:{client}"))?;
+        count_anonymous(app, client)?;
         return Ok(Caller::anonymous(app));
     };
     let token = app.verifier.verify(bearer, app.clock.now()).await?;
@@ -29,4 +31,8 @@ pub async fn authenticate(app: &App, bearer: Option<&str>, client: &str) -> Resu
         None => None,
     };
     Ok(Caller::new(app, token, user))
+}
+
+pub fn count_anonymous(app: &App, client: &str) -> Result<()> {
+    app.request_limit.take(&format!("address:{client}"))
 }

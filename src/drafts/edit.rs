@@ -7,7 +7,7 @@ use entity::{
 };
 use uuid::Uuid;
 
-use super::{Edit, find, find_live, is_editable};
+use super::{Edit, find, find_live, is_editable, merge::merge, restore::at_revision};
 use crate::{
     auth::Owner,
     error::{Code, Result, UserError},
@@ -53,25 +53,39 @@ pub async fn create(owner: &Owner, new: NewDraft) -> Result<Draft> {
     Ok(draft)
 }
 
+/// Saves a change that was made to `base_revision`. If the draft has moved on since, both changes
+/// are kept or the save is refused: nothing acknowledged is ever overwritten unseen.
 pub async fn update(owner: &Owner, id: &str, base_revision: i32, edit: Edit) -> Result<Draft> {
-    let edit = edit.checked(&owner.app.settings.limits)?;
+    let limits = &owner.app.settings.limits;
+    let mut edit = edit.checked(limits)?;
 
     let (mut tx, _) = owner.begin().await?;
     let stored = find_live(&tx.db, owner.id(), id).await?;
     require_editable(&stored)?;
+    if base_revision != stored.revision {
+        let base = at_revision(&tx.db, &stored, base_revision).await?;
+        let base = base.ok_or_else(|| {
+            Code::Conflict
+                .at("baseRevision", "That revision is unknown or pruned. Load the draft again.")
+        })?;
+        edit = merge(&base, &stored, edit)?;
+        input::text("input.body", edit.body.as_deref().unwrap_or_default(), limits.body_bytes)?;
+    }
+    let draft = apply(&mut tx, owner, &stored, edit).await?;
+    tx.commit().await?;
+    Ok(draft)
+}
+
+async fn apply(tx: &mut Tx, owner: &Owner, stored: &Draft, edit: Edit) -> Result<Draft> {
     let mut draft = stored.clone();
     if let Some(identity_id) =
         edit.identity_id.as_deref().filter(|id| input::uuid(id) != Some(stored.identity_id))
     {
-        draft.identity_id = usable_identity(&tx, owner, identity_id).await?.id;
+        draft.identity_id = usable_identity(tx, owner, identity_id).await?.id;
     }
     edit.apply(&mut draft);
-    if base_revision != stored.revision && draft != stored {
-        return Err(Code::Conflict.at("baseRevision", "The draft was changed elsewhere.").into());
-    }
-    let draft = history::save(&mut tx, Some(&stored), draft).await?;
+    let draft = history::save(tx, Some(stored), draft).await?;
     tx.enforce_quota(owner.id())?;
-    tx.commit().await?;
     Ok(draft)
 }
 
@@ -111,18 +125,25 @@ async fn usable_identity(tx: &Tx, owner: &Owner, id: &str) -> Result<Identity> {
 /// The draft that an earlier arrival of the same call made.
 async fn earlier_with_id(tx: &Tx, owner: &Owner, new: &Draft) -> Result<Option<Draft>> {
     let id = new.id.to_string();
-    if id == owner.id() || identities::find(&tx.db, owner.id(), &id).await?.is_some() {
-        return Err(Code::Duplicate.at("input.id", "Another of your objects has this id.").into());
+    if history::newest(&tx.db, owner.id(), &id).await?.is_none() {
+        return Ok(None);
     }
-    let Some(earlier) = find(&tx.db, owner.id(), &id).await? else { return Ok(None) };
-    if earlier.is_deleted() {
-        return Err(Code::Duplicate
-            .at("input.id", "The draft with this id has been deleted.")
-            .into());
-    }
-    if (&earlier.subject, &earlier.body, &earlier.participants)
-        != (&new.subject, &new.body, &new.participants)
-    {
+    let earlier = find(&tx.db, owner.id(), &id).await?.filter(|earlier| !earlier.is_deleted());
+    let earlier = earlier.ok_or_else(|| {
+        Code::Duplicate.at("input.id", "This id belongs to a deleted draft or another object.")
+    })?;
+    let first = at_revision(&tx.db, &earlier, 1).await?;
+    let written = |draft: &Draft| {
+        (
+            draft.identity_id,
+            draft.subject.clone(),
+            draft.body.clone(),
+            draft.body_is_plain,
+            draft.participants.clone(),
+            draft.importance_level,
+        )
+    };
+    if !first.iter().chain([&earlier]).any(|draft| written(draft) == written(new)) {
         return Err(Code::Conflict
             .at("input.id", "A draft with this id and other content exists.")
             .into());

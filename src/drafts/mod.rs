@@ -10,12 +10,18 @@ use serde_json::json;
 mod content;
 mod edit;
 mod list;
+mod merge;
+mod mime;
 mod problems;
+mod restore;
 
 pub use content::{Edit, from_participant};
 pub use edit::{NewDraft, create, delete, update};
 pub use list::{Filter, count, list};
+pub use mime::revision_as_mail;
 pub use problems::problems;
+pub(crate) use restore::purge_deleted;
+pub use restore::restore;
 
 use crate::{
     auth::Owner,
@@ -38,7 +44,7 @@ async fn find(db: &impl ConnectionTrait, user_id: &str, id: &str) -> Result<Opti
 async fn find_live(db: &impl ConnectionTrait, user_id: &str, id: &str) -> Result<Draft> {
     match find(db, user_id, id).await? {
         Some(draft) if draft.is_deleted() => {
-            Err(Code::NotFound.at("id", "This draft has been deleted.").into())
+            Err(Code::NotFound.at("id", "This draft has been deleted. It can be restored.").into())
         }
         Some(draft) => Ok(draft),
         None => Err(Code::NotFound.at("id", "You have no such draft.").into()),

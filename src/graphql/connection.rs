@@ -45,7 +45,10 @@ macro_rules! connection {
                 $node: From<T>,
             {
                 use futures_util::{FutureExt, TryFutureExt};
-                Self { page: page.map($node::from), count: count.err_into().boxed().shared() }
+                Self {
+                    page: page.filter_map(|item| Some(item.into())),
+                    count: count.err_into().boxed().shared(),
+                }
             }
         }
 

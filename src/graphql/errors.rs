@@ -26,7 +26,7 @@ pub fn complete_errors(errors: &mut [ServerError], request_id: &str) {
         match extensions.get("code") {
             None => extensions.set("code", "BAD_USER_INPUT"),
             Some(code) if *code == "INTERNAL".into() || *code == "UNAVAILABLE".into() => {
-                extensions.set("requestId", request_id)
+                extensions.set("requestId", request_id);
             }
             Some(_) => {}
         }

@@ -10,7 +10,7 @@ use entity::{delivery, identity, user};
 use tracing::Instrument;
 use uuid::Uuid;
 
-use crate::{auth::Caller, identities, notifications, users};
+use crate::{auth::Caller, history, identities, notifications, users};
 
 pub struct Source(Caller);
 
@@ -31,6 +31,17 @@ where
     Source: Loader<K, Error = Error>,
 {
     ctx.data::<DataLoader<Source, HashMapCache>>()?.load_one(key).await
+}
+
+pub async fn load_many<K>(
+    ctx: &Context<'_>,
+    keys: Vec<K>,
+) -> Result<HashMap<K, <Source as Loader<K>>::Value>>
+where
+    K: Clone + Eq + Hash + Send + Sync + 'static,
+    Source: Loader<K, Error = Error>,
+{
+    ctx.data::<DataLoader<Source, HashMapCache>>()?.load_many(keys).await
 }
 
 fn grouped<K: Eq + Hash, T>(
@@ -107,5 +118,36 @@ impl Loader<DeliveriesOf> for Source {
         let ids: Vec<Uuid> = keys.iter().map(|key| key.0).collect();
         let deliveries = notifications::deliveries_of(&self.0.viewer()?, ids).await?;
         Ok(grouped(deliveries, |delivery| DeliveriesOf(delivery.notification_id)))
+    }
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct RevisionAt(pub history::Key);
+
+impl Loader<RevisionAt> for Source {
+    type Value = history::Revision;
+    type Error = Error;
+
+    async fn load(&self, keys: &[RevisionAt]) -> Result<HashMap<RevisionAt, Self::Value>> {
+        let keys: Vec<history::Key> = keys.iter().map(|key| key.0.clone()).collect();
+        let revisions = history::revisions(&self.0.viewer()?, &keys).await?;
+        Ok(revisions.into_iter().map(|revision| (RevisionAt(revision.key()), revision)).collect())
+    }
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct SnapshotAt(pub history::Key);
+
+impl Loader<SnapshotAt> for Source {
+    type Value = Arc<history::Snapshot>;
+    type Error = Error;
+
+    async fn load(&self, keys: &[SnapshotAt]) -> Result<HashMap<SnapshotAt, Self::Value>> {
+        let keys: Vec<history::Key> = keys.iter().map(|key| key.0.clone()).collect();
+        let snapshots = history::snapshots(&self.0.viewer()?, &keys).await?;
+        Ok(snapshots
+            .into_iter()
+            .map(|(key, snapshot)| (SnapshotAt(key), Arc::new(snapshot)))
+            .collect())
     }
 }

@@ -5,15 +5,16 @@
 use std::sync::Arc;
 
 use async_graphql::{
-    Context, EmptySubscription, MergedObject, Request, SDLExportOptions, Schema, SchemaBuilder,
-    ServerError,
+    Context, MergedObject, Request, SDLExportOptions, Schema, SchemaBuilder, ServerError,
     parser::types::{ExecutableDocument, OperationType},
 };
 use quick_cache::{Weighter, sync::Cache};
 
+mod changes;
 mod connection;
 mod drafts;
 mod errors;
+mod history;
 mod identities;
 mod loaders;
 mod measure;
@@ -40,6 +41,7 @@ struct Query(
     node::NodeQuery,
     identities::IdentityQuery,
     drafts::DraftQuery,
+    history::HistoryQuery,
     notifications::NotificationQuery,
 );
 
@@ -52,8 +54,8 @@ struct Mutation(
     notifications::NotificationMutation,
 );
 
-fn builder() -> SchemaBuilder<Query, Mutation, EmptySubscription> {
-    Schema::build(Query::default(), Mutation::default(), EmptySubscription)
+fn builder() -> SchemaBuilder<Query, Mutation, changes::Subscription> {
+    Schema::build(Query::default(), Mutation::default(), changes::Subscription)
 }
 
 pub fn sdl() -> String {
@@ -61,7 +63,7 @@ pub fn sdl() -> String {
 }
 
 pub struct Api {
-    schema: Schema<Query, Mutation, EmptySubscription>,
+    schema: Schema<Query, Mutation, changes::Subscription>,
     documents: Cache<String, Arc<ExecutableDocument>, ByLength>,
 }
 
@@ -111,6 +113,14 @@ impl Api {
         // Only a query sees one state from start to end, so only a query may reuse what it loaded.
         let loaders = loaders::new(&caller, kind == OperationType::Query);
         Ok(Prepared { kind, request: request.data(loaders).data(caller) })
+    }
+
+    /// A query or mutation gives one result, a subscription any number.
+    pub fn stream(
+        &self,
+        prepared: Prepared,
+    ) -> impl futures_util::Stream<Item = async_graphql::Response> + use<> {
+        self.schema.execute_stream_with_session_data(prepared.request, Arc::default())
     }
 
     pub async fn execute(&self, prepared: Prepared) -> async_graphql::Response {

@@ -25,11 +25,11 @@ pub fn check_text(query: &str, limits: &Limits) -> Result<()> {
         let open = if parentheses > 0 { &mut values } else { &mut selections };
         match byte {
             b'#' => {
-                rest = &rest[rest.iter().position(|b| b"\r\n".contains(b)).unwrap_or(rest.len())..]
+                rest = &rest[rest.iter().position(|b| b"\r\n".contains(b)).unwrap_or(rest.len())..];
             }
             b'"' => {
                 rest = after_string(rest)
-                    .ok_or_else(|| Error::BadInput("A string in the query has no end.".into()))?
+                    .ok_or_else(|| Error::BadInput("A string in the query has no end.".into()))?;
             }
             b'(' => parentheses += 1,
             b')' => parentheses = parentheses.saturating_sub(1),

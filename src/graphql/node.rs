@@ -1,6 +1,7 @@
 //! Finding any object by its id alone.
 
 use async_graphql::{Context, ID, Interface, Object};
+use entity::change::ObjectType;
 
 use super::{
     Nullable,
@@ -11,7 +12,7 @@ use super::{
     own,
     users::User,
 };
-use crate::{auth::Owner, drafts, error::Result, identities, notifications};
+use crate::{drafts, identities, notifications};
 
 /// An object that `node` can fetch again.
 #[derive(Interface)]
@@ -34,24 +35,40 @@ impl NodeQuery {
         ctx: &Context<'_>,
         #[graphql(desc = "The object's id.")] id: ID,
     ) -> Nullable<Node> {
-        match own(ctx, async |owner| owned(&owner, &id).await).await {
-            None => load(ctx, UserById(id.0))
-                .await
-                .map(|user| user.map(|user| User(user).into()))
-                .transpose(),
-            found => found,
+        for object_type in
+            [ObjectType::Draft, ObjectType::Identity, ObjectType::Notification, ObjectType::User]
+        {
+            if let Some(found) = find(ctx, object_type, &id).await {
+                return Some(found);
+            }
         }
+        None
     }
 }
 
-async fn owned(owner: &Owner, id: &str) -> Result<Option<Node>> {
-    if let Some(draft) = drafts::get(owner, id).await? {
-        return Ok(Some(Draft::from(draft).into()));
+pub async fn find(ctx: &Context<'_>, object_type: ObjectType, id: &str) -> Nullable<Node> {
+    match object_type {
+        ObjectType::User => load(ctx, UserById(id.to_owned()))
+            .await
+            .map(|user| user.map(|user| User(user).into()))
+            .transpose(),
+        ObjectType::Identity => {
+            own(ctx, async |owner| {
+                Ok(identities::get(&owner, id).await?.map(|one| Node::Identity(one.into())))
+            })
+            .await
+        }
+        ObjectType::Draft => {
+            own(ctx, async |owner| {
+                Ok(drafts::get(&owner, id).await?.map(|one| Node::Draft(one.into())))
+            })
+            .await
+        }
+        ObjectType::Notification => {
+            own(ctx, async |owner| {
+                Ok(notifications::get(&owner, id).await?.map(|one| Node::Notification(one.into())))
+            })
+            .await
+        }
     }
-    if let Some(identity) = identities::get(owner, id).await? {
-        return Ok(Some(Identity::from(identity).into()));
-    }
-    Ok(notifications::get(owner, id)
-        .await?
-        .map(|notification| Notification::from(notification).into()))
 }

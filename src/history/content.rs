@@ -49,6 +49,35 @@ pub fn encode(number: i32, old: Option<&Snapshot>, new: Snapshot) -> Result<Stri
     serde_json::to_string(&content).map_err(Error::internal)
 }
 
+/// `previous` is the snapshot of the revision before.
+pub fn decode(content: &str, previous: Option<Snapshot>) -> Result<Snapshot> {
+    // The parser's own message may quote the text, which must not reach the log.
+    let damaged = || Error::internal(anyhow::anyhow!("a stored revision is damaged"));
+    let steps = match serde_json::from_str(content).map_err(|_| damaged())? {
+        Content::Whole(snapshot) => return Ok(snapshot),
+        Content::Delta(steps) => steps,
+    };
+    let mut snapshot = previous.ok_or_else(damaged)?;
+    for (name, step) in steps {
+        let value = match step {
+            Step::Set(value) => value,
+            Step::Splice(splices) => {
+                let edits: Vec<_> = splices
+                    .iter()
+                    .map(|(start, end, new)| lines::Edit { old: *start..*end, new })
+                    .collect();
+                snapshot
+                    .get(&name)
+                    .and_then(|old| lines::apply(old.as_str()?, &edits))
+                    .ok_or_else(damaged)?
+                    .into()
+            }
+        };
+        snapshot.insert(name, value);
+    }
+    Ok(snapshot)
+}
+
 fn step(old: Option<&Value>, new: Value) -> Step {
     match (old, &new) {
         (Some(Value::String(old)), Value::String(new)) if new.len() > SHORT_TEXT => {
@@ -64,4 +93,38 @@ fn step(old: Option<&Value>, new: Value) -> Step {
 /// What a revision counts against the quota.
 pub fn size(content: &str) -> i64 {
     i64::try_from(content.len()).unwrap_or(i64::MAX)
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::{collection::vec, prelude::*, sample::Index, test_runner::RngSeed};
+    use serde_json::json;
+
+    use super::*;
+    use crate::history::snapshot_of;
+
+    proptest! {
+        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), cases: 60, ..ProptestConfig::default() })]
+
+        #[test]
+        fn any_sequence_of_edits_reads_back_at_every_revision(edits in vec((any::<Index>(), 0..40usize, "[aéè🎉🎈\"\r\n]{0,60}"), 1..150)) {
+            let (mut body, mut written, mut read) = (Vec::<char>::new(), None, None);
+            for ((at, removed, inserted), number) in edits.into_iter().zip(1..) {
+                let at = at.index(body.len() + 1);
+                body.splice(at..(at + removed).min(body.len()), inserted.chars());
+                let snapshot = snapshot_of(json!({ "body": String::from_iter(&body), "level": removed % 3 }));
+                let content = encode(number, written.as_ref(), snapshot.clone()).unwrap();
+                read = Some(decode(&content, read.filter(|_| chain_start(number) != number)).unwrap());
+                written = Some(snapshot);
+                prop_assert_eq!(&read, &written);
+            }
+        }
+
+        #[test]
+        fn a_delta_applies_exactly_when_it_fits_its_text(start in 0..8usize, end in 0..8usize) {
+            let (text, delta) = ("aé🎉", json!({ "delta": { "body": { "splice": [[start, end, "x"]] } } }));
+            let decoded = decode(&delta.to_string(), Some(snapshot_of(json!({ "body": text }))));
+            prop_assert_eq!(decoded.is_ok(), text.get(start..end).is_some());
+        }
+    }
 }

@@ -31,6 +31,19 @@ pub fn edits<'a>(old: &str, new: &'a str) -> Vec<Edit<'a>> {
         .collect()
 }
 
+/// None if the edits are out of order or do not fit the text.
+pub fn apply(old: &str, edits: &[Edit<'_>]) -> Option<String> {
+    let (mut text, mut done) = (String::with_capacity(old.len()), 0);
+    for edit in edits {
+        text.push_str(old.get(done..edit.old.start)?);
+        old.get(edit.old.clone())?;
+        text.push_str(edit.new);
+        done = edit.old.end;
+    }
+    text.push_str(old.get(done..)?);
+    Some(text)
+}
+
 /// With the text's end as the last entry.
 fn line_starts(text: &str) -> Vec<usize> {
     let ends = text.split_inclusive('\n').scan(0, |end, line| {

@@ -9,7 +9,15 @@ use sea_orm::{EntityTrait, IntoActiveModel, ModelTrait};
 use serde_json::{Map, Value};
 
 mod content;
+mod diff;
 pub mod lines;
+mod prune;
+mod read;
+
+pub use diff::{PropertyChange, diff};
+pub(crate) use prune::{erase, prune_expired};
+pub use read::{Key, Revision, Window, find, revisions, snapshots};
+pub(crate) use read::{newest, snapshot};
 
 use crate::{
     clock::Time,

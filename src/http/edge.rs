@@ -56,7 +56,7 @@ pub async fn around(
     if !["/healthz", "/readyz"].contains(&route.as_str()) {
         let (method, status) = (response.request().method(), response.status().as_u16());
         span.in_scope(|| {
-            tracing::info!(status, ms = started.elapsed().as_millis(), "{method} {route}")
+            tracing::info!(status, ms = started.elapsed().as_millis(), "{method} {route}");
         });
     }
     Ok(response)

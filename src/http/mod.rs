@@ -12,13 +12,13 @@ use actix_web::{
 
 mod cors;
 mod edge;
-mod failure;
+pub mod failure;
 mod graphiql;
 mod graphql;
 mod health;
 mod request;
 
-pub use request::{authenticate, read_body};
+pub use request::{authenticate, client_address, header_text, read_body};
 
 use crate::{app::App, graphql::Api};
 
@@ -30,12 +30,18 @@ pub fn server(app: &App, listener: TcpListener) -> anyhow::Result<Server> {
     let api = Data::new(Api::default());
     let origins = cors::origins(&app.settings)?;
     let graphiql = graphiql::Page::new(app)?.map(Data::new);
+    // The kernel then closes a connection whose peer stops reading, or is gone. We cannot: a
+    // response that is stuck is no longer polled. Accepted sockets inherit the option.
+    #[cfg(target_os = "linux")]
+    socket2::SockRef::from(&listener)
+        .set_tcp_user_timeout(Some(app.settings.limits.slow_reader))?;
     let node = app.clone();
     let server = HttpServer::new(move || {
         actix_web::App::new()
             .app_data(Data::new(node.for_worker()))
             .app_data(api.clone())
             .service(web::resource("/graphql").get(graphql::serve).post(graphql::serve))
+            .service(web::resource("/api/rpc").post(crate::rpc::serve))
             .service(web::resource("/healthz").to(health::alive))
             .service(web::resource("/readyz").to(health::ready))
             .configure(|routes| graphiql::routes(routes, graphiql.clone()))

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use actix_web::{HttpRequest, http::header, web::Payload};
+use actix_web::{HttpRequest, web::Payload};
 use bytes::Bytes;
 
 use crate::{
@@ -15,16 +15,21 @@ use crate::{
 const BODY_TIME: Duration = Duration::from_mins(1);
 
 pub async fn authenticate(app: &App, request: &HttpRequest) -> Result<Caller> {
-    let header = request
-        .headers()
-        .get(header::AUTHORIZATION)
-        .map(|value| String::from_utf8_lossy(value.as_bytes()));
     auth::authenticate(
         app,
-        bearer(header.as_deref().unwrap_or_default())?,
+        bearer(&header_text(request, "authorization"))?,
         &client_address(request),
     )
     .await
+}
+
+/// Empty if the header is absent.
+pub fn header_text(request: &HttpRequest, name: &str) -> String {
+    request
+        .headers()
+        .get(name)
+        .map(|value| String::from_utf8_lossy(value.as_bytes()).into_owned())
+        .unwrap_or_default()
 }
 
 /// The token in an `Authorization` value. Apps send an empty value before their user signs in.

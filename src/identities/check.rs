@@ -64,10 +64,10 @@ async fn try_server(
     let visit = async {
         match protocol {
             Protocol::Imap => {
-                imap::Session::open(&app.connector, server, &credential).await?.close().await
+                imap::Session::open(&app.connector, server, &credential).await?.close().await;
             }
             Protocol::Smtp => {
-                smtp::Session::open(&app.connector, server, Some(&credential)).await?.close().await
+                smtp::Session::open(&app.connector, server, Some(&credential)).await?.close().await;
             }
         }
         Ok::<_, crate::mail::Failure>(())

@@ -62,12 +62,14 @@ fn checked_color(color: &str) -> Result<String, UserError> {
 
 fn checked_infos(json: Value) -> Result<Infos, UserError> {
     let field = "input.infos";
-    let infos: Infos = serde_json::from_value(json)
+    let mut infos: Infos = serde_json::from_value(json)
         .map_err(|_| Code::Invalid.at(field, "Expected an object of strings."))?;
     input::count(field, infos.0.len(), INFOS)?;
     for (key, value) in &infos.0 {
         input::line(field, key)?;
         input::text(field, value, INFO_BYTES)?;
     }
+    // In a diff the empty string stands for a removed entry, so it cannot also be a value.
+    infos.0.retain(|_, value| !value.is_empty());
     Ok(infos)
 }

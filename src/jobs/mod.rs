@@ -12,7 +12,10 @@ use sea_orm::{
 };
 use uuid::Uuid;
 
+mod runner;
 mod worker;
+
+pub use runner::Runner;
 
 pub use worker::{Queue, drive};
 
@@ -91,7 +94,17 @@ pub async fn finish(db: &impl ConnectionTrait, ids: impl IntoIterator<Item = Uui
 
 /// Ends the lease and makes the job due again later. Does nothing if it was claimed again since.
 pub async fn postpone(tx: &mut Tx, job: &Job, until: Time) -> Result<()> {
+    release(tx, job, until, job.attempts).await
+}
+
+/// As [`postpone`], for a job that has succeeded and starts afresh next time.
+pub async fn repeat(tx: &mut Tx, job: &Job, at: Time) -> Result<()> {
+    release(tx, job, at, 0).await
+}
+
+async fn release(tx: &mut Tx, job: &Job, until: Time, attempts: i32) -> Result<()> {
     job::Entity::update_many()
+        .col_expr(job::Column::Attempts, Expr::value(attempts))
         .col_expr(job::Column::DueAt, Expr::value(until))
         .col_expr(job::Column::AvailableAt, Expr::value(until))
         .filter(job::Column::Id.eq(job.id))

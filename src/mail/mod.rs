@@ -12,7 +12,7 @@ pub mod imap;
 mod relay;
 pub mod smtp;
 
-pub use compose::Message;
+pub use compose::{Message, xml_document};
 pub use connector::Connector;
 pub use relay::Relay;
 

@@ -58,13 +58,10 @@ impl Postman {
         let rendered = self.templates.render(lease.kind, &lease.languages, &lease.data);
         let rendered = rendered.map_err(|error| (Outcome::Retry, format!("{error:#}")))?;
         let message = Message {
-            from: self.from.clone(),
             to: vec![Mailbox { name: None, address: to.clone() }],
-            subject: &rendered.subject,
-            date: clock.now(),
-            id: &lease.message_id,
-            extra_headers: vec![("Auto-Submitted", "auto-generated".to_owned())],
-            text: &rendered.text,
+            extra_headers: vec![("Auto-Submitted", "auto-generated")],
+            text: rendered.text.as_str().into(),
+            ..Message::new(self.from.clone(), &rendered.subject, clock.now(), &lease.message_id)
         };
         let verdict = relay.deliver(&self.from.address, &to, &message.to_bytes()).await;
         verdict.map_err(|failure| {

@@ -1,3 +1,5 @@
+use std::time::Duration;
+
 use serde::Deserialize;
 
 const KIB: usize = 1024;
@@ -21,6 +23,8 @@ pub struct Limits {
     pub identities: usize,
     pub user_bytes: i64,
     pub checks_per_minute: u32,
+    #[serde(with = "humantime_serde")]
+    pub slow_reader: Duration,
 }
 
 impl Default for Limits {
@@ -40,6 +44,26 @@ impl Default for Limits {
             identities: 50,
             user_bytes: 1 << 30,
             checks_per_minute: 30,
+            slow_reader: Duration::from_secs(30),
         }
+    }
+}
+
+/// How long things are kept.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Retention {
+    #[serde(with = "humantime_serde")]
+    pub revisions: Duration,
+    #[serde(with = "humantime_serde")]
+    pub deleted_drafts: Duration,
+    #[serde(with = "humantime_serde")]
+    pub changes: Duration,
+}
+
+impl Default for Retention {
+    fn default() -> Self {
+        let days = |count: u64| Duration::from_hours(24 * count);
+        Self { revisions: days(365), deleted_drafts: days(30), changes: days(7) }
     }
 }

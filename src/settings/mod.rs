@@ -14,7 +14,7 @@ use url::Url;
 mod limits;
 mod load;
 
-pub use limits::Limits;
+pub use limits::{Limits, Retention};
 use load::list;
 pub use load::{load, read_text};
 
@@ -35,6 +35,8 @@ pub struct Settings {
     pub mail: Mail,
     pub notifications: Notifications,
     pub graphiql: Graphiql,
+    pub retention: Retention,
+    pub rpc: Rpc,
     pub limits: Limits,
 }
 
@@ -53,6 +55,8 @@ impl Default for Settings {
             mail: Mail::default(),
             notifications: Notifications::default(),
             graphiql: Graphiql::default(),
+            retention: Retention::default(),
+            rpc: Rpc::default(),
             limits: Limits::default(),
         }
     }
@@ -208,4 +212,18 @@ impl Default for Notifications {
 pub struct Graphiql {
     pub enabled: bool,
     pub assets_dir: Option<PathBuf>,
+}
+
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Rpc {
+    pub clients: Vec<RpcClient>,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct RpcClient {
+    pub id: String,
+    pub password: SecretString,
+    pub secret: SecretString,
 }

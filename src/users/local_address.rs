@@ -1,10 +1,6 @@
 //! Choosing a new user's address in our own domain.
 
-use entity::{
-    marker,
-    user::{self, Model as User},
-};
-use sea_orm::{ColumnTrait, EntityTrait, PaginatorTrait, QueryFilter};
+use entity::{marker, user::Model as User};
 use unicode_normalization::UnicodeNormalization;
 
 use crate::{
@@ -39,7 +35,10 @@ pub async fn claim(tx: &mut Tx, user: &User) -> Result<Address> {
         let address = Address { local, domain: domain.clone() };
         let is_reserved = RESERVED.split_whitespace().any(|reserved| reserved == address.local)
             || address.key() == tx.app.postman.from.address.key();
-        if !is_reserved && !is_someones_email(tx, &address).await? && take(tx, &address).await? {
+        if !is_reserved
+            && super::owners_of(&tx.db, &address.to_string()).await?.is_empty()
+            && take(tx, &address).await?
+        {
             return Ok(address);
         }
         attempt += 1;
@@ -53,13 +52,6 @@ async fn take(tx: &Tx, address: &Address) -> Result<bool> {
         marker::Model { digest: secrets::fingerprint(&format!("address:{}", address.key())) },
     )
     .await
-}
-
-async fn is_someones_email(tx: &Tx, address: &Address) -> Result<bool> {
-    let owners = user::Entity::find()
-        .filter(user::Column::Email.eq(address.key()))
-        .filter(user::Column::EmailVerified.eq(true));
-    Ok(owners.count(&tx.db).await? > 0)
 }
 
 /// `Zoë O'Neil` gives `zoe.oneil`.

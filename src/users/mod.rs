@@ -2,27 +2,32 @@
 
 use entity::{
     change::ObjectType,
+    identity::{self, IdentityType},
     user::{self, Model as User},
 };
 use sea_orm::{
-    ColumnTrait, Condition, EntityTrait, PaginatorTrait, QueryFilter, QueryOrder, QuerySelect,
-    Select,
+    ColumnTrait, Condition, ConnectionTrait, EntityTrait, PaginatorTrait, QueryFilter, QueryOrder,
+    QuerySelect, Select,
 };
 use serde_json::json;
 
+mod clean_up;
 mod local_address;
 mod preferences;
 mod profile;
 
+pub use clean_up::clean_up;
 pub use preferences::{Preferences, language_tags, update_preferences};
 pub use profile::{Profile, sign_in};
 
 use crate::{
+    app::App,
     auth::{Admin, Viewer},
     clock::{self, Time},
     error::{Error, Result},
     history::{self, Snapshot, Versioned},
     input,
+    mail::address::Address,
     page::{self, Page, PageRequest},
     storage::{rows, search},
 };
@@ -32,6 +37,39 @@ pub async fn load(viewer: &Viewer, ids: impl IntoIterator<Item = String>) -> Res
     let db = viewer.app.db.reader();
     let ids = ids.into_iter().filter(|id| input::is_user_id(id) && viewer.sees_profile_of(id));
     Ok(user::Entity::find().filter(rows::among(db, user::Column::Id, ids)).all(db).await?)
+}
+
+/// The user with this id, or else the only one who has it as a local address or verified e-mail.
+pub(crate) async fn named(app: &App, name: &str) -> Result<Option<User>> {
+    let db = app.db.reader();
+    if !input::is_user_id(name) {
+        return Ok(None);
+    }
+    if let Some(user) = user::Entity::find_by_id(name).one(db).await? {
+        return Ok(Some(user));
+    }
+    let mut owners = owners_of(db, name).await?;
+    Ok(owners.pop().filter(|_| owners.is_empty()))
+}
+
+/// Those whose local address or verified e-mail this is. Keycloak keeps e-mails in lower case.
+async fn owners_of(db: &impl ConnectionTrait, address: &str) -> Result<Vec<User>> {
+    let Some(key) = Address::parse(address).map(|address| address.key()) else {
+        return Ok(Vec::new());
+    };
+    let local = identity::Entity::find()
+        .filter(identity::Column::IdentifierKey.eq(&key))
+        .filter(identity::Column::Kind.eq(IdentityType::Local));
+    let local_owner = local.one(db).await?.map(|identity| identity.user_id);
+    let spellings = [key, address.trim().to_lowercase(), address.trim().to_owned()];
+    let verified = Condition::all()
+        .add(user::Column::Email.is_in(spellings))
+        .add(user::Column::EmailVerified.eq(true));
+    Ok(user::Entity::find()
+        .filter(Condition::any().add(verified).add(user::Column::Id.is_in(local_owner)))
+        .limit(10)
+        .all(db)
+        .await?)
 }
 
 /// By username.

@@ -59,6 +59,7 @@ async fn set_up(tx: &mut Tx, mut user: User) -> Result<User> {
     let inserted = user.clone();
     history::record(tx, None, &mut user).await?;
     rows::update(&tx.db, &inserted, &user).await?;
+    super::clean_up::schedule(tx, &user.id).await?;
     let address = local_address::claim(tx, &user).await?;
     identities::create_local(tx, &user, &address).await?;
     notifications::notify(tx, &user, Event::Welcome { address: address.to_string() }).await?;

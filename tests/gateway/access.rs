@@ -44,6 +44,9 @@ const QUERIES: &[(&str, Rule)] = &[
     ("node(id: $notification) { id }", OWN_LOOK_UP),
     ("identity(id: $identity) { id }", OWN_LOOK_UP),
     ("draft(id: $draft) { id }", OWN_LOOK_UP),
+    ("history(id: $draft) { objectId }", OWN_LOOK_UP),
+    ("history(id: $identity) { objectId }", OWN_LOOK_UP),
+    ("history(id: \"victim\") { objectId }", OWN_LOOK_UP),
     ("drafts(identityId: $identity) { nodes { subject } }", OWN_DATA),
     ("notification(id: $notification) { id }", OWN_LOOK_UP),
     ("notifications { nodes { data } }", OWN_DATA),
@@ -74,6 +77,7 @@ const MUTATIONS: &[(&str, Rule)] = &[
         "draftUpdate(id: $draft, baseRevision: 1, input: { subject: \"x\" }) { draft { subject } $errors }",
         OWN_OBJECT,
     ),
+    ("draftRestore(id: $draft, revision: 1) { draft { subject } $errors }", OWN_OBJECT),
     ("draftDelete(id: $draft) { $errors }", OWN_OBJECT),
     ("notificationsMarkRead(ids: [$notification]) { user { id } $errors }", OWN_DATA),
 ];

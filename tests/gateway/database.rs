@@ -42,7 +42,8 @@ async fn the_number_of_statements_does_not_grow_with_the_reply() {
         Gateway::with(&[("notifications.sender", "false"), ("limits.cost", "1000000")]).await;
     let admin = gateway.admin();
     let query = "{
-        drafts(first: 50) { totalCount nodes { identity { user { unreadNotificationCount } } participants { address } problems { code } } }
+        drafts(first: 50) { totalCount nodes { identity { user { unreadNotificationCount } } participants { address } problems { code }
+            history { created { author snapshot } changelog(first: 3) { nodes { number } } } } }
         notifications(first: 50) { nodes { sentAt deliveries { status } user { defaultIdentity { id } } } }
         users(first: 50) { nodes { unreadNotificationCount identities { user { id } } } } }";
     let mut counts = Vec::new();
@@ -58,5 +59,5 @@ async fn the_number_of_statements_does_not_grow_with_the_reply() {
         assert_eq!(items(&reply.body["data"]["drafts"]["nodes"]).len(), rows.end, "{reply:?}");
     }
     // Whether two lists share a batch depends on which arrives first, so the count has a range.
-    assert!(counts.iter().all(|count| (5..=16).contains(count)), "{counts:?}");
+    assert!(counts.iter().all(|count| (5..=20).contains(count)), "{counts:?}");
 }

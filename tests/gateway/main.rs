@@ -13,14 +13,18 @@
 mod support;
 
 mod access;
+mod changes;
 mod cli;
 mod database;
 mod drafts;
+mod history;
 mod identities;
 mod layout;
 mod limits;
+mod merging;
 mod notifications;
 mod real;
+mod rpc;
 mod settings;
 mod tokens;
 mod transport;

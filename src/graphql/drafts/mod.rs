@@ -70,7 +70,7 @@ impl DraftMutation {
         DraftPayload::new(drafts::create(&owner(ctx)?, input.into()).await)
     }
 
-    /// Saves a draft. On CONFLICT, `draft` is the stored one.
+    /// Saves a draft. With an older `baseRevision` the change is merged. On CONFLICT, `draft` is the stored one.
     async fn draft_update(
         &self,
         ctx: &Context<'_>,
@@ -87,7 +87,17 @@ impl DraftMutation {
         .await
     }
 
-    /// Deletes a draft that is not on its way out.
+    /// Makes an earlier revision the newest. Brings back a deleted draft too.
+    async fn draft_restore(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The draft's id.")] id: ID,
+        #[graphql(desc = "The number of the revision to go back to.")] revision: i32,
+    ) -> Result<DraftPayload> {
+        DraftPayload::new(drafts::restore(&owner(ctx)?, &id, revision).await)
+    }
+
+    /// Deletes a draft that is not on its way out. It can be restored for 30 days.
     async fn draft_delete(
         &self,
         ctx: &Context<'_>,

@@ -9,6 +9,7 @@ use crate::{
     graphql::{
         connection::connection,
         errors::{UserError, UserErrorCode, missing, settle},
+        history::History,
         identities::Identity,
         loaders::{IdentitiesOf, load},
         scalars::DateTime,
@@ -113,6 +114,11 @@ impl Draft {
     /// Rises by one with each change. Pass it as `baseRevision`.
     async fn revision(&self) -> i32 {
         self.0.revision
+    }
+
+    /// Every revision, from the first word on.
+    async fn history(&self) -> History {
+        History::of(&*self.0)
     }
 
     /// When it was started.

@@ -88,7 +88,7 @@ pub struct IdentityUpdateInput {
     color: MaybeUndefined<String>,
     /// For the app to put in new drafts.
     signature: MaybeUndefined<String>,
-    /// An object of strings. It replaces the stored one whole.
+    /// An object of strings. It replaces the stored one whole. An empty string is no entry.
     infos: MaybeUndefined<Value>,
     /// The server that holds the mailbox.
     imap: MaybeUndefined<MailServerInput>,

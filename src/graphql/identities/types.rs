@@ -11,6 +11,7 @@ use crate::{
     error,
     graphql::{
         errors::{UserError, missing, settle},
+        history::History,
         loaders::{UserById, load},
         scalars::DateTime,
         users::User,
@@ -118,6 +119,11 @@ impl Identity {
     /// Rises by one with each change. A check is not a change.
     async fn revision(&self) -> i32 {
         self.0.revision
+    }
+
+    /// Every revision. Of its secrets, only `credentialsVersion` shows there.
+    async fn history(&self) -> History {
+        History::of(&*self.0)
     }
 
     /// When it was added.

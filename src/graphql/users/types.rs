@@ -8,6 +8,7 @@ use crate::{
     graphql::{
         connection::connection,
         errors::{UserError, missing, settle},
+        history::History,
         identities::{Identity, IdentityStatus, IdentityType},
         loaders::{IdentitiesOf, UnreadCountOf, load},
         notifications::NotificationKind,
@@ -122,6 +123,16 @@ impl User {
     /// Rises by one with each change to the profile or the preferences.
     async fn revision(&self) -> i32 {
         self.0.revision
+    }
+
+    /// Pass to `changes` to hear of everything after this reply.
+    async fn change_cursor(&self) -> String {
+        crate::changes::cursor(self.0.change_seq)
+    }
+
+    /// Every revision of the profile and the preferences.
+    async fn history(&self) -> History {
+        History::of(&*self.0)
     }
 
     /// When they were first seen.

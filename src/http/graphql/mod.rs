@@ -8,16 +8,21 @@ use actix_web::{
     },
     web::{Data, Payload},
 };
-use async_graphql::{Response, ServerError, Value, parser::types::OperationType};
-use serde::Serialize;
+use async_graphql::parser::types::OperationType;
+use futures_util::{StreamExt, stream};
 
+mod body;
 mod params;
+mod socket;
+mod sse;
+
+use body::Body;
 
 use super::{authenticate, edge::request_id, failure, read_body};
 use crate::{
     app::App,
     error::{Error, Result},
-    graphql::{Api, complete_errors, server_error},
+    graphql::Api,
 };
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -25,6 +30,7 @@ enum Format {
     /// The older one, in which any well-formed request gets status 200.
     Json,
     GraphqlResponse,
+    EventStream,
 }
 
 pub async fn serve(
@@ -33,9 +39,15 @@ pub async fn serve(
     app: Data<App>,
     api: Data<Api>,
 ) -> HttpResponse {
-    let reply =
-        Reply { format: negotiate(&http).unwrap_or(Format::Json), request_id: request_id(&http) };
-    if negotiate(&http).is_none() {
+    if http
+        .headers()
+        .get(header::UPGRADE)
+        .is_some_and(|to| to.as_bytes().eq_ignore_ascii_case(b"websocket"))
+    {
+        return socket::serve(&http, payload, app, api);
+    }
+    let reply = Reply { formats: accepted_formats(&http), request_id: request_id(&http) };
+    if reply.formats.is_empty() {
         return reply.refuse(
             &mut HttpResponse::NotAcceptable(),
             "Accept application/graphql-response+json or application/json.",
@@ -50,9 +62,7 @@ pub async fn serve(
     }
     match run(&http, payload, &app, &api, &reply).await {
         Ok(response) => response,
-        Err(error) => {
-            reply.send(&mut failure::head(&error), Body::errors(vec![server_error(error)]))
-        }
+        Err(error) => reply.send(&mut failure::head(&error), error.into()),
     }
 }
 
@@ -68,29 +78,53 @@ async fn run(
         Method::GET => params::from_query(http.query_string())?,
         _ => params::from_json(&read_body(app, payload).await?)?,
     };
-    let prepared = match api.prepare(request, caller) {
+    let prefers_stream = reply.formats[0] == Format::EventStream;
+    let prepared = match api.prepare(request, caller.clone()) {
         Ok(prepared) => prepared,
-        Err(error) => return Ok(reply.result(Body::errors(vec![error]))),
+        Err(error) if prefers_stream => {
+            return Ok(sse::respond(
+                app,
+                caller,
+                stream::iter([error.into()]),
+                reply.request_id.clone(),
+            ));
+        }
+        Err(error) => return Ok(reply.result(error.into())),
     };
-    if prepared.kind == OperationType::Mutation && http.method() == Method::GET {
-        let mut response = HttpResponse::MethodNotAllowed();
-        return Ok(reply
-            .refuse(response.insert_header((header::ALLOW, "POST")), "Send mutations with POST."));
-    }
-    Ok(reply.result(api.execute(prepared).await.into()))
+    Ok(match prepared.kind {
+        OperationType::Mutation if http.method() == Method::GET => reply.refuse(
+            HttpResponse::MethodNotAllowed().insert_header((header::ALLOW, "POST")),
+            "Send mutations with POST.",
+        ),
+        OperationType::Subscription if !reply.formats.contains(&Format::EventStream) => reply
+            .refuse(
+                &mut HttpResponse::NotAcceptable(),
+                "A subscription needs `Accept: text/event-stream` or a WebSocket.",
+            ),
+        kind if prefers_stream || kind == OperationType::Subscription => sse::respond(
+            app,
+            caller,
+            api.stream(prepared).map(Body::from),
+            reply.request_id.clone(),
+        ),
+        _ => reply.result(api.execute(prepared).await.into()),
+    })
 }
 
-fn negotiate(http: &HttpRequest) -> Option<Format> {
-    let Accept(mut accepted) = Accept::parse(http).ok()?;
+/// The preferred one first.
+fn accepted_formats(http: &HttpRequest) -> Vec<Format> {
+    let Ok(Accept(mut accepted)) = Accept::parse(http) else { return Vec::new() };
     if accepted.is_empty() {
-        return Some(Format::Json);
+        return vec![Format::Json];
     }
     accepted.retain(|item| item.quality > Quality::ZERO);
-    Accept(accepted).ranked().iter().find_map(|mime| match mime.essence_str() {
+    let format = |mime: &mime::Mime| match mime.essence_str() {
         "application/graphql-response+json" => Some(Format::GraphqlResponse),
         "application/json" | "application/*" | "*/*" => Some(Format::Json),
+        "text/event-stream" => Some(Format::EventStream),
         _ => None,
-    })
+    };
+    Accept(accepted).ranked().iter().filter_map(format).collect()
 }
 
 fn is_json(http: &HttpRequest) -> bool {
@@ -100,37 +134,18 @@ fn is_json(http: &HttpRequest) -> bool {
     })
 }
 
-/// A GraphQL response. It has no `data` at all if the request never began to run.
-#[derive(Serialize)]
-struct Body {
-    #[serde(skip_serializing_if = "Vec::is_empty")]
-    errors: Vec<ServerError>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    data: Option<Value>,
-}
-
-impl Body {
-    fn errors(errors: Vec<ServerError>) -> Self {
-        Self { errors, data: None }
-    }
-}
-
-impl From<Response> for Body {
-    fn from(response: Response) -> Self {
-        let has_run = response.data != Value::Null
-            || response.errors.iter().any(|error| !error.path.is_empty());
-        Self { data: has_run.then_some(response.data), errors: response.errors }
-    }
-}
-
 struct Reply {
-    format: Format,
+    formats: Vec<Format>,
     request_id: String,
 }
 
 impl Reply {
+    fn is_modern(&self) -> bool {
+        self.formats.first() == Some(&Format::GraphqlResponse)
+    }
+
     fn result(&self, body: Body) -> HttpResponse {
-        let is_bad = body.data.is_none() && self.format != Format::Json;
+        let is_bad = body.data.is_none() && self.is_modern();
         self.send(
             &mut HttpResponse::build(if is_bad { StatusCode::BAD_REQUEST } else { StatusCode::OK }),
             body,
@@ -138,15 +153,14 @@ impl Reply {
     }
 
     fn refuse(&self, response: &mut HttpResponseBuilder, advice: &str) -> HttpResponse {
-        self.send(response, Body::errors(vec![server_error(Error::BadInput(advice.to_owned()))]))
+        self.send(response, Error::BadInput(advice.to_owned()).into())
     }
 
-    fn send(&self, response: &mut HttpResponseBuilder, mut body: Body) -> HttpResponse {
-        complete_errors(&mut body.errors, &self.request_id);
-        let content_type = match self.format {
-            Format::GraphqlResponse => "application/graphql-response+json; charset=utf-8",
-            Format::Json => "application/json; charset=utf-8",
-        };
-        response.content_type(content_type).json(body)
+    fn send(&self, response: &mut HttpResponseBuilder, body: Body) -> HttpResponse {
+        let content_type =
+            if self.is_modern() { "application/graphql-response+json" } else { "application/json" };
+        response
+            .content_type(format!("{content_type}; charset=utf-8"))
+            .json(body.completed(&self.request_id))
     }
 }

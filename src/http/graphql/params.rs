@@ -44,7 +44,7 @@ pub fn from_value(params: Value) -> Result<Request> {
     }
     match take("variables") {
         variables @ (Value::Object(_) | Value::Null) => {
-            request.variables = Variables::from_json(variables)
+            request.variables = Variables::from_json(variables);
         }
         _ => return Err(bad("`variables` must be an object.")),
     }

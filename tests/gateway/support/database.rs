@@ -109,6 +109,5 @@ impl Drop for Database {
                 },
             )
         });
-
     }
 }

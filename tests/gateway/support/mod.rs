@@ -12,6 +12,7 @@ pub mod mock_http;
 pub mod mock_mail;
 mod mock_realm;
 mod process;
+pub mod subscriber;
 
 pub use client::{Client, Reply};
 pub use database::Database;

@@ -1,0 +1,60 @@
+//! The queue of one kind of job whose work is one function.
+
+use std::time::Duration;
+
+use entity::job::{JobKind, Model as Job};
+
+use super::{Alarm, Claim, Queue, back_off, claim, postpone};
+use crate::{app::App, error::Result, storage::Tx};
+
+/// The function finishes, postpones or repeats its job in the transaction that records its work.
+/// If it returns an error instead, the job is tried again after a pause.
+pub struct Runner<F> {
+    app: App,
+    kind: JobKind,
+    lease: Duration,
+    alarm: Alarm,
+    work: F,
+}
+
+impl<F> Runner<F> {
+    pub fn new(app: &App, kind: JobKind, lease: Duration, work: F) -> Self {
+        Self { app: app.clone(), kind, lease, alarm: Alarm::new(app, kind), work }
+    }
+}
+
+impl<F, Work> Queue for Runner<F>
+where
+    F: Fn(App, Job) -> Work + Send + Sync + 'static,
+    Work: Future<Output = Result<()>> + Send,
+{
+    type Item = Job;
+    /// The job, if it failed.
+    type Outcome = Option<Job>;
+
+    async fn claim(&self, limit: usize) -> Result<Vec<Job>> {
+        claim(&self.app, self.kind, &Claim { limit, lease: self.lease, overdue: Duration::ZERO })
+            .await
+    }
+
+    async fn work(&self, job: Job) -> Option<Job> {
+        let error = (self.work)(self.app.clone(), job.clone()).await.err()?;
+        tracing::error_span!("job", kind = self.kind.name(), attempt = job.attempts)
+            .in_scope(|| error.log());
+        Some(job)
+    }
+
+    async fn settle(&self, outcomes: &[Option<Job>]) -> Result<()> {
+        for job in outcomes.iter().flatten() {
+            let mut tx = Tx::begin(&self.app).await?;
+            let until = tx.now + back_off(job.attempts);
+            postpone(&mut tx, job, until).await?;
+            tx.commit().await?;
+        }
+        Ok(())
+    }
+
+    async fn idle(&self) {
+        self.alarm.wait().await;
+    }
+}

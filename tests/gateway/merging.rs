@@ -1,0 +1,118 @@
+use futures_util::future::join_all;
+use serde_json::json;
+
+use crate::support::{Gateway, refusals};
+
+#[tokio::test]
+async fn two_tabs_that_change_the_subject_and_the_body_keep_both() {
+    let gateway = Gateway::start().await;
+    let ann = gateway.user("ann");
+    let draft = ann.new_draft(json!({ "subject": "old", "body": "old" })).await;
+    // Each tab sends the whole form, as autosave does.
+    ann.saved(&draft, json!({ "subject": "new", "body": "old" })).await;
+    let merged = ann.saved(&draft, json!({ "subject": "old", "body": "new" })).await;
+    assert_eq!(
+        (&merged["subject"], &merged["body"], &merged["revision"]),
+        (&json!("new"), &json!("new"), &json!(3))
+    );
+    assert_eq!(
+        ann.saved(&draft, json!({ "subject": "new", "body": "old" })).await,
+        merged,
+        "a late repeat changes nothing"
+    );
+}
+
+#[tokio::test]
+async fn saves_that_race_on_different_lines_are_all_kept() {
+    let gateway = Gateway::start().await;
+    let ann = gateway.user("ann");
+    let body = |changed: &dyn Fn(usize) -> bool| {
+        (0..8)
+            .map(|n| format!("{} {n}", if changed(n) { "new" } else { "old" }))
+            .collect::<Vec<_>>()
+            .join("\n")
+    };
+    let draft = ann.new_draft(json!({ "body": body(&|_| false) })).await;
+    join_all((0..8).map(|tab| ann.saved(&draft, json!({ "body": body(&|n| n == tab) })))).await;
+    assert_eq!(
+        ann.draft(&draft, "body revision").await,
+        json!({ "body": body(&|_| true), "revision": 9 })
+    );
+}
+
+#[tokio::test]
+async fn a_conflict_in_one_field_saves_none_of_the_others() {
+    let gateway = Gateway::start().await;
+    let ann = gateway.user("ann");
+    let draft = ann.new_draft(json!({ "body": "a\nb" })).await;
+    let stored = ann.saved(&draft, json!({ "body": "a\nmine" })).await;
+    let unknown_base = json!({ "id": draft["id"], "revision": 99 });
+    for base in [&draft, &unknown_base] {
+        let refused = ann.save(base, json!({ "subject": "also this", "body": "a\ntheirs" })).await;
+        assert_eq!(
+            (refusals(&refused), &refused["draft"]),
+            (vec!["CONFLICT baseRevision".to_owned()], &stored)
+        );
+    }
+}
+
+#[tokio::test]
+async fn a_create_that_arrives_again_after_later_saves_undoes_nothing() {
+    let gateway = Gateway::start().await;
+    let ann = gateway.user("ann");
+    let input = json!({ "id": uuid::Uuid::new_v4(), "body": "first" });
+    let saved = ann.saved(&ann.new_draft(input.clone()).await, json!({ "body": "second" })).await;
+    assert_eq!(ann.new_draft(input).await, saved);
+}
+
+#[tokio::test]
+async fn text_wiped_by_an_empty_autosave_can_be_restored() {
+    let gateway = Gateway::start().await;
+    let ann = gateway.user("ann");
+    let long = "A long and careful paragraph.\n".repeat(200);
+    let draft = ann.new_draft(json!({ "body": long })).await;
+    ann.saved(&draft, json!({ "body": "" })).await;
+
+    let restored = ann.on_draft("draftRestore", &draft, "revision: 1").await["draft"].take();
+    assert_eq!(
+        (&restored["body"], &restored["excerpt"], &restored["revision"]),
+        (&json!(long), &draft["excerpt"], &json!(3))
+    );
+    assert_eq!(
+        refusals(&ann.on_draft("draftRestore", &draft, "revision: 4").await),
+        ["NOT_FOUND revision"]
+    );
+}
+
+#[tokio::test]
+async fn a_save_after_a_deletion_is_not_found_and_works_once_the_draft_is_restored() {
+    let gateway = Gateway::start().await;
+    let ann = gateway.user("ann");
+    let draft = ann.new_draft(json!({ "subject": "kept" })).await;
+    ann.on_draft("draftDelete", &draft, "").await;
+    assert_eq!(
+        refusals(&ann.save(&draft, json!({ "body": "typed meanwhile" })).await),
+        ["NOT_FOUND id"]
+    );
+    assert!(ann.draft(&draft, "id").await.is_null());
+
+    gateway.wait(29 * 86_400);
+    assert_eq!(
+        ann.on_draft("draftRestore", &draft, "revision: 1").await["draft"]["subject"],
+        "kept"
+    );
+    assert_eq!(ann.saved(&draft, json!({ "body": "typed meanwhile" })).await["revision"], 4);
+}
+
+#[tokio::test]
+async fn a_restore_does_not_go_back_to_a_deleted_identity() {
+    let gateway = Gateway::start().await;
+    let ann = gateway.user("ann");
+    let (local, work) =
+        (ann.local_identity().await, ann.unchecked_identity("ann@work.example").await);
+    let draft = ann.new_draft(json!({ "identityId": work["id"], "body": "first" })).await;
+    ann.saved(&draft, json!({ "identityId": local["id"], "body": "second" })).await;
+    ann.on_identity("identityDelete", &work).await;
+    let restored = ann.on_draft("draftRestore", &draft, "revision: 1").await["draft"].take();
+    assert_eq!((&restored["body"], &restored["identity"]["id"]), (&json!("first"), &local["id"]));
+}

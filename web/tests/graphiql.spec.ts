@@ -1,6 +1,8 @@
 import path from "node:path";
 import { expect, type Page } from "@playwright/test";
+import { connect } from "./api";
 import { cdnUrl, editorFiles } from "./editor-files";
+import { expectChangeFromElsewhere, isSubscription } from "./elsewhere";
 import { test } from "./fixtures";
 import { overrideConfig, readConfig } from "./page-config";
 import { expectSampleData, expectSuccess } from "./results";
@@ -38,14 +40,30 @@ test("every example runs as it stands", async ({ page }) => {
   expect(examples.length).toBeGreaterThan(1);
   await expect(tabs(page)).toHaveCount(examples.length);
 
-  for (const [index, { name }] of examples.entries()) {
+  for (const [index, { name, query }] of examples.entries()) {
     if (index > 0) {
       await tabs(page).nth(index).click();
       await expect.poll(result(page)).toBe("");
-      await run(page);
+      if (isSubscription(query)) await expectChangeFromElsewhere(page, () => run(page), result(page));
+      else await run(page);
     }
     await expectSuccess(result(page), name);
   }
+});
+
+test("the subscription goes on showing changes made elsewhere", async ({ page }) => {
+  await page.goto("/graphiql");
+  await expectSampleData(result(page));
+  await tabs(page).filter({ hasText: "WatchChanges" }).click();
+  await expect.poll(result(page)).toBe("");
+  await expectChangeFromElsewhere(page, () => run(page), result(page));
+
+  // As the example's comment suggests.
+  const { token, examples } = await readConfig(page);
+  const update = examples.find(({ name }) => name === "Update a draft");
+  await connect(new URL(page.url()).origin, token ?? "")(update?.query ?? "");
+  await expect.poll(result(page)).toContain('"subject": "Lunch on Friday at noon?"');
+  expect(await result(page)()).toContain('"kind": "UPDATED"');
 });
 
 test("a reload does not run the mutation that was open", async ({ page }) => {

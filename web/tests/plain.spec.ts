@@ -1,6 +1,7 @@
 import path from "node:path";
 import { expect, type Page } from "@playwright/test";
 import { isEditorFile } from "./editor-files";
+import { expectChangeFromElsewhere, isSubscription } from "./elsewhere";
 import { test } from "./fixtures";
 import { overrideConfig, readConfig } from "./page-config";
 import { expectSampleData, expectSuccess } from "./results";
@@ -34,9 +35,10 @@ test("every example runs as it stands", async ({ page }) => {
   const { examples } = await readConfig(page);
   expect(examples.length).toBeGreaterThan(1);
 
-  for (const { name } of examples) {
+  for (const { name, query } of examples) {
     await page.getByLabel("Example").selectOption(name);
-    await run(page);
+    if (isSubscription(query)) await expectChangeFromElsewhere(page, () => run(page), result(page));
+    else await run(page);
     await expectSuccess(result(page), name);
   }
 });

@@ -47,9 +47,8 @@ pub struct Dev {
 }
 
 impl App {
-    /// Touches neither the network nor the database, so any error here is one in the settings.
+    /// Connects to nothing yet, so any error here is one in the settings.
     pub fn new(settings: Settings, clock: Clock, dev: Option<Dev>) -> anyhow::Result<Self> {
-        let db = Db::new(&settings)?;
         let keyring = Keyring::new(&settings.secret_keys)?;
         let verifier = match &dev {
             Some(dev) => Verifier::for_dev(&settings.keycloak, &dev.signer),
@@ -61,6 +60,7 @@ impl App {
             Some(dev) => Some(Relay::folder(dev.mail_dir.clone())),
             None => Relay::from_settings(&settings.mail, &connector)?,
         };
+        let db = Db::new(&settings)?;
         let services = Services {
             postman: Postman::new(&settings, relay)?,
             signals: Signals::new(&db),

@@ -7,6 +7,7 @@
 pub mod cli;
 pub mod graphql;
 pub mod http;
+pub mod rest;
 pub mod rpc;
 
 // Features
@@ -23,6 +24,7 @@ pub mod keycloak;
 pub mod mail;
 
 // What they all stand on
+pub mod allowance;
 pub mod app;
 pub mod background;
 pub mod clock;

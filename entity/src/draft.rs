@@ -1,7 +1,7 @@
 use sea_orm::entity::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use crate::Texts;
+use crate::{Texts, delivery::DeliveryStatus};
 
 #[derive(Clone, Debug, PartialEq, Eq, DeriveEntityModel)]
 #[sea_orm(table_name = "drafts")]
@@ -24,6 +24,15 @@ pub struct Model {
     pub message_id: String,
     pub in_reply_to: Option<String>,
     pub reference_ids: Texts,
+    pub attachments: Attachments,
+    pub send_at: Option<DateTimeUtc>,
+    pub sent_at: Option<DateTimeUtc>,
+    /// The revision that sending was asked for, by which a repeat of that call is known.
+    pub sent_revision: Option<i32>,
+    /// What the send took from the relay's allowance, for a refund if it is cancelled.
+    pub usage_id: Option<Uuid>,
+    pub deliveries: Recipients,
+    pub sent_copy_error: Option<String>,
     /// The change-feed number of the last revision. It orders a user's drafts, with no ties.
     pub change_seq: i64,
     pub revision: i32,
@@ -35,6 +44,29 @@ pub struct Model {
 
 plain_table!();
 json_list!(Participants, Participant);
+json_list!(Attachments, Attachment);
+json_list!(Recipients, Recipient);
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Attachment {
+    pub id: Uuid,
+    pub file_name: String,
+    pub content_type: String,
+    pub size: i64,
+}
+
+/// How the send stands for one address.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Recipient {
+    pub address: String,
+    pub status: DeliveryStatus,
+    pub attempts: i32,
+    pub last_error: Option<String>,
+    pub sent_at: Option<DateTimeUtc>,
+    /// Set just before the final dot, and cleared with the server's answer.
+    pub awaits_answer: bool,
+}
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "camelCase")]

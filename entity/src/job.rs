@@ -24,4 +24,10 @@ text_enum!(JobKind {
     Delivery = "DELIVERY",
     /// Drop what is past its retention, for one user.
     CleanUp = "CLEAN_UP",
+    /// Drop what has expired and belongs to no user.
+    Sweep = "SWEEP",
+    /// Hand a draft to a mail server.
+    Send = "SEND",
+    /// File a sent draft over IMAP.
+    SentCopy = "SENT_COPY",
 });

@@ -48,6 +48,7 @@ macro_rules! plain_table {
     };
 }
 
+pub mod attachment;
 pub mod change;
 pub mod delivery;
 pub mod draft;
@@ -56,6 +57,7 @@ pub mod job;
 pub mod marker;
 pub mod notification;
 pub mod revision;
+pub mod usage;
 pub mod user;
 
 json_list!(Texts, String);

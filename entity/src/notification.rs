@@ -27,4 +27,5 @@ text_enum!(NotificationKind {
     IdentityRemoved = "IDENTITY_REMOVED",
     IdentityCredentialsChanged = "IDENTITY_CREDENTIALS_CHANGED",
     IdentityNeedsAttention = "IDENTITY_NEEDS_ATTENTION",
+    SendFailed = "SEND_FAILED",
 });

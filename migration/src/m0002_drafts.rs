@@ -1,4 +1,4 @@
-//! Drafts.
+//! Drafts and their attachments.
 
 use sea_orm_migration::{prelude::*, schema as column};
 
@@ -11,6 +11,7 @@ pub struct Migration;
 impl MigrationTrait for Migration {
     async fn up(&self, manager: &SchemaManager) -> Result<(), DbErr> {
         manager.create_table(drafts(manager)).await?;
+        manager.create_table(attachments(manager)).await?;
         manager.create_index(index("drafts", &["user_id", "change_seq"])).await
     }
 }
@@ -32,12 +33,31 @@ fn drafts(manager: &SchemaManager<'_>) -> TableCreateStatement {
         .col(column::text("message_id"))
         .col(column::text_null("in_reply_to"))
         .col(column::json_binary("reference_ids"))
+        .col(column::json_binary("attachments"))
+        .col(column::timestamp_with_time_zone_null("send_at"))
+        .col(column::timestamp_with_time_zone_null("sent_at"))
+        .col(column::integer_null("sent_revision"))
+        .col(column::uuid_null("usage_id"))
+        .col(column::json_binary("deliveries"))
+        .col(column::text_null("sent_copy_error"))
         .col(column::big_integer("change_seq"))
         .col(column::integer("revision"))
         .col(column::timestamp_with_time_zone("created_at"))
         .col(column::timestamp_with_time_zone("updated_at"))
         .col(column::timestamp_with_time_zone_null("deleted_at"))
         .col(column::text("body"))
+        .primary_key(&mut key(&["user_id", "id"]))
+        .take()
+}
+
+fn attachments(manager: &SchemaManager<'_>) -> TableCreateStatement {
+    owned_table("attachments")
+        .col(sorted_text(manager, "user_id"))
+        .col(column::uuid("id"))
+        .col(column::uuid("draft_id"))
+        .col(column::big_integer("size"))
+        .col(column::timestamp_with_time_zone_null("released_at"))
+        .col(column::blob("content"))
         .primary_key(&mut key(&["user_id", "id"]))
         .take()
 }

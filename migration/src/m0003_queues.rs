@@ -1,4 +1,4 @@
-//! Notifications, their deliveries, and the jobs behind all background work.
+//! Notifications, their deliveries, hourly allowances, and the jobs behind all background work.
 
 use sea_orm_migration::{prelude::*, schema as column};
 
@@ -14,6 +14,8 @@ impl MigrationTrait for Migration {
         manager.create_index(index("notifications", &["user_id", "inbox_seq"])).await?;
         manager.create_table(deliveries(manager)).await?;
         manager.create_index(index("deliveries", &["notification_id"])).await?;
+        manager.create_table(usages()).await?;
+        manager.create_index(index("usages", &["digest", "used_at"])).await?;
         manager.create_table(jobs(manager)).await?;
         manager.create_index(index("jobs", &["kind", "available_at"])).await?;
         manager.create_index(index("jobs", &["subject_id"])).await
@@ -59,6 +61,16 @@ fn jobs(manager: &SchemaManager<'_>) -> TableCreateStatement {
         .col(column::timestamp_with_time_zone("due_at"))
         .col(column::timestamp_with_time_zone("available_at"))
         .col(column::integer("attempts"))
+        .take()
+}
+
+fn usages() -> TableCreateStatement {
+    Table::create()
+        .table("usages")
+        .col(column::uuid("id").primary_key())
+        .col(column::text("digest"))
+        .col(column::integer("amount"))
+        .col(column::timestamp_with_time_zone("used_at"))
         .take()
 }
 

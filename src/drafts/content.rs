@@ -63,6 +63,18 @@ impl Edit {
     }
 }
 
+/// Whether the draft has, in each field that `seen` gives, the value that was seen.
+pub fn stands_as(owner: &crate::auth::Owner, draft: &Draft, seen: Edit) -> bool {
+    let same_identity =
+        seen.identity_id.as_deref().is_none_or(|id| input::uuid(id) == Some(draft.identity_id));
+    let mut then = draft.clone();
+    same_identity
+        && seen.checked(&owner.app.settings.limits).is_ok_and(|seen| {
+            seen.apply(&mut then);
+            then == *draft
+        })
+}
+
 fn checked_participants(
     given: Vec<Participant>,
     limits: &Limits,
@@ -83,7 +95,7 @@ fn checked_participants(
         let (name, address) = address::split_name(&person.address);
         participants.push(Participant {
             address: address.to_owned(),
-            label: person.label.or(name),
+            label: person.label.filter(|label| !label.is_empty()).or(name),
             ..person
         });
     }

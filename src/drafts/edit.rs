@@ -2,7 +2,7 @@
 
 use entity::{
     Texts,
-    draft::{DraftStatus, Model as Draft, Participants},
+    draft::{Attachments, DraftStatus, Model as Draft, Participants, Recipients},
     identity::Model as Identity,
 };
 use uuid::Uuid;
@@ -213,6 +213,13 @@ fn blank(tx: &Tx, id: Uuid, identity: &Identity) -> Draft {
         message_id: format!("{}@{domain}", Uuid::new_v4()),
         in_reply_to: None,
         reference_ids: Texts::default(),
+        attachments: Attachments::default(),
+        send_at: None,
+        sent_at: None,
+        sent_revision: None,
+        usage_id: None,
+        deliveries: Recipients::default(),
+        sent_copy_error: None,
         change_seq: 0,
         revision: 0,
         created_at: tx.now,

@@ -35,6 +35,27 @@ pub async fn list(owner: &Owner, filter: &Filter, request: &PageRequest) -> Resu
     Ok(request.page(drafts, asked, |draft| page::cursor("drafts", draft.change_seq)))
 }
 
+/// The same order, for a client that pages by position.
+pub async fn slice(
+    owner: &Owner,
+    filter: &Filter,
+    limit: Option<i32>,
+    offset: u32,
+) -> Result<Vec<Draft>> {
+    let limits = &owner.app.settings.limits;
+    let limit = page::size(
+        "limit",
+        limit.map(|asked| asked.min(limits.max_page_size.try_into().unwrap_or(i32::MAX))),
+        limits,
+    )?;
+    let query = matching(owner, filter)?.order_by_desc(Column::ChangeSeq);
+    Ok(query.limit(u64::from(limit)).offset(u64::from(offset)).all(owner.app.db.reader()).await?)
+}
+
+pub fn all_statuses() -> Vec<DraftStatus> {
+    <DraftStatus as sea_orm::Iterable>::iter().collect()
+}
+
 pub async fn count(owner: &Owner, filter: &Filter) -> Result<u64> {
     Ok(matching(owner, filter)?
         .select_only()

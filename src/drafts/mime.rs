@@ -5,14 +5,13 @@ use entity::{
     identity::Model as Identity,
 };
 
-use super::{find, restore::at_revision};
+use super::{attachments, find, identity_of, restore::at_revision};
 use crate::{
     auth::Owner,
     clock::Time,
     error::{Error, Result},
-    identities,
     mail::{
-        Message,
+        File, Message,
         address::{Address, Mailbox},
         html,
     },
@@ -28,17 +27,16 @@ pub async fn revision_as_mail(
     let db = owner.app.db.reader();
     let Some(stored) = find(db, owner.id(), id).await? else { return Ok(None) };
     let Some(draft) = at_revision(db, &stored, number).await? else { return Ok(None) };
-    let Some(identity) = identities::find(db, owner.id(), &draft.identity_id.to_string()).await?
-    else {
-        return Ok(None);
-    };
-    Ok(Some(message(&draft, &identity, date)?.to_bytes()))
+    let (identity, files) =
+        (identity_of(db, &draft).await?, attachments::contents(db, &draft).await?);
+    Ok(Some(message(&draft, &identity, &files, date)?.to_bytes()))
 }
 
 /// Leaves out participants whose address is unfinished.
 pub(super) fn message<'a>(
     draft: &'a Draft,
     identity: &Identity,
+    contents: &'a [Vec<u8>],
     date: Time,
 ) -> Result<Message<'a>> {
     let named = |kind| {
@@ -76,6 +74,13 @@ pub(super) fn message<'a>(
             html::to_text(&draft.body).into()
         },
         html: (!draft.body_is_plain).then_some(&draft.body),
+        files: (draft.attachments.0.iter().zip(contents))
+            .map(|(file, content)| File {
+                name: &file.file_name,
+                content_type: &file.content_type,
+                content,
+            })
+            .collect(),
         ..Message::new(
             Mailbox { name: identity.display_name.clone(), address },
             &draft.subject,

@@ -7,6 +7,7 @@ use entity::{
 use sea_orm::{ConnectionTrait, EntityTrait};
 use serde_json::json;
 
+mod attachments;
 mod content;
 mod edit;
 mod list;
@@ -14,14 +15,17 @@ mod merge;
 mod mime;
 mod problems;
 mod restore;
+mod sending;
 
-pub use content::{Edit, from_participant};
+pub use attachments::{Room, attach, detach, download, room};
+pub use content::{Edit, from_participant, stands_as};
 pub use edit::{NewDraft, create, delete, update};
-pub use list::{Filter, count, list};
+pub use list::{Filter, all_statuses, count, list, slice};
 pub use mime::revision_as_mail;
 pub use problems::problems;
 pub(crate) use restore::purge_deleted;
 pub use restore::restore;
+pub use sending::{attempt, cancel_send, file_copy, send, wait_until_settled};
 
 use crate::{
     auth::Owner,
@@ -51,7 +55,22 @@ async fn find_live(db: &impl ConnectionTrait, user_id: &str, id: &str) -> Result
     }
 }
 
-fn is_editable(draft: &Draft) -> bool {
+async fn identity_of(db: &impl ConnectionTrait, draft: &Draft) -> Result<entity::identity::Model> {
+    let found = crate::identities::find(db, &draft.user_id, &draft.identity_id.to_string()).await?;
+    found.ok_or_else(|| {
+        crate::error::Error::internal(anyhow::anyhow!("a draft's identity is missing"))
+    })
+}
+
+/// Where a draft's files are uploaded, or where one of them is.
+pub fn attachment_path(draft_id: uuid::Uuid, file_id: Option<uuid::Uuid>) -> String {
+    format!(
+        "/api/v2/messages/{draft_id}/attachments{}",
+        file_id.map(|id| format!("/{id}")).unwrap_or_default()
+    )
+}
+
+pub fn is_editable(draft: &Draft) -> bool {
     matches!(draft.status, DraftStatus::Editing | DraftStatus::Failed)
 }
 
@@ -91,6 +110,9 @@ impl Versioned for Draft {
             "body": self.body,
             "bodyIsPlain": self.body_is_plain,
             "participants": self.participants,
+            "attachments": self.attachments,
+            "sendAt": self.send_at.map(clock::format),
+            "sentAt": self.sent_at.map(clock::format),
             "importanceLevel": self.importance_level,
             "discussionId": self.discussion_id,
             "messageId": self.message_id,

@@ -2,17 +2,18 @@
 
 use entity::{
     draft::{Model as Draft, ParticipantType},
-    identity::Model as Identity,
+    identity::{IdentityType, Model as Identity},
 };
 
 use super::is_editable;
 use crate::{
+    auth::Viewer,
     error::{Code, UserError},
     identities,
     mail::address::Address,
 };
 
-pub fn problems(draft: &Draft, identity: &Identity) -> Vec<UserError> {
+pub fn problems(viewer: &Viewer, draft: &Draft, identity: &Identity) -> Vec<UserError> {
     if !is_editable(draft) {
         return vec![
             Code::WrongState
@@ -23,6 +24,12 @@ pub fn problems(draft: &Draft, identity: &Identity) -> Vec<UserError> {
         identities::unusable_because(identity)
             .map(|why| Code::IdentityUnusable.at("identity", why)),
     );
+    if identity.kind == IdentityType::Local && viewer.app.postman.relay.is_none() {
+        problems.push(
+            Code::NotConfigured
+                .at("identity", "This site has no relay for local identities to send through."),
+        );
+    }
     let people = &draft.participants.0;
     if people.iter().all(|person| person.kind == ParticipantType::ReplyTo) {
         problems.push(Code::NoRecipients.at("participants", "Add a recipient."));

@@ -2,13 +2,13 @@
 
 use entity::{
     change::{ChangeKind, ObjectType},
-    draft::{Column, Entity, Model as Draft, Participant},
+    draft::{Attachments, Column, Entity, Model as Draft, Participant},
 };
 use sea_orm::{ColumnTrait, ConnectionTrait, EntityTrait, QueryFilter, QuerySelect};
 use serde::Deserialize;
 use uuid::Uuid;
 
-use super::{Edit, edit::require_editable, find, is_editable};
+use super::{Edit, attachments, edit::require_editable, find, is_editable};
 use crate::{
     auth::Owner,
     clock::span,
@@ -46,6 +46,7 @@ pub async fn restore(owner: &Owner, id: &str, revision: i32) -> Result<Draft> {
         draft.identity_id = stored.identity_id;
     }
     draft.deleted_at = None;
+    attachments::note_listed(&tx, &draft).await?;
     // Not held to the quota: a full store must not stand between someone and their own words.
     let draft = history::save(&mut tx, Some(&stored), draft).await?;
     tx.commit().await?;
@@ -66,6 +67,7 @@ pub(super) async fn at_revision(
         body: String,
         body_is_plain: bool,
         participants: Vec<Participant>,
+        attachments: Attachments,
         importance_level: i32,
     }
     #[derive(Deserialize)]
@@ -77,7 +79,11 @@ pub(super) async fn at_revision(
         return Ok(None);
     };
     let written: Written = serde_json::from_value(snapshot.into()).map_err(Error::internal)?;
-    let mut old = Draft { identity_id: written.identity.id, ..draft.clone() };
+    let mut old = Draft {
+        identity_id: written.identity.id,
+        attachments: written.attachments,
+        ..draft.clone()
+    };
     let edit = Edit {
         identity_id: None,
         subject: Some(written.subject),
@@ -90,7 +96,7 @@ pub(super) async fn at_revision(
     Ok(Some(old))
 }
 
-/// Erases a locked user's drafts that were deleted too long ago to be restored.
+/// Erases a locked user's drafts that were deleted too long ago to be restored, and files likewise.
 pub(crate) async fn purge_deleted(tx: &mut Tx, user_id: &str) -> Result<()> {
     let cutoff = tx.now - span(tx.app.settings.retention.deleted_drafts);
     let expired = Entity::find()
@@ -98,7 +104,9 @@ pub(crate) async fn purge_deleted(tx: &mut Tx, user_id: &str) -> Result<()> {
         .column(Column::Id)
         .filter(Column::UserId.eq(user_id))
         .filter(Column::DeletedAt.lt(cutoff));
-    for id in expired.into_tuple::<Uuid>().all(&tx.db).await? {
+    let expired = expired.into_tuple::<Uuid>().all(&tx.db).await?;
+    attachments::purge(tx, user_id, &expired).await?;
+    for id in expired {
         history::erase(tx, user_id, &id.to_string(), i32::MAX).await?;
         Entity::delete_by_id((user_id.to_owned(), id)).exec(&tx.db).await?;
         tx.announce(user_id, ChangeKind::Deleted, ObjectType::Draft, id.to_string())?;

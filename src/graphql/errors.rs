@@ -22,6 +22,12 @@ pub fn server_error(error: Error) -> ServerError {
 /// id to those that only the log can explain.
 pub fn complete_errors(errors: &mut [ServerError], request_id: &str) {
     for error in errors {
+        // The library quotes a value of the wrong type, and apps send errors on to their trackers.
+        if let Some((expected, _)) =
+            error.message.split_once(", found ").filter(|(_, found)| found.contains("password"))
+        {
+            error.message = format!("{expected}.");
+        }
         let extensions = error.extensions.get_or_insert_default();
         match extensions.get("code") {
             None => extensions.set("code", "BAD_USER_INPUT"),

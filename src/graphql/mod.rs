@@ -20,6 +20,7 @@ mod loaders;
 mod measure;
 mod nesting;
 mod node;
+mod normalise;
 mod notifications;
 mod scalars;
 mod users;
@@ -109,7 +110,9 @@ impl Api {
         };
         nesting::check_variables(&request.variables, limits).map_err(server_error)?;
         let kind = measure::check(&document, &request, limits).map_err(server_error)?;
-        request.set_parsed_query((*document).clone());
+        let mut document = (*document).clone();
+        normalise::normalise(&mut document, &mut request);
+        request.set_parsed_query(document);
         // Only a query sees one state from start to end, so only a query may reuse what it loaded.
         let loaders = loaders::new(&caller, kind == OperationType::Query);
         Ok(Prepared { kind, request: request.data(loaders).data(caller) })

@@ -28,6 +28,7 @@ const SHUTDOWN_SECONDS: u64 = 25;
 /// The server runs once awaited, and ends after `app.stopping` is cancelled.
 pub fn server(app: &App, listener: TcpListener) -> anyhow::Result<Server> {
     let api = Data::new(Api::default());
+    let uploads = Data::new(crate::rest::UploadBudget::new(app));
     let origins = cors::origins(&app.settings)?;
     let graphiql = graphiql::Page::new(app)?.map(Data::new);
     // The kernel then closes a connection whose peer stops reading, or is gone. We cannot: a
@@ -40,10 +41,12 @@ pub fn server(app: &App, listener: TcpListener) -> anyhow::Result<Server> {
         actix_web::App::new()
             .app_data(Data::new(node.for_worker()))
             .app_data(api.clone())
+            .app_data(uploads.clone())
             .service(web::resource("/graphql").get(graphql::serve).post(graphql::serve))
             .service(web::resource("/api/rpc").post(crate::rpc::serve))
             .service(web::resource("/healthz").to(health::alive))
             .service(web::resource("/readyz").to(health::ready))
+            .configure(crate::rest::routes)
             .configure(|routes| graphiql::routes(routes, graphiql.clone()))
             .default_service(web::to(not_found))
             .wrap(cors::middleware(origins.clone(), node.dev.is_some()))

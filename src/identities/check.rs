@@ -2,13 +2,12 @@
 
 use entity::identity::{CheckOutcome, Checks, Model as Identity, Protocol, ServerCheck};
 
-use super::{find_live, servers};
+use super::{find_live, open_imap, open_smtp, servers};
 use crate::{
     app::App,
     auth::Owner,
     error::{Code, Result},
     history,
-    mail::{imap, smtp},
     notifications::{self, Event},
 };
 
@@ -56,23 +55,16 @@ async fn try_server(
     identity: &Identity,
     protocol: Protocol,
 ) -> Result<Option<ServerCheck>> {
-    let (Some(server), Some(credential)) =
-        (servers::server(identity, protocol), servers::credential(app, identity, protocol)?)
-    else {
-        return Ok(None);
-    };
-    let visit = async {
-        match protocol {
-            Protocol::Imap => {
-                imap::Session::open(&app.connector, server, &credential).await?.close().await;
-            }
-            Protocol::Smtp => {
-                smtp::Session::open(&app.connector, server, Some(&credential)).await?.close().await;
-            }
+    let visit = match (protocol, servers::server(identity, protocol)) {
+        (_, None) => return Ok(None),
+        (Protocol::Imap, _) => {
+            open_imap(app, identity).await?.map(|session| tokio::spawn(session.close()))
         }
-        Ok::<_, crate::mail::Failure>(())
+        (Protocol::Smtp, _) => {
+            open_smtp(app, identity).await?.map(|session| tokio::spawn(session.close()))
+        }
     };
-    Ok(Some(match Box::pin(visit).await {
+    Ok(Some(match visit.map(drop) {
         Ok(()) => ServerCheck { protocol, outcome: CheckOutcome::Ok, message: None },
         Err(failure) => {
             ServerCheck { protocol, outcome: failure.outcome, message: Some(failure.message) }

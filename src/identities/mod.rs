@@ -13,12 +13,14 @@ use serde_json::json;
 use uuid::Uuid;
 
 mod check;
+mod connect;
 mod details;
 mod lifecycle;
 mod save;
 mod servers;
 
 pub use check::check;
+pub(crate) use connect::{open_imap, open_smtp};
 pub use details::Details;
 pub use lifecycle::{delete, set_default};
 pub use save::{Attempt, Changes, NewIdentity, create, update, upsert};

@@ -9,7 +9,7 @@ use crate::{
     app::App,
     error::{Code, Result, UserError},
     input,
-    mail::{Credential, address},
+    mail::address,
 };
 
 const PASSWORD_BYTES: usize = 4096;
@@ -37,16 +37,7 @@ pub(super) fn field(protocol: Protocol) -> &'static str {
     }
 }
 
-/// What to sign in to one of the identity's servers with.
-pub(super) fn credential(
-    app: &App,
-    identity: &Identity,
-    protocol: Protocol,
-) -> Result<Option<Credential>> {
-    Ok(stored_password(app, identity, protocol)?.map(Credential::Password))
-}
-
-fn stored_password(
+pub(super) fn stored_password(
     app: &App,
     identity: &Identity,
     protocol: Protocol,

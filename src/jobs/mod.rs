@@ -7,8 +7,8 @@ use std::time::Duration;
 
 use entity::job::{self, JobKind, Model as Job};
 use sea_orm::{
-    ColumnTrait, ConnectionTrait, DbBackend, EntityTrait, QueryFilter, QueryOrder, QuerySelect,
-    Statement, sea_query::Expr,
+    ColumnTrait, Condition, ConnectionTrait, DbBackend, EntityTrait, QueryFilter, QueryOrder,
+    QuerySelect, Statement, sea_query::Expr,
 };
 use uuid::Uuid;
 
@@ -53,6 +53,67 @@ pub async fn enqueue(
     });
     rows::insert(&tx.db, jobs).await?;
     tx.raise(Topic::jobs(kind));
+    Ok(())
+}
+
+/// Queues a job of which there is one for the whole site, unless it is queued already.
+pub async fn ensure(app: &App, kind: JobKind) -> Result<()> {
+    let digest = aws_lc_rs::digest::digest(&aws_lc_rs::digest::SHA256, kind.name().as_bytes());
+    let id = Uuid::from_bytes(digest.as_ref().first_chunk().copied().unwrap_or_default());
+    let now = app.clock.now();
+    let job = Job {
+        id,
+        kind,
+        user_id: None,
+        subject_id: id,
+        due_at: now,
+        available_at: now,
+        attempts: 0,
+    };
+    rows::insert_if_new(app.db.writer(), job).await?;
+    app.signals.raise(Topic::jobs(kind));
+    Ok(())
+}
+
+pub async fn cancel(
+    tx: &Tx,
+    kind: JobKind,
+    user_id: Option<&str>,
+    subjects: impl IntoIterator<Item = Uuid>,
+) -> Result<()> {
+    let doomed = job::Entity::delete_many().filter(job::Column::Kind.eq(kind)).filter(rows::among(
+        &tx.db,
+        job::Column::SubjectId,
+        subjects,
+    ));
+    // A draft's id is the client's choice, and unique only among its user's.
+    doomed
+        .filter(user_id.map_or(job::Column::UserId.is_null(), |id| job::Column::UserId.eq(id)))
+        .exec(&tx.db)
+        .await?;
+    Ok(())
+}
+
+/// Starts a write under the lock of the job's user. None if they have been erased, and it with them.
+pub async fn begin_for_user(app: &App, job: &Job) -> Result<Option<(Tx, entity::user::Model)>> {
+    let mut tx = Tx::begin(app).await?;
+    Ok(tx.lock_user(job.user_id.as_deref().unwrap_or_default()).await?.map(|user| (tx, user)))
+}
+
+/// Whether this claim is still the job's newest. If so, it stays that until the transaction ends.
+pub async fn is_held(tx: &Tx, job: &Job) -> Result<bool> {
+    Ok(job::Entity::find().filter(this_claim(job)).lock_exclusive().one(&tx.db).await?.is_some())
+}
+
+fn this_claim(job: &Job) -> Condition {
+    let same_job = Condition::all().add(job::Column::Id.eq(job.id));
+    same_job.add(job::Column::Attempts.eq(job.attempts)).add(job::Column::DueAt.eq(job.due_at))
+}
+
+async fn extend(app: &App, job: &Job, lease: Duration) -> Result<()> {
+    let update = job::Entity::update_many()
+        .col_expr(job::Column::AvailableAt, Expr::value(app.clock.now() + span(lease)));
+    update.filter(this_claim(job)).exec(app.db.writer()).await?;
     Ok(())
 }
 
@@ -107,8 +168,7 @@ async fn release(tx: &mut Tx, job: &Job, until: Time, attempts: i32) -> Result<(
         .col_expr(job::Column::Attempts, Expr::value(attempts))
         .col_expr(job::Column::DueAt, Expr::value(until))
         .col_expr(job::Column::AvailableAt, Expr::value(until))
-        .filter(job::Column::Id.eq(job.id))
-        .filter(job::Column::Attempts.eq(job.attempts))
+        .filter(this_claim(job))
         .exec(&tx.db)
         .await?;
     tx.raise(Topic::jobs(job.kind));

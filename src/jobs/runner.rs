@@ -7,19 +7,21 @@ use entity::job::{JobKind, Model as Job};
 use super::{Alarm, Claim, Queue, back_off, claim, postpone};
 use crate::{app::App, error::Result, storage::Tx};
 
+/// How soon the jobs of a node that died are taken up. A live one keeps extending its leases.
+const LEASE: Duration = Duration::from_secs(30);
+
 /// The function finishes, postpones or repeats its job in the transaction that records its work.
 /// If it returns an error instead, the job is tried again after a pause.
 pub struct Runner<F> {
     app: App,
     kind: JobKind,
-    lease: Duration,
     alarm: Alarm,
     work: F,
 }
 
 impl<F> Runner<F> {
-    pub fn new(app: &App, kind: JobKind, lease: Duration, work: F) -> Self {
-        Self { app: app.clone(), kind, lease, alarm: Alarm::new(app, kind), work }
+    pub fn new(app: &App, kind: JobKind, work: F) -> Self {
+        Self { app: app.clone(), kind, alarm: Alarm::new(app, kind), work }
     }
 }
 
@@ -33,12 +35,20 @@ where
     type Outcome = Option<Job>;
 
     async fn claim(&self, limit: usize) -> Result<Vec<Job>> {
-        claim(&self.app, self.kind, &Claim { limit, lease: self.lease, overdue: Duration::ZERO })
-            .await
+        claim(&self.app, self.kind, &Claim { limit, lease: LEASE, overdue: Duration::ZERO }).await
     }
 
     async fn work(&self, job: Job) -> Option<Job> {
-        let error = (self.work)(self.app.clone(), job.clone()).await.err()?;
+        let keep_lease = async {
+            loop {
+                tokio::time::sleep(LEASE / 3).await;
+                super::extend(&self.app, &job, LEASE).await.unwrap_or_else(|error| error.log());
+            }
+        };
+        let error = tokio::select! {
+            result = (self.work)(self.app.clone(), job.clone()) => result.err()?,
+            never = keep_lease => never,
+        };
         tracing::error_span!("job", kind = self.kind.name(), attempt = job.attempts)
             .in_scope(|| error.log());
         Some(job)

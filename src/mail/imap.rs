@@ -1,13 +1,14 @@
-//! Signing in to an IMAP server.
+//! Signing in to an IMAP server, and filing sent mail there.
 
 use std::io::ErrorKind;
 
 use async_imap::{
     Authenticator, Client,
     error::Error,
-    imap_proto::{Response, Status},
+    imap_proto::{NameAttribute, Response, Status},
 };
 use entity::identity::{CheckOutcome, Security, Server};
+use futures_util::TryStreamExt;
 use secrecy::ExposeSecret;
 
 use super::{
@@ -19,7 +20,11 @@ use super::{
 /// The response codes (RFC 5530) with which a server says that the fault is not the user's.
 const TEMPORARY: [&str; 4] = ["UNAVAILABLE", "SERVERBUG", "INUSE", "LIMIT"];
 
+/// Where servers that mark no folder as `\Sent` usually keep sent mail.
+const SENT_NAMES: [&str; 5] = ["Sent", "INBOX.Sent", "INBOX/Sent", "Sent Items", "Sent Messages"];
+
 pub struct Session {
+    connector: Connector,
     imap: async_imap::Session<Stream>,
 }
 
@@ -47,7 +52,46 @@ impl Session {
         }
         let imap =
             connector.within("the sign-in", sign_in(client, &server.username, credential)).await?;
-        Ok(Self { imap })
+        Ok(Self { connector: connector.clone(), imap })
+    }
+
+    pub async fn file_as_sent(&mut self, mail: &[u8]) -> Result<(), Failure> {
+        let list = async { self.imap.list(None, Some("*")).await?.try_collect::<Vec<_>>().await };
+        let folders = self
+            .connector
+            .within("the list of folders", async { list.await.map_err(|error| broken(&error)) })
+            .await?;
+        let marked =
+            folders.iter().find(|folder| folder.attributes().contains(&NameAttribute::Sent));
+        let named = || {
+            folders.iter().find(|folder| {
+                SENT_NAMES.iter().any(|name| name.eq_ignore_ascii_case(folder.name()))
+            })
+        };
+        let missing = || {
+            Failure::new(CheckOutcome::ProtocolError, "The mailbox has no Sent folder.").permanent()
+        };
+        // The name goes back as it came, so its encoding does not matter.
+        let folder = marked.or_else(named).ok_or_else(missing)?.name();
+
+        let mut patient = self.connector.clone();
+        patient.timeout *= 1 + u32::try_from(mail.len() >> 20).unwrap_or(1000);
+        let append = async {
+            self.imap.append(folder, Some("(\\Seen)"), None, mail).await.map_err(|error| {
+                match &error {
+                    Error::No(text) => Failure::new(
+                        CheckOutcome::ProtocolError,
+                        format!("The server refused the copy: {}", answer_in(text)),
+                    ),
+                    Error::Append => Failure::new(
+                        CheckOutcome::ProtocolError,
+                        "The server refused the copy. The mailbox may be full.",
+                    ),
+                    other => broken(other),
+                }
+            })
+        };
+        patient.within("the server to take the copy", append).await
     }
 
     pub async fn close(mut self) {

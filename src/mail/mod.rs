@@ -7,14 +7,15 @@ pub mod address;
 mod compose;
 mod connector;
 pub mod guard;
+mod headers;
 pub mod html;
 pub mod imap;
 mod relay;
 pub mod smtp;
 
-pub use compose::{Message, xml_document};
+pub use compose::{File, Message, xml_document};
 pub use connector::Connector;
-pub use relay::Relay;
+pub use relay::{Channel, Relay};
 
 use crate::input;
 
@@ -30,6 +31,24 @@ pub struct Failure {
 impl Failure {
     pub fn new(outcome: CheckOutcome, message: impl AsRef<str>) -> Self {
         Self { outcome, message: input::tidy(message.as_ref()), is_permanent: false }
+    }
+
+    #[must_use]
+    pub fn permanent(self) -> Self {
+        Self { is_permanent: true, ..self }
+    }
+
+    /// Waiting mends none of these, and trying a refused password again gets an account locked.
+    #[must_use]
+    pub fn permanent_if_settings_are_wrong(self) -> Self {
+        use CheckOutcome::{
+            BadCertificate, HostNotAllowed, LoginRefused, NeedsSignIn, WrongSecurity,
+        };
+        let is_wrong = matches!(
+            self.outcome,
+            HostNotAllowed | WrongSecurity | BadCertificate | LoginRefused | NeedsSignIn
+        );
+        if is_wrong { self.permanent() } else { self }
     }
 
     fn temporary(answer: &str) -> Self {

@@ -122,6 +122,12 @@ impl Channel {
         Ok(())
     }
 
+    pub async fn close(self) {
+        if let Self::Smtp(session) = self {
+            session.close().await;
+        }
+    }
+
     pub async fn commit(&mut self) -> Result<Verdict, Failure> {
         match self {
             Self::Smtp(session) => session.commit().await,

@@ -113,10 +113,7 @@ impl Session {
         let fits = |address: &Address| {
             let message =
                 "The server cannot carry an address with such letters before the @ (no SMTPUTF8).";
-            let refusal = || Failure {
-                is_permanent: true,
-                ..Failure::new(CheckOutcome::ProtocolError, message)
-            };
+            let refusal = || Failure::new(CheckOutcome::ProtocolError, message).permanent();
             (has_utf8 || address.local.is_ascii()).then_some(()).ok_or_else(refusal)
         };
         fits(from)?;

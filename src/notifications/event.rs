@@ -7,11 +7,19 @@ use entity::{
 use serde_json::{Value, json};
 
 pub enum Event<'a> {
-    Welcome { address: String },
+    Welcome {
+        address: String,
+    },
     IdentityAdded(&'a Identity),
     IdentityRemoved(&'a Identity),
     IdentityCredentialsChanged(&'a Identity),
     IdentityNeedsAttention(&'a Identity, &'a ServerCheck),
+    /// Admins and senders see a notification's fields, so this has neither subject nor recipients.
+    SendFailed {
+        draft: &'a entity::draft::Model,
+        identity: &'a Identity,
+        failed: usize,
+    },
 }
 
 impl Event<'_> {
@@ -20,6 +28,10 @@ impl Event<'_> {
         let about = |identity: &Identity| json!({ "identityId": identity.id, "identifier": identity.identifier });
         match self {
             Self::Welcome { address } => (Kind::Welcome, json!({ "address": address })),
+            Self::SendFailed { draft, identity, failed } => (
+                Kind::SendFailed,
+                json!({ "draftId": draft.id, "identifier": identity.identifier, "status": draft.status, "failed": failed }),
+            ),
             Self::IdentityAdded(identity) => (Kind::IdentityAdded, about(identity)),
             Self::IdentityRemoved(identity) => (Kind::IdentityRemoved, about(identity)),
             Self::IdentityCredentialsChanged(identity) => {

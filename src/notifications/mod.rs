@@ -32,7 +32,7 @@ use crate::{
 
 /// The kinds that warn of a takeover, which therefore cannot be muted.
 pub fn is_security(kind: NotificationKind) -> bool {
-    kind != NotificationKind::Welcome
+    !matches!(kind, NotificationKind::Welcome | NotificationKind::SendFailed)
 }
 
 /// When the last of a notification's addresses was sent to, once none is pending.

@@ -21,7 +21,9 @@ pub struct Limits {
     pub body_bytes: usize,
     pub participants: usize,
     pub identities: usize,
+    pub attachment_bytes: i64,
     pub user_bytes: i64,
+    pub relay_recipients_per_hour: u32,
     pub checks_per_minute: u32,
     #[serde(with = "humantime_serde")]
     pub slow_reader: Duration,
@@ -42,7 +44,9 @@ impl Default for Limits {
             body_bytes: MIB,
             participants: 500,
             identities: 50,
+            attachment_bytes: 25 << 20,
             user_bytes: 1 << 30,
+            relay_recipients_per_hour: 1_000,
             checks_per_minute: 30,
             slow_reader: Duration::from_secs(30),
         }

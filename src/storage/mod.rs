@@ -78,6 +78,7 @@ impl Db {
             .pragma("secure_delete", "on")
             .busy_timeout(PATIENCE)
             .disable_statement_logging();
+        create_private(options.get_filename());
         let statements = Arc::default();
         let pool = |size| {
             let pool = SqlitePoolOptions::new()
@@ -178,4 +179,13 @@ fn counted(mut connection: DatabaseConnection, statements: &Arc<AtomicU64>) -> D
         statements.fetch_add(1, Ordering::Relaxed);
     });
     connection
+}
+
+/// SQLite would make the file readable by everyone. Its side files take the mode of this one.
+fn create_private(path: &std::path::Path) {
+    let mut options = std::fs::File::options();
+    #[cfg(unix)]
+    std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
+    // If this fails, either the file exists or SQLite fails too, and says why.
+    let _ = options.write(true).create_new(true).open(path);
 }

@@ -8,7 +8,8 @@ use entity::{
     user,
 };
 use sea_orm::{
-    ColumnTrait, DatabaseTransaction, EntityTrait, QueryFilter, QueryOrder, QuerySelect,
+    ColumnTrait, ConnectionTrait, DatabaseTransaction, DbBackend, EntityTrait, QueryFilter,
+    QueryOrder, QuerySelect, Statement,
     sea_query::{Expr, LockType},
 };
 
@@ -76,6 +77,22 @@ impl Tx {
         // The wait for the lock is not part of the write: later writes carry later times.
         self.now = self.app.clock.now();
         Ok(users)
+    }
+
+    /// Makes writes that name the same thing take turns, where no row can be locked for that.
+    /// On SQLite all writes do.
+    pub async fn lock_name(&self, name: &str) -> Result<()> {
+        if self.app.db.backend() == DbBackend::Postgres {
+            let sql = "SELECT pg_advisory_xact_lock(hashtextextended($1, 0))";
+            self.db
+                .execute_raw(Statement::from_sql_and_values(
+                    DbBackend::Postgres,
+                    sql,
+                    [name.into()],
+                ))
+                .await?;
+        }
+        Ok(())
     }
 
     /// Adds an entry to a locked user's change feed, and returns its number.

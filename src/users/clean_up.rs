@@ -13,10 +13,7 @@ pub(super) async fn schedule(tx: &mut Tx, user_id: &str) -> Result<()> {
 }
 
 pub async fn clean_up(app: App, job: Job) -> Result<()> {
-    let mut tx = Tx::begin(&app).await?;
-    let Some(user) = tx.lock_user(job.user_id.as_deref().unwrap_or_default()).await? else {
-        return Ok(());
-    };
+    let Some((mut tx, user)) = jobs::begin_for_user(&app, &job).await? else { return Ok(()) };
     changes::prune_expired(&tx, &user.id).await?;
     drafts::purge_deleted(&mut tx, &user.id).await?;
     history::prune_expired(&mut tx, &user.id).await?;

@@ -78,6 +78,12 @@ const MUTATIONS: &[(&str, Rule)] = &[
         OWN_OBJECT,
     ),
     ("draftRestore(id: $draft, revision: 1) { draft { subject } $errors }", OWN_OBJECT),
+    (
+        "draftRemoveAttachment(id: $draft, attachmentId: $draft) { draft { subject } $errors }",
+        OWN_OBJECT,
+    ),
+    ("draftSend(id: $draft, revision: 1) { draft { subject } $errors }", OWN_OBJECT),
+    ("draftCancelSend(id: $draft) { draft { subject } $errors }", OWN_OBJECT),
     ("draftDelete(id: $draft) { $errors }", OWN_OBJECT),
     ("notificationsMarkRead(ids: [$notification]) { user { id } $errors }", OWN_DATA),
 ];

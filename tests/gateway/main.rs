@@ -13,10 +13,12 @@
 mod support;
 
 mod access;
+mod attachments;
 mod changes;
 mod cli;
 mod database;
 mod drafts;
+mod execution;
 mod history;
 mod identities;
 mod layout;
@@ -24,7 +26,9 @@ mod limits;
 mod merging;
 mod notifications;
 mod real;
+mod rest;
 mod rpc;
+mod sending;
 mod settings;
 mod tokens;
 mod transport;

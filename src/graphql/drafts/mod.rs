@@ -7,7 +7,7 @@ use inputs::{DraftCreateInput, DraftUpdateInput};
 pub use types::Draft;
 use types::{DraftConnection, DraftPayload, DraftStatus};
 
-use super::{Nullable, errors::DeletePayload, own, owner};
+use super::{Nullable, errors::DeletePayload, own, owner, scalars::DateTime};
 use crate::{
     drafts::{self, Filter},
     page::PageRequest,
@@ -67,7 +67,9 @@ impl DraftMutation {
         ctx: &Context<'_>,
         #[graphql(desc = "Its first content.")] input: DraftCreateInput,
     ) -> Result<DraftPayload> {
-        DraftPayload::new(drafts::create(&owner(ctx)?, input.into()).await)
+        let (owner, new) = (owner(ctx)?, drafts::NewDraft::from(input));
+        let id = new.id.clone().unwrap_or_default();
+        DraftPayload::with_stored_on_conflict(&owner, &id, drafts::create(&owner, new).await).await
     }
 
     /// Saves a draft. With an older `baseRevision` the change is merged. On CONFLICT, `draft` is the stored one.
@@ -95,6 +97,47 @@ impl DraftMutation {
         #[graphql(desc = "The number of the revision to go back to.")] revision: i32,
     ) -> Result<DraftPayload> {
         DraftPayload::new(drafts::restore(&owner(ctx)?, &id, revision).await)
+    }
+
+    /// Takes a file off a draft. Restoring an earlier revision brings it back.
+    async fn draft_remove_attachment(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The draft's id.")] id: ID,
+        #[graphql(desc = "The attachment's id.")] attachment_id: ID,
+    ) -> Result<DraftPayload> {
+        DraftPayload::new(drafts::detach(&owner(ctx)?, &id, &attachment_id).await)
+    }
+
+    /// Queues the draft as it stands at `revision`. Repeating the call never sends a second mail.
+    async fn draft_send(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The draft's id.")] id: ID,
+        #[graphql(
+            desc = "The revision that the person saw. If it is no longer the newest: CONFLICT."
+        )]
+        revision: i32,
+        #[graphql(desc = "Default: now. A few seconds ahead gives time to undo.")] send_at: Option<
+            DateTime,
+        >,
+    ) -> Result<DraftPayload> {
+        let owner = owner(ctx)?;
+        DraftPayload::with_stored_on_conflict(
+            &owner,
+            &id,
+            drafts::send(&owner, &id, revision, send_at.map(|time| time.0)).await,
+        )
+        .await
+    }
+
+    /// SCHEDULED, FAILED or UNCONFIRMED back to EDITING.
+    async fn draft_cancel_send(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The draft's id.")] id: ID,
+    ) -> Result<DraftPayload> {
+        DraftPayload::new(drafts::cancel_send(&owner(ctx)?, &id).await)
     }
 
     /// Deletes a draft that is not on its way out. It can be restored for 30 days.

@@ -7,11 +7,13 @@ use crate::{
     auth::Owner,
     drafts, error,
     graphql::{
+        caller,
         connection::connection,
         errors::{UserError, UserErrorCode, missing, settle},
         history::History,
         identities::Identity,
         loaders::{IdentitiesOf, load},
+        notifications::Delivery,
         scalars::DateTime,
     },
 };
@@ -103,12 +105,58 @@ impl Draft {
         &self.0.reference_ids.0
     }
 
-    /// What would stop it from being sent now. Each `field` is a path in this draft.
+    /// What would stop `draftSend` now. Each `field` is a path in this draft.
     async fn problems(&self, ctx: &Context<'_>) -> Result<Vec<UserError>> {
-        Ok(drafts::problems(&self.0, &self.identity(ctx).await?.0)
+        let identity = self.identity(ctx).await?;
+        Ok(drafts::problems(&caller(ctx)?.viewer()?, &self.0, &identity.0)
             .into_iter()
             .map(Into::into)
             .collect())
+    }
+
+    /// In the order of their upload.
+    async fn attachments(&self, ctx: &Context<'_>) -> Result<Vec<Attachment>> {
+        let settings = caller(ctx)?.settings();
+        let shown = |file: draft::Attachment| Attachment {
+            id: file.id.into(),
+            url: settings.public_link(&drafts::attachment_path(self.0.id, Some(file.id))),
+            file_name: file.file_name,
+            content_type: file.content_type,
+            size: file.size,
+        };
+        Ok(self.0.attachments.0.iter().cloned().map(shown).collect())
+    }
+
+    /// POST a multipart field `attachment` here, with the bearer token.
+    async fn upload_url(&self, ctx: &Context<'_>) -> Result<String> {
+        Ok(caller(ctx)?.settings().public_link(&drafts::attachment_path(self.0.id, None)))
+    }
+
+    /// When it is, or was, due to be sent.
+    async fn send_at(&self) -> Option<DateTime> {
+        self.0.send_at.map(DateTime)
+    }
+
+    /// When the server accepted it for the last of its recipients.
+    async fn sent_at(&self) -> Option<DateTime> {
+        self.0.sent_at.map(DateTime)
+    }
+
+    /// One entry a recipient, once sending was asked for.
+    async fn deliveries(&self) -> Vec<Delivery> {
+        let shown = |one: draft::Recipient| Delivery {
+            address: one.address,
+            status: one.status.into(),
+            attempts: one.attempts,
+            last_error: one.last_error,
+            sent_at: one.sent_at.map(DateTime),
+        };
+        self.0.deliveries.0.iter().cloned().map(shown).collect()
+    }
+
+    /// Why the sent mail could not be filed in the Sent folder.
+    async fn sent_copy_error(&self) -> Option<&str> {
+        self.0.sent_copy_error.as_deref()
     }
 
     /// Rises by one with each change. Pass it as `baseRevision`.
@@ -150,6 +198,21 @@ pub enum DraftStatus {
     Failed,
     /// The server's answer to the finished mail was lost. It is not sent again unasked.
     Unconfirmed,
+}
+
+/// A file that goes with a draft.
+#[derive(SimpleObject)]
+struct Attachment {
+    /// A UUID.
+    id: ID,
+    /// Without folders.
+    file_name: String,
+    /// As the upload declared it.
+    content_type: String,
+    /// In bytes.
+    size: i64,
+    /// GET with the bearer token.
+    url: String,
 }
 
 pub struct Participant(draft::Participant);

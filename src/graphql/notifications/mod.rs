@@ -3,7 +3,7 @@ use async_graphql::{Context, ID, Object, Result};
 mod types;
 
 use types::NotificationConnection;
-pub use types::{Notification, NotificationKind};
+pub use types::{Delivery, Notification, NotificationKind};
 
 use super::{Nullable, own, owner, users::UserPayload};
 use crate::{notifications, page::PageRequest};

@@ -126,6 +126,8 @@ pub enum NotificationKind {
     IdentityCredentialsChanged,
     /// A mail account that worked no longer signs in.
     IdentityNeedsAttention,
+    /// A draft did not reach all of its recipients, or it is unknown whether it did.
+    SendFailed,
 }
 
 /// One mail's way to one address.

@@ -143,6 +143,36 @@ impl Client {
         self.get(&format!("{{ draft(id: {}) {{ {fields} }} }}", draft["id"])).await
     }
 
+    pub async fn send(&self, draft: &Value) -> Value {
+        self.on_draft("draftSend", draft, &format!("revision: {}", draft["revision"])).await
+    }
+
+    /// Waits for a status, and returns how the send stands.
+    pub async fn until(&self, draft: &Value, status: &str) -> Value {
+        let fields = "id revision status sentAt sentCopyError deliveries { address status attempts lastError }";
+        super::eventually(status, async || {
+            Some(self.draft(draft, fields).await).filter(|draft| draft["status"] == status)
+        })
+        .await
+    }
+
+    /// Posts a file as a browser does.
+    pub async fn upload(
+        &self,
+        draft: &Value,
+        name: &str,
+        content_type: &str,
+        content: &[u8],
+    ) -> Reply {
+        let head = format!(
+            "--cut\r\nContent-Disposition: form-data; name=\"attachment\"; filename=\"{name}\"\r\nContent-Type: {content_type}\r\n\r\n"
+        );
+        let request = self
+            .request(Method::POST, &format!("/api/v2/messages/{}/attachments", text(&draft["id"])));
+        let request = request.header("content-type", "multipart/form-data; boundary=cut");
+        Reply::of(request.body([head.as_bytes(), content, b"\r\n--cut--\r\n"].concat())).await
+    }
+
     /// `mutation` is `identityCreate` or `identityUpsert`.
     pub async fn submit_identity(&self, mutation: &str, input: Value, skip_check: bool) -> Value {
         let query = format!(

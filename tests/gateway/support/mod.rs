@@ -83,3 +83,11 @@ pub fn with(mut object: Value, changes: Value) -> Value {
     }
     object
 }
+
+/// Participants of the type TO.
+pub fn to(addresses: &[&str]) -> Value {
+    addresses
+        .iter()
+        .map(|address| serde_json::json!({ "type": "TO", "address": address }))
+        .collect()
+}

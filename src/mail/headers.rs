@@ -1,0 +1,80 @@
+//! Users' text as header values.
+//!
+//! The library encodes what is not ASCII. But it passes on text that merely looks encoded, such as
+//! `=?utf-8?q?x?=`, which readers would then decode. That case is encoded here.
+
+use base64::{Engine, prelude::BASE64_STANDARD};
+use mail_builder::headers::{
+    HeaderType, address::Address, content_type::ContentType, raw::Raw, text::Text,
+};
+use percent_encoding::{NON_ALPHANUMERIC, utf8_percent_encode};
+
+use super::address::Mailbox;
+
+pub fn one_line(text: &str) -> String {
+    text.replace("\r\n", " ").replace(char::is_control, " ")
+}
+
+pub fn text(text: &str) -> HeaderType<'static> {
+    let text = one_line(text);
+    if looks_encoded(&text) {
+        Raw::new(encoded_words(&text)).into()
+    } else {
+        Text::new(text).into()
+    }
+}
+
+pub fn mailboxes(people: &[Mailbox]) -> HeaderType<'static> {
+    let named = people.iter().map(|person| {
+        (
+            person.name.as_deref().map(one_line).filter(|name| !name.trim().is_empty()),
+            &person.address,
+        )
+    });
+    if people.iter().any(|person| person.name.as_deref().is_some_and(looks_encoded)) {
+        let written: Vec<String> = named
+            .map(|(name, address)| {
+                format!("{} <{address}>", encoded_words(&name.unwrap_or_default()))
+            })
+            .collect();
+        return Raw::new(written.join(", ")).into();
+    }
+    Address::new_list(
+        named.map(|(name, address)| Address::new_address(name, address.to_string())).collect(),
+    )
+    .into()
+}
+
+pub fn attachment(file_name: &str) -> HeaderType<'static> {
+    if !looks_encoded(file_name) {
+        return ContentType::new("attachment").attribute("filename", file_name.to_owned()).into();
+    }
+    let sections = pieces(file_name).enumerate().map(|(index, piece)| {
+        format!(
+            "; filename*{index}*={}{}",
+            if index == 0 { "utf-8''" } else { "" },
+            utf8_percent_encode(piece, NON_ALPHANUMERIC)
+        )
+    });
+    Raw::new(std::iter::once("attachment".to_owned()).chain(sections).collect::<String>()).into()
+}
+
+fn looks_encoded(text: &str) -> bool {
+    text.contains("=?")
+}
+
+fn encoded_words(text: &str) -> String {
+    pieces(text)
+        .map(|piece| format!("=?utf-8?B?{}?=", BASE64_STANDARD.encode(piece)))
+        .collect::<Vec<_>>()
+        .join(" ")
+}
+
+/// Short enough that each, once encoded, fits a line.
+fn pieces(mut text: &str) -> impl Iterator<Item = &str> {
+    std::iter::from_fn(move || {
+        let (piece, rest) = text.split_at(text.floor_char_boundary(39));
+        text = rest;
+        (!piece.is_empty()).then_some(piece)
+    })
+}

@@ -44,6 +44,11 @@ pub async fn run(app: App) {
         SLOW_PEERS,
         stop(),
     ));
+    workers.spawn(jobs::drive(
+        Runner::new(&app, JobKind::Announce, notifications::announce),
+        2,
+        stop(),
+    ));
     workers.spawn(jobs::drive(Runner::new(&app, JobKind::CleanUp, users::clean_up), 1, stop()));
     workers.spawn(jobs::drive(Runner::new(&app, JobKind::Sweep, sweep), 1, stop()));
 
@@ -87,6 +92,7 @@ async fn ensure(app: &App, kind: JobKind) {
 async fn sweep(app: App, job: Job) -> Result<()> {
     let mut tx = Tx::begin(&app).await?;
     allowance::forget_expired(&tx).await?;
+    notifications::prune_expired(&mut tx, None).await?;
     let next = tx.now + chrono::TimeDelta::hours(1);
     jobs::repeat(&mut tx, &job, next).await?;
     tx.commit().await

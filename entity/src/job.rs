@@ -22,6 +22,8 @@ plain_table!();
 text_enum!(JobKind {
     /// Mail a notification to one address.
     Delivery = "DELIVERY",
+    /// Put a delayed notification in its inbox.
+    Announce = "ANNOUNCE",
     /// Drop what is past its retention, for one user.
     CleanUp = "CLEAN_UP",
     /// Drop what has expired and belongs to no user.

@@ -57,6 +57,7 @@ pub mod job;
 pub mod marker;
 pub mod notification;
 pub mod revision;
+pub mod state;
 pub mod usage;
 pub mod user;
 

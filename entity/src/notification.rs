@@ -12,6 +12,12 @@ pub struct Model {
     pub template: Option<String>,
     pub data: Json,
     pub languages: Texts,
+    /// Sealed, and wiped once it is sent or has expired.
+    pub link: Option<Vec<u8>>,
+    pub expires_at: Option<DateTimeUtc>,
+    /// A hash of the caller and their key.
+    pub idempotency_key: Option<String>,
+    pub content_digest: Option<String>,
     /// The change-feed number at which it entered the inbox. Null while it is not in one.
     pub inbox_seq: Option<i64>,
     pub send_after: DateTimeUtc,
@@ -23,9 +29,19 @@ plain_table!();
 
 text_enum!(NotificationKind {
     Welcome = "WELCOME",
+    SignupConfirmation = "SIGNUP_CONFIRMATION",
+    SignupAddressInUse = "SIGNUP_ADDRESS_IN_USE",
+    CredentialReset = "CREDENTIAL_RESET",
+    CredentialResetRequested = "CREDENTIAL_RESET_REQUESTED",
+    CredentialChanged = "CREDENTIAL_CHANGED",
+    EmailChanged = "EMAIL_CHANGED",
+    NameChanged = "NAME_CHANGED",
+    RolesChanged = "ROLES_CHANGED",
     IdentityAdded = "IDENTITY_ADDED",
     IdentityRemoved = "IDENTITY_REMOVED",
     IdentityCredentialsChanged = "IDENTITY_CREDENTIALS_CHANGED",
     IdentityNeedsAttention = "IDENTITY_NEEDS_ATTENTION",
     SendFailed = "SEND_FAILED",
+    Test = "TEST",
+    Custom = "CUSTOM",
 });

@@ -12,7 +12,25 @@ impl MigrationTrait for Migration {
     async fn up(&self, manager: &SchemaManager) -> Result<(), DbErr> {
         manager.create_table(notifications(manager)).await?;
         manager.create_index(index("notifications", &["user_id", "inbox_seq"])).await?;
+        manager
+            .create_index(only_where(
+                index("notifications", &["idempotency_key"]).unique(),
+                "idempotency_key IS NOT NULL",
+            ))
+            .await?;
         manager.create_table(deliveries(manager)).await?;
+        manager
+            .create_index(only_where(&mut index("deliveries", &["status"]), "status = 'FAILED'"))
+            .await?;
+        manager
+            .create_table(
+                Table::create()
+                    .table("states")
+                    .col(column::text("name").primary_key())
+                    .col(column::json_binary("value"))
+                    .take(),
+            )
+            .await?;
         manager.create_index(index("deliveries", &["notification_id"])).await?;
         manager.create_table(usages()).await?;
         manager.create_index(index("usages", &["digest", "used_at"])).await?;
@@ -30,6 +48,10 @@ fn notifications(manager: &SchemaManager<'_>) -> TableCreateStatement {
         .col(column::text_null("template"))
         .col(column::json_binary("data"))
         .col(column::json_binary("languages"))
+        .col(column::blob_null("link"))
+        .col(column::timestamp_with_time_zone_null("expires_at"))
+        .col(column::text_null("idempotency_key"))
+        .col(column::text_null("content_digest"))
         .col(column::big_integer_null("inbox_seq"))
         .col(column::timestamp_with_time_zone("send_after"))
         .col(column::timestamp_with_time_zone_null("read_at"))
@@ -76,4 +98,8 @@ fn usages() -> TableCreateStatement {
 
 fn optional_user(manager: &SchemaManager<'_>) -> ColumnDef {
     sorted_text(manager, "user_id").null().take()
+}
+
+fn only_where(index: &mut IndexCreateStatement, condition: &'static str) -> IndexCreateStatement {
+    index.and_where(Expr::cust(condition)).to_owned()
 }

@@ -37,6 +37,24 @@ pub struct Viewer {
     pub(crate) app: App,
     user_id: Option<String>,
     is_admin: bool,
+    is_notifier: bool,
+}
+
+/// May queue and cancel notifications. An admin is one too.
+pub struct Notifier {
+    pub(crate) app: App,
+    pub(crate) id: String,
+    pub(crate) is_admin: bool,
+}
+
+/// May lease deliveries, and so read secret links. An admin is not one.
+pub struct Sender {
+    pub(crate) app: App,
+}
+
+/// May read the queue's counts: an admin or a sender.
+pub struct OutboxWatcher {
+    pub(crate) app: App,
 }
 
 #[derive(Clone)]
@@ -69,12 +87,35 @@ impl Caller {
     }
 
     pub fn viewer(&self) -> Result<Viewer> {
-        let is_admin = self.token()?.roles.contains(&self.settings().keycloak.roles.admin);
+        let (held, names) = (&self.token()?.roles, &self.settings().keycloak.roles);
+        let user_id = self.user.as_ref().map(|user| user.id.clone());
         Ok(Viewer {
             app: self.app.clone(),
-            user_id: self.user.as_ref().map(|user| user.id.clone()),
-            is_admin,
+            user_id,
+            is_admin: held.contains(&names.admin),
+            is_notifier: held.contains(&names.notifier),
         })
+    }
+
+    pub fn notifier(&self) -> Result<Notifier> {
+        let names = &self.settings().keycloak.roles;
+        self.require(&[&names.admin, &names.notifier])?;
+        Ok(Notifier {
+            app: self.app.clone(),
+            id: self.token()?.subject.clone(),
+            is_admin: self.admin().is_ok(),
+        })
+    }
+
+    pub fn sender(&self) -> Result<Sender> {
+        self.require(&[&self.settings().keycloak.roles.sender])?;
+        Ok(Sender { app: self.app.clone() })
+    }
+
+    pub fn outbox_watcher(&self) -> Result<OutboxWatcher> {
+        let names = &self.settings().keycloak.roles;
+        self.require(&[&names.admin, &names.sender])?;
+        Ok(OutboxWatcher { app: self.app.clone() })
     }
 
     pub fn admin(&self) -> Result<Admin> {
@@ -130,7 +171,12 @@ impl Owner {
     }
 
     pub fn viewer(&self) -> Viewer {
-        Viewer { app: self.app.clone(), user_id: Some(self.user.id.clone()), is_admin: false }
+        Viewer {
+            app: self.app.clone(),
+            user_id: Some(self.user.id.clone()),
+            is_admin: false,
+            is_notifier: false,
+        }
     }
 
     /// Starts a write in the owner's name, and returns their row as it stands under the lock.
@@ -146,6 +192,11 @@ impl Owner {
 impl Viewer {
     pub fn is(&self, user_id: &str) -> bool {
         self.user_id.as_deref() == Some(user_id)
+    }
+
+    /// A notifier sees where the notifications that they are handed go, and nothing else of the user.
+    pub fn sees_deliveries_of(&self, user_id: Option<&str>) -> bool {
+        self.is_admin || self.is_notifier || user_id.is_some_and(|id| self.is(id))
     }
 
     /// A profile and its identities are open to their owner and to admins. Drafts never are.

@@ -9,7 +9,7 @@ mod rate;
 mod rpc;
 mod verifier;
 
-pub use caller::{Admin, Caller, Owner, Viewer};
+pub use caller::{Admin, Caller, Notifier, OutboxWatcher, Owner, Sender, Viewer};
 pub use dev::{DEV_USER, DevSigner};
 pub use rate::RateLimit;
 pub use rpc::RpcClient;

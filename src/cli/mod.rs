@@ -9,7 +9,9 @@ mod dev;
 mod keys;
 mod migrate;
 mod sample;
+mod sender;
 mod serve;
+mod templates;
 mod token;
 
 pub use serve::Node;
@@ -43,6 +45,11 @@ enum Command {
     Migrate,
     /// Print the GraphQL schema
     Schema,
+    /// Deliver notifications from outside, through the GraphQL API and with no database
+    Sender(sender::Args),
+    /// Work on the texts of notifications
+    #[command(subcommand)]
+    Templates(templates::Command),
     /// Manage the keys that seal stored secrets
     #[command(subcommand)]
     Keys(keys::Command),
@@ -92,6 +99,8 @@ async fn dispatch(cli: Cli) -> Result<(), Exit> {
         Command::Serve => serve::run(settings()?).await,
         Command::Migrate => migrate::run(&settings()?).await,
         Command::Schema => print(crate::graphql::sdl().trim_end()),
+        Command::Sender(args) => sender::run(&args, &settings()?).await,
+        Command::Templates(command) => templates::run(&command, settings()?),
         Command::Keys(command) => keys::run(&command),
     }
 }

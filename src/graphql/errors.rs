@@ -116,3 +116,16 @@ impl DeletePayload {
         Ok(Self { deleted_id: id.map(Into::into), user_errors })
     }
 }
+
+/// The outcome of a mutation that has nothing to return.
+#[derive(SimpleObject)]
+pub struct Acknowledgement {
+    /// Empty on success.
+    user_errors: Vec<UserError>,
+}
+
+impl Acknowledgement {
+    pub fn new(result: error::Result<()>) -> async_graphql::Result<Self> {
+        Ok(Self { user_errors: settle(result)?.1 })
+    }
+}

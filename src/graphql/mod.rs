@@ -44,6 +44,7 @@ struct Query(
     drafts::DraftQuery,
     history::HistoryQuery,
     notifications::NotificationQuery,
+    notifications::OutboxQuery,
 );
 
 /// A mistake that the person can mend comes back in the payload's `userErrors`.
@@ -53,6 +54,7 @@ struct Mutation(
     identities::IdentityMutation,
     drafts::DraftMutation,
     notifications::NotificationMutation,
+    notifications::OutboxMutation,
 );
 
 fn builder() -> SchemaBuilder<Query, Mutation, changes::Subscription> {

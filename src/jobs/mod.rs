@@ -7,14 +7,16 @@ use std::time::Duration;
 
 use entity::job::{self, JobKind, Model as Job};
 use sea_orm::{
-    ColumnTrait, Condition, ConnectionTrait, DbBackend, EntityTrait, QueryFilter, QueryOrder,
-    QuerySelect, Statement, sea_query::Expr,
+    ColumnTrait, Condition, ConnectionTrait, DbBackend, EntityTrait, QueryFilter, QuerySelect,
+    Statement, sea_query::Expr,
 };
 use uuid::Uuid;
 
+mod alarm;
 mod runner;
 mod worker;
 
+pub use alarm::Alarm;
 pub use runner::Runner;
 
 pub use worker::{Queue, drive};
@@ -23,17 +25,11 @@ use crate::{
     app::App,
     clock::{Time, span},
     error::Result,
-    storage::{
-        Tx, rows,
-        signals::{Listener, Topic},
-    },
+    storage::{Tx, rows, signals::Topic},
 };
 
 /// After this many attempts, work that can fail for good does.
 pub const MAX_ATTEMPTS: i32 = 10;
-
-/// How often an idle worker looks for jobs whose signal was lost.
-const POLL: Duration = Duration::from_secs(15);
 
 pub async fn enqueue(
     tx: &mut Tx,
@@ -183,36 +179,4 @@ pub fn back_off(attempts: i32) -> chrono::TimeDelta {
     chrono::TimeDelta::milliseconds(
         span(Duration::from_secs_f64(seconds * (1.0 - fastrand::f64() / 4.0))).num_milliseconds(),
     )
-}
-
-/// Lets a worker sleep until there may be a job for it.
-pub struct Alarm {
-    app: App,
-    kind: JobKind,
-    listener: tokio::sync::Mutex<Listener>,
-}
-
-impl Alarm {
-    pub fn new(app: &App, kind: JobKind) -> Self {
-        Self { app: app.clone(), kind, listener: app.signals.listen(Topic::jobs(kind)).into() }
-    }
-
-    pub async fn wait(&self) {
-        let next = job::Entity::find()
-            .select_only()
-            .column(job::Column::AvailableAt)
-            .filter(job::Column::Kind.eq(self.kind))
-            .order_by_asc(job::Column::AvailableAt)
-            .into_tuple::<Time>();
-        let started = self.app.clock.now();
-        let next = next.one(self.app.db.reader()).await.ok().flatten();
-        // A job that is available yet unclaimed is locked by another worker: give that one a moment.
-        let earliest = started + span(Duration::from_millis(20));
-        let latest = started + span(POLL);
-        let mut listener = self.listener.lock().await;
-        tokio::select! {
-            () = listener.raised() => {}
-            () = self.app.clock.sleep_until(next.map_or(latest, |next| next.clamp(earliest, latest))) => {}
-        }
-    }
 }

@@ -65,6 +65,6 @@ where
     }
 
     async fn idle(&self) {
-        self.alarm.wait().await;
+        self.alarm.until_claimable(Duration::ZERO).await;
     }
 }

@@ -3,8 +3,10 @@
 use anyhow::Context;
 
 mod keys;
+mod service_account;
 
 pub use keys::{KeyCache, KeySet};
+pub use service_account::ServiceAccount;
 
 use crate::{
     settings::{self, without_slash},

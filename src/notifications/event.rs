@@ -10,6 +10,18 @@ pub enum Event<'a> {
     Welcome {
         address: String,
     },
+    EmailChanged {
+        old: Option<&'a str>,
+        new: Option<&'a str>,
+    },
+    NameChanged {
+        old: Option<String>,
+        new: Option<String>,
+    },
+    RolesChanged {
+        added: Vec<&'a String>,
+        removed: Vec<&'a String>,
+    },
     IdentityAdded(&'a Identity),
     IdentityRemoved(&'a Identity),
     IdentityCredentialsChanged(&'a Identity),
@@ -32,6 +44,15 @@ impl Event<'_> {
                 Kind::SendFailed,
                 json!({ "draftId": draft.id, "identifier": identity.identifier, "status": draft.status, "failed": failed }),
             ),
+            Self::EmailChanged { old, new } => {
+                (Kind::EmailChanged, json!({ "oldEmail": old, "newEmail": new }))
+            }
+            Self::NameChanged { old, new } => {
+                (Kind::NameChanged, json!({ "oldName": old, "newName": new }))
+            }
+            Self::RolesChanged { added, removed } => {
+                (Kind::RolesChanged, json!({ "added": added, "removed": removed }))
+            }
             Self::IdentityAdded(identity) => (Kind::IdentityAdded, about(identity)),
             Self::IdentityRemoved(identity) => (Kind::IdentityRemoved, about(identity)),
             Self::IdentityCredentialsChanged(identity) => {

@@ -84,9 +84,34 @@ pub async fn deliveries_of(
         notification_ids,
     ));
     let mut deliveries = query.order_by_asc(delivery::Column::Id).all(db).await?;
-    deliveries
-        .retain(|delivery| viewer.sees_profile_of(delivery.user_id.as_deref().unwrap_or_default()));
+    deliveries.retain(|delivery| viewer.sees_deliveries_of(delivery.user_id.as_deref()));
     Ok(deliveries)
+}
+
+/// The subject and text of a notification that the viewer holds, in `language` if they exist in it.
+/// One whose template the operator has since removed shows its name, so that the inbox still loads.
+pub fn render(
+    viewer: &Viewer,
+    notification: &Notification,
+    language: Option<String>,
+) -> (String, String) {
+    let Notification { kind, template, data, created_at, .. } = notification;
+    let language = language.filter(|tag| tag.len() <= 64);
+    let languages: Vec<String> =
+        language.into_iter().chain(notification.languages.0.iter().cloned()).collect();
+    match viewer.app.postman.templates.words(
+        *kind,
+        template.as_deref(),
+        &languages,
+        data,
+        *created_at,
+    ) {
+        Ok(words) => (words.subject, words.text),
+        Err(error) => {
+            tracing::warn!("cannot show a notification: {error:#}");
+            (template.as_deref().unwrap_or(kind.name()).to_owned(), String::new())
+        }
+    }
 }
 
 /// Without ids, marks them all. An id that names none of the owner's is passed over.

@@ -1,9 +1,8 @@
 //! Handing deliveries to senders, and recording what became of them.
 
-use std::collections::HashMap;
+use std::{collections::HashMap, sync::atomic::Ordering};
 
 use entity::{
-    change::{ChangeKind, ObjectType},
     delivery::{self, DeliveryStatus, Model as Delivery},
     job::{self, JobKind, Model as Job},
     notification::{self, NotificationKind},
@@ -12,19 +11,26 @@ use sea_orm::{
     ColumnTrait, ConnectionTrait, EntityTrait, QueryFilter, QueryOrder, QuerySelect,
     sea_query::Expr,
 };
+use secrecy::ExposeSecret;
+use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use uuid::Uuid;
 
+use super::queue::{announce_update, link_context};
 use crate::{
     app::App,
     clock::Time,
     error::Result,
     input,
     jobs::{self, Claim, MAX_ATTEMPTS},
-    storage::{Tx, rows},
+    storage::{Tx, rows, state},
 };
 
+pub(super) const LAST_CLAIM: &str = "last_claim_at";
+
 /// The right to deliver one notification to one address, with all that it takes.
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
 pub struct Lease {
     pub id: String,
     pub expires_at: Time,
@@ -37,14 +43,16 @@ pub struct Lease {
     pub message_id: String,
 }
 
-#[derive(Clone)]
+#[derive(Clone, Serialize)]
+#[serde(rename_all = "camelCase")]
 pub struct Report {
     pub lease_id: String,
     pub outcome: Outcome,
     pub detail: Option<String>,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "UPPERCASE")]
 pub enum Outcome {
     Sent,
     Retry,
@@ -52,31 +60,34 @@ pub enum Outcome {
 }
 
 pub(super) async fn claim(app: &App, claim: &Claim) -> Result<Vec<Lease>> {
+    let now = app.clock.now();
+    if app.postman.last_claim_noted.swap(now.timestamp(), Ordering::Relaxed) != now.timestamp() {
+        state::set(app.db.writer(), LAST_CLAIM, &now).await?;
+    }
     let jobs = jobs::claim(app, JobKind::Delivery, claim).await?;
     if jobs.is_empty() {
         return Ok(Vec::new());
     }
     let db = app.db.reader();
     let deliveries = deliveries(db, jobs.iter().map(|job| job.subject_id)).await?;
-    let wanted = rows::among(
-        db,
-        notification::Column::Id,
-        deliveries.values().map(|delivery| delivery.notification_id),
-    );
-    let notifications = notification::Entity::find().filter(wanted).all(db).await?;
-    let notifications: HashMap<_, _> =
-        notifications.into_iter().map(|notification| (notification.id, notification)).collect();
+    let notifications = notifications(db, deliveries.values()).await?;
 
     let (mut leases, mut given_up) = (Vec::new(), Vec::new());
     for job in jobs {
         // Either is missing only if it was erased since the claim, and the job with it.
         let Some(delivery) = deliveries.get(&job.subject_id) else { continue };
         let Some(notification) = notifications.get(&delivery.notification_id) else { continue };
-        if job.attempts > MAX_ATTEMPTS {
-            let detail = Some("Every sender that took it stopped before it reported.".to_owned());
-            given_up.push(Report { lease_id: lease_id(&job), outcome: Outcome::Failed, detail });
-            continue;
-        }
+        let data = match data_to_send(app, notification, &job) {
+            Ok(data) => data,
+            Err(reason) => {
+                given_up.push(Report {
+                    lease_id: lease_id(&job),
+                    outcome: Outcome::Failed,
+                    detail: Some(reason.to_owned()),
+                });
+                continue;
+            }
+        };
         leases.push(Lease {
             id: lease_id(&job),
             expires_at: job.available_at,
@@ -85,12 +96,37 @@ pub(super) async fn claim(app: &App, claim: &Claim) -> Result<Vec<Lease>> {
             kind: notification.kind,
             template: notification.template.clone(),
             languages: notification.languages.0.clone(),
-            data: notification.data.clone(),
+            data,
             message_id: format!("{}@{}", delivery.id, app.domain),
         });
     }
     report(app, &given_up).await?;
     Ok(leases)
+}
+
+/// The fields with the secret link among them, or why this delivery is given up.
+fn data_to_send(
+    app: &App,
+    notification: &notification::Model,
+    job: &Job,
+) -> Result<Value, &'static str> {
+    if job.attempts > MAX_ATTEMPTS {
+        return Err("Every sender that took it stopped before it reported.");
+    }
+    let mut data = notification.data.clone();
+    if let Some(expiry) = notification.expires_at {
+        let sealed = notification
+            .link
+            .as_ref()
+            .filter(|_| expiry > app.clock.now())
+            .ok_or("Its link expired before it could be sent.")?;
+        let link = app
+            .keyring
+            .open(sealed, &link_context(notification.id))
+            .map_err(|_| "No key in `secret_keys` opens its link.")?;
+        data["link"] = link.expose_secret().into();
+    }
+    Ok(data)
 }
 
 /// Safe to repeat. SENT counts even from a lease that has ended, since the mail is out; the other
@@ -147,14 +183,20 @@ pub(super) async fn report(app: &App, reports: &[Report]) -> Result<()> {
         }
     }
     jobs::finish(&tx.db, finished).await?;
-    for delivery in changed {
-        if let Some(user_id) = &delivery.user_id {
-            tx.announce(
-                user_id,
-                ChangeKind::Updated,
-                ObjectType::Notification,
-                delivery.notification_id.to_string(),
-            )?;
+    for notification in notifications(&tx.db, changed.iter()).await?.values() {
+        announce_update(&mut tx, notification)?;
+        // A notification with a link has one address.
+        if notification.link.is_some()
+            && changed.iter().any(|one| {
+                one.notification_id == notification.id && one.status == DeliveryStatus::Sent
+            })
+        {
+            rows::update(
+                &tx.db,
+                notification,
+                &notification::Model { link: None, ..notification.clone() },
+            )
+            .await?;
         }
     }
     tx.commit().await
@@ -181,11 +223,21 @@ async fn deliveries(
     Ok(found.into_iter().map(|delivery| (delivery.id, delivery)).collect())
 }
 
+async fn notifications(
+    db: &impl ConnectionTrait,
+    of: impl Iterator<Item = &Delivery>,
+) -> Result<HashMap<Uuid, notification::Model>> {
+    let wanted =
+        rows::among(db, notification::Column::Id, of.map(|delivery| delivery.notification_id));
+    let found = notification::Entity::find().filter(wanted).all(db).await?;
+    Ok(found.into_iter().map(|notification| (notification.id, notification)).collect())
+}
+
 /// Names the delivery, the job, and which claim of that job this is.
 fn lease_id(job: &Job) -> String {
     format!("{}.{}.{}", job.subject_id.simple(), job.id.simple(), job.attempts)
 }
 
-fn delivery_of(lease_id: &str) -> Option<Uuid> {
+pub(super) fn delivery_of(lease_id: &str) -> Option<Uuid> {
     input::uuid(lease_id.split_once('.')?.0)
 }

@@ -1,5 +1,7 @@
 //! From a lease to a mail at the relay.
 
+use std::sync::atomic::AtomicI64;
+
 use anyhow::Context;
 
 use super::{
@@ -19,6 +21,8 @@ pub struct Postman {
     pub from: Mailbox,
     pub relay: Option<Relay>,
     pub(super) templates: Templates,
+    /// The second in which this node last wrote down that a sender asked for work.
+    pub(super) last_claim_noted: AtomicI64,
 }
 
 impl Postman {
@@ -29,7 +33,12 @@ impl Postman {
         };
         let from = Mailbox::parse(&from)
             .context("`mail.from` must look like `Example <no-reply@example.org>`")?;
-        Ok(Self { from, relay, templates: Templates::new(settings)? })
+        let site = from.name.clone().unwrap_or_else(|| from.address.domain.clone());
+        let folder = settings.notifications.templates_dir.as_deref();
+        let templates = Templates::new(folder, site).with_context(|| {
+            format!("the templates in {}", folder.unwrap_or("Postern".as_ref()).display())
+        })?;
+        Ok(Self { from, relay, templates, last_claim_noted: AtomicI64::new(0) })
     }
 
     /// Gives up before the lease ends, since another sender may then take the same delivery.
@@ -55,12 +64,20 @@ impl Postman {
             self.relay.as_ref().ok_or((Outcome::Retry, "No relay is set up.".to_owned()))?;
         let to = Address::parse(&lease.address)
             .ok_or((Outcome::Failed, "This is not a mail address.".to_owned()))?;
-        let rendered = self.templates.render(lease.kind, &lease.languages, &lease.data);
+        let words = self.templates.words(
+            lease.kind,
+            lease.template.as_deref(),
+            &lease.languages,
+            &lease.data,
+            clock.now(),
+        );
+        let rendered = words.and_then(|words| self.templates.mail(words));
         let rendered = rendered.map_err(|error| (Outcome::Retry, format!("{error:#}")))?;
         let message = Message {
             to: vec![Mailbox { name: None, address: to.clone() }],
             extra_headers: vec![("Auto-Submitted", "auto-generated")],
             text: rendered.text.as_str().into(),
+            html: Some(&rendered.html),
             ..Message::new(self.from.clone(), &rendered.subject, clock.now(), &lease.message_id)
         };
         let verdict = relay.deliver(&self.from.address, &to, &message.to_bytes()).await;

@@ -11,7 +11,7 @@ use crate::{
     jobs::{Alarm, Claim, Queue},
 };
 
-const LEASE: Duration = Duration::from_mins(1);
+pub(super) const LEASE: Duration = Duration::from_mins(1);
 
 pub struct BuiltInSender {
     app: App,
@@ -44,6 +44,11 @@ impl Queue for BuiltInSender {
     }
 
     async fn idle(&self) {
-        self.alarm.wait().await;
+        // Asking now and then, even for nothing, is what shows in `lastClaimAt` that a sender lives.
+        let _ = tokio::time::timeout(
+            Duration::from_secs(30),
+            self.alarm.until_claimable(Duration::ZERO),
+        )
+        .await;
     }
 }

@@ -63,11 +63,18 @@ pub struct Retention {
     pub deleted_drafts: Duration,
     #[serde(with = "humantime_serde")]
     pub changes: Duration,
+    #[serde(with = "humantime_serde")]
+    pub notifications: Duration,
 }
 
 impl Default for Retention {
     fn default() -> Self {
         let days = |count: u64| Duration::from_hours(24 * count);
-        Self { revisions: days(365), deleted_drafts: days(30), changes: days(7) }
+        Self {
+            revisions: days(365),
+            deleted_drafts: days(30),
+            changes: days(7),
+            notifications: days(90),
+        }
     }
 }

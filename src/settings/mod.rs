@@ -146,6 +146,8 @@ pub struct Keycloak {
     #[serde(deserialize_with = "list")]
     pub allowed_clients: Vec<String>,
     pub roles: RoleNames,
+    pub client_id: Option<String>,
+    pub client_secret: Option<SecretString>,
 }
 
 #[derive(Clone, Debug, Deserialize)]
@@ -199,11 +201,12 @@ impl Default for Mail {
 pub struct Notifications {
     pub sender: bool,
     pub concurrency: usize,
+    pub templates_dir: Option<PathBuf>,
 }
 
 impl Default for Notifications {
     fn default() -> Self {
-        Self { sender: true, concurrency: 8 }
+        Self { sender: true, concurrency: 8, templates_dir: None }
     }
 }
 

@@ -26,6 +26,7 @@ mod migrate;
 pub mod rows;
 pub mod search;
 pub mod signals;
+pub mod state;
 mod tx;
 
 pub use tx::Tx;

@@ -17,6 +17,7 @@ pub async fn clean_up(app: App, job: Job) -> Result<()> {
     changes::prune_expired(&tx, &user.id).await?;
     drafts::purge_deleted(&mut tx, &user.id).await?;
     history::prune_expired(&mut tx, &user.id).await?;
+    crate::notifications::prune_expired(&mut tx, Some(&user.id)).await?;
     let tomorrow = tx.now + TimeDelta::days(1);
     jobs::repeat(&mut tx, &job, tomorrow).await?;
     tx.commit().await

@@ -13,6 +13,7 @@ use serde_json::json;
 
 mod clean_up;
 mod local_address;
+mod notices;
 mod preferences;
 mod profile;
 

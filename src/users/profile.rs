@@ -76,7 +76,9 @@ async fn follow(tx: &mut Tx, stored: User, profile: &Profile) -> Result<User> {
         rows::update(&tx.db, &stored, &updated).await?;
         return Ok(updated);
     }
-    history::save(tx, Some(&stored), updated).await
+    let updated = history::save(tx, Some(&stored), updated).await?;
+    super::notices::tell_of_changes(tx, &stored, &updated).await?;
+    Ok(updated)
 }
 
 fn new_user(profile: &Profile, now: Time) -> User {

@@ -31,6 +31,8 @@ const OWN_OBJECT: Rule = [Unauthenticated, NotFound, NotFound, Forbidden];
 const PROFILE: Rule = [Unauthenticated, Null, Theirs, Null];
 const ADMIN: Rule = [Unauthenticated, Forbidden, Theirs, Forbidden];
 
+const SENDER: Rule = [Unauthenticated, Forbidden, Forbidden, Forbidden];
+
 const ACCOUNT: &str = r#"{ identifier: "$unique@work.example", protocol: SMTP, smtp: { host: "localhost", port: 465, password: "x" } }"#;
 
 /// `$errors`, `$account` and the victim's `$draft`, `$identity` and `$notification` are filled in.
@@ -50,6 +52,8 @@ const QUERIES: &[(&str, Rule)] = &[
     ("drafts(identityId: $identity) { nodes { subject } }", OWN_DATA),
     ("notification(id: $notification) { id }", OWN_LOOK_UP),
     ("notifications { nodes { data } }", OWN_DATA),
+    ("outbox(userId: \"victim\") { nodes { data } }", ADMIN),
+    ("outboxStats { due }", [Unauthenticated, Forbidden, Own, Forbidden]),
 ];
 
 const MUTATIONS: &[(&str, Rule)] = &[
@@ -85,6 +89,14 @@ const MUTATIONS: &[(&str, Rule)] = &[
     ("draftSend(id: $draft, revision: 1) { draft { subject } $errors }", OWN_OBJECT),
     ("draftCancelSend(id: $draft) { draft { subject } $errors }", OWN_OBJECT),
     ("draftDelete(id: $draft) { $errors }", OWN_OBJECT),
+    (
+        "notificationEnqueue(input: { kind: TEST, userId: \"victim\", sendAfter: \"2999-01-01T00:00:00Z\" }) { notification { user { id } } }",
+        ADMIN,
+    ),
+    ("notificationCancel(id: $notification) { notification { data } }", ADMIN),
+    ("notificationRetry(id: $notification) { notification { data } }", ADMIN),
+    ("outboxClaim { leases { data } }", SENDER),
+    ("outboxReport(results: []) { $errors }", SENDER),
     ("notificationsMarkRead(ids: [$notification]) { user { id } $errors }", OWN_DATA),
 ];
 

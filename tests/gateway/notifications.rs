@@ -118,3 +118,33 @@ async fn a_write_whose_notification_cannot_be_queued_does_not_happen() {
         "ACTIVE"
     );
 }
+
+#[tokio::test]
+async fn a_change_of_email_name_and_roles_is_told_once_however_many_nodes_see_it() {
+    let gateway = Gateway::start().await;
+    let second = gateway.site.node(&[]).await;
+    gateway
+        .claiming("ann", json!({ "given_name": "Ann", "realm_access": { "roles": ["guest"] } }))
+        .inbox()
+        .await;
+    gateway.wait(2);
+    let roles = json!({ "roles": ["editor", "offline_access"] });
+    let ann = gateway.claiming(
+        "ann",
+        json!({ "email": "ann@new.example", "given_name": "Anna", "realm_access": roles }),
+    );
+    let tabs = [ann.clone(), ann.at(&second.url)];
+    for inbox in
+        futures_util::future::join_all(tabs.iter().cycle().take(10).map(Client::inbox)).await
+    {
+        assert_eq!(inbox, ["ROLES_CHANGED", "NAME_CHANGED", "EMAIL_CHANGED", "WELCOME"]);
+    }
+    for address in ["ann@home.example", "ann@new.example"] {
+        assert!(
+            gateway.relay.mail(address, "e-mail address").await.text().contains("ann@new.example")
+        );
+    }
+    let roles =
+        ann.get("{ notifications(first: 1) { nodes { data } } }").await["nodes"][0]["data"].take();
+    assert_eq!((&roles["added"], &roles["removed"]), (&json!(["editor"]), &json!(["guest"])));
+}

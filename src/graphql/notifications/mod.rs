@@ -1,6 +1,9 @@
 use async_graphql::{Context, ID, Object, Result};
 
+mod outbox;
 mod types;
+
+pub use outbox::{OutboxMutation, OutboxQuery};
 
 use types::NotificationConnection;
 pub use types::{Delivery, Notification, NotificationKind};

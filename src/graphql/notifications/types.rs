@@ -63,7 +63,7 @@ impl Notification {
         ctx: &Context<'_>,
         #[graphql(desc = "A tag to try before `languages`.")] language: Option<String>,
     ) -> Result<String> {
-        Ok(notifications::render(&caller(ctx)?.viewer()?, &self.0, language)?.subject)
+        Ok(notifications::render(&caller(ctx)?.viewer()?, &self.0, language).0)
     }
 
     /// Paragraphs of plain text.
@@ -72,7 +72,7 @@ impl Notification {
         ctx: &Context<'_>,
         #[graphql(desc = "A tag to try before `languages`.")] language: Option<String>,
     ) -> Result<String> {
-        Ok(notifications::render(&caller(ctx)?.viewer()?, &self.0, language)?.text)
+        Ok(notifications::render(&caller(ctx)?.viewer()?, &self.0, language).1)
     }
 
     /// One entry an address, copied at creation.
@@ -118,6 +118,22 @@ connection!(NotificationConnection, NotificationEdge, Notification);
 pub enum NotificationKind {
     /// The user was seen for the first time.
     Welcome,
+    /// The link that completes a sign-up. Never in an inbox.
+    SignupConfirmation,
+    /// Someone tried to sign up with the user's address.
+    SignupAddressInUse,
+    /// The link with which to choose a password. Never in an inbox.
+    CredentialReset,
+    /// A password reset was asked for, some time ago.
+    CredentialResetRequested,
+    /// The password or another credential was changed.
+    CredentialChanged,
+    /// The e-mail was changed. It goes to the old and the new address.
+    EmailChanged,
+    /// The first or last name was changed.
+    NameChanged,
+    /// Roles were granted or taken away.
+    RolesChanged,
     /// A mail account was added.
     IdentityAdded,
     /// A mail account was deleted.
@@ -128,6 +144,10 @@ pub enum NotificationKind {
     IdentityNeedsAttention,
     /// A draft did not reach all of its recipients, or it is unknown whether it did.
     SendFailed,
+    /// To try the delivery of mail.
+    Test,
+    /// One of the operator's own templates.
+    Custom,
 }
 
 /// One mail's way to one address.

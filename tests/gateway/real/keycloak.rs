@@ -25,6 +25,29 @@ impl Realm {
         Self { name: "postern".to_owned() }
     }
 
+    /// A copy of that one, for a test that changes or counts things in it.
+    pub async fn own() -> Self {
+        let name = unique("realm");
+        let mut file: Value =
+            serde_json::from_str(include_str!("../../../deploy/postern-realm.json")).unwrap();
+        file["realm"] = name.as_str().into();
+        Self { name: String::new() }.admin(Method::POST, "", file).await;
+        Self { name }
+    }
+
+    /// The client's path below the realm.
+    pub async fn client(&self, client_id: &str) -> String {
+        format!(
+            "/clients/{}",
+            text(
+                &self
+                    .admin(Method::GET, &format!("/clients?clientId={client_id}"), Value::Null)
+                    .await
+                    .body[0]["id"]
+            )
+        )
+    }
+
     pub fn issuer(&self) -> String {
         format!("{SERVER}/realms/{}", self.name)
     }

@@ -6,6 +6,7 @@ use serde_json::{Value, json};
 
 mod accounts;
 mod keycloak;
+mod outbox;
 mod sending;
 
 use keycloak::Realm;

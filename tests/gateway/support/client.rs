@@ -156,6 +156,15 @@ impl Client {
         .await
     }
 
+    /// A TEST notification, unless the input says otherwise. Returns the payload.
+    pub async fn enqueue(&self, input: Value) -> Value {
+        let query = format!(
+            "mutation($input: NotificationEnqueueInput!) {{ notificationEnqueue(input: $input) {{
+                notification {{ id title text languages user {{ id }} deliveries {{ address status }} }} {ERRORS} }} }}"
+        );
+        self.run(&query, json!({ "input": with(json!({ "kind": "TEST" }), input) })).await
+    }
+
     /// Posts a file as a browser does.
     pub async fn upload(
         &self,

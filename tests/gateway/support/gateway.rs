@@ -121,6 +121,20 @@ impl Gateway {
         self.claiming("root", json!({ "realm_access": { "roles": ["postern-admin"] } }))
     }
 
+    /// `postern sender` for this node.
+    pub fn sender(&self, arguments: &[&str], changes: &[(&str, &str)]) -> super::Process {
+        let own = [
+            ("public_url", self.url.as_str()),
+            ("database.url", ""),
+            ("keycloak.client_id", "postern-sender"),
+            ("keycloak.client_secret", "secret"),
+        ];
+        super::Process::start(
+            &[&["sender"], arguments].concat(),
+            &self.variables(&[&own, changes].concat()),
+        )
+    }
+
     /// A service account with one role.
     pub fn service(&self, role: &str) -> Client {
         self.claiming(

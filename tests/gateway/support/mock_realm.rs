@@ -1,4 +1,5 @@
-//! A mock of the part of Keycloak that tokens need: discovery and the key set.
+//! A mock of the part of Keycloak that tokens need: discovery, the key set, and client credentials
+//! with the secret `secret`, where the client's id is also its one role.
 
 use std::sync::{Arc, Mutex};
 
@@ -28,7 +29,7 @@ impl MockRealm {
     pub fn start() -> Self {
         let state = Arc::new(Mutex::new(State::default()));
         let shared = state.clone();
-        let server = MockHttp::start(move |request, _| {
+        let server = MockHttp::start(move |request, body| {
             let mut state = shared.lock().unwrap();
             let issuer = format!("http://{}/realms/acme", request.connection_info().host());
             match request.path() {
@@ -45,6 +46,15 @@ impl MockRealm {
                     });
                     HttpResponse::Ok().json(json!({ "keys": std::iter::once(encryption).chain(signing).collect::<Vec<_>>() }))
                 }
+                "/realms/acme/protocol/openid-connect/token" if body.ends_with("client_secret=secret") => {
+                    let client = body.split('&').find_map(|pair| pair.strip_prefix("client_id="));
+                    let claims = json!({
+                        "iss": issuer, "aud": "postern", "typ": "Bearer", "iat": 0, "exp": 1u64 << 33, "sub": unique("service"),
+                        "client_id": client, "realm_access": { "roles": [client] },
+                    });
+                    HttpResponse::Ok().json(json!({ "access_token": state.sign(&claims), "expires_in": 300 }))
+                }
+                "/realms/acme/protocol/openid-connect/token" => HttpResponse::Unauthorized().json(json!({ "error": "unauthorized_client" })),
                 _ => HttpResponse::NotFound().finish(),
             }
         });
@@ -70,8 +80,13 @@ impl MockRealm {
     }
 
     pub fn sign(&self, claims: &Value) -> String {
-        let state = self.state.lock().unwrap();
-        let (id, key) = state.keys.last().unwrap();
+        self.state.lock().unwrap().sign(claims)
+    }
+}
+
+impl State {
+    fn sign(&self, claims: &Value) -> String {
+        let (id, key) = self.keys.last().unwrap();
         let header = Header { kid: Some(id.clone()), ..Header::new(Algorithm::EdDSA) };
         jsonwebtoken::encode(
             &header,

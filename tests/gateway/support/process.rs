@@ -28,15 +28,13 @@ pub struct Process {
 
 impl Process {
     pub fn start(arguments: &[&str], variables: &BTreeMap<String, String>) -> Self {
+        Self::of(postern(arguments).envs(variables))
+    }
+
+    pub fn of(command: &mut Command) -> Self {
         let folder = TempDir::new().unwrap();
         let output = File::create(folder.path().join("output")).unwrap();
-        let mut command = postern(arguments);
-        let child = command
-            .envs(variables)
-            .stdout(output.try_clone().unwrap())
-            .stderr(output)
-            .spawn()
-            .unwrap();
+        let child = command.stdout(output.try_clone().unwrap()).stderr(output).spawn().unwrap();
         Self { child, folder }
     }
 

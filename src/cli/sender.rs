@@ -1,0 +1,21 @@
+use tokio_util::sync::CancellationToken;
+
+use super::{Exit, serve::stop_on_signal};
+use crate::{jobs, notifications::RemoteSender, settings::Settings};
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// Be the standby: take only what has been due for this long, such as 300
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    overdue_seconds: u32,
+}
+
+pub async fn run(args: &Args, settings: &Settings) -> Result<(), Exit> {
+    let sender = RemoteSender::new(settings, args.overdue_seconds).map_err(Exit::Usage)?;
+    let stopping = CancellationToken::new();
+    stop_on_signal(&stopping);
+    sender.check().await?;
+    tracing::info!("sending notifications for {}", settings.public_link(""));
+    jobs::drive(sender, settings.notifications.concurrency, stopping).await;
+    Ok(())
+}

@@ -1,0 +1,48 @@
+//! Warning a user of changes to their account.
+//!
+//! It compares rows under the user's lock, so a change is told once, whichever node or source
+//! brings it first.
+
+use entity::user::Model as User;
+
+use crate::{
+    error::Result,
+    notifications::{self, Event, Queued},
+    storage::Tx,
+};
+
+pub(super) async fn tell_of_changes(tx: &mut Tx, old: &User, new: &User) -> Result<()> {
+    if old.email != new.email {
+        let mut queued = Queued::of(
+            Event::EmailChanged { old: old.email.as_deref(), new: new.email.as_deref() },
+            Some(new),
+            tx.now,
+        );
+        // If the account was taken over, the old address is the one that its owner reads.
+        queued.addresses.extend(old.email.clone());
+        queued.write(tx).await?;
+    }
+    // A name that we merely had not been told before is no change.
+    if old.full_name().is_some() && old.full_name() != new.full_name() {
+        notifications::notify(
+            tx,
+            new,
+            Event::NameChanged { old: old.full_name(), new: new.full_name() },
+        )
+        .await?;
+    }
+    let (added, removed) = (only_in(new, old), only_in(old, new));
+    if !(added.is_empty() && removed.is_empty()) {
+        notifications::notify(tx, new, Event::RolesChanged { added, removed }).await?;
+    }
+    Ok(())
+}
+
+fn only_in<'a>(user: &'a User, other: &User) -> Vec<&'a String> {
+    user.roles.0.iter().filter(|role| !other.roles.0.contains(role) && !is_built_in(role)).collect()
+}
+
+/// The roles that Keycloak gives everybody, which come and go with a token's scopes.
+pub(super) fn is_built_in(role: &str) -> bool {
+    role.starts_with("default-roles-") || ["offline_access", "uma_authorization"].contains(&role)
+}

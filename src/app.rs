@@ -8,11 +8,13 @@ use tokio_util::sync::CancellationToken;
 use crate::{
     auth::{DevSigner, RateLimit, Verifier},
     clock::Clock,
+    keycloak::AdminApi,
     mail::{Connector, Relay, address},
     notifications::Postman,
     secrets::Keyring,
     settings::Settings,
     storage::{Db, signals::Signals},
+    tls,
 };
 
 /// Cheap to clone.
@@ -27,6 +29,10 @@ pub struct Services {
     pub clock: Clock,
     pub keyring: Keyring,
     pub verifier: Verifier,
+    /// None without Admin API credentials.
+    pub keycloak: Option<AdminApi>,
+    /// For servers that the operator named.
+    pub http: reqwest::Client,
     pub signals: Arc<Signals>,
     /// The domain of local addresses, in ASCII.
     pub domain: String,
@@ -63,6 +69,8 @@ impl App {
         let db = Db::new(&settings)?;
         let services = Services {
             postman: Postman::new(&settings, relay)?,
+            keycloak: AdminApi::new(&settings.keycloak)?,
+            http: tls::http_client(tls::client_config(settings.mail.ca_file.as_deref())?)?,
             signals: Signals::new(&db),
             request_limit: RateLimit::per_second("requests", settings.limits.requests_per_second),
             check_limit: RateLimit::per_minute(

@@ -2,18 +2,20 @@
 
 use std::time::Duration;
 
+use chrono::TimeDelta;
 use entity::job::{JobKind, Model as Job};
 use tokio::task::JoinSet;
 
 use crate::{
     allowance,
     app::App,
+    clock::span,
     drafts,
     error::Result,
     jobs::{self, Runner},
     notifications,
     storage::Tx,
-    users,
+    tickets, users,
 };
 
 /// How long work in progress may take to finish once the node is stopping.
@@ -24,45 +26,21 @@ const SLOW_PEERS: usize = 32;
 
 /// Runs until the node is stopping and the jobs in progress are done.
 pub async fn run(app: App) {
-    let mut workers = JoinSet::new();
-    if let Some(sender) = notifications::built_in_sender(&app) {
-        workers.spawn(jobs::drive(
-            sender,
-            app.settings.notifications.concurrency,
-            app.stopping.clone(),
-        ));
-    }
-
-    let stop = || app.stopping.clone();
-    workers.spawn(jobs::drive(
-        Runner::new(&app, JobKind::Send, drafts::attempt),
-        SLOW_PEERS,
-        stop(),
-    ));
-    workers.spawn(jobs::drive(
-        Runner::new(&app, JobKind::SentCopy, drafts::file_copy),
-        SLOW_PEERS,
-        stop(),
-    ));
-    workers.spawn(jobs::drive(
-        Runner::new(&app, JobKind::Announce, notifications::announce),
-        2,
-        stop(),
-    ));
-    workers.spawn(jobs::drive(Runner::new(&app, JobKind::CleanUp, users::clean_up), 1, stop()));
-    workers.spawn(jobs::drive(Runner::new(&app, JobKind::Sweep, sweep), 1, stop()));
+    let mut workers = Workers { app: app.clone(), running: JoinSet::new(), timers: Vec::new() };
+    workers.start_all();
+    let Workers { running, timers, .. } = workers;
 
     let upkeep = async {
         tokio::join!(
             app.signals.exchange(&app.db),
             app.verifier.keep_fresh(&app.clock),
             forget_callers(&app),
-            ensure(&app, JobKind::Sweep)
+            set_timers(&app, timers)
         )
     };
     let finished = async {
         app.stopping.cancelled().await;
-        if tokio::time::timeout(GRACE, workers.join_all()).await.is_err() {
+        if tokio::time::timeout(GRACE, running.join_all()).await.is_err() {
             tracing::warn!(
                 "stopping with jobs in progress; they are taken up again when their leases end"
             );
@@ -74,6 +52,77 @@ pub async fn run(app: App) {
     }
 }
 
+struct Workers {
+    app: App,
+    running: JoinSet<()>,
+    /// The jobs of which a site has one, each with how soon it must first run.
+    timers: Vec<(JobKind, Duration)>,
+}
+
+impl Workers {
+    fn start_all(&mut self) {
+        let app = self.app.clone();
+        if let Some(sender) = notifications::built_in_sender(&app) {
+            self.running.spawn(jobs::drive(
+                sender,
+                app.settings.notifications.concurrency,
+                app.stopping.clone(),
+            ));
+        }
+        self.start(JobKind::Announce, 2, notifications::announce);
+        self.start(JobKind::Send, SLOW_PEERS, drafts::attempt);
+        self.start(JobKind::SentCopy, SLOW_PEERS, drafts::file_copy);
+        self.start(JobKind::Provision, 2, users::provision);
+        self.start(JobKind::CleanUp, 1, users::clean_up);
+        self.start_timer(JobKind::Sweep, Duration::from_hours(1), sweep);
+        if app.keycloak.is_none() {
+            return;
+        }
+        self.start(JobKind::AccountRequest, 4, users::answer_request);
+        self.start(JobKind::UndoCreation, 1, users::undo_creation);
+        let keycloak = &app.settings.keycloak;
+        if !keycloak.poll_interval.is_zero() {
+            self.start_timer(JobKind::FollowEvents, Duration::ZERO, users::follow_events);
+        }
+        if !keycloak.sync_interval.is_zero() {
+            self.start_timer(JobKind::SyncUsers, keycloak.sync_interval, users::sync_on_timer);
+        }
+    }
+
+    fn start<Work: Future<Output = Result<()>> + Send + 'static>(
+        &mut self,
+        kind: JobKind,
+        concurrency: usize,
+        work: fn(App, Job) -> Work,
+    ) {
+        self.running.spawn(jobs::drive(
+            Runner::new(&self.app, kind, work),
+            concurrency,
+            self.app.stopping.clone(),
+        ));
+    }
+
+    fn start_timer<Work: Future<Output = Result<()>> + Send + 'static>(
+        &mut self,
+        kind: JobKind,
+        first_in: Duration,
+        work: fn(App, Job) -> Work,
+    ) {
+        self.timers.push((kind, first_in));
+        self.start(kind, 1, work);
+    }
+}
+
+async fn set_timers(app: &App, timers: Vec<(JobKind, Duration)>) {
+    let started = app.clock.now();
+    for (kind, first_in) in timers {
+        while let Err(error) = jobs::ensure(app, kind, started + span(first_in)).await {
+            error.log();
+            tokio::time::sleep(Duration::from_secs(5)).await;
+        }
+    }
+}
+
 async fn forget_callers(app: &App) {
     loop {
         tokio::time::sleep(Duration::from_mins(1)).await;
@@ -82,18 +131,13 @@ async fn forget_callers(app: &App) {
     }
 }
 
-async fn ensure(app: &App, kind: JobKind) {
-    while let Err(error) = jobs::ensure(app, kind).await {
-        error.log();
-        tokio::time::sleep(Duration::from_secs(5)).await;
-    }
-}
-
 async fn sweep(app: App, job: Job) -> Result<()> {
     let mut tx = Tx::begin(&app).await?;
     allowance::forget_expired(&tx).await?;
+    tickets::forget_expired(&tx).await?;
+    users::forget_old_logouts(&tx).await?;
     notifications::prune_expired(&mut tx, None).await?;
-    let next = tx.now + chrono::TimeDelta::hours(1);
+    let next = tx.now + TimeDelta::hours(1);
     jobs::repeat(&mut tx, &job, next).await?;
     tx.commit().await
 }

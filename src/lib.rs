@@ -22,6 +22,7 @@ pub mod users;
 // Outside systems
 pub mod keycloak;
 pub mod mail;
+pub mod provisioning;
 
 // What they all stand on
 pub mod allowance;
@@ -36,4 +37,5 @@ pub mod page;
 pub mod secrets;
 pub mod settings;
 pub mod storage;
+pub mod tickets;
 pub mod tls;

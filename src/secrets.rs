@@ -73,6 +73,11 @@ pub fn generate_key() -> String {
     BASE64_STANDARD.encode(<[u8; 32]>::generate())
 }
 
+/// 256 random bits, safe in a URL.
+pub fn random_token() -> String {
+    base64::prelude::BASE64_URL_SAFE_NO_PAD.encode(<[u8; 32]>::generate())
+}
+
 /// SHA-256 in base64, for what must be recognised later without being kept.
 pub fn fingerprint(text: &str) -> String {
     BASE64_STANDARD.encode(digest(&SHA256, text.as_bytes()))

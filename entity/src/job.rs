@@ -10,6 +10,8 @@ pub struct Model {
     pub user_id: Option<String>,
     /// The row to work on. Its table follows from the kind.
     pub subject_id: Uuid,
+    /// What there is to do, where no row says so.
+    pub payload: Option<Json>,
     pub due_at: DateTimeUtc,
     /// When it can be claimed: `due_at`, or the end of the running lease.
     pub available_at: DateTimeUtc,
@@ -32,4 +34,12 @@ text_enum!(JobKind {
     Send = "SEND",
     /// File a sent draft over IMAP.
     SentCopy = "SENT_COPY",
+    /// Make a user's account in another system.
+    Provision = "PROVISION",
+    /// Answer a request for a sign-up or a password reset.
+    AccountRequest = "ACCOUNT_REQUEST",
+    /// Remove from Keycloak a user whose creation broke off.
+    UndoCreation = "UNDO_CREATION",
+    FollowEvents = "FOLLOW_EVENTS",
+    SyncUsers = "SYNC_USERS",
 });

@@ -52,12 +52,15 @@ pub mod attachment;
 pub mod change;
 pub mod delivery;
 pub mod draft;
+pub mod ended_session;
 pub mod identity;
 pub mod job;
 pub mod marker;
 pub mod notification;
+pub mod provisioning;
 pub mod revision;
 pub mod state;
+pub mod ticket;
 pub mod usage;
 pub mod user;
 

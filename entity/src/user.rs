@@ -14,7 +14,10 @@ pub struct Model {
     pub first_name: Option<String>,
     pub last_name: Option<String>,
     pub enabled: bool,
+    /// Of the realm.
     pub roles: Texts,
+    /// Of our own client. Kept apart because only tokens tell of them.
+    pub client_roles: Texts,
     pub languages: Texts,
     pub muted_kinds: Kinds,
     /// The time of the newest source that the profile has been compared with.
@@ -37,6 +40,10 @@ impl Model {
         let names: Vec<&str> =
             [&self.first_name, &self.last_name].into_iter().filter_map(Option::as_deref).collect();
         (!names.is_empty()).then(|| names.join(" "))
+    }
+
+    pub fn all_roles(&self) -> std::collections::BTreeSet<&String> {
+        self.roles.0.iter().chain(&self.client_roles.0).collect()
     }
 
     pub fn display_name(&self) -> String {

@@ -7,6 +7,7 @@ use sea_orm_migration::prelude::*;
 mod m0001_users;
 mod m0002_drafts;
 mod m0003_queues;
+mod m0004_accounts;
 mod table;
 
 pub use sea_orm_migration::MigratorTrait;
@@ -19,6 +20,7 @@ impl MigratorTrait for Migrator {
             Box::new(m0001_users::Migration),
             Box::new(m0002_drafts::Migration),
             Box::new(m0003_queues::Migration),
+            Box::new(m0004_accounts::Migration),
         ]
     }
 }

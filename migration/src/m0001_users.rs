@@ -41,6 +41,7 @@ fn users(manager: &SchemaManager<'_>) -> TableCreateStatement {
         .col(column::text_null("last_name"))
         .col(column::boolean("enabled"))
         .col(column::json_binary("roles"))
+        .col(column::json_binary("client_roles"))
         .col(column::json_binary("languages"))
         .col(column::json_binary("muted_kinds"))
         .col(column::timestamp_with_time_zone("profile_at"))

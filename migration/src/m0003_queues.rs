@@ -80,6 +80,7 @@ fn jobs(manager: &SchemaManager<'_>) -> TableCreateStatement {
         .col(column::text("kind"))
         .col(optional_user(manager))
         .col(column::uuid("subject_id"))
+        .col(column::json_binary_null("payload"))
         .col(column::timestamp_with_time_zone("due_at"))
         .col(column::timestamp_with_time_zone("available_at"))
         .col(column::integer("attempts"))

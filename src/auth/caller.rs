@@ -13,12 +13,14 @@ use crate::{
     error::{Error, Result},
     history,
     settings::Settings,
-    storage::Tx,
+    storage::{Tx, signals::Topic},
+    users,
 };
 
 #[derive(Clone)]
 pub struct Caller {
     app: App,
+    client: Arc<str>,
     token: Option<Arc<Token>>,
     /// As of the start of the request. None for a service account.
     user: Option<Arc<User>>,
@@ -60,15 +62,39 @@ pub struct OutboxWatcher {
 #[derive(Clone)]
 pub struct Admin {
     pub(crate) app: App,
+    /// Whom the revisions that they cause name.
+    pub(crate) author: String,
+}
+
+/// Anybody at all, known only by their network address.
+pub struct Visitor {
+    pub(crate) app: App,
+    pub(crate) client: String,
+}
+
+impl Admin {
+    /// For the command line and for timers, where no token is involved.
+    pub(crate) fn operator(app: &App) -> Self {
+        Self { app: app.clone(), author: "Postern".to_owned() }
+    }
+
+    pub(crate) fn viewer(&self) -> Viewer {
+        Viewer { app: self.app.clone(), user_id: None, is_admin: true, is_notifier: false }
+    }
 }
 
 impl Caller {
-    pub(super) fn anonymous(app: &App) -> Self {
-        Self { app: app.clone(), token: None, user: None }
+    pub(super) fn new(
+        app: &App,
+        client: &str,
+        token: Option<Arc<Token>>,
+        user: Option<Arc<User>>,
+    ) -> Self {
+        Self { app: app.clone(), client: client.into(), token, user }
     }
 
-    pub(super) fn new(app: &App, token: Arc<Token>, user: Option<Arc<User>>) -> Self {
-        Self { app: app.clone(), token: Some(token), user }
+    pub fn visitor(&self) -> Visitor {
+        Visitor { app: self.app.clone(), client: self.client.to_string() }
     }
 
     pub fn settings(&self) -> &Settings {
@@ -120,21 +146,40 @@ impl Caller {
 
     pub fn admin(&self) -> Result<Admin> {
         self.require(&[&self.settings().keycloak.roles.admin])?;
-        Ok(Admin { app: self.app.clone() })
+        let author =
+            self.user.as_deref().map_or_else(|| "A service account".to_owned(), history::author);
+        Ok(Admin { app: self.app.clone(), author })
     }
 
     /// Returns, with the reason, when a connection that this caller opened must end.
     pub async fn ended(&self) -> Error {
         let clock = &self.app.clock;
         match self.token() {
-            Ok(token) => {
-                clock.sleep_until(token.expires_at).await;
-                Error::Unauthenticated("The token has expired. Reconnect with a fresh one.".into())
-            }
+            Ok(token) => tokio::select! {
+                () = clock.sleep_until(token.expires_at) => Error::Unauthenticated("The token has expired. Reconnect with a fresh one.".into()),
+                refusal = self.revoked(token) => refusal,
+            },
             // There is nothing to wait for without a token, so such a connection is not kept.
             Err(missing) => {
                 clock.sleep_until(clock.now() + chrono::TimeDelta::minutes(1)).await;
                 missing
+            }
+        }
+    }
+
+    /// Returns when the user is disabled or erased, or the session logged out.
+    async fn revoked(&self, token: &Token) -> Error {
+        let Some(session) = &token.session else { return std::future::pending().await };
+        let mut listener = self.app.signals.listen(Topic::access(&token.subject));
+        loop {
+            if let Err(refusal @ Error::Unauthenticated(_)) =
+                Box::pin(users::sign_in(&self.app, session)).await
+            {
+                return refusal;
+            }
+            tokio::select! {
+                () = listener.raised() => {}
+                () = self.app.clock.sleep_until(self.app.clock.now() + chrono::TimeDelta::minutes(1)) => {}
             }
         }
     }

@@ -1,10 +1,13 @@
 //! What a Keycloak token says.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::HashMap;
 
 use serde::Deserialize;
 
-use crate::{clock::Time, users::Profile};
+use crate::{
+    clock::Time,
+    users::{Profile, Session},
+};
 
 #[derive(Deserialize)]
 pub struct Claims {
@@ -58,15 +61,20 @@ struct Access {
 }
 
 impl Claims {
-    /// The realm's roles and those of our own client. None if the token lists neither kind.
-    pub fn roles(&self, audience: Option<&str>) -> Option<Vec<String>> {
-        let lists = [
-            self.realm_access.as_ref(),
-            audience.and_then(|client| self.resource_access.get(client)),
-        ];
-        let roles: BTreeSet<&String> =
-            lists.iter().flatten().flat_map(|access| &access.roles).collect();
-        lists.iter().any(Option::is_some).then(|| roles.into_iter().cloned().collect())
+    /// The realm's roles, and those of our own client. Each is None if the token does not tell.
+    fn role_lists(&self, audience: Option<&str>) -> (Option<Vec<String>>, Option<Vec<String>>) {
+        let of_realm = self.realm_access.as_ref().map(|access| access.roles.clone());
+        let of_client = audience
+            .and_then(|client| self.resource_access.get(client))
+            .map(|access| access.roles.clone());
+        // A client in which the user has no role is left out of a token that does list roles.
+        let of_client = of_client.or_else(|| of_realm.is_some().then(Vec::new));
+        (of_realm, of_client)
+    }
+
+    pub fn roles(&self, audience: Option<&str>) -> Vec<String> {
+        let (of_realm, of_client) = self.role_lists(audience);
+        of_realm.into_iter().chain(of_client).flatten().collect()
     }
 
     /// A client imported from a realm file lacks `client_id`. Its account is then known by its
@@ -79,22 +87,29 @@ impl Claims {
     }
 
     /// None for a service account.
-    pub fn into_profile(
+    pub fn into_session(
         self,
         id: String,
-        roles: Option<Vec<String>>,
+        audience: Option<&str>,
         issued_at: Time,
-    ) -> Option<Profile> {
-        (!self.is_service_account()).then_some(Profile {
+    ) -> Option<Session> {
+        if self.is_service_account() {
+            return None;
+        }
+        let (roles, client_roles) = self.role_lists(audience);
+        let profile = Profile {
             id,
             username: self.preferred_username,
             email: self.email,
             email_verified: self.email_verified,
             first_name: self.given_name,
             last_name: self.family_name,
-            locale: self.locale,
+            enabled: None,
             roles,
+            client_roles,
+            languages: self.locale.into_iter().collect(),
             as_of: issued_at,
-        })
+        };
+        Some(Session::new(profile, self.sid.as_deref()))
     }
 }

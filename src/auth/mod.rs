@@ -9,11 +9,11 @@ mod rate;
 mod rpc;
 mod verifier;
 
-pub use caller::{Admin, Caller, Notifier, OutboxWatcher, Owner, Sender, Viewer};
+pub use caller::{Admin, Caller, Notifier, OutboxWatcher, Owner, Sender, Viewer, Visitor};
 pub use dev::{DEV_USER, DevSigner};
 pub use rate::RateLimit;
 pub use rpc::RpcClient;
-pub use verifier::{Token, Verifier};
+pub use verifier::{CLOCK_SKEW, Token, Verifier};
 
 use crate::{app::App, error::Result, users};
 
@@ -22,15 +22,22 @@ use crate::{app::App, error::Result, users};
 pub async fn authenticate(app: &App, bearer: Option<&str>, client: &str) -> Result<Caller> {
     let Some(bearer) = bearer else {
         count_anonymous(app, client)?;
-        return Ok(Caller::anonymous(app));
+        return Ok(Caller::new(app, client, None, None));
     };
     let token = app.verifier.verify(bearer, app.clock.now()).await?;
     app.request_limit.take(&token.subject)?;
-    let user = match &token.profile {
-        Some(profile) => Some(Arc::new(users::sign_in(app, profile).await?)),
+    let user = match &token.session {
+        Some(session) => Some(Arc::new(users::sign_in(app, session).await?)),
         None => None,
     };
-    Ok(Caller::new(app, token, user))
+    Ok(Caller::new(app, client, Some(token), user))
+}
+
+pub async fn log_out(app: &App, logout_token: &str) -> Result<()> {
+    let logout = app.verifier.verify_logout(logout_token, app.clock.now()).await?;
+    let mut tx = crate::storage::Tx::begin(app).await?;
+    users::end_session(&mut tx, &logout.user_id, logout.session_id.as_deref(), logout.time).await?;
+    tx.commit().await
 }
 
 pub fn count_anonymous(app: &App, client: &str) -> Result<()> {

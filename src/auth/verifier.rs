@@ -17,11 +17,11 @@ use crate::{
     input,
     keycloak::{KeyCache, Realm},
     settings,
-    users::Profile,
+    users::Session,
 };
 
 /// How far the issuer's clock may be ahead of ours. Expiry gets no such allowance.
-const CLOCK_SKEW: TimeDelta = TimeDelta::seconds(60);
+pub const CLOCK_SKEW: TimeDelta = TimeDelta::seconds(60);
 const REMEMBERED_TOKENS: usize = 10_000;
 
 /// A token that has passed every check.
@@ -30,8 +30,15 @@ pub struct Token {
     pub roles: Vec<String>,
     pub expires_at: Time,
     /// None for a service account.
-    pub profile: Option<Profile>,
+    pub session: Option<Session>,
     key_id: String,
+}
+
+pub(super) struct Logout {
+    pub user_id: String,
+    /// None ends all of the user's sessions.
+    pub session_id: Option<String>,
+    pub time: Time,
 }
 
 pub struct Verifier {
@@ -93,6 +100,28 @@ impl Verifier {
             return Err(refuse("it has expired"));
         }
         Ok(token)
+    }
+
+    /// Its audience is the app that the user left, never us, so that is not checked.
+    pub(super) async fn verify_logout(&self, jwt: &str, now: Time) -> Result<Logout> {
+        let (claims, _) = self.signed_claims(jwt).await?;
+        if !claims.typ.is_some_and(|typ| typ.eq_ignore_ascii_case("Logout"))
+            || (claims.sub.is_none() && claims.sid.is_none())
+        {
+            return Err(refuse("it is not a logout token"));
+        }
+        if claims.exp.is_some_and(|expiry| expiry < (now - CLOCK_SKEW).timestamp()) {
+            return Err(refuse("it has expired"));
+        }
+        let time = claims
+            .iat
+            .and_then(|seconds| Time::from_timestamp(seconds, 0))
+            .ok_or_else(|| refuse("it has no time of issue"))?;
+        Ok(Logout {
+            user_id: claims.sub.filter(|sub| input::is_user_id(sub)).unwrap_or_default(),
+            session_id: claims.sid,
+            time,
+        })
     }
 
     /// Checks the signature and the issuer, which every kind of token shares.
@@ -158,8 +187,8 @@ impl Verifier {
         let subject = subject
             .ok_or_else(|| refuse("it has no usable `sub`; give the client the `basic` scope"))?;
         let roles = claims.roles(self.audience.as_deref());
-        let profile = claims.into_profile(subject.clone(), roles.clone(), issued_at);
-        Ok(Token { subject, roles: roles.unwrap_or_default(), expires_at, profile, key_id })
+        let session = claims.into_session(subject.clone(), self.audience.as_deref(), issued_at);
+        Ok(Token { subject, roles, expires_at, session, key_id })
     }
 }
 

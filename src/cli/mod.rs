@@ -11,6 +11,7 @@ mod migrate;
 mod sample;
 mod sender;
 mod serve;
+mod sync_users;
 mod templates;
 mod token;
 
@@ -45,6 +46,8 @@ enum Command {
     Migrate,
     /// Print the GraphQL schema
     Schema,
+    /// Bring the database's users in line with Keycloak's
+    SyncUsers(sync_users::Args),
     /// Deliver notifications from outside, through the GraphQL API and with no database
     Sender(sender::Args),
     /// Work on the texts of notifications
@@ -99,6 +102,7 @@ async fn dispatch(cli: Cli) -> Result<(), Exit> {
         Command::Serve => serve::run(settings()?).await,
         Command::Migrate => migrate::run(&settings()?).await,
         Command::Schema => print(crate::graphql::sdl().trim_end()),
+        Command::SyncUsers(args) => sync_users::run(&args, settings()?).await,
         Command::Sender(args) => sender::run(&args, &settings()?).await,
         Command::Templates(command) => templates::run(&command, settings()?),
         Command::Keys(command) => keys::run(&command),

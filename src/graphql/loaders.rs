@@ -151,3 +151,18 @@ impl Loader<SnapshotAt> for Source {
             .collect())
     }
 }
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct ProvisioningOf(pub String);
+
+impl Loader<ProvisioningOf> for Source {
+    type Value = Vec<entity::provisioning::Model>;
+    type Error = Error;
+
+    async fn load(&self, keys: &[ProvisioningOf]) -> Result<HashMap<ProvisioningOf, Self::Value>> {
+        let ids: Vec<String> = keys.iter().map(|key| key.0.clone()).collect();
+        Ok(grouped(users::provisioning_of(&self.0.viewer()?, ids).await?, |row| {
+            ProvisioningOf(row.user_id.clone())
+        }))
+    }
+}

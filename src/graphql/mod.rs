@@ -51,6 +51,8 @@ struct Query(
 #[derive(Default, MergedObject)]
 struct Mutation(
     users::UserMutation,
+    users::UserAdminMutation,
+    users::OpenMutation,
     identities::IdentityMutation,
     drafts::DraftMutation,
     notifications::NotificationMutation,

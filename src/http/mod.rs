@@ -10,15 +10,18 @@ use actix_web::{
     web::{self, Data},
 };
 
+mod client;
 mod cors;
 mod edge;
 pub mod failure;
 mod graphiql;
 mod graphql;
 mod health;
+mod logout;
 mod request;
 
-pub use request::{authenticate, client_address, header_text, read_body};
+pub use client::client_address;
+pub use request::{authenticate, header_text, read_body};
 
 use crate::{app::App, graphql::Api};
 
@@ -44,6 +47,7 @@ pub fn server(app: &App, listener: TcpListener) -> anyhow::Result<Server> {
             .app_data(uploads.clone())
             .service(web::resource("/graphql").get(graphql::serve).post(graphql::serve))
             .service(web::resource("/api/rpc").post(crate::rpc::serve))
+            .service(web::resource("/auth/backchannel-logout").post(logout::serve))
             .service(web::resource("/healthz").to(health::alive))
             .service(web::resource("/readyz").to(health::ready))
             .configure(crate::rest::routes)

@@ -5,6 +5,7 @@ use std::time::Duration;
 use actix_web::{HttpRequest, web::Payload};
 use bytes::Bytes;
 
+use super::client_address;
 use crate::{
     app::App,
     auth::{self, Caller},
@@ -39,10 +40,6 @@ pub fn bearer(authorization: &str) -> Result<Option<&str>> {
         _ if authorization.trim().is_empty() => Ok(None),
         _ => Err(Error::Unauthenticated("Send the token as `Authorization: Bearer …`.".into())),
     }
-}
-
-pub fn client_address(request: &HttpRequest) -> String {
-    request.peer_addr().map(|peer| peer.ip().to_string()).unwrap_or_default()
 }
 
 pub async fn read_body(app: &App, payload: Payload) -> Result<Bytes> {

@@ -91,6 +91,17 @@ async fn all_live(db: &impl ConnectionTrait, user_id: &str) -> Result<Vec<Identi
         .await?)
 }
 
+pub(crate) async fn local_address(
+    db: &impl ConnectionTrait,
+    user_id: &str,
+) -> Result<Option<String>> {
+    Ok(all_live(db, user_id)
+        .await?
+        .into_iter()
+        .find(|identity| identity.kind == IdentityType::Local)
+        .map(|local| local.identifier))
+}
+
 pub(crate) async fn create_local(tx: &mut Tx, user: &User, address: &Address) -> Result<Identity> {
     let local = Identity {
         kind: IdentityType::Local,

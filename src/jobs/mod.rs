@@ -24,7 +24,7 @@ pub use worker::{Queue, drive};
 use crate::{
     app::App,
     clock::{Time, span},
-    error::Result,
+    error::{Error, Result},
     storage::{Tx, rows, signals::Topic},
 };
 
@@ -38,37 +38,74 @@ pub async fn enqueue(
     subjects: &[Uuid],
     due_at: Time,
 ) -> Result<()> {
-    let jobs = subjects.iter().map(|&subject_id| Job {
-        id: Uuid::now_v7(),
-        kind,
-        user_id: user_id.map(str::to_owned),
-        subject_id,
-        due_at,
-        available_at: due_at,
-        attempts: 0,
-    });
-    rows::insert(&tx.db, jobs).await?;
+    rows::insert(
+        &tx.db,
+        subjects.iter().map(|&subject_id| new_job(kind, user_id, subject_id, due_at)),
+    )
+    .await?;
     tx.raise(Topic::jobs(kind));
     Ok(())
 }
 
-/// Queues a job of which there is one for the whole site, unless it is queued already.
-pub async fn ensure(app: &App, kind: JobKind) -> Result<()> {
+/// Queues a job that carries what it needs. Returns its id.
+pub async fn enqueue_with(
+    tx: &mut Tx,
+    kind: JobKind,
+    user_id: Option<&str>,
+    payload: &impl serde::Serialize,
+    due_at: Time,
+) -> Result<Uuid> {
+    let job = Job {
+        payload: Some(serde_json::to_value(payload).map_err(Error::internal)?),
+        ..new_job(kind, user_id, Uuid::now_v7(), due_at)
+    };
+    let id = job.id;
+    rows::insert(&tx.db, [job]).await?;
+    tx.raise(Topic::jobs(kind));
+    Ok(id)
+}
+
+pub fn payload<T: serde::de::DeserializeOwned>(job: &Job) -> Result<T> {
+    serde_json::from_value(job.payload.clone().unwrap_or_default()).map_err(Error::internal)
+}
+
+/// Queues a job of which there is one for the whole site. If it is queued already, it is only
+/// brought forward, so that a shortened interval takes effect.
+pub async fn ensure(app: &App, kind: JobKind, due_at: Time) -> Result<()> {
     let digest = aws_lc_rs::digest::digest(&aws_lc_rs::digest::SHA256, kind.name().as_bytes());
     let id = Uuid::from_bytes(digest.as_ref().first_chunk().copied().unwrap_or_default());
-    let now = app.clock.now();
-    let job = Job {
-        id,
-        kind,
-        user_id: None,
-        subject_id: id,
-        due_at: now,
-        available_at: now,
-        attempts: 0,
-    };
-    rows::insert_if_new(app.db.writer(), job).await?;
+    rows::insert_if_new(app.db.writer(), Job { id, ..new_job(kind, None, id, due_at) }).await?;
+    let sooner = job::Entity::update_many()
+        .col_expr(job::Column::DueAt, Expr::value(due_at))
+        .col_expr(job::Column::AvailableAt, Expr::value(due_at));
+    sooner
+        .filter(job::Column::Id.eq(id))
+        .filter(job::Column::DueAt.gt(due_at))
+        .exec(app.db.writer())
+        .await?;
     app.signals.raise(Topic::jobs(kind));
     Ok(())
+}
+
+fn new_job(kind: JobKind, user_id: Option<&str>, subject_id: Uuid, due_at: Time) -> Job {
+    Job {
+        id: Uuid::now_v7(),
+        kind,
+        user_id: user_id.map(str::to_owned),
+        subject_id,
+        payload: None,
+        due_at,
+        available_at: due_at,
+        attempts: 0,
+    }
+}
+
+/// As [`repeat`], for a job whose work is no single transaction.
+pub async fn repeat_in(app: &App, job: &Job, pause: chrono::TimeDelta) -> Result<()> {
+    let mut tx = Tx::begin(app).await?;
+    let next = tx.now + pause;
+    repeat(&mut tx, job, next).await?;
+    tx.commit().await
 }
 
 pub async fn cancel(

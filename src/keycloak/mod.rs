@@ -2,10 +2,16 @@
 
 use anyhow::Context;
 
+mod admin;
+mod events;
 mod keys;
+mod refusal;
 mod service_account;
 
+pub use admin::{Account, AdminApi, Fields, Role};
+pub use events::{Event, Happening};
 pub use keys::{KeyCache, KeySet};
+pub use refusal::is_no_such_user;
 pub use service_account::ServiceAccount;
 
 use crate::{

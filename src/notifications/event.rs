@@ -6,10 +6,23 @@ use entity::{
 };
 use serde_json::{Value, json};
 
+use crate::clock::{self, Time};
+
 pub enum Event<'a> {
     Welcome {
         address: String,
     },
+    SignupConfirmation {
+        expires_at: Time,
+    },
+    SignupAddressInUse,
+    CredentialReset {
+        username: &'a str,
+        expires_at: Time,
+        invitation: bool,
+    },
+    CredentialResetRequested,
+    CredentialChanged,
     EmailChanged {
         old: Option<&'a str>,
         new: Option<&'a str>,
@@ -44,6 +57,16 @@ impl Event<'_> {
                 Kind::SendFailed,
                 json!({ "draftId": draft.id, "identifier": identity.identifier, "status": draft.status, "failed": failed }),
             ),
+            Self::SignupConfirmation { expires_at } => {
+                (Kind::SignupConfirmation, json!({ "expiresAt": clock::format(expires_at) }))
+            }
+            Self::SignupAddressInUse => (Kind::SignupAddressInUse, json!({})),
+            Self::CredentialReset { username, expires_at, invitation } => (
+                Kind::CredentialReset,
+                json!({ "username": username, "expiresAt": clock::format(expires_at), "invitation": invitation }),
+            ),
+            Self::CredentialResetRequested => (Kind::CredentialResetRequested, json!({})),
+            Self::CredentialChanged => (Kind::CredentialChanged, json!({})),
             Self::EmailChanged { old, new } => {
                 (Kind::EmailChanged, json!({ "oldEmail": old, "newEmail": new }))
             }

@@ -76,6 +76,15 @@ impl Queued {
         }
     }
 
+    /// For a cause that may be met again, which `key` names. Its user must be locked.
+    pub async fn write_once(self, tx: &mut Tx, key: &str) -> Result<()> {
+        let key = crate::secrets::fingerprint(key);
+        if Entity::find().filter(Column::IdempotencyKey.eq(&key)).one(&tx.db).await?.is_none() {
+            Self { idempotency: Some((key, String::new())), ..self }.write(tx).await?;
+        }
+        Ok(())
+    }
+
     /// Its user, if it has one, must be locked.
     pub async fn write(self, tx: &mut Tx) -> Result<Notification> {
         let (id, user_id) = (Uuid::now_v7(), self.user_id.as_deref());

@@ -25,6 +25,8 @@ pub struct Limits {
     pub user_bytes: i64,
     pub relay_recipients_per_hour: u32,
     pub checks_per_minute: u32,
+    pub open_per_address_per_hour: u32,
+    pub open_per_client_per_hour: u32,
     #[serde(with = "humantime_serde")]
     pub slow_reader: Duration,
 }
@@ -48,6 +50,8 @@ impl Default for Limits {
             user_bytes: 1 << 30,
             relay_recipients_per_hour: 1_000,
             checks_per_minute: 30,
+            open_per_address_per_hour: 5,
+            open_per_client_per_hour: 30,
             slow_reader: Duration::from_secs(30),
         }
     }

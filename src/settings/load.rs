@@ -130,7 +130,7 @@ fn read_twins(prefix: &str, table: &mut Dict) -> anyhow::Result<()> {
 }
 
 /// A list, or one text of entries set apart by commas or line breaks.
-pub fn list<'de, D: Deserializer<'de>, T: From<String>>(
+pub fn list<'de, D: Deserializer<'de>, T: TryFrom<String, Error: std::fmt::Display>>(
     deserializer: D,
 ) -> Result<Vec<T>, D::Error> {
     #[derive(Deserialize)]
@@ -145,7 +145,11 @@ pub fn list<'de, D: Deserializer<'de>, T: From<String>>(
             text.split([',', '\n']).map(|entry| entry.trim().to_owned()).collect()
         }
     };
-    Ok(entries.into_iter().filter(|entry| !entry.is_empty()).map(T::from).collect())
+    entries
+        .into_iter()
+        .filter(|entry| !entry.is_empty())
+        .map(|entry| T::try_from(entry).map_err(serde::de::Error::custom))
+        .collect()
 }
 
 /// Reads an operator's file as editors save it: UTF-8 or marked UTF-16, with any line ending.

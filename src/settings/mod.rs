@@ -13,6 +13,9 @@ use url::Url;
 
 mod limits;
 mod load;
+mod users;
+
+pub use users::{Accounts, Keycloak, Provisioning, RoleNames, Site};
 
 pub use limits::{Limits, Retention};
 use load::list;
@@ -29,7 +32,11 @@ pub struct Settings {
     pub secret_keys: Vec<SecretString>,
     #[serde(deserialize_with = "list")]
     pub cors_origins: Vec<String>,
+    #[serde(deserialize_with = "list")]
+    pub trusted_proxies: Vec<Network>,
     pub log: Log,
+    pub accounts: Accounts,
+    pub provisioning: Provisioning,
     pub database: Database,
     pub keycloak: Keycloak,
     pub mail: Mail,
@@ -49,7 +56,10 @@ impl Default for Settings {
             app_url: None,
             secret_keys: Vec::new(),
             cors_origins: Vec::new(),
+            trusted_proxies: Vec::new(),
             log: Log::default(),
+            accounts: Accounts::default(),
+            provisioning: Provisioning::default(),
             database: Database::default(),
             keycloak: Keycloak::default(),
             mail: Mail::default(),
@@ -136,35 +146,19 @@ impl Default for Database {
     }
 }
 
-#[derive(Clone, Debug, Default, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-pub struct Keycloak {
-    pub issuer: Option<Url>,
-    pub internal_url: Option<Url>,
-    pub ca_file: Option<PathBuf>,
-    pub audience: Option<String>,
-    #[serde(deserialize_with = "list")]
-    pub allowed_clients: Vec<String>,
-    pub roles: RoleNames,
-    pub client_id: Option<String>,
-    pub client_secret: Option<SecretString>,
-}
+/// An address, or a block such as `10.0.0.0/8`.
+#[derive(Clone, Debug)]
+pub struct Network(pub ipnet::IpNet);
 
-#[derive(Clone, Debug, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-pub struct RoleNames {
-    pub admin: String,
-    pub sender: String,
-    pub notifier: String,
-}
+impl TryFrom<String> for Network {
+    type Error = String;
 
-impl Default for RoleNames {
-    fn default() -> Self {
-        Self {
-            admin: "postern-admin".into(),
-            sender: "postern-sender".into(),
-            notifier: "postern-notifier".into(),
-        }
+    fn try_from(text: String) -> Result<Self, String> {
+        let network =
+            text.parse().ok().or_else(|| text.parse::<std::net::IpAddr>().ok().map(Into::into));
+        network.map(Self).ok_or_else(|| {
+            format!("{text:?} is neither an IP address nor a block such as 10.0.0.0/8")
+        })
     }
 }
 
@@ -202,11 +196,18 @@ pub struct Notifications {
     pub sender: bool,
     pub concurrency: usize,
     pub templates_dir: Option<PathBuf>,
+    #[serde(with = "humantime_serde")]
+    pub reset_notice_delay: Duration,
 }
 
 impl Default for Notifications {
     fn default() -> Self {
-        Self { sender: true, concurrency: 8, templates_dir: None }
+        Self {
+            sender: true,
+            concurrency: 8,
+            templates_dir: None,
+            reset_notice_delay: Duration::from_hours(24),
+        }
     }
 }
 

@@ -29,6 +29,11 @@ impl Topic {
         Self(format!("user:{id}"))
     }
 
+    /// The user may have lost the right to be connected.
+    pub fn access(user_id: &str) -> Self {
+        Self(format!("access:{user_id}"))
+    }
+
     pub fn jobs(kind: JobKind) -> Self {
         Self(format!("jobs:{}", kind.name()))
     }
@@ -39,6 +44,8 @@ pub struct Signals {
     /// What the other nodes have yet to hear. None on SQLite, which has no other nodes.
     unsent: Option<Mutex<HashSet<Topic>>>,
     has_unsent: Notify,
+    /// By which a node knows its own signals when they come back.
+    node: String,
 }
 
 pub struct Listener {
@@ -67,7 +74,12 @@ impl Drop for Listener {
 impl Signals {
     pub fn new(db: &Db) -> Arc<Self> {
         let unsent = db.postgres.is_some().then(Mutex::default);
-        Arc::new(Self { listeners: Mutex::default(), unsent, has_unsent: Notify::new() })
+        Arc::new(Self {
+            listeners: Mutex::default(),
+            unsent,
+            has_unsent: Notify::new(),
+            node: Uuid::new_v4().to_string(),
+        })
     }
 
     pub fn listen(self: &Arc<Self>, topic: Topic) -> Listener {
@@ -90,13 +102,14 @@ impl Signals {
     }
 
     /// Exchanges signals with the other nodes, until it is dropped.
-    pub async fn exchange(&self, db: &Db) {
-        let Some(unsent) = &self.unsent else { return };
+    pub async fn exchange(&self, db: &Db) -> std::convert::Infallible {
+        if self.unsent.is_none() {
+            return std::future::pending().await;
+        }
         let pool = db.reader.get_postgres_connection_pool();
-        let node = Uuid::new_v4().to_string();
         let receive = async {
             loop {
-                if let Err(error) = self.receive(pool, &node).await {
+                if let Err(error) = self.receive(pool).await {
                     tracing::warn!("cannot listen to the other nodes: {error}");
                 }
                 tokio::time::sleep(Duration::from_secs(1)).await;
@@ -105,25 +118,36 @@ impl Signals {
         let send = async {
             loop {
                 self.has_unsent.notified().await;
-                let topics: Vec<String> = lock(unsent).drain().map(|topic| topic.0).collect();
-                let payloads: Vec<String> = topics
-                    .chunks(TOPICS_A_PAYLOAD)
-                    .map(|chunk| format!("{node}\n{}", chunk.join("\n")))
-                    .collect();
-                let notify =
-                    sqlx::query("SELECT pg_notify($1, payload) FROM unnest($2::text[]) AS payload");
-                if let Err(error) = notify.bind(CHANNEL).bind(payloads).execute(pool).await {
-                    tracing::warn!("cannot signal the other nodes: {error}");
-                }
+                self.flush(db).await;
                 // Lets a batch gather when writes come fast.
                 tokio::time::sleep(Duration::from_millis(10)).await;
             }
         };
-        tokio::join!(receive, send);
+        tokio::select! {
+            never = receive => never,
+            never = send => never,
+        }
+    }
+
+    /// Sends what the other nodes have yet to hear.
+    pub async fn flush(&self, db: &Db) {
+        let Some(unsent) = &self.unsent else { return };
+        let topics: Vec<String> = lock(unsent).drain().map(|topic| topic.0).collect();
+        let payloads: Vec<String> = topics
+            .chunks(TOPICS_A_PAYLOAD)
+            .map(|chunk| format!("{}\n{}", self.node, chunk.join("\n")))
+            .collect();
+        let notify =
+            sqlx::query("SELECT pg_notify($1, payload) FROM unnest($2::text[]) AS payload")
+                .bind(CHANNEL)
+                .bind(payloads);
+        if let Err(error) = notify.execute(db.reader.get_postgres_connection_pool()).await {
+            tracing::warn!("cannot signal the other nodes: {error}");
+        }
     }
 
     /// Returns when the connection is lost.
-    async fn receive(&self, pool: &sqlx::PgPool, node: &str) -> Result<(), sqlx::Error> {
+    async fn receive(&self, pool: &sqlx::PgPool) -> Result<(), sqlx::Error> {
         let mut listener = PgListener::connect_with(pool).await?;
         listener.listen(CHANNEL).await?;
         // Anything may have happened while nobody was listening.
@@ -132,7 +156,7 @@ impl Signals {
         }
         while let Some(notification) = listener.try_recv().await? {
             let mut lines = notification.payload().lines();
-            if lines.next() != Some(node) {
+            if lines.next() != Some(&self.node) {
                 lines.for_each(|topic| self.wake(&Topic(topic.to_owned())));
             }
         }

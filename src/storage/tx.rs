@@ -63,7 +63,11 @@ impl Tx {
         &mut self,
         ids: impl IntoIterator<Item = String>,
     ) -> Result<Vec<user::Model>> {
-        let wanted = user::Entity::find().filter(rows::among(&self.db, user::Column::Id, ids));
+        let wanted = user::Entity::find().filter(rows::among(
+            &self.db,
+            user::Column::Id,
+            ids.into_iter().filter(|id| crate::input::is_user_id(id)),
+        ));
         let users =
             wanted.order_by_asc(user::Column::Id).lock(LockType::NoKeyUpdate).all(&self.db).await?;
         for user in &users {

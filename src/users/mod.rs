@@ -12,26 +12,55 @@ use sea_orm::{
 use serde_json::json;
 
 mod clean_up;
+mod erase;
+mod follow;
 mod local_address;
+mod manage;
 mod notices;
 mod preferences;
 mod profile;
+mod provision;
+mod requests;
+mod reset;
+mod sessions;
+mod signup;
+mod sync;
 
 pub use clean_up::clean_up;
+pub use erase::delete;
+pub use follow::follow_events;
+pub use manage::{NewUser, UserChanges, create, roles, undo_creation, update};
 pub use preferences::{Preferences, language_tags, update_preferences};
-pub use profile::{Profile, sign_in};
+pub use profile::Profile;
+pub use provision::{provision, provisioning_of, retry_provisioning};
+pub use requests::{answer_request, request_reset, request_signup};
+pub use reset::complete_reset;
+pub use sessions::{Session, sign_in};
+pub(crate) use sessions::{end_session, forget_old_logouts};
+pub use signup::complete_signup;
+pub use sync::{Summary, sync, sync_on_timer};
 
 use crate::{
     app::App,
     auth::{Admin, Viewer},
     clock::{self, Time},
-    error::{Error, Result},
+    error::{Code, Error, Result, UserError},
     history::{self, Snapshot, Versioned},
     input,
+    keycloak::AdminApi,
     mail::address::Address,
     page::{self, Page, PageRequest},
     storage::{rows, search},
 };
+
+fn keycloak(app: &App) -> Result<&AdminApi, UserError> {
+    let missing = "Postern has no access to Keycloak's Admin API: `keycloak.client_id` and `keycloak.client_secret` are not set.";
+    app.keycloak.as_ref().ok_or_else(|| Code::NotConfigured.because(missing))
+}
+
+fn no_such_user() -> UserError {
+    Code::NotFound.at("id", "There is no such user.")
+}
 
 /// Those of the users that exist and that the viewer may see.
 pub async fn load(viewer: &Viewer, ids: impl IntoIterator<Item = String>) -> Result<Vec<User>> {
@@ -149,7 +178,7 @@ impl Versioned for User {
             "firstName": self.first_name,
             "lastName": self.last_name,
             "enabled": self.enabled,
-            "roles": self.roles,
+            "roles": self.all_roles(),
             "languages": self.languages,
             "mutedKinds": self.muted_kinds,
             "createdAt": clock::format(self.created_at),

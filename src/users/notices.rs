@@ -39,7 +39,11 @@ pub(super) async fn tell_of_changes(tx: &mut Tx, old: &User, new: &User) -> Resu
 }
 
 fn only_in<'a>(user: &'a User, other: &User) -> Vec<&'a String> {
-    user.roles.0.iter().filter(|role| !other.roles.0.contains(role) && !is_built_in(role)).collect()
+    let others = other.all_roles();
+    user.all_roles()
+        .into_iter()
+        .filter(|role| !others.contains(role) && !is_built_in(role))
+        .collect()
 }
 
 /// The roles that Keycloak gives everybody, which come and go with a token's scopes.

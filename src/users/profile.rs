@@ -1,24 +1,23 @@
 //! Creating a user on first sight, and keeping their profile in step with Keycloak.
 
-use anyhow::anyhow;
 use entity::{
     Texts,
-    user::{self, Kinds, Model as User},
+    user::{Kinds, Model as User},
 };
-use sea_orm::EntityTrait;
 
-use super::{language_tags, local_address};
+use super::{clean_up, erase, language_tags, local_address, notices, provision};
 use crate::{
-    app::App,
     clock::Time,
     error::{Error, Result},
     history::{self, Versioned},
     identities, input,
-    notifications::{self, Event},
-    storage::{Tx, rows},
+    keycloak::Account,
+    notifications::{Event, Queued},
+    storage::{Tx, rows, signals::Topic},
 };
 
 /// What one source said about a person at one time. What it left out is None, and clears nothing.
+#[derive(Clone, Default)]
 pub struct Profile {
     pub id: String,
     pub username: Option<String>,
@@ -26,63 +25,154 @@ pub struct Profile {
     pub email_verified: Option<bool>,
     pub first_name: Option<String>,
     pub last_name: Option<String>,
-    pub locale: Option<String>,
+    pub enabled: Option<bool>,
     pub roles: Option<Vec<String>>,
+    pub client_roles: Option<Vec<String>>,
+    /// For a new user only. After that, languages are the user's own choice.
+    pub languages: Vec<String>,
     pub as_of: Time,
 }
 
-/// The user whom a valid token names. For all but a token's first request this is one read.
-pub async fn sign_in(app: &App, profile: &Profile) -> Result<User> {
-    match user::Entity::find_by_id(&profile.id).one(app.db.reader()).await? {
-        Some(user) if user.profile_at >= profile.as_of => Ok(user),
-        _ => absorb(app, profile).await,
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Effect {
+    Created,
+    Updated,
+    Disabled,
+    Unchanged,
+}
+
+/// Where a new user's welcome goes.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Welcome {
+    ByMail,
+    /// For people whose accounts are not new, such as all of a realm at its first sync.
+    InboxOnly,
+}
+
+impl Profile {
+    /// The Admin API tells all, so here a field that is absent is a field that is empty.
+    pub(super) fn of(account: Account, roles: Vec<String>, as_of: Time) -> Self {
+        Self {
+            languages: account.attributes["locale"][0]
+                .as_str()
+                .map(str::to_owned)
+                .into_iter()
+                .collect(),
+            id: account.id,
+            username: Some(account.username),
+            email: Some(account.email.unwrap_or_default()),
+            email_verified: Some(account.email_verified),
+            first_name: Some(account.first_name.unwrap_or_default()),
+            last_name: Some(account.last_name.unwrap_or_default()),
+            enabled: Some(account.enabled),
+            roles: Some(roles),
+            client_roles: None,
+            as_of,
+        }
+    }
+
+    /// What taking this profile in would do.
+    pub(super) fn effect_on(&self, stored: &User) -> Effect {
+        let updated = self.laid_over(stored.clone());
+        if stored.profile_at >= self.as_of || updated.snapshot() == stored.snapshot() {
+            Effect::Unchanged
+        } else if stored.enabled && !updated.enabled {
+            Effect::Disabled
+        } else {
+            Effect::Updated
+        }
+    }
+
+    fn laid_over(&self, mut user: User) -> User {
+        // An empty text is how a source says that there is none.
+        let follow = |field: &mut Option<String>, told: &Option<String>| {
+            if let Some(told) = told {
+                *field = Some(input::tidy(told)).filter(|text| !text.is_empty());
+            }
+        };
+        let old_email = user.email.clone();
+        follow(&mut user.email, &self.email);
+        follow(&mut user.first_name, &self.first_name);
+        follow(&mut user.last_name, &self.last_name);
+        if self.email.is_some() {
+            let stays_verified = user.email_verified && user.email == old_email;
+            user.email_verified =
+                user.email.is_some() && self.email_verified.unwrap_or(stays_verified);
+        }
+        if let Some(username) =
+            self.username.as_deref().map(input::tidy).filter(|name| !name.is_empty())
+        {
+            user.username = username;
+        }
+        for (field, told) in
+            [(&mut user.roles, &self.roles), (&mut user.client_roles, &self.client_roles)]
+        {
+            if let Some(roles) = told {
+                field.0 = roles.iter().map(|role| input::tidy(role)).collect();
+                field.0.sort();
+            }
+        }
+        user.enabled = self.enabled.unwrap_or(user.enabled);
+        user.profile_at = self.as_of;
+        user
     }
 }
 
-async fn absorb(app: &App, profile: &Profile) -> Result<User> {
-    let mut tx = Tx::begin(app).await?;
-    tx.author = "Keycloak".into();
+/// Creates or updates the user, and leaves them locked. Fails for one who has been erased.
+pub(super) async fn absorb(
+    tx: &mut Tx,
+    profile: &Profile,
+    welcome: Welcome,
+) -> Result<(User, Effect)> {
     // Of first requests that race, one inserts. The others wait for it here and then find the row.
     let is_new = rows::insert_if_new(&tx.db, new_user(profile, tx.now)).await?;
-    let user = tx
-        .lock_user(&profile.id)
-        .await?
-        .ok_or_else(|| Error::internal(anyhow!("a user vanished")))?;
-    let user =
-        if is_new { set_up(&mut tx, user).await? } else { follow(&mut tx, user, profile).await? };
-    let change_seq = tx.change_seq(&user.id)?;
-    tx.commit().await?;
-    Ok(User { change_seq, ..user })
+    if is_new && erase::was_erased(&tx.db, &profile.id).await? {
+        return Err(Error::erased());
+    }
+    let stored = tx.lock_user(&profile.id).await?.ok_or_else(Error::erased)?;
+    let (user, effect) = if is_new {
+        (set_up(tx, stored, welcome).await?, Effect::Created)
+    } else {
+        follow(tx, stored, profile).await?
+    };
+    provision::queue_missing(tx, &user).await?;
+    Ok((User { change_seq: tx.change_seq(&user.id)?, ..user }, effect))
 }
 
-async fn set_up(tx: &mut Tx, mut user: User) -> Result<User> {
+async fn set_up(tx: &mut Tx, mut user: User, welcome: Welcome) -> Result<User> {
     let inserted = user.clone();
     history::record(tx, None, &mut user).await?;
     rows::update(&tx.db, &inserted, &user).await?;
-    super::clean_up::schedule(tx, &user.id).await?;
+    clean_up::schedule(tx, &user.id).await?;
     let address = local_address::claim(tx, &user).await?;
     identities::create_local(tx, &user, &address).await?;
-    notifications::notify(tx, &user, Event::Welcome { address: address.to_string() }).await?;
+    let mut queued =
+        Queued::of(Event::Welcome { address: address.to_string() }, Some(&user), tx.now);
+    queued.addresses.retain(|_| welcome == Welcome::ByMail && user.enabled);
+    queued.write(tx).await?;
     Ok(user)
 }
 
-async fn follow(tx: &mut Tx, stored: User, profile: &Profile) -> Result<User> {
+async fn follow(tx: &mut Tx, stored: User, profile: &Profile) -> Result<(User, Effect)> {
     if stored.profile_at >= profile.as_of {
-        return Ok(stored);
+        return Ok((stored, Effect::Unchanged));
     }
-    let updated = with_profile(stored.clone(), profile);
-    if updated.snapshot() == stored.snapshot() {
+    let (effect, updated) = (profile.effect_on(&stored), profile.laid_over(stored.clone()));
+    if effect == Effect::Unchanged {
         // Only the time moves, which nobody sees.
         rows::update(&tx.db, &stored, &updated).await?;
-        return Ok(updated);
+        return Ok((updated, effect));
+    }
+    if effect == Effect::Disabled {
+        tx.raise(Topic::access(&stored.id));
     }
     let updated = history::save(tx, Some(&stored), updated).await?;
-    super::notices::tell_of_changes(tx, &stored, &updated).await?;
-    Ok(updated)
+    notices::tell_of_changes(tx, &stored, &updated).await?;
+    Ok((updated, effect))
 }
 
 fn new_user(profile: &Profile, now: Time) -> User {
-    let blank = User {
+    profile.laid_over(User {
         id: profile.id.clone(),
         username: profile.id.clone(),
         email: None,
@@ -91,7 +181,8 @@ fn new_user(profile: &Profile, now: Time) -> User {
         last_name: None,
         enabled: true,
         roles: Texts::default(),
-        languages: Texts(language_tags("locale", profile.locale.as_slice()).unwrap_or_default()),
+        client_roles: Texts::default(),
+        languages: Texts(language_tags("locale", &profile.languages).unwrap_or_default()),
         muted_kinds: Kinds::default(),
         profile_at: profile.as_of,
         change_seq: 0,
@@ -99,34 +190,5 @@ fn new_user(profile: &Profile, now: Time) -> User {
         revision: 0,
         created_at: now,
         updated_at: now,
-    };
-    with_profile(blank, profile)
-}
-
-fn with_profile(mut user: User, profile: &Profile) -> User {
-    // An empty text is how a source says that there is none.
-    let follow = |field: &mut Option<String>, told: &Option<String>| {
-        if let Some(told) = told {
-            *field = Some(input::tidy(told)).filter(|text| !text.is_empty());
-        }
-    };
-    let old_email = user.email.clone();
-    follow(&mut user.email, &profile.email);
-    follow(&mut user.first_name, &profile.first_name);
-    follow(&mut user.last_name, &profile.last_name);
-    if profile.email.is_some() {
-        let stays_verified = user.email_verified && user.email == old_email;
-        user.email_verified =
-            user.email.is_some() && profile.email_verified.unwrap_or(stays_verified);
-    }
-    if let Some(username) =
-        profile.username.as_deref().map(input::tidy).filter(|name| !name.is_empty())
-    {
-        user.username = username;
-    }
-    if let Some(roles) = &profile.roles {
-        user.roles = Texts(roles.iter().map(|role| input::tidy(role)).collect());
-    }
-    user.profile_at = profile.as_of;
-    user
+    })
 }

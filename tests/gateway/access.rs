@@ -14,13 +14,15 @@ enum Gets {
     Null,
     /// The user error.
     NotFound,
+    /// The user error: the caller got past the access check, and this site has no Admin API.
+    NotConfigured,
     /// An answer that holds nothing of the victim's.
     Own,
     /// An answer about the victim.
     Theirs,
 }
 
-use Gets::{Forbidden, NotFound, Null, Own, Theirs, Unauthenticated};
+use Gets::{Forbidden, NotConfigured, NotFound, Null, Own, Theirs, Unauthenticated};
 
 /// What is got by: no token, a stranger, an admin, and a service account without a role.
 type Rule = [Gets; 4];
@@ -31,6 +33,8 @@ const OWN_OBJECT: Rule = [Unauthenticated, NotFound, NotFound, Forbidden];
 const PROFILE: Rule = [Unauthenticated, Null, Theirs, Null];
 const ADMIN: Rule = [Unauthenticated, Forbidden, Theirs, Forbidden];
 
+const KEYCLOAK_ADMIN: Rule = [Unauthenticated, Forbidden, NotConfigured, Forbidden];
+const OPEN: Rule = [NotConfigured; 4];
 const SENDER: Rule = [Unauthenticated, Forbidden, Forbidden, Forbidden];
 
 const ACCOUNT: &str = r#"{ identifier: "$unique@work.example", protocol: SMTP, smtp: { host: "localhost", port: 465, password: "x" } }"#;
@@ -53,6 +57,7 @@ const QUERIES: &[(&str, Rule)] = &[
     ("notification(id: $notification) { id }", OWN_LOOK_UP),
     ("notifications { nodes { data } }", OWN_DATA),
     ("outbox(userId: \"victim\") { nodes { data } }", ADMIN),
+    ("roles", [Unauthenticated, Forbidden, Own, Forbidden]),
     ("outboxStats { due }", [Unauthenticated, Forbidden, Own, Forbidden]),
 ];
 
@@ -95,6 +100,21 @@ const MUTATIONS: &[(&str, Rule)] = &[
     ),
     ("notificationCancel(id: $notification) { notification { data } }", ADMIN),
     ("notificationRetry(id: $notification) { notification { data } }", ADMIN),
+    (
+        "userCreate(input: { username: \"new\", email: \"new@x.example\" }) { $errors }",
+        KEYCLOAK_ADMIN,
+    ),
+    ("userUpdate(id: \"victim\", input: { enabled: false }) { $errors }", KEYCLOAK_ADMIN),
+    ("userDelete(id: \"victim\") { $errors }", KEYCLOAK_ADMIN),
+    ("usersSync { $errors }", KEYCLOAK_ADMIN),
+    ("userRetryProvisioning(id: \"victim\") { user { id } }", ADMIN),
+    ("signupRequest(email: \"new@x.example\") { $errors }", OPEN),
+    (
+        "signupComplete(token: \"x\", input: { username: \"new\", password: \"x\" }) { $errors }",
+        OPEN,
+    ),
+    ("credentialResetRequest(email: \"new@x.example\") { $errors }", OPEN),
+    ("credentialResetComplete(token: \"x\", password: \"x\") { $errors }", OPEN),
     ("outboxClaim { leases { data } }", SENDER),
     ("outboxReport(results: []) { $errors }", SENDER),
     ("notificationsMarkRead(ids: [$notification]) { user { id } $errors }", OWN_DATA),
@@ -168,6 +188,7 @@ async fn outcome(caller: &Client, operation: &str) -> Gets {
         "" if answer.is_null() => Null,
         "" if refused.is_empty() => Own,
         "" if refused[0].starts_with("NOT_FOUND") => NotFound,
+        "" if refused[0] == "NOT_CONFIGURED" => NotConfigured,
         _ => panic!("{operation}: {reply:?}"),
     }
 }

@@ -1,6 +1,11 @@
 use async_graphql::{Context, ID, InputObject, Object, Result};
 
+mod admin;
+mod open;
 mod types;
+
+pub use admin::UserAdminMutation;
+pub use open::OpenMutation;
 
 pub use types::{User, UserConnection, UserPayload};
 
@@ -32,6 +37,11 @@ impl UserQuery {
         #[graphql(desc = "The user's id.")] id: ID,
     ) -> Nullable<User> {
         load(ctx, UserById(id.0)).await.map(|user| user.map(User)).transpose()
+    }
+
+    /// For an admin: the realm roles that can be assigned. Empty without access to the Admin API.
+    async fn roles(&self, ctx: &Context<'_>) -> Result<Vec<String>> {
+        Ok(users::roles(&caller(ctx)?.admin()?).await?)
     }
 
     /// For an admin: all users, by username.

@@ -1,7 +1,7 @@
 use std::sync::Arc;
 
 use async_graphql::{Context, ID, Object, Result, SimpleObject};
-use entity::user;
+use entity::{provisioning, user};
 
 use crate::{
     error,
@@ -10,7 +10,7 @@ use crate::{
         errors::{UserError, missing, settle},
         history::History,
         identities::{Identity, IdentityStatus, IdentityType},
-        loaders::{IdentitiesOf, UnreadCountOf, load},
+        loaders::{IdentitiesOf, ProvisioningOf, UnreadCountOf, load},
         notifications::NotificationKind,
         scalars::DateTime,
     },
@@ -69,8 +69,8 @@ impl User {
     }
 
     /// As last seen, for display. Rights come from each request's token.
-    async fn roles(&self) -> &[String] {
-        &self.0.roles.0
+    async fn roles(&self) -> Vec<&String> {
+        self.0.all_roles().into_iter().collect()
     }
 
     /// BCP 47 tags, preferred first.
@@ -120,6 +120,22 @@ impl User {
         Ok(load(ctx, UnreadCountOf(self.0.id.clone())).await?.unwrap_or_default())
     }
 
+    /// Their accounts in other systems.
+    async fn provisioning(&self, ctx: &Context<'_>) -> Result<Vec<Provisioning>> {
+        let shown = |one: provisioning::Model| Provisioning {
+            target: one.target.name(),
+            status: one.status.into(),
+            external_id: one.external_id,
+            last_error: one.last_error,
+        };
+        Ok(load(ctx, ProvisioningOf(self.0.id.clone()))
+            .await?
+            .into_iter()
+            .flatten()
+            .map(shown)
+            .collect())
+    }
+
     /// Rises by one with each change to the profile or the preferences.
     async fn revision(&self) -> i32 {
         self.0.revision
@@ -147,6 +163,31 @@ impl User {
 }
 
 connection!(UserConnection, UserEdge, User);
+
+/// The user's account in another system.
+#[derive(SimpleObject)]
+struct Provisioning {
+    /// `leantime` or `dolibarr`.
+    target: &'static str,
+    /// How far it has come.
+    status: ProvisioningStatus,
+    /// The account's id there.
+    external_id: Option<String>,
+    /// Why the last attempt failed.
+    last_error: Option<String>,
+}
+
+/// How far the making of an account has come.
+#[derive(Clone, Copy, PartialEq, Eq, async_graphql::Enum)]
+#[graphql(remote = "provisioning::ProvisioningStatus")]
+enum ProvisioningStatus {
+    /// Waiting for its first or next attempt.
+    Pending,
+    /// The account exists.
+    Done,
+    /// Given up on, until `userRetryProvisioning`.
+    Failed,
+}
 
 /// The outcome of a change to a user.
 #[derive(SimpleObject)]

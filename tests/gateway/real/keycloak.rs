@@ -94,6 +94,30 @@ impl Realm {
         reply
     }
 
+    /// Saves the profile as Keycloak's own account pages do.
+    pub async fn account_pages(&self, person: &Person, profile: Value) {
+        let saved = Reply::of(
+            http()
+                .post(format!("{}/account", self.issuer()))
+                .bearer_auth(self.token(person).await)
+                .json(&profile),
+        )
+        .await;
+        assert_eq!(saved.status, 204, "{saved:?}");
+    }
+
+    /// Uses "Forgot password?" on Keycloak's sign-in page.
+    pub async fn forget_password(&self, person: &Person) {
+        let smtp = json!({ "host": "127.0.0.1", "port": "10025", "from": "keycloak@example.org" });
+        self.admin(Method::PUT, "", json!({ "resetPasswordAllowed": true, "smtpServer": smtp }))
+            .await;
+        submit(
+            &format!("{}/login-actions/reset-credentials", self.issuer()),
+            &[("username", &person.username)],
+        )
+        .await;
+    }
+
     pub async fn add_person(&self) -> Person {
         let username = unique("person");
         let email = format!("{username}@home.example");
@@ -108,4 +132,26 @@ impl Realm {
             email,
         }
     }
+}
+
+/// Loads one of Keycloak's pages and posts its form, as a browser would.
+pub async fn submit(url: &str, form: &[(&str, &str)]) -> Reply {
+    let page = Reply::of(http().get(url)).await;
+    let cookies: Vec<&str> = page
+        .headers
+        .get_all("set-cookie")
+        .iter()
+        .filter_map(|cookie| cookie.to_str().ok()?.split(';').next())
+        .collect();
+    let action = text(&page.body)
+        .split("action=\"")
+        .nth(1)
+        .unwrap_or_else(|| panic!("{page:?}"))
+        .split('"')
+        .next()
+        .unwrap();
+    Reply::of(
+        http().post(action.replace("&amp;", "&")).header("cookie", cookies.join("; ")).form(form),
+    )
+    .await
 }

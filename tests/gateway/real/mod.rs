@@ -7,11 +7,13 @@ use serde_json::{Value, json};
 mod accounts;
 mod keycloak;
 mod outbox;
+mod self_service;
 mod sending;
+mod users;
 
 use keycloak::Realm;
 
-use crate::support::{Database, Gateway, Site, eventually, mock_mail::Mail};
+use crate::support::{Client, Database, Gateway, Site, eventually, mock_mail::Mail};
 
 const POSTGRES: &str = "postgres://postern:postern@127.0.0.1:15432/postern";
 const IMAP_STARTTLS: u16 = 10143;
@@ -73,4 +75,33 @@ fn delivered(address: &str) -> Vec<Mail> {
 async fn delivered_mail(address: &str, words: &str) -> Mail {
     let find = async || delivered(address).into_iter().find(|mail| mail.subject().contains(words));
     eventually(&format!("a mail to {address} about {words:?}"), find).await
+}
+
+/// A gateway with access to the realm's Admin API. It follows no events unless `settings` say so.
+async fn managing(realm: &Realm, settings: &[(&str, &str)]) -> Gateway {
+    let client = [
+        ("keycloak.client_id", "postern"),
+        ("keycloak.client_secret", "postern-secret"),
+        ("keycloak.poll_interval", "0s"),
+    ];
+    gateway_for(realm, &[&client, settings].concat()).await
+}
+
+async fn realm_admin(realm: &Realm, gateway: &Gateway) -> Client {
+    gateway.bearing(
+        crate::support::text(&realm.sign_in("admin", "admin").await.body["access_token"])
+            .to_owned(),
+    )
+}
+
+/// The token in a mail's link to one of the app's pages.
+fn link_token(mail: &Mail, page: &str) -> String {
+    mail.text()
+        .split_once(&format!("https://mail.example.org/{page}#token="))
+        .unwrap()
+        .1
+        .split_whitespace()
+        .next()
+        .unwrap()
+        .to_owned()
 }

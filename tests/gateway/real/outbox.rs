@@ -5,7 +5,7 @@ use reqwest::Method;
 use serde_json::json;
 
 use super::{POSTGRES, Realm, delivered_mail, gateway_for};
-use crate::support::{Database, Gateway, Process, Site, eventually, text, unique};
+use crate::support::{Database, Gateway, Process, Site, eventually, unique};
 
 const CONCURRENCY: usize = 8;
 
@@ -101,8 +101,7 @@ async fn with_senders_killed_at_random_all_arrive_and_only_mail_in_flight_is_rep
 
 async fn through_real_keycloak(realm: &Realm) -> (Gateway, impl AsyncFn()) {
     let gateway = gateway_for(realm, &[("notifications.sender", "false")]).await;
-    let admin = gateway
-        .bearing(text(&realm.sign_in("admin", "admin").await.body["access_token"]).to_owned());
+    let admin = super::realm_admin(realm, &gateway).await;
     let delivers = async move || {
         let address = format!("{}@x.example", unique("to"));
         admin.enqueue(json!({ "addresses": [address] })).await;

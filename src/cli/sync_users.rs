@@ -1,0 +1,45 @@
+use indicatif::ProgressBar;
+
+use super::{Exit, print};
+use crate::{
+    app::App,
+    auth::Admin,
+    clock::Clock,
+    settings::Settings,
+    users::{self, Summary},
+};
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// Count what would change, and change nothing
+    #[arg(long)]
+    dry_run: bool,
+}
+
+pub async fn run(args: &Args, settings: Settings) -> Result<(), Exit> {
+    let app = App::new(settings, Clock::default(), None).map_err(Exit::Usage)?;
+    if app.keycloak.is_none() {
+        return Err(Exit::Usage(anyhow::anyhow!(
+            "set `keycloak.client_id` and `keycloak.client_secret`: a sync needs the Admin API"
+        )));
+    }
+    app.db.migrate().await?;
+    let bar = ProgressBar::no_length();
+    let show = |done: u64, total: u64| {
+        bar.set_length(total.max(done));
+        bar.set_position(done);
+    };
+    let admin = Admin::operator(&app);
+    // The exchange lets running nodes hear at once of a user who is disabled here.
+    let summary = tokio::select! {
+        summary = users::sync(&admin, args.dry_run, show) => summary,
+        never = app.signals.exchange(&app.db) => match never {},
+    };
+    bar.finish_and_clear();
+    app.signals.flush(&app.db).await;
+    let Summary { created, updated, disabled, unchanged } = summary?;
+    let note = if args.dry_run { " (dry run: nothing was changed)" } else { "" };
+    print(&format!(
+        "{created} created, {updated} updated, {disabled} disabled, {unchanged} unchanged{note}"
+    ))
+}

@@ -1,22 +1,15 @@
 #!/usr/bin/env python3
 """Measures what 1,000 one-line edits of a 100 KB draft cost to store and to read back."""
 
-import argparse
 import hashlib
-import http.client
-import json
-import os
 import random
-import re
 import statistics
-import subprocess
 import sys
 import tempfile
-import time
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
 from pathlib import Path
-from typing import Any
+
+from dev_server import Client, binary_from_arguments, serving
 
 SEED = 1
 EDITS = 1_000
@@ -41,52 +34,6 @@ UPDATE = """mutation ($id: ID!, $base: Int!, $body: String!) {
 SNAPSHOT = """query ($id: ID!, $number: Int!) {
   history(id: $id) { revision(number: $number) { snapshot } }
 }"""
-
-
-class Client:
-    """One signed-in connection, kept alive so that connecting is not timed."""
-
-    def __init__(self, connection: http.client.HTTPConnection, token: str) -> None:
-        self.connection = connection
-        self.headers = {"Authorization": f"Bearer {token}", "Content-Type": "application/json"}
-
-    def timed(self, query: str, **variables: object) -> tuple[Any, float]:
-        """Returns the operation's one field, and the seconds until the reply's last byte."""
-        body = json.dumps({"query": query, "variables": variables}).encode()
-        started = time.perf_counter()
-        self.connection.request("POST", "/graphql", body, self.headers)
-        raw = self.connection.getresponse().read()
-        seconds = time.perf_counter() - started
-        reply = json.loads(raw)
-        field = next(iter((reply.get("data") or {}).values()), None)
-        if field is None or reply.get("errors") or field.get("userErrors"):
-            sys.exit(f"{query}\nwas answered with {raw[:500]!r}")
-        return field, seconds
-
-    def run(self, query: str, **variables: object) -> Any:
-        return self.timed(query, **variables)[0]
-
-
-@contextmanager
-def serving(binary: Path, folder: Path) -> Iterator[Client]:
-    """Runs `postern dev`, and stops it cleanly so that SQLite folds its log into the file."""
-    env = {name: value for name, value in os.environ.items() if not name.startswith("POSTERN_")}
-    env |= {"POSTERN_LIMITS__REQUESTS_PER_SECOND": "0", "POSTERN_LOG__LEVEL": "warn"}
-    where = ["--data-dir", str(folder)]
-    token = subprocess.check_output([binary, "token", "--user", "alice", *where], env=env, text=True)
-    command = [str(binary), "dev", "--port", "0", *where]
-    with subprocess.Popen(command, env=env, stdout=subprocess.PIPE, text=True) as server:
-        try:
-            assert server.stdout is not None
-            address = re.search(r"127\.0\.0\.1:\d+", server.stdout.readline())
-            if address is None:
-                sys.exit("postern dev printed no address")
-            with closing(http.client.HTTPConnection(address[0], timeout=60)) as connection:
-                yield Client(connection, token.strip())
-        finally:
-            server.terminate()
-    if server.returncode != 0:
-        sys.exit(f"postern dev ended with status {server.returncode}")
 
 
 def stored_bytes(folder: Path) -> int:
@@ -148,12 +95,7 @@ def measure(binary: Path, folder: Path) -> tuple[int, int, dict[str, list[float]
 
 
 def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("binary", nargs="?", type=Path, default=Path("target/release/postern"))
-    binary: Path = parser.parse_args().binary.resolve()
-    if not binary.is_file():
-        parser.error(f"there is no {binary}; run `cargo build --release`")
-
+    binary = binary_from_arguments(__doc__)
     with tempfile.TemporaryDirectory(prefix="postern-bench-") as folder:
         before, after, times = measure(binary, Path(folder))
 

@@ -7,7 +7,7 @@ use uuid::Uuid;
 
 use crate::{
     clock::Time,
-    error::{Error, Result},
+    error::{Code, Error, Result},
     secrets::fingerprint,
     storage::{Tx, rows},
 };
@@ -34,7 +34,20 @@ impl Allowance {
             Entity::find().filter(Column::Digest.eq(&digest)).filter(Column::UsedAt.gt(at - HOUR));
         let near = near.filter(Column::UsedAt.lt(at + HOUR)).all(&tx.db).await?;
         let amount = i32::try_from(amount).unwrap_or(i32::MAX);
-        if near.iter().map(|usage| i64::from(usage.amount)).sum::<i64>() + i64::from(amount)
+        if i64::from(amount) > i64::from(self.per_hour) {
+            return Err(Code::TooLarge
+                .because(format!("At most {} {} are allowed.", self.per_hour, self.what))
+                .into());
+        }
+        // The fullest hour that holds `at` starts at an earlier booking, or at `at` itself.
+        let booked_from = |start: Time| {
+            near.iter()
+                .filter(|usage| (start..start + HOUR).contains(&usage.used_at))
+                .map(|usage| i64::from(usage.amount))
+                .sum()
+        };
+        let starts = near.iter().map(|usage| usage.used_at).filter(|start| *start < at);
+        if starts.map(booked_from).fold(booked_from(at), i64::max) + i64::from(amount)
             > i64::from(self.per_hour)
         {
             let oldest = near.iter().map(|usage| usage.used_at).min().unwrap_or(at);

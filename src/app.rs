@@ -9,8 +9,9 @@ use crate::{
     auth::{DevSigner, RateLimit, Verifier},
     clock::Clock,
     keycloak::AdminApi,
-    mail::{Connector, Relay, address},
+    mail::{Connector, Relay, address, discovery::Discovery},
     notifications::Postman,
+    oauth::{Providers, TokenCache},
     secrets::Keyring,
     settings::Settings,
     storage::{Db, signals::Signals},
@@ -38,6 +39,9 @@ pub struct Services {
     pub domain: String,
     /// Reaches the mail servers that users name.
     pub connector: Connector,
+    pub discovery: Discovery,
+    pub oauth: Providers,
+    pub token_cache: TokenCache,
     pub postman: Postman,
     pub request_limit: RateLimit,
     pub check_limit: RateLimit,
@@ -66,11 +70,15 @@ impl App {
             Some(dev) => Some(Relay::folder(dev.mail_dir.clone())),
             None => Relay::from_settings(&settings.mail, &connector)?,
         };
+        let http = tls::http_client(tls::client_config(settings.mail.ca_file.as_deref())?)?;
         let db = Db::new(&settings)?;
         let services = Services {
             postman: Postman::new(&settings, relay)?,
             keycloak: AdminApi::new(&settings.keycloak)?,
-            http: tls::http_client(tls::client_config(settings.mail.ca_file.as_deref())?)?,
+            discovery: Discovery::new(&settings)?,
+            oauth: Providers::new(&settings, &http)?,
+            token_cache: TokenCache::new(&settings.redis)?,
+            http,
             signals: Signals::new(&db),
             request_limit: RateLimit::per_second("requests", settings.limits.requests_per_second),
             check_limit: RateLimit::per_minute(

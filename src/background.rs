@@ -75,6 +75,9 @@ impl Workers {
         self.start(JobKind::Provision, 2, users::provision);
         self.start(JobKind::CleanUp, 1, users::clean_up);
         self.start_timer(JobKind::Sweep, Duration::from_hours(1), sweep);
+        if !app.settings.mail.check_interval.is_zero() {
+            self.start(JobKind::CheckIdentity, 8, crate::identities::check_on_timer);
+        }
         if app.keycloak.is_none() {
             return;
         }

@@ -17,11 +17,13 @@ pub mod drafts;
 pub mod history;
 pub mod identities;
 pub mod notifications;
+pub mod rekey;
 pub mod users;
 
 // Outside systems
 pub mod keycloak;
 pub mod mail;
+pub mod oauth;
 pub mod provisioning;
 
 // What they all stand on

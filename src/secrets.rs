@@ -38,6 +38,11 @@ impl Keyring {
         Ok(Self { keys: keys.collect::<anyhow::Result<_>>()? })
     }
 
+    /// Of the key that seals, and then of the others.
+    pub fn ids(&self) -> impl Iterator<Item = Vec<u8>> {
+        self.keys.iter().map(|(id, _)| id.to_vec())
+    }
+
     pub fn seal(&self, secret: &SecretString, context: &str) -> Result<Vec<u8>> {
         let (id, cipher) = &self.keys[0];
         let nonce = XNonce::generate();

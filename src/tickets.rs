@@ -61,9 +61,10 @@ pub async fn redeem<T>(
         .filter(Column::HeldUntil.lt(now));
     let ticket = free.exec_with_returning(app.db.writer()).await?.pop().ok_or(unknown)?;
     let result = work(ticket).await;
-    match result {
-        Ok(_) => drop(Entity::delete_by_id(&digest).exec(app.db.writer()).await?),
-        Err(_) => drop(hold(Time::UNIX_EPOCH).exec(app.db.writer()).await?),
+    if result.is_ok() {
+        Entity::delete_by_id(&digest).exec(app.db.writer()).await?;
+    } else {
+        hold(Time::UNIX_EPOCH).exec(app.db.writer()).await?;
     }
     result
 }

@@ -11,8 +11,12 @@ use tokio_rustls::rustls::{
 
 /// Trusts the system's authorities, and those in `ca_file`.
 pub fn client_config(ca_file: Option<&Path>) -> anyhow::Result<ClientConfig> {
-    let mut roots = RootCertStore::empty();
-    roots.add_parsable_certificates(rustls_native_certs::load_native_certs().certs);
+    static SYSTEM: std::sync::LazyLock<RootCertStore> = std::sync::LazyLock::new(|| {
+        let mut roots = RootCertStore::empty();
+        roots.add_parsable_certificates(rustls_native_certs::load_native_certs().certs);
+        roots
+    });
+    let mut roots = SYSTEM.clone();
     if let Some(path) = ca_file {
         let pem = crate::settings::read_text(path)?;
         let (added, _) = roots

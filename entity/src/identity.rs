@@ -30,6 +30,7 @@ pub struct Model {
     /// Rises whenever a secret is replaced. It is all that history shows of secrets.
     pub credentials_version: i32,
     pub auth_method: AuthMethod,
+    pub oauth_provider: Option<String>,
     pub sent_copy: SentCopy,
     pub last_check: Option<DateTimeUtc>,
     pub checks: Checks,
@@ -57,12 +58,14 @@ pub struct ServerCheck {
     pub protocol: Protocol,
     pub outcome: CheckOutcome,
     pub message: Option<String>,
+    /// The fault is the operator's, so the user is not alarmed.
+    pub is_ours: bool,
 }
 
 text_enum!(Protocol { Imap = "IMAP", Smtp = "SMTP", });
 text_enum!(IdentityType { Local = "LOCAL", Remote = "REMOTE", });
 text_enum!(IdentityStatus { Active = "ACTIVE", Inactive = "INACTIVE", Deleted = "DELETED", });
-text_enum!(AuthMethod { None = "NONE", Password = "PASSWORD", });
+text_enum!(AuthMethod { None = "NONE", Password = "PASSWORD", Oauth = "OAUTH", });
 text_enum!(Security { Tls = "TLS", Starttls = "STARTTLS", None = "NONE", });
 text_enum!(SentCopy { Auto = "AUTO", Always = "ALWAYS", Never = "NEVER", });
 text_enum!(CheckOutcome {

@@ -40,6 +40,8 @@ text_enum!(JobKind {
     AccountRequest = "ACCOUNT_REQUEST",
     /// Remove from Keycloak a user whose creation broke off.
     UndoCreation = "UNDO_CREATION",
+    /// Try an identity's servers.
+    CheckIdentity = "CHECK_IDENTITY",
     FollowEvents = "FOLLOW_EVENTS",
     SyncUsers = "SYNC_USERS",
 });

@@ -53,6 +53,7 @@ pub mod change;
 pub mod delivery;
 pub mod draft;
 pub mod ended_session;
+pub mod grant;
 pub mod identity;
 pub mod job;
 pub mod marker;

@@ -19,4 +19,4 @@ pub struct Model {
 
 plain_table!();
 
-text_enum!(Purpose { Signup = "SIGNUP", Reset = "RESET", });
+text_enum!(Purpose { Signup = "SIGNUP", Reset = "RESET", Oauth = "OAUTH", });

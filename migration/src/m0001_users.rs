@@ -25,6 +25,7 @@ impl MigrationTrait for Migration {
             )
             .await?;
         manager.create_index(index("identities", &["identifier_key"])).await?;
+        manager.create_table(grants(manager)).await?;
         manager.create_table(revisions(manager)).await?;
         manager.create_table(changes(manager)).await
     }
@@ -74,6 +75,7 @@ fn identities(manager: &SchemaManager<'_>) -> TableCreateStatement {
         .col(column::blob_null("smtp_password"))
         .col(column::integer("credentials_version"))
         .col(column::text("auth_method"))
+        .col(column::text_null("oauth_provider"))
         .col(column::text("sent_copy"))
         .col(column::timestamp_with_time_zone_null("last_check"))
         .col(column::json_binary("checks"))
@@ -81,6 +83,17 @@ fn identities(manager: &SchemaManager<'_>) -> TableCreateStatement {
         .col(column::timestamp_with_time_zone("created_at"))
         .col(column::timestamp_with_time_zone("updated_at"))
         .primary_key(&mut key(&["user_id", "id"]))
+        .take()
+}
+
+fn grants(manager: &SchemaManager<'_>) -> TableCreateStatement {
+    owned_table("grants")
+        .col(sorted_text(manager, "user_id"))
+        .col(column::uuid("identity_id"))
+        .col(column::integer("version"))
+        .col(column::blob("refresh_token"))
+        .col(column::timestamp_with_time_zone("held_until"))
+        .primary_key(&mut key(&["user_id", "identity_id"]))
         .take()
 }
 

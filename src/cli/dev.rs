@@ -32,6 +32,8 @@ pub async fn run(args: &Args, mut settings: Settings) -> Result<(), Exit> {
     settings.database.url = args.data_dir.database_url().into();
     settings.keycloak = Keycloak { roles: settings.keycloak.roles, ..Keycloak::default() };
     settings.mail.domain.get_or_insert_with(|| "example.org".to_owned());
+    // The sample account's servers are made up.
+    settings.mail.check_interval = std::time::Duration::ZERO;
     settings.graphiql.enabled = true;
     settings.graphiql.assets_dir = settings.graphiql.assets_dir.or_else(checkouts_editor);
 

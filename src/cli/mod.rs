@@ -105,7 +105,7 @@ async fn dispatch(cli: Cli) -> Result<(), Exit> {
         Command::SyncUsers(args) => sync_users::run(&args, settings()?).await,
         Command::Sender(args) => sender::run(&args, &settings()?).await,
         Command::Templates(command) => templates::run(&command, settings()?),
-        Command::Keys(command) => keys::run(&command),
+        Command::Keys(command) => keys::run(&command, settings).await,
     }
 }
 

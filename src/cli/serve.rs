@@ -11,6 +11,7 @@ pub(super) async fn run(mut settings: Settings) -> Result<(), Exit> {
     let app = App::new(settings, Clock::default(), None).map_err(Exit::Usage)?;
     let node = Node::new(&app, listener).map_err(Exit::Usage)?;
     app.db.migrate().await?;
+    super::keys::refuse_unreadable(crate::rekey::count_orphans(&app).await?)?;
     stop_on_signal(&app.stopping);
     Ok(node.run().await?)
 }

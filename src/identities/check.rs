@@ -1,14 +1,23 @@
-//! Signing in to an identity's servers, to see whether that works.
+//! Signing in to an identity's servers to see whether that works: on request, and daily.
 
-use entity::identity::{CheckOutcome, Checks, Model as Identity, Protocol, ServerCheck};
+use entity::{
+    identity::{CheckOutcome, Checks, IdentityStatus, Model as Identity, Protocol, ServerCheck},
+    job::{JobKind, Model as Job},
+    user,
+};
+use sea_orm::EntityTrait;
 
-use super::{find_live, open_imap, open_smtp, servers};
+use super::{find, find_live, open_imap, open_smtp, servers};
 use crate::{
     app::App,
     auth::Owner,
+    clock::span,
     error::{Code, Result},
-    history,
+    history::{self, Versioned},
+    jobs,
+    mail::Failure,
     notifications::{self, Event},
+    storage::Tx,
 };
 
 /// Tries the servers now and records how that went.
@@ -18,45 +27,111 @@ pub async fn check(owner: &Owner, id: &str) -> Result<Identity> {
         return Ok(tried);
     }
     owner.app.check_limit.take(owner.id())?;
-    let checks = try_servers(&owner.app, &tried).await?;
+    let checks = try_servers(&owner.app, &tried, &[]).await?;
+    Ok(record(&owner.app, &tried, checks)
+        .await?
+        .ok_or_else(|| Code::Conflict.at("id", "The identity was changed during the check."))?)
+}
 
-    let (mut tx, user) = owner.begin().await?;
-    let stored = find_live(&tx.db, owner.id(), id).await?;
-    if stored.credentials_version != tried.credentials_version {
-        return Err(Code::Conflict
-            .at("id", "The identity's servers were changed during the check.")
-            .into());
+/// The first check comes at a random point of the interval, which spreads them all over it.
+pub(super) async fn schedule(tx: &mut Tx, identity: &Identity) -> Result<()> {
+    let interval = tx.app.settings.mail.check_interval;
+    let due_at = tx.now + span(interval.mul_f64(0.05 + 0.95 * fastrand::f64()));
+    jobs::enqueue(tx, JobKind::CheckIdentity, Some(&identity.user_id), &[identity.id], due_at).await
+}
+
+pub async fn check_on_timer(app: App, job: Job) -> Result<()> {
+    let (db, user_id) = (app.db.reader(), job.user_id.as_deref().unwrap_or_default());
+    let Some(identity) = find(db, user_id, &job.subject_id.to_string())
+        .await?
+        .filter(|identity| !identity.is_deleted())
+    else {
+        return jobs::finish(app.db.writer(), [job.id]).await;
+    };
+    // A provider locks an account that keeps getting its password wrong. Only the user can end this.
+    let is_refused = |check: &&ServerCheck| match check.outcome {
+        CheckOutcome::LoginRefused => identity.oauth_provider.is_none(),
+        outcome => outcome == CheckOutcome::NeedsSignIn,
+    };
+    let standing: Vec<ServerCheck> = identity.checks.0.iter().filter(is_refused).cloned().collect();
+    let is_enabled =
+        user::Entity::find_by_id(user_id).one(db).await?.is_some_and(|user| user.enabled);
+    if is_enabled
+        && identity.status == IdentityStatus::Active
+        && standing.len() < protocols(&identity).count()
+    {
+        record(&app, &identity, try_servers(&app, &identity, &standing).await?).await?;
     }
-    if let (None, Some(failure)) = (first_failure(&stored.checks.0), first_failure(&checks)) {
+    jobs::repeat_in(&app, &job, span(app.settings.mail.check_interval)).await
+}
+
+/// An ended grant holds for every server, and is worth recording whoever came upon it.
+pub(super) async fn note_if_signed_out(
+    app: &App,
+    identity: &Identity,
+    failure: &Failure,
+) -> Result<()> {
+    if failure.outcome == CheckOutcome::NeedsSignIn {
+        record(
+            app,
+            identity,
+            protocols(identity).map(|protocol| result_of(protocol, Err(failure.clone()))).collect(),
+        )
+        .await?;
+    }
+    Ok(())
+}
+
+/// Tells the user when a server starts to fail. None if what was tried is no longer what is stored.
+async fn record(app: &App, tried: &Identity, checks: Vec<ServerCheck>) -> Result<Option<Identity>> {
+    let mut tx = Tx::begin(app).await?;
+    let Some(user) = tx.lock_user(&tried.user_id).await? else { return Ok(None) };
+    let stored = find(&tx.db, &user.id, &tried.id.to_string()).await?;
+    let Some(stored) = stored.filter(|stored| {
+        !stored.is_deleted() && stored.credentials_version == tried.credentials_version
+    }) else {
+        return Ok(None);
+    };
+
+    let is_failing = |check: &&ServerCheck| check.outcome != CheckOutcome::Ok && !check.is_ours;
+    let is_news = |check: &&ServerCheck| {
+        !stored.checks.0.iter().filter(is_failing).any(|old| old.protocol == check.protocol)
+    };
+    if let Some(failure) = checks.iter().filter(is_failing).find(is_news) {
         notifications::notify(&mut tx, &user, Event::IdentityNeedsAttention(&stored, failure))
             .await?;
     }
     let checked = Identity { last_check: Some(tx.now), checks: Checks(checks), ..stored.clone() };
     let checked = history::save(&mut tx, Some(&stored), checked).await?;
     tx.commit().await?;
-    Ok(checked)
+    Ok(Some(checked))
 }
 
-fn first_failure(checks: &[ServerCheck]) -> Option<&ServerCheck> {
-    checks.iter().find(|check| check.outcome != CheckOutcome::Ok)
+fn protocols(identity: &Identity) -> impl Iterator<Item = Protocol> {
+    [Protocol::Imap, Protocol::Smtp]
+        .into_iter()
+        .filter(|protocol| servers::server(identity, *protocol).is_some())
 }
 
-/// One entry a server, IMAP first.
-pub(super) async fn try_servers(app: &App, identity: &Identity) -> Result<Vec<ServerCheck>> {
-    let (imap, smtp) = tokio::try_join!(
-        try_server(app, identity, Protocol::Imap),
-        try_server(app, identity, Protocol::Smtp)
-    )?;
-    Ok(imap.into_iter().chain(smtp).collect())
+/// One entry a server, IMAP first. A server that has an entry in `standing` keeps it, untried.
+pub(super) async fn try_servers(
+    app: &App,
+    identity: &Identity,
+    standing: &[ServerCheck],
+) -> Result<Vec<ServerCheck>> {
+    let tries: Vec<_> =
+        protocols(identity).map(|protocol| try_server(app, identity, protocol, standing)).collect();
+    futures_util::future::try_join_all(tries).await
 }
 
 async fn try_server(
     app: &App,
     identity: &Identity,
     protocol: Protocol,
-) -> Result<Option<ServerCheck>> {
-    let visit = match (protocol, servers::server(identity, protocol)) {
-        (_, None) => return Ok(None),
+    standing: &[ServerCheck],
+) -> Result<ServerCheck> {
+    let visit = match (protocol, standing.iter().find(|check| check.protocol == protocol)) {
+        (_, Some(check)) => return Ok(check.clone()),
         (Protocol::Imap, _) => {
             open_imap(app, identity).await?.map(|session| tokio::spawn(session.close()))
         }
@@ -64,10 +139,16 @@ async fn try_server(
             open_smtp(app, identity).await?.map(|session| tokio::spawn(session.close()))
         }
     };
-    Ok(Some(match visit.map(drop) {
-        Ok(()) => ServerCheck { protocol, outcome: CheckOutcome::Ok, message: None },
-        Err(failure) => {
-            ServerCheck { protocol, outcome: failure.outcome, message: Some(failure.message) }
+    Ok(result_of(protocol, visit.map(drop)))
+}
+
+pub(super) fn result_of(protocol: Protocol, result: Result<(), Failure>) -> ServerCheck {
+    match result {
+        Ok(()) => {
+            ServerCheck { protocol, outcome: CheckOutcome::Ok, message: None, is_ours: false }
         }
-    }))
+        Err(Failure { outcome, message, is_ours, .. }) => {
+            ServerCheck { protocol, outcome, message: Some(message), is_ours }
+        }
+    }
 }

@@ -12,19 +12,26 @@ use sea_orm::{ColumnTrait, ConnectionTrait, EntityTrait, QueryFilter, QueryOrder
 use serde_json::json;
 use uuid::Uuid;
 
+mod authorize;
 mod check;
 mod connect;
 mod details;
+mod grant;
 mod lifecycle;
 mod save;
 mod servers;
+mod suggest;
 
-pub use check::check;
+pub use authorize::{begin, complete};
+pub use check::{check, check_on_timer};
 pub(crate) use connect::{open_imap, open_smtp};
 pub use details::Details;
+pub(crate) use grant::context as grant_context;
 pub use lifecycle::{delete, set_default};
 pub use save::{Attempt, Changes, NewIdentity, create, update, upsert};
 pub use servers::ServerInput;
+pub(crate) use servers::context as password_context;
+pub use suggest::{Suggestion, suggest};
 
 use crate::{
     auth::{Owner, Viewer},
@@ -133,6 +140,7 @@ fn blank(user_id: &str, id: Uuid, address: &Address, protocol: Protocol, now: Ti
         smtp_password: None,
         credentials_version: 0,
         auth_method: AuthMethod::Password,
+        oauth_provider: None,
         sent_copy: SentCopy::Auto,
         last_check: None,
         checks: Checks::default(),
@@ -194,6 +202,7 @@ impl Versioned for Identity {
             "imap": self.imap,
             "smtp": self.smtp,
             "authMethod": self.auth_method,
+            "oauthProvider": self.oauth_provider,
             "credentialsVersion": self.credentials_version,
             "sentCopy": self.sent_copy,
             "createdAt": clock::format(self.created_at),

@@ -14,6 +14,7 @@ use crate::{
     history,
     mail::address::Address,
     notifications::{self, Event},
+    storage::Tx,
 };
 
 pub struct NewIdentity {
@@ -105,12 +106,23 @@ async fn add(
     }
 
     let (mut tx, user) = owner.begin().await?;
+    let identity = insert(&mut tx, owner, &user, identity).await?;
+    tx.commit().await?;
+    Ok(identity)
+}
+
+pub(super) async fn insert(
+    tx: &mut Tx,
+    owner: &Owner,
+    user: &entity::user::Model,
+    identity: Identity,
+) -> Result<Identity> {
     has_room(owner, &identity, &all_live(&tx.db, owner.id()).await?)?;
     let created_at = tx.now;
-    let identity = history::save(&mut tx, None, Identity { created_at, ..identity }).await?;
-    notifications::notify(&mut tx, &user, Event::IdentityAdded(&identity)).await?;
+    let identity = history::save(tx, None, Identity { created_at, ..identity }).await?;
+    super::check::schedule(tx, &identity).await?;
+    notifications::notify(tx, user, Event::IdentityAdded(&identity)).await?;
     tx.enforce_quota(owner.id())?;
-    tx.commit().await?;
     Ok(identity)
 }
 
@@ -198,6 +210,9 @@ fn set_servers(owner: &Owner, identity: &mut Identity, changes: &Changes) -> Res
     for (protocol, given) in [(Protocol::Imap, &changes.imap), (Protocol::Smtp, &changes.smtp)] {
         let Some(given) = given else { continue };
         let refusal = match (given, identity.kind, identity.protocol) {
+            _ if identity.oauth_provider.is_some() => {
+                Some("An OAuth identity's servers come from its provider.")
+            }
             (Some(_), IdentityType::Local, _) => Some("The local identity has no servers to set."),
             (Some(_), _, Protocol::Smtp) if protocol == Protocol::Imap => {
                 Some("An SMTP identity has no IMAP server.")
@@ -241,7 +256,7 @@ async fn verify(
     checks: &mut Vec<ServerCheck>,
 ) -> Result<()> {
     owner.app.check_limit.take(owner.id())?;
-    *checks = try_servers(&owner.app, identity).await?;
+    *checks = try_servers(&owner.app, identity, &[]).await?;
     let failures = checks.iter().filter(|check| check.outcome != CheckOutcome::Ok);
     let errors: Vec<UserError> = failures
         .map(|check| {

@@ -46,20 +46,19 @@ pub(super) fn stored_password(
         Protocol::Imap => &identity.imap_password,
         Protocol::Smtp => &identity.smtp_password,
     };
-    let both = sealed.as_ref().zip(server(identity, protocol));
-    both.map(|(sealed, server)| app.keyring.open(sealed, &context(identity, protocol, server)))
-        .transpose()
+    sealed.as_ref().map(|sealed| app.keyring.open(sealed, &context(identity, protocol))).transpose()
 }
 
 /// A password is sealed to its server as well as its row, so it cannot be opened for another.
-fn context(identity: &Identity, protocol: Protocol, server: &Server) -> String {
-    let (user, id) = (&identity.user_id, identity.id);
+pub(crate) fn context(identity: &Identity, protocol: Protocol) -> String {
+    let place = server(identity, protocol)
+        .map(|server| format!("{}\n{}\n{}", server.host, server.port, server.security.name()));
     format!(
-        "password\n{user}\n{id}\n{}\n{}\n{}\n{}",
+        "password\n{}\n{}\n{}\n{}",
+        identity.user_id,
+        identity.id,
         protocol.name(),
-        server.host,
-        server.port,
-        server.security.name()
+        place.unwrap_or_default()
     )
 }
 
@@ -113,7 +112,8 @@ pub(super) fn set(
     if same_password && stored.as_ref() == Some(&server) {
         return Ok(false);
     }
-    let sealed = app.keyring.seal(password, &context(identity, protocol, &server))?;
+    put(identity, protocol, Some(server.clone()), None);
+    let sealed = app.keyring.seal(password, &context(identity, protocol))?;
     put(identity, protocol, Some(server), Some(sealed));
     Ok(true)
 }

@@ -1,7 +1,7 @@
 //! Keycloak's Admin API: users, their roles and their sessions.
 
 use anyhow::{Context, anyhow};
-use percent_encoding::{NON_ALPHANUMERIC, utf8_percent_encode};
+use percent_encoding::utf8_percent_encode;
 use reqwest::{Method, RequestBuilder, Response, StatusCode, header};
 use secrecy::{ExposeSecret, SecretString};
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
@@ -211,7 +211,7 @@ impl Fields {
 /// An id that is only dots would be read as a step up the path, so it is made one that names nobody.
 fn user_path(id: &str, below: &str) -> String {
     let id = if id.trim_matches('.').is_empty() { "-" } else { id };
-    format!("/users/{}{below}", utf8_percent_encode(id, NON_ALPHANUMERIC))
+    format!("/users/{}{below}", utf8_percent_encode(id, super::PATH_SEGMENT))
 }
 
 fn credential(password: &SecretString) -> Value {

@@ -19,6 +19,10 @@ use crate::{
     tls,
 };
 
+/// Keycloak refuses a path in which more is escaped than has to be.
+const PATH_SEGMENT: &percent_encoding::AsciiSet =
+    &percent_encoding::NON_ALPHANUMERIC.remove(b'-').remove(b'.').remove(b'_').remove(b'~');
+
 /// One realm, and the way to it.
 #[derive(Clone)]
 pub struct Realm {

@@ -14,7 +14,7 @@ use secrecy::ExposeSecret;
 use super::{
     Connector, Credential, Failure,
     connector::{Stream, lost},
-    sasl_plain,
+    last_word, sasl_oauthbearer, sasl_plain, sasl_xoauth2,
 };
 
 /// The response codes (RFC 5530) with which a server says that the fault is not the user's.
@@ -50,8 +50,7 @@ impl Session {
             connector.within("STARTTLS", request).await?;
             client = Client::new(connector.secure(&server.host, client.into_inner()).await?);
         }
-        let imap =
-            connector.within("the sign-in", sign_in(client, &server.username, credential)).await?;
+        let imap = connector.within("the sign-in", sign_in(client, server, credential)).await?;
         Ok(Self { connector: connector.clone(), imap })
     }
 
@@ -112,17 +111,31 @@ async fn greeting(client: &mut Client<Stream>) -> Result<(), Failure> {
 
 async fn sign_in(
     client: Client<Stream>,
-    username: &str,
+    server: &Server,
     credential: &Credential,
 ) -> Result<async_imap::Session<Stream>, Failure> {
-    let Credential::Password(password) = credential;
-    // PLAIN carries any password. LOGIN, which carries only ASCII, is for servers without it: they
-    // refuse before they prompt, so a wrong password is never tried twice.
-    let mut answer = Once(Some(sasl_plain(username, password)));
-    let result = match client.authenticate("PLAIN", &mut answer).await {
-        Err((Error::No(_) | Error::Bad(_), client)) if answer.0.is_some() => {
-            client.login(username, password.expose_secret()).await
-        }
+    let username = &server.username;
+    let (mechanism, response) = match credential {
+        Credential::Password(password) => ("PLAIN", sasl_plain(username, password)),
+        Credential::Bearer(token) => ("XOAUTH2", sasl_xoauth2(username, token)),
+    };
+    // A server that lacks a mechanism refuses before it prompts, so a wrong secret is never tried twice.
+    let mut answer = Once(Some(response), mechanism);
+    let result = match client.authenticate(mechanism, &mut answer).await {
+        Err((Error::No(_) | Error::Bad(_), client)) if answer.0.is_some() => match credential {
+            // Second choice, as it carries only ASCII.
+            Credential::Password(password) => {
+                client.login(username, password.expose_secret()).await
+            }
+            Credential::Bearer(token) => {
+                client
+                    .authenticate(
+                        "OAUTHBEARER",
+                        &mut Once(Some(sasl_oauthbearer(server, token)), "OAUTHBEARER"),
+                    )
+                    .await
+            }
+        },
         other => other,
     };
     result.map_err(|(error, _)| match &error {
@@ -146,14 +159,14 @@ async fn sign_in(
     })
 }
 
-/// Answers the first prompt. Any later one gets an empty line, which makes the server conclude.
-struct Once(Option<String>);
+/// Answers the first prompt of a mechanism. Any later one is answered so that the server concludes.
+struct Once(Option<String>, &'static str);
 
 impl Authenticator for &mut Once {
     type Response = String;
 
     fn process(&mut self, _challenge: &[u8]) -> String {
-        self.0.take().unwrap_or_default()
+        self.0.take().unwrap_or_else(|| last_word(self.1).to_owned())
     }
 }
 

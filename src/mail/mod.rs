@@ -6,6 +6,7 @@ use secrecy::{ExposeSecret, SecretString};
 pub mod address;
 mod compose;
 mod connector;
+pub mod discovery;
 pub mod guard;
 mod headers;
 pub mod html;
@@ -15,7 +16,7 @@ pub mod smtp;
 
 pub use compose::{File, Message, xml_document};
 pub use connector::Connector;
-pub use relay::{Channel, Relay};
+pub use relay::{Channel, Relay, parse_url};
 
 use crate::input;
 
@@ -26,11 +27,18 @@ pub struct Failure {
     pub message: String,
     /// The server said that trying again will not help.
     pub is_permanent: bool,
+    /// The fault is the operator's.
+    pub is_ours: bool,
 }
 
 impl Failure {
     pub fn new(outcome: CheckOutcome, message: impl AsRef<str>) -> Self {
-        Self { outcome, message: input::tidy(message.as_ref()), is_permanent: false }
+        Self {
+            outcome,
+            message: input::tidy(message.as_ref()),
+            is_permanent: false,
+            is_ours: false,
+        }
     }
 
     #[must_use]
@@ -63,16 +71,38 @@ impl Failure {
 #[derive(Clone)]
 pub enum Credential {
     Password(SecretString),
+    /// An OAuth access token.
+    Bearer(SecretString),
 }
 
 impl Credential {
     /// A server's answer to a sign-in, less the secret if it repeats it: answers are stored and shown.
     fn hidden_in(&self, answer: &str) -> String {
-        let Self::Password(secret) = self;
+        let (Self::Password(secret) | Self::Bearer(secret)) = self;
         answer.replace(secret.expose_secret(), "…")
     }
 }
 
 fn sasl_plain(username: &str, password: &SecretString) -> String {
     format!("\0{username}\0{}", password.expose_secret())
+}
+
+fn sasl_xoauth2(username: &str, token: &SecretString) -> String {
+    format!("user={username}\x01auth=Bearer {}\x01\x01", token.expose_secret())
+}
+
+/// RFC 7628.
+fn sasl_oauthbearer(server: &entity::identity::Server, token: &SecretString) -> String {
+    let name = server.username.replace('=', "=3D").replace(',', "=2C");
+    format!(
+        "n,a={name},\x01host={}\x01port={}\x01auth=Bearer {}\x01\x01",
+        server.host,
+        server.port,
+        token.expose_secret()
+    )
+}
+
+/// What a client says to the challenge in which a server explains its refusal of a token.
+fn last_word(mechanism: &str) -> &'static str {
+    if mechanism == "OAUTHBEARER" { "\x01" } else { "" }
 }

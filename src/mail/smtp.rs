@@ -4,14 +4,17 @@ use base64::{Engine, prelude::BASE64_STANDARD};
 use entity::identity::{CheckOutcome, Security, Server};
 use mail_send::SmtpClient;
 use secrecy::ExposeSecret;
-use smtp_proto::{AUTH_LOGIN, AUTH_PLAIN, EXT_SMTP_UTF8, EXT_START_TLS, EhloResponse, Response};
+use smtp_proto::{
+    AUTH_LOGIN, AUTH_OAUTHBEARER, AUTH_PLAIN, AUTH_XOAUTH2, EXT_SMTP_UTF8, EXT_START_TLS,
+    EhloResponse, Response,
+};
 use tokio::io::AsyncWriteExt;
 
 use super::{
     Connector, Credential, Failure,
     address::Address,
     connector::{Stream, lost},
-    sasl_plain,
+    last_word, sasl_oauthbearer, sasl_plain, sasl_xoauth2,
 };
 
 type Reply = Response<String>;
@@ -72,13 +75,19 @@ impl Session {
             Credential::Password(password) if offered(AUTH_LOGIN) => {
                 ("LOGIN", vec![username.clone(), password.expose_secret().to_owned()])
             }
+            Credential::Bearer(token) if offered(AUTH_XOAUTH2) => {
+                ("XOAUTH2", vec![sasl_xoauth2(username, token)])
+            }
+            Credential::Bearer(token) if offered(AUTH_OAUTHBEARER) => {
+                ("OAUTHBEARER", vec![sasl_oauthbearer(server, token)])
+            }
             _ if server.security == Security::None && self.offers.has_capability(EXT_START_TLS) => {
                 return Err(Failure::new(
                     CheckOutcome::WrongSecurity,
                     "The server offers no sign-in without TLS.",
                 ));
             }
-            Credential::Password(_) => {
+            _ => {
                 return Err(Failure::new(
                     CheckOutcome::LoginRefused,
                     "The server does not offer this kind of sign-in.",
@@ -86,8 +95,8 @@ impl Session {
             }
         };
         let mut reply = self.command(&format!("AUTH {mechanism}")).await?;
-        // The empty line answers a last challenge, in which some servers explain a refusal.
-        for answer in answers.iter().map(String::as_str).chain([""]) {
+
+        for answer in answers.iter().map(String::as_str).chain([last_word(mechanism)]) {
             if reply.code == 334 {
                 reply = self.command(&BASE64_STANDARD.encode(answer)).await?;
             }

@@ -109,6 +109,9 @@ fn check(new: &NewNotification) -> Result<(), UserError> {
         ("input.idempotencyKey", &new.idempotency_key),
     ] {
         input::line(field, text.as_deref().unwrap_or_default())?;
+        if text.as_deref() == Some("") {
+            return Err(Code::Invalid.at(field, "This cannot be empty. Leave it out instead."));
+        }
     }
     if let Some(data) = &new.data {
         if !data.is_object() {

@@ -24,7 +24,7 @@ pub use leases::{Lease, Outcome, Report};
 pub use outbox::{OutboxFilter, Stats, cancel, claim, count_outbox, outbox, report, retry, stats};
 pub use postman::Postman;
 pub use queue::announce;
-pub(crate) use queue::{Queued, notify, prune_expired};
+pub(crate) use queue::{Queued, link_context, notify, prune_expired};
 pub use remote::RemoteSender;
 pub use samples::previews;
 pub use sender::built_in_sender;

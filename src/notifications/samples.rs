@@ -38,17 +38,27 @@ pub(super) fn previews_of(templates: &Templates) -> anyhow::Result<Vec<(String, 
     let mut mails = Vec::new();
     for (name, (kind, custom)) in templates.names().filter_map(|name| Some((name, for_file(name)?)))
     {
-        let words = templates.words(
-            kind,
-            custom,
-            &[language_of(name).to_owned()],
-            &data,
-            Time::UNIX_EPOCH,
-        )?;
+        let words =
+            templates.words(kind, custom, &[language_of(name).to_owned()], &data, Time::UNIX_EPOCH);
+        let words = match words {
+            // It may be reckoning with fields that only its notifier knows. Each use tries it with those.
+            Err(error)
+                if custom.is_some()
+                    && error.downcast_ref::<minijinja::Error>().is_some_and(lacks_a_value) =>
+            {
+                continue;
+            }
+            other => other?,
+        };
         mails.push((name.trim_end_matches(".txt").to_owned(), templates.mail(words)?));
     }
     mails.sort_by(|a, b| a.0.cmp(&b.0));
     Ok(mails)
+}
+
+fn lacks_a_value(error: &minijinja::Error) -> bool {
+    use minijinja::ErrorKind::{InvalidOperation, MissingArgument, UndefinedError};
+    matches!(error.kind(), InvalidOperation | MissingArgument | UndefinedError)
 }
 
 #[cfg(test)]

@@ -62,16 +62,30 @@ pub async fn upload(
     });
     let receive = async {
         let mut form = pin!(Multipart::new(request.headers(), bounded));
+        let mut file = None;
         while let Some(mut field) = form.try_next().await.map_err(|error| broken(&error))? {
-            if field.name() == Some("attachment") {
-                let (content, held) =
-                    read(&mut field, &room, &budget.0, app.settings.limits.slow_reader).await?;
-                let content_type =
-                    field.content_type().map(ToString::to_string).unwrap_or_default();
-                return Ok((file_name(&field), content_type, content, held));
+            // A part without a name is text, or a file input that was left empty.
+            let name = file_name(&field);
+            if field.name() != Some("attachment") || name.is_empty() {
+                continue;
             }
+            if file.is_some() {
+                return Err(Problem::invalid("Send one file a request. None was attached."));
+            }
+            let (content, held) =
+                read(&mut field, &room, &budget.0, app.settings.limits.slow_reader).await?;
+            file = Some((
+                name,
+                field.content_type().map(ToString::to_string).unwrap_or_default(),
+                content,
+                held,
+            ));
         }
-        Err(Problem::invalid("Send the file as the multipart field `attachment`."))
+        file.ok_or_else(|| {
+            Problem::invalid(
+                "Send a file, with its file name, as the multipart field `attachment`.",
+            )
+        })
     };
     let (name, content_type, content, _held) =
         timeout(UPLOAD_TIME, receive).await.map_err(|_| too_slow())??;

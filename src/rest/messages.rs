@@ -148,9 +148,12 @@ pub async fn act(
         .deliveries
         .0
         .iter()
-        .find_map(|recipient| recipient.last_error.clone())
+        .find_map(|one| Some(format!("{}: {}", one.address, one.last_error.as_ref()?)))
         .unwrap_or_default();
     match draft.status {
+        DraftStatus::Sent if !cause.is_empty() => Err(Problem::invalid(&format!(
+            "The mail was sent, but not to every recipient. {cause}"
+        ))),
         DraftStatus::Sent => Ok(HttpResponse::Ok().json(one_shown(&owner, draft).await?)),
         DraftStatus::Scheduled | DraftStatus::Sending => Err(Problem::invalid(
             format!("The mail is still queued, and will be tried again. {cause}").trim(),

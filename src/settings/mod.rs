@@ -11,12 +11,14 @@ use serde::Deserialize;
 use tracing::level_filters::LevelFilter;
 use url::Url;
 
+mod accounts;
 mod limits;
 mod load;
 mod users;
 
 pub use users::{Accounts, Keycloak, Provisioning, RoleNames, Site};
 
+pub use accounts::{Discovery, OauthProvider, Redis};
 pub use limits::{Limits, Retention};
 use load::list;
 pub use load::{load, read_text};
@@ -36,6 +38,9 @@ pub struct Settings {
     pub trusted_proxies: Vec<Network>,
     pub log: Log,
     pub accounts: Accounts,
+    pub oauth: std::collections::BTreeMap<String, OauthProvider>,
+    pub discovery: Discovery,
+    pub redis: Redis,
     pub provisioning: Provisioning,
     pub database: Database,
     pub keycloak: Keycloak,
@@ -59,6 +64,9 @@ impl Default for Settings {
             trusted_proxies: Vec::new(),
             log: Log::default(),
             accounts: Accounts::default(),
+            oauth: std::collections::BTreeMap::new(),
+            discovery: Discovery::default(),
+            redis: Redis::default(),
             provisioning: Provisioning::default(),
             database: Database::default(),
             keycloak: Keycloak::default(),
@@ -174,6 +182,9 @@ pub struct Mail {
     /// For each step of a talk with a mail server. Dovecot alone may hold a sign-in for 15 s.
     #[serde(with = "humantime_serde")]
     pub timeout: Duration,
+    /// Between two checks of a remote identity. Zero turns them off.
+    #[serde(with = "humantime_serde")]
+    pub check_interval: Duration,
 }
 
 impl Default for Mail {
@@ -186,6 +197,7 @@ impl Default for Mail {
             allow_plaintext: false,
             ca_file: None,
             timeout: Duration::from_secs(20),
+            check_interval: Duration::from_hours(24),
         }
     }
 }

@@ -51,11 +51,11 @@ pub async fn sign_in(app: &App, session: &Session) -> Result<User> {
     match user::Entity::find_by_id(&profile.id).filter(is_open).one(db).await? {
         // A token that was issued well after we saw them disabled shows that they are so no longer.
         Some(user) if !user.enabled && profile.as_of <= user.profile_at + CLOCK_SKEW => {
-            return Err(disabled());
+            Err(disabled())
         }
-        Some(user) if user.profile_at >= profile.as_of => return Ok(user),
+        Some(user) if user.profile_at >= profile.as_of => Ok(user),
         None if session.ends().one(db).await?.is_some() => {
-            return Err(Error::Unauthenticated("This session has been logged out.".into()));
+            Err(Error::Unauthenticated("This session has been logged out.".into()))
         }
         known => {
             let profile = Profile {

@@ -16,13 +16,15 @@ enum Gets {
     NotFound,
     /// The user error: the caller got past the access check, and this site has no Admin API.
     NotConfigured,
+    /// The caller got past the access check, with an argument that leads nowhere.
+    BadInput,
     /// An answer that holds nothing of the victim's.
     Own,
     /// An answer about the victim.
     Theirs,
 }
 
-use Gets::{Forbidden, NotConfigured, NotFound, Null, Own, Theirs, Unauthenticated};
+use Gets::{BadInput, Forbidden, NotConfigured, NotFound, Null, Own, Theirs, Unauthenticated};
 
 /// What is got by: no token, a stranger, an admin, and a service account without a role.
 type Rule = [Gets; 4];
@@ -58,6 +60,11 @@ const QUERIES: &[(&str, Rule)] = &[
     ("notifications { nodes { data } }", OWN_DATA),
     ("outbox(userId: \"victim\") { nodes { data } }", ADMIN),
     ("roles", [Unauthenticated, Forbidden, Own, Forbidden]),
+    ("oauthProviders", [Unauthenticated, Own, Own, Own]),
+    (
+        "mailSettings(address: \"nothing to look up\") { source }",
+        [Unauthenticated, BadInput, BadInput, Forbidden],
+    ),
     ("outboxStats { due }", [Unauthenticated, Forbidden, Own, Forbidden]),
 ];
 
@@ -115,6 +122,14 @@ const MUTATIONS: &[(&str, Rule)] = &[
     ),
     ("credentialResetRequest(email: \"new@x.example\") { $errors }", OPEN),
     ("credentialResetComplete(token: \"x\", password: \"x\") { $errors }", OPEN),
+    (
+        "oauthBegin(provider: \"none\") { $errors }",
+        [Unauthenticated, NotConfigured, NotConfigured, Forbidden],
+    ),
+    (
+        "oauthComplete(state: \"x\", code: \"x\") { $errors }",
+        [Unauthenticated, BadInput, BadInput, Forbidden],
+    ),
     ("outboxClaim { leases { data } }", SENDER),
     ("outboxReport(results: []) { $errors }", SENDER),
     ("notificationsMarkRead(ids: [$notification]) { user { id } $errors }", OWN_DATA),
@@ -188,7 +203,9 @@ async fn outcome(caller: &Client, operation: &str) -> Gets {
         "" if answer.is_null() => Null,
         "" if refused.is_empty() => Own,
         "" if refused[0].starts_with("NOT_FOUND") => NotFound,
-        "" if refused[0] == "NOT_CONFIGURED" => NotConfigured,
+        "" if refused[0].starts_with("NOT_CONFIGURED") => NotConfigured,
+        "" if refused[0].starts_with("TOKEN_INVALID") => BadInput,
+        "BAD_USER_INPUT" if reply.body["errors"][0]["path"].is_array() => BadInput,
         _ => panic!("{operation}: {reply:?}"),
     }
 }

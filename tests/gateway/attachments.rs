@@ -96,7 +96,7 @@ async fn an_upload_is_refused_as_it_passes_the_limit_and_not_at_its_end() {
     let draft = ann.new_draft(json!({})).await;
     let start = format!(
         "POST /api/v2/messages/{}/attachments HTTP/1.1\r\nHost: localhost\r\nAuthorization: Bearer {}\r\nContent-Length: 999999999\r\n\
-         Content-Type: multipart/form-data; boundary=cut\r\n\r\n--cut\r\nContent-Disposition: form-data; name=\"attachment\"\r\n\r\n{}",
+         Content-Type: multipart/form-data; boundary=cut\r\n\r\n--cut\r\nContent-Disposition: form-data; name=\"attachment\"; filename=\"a\"\r\n\r\n{}",
         text(&draft["id"]),
         ann.token.as_deref().unwrap(),
         "x".repeat(5000)
@@ -125,4 +125,15 @@ async fn files_count_against_the_users_quota() {
     assert!(
         refused.status == 413 && text(&refused.body["errors"][0]["message"]).contains("storage")
     );
+}
+
+#[tokio::test]
+async fn a_form_with_no_file_or_with_two_attaches_nothing_and_says_so() {
+    let gateway = Gateway::start().await;
+    let ann = gateway.user("ann");
+    let draft = ann.new_draft(json!({})).await;
+    let second = b"a\r\n--cut\r\nContent-Disposition: form-data; name=\"attachment\"; filename=\"b\"\r\n\r\nb";
+    assert_eq!(ann.upload(&draft, "a", "text/plain", second).await.status, 422);
+    assert_eq!(ann.upload(&draft, "", "application/octet-stream", b"").await.status, 422);
+    assert_eq!(ann.draft(&draft, "attachments { id }").await["attachments"], json!([]));
 }

@@ -336,3 +336,41 @@ async fn identities_and_checks_are_limited() {
         .await;
     assert_eq!(again.code(), "RATE_LIMITED");
 }
+
+#[tokio::test]
+async fn the_daily_check_tells_once_goes_on_after_a_hiccup_and_stops_trying_a_refused_password() {
+    let (gateway, provider) =
+        (Gateway::with(&[("mail.check_interval", "24h")]).await, Provider::start().await);
+    let ann = gateway.user("ann");
+    let identity = ann.new_identity(provider.account()).await;
+    let next_day = async || {
+        let yesterday = postern::clock::format(gateway.clock.now());
+        let idle = "SELECT count(*) FROM jobs WHERE kind = 'CHECK_IDENTITY' AND attempts = 0";
+        crate::support::eventually("the last check to end", async || {
+            (gateway.database.number(idle).await == 1).then_some(())
+        })
+        .await;
+        gateway.wait(24 * 3600);
+        let query =
+            format!("{{ identity(id: {}) {{ lastCheck checks {{ outcome }} }} }}", identity["id"]);
+        let is_new = |now: &Value| now["lastCheck"].as_str().is_some_and(|time| *time > *yesterday);
+        outcomes(
+            &crate::support::eventually("a check", async || {
+                Some(ann.get(&query).await).filter(is_new)
+            })
+            .await,
+        )
+        .join(" ")
+    };
+
+    assert_eq!(next_day().await, "OK OK");
+    provider.imap.log().fault = Some(("AUTHENTICATE", Fault::Answer("NO [UNAVAILABLE] later")));
+    assert_eq!(next_day().await, "UNREACHABLE OK");
+    provider.imap.log().fault =
+        Some(("AUTHENTICATE", Fault::Answer("NO [AUTHENTICATIONFAILED] no")));
+    for _ in 0..3 {
+        assert_eq!(next_day().await, "LOGIN_REFUSED OK");
+    }
+    assert_eq!(provider.imap.log().faults_hit, 2);
+    assert_eq!(ann.inbox().await, ["IDENTITY_NEEDS_ATTENTION", "IDENTITY_ADDED", "WELCOME"]);
+}

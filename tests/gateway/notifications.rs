@@ -7,7 +7,7 @@ async fn delivery_after(user: &Client, attempts: i32) -> Value {
     eventually("an attempt", async || {
         let query =
             "{ notifications(first: 1) { nodes { deliveries { status attempts lastError } } } }";
-        Some(user.get(query).await["nodes"][0]["deliveries"][0].take())
+        Some(user.get(query).await["nodes"][0]["deliveries"][0].clone())
             .filter(|delivery| delivery["attempts"] == attempts)
     })
     .await

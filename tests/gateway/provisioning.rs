@@ -99,7 +99,7 @@ async fn start(
 
 async fn account(user: &Client) -> Value {
     user.get("{ me { provisioning { status externalId lastError } } }").await["provisioning"][0]
-        .take()
+        .clone()
 }
 
 async fn until(user: &Client, status: &str) -> Value {

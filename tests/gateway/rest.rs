@@ -72,7 +72,11 @@ async fn a_draft_needs_exactly_one_identity_and_a_failed_send_is_422() {
             "{identities}"
         );
     }
-    for (people, cause) in [(to(&[]), "Add a recipient"), (to(&["refuse@x.example"]), "550")] {
+    for (people, cause) in [
+        (to(&[]), "Add a recipient"),
+        (to(&["refuse@x.example"]), "550"),
+        (to(&["ok@x.example", "refuse@x.example"]), "not to every recipient"),
+    ] {
         let draft = ann.new_draft(json!({ "participants": people })).await;
         let reply = call(
             &ann,

@@ -126,6 +126,7 @@ async fn of_three_recipients_one_fails_one_is_retried_alone_and_one_gets_it_once
     .await;
     assert_eq!(pluck(&first["deliveries"], "status"), ["FAILED", "PENDING", "SENT"]);
 
+    assert_eq!(refusals(&ann.on_draft("draftCancelSend", &draft, "").await), ["WRONG_STATE id"]);
     gateway.wait(5);
     let done = ann.until(&draft, "SENT").await;
     assert_eq!(
@@ -207,6 +208,8 @@ async fn the_relay_takes_so_many_recipients_an_hour() {
         format!("mutation {{ draftSend(id: {}, revision: 1) {{ __typename }} }}", second["id"]);
     assert_eq!(ann.ask(&again).await.code(), "RATE_LIMITED");
     ann.until(&first, "SENT").await;
+    let too_many = ann.new_draft(json!({ "participants": to(&["a@x.example", "b@x.example", "c@x.example", "d@x.example"]) })).await;
+    assert_eq!(refusals(&ann.send(&too_many).await), ["TOO_LARGE"]);
     gateway.wait(3601);
     assert_eq!(ann.ask(&again).await.code(), "");
 }
@@ -280,4 +283,18 @@ async fn a_server_killed_at_any_step_sends_once_or_says_unconfirmed() {
         assert_eq!(server.log().mails.len(), 1, "killed at {step}");
     }))
     .await;
+}
+
+#[tokio::test]
+async fn a_send_that_is_waiting_to_try_again_can_be_stopped_while_nobody_has_the_mail() {
+    let (gateway, ann) = start(&[]).await;
+    gateway.relay.log().fault = Some(("GREETING", Fault::HangUp));
+    let draft = ann.new_draft(json!({ "participants": to(&["bo@x.example"]) })).await;
+    ann.send(&draft).await;
+    eventually("an attempt", async || {
+        (ann.until(&draft, "SENDING").await["deliveries"][0]["attempts"] != 0).then_some(())
+    })
+    .await;
+    assert_eq!(ann.on_draft("draftCancelSend", &draft, "").await["draft"]["status"], "EDITING");
+    assert_eq!(gateway.database.number("SELECT count(*) FROM jobs WHERE kind = 'SEND'").await, 0);
 }

@@ -21,8 +21,10 @@ fn template(subject: &str, text: &str) -> String {
 
 #[tokio::test]
 async fn an_operator_adds_languages_and_templates_and_languages_fall_back() {
-    let invoice = template("Invoice {{ data.number }}", "Due {{ data.due | datetime }}.")
-        + "{% block action %}Pay{% endblock %}";
+    let invoice = template(
+        "Invoice {{ data.number }}",
+        "{{ (data.net * 1.2) | round(2) }} due {{ data.due | datetime }}.",
+    ) + "{% block action %}Pay{% endblock %}";
     let files = [
         ("pt_BR/test.txt", template("Teste", "Olá")),
         ("fr/test.txt", template("Essai", "Salut")),
@@ -41,7 +43,7 @@ async fn an_operator_adds_languages_and_templates_and_languages_fall_back() {
     assert_eq!(title(json!(["sv", "fr"])).await, "Essai");
     assert_eq!(title(json!(["sv"])).await, title(json!(["en"])).await);
 
-    let data = json!({ "number": "7\r\nBcc: x@x.example", "due": "2030-03-01T08:00:00+01:00", "link": "https://x.example/pay" });
+    let data = json!({ "number": "7\r\nBcc: x@x.example", "net": 10, "due": "2030-03-01T08:00:00+01:00", "link": "https://x.example/pay" });
     let queued = admin.enqueue(json!({ "kind": "CUSTOM", "template": "invoice", "data": data, "addresses": ["b@x.example"] })).await;
     assert!(text(&queued["notification"]["text"]).contains("März"));
     let mail = gateway.relay.mail("b@x.example", "Invoice 7 Bcc: x@x.example").await;

@@ -70,11 +70,20 @@ pub async fn send(owner: &Owner, id: &str, revision: i32, send_at: Option<Time>)
     Ok(draft)
 }
 
-/// A send starts under the same lock as this, so it is either stopped whole or not at all.
+/// A send starts, and comes to its final dot, under the same lock as this, so it is either stopped whole or not at all.
 pub async fn cancel_send(owner: &Owner, id: &str) -> Result<Draft> {
     let (mut tx, _) = owner.begin().await?;
     let stored = find_live(&tx.db, owner.id(), id).await?;
-    if matches!(stored.status, DraftStatus::Sending | DraftStatus::Sent) {
+    // Retries can go on for a day. While nobody has the mail, its author need not wait for that.
+    let was_turned_away = |one: &Recipient| {
+        one.attempts > 0
+            && !one.awaits_answer
+            && matches!(one.status, DeliveryStatus::Pending | DeliveryStatus::Failed)
+    };
+    if stored.status == DraftStatus::Sent
+        || (stored.status == DraftStatus::Sending
+            && !stored.deliveries.0.iter().all(was_turned_away))
+    {
         return Err(Code::WrongState
             .at("id", format!("It is too late: the draft is {}.", stored.status.name()))
             .into());

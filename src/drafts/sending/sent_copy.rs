@@ -21,8 +21,8 @@ const SELF_FILING: [&str; 4] =
     ["smtp.gmail.com", "smtp.googlemail.com", "smtp.office365.com", "smtp-mail.outlook.com"];
 
 pub fn is_wanted(identity: &Identity) -> bool {
-    let files_itself =
-        identity.smtp.as_ref().is_some_and(|server| SELF_FILING.contains(&server.host.as_str()));
+    let files_itself = matches!(identity.oauth_provider.as_deref(), Some("microsoft" | "google"))
+        || identity.smtp.as_ref().is_some_and(|server| SELF_FILING.contains(&server.host.as_str()));
     identity.imap.is_some()
         && (identity.sent_copy == SentCopy::Always
             || (identity.sent_copy == SentCopy::Auto && !files_itself))

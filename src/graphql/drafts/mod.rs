@@ -131,7 +131,7 @@ impl DraftMutation {
         .await
     }
 
-    /// SCHEDULED, FAILED or UNCONFIRMED back to EDITING.
+    /// SCHEDULED, FAILED or UNCONFIRMED back to EDITING. Also SENDING, while every attempt has been turned away.
     async fn draft_cancel_send(
         &self,
         ctx: &Context<'_>,

@@ -41,6 +41,8 @@ pub enum AuthMethod {
     None,
     /// With a password.
     Password,
+    /// With tokens from its `oauthProvider`.
+    Oauth,
 }
 
 /// How a connection is encrypted.

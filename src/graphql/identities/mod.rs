@@ -1,9 +1,11 @@
 use async_graphql::{Context, ID, Object, Result};
 
+mod connecting;
 mod enums;
 mod inputs;
 mod types;
 
+pub use connecting::{ConnectingMutation, ConnectingQuery};
 pub use enums::{IdentityStatus, IdentityType};
 use inputs::{IdentityCreateInput, IdentityUpdateInput};
 pub use types::Identity;

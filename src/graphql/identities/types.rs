@@ -101,6 +101,11 @@ impl Identity {
         self.0.auth_method.into()
     }
 
+    /// For OAUTH: the name to pass to `oauthBegin` when it needs a new sign-in.
+    async fn oauth_provider(&self) -> Option<&str> {
+        self.0.oauth_provider.as_deref()
+    }
+
     /// Whether sent mail is filed over IMAP.
     async fn sent_copy(&self) -> SentCopy {
         self.0.sent_copy.into()

@@ -20,7 +20,7 @@ pub struct Person {
 }
 
 impl Realm {
-    /// The one that the services script imports. Tests may add users to it, and nothing else.
+    /// The one that the services script imports. Tests may add to it, and count nothing in it but their own.
     pub fn shared() -> Self {
         Self { name: "postern".to_owned() }
     }

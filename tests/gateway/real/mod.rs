@@ -6,6 +6,7 @@ use serde_json::{Value, json};
 
 mod accounts;
 mod keycloak;
+mod oauth;
 mod outbox;
 mod self_service;
 mod sending;

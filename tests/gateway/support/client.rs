@@ -212,6 +212,23 @@ impl Client {
         self.run(&query, json!({ "id": identity["id"], "input": input })).await
     }
 
+    pub async fn oauth_begin(&self, provider: &str) -> url::Url {
+        let payload = self
+            .mutate(
+                &format!("oauthBegin(provider: \"{provider}\", loginHint: \"a&b@x.example\")"),
+                "authorizationUrl",
+            )
+            .await;
+        text(&payload["authorizationUrl"]).parse().unwrap()
+    }
+
+    /// With what the provider's redirect brought.
+    pub async fn oauth_complete(&self, redirect: &url::Url) -> Value {
+        let [state, code] = ["state", "code"]
+            .map(|name| redirect.query_pairs().find(|(key, _)| key == name).unwrap().1);
+        self.mutate(&format!("oauthComplete(state: \"{state}\", code: \"{code}\")"), IDENTITY).await
+    }
+
     /// Runs a mutation that takes only the identity's id.
     pub async fn on_identity(&self, mutation: &str, identity: &Value) -> Value {
         self.mutate(&format!("{mutation}(id: \"{}\")", text(&identity["id"])), IDENTITY).await

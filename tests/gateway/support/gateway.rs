@@ -40,6 +40,8 @@ impl Site {
             ("mail.relay_url", &format!("smtp://127.0.0.1:{}?tls=none", relay.port)),
             ("mail.allow_private_hosts", "true"),
             ("mail.allow_plaintext", "true"),
+            // Moving the clock must not send a check to a server that no test set up.
+            ("mail.check_interval", "0s"),
             ("limits.requests_per_second", "0"),
         ];
         let variables = defaults.iter().chain(settings).map(variable).collect();

@@ -59,6 +59,12 @@ pub struct Log {
     /// The step at which to misbehave: `GREETING`, a command's verb, or `.`, where the mail is kept all the same.
     pub fault: Option<(&'static str, Fault)>,
     pub faults_hit: usize,
+    /// Tokens that it no longer takes. Any other that starts with `access` is good.
+    pub revoked: Vec<String>,
+    /// Explains a bad token in a challenge first, as Google does.
+    pub challenges: bool,
+    /// Has the standard OAUTHBEARER in place of XOAUTH2.
+    pub lacks_xoauth2: bool,
     deferred: HashSet<String>,
 }
 
@@ -177,9 +183,30 @@ impl Peer {
         self.say(prompt).await?;
         let answer =
             String::from_utf8(BASE64_STANDARD.decode(self.line().await?).unwrap()).unwrap();
-        let secret = answer.rsplit('\0').next().unwrap().to_owned();
-        self.log.lock().unwrap().secrets.push(secret.clone());
-        Ok(secret == PASSWORD)
+        let token = answer
+            .split_once("\x01auth=Bearer ")
+            .and_then(|(_, rest)| rest.strip_suffix("\x01\x01"));
+        let secret = token.or(answer.rsplit('\0').next()).unwrap().to_owned();
+        let (is_good, challenges) = {
+            let mut log = self.log.lock().unwrap();
+            log.secrets.push(secret.clone());
+            (
+                secret == PASSWORD
+                    || (token.is_some()
+                        && secret.starts_with("access")
+                        && !log.revoked.contains(&secret)),
+                log.challenges,
+            )
+        };
+        if !is_good && challenges {
+            self.say(&format!(
+                "{prompt}{}",
+                BASE64_STANDARD.encode(r#"{"status":"400","schemes":"Bearer"}"#)
+            ))
+            .await?;
+            assert_eq!(self.line().await?, "");
+        }
+        Ok(is_good)
     }
 
     fn verdict(&self, recipient: &str) -> &'static str {
@@ -203,7 +230,9 @@ async fn smtp(mut peer: Peer) -> io::Result<()> {
         let verb = line.split(' ').next().unwrap();
         let address = line.split(['<', '>']).nth(1).unwrap_or_default().to_owned();
         let usual = match verb {
-            "EHLO" => "250-mock\r\n250-SMTPUTF8\r\n250 AUTH PLAIN",
+            "EHLO" if peer.log.lock().unwrap().lacks_xoauth2 => "250-mock\r\n250 AUTH OAUTHBEARER",
+            "EHLO" => "250-mock\r\n250-SMTPUTF8\r\n250 AUTH PLAIN XOAUTH2",
+            "AUTH" if line.len() > 510 => "500 Line too long",
             "AUTH" if peer.sasl("334 ").await? => "235 2.7.0 Welcome",
             "AUTH" => "535 5.7.8 Authentication failed",
             "MAIL" => {
@@ -239,6 +268,11 @@ async fn imap(mut peer: Peer) -> io::Result<()> {
         let mut words = line.split(' ');
         let (tag, verb) = (words.next().unwrap(), words.next().unwrap_or_default());
         let usual = match verb {
+            "AUTHENTICATE"
+                if line.ends_with("XOAUTH2") && peer.log.lock().unwrap().lacks_xoauth2 =>
+            {
+                "NO Unsupported authentication mechanism."
+            }
             "AUTHENTICATE" if peer.sasl("+ ").await? => "OK Logged in",
             "AUTHENTICATE" => "NO [AUTHENTICATIONFAILED] Authentication failed.",
             "LOGOUT" => "OK Bye",

@@ -48,11 +48,8 @@ pub async fn check_on_timer(app: App, job: Job) -> Result<()> {
     else {
         return jobs::finish(app.db.writer(), [job.id]).await;
     };
-    // A provider locks an account that keeps getting its password wrong. Only the user can end this.
-    let is_refused = |check: &&ServerCheck| match check.outcome {
-        CheckOutcome::LoginRefused => identity.oauth_provider.is_none(),
-        outcome => outcome == CheckOutcome::NeedsSignIn,
-    };
+    // A provider locks an account that keeps getting its password wrong.
+    let is_refused = |check: &&ServerCheck| needs_the_user(&identity, check);
     let standing: Vec<ServerCheck> = identity.checks.0.iter().filter(is_refused).cloned().collect();
     let is_enabled =
         user::Entity::find_by_id(user_id).one(db).await?.is_some_and(|user| user.enabled);
@@ -82,7 +79,15 @@ pub(super) async fn note_if_signed_out(
     Ok(())
 }
 
-/// Tells the user when a server starts to fail. None if what was tried is no longer what is stored.
+/// Whether waiting cannot mend it, so that the server is no longer tried unasked.
+fn needs_the_user(identity: &Identity, check: &ServerCheck) -> bool {
+    check.outcome == CheckOutcome::NeedsSignIn
+        || (check.outcome == CheckOutcome::LoginRefused && identity.oauth_provider.is_none())
+}
+
+/// Tells the user when a server starts to fail, and when a passing failure turns into one that
+/// they must mend.
+/// None if what was tried is no longer what is stored.
 async fn record(app: &App, tried: &Identity, checks: Vec<ServerCheck>) -> Result<Option<Identity>> {
     let mut tx = Tx::begin(app).await?;
     let Some(user) = tx.lock_user(&tried.user_id).await? else { return Ok(None) };
@@ -95,7 +100,10 @@ async fn record(app: &App, tried: &Identity, checks: Vec<ServerCheck>) -> Result
 
     let is_failing = |check: &&ServerCheck| check.outcome != CheckOutcome::Ok && !check.is_ours;
     let is_news = |check: &&ServerCheck| {
-        !stored.checks.0.iter().filter(is_failing).any(|old| old.protocol == check.protocol)
+        !stored.checks.0.iter().filter(is_failing).any(|old| {
+            old.protocol == check.protocol
+                && (needs_the_user(&stored, old) || !needs_the_user(&stored, check))
+        })
     };
     if let Some(failure) = checks.iter().filter(is_failing).find(is_news) {
         notifications::notify(&mut tx, &user, Event::IdentityNeedsAttention(&stored, failure))

@@ -61,19 +61,21 @@ async fn refresh_if_free(
     identity: &Identity,
     refused: Option<&SecretString>,
 ) -> Result<Option<Result<SecretString, Failure>>> {
+    // An identity that was read before it was connected again must not use, or end, the new grant.
+    let this_grant = || of(identity).add(Column::Version.eq(identity.credentials_version));
+    let set = |column, value| Entity::update_many().col_expr(column, value).filter(this_grant());
     let now = app.clock.now();
-    let hold = Entity::update_many()
-        .col_expr(Column::HeldUntil, Expr::value(now + HOLD))
-        .filter(of(identity))
-        .filter(Column::HeldUntil.lt(now));
+    let hold = set(Column::HeldUntil, Expr::value(now + HOLD)).filter(Column::HeldUntil.lt(now));
     let Some(grant) = hold.exec_with_returning(app.db.writer()).await?.pop() else {
-        let exists = Entity::find().filter(of(identity)).one(app.db.reader()).await?.is_some();
-        return Ok((!exists).then(|| Err(needs_sign_in())));
+        return Ok(match Entity::find().filter(of(identity)).one(app.db.reader()).await? {
+            Some(grant) if grant.version == identity.credentials_version => None,
+            Some(_) => Some(Err(Failure::new(
+                CheckOutcome::Unreachable,
+                "The account was connected again meanwhile.",
+            ))),
+            None => Some(Err(needs_sign_in())),
+        });
     };
-    let this_grant = || of(identity).add(Column::Version.eq(grant.version));
-    let mut release = Entity::update_many()
-        .col_expr(Column::HeldUntil, Expr::value(Time::UNIX_EPOCH))
-        .filter(this_grant());
 
     // The refresh that we waited for may have ended between our look in the cache and our hold.
     let outcome = match cached(app, identity, refused).await {
@@ -81,12 +83,9 @@ async fn refresh_if_free(
         None => match ask_provider(app, identity, &grant).await? {
             Ok(tokens) => {
                 if let Some(token) = &tokens.refresh {
-                    release = release.col_expr(
-                        Column::RefreshToken,
-                        Expr::value(
-                            app.keyring.seal(token, &context(&grant.user_id, grant.identity_id))?,
-                        ),
-                    );
+                    let sealed =
+                        app.keyring.seal(token, &context(&grant.user_id, grant.identity_id))?;
+                    insist(app, set(Column::RefreshToken, Expr::value(sealed))).await?;
                 }
                 remember(app, identity, &tokens).await?;
                 Ok(tokens.access)
@@ -100,14 +99,18 @@ async fn refresh_if_free(
             }
         },
     };
-    // The new refresh token exists nowhere else, so it is worth waiting for the database.
-    while let Err(error) = release.clone().exec(app.db.writer()).await.map_err(Error::from) {
-        if !matches!(error, Error::Unavailable(_)) {
-            return Err(error);
-        }
-        tokio::time::sleep(Duration::from_secs(1)).await;
-    }
+    set(Column::HeldUntil, Expr::value(Time::UNIX_EPOCH)).exec(app.db.writer()).await?;
     Ok(Some(outcome))
+}
+
+/// A new refresh token exists nowhere else, so it is worth waiting for the database.
+async fn insist(app: &App, update: sea_orm::UpdateMany<Entity>) -> Result<()> {
+    loop {
+        match update.clone().exec(app.db.writer()).await.map_err(Error::from) {
+            Err(Error::Unavailable(_)) => tokio::time::sleep(Duration::from_secs(1)).await,
+            other => return other.map(drop),
+        }
+    }
 }
 
 async fn ask_provider(

@@ -90,7 +90,10 @@ fn by_user(event: &Value) -> Option<(String, Happening)> {
 /// Goes by the path, as the type of an imported user's event is REALM.
 fn by_admin(event: &Value) -> Option<(String, Happening)> {
     let mut path = event["resourcePath"].as_str()?.strip_prefix("users/")?.split('/');
-    let id = percent_decode_str(path.next()?).decode_utf8_lossy().into_owned();
+    // `users/profile` is the realm's configuration, not a user.
+    let id = percent_decode_str(path.next().filter(|id| *id != "profile")?)
+        .decode_utf8_lossy()
+        .into_owned();
     Some(match path.next() {
         Some("reset-password" | "credentials" | "disable-credential-types") => {
             (id, Happening::CredentialChanged)

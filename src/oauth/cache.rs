@@ -13,7 +13,7 @@ const PATIENCE: Duration = Duration::from_secs(2);
 
 pub struct TokenCache {
     redis: Option<redis::Client>,
-    /// Used without Redis, and while it is down.
+    /// Used without Redis, and while it is down or takes no writes.
     local: Cache<String, Vec<u8>>,
 }
 
@@ -26,7 +26,10 @@ impl TokenCache {
     }
 
     pub async fn get(&self, key: &str) -> Option<Vec<u8>> {
-        self.ask(redis::cmd("GET").arg(key)).await.unwrap_or_else(|| self.local.get(key))
+        self.ask::<Option<Vec<u8>>>(redis::cmd("GET").arg(key))
+            .await
+            .flatten()
+            .or_else(|| self.local.get(key))
     }
 
     pub async fn put(&self, key: &str, value: Vec<u8>, lifetime: Duration) {

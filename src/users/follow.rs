@@ -56,7 +56,16 @@ async fn catch_up(app: &App) -> Result<()> {
     events.retain(|event| !position.seen.contains_key(&event.id));
     for batch in events.chunks(100) {
         for event in batch {
-            deal_with(app, event).await?;
+            // One that keeps failing, as for a user in a dead directory, must not hold up the rest.
+            // It is tried again for as long as it is within the overlap.
+            if let Err(error) = deal_with(app, event).await {
+                tracing::warn!(
+                    event = event.id,
+                    "cannot follow an event: {:#}",
+                    error.into_cause()
+                );
+                continue;
+            }
             position.newest = position.newest.max(event.time);
             position.seen.insert(event.id.clone(), event.time);
         }

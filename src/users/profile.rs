@@ -74,13 +74,20 @@ impl Profile {
     /// What taking this profile in would do.
     pub(super) fn effect_on(&self, stored: &User) -> Effect {
         let updated = self.laid_over(stored.clone());
-        if stored.profile_at >= self.as_of || updated.snapshot() == stored.snapshot() {
+        if !self.is_newer_than(stored) || updated.snapshot() == stored.snapshot() {
             Effect::Unchanged
         } else if stored.enabled && !updated.enabled {
             Effect::Disabled
         } else {
             Effect::Updated
         }
+    }
+
+    /// A token's time is Keycloak's and a reading's is ours. In doubt, a user is disabled.
+    fn is_newer_than(&self, stored: &User) -> bool {
+        let disables = stored.enabled && self.enabled == Some(false);
+        self.as_of > stored.profile_at
+            || (disables && self.as_of + crate::auth::CLOCK_SKEW > stored.profile_at)
     }
 
     fn laid_over(&self, mut user: User) -> User {
@@ -113,7 +120,7 @@ impl Profile {
             }
         }
         user.enabled = self.enabled.unwrap_or(user.enabled);
-        user.profile_at = self.as_of;
+        user.profile_at = self.as_of.max(user.profile_at);
         user
     }
 }
@@ -154,7 +161,7 @@ async fn set_up(tx: &mut Tx, mut user: User, welcome: Welcome) -> Result<User> {
 }
 
 async fn follow(tx: &mut Tx, stored: User, profile: &Profile) -> Result<(User, Effect)> {
-    if stored.profile_at >= profile.as_of {
+    if !profile.is_newer_than(&stored) {
         return Ok((stored, Effect::Unchanged));
     }
     let (effect, updated) = (profile.effect_on(&stored), profile.laid_over(stored.clone()));

@@ -33,7 +33,11 @@ pub(super) async fn queue_missing(tx: &mut Tx, user: &User) -> Result<()> {
             external_id: None,
             last_error: None,
         };
-        if is_due && user.enabled && rows::insert_if_new(&tx.db, pending).await? {
+        if is_due
+            && user.enabled
+            && user.email.is_some()
+            && rows::insert_if_new(&tx.db, pending).await?
+        {
             queue(tx, user, target).await?;
         }
     }

@@ -93,6 +93,12 @@ pub async fn complete_reset(visitor: &Visitor, token: &str, password: SecretStri
             ),
             other => other,
         })?;
+        // Told at once, since the password has changed even if Keycloak fails us from here on.
+        let mut tx = Tx::begin(app).await?;
+        let user = tx.lock_user(&id).await?.ok_or_else(|| tickets::invalid("token"))?;
+        notifications::notify(&mut tx, &user, Event::CredentialChanged).await?;
+        tx.commit().await?;
+
         sessions::log_out_everywhere(app, &id).await?;
         if !account.email_verified {
             keycloak
@@ -100,12 +106,7 @@ pub async fn complete_reset(visitor: &Visitor, token: &str, password: SecretStri
                 .await?;
             sync::refresh(app, &id, Welcome::InboxOnly).await?;
         }
-
-        let mut tx = Tx::begin(app).await?;
-        let user = tx.lock_user(&id).await?.ok_or_else(|| tickets::invalid("token"))?;
-        tickets::revoke_all(&tx.db, &id, Purpose::Reset).await?;
-        notifications::notify(&mut tx, &user, Event::CredentialChanged).await?;
-        tx.commit().await
+        tickets::revoke_all(app.db.writer(), &id, Purpose::Reset).await
     })
     .await
 }

@@ -338,7 +338,8 @@ async fn identities_and_checks_are_limited() {
 }
 
 #[tokio::test]
-async fn the_daily_check_tells_once_goes_on_after_a_hiccup_and_stops_trying_a_refused_password() {
+async fn the_daily_check_tells_of_each_trouble_once_goes_on_after_a_hiccup_and_stops_trying_a_refused_password()
+ {
     let (gateway, provider) =
         (Gateway::with(&[("mail.check_interval", "24h")]).await, Provider::start().await);
     let ann = gateway.user("ann");
@@ -365,12 +366,17 @@ async fn the_daily_check_tells_once_goes_on_after_a_hiccup_and_stops_trying_a_re
 
     assert_eq!(next_day().await, "OK OK");
     provider.imap.log().fault = Some(("AUTHENTICATE", Fault::Answer("NO [UNAVAILABLE] later")));
-    assert_eq!(next_day().await, "UNREACHABLE OK");
+    for _ in 0..2 {
+        assert_eq!(next_day().await, "UNREACHABLE OK");
+    }
     provider.imap.log().fault =
         Some(("AUTHENTICATE", Fault::Answer("NO [AUTHENTICATIONFAILED] no")));
     for _ in 0..3 {
         assert_eq!(next_day().await, "LOGIN_REFUSED OK");
     }
-    assert_eq!(provider.imap.log().faults_hit, 2);
-    assert_eq!(ann.inbox().await, ["IDENTITY_NEEDS_ATTENTION", "IDENTITY_ADDED", "WELCOME"]);
+    assert_eq!(provider.imap.log().faults_hit, 3);
+    assert_eq!(
+        ann.inbox().await,
+        ["IDENTITY_NEEDS_ATTENTION", "IDENTITY_NEEDS_ATTENTION", "IDENTITY_ADDED", "WELCOME"]
+    );
 }

@@ -118,6 +118,11 @@ async fn everyone_gets_one_leantime_account_whichever_way_it_answers() {
         system.lock().unwrap().mood = mood;
         assert_eq!(until(&gateway.user(name), "DONE").await["externalId"], id);
     }
+    assert!(
+        account(&gateway.claiming("twin", json!({ "email": null }))).await.is_null(),
+        "it waits for an e-mail"
+    );
+    gateway.wait(1);
     let twin = gateway.claiming("twin", json!({ "email": "ann@home.example" }));
     assert_eq!(until(&twin, "DONE").await["externalId"], "66");
     let users = system.lock().unwrap().users.clone();

@@ -231,6 +231,8 @@ async fn what_happens_in_keycloak_reaches_users_once_on_two_nodes_and_our_own_ca
             .then_some(())
     })
     .await;
+    let no_user = realm.admin(Method::GET, "/users/profile", Value::Null).await.body;
+    realm.admin(Method::PUT, "/users/profile", no_user).await;
     let person = realm.add_person().await;
     delivered_mail(&person.email, "Welcome").await;
 

@@ -1,6 +1,6 @@
 //! Mock SMTP and IMAP servers without TLS, for what Dovecot cannot be made to do on cue.
 //!
-//! Both take any name with [`PASSWORD`]. SMTP answers 550 to a recipient that starts with `refuse`,
+//! Both take any name with [`PASSWORD`] or a token. SMTP answers 550 to a recipient that starts with `refuse`,
 //! and 450, once, to one that starts with `defer`.
 
 use std::{

@@ -13,9 +13,11 @@ pub mod rpc;
 // Features
 pub mod auth;
 pub mod changes;
+pub mod doctor;
 pub mod drafts;
 pub mod history;
 pub mod identities;
+pub mod metrics;
 pub mod notifications;
 pub mod rekey;
 pub mod users;

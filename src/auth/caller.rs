@@ -72,6 +72,13 @@ pub struct Visitor {
     pub(crate) client: String,
 }
 
+impl OutboxWatcher {
+    /// For the metrics and the command line, where no token is involved.
+    pub(crate) fn operator(app: &App) -> Self {
+        Self { app: app.clone() }
+    }
+}
+
 impl Admin {
     /// For the command line and for timers, where no token is involved.
     pub(crate) fn operator(app: &App) -> Self {

@@ -6,6 +6,7 @@ use clap::{Parser, Subcommand};
 
 mod data_dir;
 mod dev;
+mod doctor;
 mod keys;
 mod migrate;
 mod sample;
@@ -53,6 +54,8 @@ enum Command {
     /// Work on the texts of notifications
     #[command(subcommand)]
     Templates(templates::Command),
+    /// Try each configured system and say what to fix
+    Doctor(doctor::Args),
     /// Manage the keys that seal stored secrets
     #[command(subcommand)]
     Keys(keys::Command),
@@ -103,6 +106,7 @@ async fn dispatch(cli: Cli) -> Result<(), Exit> {
         Command::Migrate => migrate::run(&settings()?).await,
         Command::Schema => print(crate::graphql::sdl().trim_end()),
         Command::SyncUsers(args) => sync_users::run(&args, settings()?).await,
+        Command::Doctor(args) => doctor::run(&args, settings()?).await,
         Command::Sender(args) => sender::run(&args, &settings()?).await,
         Command::Templates(command) => templates::run(&command, settings()?),
         Command::Keys(command) => keys::run(&command, settings).await,

@@ -29,16 +29,26 @@ pub(super) fn bind(settings: &mut Settings) -> anyhow::Result<TcpListener> {
 pub struct Node {
     app: App,
     server: Server,
+    metrics: Option<Server>,
 }
 
 impl Node {
     pub fn new(app: &App, listener: TcpListener) -> anyhow::Result<Self> {
-        Ok(Self { app: app.clone(), server: http::server(app, listener)? })
+        let metrics = app
+            .settings
+            .metrics
+            .listen
+            .map(|address| http::metrics::server(app, address))
+            .transpose()?;
+        Ok(Self { app: app.clone(), server: http::server(app, listener)?, metrics })
     }
 
     /// Returns once `app.stopping` is cancelled and what was in progress has finished.
     pub async fn run(self) -> anyhow::Result<()> {
-        let Self { app, server } = self;
+        let Self { app, server, metrics } = self;
+        if let Some(metrics) = metrics {
+            tokio::spawn(metrics);
+        }
         tracing::info!("listening on {}", app.settings.listen);
         let background = tokio::spawn(background::run(app.clone()));
         let served = server.await;

@@ -53,6 +53,9 @@ pub async fn around(
     }
     // The route's pattern and not the address, whose query may hold a draft's text.
     let route = response.request().match_pattern().unwrap_or_default();
+    if let Some(app) = response.request().app_data::<Data<App>>() {
+        app.metrics.count_request(&route, response.status().as_u16(), started.elapsed());
+    }
     if !["/healthz", "/readyz"].contains(&route.as_str()) {
         let (method, status) = (response.request().method(), response.status().as_u16());
         span.in_scope(|| {

@@ -18,6 +18,7 @@ mod graphiql;
 mod graphql;
 mod health;
 mod logout;
+pub mod metrics;
 mod request;
 
 pub use client::client_address;

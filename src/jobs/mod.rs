@@ -150,6 +150,30 @@ async fn extend(app: &App, job: &Job, lease: Duration) -> Result<()> {
     Ok(())
 }
 
+pub struct Backlog {
+    pub kind: JobKind,
+    pub due: i64,
+    pub oldest_due_at: Option<Time>,
+}
+
+/// One entry a kind, also where nothing is due.
+pub async fn backlogs(app: &App) -> Result<Vec<Backlog>> {
+    let due = job::Entity::find()
+        .select_only()
+        .column(job::Column::Kind)
+        .filter(job::Column::DueAt.lte(app.clock.now()));
+    let due = due
+        .column_as(job::Column::Id.count(), "due")
+        .column_as(job::Column::DueAt.min(), "oldest")
+        .group_by(job::Column::Kind);
+    let found: Vec<(JobKind, i64, Time)> = due.into_tuple().all(app.db.reader()).await?;
+    let backlog = |kind| {
+        let row = found.iter().find(|row| row.0 == kind);
+        Backlog { kind, due: row.map_or(0, |row| row.1), oldest_due_at: row.map(|row| row.2) }
+    };
+    Ok(<JobKind as sea_orm::Iterable>::iter().map(backlog).collect())
+}
+
 pub struct Claim {
     pub limit: usize,
     pub lease: Duration,

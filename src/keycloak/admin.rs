@@ -13,6 +13,9 @@ use crate::{
     settings,
 };
 
+/// Roles of the client `realm-management`.
+const RIGHTS: [&str; 4] = ["manage-users", "view-users", "view-events", "view-realm"];
+
 pub struct AdminApi {
     account: ServiceAccount,
     base: String,
@@ -68,13 +71,30 @@ impl AdminApi {
 
     /// The id of our service account, by which our own calls are known in the events.
     pub async fn own_id(&self) -> Result<String> {
-        let claims: Value = jsonwebtoken::dangerous::insecure_decode_claims(
-            self.account.token().await?.expose_secret(),
-        )
-        .map_err(Error::internal)?;
-        claims["sub"].as_str().map(str::to_owned).ok_or_else(|| {
+        self.own_claims().await?["sub"].as_str().map(str::to_owned).ok_or_else(|| {
             Error::internal(anyhow!("our token has no `sub`; give the client the `basic` scope"))
         })
+    }
+
+    /// Which of the roles that we need our own token lacks.
+    pub async fn missing_rights(&self) -> Result<Vec<&'static str>> {
+        let claims = self.own_claims().await?;
+        let held = claims["resource_access"]["realm-management"]["roles"].as_array();
+        Ok(RIGHTS
+            .into_iter()
+            .filter(|right| !held.is_some_and(|held| held.iter().any(|role| role == right)))
+            .collect())
+    }
+
+    /// Whether the realm stores user events, and admin events.
+    pub async fn stores_events(&self) -> Result<(bool, bool)> {
+        let config: Value = self.get("/events/config", &[]).await?;
+        Ok((config["eventsEnabled"] == true, config["adminEventsEnabled"] == true))
+    }
+
+    async fn own_claims(&self) -> Result<Value> {
+        jsonwebtoken::dangerous::insecure_decode_claims(self.account.token().await?.expose_secret())
+            .map_err(Error::internal)
     }
 
     /// None only if Keycloak itself says that there is no such user. A proxy's 404 is an outage.
@@ -191,7 +211,10 @@ impl AdminApi {
         match response.status() {
             status if status.is_success() => Ok(response),
             StatusCode::FORBIDDEN => Err(Code::NotConfigured
-                .because("Postern's service account lacks rights in Keycloak. It needs manage-users, view-users, view-events and view-realm.")
+                .because(format!(
+                    "Postern's service account lacks rights in Keycloak. It needs {}.",
+                    RIGHTS.join(", ")
+                ))
                 .into()),
             status => Err(refusal::read(status, &response.json().await.unwrap_or_default())),
         }

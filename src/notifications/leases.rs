@@ -199,7 +199,11 @@ pub(super) async fn report(app: &App, reports: &[Report]) -> Result<()> {
             .await?;
         }
     }
-    tx.commit().await
+    tx.commit().await?;
+    for delivery in &changed {
+        app.metrics.count_send("notification", delivery.status);
+    }
+    Ok(())
 }
 
 /// Returns those that were not SENT before.

@@ -44,6 +44,10 @@ impl TokenCache {
         }
     }
 
+    pub async fn is_reachable(&self) -> bool {
+        self.ask::<String>(&redis::cmd("PING")).await.is_some()
+    }
+
     pub async fn remove(&self, key: &str) {
         self.local.remove(key);
         self.ask::<()>(redis::cmd("DEL").arg(key)).await;

@@ -37,6 +37,7 @@ pub struct Settings {
     #[serde(deserialize_with = "list")]
     pub trusted_proxies: Vec<Network>,
     pub log: Log,
+    pub metrics: Metrics,
     pub accounts: Accounts,
     pub oauth: std::collections::BTreeMap<String, OauthProvider>,
     pub discovery: Discovery,
@@ -63,6 +64,7 @@ impl Default for Settings {
             cors_origins: Vec::new(),
             trusted_proxies: Vec::new(),
             log: Log::default(),
+            metrics: Metrics::default(),
             accounts: Accounts::default(),
             oauth: std::collections::BTreeMap::new(),
             discovery: Discovery::default(),
@@ -242,4 +244,10 @@ pub struct RpcClient {
     pub id: String,
     pub password: SecretString,
     pub secret: SecretString,
+}
+
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Metrics {
+    pub listen: Option<SocketAddr>,
 }

@@ -9,16 +9,27 @@ use super::Db;
 const LOCK: i64 = 0x0070_6f73_7465_726e;
 
 impl Db {
-    /// Applies the missing migrations in one transaction, under a lock that other nodes wait for.
-    /// Returns how many there were.
-    pub async fn migrate(&self) -> anyhow::Result<usize> {
+    pub async fn pending_migrations(&self) -> anyhow::Result<usize> {
+        self.try_connecting().await?;
+        let pending = Migrator::get_pending_migrations_read_only(&self.reader).await;
+        Ok(pending.context("cannot read the database named by `database.url`")?.len())
+    }
+
+    /// A pool would retry in silence, and then report only that time ran out.
+    async fn try_connecting(&self) -> anyhow::Result<()> {
         if let Some((_, options)) = &self.postgres {
-            // A pool would retry in silence, and then report only that time ran out.
             options
                 .connect()
                 .await
                 .context("cannot connect to the database named by `database.url`")?;
         }
+        Ok(())
+    }
+
+    /// Applies the missing migrations in one transaction, under a lock that other nodes wait for.
+    /// Returns how many there were.
+    pub async fn migrate(&self) -> anyhow::Result<usize> {
+        self.try_connecting().await?;
         let tx = self.begin().await.context("cannot open the database named by `database.url`")?;
         if self.postgres.is_some() {
             tx.execute_unprepared(&format!("SELECT pg_advisory_xact_lock({LOCK})")).await?;

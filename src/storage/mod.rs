@@ -43,6 +43,8 @@ pub struct Db {
     writer: DatabaseConnection,
     postgres: Option<(PgPoolOptions, PgConnectOptions)>,
     statements: Arc<AtomicU64>,
+    /// Those of all the node's workers.
+    worker_pools: Arc<std::sync::Mutex<Vec<sqlx::PgPool>>>,
 }
 
 impl Db {
@@ -91,7 +93,13 @@ impl Db {
                 &statements,
             )
         };
-        Ok(Self { reader: pool(4), writer: pool(1), postgres: None, statements })
+        Ok(Self {
+            reader: pool(4),
+            writer: pool(1),
+            postgres: None,
+            statements,
+            worker_pools: Arc::default(),
+        })
     }
 
     fn postgres(
@@ -108,6 +116,7 @@ impl Db {
             writer: connection,
             postgres: Some((pool, options)),
             statements,
+            worker_pools: Arc::default(),
         }
     }
 
@@ -115,7 +124,12 @@ impl Db {
     #[must_use]
     pub fn for_worker(&self) -> Self {
         match self.postgres.clone() {
-            Some((pool, options)) => Self::postgres(pool, options, self.statements.clone()),
+            Some((pool, options)) => {
+                let own = Self::postgres(pool, options, self.statements.clone());
+                signals::lock(&self.worker_pools)
+                    .push(own.reader.get_postgres_connection_pool().clone());
+                own
+            }
             None => self.clone(),
         }
     }
@@ -131,6 +145,23 @@ impl Db {
 
     pub fn backend(&self) -> DbBackend {
         self.reader.get_database_backend()
+    }
+
+    /// How many are open, and how many of those are idle, with the workers' own pools.
+    pub fn connections(&self) -> (u32, usize) {
+        fn sum<'a, D: sqlx::Database>(
+            pools: impl Iterator<Item = &'a sqlx::Pool<D>>,
+        ) -> (u32, usize) {
+            pools.fold((0, 0), |(open, idle), pool| (open + pool.size(), idle + pool.num_idle()))
+        }
+        match self.postgres {
+            Some(_) => sum(signals::lock(&self.worker_pools)
+                .iter()
+                .chain([self.reader.get_postgres_connection_pool()])),
+            None => sum([&self.reader, &self.writer]
+                .into_iter()
+                .map(DatabaseConnection::get_sqlite_connection_pool)),
+        }
     }
 
     /// The number of statements run so far.

@@ -26,6 +26,7 @@ mod keys;
 mod layout;
 mod limits;
 mod merging;
+mod monitoring;
 mod notifications;
 mod oauth;
 mod outbox;

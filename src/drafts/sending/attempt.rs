@@ -183,6 +183,7 @@ async fn record(app: &App, job: &Job, attempted: &Draft, fates: &[(usize, Fate)]
             .filter(|recipient| counts && recipient.status != DeliveryStatus::Sent)
         {
             outcome::apply(recipient, fate, tx.now);
+            app.metrics.count_send("draft", recipient.status);
         }
     }
     if draft != stored {

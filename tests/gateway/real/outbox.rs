@@ -116,12 +116,12 @@ async fn the_sender_signs_in_with_client_credentials_and_outlives_its_token() {
     let realm = Realm::own().await;
     let client = realm.client("postern-sender").await;
     realm
-        .admin(Method::PUT, &client, json!({ "attributes": { "access.token.lifespan": "2" } }))
+        .admin(Method::PUT, &client, json!({ "attributes": { "access.token.lifespan": "5" } }))
         .await;
     let (gateway, delivers) = through_real_keycloak(&realm).await;
     let _sender = gateway.sender(&[], &[("keycloak.client_secret", "sender-secret")]);
     delivers().await;
-    tokio::time::sleep(std::time::Duration::from_secs(3)).await;
+    tokio::time::sleep(std::time::Duration::from_secs(6)).await;
     delivers().await;
 }
 

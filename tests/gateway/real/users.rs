@@ -183,6 +183,17 @@ async fn twelve_hundred_users_sync_once_come_back_after_a_wipe_and_are_never_dis
         json!({ "enabled": false, "username": "u0-0" })
     );
 
+    let (is_well, report) = wiped.doctor(&[], &[("keycloak.poll_interval", "5s")]).await;
+    assert!(is_well, "{report}");
+    realm.admin(Method::PUT, "", json!({ "adminEventsEnabled": false })).await;
+    assert!(
+        wiped
+            .doctor(&[], &[("keycloak.poll_interval", "5s")])
+            .await
+            .1
+            .contains("Admin events are switched off")
+    );
+
     let mappings = format!(
         "/users/{}/role-mappings{}",
         id_of("service-account-postern").await,
@@ -204,6 +215,13 @@ async fn twelve_hundred_users_sync_once_come_back_after_a_wipe_and_are_never_dis
         .await
         .body;
     realm.admin(Method::POST, &mappings, json!([may_only_query])).await;
+    assert!(
+        wiped
+            .doctor(&[], &[])
+            .await
+            .1
+            .contains("lacks manage-users, view-users, view-events, view-realm")
+    );
     let restarted = wiped.site.node(&[]).await;
     assert_eq!(
         sync(&realm_admin(&realm, &restarted).await, false).await,
@@ -336,6 +354,13 @@ async fn a_deleted_user_leaves_no_text_or_address_and_cannot_come_back() {
     user.upload(&draft, "private.txt", "text/plain", b"private bytes").await;
     user.on_draft("draftSend", &draft, "revision: 2, sendAt: \"2999-01-01T00:00:00Z\"").await;
     admin.enqueue(json!({ "addresses": [person.email.to_uppercase(), local] })).await;
+    // A reset request that is waiting for Keycloak to come back.
+    let waiting = format!(
+        r#"INSERT INTO jobs (id, kind, subject_id, payload, due_at, available_at, attempts)
+           VALUES (gen_random_uuid(), 'ACCOUNT_REQUEST', gen_random_uuid(), '{{"Reset":{{"email":"{}"}}}}', '2999-01-01', '2999-01-01', 1)"#,
+        person.email
+    );
+    gateway.database.execute(&waiting).await;
     let traces = [person.username.as_str(), &person.id, "private"];
     let dump = gateway.database.dump().await;
     assert!(traces.iter().all(|trace| dump.contains(trace)));

@@ -82,6 +82,13 @@ impl Site {
         self.realm.sign(&with(self.claims(name), changes))
     }
 
+    /// Whether `postern doctor` found all well, and what it printed.
+    pub async fn doctor(&self, arguments: &[&str], changes: &[(&str, &str)]) -> (bool, String) {
+        let mut doctor =
+            super::Process::start(&[&["doctor"], arguments].concat(), &self.variables(changes));
+        (doctor.ended().await.success(), doctor.output())
+    }
+
     pub fn wait(&self, seconds: u64) {
         self.clock.advance(Duration::from_secs(seconds));
     }

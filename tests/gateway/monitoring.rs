@@ -1,0 +1,78 @@
+use serde_json::json;
+
+use crate::support::{Client, Process, Site, eventually, http, mock_mail::Fault};
+
+#[tokio::test]
+async fn with_no_sender_running_the_metrics_and_doctor_show_it() {
+    let site =
+        Site::new(&[("notifications.sender", "false"), ("metrics.listen", "127.0.0.1:0")]).await;
+    let mut server = Process::start(&["serve"], &site.variables(&[]));
+    let ann = Client::new(&server.url().await, Some(site.token("ann", json!({}))));
+    ann.inbox().await;
+    let url =
+        server.output().split_once("metrics are at ").unwrap().1.lines().next().unwrap().to_owned();
+    let metrics = async || http().get(&url).send().await.unwrap().text().await.unwrap();
+
+    let waiting = metrics().await;
+    for line in [
+        r#"postern_jobs_due{kind="DELIVERY"} 1"#,
+        "postern_outbox_last_claim_timestamp_seconds 0",
+        r#"postern_http_requests_total{route="/graphql",status="200"} 1"#,
+    ] {
+        assert!(waiting.lines().any(|shown| shown == line), "{line} is not in {waiting}");
+    }
+    assert_eq!(http().get(format!("{}/metrics", ann.url)).send().await.unwrap().status(), 404);
+    let (is_well, report) = site.doctor(&[], &[]).await;
+    assert!(!is_well && report.contains("FIX   outbox: No sender is running"), "{report}");
+
+    let _with_sender = site.node(&[("notifications.sender", "true"), ("metrics.listen", "")]).await;
+    eventually("the queue to empty", async || {
+        metrics().await.contains(r#"postern_jobs_due{kind="DELIVERY"} 0"#).then_some(())
+    })
+    .await;
+    let (is_well, report) = site.doctor(&[], &[]).await;
+    assert!(is_well, "{report}");
+}
+
+#[tokio::test]
+async fn sends_are_counted_by_their_outcome() {
+    let gateway = Site::new(&[]).await.node(&[]).await;
+    let ann = gateway.user("ann");
+    ann.send(
+        &ann.new_draft(
+            json!({ "participants": crate::support::to(&["bo@x.example", "refuse@x.example"]) }),
+        )
+        .await,
+    )
+    .await;
+    for line in [
+        r#"{what="draft",status="SENT"} 1"#,
+        r#"{what="draft",status="FAILED"} 1"#,
+        r#"{what="notification",status="SENT"} 2"#,
+    ] {
+        eventually(line, async || {
+            postern::metrics::render(&gateway.app).await.unwrap().contains(line).then_some(())
+        })
+        .await;
+    }
+}
+
+#[tokio::test]
+async fn doctor_names_the_cause_and_the_fix() {
+    let site = Site::new(&[]).await;
+    assert!(site.doctor(&[], &[]).await.1.contains("postern migrate"));
+    let wrong_issuer =
+        site.doctor(&[], &[("keycloak.issuer", &format!("{}-typo", site.realm.issuer))]).await.1;
+    assert!(
+        wrong_issuer.contains("404") && wrong_issuer.contains("Check `keycloak.issuer`"),
+        "{wrong_issuer}"
+    );
+
+    site.relay.log().fault = Some(("GREETING", Fault::HangUp));
+    let report =
+        site.doctor(&["--token", &site.token("ann", json!({ "aud": "account" }))], &[]).await.1;
+    assert!(
+        report.contains("add an audience mapper") && report.contains("Check `mail.relay_url`"),
+        "{report}"
+    );
+}

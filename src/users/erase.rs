@@ -1,6 +1,10 @@
 //! Deleting a user, and all that is theirs.
 
-use entity::{delivery, marker, notification, ticket, user};
+use entity::{
+    delivery,
+    job::{self, JobKind},
+    marker, notification, ticket, user,
+};
 use sea_orm::{
     ColumnTrait, ConnectionTrait, EntityTrait, ExprTrait, QueryFilter, QuerySelect,
     sea_query::{Expr, Func},
@@ -65,8 +69,7 @@ async fn erase_mail_to(tx: &Tx, user: &user::Model) -> Result<()> {
         .filter(to_them)
         .exec_with_returning(&tx.db)
         .await?;
-    jobs::cancel(tx, entity::job::JobKind::Delivery, None, gone.iter().map(|delivery| delivery.id))
-        .await?;
+    jobs::cancel(tx, JobKind::Delivery, None, gone.iter().map(|delivery| delivery.id)).await?;
     let records: Vec<Uuid> = gone.iter().map(|delivery| delivery.notification_id).collect();
     let is_empty = Expr::cust(
         "NOT EXISTS (SELECT 1 FROM deliveries WHERE notification_id = notifications.id)",
@@ -76,6 +79,20 @@ async fn erase_mail_to(tx: &Tx, user: &user::Model) -> Result<()> {
         .filter(is_empty)
         .exec(&tx.db)
         .await?;
+    // Requests for a link, and creations to undo, that are still waiting.
+    let waiting = job::Entity::find()
+        .filter(job::Column::Kind.is_in([JobKind::AccountRequest, JobKind::UndoCreation]));
+    let names_them = |job: &job::Model| {
+        let payload = job
+            .payload
+            .as_ref()
+            .map(|payload| payload.to_string().to_lowercase())
+            .unwrap_or_default();
+        keys.iter().any(|key| payload.contains(&format!("\"{key}\"")))
+    };
+    let theirs: Vec<Uuid> =
+        waiting.all(&tx.db).await?.into_iter().filter(names_them).map(|job| job.id).collect();
+    jobs::finish(&tx.db, theirs).await?;
     ticket::Entity::delete_many()
         .filter(ticket::Column::UserId.is_null())
         .filter(ticket::Column::Address.is_in(keys))

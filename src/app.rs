@@ -69,7 +69,7 @@ impl App {
         let domain = address::own_domain(&settings.mail)?;
         let connector = Connector::new(&settings.mail).context("`mail.ca_file`")?;
         let relay = match &dev {
-            Some(dev) => Some(Relay::folder(dev.mail_dir.clone())),
+            Some(dev) => Some(Relay::Folder(dev.mail_dir.clone())),
             None => Relay::from_settings(&settings.mail, &connector)?,
         };
         let http = tls::http_client(tls::client_config(settings.mail.ca_file.as_deref())?)?;

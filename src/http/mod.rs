@@ -22,7 +22,7 @@ pub mod metrics;
 mod request;
 
 pub use client::client_address;
-pub use request::{authenticate, header_text, read_body};
+pub use request::{authenticate, header_text, read_body, read_json};
 
 use crate::{app::App, graphql::Api};
 

@@ -42,6 +42,13 @@ pub fn bearer(authorization: &str) -> Result<Option<&str>> {
     }
 }
 
+pub async fn read_json(app: &App, payload: Payload) -> Result<serde_json::Value> {
+    let body = read_body(app, payload).await?;
+    let body = body.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&body);
+    serde_json::from_slice(body)
+        .map_err(|error| Error::BadInput(format!("The body is not JSON: {error}.")))
+}
+
 pub async fn read_body(app: &App, payload: Payload) -> Result<Bytes> {
     let limit = app.settings.limits.request_bytes;
     match tokio::time::timeout(BODY_TIME, payload.to_bytes_limited(limit)).await {

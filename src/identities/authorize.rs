@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::json;
 use uuid::Uuid;
 
-use super::{Attempt, all_live, blank, check, grant, save};
+use super::{Attempt, all_live, blank, check, grant, save, servers};
 use crate::{
     app::App,
     auth::Owner,
@@ -163,31 +163,9 @@ async fn store(owner: &Owner, new: Identity, tokens: &Tokens) -> Result<Identity
             == (&new.identifier_key, new.protocol, new.kind)
     });
     let identity = if let Some(old) = same {
-        // What the user chose stays. Any passwords go.
-        let Identity {
-            imap,
-            smtp,
-            imap_password,
-            smtp_password,
-            auth_method,
-            oauth_provider,
-            last_check,
-            checks,
-            ..
-        } = new;
-        let credentials_version = old.credentials_version + 1;
-        let renewed = Identity {
-            imap,
-            smtp,
-            imap_password,
-            smtp_password,
-            credentials_version,
-            auth_method,
-            oauth_provider,
-            last_check,
-            checks,
-            ..old.clone()
-        };
+        // Any passwords go, since the new one has none.
+        let new = Identity { credentials_version: old.credentials_version + 1, ..new };
+        let renewed = servers::with_sign_in_of(old.clone(), new);
         notifications::notify(&mut tx, &user, Event::IdentityCredentialsChanged(&renewed)).await?;
         history::save(&mut tx, Some(old), renewed).await?
     } else {

@@ -160,26 +160,7 @@ async fn change(
     let mut identity = stored.clone();
     apply_offline(changes, &mut identity)?;
     if servers_change {
-        let Identity {
-            imap,
-            smtp,
-            imap_password,
-            smtp_password,
-            credentials_version,
-            last_check,
-            checks,
-            ..
-        } = tried;
-        identity = Identity {
-            imap,
-            smtp,
-            imap_password,
-            smtp_password,
-            credentials_version,
-            last_check,
-            checks,
-            ..identity
-        };
+        identity = servers::with_sign_in_of(identity, tried);
         notifications::notify(&mut tx, &user, Event::IdentityCredentialsChanged(&identity)).await?;
     }
     let identity = lifecycle::save_keeping_a_default(&mut tx, &stored, identity).await?;

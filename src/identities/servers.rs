@@ -118,6 +118,22 @@ pub(super) fn set(
     Ok(true)
 }
 
+/// Takes from `tried` all that signing in depends on, with the checks of it. What the user chose stays.
+pub(super) fn with_sign_in_of(identity: Identity, tried: Identity) -> Identity {
+    Identity {
+        imap: tried.imap,
+        smtp: tried.smtp,
+        imap_password: tried.imap_password,
+        smtp_password: tried.smtp_password,
+        credentials_version: tried.credentials_version,
+        auth_method: tried.auth_method,
+        oauth_provider: tried.oauth_provider,
+        last_check: tried.last_check,
+        checks: tried.checks,
+        ..identity
+    }
+}
+
 fn put(
     identity: &mut Identity,
     protocol: Protocol,

@@ -41,10 +41,6 @@ pub enum Channel {
 }
 
 impl Relay {
-    pub fn folder(path: PathBuf) -> Self {
-        Self::Folder(path)
-    }
-
     pub fn from_settings(
         settings: &settings::Mail,
         connector: &Connector,

@@ -23,7 +23,7 @@ use crate::{
     app::App,
     auth::Owner,
     error::Error,
-    http::{authenticate, read_body},
+    http::{authenticate, read_json},
 };
 
 type Reply = Result<HttpResponse, Problem>;
@@ -85,10 +85,7 @@ impl FromRequest for Person {
 
 /// Unknown fields are passed over: the client sends back whole objects, server-made fields and all.
 async fn json_body<T: DeserializeOwned>(app: &App, payload: web::Payload) -> Result<T, Problem> {
-    let body = read_body(app, payload).await?;
-    let body = body.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&body);
-    let json: Value = serde_json::from_slice(body)
-        .map_err(|error| Error::BadInput(format!("The body is not JSON: {error}.")))?;
+    let json = read_json(app, payload).await?;
     if !json.is_object() {
         return Err(Problem::invalid("The body must be a JSON object."));
     }

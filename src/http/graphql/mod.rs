@@ -18,7 +18,7 @@ mod sse;
 
 use body::Body;
 
-use super::{authenticate, edge::request_id, failure, read_body};
+use super::{authenticate, edge::request_id, failure, read_json};
 use crate::{
     app::App,
     error::{Error, Result},
@@ -76,7 +76,7 @@ async fn run(
     let caller = authenticate(app, http).await?;
     let request = match *http.method() {
         Method::GET => params::from_query(http.query_string())?,
-        _ => params::from_json(&read_body(app, payload).await?)?,
+        _ => params::from_value(read_json(app, payload).await?)?,
     };
     let prefers_stream = reply.formats[0] == Format::EventStream;
     let prepared = match api.prepare(request, caller.clone()) {

@@ -5,14 +5,6 @@ use serde_json::{Map, Value};
 
 use crate::error::{Error, Result};
 
-pub fn from_json(body: &[u8]) -> Result<Request> {
-    let body = body.strip_prefix("\u{feff}".as_bytes()).unwrap_or(body);
-    from_value(
-        serde_json::from_slice(body)
-            .map_err(|error| bad(&format!("The body is not JSON: {error}.")))?,
-    )
-}
-
 pub fn from_query(query: &str) -> Result<Request> {
     let mut params = Map::new();
     for (name, text) in

@@ -115,13 +115,7 @@ async fn a_reader_that_stops_reading_is_dropped() {
 
     let (mut socket, mut events) =
         (Socket::following(&ann, &start).await, Events::following(&ann, &start).await);
-    let mut statements = 0;
-    eventually("the server to stop reading for them", async || {
-        tokio::time::sleep(std::time::Duration::from_secs(2)).await;
-        (std::mem::replace(&mut statements, gateway.app.db.statements()) == statements)
-            .then_some(())
-    })
-    .await;
+    gateway.fall_quiet().await;
     let mut received = [0, 0];
     while socket.next().await["type"] == "next" {
         received[0] += 1;

@@ -53,10 +53,17 @@ async fn the_number_of_statements_does_not_grow_with_the_reply() {
             admin.new_draft(json!({ "identityId": identity["id"] })).await;
             gateway.user(&format!("user{row}")).inbox().await;
         }
-        let before = gateway.app.db.statements();
-        let reply = admin.ask(query).await;
-        counts.push(gateway.app.db.statements() - before);
-        assert_eq!(items(&reply.body["data"]["drafts"]["nodes"]).len(), rows.end, "{reply:?}");
+        // The counter is the whole node's. So the workers' start-up is waited out, and since their
+        // polls can only add to a count, the lowest of three is the query's own.
+        gateway.fall_quiet().await;
+        let mut lowest = u64::MAX;
+        for _ in 0..3 {
+            let before = gateway.app.db.statements();
+            let reply = admin.ask(query).await;
+            lowest = lowest.min(gateway.app.db.statements() - before);
+            assert_eq!(items(&reply.body["data"]["drafts"]["nodes"]).len(), rows.end, "{reply:?}");
+        }
+        counts.push(lowest);
     }
     // Whether two lists share a batch depends on which arrives first, so the count has a range.
     assert!(counts.iter().all(|count| (5..=20).contains(count)), "{counts:?}");

@@ -1,5 +1,3 @@
-use std::time::Duration;
-
 use serde_json::json;
 
 use crate::support::{Gateway, Process, eventually};
@@ -74,13 +72,7 @@ async fn an_idle_node_does_not_poll_and_is_woken_for_a_new_notification() {
     let gateway = Gateway::start().await;
     let notifier = gateway.service("postern-notifier");
     for address in ["a@x.example", "b@x.example", "c@x.example"] {
-        let mut statements = 0;
-        eventually("two seconds without a statement", async || {
-            tokio::time::sleep(Duration::from_secs(2)).await;
-            (std::mem::replace(&mut statements, gateway.app.db.statements()) == statements)
-                .then_some(())
-        })
-        .await;
+        gateway.fall_quiet().await;
         notifier.enqueue(json!({ "addresses": [address] })).await;
         gateway.relay.mail(address, "").await;
     }

@@ -109,6 +109,17 @@ impl Gateway {
         Site::new(settings).await.node(&[]).await
     }
 
+    /// Waits for two seconds in which the node runs no statement.
+    pub async fn fall_quiet(&self) {
+        let mut statements = 0;
+        super::eventually("the node to fall quiet", async || {
+            tokio::time::sleep(Duration::from_secs(2)).await;
+            (std::mem::replace(&mut statements, self.app.db.statements()) == statements)
+                .then_some(())
+        })
+        .await;
+    }
+
     pub fn anonymous(&self) -> Client {
         Client::new(&self.url, None)
     }

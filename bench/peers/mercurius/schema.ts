@@ -1,0 +1,65 @@
+/** The part of Postern's schema that the benchmark's documents use. */
+export const schema = `
+  scalar DateTime
+
+  type Query {
+    me: User
+    drafts(first: Int = 20): DraftConnection!
+    notifications(first: Int = 20): NotificationConnection!
+  }
+  type Mutation {
+    draftUpdate(id: ID!, baseRevision: Int!, input: DraftUpdateInput!): DraftPayload!
+  }
+
+  type User {
+    id: ID!
+    username: String!
+    email: String
+    displayName: String!
+    languages: [String!]!
+    identities: [Identity!]!
+  }
+
+  enum IdentityType { LOCAL REMOTE }
+  enum IdentityStatus { ACTIVE INACTIVE DELETED }
+  type Identity {
+    id: ID!
+    identifier: String!
+    displayName: String
+    type: IdentityType!
+    status: IdentityStatus!
+    color: String!
+    isDefault: Boolean!
+  }
+
+  enum DraftStatus { EDITING SCHEDULED SENDING SENT FAILED UNCONFIRMED }
+  enum ParticipantType { FROM TO CC BCC REPLY_TO }
+  type Participant { type: ParticipantType!, address: String!, label: String }
+  type Draft {
+    id: ID!
+    subject: String!
+    status: DraftStatus!
+    revision: Int!
+    createdAt: DateTime!
+    updatedAt: DateTime!
+    identity: Identity!
+    participants: [Participant!]!
+  }
+  type DraftConnection { nodes: [Draft!]! }
+
+  input DraftUpdateInput { body: String! }
+  enum UserErrorCode { NOT_FOUND CONFLICT TOO_LARGE WRONG_STATE }
+  type UserError { code: UserErrorCode!, message: String! }
+  type SavedDraft { id: ID!, revision: Int!, updatedAt: DateTime! }
+  type DraftPayload { draft: SavedDraft, userErrors: [UserError!]! }
+
+  enum NotificationKind { WELCOME IDENTITY_ADDED IDENTITY_CREDENTIALS_CHANGED TEST }
+  type Notification {
+    id: ID!
+    kind: NotificationKind!
+    title: String!
+    createdAt: DateTime!
+    readAt: DateTime
+  }
+  type NotificationConnection { nodes: [Notification!]! }
+`;

@@ -1,0 +1,77 @@
+import { resolve } from "node:path";
+import { parseArgs } from "node:util";
+
+import { USERS } from "./users.js";
+
+const ROWS = ["home", "cached", "save", "drain", "idle", "scale"] as const;
+const JOBS = 100_000;
+
+const USAGE = `Usage: bench/run [OPTION...]
+
+  --bin PATH     measure this binary instead of building the release one
+  --only ROWS    some of ${ROWS.join(",")}
+  --rounds N     rounds of each contestant (default 3)
+  --seconds N    length of a round of requests (default 8)
+  --jobs N       notifications to drain, a multiple of ${USERS} (default ${JOBS})
+  --no-peers     measure Postern alone
+
+A run of every row, with the peers and all the jobs, draws docs/performance.svg.
+Any other draws bench/results.svg.`;
+
+export interface Options {
+  bin: string | undefined;
+  rows: (typeof ROWS)[number][];
+  rounds: number;
+  seconds: number;
+  jobs: number;
+  peers: boolean;
+}
+
+export function isComplete({ rows, peers, jobs }: Options): boolean {
+  return rows.length === ROWS.length && peers && jobs === JOBS;
+}
+
+export function readOptions(): Options {
+  try {
+    return parse();
+  } catch (error) {
+    console.error(`bench: ${(error as Error).message}\n\n${USAGE}`);
+    process.exit(2);
+  }
+}
+
+function parse(): Options {
+  const { values } = parseArgs({
+    options: {
+      bin: { type: "string" },
+      only: { type: "string", default: ROWS.join(",") },
+      rounds: { type: "string", default: "3" },
+      seconds: { type: "string", default: "8" },
+      jobs: { type: "string", default: String(JOBS) },
+      "no-peers": { type: "boolean", default: false },
+      help: { type: "boolean", short: "h", default: false },
+    },
+  });
+  if (values.help) {
+    console.log(USAGE);
+    process.exit(0);
+  }
+  const asked = values.only.split(",");
+  const unknown = asked.find((name) => !ROWS.some((row) => row === name));
+  if (unknown !== undefined) throw new Error(`there is no row "${unknown}"`);
+  const jobs = count("jobs", values.jobs);
+  if (jobs % USERS !== 0) throw new Error(`--jobs takes a multiple of ${USERS}`);
+  return {
+    bin: values.bin === undefined ? undefined : resolve(values.bin),
+    rows: ROWS.filter((row) => asked.includes(row)),
+    rounds: count("rounds", values.rounds),
+    seconds: count("seconds", values.seconds),
+    jobs,
+    peers: !values["no-peers"],
+  };
+}
+
+function count(name: string, text: string): number {
+  if (!/^[1-9]\d*$/.test(text)) throw new Error(`--${name} takes a whole number above 0`);
+  return Number(text);
+}

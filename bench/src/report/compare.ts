@@ -1,0 +1,128 @@
+// From rounds to medians, ratios and verdicts.
+
+import type { Options } from "../options.js";
+import type { Series } from "../rounds.js";
+import type { DrainResults } from "../rows/drain.js";
+import type { HomeResults } from "../rows/home.js";
+import type { IdleResults } from "../rows/idle.js";
+import type { SaveResults } from "../rows/save.js";
+
+export interface Results {
+  home: HomeResults;
+  save: SaveResults;
+  drain: DrainResults;
+  idle?: IdleResults;
+}
+
+export interface Figure {
+  name: string;
+  value: number;
+  p99Ms?: number;
+}
+
+export interface Comparison {
+  work: string;
+  unit: "/s" | " MB";
+  ours: Figure;
+  theirs?: Figure;
+  ratio?: number;
+  target?: string;
+  /** Undefined without a target, or without the figure that it refers to. */
+  isMet?: boolean;
+}
+
+interface Target {
+  text: string;
+  isMet(ratio: number, ours: Figure, theirs: Figure): boolean;
+}
+
+const IDLE_MEGABYTES = 300;
+const atLeast = (least: number): Target => ({
+  text: `at least ${least}×`,
+  isMet: (ratio) => ratio >= least,
+});
+const FASTER_AND_STEADIER: Target = {
+  text: "at least 1.5×, with a lower p99",
+  isMet: (ratio, ours, theirs) => ratio >= 1.5 && (ours.p99Ms ?? Infinity) < (theirs.p99Ms ?? 0),
+};
+const A_QUARTER: Target = { text: "at most 0.25×", isMet: (ratio) => ratio <= 0.25 };
+
+export function compare(
+  { home, save, drain, idle }: Results,
+  { rows, jobs }: Options,
+): Comparison[] {
+  const speed = (
+    work: string,
+    ours?: Series,
+    theirs?: Series,
+    target?: Target,
+  ): Comparison | undefined =>
+    ours && against(work, "/s", medians(ours), theirs && medians(theirs), target);
+  const draining = `Draining ${jobs.toLocaleString("en")} notifications`;
+  const ourPeak = peak("Postern", [home.uncached, home.cached, save.postern]);
+  const theirPeak = peak("Mercurius", [home.mercurius, save.mercurius]);
+  return [
+    rows.includes("home") &&
+      speed("Home query, reply cache off", home.uncached, home.mercurius, FASTER_AND_STEADIER),
+    speed("Home query, asked again with nothing changed", home.cached, home.mercurius, atLeast(5)),
+    speed("Autosave of a 5 KB draft, durable", save.postern, save.mercurius, atLeast(1.3)),
+    speed(draining, drain.postern, drain.graphile, atLeast(1.5)),
+    drain.graphileTuned &&
+      speed(`${draining}, against the tuned peer`, drain.postern, drain.graphileTuned),
+    ourPeak &&
+      against("Peak memory under the queries and saves", " MB", ourPeak, theirPeak, A_QUARTER),
+    idle && idleMemory(idle),
+    speed("Home query on ten times the rows", home.tenfold, home.uncached, atLeast(0.8)),
+  ].filter((row) => typeof row === "object");
+}
+
+function against(
+  work: string,
+  unit: Comparison["unit"],
+  ours: Figure,
+  theirs?: Figure,
+  target?: Target,
+): Comparison {
+  if (!theirs) return { work, unit, ours, target: target?.text };
+  const ratio = ours.value / theirs.value;
+  return {
+    work,
+    unit,
+    ours,
+    theirs,
+    ratio,
+    target: target?.text,
+    isMet: target?.isMet(ratio, ours, theirs),
+  };
+}
+
+function idleMemory({ subscriptions, peakBytes }: IdleResults): Comparison {
+  return {
+    work: `Memory with ${subscriptions.toLocaleString("en")} idle subscriptions`,
+    unit: " MB",
+    ours: { name: "Postern", value: megabytes(peakBytes) },
+    target: `under ${IDLE_MEGABYTES} MB`,
+    isMet: megabytes(peakBytes) < IDLE_MEGABYTES,
+  };
+}
+
+function peak(name: string, series: (Series | undefined)[]): Figure | undefined {
+  const peaks = series.flatMap((one) => one?.peakBytes ?? []);
+  return peaks.length > 0 ? { name, value: megabytes(Math.max(...peaks)) } : undefined;
+}
+
+export function megabytes(bytes: number): number {
+  return bytes / 1e6;
+}
+
+export function medians({ name, rounds }: Series): Figure {
+  const p99s = rounds.flatMap((round) => round.p99Ms ?? []);
+  const value = median(rounds.map((round) => round.perSecond));
+  return { name, value, p99Ms: p99s.length > 0 ? median(p99s) : undefined };
+}
+
+function median(values: number[]): number {
+  const middle = (values.length - 1) / 2;
+  const central = values.toSorted((a, b) => a - b).slice(Math.floor(middle), Math.ceil(middle) + 1);
+  return central.reduce((sum, value) => sum + value) / central.length;
+}

@@ -1,27 +1,12 @@
 import path from "node:path";
-import { expect, type Page } from "@playwright/test";
+import { expect } from "@playwright/test";
 import { connect } from "./api";
 import { cdnUrl, editorFiles } from "./editor-files";
 import { expectChangeFromElsewhere, isSubscription } from "./elsewhere";
 import { test } from "./fixtures";
+import { result, run, setHeaders, stored, tabs } from "./graphiql-panes";
 import { overrideConfig, readConfig } from "./page-config";
 import { expectSampleData, expectSuccess } from "./results";
-
-type Pane = HTMLElement & { CodeMirror: { getValue(): string; setValue(text: string): void } };
-
-// CodeMirror draws only the lines in view, so ask it rather than the document.
-const result = (page: Page) => () =>
-  page.locator(".result-window .CodeMirror").evaluate((pane: Pane) => pane.CodeMirror.getValue());
-
-const tabs = (page: Page) => page.locator(".graphiql-tab-button");
-const run = (page: Page) => page.locator(".graphiql-execute-button").click();
-
-async function setHeaders(page: Page, headers: Record<string, string>) {
-  await page.getByRole("button", { name: "Headers", exact: true }).click();
-  await page
-    .locator(".graphiql-editor-tool .CodeMirror:visible")
-    .evaluate((pane: Pane, text) => pane.CodeMirror.setValue(text), JSON.stringify(headers));
-}
 
 test("opens signed in, with the sample data on screen", async ({ page }, { project }) => {
   await page.goto("/graphiql");
@@ -91,6 +76,8 @@ test("an Authorization header of one's own wins until the next reload", async ({
   const request = page.waitForRequest("/graphql");
   await run(page);
   expect((await request).headers().authorization).toBe("Bearer my-own");
+  await expect.poll(() => stored(page)).toContain("postern:graphiql:queries");
+  expect(await stored(page)).not.toContain("my-own");
 
   await page.reload();
   await expectSampleData(result(page));

@@ -1,20 +1,20 @@
 // The page at /graphiql: GraphiQL where its files load, a plain form where they do not.
 
+import { bareSyntax, execute, parseJson, subscribe } from "./connection.js";
+import { messageOf, Session } from "./sign-in.js";
+
 /**
  * @typedef {object} Config What the server writes into the page.
  * @property {string} endpoint
  * @property {string | null} token
  * @property {string | null} user
+ * @property {{ issuer: string, clientId: string } | null} signIn
  * @property {{ name: string, query: string }[]} examples
  * @property {{ url: string, integrity: string }[]} files The editor's files, in load order.
  *
- * @typedef {{ query: string, variables?: unknown, operationName?: string | null }} Operation
- * @typedef {{ data?: unknown, errors?: unknown[] }} Result
- *
- * @typedef {object} Observer
- * @property {(result: Result) => void} next
- * @property {(error: unknown) => void} error
- * @property {() => void} complete
+ * @typedef {import("./connection.js").Operation} Operation
+ * @typedef {import("./connection.js").Result} Result
+ * @typedef {import("./connection.js").Observer} Observer
  */
 
 // A firewall that drops packets would otherwise leave the page empty for minutes.
@@ -23,7 +23,10 @@ const EDITOR_TIMEOUT_MS = 6000;
 const config = /** @type {Config} */ (parseJson(element("config", HTMLScriptElement).text));
 const firstQuery = config.examples[0]?.query ?? "";
 const caller = config.token ? `Signed in as ${config.user ?? "a user"}` : "";
+const session = config.signIn && !config.token ? new Session(config.signIn) : null;
 
+// Before the editor's scripts load, so that none of them finds Keycloak's code in the address.
+await session?.complete();
 try {
   await loadEditor();
   showEditor();
@@ -31,6 +34,7 @@ try {
   console.warn("Showing the plain page:", error);
   showPlainPage();
 }
+if (session) showAccount(session);
 element("loading", HTMLElement).remove();
 
 /**
@@ -44,101 +48,49 @@ function element(id, type) {
   return found;
 }
 
-/**
- * @param {string} text
- * @returns {unknown}
- */
-function parseJson(text) {
-  return JSON.parse(text);
-}
-
-// ---------------------------------------------------------------- requests
+// ---------------------------------------------------------------- who is calling
 
 /**
- * @param {Operation} operation
  * @param {Record<string, string>} ownHeaders They win, so that one can act as someone else.
- * @param {string} accept
- * @param {AbortSignal | null} signal
+ * @returns {import("./connection.js").Target}
  */
-function post(operation, ownHeaders, accept, signal) {
-  const headers = new Headers({ "Content-Type": "application/json", Accept: accept });
-  // Never put in the headers pane: a copy kept there would outlive the token.
-  if (config.token) headers.set("Authorization", `Bearer ${config.token}`);
-  for (const [name, value] of Object.entries(ownHeaders)) headers.set(name, value);
-  return fetch(config.endpoint, { method: "POST", headers, body: JSON.stringify(operation), signal });
+function target(ownHeaders) {
+  const headers = new Headers(ownHeaders);
+  // Tokens never go in the headers pane: a copy kept there would outlive them.
+  if (config.token && !headers.has("Authorization")) headers.set("Authorization", `Bearer ${config.token}`);
+  const usesSession = session?.user && !headers.has("Authorization");
+  return { endpoint: config.endpoint, headers, session: usesSession ? session : null };
 }
 
-/**
- * @param {Operation} operation
- * @param {Record<string, string>} headers
- */
-async function execute(operation, headers) {
-  const accept = "application/graphql-response+json, application/json;q=0.9";
-  return readResult(await post(operation, headers, accept, null));
+/** The first example would only show an error to someone who has yet to press the button. */
+function awaitsSignIn() {
+  return session !== null && session.user === null;
 }
 
-/**
- * @param {Response} response
- * @returns {Promise<Result>}
- */
-async function readResult(response) {
-  const text = await response.text();
-  if (text && response.headers.get("Content-Type")?.includes("json")) {
-    return /** @type {Result} */ (parseJson(text));
-  }
-  // Such as a proxy's error page, which says more than a JSON syntax error would.
-  return { errors: [{ message: `HTTP ${response.status} ${text.slice(0, 500)}`.trim() }] };
-}
-
-/**
- * Uses `fetch` because `EventSource` can neither POST nor send a token.
- *
- * @param {Operation} operation
- * @param {Record<string, string>} headers
- * @param {Observer} observer
- */
-function subscribe(operation, headers, observer) {
-  const abort = new AbortController();
-
-  async function listen() {
-    const response = await post(operation, headers, "text/event-stream", abort.signal);
-    if (!response.body || !response.headers.get("Content-Type")?.startsWith("text/event-stream")) {
-      observer.next(await readResult(response));
-      return;
-    }
-    for await (const { event, data } of readEvents(response.body)) {
-      if (event === "complete") return;
-      if (event === "next") observer.next(/** @type {Result} */ (parseJson(data)));
-    }
-    throw new Error("The connection closed before the subscription ended.");
+/** @param {Session} session */
+function showAccount(session) {
+  const signIn = element("sign-in", HTMLButtonElement);
+  const signOut = element("sign-out", HTMLButtonElement);
+  function update() {
+    const { user, problem } = session;
+    element("user", HTMLElement).textContent = user ? `Signed in as ${user}` : "Not signed in";
+    const alert = element("problem", HTMLElement);
+    // A screen reader would announce it again at each retry.
+    if (alert.textContent !== problem) alert.textContent = problem;
+    signIn.hidden = user !== null;
+    signOut.hidden = user === null;
   }
 
-  listen()
-    .then(() => observer.complete())
-    .catch((/** @type {unknown} */ error) => {
-      if (!abort.signal.aborted) observer.error(error);
-    })
-    .finally(() => abort.abort());
-  return { unsubscribe: () => abort.abort() };
-}
-
-/** @param {NonNullable<Response["body"]>} body */
-async function* readEvents(body) {
-  const reader = body.pipeThrough(new TextDecoderStream()).getReader();
-  let unfinished = "";
-  for (let chunk = await reader.read(); !chunk.done; chunk = await reader.read()) {
-    const blocks = (unfinished + chunk.value).split(/\r?\n\r?\n/);
-    unfinished = blocks.pop() ?? "";
-    for (const block of blocks) {
-      const lines = block.split(/\r?\n/);
-      const field = (/** @type {string} */ prefix) =>
-        lines
-          .filter((line) => line.startsWith(prefix))
-          .map((line) => line.slice(prefix.length).trim())
-          .join("\n");
-      yield { event: field("event:"), data: field("data:") };
-    }
+  async function leave() {
+    // Reloading takes the person's mail off the screen.
+    if (await session.signOut()) location.reload();
   }
+
+  signIn.addEventListener("click", () => void session.begin());
+  signOut.addEventListener("click", () => void leave());
+  session.addEventListener("change", update);
+  update();
+  element("account", HTMLElement).hidden = false;
 }
 
 // ---------------------------------------------------------------- GraphiQL
@@ -191,8 +143,8 @@ function showEditor() {
     const definition = findDefinition(request);
     const operation = { ...request, operationName: definition?.name?.value };
     return definition?.operation === GraphiQL.GraphQL.OperationTypeNode.SUBSCRIPTION
-      ? { subscribe: (observer) => subscribe(operation, headers, observer) }
-      : execute(operation, headers);
+      ? { subscribe: (observer) => subscribe(target(headers), operation, observer) }
+      : execute(target(headers), operation);
   }
 
   function RunFirstExample() {
@@ -203,12 +155,13 @@ function showEditor() {
       if (done.current || !queryEditor || !responseEditor) return;
       done.current = true;
       // A reload brings back the tab that was open, which may hold a mutation.
-      if (queryEditor.getValue() === firstQuery) execution.run();
+      if (queryEditor.getValue() === firstQuery && !awaitsSignIn()) execution.run();
     });
     return null;
   }
 
   const badge = caller && h("span", { className: "caller" }, caller);
+  const needsHeader = !config.token && !session;
   const hint = 'To sign in, put {"Authorization": "Bearer <access token>"} under Headers.';
   const editor = h(
     GraphiQL,
@@ -216,11 +169,11 @@ function showEditor() {
       fetcher,
       storage: editorStorage(),
       defaultTabs: config.examples.map(({ query }) => ({ query })),
-      defaultEditorToolsVisibility: config.token ? false : "headers",
+      defaultEditorToolsVisibility: needsHeader ? "headers" : false,
       shouldPersistHeaders: false,
     },
     h(GraphiQL.Logo, null, "Postern", badge, h(RunFirstExample)),
-    config.token ? null : h(GraphiQL.Footer, null, h("p", { className: "hint" }, hint)),
+    needsHeader ? h(GraphiQL.Footer, null, h("p", { className: "hint" }, hint)) : null,
   );
   const root = element("editor", HTMLElement);
   root.hidden = false;
@@ -232,7 +185,8 @@ function showEditor() {
  * ever. The prefix keeps out what another project's GraphiQL left on the same localhost port.
  */
 function editorStorage() {
-  const lasting = ["graphiql:theme", "graphiql:queries", "graphiql:favorites"];
+  const histories = ["graphiql:queries", "graphiql:favorites"];
+  const lasting = ["graphiql:theme", ...histories];
   const [longTerm, shortTerm] = [localStorage, sessionStorage];
   const store = (/** @type {string} */ key) => (lasting.includes(key) ? longTerm : shortTerm);
   const ownKeys = (/** @type {Storage} */ storage) =>
@@ -240,7 +194,7 @@ function editorStorage() {
   return {
     getItem: (/** @type {string} */ key) => store(key).getItem(`postern:${key}`),
     setItem: (/** @type {string} */ key, /** @type {string} */ value) =>
-      store(key).setItem(`postern:${key}`, value),
+      store(key).setItem(`postern:${key}`, histories.includes(key) ? withoutHeaders(value) : value),
     removeItem: (/** @type {string} */ key) => store(key).removeItem(`postern:${key}`),
     clear() {
       for (const storage of [longTerm, shortTerm]) {
@@ -251,6 +205,17 @@ function editorStorage() {
       return ownKeys(longTerm).length + ownKeys(shortTerm).length;
     },
   };
+}
+
+/**
+ * GraphiQL's history keeps headers whatever `shouldPersistHeaders` says, and they may hold a token.
+ *
+ * @param {string} history
+ */
+function withoutHeaders(history) {
+  return JSON.stringify(parseJson(history), (key, /** @type {unknown} */ value) =>
+    key === "headers" ? undefined : value,
+  );
 }
 
 // ---------------------------------------------------------------- the plain page
@@ -284,7 +249,7 @@ function showPlainPage() {
       },
       error(error) {
         stop();
-        showStatus(error instanceof Error ? error.message : String(error), true);
+        showStatus(messageOf(error), true);
       },
       complete: stop,
     });
@@ -311,7 +276,7 @@ function showPlainPage() {
   element("token-field", HTMLElement).hidden = Boolean(config.token);
   element("plain", HTMLElement).hidden = false;
   query.value = firstQuery;
-  run();
+  if (!awaitsSignIn()) run();
 }
 
 /**
@@ -333,11 +298,11 @@ function sendForm(observer) {
   }
 
   // There is no parser here, so go by the keyword at the start of a definition.
-  if (/(^|\})\s*subscription\b/.test(query.replace(/"(\\.|[^"\\])*"|#.*/g, ""))) {
-    return subscribe({ query, variables }, headers, observer);
+  if (/(^|\})\s*subscription\b/.test(bareSyntax(query))) {
+    return subscribe(target(headers), { query, variables }, observer);
   }
   let wanted = true;
-  execute({ query, variables }, headers).then(
+  execute(target(headers), { query, variables }).then(
     (result) => {
       if (!wanted) return;
       observer.next(result);

@@ -11,7 +11,7 @@ const USAGE = `Usage: bench/run [OPTION...]
   --bin PATH     measure this binary instead of building the release one
   --only ROWS    some of ${ROWS.join(",")}
   --rounds N     rounds of each contestant (default 3)
-  --seconds N    length of a round of requests (default 8)
+  --seconds N    length of a round of requests (default 5)
   --jobs N       notifications to drain, a multiple of ${USERS} (default ${JOBS})
   --no-peers     measure Postern alone
 
@@ -46,7 +46,7 @@ function parse(): Options {
       bin: { type: "string" },
       only: { type: "string", default: ROWS.join(",") },
       rounds: { type: "string", default: "3" },
-      seconds: { type: "string", default: "8" },
+      seconds: { type: "string", default: "5" },
       jobs: { type: "string", default: String(JOBS) },
       "no-peers": { type: "boolean", default: false },
       help: { type: "boolean", short: "h", default: false },

@@ -38,10 +38,8 @@ export async function wrk(
   const line = /^tally (.+)$/m.exec(stdout)?.[1];
   assert(line, `wrk printed no tally:\n${stdout}${stderr}`);
   const tally = JSON.parse(line) as Tally;
-  assert(
-    tally.replies > 0 && tally.wrong + tally.socketErrors === 0,
-    `requests failed: ${line}\n${stderr}`,
-  );
+  assert(tally.replies > 0, `no reply came in ${seconds} s`);
+  assert(tally.wrong + tally.socketErrors === 0, `requests failed: ${line}\n${stderr}`);
   return {
     replies: tally.replies,
     perSecond: tally.replies / (tally.microseconds / 1e6),

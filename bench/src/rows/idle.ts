@@ -26,7 +26,7 @@ interface Subscriber {
 
 const SOCKETS_A_USER = 10;
 /** With the default length of a round, this spans one of the server's pings. */
-const ROUNDS_HELD = 4;
+const ROUNDS_HELD = 7;
 const PATIENCE_SECONDS = 60;
 const CHANGES = "subscription { changes { cursor kind id } }";
 

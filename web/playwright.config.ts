@@ -8,5 +8,5 @@ export default defineConfig({
   // The gateway under test is a debug build, often beside a running compiler.
   timeout: 90_000,
   expect: { timeout: 20_000 },
-  use: { viewport: { width: 1440, height: 900 } },
+  use: { viewport: { width: 1440, height: 900 }, actionTimeout: 45_000 },
 });

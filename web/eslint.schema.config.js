@@ -1,0 +1,85 @@
+// graphql-eslint's recommended and Relay rules for schema.graphql, and the reason for each exception.
+
+import graphql from "@graphql-eslint/eslint-plugin";
+
+/** The schema is generated and can hold no `eslint-disable` comment, so single findings are excused here. */
+const excused = [
+  // One word, and Keycloak's name for it. `name` would mean something else.
+  'Field "username" starts with the name of the parent type "User"',
+  // One of GraphQL's own directives, which async-graphql prints whether or not a scalar uses it.
+  "Directive `specifiedBy` is unreachable.",
+];
+
+/** A revision is known by its object and its number, and has no id for `node` to fetch it by. */
+const edgeWithoutNode = "RevisionEdge";
+
+let schemaLines = [""];
+
+/** @type {import("eslint").Linter.Processor} */
+const excuse = {
+  meta: { name: "excuse" },
+  preprocess(text) {
+    schemaLines = text.split("\n");
+    return [text];
+  },
+  postprocess: (findings) =>
+    findings.flat().filter(({ message, line }) => {
+      const isThatEdge = schemaLines[line - 1] === `type ${edgeWithoutNode} {`;
+      return !excused.includes(message) && !(isThatEdge && message.includes("must implement `Node`"));
+    }),
+};
+
+/** @type {import("eslint").Linter.Config} */
+export const schemaRules = {
+  files: ["schema.graphql"],
+  processor: excuse,
+  rules: {
+    ...graphql.configs["flat/schema-recommended"].rules,
+    ...graphql.configs["flat/schema-relay"].rules,
+
+    // Stricter than recommended, which asks this of types and root fields only.
+    "@graphql-eslint/require-description": [
+      "error",
+      {
+        types: true,
+        DirectiveDefinition: true,
+        FieldDefinition: true,
+        EnumValueDefinition: true,
+        InputValueDefinition: true,
+        // The arguments of GraphQL's own directives, which async-graphql prints bare.
+        ignoredSelectors: ["[parent.kind=DirectiveDefinition]"],
+      },
+    ],
+
+    "@graphql-eslint/strict-id-in-types": [
+      "error",
+      {
+        exceptions: {
+          // Envelopes of one reply. Nothing is stored under them.
+          suffixes: ["Payload", "Connection", "Edge"],
+          types: [
+            ...["Acknowledgement", "PageInfo", "UserError"],
+            // Values inside an object that has an id. A cache should keep them with that object.
+            ...[
+              "Delivery",
+              "History",
+              "MailServer",
+              "Participant",
+              "Provisioning",
+              "Revision",
+              "ServerCheck",
+            ],
+            // Worked out for each request.
+            ...["MailSettings", "OutboxStats", "PropertyChange"],
+          ],
+        },
+      },
+    ],
+
+    // Relay's specification allows paging in one direction. Lists that start at the newest need no other.
+    "@graphql-eslint/relay-arguments": ["error", { includeBoth: false }],
+
+    // The option would forbid every list but `edges`, even of strings. Relay's specification does not.
+    "@graphql-eslint/relay-edge-types": ["error", { listTypeCanWrapOnlyEdgeType: false }],
+  },
+};

@@ -1,0 +1,82 @@
+import { graphql } from "../generated";
+
+export const Check = graphql(`
+  fragment Check on ServerCheck { protocol outcome message }
+`);
+
+export const Server = graphql(`
+  fragment Server on MailServer { host port security username }
+`);
+
+export const Account = graphql(`
+  fragment Account on Identity {
+    id
+    identifier
+    type
+    status
+    color
+    isDefault
+    oauthProvider
+    checks { ...Check }
+  }
+`);
+
+export const Providers = graphql(`
+  query Providers { oauthProviders }
+`);
+
+export const FindServers = graphql(`
+  query FindServers($address: String!) {
+    mailSettings(address: $address) {
+      imap { ...Server }
+      smtp { ...Server }
+      oauthProvider
+    }
+  }
+`);
+
+export const CreateAccount = graphql(`
+  mutation CreateAccount($input: IdentityCreateInput!) {
+    identityCreate(input: $input) {
+      checks { ...Check }
+      userErrors { code message }
+    }
+  }
+`);
+
+export const CheckAccount = graphql(`
+  mutation CheckAccount($id: ID!) {
+    identityCheck(id: $id) { userErrors { message } }
+  }
+`);
+
+export const ChooseDefault = graphql(`
+  mutation ChooseDefault($id: ID!) {
+    identitySetDefault(id: $id) { userErrors { message } }
+  }
+`);
+
+export const RemoveAccount = graphql(`
+  mutation RemoveAccount($id: ID!) {
+    identityDelete(id: $id) { userErrors { message } }
+  }
+`);
+
+export const BeginOauth = graphql(`
+  mutation BeginOauth($provider: String!, $address: String) {
+    oauthBegin(provider: $provider, loginHint: $address) {
+      authorizationUrl
+      userErrors { message }
+    }
+  }
+`);
+
+export const CompleteOauth = graphql(`
+  mutation CompleteOauth($state: String!, $code: String!) {
+    oauthComplete(state: $state, code: $code) {
+      identity { id identifier }
+      checks { ...Check }
+      userErrors { message }
+    }
+  }
+`);

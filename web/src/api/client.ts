@@ -1,0 +1,41 @@
+import { Client, fetchExchange, type AnyVariables, type CombinedError, type TypedDocumentNode } from "urql";
+import { SessionEnded } from "../auth/keycloak";
+import { config } from "../config";
+import { fetchSignedIn } from "./http";
+import { persistedExchange } from "./persisted";
+
+/** There is no cache: each view asks again when the change feed says so. */
+function connect(send: typeof fetch): Client {
+  return new Client({
+    url: `${config.apiUrl}/graphql`,
+    preferGetMethod: false,
+    exchanges: [persistedExchange(send), fetchExchange],
+  });
+}
+
+export const client = connect(fetchSignedIn);
+
+/** For sign-up and reset, which must work for someone who cannot sign in. */
+export const anonymousClient = connect((url, init) => fetch(url, init));
+
+export function describe(error: CombinedError): string {
+  if (error.networkError instanceof SessionEnded) return error.networkError.message;
+  return error.graphQLErrors[0]?.message ?? "The server cannot be reached.";
+}
+
+/** Throws on `errors`. A payload's `userErrors` are for the caller to read. */
+export async function mutate<Data, Variables extends AnyVariables>(
+  document: TypedDocumentNode<Data, Variables>,
+  variables: NoInfer<Variables>,
+  through: Client = client,
+): Promise<Data> {
+  const { data, error } = await through.mutation(document, variables);
+  if (error || !data) throw new Error(error ? describe(error) : "The reply was empty.", { cause: error });
+  return data;
+}
+
+/** Throws a payload's `userErrors`, for where showing their messages is all there is to do. */
+export function accepted<Payload extends { userErrors: { message: string }[] }>(payload: Payload): Payload {
+  if (payload.userErrors.length) throw new Error(payload.userErrors.map(({ message }) => message).join(" "));
+  return payload;
+}

@@ -1,0 +1,42 @@
+import { useEffect, useReducer, useRef, useState } from "react";
+import { useQuery, type AnyVariables, type TypedDocumentNode } from "urql";
+import { describe } from "./client";
+import { onChange, type Change } from "./feed";
+
+type TypeName = NonNullable<Change["node"]>["__typename"];
+
+/** Runs a query, and runs it again whenever an object of one of these types changes. */
+export function useLiveQuery<Data, Variables extends AnyVariables>(
+  query: TypedDocumentNode<Data, Variables>,
+  variables: NoInfer<Variables>,
+  ...types: TypeName[]
+): { data?: Data; failure?: string } {
+  const [{ data, error, fetching }, runAgain] = useQuery<Data>({
+    query: query as TypedDocumentNode<Data>,
+    variables,
+  });
+  const [heard, hear] = useReducer((count: number) => count + 1, 0);
+  const answered = useRef(0);
+
+  const watched = types.join();
+  useEffect(
+    () =>
+      onChange(({ node }) => {
+        // A deletion and a RESET have no node, so they may concern anyone.
+        if (!node || watched.split(",").includes(node.__typename)) hear();
+      }),
+    [watched],
+  );
+
+  useEffect(() => {
+    // A request that is under way may have been answered before the change, so another must follow it.
+    if (fetching || answered.current === heard) return;
+    answered.current = heard;
+    runAgain({ requestPolicy: "network-only" });
+  }, [fetching, heard, runAgain]);
+
+  // A failed reload must not take away what is on the screen, least of all an editor.
+  const [last, keep] = useState<Data>();
+  if (data && data !== last) keep(data);
+  return { data: data ?? last, failure: error && describe(error) };
+}

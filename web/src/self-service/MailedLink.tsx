@@ -1,0 +1,83 @@
+import { useEffect, useState, type ReactElement, type ReactNode } from "react";
+import { accepted } from "../api/client";
+import type { UserErrorCode } from "../generated/graphql";
+import { Alert } from "../ui/Alert";
+import { Doorway } from "../ui/Doorway";
+import { Field, Form, type ReadField } from "../ui/Form";
+
+type Reply = Promise<{ userErrors: { code: UserErrorCode; message: string }[] }>;
+
+interface Props {
+  title: string;
+  request: { lead: string; send: (email: string) => Reply; sent: string };
+  complete: { lead: string; submit: string; send: (token: string, read: ReadField) => Reply; done: string };
+  /** The fields of the form that the link leads to. */
+  children: ReactNode;
+}
+
+type Step = { name: "request" | "expired" | "mailed" | "done" } | { name: "complete"; token: string };
+
+/** The token is in the fragment, which a browser sends to no server. */
+function stepOfAddress(): Step {
+  const token = new URLSearchParams(location.hash.slice(1)).get("token");
+  return token ? { name: "complete", token } : { name: "request" };
+}
+
+/** Sign-up and reset go alike: ask for a link, then come back by it and fill in a form. */
+export function MailedLink({ title, request, complete, children }: Props): ReactElement {
+  const [step, setStep] = useState(stepOfAddress);
+  useEffect(() => {
+    // Opening the link in the tab that asked for it loads no new page.
+    const follow = (): void => setStep(stepOfAddress());
+    addEventListener("hashchange", follow);
+    return () => removeEventListener("hashchange", follow);
+  }, []);
+
+  async function ask(read: ReadField): Promise<void> {
+    accepted(await request.send(read("email")));
+    setStep({ name: "mailed" });
+  }
+
+  async function finish(token: string, read: ReadField): Promise<void> {
+    const reply = await complete.send(token, read);
+    const expired = reply.userErrors.some(({ code }) => code === "TOKEN_INVALID");
+    if (!expired) accepted(reply);
+    history.replaceState(null, "", location.pathname);
+    setStep({ name: expired ? "expired" : "done" });
+  }
+
+  switch (step.name) {
+    case "mailed":
+      return <Doorway title="Check your mail" lead={request.sent} />;
+    case "done":
+      return (
+        <Doorway title={complete.done} lead="You can sign in now.">
+          <a className="button primary" href="/drafts">
+            Sign in
+          </a>
+        </Doorway>
+      );
+    case "complete":
+      return (
+        <Doorway title={title} lead={complete.lead}>
+          <Form key={step.token} submit={complete.submit} onSubmit={(read) => finish(step.token, read)}>
+            {children}
+          </Form>
+        </Doorway>
+      );
+    default:
+      return (
+        <Doorway title={title} lead={request.lead}>
+          {step.name === "expired" && (
+            <Alert>That link has been used or has expired. Ask for a new one.</Alert>
+          )}
+          <Form submit="Mail me a link" onSubmit={ask}>
+            <Field label="Mail address" name="email" type="email" autoComplete="email" required autoFocus />
+          </Form>
+          <p className="links">
+            <a href="/">Back to sign-in</a>
+          </p>
+        </Doorway>
+      );
+  }
+}

@@ -39,7 +39,7 @@ export const CreateAccount = graphql(`
   mutation CreateAccount($input: IdentityCreateInput!) {
     identityCreate(input: $input) {
       checks { ...Check }
-      userErrors { code message }
+      userErrors { code field message }
     }
   }
 `);

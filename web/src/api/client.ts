@@ -34,8 +34,23 @@ export async function mutate<Data, Variables extends AnyVariables>(
   return data;
 }
 
+export interface UserError {
+  message: string;
+  field?: string[] | null;
+}
+
+/** Messages such as "This must be given." need their field's name: `firstName` becomes "First name". */
+function explain({ message, field }: UserError): string {
+  const name = field
+    ?.filter((step) => step !== "input")
+    .join(" ")
+    .replace(/[A-Z]/g, " $&")
+    .toLowerCase();
+  return name ? `${name.charAt(0).toUpperCase()}${name.slice(1)}: ${message}` : message;
+}
+
 /** Throws a payload's `userErrors`, for where showing their messages is all there is to do. */
-export function accepted<Payload extends { userErrors: { message: string }[] }>(payload: Payload): Payload {
-  if (payload.userErrors.length) throw new Error(payload.userErrors.map(({ message }) => message).join(" "));
+export function accepted<Payload extends { userErrors: UserError[] }>(payload: Payload): Payload {
+  if (payload.userErrors.length) throw new Error(payload.userErrors.map(explain).join(" "));
   return payload;
 }

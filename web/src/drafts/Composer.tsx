@@ -67,7 +67,13 @@ export function Composer({
         <SendProgress editor={editor} draft={draft} action={action} />
         {editable && (
           <footer className="toolbar">
-            <button className="primary" disabled={busy} onClick={() => action.run(() => send(editor))}>
+            {/* It keeps the focus through a refusal, and gets it back from Undo. */}
+            <button
+              className="primary"
+              aria-disabled={busy}
+              autoFocus={action.busy}
+              onClick={busy ? undefined : () => action.run(() => send(editor))}
+            >
               <Send /> Send
             </button>
             <AttachButton busy={upload.busy} onChoose={(files) => upload.run(() => attach(editor, files))} />

@@ -1,11 +1,11 @@
 import { useEffect, useState, type ReactElement, type ReactNode } from "react";
-import { accepted } from "../api/client";
+import { accepted, type UserError } from "../api/client";
 import type { UserErrorCode } from "../generated/graphql";
 import { Alert } from "../ui/Alert";
 import { Doorway } from "../ui/Doorway";
 import { Field, Form, type ReadField } from "../ui/Form";
 
-type Reply = Promise<{ userErrors: { code: UserErrorCode; message: string }[] }>;
+type Reply = Promise<{ userErrors: (UserError & { code: UserErrorCode })[] }>;
 
 interface Props {
   title: string;

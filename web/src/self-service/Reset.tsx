@@ -6,13 +6,13 @@ import { MailedLink } from "./MailedLink";
 
 const RequestReset = graphql(`
   mutation RequestReset($email: String!) {
-    credentialResetRequest(email: $email) { userErrors { code message } }
+    credentialResetRequest(email: $email) { userErrors { code field message } }
   }
 `);
 
 const CompleteReset = graphql(`
   mutation CompleteReset($token: String!, $password: String!) {
-    credentialResetComplete(token: $token, password: $password) { userErrors { code message } }
+    credentialResetComplete(token: $token, password: $password) { userErrors { code field message } }
   }
 `);
 

@@ -6,13 +6,13 @@ import { MailedLink } from "./MailedLink";
 
 const RequestSignup = graphql(`
   mutation RequestSignup($email: String!, $languages: [String!]) {
-    signupRequest(email: $email, languages: $languages) { userErrors { code message } }
+    signupRequest(email: $email, languages: $languages) { userErrors { code field message } }
   }
 `);
 
 const CompleteSignup = graphql(`
   mutation CompleteSignup($token: String!, $input: SignupInput!) {
-    signupComplete(token: $token, input: $input) { userErrors { code message } }
+    signupComplete(token: $token, input: $input) { userErrors { code field message } }
   }
 `);
 

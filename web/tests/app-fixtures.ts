@@ -1,0 +1,160 @@
+import { randomBytes } from "node:crypto";
+import { mkdir, mkdtemp, rm } from "node:fs/promises";
+import { tmpdir } from "node:os";
+import path from "node:path";
+import { test as base, expect } from "@playwright/test";
+import { mockDiscovery } from "./app-discovery";
+import { servicesDir } from "./app-mail";
+import { addAppClient, addPerson, admin, create, newPerson, unique, type Person } from "./app-realm";
+import { buildApp, manifest, serveApp } from "./app-server";
+import { systemChromium } from "./chromium";
+import { withGateway } from "./gateway";
+import { issuer } from "./keycloak";
+import { startPostern } from "./process";
+
+export interface Site {
+  app: string;
+  api: string;
+}
+
+interface Options {
+  tokenSeconds: number;
+  /** Makes Dovecot the servers of an OAuth provider, so that discovery asks for no password. */
+  withProvider: boolean;
+}
+
+interface Fixtures extends Options {
+  /** The built app and `postern serve` for trusted documents only, with real Keycloak, Dovecot and relay. */
+  site: Site;
+  /** Vite's development server and `postern dev`. */
+  devSite: Site;
+  /** A user of this test's own, and their path in Keycloak's Admin API. */
+  person: Person & { path: string };
+}
+
+type Defer = (step: () => unknown) => void;
+
+/** Undoes what `work` has set up, last first, however far it got. */
+async function withCleanup(work: (defer: Defer) => Promise<void>): Promise<void> {
+  const steps: (() => unknown)[] = [];
+  try {
+    await work((step) => steps.unshift(step));
+  } finally {
+    for (const step of steps) await step();
+  }
+}
+
+async function addProvider(app: string, defer: Defer): Promise<Record<string, string>> {
+  const mailClientId = unique("app-mail");
+  const mailClient = await create("/clients", {
+    clientId: mailClientId,
+    secret: "mail-secret",
+    redirectUris: [`${app}/oauth`],
+  });
+  defer(() => admin("DELETE", mailClient));
+  return {
+    POSTERN_OAUTH__ACME__ISSUER: issuer,
+    POSTERN_OAUTH__ACME__CLIENT_ID: mailClientId,
+    POSTERN_OAUTH__ACME__CLIENT_SECRET: "mail-secret",
+    POSTERN_OAUTH__ACME__IMAP_URL: "imaps://localhost:10993",
+    POSTERN_OAUTH__ACME__SMTP_URL: "smtp://localhost:10587",
+  };
+}
+
+async function startSite({ tokenSeconds, withProvider }: Options, defer: Defer): Promise<Site> {
+  const folder = await mkdtemp(path.join(tmpdir(), "postern-app-"));
+  defer(() => rm(folder, { recursive: true, force: true }));
+
+  // The app and the gateway each need the other's address, so the app's folder is served while still empty.
+  const dist = path.join(folder, "dist");
+  await mkdir(dist);
+  const { origin: app, stop } = await serveApp(["preview", "--outDir", dist]);
+  defer(stop);
+
+  const clientId = unique("app");
+  const client = await addAppClient(clientId, app, tokenSeconds);
+  defer(() => admin("DELETE", client));
+
+  const discovery = await mockDiscovery();
+  defer(discovery.stop);
+
+  const gateway = await startPostern(["serve"], {
+    ...discovery.settings,
+    ...(withProvider && (await addProvider(app, defer))),
+    POSTERN_LISTEN: "127.0.0.1:0",
+    POSTERN_APP_URL: app,
+    POSTERN_CORS_ORIGINS: app,
+    POSTERN_SECRET_KEYS: randomBytes(32).toString("base64"),
+    POSTERN_DATABASE__URL: `sqlite://${folder}/postern.db`,
+    POSTERN_DOCUMENTS__MANIFESTS: manifest,
+    POSTERN_DOCUMENTS__TRUSTED_ONLY: "true",
+    POSTERN_KEYCLOAK__ISSUER: issuer,
+    POSTERN_KEYCLOAK__AUDIENCE: "postern",
+    POSTERN_KEYCLOAK__CLIENT_ID: "postern",
+    POSTERN_KEYCLOAK__CLIENT_SECRET: "postern-secret",
+    // The realm holds other tests' users, who are no business of this gateway.
+    POSTERN_KEYCLOAK__POLL_INTERVAL: "0s",
+    POSTERN_KEYCLOAK__SYNC_INTERVAL: "0s",
+    POSTERN_ACCOUNTS__SIGNUP: "true",
+    POSTERN_ACCOUNTS__CREDENTIAL_RESET: "true",
+    POSTERN_MAIL__DOMAIN: "example.org",
+    POSTERN_MAIL__RELAY_URL: "smtp://127.0.0.1:10025?tls=none",
+    POSTERN_MAIL__CA_FILE: path.join(servicesDir, "ca.pem"),
+    POSTERN_MAIL__ALLOW_PRIVATE_HOSTS: "true",
+    POSTERN_LIMITS__ATTACHMENT_BYTES: "100000",
+  });
+  defer(() => gateway.stop());
+
+  // So long a wait that no test can lose the race to undo. "Send now" cuts it short.
+  await buildApp(dist, {
+    VITE_API_URL: gateway.origin,
+    VITE_ISSUER: issuer,
+    VITE_CLIENT_ID: clientId,
+    VITE_UNDO_SECONDS: "90",
+  });
+  return { app, api: gateway.origin };
+}
+
+/* eslint-disable no-empty-pattern -- Playwright reads dependencies from the pattern. */
+export const test = base.extend<Fixtures>({
+  tokenSeconds: [300, { option: true }],
+  withProvider: [false, { option: true }],
+  launchOptions: [({}, use) => use(systemChromium()), { scope: "worker" }],
+
+  site: [
+    ({ tokenSeconds, withProvider }, use) =>
+      withCleanup(async (defer) => use(await startSite({ tokenSeconds, withProvider }, defer))),
+    { timeout: 120_000 },
+  ],
+
+  devSite: [
+    ({}, use) =>
+      withGateway((api) =>
+        withCleanup(async (defer) => {
+          // Told nothing but the gateway's address, and that only because its port is a free one.
+          const { origin, stop } = await serveApp(["dev"], { VITE_API_URL: api });
+          defer(stop);
+          await use({ app: origin, api });
+        }),
+      ),
+    { timeout: 120_000 },
+  ],
+
+  person: async ({}, use) => {
+    const person = newPerson();
+    const path = await addPerson(person);
+    await use({ ...person, path });
+    await admin("DELETE", path);
+  },
+
+  context: async ({ context }, use) => {
+    const faults: string[] = [];
+    context.on("weberror", (error) => faults.push(error.error().message));
+    // Only watched: routing requests would make Playwright answer CORS preflights in the gateway's place.
+    context.on("request", (request) => {
+      if (!/^(blob:)?http:\/\/127\.0\.0\.1:/.test(request.url())) faults.push(request.url());
+    });
+    await use(context);
+    expect(faults, "uncaught errors and requests to other hosts").toEqual([]);
+  },
+});

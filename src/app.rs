@@ -17,12 +17,14 @@ use crate::{
     settings::Settings,
     storage::{Db, signals::Signals},
     tls,
+    users::Arrivals,
 };
 
 /// Cheap to clone.
 #[derive(Clone)]
 pub struct App {
     pub db: Arc<Db>,
+    pub arrivals: Arc<Arrivals>,
     services: Arc<Services>,
 }
 
@@ -97,13 +99,17 @@ impl App {
             connector,
             dev,
         };
-        Ok(Self { db: Arc::new(db), services: Arc::new(services) })
+        Ok(Self { db: Arc::new(db), arrivals: Arc::default(), services: Arc::new(services) })
     }
 
     /// The same node, with database connections for the calling thread.
     #[must_use]
     pub fn for_worker(&self) -> Self {
-        Self { db: Arc::new(self.db.for_worker()), services: self.services.clone() }
+        Self {
+            db: Arc::new(self.db.for_worker()),
+            arrivals: Arc::default(),
+            services: self.services.clone(),
+        }
     }
 }
 

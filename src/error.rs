@@ -58,6 +58,16 @@ impl Error {
         }
     }
 
+    /// A failure of the database, for one more of the callers who waited for it.
+    #[must_use]
+    pub fn repeated(&self) -> Self {
+        match self {
+            Self::Unavailable(cause) => Self::Unavailable(anyhow::anyhow!("{cause:#}")),
+            Self::Internal(cause) => Self::Internal(anyhow::anyhow!("{cause:#}")),
+            other => Self::Internal(anyhow::anyhow!("{other}")),
+        }
+    }
+
     /// The whole story, for the operator's terminal.
     pub fn into_cause(self) -> anyhow::Error {
         match self {

@@ -2,7 +2,7 @@
 
 use uuid::Uuid;
 
-use crate::error::{Code, UserError};
+use crate::error::{Code, Error, UserError};
 
 /// The most bytes in a name, label, host or other short value.
 pub const SHORT: usize = 512;
@@ -53,4 +53,32 @@ pub fn is_user_id(id: &str) -> bool {
 pub fn tidy(text: &str) -> String {
     let cleaned = text.chars().map(|c| if c.is_control() { ' ' } else { c });
     cleaned.take(300).collect::<String>().trim().to_owned()
+}
+
+/// More than any request needs. Parsed, a value takes some tens of times its shortest text.
+const JSON_VALUES: usize = 50_000;
+
+/// Reads a request's JSON, unless that would take memory out of proportion to its length.
+pub fn json(text: &[u8]) -> crate::error::Result<serde_json::Value> {
+    let text = text.strip_prefix("\u{feff}".as_bytes()).unwrap_or(text);
+    if text.len() > JSON_VALUES && values_in(text) > JSON_VALUES {
+        let refusal = format!("The request holds more than {JSON_VALUES} JSON values.");
+        return Err(Error::LimitExceeded(refusal));
+    }
+    serde_json::from_slice(text)
+        .map_err(|error| Error::BadInput(format!("The body is not JSON: {error}.")))
+}
+
+/// At least as many as lie within its lists and objects.
+fn values_in(json: &[u8]) -> usize {
+    let (mut count, mut in_string, mut bytes) = (0, false, json.iter());
+    while let Some(byte) = bytes.next() {
+        match byte {
+            b'"' => in_string = !in_string,
+            b'\\' if in_string => _ = bytes.next(),
+            b',' | b'[' | b'{' if !in_string => count += 1,
+            _ => {}
+        }
+    }
+    count
 }

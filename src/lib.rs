@@ -41,5 +41,7 @@ pub mod page;
 pub mod secrets;
 pub mod settings;
 pub mod storage;
+pub mod sync;
 pub mod tickets;
 pub mod tls;
+pub mod traces;

@@ -6,6 +6,7 @@
 use std::sync::Arc;
 
 use entity::user::Model as User;
+use sea_orm::{EntityTrait, Select};
 
 use super::Token;
 use crate::{
@@ -108,6 +109,11 @@ impl Caller {
         &self.app.settings
     }
 
+    /// A person's row and roles, which together decide what they can see.
+    pub fn standing(&self) -> Option<(&User, &[String])> {
+        Some((self.user.as_deref()?, &self.token.as_ref()?.roles))
+    }
+
     /// None for a service account, which owns nothing.
     pub fn person(&self) -> Result<Option<Owner>> {
         self.token()?;
@@ -179,14 +185,15 @@ impl Caller {
         let Some(session) = &token.session else { return std::future::pending().await };
         let mut listener = self.app.signals.listen(Topic::access(&token.subject));
         loop {
-            if let Err(refusal @ Error::Unauthenticated(_)) =
-                Box::pin(users::sign_in(&self.app, session)).await
-            {
-                return refusal;
-            }
+            let pause = match Box::pin(users::sign_in(&self.app, session)).await {
+                Err(refusal @ Error::Unauthenticated(_)) => return refusal,
+                // The signal that brought us here will not come again.
+                Err(_) => chrono::TimeDelta::milliseconds(fastrand::i64(500..2500)),
+                Ok(_) => chrono::TimeDelta::minutes(1),
+            };
             tokio::select! {
                 () = listener.raised() => {}
-                () = self.app.clock.sleep_until(self.app.clock.now() + chrono::TimeDelta::minutes(1)) => {}
+                () = self.app.clock.sleep_until(self.app.clock.now() + pause) => {}
             }
         }
     }
@@ -238,6 +245,17 @@ impl Owner {
         let user = user.ok_or_else(Error::erased)?;
         tx.author = history::author(&user);
         Ok((tx, user))
+    }
+
+    /// As [`Self::begin`], for a write that starts from one row of the owner's.
+    pub(crate) async fn begin_with<E: EntityTrait>(
+        &self,
+        row: Select<E>,
+    ) -> Result<(Tx, Option<E::Model>)> {
+        let mut tx = Tx::begin(&self.app).await?;
+        tx.author = history::author(&self.user);
+        let found = tx.lock_user_with(self.id(), row).await?;
+        Ok((tx, found))
     }
 }
 

@@ -1,7 +1,5 @@
 //! From a bearer token to a [`Caller`], and from a caller to what they may reach.
 
-use std::sync::Arc;
-
 mod caller;
 mod claims;
 mod dev;
@@ -20,6 +18,7 @@ use crate::{app::App, error::Result, users};
 /// Checks the token, if there is one, and finds or creates its user. `client` is the peer's
 /// address, by which callers without a token are told apart.
 pub async fn authenticate(app: &App, bearer: Option<&str>, client: &str) -> Result<Caller> {
+    app.db.has_room()?;
     let Some(bearer) = bearer else {
         count_anonymous(app, client)?;
         return Ok(Caller::new(app, client, None, None));
@@ -27,7 +26,7 @@ pub async fn authenticate(app: &App, bearer: Option<&str>, client: &str) -> Resu
     let token = app.verifier.verify(bearer, app.clock.now()).await?;
     app.request_limit.take(&token.subject)?;
     let user = match &token.session {
-        Some(session) => Some(Arc::new(users::sign_in(app, session).await?)),
+        Some(session) => Some(users::sign_in(app, session).await?),
         None => None,
     };
     Ok(Caller::new(app, client, Some(token), user))

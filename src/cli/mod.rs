@@ -4,6 +4,7 @@ use std::{io::Write, path::PathBuf, process::ExitCode};
 
 use clap::{Parser, Subcommand};
 
+mod completions;
 mod data_dir;
 mod dev;
 mod doctor;
@@ -59,6 +60,8 @@ enum Command {
     /// Manage the keys that seal stored secrets
     #[command(subcommand)]
     Keys(keys::Command),
+    /// Print a script that completes these commands in a shell
+    Completions(completions::Args),
 }
 
 /// Why a command ends with a status other than 0.
@@ -88,6 +91,7 @@ pub fn run() -> ExitCode {
     let result = runtime
         .map_err(|error| Exit::Failure(error.into()))
         .and_then(|runtime| runtime.block_on(dispatch(cli)));
+    crate::traces::stop();
     let (status, error) = match result {
         Ok(()) => return ExitCode::SUCCESS,
         Err(Exit::Failure(error)) => (1, error),
@@ -105,11 +109,12 @@ async fn dispatch(cli: Cli) -> Result<(), Exit> {
         Command::Serve => serve::run(settings()?).await,
         Command::Migrate => migrate::run(&settings()?).await,
         Command::Schema => print(crate::graphql::sdl().trim_end()),
-        Command::SyncUsers(args) => sync_users::run(&args, settings()?).await,
+        Command::SyncUsers(args) => Box::pin(sync_users::run(&args, settings()?)).await,
         Command::Doctor(args) => doctor::run(&args, settings()?).await,
         Command::Sender(args) => sender::run(&args, &settings()?).await,
         Command::Templates(command) => templates::run(&command, settings()?),
         Command::Keys(command) => keys::run(&command, settings).await,
+        Command::Completions(args) => completions::run(&args),
     }
 }
 
@@ -117,7 +122,7 @@ fn load_settings(file: Option<&std::path::Path>) -> Result<Settings, Exit> {
     let variables = std::env::vars_os()
         .filter_map(|(name, value)| Some((name.into_string().ok()?, value.into_string().ok()?)));
     let settings = settings::load(file, variables).map_err(Exit::Usage)?;
-    logging::start(&settings.log);
+    logging::start(&settings).map_err(Exit::Usage)?;
     Ok(settings)
 }
 

@@ -9,7 +9,7 @@ use sea_orm::{
 };
 use uuid::Uuid;
 
-use super::{edit::require_editable, find_live};
+use super::{begin_on, edit::require_editable, find_live};
 use crate::{
     auth::Owner,
     clock::span,
@@ -96,8 +96,7 @@ pub async fn attach(
 }
 
 pub async fn detach(owner: &Owner, draft_id: &str, attachment_id: &str) -> Result<Draft> {
-    let (mut tx, _) = owner.begin().await?;
-    let stored = find_live(&tx.db, owner.id(), draft_id).await?;
+    let (mut tx, stored) = begin_on(owner, draft_id).await?;
     require_editable(&stored)?;
     let id = listed(&stored, attachment_id)?.id;
     let mut draft = stored.clone();

@@ -2,12 +2,12 @@
 
 use entity::{
     Texts,
-    draft::{Attachments, DraftStatus, Model as Draft, Participants, Recipients},
+    draft::{DraftStatus, Model as Draft},
     identity::Model as Identity,
 };
 use uuid::Uuid;
 
-use super::{Edit, find, find_live, is_editable, merge::merge, restore::at_revision};
+use super::{Edit, begin_on, find, is_editable, merge::merge, restore::at_revision};
 use crate::{
     auth::Owner,
     error::{Code, Result, UserError},
@@ -59,8 +59,7 @@ pub async fn update(owner: &Owner, id: &str, base_revision: i32, edit: Edit) -> 
     let limits = &owner.app.settings.limits;
     let mut edit = edit.checked(limits)?;
 
-    let (mut tx, _) = owner.begin().await?;
-    let stored = find_live(&tx.db, owner.id(), id).await?;
+    let (mut tx, stored) = begin_on(owner, id).await?;
     require_editable(&stored)?;
     if base_revision != stored.revision {
         let base = at_revision(&tx.db, &stored, base_revision).await?;
@@ -90,8 +89,7 @@ async fn apply(tx: &mut Tx, owner: &Owner, stored: &Draft, edit: Edit) -> Result
 }
 
 pub async fn delete(owner: &Owner, id: &str) -> Result<Uuid> {
-    let (mut tx, _) = owner.begin().await?;
-    let stored = find_live(&tx.db, owner.id(), id).await?;
+    let (mut tx, stored) = begin_on(owner, id).await?;
     if matches!(stored.status, DraftStatus::Scheduled | DraftStatus::Sending) {
         return Err(Code::WrongState
             .at("id", "This draft is on its way out. Cancel the send first.")
@@ -198,32 +196,8 @@ fn blank(tx: &Tx, id: Uuid, identity: &Identity) -> Draft {
     let key = identity.identifier_key.as_deref().unwrap_or_default();
     let domain = key.rsplit_once('@').map_or(&*tx.app.domain, |(_, domain)| domain);
     Draft {
-        user_id: identity.user_id.clone(),
-        id,
-        identity_id: identity.id,
-        status: DraftStatus::Editing,
-        subject: String::new(),
-        body: String::new(),
-        body_is_plain: true,
-        excerpt: String::new(),
-        participants: Participants::default(),
-        participant_text: String::new(),
-        importance_level: 0,
         discussion_id: Uuid::new_v4(),
         message_id: format!("{}@{domain}", Uuid::new_v4()),
-        in_reply_to: None,
-        reference_ids: Texts::default(),
-        attachments: Attachments::default(),
-        send_at: None,
-        sent_at: None,
-        sent_revision: None,
-        usage_id: None,
-        deliveries: Recipients::default(),
-        sent_copy_error: None,
-        change_seq: 0,
-        revision: 0,
-        created_at: tx.now,
-        updated_at: tx.now,
-        deleted_at: None,
+        ..Draft::blank(&identity.user_id, id, identity.id, tx.now)
     }
 }

@@ -1,6 +1,6 @@
 //! Finding a user's drafts.
 
-use entity::draft::{Column, DraftStatus, Entity, Model as Draft};
+use entity::draft::{Column, DraftStatus, Entity, Model as Draft, Summary};
 use sea_orm::{
     ColumnTrait, EntityTrait, PaginatorTrait, QueryFilter, QueryOrder, QuerySelect, Select,
 };
@@ -22,17 +22,38 @@ pub struct Filter {
     pub search: Option<String>,
 }
 
+/// How much of each draft is read.
+#[derive(Clone, Copy)]
+pub enum Detail {
+    /// What a list shows. The other fields, the body among them, are left blank.
+    Summary,
+    Whole,
+}
+
 /// Last changed first. A cursor is a point in that order and not a row, so it stays good when its
 /// draft is changed or deleted, and no draft is listed twice.
-pub async fn list(owner: &Owner, filter: &Filter, request: &PageRequest) -> Result<Page<Draft>> {
+pub async fn list(
+    owner: &Owner,
+    filter: &Filter,
+    request: &PageRequest,
+    detail: Detail,
+) -> Result<Page<Draft>> {
     let asked = request.rows_to_fetch(&owner.app.settings.limits)?;
     let mut query = matching(owner, filter)?;
     if let Some(position) = request.position::<i64>("drafts")? {
         query = query.filter(Column::ChangeSeq.lt(position));
     }
-    let drafts =
-        query.order_by_desc(Column::ChangeSeq).limit(asked).all(owner.app.db.reader()).await?;
+    let query = query.order_by_desc(Column::ChangeSeq).limit(asked);
+    let drafts = match detail {
+        Detail::Summary => summaries(owner, query).await?,
+        Detail::Whole => query.all(owner.app.db.reader()).await?,
+    };
     Ok(request.page(drafts, asked, |draft| page::cursor("drafts", draft.change_seq)))
+}
+
+async fn summaries(owner: &Owner, query: Select<Entity>) -> Result<Vec<Draft>> {
+    let rows = query.into_partial_model::<Summary>().all(owner.app.db.reader()).await?;
+    Ok(rows.into_iter().map(|row| row.into_draft(owner.id())).collect())
 }
 
 /// The same order, for a client that pages by position.

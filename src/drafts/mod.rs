@@ -20,7 +20,7 @@ mod sending;
 pub use attachments::{Room, attach, detach, download, room};
 pub use content::{Edit, from_participant, stands_as};
 pub use edit::{NewDraft, create, delete, update};
-pub use list::{Filter, all_statuses, count, list, slice};
+pub use list::{Detail, Filter, all_statuses, count, list, slice};
 pub use mime::revision_as_mail;
 pub use problems::problems;
 pub(crate) use restore::purge_deleted;
@@ -30,9 +30,10 @@ pub use sending::{attempt, cancel_send, file_copy, send, wait_until_settled};
 use crate::{
     auth::Owner,
     clock::{self, Time},
-    error::{Code, Result},
+    error::{Code, Result, UserError},
     history::{self, Snapshot, Versioned},
     input,
+    storage::Tx,
 };
 
 pub async fn get(owner: &Owner, id: &str) -> Result<Option<Draft>> {
@@ -45,13 +46,28 @@ async fn find(db: &impl ConnectionTrait, user_id: &str, id: &str) -> Result<Opti
     Ok(draft::Entity::find_by_id((user_id.to_owned(), id)).one(db).await?)
 }
 
+/// Starts a write to one of the owner's drafts, and returns it as it stands under their lock.
+async fn begin_on(owner: &Owner, id: &str) -> Result<(Tx, Draft)> {
+    let key = (owner.id().to_owned(), input::uuid(id).ok_or_else(no_such_draft)?);
+    let (tx, draft) = owner.begin_with(draft::Entity::find_by_id(key)).await?;
+    Ok((tx, live(draft)?))
+}
+
 async fn find_live(db: &impl ConnectionTrait, user_id: &str, id: &str) -> Result<Draft> {
-    match find(db, user_id, id).await? {
+    live(find(db, user_id, id).await?)
+}
+
+fn no_such_draft() -> UserError {
+    Code::NotFound.at("id", "You have no such draft.")
+}
+
+fn live(found: Option<Draft>) -> Result<Draft> {
+    match found {
         Some(draft) if draft.is_deleted() => {
             Err(Code::NotFound.at("id", "This draft has been deleted. It can be restored.").into())
         }
         Some(draft) => Ok(draft),
-        None => Err(Code::NotFound.at("id", "You have no such draft.").into()),
+        None => Err(no_such_draft().into()),
     }
 }
 

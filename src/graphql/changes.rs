@@ -66,6 +66,11 @@ impl Change {
         self.kind
     }
 
+    /// The kind of object, which is known also when `node` is null. For RESET, USER.
+    async fn object_type(&self) -> ChangedObjectType {
+        self.object_type.into()
+    }
+
     /// The object's id. For RESET, the caller's.
     async fn id(&self) -> ID {
         ID(self.id.clone())
@@ -73,8 +78,23 @@ impl Change {
 
     /// The object as it stands now; null when it is gone.
     async fn node(&self, ctx: &Context<'_>) -> Nullable<Node> {
-        find(ctx, self.object_type, &self.id).await
+        // Boxed, so that the many subscribers who only wait do not each carry room for it.
+        Box::pin(find(ctx, self.object_type, &self.id)).await
     }
+}
+
+/// The kinds of object that the change feed tells of.
+#[derive(Clone, Copy, PartialEq, Eq, Enum)]
+#[graphql(remote = "ObjectType")]
+enum ChangedObjectType {
+    /// The caller's profile or preferences.
+    User,
+    /// One of their mail accounts.
+    Identity,
+    /// One of their drafts.
+    Draft,
+    /// An entry of their inbox.
+    Notification,
 }
 
 /// What happened to an object.

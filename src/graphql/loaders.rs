@@ -7,6 +7,7 @@ use async_graphql::{
     dataloader::{DataLoader, HashMapCache, Loader},
 };
 use entity::{delivery, identity, user};
+use tokio::sync::OnceCell;
 use tracing::Instrument;
 use uuid::Uuid;
 
@@ -14,7 +15,16 @@ use crate::{auth::Caller, history, identities, notifications, users};
 
 pub struct Source(Caller);
 
-pub fn new(caller: &Caller, remember: bool) -> DataLoader<Source, HashMapCache> {
+type Identities = Vec<Arc<identity::Model>>;
+
+/// One request's.
+pub struct Loaders {
+    batches: DataLoader<Source, HashMapCache>,
+    /// Nearly every query needs these, and there is nothing to batch them with.
+    own_identities: Option<OnceCell<Identities>>,
+}
+
+pub fn new(caller: &Caller, remember: bool) -> Loaders {
     // A batch runs as a task on the request's own thread, so it starts once every resolver has
     // asked and needs no delay.
     let spawn =
@@ -22,7 +32,25 @@ pub fn new(caller: &Caller, remember: bool) -> DataLoader<Source, HashMapCache> 
     let loader = DataLoader::with_cache(Source(caller.clone()), spawn, HashMapCache::default())
         .delay(Duration::ZERO);
     loader.enable_all_cache(remember);
-    loader
+    Loaders { batches: loader, own_identities: remember.then(OnceCell::new) }
+}
+
+/// A user's identities: the deleted ones, or the others.
+pub async fn identities_of(ctx: &Context<'_>, user_id: &str, deleted: bool) -> Result<Identities> {
+    let viewer = super::caller(ctx)?.viewer()?;
+    match &ctx.data::<Loaders>()?.own_identities {
+        Some(own) if viewer.is(user_id) && !deleted => {
+            let read = async || {
+                let rows = identities::of_users(&viewer, [user_id.to_owned()], false).await?;
+                Ok::<_, Error>(rows.into_iter().map(Arc::new).collect())
+            };
+            Box::pin(own.get_or_try_init(read)).await.cloned()
+        }
+        _ => {
+            let key = IdentitiesOf { user_id: user_id.to_owned(), deleted };
+            Ok(load(ctx, key).await?.unwrap_or_default())
+        }
+    }
 }
 
 pub async fn load<K>(ctx: &Context<'_>, key: K) -> Result<Option<<Source as Loader<K>>::Value>>
@@ -30,7 +58,8 @@ where
     K: Clone + Eq + Hash + Send + Sync + 'static,
     Source: Loader<K, Error = Error>,
 {
-    ctx.data::<DataLoader<Source, HashMapCache>>()?.load_one(key).await
+    // Boxed, as the library gives every field of a type the room that its largest resolver needs.
+    Box::pin(ctx.data::<Loaders>()?.batches.load_one(key)).await
 }
 
 pub async fn load_many<K>(
@@ -41,7 +70,7 @@ where
     K: Clone + Eq + Hash + Send + Sync + 'static,
     Source: Loader<K, Error = Error>,
 {
-    ctx.data::<DataLoader<Source, HashMapCache>>()?.load_many(keys).await
+    ctx.data::<Loaders>()?.batches.load_many(keys).await
 }
 
 fn grouped<K: Eq + Hash, T>(
@@ -70,13 +99,13 @@ impl Loader<UserById> for Source {
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub struct IdentitiesOf {
-    pub user_id: String,
-    pub deleted: bool,
+struct IdentitiesOf {
+    user_id: String,
+    deleted: bool,
 }
 
 impl Loader<IdentitiesOf> for Source {
-    type Value = Vec<Arc<identity::Model>>;
+    type Value = Identities;
     type Error = Error;
 
     async fn load(&self, keys: &[IdentitiesOf]) -> Result<HashMap<IdentitiesOf, Self::Value>> {

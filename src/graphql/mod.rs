@@ -6,22 +6,25 @@ use std::sync::Arc;
 
 use async_graphql::{
     Context, MergedObject, Request, SDLExportOptions, Schema, SchemaBuilder, ServerError,
-    parser::types::{ExecutableDocument, OperationType},
+    parser::types::OperationType,
 };
-use quick_cache::{Weighter, sync::Cache};
+use tracing::Instrument;
 
 mod changes;
 mod connection;
+mod documents;
 mod drafts;
 mod errors;
 mod history;
 mod identities;
 mod loaders;
+mod manifest;
 mod measure;
 mod nesting;
 mod node;
 mod normalise;
 mod notifications;
+mod replies;
 mod scalars;
 mod users;
 
@@ -30,10 +33,8 @@ pub use errors::{complete_errors, server_error};
 use crate::{
     auth::{Caller, Owner},
     error::{Error, Result},
+    settings::Settings,
 };
-
-/// The parsed documents that are kept, in bytes of their text.
-const DOCUMENT_CACHE_BYTES: u64 = 1 << 20;
 
 /// Every look-up answers null alike for an id that is unknown, malformed or someone else's.
 #[derive(Default, MergedObject)]
@@ -71,57 +72,68 @@ pub fn sdl() -> String {
 
 pub struct Api {
     schema: Schema<Query, Mutation, changes::Subscription>,
-    documents: Cache<String, Arc<ExecutableDocument>, ByLength>,
+    documents: documents::Documents,
+    pub replies: replies::Replies,
 }
 
-#[derive(Clone)]
-struct ByLength;
-
-impl Weighter<String, Arc<ExecutableDocument>> for ByLength {
-    fn weight(&self, text: &String, _: &Arc<ExecutableDocument>) -> u64 {
-        text.len() as u64 + 100
-    }
+/// A request as it came. Its `query` is empty where it names its document by id alone.
+pub struct Call {
+    pub request: Request,
+    pub document_id: Option<String>,
 }
 
 /// A request that is within the limits.
 pub struct Prepared {
     pub kind: OperationType,
+    /// Where its reply may be remembered.
+    pub reply_key: Option<replies::Key>,
+    span: tracing::Span,
+    document: Arc<documents::Document>,
     request: Request,
+    caller: Caller,
 }
 
-impl Default for Api {
-    fn default() -> Self {
-        Self {
-            schema: builder()
-                .limit_directives(10)
-                .limit_recursive_depth(measure::MAX_NESTING)
-                .finish(),
-            documents: Cache::with_weighter(1000, DOCUMENT_CACHE_BYTES, ByLength),
-        }
-    }
-}
-
-impl Api {
-    /// Measures the document before the library sees it: its own limits apply only after work that
-    /// can take exponential time.
-    pub fn prepare(&self, mut request: Request, caller: Caller) -> Result<Prepared, ServerError> {
-        let limits = &caller.settings().limits;
-        let document = if let Some(document) = self.documents.get(&request.query) {
-            document
-        } else {
-            nesting::check_text(&request.query, limits).map_err(server_error)?;
-            let document = Arc::new(async_graphql::parser::parse_query(&request.query)?);
-            self.documents.insert(request.query.clone(), document.clone());
-            document
-        };
-        nesting::check_variables(&request.variables, limits).map_err(server_error)?;
-        let kind = measure::check(&document, &request, limits).map_err(server_error)?;
-        let mut document = (*document).clone();
+impl Prepared {
+    fn into_request(self) -> Request {
+        let Self { kind, mut request, caller, .. } = self;
+        let mut document = self.document.parsed.clone();
         normalise::normalise(&mut document, &mut request);
         request.set_parsed_query(document);
         // Only a query sees one state from start to end, so only a query may reuse what it loaded.
         let loaders = loaders::new(&caller, kind == OperationType::Query);
-        Ok(Prepared { kind, request: request.data(loaders).data(caller) })
+        request.data(loaders).data(caller)
+    }
+}
+
+impl Api {
+    pub fn new(settings: &Settings) -> anyhow::Result<Self> {
+        let schema =
+            builder().limit_directives(10).limit_recursive_depth(measure::MAX_NESTING).finish();
+        Ok(Self {
+            schema,
+            documents: documents::Documents::new(settings)?,
+            replies: replies::Replies::new(settings.cache.reply_bytes),
+        })
+    }
+
+    /// Measures the document before the library sees it: its own limits apply only after work that
+    /// can take exponential time.
+    pub fn prepare(&self, call: Call, caller: Caller) -> Result<Prepared, ServerError> {
+        let (Call { request, document_id }, limits) = (call, &caller.settings().limits);
+        let document = self.documents.find(document_id.as_deref(), &request.query, limits)?;
+        nesting::check_variables(&request.variables, limits).map_err(server_error)?;
+        let kind = measure::check(&document.parsed, &request, limits).map_err(server_error)?;
+        let span = tracing::info_span!(
+            target: "trace",
+            "graphql",
+            otel.name = kind.to_string(),
+            graphql.operation.name = request.operation_name.as_deref().or_else(|| document.only_name()),
+            graphql.document.hash = document.hash,
+        );
+        let reply_key = (kind == OperationType::Query)
+            .then(|| self.replies.key(&document, &request, &caller))
+            .flatten();
+        Ok(Prepared { kind, reply_key, span, document, request, caller })
     }
 
     /// A query or mutation gives one result, a subscription any number.
@@ -129,11 +141,12 @@ impl Api {
         &self,
         prepared: Prepared,
     ) -> impl futures_util::Stream<Item = async_graphql::Response> + use<> {
-        self.schema.execute_stream_with_session_data(prepared.request, Arc::default())
+        self.schema.execute_stream_with_session_data(prepared.into_request(), Arc::default())
     }
 
     pub async fn execute(&self, prepared: Prepared) -> async_graphql::Response {
-        self.schema.execute(prepared.request).await
+        let span = prepared.span.clone();
+        self.schema.execute(prepared.into_request()).instrument(span).await
     }
 }
 

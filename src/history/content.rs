@@ -121,6 +121,21 @@ mod tests {
         }
 
         #[test]
+        fn any_splices_are_refused_or_account_for_every_byte(
+            text in "[aé🎉\n]{0,6}",
+            splices in vec((prop_oneof![0..12usize, any::<usize>()], 0..12usize, "[bè]{0,2}"), 0..4),
+            cut in any::<Index>(),
+        ) {
+            let delta = json!({ "delta": { "body": { "splice": splices } } }).to_string();
+            let previous = || Some(snapshot_of(json!({ "body": text })));
+            prop_assert!(decode(&delta[..delta.floor_char_boundary(cut.index(delta.len()))], previous()).is_err());
+            if let Ok(decoded) = decode(&delta, previous()) {
+                let length = splices.iter().fold(text.len(), |length, (start, end, new)| length + new.len() - (end - start));
+                prop_assert_eq!(decoded["body"].as_str().map(str::len), Some(length));
+            }
+        }
+
+        #[test]
         fn a_delta_applies_exactly_when_it_fits_its_text(start in 0..8usize, end in 0..8usize) {
             let (text, delta) = ("aé🎉", json!({ "delta": { "body": { "splice": [[start, end, "x"]] } } }));
             let decoded = decode(&delta.to_string(), Some(snapshot_of(json!({ "body": text }))));

@@ -66,8 +66,8 @@ where
     }
     record(tx, before, &mut after).await?;
     match before {
-        Some(before) => rows::update(&tx.db, before, &after).await?,
-        None => rows::insert(&tx.db, [after.clone()]).await?,
+        Some(before) => tx.db.defer(rows::difference(before, &after)).await?,
+        None => tx.db.defer(rows::insertions([after.clone()])).await?,
     }
     Ok(after)
 }
@@ -108,5 +108,5 @@ pub async fn record<T: Versioned>(tx: &mut Tx, before: Option<&T>, after: &mut T
         created_at: tx.now,
         content: Some(content),
     };
-    rows::insert(&tx.db, [revision]).await
+    Ok(tx.db.defer(rows::insertions([revision])).await?)
 }

@@ -13,10 +13,10 @@ use actix_web::{
     middleware::Next,
     web::Data,
 };
-use tracing::Instrument;
+use tracing::{Instrument, Span, field::Empty};
 
 use super::{cors, failure};
-use crate::app::App;
+use crate::{app::App, traces};
 
 const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
 
@@ -35,6 +35,9 @@ pub async fn around(
     // At the highest level, so that an error carries the id whatever the log level is.
     let span = tracing::error_span!("request", %id);
     let id_header = HeaderValue::from_str(&id)?;
+    // The route's pattern and not the address, whose query may hold a draft's text.
+    let route = request.match_pattern().unwrap_or_default();
+    let trace = trace_span(&request, &route, &id);
     request.extensions_mut().insert(RequestId(id));
 
     let mut response = if is_rebinding(&request) {
@@ -42,7 +45,11 @@ pub async fn around(
             failure::plain(StatusCode::FORBIDDEN, "`postern dev` answers only to localhost.");
         request.into_response(refusal).map_into_right_body()
     } else {
-        next.call(request).instrument(span.clone()).await?.map_into_left_body()
+        next.call(request)
+            .instrument(trace.clone())
+            .instrument(span.clone())
+            .await?
+            .map_into_left_body()
     };
 
     let headers = response.headers_mut();
@@ -51,8 +58,10 @@ pub async fn around(
     if !headers.contains_key(header::CACHE_CONTROL) {
         headers.insert(header::CACHE_CONTROL, HeaderValue::from_static("no-store"));
     }
-    // The route's pattern and not the address, whose query may hold a draft's text.
-    let route = response.request().match_pattern().unwrap_or_default();
+    trace.record("http.response.status_code", i64::from(response.status().as_u16()));
+    if response.status().is_server_error() {
+        trace.record("otel.status_code", "ERROR");
+    }
     if let Some(app) = response.request().app_data::<Data<App>>() {
         app.metrics.count_request(&route, response.status().as_u16(), started.elapsed());
     }
@@ -63,6 +72,24 @@ pub async fn around(
         });
     }
     Ok(response)
+}
+
+fn trace_span(request: &ServiceRequest, route: &str, id: &str) -> Span {
+    let span = tracing::info_span!(
+        target: "trace",
+        parent: None,
+        "request",
+        otel.name = format!("{} {route}", request.method()),
+        otel.kind = "server",
+        otel.status_code = Empty,
+        http.route = route,
+        http.response.status_code = Empty,
+        request.id = id,
+    );
+    if !span.is_disabled() {
+        traces::join(&span, super::header_text(request.request(), "traceparent"));
+    }
+    span
 }
 
 fn id_from_proxy(request: &ServiceRequest) -> Option<String> {

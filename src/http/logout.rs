@@ -1,17 +1,14 @@
 //! `/auth/backchannel-logout`, where Keycloak tells us that a session has ended.
 
-use actix_web::{
-    HttpResponse,
-    web::{Data, Payload},
-};
+use actix_web::{HttpResponse, web::Data};
 use serde_json::json;
 
-use super::{failure, read_body};
+use super::{RequestBody, failure};
 use crate::{app::App, auth, error::Error};
 
-pub async fn serve(payload: Payload, app: Data<App>) -> HttpResponse {
+pub async fn serve(payload: RequestBody, app: Data<App>) -> HttpResponse {
     let end = async {
-        let body = read_body(&app, payload).await?;
+        let body = payload.bytes(&app).await?;
         let token = url::form_urlencoded::parse(&body).find(|(name, _)| name == "logout_token");
         auth::log_out(
             &app,

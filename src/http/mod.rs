@@ -10,8 +10,10 @@ use actix_web::{
     web::{self, Data},
 };
 
+mod body;
 mod client;
 mod cors;
+mod dev_token;
 mod edge;
 pub mod failure;
 mod graphiql;
@@ -21,8 +23,9 @@ mod logout;
 pub mod metrics;
 mod request;
 
+pub use body::RequestBody;
 pub use client::client_address;
-pub use request::{authenticate, header_text, read_body, read_json};
+pub use request::{authenticate, header_text};
 
 use crate::{app::App, graphql::Api};
 
@@ -31,8 +34,9 @@ const SHUTDOWN_SECONDS: u64 = 25;
 
 /// The server runs once awaited, and ends after `app.stopping` is cancelled.
 pub fn server(app: &App, listener: TcpListener) -> anyhow::Result<Server> {
-    let api = Data::new(Api::default());
+    let api = Data::new(Api::new(&app.settings)?);
     let uploads = Data::new(crate::rest::UploadBudget::new(app));
+    let bodies = body::BodyBudget::new(&app.settings.limits);
     let origins = cors::origins(&app.settings)?;
     let graphiql = graphiql::Page::new(app)?.map(Data::new);
     // The kernel then closes a connection whose peer stops reading, or is gone. We cannot: a
@@ -46,9 +50,11 @@ pub fn server(app: &App, listener: TcpListener) -> anyhow::Result<Server> {
             .app_data(Data::new(node.for_worker()))
             .app_data(api.clone())
             .app_data(uploads.clone())
+            .app_data(bodies.clone())
             .service(web::resource("/graphql").get(graphql::serve).post(graphql::serve))
             .service(web::resource("/api/rpc").post(crate::rpc::serve))
             .service(web::resource("/auth/backchannel-logout").post(logout::serve))
+            .service(web::resource("/dev/token").to(dev_token::serve))
             .service(web::resource("/healthz").to(health::alive))
             .service(web::resource("/readyz").to(health::ready))
             .configure(crate::rest::routes)

@@ -1,9 +1,6 @@
-//! What every face needs from a request: its caller and its body.
+//! What every face needs from a request's head: its caller.
 
-use std::time::Duration;
-
-use actix_web::{HttpRequest, web::Payload};
-use bytes::Bytes;
+use actix_web::HttpRequest;
 
 use super::client_address;
 use crate::{
@@ -11,9 +8,6 @@ use crate::{
     auth::{self, Caller},
     error::{Error, Result},
 };
-
-/// A client that takes longer over one body is holding a connection for nothing.
-const BODY_TIME: Duration = Duration::from_mins(1);
 
 pub async fn authenticate(app: &App, request: &HttpRequest) -> Result<Caller> {
     auth::authenticate(
@@ -39,25 +33,5 @@ pub fn bearer(authorization: &str) -> Result<Option<&str>> {
         Some((scheme, token)) if scheme.eq_ignore_ascii_case("bearer") => Ok(Some(token.trim())),
         _ if authorization.trim().is_empty() => Ok(None),
         _ => Err(Error::Unauthenticated("Send the token as `Authorization: Bearer …`.".into())),
-    }
-}
-
-pub async fn read_json(app: &App, payload: Payload) -> Result<serde_json::Value> {
-    let body = read_body(app, payload).await?;
-    let body = body.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&body);
-    serde_json::from_slice(body)
-        .map_err(|error| Error::BadInput(format!("The body is not JSON: {error}.")))
-}
-
-pub async fn read_body(app: &App, payload: Payload) -> Result<Bytes> {
-    let limit = app.settings.limits.request_bytes;
-    match tokio::time::timeout(BODY_TIME, payload.to_bytes_limited(limit)).await {
-        Ok(Ok(Ok(body))) => Ok(body),
-        Ok(Err(_)) => {
-            Err(Error::LimitExceeded(format!("The request is larger than {limit} bytes.")))
-        }
-        Ok(Ok(Err(_))) | Err(_) => {
-            Err(Error::BadInput("The request's body broke off or came too slowly.".into()))
-        }
     }
 }

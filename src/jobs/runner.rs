@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use entity::job::{JobKind, Model as Job};
+use tracing::Instrument;
 
 use super::{Alarm, Claim, Queue, back_off, claim, postpone};
 use crate::{app::App, error::Result, storage::Tx};
@@ -45,8 +46,9 @@ where
                 super::extend(&self.app, &job, LEASE).await.unwrap_or_else(|error| error.log());
             }
         };
+        let trace = tracing::info_span!(target: "trace", "job", job.kind = self.kind.name());
         let error = tokio::select! {
-            result = (self.work)(self.app.clone(), job.clone()) => result.err()?,
+            result = (self.work)(self.app.clone(), job.clone()).instrument(trace) => result.err()?,
             never = keep_lease => never,
         };
         tracing::error_span!("job", kind = self.kind.name(), attempt = job.attempts)

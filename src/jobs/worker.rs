@@ -2,16 +2,22 @@
 
 use std::{sync::Arc, time::Duration};
 
-use tokio::task::JoinSet;
+use tokio::{sync::Semaphore, task::JoinSet};
 use tokio_util::sync::CancellationToken;
 
 use crate::error::{Error, Result};
 
 const PAUSE_AFTER_ERROR: Duration = Duration::from_secs(1);
 
+/// How long a finished item waits for the others, since recording several costs little more than one.
+const LINGER: Duration = Duration::from_millis(10);
+
 pub trait Queue: Send + Sync + 'static {
     type Item: Send + 'static;
     type Outcome: Send + Sync + 'static;
+
+    /// How many times the concurrency may be claimed at once, while the work outruns the database.
+    const BURST: usize = 1;
 
     fn claim(&self, limit: usize) -> impl Future<Output = Result<Vec<Self::Item>>> + Send;
     fn work(&self, item: Self::Item) -> impl Future<Output = Self::Outcome> + Send;
@@ -23,13 +29,15 @@ pub trait Queue: Send + Sync + 'static {
 
 /// Works until `stop`, then finishes what it has begun.
 ///
-/// It never holds more than `concurrency` items, counting those that are done and not yet
-/// recorded. That is therefore the most that a crash can cause to be done twice.
+/// It works on at most `concurrency` items at once. As a rule it holds no more than that, counting
+/// those that are done and not yet recorded, so no more than that can be done twice after a crash.
+/// Only while whole batches are done within [`LINGER`] does it hold up to [`Queue::BURST`] times as many.
 pub async fn drive<Q: Queue>(queue: Q, concurrency: usize, stop: CancellationToken) {
-    let queue = Arc::new(queue);
-    let mut running = JoinSet::new();
+    let concurrency = concurrency.clamp(1, 10_000);
+    let (queue, turns) = (Arc::new(queue), Arc::new(Semaphore::new(concurrency)));
+    let (mut running, mut window) = (JoinSet::new(), concurrency);
     while !(stop.is_cancelled() && running.is_empty()) {
-        let free = if stop.is_cancelled() { 0 } else { concurrency.max(1) - running.len() };
+        let free = if stop.is_cancelled() { 0 } else { window.saturating_sub(running.len()) };
         let mut drained = false;
         if free > 0 {
             let items = queue.claim(free).await;
@@ -39,8 +47,11 @@ pub async fn drive<Q: Queue>(queue: Q, concurrency: usize, stop: CancellationTok
             let items = items.unwrap_or_default();
             drained = items.len() < free;
             for item in items {
-                let queue = queue.clone();
-                running.spawn(async move { queue.work(item).await });
+                let (queue, turns) = (queue.clone(), turns.clone());
+                running.spawn(async move {
+                    let _turn = turns.acquire().await;
+                    queue.work(item).await
+                });
             }
         }
 
@@ -51,8 +62,14 @@ pub async fn drive<Q: Queue>(queue: Q, concurrency: usize, stop: CancellationTok
             () = queue.idle(), if drained => continue,
         };
         // The item of a task that panicked comes back when its lease ends.
-        let done = std::iter::once(first).chain(std::iter::from_fn(|| running.try_join_next()));
-        let outcomes: Vec<Q::Outcome> = done.flatten().collect();
+        let mut outcomes = Vec::from_iter(first.ok());
+        let until = tokio::time::Instant::now() + LINGER;
+        while let Ok(Some(done)) = tokio::time::timeout_at(until, running.join_next()).await {
+            outcomes.extend(done.ok());
+        }
+        let keeps_up = running.is_empty() && !drained;
+        window = if keeps_up { window * 2 } else { window * 3 / 4 };
+        window = window.clamp(concurrency, concurrency * Q::BURST);
         // An outcome that is dropped means work done twice, so wait out any outage.
         while let Err(error) = queue.settle(&outcomes).await {
             pause_after(&error).await;

@@ -104,6 +104,7 @@ impl KeyCache {
 }
 
 impl Realm {
+    #[tracing::instrument(target = "trace", name = "keycloak.keys", skip_all)]
     pub async fn signing_keys(&self) -> anyhow::Result<KeySet> {
         #[derive(Deserialize)]
         struct Discovery {

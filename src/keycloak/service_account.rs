@@ -43,6 +43,7 @@ impl ServiceAccount {
 
     /// Sends the request with our token. If that is refused, as after a restart of Keycloak or a
     /// change of its keys, it is sent once more with a new one.
+    #[tracing::instrument(target = "trace", name = "keycloak.request", skip_all)]
     pub async fn send(&self, request: RequestBuilder) -> Result<Response> {
         let send = async |request: RequestBuilder| {
             request

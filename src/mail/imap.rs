@@ -29,6 +29,7 @@ pub struct Session {
 }
 
 impl Session {
+    #[tracing::instrument(target = "trace", name = "imap.open", skip_all)]
     pub async fn open(
         connector: &Connector,
         server: &Server,
@@ -54,6 +55,7 @@ impl Session {
         Ok(Self { connector: connector.clone(), imap })
     }
 
+    #[tracing::instrument(target = "trace", name = "imap.append", skip_all)]
     pub async fn file_as_sent(&mut self, mail: &[u8]) -> Result<(), Failure> {
         let list = async { self.imap.list(None, Some("*")).await?.try_collect::<Vec<_>>().await };
         let folders = self

@@ -17,7 +17,7 @@ use super::{
     address::Address,
     smtp::{Session, Verdict},
 };
-use crate::{settings, storage::signals::lock};
+use crate::{settings, sync::lock};
 
 /// Servers close idle connections, and firewalls forget them without a word.
 const MAX_IDLE: Duration = Duration::from_secs(20);
@@ -25,6 +25,8 @@ const MAX_IDLE: Duration = Duration::from_secs(20);
 pub enum Relay {
     Smtp(Box<SmtpRelay>),
     Folder(PathBuf),
+    /// For load tests: it accepts every mail and keeps none.
+    Discard,
 }
 
 pub struct SmtpRelay {
@@ -38,6 +40,7 @@ pub struct SmtpRelay {
 pub enum Channel {
     Smtp(Box<Session>),
     Folder { folder: PathBuf, mail: Vec<u8> },
+    Discard,
 }
 
 impl Relay {
@@ -46,6 +49,10 @@ impl Relay {
         connector: &Connector,
     ) -> anyhow::Result<Option<Self>> {
         let Some(url) = &settings.relay_url else { return Ok(None) };
+        if url.expose_secret() == "discard://" {
+            tracing::warn!("`mail.relay_url` is discard://, so mail counts as sent and is dropped");
+            return Ok(Some(Self::Discard));
+        }
         let (server, credential) =
             parse_url(url.expose_secret(), "smtp").context("`mail.relay_url`")?;
         let relay = SmtpRelay {
@@ -63,6 +70,7 @@ impl Relay {
                 Session::open(&relay.connector, &relay.server, relay.credential.as_ref()).await?,
             )),
             Self::Folder(folder) => Channel::Folder { folder: folder.clone(), mail: Vec::new() },
+            Self::Discard => Channel::Discard,
         })
     }
 
@@ -106,7 +114,7 @@ impl Channel {
     ) -> Result<Vec<Verdict>, Failure> {
         match self {
             Self::Smtp(session) => session.offer(from, recipients).await,
-            Self::Folder { .. } => Ok(vec![Ok(()); recipients.len()]),
+            Self::Folder { .. } | Self::Discard => Ok(vec![Ok(()); recipients.len()]),
         }
     }
 
@@ -114,6 +122,7 @@ impl Channel {
         match self {
             Self::Smtp(session) => session.upload(bytes).await?,
             Self::Folder { mail, .. } => bytes.clone_into(mail),
+            Self::Discard => {}
         }
         Ok(())
     }
@@ -127,6 +136,7 @@ impl Channel {
     pub async fn commit(&mut self) -> Result<Verdict, Failure> {
         match self {
             Self::Smtp(session) => session.commit().await,
+            Self::Discard => Ok(Ok(())),
             Self::Folder { folder, mail } => {
                 // Named so that they sort by time, and renamed so that none is seen half written.
                 let path = folder.join(uuid::Uuid::now_v7().to_string());

@@ -29,6 +29,7 @@ pub struct Session {
 }
 
 impl Session {
+    #[tracing::instrument(target = "trace", name = "smtp.open", skip_all)]
     pub async fn open(
         connector: &Connector,
         server: &Server,
@@ -113,6 +114,7 @@ impl Session {
     }
 
     /// Names the sender and the recipients. Returns one verdict a recipient.
+    #[tracing::instrument(target = "trace", name = "smtp.envelope", skip_all)]
     pub async fn offer(
         &mut self,
         from: &Address,
@@ -142,6 +144,7 @@ impl Session {
     }
 
     /// Sends all of the mail but the final dot. A failure up to here means that it was not sent.
+    #[tracing::instrument(target = "trace", name = "smtp.data", skip_all)]
     pub async fn upload(&mut self, mail: &[u8]) -> Result<(), Failure> {
         let reply = self.command("DATA").await?;
         if reply.code != 354 {
@@ -156,6 +159,7 @@ impl Session {
     }
 
     /// Sends the final dot. `Err` means that the answer was lost, so the mail may have been sent.
+    #[tracing::instrument(target = "trace", name = "smtp.accept", skip_all)]
     pub async fn commit(&mut self) -> Result<Verdict, Failure> {
         // Servers scan a mail before they answer, and giving up too soon leaves its fate unknown.
         self.client.timeout = self.connector.timeout * 3;

@@ -88,6 +88,21 @@ pub async fn deliveries_of(
     Ok(deliveries)
 }
 
+/// The first half of [`render`].
+pub fn title(viewer: &Viewer, notification: &Notification, language: Option<String>) -> String {
+    let Notification { kind, template, .. } = notification;
+    let languages = preferred(notification, language.clone());
+    match viewer.app.postman.templates.known_subject(*kind, template.as_deref(), &languages) {
+        Some(subject) => subject.to_owned(),
+        None => render(viewer, notification, language).0,
+    }
+}
+
+fn preferred(notification: &Notification, language: Option<String>) -> Vec<String> {
+    let language = language.filter(|tag| tag.len() <= 64);
+    language.into_iter().chain(notification.languages.0.iter().cloned()).collect()
+}
+
 /// The subject and text of a notification that the viewer holds, in `language` if they exist in it.
 /// One whose template the operator has since removed shows its name, so that the inbox still loads.
 pub fn render(
@@ -96,9 +111,7 @@ pub fn render(
     language: Option<String>,
 ) -> (String, String) {
     let Notification { kind, template, data, created_at, .. } = notification;
-    let language = language.filter(|tag| tag.len() <= 64);
-    let languages: Vec<String> =
-        language.into_iter().chain(notification.languages.0.iter().cloned()).collect();
+    let languages = preferred(notification, language);
     match viewer.app.postman.templates.words(
         *kind,
         template.as_deref(),

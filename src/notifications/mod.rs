@@ -19,13 +19,13 @@ mod templates;
 
 pub use enqueue::{NewNotification, enqueue};
 pub use event::Event;
-pub use inbox::{count, deliveries_of, get, list, mark_read, render, unread_counts};
+pub use inbox::{count, deliveries_of, get, list, mark_read, render, title, unread_counts};
 pub use leases::{Lease, Outcome, Report};
 pub use outbox::{OutboxFilter, Stats, cancel, claim, count_outbox, outbox, report, retry, stats};
 pub use postman::Postman;
 pub use queue::announce;
 pub(crate) use queue::{Queued, link_context, notify, prune_expired};
-pub use remote::RemoteSender;
+pub use remote::{RemoteSender, SENDER_DOCUMENTS};
 pub use samples::previews;
 pub use sender::built_in_sender;
 

@@ -42,13 +42,15 @@ impl Postman {
     }
 
     /// Gives up before the lease ends, since another sender may then take the same delivery.
+    #[tracing::instrument(target = "trace", name = "notification.deliver", skip_all)]
     pub(super) async fn deliver(&self, lease: Lease, clock: &Clock) -> Report {
         let now = clock.now();
         let result = tokio::select! {
-            result = self.send(&lease, clock) => result,
+            biased;
             () = clock.sleep_until(now + (lease.expires_at - now) * 3 / 4) => {
                 Err((Outcome::Retry, "The relay took too long.".to_owned()))
             }
+            result = self.send(&lease, clock) => result,
         };
         let (outcome, detail) = result
             .map_or_else(|(outcome, detail)| (outcome, Some(detail)), |()| (Outcome::Sent, None));

@@ -20,6 +20,8 @@ const CLAIM: &str = "mutation Claim($limit: Int!, $lease: Int!, $overdue: Int!, 
     payload: outboxClaim(limit: $limit, leaseSeconds: $lease, overdueSeconds: $overdue, waitSeconds: $wait) {
         leases { id expiresAt address notificationId kind template languages data messageId } userErrors { message } } }";
 const REPORT: &str = "mutation Report($results: [DeliveryReportInput!]!) { payload: outboxReport(results: $results) { userErrors { message } } }";
+/// Trusted without a manifest, since this sender is our own.
+pub const SENDER_DOCUMENTS: [&str; 2] = [CLAIM, REPORT];
 const WAIT_SECONDS: u64 = 20;
 
 pub struct RemoteSender {

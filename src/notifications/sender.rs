@@ -31,6 +31,8 @@ impl Queue for BuiltInSender {
     type Item = Lease;
     type Outcome = Report;
 
+    const BURST: usize = 8;
+
     async fn claim(&self, limit: usize) -> Result<Vec<Lease>> {
         leases::claim(&self.app, &Claim { limit, lease: LEASE, overdue: Duration::ZERO }).await
     }

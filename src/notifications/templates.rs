@@ -24,6 +24,8 @@ pub struct Templates {
     environment: Environment<'static>,
     /// The service's name.
     site: String,
+    /// By template, where the subject is the same whatever the fields are. Inboxes list these.
+    fixed_subjects: BTreeMap<String, String>,
 }
 
 /// A notification as its inbox shows it.
@@ -61,7 +63,7 @@ impl Templates {
         for (name, source) in sources {
             environment.add_template_owned(name, source)?;
         }
-        let templates = Self { environment, site };
+        let mut templates = Self { environment, site, fixed_subjects: BTreeMap::new() };
         for (name, _) in templates.environment.templates() {
             if name.ends_with("/common.txt") {
                 templates.common(&[language_of(name).to_owned()], &json!({ "data": {} }))?;
@@ -72,7 +74,29 @@ impl Templates {
             }
         }
         samples::previews_of(&templates)?;
+        let fixed = |name: &str| Some((name.to_owned(), templates.fixed_subject(name)?));
+        templates.fixed_subjects = templates.names().filter_map(fixed).collect();
         Ok(templates)
+    }
+
+    /// Some if the subject is plain words and the site's name. In any doubt it is rendered each time.
+    fn fixed_subject(&self, name: &str) -> Option<String> {
+        let template = self.environment.get_template(name).ok()?;
+        let opening = template.source().strip_prefix("{% block subject %}")?;
+        let words = opening.split_once("{% endblock %}")?.0.replace("{{ site }}", &self.site);
+        let rendered = self.blocks(name, &["subject"], &json!({ "site": self.site })).ok()?;
+        let is_plain = !words.contains(|c: char| c == '{' || c.is_control());
+        (is_plain && rendered.get("subject") == Some(&words)).then_some(words)
+    }
+
+    /// As [`Self::words`] would give it, where that needs no rendering.
+    pub fn known_subject(
+        &self,
+        kind: Kind,
+        template: Option<&str>,
+        languages: &[String],
+    ) -> Option<&str> {
+        Some(self.fixed_subjects.get(&self.best(languages, &stem(kind, template))?)?)
     }
 
     pub(super) fn names(&self) -> impl Iterator<Item = &str> {
@@ -88,9 +112,7 @@ impl Templates {
         data: &Value,
         at: Time,
     ) -> anyhow::Result<Rendered> {
-        let stem = template
-            .map_or_else(|| kind.name().to_owned(), |name| format!("custom/{name}"))
-            .to_lowercase();
+        let stem = stem(kind, template);
         let name = self
             .best(languages, &stem)
             .with_context(|| format!("there is no template <language>/{stem}.txt"))?;
@@ -180,6 +202,10 @@ impl Templates {
         }
         Ok(found)
     }
+}
+
+fn stem(kind: Kind, template: Option<&str>) -> String {
+    template.map_or_else(|| kind.name().to_owned(), |name| format!("custom/{name}")).to_lowercase()
 }
 
 fn extend(context: &mut Value, blocks: BTreeMap<String, String>) {

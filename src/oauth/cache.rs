@@ -55,6 +55,7 @@ impl TokenCache {
 
     /// A connection a command: each is followed by a whole talk with a mail server, and this way
     /// there is no state to go stale when Redis restarts.
+    #[tracing::instrument(target = "trace", name = "redis", skip_all)]
     async fn ask<T: redis::FromRedisValue>(&self, command: &redis::Cmd) -> Option<T> {
         let client = self.redis.as_ref()?;
         let config = redis::AsyncConnectionConfig::new()

@@ -78,6 +78,7 @@ impl Provider {
             .await
     }
 
+    #[tracing::instrument(target = "trace", name = "oauth.token", skip_all)]
     async fn grant(&self, fields: &[(&str, &str)]) -> Result<Tokens, Denial> {
         #[derive(Deserialize)]
         struct Answer {

@@ -49,6 +49,7 @@ fn trouble(message: &str) -> Trouble {
     Trouble { message: input::tidy(message), wait_seconds: None }
 }
 
+#[tracing::instrument(target = "trace", name = "provisioning.request", skip_all)]
 async fn exchange(request: RequestBuilder) -> Result<(StatusCode, Value), Trouble> {
     let response = request.send().await.map_err(|_| trouble("It cannot be reached."))?;
     let status = response.status();

@@ -12,7 +12,7 @@ use actix_web::{
     web::{Data, Path, Payload},
 };
 use entity::draft::Attachment;
-use futures_util::{StreamExt, TryStreamExt};
+use futures_util::{StreamExt, TryStreamExt, stream};
 use serde_json::{Value, json};
 use tokio::{
     sync::{Semaphore, SemaphorePermit},
@@ -54,7 +54,13 @@ pub async fn upload(
     let mut left = usize::try_from(app.settings.limits.attachment_bytes)
         .unwrap_or_default()
         .saturating_add(OVERHEAD_BYTES);
-    let bounded = payload.map(move |chunk| {
+    let patience = app.settings.limits.slow_reader;
+    // Around the whole body, so that a stall in the framing counts as one in the file does.
+    let timely = stream::unfold(payload, move |mut payload| async move {
+        let chunk = timeout(patience, payload.next()).await;
+        Some((chunk.unwrap_or_else(|stall| Some(Err(PayloadError::Io(stall.into()))))?, payload))
+    });
+    let bounded = timely.map(move |chunk| {
         left = left
             .checked_sub(chunk.as_ref().map_or(0, bytes::Bytes::len))
             .ok_or(PayloadError::Overflow)?;
@@ -72,8 +78,7 @@ pub async fn upload(
             if file.is_some() {
                 return Err(Problem::invalid("Send one file a request. None was attached."));
             }
-            let (content, held) =
-                read(&mut field, &room, &budget.0, app.settings.limits.slow_reader).await?;
+            let (content, held) = read(&mut field, &room, &budget.0).await?;
             file = Some((
                 name,
                 field.content_type().map(ToString::to_string).unwrap_or_default(),
@@ -100,14 +105,9 @@ async fn read<'a>(
     field: &mut Field,
     room: &Room,
     budget: &'a Semaphore,
-    patience: Duration,
 ) -> Result<(Vec<u8>, Vec<SemaphorePermit<'a>>), Problem> {
     let (mut content, mut held) = (Vec::new(), Vec::<SemaphorePermit<'_>>::new());
-    while let Some(chunk) = timeout(patience, field.try_next())
-        .await
-        .map_err(|_| too_slow())?
-        .map_err(|error| broken(&error))?
-    {
+    while let Some(chunk) = field.try_next().await.map_err(|error| broken(&error))? {
         room.check(content.len() + chunk.len())?;
         let permit =
             u32::try_from(chunk.len()).ok().and_then(|bytes| budget.try_acquire_many(bytes).ok());
@@ -163,6 +163,11 @@ fn broken(error: &actix_multipart::MultipartError) -> Problem {
     match error {
         actix_multipart::MultipartError::Payload(PayloadError::Overflow) => {
             Error::LimitExceeded("The upload is too large.".into()).into()
+        }
+        actix_multipart::MultipartError::Payload(PayloadError::Io(error))
+            if error.kind() == std::io::ErrorKind::TimedOut =>
+        {
+            too_slow()
         }
         other => Error::BadInput(format!("The body is not complete multipart/form-data: {other}."))
             .into(),

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use actix_web::{
     HttpResponse,
-    web::{Data, Path, Payload},
+    web::{Data, Path},
 };
 use entity::identity::{IdentityStatus, IdentityType, Model as Identity, Protocol, Server};
 use secrecy::SecretString;
@@ -17,6 +17,7 @@ use crate::{
     app::App,
     auth::Owner,
     clock,
+    http::RequestBody,
     identities::{self, Changes, Details, NewIdentity, ServerInput},
     mail::address::Address,
 };
@@ -59,7 +60,7 @@ pub async fn get_remote(Person(owner): Person, id: Path<String>) -> Reply {
     Ok(HttpResponse::Ok().json(shown(&find(&owner, &id, IdentityType::Remote).await?)))
 }
 
-pub async fn create(Person(owner): Person, app: Data<App>, payload: Payload) -> Reply {
+pub async fn create(Person(owner): Person, app: Data<App>, payload: RequestBody) -> Reply {
     let body: Body = json_body(&app, payload).await?;
     let (Some(identifier), Some(protocol)) = (body.identifier.clone(), body.protocol()?) else {
         return Err(Problem::invalid("`identifier` and `protocol` must be given."));
@@ -84,7 +85,7 @@ pub async fn patch(
     Person(owner): Person,
     id: Path<String>,
     app: Data<App>,
-    payload: Payload,
+    payload: RequestBody,
 ) -> Reply {
     let body: Body = json_body(&app, payload).await?;
     let stored = find(&owner, &id, IdentityType::Remote).await?;

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use actix_web::{
     HttpRequest, HttpResponse,
-    web::{Data, Path, Payload, Query},
+    web::{Data, Path, Query},
 };
 use entity::{
     draft::{DraftStatus, Model as Draft, Participant, ParticipantType},
@@ -20,6 +20,7 @@ use crate::{
     clock,
     drafts::{self, Edit, Filter, NewDraft},
     error::{Code, Error},
+    http::RequestBody,
     identities,
 };
 
@@ -57,7 +58,7 @@ struct ParticipantBody {
     contact_ids: Option<Vec<String>>,
 }
 
-pub async fn create(Person(owner): Person, app: Data<App>, payload: Payload) -> Reply {
+pub async fn create(Person(owner): Person, app: Data<App>, payload: RequestBody) -> Reply {
     let mut body: Body = json_body(&app, payload).await?;
     body.user_identities.get_or_insert_default();
     let (id, parent_id) =
@@ -74,7 +75,7 @@ pub async fn patch(
     Person(owner): Person,
     id: Path<String>,
     app: Data<App>,
-    payload: Payload,
+    payload: RequestBody,
 ) -> Reply {
     let mut body: Body = json_body(&app, payload).await?;
     let stored = drafts::get(&owner, &id).await?.ok_or_else(Problem::not_found)?;
@@ -129,7 +130,7 @@ pub async fn act(
     Person(owner): Person,
     id: Path<String>,
     app: Data<App>,
-    payload: Payload,
+    payload: RequestBody,
 ) -> Reply {
     #[derive(Deserialize)]
     struct Actions {
@@ -141,7 +142,7 @@ pub async fn act(
     let draft = drafts::get(&owner, &id).await?.ok_or_else(Problem::not_found)?;
     // A second click waits for the send that the first one began.
     if drafts::is_editable(&draft) {
-        drafts::send(&owner, &id, draft.revision, None).await.map_err(Problem::unprocessable)?;
+        drafts::send(&owner, &id, draft.revision, None, 0).await.map_err(Problem::unprocessable)?;
     }
     let draft = drafts::wait_until_settled(&owner, &id, SEND_PATIENCE).await?;
     let cause = draft

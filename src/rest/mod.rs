@@ -23,7 +23,7 @@ use crate::{
     app::App,
     auth::Owner,
     error::Error,
-    http::{authenticate, read_json},
+    http::{RequestBody, authenticate},
 };
 
 type Reply = Result<HttpResponse, Problem>;
@@ -84,8 +84,8 @@ impl FromRequest for Person {
 }
 
 /// Unknown fields are passed over: the client sends back whole objects, server-made fields and all.
-async fn json_body<T: DeserializeOwned>(app: &App, payload: web::Payload) -> Result<T, Problem> {
-    let json = read_json(app, payload).await?;
+async fn json_body<T: DeserializeOwned>(app: &App, payload: RequestBody) -> Result<T, Problem> {
+    let json = payload.json(app).await?;
     if !json.is_object() {
         return Err(Problem::invalid("The body must be a JSON object."));
     }

@@ -47,8 +47,8 @@ pub struct Fault {
 }
 
 impl Fault {
-    pub fn parse_error(error: &serde_json::Error) -> Self {
-        Self { code: -32700, message: format!("The body is not JSON: {error}.") }
+    pub fn parse_error(error: &crate::error::Error) -> Self {
+        Self { code: -32700, message: error.to_string() }
     }
 
     pub fn invalid_request(message: &str) -> Self {

@@ -1,10 +1,6 @@
 //! `/api/rpc`: history over JSON-RPC 2.0, for clients of Kolab's Bonnie API.
 
-use actix_web::{
-    HttpRequest, HttpResponse,
-    http::header,
-    web::{Data, Payload},
-};
+use actix_web::{HttpRequest, HttpResponse, http::header, web::Data};
 use base64::{Engine, prelude::BASE64_STANDARD};
 use serde_json::Value;
 
@@ -19,12 +15,12 @@ use crate::{
     app::App,
     auth::{self, Owner, RpcClient},
     error::Error,
-    http::{client_address, failure, header_text, read_body},
+    http::{RequestBody, client_address, failure, header_text},
 };
 
 const MAX_BATCH: usize = 50;
 
-pub async fn serve(request: HttpRequest, payload: Payload, app: Data<App>) -> HttpResponse {
+pub async fn serve(request: HttpRequest, payload: RequestBody, app: Data<App>) -> HttpResponse {
     let http_error =
         |error: Error| failure::head(&error).json(envelope::reply(&Value::Null, Err(error.into())));
     let Some(client) = client(&app, &request) else {
@@ -40,11 +36,11 @@ pub async fn serve(request: HttpRequest, payload: Payload, app: Data<App>) -> Ht
             .insert_header((header::WWW_AUTHENTICATE, r#"Basic realm="postern""#))
             .json(envelope::reply(&Value::Null, Err(fault)));
     };
-    let body = match read_body(&app, payload).await {
+    let body = match payload.bytes(&app).await {
         Ok(body) => body,
         Err(error) => return http_error(error),
     };
-    let parsed = serde_json::from_slice::<Value>(&body);
+    let parsed = crate::input::json(&body);
     let owner = client
         .act_for(
             &header_text(&request, "x-request-user"),

@@ -10,6 +10,7 @@ const MIB: usize = 1024 * KIB;
 #[serde(default, deny_unknown_fields)]
 pub struct Limits {
     pub requests_per_second: u32,
+    pub database_queue: usize,
     pub request_bytes: usize,
     pub query_bytes: usize,
     pub depth: u64,
@@ -35,6 +36,7 @@ impl Default for Limits {
     fn default() -> Self {
         Self {
             requests_per_second: 100,
+            database_queue: 1_000,
             request_bytes: 4 * MIB,
             query_bytes: 64 * KIB,
             depth: 15,

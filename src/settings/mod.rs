@@ -8,12 +8,13 @@ use std::{
 
 use secrecy::SecretString;
 use serde::Deserialize;
-use tracing::level_filters::LevelFilter;
+
 use url::Url;
 
 mod accounts;
 mod limits;
 mod load;
+mod monitoring;
 mod users;
 
 pub use users::{Accounts, Keycloak, Provisioning, RoleNames, Site};
@@ -22,6 +23,7 @@ pub use accounts::{Discovery, OauthProvider, Redis};
 pub use limits::{Limits, Retention};
 use load::list;
 pub use load::{load, read_text};
+pub use monitoring::{Log, LogFormat, LogLevel, Metrics, Traces};
 
 #[derive(Clone, Debug, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -38,6 +40,9 @@ pub struct Settings {
     pub trusted_proxies: Vec<Network>,
     pub log: Log,
     pub metrics: Metrics,
+    pub traces: Traces,
+    pub documents: Documents,
+    pub cache: Cache,
     pub accounts: Accounts,
     pub oauth: std::collections::BTreeMap<String, OauthProvider>,
     pub discovery: Discovery,
@@ -65,6 +70,9 @@ impl Default for Settings {
             trusted_proxies: Vec::new(),
             log: Log::default(),
             metrics: Metrics::default(),
+            traces: Traces::default(),
+            documents: Documents::default(),
+            cache: Cache::default(),
             accounts: Accounts::default(),
             oauth: std::collections::BTreeMap::new(),
             discovery: Discovery::default(),
@@ -103,44 +111,6 @@ impl Settings {
 /// A base address, ready for a path to be appended.
 pub fn without_slash(url: &Url) -> &str {
     url.as_str().trim_end_matches('/')
-}
-
-#[derive(Clone, Debug, Default, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-pub struct Log {
-    pub level: LogLevel,
-    pub format: LogFormat,
-}
-
-#[derive(Clone, Copy, Debug, Default, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub enum LogLevel {
-    Error,
-    Warn,
-    #[default]
-    Info,
-    Debug,
-    Trace,
-}
-
-impl From<LogLevel> for LevelFilter {
-    fn from(level: LogLevel) -> Self {
-        match level {
-            LogLevel::Error => Self::ERROR,
-            LogLevel::Warn => Self::WARN,
-            LogLevel::Info => Self::INFO,
-            LogLevel::Debug => Self::DEBUG,
-            LogLevel::Trace => Self::TRACE,
-        }
-    }
-}
-
-#[derive(Clone, Copy, Debug, Default, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub enum LogFormat {
-    #[default]
-    Text,
-    Json,
 }
 
 #[derive(Clone, Debug, Deserialize)]
@@ -230,6 +200,29 @@ impl Default for Notifications {
 pub struct Graphiql {
     pub enabled: bool,
     pub assets_dir: Option<PathBuf>,
+    /// The public Keycloak client through which the page signs in.
+    pub client_id: Option<String>,
+}
+
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Documents {
+    #[serde(deserialize_with = "list")]
+    pub manifests: Vec<PathBuf>,
+    pub trusted_only: bool,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Cache {
+    /// Zero turns the reply cache off.
+    pub reply_bytes: u64,
+}
+
+impl Default for Cache {
+    fn default() -> Self {
+        Self { reply_bytes: 32 << 20 }
+    }
 }
 
 #[derive(Clone, Debug, Default, Deserialize)]
@@ -244,10 +237,4 @@ pub struct RpcClient {
     pub id: String,
     pub password: SecretString,
     pub secret: SecretString,
-}
-
-#[derive(Clone, Debug, Default, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-pub struct Metrics {
-    pub listen: Option<SocketAddr>,
 }

@@ -1,223 +1,133 @@
 //! The database: connections, transactions, and what differs between SQLite and PostgreSQL.
 
 use std::{
-    str::FromStr,
     sync::{
-        Arc,
+        Arc, Mutex,
         atomic::{AtomicU64, Ordering},
     },
     time::Duration,
 };
 
-use anyhow::{Context, bail};
-use sea_orm::{
-    DatabaseConnection, DatabaseTransaction, DbBackend, DbErr, SqliteTransactionMode,
-    SqlxPostgresConnector, SqlxSqliteConnector, TransactionOptions, TransactionTrait,
-};
+use sea_orm::{ConnectionTrait, DbBackend};
 use secrecy::ExposeSecret;
-use sqlx::{
-    ConnectOptions, Connection,
-    postgres::{PgConnectOptions, PgPoolOptions},
-    sqlite::{SqliteConnectOptions, SqliteJournalMode, SqlitePoolOptions, SqliteSynchronous},
-};
 
+mod driver;
 mod failure;
 mod migrate;
+mod orm;
+mod pool;
 pub mod rows;
 pub mod search;
 pub mod signals;
 pub mod state;
 mod tx;
 
+use driver::Options;
+pub use orm::Transaction;
+pub use pool::Pool;
 pub use tx::Tx;
 
-use crate::settings::Settings;
+use crate::{settings::Settings, sync::lock};
 
 /// How long a request waits for a connection before it is told to come back later.
 const PATIENCE: Duration = Duration::from_secs(10);
+const SQLITE_READERS: usize = 4;
 
 #[derive(Clone)]
 pub struct Db {
-    reader: DatabaseConnection,
+    reader: Pool,
     /// On SQLite a pool of one, so that writers queue here and never meet a locked file.
-    writer: DatabaseConnection,
-    postgres: Option<(PgPoolOptions, PgConnectOptions)>,
+    writer: Pool,
+    node: Arc<Node>,
+}
+
+/// What the pools of one node share.
+struct Node {
+    options: Options,
+    /// How many statements may wait for one pool.
+    queue: usize,
     statements: Arc<AtomicU64>,
-    /// Those of all the node's workers.
-    worker_pools: Arc<std::sync::Mutex<Vec<sqlx::PgPool>>>,
+    pools: Mutex<Vec<Pool>>,
+}
+
+impl Node {
+    fn add_pool(&self, size: usize) -> anyhow::Result<Pool> {
+        let pool = Pool::new(self.options.clone(), size, self.queue, self.statements.clone())?;
+        lock(&self.pools).push(pool.clone());
+        Ok(pool)
+    }
 }
 
 impl Db {
     /// Connects on first use.
     pub fn new(settings: &Settings) -> anyhow::Result<Self> {
-        let url = settings.database.url.expose_secret();
-        match url.split_once(':').map(|(scheme, _)| scheme) {
-            Some("sqlite") => Self::sqlite(url),
-            Some("postgres" | "postgresql") => {
-                let options = PgConnectOptions::from_str(url)
-                    .context("`database.url` is not a PostgreSQL URL")?;
-                // One pool for each HTTP worker, and one for background work.
-                let pools = u32::try_from(settings.workers() + 1)?;
-                let pool = postgres_pool((settings.database.max_connections / pools).max(3));
-                Ok(Self::postgres(
-                    pool,
-                    options.application_name("postern").disable_statement_logging(),
-                    Arc::default(),
-                ))
-            }
-            _ => bail!("`database.url` must start with sqlite:// or postgres://"),
+        let node = Arc::new(Node {
+            options: Options::from_url(settings.database.url.expose_secret())?,
+            queue: settings.limits.database_queue,
+            statements: Arc::default(),
+            pools: Mutex::default(),
+        });
+        if node.options.backend() == DbBackend::Sqlite {
+            return Ok(Self {
+                reader: node.add_pool(SQLITE_READERS)?,
+                writer: node.add_pool(1)?,
+                node,
+            });
         }
-    }
-
-    fn sqlite(url: &str) -> anyhow::Result<Self> {
-        if url.contains(":memory:") || url.contains("mode=memory") {
-            bail!("`database.url` must name a file: a database in memory would lose every draft");
-        }
-        let options = SqliteConnectOptions::from_str(url)
-            .context("`database.url` is not a SQLite URL")?
-            .create_if_missing(true)
-            .journal_mode(SqliteJournalMode::Wal)
-            .synchronous(SqliteSynchronous::Full)
-            .pragma("secure_delete", "on")
-            .busy_timeout(PATIENCE)
-            .disable_statement_logging();
-        create_private(options.get_filename());
-        let statements = Arc::default();
-        let pool = |size| {
-            let pool = SqlitePoolOptions::new()
-                .max_connections(size)
-                .acquire_timeout(PATIENCE)
-                .test_before_acquire(false);
-            counted(
-                SqlxSqliteConnector::from_sqlx_sqlite_pool(pool.connect_lazy_with(options.clone())),
-                &statements,
-            )
-        };
-        Ok(Self {
-            reader: pool(4),
-            writer: pool(1),
-            postgres: None,
-            statements,
-            worker_pools: Arc::default(),
-        })
-    }
-
-    fn postgres(
-        pool: PgPoolOptions,
-        options: PgConnectOptions,
-        statements: Arc<AtomicU64>,
-    ) -> Self {
-        let connection = SqlxPostgresConnector::from_sqlx_postgres_pool(
-            pool.clone().connect_lazy_with(options.clone()),
-        );
-        let connection = counted(connection, &statements);
-        Self {
-            reader: connection.clone(),
-            writer: connection,
-            postgres: Some((pool, options)),
-            statements,
-            worker_pools: Arc::default(),
-        }
+        // One pool for each HTTP worker, and one for background work.
+        let share = usize::try_from(settings.database.max_connections)? / (settings.workers() + 1);
+        let pool = node.add_pool(share.max(3))?;
+        Ok(Self { reader: pool.clone(), writer: pool, node })
     }
 
     /// A PostgreSQL socket wakes the thread that opened it, so each worker gets a pool of its own.
     #[must_use]
     pub fn for_worker(&self) -> Self {
-        match self.postgres.clone() {
-            Some((pool, options)) => {
-                let own = Self::postgres(pool, options, self.statements.clone());
-                signals::lock(&self.worker_pools)
-                    .push(own.reader.get_postgres_connection_pool().clone());
-                own
-            }
-            None => self.clone(),
+        let own = (self.backend() == DbBackend::Postgres)
+            .then(|| self.node.add_pool(self.reader.status().max_size));
+        match own {
+            Some(Ok(pool)) => Self { reader: pool.clone(), writer: pool, node: self.node.clone() },
+            _ => self.clone(),
         }
     }
 
-    pub fn reader(&self) -> &DatabaseConnection {
+    pub fn reader(&self) -> &Pool {
         &self.reader
     }
 
     /// For a write of one statement. Anything a user can see is written through a [`Tx`].
-    pub fn writer(&self) -> &DatabaseConnection {
+    pub fn writer(&self) -> &Pool {
         &self.writer
     }
 
+    /// Fails while we are overloaded, so that a request is turned away before any work is spent on it.
+    pub fn has_room(&self) -> crate::error::Result<()> {
+        Ok(self.reader.has_room().and_then(|()| self.writer.has_room())?)
+    }
+
     pub fn backend(&self) -> DbBackend {
-        self.reader.get_database_backend()
+        self.node.options.backend()
     }
 
     /// How many are open, and how many of those are idle, with the workers' own pools.
-    pub fn connections(&self) -> (u32, usize) {
-        fn sum<'a, D: sqlx::Database>(
-            pools: impl Iterator<Item = &'a sqlx::Pool<D>>,
-        ) -> (u32, usize) {
-            pools.fold((0, 0), |(open, idle), pool| (open + pool.size(), idle + pool.num_idle()))
-        }
-        match self.postgres {
-            Some(_) => sum(signals::lock(&self.worker_pools)
-                .iter()
-                .chain([self.reader.get_postgres_connection_pool()])),
-            None => sum([&self.reader, &self.writer]
-                .into_iter()
-                .map(DatabaseConnection::get_sqlite_connection_pool)),
-        }
+    pub fn connections(&self) -> (usize, usize) {
+        let add = |(open, idle), pool: deadpool::Status| (open + pool.size, idle + pool.available);
+        lock(&self.node.pools).iter().map(Pool::status).fold((0, 0), add)
     }
 
     /// The number of statements run so far.
     pub fn statements(&self) -> u64 {
-        self.statements.load(Ordering::Relaxed)
+        self.node.statements.load(Ordering::Relaxed)
     }
 
     pub async fn is_reachable(&self) -> bool {
-        matches!(tokio::time::timeout(Duration::from_secs(2), self.reader.ping()).await, Ok(Ok(())))
+        let probe = self.reader.execute_unprepared("SELECT 1");
+        matches!(tokio::time::timeout(Duration::from_secs(2), probe).await, Ok(Ok(_)))
     }
 
     /// Lets SQLite fold its write-ahead log into the database file.
     pub async fn close(&self) {
-        let _ = self.reader.close_by_ref().await;
-        let _ = self.writer.close_by_ref().await;
+        self.reader.close().await;
+        self.writer.close().await;
     }
-
-    async fn begin(&self) -> Result<DatabaseTransaction, DbErr> {
-        let mode = self.postgres.is_none().then_some(SqliteTransactionMode::Immediate);
-        self.writer
-            .begin_with_options(TransactionOptions {
-                sqlite_transaction_mode: mode,
-                ..Default::default()
-            })
-            .await
-    }
-}
-
-fn postgres_pool(size: u32) -> PgPoolOptions {
-    PgPoolOptions::new()
-        .max_connections(size)
-        .acquire_timeout(PATIENCE)
-        .test_before_acquire(false)
-        .before_acquire(
-            // A busy connection is known to work. An idle one may have outlived its server.
-            |connection, seen| {
-                Box::pin(async move {
-                    Ok(seen.idle_for < Duration::from_secs(1) || connection.ping().await.is_ok())
-                })
-            },
-        )
-}
-
-fn counted(mut connection: DatabaseConnection, statements: &Arc<AtomicU64>) -> DatabaseConnection {
-    let statements = statements.clone();
-    connection.set_metric_callback(move |_| {
-        statements.fetch_add(1, Ordering::Relaxed);
-    });
-    connection
-}
-
-/// SQLite would make the file readable by everyone. Its side files take the mode of this one.
-fn create_private(path: &std::path::Path) {
-    let mut options = std::fs::File::options();
-    #[cfg(unix)]
-    std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
-    // If this fails, either the file exists or SQLite fails too, and says why.
-    let _ = options.write(true).create_new(true).open(path);
 }

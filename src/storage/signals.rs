@@ -6,16 +6,18 @@
 
 use std::{
     collections::{HashMap, HashSet},
-    sync::{Arc, Mutex, MutexGuard, PoisonError},
+    sync::{Arc, Mutex},
     time::Duration,
 };
 
 use entity::job::JobKind;
-use sqlx::postgres::PgListener;
+use sea_orm::{ConnectionTrait, DbBackend, Statement};
+use sqlx::{PgPool, postgres::PgListener};
 use tokio::sync::{Notify, watch};
 use uuid::Uuid;
 
-use super::Db;
+use super::{Db, Options};
+use crate::sync::lock;
 
 const CHANNEL: &str = "postern";
 /// A payload holds under 8,000 bytes, and a topic a little over 512.
@@ -73,7 +75,7 @@ impl Drop for Listener {
 
 impl Signals {
     pub fn new(db: &Db) -> Arc<Self> {
-        let unsent = db.postgres.is_some().then(Mutex::default);
+        let unsent = (db.backend() == DbBackend::Postgres).then(Mutex::default);
         Arc::new(Self {
             listeners: Mutex::default(),
             unsent,
@@ -103,10 +105,10 @@ impl Signals {
 
     /// Exchanges signals with the other nodes, until it is dropped.
     pub async fn exchange(&self, db: &Db) -> std::convert::Infallible {
-        if self.unsent.is_none() {
+        let Options::Postgres(options) = db.node.options.clone() else {
             return std::future::pending().await;
-        }
-        let pool = db.reader.get_postgres_connection_pool();
+        };
+        let pool = &PgPool::connect_lazy_with(*options);
         let receive = async {
             loop {
                 if let Err(error) = self.receive(pool).await {
@@ -137,17 +139,18 @@ impl Signals {
             .chunks(TOPICS_A_PAYLOAD)
             .map(|chunk| format!("{}\n{}", self.node, chunk.join("\n")))
             .collect();
-        let notify =
-            sqlx::query("SELECT pg_notify($1, payload) FROM unnest($2::text[]) AS payload")
-                .bind(CHANNEL)
-                .bind(payloads);
-        if let Err(error) = notify.execute(db.reader.get_postgres_connection_pool()).await {
+        let notify = Statement::from_sql_and_values(
+            DbBackend::Postgres,
+            "SELECT pg_notify($1, payload) FROM unnest($2::text[]) AS payload",
+            [CHANNEL.into(), payloads.into()],
+        );
+        if let Err(error) = db.writer.execute_raw(notify).await {
             tracing::warn!("cannot signal the other nodes: {error}");
         }
     }
 
     /// Returns when the connection is lost.
-    async fn receive(&self, pool: &sqlx::PgPool) -> Result<(), sqlx::Error> {
+    async fn receive(&self, pool: &PgPool) -> Result<(), sqlx::Error> {
         let mut listener = PgListener::connect_with(pool).await?;
         listener.listen(CHANNEL).await?;
         // Anything may have happened while nobody was listening.
@@ -162,9 +165,4 @@ impl Signals {
         }
         Ok(())
     }
-}
-
-/// Nothing here can be left half done by a panic, so a poisoned lock is as good as new.
-pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

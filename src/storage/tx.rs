@@ -8,12 +8,12 @@ use entity::{
     user,
 };
 use sea_orm::{
-    ColumnTrait, ConnectionTrait, DatabaseTransaction, DbBackend, EntityTrait, QueryFilter,
-    QueryOrder, QuerySelect, Statement,
+    ColumnTrait, ConnectionTrait, DbBackend, EntityName, EntityTrait, FromQueryResult, QueryFilter,
+    QueryOrder, QuerySelect, QueryTrait, Select, Statement,
     sea_query::{Expr, LockType},
 };
 
-use super::{rows, signals::Topic};
+use super::{Transaction, rows, signals::Topic};
 use crate::{
     app::App,
     clock::Time,
@@ -25,7 +25,7 @@ use crate::{
 /// Every write of a user's data first locks that user's row. That puts their writes in one order
 /// on all nodes, so rules can read and then write without racing, and the feed has no gaps.
 pub struct Tx {
-    pub db: DatabaseTransaction,
+    pub db: Transaction,
     pub app: App,
     pub now: Time,
     /// Whom the revisions made here name as their author.
@@ -44,7 +44,7 @@ struct Counters {
 impl Tx {
     pub async fn begin(app: &App) -> Result<Self> {
         Ok(Self {
-            db: app.db.begin().await?,
+            db: app.db.writer.begin().await?,
             app: app.clone(),
             now: app.clock.now(),
             author: "Postern".to_owned(),
@@ -71,16 +71,37 @@ impl Tx {
         let users =
             wanted.order_by_asc(user::Column::Id).lock(LockType::NoKeyUpdate).all(&self.db).await?;
         for user in &users {
-            let counters = Counters {
-                change_seq: user.change_seq,
-                stored_bytes: user.stored_bytes,
-                added_bytes: 0,
-            };
-            self.counters.entry(user.id.clone()).or_insert(counters);
+            self.note_lock(&user.id, user.change_seq, user.stored_bytes);
         }
+        Ok(users)
+    }
+
+    /// Locks a user and reads one of their rows, in one round trip. None if either is missing.
+    pub async fn lock_user_with<E: EntityTrait>(
+        &mut self,
+        id: &str,
+        row: Select<E>,
+    ) -> Result<Option<E::Model>> {
+        let mut query = row.into_query();
+        query
+            .expr_as(Expr::col((user::Entity, user::Column::ChangeSeq)), "users_seq")
+            .expr_as(Expr::col((user::Entity, user::Column::StoredBytes)), "users_bytes")
+            .inner_join(user::Entity, user::Column::Id.eq(id))
+            // The row too, or after a wait for the user it would be read as it was before.
+            .lock_with_tables(
+                LockType::NoKeyUpdate,
+                [user::Entity.table_name(), E::default().table_name()],
+            );
+        let Some(found) = self.db.query_one(&query).await? else { return Ok(None) };
+        self.note_lock(id, found.try_get("", "users_seq")?, found.try_get("", "users_bytes")?);
+        Ok(Some(E::Model::from_query_result(&found, "")?))
+    }
+
+    fn note_lock(&mut self, user_id: &str, change_seq: i64, stored_bytes: i64) {
+        let counters = Counters { change_seq, stored_bytes, added_bytes: 0 };
+        self.counters.entry(user_id.to_owned()).or_insert(counters);
         // The wait for the lock is not part of the write: later writes carry later times.
         self.now = self.app.clock.now();
-        Ok(users)
     }
 
     /// Makes writes that name the same thing take turns, where no row can be locked for that.
@@ -153,23 +174,23 @@ impl Tx {
         self.topics.insert(topic);
     }
 
-    pub async fn commit(self) -> Result<()> {
+    pub async fn commit(mut self) -> Result<()> {
         let mut announced: HashSet<String> =
             self.changes.iter().map(|change| change.user_id.clone()).collect();
-        rows::insert(&self.db, self.changes).await?;
-        for (id, counters) in self.counters.iter().filter(|(_, counters)| counters.added_bytes != 0)
-        {
-            announced.remove(id);
-            user::Entity::update_many()
-                .col_expr(user::Column::ChangeSeq, Expr::value(counters.change_seq))
-                .col_expr(
-                    user::Column::StoredBytes,
-                    Expr::value(counters.stored_bytes + counters.added_bytes),
-                )
-                .filter(user::Column::Id.eq(id))
-                .exec(&self.db)
-                .await?;
+        self.db.defer(rows::insertions(self.changes)).await?;
+        let is_one_user = announced.len() == 1;
+        for (id, counters) in &self.counters {
+            if counters.added_bytes != 0 || (is_one_user && announced.contains(id)) {
+                announced.remove(id);
+                let stored_bytes = counters.stored_bytes + counters.added_bytes;
+                let update = user::Entity::update_many()
+                    .col_expr(user::Column::ChangeSeq, Expr::value(counters.change_seq))
+                    .col_expr(user::Column::StoredBytes, Expr::value(stored_bytes))
+                    .filter(user::Column::Id.eq(id));
+                self.db.defer([rows::Write::update(update)]).await?;
+            }
         }
+        // The others' counters in one statement, however many they are.
         if !announced.is_empty() {
             let newest =
                 Expr::cust("(SELECT max(seq) FROM changes WHERE changes.user_id = users.id)");

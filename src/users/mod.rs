@@ -11,6 +11,7 @@ use sea_orm::{
 };
 use serde_json::json;
 
+mod arrivals;
 mod clean_up;
 mod erase;
 mod follow;
@@ -26,6 +27,7 @@ mod sessions;
 mod signup;
 mod sync;
 
+pub use arrivals::Arrivals;
 pub use clean_up::clean_up;
 pub use erase::delete;
 pub use follow::follow_events;

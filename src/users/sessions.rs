@@ -1,5 +1,7 @@
 //! Who may still come in: not the disabled, the erased, or a session that has been logged out.
 
+use std::sync::Arc;
+
 use chrono::{SubsecRound, TimeDelta};
 use entity::{
     ended_session::{self, Column, Entity},
@@ -7,7 +9,10 @@ use entity::{
 };
 use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryTrait, Select, sea_query::Expr};
 
-use super::profile::{Profile, Welcome, absorb};
+use super::{
+    arrivals,
+    profile::{Profile, Welcome, absorb},
+};
 use crate::{
     app::App,
     auth::CLOCK_SKEW,
@@ -22,9 +27,9 @@ const REMEMBERED: TimeDelta = TimeDelta::days(30);
 
 /// A person's token: what it says of them, as of its issue, and the session that it belongs to.
 pub struct Session {
-    profile: Profile,
+    pub(super) profile: Profile,
     /// The two entries that could end it.
-    digests: [String; 2],
+    pub(super) digests: [String; 2],
 }
 
 impl Session {
@@ -45,7 +50,15 @@ fn digest(user_id: &str, session_id: Option<&str>) -> String {
 
 /// The user whom a valid token names. For all but a token's first request this is one statement,
 /// and since nothing is remembered, a logout counts on every node at once.
-pub async fn sign_in(app: &App, session: &Session) -> Result<User> {
+pub async fn sign_in(app: &App, session: &Session) -> Result<Arc<User>> {
+    match arrivals::user_of(app, session).await? {
+        Some(user) if user.enabled && user.profile_at >= session.profile.as_of => Ok(user),
+        // Boxed, so that the usual request does not carry room for the making of a user.
+        _ => Box::pin(look_closer(app, session)).await.map(Arc::new),
+    }
+}
+
+async fn look_closer(app: &App, session: &Session) -> Result<User> {
     let (db, profile) = (app.db.reader(), &session.profile);
     let is_open = sea_orm::ExprTrait::not(Expr::exists(session.ends().into_query()));
     match user::Entity::find_by_id(&profile.id).filter(is_open).one(db).await? {

@@ -38,6 +38,9 @@ async fn dev_needs_nothing_and_its_tokens_open_nothing_else() {
             ["Lunch on Friday?", "Quarterly report", "An idea, not finished"]
         );
         assert_eq!(alice.inbox().await, ["IDENTITY_ADDED", "WELCOME"]);
+        let offered = Reply::of(alice.request(Method::GET, "/dev/token")).await.body;
+        let app = Client::new(&alice.url, offered["token"].as_str().map(str::to_owned));
+        assert_eq!(app.get("{ me { username } }").await["username"], "alice");
         let mails = || {
             Some(
                 data.join("mail")
@@ -58,6 +61,7 @@ async fn dev_needs_nothing_and_its_tokens_open_nothing_else() {
     }
 
     let gateway = Site::new(&[]).await.node(&[]).await;
+    assert_eq!(Reply::of(gateway.anonymous().request(Method::GET, "/dev/token")).await.status, 404);
     assert_eq!(gateway.bearing(token).ask("{ me { id } }").await.status, 401);
 }
 
@@ -69,6 +73,7 @@ async fn bad_settings_end_with_2_and_the_fix_and_a_failure_with_1() {
         (("secret_keys", "c2hvcnQ="), 2, "32 bytes"),
         (("keycloak.issuer", ""), 2, "POSTERN_KEYCLOAK__ISSUER"),
         (("keycloak.audience", ""), 2, "keycloak.allowed_clients"),
+        (("traces.sample_ratio", "50"), 2, "between 0 and 1"),
         (("mail.domain", ""), 2, "POSTERN_MAIL__DOMAIN"),
         (("mail.relay_url", "http://me:hunter2@localhost"), 2, "smtps://"),
         (("database.url", "mysql://me:hunter2@localhost"), 2, "postgres://"),
@@ -125,4 +130,13 @@ async fn a_request_in_progress_is_answered_before_shutdown_and_the_log_holds_no_
     for secret in [PASSWORD, ann.token.as_deref().unwrap(), "unsent words", "ann@"] {
         assert!(!log.contains(secret), "{secret} is in {log}");
     }
+}
+
+#[test]
+fn bash_completes_commands_from_the_script() {
+    let script = output(&["completions", "bash"]);
+    let complete = r#"COMP_WORDS=(postern sy) COMP_CWORD=1; _postern postern sy postern; echo "${COMPREPLY[@]}""#;
+    let bash =
+        std::process::Command::new("bash").arg("-c").arg(format!("{script}\n{complete}")).output();
+    assert_eq!(String::from_utf8(bash.unwrap().stdout).unwrap(), "sync-users\n");
 }

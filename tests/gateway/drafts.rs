@@ -255,3 +255,32 @@ async fn a_full_quota_refuses_new_text_and_keeps_the_old() {
     );
     assert_eq!(ann.draft(&draft, "body").await["body"], "kept");
 }
+
+/// A list reads fewer columns when it can, so each field is asked for alone and in each place.
+#[tokio::test]
+async fn every_field_reads_the_same_in_a_list_as_on_its_own() {
+    let gateway = Gateway::start().await;
+    let ann = gateway.user("ann");
+    let input = json!({ "subject": "S", "body": "<p>B</p>", "bodyIsPlain": false, "importanceLevel": 3, "inReplyTo": "a@b", "participants": crate::support::to(&["bo@x.example"]) });
+    let draft = ann.new_draft(input).await;
+    ann.upload(&draft, "a.txt", "text/plain", b"a").await;
+    ann.on_draft("draftSend", &draft, "revision: 2, delaySeconds: 3600").await;
+
+    let fields = ann.get(r#"{ __type(name: "Draft") { fields { name } } }"#).await;
+    for name in crate::support::pluck(&fields["fields"], "name") {
+        let inner = match name {
+            "identity" => "{ id }",
+            "participants" | "deliveries" => "{ address }",
+            "problems" => "{ code }",
+            "attachments" => "{ url size }",
+            "history" => "{ lastModified { number } }",
+            _ => "",
+        };
+        let alone = ann.draft(&draft, &format!("id: {name} {inner}")).await;
+        let listed = ann.get(&format!("{{ drafts {{ nodes {{ id: {name} {inner} }} }} }}")).await;
+        let spread = ann
+            .get(&format!("{{ drafts {{ ...P }} }} fragment P on DraftConnection {{ nodes {{ id }} e: edges {{ ... {{ n: node {{ ...F }} }} }} }} fragment F on Draft {{ ... {{ id: {name} {inner} }} }}"))
+            .await;
+        assert_eq!((&listed["nodes"][0], &spread["e"][0]["n"]), (&alone, &alone));
+    }
+}

@@ -34,16 +34,14 @@ fn repeated(count: usize, field: &str) -> String {
     (0..count).map(|n| format!("a{n}: {field}")).collect::<Vec<_>>().join(" ")
 }
 
-#[tokio::test]
-async fn each_limit_on_a_document_refuses_and_names_itself() {
-    let gateway = Gateway::start().await;
-    let ann = gateway.user("ann");
+/// Each with a word of its refusal.
+pub fn documents_past_a_limit() -> Vec<(String, &'static str)> {
     let nested = |open: &str, inner: &str, close: &str, times| {
         format!("{}{inner}{}", open.repeat(times), close.repeat(times))
     };
     let chain: Vec<String> =
         (0..1500).map(|n| format!("fragment F{n} on Query {{ ...F{} }}", n + 1)).collect();
-    let cases = [
+    vec![
         (format!("{{ __typename }} #{}", "x".repeat(65_536)), "bytes"),
         (
             format!("{{ me {{ {} }} }}", nested("defaultIdentity { user { ", "id", " } }", 7)),
@@ -76,8 +74,14 @@ async fn each_limit_on_a_document_refuses_and_names_itself() {
             "introspection",
         ),
         ("{ drafts(first: 101) { totalCount } }".to_owned(), "at most 100"),
-    ];
-    for (query, cause) in cases {
+    ]
+}
+
+#[tokio::test]
+async fn each_limit_on_a_document_refuses_and_names_itself() {
+    let gateway = Gateway::start().await;
+    let ann = gateway.user("ann");
+    for (query, cause) in documents_past_a_limit() {
         let reply = ann.ask(&query).await;
         assert!(
             reply.code() == "LIMIT_EXCEEDED" && reply.message().contains(cause),

@@ -1,6 +1,8 @@
 use serde_json::json;
 
-use crate::support::{Client, Process, Site, eventually, http, mock_mail::Fault};
+use crate::support::{
+    Client, Process, Reply, Site, eventually, http, mock_http::MockHttp, mock_mail::Fault,
+};
 
 #[tokio::test]
 async fn with_no_sender_running_the_metrics_and_doctor_show_it() {
@@ -75,4 +77,37 @@ async fn doctor_names_the_cause_and_the_fix() {
         report.contains("add an audience mapper") && report.contains("Check `mail.relay_url`"),
         "{report}"
     );
+}
+
+#[tokio::test]
+async fn traces_show_operations_and_their_io_and_nothing_of_the_users() {
+    let exported = std::sync::Arc::new(std::sync::Mutex::new(String::new()));
+    let received = exported.clone();
+    let collector = MockHttp::start(move |request, body| {
+        assert_eq!(request.path(), "/v1/traces");
+        received.lock().unwrap().push_str(body);
+        actix_web::HttpResponse::Ok().finish()
+    });
+    let site = Site::new(&[("traces.otlp_url", &collector.url)]).await;
+    let mut server = Process::start(&["serve"], &site.variables(&[]));
+    let ann = Client::new(&server.url().await, Some(site.token("ann", json!({}))));
+    ann.new_draft(json!({ "body": "unsent words" })).await;
+    let parent = format!("00-{}-{}-01", hex::encode("trace-of-the-app"), hex::encode("its-span"));
+    let search =
+        json!({ "query": r#"query Search { drafts(search: "unsent words") { totalCount } }"# });
+    let request = ann.request(reqwest::Method::POST, "/graphql").header("traceparent", parent);
+    Reply::of(request.json(&search)).await;
+    site.relay.mail("ann@home.example", "").await;
+    server.terminate();
+    assert!(server.ended().await.success());
+
+    // OTLP's protobuf holds texts and ids as they are.
+    let exported = exported.lock().unwrap();
+    for shown in ["POST /graphql", "Search", r#"FROM "drafts""#, "smtp.data", "its-span"] {
+        assert!(exported.contains(shown), "{shown} is not in {exported}");
+    }
+    assert!(exported.matches("trace-of-the-app").count() >= 3, "request, operation and statement");
+    for hidden in ["unsent words", "ann@", ann.token.as_deref().unwrap()] {
+        assert!(!exported.contains(hidden), "{hidden} is in a trace");
+    }
 }

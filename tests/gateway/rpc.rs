@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 
 use crate::support::{Gateway, Reply, items, pluck, text};
 
-async fn start() -> Gateway {
+pub async fn start() -> Gateway {
     Gateway::with(&[(
         "rpc.clients",
         r#"[{ id = "roundcube", password = "pass:word", secret = "shh" }]"#,
@@ -27,7 +27,7 @@ fn unsigned(gateway: &Gateway, user: &str, body: &str) -> RequestBuilder {
     request.header("x-request-user", user).body(body.to_owned())
 }
 
-async fn post(gateway: &Gateway, user: &str, body: &str) -> Reply {
+pub async fn post(gateway: &Gateway, user: &str, body: &str) -> Reply {
     Reply::of(
         unsigned(gateway, user, body).header("x-request-sign", hex::encode(signature(user, body))),
     )

@@ -199,6 +199,21 @@ async fn a_scheduled_send_waits_for_its_time_and_can_be_undone() {
 }
 
 #[tokio::test]
+async fn a_delay_leaves_time_to_undo_however_slow_the_clients_clock_is() {
+    let (gateway, ann) = start(&[]).await;
+    let draft = ann.new_draft(json!({ "participants": to(&["bo@x.example"]) })).await;
+    let refused = ann.on_draft("draftSend", &draft, "revision: 1, delaySeconds: -1").await;
+    assert_eq!(refusals(&refused), ["INVALID delaySeconds"]);
+
+    let earliest = postern::clock::format(gateway.clock.now() + chrono::TimeDelta::minutes(10));
+    let arguments = r#"revision: 1, sendAt: "2001-01-01T00:00:00Z", delaySeconds: 600"#;
+    ann.on_draft("draftSend", &draft, arguments).await;
+    assert!(text(&ann.draft(&draft, "sendAt").await["sendAt"]) >= earliest.as_str());
+    gateway.wait(600);
+    ann.until(&draft, "SENT").await;
+}
+
+#[tokio::test]
 async fn the_relay_takes_so_many_recipients_an_hour() {
     let (gateway, ann) = start(&[("limits.relay_recipients_per_hour", "3")]).await;
     let input = json!({ "participants": to(&["a@x.example", "b@x.example"]) });

@@ -77,3 +77,11 @@ fn a_secret_can_come_from_a_file() {
     let both = format!("[database]\nurl = 'a'\nurl_file = '{path}'");
     assert!(read(both.as_bytes(), &[]).unwrap_err().contains("both set"));
 }
+
+#[test]
+fn the_example_file_loads_as_it_is_and_with_every_setting_switched_on() {
+    let example = include_str!("../../deploy/postern.toml");
+    assert!(read(example.as_bytes(), &[]).unwrap().oauth.is_empty());
+    let switched_on = example.replace("\n# ", "\n");
+    assert!(read(switched_on.as_bytes(), &[]).unwrap().oauth.contains_key("microsoft"));
+}

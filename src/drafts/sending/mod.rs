@@ -16,7 +16,7 @@ mod sent_copy;
 pub use attempt::attempt;
 pub use sent_copy::file_copy;
 
-use super::{find_live, identity_of, problems};
+use super::{begin_on, find_live, identity_of, problems};
 use crate::{
     allowance::{self, Allowance},
     auth::Owner,
@@ -27,10 +27,21 @@ use crate::{
     storage::signals::Topic,
 };
 
+const MAX_DELAY_SECONDS: i32 = 3600;
+
 /// Queues the draft as it stands at `revision`. The same call again only reports how that went.
-pub async fn send(owner: &Owner, id: &str, revision: i32, send_at: Option<Time>) -> Result<Draft> {
-    let (mut tx, _) = owner.begin().await?;
-    let stored = find_live(&tx.db, owner.id(), id).await?;
+pub async fn send(
+    owner: &Owner,
+    id: &str,
+    revision: i32,
+    send_at: Option<Time>,
+    delay_seconds: i32,
+) -> Result<Draft> {
+    if !(0..=MAX_DELAY_SECONDS).contains(&delay_seconds) {
+        let advice = format!("Expected 0 to {MAX_DELAY_SECONDS} seconds. For later, use `sendAt`.");
+        return Err(Code::Invalid.at("delaySeconds", advice).into());
+    }
+    let (mut tx, stored) = begin_on(owner, id).await?;
     if stored.sent_revision == Some(revision) {
         return Ok(stored);
     }
@@ -46,7 +57,8 @@ pub async fn send(owner: &Owner, id: &str, revision: i32, send_at: Option<Time>)
         return Err(Error::Refused(problems));
     }
 
-    let send_at = send_at.map_or(tx.now, |time| time.max(tx.now));
+    let send_at =
+        send_at.unwrap_or(tx.now).max(tx.now + chrono::TimeDelta::seconds(delay_seconds.into()));
     let deliveries = recipients(&stored);
     let per_hour = if identity.kind == IdentityType::Local {
         owner.app.settings.limits.relay_recipients_per_hour
@@ -72,8 +84,7 @@ pub async fn send(owner: &Owner, id: &str, revision: i32, send_at: Option<Time>)
 
 /// A send starts, and comes to its final dot, under the same lock as this, so it is either stopped whole or not at all.
 pub async fn cancel_send(owner: &Owner, id: &str) -> Result<Draft> {
-    let (mut tx, _) = owner.begin().await?;
-    let stored = find_live(&tx.db, owner.id(), id).await?;
+    let (mut tx, stored) = begin_on(owner, id).await?;
     // Retries can go on for a day. While nobody has the mail, its author need not wait for that.
     let was_turned_away = |one: &Recipient| {
         one.attempts > 0

@@ -1,4 +1,4 @@
-use async_graphql::{Context, ID, Object, Result};
+use async_graphql::{Context, ID, Lookahead, Object, Result};
 
 mod inputs;
 mod types;
@@ -7,9 +7,11 @@ use inputs::{DraftCreateInput, DraftUpdateInput};
 pub use types::Draft;
 use types::{DraftConnection, DraftPayload, DraftStatus};
 
-use super::{Nullable, errors::DeletePayload, own, owner, scalars::DateTime};
+use super::{
+    Nullable, errors::DeletePayload, loaders::identities_of, own, owner, scalars::DateTime,
+};
 use crate::{
-    drafts::{self, Filter},
+    drafts::{self, Detail, Filter},
     page::PageRequest,
 };
 
@@ -51,9 +53,46 @@ impl DraftQuery {
             discussion_id: discussion_id.map(Into::into),
             search,
         };
-        let page = drafts::list(&owner, &filter, &PageRequest { first, after }).await?;
+        let (request, asked) = (PageRequest { first, after }, asked_of_each(ctx));
+        let is_summary = asked.iter().all(|field| SUMMARY.contains(field));
+        let detail = if is_summary { Detail::Summary } else { Detail::Whole };
+        let identities = async {
+            let is_needed = asked.iter().any(|field| NEED_IDENTITY.contains(field));
+            if is_needed { identities_of(ctx, owner.id(), false).await } else { Ok(Vec::new()) }
+        };
+        let list = Box::pin(drafts::list(&owner, &filter, &request, detail));
+        let (page, identities) = futures_util::join!(list, identities);
+        let identities = identities?;
+        let page = page?.filter_map(|draft| Some(Draft::among(draft, &identities)));
         Ok(DraftConnection::new(page, async move { drafts::count(&owner, &filter).await }))
     }
+}
+
+/// The fields of `Draft` that [`Detail::Summary`] is enough for.
+const SUMMARY: [&str; 11] = [
+    "__typename",
+    "id",
+    "identity",
+    "status",
+    "subject",
+    "excerpt",
+    "participants",
+    "attachments",
+    "revision",
+    "createdAt",
+    "updatedAt",
+];
+
+const NEED_IDENTITY: [&str; 3] = ["identity", "participants", "problems"];
+
+/// The fields of `Draft` that are selected anywhere in the connection that is being resolved.
+fn asked_of_each<'a>(ctx: &'a Context<'_>) -> Vec<&'a str> {
+    let page = ctx.look_ahead();
+    let drafts = [page.field("nodes"), page.field("edges").field("node")];
+    let selections = drafts.iter().flat_map(Lookahead::selection_fields);
+    selections
+        .flat_map(|draft| draft.selection_set().map(|field| field.name()).collect::<Vec<_>>())
+        .collect()
 }
 
 #[derive(Default)]
@@ -118,15 +157,18 @@ impl DraftMutation {
             desc = "The revision that the person saw. If it is no longer the newest: CONFLICT."
         )]
         revision: i32,
-        #[graphql(desc = "Default: now. A few seconds ahead gives time to undo.")] send_at: Option<
-            DateTime,
-        >,
+        #[graphql(desc = "Default: now.")] send_at: Option<DateTime>,
+        #[graphql(
+            default,
+            desc = "Holds it for at least this long, by the server's clock, to give time to undo. At most 3600."
+        )]
+        delay_seconds: i32,
     ) -> Result<DraftPayload> {
         let owner = owner(ctx)?;
         DraftPayload::with_stored_on_conflict(
             &owner,
             &id,
-            drafts::send(&owner, &id, revision, send_at.map(|time| time.0)).await,
+            drafts::send(&owner, &id, revision, send_at.map(|time| time.0), delay_seconds).await,
         )
         .await
     }

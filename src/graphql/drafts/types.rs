@@ -1,7 +1,7 @@
 use std::sync::Arc;
 
 use async_graphql::{Context, Enum, ID, Object, Result, SimpleObject};
-use entity::draft;
+use entity::{draft, identity};
 
 use crate::{
     auth::Owner,
@@ -12,18 +12,30 @@ use crate::{
         errors::{UserError, UserErrorCode, missing, settle},
         history::History,
         identities::Identity,
-        loaders::{IdentitiesOf, load},
+        loaders::identities_of,
         notifications::Delivery,
         scalars::DateTime,
     },
 };
 
 #[derive(Clone)]
-pub struct Draft(Arc<draft::Model>);
+pub struct Draft(
+    Arc<draft::Model>,
+    /// Its identity, where that is at hand.
+    Option<Identity>,
+);
 
 impl From<draft::Model> for Draft {
     fn from(draft: draft::Model) -> Self {
-        Self(Arc::new(draft))
+        Self(Arc::new(draft), None)
+    }
+}
+
+impl Draft {
+    /// A list that is given the identities beforehand resolves each draft without a wait.
+    pub(super) fn among(draft: draft::Model, identities: &[Arc<identity::Model>]) -> Self {
+        let identity = identities.iter().find(|identity| identity.id == draft.identity_id);
+        Self(Arc::new(draft), identity.cloned().map(Identity))
     }
 }
 
@@ -37,11 +49,12 @@ impl Draft {
 
     /// The one identity on whose behalf it is sent. Still readable when that is DELETED.
     async fn identity(&self, ctx: &Context<'_>) -> Result<Identity> {
+        if let Some(identity) = &self.1 {
+            return Ok(identity.clone());
+        }
         for deleted in [false, true] {
-            let identities =
-                load(ctx, IdentitiesOf { user_id: self.0.user_id.clone(), deleted }).await?;
-            if let Some(identity) =
-                identities.into_iter().flatten().find(|one| one.id == self.0.identity_id)
+            let identities = Box::pin(identities_of(ctx, &self.0.user_id, deleted)).await?;
+            if let Some(identity) = identities.into_iter().find(|one| one.id == self.0.identity_id)
             {
                 return Ok(Identity(identity));
             }

@@ -19,6 +19,7 @@ use crate::{
     identities::Attempt,
 };
 
+#[derive(Clone)]
 pub struct Identity(pub Arc<identity::Model>);
 
 impl From<identity::Model> for Identity {

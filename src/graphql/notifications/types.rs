@@ -63,7 +63,7 @@ impl Notification {
         ctx: &Context<'_>,
         #[graphql(desc = "A tag to try before `languages`.")] language: Option<String>,
     ) -> Result<String> {
-        Ok(notifications::render(&caller(ctx)?.viewer()?, &self.0, language).0)
+        Ok(notifications::title(&caller(ctx)?.viewer()?, &self.0, language))
     }
 
     /// Paragraphs of plain text.

@@ -10,7 +10,7 @@ use crate::{
         errors::{UserError, missing, settle},
         history::History,
         identities::{Identity, IdentityStatus, IdentityType},
-        loaders::{IdentitiesOf, ProvisioningOf, UnreadCountOf, load},
+        loaders::{ProvisioningOf, UnreadCountOf, identities_of, load},
         notifications::NotificationKind,
         scalars::DateTime,
     },
@@ -91,11 +91,8 @@ impl User {
         #[graphql(desc = "Only those with this status. Without it: all but DELETED.")]
         status: Option<IdentityStatus>,
     ) -> Result<Vec<Identity>> {
-        let key = IdentitiesOf {
-            user_id: self.0.id.clone(),
-            deleted: status == Some(IdentityStatus::Deleted),
-        };
-        let mut identities = load(ctx, key).await?.unwrap_or_default();
+        let deleted = status == Some(IdentityStatus::Deleted);
+        let mut identities = identities_of(ctx, &self.0.id, deleted).await?;
         identities.retain(|one| {
             kind.is_none_or(|kind| one.kind == kind.into())
                 && status.is_none_or(|status| one.status == status.into())
@@ -105,11 +102,9 @@ impl User {
 
     /// The identity to offer for a new draft.
     async fn default_identity(&self, ctx: &Context<'_>) -> Result<Identity> {
-        let identities =
-            load(ctx, IdentitiesOf { user_id: self.0.id.clone(), deleted: false }).await?;
-        identities
+        identities_of(ctx, &self.0.id, false)
+            .await?
             .into_iter()
-            .flatten()
             .find(|one| one.is_default)
             .map(Identity)
             .ok_or_else(|| missing("default identity"))

@@ -12,8 +12,8 @@ use bytes::Bytes;
 use serde::Deserialize;
 use serde_json::{Value, json};
 
-use super::failure;
-use crate::{app::App, auth::DEV_USER};
+use super::{dev_token, failure};
+use crate::{app::App, auth::DEV_USER, settings::without_slash};
 
 const CDN: &str = "https://cdn.jsdelivr.net";
 
@@ -28,6 +28,8 @@ struct EditorFile {
 
 pub struct Page {
     config: Value,
+    /// Its Content-Security-Policy.
+    policy: String,
     /// By their path below `/graphiql/`. Nothing is read from disk on a request's word.
     files: HashMap<String, Bytes>,
 }
@@ -41,6 +43,11 @@ impl Page {
         }
         let mut files = HashMap::from([
             ("page.js".to_owned(), Bytes::from_static(include_bytes!("assets/page.js"))),
+            ("sign-in.js".to_owned(), Bytes::from_static(include_bytes!("assets/sign-in.js"))),
+            (
+                "connection.js".to_owned(),
+                Bytes::from_static(include_bytes!("assets/connection.js")),
+            ),
             ("page.css".to_owned(), Bytes::from_static(include_bytes!("assets/page.css"))),
         ]);
         let mut links = Vec::new();
@@ -67,8 +74,25 @@ impl Page {
             .filter_map(|example| example.split_once('\n'))
             .map(|(name, query)| json!({ "name": name.trim(), "query": format!("{}\n", query.trim()) }))
             .collect();
-        let config = json!({ "endpoint": "graphql", "token": null, "user": null, "examples": examples, "files": links });
-        Ok(Some(Self { config, files }))
+        let realm = app.settings.keycloak.issuer.as_ref().zip(settings.client_id.as_ref());
+        let sign_in = realm
+            .map(|(issuer, client)| json!({ "issuer": without_slash(issuer), "clientId": client }));
+        let config = json!({
+            "endpoint": "graphql",
+            "token": null,
+            "user": null,
+            "signIn": sign_in,
+            "examples": examples,
+            "files": links,
+        });
+        let keycloak =
+            realm.map(|(issuer, _)| format!(" {}", issuer.origin().ascii_serialization()));
+        let policy = format!(
+            "default-src 'none'; script-src 'self' {CDN}; style-src 'self' 'unsafe-inline' {CDN}; font-src data:; \
+             connect-src 'self'{}; frame-ancestors 'none'; base-uri 'none'",
+            keycloak.unwrap_or_default()
+        );
+        Ok(Some(Self { config, policy, files }))
     }
 }
 
@@ -84,19 +108,18 @@ pub fn routes(routes: &mut ServiceConfig, page: Option<Data<Page>>) {
 
 async fn html(page: Data<Page>, app: Data<App>) -> HttpResponse {
     let mut config = page.config.clone();
-    if let Some(dev) = &app.dev {
-        config["token"] = dev.signer.sign(DEV_USER, &[], app.clock.now()).ok().into();
+    if let Some(token) = dev_token::token(&app) {
+        config["token"] = token.into();
         config["user"] = DEV_USER.into();
     }
-    let policy = format!(
-        "default-src 'none'; script-src 'self' {CDN}; style-src 'self' 'unsafe-inline' {CDN}; font-src data:; \
-         connect-src 'self'; frame-ancestors 'none'; base-uri 'none'"
-    );
+
     // Escaped, so that no text in it can close the script element that it stands in.
     let config = config.to_string().replace('<', "\\u003c");
     HttpResponse::Ok()
         .content_type(mime::TEXT_HTML_UTF_8)
-        .insert_header((header::CONTENT_SECURITY_POLICY, policy))
+        .insert_header((header::CONTENT_SECURITY_POLICY, page.policy.as_str()))
+        // Its address holds Keycloak's code for a moment.
+        .insert_header((header::REFERRER_POLICY, "no-referrer"))
         .body(include_str!("assets/page.html").replace("__CONFIG__", &config))
 }
 

@@ -23,6 +23,11 @@ impl Body {
         complete_errors(&mut self.errors, request_id);
         self
     }
+
+    pub fn into_json(self, request_id: &str) -> bytes::Bytes {
+        // Only a map whose keys are not text could fail, and a GraphQL value has none.
+        serde_json::to_vec(&self.completed(request_id)).unwrap_or_default().into()
+    }
 }
 
 impl From<Response> for Body {

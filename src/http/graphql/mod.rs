@@ -4,9 +4,9 @@ use actix_web::{
     HttpMessage, HttpRequest, HttpResponse, HttpResponseBuilder,
     http::{
         Method, StatusCode,
-        header::{self, Accept, Header, Quality},
+        header::{self, Accept, Header, HeaderValue, Quality},
     },
-    web::{Data, Payload},
+    web::{Bytes, Data, Payload},
 };
 use async_graphql::parser::types::OperationType;
 use futures_util::{StreamExt, stream};
@@ -18,11 +18,11 @@ mod sse;
 
 use body::Body;
 
-use super::{authenticate, edge::request_id, failure, read_json};
+use super::{RequestBody, authenticate, edge::request_id, failure};
 use crate::{
     app::App,
     error::{Error, Result},
-    graphql::Api,
+    graphql::{Api, Prepared},
 };
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -76,7 +76,7 @@ async fn run(
     let caller = authenticate(app, http).await?;
     let request = match *http.method() {
         Method::GET => params::from_query(http.query_string())?,
-        _ => params::from_value(read_json(app, payload).await?)?,
+        _ => params::from_value(RequestBody::new(http, payload.into_inner()).json(app).await?)?,
     };
     let prefers_stream = reply.formats[0] == Format::EventStream;
     let prepared = match api.prepare(request, caller.clone()) {
@@ -107,8 +107,20 @@ async fn run(
             api.stream(prepared).map(Body::from),
             reply.request_id.clone(),
         ),
-        _ => reply.result(api.execute(prepared).await.into()),
+        _ => answer(api, prepared, reply).await,
     })
+}
+
+async fn answer(api: &Api, prepared: Prepared, reply: &Reply) -> HttpResponse {
+    let key = prepared.reply_key;
+    if let Some(json) = key.and_then(|key| api.replies.recall(key)) {
+        return reply.send_json(&mut HttpResponse::Ok(), json);
+    }
+    let body = Body::from(Box::pin(api.execute(prepared)).await);
+    let Some(key) = key.filter(|_| body.errors.is_empty()) else { return reply.result(body) };
+    let json = body.into_json(&reply.request_id);
+    api.replies.remember(key, &json);
+    reply.send_json(&mut HttpResponse::Ok(), json)
 }
 
 /// The preferred one first.
@@ -157,10 +169,15 @@ impl Reply {
     }
 
     fn send(&self, response: &mut HttpResponseBuilder, body: Body) -> HttpResponse {
-        let content_type =
-            if self.is_modern() { "application/graphql-response+json" } else { "application/json" };
-        response
-            .content_type(format!("{content_type}; charset=utf-8"))
-            .json(body.completed(&self.request_id))
+        self.send_json(response, body.into_json(&self.request_id))
+    }
+
+    fn send_json(&self, response: &mut HttpResponseBuilder, json: Bytes) -> HttpResponse {
+        let content_type = HeaderValue::from_static(if self.is_modern() {
+            "application/graphql-response+json; charset=utf-8"
+        } else {
+            "application/json; charset=utf-8"
+        });
+        response.insert_header((header::CONTENT_TYPE, content_type)).body(json)
     }
 }

@@ -121,6 +121,7 @@ pub fn serve(http: &HttpRequest, payload: Payload, app: Data<App>, api: Data<Api
 }
 
 impl Socket {
+    /// Its steps are boxed, so that the many sockets which only wait do not each carry room for them.
     async fn talk(&mut self) -> Result<std::convert::Infallible, Close> {
         let caller = timeout(INIT_TIME, Box::pin(self.initialise())).await;
         let caller =
@@ -135,18 +136,18 @@ impl Socket {
                 () = self.app.stopping.cancelled() => return Err(Close(1001, "The server is stopping.".into())),
                 message = self.incoming.recv() => message,
                 Some((id, body)) = self.results.next() => {
-                    self.deliver(id, body).await?;
+                    Box::pin(self.deliver(id, body)).await?;
                     continue;
                 }
                 _ = pings.tick() => {
                     if !std::mem::take(&mut self.is_answering) {
                         return Err(Close(1001, "No answer to a ping.".into()));
                     }
-                    patiently(&self.app, self.session.ping(b"")).await?;
+                    Box::pin(patiently(&self.app, self.session.ping(b""))).await?;
                     continue;
                 }
             };
-            match self.read(message).await? {
+            match Box::pin(self.read(message)).await? {
                 Some(Incoming::Subscribe { id, payload }) => {
                     Box::pin(self.subscribe(id, payload)).await?;
                 }
@@ -189,8 +190,10 @@ impl Socket {
         self.is_answering = true;
         match message {
             Some(Ok(AggregatedMessage::Text(text))) => {
-                let message = serde_json::from_str(&text)
-                    .map_err(|_| Close(4400, format!("This is not a message of {PROTOCOL}.")))?;
+                let message = crate::input::json(text.as_bytes())
+                    .ok()
+                    .and_then(|json| serde_json::from_value(json).ok())
+                    .ok_or_else(|| Close(4400, format!("This is not a message of {PROTOCOL}.")))?;
                 if matches!(message, Incoming::Ping {}) {
                     self.send(&json!({ "type": "pong" })).await?;
                 }

@@ -93,6 +93,7 @@ impl Discovery {
     }
 
     /// Asks all sources at once, and returns what the best one that answers in time has to say.
+    #[tracing::instrument(target = "trace", name = "discovery", skip_all)]
     pub async fn find(&self, address: &Address) -> Vec<Found> {
         let deadline = Instant::now() + PATIENCE;
         let by_mx = async {

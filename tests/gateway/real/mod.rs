@@ -5,7 +5,9 @@ use std::{path::PathBuf, sync::Arc};
 use serde_json::{Value, json};
 
 mod accounts;
+mod faults;
 mod keycloak;
+mod machine;
 mod oauth;
 mod outbox;
 mod self_service;

@@ -11,7 +11,7 @@ use super::{
     keycloak::{PASSWORD, Person, submit},
     site,
 };
-use crate::support::{Client, Process, Site, items, pluck, to, unique};
+use crate::support::{Client, Process, Site, cable::Cable, items, pluck, to, unique};
 
 /// A site with a client of its own, whose refresh tokens work once, and a Redis database of its own.
 async fn provider(token_seconds: u32, redis_database: u8) -> (Arc<Site>, String, Redis) {
@@ -172,4 +172,25 @@ async fn twenty_sends_at_once_on_two_nodes_cause_one_refresh_and_a_revocation_is
         pluck(&tabs[1].on_identity("identityCheck", &identity).await["checks"], "outcome"),
         ["NEEDS_SIGN_IN"; 2]
     );
+}
+
+#[tokio::test]
+#[ignore = "needs scripts/services"]
+async fn mail_goes_out_while_redis_is_away_and_it_is_used_again_when_it_is_back() {
+    let (person, (site, _, redis)) =
+        (strict_realm().await.add_person().await, provider(600, 3).await);
+    let cable = Cable::to(16379).await;
+    let gateway = site.node(&[("redis.url", &format!("redis://127.0.0.1:{}/3", cable.port))]).await;
+    let ann = gateway.user("ann");
+    let identity = connect(&ann, &person).await;
+
+    cable.cut();
+    redis.flush();
+    send(&ann, &identity).await;
+    assert_eq!(redis.dump(), "");
+
+    cable.mend();
+    site.wait(600);
+    send(&ann, &identity).await;
+    assert!(redis.dump().contains("postern:access-token"));
 }

@@ -47,6 +47,10 @@ impl Database {
         self.connect().await.execute_unprepared(sql).await.unwrap();
     }
 
+    pub async fn begin(&self) -> sea_orm::DatabaseTransaction {
+        sea_orm::TransactionTrait::begin(&self.connect().await).await.unwrap()
+    }
+
     pub async fn number(&self, sql: &str) -> i64 {
         let db = self.connect().await;
         let row =

@@ -20,8 +20,8 @@ impl MockHttp {
         let server = HttpServer::new(move || {
             let answer = answer.clone();
             actix_web::App::new().default_service(web::to(
-                move |request: HttpRequest, body: String| {
-                    std::future::ready(answer(&request, &body))
+                move |request: HttpRequest, body: web::Bytes| {
+                    std::future::ready(answer(&request, &String::from_utf8_lossy(&body)))
                 },
             ))
         });

@@ -5,9 +5,11 @@ use std::{sync::LazyLock, time::Duration};
 use serde_json::Value;
 use tokio_rustls::rustls::ClientConfig;
 
+pub mod cable;
 mod client;
 mod database;
 mod gateway;
+pub mod ledger;
 pub mod mock_http;
 pub mod mock_mail;
 mod mock_realm;

@@ -38,6 +38,19 @@ impl Process {
         Self { child, folder }
     }
 
+    /// It has no [`Self::output`].
+    pub fn logging_to(command: &mut Command, log: File) -> Self {
+        Self { child: command.stderr(log).spawn().unwrap(), folder: TempDir::new().unwrap() }
+    }
+
+    /// The most that it has had resident, in bytes.
+    #[cfg(target_os = "linux")]
+    pub fn peak_memory(&self) -> u64 {
+        let status = std::fs::read_to_string(format!("/proc/{}/status", self.child.id())).unwrap();
+        let kibibytes = status.split_once("VmHWM:").unwrap().1.split_whitespace().next().unwrap();
+        kibibytes.parse::<u64>().unwrap() << 10
+    }
+
     /// Standard output and standard error together.
     pub fn output(&self) -> String {
         std::fs::read_to_string(self.folder.path().join("output")).unwrap()

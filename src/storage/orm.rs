@@ -1,0 +1,111 @@
+//! The two things on which the ORM runs its statements: a pool, and a transaction.
+
+use async_trait::async_trait;
+use sea_orm::{ConnectionTrait, DbBackend, DbErr, ExecResult, QueryResult, Statement};
+use tokio::sync::Mutex;
+
+use super::{
+    driver::Answer,
+    pool::{Loan, Pool},
+    rows::Write,
+};
+
+/// Rolled back when dropped.
+pub struct Transaction {
+    backend: DbBackend,
+    open: Mutex<Open>,
+}
+
+struct Open {
+    loan: Loan,
+    /// At most one a table, since the parts of one statement do not see each other's rows.
+    deferred: Vec<Write>,
+}
+
+impl Pool {
+    async fn run(&self, statement: Statement) -> Result<Answer, DbErr> {
+        self.lend().await?.run(statement).await
+    }
+
+    pub(super) async fn begin(&self) -> Result<Transaction, DbErr> {
+        let (backend, mut loan) = (self.backend(), self.lend().await?);
+        // On SQLite, a transaction that began by reading fails if another process writes first.
+        let begin = if backend == DbBackend::Sqlite { "BEGIN IMMEDIATE" } else { "BEGIN" };
+        loan.in_transaction = true;
+        loan.run(Statement::from_string(backend, begin)).await?;
+        Ok(Transaction { backend, open: Open { loan, deferred: Vec::new() }.into() })
+    }
+}
+
+impl Transaction {
+    fn backend(&self) -> DbBackend {
+        self.backend
+    }
+
+    async fn run(&self, statement: Statement) -> Result<Answer, DbErr> {
+        let mut open = self.open.lock().await;
+        open.flush(self.backend).await?;
+        open.loan.run(statement).await
+    }
+
+    /// Holds a write back until the next statement or the commit, so that PostgreSQL gets the
+    /// writes of one change in one round trip. Its failure is then that statement's.
+    pub async fn defer(&mut self, writes: impl IntoIterator<Item = Write>) -> Result<(), DbErr> {
+        let open = self.open.get_mut();
+        for write in writes {
+            if open.deferred.iter().any(|earlier| earlier.table == write.table) {
+                open.flush(self.backend).await?;
+            }
+            open.deferred.push(write);
+        }
+        Ok(())
+    }
+
+    pub(super) async fn commit(self) -> Result<(), DbErr> {
+        self.run(Statement::from_string(self.backend, "COMMIT")).await?;
+        self.open.into_inner().loan.in_transaction = false;
+        Ok(())
+    }
+}
+
+impl Open {
+    async fn flush(&mut self, backend: DbBackend) -> Result<(), DbErr> {
+        for statement in Write::statements(std::mem::take(&mut self.deferred), backend) {
+            self.loan.run(statement).await?;
+        }
+        Ok(())
+    }
+}
+
+macro_rules! runs_statements {
+    ($runner:ty) => {
+        #[async_trait]
+        impl ConnectionTrait for $runner {
+            fn get_database_backend(&self) -> DbBackend {
+                self.backend()
+            }
+
+            async fn execute_raw(&self, statement: Statement) -> Result<ExecResult, DbErr> {
+                Ok(self.run(statement).await?.summary)
+            }
+
+            async fn execute_unprepared(&self, sql: &str) -> Result<ExecResult, DbErr> {
+                self.execute_raw(Statement::from_string(self.backend(), sql)).await
+            }
+
+            async fn query_one_raw(
+                &self,
+                statement: Statement,
+            ) -> Result<Option<QueryResult>, DbErr> {
+                Ok(self.run(statement).await?.rows.into_iter().next())
+            }
+
+            async fn query_all_raw(&self, statement: Statement) -> Result<Vec<QueryResult>, DbErr> {
+                Ok(self.run(statement).await?.rows)
+            }
+        }
+    };
+}
+
+runs_statements!(Pool);
+runs_statements!(Transaction);

@@ -109,6 +109,15 @@ impl Caller {
         &self.app.settings
     }
 
+    pub fn subject(&self) -> Option<&str> {
+        Some(&self.token.as_ref()?.subject)
+    }
+
+    /// Changes when the database may have been replaced by a copy that is behind.
+    pub fn database_era(&self) -> u64 {
+        self.app.signals.era()
+    }
+
     /// A person's row and roles, which together decide what they can see.
     pub fn standing(&self) -> Option<(&User, &[String])> {
         Some((self.user.as_deref()?, &self.token.as_ref()?.roles))

@@ -29,6 +29,8 @@ pub async fn authenticate(app: &App, bearer: Option<&str>, client: &str) -> Resu
         Some(session) => Some(users::sign_in(app, session).await?),
         None => None,
     };
+    // Again, since all the requests of a burst pass the first time before any of them queues.
+    app.db.has_room()?;
     Ok(Caller::new(app, client, Some(token), user))
 }
 

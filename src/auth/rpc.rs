@@ -49,6 +49,7 @@ impl<'a> RpcClient<'a> {
                 "X-Request-Sign is not the HMAC-SHA256 of `<user>:<body>`.".into(),
             ));
         }
+        self.app.db.has_room()?;
         let found = users::named(self.app, user).await?.filter(|user| user.enabled);
         let user = found.ok_or_else(|| {
             Error::Forbidden("X-Request-User names no user, or more than one.".into())

@@ -80,6 +80,7 @@ impl Feed {
     }
 
     async fn read(&mut self) -> Result<()> {
+        self.owner.app.db.has_room()?;
         let db = self.owner.app.db.reader();
         // Read first: whatever it counts has been committed, so an entry that is missing was pruned.
         let counter =

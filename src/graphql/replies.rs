@@ -26,9 +26,9 @@ pub struct Replies(Option<Cache<Question, (State, Bytes), ByLength>>);
 
 /// A hash of the user, their roles, the document and its variables.
 type Question = [u8; 32];
-/// The change counter and the stored bytes. The latter tell two histories apart that have reached
-/// one count, as after a return to a backup.
-type State = (i64, i64);
+/// The database's era and the user's change counter. After a failover that lost writes, a counter
+/// can reach the same number by another way.
+type State = (u64, i64);
 
 #[derive(Clone, Copy)]
 pub struct Key(Question, State);
@@ -55,7 +55,7 @@ impl Replies {
         let question =
             (&user.id, roles, &document.hash, &request.operation_name, &request.variables);
         let question = digest(&SHA256, &serde_json::to_vec(&question).ok()?);
-        Some(Key(question.as_ref().try_into().ok()?, (user.change_seq, user.stored_bytes)))
+        Some(Key(question.as_ref().try_into().ok()?, (caller.database_era(), user.change_seq)))
     }
 
     pub fn recall(&self, Key(question, state): Key) -> Option<Bytes> {

@@ -1,15 +1,14 @@
 //! Reading a request's body within bounds on time and memory.
 
-use std::{sync::Arc, time::Duration};
+use std::time::Duration;
 
 use actix_web::{FromRequest, HttpMessage, HttpRequest, dev};
 use bytes::{Bytes, BytesMut};
 use futures_util::StreamExt;
 use serde_json::Value;
-use tokio::{
-    sync::{OwnedSemaphorePermit, Semaphore},
-    time::timeout,
-};
+use tokio::time::timeout;
+
+use super::{Budget, request::Subject};
 
 use crate::{
     app::App,
@@ -22,18 +21,6 @@ use crate::{
 const BODY_TIME: Duration = Duration::from_mins(1);
 /// What a body may take without asking, so that large ones cannot crowd out the usual request.
 const FREE_BYTES: usize = 32 * 1024;
-const LARGEST_AT_ONCE: usize = 8;
-
-/// The memory that all of a node's large bodies may hold together, a permit a byte.
-#[derive(Clone)]
-pub struct BodyBudget(Arc<Semaphore>);
-
-impl BodyBudget {
-    pub fn new(limits: &Limits) -> Self {
-        let bytes = limits.request_bytes.saturating_mul(LARGEST_AT_ONCE);
-        Self(Arc::new(Semaphore::new(bytes.min(Semaphore::MAX_PERMITS))))
-    }
-}
 
 /// Not yet read, so that a caller can be refused first.
 pub struct RequestBody {
@@ -65,7 +52,7 @@ impl RequestBody {
     }
 
     async fn read(&mut self, limits: &Limits) -> Result<Bytes> {
-        let (mut body, mut held) = (BytesMut::new(), None::<OwnedSemaphorePermit>);
+        let (mut body, mut held) = (BytesMut::new(), None);
         let within_limit = |length| {
             let refusal = || format!("The request is larger than {} bytes.", limits.request_bytes);
             (length <= limits.request_bytes)
@@ -78,23 +65,19 @@ impl RequestBody {
             let chunk = chunk.map_err(|_| broken_off())?;
             let length = body.len() + chunk.len();
             within_limit(length)?;
-            if let Some(budget) =
-                self.request.app_data::<BodyBudget>().filter(|_| length > FREE_BYTES)
+            if let Some(budget) = self.request.app_data::<Budget>().filter(|_| length > FREE_BYTES)
             {
-                let bytes = u32::try_from(chunk.len()).unwrap_or(u32::MAX);
-                let permit = budget.0.clone().try_acquire_many_owned(bytes).map_err(|_| {
-                    Error::Unavailable(anyhow::anyhow!("too many large requests are in progress"))
-                })?;
-                match &mut held {
-                    Some(earlier) => earlier.merge(permit),
-                    None => held = Some(permit),
-                }
+                let share = held.get_or_insert_with(|| {
+                    // All who have shown no token count as one caller.
+                    budget.share(self.request.extensions().get().map_or("", |Subject(id)| id))
+                });
+                share.grow(chunk.len())?;
             }
             body.extend_from_slice(&chunk);
         }
         // What is made of the body lives until the request is answered.
-        if let Some(permit) = held {
-            self.request.extensions_mut().insert(permit);
+        if let Some(share) = held {
+            self.request.extensions_mut().insert(share);
         }
         Ok(body.freeze())
     }

@@ -11,6 +11,7 @@ use actix_web::{
 };
 
 mod body;
+mod budget;
 mod client;
 mod cors;
 mod dev_token;
@@ -24,6 +25,7 @@ pub mod metrics;
 mod request;
 
 pub use body::RequestBody;
+pub use budget::{Budget, Share};
 pub use client::client_address;
 pub use request::{authenticate, header_text};
 
@@ -36,7 +38,7 @@ const SHUTDOWN_SECONDS: u64 = 25;
 pub fn server(app: &App, listener: TcpListener) -> anyhow::Result<Server> {
     let api = Data::new(Api::new(&app.settings)?);
     let uploads = Data::new(crate::rest::UploadBudget::new(app));
-    let bodies = body::BodyBudget::new(&app.settings.limits);
+    let bodies = Budget::for_bodies_of(app.settings.limits.request_bytes);
     let origins = cors::origins(&app.settings)?;
     let graphiql = graphiql::Page::new(app)?.map(Data::new);
     // The kernel then closes a connection whose peer stops reading, or is gone. We cannot: a

@@ -1,6 +1,6 @@
 //! What every face needs from a request's head: its caller.
 
-use actix_web::HttpRequest;
+use actix_web::{HttpMessage, HttpRequest};
 
 use super::client_address;
 use crate::{
@@ -9,13 +9,16 @@ use crate::{
     error::{Error, Result},
 };
 
+/// Whose token a request was authenticated with.
+pub(super) struct Subject(pub String);
+
 pub async fn authenticate(app: &App, request: &HttpRequest) -> Result<Caller> {
-    auth::authenticate(
-        app,
-        bearer(&header_text(request, "authorization"))?,
-        &client_address(request),
-    )
-    .await
+    let authorization = header_text(request, "authorization");
+    let caller = auth::authenticate(app, bearer(&authorization)?, &client_address(request)).await?;
+    if let Some(subject) = caller.subject() {
+        request.extensions_mut().insert(Subject(subject.to_owned()));
+    }
+    Ok(caller)
 }
 
 /// Empty if the header is absent.

@@ -37,15 +37,23 @@ fn user_error(status: StatusCode, body: &Value) -> UserError {
         ["password", "username", "email"].into_iter().find(|field| all.contains(field))
     });
     let is_taken = status == StatusCode::CONFLICT || all.contains("exists");
+    let what = match field {
+        Some("username") => "username",
+        Some("email") => "e-mail",
+        Some("firstName") => "first name",
+        Some("lastName") => "last name",
+        Some("password") => "password",
+        _ => "value",
+    };
     let message = match said.as_str() {
-        _ if is_taken => "Another user has this already.".to_owned(),
+        _ if is_taken => format!("Another user has this {what} already."),
         "invalid-email" | "error-invalid-email" => "This is not a mail address.".to_owned(),
-        "error-user-attribute-required" => "This must be given.".to_owned(),
-        code if code.contains("invalid-length") => "This is too short or too long.".to_owned(),
+        "error-user-attribute-required" => format!("The {what} must be given."),
+        code if code.contains("invalid-length") => format!("The {what} is too short or too long."),
         code if code.contains("invalid-character") => {
-            "This holds a character that is not allowed.".to_owned()
+            format!("The {what} holds a character that is not allowed.")
         }
-        _ => format!("Keycloak refuses this: {said}"),
+        _ => format!("Keycloak refuses this {what}: {said}"),
     };
     UserError {
         code: if is_taken { Code::Duplicate } else { Code::Invalid },

@@ -7,6 +7,7 @@ use entity::job::JobKind;
 use super::leases::{self, Lease, Report};
 use crate::{
     app::App,
+    clock::span,
     error::Result,
     jobs::{Alarm, Claim, Queue},
 };
@@ -29,7 +30,8 @@ pub fn built_in_sender(app: &App) -> Option<BuiltInSender> {
 
 impl Queue for BuiltInSender {
     type Item = Lease;
-    type Outcome = Report;
+    /// None if it was not tried.
+    type Outcome = Option<Report>;
 
     const BURST: usize = 8;
 
@@ -37,12 +39,18 @@ impl Queue for BuiltInSender {
         leases::claim(&self.app, &Claim { limit, lease: LEASE, overdue: Duration::ZERO }).await
     }
 
-    async fn work(&self, lease: Lease) -> Report {
-        self.app.postman.deliver(lease, &self.app.clock).await
+    async fn work(&self, lease: Lease) -> Option<Report> {
+        // One that has waited long for its turn could be cut off halfway, and so be sent twice.
+        // It is claimed again when its lease ends.
+        if lease.expires_at - self.app.clock.now() < span(LEASE * 3 / 4) {
+            return None;
+        }
+        Some(self.app.postman.deliver(lease, &self.app.clock).await)
     }
 
-    async fn settle(&self, reports: &[Report]) -> Result<()> {
-        leases::report(&self.app, reports).await
+    async fn settle(&self, reports: &[Option<Report>]) -> Result<()> {
+        let reports: Vec<Report> = reports.iter().flatten().cloned().collect();
+        leases::report(&self.app, &reports).await
     }
 
     async fn idle(&self) {

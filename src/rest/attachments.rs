@@ -14,31 +14,27 @@ use actix_web::{
 use entity::draft::Attachment;
 use futures_util::{StreamExt, TryStreamExt, stream};
 use serde_json::{Value, json};
-use tokio::{
-    sync::{Semaphore, SemaphorePermit},
-    time::timeout,
-};
+use tokio::time::timeout;
 
 use super::{Person, Problem, Reply, created};
 use crate::{
     app::App,
     drafts::{self, Room},
     error::Error,
+    http::{Budget, Share},
 };
 
 /// For the multipart framing and any other fields.
 const OVERHEAD_BYTES: usize = 1 << 20;
 const UPLOAD_TIME: Duration = Duration::from_mins(15);
 
-/// The memory that all of a node's uploads may hold together, a permit a byte.
-pub struct UploadBudget(Semaphore);
+/// The memory that all of a node's uploads may hold together.
+pub struct UploadBudget(Budget);
 
 impl UploadBudget {
     pub fn new(app: &App) -> Self {
         let one_upload = usize::try_from(app.settings.limits.attachment_bytes).unwrap_or_default();
-        Self(Semaphore::new(
-            one_upload.saturating_mul(8).clamp(OVERHEAD_BYTES, Semaphore::MAX_PERMITS),
-        ))
+        Self(Budget::for_bodies_of(one_upload.max(OVERHEAD_BYTES)))
     }
 }
 
@@ -60,7 +56,8 @@ pub async fn upload(
         let chunk = timeout(patience, payload.next()).await;
         Some((chunk.unwrap_or_else(|stall| Some(Err(PayloadError::Io(stall.into()))))?, payload))
     });
-    let bounded = timely.map(move |chunk| {
+    let mut held = budget.0.share(owner.id());
+    let bounded = timely.fuse().map(move |chunk| {
         left = left
             .checked_sub(chunk.as_ref().map_or(0, bytes::Bytes::len))
             .ok_or(PayloadError::Overflow)?;
@@ -78,13 +75,9 @@ pub async fn upload(
             if file.is_some() {
                 return Err(Problem::invalid("Send one file a request. None was attached."));
             }
-            let (content, held) = read(&mut field, &room, &budget.0).await?;
-            file = Some((
-                name,
-                field.content_type().map(ToString::to_string).unwrap_or_default(),
-                content,
-                held,
-            ));
+            let content = read(&mut field, &room, &mut held).await?;
+            let content_type = field.content_type().map(ToString::to_string).unwrap_or_default();
+            file = Some((name, content_type, content));
         }
         file.ok_or_else(|| {
             Problem::invalid(
@@ -92,7 +85,7 @@ pub async fn upload(
             )
         })
     };
-    let (name, content_type, content, _held) =
+    let (name, content_type, content) =
         timeout(UPLOAD_TIME, receive).await.map_err(|_| too_slow())??;
     let (draft, file) = drafts::attach(&owner, &id, &name, &content_type, content).await?;
     let mut reply = shown(&file);
@@ -101,25 +94,14 @@ pub async fn upload(
 }
 
 /// Stops at the first byte that there is no room for.
-async fn read<'a>(
-    field: &mut Field,
-    room: &Room,
-    budget: &'a Semaphore,
-) -> Result<(Vec<u8>, Vec<SemaphorePermit<'a>>), Problem> {
-    let (mut content, mut held) = (Vec::new(), Vec::<SemaphorePermit<'_>>::new());
+async fn read(field: &mut Field, room: &Room, held: &mut Share) -> Result<Vec<u8>, Problem> {
+    let mut content = Vec::new();
     while let Some(chunk) = field.try_next().await.map_err(|error| broken(&error))? {
         room.check(content.len() + chunk.len())?;
-        let permit =
-            u32::try_from(chunk.len()).ok().and_then(|bytes| budget.try_acquire_many(bytes).ok());
-        let permit = permit
-            .ok_or_else(|| Error::Unavailable(anyhow::anyhow!("too many uploads at once")))?;
-        match held.first_mut() {
-            Some(earlier) => earlier.merge(permit),
-            None => held.push(permit),
-        }
+        held.grow(chunk.len())?;
         content.extend_from_slice(&chunk);
     }
-    Ok((content, held))
+    Ok(content)
 }
 
 fn file_name(field: &Field) -> String {

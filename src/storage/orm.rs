@@ -48,6 +48,11 @@ impl Transaction {
         open.loan.run(statement).await
     }
 
+    /// For statements whose work grows with a user's data.
+    pub fn allow_long_statements(&mut self) {
+        self.open.get_mut().loan.time_limit = std::time::Duration::from_hours(1);
+    }
+
     /// Holds a write back until the next statement or the commit, so that PostgreSQL gets the
     /// writes of one change in one round trip. Its failure is then that statement's.
     pub async fn defer(&mut self, writes: impl IntoIterator<Item = Write>) -> Result<(), DbErr> {

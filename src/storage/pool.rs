@@ -64,7 +64,7 @@ impl managed::Manager for Opener {
 }
 
 impl Pool {
-    /// Connects on first use. At most `queue` callers wait, and each statement adds one to `statements`.
+    /// Connects on first use. It has room while fewer than `queue` callers wait, and each statement adds one to `statements`.
     pub(super) fn new(
         options: Options,
         size: usize,
@@ -97,13 +97,13 @@ impl Pool {
     }
 
     pub(super) async fn lend(&self) -> Result<Loan, DbErr> {
-        self.has_room()?;
         match timeout(PATIENCE, self.0.get()).await {
             Ok(Ok(pooled)) => Ok(Loan {
                 pooled: Some(pooled),
                 pool: self.clone(),
                 is_busy: false,
                 in_transaction: false,
+                time_limit: STATEMENT_TIME,
             }),
             Ok(Err(PoolError::Backend(error))) => {
                 Err(DbErr::Conn(RuntimeErr::SqlxError(error.into())))
@@ -129,11 +129,14 @@ pub(super) struct Loan {
     pool: Pool,
     is_busy: bool,
     pub in_transaction: bool,
+    pub time_limit: Duration,
 }
 
 impl Loan {
     pub async fn run(&mut self, statement: Statement) -> Result<Answer, DbErr> {
-        let pooled = self.pooled.as_mut().ok_or_else(lost)?;
+        // After a failure PostgreSQL answers even COMMIT with success, and rolls back.
+        let has_failed = self.is_busy;
+        let pooled = self.pooled.as_mut().filter(|_| !has_failed).ok_or_else(lost)?;
         self.pool.0.manager().statements.fetch_add(1, Ordering::Relaxed);
         let span = tracing::info_span!(
             target: "trace",
@@ -143,7 +146,7 @@ impl Loan {
         );
         self.is_busy = true;
         let result =
-            timeout(STATEMENT_TIME, pooled.connection.run(statement)).instrument(span).await;
+            timeout(self.time_limit, pooled.connection.run(statement)).instrument(span).await;
         let result = result.unwrap_or_else(|elapsed| Err(std::io::Error::from(elapsed).into()));
         match &result {
             Ok(_) => (self.is_busy, pooled.used_at) = (false, Instant::now()),

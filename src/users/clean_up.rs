@@ -14,6 +14,7 @@ pub(super) async fn schedule(tx: &mut Tx, user_id: &str) -> Result<()> {
 
 pub async fn clean_up(app: App, job: Job) -> Result<()> {
     let Some((mut tx, user)) = jobs::begin_for_user(&app, &job).await? else { return Ok(()) };
+    tx.db.allow_long_statements();
     changes::prune_expired(&tx, &user.id).await?;
     drafts::purge_deleted(&mut tx, &user.id).await?;
     history::prune_expired(&mut tx, &user.id).await?;

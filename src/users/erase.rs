@@ -32,6 +32,7 @@ pub async fn delete(admin: &Admin, id: &str) -> Result<String> {
     keycloak.delete(id).await?;
 
     let mut tx = Tx::begin(app).await?;
+    tx.db.allow_long_statements();
     rows::insert_if_new(&tx.db, marker_of(id)).await?;
     if let Some(user) = tx.lock_user(id).await? {
         erase_mail_to(&tx, &user).await?;

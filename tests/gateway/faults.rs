@@ -1,5 +1,7 @@
 //! Crashes, overload, and peers that hold on without saying anything.
 
+use std::time::Duration;
+
 use futures_util::{StreamExt, future::join_all, stream::FuturesUnordered};
 use reqwest::Method;
 use sea_orm::ConnectionTrait;
@@ -36,11 +38,10 @@ async fn with_the_database_stuck_requests_are_shed_and_those_that_waited_go_thro
     let settings = [("limits.database_queue", "3"), ("database.max_connections", "6")];
     let gateway = Gateway::with(&settings).await;
     let ann = gateway.user("ann");
-    let identity = eventually("a quiet moment", async || {
-        let reply = ann.ask("{ me { defaultIdentity { id } } }").await;
-        reply.body["data"]["me"]["defaultIdentity"]["id"].as_str().map(str::to_owned)
-    })
-    .await;
+    // The workers that start up would fill so short a queue.
+    gateway.fall_quiet().await;
+    let identity = ann.local_identity().await;
+    let identity = text(&identity["id"]);
     gateway.fall_quiet().await;
     let create = format!(
         "mutation {{ draftCreate(input: {{ identityId: \"{identity}\" }}) {{ draft {{ id }} }} }}"
@@ -48,18 +49,20 @@ async fn with_the_database_stuck_requests_are_shed_and_those_that_waited_go_thro
 
     let blocker = gateway.database.begin().await;
     blocker.execute_unprepared("UPDATE users SET revision = revision").await.unwrap();
-    let mut replies: FuturesUnordered<_> = (0..40).map(|_| ann.ask(&create)).collect();
-    // These come while nothing can be written, so they were not queued.
-    for _ in 0..30 {
-        assert_eq!(replies.next().await.unwrap().code(), "UNAVAILABLE");
-    }
-    let late = ann.ask(&create).await;
-    assert_eq!((late.status, late.header("retry-after")), (503, "2"));
+    let mut replies = FuturesUnordered::new();
+    let shed = loop {
+        replies.push(ann.ask(&create));
+        if let Ok(reply) = tokio::time::timeout(Duration::from_millis(200), replies.next()).await {
+            break reply.unwrap();
+        }
+    };
+    assert_eq!((shed.status, shed.code(), shed.header("retry-after")), (503, "UNAVAILABLE", "2"));
+    assert!((3..20).contains(&replies.len()), "{} were queued", replies.len());
 
     blocker.rollback().await.unwrap();
     let waited: Vec<Reply> = replies.collect().await;
     let written = waited.iter().filter(|reply| reply.code().is_empty()).count();
-    assert!(written > 0);
+    assert!(written >= 3);
     assert_eq!(ann.get("{ drafts { totalCount } }").await["totalCount"], written);
 }
 
@@ -68,8 +71,7 @@ async fn fall_silent(gateway: &Gateway, opening: &str) -> String {
     let mut stream = TcpStream::connect(gateway.url.trim_start_matches("http://")).await.unwrap();
     stream.write_all(opening.as_bytes()).await.unwrap();
     let mut heard = Vec::new();
-    let end =
-        tokio::time::timeout(std::time::Duration::from_secs(50), stream.read_to_end(&mut heard));
+    let end = tokio::time::timeout(Duration::from_secs(50), stream.read_to_end(&mut heard));
     assert!(end.await.is_ok(), "still connected after {opening:?}");
     String::from_utf8_lossy(&heard).into_owned()
 }
@@ -111,6 +113,52 @@ async fn a_client_that_falls_silent_at_any_point_is_let_go() {
     assert!(answers[4].contains("too slowly"), "{}", answers[4]);
     assert_eq!(socket, json!({ "closed": 4408 }));
     assert_eq!(ann.draft(&draft, "attachments { id }").await["attachments"], json!([]));
+}
+
+#[tokio::test]
+async fn stalled_large_bodies_leave_room_for_everyone_elses() {
+    let gateway = Gateway::with(&[("limits.request_bytes", "200000")]).await;
+    let (ann, bob) = (gateway.user("ann"), gateway.user("bob"));
+    let mut stalled = Vec::new();
+    for token in [None, bob.token.as_deref()].repeat(12) {
+        let authorization = token.map(|token| format!("Bearer {token}")).unwrap_or_default();
+        let request = format!(
+            "POST /graphql HTTP/1.1\r\nHost: x\r\nAuthorization: {authorization}\r\nContent-Type: application/json\r\nContent-Length: 199000\r\n\r\n{}",
+            " ".repeat(198_000)
+        );
+        let mut stream =
+            TcpStream::connect(gateway.url.trim_start_matches("http://")).await.unwrap();
+        let _ = stream.write_all(request.as_bytes()).await;
+        stalled.push(stream);
+    }
+    let large = json!({ "padding": " ".repeat(190_000) });
+    let is_refused = async || {
+        let request = bob.request(Method::POST, "/graphql");
+        let sent =
+            request.json(&json!({ "query": "{ __typename }", "variables": large })).send().await;
+        (sent.ok()?.status() == 503).then_some(())
+    };
+    eventually("bob to have used up his share", is_refused).await;
+    assert_eq!(ann.run("{ __typename }", large).await, "Query");
+}
+
+#[tokio::test]
+async fn more_mutations_on_one_socket_than_there_are_connections_all_succeed() {
+    let gateway = Gateway::with(&[("database.max_connections", "3")]).await;
+    let ann = gateway.user("ann");
+    let create = format!(
+        "mutation {{ draftCreate(input: {{ identityId: {} }}) {{ draft {{ revision }} }} }}",
+        ann.local_identity().await["id"]
+    );
+    let mut socket = Socket::signed_in(&ann).await;
+    for id in 0..15 {
+        socket.send(json!({ "type": "subscribe", "id": id.to_string(), "payload": { "query": create } })).await;
+    }
+    for _ in 0..30 {
+        let message = socket.next().await;
+        assert!(["next", "complete"].contains(&text(&message["type"])), "{message}");
+    }
+    assert_eq!(ann.get("{ drafts { totalCount } }").await["totalCount"], 15);
 }
 
 #[tokio::test]

@@ -1,6 +1,6 @@
 //! The `graphql-transport-ws` protocol.
 
-use std::{collections::HashMap, time::Duration};
+use std::time::Duration;
 
 use actix_web::{
     HttpRequest, HttpResponse,
@@ -8,16 +8,13 @@ use actix_web::{
     web::{Data, Payload},
 };
 use actix_ws::{AggregatedMessage, AggregatedMessageStream, CloseReason, Session};
-use futures_util::{
-    StreamExt,
-    stream::{self, AbortHandle, LocalBoxStream, SelectAll},
-};
+use futures_util::StreamExt;
 use serde::Deserialize;
 use serde_json::{Value, json};
 use tokio::time::{Instant, timeout};
 use tracing::Instrument;
 
-use super::{Body, params};
+use super::{Body, operations::Operations, params};
 use crate::{
     app::App,
     auth::{self, Caller},
@@ -74,9 +71,7 @@ struct Socket {
     client: String,
     request_id: String,
     is_answering: bool,
-    /// Each running operation's results, with None at their end.
-    results: SelectAll<LocalBoxStream<'static, (String, Option<Body>)>>,
-    running: HashMap<String, AbortHandle>,
+    operations: Operations,
 }
 
 pub fn serve(http: &HttpRequest, payload: Payload, app: Data<App>, api: Data<Api>) -> HttpResponse {
@@ -99,8 +94,7 @@ pub fn serve(http: &HttpRequest, payload: Payload, app: Data<App>, api: Data<Api
         client: client_address(http),
         request_id: request_id(http),
         is_answering: true,
-        results: SelectAll::new(),
-        running: HashMap::new(),
+        operations: Operations::new(),
         app,
         api,
         session,
@@ -135,7 +129,7 @@ impl Socket {
                 error = &mut ended => return Err(error.into()),
                 () = self.app.stopping.cancelled() => return Err(Close(1001, "The server is stopping.".into())),
                 message = self.incoming.recv() => message,
-                Some((id, body)) = self.results.next() => {
+                Some((id, body)) = self.operations.next() => {
                     Box::pin(self.deliver(id, body)).await?;
                     continue;
                 }
@@ -151,7 +145,7 @@ impl Socket {
                 Some(Incoming::Subscribe { id, payload }) => {
                     Box::pin(self.subscribe(id, payload)).await?;
                 }
-                Some(Incoming::Complete { id }) => self.stop(&id),
+                Some(Incoming::Complete { id }) => self.operations.stop(&id),
                 Some(Incoming::ConnectionInit { .. }) => {
                     return Err(Close(4429, "Too many initialisation requests".into()));
                 }
@@ -211,11 +205,11 @@ impl Socket {
     }
 
     async fn subscribe(&mut self, id: String, payload: Value) -> Result<(), Close> {
-        if self.running.contains_key(&id) {
+        if self.operations.has(&id) {
             return Err(Close(4409, format!("Subscriber for {id} already exists")));
         }
         let prepared = async {
-            if self.running.len() >= MAX_OPERATIONS {
+            if self.operations.count() >= MAX_OPERATIONS {
                 return Err(Error::LimitExceeded(format!(
                     "A socket runs at most {MAX_OPERATIONS} operations at once."
                 ))
@@ -227,14 +221,7 @@ impl Socket {
         };
         match prepared.await {
             Ok(prepared) => {
-                let results = self
-                    .api
-                    .stream(prepared)
-                    .map(|response| Some(response.into()))
-                    .chain(stream::iter([None]));
-                let (results, handle) = stream::abortable(results);
-                self.running.insert(id.clone(), handle);
-                self.results.push(results.map(move |body| (id.clone(), body)).boxed_local());
+                self.operations.start(id, self.api.stream(prepared).map(Body::from));
                 Ok(())
             }
             Err(refusal) => self.deliver(id, Some(refusal)).await,
@@ -251,14 +238,8 @@ impl Socket {
             Some(body) => json!({ "type": "error", "id": id, "payload": body.errors }),
             None => json!({ "type": "complete", "id": id }),
         };
-        self.stop(&id);
+        self.operations.stop(&id);
         self.send(&message).await
-    }
-
-    fn stop(&mut self, id: &str) {
-        if let Some(handle) = self.running.remove(id) {
-            handle.abort();
-        }
     }
 
     async fn send(&mut self, message: &Value) -> Result<(), Close> {

@@ -39,7 +39,7 @@ export interface UserError {
   field?: string[] | null;
 }
 
-/** Messages such as "This must be given." need their field's name: `firstName` becomes "First name". */
+/** Messages such as "This is not a mail address." need their field's name: `firstName` becomes "First name". */
 function explain({ message, field }: UserError): string {
   const name = field
     ?.filter((step) => step !== "input")

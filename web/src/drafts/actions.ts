@@ -42,8 +42,8 @@ export async function send(editor: Editor): Promise<void> {
   if (differs(seen, editor.state.content)) {
     throw new Error("The draft has just changed in another window. Check it, then send again.");
   }
-  const sendAt = new Date(Date.now() + config.undoSeconds * 1000).toISOString();
-  take(editor, (await mutate(SendDraft, { id, revision, sendAt })).draftSend);
+  const delaySeconds = Math.round(config.undoSeconds);
+  take(editor, (await mutate(SendDraft, { id, revision, delaySeconds })).draftSend);
 }
 
 export async function undoSend(editor: Editor): Promise<void> {

@@ -54,8 +54,8 @@ export const StartDraft = graphql(`
 `);
 
 export const SendDraft = graphql(`
-  mutation SendDraft($id: ID!, $revision: Int!, $sendAt: DateTime) {
-    draftSend(id: $id, revision: $revision, sendAt: $sendAt) {
+  mutation SendDraft($id: ID!, $revision: Int!, $delaySeconds: Int!) {
+    draftSend(id: $id, revision: $revision, delaySeconds: $delaySeconds) {
       draft { ...Opened }
       userErrors { message }
     }

@@ -8,6 +8,7 @@ use tokio_util::sync::CancellationToken;
 use crate::{
     auth::{DevSigner, RateLimit, Verifier},
     clock::Clock,
+    drafts::LastSaved,
     keycloak::AdminApi,
     mail::{Connector, Relay, address, discovery::Discovery},
     metrics::Metrics,
@@ -45,6 +46,7 @@ pub struct Services {
     pub discovery: Discovery,
     pub oauth: Providers,
     pub token_cache: TokenCache,
+    pub last_saved: LastSaved,
     pub postman: Postman,
     pub metrics: Metrics,
     pub request_limit: RateLimit,
@@ -82,6 +84,7 @@ impl App {
             discovery: Discovery::new(&settings)?,
             oauth: Providers::new(&settings, &http)?,
             token_cache: TokenCache::new(&settings.redis)?,
+            last_saved: LastSaved::new(settings.cache.draft_bytes),
             http,
             signals: Signals::new(&db),
             request_limit: RateLimit::per_second("requests", settings.limits.requests_per_second),

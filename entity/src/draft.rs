@@ -42,40 +42,6 @@ pub struct Model {
     pub deleted_at: Option<DateTimeUtc>,
 }
 
-/// The columns that a list of drafts shows.
-#[derive(DerivePartialModel)]
-#[sea_orm(entity = "Entity")]
-pub struct Summary {
-    id: Uuid,
-    identity_id: Uuid,
-    status: DraftStatus,
-    subject: String,
-    excerpt: String,
-    participants: Participants,
-    attachments: Attachments,
-    change_seq: i64,
-    revision: i32,
-    created_at: DateTimeUtc,
-    updated_at: DateTimeUtc,
-}
-
-impl Summary {
-    /// With every other column blank, so it is for showing and never for saving.
-    pub fn into_draft(self, user_id: &str) -> Model {
-        Model {
-            status: self.status,
-            subject: self.subject,
-            excerpt: self.excerpt,
-            participants: self.participants,
-            attachments: self.attachments,
-            change_seq: self.change_seq,
-            revision: self.revision,
-            updated_at: self.updated_at,
-            ..Model::blank(user_id, self.id, self.identity_id, self.created_at)
-        }
-    }
-}
-
 impl Model {
     pub fn blank(user_id: &str, id: Uuid, identity_id: Uuid, created_at: DateTimeUtc) -> Self {
         Self {

@@ -8,14 +8,13 @@ use std::sync::Arc;
 use entity::user::Model as User;
 use sea_orm::{EntityTrait, Select};
 
-use super::Token;
+use super::{Peer, Token};
 use crate::{
     app::App,
     error::{Error, Result},
     history,
     settings::Settings,
-    storage::{Tx, signals::Topic},
-    users,
+    storage::Tx,
 };
 
 #[derive(Clone)]
@@ -173,47 +172,13 @@ impl Caller {
         Ok(Admin { app: self.app.clone(), author })
     }
 
-    /// Returns, with the reason, when a connection that this caller opened must end.
-    pub async fn ended(&self) -> Error {
-        let clock = &self.app.clock;
-        match self.token() {
-            Ok(token) => tokio::select! {
-                () = clock.sleep_until(token.expires_at) => Error::Unauthenticated("The token has expired. Reconnect with a fresh one.".into()),
-                refusal = self.revoked(token) => refusal,
-            },
-            // There is nothing to wait for without a token, so such a connection is not kept.
-            Err(missing) => {
-                clock.sleep_until(clock.now() + chrono::TimeDelta::minutes(1)).await;
-                missing
-            }
-        }
-    }
-
-    /// Returns when the user is disabled or erased, or the session logged out.
-    async fn revoked(&self, token: &Token) -> Error {
-        let Some(session) = &token.session else { return std::future::pending().await };
-        let mut listener = self.app.signals.listen(Topic::access(&token.subject));
-        loop {
-            let pause = match Box::pin(users::sign_in(&self.app, session)).await {
-                Err(refusal @ Error::Unauthenticated(_)) => return refusal,
-                // The signal that brought us here will not come again.
-                Err(_) => chrono::TimeDelta::milliseconds(fastrand::i64(500..2500)),
-                Ok(_) => chrono::TimeDelta::minutes(1),
-            };
-            tokio::select! {
-                () = listener.raised() => {}
-                () = self.app.clock.sleep_until(self.app.clock.now() + pause) => {}
-            }
-        }
+    /// For a connection that outlasts the request.
+    pub fn into_peer(self) -> Peer {
+        Peer { app: self.app, client: self.client, token: self.token }
     }
 
     fn token(&self) -> Result<&Token> {
-        let missing = || {
-            Error::Unauthenticated(
-                "Sign in, and send the token as `Authorization: Bearer …`.".into(),
-            )
-        };
-        self.token.as_deref().ok_or_else(missing)
+        self.token.as_deref().ok_or_else(super::no_token)
     }
 
     fn require(&self, any_of: &[&str]) -> Result<()> {
@@ -254,6 +219,13 @@ impl Owner {
         let user = user.ok_or_else(Error::erased)?;
         tx.author = history::author(&user);
         Ok((tx, user))
+    }
+
+    /// See [`Tx::unlocked`].
+    pub(crate) async fn begin_unlocked(&self) -> Result<Tx> {
+        let mut tx = Tx::unlocked(&self.app, &self.user).await?;
+        tx.author = history::author(&self.user);
+        Ok(tx)
     }
 
     /// As [`Self::begin`], for a write that starts from one row of the owner's.

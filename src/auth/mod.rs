@@ -1,29 +1,44 @@
 //! From a bearer token to a [`Caller`], and from a caller to what they may reach.
 
+use std::sync::Arc;
+
 mod caller;
 mod claims;
 mod dev;
+mod peer;
 mod rate;
 mod rpc;
 mod verifier;
 
 pub use caller::{Admin, Caller, Notifier, OutboxWatcher, Owner, Sender, Viewer, Visitor};
 pub use dev::{DEV_USER, DevSigner};
+pub use peer::Peer;
 pub use rate::RateLimit;
 pub use rpc::RpcClient;
 pub use verifier::{CLOCK_SKEW, Token, Verifier};
 
-use crate::{app::App, error::Result, users};
+use crate::{
+    app::App,
+    error::{Error, Result},
+    users,
+};
 
 /// Checks the token, if there is one, and finds or creates its user. `client` is the peer's
 /// address, by which callers without a token are told apart.
 pub async fn authenticate(app: &App, bearer: Option<&str>, client: &str) -> Result<Caller> {
+    let token = match bearer {
+        Some(bearer) => Some(app.verifier.verify(bearer, app.clock.now()).await?),
+        None => None,
+    };
+    admit(app, token, client).await
+}
+
+async fn admit(app: &App, token: Option<Arc<Token>>, client: &str) -> Result<Caller> {
     app.db.has_room()?;
-    let Some(bearer) = bearer else {
+    let Some(token) = token else {
         count_anonymous(app, client)?;
         return Ok(Caller::new(app, client, None, None));
     };
-    let token = app.verifier.verify(bearer, app.clock.now()).await?;
     app.request_limit.take(&token.subject)?;
     let user = match &token.session {
         Some(session) => Some(users::sign_in(app, session).await?),
@@ -32,6 +47,10 @@ pub async fn authenticate(app: &App, bearer: Option<&str>, client: &str) -> Resu
     // Again, since all the requests of a burst pass the first time before any of them queues.
     app.db.has_room()?;
     Ok(Caller::new(app, client, Some(token), user))
+}
+
+fn no_token() -> Error {
+    Error::Unauthenticated("Sign in, and send the token as `Authorization: Bearer …`.".into())
 }
 
 pub async fn log_out(app: &App, logout_token: &str) -> Result<()> {

@@ -96,10 +96,18 @@ impl Verifier {
                 token
             }
         };
+        self.still_good(&token, now)?;
+        Ok(token)
+    }
+
+    pub(super) fn still_good(&self, token: &Token, now: Time) -> Result<()> {
         if token.expires_at <= now {
             return Err(refuse("it has expired"));
         }
-        Ok(token)
+        self.keys
+            .has(&token.key_id)
+            .then_some(())
+            .ok_or_else(|| refuse("its signing key was removed"))
     }
 
     /// Its audience is the app that the user left, never us, so that is not checked.

@@ -7,7 +7,7 @@ use entity::{
 };
 use uuid::Uuid;
 
-use super::{Edit, begin_on, find, is_editable, merge::merge, restore::at_revision};
+use super::{Edit, autosave, begin_on, find, is_editable, merge::merge, restore::at_revision};
 use crate::{
     auth::Owner,
     error::{Code, Result, UserError},
@@ -58,6 +58,9 @@ pub async fn create(owner: &Owner, new: NewDraft) -> Result<Draft> {
 pub async fn update(owner: &Owner, id: &str, base_revision: i32, edit: Edit) -> Result<Draft> {
     let limits = &owner.app.settings.limits;
     let mut edit = edit.checked(limits)?;
+    if let Some(draft) = autosave::try_save(owner, id, base_revision, &edit).await? {
+        return Ok(draft);
+    }
 
     let (mut tx, stored) = begin_on(owner, id).await?;
     require_editable(&stored)?;
@@ -75,7 +78,7 @@ pub async fn update(owner: &Owner, id: &str, base_revision: i32, edit: Edit) -> 
     Ok(draft)
 }
 
-async fn apply(tx: &mut Tx, owner: &Owner, stored: &Draft, edit: Edit) -> Result<Draft> {
+pub(super) async fn apply(tx: &mut Tx, owner: &Owner, stored: &Draft, edit: Edit) -> Result<Draft> {
     let mut draft = stored.clone();
     if let Some(identity_id) =
         edit.identity_id.as_deref().filter(|id| input::uuid(id) != Some(stored.identity_id))

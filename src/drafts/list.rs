@@ -1,16 +1,19 @@
 //! Finding a user's drafts.
 
-use entity::draft::{Column, DraftStatus, Entity, Model as Draft, Summary};
+use entity::draft::{Column, DraftStatus, Entity, Model as Draft};
 use sea_orm::{
-    ColumnTrait, EntityTrait, PaginatorTrait, QueryFilter, QueryOrder, QuerySelect, Select,
+    ColumnTrait, ConnectionTrait, DbErr, EntityTrait, IdenStatic, Iterable, PaginatorTrait,
+    QueryFilter, QueryOrder, QueryResult, QuerySelect, Select,
 };
+use uuid::Uuid;
 
 use crate::{
     auth::Owner,
+    clock::Time,
     error::Result,
     input,
     page::{self, Page, PageRequest},
-    storage::search,
+    storage::{rows, search},
 };
 
 #[derive(Clone, Default)]
@@ -22,38 +25,68 @@ pub struct Filter {
     pub search: Option<String>,
 }
 
-/// How much of each draft is read.
-#[derive(Clone, Copy)]
-pub enum Detail {
-    /// What a list shows. The other fields, the body among them, are left blank.
-    Summary,
-    Whole,
-}
-
 /// Last changed first. A cursor is a point in that order and not a row, so it stays good when its
 /// draft is changed or deleted, and no draft is listed twice.
+///
+/// With `columns`, the others are left blank, so such a draft is for showing and never for saving.
 pub async fn list(
     owner: &Owner,
     filter: &Filter,
     request: &PageRequest,
-    detail: Detail,
+    columns: Option<&[Column]>,
 ) -> Result<Page<Draft>> {
     let asked = request.rows_to_fetch(&owner.app.settings.limits)?;
     let mut query = matching(owner, filter)?;
     if let Some(position) = request.position::<i64>("drafts")? {
         query = query.filter(Column::ChangeSeq.lt(position));
     }
-    let query = query.order_by_desc(Column::ChangeSeq).limit(asked);
-    let drafts = match detail {
-        Detail::Summary => summaries(owner, query).await?,
-        Detail::Whole => query.all(owner.app.db.reader()).await?,
+    let (db, query) = (owner.app.db.reader(), query.order_by_desc(Column::ChangeSeq));
+    let drafts = match columns {
+        Some(columns) => partial(owner, query, asked, columns).await?,
+        None => Entity::find().from_raw_sql(rows::first(db, asked, &query)).all(db).await?,
     };
     Ok(request.page(drafts, asked, |draft| page::cursor("drafts", draft.change_seq)))
 }
 
-async fn summaries(owner: &Owner, query: Select<Entity>) -> Result<Vec<Draft>> {
-    let rows = query.into_partial_model::<Summary>().all(owner.app.db.reader()).await?;
-    Ok(rows.into_iter().map(|row| row.into_draft(owner.id())).collect())
+async fn partial(
+    owner: &Owner,
+    query: Select<Entity>,
+    count: u64,
+    wanted: &[Column],
+) -> Result<Vec<Draft>> {
+    let always = [Column::Id, Column::IdentityId, Column::ChangeSeq];
+    let is_wanted =
+        |column: &Column| always.iter().chain(wanted).any(|one| one.as_str() == column.as_str());
+    // In the table's order, so that queries which ask for the same share a prepared statement.
+    let columns: Vec<Column> = Column::iter().filter(is_wanted).collect();
+    let (db, query) = (owner.app.db.reader(), query.select_only().columns(columns.clone()));
+    let read = |row: QueryResult| {
+        let mut draft = Draft::blank(owner.id(), Uuid::nil(), Uuid::nil(), Time::UNIX_EPOCH);
+        for (index, column) in columns.iter().enumerate() {
+            match column {
+                Column::Id => draft.id = row.try_get_by_index(index)?,
+                Column::IdentityId => draft.identity_id = row.try_get_by_index(index)?,
+                Column::Status => draft.status = row.try_get_by_index(index)?,
+                Column::Subject => draft.subject = row.try_get_by_index(index)?,
+                Column::Excerpt => draft.excerpt = row.try_get_by_index(index)?,
+                Column::Participants => draft.participants = row.try_get_by_index(index)?,
+                Column::ImportanceLevel => draft.importance_level = row.try_get_by_index(index)?,
+                Column::DiscussionId => draft.discussion_id = row.try_get_by_index(index)?,
+                Column::Attachments => draft.attachments = row.try_get_by_index(index)?,
+                Column::SendAt => draft.send_at = row.try_get_by_index(index)?,
+                Column::SentAt => draft.sent_at = row.try_get_by_index(index)?,
+                Column::Deliveries => draft.deliveries = row.try_get_by_index(index)?,
+                Column::ChangeSeq => draft.change_seq = row.try_get_by_index(index)?,
+                Column::Revision => draft.revision = row.try_get_by_index(index)?,
+                Column::CreatedAt => draft.created_at = row.try_get_by_index(index)?,
+                Column::UpdatedAt => draft.updated_at = row.try_get_by_index(index)?,
+                other => return Err(DbErr::Custom(format!("a list cannot read {other:?} alone"))),
+            }
+        }
+        Ok(draft)
+    };
+    let found = db.query_all_raw(rows::first(db, count, &query)).await?;
+    Ok(found.into_iter().map(read).collect::<Result<_, _>>()?)
 }
 
 /// The same order, for a client that pages by position.
@@ -74,7 +107,7 @@ pub async fn slice(
 }
 
 pub fn all_statuses() -> Vec<DraftStatus> {
-    <DraftStatus as sea_orm::Iterable>::iter().collect()
+    DraftStatus::iter().collect()
 }
 
 pub async fn count(owner: &Owner, filter: &Filter) -> Result<u64> {

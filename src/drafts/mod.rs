@@ -8,6 +8,7 @@ use sea_orm::{ConnectionTrait, EntityTrait};
 use serde_json::json;
 
 mod attachments;
+mod autosave;
 mod content;
 mod edit;
 mod list;
@@ -18,9 +19,10 @@ mod restore;
 mod sending;
 
 pub use attachments::{Room, attach, detach, download, room};
+pub use autosave::LastSaved;
 pub use content::{Edit, from_participant, stands_as};
 pub use edit::{NewDraft, create, delete, update};
-pub use list::{Detail, Filter, all_statuses, count, list, slice};
+pub use list::{Filter, all_statuses, count, list, slice};
 pub use mime::revision_as_mail;
 pub use problems::problems;
 pub(crate) use restore::purge_deleted;

@@ -33,7 +33,7 @@ macro_rules! connection {
             /// Pass it as `after` to go on from here.
             cursor: String,
             /// The entry itself.
-            node: $node,
+            node: $crate::graphql::in_turn::InTurn<$node>,
         }
 
         impl $connection {
@@ -61,13 +61,18 @@ macro_rules! connection {
                     .items
                     .iter()
                     .cloned()
-                    .map(|(cursor, node)| $edge { cursor, node })
+                    .map(|(cursor, node)| $edge {
+                        cursor,
+                        node: $crate::graphql::in_turn::InTurn(node),
+                    })
                     .collect()
             }
 
             /// The entries alone.
-            async fn nodes(&self) -> Vec<&$node> {
-                self.page.items.iter().map(|(_, node)| node).collect()
+            async fn nodes(&self) -> Vec<$crate::graphql::in_turn::InTurn<$node>> {
+                let item =
+                    |(_, node): &(String, $node)| $crate::graphql::in_turn::InTurn(node.clone());
+                self.page.items.iter().map(item).collect()
             }
 
             /// Where this page lies in the list.

@@ -17,6 +17,7 @@ mod drafts;
 mod errors;
 mod history;
 mod identities;
+mod in_turn;
 mod loaders;
 mod manifest;
 mod measure;

@@ -5,7 +5,7 @@ use entity::{
     revision::{self, Operation},
     user,
 };
-use sea_orm::{EntityTrait, IntoActiveModel, ModelTrait};
+use sea_orm::ModelTrait;
 use serde_json::{Map, Value};
 
 mod content;
@@ -22,7 +22,7 @@ pub(crate) use read::{newest, snapshot};
 use crate::{
     clock::Time,
     error::Result,
-    storage::{Tx, rows},
+    storage::{Tx, Write, rows},
 };
 
 /// An object under its GraphQL field names, without secrets.
@@ -58,8 +58,7 @@ pub fn snapshot_of(object: Value) -> Snapshot {
 /// `before` is the row as read under its user's lock, and None for a new one.
 pub async fn save<T>(tx: &mut Tx, before: Option<&T>, mut after: T) -> Result<T>
 where
-    T: Versioned + IntoActiveModel<<T::Entity as EntityTrait>::ActiveModel>,
-    T::Entity: EntityTrait<Model = T>,
+    T: Versioned,
 {
     if before == Some(&after) {
         return Ok(after);
@@ -67,7 +66,7 @@ where
     record(tx, before, &mut after).await?;
     match before {
         Some(before) => tx.db.defer(rows::difference(before, &after)).await?,
-        None => tx.db.defer(rows::insertions([after.clone()])).await?,
+        None => tx.db.defer(Write::inserts([after.clone()])).await?,
     }
     Ok(after)
 }
@@ -108,5 +107,5 @@ pub async fn record<T: Versioned>(tx: &mut Tx, before: Option<&T>, after: &mut T
         created_at: tx.now,
         content: Some(content),
     };
-    Ok(tx.db.defer(rows::insertions([revision])).await?)
+    Ok(tx.db.defer(Write::inserts([revision])).await?)
 }

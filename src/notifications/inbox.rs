@@ -40,8 +40,8 @@ pub async fn list(
     if let Some(position) = request.position::<i64>("notifications")? {
         query = query.filter(Column::InboxSeq.lt(position));
     }
-    let found =
-        query.order_by_desc(Column::InboxSeq).limit(asked).all(owner.app.db.reader()).await?;
+    let (db, query) = (owner.app.db.reader(), query.order_by_desc(Column::InboxSeq));
+    let found = Entity::find().from_raw_sql(rows::first(db, asked, &query)).all(db).await?;
     Ok(request.page(found, asked, |notification| {
         page::cursor("notifications", notification.inbox_seq.unwrap_or_default())
     }))

@@ -217,11 +217,13 @@ pub struct Documents {
 pub struct Cache {
     /// Zero turns the reply cache off.
     pub reply_bytes: u64,
+    /// For the drafts that were saved last.
+    pub draft_bytes: u64,
 }
 
 impl Default for Cache {
     fn default() -> Self {
-        Self { reply_bytes: 32 << 20 }
+        Self { reply_bytes: 32 << 20, draft_bytes: 16 << 20 }
     }
 }
 

@@ -21,11 +21,13 @@ pub mod search;
 pub mod signals;
 pub mod state;
 mod tx;
+mod write;
 
 use driver::Options;
 pub use orm::Transaction;
 pub use pool::Pool;
 pub use tx::Tx;
+pub use write::Write;
 
 use crate::{settings::Settings, sync::lock};
 
@@ -103,6 +105,11 @@ impl Db {
     /// Fails while we are overloaded, so that a request is turned away before any work is spent on it.
     pub fn has_room(&self) -> crate::error::Result<()> {
         Ok(self.reader.has_room().and_then(|()| self.writer.has_room())?)
+    }
+
+    /// Whether one statement can write to several tables.
+    pub fn joins_writes(&self) -> bool {
+        self.backend() == DbBackend::Postgres
     }
 
     pub fn backend(&self) -> DbBackend {

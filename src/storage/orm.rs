@@ -1,13 +1,16 @@
 //! The two things on which the ORM runs its statements: a pool, and a transaction.
 
 use async_trait::async_trait;
-use sea_orm::{ConnectionTrait, DbBackend, DbErr, ExecResult, QueryResult, Statement};
+use sea_orm::{
+    ConnectionTrait, DbBackend, DbErr, ExecResult, QueryResult, Statement,
+    sea_query::UpdateStatement,
+};
 use tokio::sync::Mutex;
 
 use super::{
     driver::Answer,
     pool::{Loan, Pool},
-    rows::Write,
+    write::Write,
 };
 
 /// Rolled back when dropped.
@@ -27,13 +30,20 @@ impl Pool {
         self.lend().await?.run(statement).await
     }
 
+    /// It can only gather writes for [`Transaction::commit_if`].
+    pub(super) async fn gather(&self) -> Result<Transaction, DbErr> {
+        let open = Open { loan: self.lend().await?, deferred: Vec::new() };
+        Ok(Transaction { backend: self.backend(), open: open.into() })
+    }
+
     pub(super) async fn begin(&self) -> Result<Transaction, DbErr> {
-        let (backend, mut loan) = (self.backend(), self.lend().await?);
+        let mut transaction = self.gather().await?;
+        let (backend, loan) = (self.backend(), &mut transaction.open.get_mut().loan);
         // On SQLite, a transaction that began by reading fails if another process writes first.
         let begin = if backend == DbBackend::Sqlite { "BEGIN IMMEDIATE" } else { "BEGIN" };
         loan.in_transaction = true;
         loan.run(Statement::from_string(backend, begin)).await?;
-        Ok(Transaction { backend, open: Open { loan, deferred: Vec::new() }.into() })
+        Ok(transaction)
     }
 }
 
@@ -66,6 +76,12 @@ impl Transaction {
         Ok(())
     }
 
+    /// Makes all that was gathered, or nothing if `guard` changes no row.
+    pub(super) async fn commit_if(self, guard: UpdateStatement) -> Result<bool, DbErr> {
+        let Open { mut loan, deferred } = self.open.into_inner();
+        Ok(!loan.run(Write::guarded(guard, deferred)).await?.rows.is_empty())
+    }
+
     pub(super) async fn commit(self) -> Result<(), DbErr> {
         self.run(Statement::from_string(self.backend, "COMMIT")).await?;
         self.open.into_inner().loan.in_transaction = false;
@@ -75,6 +91,9 @@ impl Transaction {
 
 impl Open {
     async fn flush(&mut self, backend: DbBackend) -> Result<(), DbErr> {
+        if !self.loan.in_transaction {
+            return Err(DbErr::Custom("a write that holds no lock ran a statement".into()));
+        }
         for statement in Write::statements(std::mem::take(&mut self.deferred), backend) {
             self.loan.run(statement).await?;
         }

@@ -1,88 +1,24 @@
 //! Writing whole models, with no row sent back.
 
 use sea_orm::{
-    ActiveModelTrait, ColumnTrait, ConnectionTrait, DbBackend, EntityName, EntityTrait,
-    IntoActiveModel, Iterable, ModelTrait, PrimaryKeyToColumn, QueryFilter, QueryTrait, Statement,
-    UpdateMany, Value,
-    sea_query::{
-        CommonTableExpression, Expr, InsertStatement, OnConflict, Query, UpdateStatement,
-        ValueType, WithClause, extension::postgres::PgFunc, postgres_array::NotU8,
-    },
+    ActiveModelTrait, ColumnTrait, ConnectionTrait, DbBackend, EntityTrait, IntoActiveModel,
+    Iterable, ModelTrait, PrimaryKeyToColumn, QueryFilter, QueryTrait, Select, Statement, Value,
+    sea_query::{Expr, OnConflict, ValueType, extension::postgres::PgFunc, postgres_array::NotU8},
 };
 
+use super::Write;
 use crate::error::Result;
 
 type Active<M> = <<M as ModelTrait>::Entity as EntityTrait>::ActiveModel;
 
-/// Both databases cap the parameters of a statement at some tens of thousands.
-const ROWS_A_STATEMENT: usize = 500;
 const SHORT_LIST: usize = 32;
 
-/// A statement whose outcome nobody needs to see.
-pub struct Write {
-    pub(super) table: &'static str,
-    query: Change,
-}
-
-enum Change {
-    Insert(InsertStatement),
-    Update(UpdateStatement),
-}
-
-impl Write {
-    pub fn update<E: EntityTrait>(update: UpdateMany<E>) -> Self {
-        Self { table: E::default().table_name(), query: Change::Update(update.into_query()) }
-    }
-
-    fn statement(&self, backend: DbBackend) -> Statement {
-        match &self.query {
-            Change::Insert(insert) => backend.build(insert),
-            Change::Update(update) => backend.build(update),
-        }
-    }
-
-    /// For PostgreSQL just one. SQLite cannot join them, and has no round trip to save.
-    pub(super) fn statements(writes: Vec<Self>, backend: DbBackend) -> Vec<Statement> {
-        if backend != DbBackend::Postgres || writes.len() < 2 {
-            return writes.iter().map(|write| write.statement(backend)).collect();
-        }
-        let mut all = WithClause::new();
-        for Self { table, query } in writes {
-            let mut part = CommonTableExpression::new();
-            part.table_name(format!("{table}_written"));
-            match query {
-                Change::Insert(insert) => part.query(insert),
-                Change::Update(update) => part.query(update),
-            };
-            all.cte(part);
-        }
-        vec![backend.build(&all.query(Query::select().expr(Expr::cust("1")).take()))]
-    }
-}
-
-pub fn insertions<M>(models: impl IntoIterator<Item = M>) -> Vec<Write>
-where
-    M: ModelTrait + IntoActiveModel<Active<M>>,
-    M::Entity: EntityTrait<Model = M>,
-{
-    let mut rows: Vec<Active<M>> =
-        models.into_iter().map(|model| model.into_active_model().reset_all()).collect();
-    let mut writes = Vec::new();
-    while !rows.is_empty() {
-        let batch = rows.split_off(rows.len().saturating_sub(ROWS_A_STATEMENT));
-        let query = Change::Insert(M::Entity::insert_many(batch).into_query());
-        writes.push(Write { table: M::Entity::default().table_name(), query });
-    }
-    writes
-}
-
-pub async fn insert<M>(db: &impl ConnectionTrait, models: impl IntoIterator<Item = M>) -> Result<()>
-where
-    M: ModelTrait + IntoActiveModel<Active<M>>,
-    M::Entity: EntityTrait<Model = M>,
-{
-    for write in insertions(models) {
-        db.execute_raw(write.statement(db.get_database_backend())).await?;
+pub async fn insert<M: ModelTrait>(
+    db: &impl ConnectionTrait,
+    models: impl IntoIterator<Item = M>,
+) -> Result<()> {
+    for write in Write::inserts(models) {
+        db.execute_raw(write.alone(db.get_database_backend())).await?;
     }
     Ok(())
 }
@@ -103,7 +39,7 @@ where
 
 pub async fn update<M: ModelTrait>(db: &impl ConnectionTrait, before: &M, after: &M) -> Result<()> {
     if let Some(write) = difference(before, after) {
-        db.execute_raw(write.statement(db.get_database_backend())).await?;
+        db.execute_raw(write.alone(db.get_database_backend())).await?;
     }
     Ok(())
 }
@@ -148,4 +84,14 @@ where
         _ => {}
     }
     column.is_in(values)
+}
+
+/// The query with its limit written out. PostgreSQL plans anew each time for a limit that is a parameter.
+pub fn first<E: EntityTrait>(
+    db: &impl ConnectionTrait,
+    count: u64,
+    query: &Select<E>,
+) -> Statement {
+    let statement = query.build(db.get_database_backend());
+    Statement { sql: format!("{} LIMIT {count}", statement.sql), ..statement }
 }

@@ -9,11 +9,11 @@ use entity::{
 };
 use sea_orm::{
     ColumnTrait, ConnectionTrait, DbBackend, EntityName, EntityTrait, FromQueryResult, QueryFilter,
-    QueryOrder, QuerySelect, QueryTrait, Select, Statement,
+    QueryOrder, QuerySelect, QueryTrait, Select, Statement, UpdateMany,
     sea_query::{Expr, LockType},
 };
 
-use super::{Transaction, rows, signals::Topic};
+use super::{Transaction, Write, rows, signals::Topic};
 use crate::{
     app::App,
     clock::Time,
@@ -41,17 +41,38 @@ struct Counters {
     added_bytes: i64,
 }
 
+impl Counters {
+    fn written_for(&self, user_id: &str) -> UpdateMany<user::Entity> {
+        user::Entity::update_many()
+            .col_expr(user::Column::ChangeSeq, Expr::value(self.change_seq))
+            .col_expr(user::Column::StoredBytes, Expr::value(self.stored_bytes + self.added_bytes))
+            .filter(user::Column::Id.eq(user_id))
+    }
+}
+
 impl Tx {
     pub async fn begin(app: &App) -> Result<Self> {
-        Ok(Self {
-            db: app.db.writer.begin().await?,
+        Ok(Self::on(app, app.db.writer.begin().await?))
+    }
+
+    /// A write that takes the user to be as they were read, and holds no lock. It can read nothing,
+    /// write each table once, and end only in [`Self::commit_if_undisturbed`].
+    pub async fn unlocked(app: &App, user: &user::Model) -> Result<Self> {
+        let mut tx = Self::on(app, app.db.writer.gather().await?);
+        tx.note_lock(&user.id, user.change_seq, user.stored_bytes);
+        Ok(tx)
+    }
+
+    fn on(app: &App, db: Transaction) -> Self {
+        Self {
+            db,
             app: app.clone(),
             now: app.clock.now(),
             author: "Postern".to_owned(),
             counters: HashMap::new(),
             changes: Vec::new(),
             topics: HashSet::new(),
-        })
+        }
     }
 
     pub async fn lock_user(&mut self, id: &str) -> Result<Option<user::Model>> {
@@ -177,17 +198,12 @@ impl Tx {
     pub async fn commit(mut self) -> Result<()> {
         let mut announced: HashSet<String> =
             self.changes.iter().map(|change| change.user_id.clone()).collect();
-        self.db.defer(rows::insertions(self.changes)).await?;
+        self.db.defer(Write::inserts(self.changes)).await?;
         let is_one_user = announced.len() == 1;
         for (id, counters) in &self.counters {
             if counters.added_bytes != 0 || (is_one_user && announced.contains(id)) {
                 announced.remove(id);
-                let stored_bytes = counters.stored_bytes + counters.added_bytes;
-                let update = user::Entity::update_many()
-                    .col_expr(user::Column::ChangeSeq, Expr::value(counters.change_seq))
-                    .col_expr(user::Column::StoredBytes, Expr::value(stored_bytes))
-                    .filter(user::Column::Id.eq(id));
-                self.db.defer([rows::Write::update(update)]).await?;
+                self.db.defer([Write::update(counters.written_for(id))]).await?;
             }
         }
         // The others' counters in one statement, however many they are.
@@ -204,6 +220,21 @@ impl Tx {
         self.db.commit().await?;
         self.topics.into_iter().for_each(|topic| self.app.signals.raise(topic));
         Ok(())
+    }
+
+    /// Returns false, and changes nothing, if anything of the user's was written since `seen` was read.
+    pub async fn commit_if_undisturbed(mut self, seen: &user::Model) -> Result<bool> {
+        let guard = self
+            .counters_of(&seen.id)?
+            .written_for(&seen.id)
+            .filter(user::Column::ChangeSeq.eq(seen.change_seq))
+            .filter(user::Column::StoredBytes.eq(seen.stored_bytes));
+        self.db.defer(Write::inserts(self.changes)).await?;
+        let is_written = self.db.commit_if(guard.into_query()).await?;
+        if is_written {
+            self.topics.into_iter().for_each(|topic| self.app.signals.raise(topic));
+        }
+        Ok(is_written)
     }
 
     fn counters_of(&mut self, user_id: &str) -> Result<&mut Counters> {

@@ -66,3 +66,20 @@ async fn an_error_about_a_values_type_does_not_repeat_a_password() {
         .await;
     assert!(reply.code() == "BAD_USER_INPUT" && !reply.message().contains("hunter2"), "{reply:?}");
 }
+
+#[tokio::test]
+async fn a_lists_items_follow_the_rules_for_directives_fragments_and_repeats() {
+    let gateway = Gateway::start().await;
+    let ann = gateway.user("ann");
+    let draft = ann.new_draft(json!({ "subject": "S" })).await;
+    for fields in [
+        "subject __typename s: subject subject",
+        "subject @skip(if: true) id @include(if: true) ... @include(if: false) { revision }",
+        "... on Draft { subject ... { id } } revision",
+        "... on Node { id ... on User { username } } subject",
+        "identity { id } ... on Draft { identity { status } }",
+    ] {
+        let listed = ann.get(&format!("{{ drafts {{ nodes {{ {fields} }} }} }}")).await;
+        assert_eq!(listed["nodes"][0], ann.draft(&draft, fields).await, "{fields}");
+    }
+}

@@ -116,3 +116,32 @@ async fn a_restore_does_not_go_back_to_a_deleted_identity() {
     let restored = ann.on_draft("draftRestore", &draft, "revision: 1").await["draft"].take();
     assert_eq!((&restored["body"], &restored["identity"]["id"]), (&json!("first"), &local["id"]));
 }
+
+/// On PostgreSQL such saves take no lock, and each node remembers the draft that it saved last.
+#[tokio::test]
+async fn saves_that_race_on_two_nodes_with_each_other_and_with_other_writes_all_count() {
+    let site = crate::support::Site::new(&[]).await;
+    let nodes = [site.node(&[]).await, site.node(&[]).await];
+    let tabs = nodes.each_ref().map(|node| node.user("ann"));
+    let (mut draft, other) =
+        (tabs[0].new_draft(json!({})).await, tabs[0].new_draft(json!({})).await);
+    for round in 0..25 {
+        let word = round.to_string();
+        let elsewhere = tabs[0].draft(&other, "id revision").await;
+        tokio::join!(
+            tabs[0].saved(&draft, json!({ "subject": word })),
+            tabs[1].saved(&draft, json!({ "body": word })),
+            tabs[round % 2].saved(&elsewhere, json!({ "body": word })),
+        );
+        draft = tabs[0].draft(&draft, "id revision subject body").await;
+        assert_eq!((&draft["subject"], &draft["body"]), (&json!(word), &json!(word)));
+        draft = tabs[round % 2].saved(&draft, json!({ "importanceLevel": 1 + round % 2 })).await;
+    }
+    assert_eq!(draft["revision"], 1 + 25 * 3);
+    let miscounted = "SELECT count(*) FROM users WHERE stored_bytes <> (SELECT sum(length(content)) FROM revisions)";
+    assert_eq!(site.database.number(miscounted).await, 0);
+
+    tabs[1].on_draft("draftDelete", &draft, "").await;
+    let late = tabs[0].save(&draft, json!({ "body": "late" })).await;
+    assert_eq!(crate::support::refusals(&late), ["NOT_FOUND id"]);
+}

@@ -22,27 +22,12 @@ export const pool = new pg.Pool({
   options: "-c TimeZone=UTC",
 });
 
-export type Statement<Row> = (values: unknown[], on?: pg.Pool | pg.PoolClient) => Promise<Row[]>;
+export type Statement<Row> = (values: unknown[]) => Promise<Row[]>;
 
 /** A named statement, which each connection parses and plans once. */
 export function prepared<Row extends pg.QueryResultRow>(
   name: string,
   text: string,
 ): Statement<Row> {
-  return async (values, on = pool) => (await on.query<Row>({ name, text, values })).rows;
-}
-
-export async function transaction<T>(work: (client: pg.PoolClient) => Promise<T>): Promise<T> {
-  const client = await pool.connect();
-  try {
-    await client.query("BEGIN");
-    const result = await work(client);
-    await client.query("COMMIT");
-    return result;
-  } catch (error) {
-    await client.query("ROLLBACK");
-    throw error;
-  } finally {
-    client.release();
-  }
+  return async (values) => (await pool.query<Row>({ name, text, values })).rows;
 }

@@ -1,10 +1,11 @@
-// The autosave: one statement that checks the caller, locks and reads, and one that writes all four rows.
+// The autosave, without a transaction: one statement checks the caller and reads, and one writes all
+// four rows if the user's change counter has not moved since.
 
 import type { MercuriusContext } from "mercurius";
-import type { PoolClient } from "pg";
+
 
 import { type Caller, DISPLAY_NAME } from "./caller.js";
-import { prepared, transaction } from "./database.js";
+import { prepared } from "./database.js";
 import { delta, isStoredWhole } from "./revision.js";
 import { signal } from "./signals.js";
 import { MAY_ENTER } from "./tokens.js";
@@ -23,6 +24,7 @@ interface Payload {
 interface Stored {
   author: string;
   storedBytes: string;
+  changeSeq: string;
   status: string;
   revision: number;
   updatedAt: string;
@@ -33,13 +35,12 @@ const BODY_BYTES = 2 ** 20;
 const USER_BYTES = 2 ** 30;
 const EXCERPT_CHARS = 200;
 
-const lock = prepared<Stored>(
-  "lock",
+const read = prepared<Stored>(
+  "read",
   `SELECT ${DISPLAY_NAME} || coalesce(' <' || email || '>', '') AS author, stored_bytes AS "storedBytes",
-     drafts.status, drafts.revision, drafts.updated_at AS "updatedAt", drafts.body
+     users.change_seq AS "changeSeq", drafts.status, drafts.revision, drafts.updated_at AS "updatedAt", drafts.body
    FROM users JOIN drafts ON drafts.user_id = users.id
-   WHERE ${MAY_ENTER} AND drafts.id = $5 AND drafts.deleted_at IS NULL
-   FOR NO KEY UPDATE OF users, drafts`,
+   WHERE ${MAY_ENTER} AND drafts.id = $5 AND drafts.deleted_at IS NULL`,
 );
 const readSnapshot = prepared(
   "snapshot",
@@ -53,16 +54,16 @@ const write = prepared(
   "write",
   `WITH counter AS (
      UPDATE users SET change_seq = change_seq + 1, stored_bytes = stored_bytes + octet_length($7::text)
-     WHERE id = $1 RETURNING change_seq
+     WHERE id = $1 AND change_seq = $9 RETURNING change_seq
    ), draft AS (
      UPDATE drafts SET revision = $3, updated_at = $4, body = $5, excerpt = $6, change_seq = counter.change_seq
      FROM counter WHERE user_id = $1 AND id = $2::uuid
    ), revision AS (
      INSERT INTO revisions (user_id, object_id, number, object_type, operation, mailbox, author, created_at, content)
-     VALUES ($1, $2::uuid::text, $3, 'DRAFT', 'APPEND', 'Drafts', $8, $4, $7)
+     SELECT $1, $2::uuid::text, $3, 'DRAFT', 'APPEND', 'Drafts', $8, $4, $7 FROM counter
    )
    INSERT INTO changes (user_id, seq, kind, object_type, object_id, created_at)
-   SELECT $1, change_seq, 'UPDATED', 'DRAFT', $2::uuid::text, $4 FROM counter`,
+   SELECT $1, change_seq, 'UPDATED', 'DRAFT', $2::uuid::text, $4 FROM counter RETURNING seq`,
 );
 
 export async function draftUpdate(
@@ -72,7 +73,7 @@ export async function draftUpdate(
 ): Promise<Payload> {
   if (Buffer.byteLength(save.input.body) > BODY_BYTES)
     return refused("TOO_LARGE", "The body is too long.");
-  const payload = await transaction((client) => update(client, caller, save));
+  const payload = await update(caller, save);
   if (!payload) {
     // Tells a refused caller from a missing draft, off the usual path.
     await caller.user();
@@ -82,13 +83,9 @@ export async function draftUpdate(
   return payload;
 }
 
-async function update(
-  client: PoolClient,
-  caller: Caller,
-  save: Save,
-): Promise<Payload | undefined> {
+async function update(caller: Caller, save: Save): Promise<Payload | undefined> {
   const { id, baseRevision, input } = save;
-  const [stored] = await lock([...caller.session, id], client);
+  const [stored] = await read([...caller.session, id]);
   if (!stored) return undefined;
   if (stored.status !== "EDITING" && stored.status !== "FAILED")
     return refused("WRONG_STATE", "It has left Drafts.");
@@ -103,17 +100,16 @@ async function update(
   const revision = stored.revision + 1;
   const content = isStoredWhole(revision)
     ? JSON.stringify({
-        whole: { ...(await readSnapshot([caller.id, id], client))[0], body: input.body },
+        whole: { ...(await readSnapshot([caller.id, id]))[0], body: input.body },
       })
     : delta(stored.body, input.body);
   if (Number(stored.storedBytes) + Buffer.byteLength(content) > USER_BYTES) {
     return refused("TOO_LARGE", "Your storage is full.");
   }
   const updatedAt = new Date().toISOString();
-  await write(
-    [caller.id, id, revision, updatedAt, input.body, excerpt(input.body), content, stored.author],
-    client,
-  );
+  const row = [caller.id, id, revision, updatedAt, input.body, excerpt(input.body)];
+  const written = await write([...row, content, stored.author, stored.changeSeq]);
+  if (written.length === 0) return update(caller, save);
   return { draft: { id, revision, updatedAt }, userErrors: [] };
 }
 

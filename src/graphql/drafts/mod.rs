@@ -1,5 +1,6 @@
-use async_graphql::{Context, ID, Lookahead, Object, Result};
+use async_graphql::{Context, ID, Object, Result};
 
+mod columns;
 mod inputs;
 mod types;
 
@@ -11,7 +12,7 @@ use super::{
     Nullable, errors::DeletePayload, loaders::identities_of, own, owner, scalars::DateTime,
 };
 use crate::{
-    drafts::{self, Detail, Filter},
+    drafts::{self, Filter},
     page::PageRequest,
 };
 
@@ -53,46 +54,20 @@ impl DraftQuery {
             discussion_id: discussion_id.map(Into::into),
             search,
         };
-        let (request, asked) = (PageRequest { first, after }, asked_of_each(ctx));
-        let is_summary = asked.iter().all(|field| SUMMARY.contains(field));
-        let detail = if is_summary { Detail::Summary } else { Detail::Whole };
+        let (request, asked) = (PageRequest { first, after }, columns::asked(ctx));
         let identities = async {
-            let is_needed = asked.iter().any(|field| NEED_IDENTITY.contains(field));
-            if is_needed { identities_of(ctx, owner.id(), false).await } else { Ok(Vec::new()) }
+            if asked.needs_identity {
+                identities_of(ctx, owner.id(), false).await
+            } else {
+                Ok(Vec::new())
+            }
         };
-        let list = Box::pin(drafts::list(&owner, &filter, &request, detail));
+        let list = Box::pin(drafts::list(&owner, &filter, &request, asked.columns.as_deref()));
         let (page, identities) = futures_util::join!(list, identities);
         let identities = identities?;
         let page = page?.filter_map(|draft| Some(Draft::among(draft, &identities)));
         Ok(DraftConnection::new(page, async move { drafts::count(&owner, &filter).await }))
     }
-}
-
-/// The fields of `Draft` that [`Detail::Summary`] is enough for.
-const SUMMARY: [&str; 11] = [
-    "__typename",
-    "id",
-    "identity",
-    "status",
-    "subject",
-    "excerpt",
-    "participants",
-    "attachments",
-    "revision",
-    "createdAt",
-    "updatedAt",
-];
-
-const NEED_IDENTITY: [&str; 3] = ["identity", "participants", "problems"];
-
-/// The fields of `Draft` that are selected anywhere in the connection that is being resolved.
-fn asked_of_each<'a>(ctx: &'a Context<'_>) -> Vec<&'a str> {
-    let page = ctx.look_ahead();
-    let drafts = [page.field("nodes"), page.field("edges").field("node")];
-    let selections = drafts.iter().flat_map(Lookahead::selection_fields);
-    selections
-        .flat_map(|draft| draft.selection_set().map(|field| field.name()).collect::<Vec<_>>())
-        .collect()
 }
 
 #[derive(Default)]

@@ -12,6 +12,7 @@ use crate::{
         errors::{UserError, UserErrorCode, missing, settle},
         history::History,
         identities::Identity,
+        in_turn::InTurn,
         loaders::identities_of,
         notifications::Delivery,
         scalars::DateTime,
@@ -37,18 +38,8 @@ impl Draft {
         let identity = identities.iter().find(|identity| identity.id == draft.identity_id);
         Self(Arc::new(draft), identity.cloned().map(Identity))
     }
-}
 
-/// A mail, from its first word until it is sent.
-#[Object]
-impl Draft {
-    /// A UUID.
-    pub async fn id(&self) -> ID {
-        self.0.id.into()
-    }
-
-    /// The one identity on whose behalf it is sent. Still readable when that is DELETED.
-    async fn identity(&self, ctx: &Context<'_>) -> Result<Identity> {
+    async fn find_identity(&self, ctx: &Context<'_>) -> Result<Identity> {
         if let Some(identity) = &self.1 {
             return Ok(identity.clone());
         }
@@ -60,6 +51,20 @@ impl Draft {
             }
         }
         Err(missing("identity"))
+    }
+}
+
+/// A mail, from its first word until it is sent.
+#[Object]
+impl Draft {
+    /// A UUID.
+    pub async fn id(&self) -> ID {
+        self.0.id.into()
+    }
+
+    /// The one identity on whose behalf it is sent. Still readable when that is DELETED.
+    async fn identity(&self, ctx: &Context<'_>) -> Result<InTurn<Identity>> {
+        self.find_identity(ctx).await.map(InTurn)
     }
 
     /// How far it has come.
@@ -88,9 +93,18 @@ impl Draft {
     }
 
     /// As given, followed by FROM, which is built from the identity.
-    async fn participants(&self, ctx: &Context<'_>) -> Result<Vec<Participant>> {
-        let from = drafts::from_participant(&self.identity(ctx).await?.0);
-        Ok(self.0.participants.0.iter().cloned().chain([from]).map(Participant).collect())
+    async fn participants(&self, ctx: &Context<'_>) -> Result<Vec<InTurn<Participant>>> {
+        let from = drafts::from_participant(&self.find_identity(ctx).await?.0);
+        Ok(self
+            .0
+            .participants
+            .0
+            .iter()
+            .cloned()
+            .chain([from])
+            .map(Participant)
+            .map(InTurn)
+            .collect())
     }
 
     /// From -10 to 10.
@@ -120,7 +134,7 @@ impl Draft {
 
     /// What would stop `draftSend` now. Each `field` is a path in this draft.
     async fn problems(&self, ctx: &Context<'_>) -> Result<Vec<UserError>> {
-        let identity = self.identity(ctx).await?;
+        let identity = self.find_identity(ctx).await?;
         Ok(drafts::problems(&caller(ctx)?.viewer()?, &self.0, &identity.0)
             .into_iter()
             .map(Into::into)

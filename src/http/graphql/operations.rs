@@ -1,74 +1,95 @@
-//! The operations that run on one WebSocket.
+//! The operations that run on one WebSocket, and what they send on it.
 //!
 //! Each is a task of its own, and waits for the socket only between two results. So a client that
 //! reads slowly never leaves a statement or a transaction standing.
 
-use std::{collections::HashMap, pin::pin};
+use std::{pin::pin, rc::Rc, time::Duration};
 
+use actix_ws::Session;
 use futures_util::{Stream, StreamExt};
-use tokio::{sync::mpsc, task::AbortHandle};
+use serde_json::{Value, json};
+use tokio::{sync::Notify, task::AbortHandle, time::timeout};
 use tracing::Instrument;
 
 use super::Body;
 
-/// The task that it comes from, and None after that task's last result.
-type Message = Box<(tokio::task::Id, Option<Body>)>;
-
 pub struct Operations {
-    running: HashMap<String, AbortHandle>,
-    sender: mpsc::Sender<Message>,
-    receiver: mpsc::Receiver<Message>,
+    running: Vec<(String, AbortHandle)>,
+    pub outlet: Rc<Outlet>,
+}
+
+/// The way to the client. Its queue is short, so a write waits whenever the client is not reading.
+pub struct Outlet {
+    pub session: Session,
+    patience: Duration,
+    request_id: String,
+    /// Notified when a write has failed or taken too long.
+    pub blocked: Notify,
 }
 
 impl Operations {
-    pub fn new() -> Self {
-        let (sender, receiver) = mpsc::channel(1);
-        Self { running: HashMap::new(), sender, receiver }
+    pub fn new(session: Session, patience: Duration, request_id: String) -> Self {
+        let outlet = Outlet { session, patience, request_id, blocked: Notify::new() };
+        Self { running: Vec::new(), outlet: Rc::new(outlet) }
     }
 
-    pub fn count(&self) -> usize {
-        self.running.len()
+    pub fn ids(&mut self) -> impl ExactSizeIterator<Item = &str> {
+        self.running.retain(|(_, task)| !task.is_finished());
+        self.running.iter().map(|(id, _)| id.as_str())
     }
 
-    pub fn has(&self, id: &str) -> bool {
-        self.running.contains_key(id)
-    }
-
-    pub fn start(&mut self, id: String, results: impl Stream<Item = Body> + 'static) {
-        let sender = self.sender.clone();
+    pub fn start(&mut self, id: &str, results: impl Stream<Item = Body> + 'static) {
+        let (outlet, own_id) = (self.outlet.clone(), id.to_owned());
         let run = async move {
             let mut results = pin!(results);
-            loop {
-                let message = Box::new((tokio::task::id(), results.next().await));
-                let is_last = message.1.is_none();
-                if sender.send(message).await.is_err() || is_last {
-                    return;
-                }
-            }
+            // Boxed, so that the many subscribers who only wait do not each carry room for a write.
+            while Box::pin(outlet.deliver(&own_id, results.next().await)).await {}
         };
-        self.running.insert(id, actix_web::rt::spawn(run.in_current_span()).abort_handle());
+        let task = actix_web::rt::spawn(run.in_current_span());
+        self.running.reserve_exact(1);
+        self.running.push((id.to_owned(), task.abort_handle()));
     }
 
     pub fn stop(&mut self, id: &str) {
-        if let Some(task) = self.running.remove(id) {
-            task.abort();
-        }
-    }
-
-    /// An operation's id with its next result, or with None at its end.
-    pub async fn next(&mut self) -> Option<(String, Option<Body>)> {
-        loop {
-            let (from, body) = *self.receiver.recv().await?;
-            // One that was stopped may have left a result behind, and its id may be in use again.
-            if let Some((id, _)) = self.running.iter().find(|(_, task)| task.id() == from) {
-                return Some((id.clone(), body));
-            }
-        }
+        self.running
+            .extract_if(.., |(running, _)| running == id)
+            .for_each(|(_, task)| task.abort());
     }
 }
 
 impl Drop for Operations {
     fn drop(&mut self) {
-        self.running.values().for_each(AbortHandle::abort);
+        self.running.iter().for_each(|(_, task)| task.abort());
+    }
+}
+
+impl Outlet {
+    /// Sends an operation's result, or with None its end. Returns whether the operation goes on.
+    pub async fn deliver(&self, id: &str, body: Option<Body>) -> bool {
+        let has_data = |body: &Body| {
+            body.data.as_ref().is_some_and(|data| *data != async_graphql::Value::Null)
+        };
+        let message = match body.map(|body| body.completed(&self.request_id)) {
+            Some(body) if has_data(&body) => json!({ "type": "next", "id": id, "payload": body }),
+            Some(body) => json!({ "type": "error", "id": id, "payload": body.errors }),
+            None => json!({ "type": "complete", "id": id }),
+        };
+        self.send(&message).await && message["type"] == "next"
+    }
+
+    pub async fn send(&self, message: &Value) -> bool {
+        self.write(async |session| session.text(message.to_string()).await).await
+    }
+
+    pub async fn write(
+        &self,
+        write: impl AsyncFnOnce(&mut Session) -> Result<(), actix_ws::Closed>,
+    ) -> bool {
+        let written = timeout(self.patience, write(&mut self.session.clone())).await;
+        let is_written = matches!(written, Ok(Ok(())));
+        if !is_written {
+            self.blocked.notify_one();
+        }
+        is_written
     }
 }

@@ -7,7 +7,7 @@ use actix_web::{
     http::{StatusCode, header},
     web::{Data, Payload},
 };
-use actix_ws::{AggregatedMessage, AggregatedMessageStream, CloseReason, Session};
+use actix_ws::{AggregatedMessage, AggregatedMessageStream, CloseReason};
 use futures_util::StreamExt;
 use serde::Deserialize;
 use serde_json::{Value, json};
@@ -17,7 +17,7 @@ use tracing::Instrument;
 use super::{Body, operations::Operations, params};
 use crate::{
     app::App,
-    auth::{self, Caller},
+    auth::{self, Peer},
     error::Error,
     graphql::Api,
     http::{client_address, edge::request_id, failure, request::bearer},
@@ -64,12 +64,7 @@ impl From<Error> for Close {
 struct Socket {
     app: Data<App>,
     api: Data<Api>,
-    session: Session,
     incoming: AggregatedMessageStream,
-    /// The upgrade's header at first, then the one in `connection_init` if that has any.
-    authorization: String,
-    client: String,
-    request_id: String,
     is_answering: bool,
     operations: Operations,
 }
@@ -90,60 +85,54 @@ pub fn serve(http: &HttpRequest, payload: Payload, app: Data<App>, api: Data<Api
             .max_frame_size(limit)
             .aggregate_continuations()
             .max_continuation_size(limit),
-        authorization: crate::http::header_text(http, "authorization"),
-        client: client_address(http),
-        request_id: request_id(http),
         is_answering: true,
-        operations: Operations::new(),
+        operations: Operations::new(session, app.settings.limits.slow_reader, request_id(http)),
         app,
         api,
-        session,
     };
+    let upgrade = (crate::http::header_text(http, "authorization"), client_address(http));
     let talk = async move {
-        let Err(Close(code, mut reason)) = socket.talk().await;
+        let Err(Close(code, mut reason)) = socket.talk(upgrade).await;
         reason.truncate(reason.floor_char_boundary(120));
-        let _ = timeout(
-            Duration::from_secs(1),
-            socket
-                .session
-                .close(Some(CloseReason { code: code.into(), description: Some(reason) })),
-        )
-        .await;
+        let session = socket.operations.outlet.session.clone();
+        drop(socket.operations);
+        let reason = CloseReason { code: code.into(), description: Some(reason) };
+        let _ = Box::pin(timeout(Duration::from_secs(1), session.close(Some(reason)))).await;
     };
     actix_web::rt::spawn(talk.in_current_span());
     response
 }
 
 impl Socket {
-    /// Its steps are boxed, so that the many sockets which only wait do not each carry room for them.
-    async fn talk(&mut self) -> Result<std::convert::Infallible, Close> {
-        let caller = timeout(INIT_TIME, Box::pin(self.initialise())).await;
-        let caller =
-            caller.map_err(|_| Close(4408, "Connection initialisation timeout".into()))??;
-        let mut ended = std::pin::pin!(caller.ended());
+    /// `upgrade` is the `Authorization` header and the client's address. The steps are boxed, so
+    /// that the many sockets which only wait do not each carry room for them.
+    async fn talk(&mut self, upgrade: (String, String)) -> Result<std::convert::Infallible, Close> {
+        let peer = timeout(INIT_TIME, Box::pin(self.initialise(upgrade))).await;
+        let peer = peer.map_err(|_| Close(4408, "Connection initialisation timeout".into()))??;
+        let mut ended = std::pin::pin!(peer.ended());
         let mut pings = tokio::time::interval_at(Instant::now() + PING, PING);
         pings.set_missed_tick_behavior(tokio::time::MissedTickBehavior::Delay);
+        let outlet = self.operations.outlet.clone();
         loop {
             let message = tokio::select! {
                 biased;
                 error = &mut ended => return Err(error.into()),
                 () = self.app.stopping.cancelled() => return Err(Close(1001, "The server is stopping.".into())),
-                message = self.incoming.recv() => message,
-                Some((id, body)) = self.operations.next() => {
-                    Box::pin(self.deliver(id, body)).await?;
-                    continue;
+                () = outlet.blocked.notified() => {
+                    return Err(Close(1013, "The client reads too slowly. Resume from the last cursor.".into()));
                 }
+                message = self.incoming.recv() => message,
                 _ = pings.tick() => {
                     if !std::mem::take(&mut self.is_answering) {
                         return Err(Close(1001, "No answer to a ping.".into()));
                     }
-                    Box::pin(patiently(&self.app, self.session.ping(b""))).await?;
+                    Box::pin(outlet.write(async |session| session.ping(b"").await)).await;
                     continue;
                 }
             };
             match Box::pin(self.read(message)).await? {
                 Some(Incoming::Subscribe { id, payload }) => {
-                    Box::pin(self.subscribe(id, payload)).await?;
+                    Box::pin(self.subscribe(&peer, id, payload)).await?;
                 }
                 Some(Incoming::Complete { id }) => self.operations.stop(&id),
                 Some(Incoming::ConnectionInit { .. }) => {
@@ -154,26 +143,21 @@ impl Socket {
         }
     }
 
-    async fn initialise(&mut self) -> Result<Caller, Close> {
+    async fn initialise(&mut self, (header, client): (String, String)) -> Result<Peer, Close> {
         loop {
             let message = self.incoming.recv().await;
             match self.read(message).await? {
                 Some(Incoming::ConnectionInit { payload }) => {
-                    self.authorization =
-                        authorization_in(&payload).unwrap_or_else(|| self.authorization.clone());
-                    let caller = self.authenticate().await?;
-                    self.send(&json!({ "type": "connection_ack" })).await?;
-                    return Ok(caller);
+                    let authorization = authorization_in(&payload).unwrap_or(header);
+                    let caller =
+                        auth::authenticate(&self.app, bearer(&authorization)?, &client).await?;
+                    self.operations.outlet.send(&json!({ "type": "connection_ack" })).await;
+                    return Ok(caller.into_peer());
                 }
                 Some(Incoming::Subscribe { .. }) => return Err(Close(4401, "Unauthorized".into())),
                 _ => {}
             }
         }
-    }
-
-    /// Done again for each operation, so that each counts against the rate limit and sees the present.
-    async fn authenticate(&self) -> Result<Caller, Error> {
-        auth::authenticate(&self.app, bearer(&self.authorization)?, &self.client).await
     }
 
     /// Answers pings of both kinds.
@@ -182,6 +166,7 @@ impl Socket {
         message: Option<Result<AggregatedMessage, actix_ws::ProtocolError>>,
     ) -> Result<Option<Incoming>, Close> {
         self.is_answering = true;
+        let outlet = &self.operations.outlet;
         match message {
             Some(Ok(AggregatedMessage::Text(text))) => {
                 let message = crate::input::json(text.as_bytes())
@@ -189,12 +174,13 @@ impl Socket {
                     .and_then(|json| serde_json::from_value(json).ok())
                     .ok_or_else(|| Close(4400, format!("This is not a message of {PROTOCOL}.")))?;
                 if matches!(message, Incoming::Ping {}) {
-                    self.send(&json!({ "type": "pong" })).await?;
+                    outlet.send(&json!({ "type": "pong" })).await;
                 }
                 Ok(Some(message))
             }
             Some(Ok(AggregatedMessage::Ping(bytes))) => {
-                patiently(&self.app, self.session.pong(&bytes)).await.map(|()| None)
+                outlet.write(async |session| session.pong(&bytes).await).await;
+                Ok(None)
             }
             Some(Ok(AggregatedMessage::Pong(_))) => Ok(None),
             Some(Ok(AggregatedMessage::Close(_))) | None => Err(Close(1000, String::new())),
@@ -204,58 +190,24 @@ impl Socket {
         }
     }
 
-    async fn subscribe(&mut self, id: String, payload: Value) -> Result<(), Close> {
-        if self.operations.has(&id) {
+    async fn subscribe(&mut self, peer: &Peer, id: String, payload: Value) -> Result<(), Close> {
+        if self.operations.ids().any(|running| running == id) {
             return Err(Close(4409, format!("Subscriber for {id} already exists")));
         }
+        let is_full = self.operations.ids().len() >= MAX_OPERATIONS;
         let prepared = async {
-            if self.operations.count() >= MAX_OPERATIONS {
-                return Err(Error::LimitExceeded(format!(
-                    "A socket runs at most {MAX_OPERATIONS} operations at once."
-                ))
-                .into());
+            if is_full {
+                let refusal = format!("A socket runs at most {MAX_OPERATIONS} operations at once.");
+                return Err(Error::LimitExceeded(refusal).into());
             }
-            Ok::<_, Body>(
-                self.api.prepare(params::from_value(payload)?, self.authenticate().await?)?,
-            )
+            Ok::<_, Body>(self.api.prepare(params::from_value(payload)?, peer.call().await?)?)
         };
         match prepared.await {
-            Ok(prepared) => {
-                self.operations.start(id, self.api.stream(prepared).map(Body::from));
-                Ok(())
-            }
-            Err(refusal) => self.deliver(id, Some(refusal)).await,
+            Ok(prepared) => self.operations.start(&id, self.api.stream(prepared).map(Body::from)),
+            Err(refusal) => _ = self.operations.outlet.deliver(&id, Some(refusal)).await,
         }
+        Ok(())
     }
-
-    async fn deliver(&mut self, id: String, body: Option<Body>) -> Result<(), Close> {
-        let message = match body.map(|body| body.completed(&self.request_id)) {
-            Some(body)
-                if body.data.as_ref().is_some_and(|data| *data != async_graphql::Value::Null) =>
-            {
-                return self.send(&json!({ "type": "next", "id": id, "payload": body })).await;
-            }
-            Some(body) => json!({ "type": "error", "id": id, "payload": body.errors }),
-            None => json!({ "type": "complete", "id": id }),
-        };
-        self.operations.stop(&id);
-        self.send(&message).await
-    }
-
-    async fn send(&mut self, message: &Value) -> Result<(), Close> {
-        patiently(&self.app, self.session.text(message.to_string())).await
-    }
-}
-
-/// The socket's queue is short, so a write waits whenever the client is not reading.
-async fn patiently(
-    app: &App,
-    write: impl Future<Output = Result<(), actix_ws::Closed>>,
-) -> Result<(), Close> {
-    let written = timeout(app.settings.limits.slow_reader, write).await.ok().and_then(Result::ok);
-    written.ok_or_else(|| {
-        Close(1013, "The client reads too slowly. Resume from the last cursor.".into())
-    })
 }
 
 /// Browsers cannot set headers on a socket, so apps pass theirs here, in one of a few ways.

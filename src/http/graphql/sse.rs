@@ -28,7 +28,8 @@ pub fn respond(
         let next = |body: Body| {
             format!("event: next\ndata: {}\n\n", serde_json::json!(body.completed(&request_id)))
         };
-        let (mut results, mut ended) = (pin!(results), pin!(caller.ended()));
+        let peer = caller.into_peer();
+        let (mut results, mut ended) = (pin!(results), pin!(peer.ended()));
         let mut keep_alive = tokio::time::interval(KEEP_ALIVE);
         loop {
             tokio::select! {

@@ -1,0 +1,52 @@
+//! Which columns a list of drafts must read for the fields that are selected in it.
+
+use async_graphql::{Context, Lookahead};
+use entity::draft::Column;
+
+pub struct Asked {
+    /// None is all of them.
+    pub columns: Option<Vec<Column>>,
+    pub needs_identity: bool,
+}
+
+/// For the connection that is being resolved.
+pub fn asked(ctx: &Context<'_>) -> Asked {
+    let page = ctx.look_ahead();
+    let mut asked = Asked { columns: Some(Vec::new()), needs_identity: false };
+    for draft in [page.field("nodes"), page.field("edges").field("node")]
+        .iter()
+        .flat_map(Lookahead::selection_fields)
+    {
+        for field in draft.selection_set() {
+            asked.needs_identity |=
+                matches!(field.name(), "identity" | "participants" | "problems");
+            match (&mut asked.columns, columns_of(field.name())) {
+                (Some(columns), Some(more)) => columns.extend(more),
+                _ => asked.columns = None,
+            }
+        }
+    }
+    asked
+}
+
+/// Besides the draft's id and its identity's. None for a field that lists rarely show.
+fn columns_of(field: &str) -> Option<&'static [Column]> {
+    Some(match field {
+        "__typename" | "id" | "identity" | "uploadUrl" => &[],
+        "status" => &[Column::Status],
+        "subject" => &[Column::Subject],
+        "excerpt" => &[Column::Excerpt],
+        "participants" => &[Column::Participants],
+        "problems" => &[Column::Status, Column::Participants],
+        "attachments" => &[Column::Attachments],
+        "deliveries" => &[Column::Deliveries],
+        "importanceLevel" => &[Column::ImportanceLevel],
+        "discussionId" => &[Column::DiscussionId],
+        "sendAt" => &[Column::SendAt],
+        "sentAt" => &[Column::SentAt],
+        "revision" => &[Column::Revision],
+        "createdAt" => &[Column::CreatedAt],
+        "updatedAt" => &[Column::UpdatedAt],
+        _ => return None,
+    })
+}

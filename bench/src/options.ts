@@ -5,12 +5,14 @@ import { USERS } from "./users.js";
 
 const ROWS = ["home", "cached", "save", "drain", "idle", "scale"] as const;
 const JOBS = 100_000;
+/** Each takes minutes, so it evens out the machine's moods by itself. */
+export const DRAIN_ROUNDS = 3;
 
 const USAGE = `Usage: bench/run [OPTION...]
 
   --bin PATH     measure this binary instead of building the release one
   --only ROWS    some of ${ROWS.join(",")}
-  --rounds N     rounds of each contestant (default 3)
+  --rounds N     rounds of each contestant (default 7); of the drain, at most ${DRAIN_ROUNDS}
   --seconds N    length of a round of requests (default 5)
   --jobs N       notifications to drain, a multiple of ${USERS} (default ${JOBS})
   --no-peers     measure Postern alone
@@ -45,7 +47,7 @@ function parse(): Options {
     options: {
       bin: { type: "string" },
       only: { type: "string", default: ROWS.join(",") },
-      rounds: { type: "string", default: "3" },
+      rounds: { type: "string", default: "7" },
       seconds: { type: "string", default: "5" },
       jobs: { type: "string", default: String(JOBS) },
       "no-peers": { type: "boolean", default: false },

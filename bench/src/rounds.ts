@@ -19,8 +19,12 @@ export interface Contestant {
   round(): Promise<Round>;
 }
 
-export async function alternate(rig: Rig, work: string, contestants: Contestant[]): Promise<void> {
-  for (let number = 1; number <= rig.options.rounds; number++) {
+export async function alternate(
+  rounds: number,
+  work: string,
+  contestants: Contestant[],
+): Promise<void> {
+  for (let number = 1; number <= rounds; number++) {
     for (const contestant of number % 2 === 1 ? contestants : contestants.toReversed()) {
       const round = await contestant.round();
       contestant.series.rounds.push(round);

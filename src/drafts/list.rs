@@ -3,7 +3,7 @@
 use entity::draft::{Column, DraftStatus, Entity, Model as Draft};
 use sea_orm::{
     ColumnTrait, ConnectionTrait, DbErr, EntityTrait, IdenStatic, Iterable, PaginatorTrait,
-    QueryFilter, QueryOrder, QueryResult, QuerySelect, Select,
+    QueryFilter, QueryOrder, QueryResult, QuerySelect, Select, sea_query::Expr,
 };
 use uuid::Uuid;
 
@@ -121,10 +121,16 @@ pub async fn count(owner: &Owner, filter: &Filter) -> Result<u64> {
 fn matching(owner: &Owner, filter: &Filter) -> Result<Select<Entity>> {
     let mut query =
         Entity::find().filter(Column::UserId.eq(owner.id())).filter(Column::DeletedAt.is_null());
-    query = query.filter(match &filter.statuses {
-        Some(statuses) => Column::Status
-            .is_in(statuses.iter().copied().collect::<std::collections::BTreeSet<_>>()),
-        None => Column::Status.ne(DraftStatus::Sent),
+    // Written out, since PostgreSQL plans anew each time for a status that is a parameter.
+    let literal = |status: DraftStatus| Expr::Constant(status.name().into());
+    let wanted =
+        |status: &DraftStatus| filter.statuses.as_ref().is_some_and(|all| all.contains(status));
+    let status = Expr::col(Column::Status);
+    query = query.filter(match filter.statuses {
+        Some(_) => {
+            sea_orm::ExprTrait::is_in(status, DraftStatus::iter().filter(wanted).map(literal))
+        }
+        None => sea_orm::ExprTrait::ne(status, literal(DraftStatus::Sent)),
     });
     for (column, id) in
         [(Column::IdentityId, &filter.identity_id), (Column::DiscussionId, &filter.discussion_id)]

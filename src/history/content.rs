@@ -81,10 +81,16 @@ pub fn decode(content: &str, previous: Option<Snapshot>) -> Result<Snapshot> {
 fn step(old: Option<&Value>, new: Value) -> Step {
     match (old, &new) {
         (Some(Value::String(old)), Value::String(new)) if new.len() > SHORT_TEXT => {
-            let edits = lines::edits(old, new).into_iter().map(|edit| lines::narrow(old, &edit));
-            Step::Splice(
-                edits.map(|edit| (edit.old.start, edit.old.end, edit.new.to_owned())).collect(),
-            )
+            // Typing changes one place, which the common start and end find without comparing lines.
+            let middle = lines::narrow(old, &lines::Edit { old: 0..old.len(), new });
+            let edits = if middle.new.len() <= SHORT_TEXT {
+                vec![middle]
+            } else {
+                lines::edits(old, new).iter().map(|edit| lines::narrow(old, edit)).collect()
+            };
+            let splice =
+                |edit: lines::Edit<'_>| (edit.old.start, edit.old.end, edit.new.to_owned());
+            Step::Splice(edits.into_iter().map(splice).collect())
         }
         _ => Step::Set(new),
     }

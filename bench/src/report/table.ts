@@ -30,7 +30,7 @@ export function markdown(
       ["Work", "Contestant", "Each round, a second", "Spread", "Each p99, ms", "Peak memory"],
       rounds,
     ),
-    `Medians of ${options.rounds} alternating rounds; requests ran for ${options.seconds} s on ${CONNECTIONS} ` +
+    `Medians of the alternating rounds above; requests ran for ${options.seconds} s on ${CONNECTIONS} ` +
       "connections. Spread is the fastest round less the slowest, over the median. " +
       "Memory is RSS over all of a server's processes, with the program's file counted once.",
     `Machine: ${setting.machine}, shared by the server, the database and the load.`,

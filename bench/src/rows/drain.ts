@@ -7,6 +7,7 @@ import { Logger, runMigrations } from "graphile-worker";
 
 import { Child } from "../child.js";
 import { BENCH } from "../files.js";
+import { DRAIN_ROUNDS } from "../options.js";
 import type { Database } from "../postgres.js";
 import type { Rig } from "../rig.js";
 import { alternate, type Contestant, type Series } from "../rounds.js";
@@ -44,7 +45,7 @@ export async function measureDrain(rig: Rig): Promise<DrainResults> {
   const template = await seeded(rig, { drafts: 0, notifications: 3, queued: jobs / USERS });
   const queues = [postern(rig), ...(peers ? [graphile("defaults"), graphile("tuned")] : [])];
   const contestants = queues.map((queue) => draining(rig, template, queue));
-  await alternate(rig, "drain", contestants);
+  await alternate(Math.min(rig.options.rounds, DRAIN_ROUNDS), "drain", contestants);
   const [ours, theirs, tuned] = contestants.map((contestant) => contestant.series);
   return { postern: ours, graphile: theirs, graphileTuned: tuned };
 }

@@ -51,7 +51,7 @@ export async function measureHome(rig: Rig): Promise<HomeResults> {
     results[key as keyof HomeResults] = contestant.series;
     contestants.push(contestant);
   }
-  await alternate(rig, "home", contestants);
+  await alternate(rig.options.rounds, "home", contestants);
   return results;
 }
 

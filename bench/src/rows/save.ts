@@ -41,7 +41,7 @@ export async function measureSave(rig: Rig): Promise<SaveResults> {
     await checkHistory(rig, reader, saved);
     contestants.push(saving(rig, mercurius, theirs));
   }
-  await alternate(rig, "save", contestants);
+  await alternate(rig.options.rounds, "save", contestants);
   return { postern: contestants[0]?.series, mercurius: contestants[1]?.series };
 }
 

@@ -3,13 +3,16 @@
 //! Each is a task of its own, and waits for the socket only between two results. So a client that
 //! reads slowly never leaves a statement or a transaction standing.
 
-use std::{pin::pin, rc::Rc, time::Duration};
+use std::{
+    pin::{Pin, pin},
+    rc::Rc,
+    time::Duration,
+};
 
 use actix_ws::Session;
 use futures_util::{Stream, StreamExt};
 use serde_json::{Value, json};
 use tokio::{sync::Notify, task::AbortHandle, time::timeout};
-use tracing::Instrument;
 
 use super::Body;
 
@@ -43,9 +46,11 @@ impl Operations {
         let run = async move {
             let mut results = pin!(results);
             // Boxed, so that the many subscribers who only wait do not each carry room for a write.
-            while Box::pin(outlet.deliver(&own_id, results.next().await)).await {}
+            while Box::pin(outlet.deliver(&own_id, outlet.logged(pin!(results.next())).await)).await
+            {
+            }
         };
-        let task = actix_web::rt::spawn(run.in_current_span());
+        let task = actix_web::rt::spawn(run);
         self.running.reserve_exact(1);
         self.running.push((id.to_owned(), task.abort_handle()));
     }
@@ -64,6 +69,15 @@ impl Drop for Operations {
 }
 
 impl Outlet {
+    /// Gives what the work logs the request's id. A span that lived as long as the socket would
+    /// cost memory, and keep the request's trace open.
+    pub fn logged<F: Future>(&self, mut work: Pin<&mut F>) -> impl Future<Output = F::Output> {
+        std::future::poll_fn(move |context| {
+            let span = tracing::error_span!("request", id = %self.request_id);
+            span.in_scope(|| work.as_mut().poll(context))
+        })
+    }
+
     /// Sends an operation's result, or with None its end. Returns whether the operation goes on.
     pub async fn deliver(&self, id: &str, body: Option<Body>) -> bool {
         let has_data = |body: &Body| {

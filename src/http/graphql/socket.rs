@@ -12,7 +12,6 @@ use futures_util::StreamExt;
 use serde::Deserialize;
 use serde_json::{Value, json};
 use tokio::time::{Instant, timeout};
-use tracing::Instrument;
 
 use super::{Body, operations::Operations, params};
 use crate::{
@@ -92,14 +91,16 @@ pub fn serve(http: &HttpRequest, payload: Payload, app: Data<App>, api: Data<Api
     };
     let upgrade = (crate::http::header_text(http, "authorization"), client_address(http));
     let talk = async move {
-        let Err(Close(code, mut reason)) = socket.talk(upgrade).await;
+        let outlet = socket.operations.outlet.clone();
+        let Err(Close(code, mut reason)) =
+            outlet.logged(std::pin::pin!(socket.talk(upgrade))).await;
         reason.truncate(reason.floor_char_boundary(120));
-        let session = socket.operations.outlet.session.clone();
+        let session = outlet.session.clone();
         drop(socket.operations);
         let reason = CloseReason { code: code.into(), description: Some(reason) };
         let _ = Box::pin(timeout(Duration::from_secs(1), session.close(Some(reason)))).await;
     };
-    actix_web::rt::spawn(talk.in_current_span());
+    actix_web::rt::spawn(talk);
     response
 }
 

@@ -52,6 +52,8 @@ def serving(binary: Path, folder: Path, *roles: str) -> Iterator[Client]:
     """Runs `postern dev` for alice, and stops it cleanly so that SQLite folds its log into the file."""
     env = {name: value for name, value in os.environ.items() if not name.startswith("POSTERN_")}
     env |= {"POSTERN_LIMITS__REQUESTS_PER_SECOND": "0", "POSTERN_LOG__LEVEL": "warn"}
+    # So that a repeated read is really made again.
+    env |= {"POSTERN_CACHE__REPLY_BYTES": "0"}
     where = ["--data-dir", str(folder)]
     who = ["--user", "alice", *(f"--role={role}" for role in roles)]
     token = subprocess.check_output([binary, "token", *who, *where], env=env, text=True)

@@ -114,7 +114,7 @@ impl Caller {
 
     /// Changes when the database may have been replaced by a copy that is behind.
     pub fn database_era(&self) -> u64 {
-        self.app.signals.era()
+        self.app.db.era()
     }
 
     /// A person's row and roles, which together decide what they can see.

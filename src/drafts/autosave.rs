@@ -37,8 +37,7 @@ impl LastSaved {
     /// If the user's last change of any kind was that save, the draft is still as it was left.
     fn recall(&self, owner: &Owner, id: &str) -> Option<Arc<Draft>> {
         let (era, draft) = self.0.get(owner.id())?;
-        let is_current =
-            era == owner.app.signals.era() && draft.change_seq == owner.user().change_seq;
+        let is_current = era == owner.app.db.era() && draft.change_seq == owner.user().change_seq;
         (is_current && input::uuid(id) == Some(draft.id)).then_some(draft)
     }
 }
@@ -50,7 +49,7 @@ pub(super) async fn try_save(
     base_revision: i32,
     edit: &Edit,
 ) -> Result<Option<Draft>> {
-    let (app, era) = (&owner.app, owner.app.signals.era());
+    let (app, era) = (&owner.app, owner.app.db.era());
     if !app.db.joins_writes() {
         return Ok(None);
     }
@@ -68,6 +67,9 @@ pub(super) async fn try_save(
     let Some(stored) = stored.filter(is_plain) else { return Ok(None) };
 
     let mut tx = owner.begin_unlocked().await?;
+    if app.db.era() != era {
+        return Ok(None);
+    }
     let draft = apply(&mut tx, owner, &stored, edit.clone()).await?;
     if !tx.commit_if_undisturbed(owner.user()).await? {
         return Ok(None);

@@ -8,6 +8,10 @@ use async_graphql::{
     Context, MergedObject, Request, SDLExportOptions, Schema, SchemaBuilder, ServerError,
     parser::types::OperationType,
 };
+use futures_util::{
+    StreamExt,
+    stream::{self, BoxStream},
+};
 use tracing::Instrument;
 
 mod changes;
@@ -138,11 +142,17 @@ impl Api {
     }
 
     /// A query or mutation gives one result, a subscription any number.
-    pub fn stream(
-        &self,
-        prepared: Prepared,
-    ) -> impl futures_util::Stream<Item = async_graphql::Response> + use<> {
-        self.schema.execute_stream_with_session_data(prepared.into_request(), Arc::default())
+    pub fn stream(&self, prepared: Prepared) -> BoxStream<'static, async_graphql::Response> {
+        let (kind, span) = (prepared.kind, prepared.span.clone());
+        let mut results =
+            self.schema.execute_stream_with_session_data(prepared.into_request(), Arc::default());
+        if kind != OperationType::Mutation {
+            return results;
+        }
+        // A task of its own, so that a client who leaves does not stop a write between two steps.
+        let write =
+            tokio::spawn(async move { results.next().await }.instrument(span).in_current_span());
+        stream::once(write).filter_map(async |result| result.ok().flatten()).boxed()
     }
 
     pub async fn execute(&self, prepared: Prepared) -> async_graphql::Response {

@@ -2,7 +2,8 @@
 //!
 //! - It reads an omitted variable in an input object as null, which would clear that field.
 //! - It ignores a variable's default in `@skip` and `@include`.
-//! - It runs a mutation field twice if two selections name it.
+//! - It runs a top-level field twice if two selections name it. A mutation would write twice, and
+//!   two readings of a list would be joined by position although its order changed in between.
 
 use std::collections::{HashMap, HashSet};
 
@@ -46,7 +47,7 @@ pub fn normalise(document: &mut ExecutableDocument, request: &mut Request) {
         }
     }
     let selections = &mut operation.node.selection_set.node;
-    let has_merged = operation.node.ty == OperationType::Mutation
+    let has_merged = operation.node.ty != OperationType::Subscription
         && merge_repeats(selections, &document.fragments, &request.variables);
     if omitted.is_empty() && !has_merged {
         return;

@@ -1,10 +1,7 @@
 //! The database: connections, transactions, and what differs between SQLite and PostgreSQL.
 
 use std::{
-    sync::{
-        Arc, Mutex,
-        atomic::{AtomicU64, Ordering},
-    },
+    sync::{Arc, Mutex, atomic::Ordering},
     time::Duration,
 };
 
@@ -48,13 +45,13 @@ struct Node {
     options: Options,
     /// How many statements may wait for one pool.
     queue: usize,
-    statements: Arc<AtomicU64>,
+    counts: Arc<pool::Counts>,
     pools: Mutex<Vec<Pool>>,
 }
 
 impl Node {
     fn add_pool(&self, size: usize) -> anyhow::Result<Pool> {
-        let pool = Pool::new(self.options.clone(), size, self.queue, self.statements.clone())?;
+        let pool = Pool::new(self.options.clone(), size, self.queue, self.counts.clone())?;
         lock(&self.pools).push(pool.clone());
         Ok(pool)
     }
@@ -66,7 +63,7 @@ impl Db {
         let node = Arc::new(Node {
             options: Options::from_url(settings.database.url.expose_secret())?,
             queue: settings.limits.database_queue,
-            statements: Arc::default(),
+            counts: Arc::default(),
             pools: Mutex::default(),
         });
         if node.options.backend() == DbBackend::Sqlite {
@@ -124,7 +121,13 @@ impl Db {
 
     /// The number of statements run so far.
     pub fn statements(&self) -> u64 {
-        self.node.statements.load(Ordering::Relaxed)
+        self.node.counts.statements.load(Ordering::Relaxed)
+    }
+
+    /// Rises with each new connection. Only a new one can lead to another server, such as a
+    /// promoted replica that is behind, so what was remembered holds only within one era.
+    pub fn era(&self) -> u64 {
+        self.node.counts.connections.load(Ordering::SeqCst)
     }
 
     pub async fn is_reachable(&self) -> bool {

@@ -37,7 +37,14 @@ pub struct Pool(managed::Pool<Opener>);
 struct Opener {
     options: Options,
     queue: usize,
-    statements: Arc<AtomicU64>,
+    counts: Arc<Counts>,
+}
+
+/// Since the start, over all of a node's pools.
+#[derive(Default)]
+pub(super) struct Counts {
+    pub statements: AtomicU64,
+    pub connections: AtomicU64,
 }
 
 struct Pooled {
@@ -51,7 +58,9 @@ impl managed::Manager for Opener {
 
     async fn create(&self) -> sqlx::Result<Pooled> {
         // Boxed, so that each statement does not carry room for a handshake.
-        Ok(Pooled { connection: Box::pin(self.options.connect()).await?, used_at: Instant::now() })
+        let connection = Box::pin(self.options.connect()).await?;
+        self.counts.connections.fetch_add(1, Ordering::SeqCst);
+        Ok(Pooled { connection, used_at: Instant::now() })
     }
 
     async fn recycle(&self, pooled: &mut Pooled, _: &Metrics) -> RecycleResult<sqlx::Error> {
@@ -64,14 +73,14 @@ impl managed::Manager for Opener {
 }
 
 impl Pool {
-    /// Connects on first use. It has room while fewer than `queue` callers wait, and each statement adds one to `statements`.
+    /// Connects on first use. It has room while fewer than `queue` callers wait.
     pub(super) fn new(
         options: Options,
         size: usize,
         queue: usize,
-        statements: Arc<AtomicU64>,
+        counts: Arc<Counts>,
     ) -> anyhow::Result<Self> {
-        let pool = managed::Pool::builder(Opener { options, queue, statements })
+        let pool = managed::Pool::builder(Opener { options, queue, counts })
             .max_size(size)
             .queue_mode(QueueMode::Lifo)
             .runtime(Runtime::Tokio1)
@@ -137,7 +146,7 @@ impl Loan {
         // After a failure PostgreSQL answers even COMMIT with success, and rolls back.
         let has_failed = self.is_busy;
         let pooled = self.pooled.as_mut().filter(|_| !has_failed).ok_or_else(lost)?;
-        self.pool.0.manager().statements.fetch_add(1, Ordering::Relaxed);
+        self.pool.0.manager().counts.statements.fetch_add(1, Ordering::Relaxed);
         let span = tracing::info_span!(
             target: "trace",
             "db",

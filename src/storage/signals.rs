@@ -6,10 +6,7 @@
 
 use std::{
     collections::{HashMap, HashSet},
-    sync::{
-        Arc, Mutex,
-        atomic::{AtomicU64, Ordering},
-    },
+    sync::{Arc, Mutex},
     time::Duration,
 };
 
@@ -51,7 +48,6 @@ pub struct Signals {
     has_unsent: Notify,
     /// By which a node knows its own signals when they come back.
     node: String,
-    era: AtomicU64,
 }
 
 pub struct Listener {
@@ -84,14 +80,9 @@ impl Signals {
             listeners: Mutex::default(),
             unsent,
             has_unsent: Notify::new(),
-            era: AtomicU64::new(0),
+
             node: Uuid::new_v4().to_string(),
         })
-    }
-
-    /// Rises whenever this node has lost its connection to PostgreSQL.
-    pub fn era(&self) -> u64 {
-        self.era.load(Ordering::Relaxed)
     }
 
     pub fn listen(self: &Arc<Self>, topic: Topic) -> Listener {
@@ -124,7 +115,7 @@ impl Signals {
                 if let Err(error) = self.receive(pool).await {
                     tracing::warn!("cannot listen to the other nodes: {error}");
                 }
-                self.era.fetch_add(1, Ordering::Relaxed);
+
                 tokio::time::sleep(Duration::from_secs(1)).await;
             }
         };

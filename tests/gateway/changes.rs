@@ -168,3 +168,50 @@ async fn the_socket_keeps_the_protocols_rules_and_the_limits() {
     assert_eq!(anonymous.next().await["payload"][0]["extensions"]["code"], "UNAUTHENTICATED");
     assert_eq!(ann.ask(CHANGES).await.status, 406);
 }
+
+#[tokio::test]
+async fn a_message_in_fragments_is_joined_and_what_a_socket_holds_is_bounded() {
+    let gateway = Gateway::with(&[("limits.request_bytes", "1000")]).await;
+    let ann = gateway.user("ann");
+    let ask = |id: String, padding: usize| json!({ "type": "subscribe", "id": id, "payload": { "query": format!("{{ me {{ id }} }}{}", " ".repeat(padding)) } });
+    let mut socket = Socket::signed_in(&ann).await;
+    socket.send_in_fragments(ask("é".into(), 0)).await;
+    assert_eq!(
+        socket.next().await,
+        json!({ "type": "next", "id": "é", "payload": { "data": { "me": { "id": "ann" } } } })
+    );
+
+    for too_much in [ask("1".into(), 1000), ask("x".repeat(257), 0)] {
+        let mut socket = Socket::signed_in(&ann).await;
+        socket.send_in_fragments(too_much).await;
+        assert!(socket.next().await["closed"].is_number());
+    }
+}
+
+#[tokio::test]
+async fn a_mutation_that_has_begun_is_finished_when_its_socket_closes() {
+    let (gateway, mute) = (
+        Gateway::with(&[("mail.timeout", "1s")]).await,
+        crate::support::mock_mail::MockSmtp::start().await,
+    );
+    let ann = gateway.user("ann");
+    let identity = ann
+        .new_identity(
+            json!({ "identifier": "a@work.example", "protocol": "SMTP", "smtp": mute.input() }),
+        )
+        .await;
+    mute.log().fault = Some(("AUTH", crate::support::mock_mail::Fault::Silence));
+    let check = format!("mutation {{ identityCheck(id: {}) {{ __typename }} }}", identity["id"]);
+    let mut socket = Socket::signed_in(&ann).await;
+    socket.send(json!({ "type": "subscribe", "id": "1", "payload": { "query": check } })).await;
+    crate::support::eventually("the check to begin", async || {
+        (mute.log().faults_hit > 0).then_some(())
+    })
+    .await;
+    drop(socket);
+    let outcome = format!("{{ identity(id: {}) {{ checks {{ outcome }} }} }}", identity["id"]);
+    crate::support::eventually("its result to be stored", async || {
+        (ann.get(&outcome).await["checks"][0]["outcome"] == "TIMED_OUT").then_some(())
+    })
+    .await;
+}

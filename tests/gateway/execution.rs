@@ -83,3 +83,21 @@ async fn a_lists_items_follow_the_rules_for_directives_fragments_and_repeats() {
         assert_eq!(listed["nodes"][0], ann.draft(&draft, fields).await, "{fields}");
     }
 }
+
+#[tokio::test]
+async fn a_list_that_two_selections_name_is_read_once() {
+    let gateway =
+        Gateway::with(&[("notifications.sender", "false"), ("cache.reply_bytes", "0")]).await;
+    let ann = gateway.user("ann");
+    let draft = ann.new_draft(json!({ "subject": "S" })).await;
+    let query =
+        "{ drafts { nodes { id } } ...F } fragment F on Query { drafts { nodes { subject } } }";
+    gateway.fall_quiet().await;
+    let mut fewest = u64::MAX;
+    for _ in 0..3 {
+        let before = gateway.app.db.statements();
+        assert_eq!(ann.get(query).await["nodes"], json!([{ "id": draft["id"], "subject": "S" }]));
+        fewest = fewest.min(gateway.app.db.statements() - before);
+    }
+    assert_eq!(fewest, 2, "the user and the list");
+}

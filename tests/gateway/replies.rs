@@ -105,11 +105,16 @@ async fn a_reply_is_remembered_until_the_counter_moves_and_never_outlives_access
     let gateway = Gateway::with(&[("notifications.sender", "false")]).await;
     let ann = gateway.user("ann");
     let draft = ann.new_draft(json!({ "subject": "first" })).await;
-    assert_eq!(ann.draft(&draft, "subject").await["subject"], "first");
-
-    // Behind the gateway's back, which is the only way to see that the reply came from memory.
-    gateway.database.execute("UPDATE drafts SET subject = 'second'").await;
-    assert_eq!(ann.draft(&draft, "subject").await["subject"], "first");
+    // A write behind the gateway's back is the only way to see that a reply came from memory. It is
+    // tried until no new connection, which empties the cache, has come in between.
+    eventually("a remembered reply", async || {
+        gateway.database.execute("UPDATE drafts SET subject = 'first'").await;
+        ann.new_draft(json!({})).await;
+        assert_eq!(ann.draft(&draft, "subject").await["subject"], "first");
+        gateway.database.execute("UPDATE drafts SET subject = 'second'").await;
+        (ann.draft(&draft, "subject").await["subject"] == "first").then_some(())
+    })
+    .await;
     assert_eq!(gateway.user("bob").draft(&draft, "subject").await, Value::Null);
     ann.new_draft(json!({})).await;
     assert_eq!(ann.draft(&draft, "subject").await["subject"], "second");

@@ -12,6 +12,7 @@ use async_graphql::parser::types::OperationType;
 use futures_util::{StreamExt, stream};
 
 mod body;
+mod fragments;
 mod operations;
 mod params;
 mod socket;

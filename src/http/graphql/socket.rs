@@ -7,13 +7,13 @@ use actix_web::{
     http::{StatusCode, header},
     web::{Data, Payload},
 };
-use actix_ws::{AggregatedMessage, AggregatedMessageStream, CloseReason};
+use actix_ws::{CloseReason, Message};
 use futures_util::StreamExt;
 use serde::Deserialize;
 use serde_json::{Value, json};
 use tokio::time::{Instant, timeout};
 
-use super::{Body, operations::Operations, params};
+use super::{Body, fragments::Joined, operations::Operations, params};
 use crate::{
     app::App,
     auth::{self, Peer},
@@ -27,6 +27,8 @@ const INIT_TIME: Duration = Duration::from_secs(10);
 /// A client that has not answered one ping by the time of the next is gone.
 const PING: Duration = Duration::from_secs(30);
 const MAX_OPERATIONS: usize = 20;
+/// An operation's id is repeated in each of its results.
+const ID_BYTES: usize = 256;
 
 #[derive(Deserialize)]
 #[serde(tag = "type", rename_all = "snake_case")]
@@ -63,7 +65,7 @@ impl From<Error> for Close {
 struct Socket {
     app: Data<App>,
     api: Data<Api>,
-    incoming: AggregatedMessageStream,
+    incoming: Joined,
     is_answering: bool,
     operations: Operations,
 }
@@ -80,10 +82,7 @@ pub fn serve(http: &HttpRequest, payload: Payload, app: Data<App>, api: Data<Api
     };
     let limit = app.settings.limits.request_bytes;
     let mut socket = Socket {
-        incoming: incoming
-            .max_frame_size(limit)
-            .aggregate_continuations()
-            .max_continuation_size(limit),
+        incoming: Joined::new(incoming, limit),
         is_answering: true,
         operations: Operations::new(session, app.settings.limits.slow_reader, request_id(http)),
         app,
@@ -110,14 +109,22 @@ impl Socket {
     async fn talk(&mut self, upgrade: (String, String)) -> Result<std::convert::Infallible, Close> {
         let peer = timeout(INIT_TIME, Box::pin(self.initialise(upgrade))).await;
         let peer = peer.map_err(|_| Close(4408, "Connection initialisation timeout".into()))??;
-        let mut ended = std::pin::pin!(peer.ended());
+        // Side by side, since either may hold a connection that the other waits for.
+        tokio::select! {
+            biased;
+            error = peer.ended() => Err(error.into()),
+            closed = self.listen(&peer) => closed,
+        }
+    }
+
+    async fn listen(&mut self, peer: &Peer) -> Result<std::convert::Infallible, Close> {
         let mut pings = tokio::time::interval_at(Instant::now() + PING, PING);
         pings.set_missed_tick_behavior(tokio::time::MissedTickBehavior::Delay);
         let outlet = self.operations.outlet.clone();
         loop {
             let message = tokio::select! {
                 biased;
-                error = &mut ended => return Err(error.into()),
+
                 () = self.app.stopping.cancelled() => return Err(Close(1001, "The server is stopping.".into())),
                 () = outlet.blocked.notified() => {
                     return Err(Close(1013, "The client reads too slowly. Resume from the last cursor.".into()));
@@ -133,7 +140,7 @@ impl Socket {
             };
             match Box::pin(self.read(message)).await? {
                 Some(Incoming::Subscribe { id, payload }) => {
-                    Box::pin(self.subscribe(&peer, id, payload)).await?;
+                    Box::pin(self.subscribe(peer, id, payload)).await?;
                 }
                 Some(Incoming::Complete { id }) => self.operations.stop(&id),
                 Some(Incoming::ConnectionInit { .. }) => {
@@ -164,12 +171,12 @@ impl Socket {
     /// Answers pings of both kinds.
     async fn read(
         &mut self,
-        message: Option<Result<AggregatedMessage, actix_ws::ProtocolError>>,
+        message: Option<Result<Message, actix_ws::ProtocolError>>,
     ) -> Result<Option<Incoming>, Close> {
         self.is_answering = true;
         let outlet = &self.operations.outlet;
         match message {
-            Some(Ok(AggregatedMessage::Text(text))) => {
+            Some(Ok(Message::Text(text))) => {
                 let message = crate::input::json(text.as_bytes())
                     .ok()
                     .and_then(|json| serde_json::from_value(json).ok())
@@ -179,19 +186,20 @@ impl Socket {
                 }
                 Ok(Some(message))
             }
-            Some(Ok(AggregatedMessage::Ping(bytes))) => {
+            Some(Ok(Message::Ping(bytes))) => {
                 outlet.write(async |session| session.pong(&bytes).await).await;
                 Ok(None)
             }
-            Some(Ok(AggregatedMessage::Pong(_))) => Ok(None),
-            Some(Ok(AggregatedMessage::Close(_))) | None => Err(Close(1000, String::new())),
-            Some(Ok(AggregatedMessage::Binary(_)) | Err(_)) => {
-                Err(Close(4400, "Send text messages within the size limit.".into()))
-            }
+            Some(Ok(Message::Pong(_))) => Ok(None),
+            Some(Ok(Message::Close(_))) | None => Err(Close(1000, String::new())),
+            Some(_) => Err(Close(4400, "Send text messages within the size limit.".into())),
         }
     }
 
     async fn subscribe(&mut self, peer: &Peer, id: String, payload: Value) -> Result<(), Close> {
+        if id.len() > ID_BYTES {
+            return Err(Close(4400, format!("An operation's id holds at most {ID_BYTES} bytes.")));
+        }
         if self.operations.ids().any(|running| running == id) {
             return Err(Close(4409, format!("Subscriber for {id} already exists")));
         }

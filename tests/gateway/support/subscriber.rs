@@ -47,6 +47,22 @@ impl Socket {
         self.0.send(Message::text(message.to_string())).await.unwrap();
     }
 
+    /// One frame a byte.
+    pub async fn send_in_fragments(&mut self, message: Value) {
+        use tokio_tungstenite::tungstenite::protocol::frame::{
+            Frame,
+            coding::{Data, OpCode},
+        };
+        let bytes = message.to_string().into_bytes();
+        for (index, byte) in bytes.iter().enumerate() {
+            let kind = OpCode::Data(if index == 0 { Data::Text } else { Data::Continue });
+            let frame = Frame::message(vec![*byte], kind, index + 1 == bytes.len());
+            // The server may hang up before the end.
+            let _ = self.0.feed(Message::Frame(frame)).await;
+        }
+        let _ = self.0.flush().await;
+    }
+
     /// The next message, or `{"closed": code}`, where a broken connection has the code 0.
     pub async fn next(&mut self) -> Value {
         loop {

@@ -54,7 +54,7 @@ export const StartDraft = graphql(`
 `);
 
 export const SendDraft = graphql(`
-  mutation SendDraft($id: ID!, $revision: Int!, $delaySeconds: Int!) {
+  mutation SendDraft($id: ID!, $revision: Int!, $delaySeconds: Int! = 0) {
     draftSend(id: $id, revision: $revision, delaySeconds: $delaySeconds) {
       draft { ...Opened }
       userErrors { message }

@@ -1,7 +1,8 @@
 """An SMTP server that keeps each mail as <mail-dir>/<recipient>/<unique>.eml.
 
 A recipient that starts with "refuse" gets 550. One that starts with "defer" gets 450 the first
-time that this process sees it, and is accepted after that.
+time that this process sees it, and is accepted after that. A mail to one that starts with "unanswered"
+is kept, and its connection is dropped without a reply.
 """
 
 import argparse
@@ -46,6 +47,8 @@ class Sink:
     async def handle_DATA(self, server: SMTP, session: Session, envelope: Envelope) -> str:
         for recipient in envelope.rcpt_tos:
             self.store(recipient, envelope.original_content or b"")
+        if server.transport and any(to.startswith("unanswered") for to in envelope.rcpt_tos):
+            server.transport.close()
         return "250 2.0.0 Stored"
 
     def store(self, recipient: str, content: bytes) -> None:

@@ -1,6 +1,7 @@
 import { expect } from "@playwright/test";
+import { connect } from "./api";
 import { test } from "./app-fixtures";
-import { alert, button, expectSaved, field, goTo, message, photograph, startDraft } from "./app-steps";
+import { alert, button, expectSaved, field, goTo, message, photograph, startDraft, typeOnLine } from "./app-steps";
 
 test.describe.configure({ timeout: 180_000 });
 
@@ -64,4 +65,45 @@ test("against postern dev the app needs no set-up, and mail goes out once the ti
   await page.route("**/dev/token", (route) => route.abort());
   await page.reload();
   await expect(alert(page, "No “postern dev” answers")).toBeVisible();
+});
+
+test("older drafts and revisions are shown on request, each once", async ({ page, devSite }) => {
+  const { token } = (await (await fetch(`${devSite.api}/dev/token`)).json()) as { token: string };
+  const api = connect(devSite.api, token);
+  const { me } = await api<{ me: { defaultIdentity: { id: string } } }>("{ me { defaultIdentity { id } } }");
+  const countdown = (from: number) => Array.from({ length: from }, (_, index) => from - index);
+
+  let id = "";
+  for (const number of countdown(30).toReversed()) {
+    const { draftCreate } = await api<{ draftCreate: { draft: { id: string } } }>(
+      "mutation($input: DraftCreateInput!) { draftCreate(input: $input) { draft { id } } }",
+      { input: { identityId: me.defaultIdentity.id, subject: `Chapter ${number}` } },
+    );
+    id = draftCreate.draft.id;
+  }
+  for (const revision of countdown(29).toReversed()) {
+    await api(
+      `mutation($id: ID!, $revision: Int!, $body: String!) {
+        draftUpdate(id: $id, baseRevision: $revision, input: { body: $body }) { userErrors { code } } }`,
+      { id, revision, body: `Try ${revision}` },
+    );
+  }
+
+  await page.goto(`${devSite.app}/drafts/${id}`);
+  const list = page.getByRole("region", { name: "Drafts" });
+  await button(list, "Show older").click({ timeout: 60_000 });
+  await expect(list.getByText(/^Chapter/)).toHaveText(countdown(30).map((number) => `Chapter ${number}`));
+  await typeOnLine(page, 0, "!");
+  await expectSaved(page);
+
+  await button(page, "History").click();
+  const history = page.getByRole("complementary", { name: "History" });
+  await button(history, "Show older").click();
+  await expect(history.getByText(/^Revision/)).toHaveText(countdown(31).map((number) => `Revision ${number}`));
+
+  await list.getByRole("link", { name: /Chapter 1\b/ }).click();
+  await expect(field(page, "Subject")).toHaveValue("Chapter 1");
+  await message(page).fill("Now the newest");
+  const reordered = [1, ...countdown(30).slice(0, -1)];
+  await expect(list.getByText(/^Chapter/)).toHaveText(reordered.map((number) => `Chapter ${number}`));
 });

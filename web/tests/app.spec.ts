@@ -57,6 +57,16 @@ test("a person signs in, adds an account, writes in two tabs, restores and sends
     await photograph(page, "accounts");
   });
 
+  await test.step("check it, and make it the default", async () => {
+    const account = page.getByRole("region", { name: address });
+    const checked = page.waitForResponse((reply) => /"CheckAccount"/.test(reply.request().postData() ?? ""));
+    await button(account, "Check now").click();
+    expect(await (await checked).json()).toEqual({ data: { identityCheck: { userErrors: [] } } });
+    await button(account, "Make default").click();
+    await expect(account.getByText("Default", { exact: true })).toBeVisible();
+    await expect(page.getByText("Default", { exact: true })).toHaveCount(1);
+  });
+
   await test.step("edit one draft in two tabs", async () => {
     await goTo(page, "Drafts");
     await startDraft(page, "Lunch", "Hello all,\nLunch is on Friday\nBring a dish");

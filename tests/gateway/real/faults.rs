@@ -1,6 +1,6 @@
 //! What we stand on fails for a while. No node is restarted, and nothing acknowledged is lost.
 
-use std::{fs::File, net::TcpListener};
+use std::{fs::File, net::TcpListener, time::Duration};
 
 use reqwest::Method;
 use serde_json::json;
@@ -47,6 +47,46 @@ async fn postgresql_is_restarted_and_then_crashes_under_two_nodes() {
         site.relay.mail(&address, "").await;
     }
     assert_eq!(ledger.audit(&site).await, 0);
+}
+
+async fn until_served(clients: &[&Client]) {
+    for client in clients {
+        let is_served = async || {
+            let reply = client.ask("{ me { identities { id } } drafts { totalCount } }").await;
+            reply.body["errors"].is_null().then_some(())
+        };
+        eventually("the database", is_served).await;
+    }
+}
+
+#[tokio::test(flavor = "multi_thread", worker_threads = 2)]
+#[ignore = "needs scripts/services"]
+async fn a_node_forgets_what_it_remembered_when_the_database_goes_back_in_time() {
+    let postgres = Postgres::start();
+    let quiet = [("notifications.sender", "false")];
+    let site = Site::on(Database::on(Some(postgres.url.clone())).await, &quiet).await;
+    let nodes = [site.node(&[]).await, site.node(&[]).await];
+    let [here, there] = nodes.each_ref().map(|node| node.user("ann"));
+    let draft = here.new_draft(json!({ "body": "first" })).await;
+    let cursor = async || there.get("{ me { changeCursor } }").await;
+
+    // Past the second for which a pool trusts a connection untried.
+    let settle = async || tokio::time::sleep(Duration::from_millis(1100)).await;
+    block_in_place(|| postgres.mark());
+    settle().await;
+    until_served(&[&here, &there]).await;
+    here.saved(&draft, json!({ "body": "lost" })).await;
+    assert_eq!(here.draft(&draft, "body").await["body"], "lost");
+    let reached = cursor().await;
+
+    block_in_place(|| postgres.go_back());
+    settle().await;
+    until_served(&[&there, &here]).await;
+    let kept = there.saved(&draft, json!({ "body": "kept" })).await;
+    assert_eq!(cursor().await, reached, "the counter is at the same number by another way");
+
+    assert_eq!(here.draft(&draft, "body").await["body"], "kept");
+    assert_eq!(here.saved(&kept, json!({ "subject": "Later" })).await["body"], "kept");
 }
 
 async fn fill_and_free(disk: &SmallDisk, site: &Site, url: &str) {

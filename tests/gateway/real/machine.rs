@@ -55,6 +55,22 @@ impl Postgres {
         self.run(&format!(r#"pg_ctl start --timeout=120 --log="$1/log" -o "{options}""#)).unwrap();
     }
 
+    /// Copies the data as it stands, to go back to.
+    pub fn mark(&self) {
+        self.while_stopped(r#"cp -a "$1/data" "$1/earlier""#);
+    }
+
+    /// Forgets what was written since the mark, as a promoted replica that was behind has.
+    pub fn go_back(&self) {
+        self.while_stopped(r#"rm -rf "$1/data"; mv "$1/earlier" "$1/data""#);
+    }
+
+    fn while_stopped(&self, script: &str) {
+        self.stop("fast");
+        as_root(script, self.folder.path()).unwrap();
+        self.resume();
+    }
+
     fn run(&self, command: &str) -> Result<(), String> {
         let script = format!(
             r#"bin=$(ls -d /usr/lib/postgresql/*/bin | sort -V | tail -n 1)
@@ -67,7 +83,7 @@ impl Postgres {
 impl Drop for Postgres {
     fn drop(&mut self) {
         let _ = self.run("pg_ctl stop --mode=immediate");
-        let _ = as_root(r#"rm -rf "$1/data""#, self.folder.path());
+        let _ = as_root(r#"rm -rf "$1/data" "$1/earlier""#, self.folder.path());
     }
 }
 

@@ -1,9 +1,11 @@
 //! Finding a user's drafts.
 
+use std::mem::discriminant;
+
 use entity::draft::{Column, DraftStatus, Entity, Model as Draft};
 use sea_orm::{
-    ColumnTrait, ConnectionTrait, DbErr, EntityTrait, IdenStatic, Iterable, PaginatorTrait,
-    QueryFilter, QueryOrder, QueryResult, QuerySelect, Select, sea_query::Expr,
+    ColumnTrait, Condition, ConnectionTrait, DbErr, EntityTrait, FromQueryResult, Iterable, Order,
+    PaginatorTrait, QueryFilter, QueryOrder, QueryResult, QuerySelect, sea_query::Expr,
 };
 use uuid::Uuid;
 
@@ -28,65 +30,58 @@ pub struct Filter {
 /// Last changed first. A cursor is a point in that order and not a row, so it stays good when its
 /// draft is changed or deleted, and no draft is listed twice.
 ///
-/// With `columns`, the others are left blank, so such a draft is for showing and never for saving.
+/// With `wanted`, the other columns are left blank, so such a draft is for showing and never for saving.
 pub async fn list(
     owner: &Owner,
     filter: &Filter,
     request: &PageRequest,
-    columns: Option<&[Column]>,
+    wanted: Option<&[Column]>,
 ) -> Result<Page<Draft>> {
     let asked = request.rows_to_fetch(&owner.app.settings.limits)?;
-    let mut query = matching(owner, filter)?;
-    if let Some(position) = request.position::<i64>("drafts")? {
-        query = query.filter(Column::ChangeSeq.lt(position));
-    }
-    let (db, query) = (owner.app.db.reader(), query.order_by_desc(Column::ChangeSeq));
-    let drafts = match columns {
-        Some(columns) => partial(owner, query, asked, columns).await?,
-        None => Entity::find().from_raw_sql(rows::first(db, asked, &query)).all(db).await?,
+    let before = request.position::<i64>("drafts")?.map(|position| Column::ChangeSeq.lt(position));
+    let condition = matching(owner, filter)?.add_option(before);
+    let always = [Column::Id, Column::IdentityId, Column::ChangeSeq];
+    let is_read = |column: &Column| {
+        wanted.is_none_or(|wanted| {
+            always.iter().chain(wanted).any(|one| discriminant(one) == discriminant(column))
+        })
     };
+    // In the table's order, so that queries which ask for the same share a prepared statement.
+    let columns: Vec<Column> = Column::iter().filter(is_read).collect();
+    let (db, mut query) = (owner.app.db.reader(), rows::select(columns.iter().copied(), condition));
+    let statement = rows::first(db, asked, query.order_by(Column::ChangeSeq, Order::Desc));
+    let read = |row: &QueryResult| match wanted {
+        Some(_) => partial(owner, row, &columns),
+        None => Draft::from_query_result(row, ""),
+    };
+    let drafts = db.query_all_raw(statement).await?.iter().map(read).collect::<Result<_, _>>()?;
     Ok(request.page(drafts, asked, |draft| page::cursor("drafts", draft.change_seq)))
 }
 
-async fn partial(
-    owner: &Owner,
-    query: Select<Entity>,
-    count: u64,
-    wanted: &[Column],
-) -> Result<Vec<Draft>> {
-    let always = [Column::Id, Column::IdentityId, Column::ChangeSeq];
-    let is_wanted =
-        |column: &Column| always.iter().chain(wanted).any(|one| one.as_str() == column.as_str());
-    // In the table's order, so that queries which ask for the same share a prepared statement.
-    let columns: Vec<Column> = Column::iter().filter(is_wanted).collect();
-    let (db, query) = (owner.app.db.reader(), query.select_only().columns(columns.clone()));
-    let read = |row: QueryResult| {
-        let mut draft = Draft::blank(owner.id(), Uuid::nil(), Uuid::nil(), Time::UNIX_EPOCH);
-        for (index, column) in columns.iter().enumerate() {
-            match column {
-                Column::Id => draft.id = row.try_get_by_index(index)?,
-                Column::IdentityId => draft.identity_id = row.try_get_by_index(index)?,
-                Column::Status => draft.status = row.try_get_by_index(index)?,
-                Column::Subject => draft.subject = row.try_get_by_index(index)?,
-                Column::Excerpt => draft.excerpt = row.try_get_by_index(index)?,
-                Column::Participants => draft.participants = row.try_get_by_index(index)?,
-                Column::ImportanceLevel => draft.importance_level = row.try_get_by_index(index)?,
-                Column::DiscussionId => draft.discussion_id = row.try_get_by_index(index)?,
-                Column::Attachments => draft.attachments = row.try_get_by_index(index)?,
-                Column::SendAt => draft.send_at = row.try_get_by_index(index)?,
-                Column::SentAt => draft.sent_at = row.try_get_by_index(index)?,
-                Column::Deliveries => draft.deliveries = row.try_get_by_index(index)?,
-                Column::ChangeSeq => draft.change_seq = row.try_get_by_index(index)?,
-                Column::Revision => draft.revision = row.try_get_by_index(index)?,
-                Column::CreatedAt => draft.created_at = row.try_get_by_index(index)?,
-                Column::UpdatedAt => draft.updated_at = row.try_get_by_index(index)?,
-                other => return Err(DbErr::Custom(format!("a list cannot read {other:?} alone"))),
-            }
+fn partial(owner: &Owner, row: &QueryResult, columns: &[Column]) -> Result<Draft, DbErr> {
+    let mut draft = Draft::blank(owner.id(), Uuid::nil(), Uuid::nil(), Time::UNIX_EPOCH);
+    for (index, column) in columns.iter().enumerate() {
+        match column {
+            Column::Id => draft.id = row.try_get_by_index(index)?,
+            Column::IdentityId => draft.identity_id = row.try_get_by_index(index)?,
+            Column::Status => draft.status = row.try_get_by_index(index)?,
+            Column::Subject => draft.subject = row.try_get_by_index(index)?,
+            Column::Excerpt => draft.excerpt = row.try_get_by_index(index)?,
+            Column::Participants => draft.participants = row.try_get_by_index(index)?,
+            Column::ImportanceLevel => draft.importance_level = row.try_get_by_index(index)?,
+            Column::DiscussionId => draft.discussion_id = row.try_get_by_index(index)?,
+            Column::Attachments => draft.attachments = row.try_get_by_index(index)?,
+            Column::SendAt => draft.send_at = row.try_get_by_index(index)?,
+            Column::SentAt => draft.sent_at = row.try_get_by_index(index)?,
+            Column::Deliveries => draft.deliveries = row.try_get_by_index(index)?,
+            Column::ChangeSeq => draft.change_seq = row.try_get_by_index(index)?,
+            Column::Revision => draft.revision = row.try_get_by_index(index)?,
+            Column::CreatedAt => draft.created_at = row.try_get_by_index(index)?,
+            Column::UpdatedAt => draft.updated_at = row.try_get_by_index(index)?,
+            other => return Err(DbErr::Custom(format!("a list cannot read {other:?} alone"))),
         }
-        Ok(draft)
-    };
-    let found = db.query_all_raw(rows::first(db, count, &query)).await?;
-    Ok(found.into_iter().map(read).collect::<Result<_, _>>()?)
+    }
+    Ok(draft)
 }
 
 /// The same order, for a client that pages by position.
@@ -102,7 +97,7 @@ pub async fn slice(
         limit.map(|asked| asked.min(limits.max_page_size.try_into().unwrap_or(i32::MAX))),
         limits,
     )?;
-    let query = matching(owner, filter)?.order_by_desc(Column::ChangeSeq);
+    let query = Entity::find().filter(matching(owner, filter)?).order_by_desc(Column::ChangeSeq);
     Ok(query.limit(u64::from(limit)).offset(u64::from(offset)).all(owner.app.db.reader()).await?)
 }
 
@@ -111,22 +106,23 @@ pub fn all_statuses() -> Vec<DraftStatus> {
 }
 
 pub async fn count(owner: &Owner, filter: &Filter) -> Result<u64> {
-    Ok(matching(owner, filter)?
+    Ok(Entity::find()
+        .filter(matching(owner, filter)?)
         .select_only()
         .column(Column::Id)
         .count(owner.app.db.reader())
         .await?)
 }
 
-fn matching(owner: &Owner, filter: &Filter) -> Result<Select<Entity>> {
-    let mut query =
-        Entity::find().filter(Column::UserId.eq(owner.id())).filter(Column::DeletedAt.is_null());
+fn matching(owner: &Owner, filter: &Filter) -> Result<Condition> {
+    let mut all =
+        Condition::all().add(Column::UserId.eq(owner.id())).add(Column::DeletedAt.is_null());
     // Written out, since PostgreSQL plans anew each time for a status that is a parameter.
     let literal = |status: DraftStatus| Expr::Constant(status.name().into());
     let wanted =
         |status: &DraftStatus| filter.statuses.as_ref().is_some_and(|all| all.contains(status));
     let status = Expr::col(Column::Status);
-    query = query.filter(match filter.statuses {
+    all = all.add(match filter.statuses {
         Some(_) => {
             sea_orm::ExprTrait::is_in(status, DraftStatus::iter().filter(wanted).map(literal))
         }
@@ -136,14 +132,14 @@ fn matching(owner: &Owner, filter: &Filter) -> Result<Select<Entity>> {
         [(Column::IdentityId, &filter.identity_id), (Column::DiscussionId, &filter.discussion_id)]
     {
         if let Some(id) = id {
-            query = query.filter(column.is_in(input::uuid(id)));
+            all = all.add(column.is_in(input::uuid(id)));
         }
     }
     if let Some(needle) =
         filter.search.as_deref().map(str::trim).filter(|needle| !needle.is_empty())
     {
         let columns = [Column::Subject, Column::ParticipantText, Column::Body];
-        query = query.filter(search::any_contains(owner.app.db.backend(), &columns, needle)?);
+        all = all.add(search::any_contains(owner.app.db.backend(), &columns, needle)?);
     }
-    Ok(query)
+    Ok(all)
 }

@@ -69,10 +69,8 @@ macro_rules! connection {
             }
 
             /// The entries alone.
-            async fn nodes(&self) -> Vec<$crate::graphql::in_turn::InTurn<$node>> {
-                let item =
-                    |(_, node): &(String, $node)| $crate::graphql::in_turn::InTurn(node.clone());
-                self.page.items.iter().map(item).collect()
+            async fn nodes(&self) -> $crate::graphql::in_turn::EachInTurn<&$node> {
+                self.page.items.iter().map(|(_, node)| node).collect()
             }
 
             /// Where this page lies in the list.

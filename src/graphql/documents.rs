@@ -1,6 +1,9 @@
 //! From what a request says of its document, by text or by id, to the parsed document.
 
-use std::{collections::HashMap, sync::Arc};
+use std::{
+    collections::HashMap,
+    sync::{Arc, atomic::AtomicBool},
+};
 
 use anyhow::Context;
 use async_graphql::{
@@ -25,6 +28,8 @@ pub struct Document {
     /// The SHA-256 of its text, in hex.
     pub hash: String,
     pub is_personal: bool,
+    /// Whether it has run without variables, and so is known to be valid without them.
+    pub has_run_bare: AtomicBool,
     length: usize,
 }
 
@@ -138,7 +143,14 @@ fn parse(text: &str, limits: &Limits) -> Result<Arc<Document>, ServerError> {
     nesting::check_text(text, limits).map_err(server_error)?;
     let parsed = parse_query(text)?;
     let is_personal = replies::is_personal(&parsed);
-    Ok(Arc::new(Document { parsed, is_personal, hash: hash(text), length: text.len() }))
+    let has_run_bare = AtomicBool::new(false);
+    Ok(Arc::new(Document {
+        parsed,
+        is_personal,
+        has_run_bare,
+        hash: hash(text),
+        length: text.len(),
+    }))
 }
 
 fn hash(text: &str) -> String {

@@ -1,19 +1,25 @@
 //! Resolving the fields of a list's item one after the other.
 //!
-//! The library sets up each field as a concurrent future on the heap, which takes longer than most
-//! of our fields do. The items of the list still run side by side, so their look-ups are batched.
+//! The library sets up each item and each field as a concurrent future on the heap, which takes
+//! longer than most of our fields do. Here only items that have to wait run side by side, so their
+//! look-ups are still batched.
 
-use std::borrow::Cow;
+use std::{borrow::Cow, task::Poll};
 
 use async_graphql::{
-    ContextSelectionSet, ObjectType, OutputType, Positioned, ServerResult, Value,
+    ContextSelectionSet, Name, ObjectType, OutputType, Positioned, ServerResult, Value,
     indexmap::IndexMap,
     parser::types::{Field, Selection, SelectionSet, TypeCondition},
     registry::Registry,
+    resolver_utils::resolve_list,
 };
+use futures_util::{future::try_join_all, poll};
 
 /// To the schema it is a `T`.
 pub struct InTurn<T>(pub T);
+
+/// To the schema it is a `Vec<T>`.
+pub struct EachInTurn<T>(pub Vec<T>);
 
 impl<T: ObjectType> OutputType for InTurn<T> {
     fn type_name() -> Cow<'static, str> {
@@ -29,21 +35,83 @@ impl<T: ObjectType> OutputType for InTurn<T> {
         ctx: &ContextSelectionSet<'_>,
         parent: &Positioned<Field>,
     ) -> ServerResult<Value> {
-        let mut fields = Vec::with_capacity(ctx.item.node.items.len());
-        if collect(ctx, &ctx.item.node, &T::type_name(), &mut fields).is_none() {
-            return Box::pin(self.0.resolve(ctx, parent)).await;
+        match selected::<T>(ctx) {
+            Some(fields) => fill(&self.0, ctx, &fields, blank(&fields)).await,
+            None => Box::pin(self.0.resolve(ctx, parent)).await,
         }
-        let mut object = IndexMap::with_capacity(fields.len());
-        for field in fields {
-            let value = if field.node.name.node == "__typename" {
-                Value::String(T::type_name().into_owned())
-            } else {
-                self.0.resolve_field(&ctx.with_field(field)).await?.unwrap_or_default()
-            };
-            object.insert(field.node.response_key().node.clone(), value);
-        }
-        Ok(Value::Object(object))
     }
+}
+
+impl<T: ObjectType> OutputType for EachInTurn<T> {
+    fn type_name() -> Cow<'static, str> {
+        Vec::<T>::type_name()
+    }
+
+    fn create_type_info(registry: &mut Registry) -> String {
+        Vec::<T>::create_type_info(registry)
+    }
+
+    async fn resolve(
+        &self,
+        ctx: &ContextSelectionSet<'_>,
+        parent: &Positioned<Field>,
+    ) -> ServerResult<Value> {
+        let Some(fields) = &selected::<T>(ctx) else {
+            return Box::pin(resolve_list(ctx, parent, &self.0, None)).await;
+        };
+        // Copying it hashes no key again.
+        let blank = &blank(fields);
+        let (mut values, mut waiting) = (Vec::with_capacity(self.0.len()), Vec::new());
+        for (index, item) in self.0.iter().enumerate() {
+            let mut work =
+                Box::pin(
+                    async move { fill(item, &ctx.with_index(index), fields, blank.clone()).await },
+                );
+            if let Poll::Ready(value) = poll!(&mut work) {
+                values.push(value?);
+            } else {
+                values.push(Value::Null);
+                waiting.push(async move { work.await.map(|value| (index, value)) });
+            }
+        }
+        for (index, value) in try_join_all(waiting).await? {
+            values[index] = value;
+        }
+        Ok(Value::List(values))
+    }
+}
+
+impl<T> FromIterator<T> for EachInTurn<T> {
+    fn from_iter<I: IntoIterator<Item = T>>(items: I) -> Self {
+        Self(Vec::from_iter(items))
+    }
+}
+
+fn blank(fields: &[&Positioned<Field>]) -> IndexMap<Name, Value> {
+    fields.iter().map(|field| (field.node.response_key().node.clone(), Value::Null)).collect()
+}
+
+async fn fill<T: ObjectType>(
+    item: &T,
+    ctx: &ContextSelectionSet<'_>,
+    fields: &[&Positioned<Field>],
+    mut object: IndexMap<Name, Value>,
+) -> ServerResult<Value> {
+    for (field, value) in fields.iter().zip(object.values_mut()) {
+        *value = if field.node.name.node == "__typename" {
+            Value::String(T::type_name().into_owned())
+        } else {
+            item.resolve_field(&ctx.with_field(field)).await?.unwrap_or_default()
+        };
+    }
+    Ok(Value::Object(object))
+}
+
+fn selected<'a, T: ObjectType>(
+    ctx: &ContextSelectionSet<'a>,
+) -> Option<Vec<&'a Positioned<Field>>> {
+    let mut fields = Vec::with_capacity(ctx.item.node.items.len());
+    collect(ctx, &ctx.item.node, &T::type_name(), &mut fields).map(|()| fields)
 }
 
 /// None where the library must do the work: for a fragment on another type, and for selections

@@ -2,11 +2,11 @@
 
 #![expect(clippy::unused_async, reason = "the library wants every resolver to be async")]
 
-use std::sync::Arc;
+use std::sync::{Arc, atomic::Ordering};
 
 use async_graphql::{
     Context, MergedObject, Request, SDLExportOptions, Schema, SchemaBuilder, ServerError,
-    parser::types::OperationType,
+    ValidationMode, parser::types::OperationType,
 };
 use futures_util::{
     StreamExt,
@@ -77,6 +77,8 @@ pub fn sdl() -> String {
 
 pub struct Api {
     schema: Schema<Query, Mutation, changes::Subscription>,
+    /// The same, for a request that is known to be valid. The library has no switch for one request.
+    unchecked: Schema<Query, Mutation, changes::Subscription>,
     documents: documents::Documents,
     pub replies: replies::Replies,
 }
@@ -116,6 +118,10 @@ impl Api {
             builder().limit_directives(10).limit_recursive_depth(measure::MAX_NESTING).finish();
         Ok(Self {
             schema,
+            unchecked: builder()
+                .validation_mode(ValidationMode::Fast)
+                .limit_recursive_depth(measure::MAX_NESTING)
+                .finish(),
             documents: documents::Documents::new(settings)?,
             replies: replies::Replies::new(settings.cache.reply_bytes),
         })
@@ -156,8 +162,17 @@ impl Api {
     }
 
     pub async fn execute(&self, prepared: Prepared) -> async_graphql::Response {
-        let span = prepared.span.clone();
-        self.schema.execute(prepared.into_request()).instrument(span).await
+        let (span, document) = (prepared.span.clone(), prepared.document.clone());
+        // Validation looks at the variables too, and at what `normalise` leaves of the operations.
+        let is_bare =
+            prepared.request.variables.is_empty() && document.parsed.operations.iter().len() == 1;
+        let is_valid = is_bare && document.has_run_bare.load(Ordering::Relaxed);
+        let schema = if is_valid { &self.unchecked } else { &self.schema };
+        let response = schema.execute(prepared.into_request()).instrument(span).await;
+        if is_bare && !is_valid && response.is_ok() {
+            document.has_run_bare.store(true, Ordering::Relaxed);
+        }
+        response
     }
 }
 

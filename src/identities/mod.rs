@@ -8,7 +8,10 @@ use entity::{
     },
     user::Model as User,
 };
-use sea_orm::{ColumnTrait, ConnectionTrait, EntityTrait, QueryFilter, QueryOrder};
+use sea_orm::{
+    ColumnTrait, Condition, ConnectionTrait, EntityTrait, FromQueryResult, Iterable, Order,
+    QueryFilter, QueryOrder,
+};
 use serde_json::json;
 use uuid::Uuid;
 
@@ -64,14 +67,14 @@ pub async fn of_users(
     let db = viewer.app.db.reader();
     let user_ids = user_ids.into_iter().filter(|id| viewer.sees_profile_of(id));
     let key = identity::Column::IdentifierKey;
-    let query = identity::Entity::find()
-        .filter(rows::among(db, identity::Column::UserId, user_ids))
-        .filter(if deleted { key.is_null() } else { key.is_not_null() });
-    Ok(query
-        .order_by_asc(identity::Column::CreatedAt)
-        .order_by_asc(identity::Column::Id)
-        .all(db)
-        .await?)
+    let theirs = Condition::all()
+        .add(rows::among(db, identity::Column::UserId, user_ids))
+        .add(if deleted { key.is_null() } else { key.is_not_null() });
+    let mut query = rows::select(identity::Column::iter(), theirs);
+    query
+        .order_by(identity::Column::CreatedAt, Order::Asc)
+        .order_by(identity::Column::Id, Order::Asc);
+    Ok(Identity::find_by_statement(db.get_database_backend().build(&query)).all(db).await?)
 }
 
 pub(crate) async fn find(

@@ -7,8 +7,8 @@ use entity::{
     user::Model as User,
 };
 use sea_orm::{
-    ColumnTrait, EntityTrait, PaginatorTrait, QueryFilter, QueryOrder, QuerySelect, Select,
-    sea_query::Expr,
+    ColumnTrait, Condition, ConnectionTrait, DbErr, EntityTrait, Order, PaginatorTrait,
+    QueryFilter, QueryOrder, QueryResult, QuerySelect, sea_query::Expr,
 };
 use uuid::Uuid;
 
@@ -23,7 +23,8 @@ use crate::{
 const MAX_IDS: usize = 1000;
 
 pub async fn get(owner: &Owner, id: &str) -> Result<Option<Notification>> {
-    Ok(inbox(owner, None)
+    Ok(Entity::find()
+        .filter(inbox(owner, None))
         .filter(Column::Id.is_in(input::uuid(id)))
         .one(owner.app.db.reader())
         .await?)
@@ -36,19 +37,53 @@ pub async fn list(
     request: &PageRequest,
 ) -> Result<Page<Notification>> {
     let asked = request.rows_to_fetch(&owner.app.settings.limits)?;
-    let mut query = inbox(owner, unread);
-    if let Some(position) = request.position::<i64>("notifications")? {
-        query = query.filter(Column::InboxSeq.lt(position));
-    }
-    let (db, query) = (owner.app.db.reader(), query.order_by_desc(Column::InboxSeq));
-    let found = Entity::find().from_raw_sql(rows::first(db, asked, &query)).all(db).await?;
+    let before = request.position::<i64>("notifications")?.map(|at| Column::InboxSeq.lt(at));
+    let mut query = rows::select(SHOWN, inbox(owner, unread).add_option(before));
+    let db = owner.app.db.reader();
+    let statement = rows::first(db, asked, query.order_by(Column::InboxSeq, Order::Desc));
+    let found = db.query_all_raw(statement).await?;
+    let found = found.iter().map(|row| shown(owner, row)).collect::<Result<_, _>>()?;
     Ok(request.page(found, asked, |notification| {
         page::cursor("notifications", notification.inbox_seq.unwrap_or_default())
     }))
 }
 
+const SHOWN: [Column; 9] = [
+    Column::Id,
+    Column::Kind,
+    Column::Template,
+    Column::Data,
+    Column::Languages,
+    Column::InboxSeq,
+    Column::SendAfter,
+    Column::ReadAt,
+    Column::CreatedAt,
+];
+
+/// From the columns of [`SHOWN`]. What only sending needs is left blank.
+fn shown(owner: &Owner, row: &QueryResult) -> Result<Notification, DbErr> {
+    let (id, kind, template, data, languages, inbox_seq, send_after, read_at, created_at) =
+        row.try_get_many_by_index()?;
+    Ok(Notification {
+        id,
+        user_id: Some(owner.id().to_owned()),
+        kind,
+        template,
+        data,
+        languages,
+        link: None,
+        expires_at: None,
+        idempotency_key: None,
+        content_digest: None,
+        inbox_seq,
+        send_after,
+        read_at,
+        created_at,
+    })
+}
+
 pub async fn count(owner: &Owner, unread: Option<bool>) -> Result<u64> {
-    Ok(inbox(owner, unread).count(owner.app.db.reader()).await?)
+    Ok(Entity::find().filter(inbox(owner, unread)).count(owner.app.db.reader()).await?)
 }
 
 /// Leaves out users with nothing unread.
@@ -131,7 +166,7 @@ pub fn render(
 pub async fn mark_read(owner: &Owner, ids: Option<&[String]>) -> Result<User> {
     input::count("ids", ids.map_or(0, <[String]>::len), MAX_IDS)?;
     let (mut tx, user) = owner.begin().await?;
-    let mut unread = inbox(owner, Some(true));
+    let mut unread = Entity::find().filter(inbox(owner, Some(true)));
     if let Some(ids) = ids {
         unread = unread.filter(rows::among(
             &tx.db,
@@ -157,12 +192,12 @@ pub async fn mark_read(owner: &Owner, ids: Option<&[String]>) -> Result<User> {
     Ok(user)
 }
 
-fn inbox(owner: &Owner, unread: Option<bool>) -> Select<Entity> {
+fn inbox(owner: &Owner, unread: Option<bool>) -> Condition {
     let all =
-        Entity::find().filter(Column::UserId.eq(owner.id())).filter(Column::InboxSeq.is_not_null());
+        Condition::all().add(Column::UserId.eq(owner.id())).add(Column::InboxSeq.is_not_null());
     match unread {
-        Some(true) => all.filter(Column::ReadAt.is_null()),
-        Some(false) => all.filter(Column::ReadAt.is_not_null()),
+        Some(true) => all.add(Column::ReadAt.is_null()),
+        Some(false) => all.add(Column::ReadAt.is_not_null()),
         None => all,
     }
 }

@@ -1,9 +1,12 @@
-//! Writing whole models, with no row sent back.
+//! Writing whole models with no row sent back, and reading in shapes that stay prepared.
 
 use sea_orm::{
-    ActiveModelTrait, ColumnTrait, ConnectionTrait, DbBackend, EntityTrait, IntoActiveModel,
-    Iterable, ModelTrait, PrimaryKeyToColumn, QueryFilter, QueryTrait, Select, Statement, Value,
-    sea_query::{Expr, OnConflict, ValueType, extension::postgres::PgFunc, postgres_array::NotU8},
+    ActiveModelTrait, ColumnTrait, Condition, ConnectionTrait, DbBackend, EntityTrait,
+    IntoActiveModel, Iterable, ModelTrait, PrimaryKeyToColumn, QueryFilter, Statement, Value,
+    sea_query::{
+        Expr, OnConflict, Query, SelectStatement, ValueType, extension::postgres::PgFunc,
+        postgres_array::NotU8,
+    },
 };
 
 use super::Write;
@@ -86,12 +89,18 @@ where
     column.is_in(values)
 }
 
+/// For the busiest reads. The ORM's own way first works out the definition of every column.
+pub fn select<C: ColumnTrait>(
+    columns: impl IntoIterator<Item = C>,
+    condition: Condition,
+) -> SelectStatement {
+    let mut select = Query::select();
+    select.columns(columns).from(C::EntityName::default()).cond_where(condition);
+    select
+}
+
 /// The query with its limit written out. PostgreSQL plans anew each time for a limit that is a parameter.
-pub fn first<E: EntityTrait>(
-    db: &impl ConnectionTrait,
-    count: u64,
-    query: &Select<E>,
-) -> Statement {
-    let statement = query.build(db.get_database_backend());
+pub fn first(db: &impl ConnectionTrait, count: u64, query: &SelectStatement) -> Statement {
+    let statement = db.get_database_backend().build(query);
     Statement { sql: format!("{} LIMIT {count}", statement.sql), ..statement }
 }

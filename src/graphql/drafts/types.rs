@@ -1,4 +1,4 @@
-use std::sync::Arc;
+use std::{borrow::Cow, sync::Arc};
 
 use async_graphql::{Context, Enum, ID, Object, Result, SimpleObject};
 use entity::{draft, identity};
@@ -12,7 +12,7 @@ use crate::{
         errors::{UserError, UserErrorCode, missing, settle},
         history::History,
         identities::Identity,
-        in_turn::InTurn,
+        in_turn::{EachInTurn, InTurn},
         loaders::identities_of,
         notifications::Delivery,
         scalars::DateTime,
@@ -93,18 +93,10 @@ impl Draft {
     }
 
     /// As given, followed by FROM, which is built from the identity.
-    async fn participants(&self, ctx: &Context<'_>) -> Result<Vec<InTurn<Participant>>> {
+    async fn participants(&self, ctx: &Context<'_>) -> Result<EachInTurn<Participant<'_>>> {
         let from = drafts::from_participant(&self.find_identity(ctx).await?.0);
-        Ok(self
-            .0
-            .participants
-            .0
-            .iter()
-            .cloned()
-            .chain([from])
-            .map(Participant)
-            .map(InTurn)
-            .collect())
+        let given = self.0.participants.0.iter().map(Cow::Borrowed);
+        Ok(given.chain([Cow::Owned(from)]).map(Participant).collect())
     }
 
     /// From -10 to 10.
@@ -242,11 +234,11 @@ struct Attachment {
     url: String,
 }
 
-pub struct Participant(draft::Participant);
+pub struct Participant<'a>(Cow<'a, draft::Participant>);
 
 /// Someone named in a draft.
 #[Object]
-impl Participant {
+impl Participant<'_> {
     /// Their part in it.
     #[graphql(name = "type")]
     async fn kind(&self) -> ParticipantType {

@@ -10,7 +10,7 @@ use crate::{
         errors::{UserError, missing, settle},
         history::History,
         identities::{Identity, IdentityStatus, IdentityType},
-        in_turn::InTurn,
+        in_turn::EachInTurn,
         loaders::{ProvisioningOf, UnreadCountOf, identities_of, load},
         notifications::NotificationKind,
         scalars::DateTime,
@@ -91,14 +91,14 @@ impl User {
         #[graphql(name = "type", desc = "Only those of this type.")] kind: Option<IdentityType>,
         #[graphql(desc = "Only those with this status. Without it: all but DELETED.")]
         status: Option<IdentityStatus>,
-    ) -> Result<Vec<InTurn<Identity>>> {
+    ) -> Result<EachInTurn<Identity>> {
         let deleted = status == Some(IdentityStatus::Deleted);
         let mut identities = identities_of(ctx, &self.0.id, deleted).await?;
         identities.retain(|one| {
             kind.is_none_or(|kind| one.kind == kind.into())
                 && status.is_none_or(|status| one.status == status.into())
         });
-        Ok(identities.into_iter().map(Identity).map(InTurn).collect())
+        Ok(identities.into_iter().map(Identity).collect())
     }
 
     /// The identity to offer for a new draft.

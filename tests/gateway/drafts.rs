@@ -284,3 +284,21 @@ async fn every_field_reads_the_same_in_a_list_as_on_its_own() {
         assert_eq!((&listed["nodes"][0], &spread["e"][0]["n"]), (&alone, &alone));
     }
 }
+
+#[tokio::test]
+async fn a_list_keeps_its_order_when_only_some_of_its_drafts_wait_for_a_look_up() {
+    let gateway = Gateway::start().await;
+    let ann = gateway.user("ann");
+    let (kept, gone) = (ann.local_identity().await, ann.unchecked_identity("ann@x.example").await);
+    let mut expected = Vec::new();
+    for number in 0..70 {
+        let (identity, status) =
+            if number % 3 == 0 { (&kept, "ACTIVE") } else { (&gone, "DELETED") };
+        let subject = number.to_string();
+        ann.new_draft(json!({ "identityId": identity["id"], "subject": subject })).await;
+        expected.insert(0, json!({ "identity": { "status": status }, "subject": subject }));
+    }
+    ann.mutate(&format!("identityDelete(id: {})", gone["id"]), "").await;
+    let page = ann.get("{ drafts(first: 70) { nodes { identity { status } subject } } }").await;
+    assert_eq!(page["nodes"], json!(expected));
+}

@@ -167,7 +167,13 @@ async fn what_is_queued_while_the_relay_is_away_arrives_once_when_it_is_back() {
     let (ann, robot) = (gateway.user("ann"), gateway.service("postern-notifier"));
     let [before, notified, written_to] = [(); 3].map(|()| format!("{}@x.example", unique("to")));
     robot.enqueue(json!({ "addresses": [before] })).await;
-    delivered_mail(&before, "").await;
+    // Recorded, and not only arrived: a cut that takes the relay's answer rightly causes a second copy.
+    let recorded =
+        format!("SELECT count(*) FROM deliveries WHERE address = '{before}' AND status = 'SENT'");
+    eventually("the first mail", async || {
+        (gateway.database.number(&recorded).await == 1).then_some(())
+    })
+    .await;
 
     cable.cut();
     robot.enqueue(json!({ "addresses": [notified] })).await;

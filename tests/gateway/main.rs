@@ -35,6 +35,7 @@ mod oauth;
 mod outbox;
 mod provisioning;
 mod real;
+mod released;
 mod replies;
 mod rest;
 mod rpc;

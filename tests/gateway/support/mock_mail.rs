@@ -80,7 +80,11 @@ pub struct MockImap {
 
 impl MockSmtp {
     pub async fn start() -> Self {
-        let (port, log) = listen(smtp).await;
+        Self::on_port(0).await
+    }
+
+    pub async fn on_port(port: u16) -> Self {
+        let (port, log) = listen(port, smtp).await;
         Self { port, log }
     }
 
@@ -112,7 +116,7 @@ impl MockSmtp {
 
 impl MockImap {
     pub async fn start() -> Self {
-        let (port, log) = listen(imap).await;
+        let (port, log) = listen(0, imap).await;
         Self { port, log }
     }
 
@@ -135,9 +139,10 @@ struct Peer {
 }
 
 async fn listen<F: Future<Output = io::Result<()>> + Send + 'static>(
+    port: u16,
     talk: fn(Peer) -> F,
 ) -> (u16, Arc<Mutex<Log>>) {
-    let listener = TcpListener::bind("127.0.0.1:0").await.unwrap();
+    let listener = TcpListener::bind(("127.0.0.1", port)).await.unwrap();
     let (port, log) = (listener.local_addr().unwrap().port(), Arc::new(Mutex::new(Log::default())));
     let shared = log.clone();
     tokio::spawn(async move {

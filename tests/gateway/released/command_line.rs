@@ -84,9 +84,7 @@ fn every_secret_can_still_be_read_from_a_file() {
     std::fs::write(&secret, "from-a-file\n").unwrap();
     let mut replaced = 0;
     let lines = SETTINGS.lines().map(|line| match line.split_once(" = ") {
-        Some((key @ ("secret_keys" | "relay_url" | "client_secret" | "api_key"), _))
-        | Some((key @ ("password" | "secret"), _))
-        | Some((key @ "url", "\"sqlite://postern.db\"" | "\"redis://127.0.0.1:6379\"")) => {
+        Some((key, value)) if is_secret(key, value) => {
             replaced += 1;
             format!("{key}_file = '{}'\n", secret.display())
         }
@@ -98,15 +96,22 @@ fn every_secret_can_still_be_read_from_a_file() {
     assert_eq!(secrecy::ExposeSecret::expose_secret(&settings.database.url), "from-a-file");
 }
 
+fn is_secret(key: &str, value: &str) -> bool {
+    ["secret_keys", "relay_url", "client_secret", "api_key", "password", "secret"].contains(&key)
+        || (key == "url" && !value.starts_with("\"http"))
+}
+
 fn flatten(prefix: &str, table: &Dict, variables: &mut Vec<(String, String)>) {
     for (key, value) in table {
         let name = format!("{prefix}{}", key.to_uppercase());
         match value {
             Value::Dict(_, inner) => flatten(&format!("{name}__"), inner, variables),
             Value::String(_, text) => variables.push((name, text.clone())),
-            // TOML writes an inline table as JSON does, but for the sign after each key.
             other => {
-                variables.push((name, serde_json::to_string(other).unwrap().replace("\":", "\"=")));
+                // TOML writes an inline table as JSON does, but for the sign after each key.
+                let json = serde_json::to_string(other).unwrap();
+                let is_table = json.starts_with("[{");
+                variables.push((name, if is_table { json.replace("\":", "\"=") } else { json }));
             }
         }
     }

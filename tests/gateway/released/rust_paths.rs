@@ -15,7 +15,7 @@ mod http {
         Budget, RequestBody, Share, authenticate, client_address,
         failure::{head, plain, status},
         header_text,
-        metrics::server,
+        metrics::server as metrics_server,
         server,
     };
 }
@@ -110,7 +110,7 @@ mod mail {
         discovery::{Discovery, Found},
         guard::is_public,
         html::{opening_text, to_text},
-        imap::Session,
+        imap::Session as ImapSession,
         parse_url,
         smtp::{Session, Verdict},
         xml_document,

@@ -17,7 +17,7 @@ LINES = 1_250
 LINE_BYTES = 80
 ROUNDS = 200
 GROWTH_LIMIT = 5_000_000
-# As in src/history/content.rs: revisions 1, 65, 129 and so on are stored whole.
+# As in src/domain/history/content.rs: revisions 1, 65, 129 and so on are stored whole.
 CHAIN = 64
 LAST = EDITS + 1
 TIMED = {"first": 1, "last": LAST, "end of a chain": LAST // CHAIN * CHAIN}

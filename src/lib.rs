@@ -1,47 +1,20 @@
 //! Postern: the GraphQL back end of a mail app whose people sign in with Keycloak.
 //!
-//! Calls go one way: faces, then features, then outside clients and storage.
-//! `docs/architecture.md` is the map.
+//! The layers are listed from the top. An import points down this list or stays in its layer.
+//! `docs/contribute/architecture.md` is the map.
 
-// Faces
 pub mod cli;
-pub mod graphql;
-pub mod http;
-pub mod rest;
-pub mod rpc;
 
-// Features
-pub mod auth;
-pub mod changes;
-pub mod doctor;
-pub mod drafts;
-pub mod history;
-pub mod identities;
-pub mod metrics;
-pub mod notifications;
-pub mod rekey;
-pub mod users;
+mod api;
 
-// Outside systems
-pub mod keycloak;
-pub mod mail;
-pub mod oauth;
-pub mod provisioning;
+mod ops;
 
-// What they all stand on
-pub mod allowance;
-pub mod app;
-pub mod background;
-pub mod clock;
-pub mod error;
-pub mod input;
-pub mod jobs;
-pub mod logging;
-pub mod page;
-pub mod secrets;
-pub mod settings;
-pub mod storage;
-pub mod sync;
-pub mod tickets;
-pub mod tls;
-pub mod traces;
+mod domain;
+
+mod clients;
+
+mod platform;
+
+// The released paths, and the only ones that other crates can use.
+mod compat;
+pub use compat::*;

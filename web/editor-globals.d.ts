@@ -20,5 +20,5 @@ declare global {
   ) => Promise<Result> | { subscribe(observer: Observer): { unsubscribe(): void } };
 }
 
-type Result = import("../src/http/graphiql/assets/connection.js").Result;
-type Observer = import("../src/http/graphiql/assets/connection.js").Observer;
+type Result = import("../src/api/http/graphiql/assets/connection.js").Result;
+type Observer = import("../src/api/http/graphiql/assets/connection.js").Observer;

@@ -29,7 +29,7 @@ pub struct Model {
     pub sent_at: Option<DateTimeUtc>,
     /// The revision that sending was asked for, by which a repeat of that call is known.
     pub sent_revision: Option<i32>,
-    /// What the send took from the relay's allowance, for a refund if it is cancelled.
+    /// What the send took from the relay's hourly limit, for a refund if it is cancelled.
     pub usage_id: Option<Uuid>,
     pub deliveries: Recipients,
     pub sent_copy_error: Option<String>,

@@ -10,7 +10,7 @@ pub struct Model {
     pub identity_id: Uuid,
     /// The identity's `credentials_version` when this was granted.
     pub version: i32,
-    /// Sealed.
+    /// Encrypted.
     pub refresh_token: Vec<u8>,
     /// Until then, one node is refreshing and no other may.
     pub held_until: DateTimeUtc,

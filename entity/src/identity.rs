@@ -23,9 +23,9 @@ pub struct Model {
     pub infos: Infos,
     pub imap: Option<Server>,
     pub smtp: Option<Server>,
-    /// Sealed.
+    /// Encrypted.
     pub imap_password: Option<Vec<u8>>,
-    /// Sealed.
+    /// Encrypted.
     pub smtp_password: Option<Vec<u8>>,
     /// Rises whenever a secret is replaced. It is all that history shows of secrets.
     pub credentials_version: i32,

@@ -12,7 +12,7 @@ pub struct Model {
     pub template: Option<String>,
     pub data: Json,
     pub languages: Texts,
-    /// Sealed, and wiped once it is sent or has expired.
+    /// Encrypted, and wiped once it is sent or has expired.
     pub link: Option<Vec<u8>>,
     pub expires_at: Option<DateTimeUtc>,
     /// A hash of the caller and their key.

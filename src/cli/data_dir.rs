@@ -6,7 +6,7 @@ use anyhow::Context;
 use percent_encoding::{NON_ALPHANUMERIC, utf8_percent_encode};
 use secrecy::SecretString;
 
-use crate::{secrets, settings};
+use crate::platform::{encryption, settings};
 
 #[derive(clap::Args)]
 pub struct DataDir {
@@ -38,7 +38,7 @@ impl DataDir {
             .write(true)
             .create_new(true)
             .open(file)?
-            .write_all(secrets::generate_key().as_bytes())
+            .write_all(encryption::generate_key().as_bytes())
     }
 
     pub fn database_url(&self) -> String {

@@ -7,10 +7,14 @@ use super::{
     serve::{bind, stop_on_signal},
 };
 use crate::{
-    app::{App, Dev},
-    auth::DevSigner,
-    clock::Clock,
-    settings::{Keycloak, Settings},
+    domain::{
+        app::{App, Dev},
+        auth::DevSigner,
+    },
+    platform::{
+        clock::Clock,
+        settings::{Keycloak, Settings},
+    },
 };
 
 #[derive(clap::Args)]
@@ -34,7 +38,7 @@ pub async fn run(args: &Args, mut settings: Settings) -> Result<(), Exit> {
     settings.mail.domain.get_or_insert_with(|| "example.org".to_owned());
     // The sample account's servers are made up.
     settings.mail.check_interval = std::time::Duration::ZERO;
-    settings.provisioning = crate::settings::Provisioning::default();
+    settings.provisioning = crate::platform::settings::Provisioning::default();
     settings.graphiql.enabled = true;
     settings.graphiql.assets_dir = settings.graphiql.assets_dir.or_else(checkouts_editor);
 

@@ -1,7 +1,11 @@
 use anyhow::anyhow;
 
 use super::{Exit, print};
-use crate::{app::App, clock::Clock, doctor, settings::Settings};
+use crate::{
+    domain::app::App,
+    ops::doctor,
+    platform::{clock::Clock, settings::Settings},
+};
 
 #[derive(clap::Args)]
 pub struct Args {

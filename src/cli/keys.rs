@@ -2,20 +2,18 @@ use anyhow::anyhow;
 
 use super::{Exit, print};
 use crate::{
-    app::App,
-    clock::Clock,
-    rekey::{self, Tally},
-    secrets,
-    settings::Settings,
+    domain::app::App,
+    ops::key_rotation::{self, RotationReport},
+    platform::{clock::Clock, encryption, settings::Settings},
 };
 
 #[derive(clap::Subcommand)]
 pub enum Command {
     /// Print a new key for `secret_keys`
     Generate,
-    /// Seal every stored secret again, under the first key in `secret_keys`
+    /// Encrypt every stored secret again, under the first key in `secret_keys`
     Rotate {
-        /// Erase the secrets that no key opens; their users must then enter them again
+        /// Erase the secrets that no key decrypts; their users must then enter them again
         #[arg(long)]
         discard_unreadable: bool,
     },
@@ -26,15 +24,15 @@ pub async fn run(
     settings: impl FnOnce() -> Result<Settings, Exit>,
 ) -> Result<(), Exit> {
     let Command::Rotate { discard_unreadable } = command else {
-        return print(&secrets::generate_key());
+        return print(&encryption::generate_key());
     };
     let app = App::new(settings()?, Clock::default(), None).map_err(Exit::Usage)?;
     app.db.migrate().await?;
-    let Tally { resealed, discarded, unreadable } =
-        rekey::rotate(&app, *discard_unreadable).await?;
-    print(&format!("{resealed} secrets sealed again, {discarded} discarded."))?;
+    let RotationReport { resealed, discarded, unreadable } =
+        key_rotation::rotate(&app, *discard_unreadable).await?;
+    print(&format!("{resealed} secrets encrypted again, {discarded} discarded."))?;
     refuse_unreadable(unreadable)?;
-    print("The first key now opens all of them.")
+    print("The first key now decrypts all of them.")
 }
 
 pub(super) fn refuse_unreadable(count: u64) -> Result<(), Exit> {
@@ -42,7 +40,7 @@ pub(super) fn refuse_unreadable(count: u64) -> Result<(), Exit> {
         return Ok(());
     }
     Err(Exit::Usage(anyhow!(
-        "no key in `secret_keys` opens {count} of the stored secrets. Put the key that sealed them back, after the first. \
+        "no key in `secret_keys` opens {count} of the stored secrets. Put the key that encrypted them back, after the first. \
          If it is lost for good, `postern keys rotate --discard-unreadable` erases them."
     )))
 }

@@ -1,5 +1,5 @@
 use super::{Exit, print};
-use crate::{settings::Settings, storage::Db};
+use crate::platform::{settings::Settings, storage::Db};
 
 pub async fn run(settings: &Settings) -> Result<(), Exit> {
     let db = Db::new(settings).map_err(Exit::Usage)?;

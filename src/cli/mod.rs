@@ -19,7 +19,7 @@ mod token;
 
 pub use serve::Node;
 
-use crate::{
+use crate::platform::{
     error::Error,
     logging,
     settings::{self, Settings},
@@ -57,7 +57,7 @@ enum Command {
     Templates(templates::Command),
     /// Try each configured system and say what to fix
     Doctor(doctor::Args),
-    /// Manage the keys that seal stored secrets
+    /// Manage the keys that encrypt stored secrets
     #[command(subcommand)]
     Keys(keys::Command),
     /// Print a script that completes these commands in a shell
@@ -91,7 +91,7 @@ pub fn run() -> ExitCode {
     let result = runtime
         .map_err(|error| Exit::Failure(error.into()))
         .and_then(|runtime| runtime.block_on(dispatch(cli)));
-    crate::traces::stop();
+    crate::platform::traces::stop();
     let (status, error) = match result {
         Ok(()) => return ExitCode::SUCCESS,
         Err(Exit::Failure(error)) => (1, error),
@@ -108,7 +108,7 @@ async fn dispatch(cli: Cli) -> Result<(), Exit> {
         Command::Token(args) => token::run(&args),
         Command::Serve => serve::run(settings()?).await,
         Command::Migrate => migrate::run(&settings()?).await,
-        Command::Schema => print(crate::graphql::sdl().trim_end()),
+        Command::Schema => print(crate::api::graphql::schema::sdl().trim_end()),
         Command::SyncUsers(args) => Box::pin(sync_users::run(&args, settings()?)).await,
         Command::Doctor(args) => doctor::run(&args, settings()?).await,
         Command::Sender(args) => sender::run(&args, &settings()?).await,

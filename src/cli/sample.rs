@@ -7,11 +7,14 @@ use entity::{
 use uuid::Uuid;
 
 use crate::{
-    app::App,
-    auth::{self, DEV_USER},
-    drafts::{self, Edit, NewDraft},
-    error::{Error, Result},
-    identities::{self, Details, NewIdentity, ServerInput},
+    domain::{
+        app::App,
+        auth::DEV_USER,
+        drafts::{self, Edit, NewDraft},
+        identities::{self, Details, NewIdentity, ServerInput},
+        sign_in,
+    },
+    platform::error::{Error, Result},
 };
 
 const IDENTITY: Uuid = uuid::uuid!("00000000-0000-4000-8000-0000000000a1");
@@ -33,7 +36,7 @@ const DRAFTS: [(&str, &str, &str); 3] = [
 pub async fn add_once(app: &App) -> Result<()> {
     let Some(dev) = &app.dev else { return Ok(()) };
     let token = dev.signer.sign(DEV_USER, &[], app.clock.now()).map_err(Error::Internal)?;
-    let alice = auth::authenticate(app, Some(&token), "").await?.owner()?;
+    let alice = sign_in::authenticate(app, Some(&token), "").await?.owner()?;
     if identities::get(&alice, &IDENTITY.to_string()).await?.is_some() {
         return Ok(());
     }

@@ -1,7 +1,10 @@
 use tokio_util::sync::CancellationToken;
 
 use super::{Exit, serve::stop_on_signal};
-use crate::{jobs, notifications::RemoteSender, settings::Settings};
+use crate::{
+    domain::notifications::RemoteSender,
+    platform::{settings::Settings, worker},
+};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -16,6 +19,6 @@ pub async fn run(args: &Args, settings: &Settings) -> Result<(), Exit> {
     stop_on_signal(&stopping);
     sender.check().await?;
     tracing::info!("sending notifications for {}", settings.public_link(""));
-    jobs::drive(sender, settings.notifications.concurrency, stopping).await;
+    worker::drive(sender, settings.notifications.concurrency, stopping).await;
     Ok(())
 }

@@ -4,14 +4,19 @@ use actix_web::dev::Server;
 use anyhow::Context;
 
 use super::Exit;
-use crate::{app::App, background, clock::Clock, http, settings::Settings};
+use crate::{
+    api::http,
+    domain::app::App,
+    ops::workers,
+    platform::{clock::Clock, settings::Settings},
+};
 
 pub(super) async fn run(mut settings: Settings) -> Result<(), Exit> {
     let listener = bind(&mut settings)?;
     let app = App::new(settings, Clock::default(), None).map_err(Exit::Usage)?;
     let node = Node::new(&app, listener).map_err(Exit::Usage)?;
     app.db.migrate().await?;
-    super::keys::refuse_unreadable(crate::rekey::count_orphans(&app).await?)?;
+    super::keys::refuse_unreadable(crate::ops::key_rotation::count_orphans(&app).await?)?;
     stop_on_signal(&app.stopping);
     Ok(node.run().await?)
 }
@@ -50,7 +55,7 @@ impl Node {
             tokio::spawn(metrics);
         }
         tracing::info!("listening on {}", app.settings.listen);
-        let background = tokio::spawn(background::run(app.clone()));
+        let background = tokio::spawn(workers::run(app.clone()));
         let served = server.await;
         app.stopping.cancel();
         background.await?;

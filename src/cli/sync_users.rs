@@ -2,11 +2,12 @@ use indicatif::ProgressBar;
 
 use super::{Exit, print};
 use crate::{
-    app::App,
-    auth::Admin,
-    clock::Clock,
-    settings::Settings,
-    users::{self, Summary},
+    domain::{
+        app::App,
+        auth::Admin,
+        users::{self, Summary},
+    },
+    platform::{clock::Clock, settings::Settings},
 };
 
 #[derive(clap::Args)]

@@ -4,8 +4,8 @@ use anyhow::Context;
 
 use super::{Exit, print};
 use crate::{
-    notifications::{self, Postman},
-    settings::Settings,
+    domain::notifications::{self, NotificationMailer},
+    platform::settings::Settings,
 };
 
 #[derive(clap::Subcommand)]
@@ -20,7 +20,8 @@ pub enum Command {
 
 pub fn run(Command::Preview { folder }: &Command, mut settings: Settings) -> Result<(), Exit> {
     settings.mail.domain.get_or_insert_with(|| "example.org".to_owned());
-    let mails = notifications::previews(&Postman::new(&settings, None).map_err(Exit::Usage)?)?;
+    let mails =
+        notifications::previews(&NotificationMailer::new(&settings, None).map_err(Exit::Usage)?)?;
     for (name, mail) in &mails {
         for (ending, content) in
             [("html", &mail.html), ("txt", &format!("Subject: {}\n\n{}", mail.subject, mail.text))]

@@ -1,7 +1,10 @@
 use anyhow::anyhow;
 
 use super::{Exit, data_dir::DataDir, print};
-use crate::{auth::DevSigner, clock::Clock, input};
+use crate::{
+    domain::auth::DevSigner,
+    platform::{clock::Clock, validation},
+};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -16,7 +19,7 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<(), Exit> {
-    if !input::is_user_id(&args.user) {
+    if !validation::is_user_id(&args.user) {
         return Err(Exit::Usage(anyhow!("--user needs a name on one line")));
     }
     print(&DevSigner::new(&args.data_dir.secret_key()?)?.sign(

@@ -27,7 +27,7 @@ fn outcomes(payload: &Value) -> Vec<&str> {
 }
 
 #[tokio::test]
-async fn an_account_is_tried_then_saved_with_its_password_sealed() {
+async fn an_account_is_tried_then_saved_with_its_password_encrypted() {
     let (gateway, provider) = (Gateway::start().await, Provider::start().await);
     let ann = gateway.user("ann");
     let added = ann.add_identity(provider.account()).await;

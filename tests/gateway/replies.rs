@@ -107,7 +107,7 @@ async fn a_reply_is_remembered_until_the_counter_moves_and_never_outlives_access
     let draft = ann.new_draft(json!({ "subject": "first" })).await;
     // A write behind the gateway's back is the only way to see that a reply came from memory. It is
     // tried until no new connection, which empties the cache, has come in between.
-    eventually("a remembered reply", async || {
+    eventually("a cached reply", async || {
         gateway.database.execute("UPDATE drafts SET subject = 'first'").await;
         ann.new_draft(json!({})).await;
         assert_eq!(ann.draft(&draft, "subject").await["subject"], "first");

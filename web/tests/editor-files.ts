@@ -8,7 +8,7 @@ interface EditorFile {
   integrity: string;
 }
 
-const manifest = path.resolve(import.meta.dirname, "../../src/http/graphiql/assets/editor.json");
+const manifest = path.resolve(import.meta.dirname, "../../src/api/http/graphiql/assets/editor.json");
 
 export const editorFiles = JSON.parse(readFileSync(manifest, "utf8")) as EditorFile[];
 

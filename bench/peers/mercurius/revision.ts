@@ -1,4 +1,4 @@
-// A revision's content, in the format of Postern's src/history/content.rs.
+// A revision's content, in the format of Postern's src/domain/history/content.rs.
 
 const CHAIN = 64;
 const SHORT_TEXT_BYTES = 200;

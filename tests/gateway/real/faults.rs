@@ -152,7 +152,7 @@ async fn while_keycloak_is_away_people_work_on_and_only_its_own_features_are_una
     let reply = there.ask("{ me { id } }").await;
     assert_eq!((reply.status, reply.code()), (503, "UNAVAILABLE"));
 
-    cable.mend();
+    cable.reconnect();
     eventually("the keys", async || (status(&there, "/readyz").await == 200).then_some(())).await;
     assert_eq!(there.draft(&before, "body").await["body"], "meanwhile");
     assert_eq!(admin.get(create).await["user"]["username"], "late");
@@ -189,7 +189,7 @@ async fn what_is_queued_while_the_relay_is_away_arrives_once_when_it_is_back() {
     .await;
     assert!(delivered(&notified).is_empty() && delivered(&written_to).is_empty());
 
-    cable.mend();
+    cable.reconnect();
     gateway.wait(600);
     assert_eq!(pluck(&ann.until(&draft, "SENT").await["deliveries"], "status"), ["SENT"]);
     delivered_mail(&notified, "").await;

@@ -189,7 +189,7 @@ async fn mail_goes_out_while_redis_is_away_and_it_is_used_again_when_it_is_back(
     send(&ann, &identity).await;
     assert_eq!(redis.dump(), "");
 
-    cable.mend();
+    cable.reconnect();
     site.wait(600);
     send(&ann, &identity).await;
     assert!(redis.dump().contains("postern:access-token"));

@@ -39,7 +39,7 @@ impl Cable {
         self.is_cut.send_replace(true);
     }
 
-    pub fn mend(&self) {
+    pub fn reconnect(&self) {
         self.is_cut.send_replace(false);
     }
 }

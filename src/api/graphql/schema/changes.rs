@@ -1,0 +1,121 @@
+use async_graphql::{Context, Enum, ID, Object, Result, Subscription};
+use entity::change::{self, ObjectType};
+use futures_util::{Stream, stream};
+
+use super::{
+    Nullable,
+    node::{Node, find},
+    owner,
+};
+use crate::domain::changes::{self, Event, Feed};
+
+pub struct Subscription;
+
+/// Over a WebSocket with `graphql-transport-ws`, or over server-sent events.
+#[Subscription]
+impl Subscription {
+    /// Every change to the caller's objects, in order. It ends when the token does.
+    async fn changes(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(
+            desc = "A `Change.cursor` or `User.changeCursor` to resume from, without gaps. Default: now."
+        )]
+        after: Option<String>,
+    ) -> Result<impl Stream<Item = Result<Change>> + use<>> {
+        let owner = owner(ctx)?;
+        let user_id = owner.id().to_owned();
+        let feed = Feed::new(owner, after.as_deref())?;
+        Ok(stream::try_unfold((feed, user_id), async |(mut feed, user_id)| {
+            let change = match feed.next().await? {
+                Event::Changed(entry) => Change {
+                    seq: entry.seq,
+                    kind: entry.kind.into(),
+                    object_type: entry.object_type,
+                    id: entry.object_id,
+                },
+                Event::Reset { seq } => Change {
+                    seq,
+                    kind: ChangeKind::Reset,
+                    object_type: ObjectType::User,
+                    id: user_id.clone(),
+                },
+            };
+            Ok(Some((change, (feed, user_id))))
+        }))
+    }
+}
+
+pub struct Change {
+    seq: i64,
+    kind: ChangeKind,
+    object_type: ObjectType,
+    id: String,
+}
+
+/// One entry of the caller's change feed.
+#[Object]
+impl Change {
+    /// Pass it as `after` to resume from here, on any node.
+    async fn cursor(&self) -> String {
+        changes::cursor(self.seq)
+    }
+
+    /// What happened.
+    async fn kind(&self) -> ChangeKind {
+        self.kind
+    }
+
+    /// The kind of object, which is known also when `node` is null. For RESET, USER.
+    async fn object_type(&self) -> ChangedObjectType {
+        self.object_type.into()
+    }
+
+    /// The object's id. For RESET, the caller's.
+    async fn id(&self) -> ID {
+        ID(self.id.clone())
+    }
+
+    /// The object as it stands now; null when it is gone.
+    async fn node(&self, ctx: &Context<'_>) -> Nullable<Node> {
+        // Boxed, so that the many subscribers who only wait do not each carry room for it.
+        Box::pin(find(ctx, self.object_type, &self.id)).await
+    }
+}
+
+/// The kinds of object that the change feed tells of.
+#[derive(Clone, Copy, PartialEq, Eq, Enum)]
+#[graphql(remote = "ObjectType")]
+enum ChangedObjectType {
+    /// The caller's profile or preferences.
+    User,
+    /// One of their mail accounts.
+    Identity,
+    /// One of their drafts.
+    Draft,
+    /// An entry of their inbox.
+    Notification,
+}
+
+/// What happened to an object.
+#[derive(Clone, Copy, PartialEq, Eq, Enum)]
+enum ChangeKind {
+    /// It is new, or was restored.
+    Created,
+    /// It changed.
+    Updated,
+    /// It was deleted.
+    Deleted,
+    /// The cursor is too old to resume from: fetch everything again.
+    Reset,
+}
+
+impl From<change::ChangeKind> for ChangeKind {
+    fn from(kind: change::ChangeKind) -> Self {
+        match kind {
+            change::ChangeKind::Created => Self::Created,
+            change::ChangeKind::Updated => Self::Updated,
+            change::ChangeKind::Deleted => Self::Deleted,
+        }
+    }
+}

@@ -1,0 +1,96 @@
+//! Relay's connections.
+
+use async_graphql::SimpleObject;
+use futures_util::future::{BoxFuture, Shared};
+
+/// Runs only if `totalCount` is asked for.
+pub type Count = Shared<BoxFuture<'static, async_graphql::Result<u64>>>;
+
+/// Where a page lies in its list.
+#[derive(SimpleObject)]
+pub struct PageInfo {
+    /// Whether more follows this page.
+    pub has_next_page: bool,
+    /// Whether anything may come before this page.
+    pub has_previous_page: bool,
+    /// The first edge's cursor. Null on an empty page.
+    pub start_cursor: Option<String>,
+    /// Pass it as `after` for the next page. Null on an empty page.
+    pub end_cursor: Option<String>,
+}
+
+/// Declares the connection and edge types of a node type that is cheap to clone.
+macro_rules! connection {
+    ($connection:ident, $edge:ident, $node:ident) => {
+        pub struct $connection {
+            page: $crate::platform::paging::Page<$node>,
+            count: $crate::api::graphql::schema::connection::Count,
+        }
+
+        /// One entry of a page.
+        #[derive(async_graphql::SimpleObject)]
+        pub struct $edge {
+            /// Pass it as `after` to go on from here.
+            cursor: String,
+            /// The entry itself.
+            node: $crate::api::graphql::schema::sequential::Sequential<$node>,
+        }
+
+        impl $connection {
+            pub fn new<T>(
+                page: $crate::platform::paging::Page<T>,
+                count: impl Future<Output = $crate::platform::error::Result<u64>> + Send + 'static,
+            ) -> Self
+            where
+                $node: From<T>,
+            {
+                use futures_util::{FutureExt, TryFutureExt};
+                Self {
+                    page: page.filter_map(|item| Some(item.into())),
+                    count: count.err_into().boxed().shared(),
+                }
+            }
+        }
+
+        /// One page of a list.
+        #[async_graphql::Object]
+        impl $connection {
+            /// The entries, each with its cursor.
+            async fn edges(&self) -> Vec<$edge> {
+                self.page
+                    .items
+                    .iter()
+                    .cloned()
+                    .map(|(cursor, node)| $edge {
+                        cursor,
+                        node: $crate::api::graphql::schema::sequential::Sequential(node),
+                    })
+                    .collect()
+            }
+
+            /// The entries alone.
+            async fn nodes(
+                &self,
+            ) -> $crate::api::graphql::schema::sequential::SequentialList<&$node> {
+                self.page.items.iter().map(|(_, node)| node).collect()
+            }
+
+            /// Where this page lies in the list.
+            async fn page_info(&self) -> $crate::api::graphql::schema::connection::PageInfo {
+                $crate::api::graphql::schema::connection::PageInfo {
+                    has_next_page: self.page.has_next,
+                    has_previous_page: self.page.has_previous,
+                    start_cursor: self.page.items.first().map(|(cursor, _)| cursor.clone()),
+                    end_cursor: self.page.items.last().map(|(cursor, _)| cursor.clone()),
+                }
+            }
+
+            /// The length of the whole list.
+            async fn total_count(&self) -> async_graphql::Result<u64> {
+                self.count.clone().await
+            }
+        }
+    };
+}
+
+pub(super) use connection;

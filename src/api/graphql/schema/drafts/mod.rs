@@ -1,0 +1,168 @@
+use async_graphql::{Context, ID, Object, Result};
+
+mod columns;
+mod inputs;
+mod types;
+
+use inputs::{DraftCreateInput, DraftUpdateInput};
+pub use types::Draft;
+use types::{DraftConnection, DraftPayload, DraftStatus};
+
+use super::{
+    Nullable, errors::DeletePayload, loaders::identities_of, own, owner, scalars::DateTime,
+};
+use crate::{
+    domain::drafts::{self, Filter},
+    platform::paging::PageRequest,
+};
+
+#[derive(Default)]
+pub struct DraftQuery;
+
+#[Object]
+impl DraftQuery {
+    /// One of the caller's drafts.
+    async fn draft(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The draft's id.")] id: ID,
+    ) -> Nullable<Draft> {
+        own(ctx, async |owner| Ok(drafts::get(&owner, &id).await?.map(Into::into))).await
+    }
+
+    /// The caller's drafts, last changed first.
+    #[expect(clippy::too_many_arguments, reason = "they are the field's arguments")]
+    async fn drafts(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "Only those with one of these. Without it: all but SENT.")] status: Option<
+            Vec<DraftStatus>,
+        >,
+        #[graphql(desc = "Only those of this identity.")] identity_id: Option<ID>,
+        #[graphql(desc = "Only those of this discussion.")] discussion_id: Option<ID>,
+        #[graphql(
+            desc = "Text to find in the subject, a participant or the body, in any letter case."
+        )]
+        search: Option<String>,
+        #[graphql(desc = "The size of the page: 20 by default, at most 100.")] first: Option<i32>,
+        #[graphql(desc = "The `endCursor` of the page before.")] after: Option<String>,
+    ) -> Result<DraftConnection> {
+        let owner = owner(ctx)?;
+        let filter = Filter {
+            statuses: status.map(|statuses| statuses.into_iter().map(Into::into).collect()),
+            identity_id: identity_id.map(Into::into),
+            discussion_id: discussion_id.map(Into::into),
+            search,
+        };
+        let (request, asked) = (PageRequest { first, after }, columns::asked(ctx));
+        let identities = async {
+            if asked.needs_identity {
+                identities_of(ctx, owner.id(), false).await
+            } else {
+                Ok(Vec::new())
+            }
+        };
+        let list = Box::pin(drafts::list(&owner, &filter, &request, asked.columns.as_deref()));
+        let (page, identities) = futures_util::join!(list, identities);
+        let identities = identities?;
+        let page = page?.filter_map(|draft| Some(Draft::among(draft, &identities)));
+        Ok(DraftConnection::new(page, async move { drafts::count(&owner, &filter).await }))
+    }
+}
+
+#[derive(Default)]
+pub struct DraftMutation;
+
+#[Object]
+impl DraftMutation {
+    /// Starts a draft. It may be as unfinished as the person likes.
+    async fn draft_create(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "Its first content.")] input: DraftCreateInput,
+    ) -> Result<DraftPayload> {
+        let (owner, new) = (owner(ctx)?, drafts::NewDraft::from(input));
+        let id = new.id.clone().unwrap_or_default();
+        DraftPayload::with_stored_on_conflict(&owner, &id, drafts::create(&owner, new).await).await
+    }
+
+    /// Saves a draft. With an older `baseRevision` the change is merged. On CONFLICT, `draft` is the stored one.
+    async fn draft_update(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The draft's id.")] id: ID,
+        #[graphql(desc = "The revision that the change was made to.")] base_revision: i32,
+        #[graphql(desc = "What to change.")] input: DraftUpdateInput,
+    ) -> Result<DraftPayload> {
+        let owner = owner(ctx)?;
+        DraftPayload::with_stored_on_conflict(
+            &owner,
+            &id,
+            drafts::update(&owner, &id, base_revision, input.into()).await,
+        )
+        .await
+    }
+
+    /// Makes an earlier revision the newest. Brings back a deleted draft too.
+    async fn draft_restore(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The draft's id.")] id: ID,
+        #[graphql(desc = "The number of the revision to go back to.")] revision: i32,
+    ) -> Result<DraftPayload> {
+        DraftPayload::new(drafts::restore(&owner(ctx)?, &id, revision).await)
+    }
+
+    /// Takes a file off a draft. Restoring an earlier revision brings it back.
+    async fn draft_remove_attachment(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The draft's id.")] id: ID,
+        #[graphql(desc = "The attachment's id.")] attachment_id: ID,
+    ) -> Result<DraftPayload> {
+        DraftPayload::new(drafts::detach(&owner(ctx)?, &id, &attachment_id).await)
+    }
+
+    /// Queues the draft as it stands at `revision`. Repeating the call never sends a second mail.
+    async fn draft_send(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The draft's id.")] id: ID,
+        #[graphql(
+            desc = "The revision that the person saw. If it is no longer the newest: CONFLICT."
+        )]
+        revision: i32,
+        #[graphql(desc = "Default: now.")] send_at: Option<DateTime>,
+        #[graphql(
+            default,
+            desc = "Holds it for at least this long, by the server's clock, to give time to undo. At most 3600."
+        )]
+        delay_seconds: i32,
+    ) -> Result<DraftPayload> {
+        let owner = owner(ctx)?;
+        DraftPayload::with_stored_on_conflict(
+            &owner,
+            &id,
+            drafts::send(&owner, &id, revision, send_at.map(|time| time.0), delay_seconds).await,
+        )
+        .await
+    }
+
+    /// SCHEDULED, FAILED or UNCONFIRMED back to EDITING. Also SENDING, while every attempt has been turned away.
+    async fn draft_cancel_send(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The draft's id.")] id: ID,
+    ) -> Result<DraftPayload> {
+        DraftPayload::new(drafts::cancel_send(&owner(ctx)?, &id).await)
+    }
+
+    /// Deletes a draft that is not on its way out. It can be restored for 30 days.
+    async fn draft_delete(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The draft's id.")] id: ID,
+    ) -> Result<DeletePayload> {
+        DeletePayload::new(drafts::delete(&owner(ctx)?, &id).await)
+    }
+}

@@ -1,0 +1,104 @@
+use async_graphql::{Context, ID, Object, Result};
+
+mod connecting;
+mod enums;
+mod inputs;
+mod types;
+
+pub use connecting::{ConnectingMutation, ConnectingQuery};
+pub use enums::{IdentityStatus, IdentityType};
+use inputs::{IdentityCreateInput, IdentityUpdateInput};
+pub use types::Identity;
+use types::IdentityPayload;
+
+use super::{Nullable, own, owner};
+use crate::domain::identities::{self, Attempt};
+
+#[derive(Default)]
+pub struct IdentityQuery;
+
+#[Object]
+impl IdentityQuery {
+    /// One of the caller's identities, even a DELETED one.
+    async fn identity(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The identity's id.")] id: ID,
+    ) -> Nullable<Identity> {
+        own(ctx, async |owner| Ok(identities::get(&owner, &id).await?.map(Into::into))).await
+    }
+}
+
+#[derive(Default)]
+pub struct IdentityMutation;
+
+#[Object]
+impl IdentityMutation {
+    /// Adds a REMOTE identity. Refuses an identifier and protocol that the caller already has.
+    async fn identity_create(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The account.")] input: IdentityCreateInput,
+        #[graphql(default, desc = "Saves without signing in to the servers first.")]
+        skip_check: bool,
+    ) -> Result<IdentityPayload> {
+        IdentityPayload::tried(identities::create(&owner(ctx)?, input.into(), skip_check).await)
+    }
+
+    /// As `identityCreate`, but updates the identity that has this identifier and protocol.
+    async fn identity_upsert(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The account. In an update, what is omitted stays.")]
+        input: IdentityCreateInput,
+        #[graphql(default, desc = "Saves without signing in to the servers first.")]
+        skip_check: bool,
+    ) -> Result<IdentityPayload> {
+        IdentityPayload::tried(identities::upsert(&owner(ctx)?, input.into(), skip_check).await)
+    }
+
+    /// Changes an identity. Its servers are tried only if they or their passwords change.
+    async fn identity_update(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The identity's id.")] id: ID,
+        #[graphql(desc = "The revision last seen. If it is no longer the newest: CONFLICT.")]
+        base_revision: Option<i32>,
+        #[graphql(desc = "What to change.")] input: IdentityUpdateInput,
+        #[graphql(default, desc = "Saves without signing in to the servers first.")]
+        skip_check: bool,
+    ) -> Result<IdentityPayload> {
+        IdentityPayload::tried(
+            identities::update(&owner(ctx)?, &id, base_revision, input.into(), skip_check).await,
+        )
+    }
+
+    /// Wipes a REMOTE identity's secrets and marks it DELETED. Its drafts stay.
+    async fn identity_delete(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The identity's id.")] id: ID,
+    ) -> Result<IdentityPayload> {
+        IdentityPayload::new(identities::delete(&owner(ctx)?, &id).await)
+    }
+
+    /// Makes an ACTIVE identity the caller's default.
+    async fn identity_set_default(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The identity's id.")] id: ID,
+    ) -> Result<IdentityPayload> {
+        IdentityPayload::new(identities::set_default(&owner(ctx)?, &id).await)
+    }
+
+    /// Signs in to the identity's servers now and records the outcome, good or bad, in `checks`.
+    async fn identity_check(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The identity's id.")] id: ID,
+    ) -> Result<IdentityPayload> {
+        let result = identities::check(&owner(ctx)?, &id).await;
+        let checks = result.as_ref().map(|identity| identity.checks.0.clone()).unwrap_or_default();
+        IdentityPayload::tried(Attempt { checks, result })
+    }
+}

@@ -1,0 +1,215 @@
+use std::sync::Arc;
+
+use async_graphql::{Context, ID, Object, Result, SimpleObject};
+use entity::identity;
+use serde_json::{Value, json};
+
+use super::enums::{
+    AuthMethod, CheckOutcome, IdentityStatus, IdentityType, Protocol, Security, SentCopy,
+};
+use crate::{
+    api::graphql::schema::{
+        errors::{UserError, missing, settle},
+        history::History,
+        loaders::{UserById, load},
+        scalars::DateTime,
+        users::User,
+    },
+    domain::identities::Attempt,
+    platform::error,
+};
+
+#[derive(Clone)]
+pub struct Identity(pub Arc<identity::Model>);
+
+impl From<identity::Model> for Identity {
+    fn from(identity: identity::Model) -> Self {
+        Self(Arc::new(identity))
+    }
+}
+
+/// An account of a user at a mail provider. Passwords and tokens can be written, never read.
+#[Object]
+impl Identity {
+    /// A UUID.
+    pub async fn id(&self) -> ID {
+        self.0.id.into()
+    }
+
+    /// Whose it is.
+    async fn user(&self, ctx: &Context<'_>) -> Result<User> {
+        load(ctx, UserById(self.0.user_id.clone())).await?.map(User).ok_or_else(|| missing("user"))
+    }
+
+    /// The mail address. Immutable, and unique per user together with `protocol`.
+    async fn identifier(&self) -> &str {
+        &self.0.identifier
+    }
+
+    /// Immutable.
+    async fn protocol(&self) -> Protocol {
+        self.0.protocol.into()
+    }
+
+    /// Who hosts it.
+    #[graphql(name = "type")]
+    async fn kind(&self) -> IdentityType {
+        self.0.kind.into()
+    }
+
+    /// Whether it is in use.
+    async fn status(&self) -> IdentityStatus {
+        self.0.status.into()
+    }
+
+    /// The name that recipients see.
+    async fn display_name(&self) -> Option<&str> {
+        self.0.display_name.as_deref()
+    }
+
+    /// Such as `#0082c9`.
+    async fn color(&self) -> &str {
+        &self.0.color
+    }
+
+    /// For the app to put in new drafts. The server adds it to nothing.
+    async fn signature(&self) -> Option<&str> {
+        self.0.signature.as_deref()
+    }
+
+    /// True for exactly one of a user's identities.
+    async fn is_default(&self) -> bool {
+        self.0.is_default
+    }
+
+    /// An object of strings, for the app's own use.
+    async fn infos(&self) -> Value {
+        json!(self.0.infos)
+    }
+
+    /// The server that holds the mailbox.
+    async fn imap(&self) -> Option<MailServer> {
+        self.0.imap.clone().map(Into::into)
+    }
+
+    /// The server to send through. Null for the local identity, which uses the operator's.
+    async fn smtp(&self) -> Option<MailServer> {
+        self.0.smtp.clone().map(Into::into)
+    }
+
+    /// How it signs in.
+    async fn auth_method(&self) -> AuthMethod {
+        self.0.auth_method.into()
+    }
+
+    /// For OAUTH: the name to pass to `oauthBegin` when it needs a new sign-in.
+    async fn oauth_provider(&self) -> Option<&str> {
+        self.0.oauth_provider.as_deref()
+    }
+
+    /// Whether sent mail is filed over IMAP.
+    async fn sent_copy(&self) -> SentCopy {
+        self.0.sent_copy.into()
+    }
+
+    /// When its servers were last tried, as they are set now.
+    async fn last_check(&self) -> Option<DateTime> {
+        self.0.last_check.map(DateTime)
+    }
+
+    /// The outcome of the last check, one entry a server.
+    async fn checks(&self) -> Vec<ServerCheck> {
+        self.0.checks.0.iter().cloned().map(Into::into).collect()
+    }
+
+    /// Rises by one with each change. A check is not a change.
+    async fn revision(&self) -> i32 {
+        self.0.revision
+    }
+
+    /// Every revision. Of its secrets, only `credentialsVersion` shows there.
+    async fn history(&self) -> History {
+        History::of(&*self.0)
+    }
+
+    /// When it was added.
+    async fn created_at(&self) -> DateTime {
+        DateTime(self.0.created_at)
+    }
+
+    /// The time of the last revision.
+    async fn updated_at(&self) -> DateTime {
+        DateTime(self.0.updated_at)
+    }
+}
+
+/// Where a mail server is and whom to sign in as.
+#[derive(SimpleObject)]
+pub struct MailServer {
+    /// In ASCII.
+    host: String,
+    /// The TCP port.
+    port: u16,
+    /// How the connection is encrypted.
+    security: Security,
+    /// The name to sign in with.
+    username: String,
+}
+
+impl From<identity::Server> for MailServer {
+    fn from(server: identity::Server) -> Self {
+        Self {
+            host: server.host,
+            port: server.port,
+            security: server.security.into(),
+            username: server.username,
+        }
+    }
+}
+
+/// How a sign-in to one server went.
+#[derive(SimpleObject)]
+pub struct ServerCheck {
+    /// Which server.
+    protocol: Protocol,
+    /// The result, for programs.
+    outcome: CheckOutcome,
+    /// What went wrong, in English, often with the server's own words.
+    message: Option<String>,
+}
+
+impl From<identity::ServerCheck> for ServerCheck {
+    fn from(check: identity::ServerCheck) -> Self {
+        Self {
+            protocol: check.protocol.into(),
+            outcome: check.outcome.into(),
+            message: check.message,
+        }
+    }
+}
+
+/// The outcome of a change to an identity.
+#[derive(SimpleObject)]
+pub struct IdentityPayload {
+    /// The identity after the change. Null if it was refused.
+    identity: Option<Identity>,
+    /// Filled whenever servers were tried, also when nothing was saved.
+    checks: Vec<ServerCheck>,
+    /// Empty on success.
+    user_errors: Vec<UserError>,
+}
+
+impl IdentityPayload {
+    pub fn new(result: error::Result<identity::Model>) -> Result<Self> {
+        Self::tried(Attempt { checks: Vec::new(), result })
+    }
+
+    pub fn tried(attempt: Attempt) -> Result<Self> {
+        let (identity, user_errors) = settle(attempt.result)?;
+        Ok(Self {
+            identity: identity.map(Into::into),
+            checks: attempt.checks.into_iter().map(Into::into).collect(),
+            user_errors,
+        })
+    }
+}

@@ -1,0 +1,81 @@
+//! Types and resolvers, one file or folder a subject.
+
+#![expect(clippy::unused_async, reason = "the library wants every resolver to be async")]
+
+use async_graphql::{Context, MergedObject, SDLExportOptions, SchemaBuilder};
+mod changes;
+mod connection;
+mod drafts;
+mod errors;
+mod history;
+mod identities;
+pub(super) mod loaders;
+mod node;
+mod notifications;
+mod scalars;
+mod sequential;
+mod users;
+
+use crate::{
+    domain::auth::{Caller, Owner},
+    platform::error::{Error, Result},
+};
+
+/// Every look-up answers null alike for an id that is unknown, malformed or someone else's.
+#[derive(Default, MergedObject)]
+pub(super) struct Query(
+    users::UserQuery,
+    node::NodeQuery,
+    identities::IdentityQuery,
+    identities::ConnectingQuery,
+    drafts::DraftQuery,
+    history::HistoryQuery,
+    notifications::NotificationQuery,
+    notifications::OutboxQuery,
+);
+
+/// A mistake that the person can fix comes back in the payload's `userErrors`.
+#[derive(Default, MergedObject)]
+pub(super) struct Mutation(
+    users::UserMutation,
+    users::UserAdminMutation,
+    users::SelfServiceMutation,
+    identities::IdentityMutation,
+    identities::ConnectingMutation,
+    drafts::DraftMutation,
+    notifications::NotificationMutation,
+    notifications::OutboxMutation,
+);
+
+pub(super) type Schema = async_graphql::Schema<Query, Mutation, changes::Subscription>;
+
+pub(super) fn builder() -> SchemaBuilder<Query, Mutation, changes::Subscription> {
+    Schema::build(Query::default(), Mutation::default(), changes::Subscription)
+}
+
+pub fn sdl() -> String {
+    builder().finish().sdl_with_options(SDLExportOptions::new().use_space_ident())
+}
+
+fn caller<'a>(ctx: &Context<'a>) -> Result<&'a Caller> {
+    ctx.data_opt().ok_or_else(|| Error::internal(anyhow::anyhow!("a request has no caller")))
+}
+
+fn owner(ctx: &Context<'_>) -> Result<Owner> {
+    caller(ctx)?.owner()
+}
+
+/// The type of a nullable field that can fail. With the `Result` outside, the library would null
+/// the field's parent.
+type Nullable<T> = Option<async_graphql::Result<T>>;
+
+/// Looks up one of the caller's own objects. A service account has none.
+async fn own<T>(
+    ctx: &Context<'_>,
+    find: impl AsyncFnOnce(Owner) -> Result<Option<T>>,
+) -> Nullable<T> {
+    match caller(ctx).and_then(Caller::person) {
+        Ok(person) => find(person?).await.map_err(Into::into).transpose(),
+        Err(error) => Some(Err(error.into())),
+    }
+}

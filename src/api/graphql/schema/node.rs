@@ -1,0 +1,74 @@
+//! Finding any object by its id alone.
+
+use async_graphql::{Context, ID, Interface, Object};
+use entity::change::ObjectType;
+
+use super::{
+    Nullable,
+    drafts::Draft,
+    identities::Identity,
+    loaders::{UserById, load},
+    notifications::Notification,
+    own,
+    users::User,
+};
+use crate::domain::{drafts, identities, notifications};
+
+/// An object that `node` can fetch again.
+#[derive(Interface)]
+#[graphql(field(name = "id", ty = "ID", desc = "Unique among all that the caller can see."))]
+pub enum Node {
+    User(User),
+    Identity(Identity),
+    Draft(Draft),
+    Notification(Notification),
+}
+
+#[derive(Default)]
+pub struct NodeQuery;
+
+#[Object]
+impl NodeQuery {
+    /// The caller, one of their objects, or for an admin any user.
+    async fn node(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The object's id.")] id: ID,
+    ) -> Nullable<Node> {
+        for object_type in
+            [ObjectType::Draft, ObjectType::Identity, ObjectType::Notification, ObjectType::User]
+        {
+            if let Some(found) = find(ctx, object_type, &id).await {
+                return Some(found);
+            }
+        }
+        None
+    }
+}
+
+pub async fn find(ctx: &Context<'_>, object_type: ObjectType, id: &str) -> Nullable<Node> {
+    match object_type {
+        ObjectType::User => load(ctx, UserById(id.to_owned()))
+            .await
+            .map(|user| user.map(|user| User(user).into()))
+            .transpose(),
+        ObjectType::Identity => {
+            own(ctx, async |owner| {
+                Ok(identities::get(&owner, id).await?.map(|one| Node::Identity(one.into())))
+            })
+            .await
+        }
+        ObjectType::Draft => {
+            own(ctx, async |owner| {
+                Ok(drafts::get(&owner, id).await?.map(|one| Node::Draft(one.into())))
+            })
+            .await
+        }
+        ObjectType::Notification => {
+            own(ctx, async |owner| {
+                Ok(notifications::get(&owner, id).await?.map(|one| Node::Notification(one.into())))
+            })
+            .await
+        }
+    }
+}

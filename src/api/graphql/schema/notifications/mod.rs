@@ -1,0 +1,59 @@
+use async_graphql::{Context, ID, Object, Result};
+
+mod outbox;
+mod types;
+
+pub use outbox::{OutboxMutation, OutboxQuery};
+
+use types::NotificationConnection;
+pub use types::{Delivery, Notification, NotificationKind};
+
+use super::{Nullable, own, owner, users::UserPayload};
+use crate::{domain::notifications, platform::paging::PageRequest};
+
+#[derive(Default)]
+pub struct NotificationQuery;
+
+#[Object]
+impl NotificationQuery {
+    /// One notification in the caller's inbox.
+    async fn notification(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The notification's id.")] id: ID,
+    ) -> Nullable<Notification> {
+        own(ctx, async |owner| Ok(notifications::get(&owner, &id).await?.map(Into::into))).await
+    }
+
+    /// The caller's inbox: notifications that are due, newest first.
+    async fn notifications(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "True: only unread ones. False: only read ones.")] unread: Option<bool>,
+        #[graphql(desc = "The size of the page: 20 by default, at most 100.")] first: Option<i32>,
+        #[graphql(desc = "The `endCursor` of the page before.")] after: Option<String>,
+    ) -> Result<NotificationConnection> {
+        let owner = owner(ctx)?;
+        let page = notifications::list(&owner, unread, &PageRequest { first, after }).await?;
+        Ok(NotificationConnection::new(
+            page,
+            async move { notifications::count(&owner, unread).await },
+        ))
+    }
+}
+
+#[derive(Default)]
+pub struct NotificationMutation;
+
+#[Object]
+impl NotificationMutation {
+    /// Marks notifications in the caller's inbox as read.
+    async fn notifications_mark_read(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "Which ones. Without it: all.")] ids: Option<Vec<ID>>,
+    ) -> Result<UserPayload> {
+        let ids: Option<Vec<String>> = ids.map(|ids| ids.into_iter().map(Into::into).collect());
+        UserPayload::new(notifications::mark_read(&owner(ctx)?, ids.as_deref()).await)
+    }
+}

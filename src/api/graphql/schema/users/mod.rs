@@ -1,0 +1,92 @@
+use async_graphql::{Context, ID, InputObject, Object, Result};
+
+mod admin;
+mod self_service;
+mod types;
+
+pub use admin::UserAdminMutation;
+pub use self_service::SelfServiceMutation;
+
+pub use types::{User, UserConnection, UserPayload};
+
+use super::{
+    Nullable, caller,
+    loaders::{UserById, load},
+    notifications::NotificationKind,
+    own, owner,
+};
+use crate::{
+    domain::users::{self, Preferences},
+    platform::paging::PageRequest,
+};
+
+#[derive(Default)]
+pub struct UserQuery;
+
+#[Object]
+impl UserQuery {
+    /// The caller, created on first sight. Null for a service account.
+    async fn me(&self, ctx: &Context<'_>) -> Nullable<User> {
+        own(ctx, async |owner| Ok(Some(User(owner.user().clone())))).await
+    }
+
+    /// For an admin, or the user themself.
+    async fn user(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The user's id.")] id: ID,
+    ) -> Nullable<User> {
+        load(ctx, UserById(id.0)).await.map(|user| user.map(User)).transpose()
+    }
+
+    /// For an admin: the realm roles that can be assigned. Empty without access to the Admin API.
+    async fn roles(&self, ctx: &Context<'_>) -> Result<Vec<String>> {
+        Ok(users::roles(&caller(ctx)?.admin()?).await?)
+    }
+
+    /// For an admin: all users, by username.
+    async fn users(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "Words that must each occur in the username, the e-mail or a name.")]
+        search: Option<String>,
+        #[graphql(desc = "The size of the page: 20 by default, at most 100.")] first: Option<i32>,
+        #[graphql(desc = "The `endCursor` of the page before.")] after: Option<String>,
+    ) -> Result<UserConnection> {
+        let admin = caller(ctx)?.admin()?;
+        let page = users::list(&admin, search.as_deref(), &PageRequest { first, after }).await?;
+        Ok(UserConnection::new(page, async move { users::count(&admin, search.as_deref()).await }))
+    }
+}
+
+#[derive(Default)]
+pub struct UserMutation;
+
+#[Object]
+impl UserMutation {
+    /// Changes the caller's own preferences.
+    async fn preferences_update(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "What to change.")] input: PreferencesInput,
+    ) -> Result<UserPayload> {
+        let muted_kinds =
+            input.muted_kinds.map(|kinds| kinds.into_iter().map(Into::into).collect());
+        UserPayload::new(
+            users::update_preferences(
+                &owner(ctx)?,
+                Preferences { languages: input.languages, muted_kinds },
+            )
+            .await,
+        )
+    }
+}
+
+/// An omitted field stays.
+#[derive(InputObject)]
+struct PreferencesInput {
+    /// BCP 47 tags, preferred first.
+    languages: Option<Vec<String>>,
+    /// Kinds to keep out of e-mail. Security kinds cannot be muted.
+    muted_kinds: Option<Vec<NotificationKind>>,
+}

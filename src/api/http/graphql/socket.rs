@@ -1,0 +1,238 @@
+//! The `graphql-transport-ws` protocol.
+
+use std::time::Duration;
+
+use actix_web::{
+    HttpRequest, HttpResponse,
+    http::{StatusCode, header},
+    web::{Data, Payload},
+};
+use actix_ws::{CloseReason, Message};
+use futures_util::StreamExt;
+use serde::Deserialize;
+use serde_json::{Value, json};
+use tokio::time::{Instant, timeout};
+
+use super::{Body, frames::JoinedFrames, operations::Operations, params};
+use crate::{
+    api::{
+        graphql::engine::Api,
+        http::middleware::request_id,
+        request::{bearer, client_address, failure},
+    },
+    domain::{
+        app::App,
+        sign_in::{self, Peer},
+    },
+    platform::error::Error,
+};
+
+const PROTOCOL: &str = "graphql-transport-ws";
+const INIT_TIME: Duration = Duration::from_secs(10);
+/// A client that has not answered one ping by the time of the next is gone.
+const PING: Duration = Duration::from_secs(30);
+const MAX_OPERATIONS: usize = 20;
+/// An operation's id is repeated in each of its results.
+const ID_BYTES: usize = 256;
+
+#[derive(Deserialize)]
+#[serde(tag = "type", rename_all = "snake_case")]
+enum Incoming {
+    ConnectionInit {
+        #[serde(default)]
+        payload: Value,
+    },
+    Subscribe {
+        id: String,
+        payload: Value,
+    },
+    Complete {
+        id: String,
+    },
+    Ping {},
+    Pong {},
+}
+
+/// The code and reason with which the socket is closed.
+struct Close(u16, String);
+
+impl From<Error> for Close {
+    /// Clients reconnect after each of these, which lets them bring a fresh token.
+    fn from(error: Error) -> Self {
+        error.log();
+        Self(
+            if matches!(error, Error::Unauthenticated(_)) { 4403 } else { 1013 },
+            error.to_string(),
+        )
+    }
+}
+
+struct Socket {
+    app: Data<App>,
+    api: Data<Api>,
+    incoming: JoinedFrames,
+    is_answering: bool,
+    operations: Operations,
+}
+
+pub fn serve(http: &HttpRequest, payload: Payload, app: Data<App>, api: Data<Api>) -> HttpResponse {
+    let upgraded = actix_ws::handle_with_protocols(http, payload, &[PROTOCOL]).ok();
+    let Some((response, session, incoming)) = upgraded
+        .filter(|(response, ..)| response.headers().contains_key(header::SEC_WEBSOCKET_PROTOCOL))
+    else {
+        return failure::plain(
+            StatusCode::BAD_REQUEST,
+            &format!("Open a WebSocket with the subprotocol {PROTOCOL}."),
+        );
+    };
+    let limit = app.settings.limits.request_bytes;
+    let mut socket = Socket {
+        incoming: JoinedFrames::new(incoming, limit),
+        is_answering: true,
+        operations: Operations::new(session, app.settings.limits.slow_reader, request_id(http)),
+        app,
+        api,
+    };
+    let upgrade = (crate::api::request::header_text(http, "authorization"), client_address(http));
+    let talk = async move {
+        let writer = socket.operations.writer.clone();
+        let Err(Close(code, mut reason)) =
+            writer.logged(std::pin::pin!(socket.talk(upgrade))).await;
+        reason.truncate(reason.floor_char_boundary(120));
+        let session = writer.session.clone();
+        drop(socket.operations);
+        let reason = CloseReason { code: code.into(), description: Some(reason) };
+        let _ = Box::pin(timeout(Duration::from_secs(1), session.close(Some(reason)))).await;
+    };
+    actix_web::rt::spawn(talk);
+    response
+}
+
+impl Socket {
+    /// `upgrade` is the `Authorization` header and the client's address. The steps are boxed, so
+    /// that the many sockets which only wait do not each carry room for them.
+    async fn talk(&mut self, upgrade: (String, String)) -> Result<std::convert::Infallible, Close> {
+        let peer = timeout(INIT_TIME, Box::pin(self.initialise(upgrade))).await;
+        let peer = peer.map_err(|_| Close(4408, "Connection initialisation timeout".into()))??;
+        // Side by side, since either may hold a connection that the other waits for.
+        tokio::select! {
+            biased;
+            error = peer.ended() => Err(error.into()),
+            closed = self.listen(&peer) => closed,
+        }
+    }
+
+    async fn listen(&mut self, peer: &Peer) -> Result<std::convert::Infallible, Close> {
+        let mut pings = tokio::time::interval_at(Instant::now() + PING, PING);
+        pings.set_missed_tick_behavior(tokio::time::MissedTickBehavior::Delay);
+        let writer = self.operations.writer.clone();
+        loop {
+            let message = tokio::select! {
+                biased;
+
+                () = self.app.stopping.cancelled() => return Err(Close(1001, "The server is stopping.".into())),
+                () = writer.blocked.notified() => {
+                    return Err(Close(1013, "The client reads too slowly. Resume from the last cursor.".into()));
+                }
+                message = self.incoming.recv() => message,
+                _ = pings.tick() => {
+                    if !std::mem::take(&mut self.is_answering) {
+                        return Err(Close(1001, "No answer to a ping.".into()));
+                    }
+                    Box::pin(writer.write(async |session| session.ping(b"").await)).await;
+                    continue;
+                }
+            };
+            match Box::pin(self.read(message)).await? {
+                Some(Incoming::Subscribe { id, payload }) => {
+                    Box::pin(self.subscribe(peer, id, payload)).await?;
+                }
+                Some(Incoming::Complete { id }) => self.operations.stop(&id),
+                Some(Incoming::ConnectionInit { .. }) => {
+                    return Err(Close(4429, "Too many initialisation requests".into()));
+                }
+                _ => {}
+            }
+        }
+    }
+
+    async fn initialise(&mut self, (header, client): (String, String)) -> Result<Peer, Close> {
+        loop {
+            let message = self.incoming.recv().await;
+            match self.read(message).await? {
+                Some(Incoming::ConnectionInit { payload }) => {
+                    let authorization = authorization_in(&payload).unwrap_or(header);
+                    let caller =
+                        sign_in::authenticate(&self.app, bearer(&authorization)?, &client).await?;
+                    self.operations.writer.send(&json!({ "type": "connection_ack" })).await;
+                    return Ok(caller.into_peer());
+                }
+                Some(Incoming::Subscribe { .. }) => return Err(Close(4401, "Unauthorized".into())),
+                _ => {}
+            }
+        }
+    }
+
+    /// Answers pings of both kinds.
+    async fn read(
+        &mut self,
+        message: Option<Result<Message, actix_ws::ProtocolError>>,
+    ) -> Result<Option<Incoming>, Close> {
+        self.is_answering = true;
+        let writer = &self.operations.writer;
+        match message {
+            Some(Ok(Message::Text(text))) => {
+                let message = crate::platform::validation::json(text.as_bytes())
+                    .ok()
+                    .and_then(|json| serde_json::from_value(json).ok())
+                    .ok_or_else(|| Close(4400, format!("This is not a message of {PROTOCOL}.")))?;
+                if matches!(message, Incoming::Ping {}) {
+                    writer.send(&json!({ "type": "pong" })).await;
+                }
+                Ok(Some(message))
+            }
+            Some(Ok(Message::Ping(bytes))) => {
+                writer.write(async |session| session.pong(&bytes).await).await;
+                Ok(None)
+            }
+            Some(Ok(Message::Pong(_))) => Ok(None),
+            Some(Ok(Message::Close(_))) | None => Err(Close(1000, String::new())),
+            Some(_) => Err(Close(4400, "Send text messages within the size limit.".into())),
+        }
+    }
+
+    async fn subscribe(&mut self, peer: &Peer, id: String, payload: Value) -> Result<(), Close> {
+        if id.len() > ID_BYTES {
+            return Err(Close(4400, format!("An operation's id holds at most {ID_BYTES} bytes.")));
+        }
+        if self.operations.ids().any(|running| running == id) {
+            return Err(Close(4409, format!("Subscriber for {id} already exists")));
+        }
+        let is_full = self.operations.ids().len() >= MAX_OPERATIONS;
+        let prepared = async {
+            if is_full {
+                let refusal = format!("A socket runs at most {MAX_OPERATIONS} operations at once.");
+                return Err(Error::LimitExceeded(refusal).into());
+            }
+            Ok::<_, Body>(self.api.prepare(params::from_value(payload)?, peer.call().await?)?)
+        };
+        match prepared.await {
+            Ok(prepared) => self.operations.start(&id, self.api.stream(prepared).map(Body::from)),
+            Err(refusal) => _ = self.operations.writer.deliver(&id, Some(refusal)).await,
+        }
+        Ok(())
+    }
+}
+
+/// Browsers cannot set headers on a socket, so apps pass theirs here, in one of a few ways.
+fn authorization_in(payload: &Value) -> Option<String> {
+    [payload, &payload["headers"]].into_iter().filter_map(Value::as_object).flatten().find_map(
+        |(name, value)| match name.to_lowercase().as_str() {
+            "authorization" => value.as_str().map(str::to_owned),
+            "token" => value
+                .as_str()
+                .map(|token| format!("Bearer {}", token.trim_start_matches("Bearer "))),
+            _ => None,
+        },
+    )
+}

@@ -1,0 +1,31 @@
+//! `/auth/backchannel-logout`, where Keycloak tells us that a session has ended.
+
+use actix_web::{HttpResponse, web::Data};
+use serde_json::json;
+
+use crate::{
+    api::request::{RequestBody, failure},
+    domain::{app::App, sign_in},
+    platform::error::Error,
+};
+
+pub async fn serve(payload: RequestBody, app: Data<App>) -> HttpResponse {
+    let end = async {
+        let body = payload.bytes(&app).await?;
+        let token = url::form_urlencoded::parse(&body).find(|(name, _)| name == "logout_token");
+        sign_in::log_out(
+            &app,
+            &token.ok_or_else(|| Error::BadInput("Post a form with `logout_token`.".into()))?.1,
+        )
+        .await
+    };
+    let Err(error) = end.await else { return HttpResponse::Ok().finish() };
+    error.log();
+    // The specification wants 400 for a bad token, not 401.
+    let mut response = if matches!(error, Error::Unauthenticated(_)) {
+        HttpResponse::BadRequest()
+    } else {
+        failure::head(&error)
+    };
+    response.json(json!({ "error": "invalid_request", "error_description": error.to_string() }))
+}

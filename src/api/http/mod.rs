@@ -1,0 +1,76 @@
+//! The HTTP server: its routes, and what every request passes through.
+
+use std::net::TcpListener;
+
+use actix_web::{
+    HttpResponse, HttpServer,
+    dev::Server,
+    http::StatusCode,
+    middleware::from_fn,
+    web::{self, Data},
+};
+
+mod cors;
+mod dev_token;
+mod graphiql;
+mod graphql;
+mod health;
+mod logout;
+pub mod metrics;
+mod middleware;
+
+use crate::{
+    api::{
+        graphql::engine::Api,
+        request::{MemoryBudget, failure},
+        rest, rpc,
+    },
+    domain::app::App,
+};
+
+/// How long requests in progress may take to finish once the node is stopping.
+const SHUTDOWN_SECONDS: u64 = 25;
+
+/// The server runs once awaited, and ends after `app.stopping` is cancelled.
+pub fn server(app: &App, listener: TcpListener) -> anyhow::Result<Server> {
+    let api = Data::new(Api::new(&app.settings)?);
+    let uploads = Data::new(rest::UploadBudget::new(app));
+    let bodies = MemoryBudget::for_bodies_of(app.settings.limits.request_bytes);
+    let origins = cors::origins(&app.settings)?;
+    let graphiql = graphiql::Page::new(app)?.map(Data::new);
+    // The kernel then closes a connection whose peer stops reading, or is gone. We cannot: a
+    // response that is stuck is no longer polled. Accepted sockets inherit the option.
+    #[cfg(target_os = "linux")]
+    socket2::SockRef::from(&listener)
+        .set_tcp_user_timeout(Some(app.settings.limits.slow_reader))?;
+    let node = app.clone();
+    let server = HttpServer::new(move || {
+        actix_web::App::new()
+            .app_data(Data::new(node.for_worker()))
+            .app_data(api.clone())
+            .app_data(uploads.clone())
+            .app_data(bodies.clone())
+            .service(web::resource("/graphql").get(graphql::serve).post(graphql::serve))
+            .service(web::resource("/api/rpc").post(rpc::serve))
+            .service(web::resource("/auth/backchannel-logout").post(logout::serve))
+            .service(web::resource("/dev/token").to(dev_token::serve))
+            .service(web::resource("/healthz").to(health::alive))
+            .service(web::resource("/readyz").to(health::ready))
+            .configure(rest::routes)
+            .configure(|routes| graphiql::routes(routes, graphiql.clone()))
+            .default_service(web::to(not_found))
+            .wrap(cors::middleware(origins.clone(), node.dev.is_some()))
+            .wrap(from_fn(middleware::around))
+    });
+    Ok(server
+        .workers(app.settings.workers())
+        .tcp_nodelay(true)
+        .shutdown_signal(app.stopping.clone().cancelled_owned())
+        .shutdown_timeout(SHUTDOWN_SECONDS)
+        .listen(listener)?
+        .run())
+}
+
+async fn not_found() -> HttpResponse {
+    failure::plain(StatusCode::NOT_FOUND, "There is nothing here. The API is at /graphql.")
+}

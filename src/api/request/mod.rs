@@ -1,0 +1,48 @@
+//! What every API needs from an HTTP request: its caller, its body, and a status for each error.
+
+use actix_web::{HttpMessage, HttpRequest};
+
+mod body;
+mod client_address;
+pub mod failure;
+mod memory_budget;
+
+pub use body::RequestBody;
+pub use client_address::client_address;
+pub use memory_budget::{MemoryBudget, Reservation};
+
+use crate::{
+    domain::{app::App, auth::Caller, sign_in},
+    platform::error::{Error, Result},
+};
+
+/// Whose token a request was authenticated with.
+struct Subject(String);
+
+pub async fn authenticate(app: &App, request: &HttpRequest) -> Result<Caller> {
+    let authorization = header_text(request, "authorization");
+    let caller =
+        sign_in::authenticate(app, bearer(&authorization)?, &client_address(request)).await?;
+    if let Some(subject) = caller.subject() {
+        request.extensions_mut().insert(Subject(subject.to_owned()));
+    }
+    Ok(caller)
+}
+
+/// Empty if the header is absent.
+pub fn header_text(request: &HttpRequest, name: &str) -> String {
+    request
+        .headers()
+        .get(name)
+        .map(|value| String::from_utf8_lossy(value.as_bytes()).into_owned())
+        .unwrap_or_default()
+}
+
+/// The token in an `Authorization` value. Apps send an empty value before their user signs in.
+pub fn bearer(authorization: &str) -> Result<Option<&str>> {
+    match authorization.trim().split_once(' ') {
+        Some((scheme, token)) if scheme.eq_ignore_ascii_case("bearer") => Ok(Some(token.trim())),
+        _ if authorization.trim().is_empty() => Ok(None),
+        _ => Err(Error::Unauthenticated("Send the token as `Authorization: Bearer …`.".into())),
+    }
+}

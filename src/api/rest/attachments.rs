@@ -1,0 +1,167 @@
+//! Uploading and downloading files. GraphQL's `uploadUrl` and `url` lead here too.
+
+use std::{pin::pin, time::Duration};
+
+use actix_multipart::{Field, Multipart};
+use actix_web::{
+    HttpRequest, HttpResponse,
+    error::PayloadError,
+    http::header::{
+        self, Charset, ContentDisposition, DispositionParam, DispositionType, ExtendedValue,
+    },
+    web::{Data, Path, Payload},
+};
+use entity::draft::Attachment;
+use futures_util::{StreamExt, TryStreamExt, stream};
+use serde_json::{Value, json};
+use tokio::time::timeout;
+
+use super::{Person, Problem, Reply, created};
+use crate::{
+    api::request::{MemoryBudget, Reservation},
+    domain::{
+        app::App,
+        drafts::{self, UploadLimit},
+    },
+    platform::error::Error,
+};
+
+/// For the multipart framing and any other fields.
+const OVERHEAD_BYTES: usize = 1 << 20;
+const UPLOAD_TIME: Duration = Duration::from_mins(15);
+
+/// The memory that all of a node's uploads may hold together.
+pub struct UploadBudget(MemoryBudget);
+
+impl UploadBudget {
+    pub fn new(app: &App) -> Self {
+        let one_upload = usize::try_from(app.settings.limits.attachment_bytes).unwrap_or_default();
+        Self(MemoryBudget::for_bodies_of(one_upload.max(OVERHEAD_BYTES)))
+    }
+}
+
+pub async fn upload(
+    Person(owner): Person,
+    id: Path<String>,
+    request: HttpRequest,
+    payload: Payload,
+    app: Data<App>,
+    budget: Data<UploadBudget>,
+) -> Reply {
+    let room = drafts::room(&owner, &id).await?;
+    let mut left = usize::try_from(app.settings.limits.attachment_bytes)
+        .unwrap_or_default()
+        .saturating_add(OVERHEAD_BYTES);
+    let patience = app.settings.limits.slow_reader;
+    // Around the whole body, so that a stall in the framing counts as one in the file does.
+    let timely = stream::unfold(payload, move |mut payload| async move {
+        let chunk = timeout(patience, payload.next()).await;
+        Some((chunk.unwrap_or_else(|stall| Some(Err(PayloadError::Io(stall.into()))))?, payload))
+    });
+    let mut held = budget.0.share(owner.id());
+    let bounded = timely.fuse().map(move |chunk| {
+        left = left
+            .checked_sub(chunk.as_ref().map_or(0, bytes::Bytes::len))
+            .ok_or(PayloadError::Overflow)?;
+        chunk
+    });
+    let receive = async {
+        let mut form = pin!(Multipart::new(request.headers(), bounded));
+        let mut file = None;
+        while let Some(mut field) = form.try_next().await.map_err(|error| broken(&error))? {
+            // A part without a name is text, or a file input that was left empty.
+            let name = file_name(&field);
+            if field.name() != Some("attachment") || name.is_empty() {
+                continue;
+            }
+            if file.is_some() {
+                return Err(Problem::invalid("Send one file a request. None was attached."));
+            }
+            let content = read(&mut field, &room, &mut held).await?;
+            let content_type = field.content_type().map(ToString::to_string).unwrap_or_default();
+            file = Some((name, content_type, content));
+        }
+        file.ok_or_else(|| {
+            Problem::invalid(
+                "Send a file, with its file name, as the multipart field `attachment`.",
+            )
+        })
+    };
+    let (name, content_type, content) =
+        timeout(UPLOAD_TIME, receive).await.map_err(|_| too_slow())??;
+    let (draft, file) = drafts::attach(&owner, &id, &name, &content_type, content).await?;
+    let mut reply = shown(&file);
+    reply["revision"] = draft.revision.into();
+    Ok(created(&drafts::attachment_path(draft.id, Some(file.id)), reply))
+}
+
+/// Stops at the first byte that there is no room for.
+async fn read(
+    field: &mut Field,
+    room: &UploadLimit,
+    held: &mut Reservation,
+) -> Result<Vec<u8>, Problem> {
+    let mut content = Vec::new();
+    while let Some(chunk) = field.try_next().await.map_err(|error| broken(&error))? {
+        room.check(content.len() + chunk.len())?;
+        held.grow(chunk.len())?;
+        content.extend_from_slice(&chunk);
+    }
+    Ok(content)
+}
+
+fn file_name(field: &Field) -> String {
+    let disposition = field.content_disposition();
+    let extended = disposition
+        .and_then(ContentDisposition::get_filename_ext)
+        .map(|name| String::from_utf8_lossy(&name.value).into_owned());
+    // Browsers write these three as escapes, and leave any other percent sign as it is.
+    let plain = disposition
+        .and_then(ContentDisposition::get_filename)
+        .map(|name| name.replace("%22", "\"").replace("%0D", "\r").replace("%0A", "\n"));
+    extended.or(plain).unwrap_or_default()
+}
+
+pub async fn download(Person(owner): Person, path: Path<(String, String)>) -> Reply {
+    let (file, content) = drafts::download(&owner, &path.0, &path.1).await?;
+    let ascii = file.file_name.replace(|c: char| !c.is_ascii() || c == '%', "_");
+    let exact = ExtendedValue {
+        charset: Charset::Ext("UTF-8".to_owned()),
+        language_tag: None,
+        value: file.file_name.into_bytes(),
+    };
+    let parameters = vec![DispositionParam::Filename(ascii), DispositionParam::FilenameExt(exact)];
+    Ok(HttpResponse::Ok()
+        .content_type(file.content_type)
+        .insert_header(ContentDisposition { disposition: DispositionType::Attachment, parameters })
+        .insert_header((header::CONTENT_SECURITY_POLICY, "sandbox; default-src 'none'"))
+        .body(content))
+}
+
+pub async fn remove(Person(owner): Person, path: Path<(String, String)>) -> Reply {
+    drafts::detach(&owner, &path.0, &path.1).await?;
+    Ok(HttpResponse::NoContent().finish())
+}
+
+pub fn shown(file: &Attachment) -> Value {
+    json!({ "temp_id": file.id, "file_name": file.file_name, "content_type": file.content_type, "size": file.size, "is_inline": false })
+}
+
+fn broken(error: &actix_multipart::MultipartError) -> Problem {
+    match error {
+        actix_multipart::MultipartError::Payload(PayloadError::Overflow) => {
+            Error::LimitExceeded("The upload is too large.".into()).into()
+        }
+        actix_multipart::MultipartError::Payload(PayloadError::Io(error))
+            if error.kind() == std::io::ErrorKind::TimedOut =>
+        {
+            too_slow()
+        }
+        other => Error::BadInput(format!("The body is not complete multipart/form-data: {other}."))
+            .into(),
+    }
+}
+
+fn too_slow() -> Problem {
+    Error::BadInput("The upload came too slowly.".into()).into()
+}

@@ -1,0 +1,99 @@
+//! `/api/v1` and `/api/v2`: Caliopen's REST API for identities and drafts.
+
+use std::pin::Pin;
+
+use actix_web::{
+    FromRequest, HttpRequest, HttpResponse,
+    dev::Payload,
+    http::header,
+    web::{self, Data, ServiceConfig},
+};
+use serde::de::DeserializeOwned;
+use serde_json::Value;
+
+mod attachments;
+mod identities;
+mod messages;
+mod problem;
+
+pub use attachments::UploadBudget;
+use problem::Problem;
+
+use crate::{
+    api::request::{RequestBody, authenticate},
+    domain::{app::App, auth::Owner},
+    platform::error::Error,
+};
+
+type Reply = Result<HttpResponse, Problem>;
+
+pub fn routes(routes: &mut ServiceConfig) {
+    let remotes = |below: &str| {
+        web::resource([
+            format!("/api/v2/identities/remotes{below}"),
+            format!("/api/v2/remotes{below}"),
+        ])
+    };
+    routes
+        .service(web::resource("/api/v2/openapi.json").get(description))
+        .service(web::resource("/api/v2/identities/locals").get(identities::list_local))
+        .service(web::resource("/api/v2/identities/locals/{id}").get(identities::get_local))
+        .service(remotes("").get(identities::list_remote).post(identities::create))
+        .service(
+            remotes("/{id}")
+                .get(identities::get_remote)
+                .patch(identities::patch)
+                .delete(identities::delete),
+        )
+        .service(web::resource("/api/v1/messages").post(messages::create))
+        .service(
+            web::resource("/api/v1/messages/{id}").patch(messages::patch).delete(messages::delete),
+        )
+        .service(web::resource("/api/v2/messages").get(messages::list))
+        .service(web::resource("/api/v2/messages/{id}").get(messages::get))
+        .service(web::resource("/api/v2/messages/{id}/actions").post(messages::act))
+        .service(web::resource("/api/v2/messages/{id}/attachments").post(attachments::upload))
+        .service(
+            web::resource("/api/v2/messages/{id}/attachments/{attachment}")
+                .get(attachments::download)
+                .delete(attachments::remove),
+        );
+}
+
+async fn description() -> HttpResponse {
+    HttpResponse::Ok().content_type(mime::APPLICATION_JSON).body(include_str!("openapi.json"))
+}
+
+/// The person whose bearer token the request carries.
+struct Person(Owner);
+
+impl FromRequest for Person {
+    type Error = Problem;
+    type Future = Pin<Box<dyn Future<Output = Result<Self, Problem>>>>;
+
+    fn from_request(request: &HttpRequest, _: &mut Payload) -> Self::Future {
+        let request = request.clone();
+        Box::pin(async move {
+            let app = request
+                .app_data::<Data<App>>()
+                .ok_or_else(|| Error::internal(anyhow::anyhow!("a route has no app")))?;
+            Ok(Self(authenticate(app, &request).await?.owner()?))
+        })
+    }
+}
+
+/// Unknown fields are skipped: the client sends back whole objects, server-made fields and all.
+async fn json_body<T: DeserializeOwned>(app: &App, payload: RequestBody) -> Result<T, Problem> {
+    let json = payload.json(app).await?;
+    if !json.is_object() {
+        return Err(Problem::invalid("The body must be a JSON object."));
+    }
+    serde_path_to_error::deserialize(json)
+        .map_err(|error| Problem::invalid(&format!("`{}`: {}.", error.path(), error.inner())))
+}
+
+/// The client takes 200 for a creation, and reads the place from the body.
+fn created(location: &str, mut body: Value) -> HttpResponse {
+    body["location"] = location.into();
+    HttpResponse::Ok().insert_header((header::LOCATION, location)).json(body)
+}

@@ -1,0 +1,79 @@
+//! Failures in Caliopen's envelope: `{"errors": [{"code", "message"}]}`.
+
+use actix_web::{HttpResponse, ResponseError, http::StatusCode};
+use serde_json::{Value, json};
+
+use crate::{
+    api::request::failure,
+    platform::error::{Code, Error, UserError},
+};
+
+/// The code by which Caliopen's client knows an identity that exists already.
+const DUPLICATE: u16 = 6;
+
+#[derive(Debug, thiserror::Error)]
+#[error("{error}")]
+pub struct Problem {
+    error: Error,
+    status: StatusCode,
+}
+
+impl Problem {
+    pub fn invalid(message: &str) -> Self {
+        Code::Invalid.because(message).into()
+    }
+
+    pub fn not_found() -> Self {
+        Code::NotFound.at("id", "You have no such object.").into()
+    }
+
+    /// For routes on which the client knows only 422 for what the person can fix.
+    pub fn unprocessable(error: Error) -> Self {
+        let problem = Self::from(error);
+        let is_refusal =
+            matches!(problem.error, Error::Refused(_)) && problem.status != StatusCode::NOT_FOUND;
+        Self {
+            status: if is_refusal { StatusCode::UNPROCESSABLE_ENTITY } else { problem.status },
+            ..problem
+        }
+    }
+}
+
+impl From<Error> for Problem {
+    fn from(error: Error) -> Self {
+        error.log();
+        let refusal = if let Error::Refused(errors) = &error { errors.first() } else { None };
+        let status = match refusal.map(|refusal| (refusal.code, refusal.field.as_deref())) {
+            Some((Code::NotFound, Some("id" | "attachmentId"))) => StatusCode::NOT_FOUND,
+            Some((Code::Conflict, _)) => StatusCode::CONFLICT,
+            Some((Code::TooLarge, Some("attachment"))) => StatusCode::PAYLOAD_TOO_LARGE,
+            _ => failure::status(&error),
+        };
+        Self { error, status }
+    }
+}
+
+impl From<UserError> for Problem {
+    fn from(error: UserError) -> Self {
+        Error::from(error).into()
+    }
+}
+
+impl ResponseError for Problem {
+    fn status_code(&self) -> StatusCode {
+        self.status
+    }
+
+    fn error_response(&self) -> HttpResponse {
+        let code = self.status.as_u16();
+        let entry = |error: &UserError| {
+            let field = error.field.as_deref().map(|field| field.trim_start_matches("input."));
+            json!({ "code": if error.code == Code::Duplicate { DUPLICATE } else { code }, "message": error.message, "field": field })
+        };
+        let errors: Vec<Value> = match &self.error {
+            Error::Refused(errors) => errors.iter().map(entry).collect(),
+            other => vec![json!({ "code": code, "message": other.to_string() })],
+        };
+        failure::head(&self.error).status(self.status).json(json!({ "errors": errors }))
+    }
+}

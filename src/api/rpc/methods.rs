@@ -1,0 +1,134 @@
+//! `<type>.<action>`. An object, or a revision, that is not there is the result `false`.
+
+use entity::change::ObjectType;
+use serde_json::{Value, json};
+
+use super::{envelope::Fault, params, xml};
+use crate::{
+    clients::mail::xml_document,
+    domain::{
+        auth::Owner,
+        drafts,
+        history::{self, Key, Revision, Snapshot},
+    },
+    platform::{clock, error::Result},
+};
+
+enum Action {
+    Created,
+    LastModified,
+    Changelog,
+    Get(Option<i32>),
+    RawData(Option<i32>),
+    Diff(i32, i32),
+}
+
+pub async fn call(owner: &Owner, method: &str, params: &Value) -> Result<Value, Fault> {
+    let (kind, action) = method.split_once('.').ok_or_else(Fault::method_not_found)?;
+    let object_type = match kind {
+        "draft" | "mail" => ObjectType::Draft,
+        "identity" => ObjectType::Identity,
+        "user" => ObjectType::User,
+        _ => return Err(Fault::method_not_found()),
+    };
+    let action = match action {
+        "created" => Action::Created,
+        "lastmodified" => Action::LastModified,
+        "changelog" => Action::Changelog,
+        "get" => Action::Get(params::revision(params)?),
+        "rawdata" => Action::RawData(params::revision(params)?),
+        "diff" => params::revision_pair(params).map(|(old, new)| Action::Diff(old, new))?,
+        _ => return Err(Fault::method_not_found()),
+    };
+    let uid = params::uid(params)?;
+
+    let Some(newest) =
+        history::find(owner, uid).await?.filter(|key| key.object_type == object_type)
+    else {
+        return Ok(false.into());
+    };
+    let mut result = run(&Object { owner, newest }, action).await?.unwrap_or(false.into());
+    if let Value::Object(fields) = &mut result {
+        // As the client spelled it, since it compares the two.
+        fields.insert("uid".to_owned(), uid.into());
+    }
+    Ok(result)
+}
+
+async fn run(object: &Object<'_>, action: Action) -> Result<Option<Value>> {
+    let newest = object.newest.number;
+    Ok(match action {
+        Action::Created => object.revisions(1..=1).await?.first().map(described),
+        Action::LastModified => object.revisions(newest..=newest).await?.first().map(described),
+        Action::Changelog => Some(
+            json!({ "changes": object.revisions(1..=newest).await?.iter().map(described).collect::<Vec<_>>() }),
+        ),
+        Action::Get(number) => {
+            let number = number.unwrap_or(newest);
+            object
+                .snapshot(number)
+                .await?
+                .map(|snapshot| json!({ "rev": number, "xml": object.xml(&snapshot) }))
+        }
+        Action::RawData(number) => object
+            .mime(number.unwrap_or(newest))
+            .await?
+            .map(|bytes| String::from_utf8_lossy(&bytes).into()),
+        Action::Diff(old, new) => {
+            let both = object.snapshot(old).await?.zip(object.snapshot(new).await?);
+            both.map(
+                |(before, after)| json!({ "rev": new, "changes": history::diff(&before, &after) }),
+            )
+        }
+    })
+}
+
+fn described(revision: &Revision) -> Value {
+    json!({
+        "rev": revision.number,
+        "op": revision.operation,
+        "date": clock::format(revision.created_at),
+        "user": revision.author,
+        "mailbox": revision.mailbox,
+    })
+}
+
+struct Object<'a> {
+    owner: &'a Owner,
+    newest: Key,
+}
+
+impl Object<'_> {
+    async fn revisions(&self, numbers: std::ops::RangeInclusive<i32>) -> Result<Vec<Revision>> {
+        let keys: Vec<Key> = numbers.filter_map(|number| self.newest.earlier(number)).collect();
+        history::revisions(&self.owner.viewer(), &keys).await
+    }
+
+    async fn snapshot(&self, number: i32) -> Result<Option<Snapshot>> {
+        Ok(history::snapshots(&self.owner.viewer(), self.newest.earlier(number).as_slice())
+            .await?
+            .into_values()
+            .next())
+    }
+
+    fn xml(&self, snapshot: &Snapshot) -> String {
+        xml::document(&self.newest.object_type.name().to_lowercase(), snapshot)
+    }
+
+    /// A draft is the mail that it would be. Anything else is its XML in a MIME wrapper.
+    async fn mime(&self, number: i32) -> Result<Option<Vec<u8>>> {
+        let Some(revision) = self.revisions(number..=number).await?.pop() else { return Ok(None) };
+        if self.newest.object_type == ObjectType::Draft {
+            return drafts::revision_as_mail(
+                self.owner,
+                &self.newest.object_id,
+                number,
+                revision.created_at,
+            )
+            .await;
+        }
+        Ok(self.snapshot(number).await?.map(|snapshot| {
+            xml_document(&self.newest.object_id, revision.created_at, &self.xml(&snapshot))
+        }))
+    }
+}

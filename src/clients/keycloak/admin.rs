@@ -1,0 +1,242 @@
+//! Keycloak's Admin API: users, their roles and their sessions.
+
+use anyhow::{Context, anyhow};
+use percent_encoding::utf8_percent_encode;
+use reqwest::{Method, RequestBuilder, Response, StatusCode, header};
+use secrecy::{ExposeSecret, SecretString};
+use serde::{Deserialize, Serialize, de::DeserializeOwned};
+use serde_json::{Value, json};
+
+use super::{ServiceAccount, refusal, service_account::unreachable};
+use crate::platform::{
+    error::{Code, Error, Result},
+    settings,
+};
+
+/// Roles of the client `realm-management`.
+const RIGHTS: [&str; 4] = ["manage-users", "view-users", "view-events", "view-realm"];
+
+pub struct AdminApi {
+    account: ServiceAccount,
+    base: String,
+}
+
+/// A user as Keycloak has them.
+#[derive(Clone, Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Account {
+    pub id: String,
+    pub username: String,
+    pub email: Option<String>,
+    #[serde(default)]
+    pub email_verified: bool,
+    pub first_name: Option<String>,
+    pub last_name: Option<String>,
+    #[serde(default)]
+    pub enabled: bool,
+    pub created_timestamp: Option<i64>,
+    #[serde(default)]
+    pub attributes: Value,
+}
+
+/// What to set. It never has `attributes`: with them, Keycloak erases the fields that are left out.
+#[derive(Default, PartialEq, Serialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Fields {
+    pub username: Option<String>,
+    pub email: Option<String>,
+    pub email_verified: Option<bool>,
+    pub first_name: Option<String>,
+    pub last_name: Option<String>,
+    pub enabled: Option<bool>,
+}
+
+#[derive(Clone, Deserialize, Serialize)]
+pub struct Role {
+    id: String,
+    pub name: String,
+}
+
+impl AdminApi {
+    /// None where no client is set up.
+    pub fn new(settings: &settings::Keycloak) -> anyhow::Result<Option<Self>> {
+        let Some(account) = ServiceAccount::new(settings)? else { return Ok(None) };
+        let (server, realm) = account
+            .realm
+            .base
+            .rsplit_once("/realms/")
+            .context("`keycloak.issuer` must end in /realms/<name>")?;
+        Ok(Some(Self { base: format!("{server}/admin/realms/{realm}"), account }))
+    }
+
+    /// The id of our service account, by which our own calls are known in the events.
+    pub async fn own_id(&self) -> Result<String> {
+        self.own_claims().await?["sub"].as_str().map(str::to_owned).ok_or_else(|| {
+            Error::internal(anyhow!("our token has no `sub`; give the client the `basic` scope"))
+        })
+    }
+
+    /// Which of the roles that we need our own token lacks.
+    pub async fn missing_rights(&self) -> Result<Vec<&'static str>> {
+        let claims = self.own_claims().await?;
+        let held = claims["resource_access"]["realm-management"]["roles"].as_array();
+        Ok(RIGHTS
+            .into_iter()
+            .filter(|right| !held.is_some_and(|held| held.iter().any(|role| role == right)))
+            .collect())
+    }
+
+    /// Whether the realm stores user events, and admin events.
+    pub async fn stores_events(&self) -> Result<(bool, bool)> {
+        let config: Value = self.get("/events/config", &[]).await?;
+        Ok((config["eventsEnabled"] == true, config["adminEventsEnabled"] == true))
+    }
+
+    async fn own_claims(&self) -> Result<Value> {
+        jsonwebtoken::dangerous::insecure_decode_claims(self.account.token().await?.expose_secret())
+            .map_err(Error::internal)
+    }
+
+    /// None only if Keycloak itself says that there is no such user. A proxy's 404 is an outage.
+    pub async fn user(&self, id: &str) -> Result<Option<Account>> {
+        match self.get(&user_path(id, ""), &[]).await {
+            Err(error) if refusal::is_no_such_user(&error) => Ok(None),
+            other => other.map(Some),
+        }
+    }
+
+    /// In the order of their names. Any filter would bring service accounts into the list.
+    pub async fn users(&self, first: usize, max: usize) -> Result<Vec<Account>> {
+        self.get("/users", &[("first", &first.to_string()), ("max", &max.to_string())]).await
+    }
+
+    pub async fn user_count(&self) -> Result<u64> {
+        self.get("/users/count", &[]).await
+    }
+
+    /// `field` is `email` or `username`.
+    pub async fn users_with(&self, field: &str, value: &str) -> Result<Vec<Account>> {
+        self.get("/users", &[(field, value), ("exact", "true"), ("max", "5")]).await
+    }
+
+    /// Returns the new user's id.
+    pub async fn create(&self, fields: &Fields, password: Option<&SecretString>) -> Result<String> {
+        let mut body = fields.to_json();
+        body["credentials"] = password.map(credential).into_iter().collect();
+        let response = self.call(self.request(Method::POST, "/users").json(&body)).await?;
+        let location = response
+            .headers()
+            .get(header::LOCATION)
+            .and_then(|location| location.to_str().ok()?.rsplit_once('/'));
+        let id = location.map(|(_, id)| {
+            percent_encoding::percent_decode_str(id).decode_utf8_lossy().into_owned()
+        });
+        id.ok_or_else(|| Error::internal(anyhow!("Keycloak made a user and did not say where")))
+    }
+
+    pub async fn update(&self, id: &str, fields: &Fields) -> Result<()> {
+        self.call(self.request(Method::PUT, &user_path(id, "")).json(&fields.to_json()))
+            .await
+            .map(drop)
+    }
+
+    /// Safe to repeat.
+    pub async fn delete(&self, id: &str) -> Result<()> {
+        match self.call(self.request(Method::DELETE, &user_path(id, ""))).await {
+            Err(error) if !refusal::is_no_such_user(&error) => Err(error),
+            _ => Ok(()),
+        }
+    }
+
+    pub async fn set_password(&self, id: &str, password: &SecretString) -> Result<()> {
+        self.call(
+            self.request(Method::PUT, &user_path(id, "/reset-password"))
+                .json(&credential(password)),
+        )
+        .await
+        .map(drop)
+    }
+
+    /// Ends all of the user's sessions, and returns their ids.
+    pub async fn log_out(&self, id: &str) -> Result<Vec<String>> {
+        let sessions: Vec<Value> = self.get(&user_path(id, "/sessions"), &[]).await?;
+        self.call(self.request(Method::POST, &user_path(id, "/logout"))).await?;
+        Ok(sessions
+            .iter()
+            .filter_map(|session| session["id"].as_str().map(str::to_owned))
+            .collect())
+    }
+
+    pub async fn roles(&self) -> Result<Vec<Role>> {
+        self.get("/roles", &[]).await
+    }
+
+    /// With those that come through groups and other roles, as a token lists them.
+    pub async fn roles_of(&self, id: &str) -> Result<Vec<String>> {
+        let roles: Vec<Role> =
+            self.get(&user_path(id, "/role-mappings/realm/composite"), &[]).await?;
+        Ok(roles.into_iter().map(|role| role.name).collect())
+    }
+
+    pub async fn change_roles(&self, id: &str, grant: &[Role], revoke: &[Role]) -> Result<()> {
+        // A DELETE that names no role can remove them all.
+        for (method, roles) in [(Method::POST, grant), (Method::DELETE, revoke)]
+            .into_iter()
+            .filter(|(_, roles)| !roles.is_empty())
+        {
+            self.call(self.request(method, &user_path(id, "/role-mappings/realm")).json(roles))
+                .await?;
+        }
+        Ok(())
+    }
+
+    pub(super) async fn get<T: DeserializeOwned>(
+        &self,
+        path: &str,
+        query: &[(&str, &str)],
+    ) -> Result<T> {
+        self.call(self.request(Method::GET, path).query(query))
+            .await?
+            .json()
+            .await
+            .map_err(unreachable)
+    }
+
+    fn request(&self, method: Method, path: &str) -> RequestBuilder {
+        self.account.http().request(method, format!("{}{path}", self.base))
+    }
+
+    async fn call(&self, request: RequestBuilder) -> Result<Response> {
+        let response = self.account.send(request).await?;
+        match response.status() {
+            status if status.is_success() => Ok(response),
+            StatusCode::FORBIDDEN => Err(Code::NotConfigured
+                .because(format!(
+                    "Postern's service account lacks rights in Keycloak. It needs {}.",
+                    RIGHTS.join(", ")
+                ))
+                .into()),
+            status => Err(refusal::read(status, &response.json().await.unwrap_or_default())),
+        }
+    }
+}
+
+impl Fields {
+    fn to_json(&self) -> Value {
+        let mut json = json!(self);
+        if let Some(fields) = json.as_object_mut() {
+            fields.retain(|_, value| !value.is_null());
+        }
+        json
+    }
+}
+
+/// An id that is only dots would be read as a step up the path, so it is made one that names nobody.
+fn user_path(id: &str, below: &str) -> String {
+    let id = if id.trim_matches('.').is_empty() { "-" } else { id };
+    format!("/users/{}{below}", utf8_percent_encode(id, super::PATH_SEGMENT))
+}
+
+fn credential(password: &SecretString) -> Value {
+    json!({ "type": "password", "value": password.expose_secret(), "temporary": false })
+}

@@ -1,0 +1,104 @@
+//! Keycloak's user and admin events, reduced to what they mean for us.
+
+use percent_encoding::percent_decode_str;
+use serde_json::Value;
+
+use super::AdminApi;
+use crate::platform::error::Result;
+
+const PAGE: usize = 500;
+
+/// A password change also emits `UPDATE_PASSWORD`, which would tell of it twice.
+const USER_EVENTS: [&str; 8] = [
+    "UPDATE_PROFILE",
+    "UPDATE_EMAIL",
+    "VERIFY_EMAIL",
+    "DELETE_ACCOUNT",
+    "UPDATE_CREDENTIAL",
+    "REMOVE_CREDENTIAL",
+    "SEND_RESET_PASSWORD",
+    "LOGOUT",
+];
+
+pub struct Event {
+    pub id: String,
+    /// In milliseconds, by Keycloak's clock.
+    pub time: i64,
+    /// The user and what happened to them. None for the rest, and for our own calls.
+    pub about: Option<(String, EventKind)>,
+}
+
+pub enum EventKind {
+    /// Events do not say how, so the user must be read again.
+    Changed,
+    CredentialChanged,
+    ResetRequested,
+    /// One session, or without an id all of them.
+    LoggedOut(Option<String>),
+}
+
+impl AdminApi {
+    /// Of both kinds, oldest first. They have ids from Keycloak 26.2 on.
+    pub async fn events_since(&self, time: i64) -> Result<Vec<Event>> {
+        let own_id = self.own_id().await?;
+        let event = |json: &Value, about| {
+            Some(Event { id: json["id"].as_str()?.to_owned(), time: json["time"].as_i64()?, about })
+        };
+        let of_users = self.all("/events", time, &USER_EVENTS.map(|kind| ("type", kind))).await?;
+        let mut events: Vec<Event> =
+            of_users.iter().filter_map(|json| event(json, by_user(json))).collect();
+        for json in self.all("/admin-events", time, &[]).await? {
+            events.extend(event(
+                &json,
+                by_admin(&json).filter(|_| json["authDetails"]["userId"] != *own_id),
+            ));
+        }
+        events.sort_by_key(|event| event.time);
+        Ok(events)
+    }
+
+    async fn all(&self, path: &str, since: i64, filter: &[(&str, &str)]) -> Result<Vec<Value>> {
+        let mut all = Vec::new();
+        loop {
+            let (since, first, max) = (since.to_string(), all.len().to_string(), PAGE.to_string());
+            let window = [
+                ("dateFrom", since.as_str()),
+                ("direction", "asc"),
+                ("first", &first),
+                ("max", &max),
+            ];
+            let page: Vec<Value> = self.get(path, &[&window, filter].concat()).await?;
+            let is_last = page.len() < PAGE;
+            all.extend(page);
+            if is_last {
+                return Ok(all);
+            }
+        }
+    }
+}
+
+fn by_user(event: &Value) -> Option<(String, EventKind)> {
+    let happening = match event["type"].as_str()? {
+        "UPDATE_CREDENTIAL" | "REMOVE_CREDENTIAL" => EventKind::CredentialChanged,
+        "SEND_RESET_PASSWORD" => EventKind::ResetRequested,
+        "LOGOUT" => EventKind::LoggedOut(Some(event["sessionId"].as_str()?.to_owned())),
+        _ => EventKind::Changed,
+    };
+    Some((event["userId"].as_str()?.to_owned(), happening))
+}
+
+/// Goes by the path, as the type of an imported user's event is REALM.
+fn by_admin(event: &Value) -> Option<(String, EventKind)> {
+    let mut path = event["resourcePath"].as_str()?.strip_prefix("users/")?.split('/');
+    // `users/profile` is the realm's configuration, not a user.
+    let id = percent_decode_str(path.next().filter(|id| *id != "profile")?)
+        .decode_utf8_lossy()
+        .into_owned();
+    Some(match path.next() {
+        Some("reset-password" | "credentials" | "disable-credential-types") => {
+            (id, EventKind::CredentialChanged)
+        }
+        Some("logout") => (id, EventKind::LoggedOut(None)),
+        _ => (id, EventKind::Changed),
+    })
+}

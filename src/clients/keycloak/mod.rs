@@ -1,0 +1,50 @@
+//! The client of Keycloak.
+
+use anyhow::Context;
+
+mod admin;
+mod events;
+mod keys;
+mod refusal;
+mod service_account;
+
+pub use admin::{Account, AdminApi, Fields, Role};
+pub use events::{Event, EventKind};
+pub use keys::{KeyCache, KeySet};
+pub use refusal::is_no_such_user;
+pub use service_account::ServiceAccount;
+
+use crate::platform::{
+    settings::{self, without_slash},
+    tls,
+};
+
+/// Keycloak refuses a path in which more is escaped than has to be.
+const PATH_SEGMENT: &percent_encoding::AsciiSet =
+    &percent_encoding::NON_ALPHANUMERIC.remove(b'-').remove(b'.').remove(b'_').remove(b'~');
+
+/// One realm, and the way to it.
+#[derive(Clone)]
+pub struct Realm {
+    /// What tokens name as `iss`.
+    pub issuer: String,
+    /// Where we reach it, which may differ from where browsers do.
+    base: String,
+    http: reqwest::Client,
+}
+
+impl Realm {
+    pub fn new(settings: &settings::Keycloak) -> anyhow::Result<Self> {
+        let issuer = settings.issuer.as_ref().context(
+            "`keycloak.issuer` is not set. Give your realm's address, such as https://id.example.org/realms/acme, \
+             in the settings file or in POSTERN_KEYCLOAK__ISSUER. To try Postern without Keycloak, run `postern dev`.",
+        )?;
+        Ok(Self {
+            issuer: without_slash(issuer).to_owned(),
+            base: without_slash(settings.internal_url.as_ref().unwrap_or(issuer)).to_owned(),
+            http: tls::http_client(
+                tls::client_config(settings.ca_file.as_deref()).context("`keycloak.ca_file`")?,
+            )?,
+        })
+    }
+}

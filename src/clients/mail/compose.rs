@@ -1,0 +1,185 @@
+//! Writing a mail as MIME. Users' text can add no header and no recipient.
+
+use std::borrow::Cow;
+
+use base64::{Engine, prelude::BASE64_STANDARD};
+use mail_builder::{
+    MessageBuilder,
+    headers::{content_type::ContentType, message_id::MessageId, raw::Raw},
+    mime::MimePart,
+};
+
+use super::{address::Mailbox, headers};
+use crate::platform::clock::Time;
+
+/// Message ids are without angle brackets.
+pub struct Message<'a> {
+    pub from: Mailbox,
+    pub to: Vec<Mailbox>,
+    pub cc: Vec<Mailbox>,
+    pub bcc: Vec<Mailbox>,
+    pub reply_to: Vec<Mailbox>,
+    pub subject: &'a str,
+    pub date: Time,
+    pub id: &'a str,
+    pub in_reply_to: Option<&'a str>,
+    pub references: &'a [String],
+    pub extra_headers: Vec<(&'static str, &'static str)>,
+    pub text: Cow<'a, str>,
+    /// With it, `text` is the alternative.
+    pub html: Option<&'a str>,
+    pub files: Vec<File<'a>>,
+}
+
+pub struct File<'a> {
+    pub name: &'a str,
+    pub content_type: &'a str,
+    pub content: &'a [u8],
+}
+
+impl<'a> Message<'a> {
+    pub fn new(from: Mailbox, subject: &'a str, date: Time, id: &'a str) -> Self {
+        Self {
+            from,
+            to: Vec::new(),
+            cc: Vec::new(),
+            bcc: Vec::new(),
+            reply_to: Vec::new(),
+            subject,
+            date,
+            id,
+            in_reply_to: None,
+            references: &[],
+            extra_headers: Vec::new(),
+            text: Cow::Borrowed(""),
+            html: None,
+            files: Vec::new(),
+        }
+    }
+
+    pub fn to_bytes(&self) -> Vec<u8> {
+        let mut builder = MessageBuilder::new()
+            .header("From", headers::mailboxes(std::slice::from_ref(&self.from)))
+            .header("Subject", headers::text(self.subject))
+            .date(self.date.timestamp())
+            .message_id(self.id)
+            .body(self.body());
+        for (name, people) in
+            [("To", &self.to), ("Cc", &self.cc), ("Bcc", &self.bcc), ("Reply-To", &self.reply_to)]
+        {
+            if !people.is_empty() {
+                builder = builder.header(name, headers::mailboxes(people));
+            }
+        }
+        if let Some(id) = self.in_reply_to {
+            builder = builder.in_reply_to(id);
+        }
+        if !self.references.is_empty() {
+            builder = builder.references(MessageId::new_list(self.references.iter()));
+        }
+        for (name, value) in &self.extra_headers {
+            builder = builder.header(*name, Raw::new(*value));
+        }
+        let mut bytes = Vec::new();
+        builder.serialize(&mut bytes);
+        bytes
+    }
+
+    fn body(&self) -> MimePart<'_> {
+        let mut body = text_part("text/plain", &self.text);
+        if let Some(html) = self.html {
+            body = MimePart::new("multipart/alternative", vec![body, text_part("text/html", html)]);
+        }
+        if self.files.is_empty() {
+            return body;
+        }
+        MimePart::new(
+            "multipart/mixed",
+            std::iter::once(body).chain(self.files.iter().map(file_part)).collect::<Vec<_>>(),
+        )
+    }
+}
+
+/// Always quoted-printable, which keeps lines short and lets the text end without a line break.
+fn text_part(content_type: &'static str, text: &str) -> MimePart<'static> {
+    let mut encoded = quoted_printable::encode(text.replace("\r\n", "\n").replace('\n', "\r\n"));
+    if !encoded.ends_with(b"\r\n") {
+        // SMTP ends a mail with a line break. This makes that one a soft one.
+        encoded.extend_from_slice(b"=\r\n");
+    }
+    MimePart::new(ContentType::new(content_type).attribute("charset", "utf-8"), encoded)
+        .transfer_encoding("quoted-printable")
+}
+
+/// Always base64, so that the bytes arrive as they are. Containers may not be encoded so, and
+/// therefore go as plain files.
+fn file_part<'a>(file: &File<'a>) -> MimePart<'a> {
+    let is_container =
+        ["multipart/", "message/"].iter().any(|kind| file.content_type.starts_with(kind));
+    let content_type = if is_container { "application/octet-stream" } else { file.content_type };
+    let lines: Vec<String> =
+        file.content.chunks(57).map(|chunk| BASE64_STANDARD.encode(chunk)).collect();
+    let part = MimePart::raw(lines.join("\r\n").into_bytes())
+        .header("Content-Type", Raw::new(content_type));
+    part.header("Content-Disposition", headers::attachment(file.name)).transfer_encoding("base64")
+}
+
+/// A document wrapped as a message, the way Kolab keeps objects that are not mail.
+pub fn xml_document(subject: &str, date: Time, xml: &str) -> Vec<u8> {
+    let builder =
+        MessageBuilder::new().header("Subject", headers::text(subject)).date(date.timestamp());
+    let mut bytes = Vec::new();
+    builder.body(text_part("text/xml", xml)).serialize(&mut bytes);
+    bytes
+}
+
+#[cfg(test)]
+mod tests {
+    use mail_parser::{MessageParser, MimeHeaders};
+    use proptest::{collection::vec, prelude::*, test_runner::RngSeed};
+
+    use super::{headers::one_line, *};
+
+    /// Pieces that have each broken some mail library.
+    fn awkward(pieces: usize) -> impl Strategy<Value = String> {
+        let piece = prop_oneof![
+            6 => "[a-c]{1,6}",
+            4 => "[ \"\\\\,;:<>()@=?_.%'*é🎉\t]",
+            1 => prop::sample::select(&["\r\n", "\n", "\r", "\nBcc: x@example.org", "\n.\n", "=?utf-8?q?x?=", "  ", "From "][..]).prop_map(str::to_owned),
+            1 => (60..300usize).prop_map(|length| "x".repeat(length)),
+        ];
+        vec(piece, 0..pieces).prop_map(|pieces| pieces.concat())
+    }
+
+    proptest! {
+        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), cases: 1500, ..ProptestConfig::default() })]
+
+        #[test]
+        fn whatever_is_written_is_read_back(
+            subject in awkward(20), label in awkward(10), body in awkward(60), name in awkward(10), content in vec(any::<u8>(), 0..200), is_html: bool,
+        ) {
+            let mailbox = Mailbox { name: Some(label.clone()), ..Mailbox::parse("ann@example.org").unwrap() };
+            let name = format!("f{}.txt", one_line(&name));
+            let message = Message {
+                to: vec![mailbox.clone()],
+                text: body.as_str().into(),
+                html: is_html.then_some(&body),
+                files: vec![File { name: &name, content_type: "application/pdf", content: &content }],
+                ..Message::new(mailbox, &subject, Time::UNIX_EPOCH, "id@example.org")
+            };
+            let bytes = message.to_bytes();
+            prop_assert!(bytes.is_ascii() && bytes.split(|byte| *byte == b'\n').all(|line| line.len() < 999));
+
+            let parsed = MessageParser::default().parse(&bytes).unwrap();
+            prop_assert_eq!(parsed.headers().len(), 7);
+            prop_assert_eq!(parsed.subject().unwrap_or_default().trim(), one_line(&subject).trim().to_owned());
+            let to: Vec<_> = parsed.to().unwrap().iter().map(|to| (to.name().unwrap_or_default().trim(), to.address())).collect();
+            let label = one_line(&label);
+            prop_assert_eq!(to, [(label.trim(), Some("ann@example.org"))]);
+            let read = if is_html { parsed.body_html(0) } else { parsed.body_text(0) };
+            prop_assert_eq!(read.unwrap_or_default().replace("\r\n", "\n"), body.replace("\r\n", "\n"));
+            let file = parsed.attachment(0).unwrap();
+            prop_assert_eq!((file.attachment_name(), file.contents()), (Some(name.as_str()), content.as_slice()));
+        }
+    }
+}

@@ -1,0 +1,186 @@
+//! From a host name to a secured stream, with the cause named when that fails.
+
+use std::{fmt::Debug, io, net::SocketAddr, sync::Arc, time::Duration};
+
+use entity::identity::{CheckOutcome, Security, Server};
+use futures_util::future::select_ok;
+use tokio::{
+    io::{AsyncRead, AsyncReadExt, AsyncWrite},
+    net::TcpStream,
+};
+use tokio_rustls::{
+    TlsConnector,
+    rustls::{self, pki_types::ServerName},
+};
+
+use super::{Failure, guard};
+use crate::platform::{settings, tls};
+
+/// We read only short answers, so a server that sends more than this is cut off.
+const READ_LIMIT: u64 = 4 << 20;
+/// A server this slow to greet may be waiting for a TLS handshake.
+const SUSPICIOUS_SILENCE: Duration = Duration::from_millis(1500);
+/// The head start of each of a host's addresses over the next.
+const STAGGER: Duration = Duration::from_millis(300);
+
+pub trait Io: AsyncRead + AsyncWrite + Debug + Send + Unpin {}
+impl<T: AsyncRead + AsyncWrite + Debug + Send + Unpin> Io for T {}
+
+pub type Stream = Box<dyn Io>;
+
+#[derive(Clone)]
+pub struct Connector {
+    tls: TlsConnector,
+    allow_private: bool,
+    allow_plaintext: bool,
+    pub timeout: Duration,
+    /// What we call ourselves in `EHLO`.
+    pub own_name: String,
+}
+
+impl Connector {
+    pub fn new(settings: &settings::Mail) -> anyhow::Result<Self> {
+        let own_name = settings.domain.as_deref().and_then(super::address::ascii_domain);
+        Ok(Self {
+            tls: Arc::new(tls::client_config(settings.ca_file.as_deref())?).into(),
+            allow_private: settings.allow_private_hosts,
+            allow_plaintext: settings.allow_plaintext,
+            timeout: settings.timeout,
+            own_name: own_name.unwrap_or_else(|| "localhost".to_owned()),
+        })
+    }
+
+    /// For servers that the operator named, which may be anywhere.
+    #[must_use]
+    pub fn unguarded(&self) -> Self {
+        Self { allow_private: true, allow_plaintext: true, ..self.clone() }
+    }
+
+    /// Returns a stream on which the server's greeting is next. STARTTLS is left to the protocol.
+    pub async fn open(&self, server: &Server) -> Result<Stream, Failure> {
+        if server.security == Security::None && !self.allow_plaintext {
+            return Err(Failure::new(
+                CheckOutcome::WrongSecurity,
+                "Connections without TLS are not allowed here.",
+            ));
+        }
+        let addresses = self.resolve(&server.host, server.port).await?;
+        let (tcp, address) = self.within("the connection", connect_any(&addresses)).await?;
+        if server.security == Security::Tls {
+            return self.secure(&server.host, capped(tcp)).await;
+        }
+        let greeting = async {
+            let mut first_byte = [0];
+            tokio::select! {
+                _ = tcp.peek(&mut first_byte) => Ok(()),
+                true = self.speaks_tls(&server.host, address) => {
+                    Err(Failure::new(CheckOutcome::WrongSecurity, "This port expects TLS from the start. Choose TLS."))
+                }
+            }
+        };
+        self.within("the server's greeting", greeting).await?;
+        Ok(capped(tcp))
+    }
+
+    pub async fn secure(&self, host: &str, stream: Stream) -> Result<Stream, Failure> {
+        let name = ServerName::try_from(host.to_owned())
+            .map_err(|_| Failure::new(CheckOutcome::HostNotFound, "This is not a host name."))?;
+        let handshake = async {
+            self.tls.connect(name, stream).await.map_err(|error| handshake_failure(&error))
+        };
+        Ok(Box::new(self.within("the TLS handshake", handshake).await?))
+    }
+
+    /// Puts the time limit on one step.
+    pub async fn within<T>(
+        &self,
+        step: &str,
+        work: impl Future<Output = Result<T, Failure>>,
+    ) -> Result<T, Failure> {
+        let late =
+            || Failure::new(CheckOutcome::TimedOut, format!("Time ran out waiting for {step}."));
+        tokio::time::timeout(self.timeout, work).await.unwrap_or_else(|_| Err(late()))
+    }
+
+    /// The name is looked up once, and only the addresses checked here are ever dialled.
+    pub async fn resolve(&self, host: &str, port: u16) -> Result<Vec<SocketAddr>, Failure> {
+        let unknown =
+            || Failure::new(CheckOutcome::HostNotFound, format!("No host is named {host}."));
+        let lookup = async { tokio::net::lookup_host((host, port)).await.map_err(|_| unknown()) };
+        let found: Vec<SocketAddr> = self.within("the name's look-up", lookup).await?.collect();
+        if found.is_empty() {
+            return Err(unknown());
+        }
+        let allowed: Vec<SocketAddr> = found
+            .into_iter()
+            .filter(|address| self.allow_private || guard::is_public(address.ip()))
+            .take(6)
+            .collect();
+        if allowed.is_empty() {
+            return Err(Failure::new(
+                CheckOutcome::HostNotAllowed,
+                format!("{host} is not a public address."),
+            ));
+        }
+        Ok(allowed)
+    }
+
+    /// Asks on a second connection, so that the first stays good for a server that is merely slow.
+    async fn speaks_tls(&self, host: &str, address: SocketAddr) -> bool {
+        tokio::time::sleep(SUSPICIOUS_SILENCE).await;
+        let Ok(tcp) = TcpStream::connect(address).await else { return false };
+        self.secure(host, capped(tcp))
+            .await
+            .map_or_else(|failure| failure.outcome == CheckOutcome::BadCertificate, |_| true)
+    }
+}
+
+async fn connect_any(addresses: &[SocketAddr]) -> Result<(TcpStream, SocketAddr), Failure> {
+    let attempts = addresses.iter().zip(0..).map(|(&address, turn)| {
+        Box::pin(async move {
+            if turn > 0 {
+                tokio::time::sleep(STAGGER * turn).await;
+            }
+            let tcp = TcpStream::connect(address).await?;
+            tcp.set_nodelay(true)?;
+            io::Result::Ok((tcp, address))
+        })
+    });
+    match select_ok(attempts).await {
+        Ok((connected, _)) => Ok(connected),
+        Err(error) => Err(Failure::new(
+            CheckOutcome::Unreachable,
+            format!("Cannot connect: {}.", error.kind()),
+        )),
+    }
+}
+
+fn capped(tcp: TcpStream) -> Stream {
+    let (read, write) = tcp.into_split();
+    Box::new(tokio::io::join(read.take(READ_LIMIT), write))
+}
+
+fn handshake_failure(error: &io::Error) -> Failure {
+    match error.get_ref().and_then(|inner| inner.downcast_ref::<rustls::Error>()) {
+        Some(rustls::Error::InvalidCertificate(rustls::CertificateError::UnknownIssuer)) => {
+            Failure::new(
+                CheckOutcome::BadCertificate,
+                "The certificate comes from an unknown authority.",
+            )
+        }
+        Some(rustls::Error::InvalidCertificate(cause)) => Failure::new(
+            CheckOutcome::BadCertificate,
+            format!("The certificate is not good: {cause}."),
+        ),
+        Some(rustls::Error::InvalidMessage(_)) => Failure::new(
+            CheckOutcome::WrongSecurity,
+            "This port does not start with TLS. Choose STARTTLS.",
+        ),
+        Some(other) => Failure::new(CheckOutcome::ProtocolError, format!("TLS failed: {other}.")),
+        None => lost(error),
+    }
+}
+
+pub fn lost(error: &io::Error) -> Failure {
+    Failure::new(CheckOutcome::Unreachable, format!("The connection was lost: {}.", error.kind()))
+}

@@ -1,0 +1,6 @@
+//! The clients of outside systems.
+
+pub mod keycloak;
+pub mod mail;
+pub mod oauth;
+pub mod provisioning;

@@ -1,0 +1,130 @@
+//! The client of mail providers' OAuth servers: the authorization-code flow with PKCE, and refresh.
+
+use std::time::Duration;
+
+use aws_lc_rs::digest::{SHA256, digest};
+use base64::{Engine, prelude::BASE64_URL_SAFE_NO_PAD};
+use secrecy::{ExposeSecret, SecretString};
+use serde::Deserialize;
+use serde_json::Value;
+use url::Url;
+
+mod cache;
+mod provider;
+
+pub use cache::TokenCache;
+pub use provider::{Provider, Providers};
+
+use crate::platform::validation;
+
+pub struct Tokens {
+    pub access: SecretString,
+    pub lifetime: Duration,
+    /// Google gives none on a refresh; the old one then stays good.
+    pub refresh: Option<SecretString>,
+    /// None means all that were asked for.
+    scopes: Option<String>,
+    /// Of the ID token. It came straight from the provider over TLS, so its signature adds nothing.
+    claims: Value,
+}
+
+/// Why no token was had, by who can fix it.
+pub enum TokenError {
+    /// The code or the grant is dead. Only the user can make a new one.
+    Grant,
+    /// The provider does not accept this site's client. Only the operator can fix that.
+    Client(String),
+    Outage(String),
+}
+
+impl Provider {
+    pub async fn authorization_url(
+        &self,
+        state: &str,
+        verifier: &str,
+        login_hint: Option<&str>,
+    ) -> Result<Url, TokenError> {
+        let mut url = self.endpoints().await?.authorization_endpoint.clone();
+        let challenge = BASE64_URL_SAFE_NO_PAD.encode(digest(&SHA256, verifier.as_bytes()));
+        url.query_pairs_mut()
+            .extend_pairs([
+                ("response_type", "code"),
+                ("client_id", &self.client_id),
+                ("redirect_uri", &self.redirect_uri),
+                ("state", state),
+            ])
+            .extend_pairs([
+                ("scope", &*self.scopes.join(" ")),
+                ("code_challenge", &challenge),
+                ("code_challenge_method", "S256"),
+            ])
+            .extend_pairs(self.extra_parameters())
+            .extend_pairs(login_hint.map(|hint| ("login_hint", hint)));
+        Ok(url)
+    }
+
+    pub async fn exchange(&self, code: &str, verifier: &str) -> Result<Tokens, TokenError> {
+        self.grant(&[
+            ("grant_type", "authorization_code"),
+            ("code", code),
+            ("code_verifier", verifier),
+            ("redirect_uri", &self.redirect_uri),
+        ])
+        .await
+    }
+
+    pub async fn refresh(&self, token: &SecretString) -> Result<Tokens, TokenError> {
+        self.grant(&[("grant_type", "refresh_token"), ("refresh_token", token.expose_secret())])
+            .await
+    }
+
+    #[tracing::instrument(target = "trace", name = "oauth.token", skip_all)]
+    async fn grant(&self, fields: &[(&str, &str)]) -> Result<Tokens, TokenError> {
+        #[derive(Deserialize)]
+        struct Answer {
+            access_token: Option<SecretString>,
+            refresh_token: Option<SecretString>,
+            id_token: Option<SecretString>,
+            #[serde(default)]
+            expires_in: Value,
+            scope: Option<String>,
+            error: Option<String>,
+        }
+
+        let mut form = [fields, &[("client_id", &self.client_id)]].concat();
+        form.extend(
+            self.client_secret.as_ref().map(|secret| ("client_secret", secret.expose_secret())),
+        );
+        let request = self.http.post(self.endpoints().await?.token_endpoint.clone()).form(&form);
+        let response = request
+            .send()
+            .await
+            .map_err(|_| TokenError::Outage("it cannot be reached".to_owned()))?;
+        let status = response.status();
+        let outage = || TokenError::Outage(format!("it answers {status}"));
+        let answer: Answer = response.json().await.map_err(|_| outage())?;
+        let access = match (answer.error.as_deref(), answer.access_token) {
+            (None, Some(access)) => access,
+            _ if status.is_server_error() || status == reqwest::StatusCode::TOO_MANY_REQUESTS => {
+                return Err(outage());
+            }
+            (Some("invalid_grant" | "interaction_required" | "consent_required"), _) => {
+                return Err(TokenError::Grant);
+            }
+            (None | Some("temporarily_unavailable"), _) => return Err(outage()),
+            (Some(error), _) => return Err(TokenError::Client(validation::tidy(error))),
+        };
+        let seconds =
+            answer.expires_in.as_u64().or_else(|| answer.expires_in.as_str()?.parse().ok());
+        let claims = answer.id_token.and_then(|token| {
+            jsonwebtoken::dangerous::insecure_decode_claims(token.expose_secret()).ok()
+        });
+        Ok(Tokens {
+            access,
+            lifetime: Duration::from_secs(seconds.unwrap_or(300).min(86_400)),
+            refresh: answer.refresh_token,
+            scopes: answer.scope,
+            claims: claims.unwrap_or_default(),
+        })
+    }
+}

@@ -1,0 +1,267 @@
+//! Who is calling, and the handles that prove what they may do.
+//!
+//! Each feature function takes the handle that it needs, and a handle comes only from the check
+//! for it. So an API cannot reach data without that check.
+
+use std::sync::Arc;
+
+use entity::user::Model as User;
+use sea_orm::{EntityTrait, Select};
+
+use super::Token;
+use crate::{
+    domain::{app::App, transaction::Tx},
+    platform::{
+        error::{Error, Result},
+        settings::Settings,
+    },
+};
+
+#[derive(Clone)]
+pub struct Caller {
+    app: App,
+    client: Arc<str>,
+    token: Option<Arc<Token>>,
+    /// As of the start of the request. None for a service account.
+    user: Option<Arc<User>>,
+}
+
+/// A person, acting on their own data.
+#[derive(Clone)]
+pub struct Owner {
+    pub(crate) app: App,
+    user: Arc<User>,
+}
+
+/// Anyone with a token, reading what hangs off an object that they were given.
+#[derive(Clone)]
+pub struct Viewer {
+    pub(crate) app: App,
+    user_id: Option<String>,
+    is_admin: bool,
+    is_notifier: bool,
+}
+
+/// May queue and cancel notifications. An admin is one too.
+pub struct Notifier {
+    pub(crate) app: App,
+    pub(crate) id: String,
+    pub(crate) is_admin: bool,
+}
+
+/// May lease deliveries, and so read secret links. An admin is not one.
+pub struct Sender {
+    pub(crate) app: App,
+}
+
+/// May read the queue's counts: an admin or a sender.
+pub struct OutboxWatcher {
+    pub(crate) app: App,
+}
+
+#[derive(Clone)]
+pub struct Admin {
+    pub(crate) app: App,
+    /// Whom the revisions that they cause name.
+    pub(crate) author: String,
+}
+
+/// Anybody at all, known only by their network address.
+pub struct Visitor {
+    pub(crate) app: App,
+    pub(crate) client: String,
+}
+
+impl OutboxWatcher {
+    /// For the metrics and the command line, where no token is involved.
+    pub(crate) fn operator(app: &App) -> Self {
+        Self { app: app.clone() }
+    }
+}
+
+impl Admin {
+    /// For the command line and for timers, where no token is involved.
+    pub(crate) fn operator(app: &App) -> Self {
+        Self { app: app.clone(), author: "Postern".to_owned() }
+    }
+
+    pub(crate) fn viewer(&self) -> Viewer {
+        Viewer { app: self.app.clone(), user_id: None, is_admin: true, is_notifier: false }
+    }
+}
+
+impl Caller {
+    pub(in crate::domain) fn new(
+        app: &App,
+        client: &str,
+        token: Option<Arc<Token>>,
+        user: Option<Arc<User>>,
+    ) -> Self {
+        Self { app: app.clone(), client: client.into(), token, user }
+    }
+
+    pub fn visitor(&self) -> Visitor {
+        Visitor { app: self.app.clone(), client: self.client.to_string() }
+    }
+
+    pub fn settings(&self) -> &Settings {
+        &self.app.settings
+    }
+
+    pub fn subject(&self) -> Option<&str> {
+        Some(&self.token.as_ref()?.subject)
+    }
+
+    /// Changes when the database may have been replaced by a copy that is behind.
+    pub(crate) fn database_generation(&self) -> u64 {
+        self.app.db.generation()
+    }
+
+    /// A person's row and roles, which together decide what they can see.
+    pub(crate) fn user_and_roles(&self) -> Option<(&User, &[String])> {
+        Some((self.user.as_deref()?, &self.token.as_ref()?.roles))
+    }
+
+    /// None for a service account, which owns nothing.
+    pub fn person(&self) -> Result<Option<Owner>> {
+        self.token()?;
+        Ok(self.user.clone().map(|user| Owner::new(&self.app, user)))
+    }
+
+    pub fn owner(&self) -> Result<Owner> {
+        self.person()?
+            .ok_or_else(|| Error::Forbidden("A service account has no data of its own.".into()))
+    }
+
+    pub fn viewer(&self) -> Result<Viewer> {
+        let (held, names) = (&self.token()?.roles, &self.settings().keycloak.roles);
+        let user_id = self.user.as_ref().map(|user| user.id.clone());
+        Ok(Viewer {
+            app: self.app.clone(),
+            user_id,
+            is_admin: held.contains(&names.admin),
+            is_notifier: held.contains(&names.notifier),
+        })
+    }
+
+    pub fn notifier(&self) -> Result<Notifier> {
+        let names = &self.settings().keycloak.roles;
+        self.require(&[&names.admin, &names.notifier])?;
+        Ok(Notifier {
+            app: self.app.clone(),
+            id: self.token()?.subject.clone(),
+            is_admin: self.admin().is_ok(),
+        })
+    }
+
+    pub fn sender(&self) -> Result<Sender> {
+        self.require(&[&self.settings().keycloak.roles.sender])?;
+        Ok(Sender { app: self.app.clone() })
+    }
+
+    pub fn outbox_watcher(&self) -> Result<OutboxWatcher> {
+        let names = &self.settings().keycloak.roles;
+        self.require(&[&names.admin, &names.sender])?;
+        Ok(OutboxWatcher { app: self.app.clone() })
+    }
+
+    pub fn admin(&self) -> Result<Admin> {
+        self.require(&[&self.settings().keycloak.roles.admin])?;
+        let author = self.user.as_deref().map_or_else(|| "A service account".to_owned(), author);
+        Ok(Admin { app: self.app.clone(), author })
+    }
+
+    pub(in crate::domain) fn into_parts(self) -> (App, Arc<str>, Option<Arc<Token>>) {
+        (self.app, self.client, self.token)
+    }
+
+    fn token(&self) -> Result<&Token> {
+        self.token.as_deref().ok_or_else(no_token)
+    }
+
+    fn require(&self, any_of: &[&str]) -> Result<()> {
+        if self.token()?.roles.iter().any(|role| any_of.contains(&role.as_str())) {
+            return Ok(());
+        }
+        Err(Error::Forbidden(format!("This needs the role {}.", any_of.join(" or "))))
+    }
+}
+
+impl Owner {
+    pub(crate) fn new(app: &App, user: Arc<User>) -> Self {
+        Self { app: app.clone(), user }
+    }
+
+    pub fn id(&self) -> &str {
+        &self.user.id
+    }
+
+    /// As of the start of the request.
+    pub fn user(&self) -> &Arc<User> {
+        &self.user
+    }
+
+    pub fn viewer(&self) -> Viewer {
+        Viewer {
+            app: self.app.clone(),
+            user_id: Some(self.user.id.clone()),
+            is_admin: false,
+            is_notifier: false,
+        }
+    }
+
+    /// Starts a write in the owner's name, and returns their row as it stands under the lock.
+    pub(crate) async fn begin(&self) -> Result<(Tx, User)> {
+        let mut tx = Tx::begin(&self.app).await?;
+        let user = tx.lock_user(self.id()).await?;
+        let user = user.ok_or_else(Error::erased)?;
+        tx.author = author(&user);
+        Ok((tx, user))
+    }
+
+    /// See [`Tx::unlocked`].
+    pub(crate) async fn begin_unlocked(&self) -> Result<Tx> {
+        let mut tx = Tx::unlocked(&self.app, &self.user).await?;
+        tx.author = author(&self.user);
+        Ok(tx)
+    }
+
+    /// As [`Self::begin`], for a write that starts from one row of the owner's.
+    pub(crate) async fn begin_with<E: EntityTrait>(
+        &self,
+        row: Select<E>,
+    ) -> Result<(Tx, Option<E::Model>)> {
+        let mut tx = Tx::begin(&self.app).await?;
+        tx.author = author(&self.user);
+        let found = tx.lock_user_with(self.id(), row).await?;
+        Ok((tx, found))
+    }
+}
+
+impl Viewer {
+    pub fn is(&self, user_id: &str) -> bool {
+        self.user_id.as_deref() == Some(user_id)
+    }
+
+    /// A notifier sees where the notifications that they are handed go, and nothing else of the user.
+    pub fn sees_deliveries_of(&self, user_id: Option<&str>) -> bool {
+        self.is_admin || self.is_notifier || user_id.is_some_and(|id| self.is(id))
+    }
+
+    /// A profile and its identities are open to their owner and to admins. Drafts never are.
+    pub fn sees_profile_of(&self, user_id: &str) -> bool {
+        self.is_admin || self.is(user_id)
+    }
+}
+
+pub(in crate::domain) fn no_token() -> Error {
+    Error::Unauthenticated("Sign in, and send the token as `Authorization: Bearer …`.".into())
+}
+
+/// How revisions name the user.
+pub fn author(user: &User) -> String {
+    match &user.email {
+        Some(email) => format!("{} <{email}>", user.display_name()),
+        None => user.display_name(),
+    }
+}

@@ -1,0 +1,209 @@
+//! Files that go with a draft.
+
+use entity::{
+    attachment::{self, Column, Entity},
+    draft::{Attachment, Model as Draft},
+};
+use sea_orm::{
+    ColumnTrait, Condition, ConnectionTrait, EntityTrait, QueryFilter, QuerySelect, sea_query::Expr,
+};
+use uuid::Uuid;
+
+use super::{begin_on, find_live, save::require_editable};
+use crate::{
+    domain::{auth::Owner, history, transaction::Tx},
+    platform::{
+        clock::span,
+        error::{Code, Error, Result, UserError},
+        storage::rows,
+        validation,
+    },
+};
+
+const MAX_ATTACHMENTS: usize = 100;
+const UNKNOWN_TYPE: &str = "application/octet-stream";
+
+/// How large the next attachment may be, so that an upload can be stopped as it passes that.
+pub struct UploadLimit {
+    bytes: i64,
+    reason: String,
+}
+
+impl UploadLimit {
+    fn of(owner: &Owner, draft: &Draft, stored_bytes: i64) -> Result<Self, UserError> {
+        require_editable(draft)?;
+        validation::count("attachment", draft.attachments.0.len() + 1, MAX_ATTACHMENTS)?;
+        let limits = &owner.app.settings.limits;
+        let in_draft =
+            limits.attachment_bytes - draft.attachments.0.iter().map(|file| file.size).sum::<i64>();
+        let in_quota = limits.user_bytes - stored_bytes;
+        Ok(if in_draft <= in_quota {
+            Self {
+                bytes: in_draft,
+                reason: format!(
+                    "A draft's attachments can total {} bytes.",
+                    limits.attachment_bytes
+                ),
+            }
+        } else {
+            Self {
+                bytes: in_quota,
+                reason: format!("This would pass your storage of {} bytes.", limits.user_bytes),
+            }
+        })
+    }
+
+    pub fn check(&self, size: usize) -> Result<i64, UserError> {
+        i64::try_from(size)
+            .ok()
+            .filter(|size| *size <= self.bytes)
+            .ok_or_else(|| Code::TooLarge.at("attachment", &self.reason))
+    }
+}
+
+pub async fn room(owner: &Owner, draft_id: &str) -> Result<UploadLimit> {
+    let draft = find_live(owner.app.db.reader(), owner.id(), draft_id).await?;
+    Ok(UploadLimit::of(owner, &draft, owner.user().stored_bytes)?)
+}
+
+pub async fn attach(
+    owner: &Owner,
+    draft_id: &str,
+    name: &str,
+    content_type: &str,
+    content: Vec<u8>,
+) -> Result<(Draft, Attachment)> {
+    let file_name = file_name(name)?;
+    let (mut tx, user) = owner.begin().await?;
+    let stored = find_live(&tx.db, owner.id(), draft_id).await?;
+    let size = UploadLimit::of(owner, &stored, user.stored_bytes)?.check(content.len())?;
+    let file =
+        Attachment { id: Uuid::now_v7(), file_name, content_type: plain_type(content_type), size };
+
+    let row = attachment::Model {
+        user_id: user.id,
+        id: file.id,
+        draft_id: stored.id,
+        size,
+        released_at: None,
+        content,
+    };
+    rows::insert(&tx.db, [row]).await?;
+    tx.account(owner.id(), size)?;
+    let mut draft = stored.clone();
+    draft.attachments.0.push(file.clone());
+    let draft = history::save(&mut tx, Some(&stored), draft).await?;
+    tx.commit().await?;
+    Ok((draft, file))
+}
+
+pub async fn detach(owner: &Owner, draft_id: &str, attachment_id: &str) -> Result<Draft> {
+    let (mut tx, stored) = begin_on(owner, draft_id).await?;
+    require_editable(&stored)?;
+    let id = listed(&stored, attachment_id)?.id;
+    let mut draft = stored.clone();
+    draft.attachments.0.retain(|file| file.id != id);
+    note_listed(&tx, &draft).await?;
+    let draft = history::save(&mut tx, Some(&stored), draft).await?;
+    tx.commit().await?;
+    Ok(draft)
+}
+
+pub async fn download(
+    owner: &Owner,
+    draft_id: &str,
+    attachment_id: &str,
+) -> Result<(Attachment, Vec<u8>)> {
+    let db = owner.app.db.reader();
+    let file = listed(&find_live(db, owner.id(), draft_id).await?, attachment_id)?.clone();
+    let content = content(db, owner.id(), file.id).await?;
+    Ok((file, content))
+}
+
+/// In the order of the draft's list.
+pub(super) async fn contents(db: &impl ConnectionTrait, draft: &Draft) -> Result<Vec<Vec<u8>>> {
+    let mut contents = Vec::new();
+    for file in &draft.attachments.0 {
+        contents.push(content(db, &draft.user_id, file.id).await?);
+    }
+    Ok(contents)
+}
+
+async fn content(db: &impl ConnectionTrait, user_id: &str, id: Uuid) -> Result<Vec<u8>> {
+    let row = Entity::find_by_id((user_id.to_owned(), id)).one(db).await?;
+    row.map(|row| row.content)
+        .ok_or_else(|| Error::internal(anyhow::anyhow!("an attachment's bytes are missing")))
+}
+
+/// Starts the retention of the draft's files that it no longer lists, and stops that of the others.
+pub(super) async fn note_listed(tx: &Tx, draft: &Draft) -> Result<()> {
+    let ids = || draft.attachments.0.iter().map(|file| file.id);
+    let mark = |time| {
+        let update = Entity::update_many().col_expr(Column::ReleasedAt, Expr::value(time));
+        update.filter(Column::UserId.eq(&draft.user_id)).filter(Column::DraftId.eq(draft.id))
+    };
+    mark(Some(tx.now))
+        .filter(Column::Id.is_not_in(ids()))
+        .filter(Column::ReleasedAt.is_null())
+        .exec(&tx.db)
+        .await?;
+    mark(None)
+        .filter(Column::Id.is_in(ids()))
+        .filter(Column::ReleasedAt.is_not_null())
+        .exec(&tx.db)
+        .await?;
+    Ok(())
+}
+
+/// Erases a locked user's files that no revision can bring back: those of `erased_drafts`, and
+/// those released before the oldest revision that retention keeps.
+pub(super) async fn purge(tx: &mut Tx, user_id: &str, erased_drafts: &[Uuid]) -> Result<()> {
+    let cutoff = tx.now - span(tx.app.settings.retention.revisions);
+    let lost = Condition::any().add(Column::ReleasedAt.lt(cutoff)).add(rows::among(
+        &tx.db,
+        Column::DraftId,
+        erased_drafts.to_vec(),
+    ));
+    let doomed = Condition::all().add(Column::UserId.eq(user_id)).add(lost);
+    let sizes: Vec<i64> = Entity::find()
+        .select_only()
+        .column(Column::Size)
+        .filter(doomed.clone())
+        .into_tuple()
+        .all(&tx.db)
+        .await?;
+    Entity::delete_many().filter(doomed).exec(&tx.db).await?;
+    tx.account(user_id, -sizes.iter().sum::<i64>())
+}
+
+fn listed<'a>(draft: &'a Draft, id: &str) -> Result<&'a Attachment, UserError> {
+    let found = draft.attachments.0.iter().find(|file| Some(file.id) == validation::uuid(id));
+    found.ok_or_else(|| Code::NotFound.at("attachmentId", "The draft has no such attachment."))
+}
+
+/// Without the folders that some browsers send, and which a recipient must not be handed.
+fn file_name(given: &str) -> Result<String, UserError> {
+    validation::text("attachment", given, 2 * validation::SHORT)?;
+    let name = given.rsplit(['/', '\\']).next().unwrap_or_default().replace(char::is_control, " ");
+    Ok(if name.trim_matches([' ', '.']).is_empty() {
+        "attachment".to_owned()
+    } else {
+        name.trim().to_owned()
+    })
+}
+
+/// The type with at most a charset, safe in a header.
+fn plain_type(given: &str) -> String {
+    let is_token = |text: &str| {
+        (1..=127).contains(&text.len())
+            && text.bytes().all(|b| b.is_ascii_alphanumeric() || b"/.+-_".contains(&b))
+    };
+    let Some(mime) = given.parse::<mime::Mime>().ok().filter(|mime| is_token(mime.essence_str()))
+    else {
+        return UNKNOWN_TYPE.to_owned();
+    };
+    match mime.get_param(mime::CHARSET).filter(|charset| is_token(charset.as_str())) {
+        Some(charset) => format!("{}; charset={charset}", mime.essence_str()),
+        None => mime.essence_str().to_owned(),
+    }
+}

@@ -1,0 +1,147 @@
+//! Finding a user's drafts.
+
+use std::mem::discriminant;
+
+use entity::draft::{Column, DraftStatus, Entity, Model as Draft};
+use sea_orm::{
+    ColumnTrait, Condition, ConnectionTrait, DbErr, EntityTrait, FromQueryResult, Iterable, Order,
+    PaginatorTrait, QueryFilter, QueryOrder, QueryResult, QuerySelect, sea_query::Expr,
+};
+use uuid::Uuid;
+
+use crate::{
+    domain::auth::Owner,
+    platform::{
+        clock::Time,
+        error::Result,
+        paging::{self, Page, PageRequest},
+        storage::{rows, search},
+        validation,
+    },
+};
+
+#[derive(Clone, Default)]
+pub struct Filter {
+    /// None is all but SENT.
+    pub statuses: Option<Vec<DraftStatus>>,
+    pub identity_id: Option<String>,
+    pub discussion_id: Option<String>,
+    pub search: Option<String>,
+}
+
+/// Last changed first. A cursor is a point in that order and not a row, so it stays good when its
+/// draft is changed or deleted, and no draft is listed twice.
+///
+/// With `wanted`, the other columns are left blank, so such a draft is for showing and never for saving.
+pub async fn list(
+    owner: &Owner,
+    filter: &Filter,
+    request: &PageRequest,
+    wanted: Option<&[Column]>,
+) -> Result<Page<Draft>> {
+    let asked = request.rows_to_fetch(&owner.app.settings.limits)?;
+    let before = request.position::<i64>("drafts")?.map(|position| Column::ChangeSeq.lt(position));
+    let condition = matching(owner, filter)?.add_option(before);
+    let always = [Column::Id, Column::IdentityId, Column::ChangeSeq];
+    let is_read = |column: &Column| {
+        wanted.is_none_or(|wanted| {
+            always.iter().chain(wanted).any(|one| discriminant(one) == discriminant(column))
+        })
+    };
+    // In the table's order, so that queries which ask for the same share a prepared statement.
+    let columns: Vec<Column> = Column::iter().filter(is_read).collect();
+    let (db, mut query) = (owner.app.db.reader(), rows::select(columns.iter().copied(), condition));
+    let statement = rows::first(db, asked, query.order_by(Column::ChangeSeq, Order::Desc));
+    let read = |row: &QueryResult| match wanted {
+        Some(_) => partial(owner, row, &columns),
+        None => Draft::from_query_result(row, ""),
+    };
+    let drafts = db.query_all_raw(statement).await?.iter().map(read).collect::<Result<_, _>>()?;
+    Ok(request.page(drafts, asked, |draft| paging::cursor("drafts", draft.change_seq)))
+}
+
+fn partial(owner: &Owner, row: &QueryResult, columns: &[Column]) -> Result<Draft, DbErr> {
+    let mut draft = Draft::blank(owner.id(), Uuid::nil(), Uuid::nil(), Time::UNIX_EPOCH);
+    for (index, column) in columns.iter().enumerate() {
+        match column {
+            Column::Id => draft.id = row.try_get_by_index(index)?,
+            Column::IdentityId => draft.identity_id = row.try_get_by_index(index)?,
+            Column::Status => draft.status = row.try_get_by_index(index)?,
+            Column::Subject => draft.subject = row.try_get_by_index(index)?,
+            Column::Excerpt => draft.excerpt = row.try_get_by_index(index)?,
+            Column::Participants => draft.participants = row.try_get_by_index(index)?,
+            Column::ImportanceLevel => draft.importance_level = row.try_get_by_index(index)?,
+            Column::DiscussionId => draft.discussion_id = row.try_get_by_index(index)?,
+            Column::Attachments => draft.attachments = row.try_get_by_index(index)?,
+            Column::SendAt => draft.send_at = row.try_get_by_index(index)?,
+            Column::SentAt => draft.sent_at = row.try_get_by_index(index)?,
+            Column::Deliveries => draft.deliveries = row.try_get_by_index(index)?,
+            Column::ChangeSeq => draft.change_seq = row.try_get_by_index(index)?,
+            Column::Revision => draft.revision = row.try_get_by_index(index)?,
+            Column::CreatedAt => draft.created_at = row.try_get_by_index(index)?,
+            Column::UpdatedAt => draft.updated_at = row.try_get_by_index(index)?,
+            other => return Err(DbErr::Custom(format!("a list cannot read {other:?} alone"))),
+        }
+    }
+    Ok(draft)
+}
+
+/// The same order, for a client that pages by position.
+pub async fn slice(
+    owner: &Owner,
+    filter: &Filter,
+    limit: Option<i32>,
+    offset: u32,
+) -> Result<Vec<Draft>> {
+    let limits = &owner.app.settings.limits;
+    let limit = paging::size(
+        "limit",
+        limit.map(|asked| asked.min(limits.max_page_size.try_into().unwrap_or(i32::MAX))),
+        limits,
+    )?;
+    let query = Entity::find().filter(matching(owner, filter)?).order_by_desc(Column::ChangeSeq);
+    Ok(query.limit(u64::from(limit)).offset(u64::from(offset)).all(owner.app.db.reader()).await?)
+}
+
+pub fn all_statuses() -> Vec<DraftStatus> {
+    DraftStatus::iter().collect()
+}
+
+pub async fn count(owner: &Owner, filter: &Filter) -> Result<u64> {
+    Ok(Entity::find()
+        .filter(matching(owner, filter)?)
+        .select_only()
+        .column(Column::Id)
+        .count(owner.app.db.reader())
+        .await?)
+}
+
+fn matching(owner: &Owner, filter: &Filter) -> Result<Condition> {
+    let mut all =
+        Condition::all().add(Column::UserId.eq(owner.id())).add(Column::DeletedAt.is_null());
+    // Written out, since PostgreSQL plans anew each time for a status that is a parameter.
+    let literal = |status: DraftStatus| Expr::Constant(status.name().into());
+    let wanted =
+        |status: &DraftStatus| filter.statuses.as_ref().is_some_and(|all| all.contains(status));
+    let status = Expr::col(Column::Status);
+    all = all.add(match filter.statuses {
+        Some(_) => {
+            sea_orm::ExprTrait::is_in(status, DraftStatus::iter().filter(wanted).map(literal))
+        }
+        None => sea_orm::ExprTrait::ne(status, literal(DraftStatus::Sent)),
+    });
+    for (column, id) in
+        [(Column::IdentityId, &filter.identity_id), (Column::DiscussionId, &filter.discussion_id)]
+    {
+        if let Some(id) = id {
+            all = all.add(column.is_in(validation::uuid(id)));
+        }
+    }
+    if let Some(needle) =
+        filter.search.as_deref().map(str::trim).filter(|needle| !needle.is_empty())
+    {
+        let columns = [Column::Subject, Column::ParticipantText, Column::Body];
+        all = all.add(search::any_contains(owner.app.db.backend(), &columns, needle)?);
+    }
+    Ok(all)
+}

@@ -1,0 +1,119 @@
+//! Going back to an earlier revision, and how long a deleted draft is kept for that.
+
+use entity::{
+    change::{ChangeKind, ObjectType},
+    draft::{Attachments, Column, Entity, Model as Draft, Participant},
+};
+use sea_orm::{ColumnTrait, ConnectionTrait, EntityTrait, QueryFilter, QuerySelect};
+use serde::Deserialize;
+use uuid::Uuid;
+
+use super::{Edit, attachments, find, is_editable, save::require_editable};
+use crate::{
+    domain::{
+        auth::Owner,
+        history::{self, Key, Versioned},
+        identities,
+        transaction::Tx,
+    },
+    platform::{
+        clock::span,
+        error::{Code, Error, Result},
+    },
+};
+
+/// Makes an earlier revision's content the newest, in a new revision. Nothing is overwritten.
+pub async fn restore(owner: &Owner, id: &str, revision: i32) -> Result<Draft> {
+    let (mut tx, _) = owner.begin().await?;
+    let cutoff = tx.now - span(owner.app.settings.retention.deleted_drafts);
+    let stored = find(&tx.db, owner.id(), id)
+        .await?
+        .filter(|draft| draft.deleted_at.is_none_or(|deleted| deleted >= cutoff));
+    let stored = stored.ok_or_else(|| {
+        Code::NotFound.at("id", "You have no such draft, or it was deleted too long ago.")
+    })?;
+    let old = at_revision(&tx.db, &stored, revision).await?;
+    let mut draft = old.ok_or_else(|| {
+        Code::NotFound.at("revision", "There is no such revision, or its content has been pruned.")
+    })?;
+
+    if !stored.is_deleted() {
+        require_editable(&stored)?;
+    } else if !is_editable(&stored) {
+        // What has gone out comes back as it went.
+        draft = stored.clone();
+    }
+    if identities::find(&tx.db, owner.id(), &draft.identity_id.to_string())
+        .await?
+        .is_none_or(|identity| identity.is_deleted())
+    {
+        draft.identity_id = stored.identity_id;
+    }
+    draft.deleted_at = None;
+    attachments::note_listed(&tx, &draft).await?;
+    // Not held to the quota: a full store must not stand between someone and their own words.
+    let draft = history::save(&mut tx, Some(&stored), draft).await?;
+    tx.commit().await?;
+    Ok(draft)
+}
+
+/// The draft with what its author had written at that revision. None if that is unknown or pruned.
+pub(super) async fn at_revision(
+    db: &impl ConnectionTrait,
+    draft: &Draft,
+    number: i32,
+) -> Result<Option<Draft>> {
+    #[derive(Deserialize)]
+    #[serde(rename_all = "camelCase")]
+    struct Written {
+        identity: Reference,
+        subject: String,
+        body: String,
+        body_is_plain: bool,
+        participants: Vec<Participant>,
+        attachments: Attachments,
+        importance_level: i32,
+    }
+    #[derive(Deserialize)]
+    struct Reference {
+        id: Uuid,
+    }
+
+    let Some(snapshot) = history::snapshot(db, Key::of(draft).earlier(number)).await? else {
+        return Ok(None);
+    };
+    let written: Written = serde_json::from_value(snapshot.into()).map_err(Error::internal)?;
+    let mut old = Draft {
+        identity_id: written.identity.id,
+        attachments: written.attachments,
+        ..draft.clone()
+    };
+    let edit = Edit {
+        identity_id: None,
+        subject: Some(written.subject),
+        body: Some(written.body),
+        body_is_plain: Some(written.body_is_plain),
+        participants: Some(written.participants),
+        importance_level: Some(written.importance_level),
+    };
+    edit.apply(&mut old);
+    Ok(Some(old))
+}
+
+/// Erases a locked user's drafts that were deleted too long ago to be restored, and files likewise.
+pub(crate) async fn purge_deleted(tx: &mut Tx, user_id: &str) -> Result<()> {
+    let cutoff = tx.now - span(tx.app.settings.retention.deleted_drafts);
+    let expired = Entity::find()
+        .select_only()
+        .column(Column::Id)
+        .filter(Column::UserId.eq(user_id))
+        .filter(Column::DeletedAt.lt(cutoff));
+    let expired = expired.into_tuple::<Uuid>().all(&tx.db).await?;
+    attachments::purge(tx, user_id, &expired).await?;
+    for id in expired {
+        history::erase(tx, user_id, &id.to_string(), i32::MAX).await?;
+        Entity::delete_by_id((user_id.to_owned(), id)).exec(&tx.db).await?;
+        tx.announce(user_id, ChangeKind::Deleted, ObjectType::Draft, id.to_string())?;
+    }
+    Ok(())
+}

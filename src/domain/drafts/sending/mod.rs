@@ -1,0 +1,168 @@
+//! Asking for a draft to be sent, and taking that back.
+
+use std::{collections::HashSet, time::Duration};
+
+use entity::{
+    delivery::DeliveryStatus,
+    draft::{DraftStatus, Model as Draft, ParticipantType, Recipient, Recipients},
+    identity::IdentityType,
+    job::JobKind,
+};
+
+mod attempt;
+mod outcome;
+mod sent_copy;
+
+pub use attempt::attempt;
+pub use sent_copy::file_copy;
+
+use super::{begin_on, find_live, identity_of, problems};
+use crate::{
+    clients::mail::address::Address,
+    domain::{
+        auth::Owner,
+        history,
+        hourly_limit::{self, HourlyLimit},
+        jobs,
+    },
+    platform::{
+        clock::Time,
+        error::{Code, Error, Result},
+        storage::signals::Topic,
+    },
+};
+
+const MAX_DELAY_SECONDS: i32 = 3600;
+
+/// Queues the draft as it stands at `revision`. The same call again only reports how that went.
+pub async fn send(
+    owner: &Owner,
+    id: &str,
+    revision: i32,
+    send_at: Option<Time>,
+    delay_seconds: i32,
+) -> Result<Draft> {
+    if !(0..=MAX_DELAY_SECONDS).contains(&delay_seconds) {
+        let advice = format!("Expected 0 to {MAX_DELAY_SECONDS} seconds. For later, use `sendAt`.");
+        return Err(Code::Invalid.at("delaySeconds", advice).into());
+    }
+    let (mut tx, stored) = begin_on(owner, id).await?;
+    if stored.sent_revision == Some(revision) {
+        return Ok(stored);
+    }
+    super::save::require_editable(&stored)?;
+    if stored.revision != revision {
+        return Err(Code::Conflict
+            .at("revision", "The draft has changed since. Look at it again before sending.")
+            .into());
+    }
+    let identity = identity_of(&tx.db, &stored).await?;
+    let problems = problems(&owner.viewer(), &stored, &identity);
+    if !problems.is_empty() {
+        return Err(Error::Refused(problems));
+    }
+
+    let send_at =
+        send_at.unwrap_or(tx.now).max(tx.now + chrono::TimeDelta::seconds(delay_seconds.into()));
+    let deliveries = recipients(&stored);
+    let per_hour = if identity.kind == IdentityType::Local {
+        owner.app.settings.limits.relay_recipients_per_hour
+    } else {
+        0
+    };
+    let limit =
+        HourlyLimit { what: "recipients in one hour", whose: owner.id().to_owned(), per_hour };
+    let usage_id = limit.take(&tx, deliveries.0.len(), send_at).await?;
+    jobs::enqueue(&mut tx, JobKind::Send, Some(owner.id()), &[stored.id], send_at).await?;
+    let draft = Draft {
+        status: DraftStatus::Scheduled,
+        send_at: Some(send_at),
+        sent_revision: Some(revision),
+        usage_id,
+        deliveries,
+        ..stored.clone()
+    };
+    let draft = history::save(&mut tx, Some(&stored), draft).await?;
+    tx.commit().await?;
+    Ok(draft)
+}
+
+/// A send starts, and comes to its final dot, under the same lock as this, so it is either stopped whole or not at all.
+pub async fn cancel_send(owner: &Owner, id: &str) -> Result<Draft> {
+    let (mut tx, stored) = begin_on(owner, id).await?;
+    // Retries can go on for a day. While nobody has the mail, its author need not wait for that.
+    let was_turned_away = |one: &Recipient| {
+        one.attempts > 0
+            && !one.awaits_answer
+            && matches!(one.status, DeliveryStatus::Pending | DeliveryStatus::Failed)
+    };
+    if stored.status == DraftStatus::Sent
+        || (stored.status == DraftStatus::Sending
+            && !stored.deliveries.0.iter().all(was_turned_away))
+    {
+        return Err(Code::WrongState
+            .at("id", format!("It is too late: the draft is {}.", stored.status.name()))
+            .into());
+    }
+    jobs::cancel(&tx, JobKind::Send, Some(owner.id()), [stored.id]).await?;
+    if let Some(usage_id) = stored.usage_id.filter(|_| stored.status == DraftStatus::Scheduled) {
+        hourly_limit::refund(&tx, usage_id).await?;
+    }
+    let mut draft = Draft {
+        status: DraftStatus::Editing,
+        send_at: None,
+        sent_at: None,
+        sent_revision: None,
+        usage_id: None,
+        ..stored.clone()
+    };
+    for recipient in draft
+        .deliveries
+        .0
+        .iter_mut()
+        .filter(|recipient| recipient.status == DeliveryStatus::Pending)
+    {
+        recipient.status = DeliveryStatus::Cancelled;
+    }
+    let draft = history::save(&mut tx, Some(&stored), draft).await?;
+    tx.commit().await?;
+    Ok(draft)
+}
+
+/// The draft once its send has ended, or as it stands when `patience` has.
+pub async fn wait_until_settled(owner: &Owner, id: &str, patience: Duration) -> Result<Draft> {
+    let clock = &owner.app.clock;
+    let deadline = clock.now() + crate::platform::clock::span(patience);
+    let mut changes = owner.app.signals.listen(Topic::user(owner.id()));
+    loop {
+        let draft = find_live(owner.app.db.reader(), owner.id(), id).await?;
+        if !matches!(draft.status, DraftStatus::Scheduled | DraftStatus::Sending)
+            || clock.now() >= deadline
+        {
+            return Ok(draft);
+        }
+        tokio::select! {
+            () = changes.raised() => {}
+            () = clock.sleep_until(deadline) => {}
+        }
+    }
+}
+
+/// Each address once, however often and in whatever spelling it is named.
+fn recipients(draft: &Draft) -> Recipients {
+    let mut seen = HashSet::new();
+    let people =
+        draft.participants.0.iter().filter(|person| person.kind != ParticipantType::ReplyTo);
+    let first_mentions = people.filter(|person| {
+        Address::parse(&person.address).is_some_and(|address| seen.insert(address.key()))
+    });
+    let pending = |address: &str| Recipient {
+        address: address.trim().to_owned(),
+        status: DeliveryStatus::Pending,
+        attempts: 0,
+        last_error: None,
+        sent_at: None,
+        awaits_answer: false,
+    };
+    Recipients(first_mentions.map(|person| pending(&person.address)).collect())
+}

@@ -1,0 +1,106 @@
+//! Revisions of users, identities and drafts.
+
+use entity::{
+    change::{ChangeKind, ObjectType},
+    revision::{self, Operation},
+};
+use sea_orm::ModelTrait;
+use serde_json::{Map, Value};
+
+mod content;
+mod diff;
+pub mod lines;
+mod prune;
+mod read;
+
+pub use diff::{PropertyChange, diff};
+pub(crate) use prune::{erase, prune_expired};
+pub use read::{Key, Revision, Window, find, revisions, snapshots};
+pub(crate) use read::{newest, snapshot};
+
+use crate::{
+    domain::transaction::Tx,
+    platform::{
+        clock::Time,
+        error::Result,
+        storage::{Write, rows},
+    },
+};
+
+/// An object under its GraphQL field names, without secrets.
+pub type Snapshot = Map<String, Value>;
+
+/// A row whose changes are kept.
+pub trait Versioned: ModelTrait + PartialEq + Send + Sync {
+    const TYPE: ObjectType;
+
+    fn owner_id(&self) -> &str;
+    fn object_id(&self) -> String;
+    fn revision(&self) -> i32;
+    fn mailbox(&self) -> &'static str;
+    fn is_deleted(&self) -> bool;
+    /// What is left out of it can change without making a revision.
+    fn snapshot(&self) -> Snapshot;
+    fn stamp(&mut self, revision: i32, change_seq: i64, now: Time);
+}
+
+/// For [`Versioned::snapshot`], whose JSON is always an object.
+pub fn snapshot_of(object: Value) -> Snapshot {
+    if let Value::Object(map) = object { map } else { Map::new() }
+}
+
+/// Writes a row with its revision and its change-feed entry, or nothing if it has not changed.
+/// `before` is the row as read under its user's lock, and None for a new one.
+pub async fn save<T>(tx: &mut Tx, before: Option<&T>, mut after: T) -> Result<T>
+where
+    T: Versioned,
+{
+    if before == Some(&after) {
+        return Ok(after);
+    }
+    record(tx, before, &mut after).await?;
+    match before {
+        Some(before) => tx.db.defer(rows::difference(before, &after)).await?,
+        None => tx.db.defer(Write::inserts([after.clone()])).await?,
+    }
+    Ok(after)
+}
+
+/// The history half of [`save`], for a row that is written apart.
+pub async fn record<T: Versioned>(tx: &mut Tx, before: Option<&T>, after: &mut T) -> Result<()> {
+    let (kind, operation) = match before {
+        None => (ChangeKind::Created, Operation::Append),
+        Some(before) if before.is_deleted() && !after.is_deleted() => {
+            (ChangeKind::Created, Operation::Append)
+        }
+        Some(before) if after.is_deleted() && !before.is_deleted() => {
+            (ChangeKind::Deleted, Operation::Delete)
+        }
+        Some(before) if before.mailbox() != after.mailbox() => {
+            (ChangeKind::Updated, Operation::Move)
+        }
+        Some(_) => (ChangeKind::Updated, Operation::Append),
+    };
+    let change_seq = tx.announce(after.owner_id(), kind, T::TYPE, after.object_id())?;
+    let (old, new) = (before.map(T::snapshot), after.snapshot());
+    if kind == ChangeKind::Updated && old.as_ref() == Some(&new) {
+        return Ok(());
+    }
+
+    let number = before.map_or(0, T::revision) + 1;
+    after.stamp(number, change_seq, tx.now);
+    let content = content::encode(number, old.as_ref(), new)?;
+    tx.account(after.owner_id(), content::size(&content))?;
+    let revision = revision::Model {
+        user_id: after.owner_id().to_owned(),
+        object_id: after.object_id(),
+        number,
+        object_type: T::TYPE,
+        operation,
+        mailbox: after.mailbox().to_owned(),
+        author: tx.author.clone(),
+        created_at: tx.now,
+        content: Some(content),
+    };
+    Ok(tx.db.defer(Write::inserts([revision])).await?)
+}

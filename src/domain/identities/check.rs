@@ -1,0 +1,166 @@
+//! Signing in to an identity's servers to see whether that works: on request, and daily.
+
+use entity::{
+    identity::{CheckOutcome, Checks, IdentityStatus, Model as Identity, Protocol, ServerCheck},
+    job::{JobKind, Model as Job},
+    user,
+};
+use sea_orm::EntityTrait;
+
+use super::{find, find_live, open_imap, open_smtp, servers};
+use crate::{
+    clients::mail::Failure,
+    domain::{
+        app::App,
+        auth::Owner,
+        history::{self, Versioned},
+        jobs,
+        notifications::{self, Event},
+        transaction::Tx,
+    },
+    platform::{
+        clock::span,
+        error::{Code, Result},
+    },
+};
+
+/// Tries the servers now and records how that went.
+pub async fn check(owner: &Owner, id: &str) -> Result<Identity> {
+    let tried = find_live(owner.app.db.reader(), owner.id(), id).await?;
+    if tried.imap.is_none() && tried.smtp.is_none() {
+        return Ok(tried);
+    }
+    owner.app.check_limit.take(owner.id())?;
+    let checks = try_servers(&owner.app, &tried, &[]).await?;
+    Ok(record(&owner.app, &tried, checks)
+        .await?
+        .ok_or_else(|| Code::Conflict.at("id", "The identity was changed during the check."))?)
+}
+
+/// The first check comes at a random point of the interval, which spreads them all over it.
+pub(super) async fn schedule(tx: &mut Tx, identity: &Identity) -> Result<()> {
+    let interval = tx.app.settings.mail.check_interval;
+    let due_at = tx.now + span(interval.mul_f64(0.05 + 0.95 * fastrand::f64()));
+    jobs::enqueue(tx, JobKind::CheckIdentity, Some(&identity.user_id), &[identity.id], due_at).await
+}
+
+pub async fn check_on_timer(app: App, job: Job) -> Result<()> {
+    let (db, user_id) = (app.db.reader(), job.user_id.as_deref().unwrap_or_default());
+    let Some(identity) = find(db, user_id, &job.subject_id.to_string())
+        .await?
+        .filter(|identity| !identity.is_deleted())
+    else {
+        return jobs::finish(app.db.writer(), [job.id]).await;
+    };
+    // A provider locks an account that keeps getting its password wrong.
+    let is_refused = |check: &&ServerCheck| needs_the_user(&identity, check);
+    let standing: Vec<ServerCheck> = identity.checks.0.iter().filter(is_refused).cloned().collect();
+    let is_enabled =
+        user::Entity::find_by_id(user_id).one(db).await?.is_some_and(|user| user.enabled);
+    if is_enabled
+        && identity.status == IdentityStatus::Active
+        && standing.len() < protocols(&identity).count()
+    {
+        record(&app, &identity, try_servers(&app, &identity, &standing).await?).await?;
+    }
+    jobs::repeat_in(&app, &job, span(app.settings.mail.check_interval)).await
+}
+
+/// An ended grant holds for every server, and is worth recording whoever came upon it.
+pub(super) async fn note_if_signed_out(
+    app: &App,
+    identity: &Identity,
+    failure: &Failure,
+) -> Result<()> {
+    if failure.outcome == CheckOutcome::NeedsSignIn {
+        record(
+            app,
+            identity,
+            protocols(identity).map(|protocol| result_of(protocol, Err(failure.clone()))).collect(),
+        )
+        .await?;
+    }
+    Ok(())
+}
+
+/// Whether waiting cannot fix it, so that the server is no longer tried unasked.
+fn needs_the_user(identity: &Identity, check: &ServerCheck) -> bool {
+    check.outcome == CheckOutcome::NeedsSignIn
+        || (check.outcome == CheckOutcome::LoginRefused && identity.oauth_provider.is_none())
+}
+
+/// Tells the user when a server starts to fail, and when a passing failure turns into one that
+/// they must fix.
+/// None if what was tried is no longer what is stored.
+async fn record(app: &App, tried: &Identity, checks: Vec<ServerCheck>) -> Result<Option<Identity>> {
+    let mut tx = Tx::begin(app).await?;
+    let Some(user) = tx.lock_user(&tried.user_id).await? else { return Ok(None) };
+    let stored = find(&tx.db, &user.id, &tried.id.to_string()).await?;
+    let Some(stored) = stored.filter(|stored| {
+        !stored.is_deleted() && stored.credentials_version == tried.credentials_version
+    }) else {
+        return Ok(None);
+    };
+
+    let is_failing = |check: &&ServerCheck| check.outcome != CheckOutcome::Ok && !check.is_ours;
+    let is_news = |check: &&ServerCheck| {
+        !stored.checks.0.iter().filter(is_failing).any(|old| {
+            old.protocol == check.protocol
+                && (needs_the_user(&stored, old) || !needs_the_user(&stored, check))
+        })
+    };
+    if let Some(failure) = checks.iter().filter(is_failing).find(is_news) {
+        notifications::notify(&mut tx, &user, Event::IdentityNeedsAttention(&stored, failure))
+            .await?;
+    }
+    let checked = Identity { last_check: Some(tx.now), checks: Checks(checks), ..stored.clone() };
+    let checked = history::save(&mut tx, Some(&stored), checked).await?;
+    tx.commit().await?;
+    Ok(Some(checked))
+}
+
+fn protocols(identity: &Identity) -> impl Iterator<Item = Protocol> {
+    [Protocol::Imap, Protocol::Smtp]
+        .into_iter()
+        .filter(|protocol| servers::server(identity, *protocol).is_some())
+}
+
+/// One entry a server, IMAP first. A server that has an entry in `standing` keeps it, untried.
+pub(super) async fn try_servers(
+    app: &App,
+    identity: &Identity,
+    standing: &[ServerCheck],
+) -> Result<Vec<ServerCheck>> {
+    let tries: Vec<_> =
+        protocols(identity).map(|protocol| try_server(app, identity, protocol, standing)).collect();
+    futures_util::future::try_join_all(tries).await
+}
+
+async fn try_server(
+    app: &App,
+    identity: &Identity,
+    protocol: Protocol,
+    standing: &[ServerCheck],
+) -> Result<ServerCheck> {
+    let visit = match (protocol, standing.iter().find(|check| check.protocol == protocol)) {
+        (_, Some(check)) => return Ok(check.clone()),
+        (Protocol::Imap, _) => {
+            open_imap(app, identity).await?.map(|session| tokio::spawn(session.close()))
+        }
+        (Protocol::Smtp, _) => {
+            open_smtp(app, identity).await?.map(|session| tokio::spawn(session.close()))
+        }
+    };
+    Ok(result_of(protocol, visit.map(drop)))
+}
+
+pub(super) fn result_of(protocol: Protocol, result: Result<(), Failure>) -> ServerCheck {
+    match result {
+        Ok(()) => {
+            ServerCheck { protocol, outcome: CheckOutcome::Ok, message: None, is_ours: false }
+        }
+        Err(Failure { outcome, message, is_ours, .. }) => {
+            ServerCheck { protocol, outcome, message: Some(message), is_ours }
+        }
+    }
+}

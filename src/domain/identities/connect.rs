@@ -1,0 +1,78 @@
+//! Signed-in sessions with an identity's servers.
+//!
+//! The outer error is ours, such as a database that is down. The inner one is the account's.
+
+use entity::identity::{AuthMethod, CheckOutcome, Model as Identity, Protocol, Server};
+
+use super::{check, grant, servers};
+use crate::{
+    clients::mail::{Connector, Credential, Failure, imap, smtp},
+    domain::app::App,
+    platform::error::Result,
+};
+
+pub async fn open_imap(app: &App, identity: &Identity) -> Result<Result<imap::Session, Failure>> {
+    open(app, identity, Protocol::Imap, |connector, server, credential| async move {
+        imap::Session::open(&connector, &server, &credential).await
+    })
+    .await
+}
+
+pub async fn open_smtp(app: &App, identity: &Identity) -> Result<Result<smtp::Session, Failure>> {
+    open(app, identity, Protocol::Smtp, |connector, server, credential| async move {
+        smtp::Session::open(&connector, &server, Some(&credential)).await
+    })
+    .await
+}
+
+async fn open<S, Opening: Future<Output = Result<S, Failure>>>(
+    app: &App,
+    identity: &Identity,
+    protocol: Protocol,
+    sign_in: impl Fn(Connector, Server, Credential) -> Opening,
+) -> Result<Result<S, Failure>> {
+    let gone = || {
+        Failure::new(
+            CheckOutcome::LoginRefused,
+            "The identity no longer has this server or its password.",
+        )
+    };
+    let Some(server) = servers::server(identity, protocol) else { return Ok(Err(gone())) };
+    if identity.auth_method != AuthMethod::Oauth {
+        let Some(password) = servers::stored_password(app, identity, protocol)? else {
+            return Ok(Err(gone()));
+        };
+        return Ok(Box::pin(sign_in(
+            app.connector.clone(),
+            server.clone(),
+            Credential::Password(password),
+        ))
+        .await);
+    }
+
+    let mut refused = None;
+    loop {
+        let token = match grant::access_token(app, identity, refused.as_ref()).await? {
+            Ok(token) => token,
+            Err(failure) => {
+                return check::note_if_signed_out(app, identity, &failure)
+                    .await
+                    .map(|()| Err(failure));
+            }
+        };
+        // The operator named these servers, so they may be anywhere.
+        match Box::pin(sign_in(
+            app.connector.unguarded(),
+            server.clone(),
+            Credential::Bearer(token.clone()),
+        ))
+        .await
+        {
+            // A token can be revoked before its time. A refresh tells whether the grant was too.
+            Err(failure) if failure.outcome == CheckOutcome::LoginRefused && refused.is_none() => {
+                refused = Some(token);
+            }
+            other => return Ok(other),
+        }
+    }
+}

@@ -1,0 +1,218 @@
+//! Keeping an OAuth identity signed in.
+//!
+//! A provider may end the whole grant when a refresh token is used twice. So one refresh runs at a
+//! time across all nodes, under a hold on the grant's row, and the others wait for its token.
+
+use std::time::Duration;
+
+use chrono::TimeDelta;
+use entity::{
+    grant::{Column, Entity, Model as Grant},
+    identity::{CheckOutcome, Model as Identity},
+};
+use sea_orm::{ColumnTrait, Condition, EntityTrait, QueryFilter, sea_query::Expr};
+use secrecy::{ExposeSecret, SecretString};
+use tracing::Instrument;
+use uuid::Uuid;
+
+use crate::{
+    clients::{
+        mail::Failure,
+        oauth::{TokenError, Tokens},
+    },
+    domain::{app::App, transaction::Tx},
+    platform::{
+        clock::{Time, span},
+        error::{Error, Result},
+        storage::rows,
+    },
+};
+
+/// Longer than discovery and a refresh together can take.
+const HOLD: TimeDelta = TimeDelta::seconds(45);
+const MOST_AHEAD: Duration = Duration::from_mins(5);
+
+pub(crate) fn context(user_id: &str, identity_id: Uuid) -> String {
+    format!("refresh token\n{user_id}\n{identity_id}")
+}
+
+/// An access token that is not about to expire. `refused` is one that a server has just turned down.
+pub(super) async fn access_token(
+    app: &App,
+    identity: &Identity,
+    refused: Option<&SecretString>,
+) -> Result<Result<SecretString, Failure>> {
+    loop {
+        if let Some(token) = cached(app, identity, refused).await {
+            return Ok(Ok(token));
+        }
+        // A task of its own: given up halfway, a refresh would lose the only token that still works.
+        let (app, identity, refused) = (app.clone(), identity.clone(), refused.cloned());
+        let attempt = tokio::spawn(
+            async move { refresh_if_free(&app, &identity, refused.as_ref()).await }
+                .in_current_span(),
+        );
+        match attempt.await.map_err(Error::internal)?? {
+            Some(outcome) => return Ok(outcome),
+            None => tokio::time::sleep(Duration::from_millis(fastrand::u64(50..150))).await,
+        }
+    }
+}
+
+/// None while another refresh is under way.
+async fn refresh_if_free(
+    app: &App,
+    identity: &Identity,
+    refused: Option<&SecretString>,
+) -> Result<Option<Result<SecretString, Failure>>> {
+    // An identity that was read before it was connected again must not use, or end, the new grant.
+    let this_grant = || of(identity).add(Column::Version.eq(identity.credentials_version));
+    let set = |column, value| Entity::update_many().col_expr(column, value).filter(this_grant());
+    let now = app.clock.now();
+    let hold = set(Column::HeldUntil, Expr::value(now + HOLD)).filter(Column::HeldUntil.lt(now));
+    let Some(grant) = hold.exec_with_returning(app.db.writer()).await?.pop() else {
+        return Ok(match Entity::find().filter(of(identity)).one(app.db.reader()).await? {
+            Some(grant) if grant.version == identity.credentials_version => None,
+            Some(_) => Some(Err(Failure::new(
+                CheckOutcome::Unreachable,
+                "The account was connected again meanwhile.",
+            ))),
+            None => Some(Err(needs_sign_in())),
+        });
+    };
+
+    // The refresh that we waited for may have ended between our look in the cache and our hold.
+    let outcome = match cached(app, identity, refused).await {
+        Some(token) => Ok(token),
+        None => match ask_provider(app, identity, &grant).await? {
+            Ok(tokens) => {
+                if let Some(token) = &tokens.refresh {
+                    let encrypted =
+                        app.keyring.encrypt(token, &context(&grant.user_id, grant.identity_id))?;
+                    insist(app, set(Column::RefreshToken, Expr::value(encrypted))).await?;
+                }
+                remember(app, identity, &tokens).await?;
+                Ok(tokens.access)
+            }
+            Err(TokenError::Grant) => {
+                Entity::delete_many().filter(this_grant()).exec(app.db.writer()).await?;
+                Err(needs_sign_in())
+            }
+            Err(denial) => {
+                Err(failure_of(identity.oauth_provider.as_deref().unwrap_or_default(), &denial))
+            }
+        },
+    };
+    set(Column::HeldUntil, Expr::value(Time::UNIX_EPOCH)).exec(app.db.writer()).await?;
+    Ok(Some(outcome))
+}
+
+/// A new refresh token exists nowhere else, so it is worth waiting for the database.
+async fn insist(app: &App, update: sea_orm::UpdateMany<Entity>) -> Result<()> {
+    loop {
+        match update.clone().exec(app.db.writer()).await.map_err(Error::from) {
+            Err(Error::Unavailable(_)) => tokio::time::sleep(Duration::from_secs(1)).await,
+            other => return other.map(drop),
+        }
+    }
+}
+
+async fn ask_provider(
+    app: &App,
+    identity: &Identity,
+    grant: &Grant,
+) -> Result<Result<Tokens, TokenError>> {
+    let token =
+        app.keyring.decrypt(&grant.refresh_token, &context(&grant.user_id, grant.identity_id))?;
+    Ok(match identity.oauth_provider.as_ref().and_then(|name| app.oauth.0.get(name)) {
+        Some(provider) => provider.refresh(&token).await,
+        None => Err(TokenError::Client("it is not in the settings".to_owned())),
+    })
+}
+
+pub(super) fn failure_of(provider: &str, denial: &TokenError) -> Failure {
+    match denial {
+        TokenError::Grant => needs_sign_in(),
+        TokenError::Outage(cause) => Failure::new(
+            CheckOutcome::Unreachable,
+            format!("No token came from {provider}: {cause}."),
+        ),
+        TokenError::Client(cause) => {
+            tracing::error!(
+                "the OAuth provider {provider} refuses this site ({cause}); check `oauth.{provider}.client_id` and `client_secret`"
+            );
+            let message = format!(
+                "{provider} does not accept this site's registration. Its operator must fix that; your account is not at fault."
+            );
+            Failure { is_ours: true, ..Failure::new(CheckOutcome::Unreachable, message) }
+        }
+    }
+}
+
+fn needs_sign_in() -> Failure {
+    Failure::new(
+        CheckOutcome::NeedsSignIn,
+        "The provider has ended this site's access. Connect the account again.",
+    )
+}
+
+/// Replaces the identity's grant. Without a token, removes it.
+pub(super) async fn store(
+    tx: &Tx,
+    identity: &Identity,
+    token: Option<&SecretString>,
+) -> Result<()> {
+    Entity::delete_many().filter(of(identity)).exec(&tx.db).await?;
+    let encrypted = token
+        .map(|token| tx.app.keyring.encrypt(token, &context(&identity.user_id, identity.id)))
+        .transpose()?;
+    let grant = |refresh_token| Grant {
+        user_id: identity.user_id.clone(),
+        identity_id: identity.id,
+        version: identity.credentials_version,
+        refresh_token,
+        held_until: Time::UNIX_EPOCH,
+    };
+    rows::insert(&tx.db, encrypted.map(grant)).await
+}
+
+pub(super) async fn remember(app: &App, identity: &Identity, tokens: &Tokens) -> Result<()> {
+    let usable = tokens.lifetime.saturating_sub(MOST_AHEAD.min(tokens.lifetime / 4));
+    let entry = format!(
+        "{} {}",
+        (app.clock.now() + span(usable)).timestamp_millis(),
+        tokens.access.expose_secret()
+    );
+    let key = cache_key(identity);
+    app.token_cache.put(&key, app.keyring.encrypt(&entry.into(), &key)?, usable).await;
+    Ok(())
+}
+
+pub(super) async fn forget(app: &App, identity: &Identity) {
+    if identity.oauth_provider.is_some() {
+        app.token_cache.remove(&cache_key(identity)).await;
+    }
+}
+
+async fn cached(
+    app: &App,
+    identity: &Identity,
+    refused: Option<&SecretString>,
+) -> Option<SecretString> {
+    let key = cache_key(identity);
+    let entry = app.keyring.decrypt(&app.token_cache.get(&key).await?, &key).ok()?;
+    let (renew_at, token) = entry.expose_secret().split_once(' ')?;
+    let is_good = app.clock.now().timestamp_millis() < renew_at.parse().ok()?
+        && refused.map(ExposeSecret::expose_secret) != Some(token);
+    is_good.then(|| token.into())
+}
+
+fn cache_key(identity: &Identity) -> String {
+    format!("postern:access-token:{}:{}", identity.id, identity.credentials_version)
+}
+
+fn of(identity: &Identity) -> Condition {
+    Condition::all()
+        .add(Column::UserId.eq(&identity.user_id))
+        .add(Column::IdentityId.eq(identity.id))
+}

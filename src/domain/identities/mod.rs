@@ -1,0 +1,224 @@
+//! A user's mail accounts: the local one that everybody has, and remote ones at other providers.
+
+use entity::{
+    change::ObjectType,
+    identity::{
+        self, AuthMethod, Checks, IdentityStatus, IdentityType, Infos, Model as Identity, Protocol,
+        SentCopy,
+    },
+    user::Model as User,
+};
+use sea_orm::{
+    ColumnTrait, Condition, ConnectionTrait, EntityTrait, FromQueryResult, Iterable, Order,
+    QueryFilter, QueryOrder,
+};
+use serde_json::json;
+use uuid::Uuid;
+
+mod authorize;
+mod check;
+mod connect;
+mod details;
+mod grant;
+mod lifecycle;
+mod save;
+mod servers;
+mod suggest;
+
+pub use authorize::{begin, complete};
+pub use check::{check, check_on_timer};
+pub(crate) use connect::{open_imap, open_smtp};
+pub use details::Details;
+pub(crate) use grant::context as grant_context;
+pub use lifecycle::{delete, set_default};
+pub use save::{Attempt, Changes, NewIdentity, create, update, upsert};
+pub use servers::ServerInput;
+pub(crate) use servers::context as password_context;
+pub use suggest::{Suggestion, suggest};
+
+use crate::{
+    clients::mail::address::Address,
+    domain::{
+        auth::{Owner, Viewer},
+        history::{self, Snapshot, Versioned},
+        transaction::Tx,
+    },
+    platform::{
+        clock::{self, Time},
+        error::{Code, Result},
+        storage::rows,
+        validation,
+    },
+};
+
+const DEFAULT_COLOR: &str = "#0082c9";
+
+/// Finds a deleted one too.
+pub async fn get(owner: &Owner, id: &str) -> Result<Option<Identity>> {
+    find(owner.app.db.reader(), owner.id(), id).await
+}
+
+/// All but the deleted ones, oldest first.
+pub async fn of_owner(owner: &Owner) -> Result<Vec<Identity>> {
+    all_live(owner.app.db.reader(), owner.id()).await
+}
+
+/// The deleted or the other identities of those users whom the viewer may see, oldest first.
+pub async fn of_users(
+    viewer: &Viewer,
+    user_ids: impl IntoIterator<Item = String>,
+    deleted: bool,
+) -> Result<Vec<Identity>> {
+    let db = viewer.app.db.reader();
+    let user_ids = user_ids.into_iter().filter(|id| viewer.sees_profile_of(id));
+    let key = identity::Column::IdentifierKey;
+    let theirs = Condition::all()
+        .add(rows::among(db, identity::Column::UserId, user_ids))
+        .add(if deleted { key.is_null() } else { key.is_not_null() });
+    let mut query = rows::select(identity::Column::iter(), theirs);
+    query
+        .order_by(identity::Column::CreatedAt, Order::Asc)
+        .order_by(identity::Column::Id, Order::Asc);
+    Ok(Identity::find_by_statement(db.get_database_backend().build(&query)).all(db).await?)
+}
+
+pub(crate) async fn find(
+    db: &impl ConnectionTrait,
+    user_id: &str,
+    id: &str,
+) -> Result<Option<Identity>> {
+    let Some(id) = validation::uuid(id) else { return Ok(None) };
+    Ok(identity::Entity::find_by_id((user_id.to_owned(), id)).one(db).await?)
+}
+
+/// For a change, which a deleted identity no longer takes.
+async fn find_live(db: &impl ConnectionTrait, user_id: &str, id: &str) -> Result<Identity> {
+    let found = find(db, user_id, id).await?.filter(|identity| !identity.is_deleted());
+    Ok(found.ok_or_else(|| Code::NotFound.at("id", "You have no such identity."))?)
+}
+
+async fn all_live(db: &impl ConnectionTrait, user_id: &str) -> Result<Vec<Identity>> {
+    let query = identity::Entity::find().filter(identity::Column::UserId.eq(user_id));
+    Ok(query
+        .filter(identity::Column::IdentifierKey.is_not_null())
+        .order_by_asc(identity::Column::CreatedAt)
+        .all(db)
+        .await?)
+}
+
+pub(crate) async fn local_address(
+    db: &impl ConnectionTrait,
+    user_id: &str,
+) -> Result<Option<String>> {
+    Ok(all_live(db, user_id)
+        .await?
+        .into_iter()
+        .find(|identity| identity.kind == IdentityType::Local)
+        .map(|local| local.identifier))
+}
+
+pub(crate) async fn create_local(tx: &mut Tx, user: &User, address: &Address) -> Result<Identity> {
+    let local = Identity {
+        kind: IdentityType::Local,
+        display_name: user.full_name(),
+        is_default: true,
+        auth_method: AuthMethod::None,
+        ..blank(&user.id, Uuid::now_v7(), address, Protocol::Smtp, tx.now)
+    };
+    history::save(tx, None, local).await
+}
+
+fn blank(user_id: &str, id: Uuid, address: &Address, protocol: Protocol, now: Time) -> Identity {
+    Identity {
+        user_id: user_id.to_owned(),
+        id,
+        identifier: address.to_string(),
+        identifier_key: Some(address.key()),
+        protocol,
+        kind: IdentityType::Remote,
+        status: IdentityStatus::Active,
+        display_name: None,
+        color: DEFAULT_COLOR.to_owned(),
+        signature: None,
+        is_default: false,
+        infos: Infos::default(),
+        imap: None,
+        smtp: None,
+        imap_password: None,
+        smtp_password: None,
+        credentials_version: 0,
+        auth_method: AuthMethod::Password,
+        oauth_provider: None,
+        sent_copy: SentCopy::Auto,
+        last_check: None,
+        checks: Checks::default(),
+        revision: 0,
+        created_at: now,
+        updated_at: now,
+    }
+}
+
+/// Why no mail can be sent on behalf of this identity, if none can.
+pub fn unusable_because(identity: &Identity) -> Option<&'static str> {
+    match identity.status {
+        IdentityStatus::Deleted => Some("The draft's identity has been deleted. Choose another."),
+        IdentityStatus::Inactive => Some("The draft's identity is switched off."),
+        IdentityStatus::Active
+            if identity.kind == IdentityType::Remote && identity.smtp.is_none() =>
+        {
+            Some("The draft's identity has no SMTP server to send through.")
+        }
+        IdentityStatus::Active => None,
+    }
+}
+
+impl Versioned for Identity {
+    const TYPE: ObjectType = ObjectType::Identity;
+
+    fn owner_id(&self) -> &str {
+        &self.user_id
+    }
+
+    fn object_id(&self) -> String {
+        self.id.to_string()
+    }
+
+    fn revision(&self) -> i32 {
+        self.revision
+    }
+
+    fn mailbox(&self) -> &'static str {
+        "Identities"
+    }
+
+    fn is_deleted(&self) -> bool {
+        self.status == IdentityStatus::Deleted
+    }
+
+    fn snapshot(&self) -> Snapshot {
+        history::snapshot_of(json!({
+            "id": self.id,
+            "identifier": self.identifier,
+            "protocol": self.protocol,
+            "type": self.kind,
+            "status": self.status,
+            "displayName": self.display_name,
+            "color": self.color,
+            "signature": self.signature,
+            "isDefault": self.is_default,
+            "infos": self.infos,
+            "imap": self.imap,
+            "smtp": self.smtp,
+            "authMethod": self.auth_method,
+            "oauthProvider": self.oauth_provider,
+            "credentialsVersion": self.credentials_version,
+            "sentCopy": self.sent_copy,
+            "createdAt": clock::format(self.created_at),
+        }))
+    }
+
+    fn stamp(&mut self, revision: i32, _change_seq: i64, now: Time) {
+        self.revision = revision;
+        self.updated_at = now;
+    }
+}

@@ -1,0 +1,255 @@
+//! Adding and changing identities: work out the new row, try its servers, then write it.
+
+use entity::identity::{
+    CheckOutcome, Checks, IdentityStatus, IdentityType, Model as Identity, Protocol, ServerCheck,
+};
+use uuid::Uuid;
+
+use super::{
+    Details, ServerInput, all_live, blank, check::try_servers, find_live, lifecycle, servers,
+};
+use crate::{
+    clients::mail::address::Address,
+    domain::{
+        auth::Owner,
+        history,
+        notifications::{self, Event},
+        transaction::Tx,
+    },
+    platform::error::{Code, Error, Result, UserError},
+};
+
+pub struct NewIdentity {
+    /// Ours to choose, but for sample data.
+    pub id: Uuid,
+    pub identifier: String,
+    pub protocol: Protocol,
+    pub details: Details,
+    pub imap: Option<ServerInput>,
+    pub smtp: Option<ServerInput>,
+}
+
+/// None leaves a field as it is, and `Some(None)` removes a server.
+#[derive(Default)]
+pub struct Changes {
+    pub details: Details,
+    pub imap: Option<Option<ServerInput>>,
+    pub smtp: Option<Option<ServerInput>>,
+    pub active: Option<bool>,
+}
+
+/// What the servers said is worth showing whether or not the identity was saved.
+pub struct Attempt {
+    pub checks: Vec<ServerCheck>,
+    pub result: Result<Identity>,
+}
+
+pub async fn create(owner: &Owner, new: NewIdentity, skip_check: bool) -> Attempt {
+    let mut checks = Vec::new();
+    let result = add(owner, new, skip_check, &mut checks).await;
+    Attempt { checks, result }
+}
+
+pub async fn update(
+    owner: &Owner,
+    id: &str,
+    base_revision: Option<i32>,
+    changes: Changes,
+    skip_check: bool,
+) -> Attempt {
+    let mut checks = Vec::new();
+    let result = change(owner, id, base_revision, &changes, skip_check, &mut checks).await;
+    Attempt { checks, result }
+}
+
+pub async fn upsert(owner: &Owner, mut new: NewIdentity, skip_check: bool) -> Attempt {
+    let key = Address::parse(&new.identifier).map(|address| address.key());
+    let existing = match all_live(owner.app.db.reader(), owner.id()).await {
+        Ok(all) => all
+            .into_iter()
+            .find(|other| other.identifier_key == key && other.protocol == new.protocol),
+        Err(error) => return Attempt { checks: Vec::new(), result: Err(error) },
+    };
+    let Some(existing) = existing else { return create(owner, new, skip_check).await };
+    // The form is the one for adding, where a single password serves both servers.
+    if let (Some(imap), Some(smtp)) = (&new.imap, &mut new.smtp) {
+        smtp.password = smtp.password.take().or_else(|| imap.password.clone());
+    }
+    let changes = Changes {
+        details: new.details,
+        imap: new.imap.map(Some),
+        smtp: new.smtp.map(Some),
+        active: None,
+    };
+    update(owner, &existing.id.to_string(), None, changes, skip_check).await
+}
+
+async fn add(
+    owner: &Owner,
+    new: NewIdentity,
+    skip_check: bool,
+    checks: &mut Vec<ServerCheck>,
+) -> Result<Identity> {
+    let address = Address::parse(&new.identifier).ok_or_else(|| {
+        Code::Invalid.at("input.identifier", "Expected a mail address such as ann@example.org.")
+    })?;
+    let mut identity = blank(owner.id(), new.id, &address, new.protocol, owner.app.clock.now());
+    new.identifier.trim().clone_into(&mut identity.identifier);
+    new.details.apply(&mut identity)?;
+    // Asked early to spare the servers, and again under the lock, where the answer counts.
+    has_room(owner, &identity, &all_live(owner.app.db.reader(), owner.id()).await?)?;
+    set_servers(
+        owner,
+        &mut identity,
+        &Changes { imap: Some(new.imap), smtp: Some(new.smtp), ..Changes::default() },
+    )?;
+    if !skip_check {
+        verify(owner, &mut identity, checks).await?;
+    }
+
+    let (mut tx, user) = owner.begin().await?;
+    let identity = insert(&mut tx, owner, &user, identity).await?;
+    tx.commit().await?;
+    Ok(identity)
+}
+
+pub(super) async fn insert(
+    tx: &mut Tx,
+    owner: &Owner,
+    user: &entity::user::Model,
+    identity: Identity,
+) -> Result<Identity> {
+    has_room(owner, &identity, &all_live(&tx.db, owner.id()).await?)?;
+    let created_at = tx.now;
+    let identity = history::save(tx, None, Identity { created_at, ..identity }).await?;
+    super::check::schedule(tx, &identity).await?;
+    notifications::notify(tx, user, Event::IdentityAdded(&identity)).await?;
+    tx.enforce_quota(owner.id())?;
+    Ok(identity)
+}
+
+async fn change(
+    owner: &Owner,
+    id: &str,
+    base_revision: Option<i32>,
+    changes: &Changes,
+    skip_check: bool,
+    checks: &mut Vec<ServerCheck>,
+) -> Result<Identity> {
+    let conflict =
+        || Code::Conflict.at("baseRevision", "The identity was changed elsewhere. Load it again.");
+    let is_stale =
+        |identity: &Identity| base_revision.is_some_and(|base| base != identity.revision);
+
+    let seen = find_live(owner.app.db.reader(), owner.id(), id).await?;
+    if is_stale(&seen) {
+        return Err(conflict().into());
+    }
+    let mut tried = seen.clone();
+    apply_offline(changes, &mut tried)?;
+    let servers_change = set_servers(owner, &mut tried, changes)?;
+    if servers_change && !skip_check {
+        verify(owner, &mut tried, checks).await?;
+    }
+
+    let (mut tx, user) = owner.begin().await?;
+    let stored = find_live(&tx.db, owner.id(), id).await?;
+    if is_stale(&stored)
+        || (servers_change && stored.credentials_version != seen.credentials_version)
+    {
+        return Err(conflict().into());
+    }
+    let mut identity = stored.clone();
+    apply_offline(changes, &mut identity)?;
+    if servers_change {
+        identity = servers::with_sign_in_of(identity, tried);
+        notifications::notify(&mut tx, &user, Event::IdentityCredentialsChanged(&identity)).await?;
+    }
+    let identity = lifecycle::save_keeping_a_default(&mut tx, &stored, identity).await?;
+    tx.enforce_quota(owner.id())?;
+    tx.commit().await?;
+    Ok(identity)
+}
+
+fn apply_offline(changes: &Changes, identity: &mut Identity) -> Result<(), UserError> {
+    match changes.active {
+        Some(false) if identity.kind == IdentityType::Local => {
+            return Err(
+                Code::Invalid.at("input.active", "The local identity cannot be switched off.")
+            );
+        }
+        Some(false) => identity.status = IdentityStatus::Inactive,
+        Some(true) => identity.status = IdentityStatus::Active,
+        None => {}
+    }
+    changes.details.apply(identity)
+}
+
+/// Says whether any server or password changed.
+fn set_servers(owner: &Owner, identity: &mut Identity, changes: &Changes) -> Result<bool> {
+    // Only a password typed for this request may serve the other server; a stored one never does.
+    let typed = changes.imap.as_ref().and_then(|imap| imap.as_ref()?.password.as_ref());
+    let mut any_differs = false;
+    for (protocol, given) in [(Protocol::Imap, &changes.imap), (Protocol::Smtp, &changes.smtp)] {
+        let Some(given) = given else { continue };
+        let refusal = match (given, identity.kind, identity.protocol) {
+            _ if identity.oauth_provider.is_some() => {
+                Some("An OAuth identity's servers come from its provider.")
+            }
+            (Some(_), IdentityType::Local, _) => Some("The local identity has no servers to set."),
+            (Some(_), _, Protocol::Smtp) if protocol == Protocol::Imap => {
+                Some("An SMTP identity has no IMAP server.")
+            }
+            (None, IdentityType::Remote, needed) if needed == protocol => {
+                Some("This kind of identity needs this server.")
+            }
+            _ => None,
+        };
+        if let Some(message) = refusal {
+            return Err(Code::Invalid.at(servers::field(protocol), message).into());
+        }
+        any_differs |= servers::set(&owner.app, identity, protocol, given.as_ref(), typed)?;
+    }
+    if any_differs {
+        identity.credentials_version += 1;
+        (identity.last_check, identity.checks) = (None, Checks::default());
+    }
+    Ok(any_differs)
+}
+
+fn has_room(owner: &Owner, new: &Identity, existing: &[Identity]) -> Result<(), UserError> {
+    let limit = owner.app.settings.limits.identities;
+    if existing
+        .iter()
+        .any(|other| other.identifier_key == new.identifier_key && other.protocol == new.protocol)
+    {
+        return Err(Code::Duplicate.at("input.identifier", "You already have this account."));
+    }
+    if existing.len() >= limit {
+        return Err(
+            Code::TooLarge.because(format!("You have {limit} identities, which is the limit."))
+        );
+    }
+    Ok(())
+}
+
+async fn verify(
+    owner: &Owner,
+    identity: &mut Identity,
+    checks: &mut Vec<ServerCheck>,
+) -> Result<()> {
+    owner.app.check_limit.take(owner.id())?;
+    *checks = try_servers(&owner.app, identity, &[]).await?;
+    let failures = checks.iter().filter(|check| check.outcome != CheckOutcome::Ok);
+    let errors: Vec<UserError> = failures
+        .map(|check| {
+            Code::ConnectionFailed
+                .at(servers::field(check.protocol), check.message.clone().unwrap_or_default())
+        })
+        .collect();
+    if !errors.is_empty() {
+        return Err(Error::Refused(errors));
+    }
+    (identity.last_check, identity.checks) = (Some(owner.app.clock.now()), Checks(checks.clone()));
+    Ok(())
+}

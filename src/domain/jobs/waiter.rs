@@ -1,0 +1,74 @@
+//! Sleeping until there is a job to claim.
+
+use std::time::Duration;
+
+use entity::job::{Column, Entity, JobKind};
+use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryOrder, QuerySelect};
+use tokio::sync::Mutex;
+
+use crate::{
+    domain::app::App,
+    platform::{
+        clock::{Time, span},
+        error::Result,
+        storage::signals::{Listener, Topic},
+    },
+};
+
+/// How often an idle worker looks for jobs whose signal was lost.
+const POLL: Duration = Duration::from_secs(15);
+/// A job that is available although a claim just came up short is being taken by another worker.
+const GIVE_WAY: Duration = Duration::from_millis(10);
+
+pub struct JobWaiter {
+    app: App,
+    kind: JobKind,
+    listener: Mutex<Listener>,
+}
+
+impl JobWaiter {
+    pub fn new(app: &App, kind: JobKind) -> Self {
+        Self { app: app.clone(), kind, listener: app.signals.listen(Topic::jobs(kind)).into() }
+    }
+
+    /// Returns when a job that has been due for `overdue` is free.
+    pub async fn until_claimable(&self, overdue: Duration) {
+        let mut listener = self.listener.lock().await;
+        tokio::time::sleep(GIVE_WAY).await;
+        loop {
+            let now = self.app.clock.now();
+            let wake_at = match self.next(now, overdue).await {
+                Ok(Some(next)) if next <= now => return,
+                Ok(next) => next.into_iter().fold(now + span(POLL), Time::min),
+                Err(_) => now + span(Duration::from_secs(1)),
+            };
+            tokio::select! {
+                () = listener.raised() => {}
+                () = self.app.clock.sleep_until(wake_at) => {}
+            }
+        }
+    }
+
+    async fn next(&self, now: Time, overdue: Duration) -> Result<Option<Time>> {
+        let db = self.app.db.reader();
+        let earliest = |column| {
+            Entity::find()
+                .select_only()
+                .column(column)
+                .filter(Column::Kind.eq(self.kind))
+                .order_by_asc(column)
+        };
+        if overdue.is_zero() {
+            return Ok(earliest(Column::AvailableAt).into_tuple().one(db).await?);
+        }
+        let cutoff = now - span(overdue);
+        let freed: Option<Time> = earliest(Column::AvailableAt)
+            .filter(Column::DueAt.lte(cutoff))
+            .into_tuple()
+            .one(db)
+            .await?;
+        let due: Option<Time> =
+            earliest(Column::DueAt).filter(Column::DueAt.gt(cutoff)).into_tuple().one(db).await?;
+        Ok(freed.into_iter().chain(due.map(|due| due + span(overdue))).min())
+    }
+}

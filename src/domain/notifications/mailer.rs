@@ -1,0 +1,89 @@
+//! From a lease to a mail at the relay.
+
+use std::sync::atomic::AtomicI64;
+
+use anyhow::Context;
+
+use super::{
+    leases::{Lease, Outcome, Report},
+    templates::Templates,
+};
+use crate::{
+    clients::mail::{
+        Message, Relay,
+        address::{self, Address, Mailbox},
+    },
+    platform::{clock::Clock, settings::Settings},
+};
+
+pub struct NotificationMailer {
+    pub from: Mailbox,
+    pub relay: Option<Relay>,
+    pub(super) templates: Templates,
+    /// The second in which this node last wrote down that a sender asked for work.
+    pub(super) last_claim_noted: AtomicI64,
+}
+
+impl NotificationMailer {
+    pub fn new(settings: &Settings, relay: Option<Relay>) -> anyhow::Result<Self> {
+        let from = match &settings.mail.from {
+            Some(from) => from.clone(),
+            None => format!("no-reply@{}", address::own_domain(&settings.mail)?),
+        };
+        let from = Mailbox::parse(&from)
+            .context("`mail.from` must look like `Example <no-reply@example.org>`")?;
+        let site = from.name.clone().unwrap_or_else(|| from.address.domain.clone());
+        let folder = settings.notifications.templates_dir.as_deref();
+        let templates = Templates::new(folder, site).with_context(|| {
+            format!("the templates in {}", folder.unwrap_or("Postern".as_ref()).display())
+        })?;
+        Ok(Self { from, relay, templates, last_claim_noted: AtomicI64::new(0) })
+    }
+
+    /// Gives up before the lease ends, since another sender may then take the same delivery.
+    #[tracing::instrument(target = "trace", name = "notification.deliver", skip_all)]
+    pub(super) async fn deliver(&self, lease: Lease, clock: &Clock) -> Report {
+        let now = clock.now();
+        let result = tokio::select! {
+            biased;
+            () = clock.sleep_until(now + (lease.expires_at - now) * 3 / 4) => {
+                Err((Outcome::Retry, "The relay took too long.".to_owned()))
+            }
+            result = self.send(&lease, clock) => result,
+        };
+        let (outcome, detail) = result
+            .map_or_else(|(outcome, detail)| (outcome, Some(detail)), |()| (Outcome::Sent, None));
+        if outcome != Outcome::Sent {
+            // The detail is kept with the delivery and not logged: servers repeat the address in it.
+            tracing::warn!(notification = %lease.notification_id, retry = outcome == Outcome::Retry, "a notification was not delivered");
+        }
+        Report { lease_id: lease.id, outcome, detail }
+    }
+
+    async fn send(&self, lease: &Lease, clock: &Clock) -> Result<(), (Outcome, String)> {
+        let relay =
+            self.relay.as_ref().ok_or((Outcome::Retry, "No relay is set up.".to_owned()))?;
+        let to = Address::parse(&lease.address)
+            .ok_or((Outcome::Failed, "This is not a mail address.".to_owned()))?;
+        let words = self.templates.words(
+            lease.kind,
+            lease.template.as_deref(),
+            &lease.languages,
+            &lease.data,
+            clock.now(),
+        );
+        let rendered = words.and_then(|words| self.templates.mail(words));
+        let rendered = rendered.map_err(|error| (Outcome::Retry, format!("{error:#}")))?;
+        let message = Message {
+            to: vec![Mailbox { name: None, address: to.clone() }],
+            extra_headers: vec![("Auto-Submitted", "auto-generated")],
+            text: rendered.text.as_str().into(),
+            html: Some(&rendered.html),
+            ..Message::new(self.from.clone(), &rendered.subject, clock.now(), &lease.message_id)
+        };
+        let verdict = relay.deliver(&self.from.address, &to, &message.to_bytes()).await;
+        verdict.map_err(|failure| {
+            (if failure.is_permanent { Outcome::Failed } else { Outcome::Retry }, failure.message)
+        })
+    }
+}

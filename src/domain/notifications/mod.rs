@@ -1,0 +1,44 @@
+//! Telling people what happened: in their inbox, and by mail.
+
+use entity::{
+    delivery::{self, DeliveryStatus},
+    notification::NotificationKind,
+};
+
+mod enqueue;
+mod event;
+mod leases;
+mod list;
+mod mailer;
+mod queue;
+mod remote;
+mod samples;
+mod sender;
+mod store;
+mod templates;
+
+pub use enqueue::{NewNotification, enqueue};
+pub use event::Event;
+pub use leases::{Lease, Outcome, Report};
+pub use list::{count, deliveries_of, get, list, mark_read, render, title, unread_counts};
+pub use mailer::NotificationMailer;
+pub use queue::{OutboxFilter, Stats, cancel, claim, count_outbox, outbox, report, retry, stats};
+pub use remote::{RemoteSender, SENDER_DOCUMENTS};
+pub use samples::previews;
+pub use sender::built_in_sender;
+pub use store::announce;
+pub(crate) use store::{Queued, link_context, notify, prune_expired};
+
+use crate::platform::clock::Time;
+
+/// The kinds that warn of a takeover, which therefore cannot be muted.
+pub fn is_security(kind: NotificationKind) -> bool {
+    use NotificationKind::{Custom, SendFailed, Test, Welcome};
+    !matches!(kind, Welcome | SendFailed | Test | Custom)
+}
+
+/// When the last of a notification's addresses was sent to, once none is pending.
+pub fn sent_at(deliveries: &[delivery::Model]) -> Option<Time> {
+    let is_done = deliveries.iter().all(|delivery| delivery.status != DeliveryStatus::Pending);
+    deliveries.iter().filter_map(|delivery| delivery.sent_at).max().filter(|_| is_done)
+}

@@ -1,0 +1,282 @@
+//! The words of each kind of notification, in each language.
+//!
+//! `<language>/<kind>.txt` holds the blocks `subject`, `text` and `action`. The text and the HTML
+//! part are both laid out from those, so that one file says each thing once.
+
+use std::{collections::BTreeMap, fmt::Write, path::Path};
+
+use anyhow::{Context, bail};
+use chrono::Locale;
+use entity::notification::NotificationKind as Kind;
+use include_dir::{Dir, include_dir};
+use minijinja::{Environment, ErrorKind, State, UndefinedBehavior, value::Serde};
+use serde_json::{Value, json};
+
+use super::samples;
+use crate::platform::{
+    clock::{self, Time},
+    settings,
+};
+
+static BUILT_IN: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/templates");
+
+pub struct Templates {
+    environment: Environment<'static>,
+    /// The service's name.
+    site: String,
+    /// By template, where the subject is the same whatever the fields are. Inboxes list these.
+    fixed_subjects: BTreeMap<String, String>,
+}
+
+/// A notification as its inbox shows it.
+pub struct Rendered {
+    pub subject: String,
+    pub text: String,
+    /// All that the layouts can use.
+    context: Value,
+}
+
+pub struct Mail {
+    pub subject: String,
+    pub text: String,
+    pub html: String,
+}
+
+impl Templates {
+    /// Tries every template, so that a broken one stops the start and not a mail.
+    pub fn new(folder: Option<&Path>, site: String) -> anyhow::Result<Self> {
+        let mut sources = BTreeMap::new();
+        for file in BUILT_IN.files().chain(BUILT_IN.dirs().flat_map(Dir::files)) {
+            sources.insert(
+                name_of(file.path()),
+                file.contents_utf8().unwrap_or_default().replace("\r\n", "\n"),
+            );
+        }
+        if let Some(folder) = folder {
+            read_folder(folder, folder, &mut sources)?;
+        }
+        let mut environment = Environment::new();
+        environment.set_undefined_behavior(UndefinedBehavior::Chainable);
+        // In debug builds an error would otherwise print the values in scope, links among them.
+        environment.set_debug(false);
+        environment.add_filter("datetime", datetime);
+        for (name, source) in sources {
+            environment.add_template_owned(name, source)?;
+        }
+        let mut templates = Self { environment, site, fixed_subjects: BTreeMap::new() };
+        for (name, _) in templates.environment.templates() {
+            if name.ends_with("/common.txt") {
+                templates.common(&[language_of(name).to_owned()], &json!({ "data": {} }))?;
+            } else if !name.starts_with("layout.") && samples::for_file(name).is_none() {
+                bail!(
+                    "{name} is not the name of a template; expected <language>/<kind>.txt or <language>/custom/<name>.txt"
+                );
+            }
+        }
+        samples::previews_of(&templates)?;
+        let fixed = |name: &str| Some((name.to_owned(), templates.fixed_subject(name)?));
+        templates.fixed_subjects = templates.names().filter_map(fixed).collect();
+        Ok(templates)
+    }
+
+    /// Some if the subject is plain words and the site's name. In any doubt it is rendered each time.
+    fn fixed_subject(&self, name: &str) -> Option<String> {
+        let template = self.environment.get_template(name).ok()?;
+        let opening = template.source().strip_prefix("{% block subject %}")?;
+        let words = opening.split_once("{% endblock %}")?.0.replace("{{ site }}", &self.site);
+        let rendered = self.blocks(name, &["subject"], &json!({ "site": self.site })).ok()?;
+        let is_plain = !words.contains(|c: char| c == '{' || c.is_control());
+        (is_plain && rendered.get("subject") == Some(&words)).then_some(words)
+    }
+
+    /// As [`Self::words`] would give it, where that needs no rendering.
+    pub fn known_subject(
+        &self,
+        kind: Kind,
+        template: Option<&str>,
+        languages: &[String],
+    ) -> Option<&str> {
+        Some(self.fixed_subjects.get(&self.best(languages, &stem(kind, template))?)?)
+    }
+
+    pub(super) fn names(&self) -> impl Iterator<Item = &str> {
+        self.environment.templates().map(|(name, _)| name)
+    }
+
+    /// `at` stands in for `data.at` where the fields have none.
+    pub fn words(
+        &self,
+        kind: Kind,
+        template: Option<&str>,
+        languages: &[String],
+        data: &Value,
+        at: Time,
+    ) -> anyhow::Result<Rendered> {
+        let stem = stem(kind, template);
+        let name = self
+            .best(languages, &stem)
+            .with_context(|| format!("there is no template <language>/{stem}.txt"))?;
+        let mut context = json!({ "site": self.site, "language": language_of(&name), "data": data, "template": name });
+        if let Some(fields) = context["data"].as_object_mut() {
+            fields.entry("at").or_insert_with(|| clock::format(at).into());
+        }
+        let common = self.common(&[language_of(&name).to_owned()], &context)?;
+        extend(&mut context, common);
+        let own = self.blocks(&name, &["subject", "text", "action"], &context)?;
+        let (Some(subject), Some(text)) = (own.get("subject"), own.get("text").cloned()) else {
+            bail!("{name}:1: a template needs the blocks `subject` and `text`");
+        };
+        let subject = subject
+            .split(|c: char| c.is_control())
+            .filter(|part| !part.is_empty())
+            .collect::<Vec<_>>()
+            .join(" ");
+        extend(&mut context, own);
+        context["subject"] = subject.as_str().into();
+        Ok(Rendered { subject, text, context })
+    }
+
+    pub fn mail(&self, words: Rendered) -> anyhow::Result<Mail> {
+        let Rendered { subject, text, mut context } = words;
+        let text = text.replace("\r\n", "\n");
+        let paragraphs = text
+            .split("\n\n")
+            .map(|paragraph| paragraph.trim().lines().collect::<Vec<_>>())
+            .filter(|lines| !lines.is_empty());
+        context["paragraphs"] = paragraphs.collect::<Vec<_>>().into();
+        // A notifier chooses `data.link`, so only a web address becomes a button.
+        let is_web = |link: &&str| link.starts_with("https://") || link.starts_with("http://");
+        context["link"] = context["data"]["link"]
+            .as_str()
+            .filter(is_web)
+            .filter(|_| context["action"].is_string())
+            .into();
+        let render = |name| self.environment.get_template(name)?.render(Serde(&context));
+        Ok(Mail {
+            subject,
+            text: format!("{}\n", render("layout.txt")?.trim()),
+            html: render("layout.html")?,
+        })
+    }
+
+    /// Falls back from `fr-CA` to `fr`, to the next language, to English, and last to any.
+    fn best(&self, languages: &[String], stem: &str) -> Option<String> {
+        let shorter = |tag: &String| Some(tag.rsplit_once('-')?.0.to_owned());
+        let tags = languages.iter().flat_map(|tag| {
+            std::iter::successors(Some(tag.to_lowercase().replace('_', "-")), shorter)
+        });
+        let file = format!("{stem}.txt");
+        let mut names = tags.chain(["en".to_owned()]).map(|tag| format!("{tag}/{file}"));
+        let any = || {
+            self.names()
+                .filter(|name| name.split_once('/').is_some_and(|(_, rest)| rest == file))
+                .min()
+                .map(str::to_owned)
+        };
+        names.find(|name| self.environment.get_template(name).is_ok()).or_else(any)
+    }
+
+    fn common(
+        &self,
+        languages: &[String],
+        context: &Value,
+    ) -> anyhow::Result<BTreeMap<String, String>> {
+        let name = self.best(languages, "common").context("there is no common.txt")?;
+        self.blocks(&name, &["greeting", "link_hint", "footer", "date_format", "locale"], context)
+    }
+
+    /// Leaves out those that the template lacks.
+    fn blocks(
+        &self,
+        name: &str,
+        wanted: &[&str],
+        context: &Value,
+    ) -> anyhow::Result<BTreeMap<String, String>> {
+        let mut captured = self.environment.get_template(name)?.render_captured(Serde(context))?;
+        let mut found = BTreeMap::new();
+        for block in wanted {
+            match captured.with_state_mut(|state| state.render_block(block)) {
+                Err(error) if error.kind() == ErrorKind::UnknownBlock => {}
+                rendered => found.extend([((*block).to_owned(), rendered?.trim().to_owned())]),
+            }
+        }
+        Ok(found)
+    }
+}
+
+fn stem(kind: Kind, template: Option<&str>) -> String {
+    template.map_or_else(|| kind.name().to_owned(), |name| format!("custom/{name}")).to_lowercase()
+}
+
+fn extend(context: &mut Value, blocks: BTreeMap<String, String>) {
+    for (name, text) in blocks {
+        context[name] = text.into();
+    }
+}
+
+pub(super) fn language_of(name: &str) -> &str {
+    name.split('/').next().unwrap_or_default()
+}
+
+fn name_of(path: &Path) -> String {
+    let mut parts: Vec<String> =
+        path.iter().map(|part| part.to_string_lossy().to_lowercase()).collect();
+    if let [language, _, ..] = parts.as_mut_slice() {
+        *language = language.replace('_', "-");
+    }
+    parts.join("/")
+}
+
+/// Passes over what editors and Kubernetes leave in a folder.
+fn read_folder(
+    root: &Path,
+    folder: &Path,
+    sources: &mut BTreeMap<String, String>,
+) -> anyhow::Result<()> {
+    for entry in folder.read_dir().with_context(|| format!("cannot read {}", folder.display()))? {
+        let path = entry?.path();
+        if path.file_name().is_some_and(|name| name.to_string_lossy().starts_with('.')) {
+            continue;
+        }
+        if path.is_dir() {
+            read_folder(root, &path, sources)?;
+        } else if path.extension().is_some_and(|ending| {
+            ending.eq_ignore_ascii_case("txt") || ending.eq_ignore_ascii_case("html")
+        }) {
+            sources.insert(name_of(path.strip_prefix(root)?), settings::read_text(&path)?);
+        }
+    }
+    Ok(())
+}
+
+/// Writes an RFC 3339 time in the template's language. Anything else is passed through.
+#[expect(
+    clippy::needless_pass_by_value,
+    reason = "the library hands filters their arguments by value"
+)]
+fn datetime(state: &State<'_, '_>, value: minijinja::Value) -> Result<String, minijinja::Error> {
+    let Some(time) = value.as_str().and_then(|text| text.parse::<Time>().ok()) else {
+        return Ok(value.to_string());
+    };
+    let setting = |name| state.lookup(name).map(|value| value.to_string()).unwrap_or_default();
+    let language = setting("language");
+    let (base, region) = language.split_once('-').unwrap_or((&language, &language));
+    let names = [
+        setting("locale"),
+        format!("{base}_{}", region.to_uppercase()),
+        format!("{base}_{}", base.to_uppercase()),
+    ];
+    let locale =
+        names.iter().find_map(|name| Locale::try_from(name.as_str()).ok()).unwrap_or(Locale::en_US);
+    let pattern = Some(setting("date_format"))
+        .filter(|pattern| !pattern.is_empty())
+        .unwrap_or_else(|| "%F %R UTC".to_owned());
+    let mut text = String::new();
+    write!(text, "{}", time.format_localized(&pattern, locale)).map_err(|_| {
+        minijinja::Error::new(
+            ErrorKind::InvalidOperation,
+            "`date_format` in common.txt is not a strftime pattern",
+        )
+    })?;
+    Ok(text)
+}

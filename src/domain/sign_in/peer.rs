@@ -1,0 +1,73 @@
+//! Whoever is at the other end of a socket or a stream.
+
+use std::sync::Arc;
+
+use crate::{
+    domain::{
+        app::App,
+        auth::{Caller, Token, no_token},
+        users,
+    },
+    platform::{
+        error::{Error, Result},
+        storage::signals::Topic,
+    },
+};
+
+pub struct Peer {
+    app: App,
+    client: Arc<str>,
+    token: Option<Arc<Token>>,
+}
+
+impl Caller {
+    /// For a connection that outlasts the request.
+    pub fn into_peer(self) -> Peer {
+        let (app, client, token) = self.into_parts();
+        Peer { app, client, token }
+    }
+}
+
+impl Peer {
+    /// For each operation, so that each counts against the rate limit and sees the present.
+    pub async fn call(&self) -> Result<Caller> {
+        if let Some(token) = &self.token {
+            self.app.verifier.still_good(token, self.app.clock.now())?;
+        }
+        super::admit(&self.app, self.token.clone(), &self.client).await
+    }
+
+    /// Returns, with the reason, when the connection must end.
+    pub async fn ended(&self) -> Error {
+        let clock = &self.app.clock;
+        match self.token.as_deref().ok_or_else(no_token) {
+            Ok(token) => tokio::select! {
+                () = clock.sleep_until(token.expires_at) => Error::Unauthenticated("The token has expired. Reconnect with a fresh one.".into()),
+                refusal = self.revoked(token) => refusal,
+            },
+            // There is nothing to wait for without a token, so such a connection is not kept.
+            Err(missing) => {
+                clock.sleep_until(clock.now() + chrono::TimeDelta::minutes(1)).await;
+                missing
+            }
+        }
+    }
+
+    /// Returns when the user is disabled or erased, or the session logged out.
+    async fn revoked(&self, token: &Token) -> Error {
+        let Some(session) = &token.session else { return std::future::pending().await };
+        let mut listener = self.app.signals.listen(Topic::access(&token.subject));
+        loop {
+            let pause = match Box::pin(users::sign_in(&self.app, session)).await {
+                Err(refusal @ Error::Unauthenticated(_)) => return refusal,
+                // The signal that brought us here will not come again.
+                Err(_) => chrono::TimeDelta::milliseconds(fastrand::i64(500..2500)),
+                Ok(_) => chrono::TimeDelta::minutes(1),
+            };
+            tokio::select! {
+                () = listener.raised() => {}
+                () = self.app.clock.sleep_until(self.app.clock.now() + pause) => {}
+            }
+        }
+    }
+}

@@ -1,0 +1,61 @@
+//! Programs that the operator trusts to say which user they act for.
+
+use std::sync::Arc;
+
+use aws_lc_rs::{constant_time, hmac};
+use base64::{Engine, prelude::BASE64_STANDARD_NO_PAD};
+use secrecy::ExposeSecret;
+
+use crate::{
+    domain::{app::App, auth::Owner, users},
+    platform::{
+        encryption::fingerprint,
+        error::{Error, Result},
+        settings,
+    },
+};
+
+/// A client whose password was right.
+pub struct RpcClient<'a> {
+    app: &'a App,
+    settings: &'a settings::RpcClient,
+}
+
+impl<'a> RpcClient<'a> {
+    pub fn sign_in(app: &'a App, id: &str, password: &str) -> Option<Self> {
+        // Hashes are compared, so that the time taken does not give the length away either.
+        let same = |a: &str, b: &str| {
+            constant_time::verify_slices_are_equal(
+                fingerprint(a).as_bytes(),
+                fingerprint(b).as_bytes(),
+            )
+            .is_ok()
+        };
+        let known =
+            app.settings.rpc.clients.iter().find(|client| {
+                same(&client.id, id) & same(client.password.expose_secret(), password)
+            });
+        known.map(|settings| Self { app, settings })
+    }
+
+    /// The user whom the request names, if `signature` covers that name and these very bytes.
+    pub async fn act_for(&self, user: &str, body: &[u8], signature: &str) -> Result<Owner> {
+        let key =
+            hmac::Key::new(hmac::HMAC_SHA256, self.settings.secret.expose_secret().as_bytes());
+        let signed = [user.as_bytes(), b":", body].concat();
+        let tag = hex::decode(signature)
+            .or_else(|_| BASE64_STANDARD_NO_PAD.decode(signature.trim_end_matches('=')));
+        if !tag.is_ok_and(|tag| hmac::verify(&key, &signed, &tag).is_ok()) {
+            return Err(Error::Forbidden(
+                "X-Request-Sign is not the HMAC-SHA256 of `<user>:<body>`.".into(),
+            ));
+        }
+        self.app.db.has_room()?;
+        let found = users::named(self.app, user).await?.filter(|user| user.enabled);
+        let user = found.ok_or_else(|| {
+            Error::Forbidden("X-Request-User names no user, or more than one.".into())
+        })?;
+        self.app.request_limit.take(&user.id)?;
+        Ok(Owner::new(self.app, Arc::new(user)))
+    }
+}

@@ -1,0 +1,247 @@
+//! One write: the change itself, and its entries in the change feeds, together or not at all.
+
+use std::collections::{HashMap, HashSet};
+
+use anyhow::anyhow;
+use entity::{
+    change::{self, ChangeKind, ObjectType},
+    user,
+};
+use sea_orm::{
+    ColumnTrait, ConnectionTrait, DbBackend, EntityName, EntityTrait, FromQueryResult, QueryFilter,
+    QueryOrder, QuerySelect, QueryTrait, Select, Statement, UpdateMany,
+    sea_query::{Expr, LockType},
+};
+
+use crate::{
+    domain::app::App,
+    platform::{
+        clock::Time,
+        error::{Code, Error, Result},
+        storage::{Transaction, Write, rows, signals::Topic},
+    },
+};
+
+/// Dropped without [`Tx::commit`], it changes nothing.
+///
+/// Every write of a user's data first locks that user's row. That puts their writes in one order
+/// on all nodes, so rules can read and then write without racing, and the feed has no gaps.
+pub struct Tx {
+    pub db: Transaction,
+    pub app: App,
+    pub now: Time,
+    /// Whom the revisions made here name as their author.
+    pub author: String,
+    counters: HashMap<String, Counters>,
+    changes: Vec<change::Model>,
+    topics: HashSet<Topic>,
+}
+
+struct Counters {
+    change_seq: i64,
+    stored_bytes: i64,
+    added_bytes: i64,
+}
+
+impl Counters {
+    fn written_for(&self, user_id: &str) -> UpdateMany<user::Entity> {
+        user::Entity::update_many()
+            .col_expr(user::Column::ChangeSeq, Expr::value(self.change_seq))
+            .col_expr(user::Column::StoredBytes, Expr::value(self.stored_bytes + self.added_bytes))
+            .filter(user::Column::Id.eq(user_id))
+    }
+}
+
+impl Tx {
+    pub async fn begin(app: &App) -> Result<Self> {
+        Ok(Self::on(app, app.db.writer().begin().await?))
+    }
+
+    /// A write that takes the user to be as they were read, and holds no lock. It can read nothing,
+    /// write each table once, and end only in [`Self::commit_if_undisturbed`].
+    pub async fn unlocked(app: &App, user: &user::Model) -> Result<Self> {
+        let mut tx = Self::on(app, app.db.writer().gather().await?);
+        tx.note_lock(&user.id, user.change_seq, user.stored_bytes);
+        Ok(tx)
+    }
+
+    fn on(app: &App, db: Transaction) -> Self {
+        Self {
+            db,
+            app: app.clone(),
+            now: app.clock.now(),
+            author: "Postern".to_owned(),
+            counters: HashMap::new(),
+            changes: Vec::new(),
+            topics: HashSet::new(),
+        }
+    }
+
+    pub async fn lock_user(&mut self, id: &str) -> Result<Option<user::Model>> {
+        Ok(self.lock_users([id.to_owned()]).await?.pop())
+    }
+
+    /// Locks in the order of the ids, so that two such calls cannot deadlock.
+    pub async fn lock_users(
+        &mut self,
+        ids: impl IntoIterator<Item = String>,
+    ) -> Result<Vec<user::Model>> {
+        let wanted = user::Entity::find().filter(rows::among(
+            &self.db,
+            user::Column::Id,
+            ids.into_iter().filter(|id| crate::platform::validation::is_user_id(id)),
+        ));
+        let users =
+            wanted.order_by_asc(user::Column::Id).lock(LockType::NoKeyUpdate).all(&self.db).await?;
+        for user in &users {
+            self.note_lock(&user.id, user.change_seq, user.stored_bytes);
+        }
+        Ok(users)
+    }
+
+    /// Locks a user and reads one of their rows, in one round trip. None if either is missing.
+    pub async fn lock_user_with<E: EntityTrait>(
+        &mut self,
+        id: &str,
+        row: Select<E>,
+    ) -> Result<Option<E::Model>> {
+        let mut query = row.into_query();
+        query
+            .expr_as(Expr::col((user::Entity, user::Column::ChangeSeq)), "users_seq")
+            .expr_as(Expr::col((user::Entity, user::Column::StoredBytes)), "users_bytes")
+            .inner_join(user::Entity, user::Column::Id.eq(id))
+            // The row too, or after a wait for the user it would be read as it was before.
+            .lock_with_tables(
+                LockType::NoKeyUpdate,
+                [user::Entity.table_name(), E::default().table_name()],
+            );
+        let Some(found) = self.db.query_one(&query).await? else { return Ok(None) };
+        self.note_lock(id, found.try_get("", "users_seq")?, found.try_get("", "users_bytes")?);
+        Ok(Some(E::Model::from_query_result(&found, "")?))
+    }
+
+    fn note_lock(&mut self, user_id: &str, change_seq: i64, stored_bytes: i64) {
+        let counters = Counters { change_seq, stored_bytes, added_bytes: 0 };
+        self.counters.entry(user_id.to_owned()).or_insert(counters);
+        // The wait for the lock is not part of the write: later writes carry later times.
+        self.now = self.app.clock.now();
+    }
+
+    /// Makes writes that name the same thing take turns, where no row can be locked for that.
+    /// On SQLite all writes do.
+    pub async fn lock_name(&self, name: &str) -> Result<()> {
+        if self.app.db.backend() == DbBackend::Postgres {
+            let sql = "SELECT pg_advisory_xact_lock(hashtextextended($1, 0))";
+            self.db
+                .execute_raw(Statement::from_sql_and_values(
+                    DbBackend::Postgres,
+                    sql,
+                    [name.into()],
+                ))
+                .await?;
+        }
+        Ok(())
+    }
+
+    /// Adds an entry to a locked user's change feed, and returns its number.
+    pub fn announce(
+        &mut self,
+        user_id: &str,
+        kind: ChangeKind,
+        object_type: ObjectType,
+        id: String,
+    ) -> Result<i64> {
+        let counters = self.counters_of(user_id)?;
+        counters.change_seq += 1;
+        let seq = counters.change_seq;
+        let user_id = user_id.to_owned();
+        self.raise(Topic::user(&user_id));
+        self.changes.push(change::Model {
+            user_id,
+            seq,
+            kind,
+            object_type,
+            object_id: id,
+            created_at: self.now,
+        });
+        Ok(seq)
+    }
+
+    /// The number of the last entry in a locked user's change feed.
+    pub fn change_seq(&mut self, user_id: &str) -> Result<i64> {
+        Ok(self.counters_of(user_id)?.change_seq)
+    }
+
+    /// Counts bytes against a locked user's quota, or frees them.
+    pub fn account(&mut self, user_id: &str, bytes: i64) -> Result<()> {
+        self.counters_of(user_id)?.added_bytes += bytes;
+        Ok(())
+    }
+
+    /// Refuses the write if what it has accounted so far takes the user past their quota.
+    pub fn enforce_quota(&mut self, user_id: &str) -> Result<()> {
+        let quota = self.app.settings.limits.user_bytes;
+        let counters = self.counters_of(user_id)?;
+        if counters.added_bytes > 0 && counters.stored_bytes + counters.added_bytes > quota {
+            let message = format!(
+                "Your storage of {quota} bytes is full. Deleted drafts and removed attachments free theirs \
+                 once they can no longer be restored."
+            );
+            return Err(Code::TooLarge.because(message).into());
+        }
+        Ok(())
+    }
+
+    /// Raises the topic once the write is committed.
+    pub fn raise(&mut self, topic: Topic) {
+        self.topics.insert(topic);
+    }
+
+    pub async fn commit(mut self) -> Result<()> {
+        let mut announced: HashSet<String> =
+            self.changes.iter().map(|change| change.user_id.clone()).collect();
+        self.db.defer(Write::inserts(self.changes)).await?;
+        let is_one_user = announced.len() == 1;
+        for (id, counters) in &self.counters {
+            if counters.added_bytes != 0 || (is_one_user && announced.contains(id)) {
+                announced.remove(id);
+                self.db.defer([Write::update(counters.written_for(id))]).await?;
+            }
+        }
+        // The others' counters in one statement, however many they are.
+        if !announced.is_empty() {
+            let newest =
+                Expr::cust("(SELECT max(seq) FROM changes WHERE changes.user_id = users.id)");
+            let users = rows::among(&self.db, user::Column::Id, announced);
+            user::Entity::update_many()
+                .col_expr(user::Column::ChangeSeq, newest)
+                .filter(users)
+                .exec(&self.db)
+                .await?;
+        }
+        self.db.commit().await?;
+        self.topics.into_iter().for_each(|topic| self.app.signals.raise(topic));
+        Ok(())
+    }
+
+    /// Returns false, and changes nothing, if anything of the user's was written since `seen` was read.
+    pub async fn commit_if_undisturbed(mut self, seen: &user::Model) -> Result<bool> {
+        let guard = self
+            .counters_of(&seen.id)?
+            .written_for(&seen.id)
+            .filter(user::Column::ChangeSeq.eq(seen.change_seq))
+            .filter(user::Column::StoredBytes.eq(seen.stored_bytes));
+        self.db.defer(Write::inserts(self.changes)).await?;
+        let is_written = self.db.commit_if(guard.into_query()).await?;
+        if is_written {
+            self.topics.into_iter().for_each(|topic| self.app.signals.raise(topic));
+        }
+        Ok(is_written)
+    }
+
+    fn counters_of(&mut self, user_id: &str) -> Result<&mut Counters> {
+        self.counters
+            .get_mut(user_id)
+            .ok_or_else(|| Error::internal(anyhow!("a write did not lock its user")))
+    }
+}

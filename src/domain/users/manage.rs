@@ -1,0 +1,236 @@
+//! Creating and changing users: in Keycloak first, which stays the source of truth.
+
+use chrono::TimeDelta;
+use entity::{
+    job::{JobKind, Model as Job},
+    user::{self, Model as User},
+};
+use sea_orm::EntityTrait;
+use secrecy::{ExposeSecret, SecretString};
+use serde::{Deserialize, Serialize};
+
+use super::{
+    keycloak, no_such_user,
+    profile::{Welcome, absorb},
+    reset, security_notices, sessions, sync,
+};
+use crate::{
+    clients::{
+        keycloak::{AdminApi, Fields, Role},
+        mail::address::Address,
+    },
+    domain::{
+        app::App,
+        auth::{Admin, CLOCK_SKEW, Profile},
+        jobs,
+        transaction::Tx,
+    },
+    platform::{
+        clock::Time,
+        error::{Code, Error, Result, UserError},
+        validation::{self, language_tags},
+    },
+};
+
+/// Longer than a creation can take, with every call to Keycloak at its time limit.
+const CREATION_TIME: TimeDelta = TimeDelta::minutes(5);
+
+pub struct NewUser {
+    pub fields: Fields,
+    pub password: Option<SecretString>,
+    pub roles: Vec<String>,
+    pub languages: Vec<String>,
+}
+
+pub struct UserChanges {
+    pub fields: Fields,
+    pub add_roles: Vec<String>,
+    pub remove_roles: Vec<String>,
+}
+
+/// Noted before Keycloak is asked, so that a creation which breaks off can be undone.
+#[derive(Serialize, Deserialize)]
+struct Intent {
+    username: String,
+    email: String,
+    started_at: Time,
+}
+
+pub async fn roles(admin: &Admin) -> Result<Vec<String>> {
+    let Some(keycloak) = &admin.app.keycloak else { return Ok(Vec::new()) };
+    let mut names: Vec<String> = keycloak
+        .roles()
+        .await?
+        .into_iter()
+        .map(|role| role.name)
+        .filter(|name| !security_notices::is_built_in(name))
+        .collect();
+    names.sort();
+    Ok(names)
+}
+
+pub async fn create(admin: &Admin, new: NewUser) -> Result<User> {
+    create_as(&admin.app, &admin.author, new).await
+}
+
+pub(super) async fn create_as(app: &App, author: &str, mut new: NewUser) -> Result<User> {
+    let keycloak = keycloak(app)?;
+    check(&mut new.fields)?;
+    match &new.password {
+        Some(password) => check_password("input.password", password)?,
+        None => drop(reset::app_url(app)?),
+    }
+    new.languages = language_tags("input.languages", &new.languages)?;
+    let roles = find_roles(keycloak, "input.roles", &new.roles).await?;
+
+    let (username, email) = (
+        new.fields.username.clone().unwrap_or_default(),
+        new.fields.email.clone().unwrap_or_default(),
+    );
+    let mut tx = Tx::begin(app).await?;
+    let intent = Intent { username, email, started_at: tx.now };
+    let undo = jobs::enqueue_with(
+        &mut tx,
+        JobKind::UndoCreation,
+        None,
+        &intent,
+        intent.started_at + CREATION_TIME,
+    )
+    .await?;
+    tx.commit().await?;
+
+    let id = match keycloak
+        .create(&Fields { enabled: Some(true), ..new.fields }, new.password.as_ref())
+        .await
+    {
+        Err(refusal @ Error::Refused(_)) => {
+            return jobs::finish(app.db.writer(), [undo]).await.and(Err(refusal));
+        }
+        created => created?,
+    };
+    let finish = async {
+        keycloak.change_roles(&id, &roles, &[]).await?;
+        let profile = Profile {
+            languages: new.languages,
+            ..sync::read(app, &id).await?.ok_or_else(no_such_user)?
+        };
+        let mut tx = Tx::begin(app).await?;
+        tx.author = author.into();
+        let (user, _) = absorb(&mut tx, &profile, Welcome::ByMail).await?;
+        if new.password.is_none() {
+            reset::invite(&mut tx, &user).await?;
+        }
+        jobs::finish(&tx.db, [undo]).await?;
+        tx.commit().await.map(|()| user)
+    };
+    let result = finish.await;
+    if result.is_err() && remove_unless_stored(app, &id).await.is_ok() {
+        jobs::finish(app.db.writer(), [undo]).await?;
+    }
+    result
+}
+
+/// Runs only if a creation neither succeeded nor was undone on the spot, as after a crash.
+pub async fn undo_creation(app: App, job: Job) -> Result<()> {
+    let intent: Intent = jobs::payload(&job)?;
+    let window = intent.started_at - CLOCK_SKEW..intent.started_at + CLOCK_SKEW * 2;
+    for account in keycloak(&app)?.users_with("username", &intent.username).await? {
+        let made_then = account
+            .created_timestamp
+            .and_then(Time::from_timestamp_millis)
+            .is_some_and(|time| window.contains(&time));
+        if made_then && account.email.is_some_and(|email| email.eq_ignore_ascii_case(&intent.email))
+        {
+            remove_unless_stored(&app, &account.id).await?;
+        }
+    }
+    jobs::finish(app.db.writer(), [job.id]).await
+}
+
+/// A user whom we have stored is whole, or has signed in meanwhile and may have written something.
+async fn remove_unless_stored(app: &App, id: &str) -> Result<()> {
+    if user::Entity::find_by_id(id).one(app.db.reader()).await?.is_none() {
+        keycloak(app)?.delete(id).await?;
+    }
+    Ok(())
+}
+
+pub async fn update(admin: &Admin, id: &str, mut changes: UserChanges) -> Result<User> {
+    let (app, keycloak) = (&admin.app, keycloak(&admin.app)?);
+    check(&mut changes.fields)?;
+    let grant = find_roles(keycloak, "input.addRoles", &changes.add_roles).await?;
+    let revoke = find_roles(keycloak, "input.removeRoles", &changes.remove_roles).await?;
+    let before = sync::read_person(app, id).await?.ok_or_else(no_such_user)?;
+    // Known to us as they were, so that the change is noticed and notified.
+    sync::store(app, "Keycloak", &before, Welcome::InboxOnly).await?;
+
+    let mut fields = changes.fields;
+    if fields.email.as_ref().is_some_and(|email| Some(email.to_lowercase()) != before.email) {
+        // Keycloak would go on vouching for an address that nobody has confirmed.
+        fields.email_verified = Some(false);
+    }
+    let applied = async {
+        if fields != Fields::default() {
+            keycloak.update(id, &fields).await?;
+        }
+        keycloak.change_roles(id, &grant, &revoke).await?;
+        if fields.enabled == Some(false) {
+            sessions::log_out_everywhere(app, id).await
+        } else {
+            Ok(())
+        }
+    };
+    let applied = applied.await;
+    // Also after a failure: whatever part went through is now the truth.
+    let (user, _) = sync::store(
+        app,
+        &admin.author,
+        &sync::read(app, id).await?.ok_or_else(no_such_user)?,
+        Welcome::InboxOnly,
+    )
+    .await?;
+    applied.map(|()| user)
+}
+
+fn check(fields: &mut Fields) -> Result<(), UserError> {
+    let texts = [
+        ("username", &mut fields.username),
+        ("email", &mut fields.email),
+        ("firstName", &mut fields.first_name),
+        ("lastName", &mut fields.last_name),
+    ];
+    for (name, text) in texts.into_iter().filter_map(|(name, text)| Some((name, text.as_mut()?))) {
+        let field = format!("input.{name}");
+        *text = text.trim().to_owned();
+        validation::line(&field, text)?;
+        match name {
+            "email" if Address::parse(text).is_none() => {
+                return Err(Code::Invalid.at(&field, "This is not a mail address."));
+            }
+            "username"
+                if text.is_empty() || text.to_lowercase().starts_with(sync::SERVICE_ACCOUNT) =>
+            {
+                return Err(Code::Invalid.at(&field, "This cannot be a username."));
+            }
+            _ => {}
+        }
+    }
+    Ok(())
+}
+
+pub(super) fn check_password(field: &str, password: &SecretString) -> Result<(), UserError> {
+    if password.expose_secret().trim().is_empty() {
+        return Err(Code::Invalid.at(field, "A password is needed."));
+    }
+    validation::text(field, password.expose_secret(), 2 * validation::SHORT)
+}
+
+async fn find_roles(keycloak: &AdminApi, field: &str, names: &[String]) -> Result<Vec<Role>> {
+    let known = if names.is_empty() { Vec::new() } else { keycloak.roles().await? };
+    let find = |(index, name): (usize, &String)| {
+        let unknown =
+            || Code::Invalid.at(&format!("{field}.{index}"), "The realm has no such role.").into();
+        known.iter().find(|role| role.name == *name).cloned().ok_or_else(unknown)
+    };
+    names.iter().enumerate().map(find).collect()
+}

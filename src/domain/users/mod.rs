@@ -1,0 +1,197 @@
+//! The people who sign in. Keycloak owns who they are; we keep a copy and their preferences.
+
+use entity::{
+    change::ObjectType,
+    identity::{self, IdentityType},
+    user::{self, Model as User},
+};
+use sea_orm::{
+    ColumnTrait, Condition, ConnectionTrait, EntityTrait, PaginatorTrait, QueryFilter, QueryOrder,
+    QuerySelect, Select,
+};
+use serde_json::json;
+
+mod batch_reader;
+mod clean_up;
+mod erase;
+mod keycloak_events;
+mod local_address;
+mod manage;
+mod preferences;
+mod profile;
+mod provision;
+mod reset;
+mod security_notices;
+mod self_service;
+mod sessions;
+mod signup;
+mod sync;
+
+pub use batch_reader::UserBatchReader;
+pub use clean_up::clean_up;
+pub use erase::delete;
+pub use keycloak_events::follow_events;
+pub use manage::{NewUser, UserChanges, create, roles, undo_creation, update};
+pub use preferences::{Preferences, update_preferences};
+
+pub use provision::{provision, provisioning_of, retry_provisioning};
+pub use reset::complete_reset;
+pub use self_service::{answer_request, request_reset, request_signup};
+pub use sessions::sign_in;
+pub(crate) use sessions::{end_session, forget_old_logouts};
+pub use signup::complete_signup;
+pub use sync::{Summary, sync, sync_on_timer};
+
+use crate::{
+    clients::{keycloak::AdminApi, mail::address::Address},
+    domain::{
+        app::App,
+        auth::{Admin, Viewer},
+        history::{self, Snapshot, Versioned},
+    },
+    platform::{
+        clock::{self, Time},
+        error::{Code, Error, Result, UserError},
+        paging::{self, Page, PageRequest},
+        storage::{rows, search},
+        validation,
+    },
+};
+
+fn keycloak(app: &App) -> Result<&AdminApi, UserError> {
+    let missing = "Postern has no access to Keycloak's Admin API: `keycloak.client_id` and `keycloak.client_secret` are not set.";
+    app.keycloak.as_ref().ok_or_else(|| Code::NotConfigured.because(missing))
+}
+
+fn no_such_user() -> UserError {
+    Code::NotFound.at("id", "There is no such user.")
+}
+
+/// Those of the users that exist and that the viewer may see.
+pub async fn load(viewer: &Viewer, ids: impl IntoIterator<Item = String>) -> Result<Vec<User>> {
+    let db = viewer.app.db.reader();
+    let ids = ids.into_iter().filter(|id| validation::is_user_id(id) && viewer.sees_profile_of(id));
+    Ok(user::Entity::find().filter(rows::among(db, user::Column::Id, ids)).all(db).await?)
+}
+
+/// The user with this id, or else the only one who has it as a local address or verified e-mail.
+pub(crate) async fn named(app: &App, name: &str) -> Result<Option<User>> {
+    let db = app.db.reader();
+    if !validation::is_user_id(name) {
+        return Ok(None);
+    }
+    if let Some(user) = user::Entity::find_by_id(name).one(db).await? {
+        return Ok(Some(user));
+    }
+    let mut owners = owners_of(db, name).await?;
+    Ok(owners.pop().filter(|_| owners.is_empty()))
+}
+
+/// Those whose local address or verified e-mail this is. Keycloak keeps e-mails in lower case.
+async fn owners_of(db: &impl ConnectionTrait, address: &str) -> Result<Vec<User>> {
+    let Some(key) = Address::parse(address).map(|address| address.key()) else {
+        return Ok(Vec::new());
+    };
+    let local = identity::Entity::find()
+        .filter(identity::Column::IdentifierKey.eq(&key))
+        .filter(identity::Column::Kind.eq(IdentityType::Local));
+    let local_owner = local.one(db).await?.map(|identity| identity.user_id);
+    let spellings = [key, address.trim().to_lowercase(), address.trim().to_owned()];
+    let verified = Condition::all()
+        .add(user::Column::Email.is_in(spellings))
+        .add(user::Column::EmailVerified.eq(true));
+    Ok(user::Entity::find()
+        .filter(Condition::any().add(verified).add(user::Column::Id.is_in(local_owner)))
+        .limit(10)
+        .all(db)
+        .await?)
+}
+
+/// By username.
+pub async fn list(
+    admin: &Admin,
+    search: Option<&str>,
+    request: &PageRequest,
+) -> Result<Page<User>> {
+    let asked = request.rows_to_fetch(&admin.app.settings.limits)?;
+    let mut query = matching(admin, search)?;
+    if let Some(position) = request.position::<String>("users")? {
+        let (username, id) = position
+            .rsplit_once('\n')
+            .ok_or_else(|| Error::BadInput("This cursor is damaged.".into()))?;
+        let tie =
+            Condition::all().add(user::Column::Username.eq(username)).add(user::Column::Id.gt(id));
+        query = query.filter(Condition::any().add(user::Column::Username.gt(username)).add(tie));
+    }
+    let query =
+        query.order_by_asc(user::Column::Username).order_by_asc(user::Column::Id).limit(asked);
+    let users = query.all(admin.app.db.reader()).await?;
+    Ok(request.page(users, asked, |user| {
+        paging::cursor("users", format_args!("{}\n{}", user.username, user.id))
+    }))
+}
+
+pub async fn count(admin: &Admin, search: Option<&str>) -> Result<u64> {
+    Ok(matching(admin, search)?.count(admin.app.db.reader()).await?)
+}
+
+/// Each word must occur somewhere, so that `ann lee` finds a first and a last name.
+fn matching(admin: &Admin, search: Option<&str>) -> Result<Select<user::Entity>> {
+    let columns = [
+        user::Column::Username,
+        user::Column::Email,
+        user::Column::FirstName,
+        user::Column::LastName,
+    ];
+    search.unwrap_or_default().split_whitespace().take(10).try_fold(
+        user::Entity::find(),
+        |query, word| {
+            Ok(query.filter(search::any_contains(admin.app.db.backend(), &columns, word)?))
+        },
+    )
+}
+
+impl Versioned for User {
+    const TYPE: ObjectType = ObjectType::User;
+
+    fn owner_id(&self) -> &str {
+        &self.id
+    }
+
+    fn object_id(&self) -> String {
+        self.id.clone()
+    }
+
+    fn revision(&self) -> i32 {
+        self.revision
+    }
+
+    fn mailbox(&self) -> &'static str {
+        "Profile"
+    }
+
+    fn is_deleted(&self) -> bool {
+        false
+    }
+
+    fn snapshot(&self) -> Snapshot {
+        history::snapshot_of(json!({
+            "id": self.id,
+            "username": self.username,
+            "email": self.email,
+            "emailVerified": self.email_verified,
+            "firstName": self.first_name,
+            "lastName": self.last_name,
+            "enabled": self.enabled,
+            "roles": self.all_roles(),
+            "languages": self.languages,
+            "mutedKinds": self.muted_kinds,
+            "createdAt": clock::format(self.created_at),
+        }))
+    }
+
+    fn stamp(&mut self, revision: i32, _change_seq: i64, now: Time) {
+        self.revision = revision;
+        self.updated_at = now;
+    }
+}

@@ -1,0 +1,135 @@
+//! Giving users their accounts in other systems, in the background.
+
+use chrono::TimeDelta;
+use entity::{
+    change::{ChangeKind, ObjectType},
+    job::{JobKind, Model as Job},
+    provisioning::{Column, Entity, Model as Provisioning, ProvisioningStatus, Target},
+    user::{self, Model as User},
+};
+use sea_orm::{ColumnTrait, EntityTrait, Iterable, QueryFilter, QueryOrder};
+
+use super::no_such_user;
+use crate::{
+    clients::provisioning::{self, ProvisioningError},
+    domain::{
+        app::App,
+        auth::{Admin, Viewer},
+        jobs::{self, MAX_ATTEMPTS},
+        transaction::Tx,
+    },
+    platform::{error::Result, storage::rows},
+};
+
+/// Queues each account that a locked user should have and has not been queued for.
+pub(super) async fn queue_missing(tx: &mut Tx, user: &User) -> Result<()> {
+    for target in Target::iter() {
+        let site = tx.app.settings.provisioning.site(target);
+        let is_due = site.is_some_and(|site| {
+            site.roles.is_empty() || user.all_roles().iter().any(|role| site.roles.contains(role))
+        });
+        let pending = Provisioning {
+            user_id: user.id.clone(),
+            target,
+            status: ProvisioningStatus::Pending,
+            external_id: None,
+            last_error: None,
+        };
+        if is_due
+            && user.enabled
+            && user.email.is_some()
+            && rows::insert_if_new(&tx.db, pending).await?
+        {
+            queue(tx, user, target).await?;
+        }
+    }
+    Ok(())
+}
+
+async fn queue(tx: &mut Tx, user: &User, target: Target) -> Result<()> {
+    tx.announce(&user.id, ChangeKind::Updated, ObjectType::User, user.id.clone())?;
+    jobs::enqueue_with(tx, JobKind::Provision, Some(&user.id), &target, tx.now).await.map(drop)
+}
+
+pub async fn provisioning_of(
+    viewer: &Viewer,
+    user_ids: impl IntoIterator<Item = String>,
+) -> Result<Vec<Provisioning>> {
+    let db = viewer.app.db.reader();
+    let visible = rows::among(
+        db,
+        Column::UserId,
+        user_ids.into_iter().filter(|id| viewer.sees_profile_of(id)),
+    );
+    Ok(Entity::find().filter(visible).order_by_asc(Column::Target).all(db).await?)
+}
+
+pub async fn retry_provisioning(admin: &Admin, id: &str) -> Result<User> {
+    let mut tx = Tx::begin(&admin.app).await?;
+    let user = tx.lock_user(id).await?.ok_or_else(no_such_user)?;
+    for failed in Entity::find()
+        .filter(Column::UserId.eq(id))
+        .filter(Column::Status.eq(ProvisioningStatus::Failed))
+        .all(&tx.db)
+        .await?
+    {
+        rows::update(
+            &tx.db,
+            &failed,
+            &Provisioning { status: ProvisioningStatus::Pending, ..failed.clone() },
+        )
+        .await?;
+        queue(&mut tx, &user, failed.target).await?;
+    }
+    queue_missing(&mut tx, &user).await?;
+    tx.commit().await?;
+    Ok(user)
+}
+
+pub async fn provision(app: App, job: Job) -> Result<()> {
+    let target: Target = jobs::payload(&job)?;
+    let Some(user) = user::Entity::find_by_id(job.user_id.as_deref().unwrap_or_default())
+        .one(app.db.reader())
+        .await?
+    else {
+        return Ok(());
+    };
+    let hopeless = |message: &str| {
+        (Err(ProvisioningError { message: message.to_owned(), wait_seconds: None }), false)
+    };
+    let (result, may_retry) = match (app.settings.provisioning.site(target), &user.email) {
+        (Some(site), Some(email)) => (
+            provisioning::ensure_account(&app.http, target, site, &user, email).await,
+            job.attempts < MAX_ATTEMPTS,
+        ),
+        (None, _) => hopeless("It is no longer set up."),
+        (_, None) => hopeless("The user has no e-mail."),
+    };
+
+    let Some((mut tx, user)) = jobs::begin_for_user(&app, &job).await? else { return Ok(()) };
+    let now = tx.now;
+    let status = match &result {
+        Ok(_) => jobs::finish(&tx.db, [job.id]).await.map(|()| ProvisioningStatus::Done),
+        Err(ProvisioningError { wait_seconds: Some(seconds), .. }) => {
+            jobs::repeat(&mut tx, &job, now + TimeDelta::seconds((*seconds).into()))
+                .await
+                .map(|()| ProvisioningStatus::Pending)
+        }
+        Err(_) if may_retry => jobs::postpone(&mut tx, &job, now + jobs::back_off(job.attempts))
+            .await
+            .map(|()| ProvisioningStatus::Pending),
+        Err(_) => jobs::finish(&tx.db, [job.id]).await.map(|()| ProvisioningStatus::Failed),
+    }?;
+    if let Some(stored) = Entity::find_by_id((user.id.clone(), target)).one(&tx.db).await? {
+        let (external_id, last_error) =
+            result.map_or_else(|trouble| (None, Some(trouble.message)), |id| (Some(id), None));
+        rows::update(
+            &tx.db,
+            &stored,
+            &Provisioning { status, external_id, last_error, ..stored.clone() },
+        )
+        .await?;
+        tx.announce(&user.id, ChangeKind::Updated, ObjectType::User, user.id.clone())?;
+    }
+    tx.commit().await
+}

@@ -1,0 +1,198 @@
+//! Bringing our users in line with Keycloak's. A sync disables, and never erases.
+
+use std::collections::HashSet;
+
+use entity::{
+    job::Model as Job,
+    user::{self, Model as User},
+};
+use futures_util::{StreamExt, TryStreamExt, stream};
+use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QuerySelect};
+
+use super::{
+    erase, keycloak,
+    profile::{Effect, Welcome, absorb},
+};
+use crate::{
+    clients::keycloak::Account,
+    domain::{
+        app::App,
+        auth::{Admin, Profile},
+        jobs,
+        transaction::Tx,
+    },
+    platform::{
+        clock::{Time, span},
+        error::{Error, Result},
+        validation,
+    },
+};
+
+pub(super) const SERVICE_ACCOUNT: &str = "service-account-";
+const PAGE: usize = 200;
+const AT_ONCE: usize = 4;
+
+#[derive(Debug, Default)]
+pub struct Summary {
+    pub created: u32,
+    pub updated: u32,
+    pub disabled: u32,
+    pub unchanged: u32,
+}
+
+/// `progress` is told how many users are done, and how many Keycloak has.
+pub async fn sync(admin: &Admin, dry_run: bool, progress: impl Fn(u64, u64)) -> Result<Summary> {
+    let (app, keycloak) = (&admin.app, keycloak(&admin.app)?);
+    // Without rights the list is empty rather than refused. Reading one user is refused.
+    keycloak.user(&keycloak.own_id().await?).await?;
+    let total = keycloak.user_count().await?;
+    let (mut summary, mut seen) = (Summary::default(), HashSet::new());
+    for first in (0..).step_by(PAGE) {
+        let as_of = app.clock.now();
+        let mut page = keycloak.users(first, PAGE).await?;
+        let is_last = page.len() < PAGE;
+        // The list shifts when users come or go during the scan.
+        page.retain(|account| {
+            validation::is_user_id(&account.id) && seen.insert(account.id.clone())
+        });
+        let effects = stream::iter(page)
+            .map(|account| take_in(app, account, as_of, dry_run))
+            .buffer_unordered(AT_ONCE);
+        effects
+            .try_collect::<Vec<_>>()
+            .await?
+            .into_iter()
+            .flatten()
+            .for_each(|effect| summary.count(effect));
+        progress(seen.len() as u64, total);
+        if is_last {
+            break;
+        }
+    }
+
+    let enabled = user::Entity::find()
+        .select_only()
+        .column(user::Column::Id)
+        .filter(user::Column::Enabled.eq(true));
+    for id in enabled
+        .into_tuple::<String>()
+        .all(app.db.reader())
+        .await?
+        .iter()
+        .filter(|id| !seen.contains(*id))
+    {
+        // Missing from the list proves nothing: each is asked for by id.
+        let profile = read(app, id).await?.unwrap_or_else(|| gone(app, id));
+        apply(app, &profile, dry_run).await?.into_iter().for_each(|effect| summary.count(effect));
+    }
+    Ok(summary)
+}
+
+pub async fn sync_on_timer(app: App, job: Job) -> Result<()> {
+    let summary = sync(&Admin::operator(&app), false, |_, _| {}).await?;
+    tracing::info!("synced the users: {summary:?}");
+    jobs::repeat_in(&app, &job, span(app.settings.keycloak.sync_interval)).await
+}
+
+/// Reads one user again, and creates, updates or disables them. None if there is no such person.
+pub(super) async fn refresh(app: &App, id: &str, welcome: Welcome) -> Result<Option<User>> {
+    let profile = match read_person(app, id).await? {
+        Some(profile) => profile,
+        None if stored(app, id).await?.is_some() => gone(app, id),
+        None => return Ok(None),
+    };
+    Ok(unless_erased(store(app, "Keycloak", &profile, welcome).await)?.map(|(user, _)| user))
+}
+
+pub(super) async fn read(app: &App, id: &str) -> Result<Option<Profile>> {
+    let as_of = app.clock.now();
+    let Some(account) = keycloak(app)?.user(id).await? else { return Ok(None) };
+    with_roles(app, account, as_of).await
+}
+
+/// Read by id, a service account looks like a person. So someone with such a name counts as one
+/// only once their own token or the list has shown that they are.
+pub(super) async fn read_person(app: &App, id: &str) -> Result<Option<Profile>> {
+    let Some(profile) = read(app, id).await? else { return Ok(None) };
+    let is_suspect =
+        profile.username.as_ref().is_some_and(|name| name.starts_with(SERVICE_ACCOUNT));
+    Ok((!is_suspect || stored(app, &profile.id).await?.is_some()).then_some(profile))
+}
+
+pub(super) async fn store(
+    app: &App,
+    author: &str,
+    profile: &Profile,
+    welcome: Welcome,
+) -> Result<(User, Effect)> {
+    let mut tx = Tx::begin(app).await?;
+    tx.author = author.into();
+    let stored = absorb(&mut tx, profile, welcome).await?;
+    tx.commit().await?;
+    Ok(stored)
+}
+
+/// None if they were deleted a moment ago.
+async fn with_roles(app: &App, account: Account, as_of: Time) -> Result<Option<Profile>> {
+    match keycloak(app)?.roles_of(&account.id).await {
+        Err(error) if crate::clients::keycloak::is_no_such_user(&error) => Ok(None),
+        roles => Ok(Some(Profile::of(account, roles?, as_of))),
+    }
+}
+
+async fn take_in(
+    app: &App,
+    account: Account,
+    as_of: Time,
+    dry_run: bool,
+) -> Result<Option<Effect>> {
+    let Some(profile) = with_roles(app, account, as_of).await? else { return Ok(None) };
+    apply(app, &profile, dry_run).await
+}
+
+async fn apply(app: &App, profile: &Profile, dry_run: bool) -> Result<Option<Effect>> {
+    if !dry_run {
+        return Ok(unless_erased(store(app, "Keycloak", profile, Welcome::InboxOnly).await)?
+            .map(|(_, effect)| effect));
+    }
+    Ok(match stored(app, &profile.id).await? {
+        Some(user) => Some(profile.effect_on(&user)),
+        None => {
+            (!erase::was_erased(app.db.reader(), &profile.id).await?).then_some(Effect::Created)
+        }
+    })
+}
+
+async fn stored(app: &App, id: &str) -> Result<Option<User>> {
+    Ok(user::Entity::find()
+        .filter(user::Column::Id.is_in(validation::is_user_id(id).then_some(id)))
+        .one(app.db.reader())
+        .await?)
+}
+
+fn gone(app: &App, id: &str) -> Profile {
+    Profile {
+        id: id.to_owned(),
+        enabled: Some(false),
+        as_of: app.clock.now(),
+        ..Profile::default()
+    }
+}
+
+fn unless_erased<T>(result: Result<T>) -> Result<Option<T>> {
+    match result {
+        Err(Error::Unauthenticated(_)) => Ok(None),
+        other => other.map(Some),
+    }
+}
+
+impl Summary {
+    fn count(&mut self, effect: Effect) {
+        *match effect {
+            Effect::Created => &mut self.created,
+            Effect::Updated => &mut self.updated,
+            Effect::Disabled => &mut self.disabled,
+            Effect::Unchanged => &mut self.unchanged,
+        } += 1;
+    }
+}

@@ -1,0 +1,71 @@
+//! What a node reports to Prometheus.
+
+use std::sync::atomic::AtomicI64;
+
+use prometheus_client::{
+    encoding::text::encode,
+    metrics::{family::Family, gauge::Gauge},
+    registry::Registry,
+};
+
+use crate::{
+    domain::{app::App, auth::OutboxWatcher, jobs, notifications},
+    platform::{
+        clock::Time,
+        error::{Error, Result},
+        metrics::Labels,
+    },
+};
+
+/// In the `OpenMetrics` text format. With the database down, what needs it is left out.
+pub async fn render(app: &App) -> Result<String> {
+    let mut registry = Registry::with_prefix("postern");
+    app.metrics.register_in(&mut registry);
+    let (open, idle) = app.db.connections();
+    registry.register("db_connections_open", "Connections in this node's pools", gauge(open));
+    registry.register("db_connections_idle", "Those of them that are not in use", gauge(idle));
+    let queues = add_queues(app, &mut registry).await.inspect_err(Error::log);
+    registry.register("db_up", "Whether the database answered", gauge(queues.is_ok()));
+
+    let mut text = String::new();
+    encode(&mut text, &registry).map_err(Error::internal)?;
+    Ok(text)
+}
+
+/// These are the whole site's, so every node reports the same.
+async fn add_queues(app: &App, registry: &mut Registry) -> Result<()> {
+    let age = |time: Time| (app.clock.now() - time).num_seconds();
+    let (depth, oldest) =
+        (Family::<Labels<1>, Gauge>::default(), Family::<Labels<1>, Gauge>::default());
+    for backlog in jobs::backlogs(app).await? {
+        let kind = [("kind", backlog.kind.name().to_owned())];
+        depth.get_or_create(&kind).set(backlog.due);
+        oldest.get_or_create(&kind).set(backlog.oldest_due_at.map_or(0, age));
+    }
+    registry.register("jobs_due", "Background jobs that are due", depth);
+    registry.register(
+        "jobs_oldest_due_seconds",
+        "How long the oldest of them has been due",
+        oldest,
+    );
+
+    let outbox = notifications::stats(&OutboxWatcher::operator(app)).await?;
+    registry.register(
+        "outbox_failed",
+        "Notification deliveries that were given up",
+        gauge(outbox.failed),
+    );
+    let last_claim = outbox.last_claim_at.map_or(0, |time| time.timestamp());
+    registry.register(
+        "outbox_last_claim_timestamp_seconds",
+        "When a sender last asked for work; 0 if none ever has",
+        gauge(last_claim),
+    );
+    Ok(())
+}
+
+fn gauge(value: impl TryInto<i64>) -> Gauge<i64, AtomicI64> {
+    let gauge = Gauge::default();
+    gauge.set(value.try_into().unwrap_or(i64::MAX));
+    gauge
+}

@@ -1,0 +1,146 @@
+//! The work that a node does unasked.
+
+use std::time::Duration;
+
+use chrono::TimeDelta;
+use entity::job::{JobKind, Model as Job};
+use tokio::task::JoinSet;
+
+use crate::{
+    domain::{
+        app::App,
+        drafts, hourly_limit,
+        jobs::{self, Runner},
+        notifications, one_time_tokens,
+        transaction::Tx,
+        users,
+    },
+    platform::{clock::span, error::Result, worker},
+};
+
+/// How long work in progress may take to finish once the node is stopping.
+const GRACE: Duration = Duration::from_secs(25);
+
+/// How many jobs may wait on users' servers at once, so that a few slow ones hold up nobody else.
+const SLOW_PEERS: usize = 32;
+
+/// Runs until the node is stopping and the jobs in progress are done.
+pub async fn run(app: App) {
+    let mut workers = Workers { app: app.clone(), running: JoinSet::new(), timers: Vec::new() };
+    workers.start_all();
+    let Workers { running, timers, .. } = workers;
+
+    let upkeep = async {
+        tokio::join!(
+            app.signals.exchange(&app.db),
+            app.verifier.keep_fresh(&app.clock),
+            forget_callers(&app),
+            set_timers(&app, timers)
+        )
+    };
+    let finished = async {
+        app.stopping.cancelled().await;
+        if tokio::time::timeout(GRACE, running.join_all()).await.is_err() {
+            tracing::warn!(
+                "stopping with jobs in progress; they are taken up again when their leases end"
+            );
+        }
+    };
+    tokio::select! {
+        _ = upkeep => {}
+        () = finished => {}
+    }
+}
+
+struct Workers {
+    app: App,
+    running: JoinSet<()>,
+    /// The jobs of which a site has one, each with how soon it must first run.
+    timers: Vec<(JobKind, Duration)>,
+}
+
+impl Workers {
+    fn start_all(&mut self) {
+        let app = self.app.clone();
+        if let Some(sender) = notifications::built_in_sender(&app) {
+            self.running.spawn(worker::drive(
+                sender,
+                app.settings.notifications.concurrency,
+                app.stopping.clone(),
+            ));
+        }
+        self.start(JobKind::Announce, 2, notifications::announce);
+        self.start(JobKind::Send, SLOW_PEERS, drafts::attempt);
+        self.start(JobKind::SentCopy, SLOW_PEERS, drafts::file_copy);
+        self.start(JobKind::Provision, 2, users::provision);
+        self.start(JobKind::CleanUp, 1, users::clean_up);
+        self.start_timer(JobKind::Sweep, Duration::from_hours(1), sweep);
+        if !app.settings.mail.check_interval.is_zero() {
+            self.start(JobKind::CheckIdentity, 8, crate::domain::identities::check_on_timer);
+        }
+        if app.keycloak.is_none() {
+            return;
+        }
+        self.start(JobKind::AccountRequest, 4, users::answer_request);
+        self.start(JobKind::UndoCreation, 1, users::undo_creation);
+        let keycloak = &app.settings.keycloak;
+        if !keycloak.poll_interval.is_zero() {
+            self.start_timer(JobKind::FollowEvents, Duration::ZERO, users::follow_events);
+        }
+        if !keycloak.sync_interval.is_zero() {
+            self.start_timer(JobKind::SyncUsers, keycloak.sync_interval, users::sync_on_timer);
+        }
+    }
+
+    fn start<Work: Future<Output = Result<()>> + Send + 'static>(
+        &mut self,
+        kind: JobKind,
+        concurrency: usize,
+        work: fn(App, Job) -> Work,
+    ) {
+        self.running.spawn(worker::drive(
+            Runner::new(&self.app, kind, work),
+            concurrency,
+            self.app.stopping.clone(),
+        ));
+    }
+
+    fn start_timer<Work: Future<Output = Result<()>> + Send + 'static>(
+        &mut self,
+        kind: JobKind,
+        first_in: Duration,
+        work: fn(App, Job) -> Work,
+    ) {
+        self.timers.push((kind, first_in));
+        self.start(kind, 1, work);
+    }
+}
+
+async fn set_timers(app: &App, timers: Vec<(JobKind, Duration)>) {
+    let started = app.clock.now();
+    for (kind, first_in) in timers {
+        while let Err(error) = jobs::ensure(app, kind, started + span(first_in)).await {
+            error.log();
+            tokio::time::sleep(Duration::from_secs(5)).await;
+        }
+    }
+}
+
+async fn forget_callers(app: &App) {
+    loop {
+        tokio::time::sleep(Duration::from_mins(1)).await;
+        app.request_limit.forget_idle();
+        app.check_limit.forget_idle();
+    }
+}
+
+async fn sweep(app: App, job: Job) -> Result<()> {
+    let mut tx = Tx::begin(&app).await?;
+    hourly_limit::forget_expired(&tx).await?;
+    one_time_tokens::forget_expired(&tx).await?;
+    users::forget_old_logouts(&tx).await?;
+    notifications::prune_expired(&mut tx, None).await?;
+    let next = tx.now + TimeDelta::hours(1);
+    jobs::repeat(&mut tx, &job, next).await?;
+    tx.commit().await
+}

@@ -1,0 +1,16 @@
+//! What every other layer builds on. It knows nothing of them.
+
+pub mod clock;
+pub mod encryption;
+pub mod error;
+pub mod locks;
+pub mod logging;
+pub mod metrics;
+pub mod paging;
+pub mod rate_limiter;
+pub mod settings;
+pub mod storage;
+pub mod tls;
+pub mod traces;
+pub mod validation;
+pub mod worker;

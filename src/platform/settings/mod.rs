@@ -1,0 +1,242 @@
+//! What the operator can set. `docs/operate/settings.md` describes each key.
+
+use std::{
+    net::{Ipv4Addr, SocketAddr},
+    path::PathBuf,
+    time::Duration,
+};
+
+use secrecy::SecretString;
+use serde::Deserialize;
+
+use url::Url;
+
+mod accounts;
+mod limits;
+mod load;
+mod monitoring;
+mod users;
+
+pub use users::{Accounts, Keycloak, Provisioning, RoleNames, Site};
+
+pub use accounts::{Discovery, OauthProvider, Redis};
+pub use limits::{Limits, Retention};
+use load::list;
+pub use load::{load, read_text};
+pub use monitoring::{Log, LogFormat, LogLevel, Metrics, Traces};
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Settings {
+    pub listen: SocketAddr,
+    pub workers: Option<usize>,
+    pub public_url: Option<Url>,
+    pub app_url: Option<Url>,
+    #[serde(deserialize_with = "list")]
+    pub secret_keys: Vec<SecretString>,
+    #[serde(deserialize_with = "list")]
+    pub cors_origins: Vec<String>,
+    #[serde(deserialize_with = "list")]
+    pub trusted_proxies: Vec<Network>,
+    pub log: Log,
+    pub metrics: Metrics,
+    pub traces: Traces,
+    pub documents: Documents,
+    pub cache: Cache,
+    pub accounts: Accounts,
+    pub oauth: std::collections::BTreeMap<String, OauthProvider>,
+    pub discovery: Discovery,
+    pub redis: Redis,
+    pub provisioning: Provisioning,
+    pub database: Database,
+    pub keycloak: Keycloak,
+    pub mail: Mail,
+    pub notifications: Notifications,
+    pub graphiql: Graphiql,
+    pub retention: Retention,
+    pub rpc: Rpc,
+    pub limits: Limits,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            listen: (Ipv4Addr::LOCALHOST, 8080).into(),
+            workers: None,
+            public_url: None,
+            app_url: None,
+            secret_keys: Vec::new(),
+            cors_origins: Vec::new(),
+            trusted_proxies: Vec::new(),
+            log: Log::default(),
+            metrics: Metrics::default(),
+            traces: Traces::default(),
+            documents: Documents::default(),
+            cache: Cache::default(),
+            accounts: Accounts::default(),
+            oauth: std::collections::BTreeMap::new(),
+            discovery: Discovery::default(),
+            redis: Redis::default(),
+            provisioning: Provisioning::default(),
+            database: Database::default(),
+            keycloak: Keycloak::default(),
+            mail: Mail::default(),
+            notifications: Notifications::default(),
+            graphiql: Graphiql::default(),
+            retention: Retention::default(),
+            rpc: Rpc::default(),
+            limits: Limits::default(),
+        }
+    }
+}
+
+impl Settings {
+    pub fn workers(&self) -> usize {
+        self.workers
+            .unwrap_or_else(|| {
+                std::thread::available_parallelism().map_or(1, |cores| cores.get().min(8))
+            })
+            .max(1)
+    }
+
+    /// The address of one of our routes, as clients reach it.
+    pub fn public_link(&self, path: &str) -> String {
+        match &self.public_url {
+            Some(url) => format!("{}{path}", without_slash(url)),
+            None => format!("http://{}{path}", self.listen),
+        }
+    }
+}
+
+/// A base address, ready for a path to be appended.
+pub fn without_slash(url: &Url) -> &str {
+    url.as_str().trim_end_matches('/')
+}
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Database {
+    pub url: SecretString,
+    pub max_connections: u32,
+}
+
+impl Default for Database {
+    fn default() -> Self {
+        Self { url: "sqlite://postern.db".into(), max_connections: 30 }
+    }
+}
+
+/// An address, or a block such as `10.0.0.0/8`.
+#[derive(Clone, Debug)]
+pub struct Network(pub ipnet::IpNet);
+
+impl TryFrom<String> for Network {
+    type Error = String;
+
+    fn try_from(text: String) -> Result<Self, String> {
+        let network =
+            text.parse().ok().or_else(|| text.parse::<std::net::IpAddr>().ok().map(Into::into));
+        network.map(Self).ok_or_else(|| {
+            format!("{text:?} is neither an IP address nor a block such as 10.0.0.0/8")
+        })
+    }
+}
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Mail {
+    pub domain: Option<String>,
+    pub relay_url: Option<SecretString>,
+    pub from: Option<String>,
+    pub allow_private_hosts: bool,
+    pub allow_plaintext: bool,
+    pub ca_file: Option<PathBuf>,
+    /// For each step of a talk with a mail server. Dovecot alone may hold a sign-in for 15 s.
+    #[serde(with = "humantime_serde")]
+    pub timeout: Duration,
+    /// Between two checks of a remote identity. Zero turns them off.
+    #[serde(with = "humantime_serde")]
+    pub check_interval: Duration,
+}
+
+impl Default for Mail {
+    fn default() -> Self {
+        Self {
+            domain: None,
+            relay_url: None,
+            from: None,
+            allow_private_hosts: false,
+            allow_plaintext: false,
+            ca_file: None,
+            timeout: Duration::from_secs(20),
+            check_interval: Duration::from_hours(24),
+        }
+    }
+}
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Notifications {
+    pub sender: bool,
+    pub concurrency: usize,
+    pub templates_dir: Option<PathBuf>,
+    #[serde(with = "humantime_serde")]
+    pub reset_notice_delay: Duration,
+}
+
+impl Default for Notifications {
+    fn default() -> Self {
+        Self {
+            sender: true,
+            concurrency: 8,
+            templates_dir: None,
+            reset_notice_delay: Duration::from_hours(24),
+        }
+    }
+}
+
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Graphiql {
+    pub enabled: bool,
+    pub assets_dir: Option<PathBuf>,
+    /// The public Keycloak client through which the page signs in.
+    pub client_id: Option<String>,
+}
+
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Documents {
+    #[serde(deserialize_with = "list")]
+    pub manifests: Vec<PathBuf>,
+    pub trusted_only: bool,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Cache {
+    /// Zero turns the reply cache off.
+    pub reply_bytes: u64,
+    /// For the drafts that were saved last.
+    pub draft_bytes: u64,
+}
+
+impl Default for Cache {
+    fn default() -> Self {
+        Self { reply_bytes: 32 << 20, draft_bytes: 16 << 20 }
+    }
+}
+
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Rpc {
+    pub clients: Vec<RpcClient>,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct RpcClient {
+    pub id: String,
+    pub password: SecretString,
+    pub secret: SecretString,
+}

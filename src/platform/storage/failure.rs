@@ -1,0 +1,39 @@
+//! Telling a database that is out of service from a fault of ours.
+
+use sea_orm::{DbErr, RuntimeErr};
+
+use crate::platform::error::Error;
+
+impl From<DbErr> for Error {
+    fn from(error: DbErr) -> Self {
+        let outage = match &error {
+            DbErr::ConnectionAcquire(_) | DbErr::Conn(_) => true,
+            DbErr::Exec(RuntimeErr::SqlxError(cause))
+            | DbErr::Query(RuntimeErr::SqlxError(cause)) => is_outage(cause),
+            _ => false,
+        };
+        let cause = anyhow::anyhow!("database: {error}");
+        if outage { Self::Unavailable(cause) } else { Self::Internal(cause) }
+    }
+}
+
+fn is_outage(error: &sqlx::Error) -> bool {
+    let sqlx::Error::Database(error) = error else {
+        return matches!(
+            error,
+            sqlx::Error::Io(_)
+                | sqlx::Error::Tls(_)
+                | sqlx::Error::PoolTimedOut
+                | sqlx::Error::PoolClosed
+        );
+    };
+    let code = error.code().unwrap_or_default();
+    if error.try_downcast_ref::<sqlx::sqlite::SqliteError>().is_some() {
+        // BUSY, LOCKED, READONLY, IOERR, FULL and CANTOPEN; the low byte is the primary code.
+        return code
+            .parse::<u32>()
+            .is_ok_and(|code| [5, 6, 8, 10, 13, 14].contains(&(code & 0xff)));
+    }
+    // Connection lost, read-only standby, deadlock, out of disk or slots, shutting down, I/O error.
+    ["08", "25006", "40", "53", "57", "58"].iter().any(|class| code.starts_with(class))
+}

@@ -1,0 +1,207 @@
+//! Lending connections, and taking them back clean.
+//!
+//! The driver's own pool pings the server each time that it gets a connection back, which doubles
+//! the round trips of a request. This one asks only after a connection has lain idle, or when a
+//! statement or a transaction on it was left unfinished.
+
+use std::{
+    sync::{
+        Arc,
+        atomic::{AtomicU64, Ordering},
+    },
+    time::{Duration, Instant},
+};
+
+use deadpool::{
+    Runtime,
+    managed::{self, Metrics, Object, PoolError, QueueMode, RecycleError, RecycleResult},
+};
+use sea_orm::{ConnAcquireErr, DbBackend, DbErr, RuntimeErr, Statement};
+use tokio::time::timeout;
+use tracing::Instrument;
+
+use super::{
+    CONNECTION_WAIT,
+    driver::{Answer, Connection, Options},
+};
+
+/// A connection that was used this recently is taken to work.
+const FRESH: Duration = Duration::from_secs(1);
+const PING_TIME: Duration = Duration::from_secs(2);
+/// A server that takes longer over one statement is taken to be gone.
+const STATEMENT_TIME: Duration = Duration::from_mins(1);
+
+#[derive(Clone)]
+pub struct Pool(managed::Pool<Opener>);
+
+struct Opener {
+    options: Options,
+    queue: usize,
+    counts: Arc<Counts>,
+}
+
+/// Since the start, over all of a node's pools.
+#[derive(Default)]
+pub(super) struct Counts {
+    pub statements: AtomicU64,
+    pub connections: AtomicU64,
+}
+
+struct Pooled {
+    connection: Connection,
+    used_at: Instant,
+}
+
+impl managed::Manager for Opener {
+    type Type = Pooled;
+    type Error = sqlx::Error;
+
+    async fn create(&self) -> sqlx::Result<Pooled> {
+        // Boxed, so that each statement does not carry room for a handshake.
+        let connection = Box::pin(self.options.connect()).await?;
+        self.counts.connections.fetch_add(1, Ordering::SeqCst);
+        Ok(Pooled { connection, used_at: Instant::now() })
+    }
+
+    async fn recycle(&self, pooled: &mut Pooled, _: &Metrics) -> RecycleResult<sqlx::Error> {
+        if pooled.used_at.elapsed() < FRESH {
+            return Ok(());
+        }
+        let ping = Box::pin(timeout(PING_TIME, pooled.connection.ping())).await;
+        Ok(ping.map_err(|_| RecycleError::message("no answer"))??)
+    }
+}
+
+impl Pool {
+    /// Connects on first use. It has room while fewer than `queue` callers wait.
+    pub(super) fn new(
+        options: Options,
+        size: usize,
+        queue: usize,
+        counts: Arc<Counts>,
+    ) -> anyhow::Result<Self> {
+        let pool = managed::Pool::builder(Opener { options, queue, counts })
+            .max_size(size)
+            .queue_mode(QueueMode::Lifo)
+            .runtime(Runtime::Tokio1)
+            .create_timeout(Some(CONNECTION_WAIT));
+        Ok(Self(pool.build()?))
+    }
+
+    pub(super) fn backend(&self) -> DbBackend {
+        self.0.manager().options.backend()
+    }
+
+    pub(super) fn status(&self) -> deadpool::Status {
+        self.0.status()
+    }
+
+    /// Fails while the queue for a connection is full.
+    pub(super) fn has_room(&self) -> Result<(), DbErr> {
+        if self.status().waiting >= self.0.manager().queue.max(1) {
+            let cause = "more statements wait than `limits.database_queue` allows";
+            return Err(DbErr::Conn(RuntimeErr::Internal(cause.into())));
+        }
+        Ok(())
+    }
+
+    pub(super) async fn check_out(&self) -> Result<CheckedOut, DbErr> {
+        match timeout(CONNECTION_WAIT, self.0.get()).await {
+            Ok(Ok(pooled)) => Ok(CheckedOut {
+                pooled: Some(pooled),
+                pool: self.clone(),
+                is_busy: false,
+                in_transaction: false,
+                time_limit: STATEMENT_TIME,
+            }),
+            Ok(Err(PoolError::Backend(error))) => {
+                Err(DbErr::Conn(RuntimeErr::SqlxError(error.into())))
+            }
+            Ok(Err(PoolError::Closed)) => Err(lost()),
+            _ => Err(DbErr::ConnectionAcquire(ConnAcquireErr::Timeout)),
+        }
+    }
+
+    pub(super) async fn close(&self) {
+        let idle = self.0.retain(|_, _| false).removed;
+        self.0.close();
+        for pooled in idle {
+            let _ = timeout(PING_TIME, pooled.connection.close()).await;
+        }
+    }
+}
+
+/// A connection, until it is dropped.
+pub(super) struct CheckedOut {
+    /// None once the connection is known to be lost.
+    pooled: Option<Object<Opener>>,
+    pool: Pool,
+    is_busy: bool,
+    pub in_transaction: bool,
+    pub time_limit: Duration,
+}
+
+impl CheckedOut {
+    pub async fn run(&mut self, statement: Statement) -> Result<Answer, DbErr> {
+        // After a failure PostgreSQL answers even COMMIT with success, and rolls back.
+        let has_failed = self.is_busy;
+        let pooled = self.pooled.as_mut().filter(|_| !has_failed).ok_or_else(lost)?;
+        self.pool.0.manager().counts.statements.fetch_add(1, Ordering::Relaxed);
+        let span = tracing::info_span!(
+            target: "trace",
+            "db",
+            otel.kind = "client",
+            db.query.text = statement.sql,
+        );
+        self.is_busy = true;
+        let result =
+            timeout(self.time_limit, pooled.connection.run(statement)).instrument(span).await;
+        let result = result.unwrap_or_else(|elapsed| Err(std::io::Error::from(elapsed).into()));
+        match &result {
+            Ok(_) => (self.is_busy, pooled.used_at) = (false, Instant::now()),
+            // It stays busy, so it is tried before it is lent again: the server may be closing it.
+            Err(sqlx::Error::Database(_)) => {}
+            Err(_) => drop(self.pooled.take().map(Object::take)),
+        }
+        result.map_err(|error| DbErr::Query(RuntimeErr::SqlxError(error.into())))
+    }
+}
+
+impl Drop for CheckedOut {
+    fn drop(&mut self) {
+        let must_roll_back = self.in_transaction;
+        let Some(pooled) = self.pooled.take().filter(|_| self.is_busy || must_roll_back) else {
+            return;
+        };
+        let mut unverified = Unverified(Some(pooled));
+        if let Ok(runtime) = tokio::runtime::Handle::try_current() {
+            runtime.spawn(async move { unverified.clear(must_roll_back).await });
+        }
+    }
+}
+
+/// Closed when dropped, unless it has been cleared. Closing ends a transaction too.
+struct Unverified(Option<Object<Opener>>);
+
+impl Unverified {
+    async fn clear(&mut self, must_roll_back: bool) {
+        let Some(pooled) = &mut self.0 else { return };
+        let connection = &mut pooled.connection;
+        let settle = async {
+            if must_roll_back { connection.roll_back().await } else { connection.ping().await }
+        };
+        if matches!(timeout(PING_TIME, settle).await, Ok(Ok(()))) {
+            self.0 = None;
+        }
+    }
+}
+
+impl Drop for Unverified {
+    fn drop(&mut self) {
+        drop(self.0.take().map(Object::take));
+    }
+}
+
+fn lost() -> DbErr {
+    DbErr::ConnectionAcquire(ConnAcquireErr::ConnectionClosed)
+}

@@ -1,0 +1,106 @@
+//! Writing whole models with no row sent back, and reading in shapes that stay prepared.
+
+use sea_orm::{
+    ActiveModelTrait, ColumnTrait, Condition, ConnectionTrait, DbBackend, EntityTrait,
+    IntoActiveModel, Iterable, ModelTrait, PrimaryKeyToColumn, QueryFilter, Statement, Value,
+    sea_query::{
+        Expr, OnConflict, Query, SelectStatement, ValueType, extension::postgres::PgFunc,
+        postgres_array::NotU8,
+    },
+};
+
+use super::Write;
+use crate::platform::error::Result;
+
+type Active<M> = <<M as ModelTrait>::Entity as EntityTrait>::ActiveModel;
+
+const SHORT_LIST: usize = 32;
+
+pub async fn insert<M: ModelTrait>(
+    db: &impl ConnectionTrait,
+    models: impl IntoIterator<Item = M>,
+) -> Result<()> {
+    for write in Write::inserts(models) {
+        db.execute_raw(write.alone(db.get_database_backend())).await?;
+    }
+    Ok(())
+}
+
+/// Returns false, and leaves the transaction usable, when a row with that key exists.
+pub async fn insert_if_new<M>(db: &impl ConnectionTrait, model: M) -> Result<bool>
+where
+    M: ModelTrait + IntoActiveModel<Active<M>>,
+    M::Entity: EntityTrait<Model = M>,
+{
+    let insert = M::Entity::insert(model.into_active_model().reset_all());
+    Ok(insert
+        .on_conflict(OnConflict::new().do_nothing().to_owned())
+        .exec_without_returning(db)
+        .await?
+        == 1)
+}
+
+pub async fn update<M: ModelTrait>(db: &impl ConnectionTrait, before: &M, after: &M) -> Result<()> {
+    if let Some(write) = difference(before, after) {
+        db.execute_raw(write.alone(db.get_database_backend())).await?;
+    }
+    Ok(())
+}
+
+/// Writes the columns in which `after` differs from `before`, if there are any.
+pub fn difference<M: ModelTrait>(before: &M, after: &M) -> Option<Write> {
+    let mut update = M::Entity::update_many();
+    let mut differs = false;
+    for column in <M::Entity as EntityTrait>::Column::iter() {
+        let value = after.get(column);
+        if value != before.get(column) {
+            update = update.col_expr(column, Expr::value(value));
+            differs = true;
+        }
+    }
+    for key in <M::Entity as EntityTrait>::PrimaryKey::iter().map(PrimaryKeyToColumn::into_column) {
+        update = update.filter(key.eq(before.get(key)));
+    }
+    differs.then(|| Write::update(update))
+}
+
+/// `column IN (values)`, in few enough shapes for each to stay prepared.
+///
+/// PostgreSQL plans a comparison with an array anew each time, which takes longer than finding a few
+/// rows. So a short list is filled up with repeats to a power of two, and only a long one is an array.
+pub fn among<V>(
+    db: &impl ConnectionTrait,
+    column: impl ColumnTrait,
+    values: impl IntoIterator<Item = V>,
+) -> Expr
+where
+    V: Into<Value> + ValueType + NotU8 + Clone,
+{
+    let mut values: Vec<V> = values.into_iter().collect();
+    match values.last().cloned() {
+        Some(last) if values.len() <= SHORT_LIST => {
+            values.resize(values.len().next_power_of_two(), last);
+        }
+        _ if db.get_database_backend() == DbBackend::Postgres => {
+            return sea_orm::ExprTrait::eq(Expr::col(column.as_column_ref()), PgFunc::any(values));
+        }
+        _ => {}
+    }
+    column.is_in(values)
+}
+
+/// For the busiest reads. The ORM's own way first works out the definition of every column.
+pub fn select<C: ColumnTrait>(
+    columns: impl IntoIterator<Item = C>,
+    condition: Condition,
+) -> SelectStatement {
+    let mut select = Query::select();
+    select.columns(columns).from(C::EntityName::default()).cond_where(condition);
+    select
+}
+
+/// The query with its limit written out. PostgreSQL plans anew each time for a limit that is a parameter.
+pub fn first(db: &impl ConnectionTrait, count: u64, query: &SelectStatement) -> Statement {
+    let statement = db.get_database_backend().build(query);
+    Statement { sql: format!("{} LIMIT {count}", statement.sql), ..statement }
+}

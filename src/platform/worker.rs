@@ -1,0 +1,86 @@
+//! The loop that turns a queue's items into outcomes, several at a time.
+
+use std::{sync::Arc, time::Duration};
+
+use tokio::{sync::Semaphore, task::JoinSet};
+use tokio_util::sync::CancellationToken;
+
+use crate::platform::error::{Error, Result};
+
+const PAUSE_AFTER_ERROR: Duration = Duration::from_secs(1);
+
+/// How long a finished item waits for the others, since recording several costs little more than one.
+const LINGER: Duration = Duration::from_millis(10);
+
+pub trait Queue: Send + Sync + 'static {
+    type Item: Send + 'static;
+    type Outcome: Send + Sync + 'static;
+
+    /// How many times the concurrency may be claimed at once, while the work outruns the database.
+    const BURST: usize = 1;
+
+    fn claim(&self, limit: usize) -> impl Future<Output = Result<Vec<Self::Item>>> + Send;
+    fn work(&self, item: Self::Item) -> impl Future<Output = Self::Outcome> + Send;
+    /// Records outcomes. Must be safe to repeat.
+    fn settle(&self, outcomes: &[Self::Outcome]) -> impl Future<Output = Result<()>> + Send;
+    /// Returns when it is worth claiming again.
+    fn idle(&self) -> impl Future<Output = ()> + Send;
+}
+
+/// Works until `stop`, then finishes what it has begun.
+///
+/// It works on at most `concurrency` items at once. As a rule it holds no more than that, counting
+/// those that are done and not yet recorded, so no more than that can be done twice after a crash.
+/// Only while whole batches are done within [`LINGER`] does it hold up to [`Queue::BURST`] times as many.
+pub async fn drive<Q: Queue>(queue: Q, concurrency: usize, stop: CancellationToken) {
+    let concurrency = concurrency.clamp(1, 10_000);
+    let (queue, turns) = (Arc::new(queue), Arc::new(Semaphore::new(concurrency)));
+    let (mut running, mut window) = (JoinSet::new(), concurrency);
+    while !(stop.is_cancelled() && running.is_empty()) {
+        let free = if stop.is_cancelled() { 0 } else { window.saturating_sub(running.len()) };
+        let mut drained = false;
+        if free > 0 {
+            let items = queue.claim(free).await;
+            if let Err(error) = &items {
+                pause_after(error).await;
+            }
+            let items = items.unwrap_or_default();
+            drained = items.len() < free;
+            for item in items {
+                let (queue, turns) = (queue.clone(), turns.clone());
+                running.spawn(async move {
+                    let _turn = turns.acquire().await;
+                    queue.work(item).await
+                });
+            }
+        }
+
+        let first = tokio::select! {
+            biased;
+            Some(done) = running.join_next() => done,
+            () = stop.cancelled(), if !stop.is_cancelled() || running.is_empty() => continue,
+            () = queue.idle(), if drained => continue,
+        };
+        // The item of a task that panicked comes back when its lease ends.
+        let mut outcomes = Vec::from_iter(first.ok());
+        let until = tokio::time::Instant::now() + LINGER;
+        while let Ok(Some(done)) = tokio::time::timeout_at(until, running.join_next()).await {
+            outcomes.extend(done.ok());
+        }
+        let keeps_up = running.is_empty() && !drained;
+        window = if keeps_up { window * 2 } else { window * 3 / 4 };
+        window = window.clamp(concurrency, concurrency * Q::BURST);
+        // An outcome that is dropped means work done twice, so wait out any outage.
+        while let Err(error) = queue.settle(&outcomes).await {
+            pause_after(&error).await;
+            if !matches!(error, Error::Unavailable(_)) {
+                break;
+            }
+        }
+    }
+}
+
+async fn pause_after(error: &Error) {
+    error.log();
+    tokio::time::sleep(PAUSE_AFTER_ERROR).await;
+}

@@ -1,6 +1,6 @@
 # Postern with PostgreSQL, Keycloak and a mail catcher, for trying it out on one machine.
 # The sample realm's passwords and secrets are public, so every port is bound to loopback.
-# docs/containers.md says how to start it.
+# docs/operate/containers.md says how to start it.
 
 name: postern
 
@@ -10,7 +10,7 @@ services:
       context: ..
       dockerfile: deploy/Dockerfile
     environment:
-      POSTERN_SECRET_KEYS: ${SECRET_KEY:?put it in deploy/.env, as docs/containers.md shows}
+      POSTERN_SECRET_KEYS: ${SECRET_KEY:?put it in deploy/.env, as docs/operate/containers.md shows}
       POSTERN_DATABASE__URL: postgres://postern:${DATABASE_PASSWORD}@postgres/postern
       POSTERN_PUBLIC_URL: http://127.0.0.1:8080
       POSTERN_APP_URL: http://127.0.0.1:5173
@@ -46,7 +46,7 @@ services:
     image: postgres:17
     environment:
       POSTGRES_USER: postern
-      POSTGRES_PASSWORD: ${DATABASE_PASSWORD:?put it in deploy/.env, as docs/containers.md shows}
+      POSTGRES_PASSWORD: ${DATABASE_PASSWORD:?put it in deploy/.env, as docs/operate/containers.md shows}
     volumes:
       - postgres:/var/lib/postgresql/data
     healthcheck:
@@ -60,7 +60,7 @@ services:
     command: [start-dev, --import-realm]
     environment:
       KC_BOOTSTRAP_ADMIN_USERNAME: admin
-      KC_BOOTSTRAP_ADMIN_PASSWORD: ${KEYCLOAK_PASSWORD:?put it in deploy/.env, as docs/containers.md shows}
+      KC_BOOTSTRAP_ADMIN_PASSWORD: ${KEYCLOAK_PASSWORD:?put it in deploy/.env, as docs/operate/containers.md shows}
       # One issuer in every token, whether a browser asked for it or Postern did.
       KC_HOSTNAME: http://127.0.0.1:18080
       KC_HOSTNAME_BACKCHANNEL_DYNAMIC: "true"

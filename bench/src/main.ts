@@ -40,7 +40,7 @@ async function run(options: Options): Promise<void> {
   const record = { date: new Date(), options, ...setting, comparisons, results };
   writeFileSync(join(BENCH, "results.json"), `${JSON.stringify(record, null, 2)}\n`);
   const picture = isComplete(options)
-    ? join(ROOT, "docs/performance.svg")
+    ? join(ROOT, "docs/operate/performance.svg")
     : join(BENCH, "results.svg");
   writeFileSync(picture, chart(comparisons));
   console.log(markdown(comparisons, results, options, setting));

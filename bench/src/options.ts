@@ -17,7 +17,7 @@ const USAGE = `Usage: bench/run [OPTION...]
   --jobs N       notifications to drain, a multiple of ${USERS} (default ${JOBS})
   --no-peers     measure Postern alone
 
-A run of every row, with the peers and all the jobs, draws docs/performance.svg.
+A run of every row, with the peers and all the jobs, draws docs/operate/performance.svg.
 Any other draws bench/results.svg.`;
 
 export interface Options {

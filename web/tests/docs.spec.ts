@@ -44,6 +44,10 @@ test("every operation in a Python example is valid", () => {
   expectValid(embedded(/"""((?:query|mutation|subscription)\b[^]*?)"""/g, (text) => text));
 });
 
+test("every operation in a JavaScript example is valid", () => {
+  expectValid(embedded(/`((?:query|mutation|subscription)\b[^`]*)`/g, (text) => text));
+});
+
 test("every relative link leads to a file, and to a heading in it", () => {
   const relative = pages.flatMap((page) =>
     links(page)

@@ -130,7 +130,7 @@ async fn the_sender_signs_in_with_client_credentials_and_outlives_its_token() {
 async fn the_outside_sender_in_the_docs_delivers() {
     let realm = Realm::shared();
     let (gateway, delivers) = through_real_keycloak(&realm).await;
-    let page = include_str!("../../../docs/outside-senders.md");
+    let page = include_str!("../../../docs/integrate/outside-senders.md");
     let script = page.split("```python\n").nth(1).unwrap().split("```").next().unwrap();
     let mut python = std::process::Command::new("python3");
     python.args(["-c", script]).env("GATEWAY", &gateway.url).env("ISSUER", realm.issuer());

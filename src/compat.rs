@@ -6,8 +6,8 @@ pub use crate::{
     domain::{app, changes, identities, one_time_tokens as tickets},
     ops::{doctor, workers as background},
     platform::{
-        clock, encryption as secrets, error, locks as sync, logging, paging as page, settings, tls,
-        traces, validation as input,
+        clock, encryption as secrets, error, locks as sync, logging, settings, tls, traces,
+        validation as input,
     },
 };
 
@@ -31,16 +31,19 @@ pub mod graphql {
 }
 
 pub mod history {
-    pub use crate::domain::{auth::author, history::*};
+    pub use crate::{
+        domain::{auth::author, history::*},
+        platform::paging::Window,
+    };
 }
 
 pub mod http {
-    pub use crate::api::{
-        http::{metrics, server},
-        request::{
-            MemoryBudget as Budget, RequestBody, Reservation as Share, authenticate,
-            client_address, failure, header_text,
+    pub use crate::{
+        api::{
+            http::{metrics, server},
+            request::{RequestBody, authenticate, client_address, failure, header_text},
         },
+        platform::shared_limit::{Reservation as Share, SharedLimit as Budget},
     };
 }
 
@@ -67,6 +70,51 @@ pub mod oauth {
     pub use crate::clients::oauth::{TokenError as Denial, *};
 }
 
+pub mod page {
+    use std::str::FromStr;
+
+    pub use crate::platform::paging::{Page, cursor, position, size};
+    use crate::platform::{error::Result, paging::Window, settings::Limits};
+
+    /// Every list takes it where it takes a `Window`.
+    pub struct PageRequest {
+        pub first: Option<i32>,
+        pub after: Option<String>,
+    }
+
+    impl From<&PageRequest> for Window {
+        fn from(request: &PageRequest) -> Self {
+            Self { first: request.first, after: request.after.clone(), ..Self::default() }
+        }
+    }
+
+    impl PageRequest {
+        /// The number of rows to fetch: one more than the page, to learn whether another follows.
+        pub fn rows_to_fetch(&self, limits: &Limits) -> Result<u64> {
+            Ok(u64::from(size("first", self.first, limits)?) + 1)
+        }
+
+        pub fn position<P: FromStr>(&self, list: &str) -> Result<Option<P>> {
+            self.after.as_deref().map(|cursor| position(list, cursor)).transpose()
+        }
+
+        /// Makes the page from at most `asked` rows, which [`Self::rows_to_fetch`] gave.
+        pub fn page<T>(
+            &self,
+            mut rows: Vec<T>,
+            asked: u64,
+            cursor_of: impl Fn(&T) -> String,
+        ) -> Page<T> {
+            let has_next = rows.len() as u64 == asked;
+            if has_next {
+                rows.pop();
+            }
+            let items = rows.into_iter().map(|row| (cursor_of(&row), row)).collect();
+            Page { items, has_next, has_previous: self.after.is_some() }
+        }
+    }
+}
+
 pub mod provisioning {
     pub use crate::clients::provisioning::{ProvisioningError as Trouble, ensure_account};
 }
@@ -89,15 +137,24 @@ pub mod users {
     };
 }
 
-/// The released names of methods.
+/// The released names and forms of methods.
 mod methods {
+    use async_graphql::ServerError;
     use entity::user::Model as User;
     use secrecy::SecretString;
 
     use crate::{
+        api::graphql::engine::{Api, Call, Prepared},
         domain::auth::Caller,
         platform::{encryption::Keyring, error::Result, storage::Db},
     };
+
+    impl Api {
+        /// Gives the first of the reasons for which a request is refused.
+        pub fn prepare(&self, call: Call, caller: Caller) -> Result<Prepared, ServerError> {
+            self.check_here(call, caller).map_err(|mut errors| errors.swap_remove(0))
+        }
+    }
 
     impl Keyring {
         pub fn seal(&self, secret: &SecretString, context: &str) -> Result<Vec<u8>> {

@@ -11,6 +11,7 @@ mod doctor;
 mod keys;
 mod migrate;
 mod sample;
+mod schema;
 mod sender;
 mod serve;
 mod sync_users;
@@ -47,7 +48,7 @@ enum Command {
     /// Bring the database's schema up to date
     Migrate,
     /// Print the GraphQL schema
-    Schema,
+    Schema(schema::Args),
     /// Bring the database's users in line with Keycloak's
     SyncUsers(sync_users::Args),
     /// Deliver notifications from outside, through the GraphQL API and with no database
@@ -108,7 +109,7 @@ async fn dispatch(cli: Cli) -> Result<(), Exit> {
         Command::Token(args) => token::run(&args),
         Command::Serve => serve::run(settings()?).await,
         Command::Migrate => migrate::run(&settings()?).await,
-        Command::Schema => print(crate::api::graphql::schema::sdl().trim_end()),
+        Command::Schema(args) => schema::run(&args),
         Command::SyncUsers(args) => Box::pin(sync_users::run(&args, settings()?)).await,
         Command::Doctor(args) => doctor::run(&args, settings()?).await,
         Command::Sender(args) => sender::run(&args, &settings()?).await,

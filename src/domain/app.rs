@@ -23,6 +23,7 @@ use crate::{
         metrics::Metrics,
         rate_limiter::RateLimit,
         settings::Settings,
+        shared_limit::SharedLimit,
         storage::{Db, signals::Signals},
         tls,
     },
@@ -60,6 +61,10 @@ pub struct Services {
     pub metrics: Metrics,
     pub request_limit: RateLimit,
     pub check_limit: RateLimit,
+    /// By client address.
+    pub(crate) refused_token_limit: RateLimit,
+    /// Sockets and streamed replies, by token subject or else by client address.
+    pub(crate) sockets: SharedLimit,
     pub dev: Option<Dev>,
     /// Cancelled when the node starts to shut down.
     pub stopping: CancellationToken,
@@ -101,6 +106,11 @@ impl App {
                 "connection checks",
                 settings.limits.checks_per_minute,
             ),
+            refused_token_limit: RateLimit::per_minute(
+                "refused tokens",
+                settings.limits.refused_tokens_per_minute,
+            ),
+            sockets: SharedLimit::new(settings.limits.sockets_per_caller, settings.limits.sockets),
             metrics: Metrics::default(),
             stopping: CancellationToken::new(),
             settings,

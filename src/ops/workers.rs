@@ -131,6 +131,7 @@ async fn forget_callers(app: &App) {
         tokio::time::sleep(Duration::from_mins(1)).await;
         app.request_limit.forget_idle();
         app.check_limit.forget_idle();
+        app.refused_token_limit.forget_idle();
     }
 }
 

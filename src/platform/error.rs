@@ -31,6 +31,11 @@ impl Error {
         Self::Internal(cause.into())
     }
 
+    /// The panic itself has been logged, with its place.
+    pub(crate) fn panicked() -> Self {
+        Self::Internal(anyhow::anyhow!("the request ended in a panic"))
+    }
+
     /// For a caller whose own row is gone.
     pub fn erased() -> Self {
         Self::Unauthenticated("This account has been deleted.".into())
@@ -64,6 +69,7 @@ impl Error {
         match self {
             Self::Unavailable(cause) => Self::Unavailable(anyhow::anyhow!("{cause:#}")),
             Self::Internal(cause) => Self::Internal(anyhow::anyhow!("{cause:#}")),
+            Self::LimitExceeded(message) => Self::LimitExceeded(message.clone()),
             other => Self::Internal(anyhow::anyhow!("{other}")),
         }
     }

@@ -24,6 +24,13 @@ pub fn start(settings: &Settings) -> anyhow::Result<()> {
         LogFormat::Text => plain.with_ansi(std::io::stderr().is_terminal()).boxed(),
         LogFormat::Json => plain.json().flatten_event(true).with_span_list(false).boxed(),
     };
+    // The usual hook prints the panic's message, which can quote a user's text.
+    std::panic::set_hook(Box::new(|panic| {
+        tracing::error!(
+            "panic at {}",
+            panic.location().map(ToString::to_string).unwrap_or_default()
+        );
+    }));
     // This fails only when logging has been started already.
     let _ = tracing::subscriber::set_global_default(
         tracing_subscriber::registry().with(layer.with_filter(filter)).with(traces),

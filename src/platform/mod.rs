@@ -1,5 +1,6 @@
 //! What every other layer builds on. It knows nothing of them.
 
+pub mod blocking;
 pub mod clock;
 pub mod encryption;
 pub mod error;
@@ -8,7 +9,9 @@ pub mod logging;
 pub mod metrics;
 pub mod paging;
 pub mod rate_limiter;
+pub mod request_budget;
 pub mod settings;
+pub mod shared_limit;
 pub mod storage;
 pub mod tls;
 pub mod traces;

@@ -3,15 +3,32 @@
 use std::str::FromStr;
 
 use base64::{Engine, prelude::BASE64_URL_SAFE_NO_PAD};
+use sea_orm::{ColumnTrait, Condition, Order, Value};
 
 use crate::platform::{
     error::{Error, Result},
     settings::Limits,
 };
 
-pub struct PageRequest {
+/// Which part of a list to read, by Relay's rules.
+#[derive(Clone, Default)]
+pub struct Window {
     pub first: Option<i32>,
     pub after: Option<String>,
+    pub last: Option<i32>,
+    pub before: Option<String>,
+}
+
+/// The rows to read for a [`Window`], whose cursors hold positions of the type `P`.
+pub(crate) struct Slice<P> {
+    pub after: Option<P>,
+    pub before: Option<P>,
+    /// How many to read: one more than the page, to learn whether there are more.
+    pub rows: u64,
+    /// Whether they are read from the end, in the reverse of the list's order.
+    is_backward: bool,
+    /// With `first` and `last` together, how many of the first ones are kept.
+    keep_last: Option<usize>,
 }
 
 pub struct Page<T> {
@@ -32,29 +49,62 @@ impl<T> Page<T> {
     }
 }
 
-impl PageRequest {
-    /// The number of rows to fetch: one more than the page, to learn whether another follows.
-    pub fn rows_to_fetch(&self, limits: &Limits) -> Result<u64> {
-        Ok(u64::from(size("first", self.first, limits)?) + 1)
+impl Window {
+    pub(crate) fn slice<P: FromStr>(&self, list_name: &str, limits: &Limits) -> Result<Slice<P>> {
+        let read = |cursor: &Option<String>| {
+            cursor.as_deref().map(|cursor| position(list_name, cursor)).transpose()
+        };
+        let is_backward = self.first.is_none()
+            && (self.last.is_some() || (self.after.is_none() && self.before.is_some()));
+        let (first, last) = (size("first", self.first, limits)?, size("last", self.last, limits)?);
+        Ok(Slice {
+            after: read(&self.after)?,
+            before: read(&self.before)?,
+            rows: u64::from(if is_backward { last } else { first }) + 1,
+            is_backward,
+            keep_last: (self.first.is_some() && self.last.is_some()).then_some(last as usize),
+        })
+    }
+}
+
+impl<P> Slice<P> {
+    /// The order in which to read a list that is shown in `shown`.
+    pub fn order(&self, shown: Order) -> Order {
+        match (self.is_backward, shown) {
+            (true, Order::Asc) => Order::Desc,
+            (true, _) => Order::Asc,
+            (false, shown) => shown,
+        }
     }
 
-    pub fn position<P: FromStr>(&self, list: &str) -> Result<Option<P>> {
-        self.after.as_deref().map(|cursor| position(list, cursor)).transpose()
+    /// The rows between the cursors, in a list that is shown in descending order of `column`.
+    pub fn descending(&self, column: impl ColumnTrait) -> Condition
+    where
+        P: Copy + Into<Value>,
+    {
+        Condition::all()
+            .add_option(self.after.map(|after| column.lt(after)))
+            .add_option(self.before.map(|before| column.gt(before)))
     }
 
-    /// Makes the page from at most `asked` rows, which [`Self::rows_to_fetch`] gave.
-    pub fn page<T>(
-        &self,
-        mut rows: Vec<T>,
-        asked: u64,
-        cursor_of: impl Fn(&T) -> String,
-    ) -> Page<T> {
-        let has_next = rows.len() as u64 == asked;
-        if has_next {
+    pub fn page<T>(&self, mut rows: Vec<T>, cursor_of: impl Fn(&T) -> String) -> Page<T> {
+        let has_more = rows.len() as u64 == self.rows;
+        if has_more {
             rows.pop();
         }
-        let items = rows.into_iter().map(|row| (cursor_of(&row), row)).collect();
-        Page { items, has_next, has_previous: self.after.is_some() }
+        let dropped = self.keep_last.map_or(0, |kept| rows.len().saturating_sub(kept));
+        rows.drain(..dropped);
+        let (has_previous, has_next) = if self.is_backward {
+            rows.reverse();
+            (has_more, self.before.is_some())
+        } else {
+            (self.after.is_some() || dropped > 0, has_more)
+        };
+        Page {
+            items: rows.into_iter().map(|row| (cursor_of(&row), row)).collect(),
+            has_next,
+            has_previous,
+        }
     }
 }
 

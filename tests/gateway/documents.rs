@@ -136,17 +136,15 @@ async fn a_manifest_that_cannot_be_used_stops_the_start_and_says_why() {
 }
 
 #[tokio::test]
-async fn a_known_document_is_validated_again_unless_it_has_run_just_so() {
+async fn a_cached_document_has_its_variables_checked_each_time() {
     let gateway = Gateway::with(&[("cache.reply_bytes", "0")]).await;
     let ann = gateway.user("ann");
     let valid = "query($status: [DraftStatus!]) { drafts(status: $status) { totalCount } }";
     for _ in 0..3 {
         assert_eq!(ann.get(valid).await["totalCount"], 0);
-        for (query, variables) in [
-            (valid, json!({ "status": ["LOST"] })),
-            ("{ me { id nickname } }", json!({})),
-            ("{ me { id } } fragment Unused on User { id }", json!({})),
-        ] {
+        for (query, variables) in
+            [(valid, json!({ "status": ["LOST"] })), ("{ me { id nickname } }", json!({}))]
+        {
             let reply = ann.post(query, variables).await;
             assert!(reply.body.get("data").is_none(), "{query}: {}", reply.body);
         }

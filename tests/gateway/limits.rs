@@ -3,7 +3,10 @@ use std::fmt::Write;
 use reqwest::Method;
 use serde_json::json;
 
-use crate::support::{Gateway, Reply};
+use crate::support::{
+    Gateway, Reply, eventually,
+    subscriber::{Events, Socket},
+};
 
 /// What graphql-js sends, which is what GraphiQL and code generators send.
 fn introspection() -> String {
@@ -30,7 +33,7 @@ fn doubling_fragments() -> String {
     fragments
 }
 
-fn repeated(count: usize, field: &str) -> String {
+pub fn repeated(count: usize, field: &str) -> String {
     (0..count).map(|n| format!("a{n}: {field}")).collect::<Vec<_>>().join(" ")
 }
 
@@ -133,4 +136,47 @@ async fn each_caller_has_a_rate_limit_of_their_own() {
     assert_eq!((limited.code(), limited.header("retry-after")), ("RATE_LIMITED", "1"));
     assert_eq!(gateway.user("bob").ask("{ __typename }").await.status, 200);
     assert_eq!(Reply::of(ann.request(Method::GET, "/healthz")).await.status, 200);
+}
+
+#[tokio::test]
+async fn refused_tokens_are_limited_for_an_address_and_good_ones_from_it_still_work() {
+    let gateway = Gateway::with(&[("limits.refused_tokens_per_minute", "3")]).await;
+    let forger = gateway.bearing("not.a.token".to_owned());
+    let mut statuses = Vec::new();
+    for _ in 0..5 {
+        statuses.push(forger.ask("{ __typename }").await.status);
+    }
+    assert_eq!(statuses, [401, 401, 401, 429, 429]);
+    assert_eq!(gateway.user("ann").get("{ me { id } }").await["id"], "ann");
+}
+
+#[tokio::test]
+async fn a_caller_has_a_share_of_the_sockets_and_streams() {
+    let gateway = Gateway::with(&[("limits.sockets_per_caller", "2")]).await;
+    let ann = gateway.user("ann");
+    let socket = Socket::signed_in(&ann).await;
+    let _events = Events::following(&ann, &json!(null)).await;
+    let another = async || {
+        let request = ann.request(Method::POST, "/graphql").header("accept", "text/event-stream");
+        Reply::of(request.json(&json!({ "query": "{ __typename }" }))).await.status
+    };
+    assert_eq!(another().await, 429);
+    assert_eq!(ann.ask("{ __typename }").await.status, 200);
+    Socket::signed_in(&gateway.user("bob")).await;
+    drop(socket);
+    eventually("the socket's slot", async || (another().await == 200).then_some(())).await;
+}
+
+#[tokio::test]
+async fn an_address_has_a_share_of_the_connections() {
+    let gateway = Gateway::with(&[("limits.connections_per_address", "2")]).await;
+    let held = [
+        Socket::signed_in(&gateway.user("ann")).await,
+        Socket::signed_in(&gateway.user("bob")).await,
+    ];
+    let connects =
+        async || gateway.anonymous().request(Method::GET, "/healthz").send().await.is_ok();
+    assert!(!connects().await);
+    drop(held);
+    eventually("a free connection", async || connects().await.then_some(())).await;
 }

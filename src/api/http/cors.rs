@@ -1,30 +1,44 @@
 //! Which web apps may call us from a browser.
 
 use actix_cors::Cors;
+use actix_web::http::header::HeaderValue;
 use anyhow::Context;
 use url::{Host, Url};
 
 use crate::platform::settings::Settings;
 
-/// The allowed origins, spelled as browsers send them.
-pub fn origins(settings: &Settings) -> anyhow::Result<Vec<String>> {
-    let origin = |text: &String| {
-        let url = Url::parse(text).ok().filter(|url| url.has_host() && !text.contains('*'));
-        url.map(|url| url[..url::Position::AfterPort].to_owned())
+#[derive(Clone)]
+pub struct Origins {
+    /// Spelled as browsers send them.
+    listed: Vec<String>,
+    allow_loopback: bool,
+}
+
+impl Origins {
+    pub fn new(settings: &Settings, allow_loopback: bool) -> anyhow::Result<Self> {
+        let origin = |text: &String| {
+            let url = Url::parse(text).ok().filter(|url| url.has_host() && !text.contains('*'));
+            url.map(|url| url[..url::Position::AfterPort].to_owned())
             .or_else(|| (text == "*").then(|| text.clone()))
             .with_context(|| format!("`cors_origins`: {text:?} is neither an origin such as https://mail.example.org nor *"))
-    };
-    settings.cors_origins.iter().map(origin).collect()
+        };
+        Ok(Self {
+            listed: settings.cors_origins.iter().map(origin).collect::<anyhow::Result<_>>()?,
+            allow_loopback,
+        })
+    }
+
+    pub fn allows(&self, origin: &HeaderValue) -> bool {
+        let origin = origin.to_str().unwrap_or_default();
+        self.listed.iter().any(|allowed| allowed == origin || allowed == "*")
+            || (self.allow_loopback && is_loopback(origin))
+    }
 }
 
 /// Tokens travel in a header and never in cookies, so credentials are not allowed.
-pub fn middleware(origins: Vec<String>, allow_loopback: bool) -> Cors {
+pub fn middleware(origins: Origins) -> Cors {
     Cors::default()
-        .allowed_origin_fn(move |origin, _| {
-            let origin = origin.to_str().unwrap_or_default();
-            origins.iter().any(|allowed| allowed == origin || allowed == "*")
-                || (allow_loopback && is_loopback(origin))
-        })
+        .allowed_origin_fn(move |origin, _| origins.allows(origin))
         .allow_any_method()
         .allow_any_header()
         .expose_headers([

@@ -1,15 +1,15 @@
 //! `/auth/backchannel-logout`, where Keycloak tells us that a session has ended.
 
-use actix_web::{HttpResponse, web::Data};
+use actix_web::{HttpRequest, HttpResponse, web::Data};
 use serde_json::json;
 
 use crate::{
-    api::request::{RequestBody, failure},
+    api::request::{RequestBody, client_address, failure},
     domain::{app::App, sign_in},
     platform::error::Error,
 };
 
-pub async fn serve(payload: RequestBody, app: Data<App>) -> HttpResponse {
+pub async fn serve(request: HttpRequest, payload: RequestBody, app: Data<App>) -> HttpResponse {
     let end = async {
         let body = payload.bytes(&app).await?;
         let token = url::form_urlencoded::parse(&body).find(|(name, _)| name == "logout_token");
@@ -20,6 +20,7 @@ pub async fn serve(payload: RequestBody, app: Data<App>) -> HttpResponse {
         .await
     };
     let Err(error) = end.await else { return HttpResponse::Ok().finish() };
+    let error = sign_in::counted(&app, &client_address(&request), error);
     error.log();
     // The specification wants 400 for a bad token, not 401.
     let mut response = if matches!(error, Error::Unauthenticated(_)) {

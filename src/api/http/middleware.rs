@@ -1,11 +1,12 @@
 //! Around every request: its id, its log line, and the headers that all replies carry.
 
-use std::time::Instant;
+use std::{panic::AssertUnwindSafe, time::Instant};
 
 use actix_web::{
-    HttpMessage, HttpRequest,
+    HttpMessage, HttpRequest, HttpResponse,
     body::MessageBody,
     dev::{ServiceRequest, ServiceResponse},
+    error::InternalError,
     http::{
         StatusCode,
         header::{self, HeaderName, HeaderValue},
@@ -13,13 +14,15 @@ use actix_web::{
     middleware::Next,
     web::Data,
 };
+use futures_util::FutureExt;
+use serde_json::json;
 use tracing::{Instrument, Span, field::Empty};
 
 use super::cors;
 use crate::{
     api::request::{failure, header_text},
     domain::app::App,
-    platform::traces,
+    platform::{error::Error, traces},
 };
 
 const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
@@ -42,6 +45,12 @@ pub async fn around(
     // The route's pattern and not the address, whose query may hold a draft's text.
     let route = request.match_pattern().unwrap_or_default();
     let trace = trace_span(&request, &route, &id);
+    let origins = request.app_data::<cors::Origins>();
+    let origin = request
+        .headers()
+        .get(header::ORIGIN)
+        .filter(|origin| origins.is_some_and(|all| all.allows(origin)))
+        .cloned();
     request.extensions_mut().insert(RequestId(id));
 
     let mut response = if is_rebinding(&request) {
@@ -49,10 +58,10 @@ pub async fn around(
             failure::plain(StatusCode::FORBIDDEN, "`postern dev` answers only to localhost.");
         request.into_response(refusal).map_into_right_body()
     } else {
-        next.call(request)
-            .instrument(trace.clone())
-            .instrument(span.clone())
-            .await?
+        let served = AssertUnwindSafe(async { next.call(request).await }).catch_unwind();
+        let served = served.instrument(trace.clone()).instrument(span.clone()).await;
+        served
+            .unwrap_or_else(|_| Err(span.in_scope(|| after_panic(&id_header, origin))))?
             .map_into_left_body()
     };
 
@@ -76,6 +85,20 @@ pub async fn around(
         });
     }
     Ok(response)
+}
+
+/// The request is gone with its handler, so this reply has the envelope of GraphQL and of REST at once.
+fn after_panic(id: &HeaderValue, origin: Option<HeaderValue>) -> actix_web::Error {
+    let error = Error::panicked();
+    error.log();
+    let mut response = HttpResponse::InternalServerError();
+    response.insert_header((REQUEST_ID, id.clone()));
+    if let Some(origin) = origin {
+        response.insert_header((header::ACCESS_CONTROL_ALLOW_ORIGIN, origin));
+    }
+    let extensions = json!({ "code": error.code(), "requestId": id.to_str().unwrap_or_default() });
+    let body = json!({ "errors": [{ "code": 500, "message": error.to_string(), "extensions": extensions }] });
+    InternalError::from_response(error, response.json(body)).into()
 }
 
 fn trace_span(request: &ServiceRequest, route: &str, id: &str) -> Span {
@@ -109,4 +132,25 @@ fn is_rebinding(request: &ServiceRequest) -> bool {
     let host = request.headers().get(header::HOST).and_then(|host| host.to_str().ok());
     request.app_data::<Data<App>>().is_some_and(|app| app.dev.is_some())
         && !host.is_some_and(|host| cors::is_loopback(&format!("http://{host}")))
+}
+
+#[cfg(test)]
+mod tests {
+    use actix_web::{App, middleware::from_fn, test, web};
+
+    use super::*;
+
+    #[tokio::test]
+    async fn a_panic_in_a_handler_is_answered_as_internal() {
+        let panics = async || -> HttpResponse { panic!("unsent words") };
+        let service =
+            test::init_service(App::new().wrap(from_fn(around)).default_service(web::to(panics)))
+                .await;
+        let failed = test::try_call_service(&service, test::TestRequest::get().to_request()).await;
+        let response = failed.err().unwrap().error_response();
+        assert!(response.status() == 500 && response.headers().contains_key(REQUEST_ID));
+        let body = actix_web::body::to_bytes(response.into_body()).await.unwrap();
+        let body = String::from_utf8_lossy(&body);
+        assert!(body.contains("INTERNAL") && !body.contains("unsent"), "{body}");
+    }
 }

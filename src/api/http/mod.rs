@@ -10,6 +10,7 @@ use actix_web::{
     web::{self, Data},
 };
 
+mod connections;
 mod cors;
 mod dev_token;
 mod graphiql;
@@ -20,12 +21,9 @@ pub mod metrics;
 mod middleware;
 
 use crate::{
-    api::{
-        graphql::engine::Api,
-        request::{MemoryBudget, failure},
-        rest, rpc,
-    },
+    api::{graphql::engine::Api, request::failure, rest, rpc},
     domain::app::App,
+    platform::shared_limit::SharedLimit,
 };
 
 /// How long requests in progress may take to finish once the node is stopping.
@@ -35,8 +33,8 @@ const SHUTDOWN_SECONDS: u64 = 25;
 pub fn server(app: &App, listener: TcpListener) -> anyhow::Result<Server> {
     let api = Data::new(Api::new(&app.settings)?);
     let uploads = Data::new(rest::UploadBudget::new(app));
-    let bodies = MemoryBudget::for_bodies_of(app.settings.limits.request_bytes);
-    let origins = cors::origins(&app.settings)?;
+    let bodies = SharedLimit::for_bodies_of(app.settings.limits.request_bytes);
+    let origins = cors::Origins::new(&app.settings, app.dev.is_some())?;
     let graphiql = graphiql::Page::new(app)?.map(Data::new);
     // The kernel then closes a connection whose peer stops reading, or is gone. We cannot: a
     // response that is stuck is no longer polled. Accepted sockets inherit the option.
@@ -59,11 +57,14 @@ pub fn server(app: &App, listener: TcpListener) -> anyhow::Result<Server> {
             .configure(rest::routes)
             .configure(|routes| graphiql::routes(routes, graphiql.clone()))
             .default_service(web::to(not_found))
-            .wrap(cors::middleware(origins.clone(), node.dev.is_some()))
+            .app_data(origins.clone())
+            .wrap(cors::middleware(origins.clone()))
             .wrap(from_fn(middleware::around))
     });
     Ok(server
         .workers(app.settings.workers())
+        .max_connections(app.settings.limits.connections.div_ceil(app.settings.workers()).max(1))
+        .on_connect(connections::limit_by_address(&app.settings))
         .tcp_nodelay(true)
         .shutdown_signal(app.stopping.clone().cancelled_owned())
         .shutdown_timeout(SHUTDOWN_SECONDS)

@@ -8,13 +8,15 @@ use futures_util::StreamExt;
 use serde_json::Value;
 use tokio::time::timeout;
 
-use super::{MemoryBudget, Subject};
+use super::Subject;
 
 use crate::{
     domain::app::App,
     platform::{
+        blocking,
         error::{Error, Result},
         settings::Limits,
+        shared_limit::SharedLimit,
         validation,
     },
 };
@@ -22,7 +24,7 @@ use crate::{
 /// A client that takes longer over one body is holding a connection for nothing.
 const BODY_TIME: Duration = Duration::from_mins(1);
 /// What a body may take without asking, so that large ones cannot crowd out the usual request.
-const FREE_BYTES: usize = 32 * 1024;
+pub(crate) const FREE_BYTES: usize = 32 * 1024;
 
 /// Not yet read, so that a caller can be refused first.
 pub struct RequestBody {
@@ -45,7 +47,8 @@ impl RequestBody {
     }
 
     pub async fn json(self, app: &App) -> Result<Value> {
-        validation::json(&self.bytes(app).await?)
+        let body = self.bytes(app).await?;
+        blocking::run_if(body.len() > blocking::LARGE, move || validation::json(&body)).await?
     }
 
     pub async fn bytes(mut self, app: &App) -> Result<Bytes> {
@@ -68,7 +71,7 @@ impl RequestBody {
             let length = body.len() + chunk.len();
             within_limit(length)?;
             if let Some(budget) =
-                self.request.app_data::<MemoryBudget>().filter(|_| length > FREE_BYTES)
+                self.request.app_data::<SharedLimit>().filter(|_| length > FREE_BYTES)
             {
                 let share = held.get_or_insert_with(|| {
                     // All who have shown no token count as one caller.

@@ -28,6 +28,11 @@ pub fn client_address(request: &HttpRequest) -> String {
             _ => break,
         }
     }
+    address_key(address)
+}
+
+/// Under which an address is counted.
+pub(crate) fn address_key(address: IpAddr) -> String {
     match address {
         // One subscriber has a whole /64 to pick addresses from.
         IpAddr::V6(address) => IpNet::from(Ipv6Net::new_assert(address, 64).trunc()).to_string(),

@@ -5,11 +5,11 @@ use actix_web::{HttpMessage, HttpRequest};
 mod body;
 mod client_address;
 pub mod failure;
-mod memory_budget;
 
+pub(crate) use body::FREE_BYTES;
 pub use body::RequestBody;
+pub(crate) use client_address::address_key;
 pub use client_address::client_address;
-pub use memory_budget::{MemoryBudget, Reservation};
 
 use crate::{
     domain::{app::App, auth::Caller, sign_in},
@@ -21,12 +21,21 @@ struct Subject(String);
 
 pub async fn authenticate(app: &App, request: &HttpRequest) -> Result<Caller> {
     let authorization = header_text(request, "authorization");
-    let caller =
-        sign_in::authenticate(app, bearer(&authorization)?, &client_address(request)).await?;
+    let caller = authenticate_as(app, &authorization, &client_address(request)).await?;
     if let Some(subject) = caller.subject() {
         request.extensions_mut().insert(Subject(subject.to_owned()));
     }
     Ok(caller)
+}
+
+/// With the value of an `Authorization` header.
+pub(crate) async fn authenticate_as(
+    app: &App,
+    authorization: &str,
+    client: &str,
+) -> Result<Caller> {
+    let token = bearer(authorization).map_err(|error| sign_in::counted(app, client, error))?;
+    sign_in::authenticate(app, token, client).await
 }
 
 /// Empty if the header is absent.
@@ -39,7 +48,7 @@ pub fn header_text(request: &HttpRequest, name: &str) -> String {
 }
 
 /// The token in an `Authorization` value. Apps send an empty value before their user signs in.
-pub fn bearer(authorization: &str) -> Result<Option<&str>> {
+fn bearer(authorization: &str) -> Result<Option<&str>> {
     match authorization.trim().split_once(' ') {
         Some((scheme, token)) if scheme.eq_ignore_ascii_case("bearer") => Ok(Some(token.trim())),
         _ if authorization.trim().is_empty() => Ok(None),

@@ -18,12 +18,14 @@ use tokio::time::timeout;
 
 use super::{Person, Problem, Reply, created};
 use crate::{
-    api::request::{MemoryBudget, Reservation},
     domain::{
         app::App,
         drafts::{self, UploadLimit},
     },
-    platform::error::Error,
+    platform::{
+        error::Error,
+        shared_limit::{Reservation, SharedLimit},
+    },
 };
 
 /// For the multipart framing and any other fields.
@@ -31,12 +33,12 @@ const OVERHEAD_BYTES: usize = 1 << 20;
 const UPLOAD_TIME: Duration = Duration::from_mins(15);
 
 /// The memory that all of a node's uploads may hold together.
-pub struct UploadBudget(MemoryBudget);
+pub struct UploadBudget(SharedLimit);
 
 impl UploadBudget {
     pub fn new(app: &App) -> Self {
         let one_upload = usize::try_from(app.settings.limits.attachment_bytes).unwrap_or_default();
-        Self(MemoryBudget::for_bodies_of(one_upload.max(OVERHEAD_BYTES)))
+        Self(SharedLimit::for_bodies_of(one_upload.max(OVERHEAD_BYTES)))
     }
 }
 

@@ -13,6 +13,7 @@ use crate::{
     domain::{app::App, transaction::Tx},
     platform::{
         error::{Error, Result},
+        request_budget::RequestBudget,
         settings::Settings,
     },
 };
@@ -98,6 +99,12 @@ impl Caller {
         user: Option<Arc<User>>,
     ) -> Self {
         Self { app: app.clone(), client: client.into(), token, user }
+    }
+
+    /// The same caller, whose reads count against a request's budget.
+    pub(crate) fn within(mut self, budget: Arc<RequestBudget>) -> Self {
+        self.app.db = Arc::new(self.app.db.within(budget));
+        self
     }
 
     pub fn visitor(&self) -> Visitor {

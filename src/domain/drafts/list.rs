@@ -14,7 +14,7 @@ use crate::{
     platform::{
         clock::Time,
         error::Result,
-        paging::{self, Page, PageRequest},
+        paging::{self, Page, Window},
         storage::{rows, search},
         validation,
     },
@@ -36,12 +36,11 @@ pub struct Filter {
 pub async fn list(
     owner: &Owner,
     filter: &Filter,
-    request: &PageRequest,
+    window: impl Into<Window>,
     wanted: Option<&[Column]>,
 ) -> Result<Page<Draft>> {
-    let asked = request.rows_to_fetch(&owner.app.settings.limits)?;
-    let before = request.position::<i64>("drafts")?.map(|position| Column::ChangeSeq.lt(position));
-    let condition = matching(owner, filter)?.add_option(before);
+    let slice = window.into().slice::<i64>("drafts", &owner.app.settings.limits)?;
+    let condition = matching(owner, filter)?.add(slice.descending(Column::ChangeSeq));
     let always = [Column::Id, Column::IdentityId, Column::ChangeSeq];
     let is_read = |column: &Column| {
         wanted.is_none_or(|wanted| {
@@ -51,13 +50,25 @@ pub async fn list(
     // In the table's order, so that queries which ask for the same share a prepared statement.
     let columns: Vec<Column> = Column::iter().filter(is_read).collect();
     let (db, mut query) = (owner.app.db.reader(), rows::select(columns.iter().copied(), condition));
-    let statement = rows::first(db, asked, query.order_by(Column::ChangeSeq, Order::Desc));
-    let read = |row: &QueryResult| match wanted {
-        Some(_) => partial(owner, row, &columns),
-        None => Draft::from_query_result(row, ""),
+    let statement =
+        rows::first(db, slice.rows, query.order_by(Column::ChangeSeq, slice.order(Order::Desc)));
+    let read = |row: QueryResult| match wanted {
+        Some(_) => partial(owner, &row, &columns),
+        None => Draft::from_query_result(&row, ""),
     };
-    let drafts = db.query_all_raw(statement).await?.iter().map(read).collect::<Result<_, _>>()?;
-    Ok(request.page(drafts, asked, |draft| paging::cursor("drafts", draft.change_seq)))
+    let found = search::run(
+        &owner.app.db,
+        owner.id(),
+        filter.search.as_deref(),
+        db.query_all_raw(statement),
+    )
+    .await?;
+    Ok(slice.page(found.into_iter().map(read).collect::<Result<_, _>>()?, cursor))
+}
+
+/// Its place in the list.
+pub(crate) fn cursor(draft: &Draft) -> String {
+    paging::cursor("drafts", draft.change_seq)
 }
 
 fn partial(owner: &Owner, row: &QueryResult, columns: &[Column]) -> Result<Draft, DbErr> {
@@ -68,6 +79,12 @@ fn partial(owner: &Owner, row: &QueryResult, columns: &[Column]) -> Result<Draft
             Column::IdentityId => draft.identity_id = row.try_get_by_index(index)?,
             Column::Status => draft.status = row.try_get_by_index(index)?,
             Column::Subject => draft.subject = row.try_get_by_index(index)?,
+            Column::Body => draft.body = row.try_get_by_index(index)?,
+            Column::BodyIsPlain => draft.body_is_plain = row.try_get_by_index(index)?,
+            Column::MessageId => draft.message_id = row.try_get_by_index(index)?,
+            Column::InReplyTo => draft.in_reply_to = row.try_get_by_index(index)?,
+            Column::ReferenceIds => draft.reference_ids = row.try_get_by_index(index)?,
+            Column::SentCopyError => draft.sent_copy_error = row.try_get_by_index(index)?,
             Column::Excerpt => draft.excerpt = row.try_get_by_index(index)?,
             Column::Participants => draft.participants = row.try_get_by_index(index)?,
             Column::ImportanceLevel => draft.importance_level = row.try_get_by_index(index)?,
@@ -100,7 +117,8 @@ pub async fn slice(
         limits,
     )?;
     let query = Entity::find().filter(matching(owner, filter)?).order_by_desc(Column::ChangeSeq);
-    Ok(query.limit(u64::from(limit)).offset(u64::from(offset)).all(owner.app.db.reader()).await?)
+    let found = query.limit(u64::from(limit)).offset(u64::from(offset)).all(owner.app.db.reader());
+    search::run(&owner.app.db, owner.id(), filter.search.as_deref(), found).await
 }
 
 pub fn all_statuses() -> Vec<DraftStatus> {
@@ -108,12 +126,14 @@ pub fn all_statuses() -> Vec<DraftStatus> {
 }
 
 pub async fn count(owner: &Owner, filter: &Filter) -> Result<u64> {
-    Ok(Entity::find()
-        .filter(matching(owner, filter)?)
-        .select_only()
-        .column(Column::Id)
-        .count(owner.app.db.reader())
-        .await?)
+    let ids = Entity::find().filter(matching(owner, filter)?).select_only().column(Column::Id);
+    search::run(
+        &owner.app.db,
+        owner.id(),
+        filter.search.as_deref(),
+        ids.count(owner.app.db.reader()),
+    )
+    .await
 }
 
 fn matching(owner: &Owner, filter: &Filter) -> Result<Condition> {

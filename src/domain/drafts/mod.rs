@@ -21,6 +21,7 @@ mod sending;
 pub use attachments::{UploadLimit, attach, detach, download, room};
 pub use content::{Edit, from_participant, stands_as};
 pub use fast_save::LastSaved;
+pub(crate) use list::cursor;
 pub use list::{Filter, all_statuses, count, list, slice};
 pub use mime::revision_as_mail;
 pub use problems::problems;

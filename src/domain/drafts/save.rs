@@ -1,10 +1,12 @@
 //! Creating, saving and deleting drafts.
 
 use entity::{
-    Texts,
+    Texts, attachment,
     draft::{DraftStatus, Model as Draft},
     identity::Model as Identity,
+    notification,
 };
+use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QuerySelect, SelectExt};
 use uuid::Uuid;
 
 use super::{Edit, begin_on, fast_save, find, is_editable, merge::merge, restore::at_revision};
@@ -16,6 +18,7 @@ use crate::{
         transaction::Tx,
     },
     platform::{
+        blocking,
         error::{Code, Result, UserError},
         validation,
     },
@@ -75,7 +78,11 @@ pub async fn update(owner: &Owner, id: &str, base_revision: i32, edit: Edit) -> 
             Code::Conflict
                 .at("baseRevision", "That revision is unknown or pruned. Load the draft again.")
         })?;
-        edit = merge(&base, &stored, edit)?;
+        let (theirs, is_large) = (
+            stored.clone(),
+            stored.body.len() + edit.body.as_ref().map_or(0, String::len) > blocking::LARGE,
+        );
+        edit = blocking::run_if(is_large, move || merge(&base, &theirs, edit)).await??;
         validation::text(
             "input.body",
             edit.body.as_deref().unwrap_or_default(),
@@ -135,7 +142,9 @@ async fn usable_identity(tx: &Tx, owner: &Owner, id: &str) -> Result<Identity> {
 /// The draft that an earlier arrival of the same call made.
 async fn earlier_with_id(tx: &Tx, owner: &Owner, new: &Draft) -> Result<Option<Draft>> {
     let id = new.id.to_string();
-    if history::newest(&tx.db, owner.id(), &id).await?.is_none() {
+    if history::newest(&tx.db, owner.id(), &id).await?.is_none()
+        && !names_another_object(tx, owner, new.id).await?
+    {
         return Ok(None);
     }
     let earlier = find(&tx.db, owner.id(), &id).await?.filter(|earlier| !earlier.is_deleted());
@@ -159,6 +168,15 @@ async fn earlier_with_id(tx: &Tx, owner: &Owner, new: &Draft) -> Result<Option<D
             .into());
     }
     Ok(Some(earlier))
+}
+
+/// Clients cache objects by id alone, whatever their type. Those with a history are found by that.
+async fn names_another_object(tx: &Tx, owner: &Owner, id: Uuid) -> Result<bool> {
+    let file = attachment::Entity::find_by_id((owner.id().to_owned(), id));
+    let notification =
+        notification::Entity::find_by_id(id).filter(notification::Column::UserId.eq(owner.id()));
+    Ok(file.select_only().column(attachment::Column::Id).exists(&tx.db).await?
+        || notification.exists(&tx.db).await?)
 }
 
 /// Sets the discussion and the reply headers.

@@ -96,6 +96,19 @@ fn step(old: Option<&Value>, new: Value) -> Step {
     }
 }
 
+/// Roughly how many bytes a snapshot's value takes.
+pub fn memory(value: &Value) -> usize {
+    size_of::<Value>()
+        + match value {
+            Value::String(text) => text.len(),
+            Value::Array(items) => items.iter().map(memory).sum(),
+            Value::Object(fields) => {
+                fields.iter().map(|(name, field)| 64 + name.len() + memory(field)).sum()
+            }
+            _ => 0,
+        }
+}
+
 /// What a revision counts against the quota.
 pub fn size(content: &str) -> i64 {
     i64::try_from(content.len()).unwrap_or(i64::MAX)

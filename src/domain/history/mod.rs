@@ -13,14 +13,16 @@ pub mod lines;
 mod prune;
 mod read;
 
+pub(crate) use content::memory;
 pub use diff::{PropertyChange, diff};
 pub(crate) use prune::{erase, prune_expired};
-pub use read::{Key, Revision, Window, find, revisions, snapshots};
+pub use read::{Key, Revision, find, revisions, snapshots};
 pub(crate) use read::{newest, snapshot};
 
 use crate::{
     domain::transaction::Tx,
     platform::{
+        blocking,
         clock::Time,
         error::Result,
         storage::{Write, rows},
@@ -89,7 +91,11 @@ pub async fn record<T: Versioned>(tx: &mut Tx, before: Option<&T>, after: &mut T
 
     let number = before.map_or(0, T::revision) + 1;
     after.stamp(number, change_seq, tx.now);
-    let content = content::encode(number, old.as_ref(), new)?;
+    let is_large =
+        old.iter().chain([&new]).flat_map(Snapshot::values).map(content::memory).sum::<usize>()
+            > blocking::LARGE;
+    let content =
+        blocking::run_if(is_large, move || content::encode(number, old.as_ref(), new)).await??;
     tx.account(after.owner_id(), content::size(&content))?;
     let revision = revision::Model {
         user_id: after.owner_id().to_owned(),

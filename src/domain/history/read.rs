@@ -3,6 +3,7 @@
 use std::{
     collections::{BTreeSet, HashMap},
     ops::RangeInclusive,
+    sync::Arc,
 };
 
 use entity::{
@@ -18,9 +19,11 @@ use super::{Snapshot, Versioned, content};
 use crate::{
     domain::auth::{Owner, Viewer},
     platform::{
+        blocking,
         clock::Time,
         error::Result,
-        paging::{self, Page},
+        paging::{self, Page, Window},
+        request_budget::RequestBudget,
         settings::Limits,
         validation,
     },
@@ -50,14 +53,6 @@ pub struct Revision {
     pub mailbox: String,
     pub author: String,
     pub created_at: Time,
-}
-
-/// Which part of a changelog to read, by Relay's rules.
-pub struct Window {
-    pub first: Option<i32>,
-    pub after: Option<String>,
-    pub last: Option<i32>,
-    pub before: Option<String>,
 }
 
 impl Revision {
@@ -151,35 +146,45 @@ pub async fn revisions(viewer: &Viewer, keys: &[Key]) -> Result<Vec<Revision>> {
 
 /// Leaves out those that are pruned.
 pub async fn snapshots(viewer: &Viewer, keys: &[Key]) -> Result<HashMap<Key, Snapshot>> {
-    rebuild(viewer.app.db.reader(), keys.iter().filter(|key| key.is_open_to(viewer)).collect())
-        .await
+    let (db, wanted) = (viewer.app.db.reader(), keys.iter().filter(|key| key.is_open_to(viewer)));
+    rebuild(db, wanted.cloned().collect(), db.budget()).await
 }
 
 pub(crate) async fn snapshot(
     db: &impl ConnectionTrait,
     key: Option<Key>,
 ) -> Result<Option<Snapshot>> {
-    Ok(rebuild(db, key.iter().collect()).await?.into_values().next())
+    Ok(rebuild(db, key.into_iter().collect(), None).await?.into_values().next())
 }
 
 async fn rebuild(
     db: &impl ConnectionTrait,
-    wanted: BTreeSet<&Key>,
+    wanted: BTreeSet<Key>,
+    budget: Option<Arc<RequestBudget>>,
 ) -> Result<HashMap<Key, Snapshot>> {
-    let mut found = HashMap::new();
-    for query in queries(wanted.iter().copied(), content::chain_start) {
+    let mut rows = Vec::new();
+    for query in queries(wanted.iter(), content::chain_start) {
+        rows.extend(query.all(db).await?);
+    }
+    let bytes: usize = rows.iter().filter_map(|row| row.content.as_ref()).map(String::len).sum();
+    blocking::run_if(bytes > blocking::LARGE, move || {
         // Every range starts with a whole or a pruned revision, so one never builds on another.
-        let mut current = None;
-        for Model { user_id, object_id, object_type, number, content, .. } in query.all(db).await? {
+        let (mut found, mut current) = (HashMap::new(), None);
+        for Model { user_id, object_id, object_type, number, content, .. } in rows {
             current =
                 content.map(|content| content::decode(&content, current.take())).transpose()?;
             let key = Key { user_id, object_id, object_type, number };
             if let Some(snapshot) = current.as_ref().filter(|_| wanted.contains(&key)) {
+                // Small changes can rebuild into many large texts.
+                budget.iter().try_for_each(|budget| {
+                    budget.add_read(snapshot.values().map(content::memory).sum())
+                })?;
                 found.insert(key, snapshot.clone());
             }
         }
-    }
-    Ok(found)
+        Ok(found)
+    })
+    .await?
 }
 
 /// Selects, for each key, the revisions from `start(number)` to `number`.

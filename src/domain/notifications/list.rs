@@ -16,7 +16,7 @@ use crate::{
     domain::auth::{Owner, Viewer},
     platform::{
         error::Result,
-        paging::{self, Page, PageRequest},
+        paging::{self, Page, Window},
         storage::rows,
         validation,
     },
@@ -36,16 +36,17 @@ pub async fn get(owner: &Owner, id: &str) -> Result<Option<Notification>> {
 pub async fn list(
     owner: &Owner,
     unread: Option<bool>,
-    request: &PageRequest,
+    window: impl Into<Window>,
 ) -> Result<Page<Notification>> {
-    let asked = request.rows_to_fetch(&owner.app.settings.limits)?;
-    let before = request.position::<i64>("notifications")?.map(|at| Column::InboxSeq.lt(at));
-    let mut query = rows::select(SHOWN, inbox(owner, unread).add_option(before));
+    let slice = window.into().slice::<i64>("notifications", &owner.app.settings.limits)?;
+    let mut query =
+        rows::select(SHOWN, inbox(owner, unread).add(slice.descending(Column::InboxSeq)));
     let db = owner.app.db.reader();
-    let statement = rows::first(db, asked, query.order_by(Column::InboxSeq, Order::Desc));
+    let statement =
+        rows::first(db, slice.rows, query.order_by(Column::InboxSeq, slice.order(Order::Desc)));
     let found = db.query_all_raw(statement).await?;
     let found = found.iter().map(|row| shown(owner, row)).collect::<Result<_, _>>()?;
-    Ok(request.page(found, asked, |notification| {
+    Ok(slice.page(found, |notification| {
         paging::cursor("notifications", notification.inbox_seq.unwrap_or_default())
     }))
 }

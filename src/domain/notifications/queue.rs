@@ -8,8 +8,8 @@ use entity::{
     notification::{Column, Entity, Model as Notification, NotificationKind as Kind},
 };
 use sea_orm::{
-    ColumnTrait, EntityTrait, PaginatorTrait, QueryFilter, QueryOrder, QuerySelect, QueryTrait,
-    Select, sea_query::Expr,
+    ColumnTrait, EntityTrait, Order, PaginatorTrait, QueryFilter, QueryOrder, QuerySelect,
+    QueryTrait, Select, sea_query::Expr,
 };
 use uuid::Uuid;
 
@@ -24,7 +24,7 @@ use crate::{
     platform::{
         clock::{Time, span},
         error::{Code, Result, UserError},
-        paging::{self, Page, PageRequest},
+        paging::{self, Page, Window},
         storage::state,
         validation,
     },
@@ -52,13 +52,14 @@ pub struct Stats {
 pub async fn outbox(
     admin: &Admin,
     filter: &OutboxFilter,
-    request: &PageRequest,
+    window: impl Into<Window>,
 ) -> Result<Page<Notification>> {
-    let asked = request.rows_to_fetch(&admin.app.settings.limits)?;
+    let slice = window.into().slice::<Uuid>("outbox", &admin.app.settings.limits)?;
     let query = matching(filter)
-        .apply_if(request.position::<Uuid>("outbox")?, |query, id| query.filter(Column::Id.lt(id)));
-    let found = query.order_by_desc(Column::Id).limit(asked).all(admin.app.db.reader()).await?;
-    Ok(request.page(found, asked, |notification| paging::cursor("outbox", notification.id)))
+        .filter(slice.descending(Column::Id))
+        .order_by(Column::Id, slice.order(Order::Desc));
+    let found = query.limit(slice.rows).all(admin.app.db.reader()).await?;
+    Ok(slice.page(found, |notification| paging::cursor("outbox", notification.id)))
 }
 
 pub async fn count_outbox(admin: &Admin, filter: &OutboxFilter) -> Result<u64> {

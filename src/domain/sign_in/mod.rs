@@ -15,17 +15,31 @@ use crate::{
         transaction::Tx,
         users,
     },
-    platform::error::Result,
+    platform::error::{Error, Result},
 };
 
 /// Checks the token, if there is one, and finds or creates its user. `client` is the peer's
 /// address, by which callers without a token are told apart.
 pub async fn authenticate(app: &App, bearer: Option<&str>, client: &str) -> Result<Caller> {
     let token = match bearer {
-        Some(bearer) => Some(app.verifier.verify(bearer, app.clock.now()).await?),
+        Some(bearer) => Some(
+            app.verifier
+                .verify(bearer, app.clock.now())
+                .await
+                .map_err(|error| counted(app, client, error))?,
+        ),
         None => None,
     };
     admit(app, token, client).await
+}
+
+/// Counts a refused token against its client's address. Good tokens from there are never held up,
+/// since many people can share one address.
+pub(crate) fn counted(app: &App, client: &str, error: Error) -> Error {
+    match error {
+        Error::Unauthenticated(_) => app.refused_token_limit.take(client).err().unwrap_or(error),
+        other => other,
+    }
 }
 
 async fn admit(app: &App, token: Option<Arc<Token>>, client: &str) -> Result<Caller> {

@@ -6,8 +6,9 @@ use entity::{
     user::{self, Model as User},
 };
 use sea_orm::{
-    ColumnTrait, Condition, ConnectionTrait, EntityTrait, PaginatorTrait, QueryFilter, QueryOrder,
-    QuerySelect, Select,
+    ColumnTrait, Condition, ConnectionTrait, EntityTrait, Order, PaginatorTrait, QueryFilter,
+    QueryOrder, QuerySelect, Select,
+    sea_query::{BinOper, Expr},
 };
 use serde_json::json;
 
@@ -52,7 +53,7 @@ use crate::{
     platform::{
         clock::{self, Time},
         error::{Code, Error, Result, UserError},
-        paging::{self, Page, PageRequest},
+        paging::{self, Page, Window},
         storage::{rows, search},
         validation,
     },
@@ -111,28 +112,42 @@ async fn owners_of(db: &impl ConnectionTrait, address: &str) -> Result<Vec<User>
 pub async fn list(
     admin: &Admin,
     search: Option<&str>,
-    request: &PageRequest,
+    window: impl Into<Window>,
 ) -> Result<Page<User>> {
-    let asked = request.rows_to_fetch(&admin.app.settings.limits)?;
+    let slice = window.into().slice::<String>("users", &admin.app.settings.limits)?;
     let mut query = matching(admin, search)?;
-    if let Some(position) = request.position::<String>("users")? {
+    for (position, side) in
+        [(&slice.after, BinOper::GreaterThan), (&slice.before, BinOper::SmallerThan)]
+    {
+        let Some(position) = position else { continue };
         let (username, id) = position
             .rsplit_once('\n')
             .ok_or_else(|| Error::BadInput("This cursor is damaged.".into()))?;
-        let tie =
-            Condition::all().add(user::Column::Username.eq(username)).add(user::Column::Id.gt(id));
-        query = query.filter(Condition::any().add(user::Column::Username.gt(username)).add(tie));
+        let place = Expr::tuple([Expr::col(user::Column::Username), Expr::col(user::Column::Id)]);
+        query = query.filter(sea_orm::ExprTrait::binary(
+            place,
+            side,
+            Expr::tuple([username.into(), id.into()]),
+        ));
     }
+    let order = slice.order(Order::Asc);
     let query =
-        query.order_by_asc(user::Column::Username).order_by_asc(user::Column::Id).limit(asked);
-    let users = query.all(admin.app.db.reader()).await?;
-    Ok(request.page(users, asked, |user| {
+        query.order_by(user::Column::Username, order.clone()).order_by(user::Column::Id, order);
+    let users = query.limit(slice.rows).all(admin.app.db.reader());
+    let users = search::run(&admin.app.db, &admin.author, search, users).await?;
+    Ok(slice.page(users, |user| {
         paging::cursor("users", format_args!("{}\n{}", user.username, user.id))
     }))
 }
 
 pub async fn count(admin: &Admin, search: Option<&str>) -> Result<u64> {
-    Ok(matching(admin, search)?.count(admin.app.db.reader()).await?)
+    search::run(
+        &admin.app.db,
+        &admin.author,
+        search,
+        matching(admin, search)?.count(admin.app.db.reader()),
+    )
+    .await
 }
 
 /// Each word must occur somewhere, so that `ann lee` finds a first and a last name.

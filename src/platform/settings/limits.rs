@@ -10,8 +10,14 @@ const MIB: usize = 1024 * KIB;
 #[serde(default, deny_unknown_fields)]
 pub struct Limits {
     pub requests_per_second: u32,
+    pub refused_tokens_per_minute: u32,
+    pub connections: usize,
+    pub connections_per_address: usize,
+    pub sockets: usize,
+    pub sockets_per_caller: usize,
     pub database_queue: usize,
     pub request_bytes: usize,
+    pub reply_bytes: usize,
     pub query_bytes: usize,
     pub depth: u64,
     pub value_nesting: usize,
@@ -36,8 +42,14 @@ impl Default for Limits {
     fn default() -> Self {
         Self {
             requests_per_second: 100,
+            refused_tokens_per_minute: 300,
+            connections: 30_000,
+            connections_per_address: 15_000,
+            sockets: 20_000,
+            sockets_per_caller: 500,
             database_queue: 1_000,
             request_bytes: 4 * MIB,
+            reply_bytes: 32 * MIB,
             query_bytes: 64 * KIB,
             depth: 15,
             value_nesting: 32,

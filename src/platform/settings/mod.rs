@@ -42,6 +42,7 @@ pub struct Settings {
     pub metrics: Metrics,
     pub traces: Traces,
     pub documents: Documents,
+    pub graphql: Graphql,
     pub cache: Cache,
     pub accounts: Accounts,
     pub oauth: std::collections::BTreeMap<String, OauthProvider>,
@@ -72,6 +73,7 @@ impl Default for Settings {
             metrics: Metrics::default(),
             traces: Traces::default(),
             documents: Documents::default(),
+            graphql: Graphql::default(),
             cache: Cache::default(),
             accounts: Accounts::default(),
             oauth: std::collections::BTreeMap::new(),
@@ -210,6 +212,14 @@ pub struct Documents {
     #[serde(deserialize_with = "list")]
     pub manifests: Vec<PathBuf>,
     pub trusted_only: bool,
+    /// Refuses the invalid documents that otherwise run with a warning.
+    pub strict: bool,
+}
+
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Graphql {
+    pub federation: bool,
 }
 
 #[derive(Clone, Debug, Deserialize)]

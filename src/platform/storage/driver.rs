@@ -1,21 +1,27 @@
 //! One connection, to either database.
 
-use std::str::FromStr;
+use std::{str::FromStr, sync::Arc};
 
 use anyhow::{Context, bail};
 use futures_util::TryStreamExt;
 use sea_orm::{DatabaseConnection, DbBackend, ExecResult, QueryResult, Statement, Values};
 use sea_query_sqlx::SqlxValues;
 use sqlx::{
-    AssertSqlSafe, ConnectOptions, Connection as _, Either, Executor, IntoArguments,
-    postgres::{PgConnectOptions, PgConnection},
-    sqlite::{SqliteConnectOptions, SqliteConnection, SqliteJournalMode, SqliteSynchronous},
+    AssertSqlSafe, ConnectOptions, Connection as _, Either, Executor, IntoArguments, Row, TypeInfo,
+    ValueRef,
+    postgres::{PgConnectOptions, PgConnection, PgRow},
+    sqlite::{
+        SqliteConnectOptions, SqliteConnection, SqliteJournalMode, SqliteRow, SqliteSynchronous,
+    },
 };
 
 use super::CONNECTION_WAIT;
+use crate::platform::request_budget::RequestBudget;
 
 /// More than the shapes of statement in common use, so that each is parsed and planned once.
 const PREPARED_STATEMENTS: usize = 256;
+/// Smaller rows do not count against a request's budget: the limit on cost bounds their number.
+const SMALL_ROW: usize = 2048;
 
 #[derive(Clone)]
 pub enum Options {
@@ -25,7 +31,8 @@ pub enum Options {
 
 pub enum Connection {
     Postgres(PgConnection),
-    Sqlite(SqliteConnection),
+    /// Its thread stops a statement once the second value has been dropped.
+    Sqlite(SqliteConnection, #[expect(dead_code, reason = "only its drop matters")] Arc<()>),
 }
 
 pub struct Answer {
@@ -59,7 +66,15 @@ impl Options {
     pub async fn connect(&self) -> sqlx::Result<Connection> {
         Ok(match self {
             Self::Postgres(options) => Connection::Postgres(options.connect().await?),
-            Self::Sqlite(options) => Connection::Sqlite(options.connect().await?),
+            Self::Sqlite(options) => {
+                let (mut connection, in_use) = (options.connect().await?, Arc::new(()));
+                let watcher = Arc::downgrade(&in_use);
+                connection
+                    .lock_handle()
+                    .await?
+                    .set_progress_handler(100, move || watcher.strong_count() > 0);
+                Connection::Sqlite(connection, in_use)
+            }
         })
     }
 
@@ -73,37 +88,59 @@ impl Options {
 }
 
 impl Connection {
-    pub async fn run(&mut self, statement: Statement) -> sqlx::Result<Answer> {
+    /// None if it was broken off, because its rows passed the budget.
+    pub async fn run(
+        &mut self,
+        statement: Statement,
+        budget: Option<&RequestBudget>,
+    ) -> sqlx::Result<Option<Answer>> {
+        let fits = |bytes| {
+            bytes <= SMALL_ROW || budget.is_none_or(|budget| budget.add_read(bytes).is_ok())
+        };
         match self {
-            Self::Postgres(connection) => run::<sqlx::Postgres>(connection, statement).await,
-            Self::Sqlite(connection) => run::<sqlx::Sqlite>(connection, statement).await,
+            Self::Postgres(connection) => {
+                run::<sqlx::Postgres>(connection, statement, |row| {
+                    budget.is_none() || fits(postgres_bytes(row))
+                })
+                .await
+            }
+            Self::Sqlite(connection, _) => {
+                run::<sqlx::Sqlite>(connection, statement, |row| {
+                    budget.is_none() || fits(sqlite_bytes(row))
+                })
+                .await
+            }
         }
     }
 
     pub async fn ping(&mut self) -> sqlx::Result<()> {
         match self {
             Self::Postgres(connection) => connection.ping().await,
-            Self::Sqlite(connection) => connection.ping().await,
+            Self::Sqlite(connection, _) => connection.ping().await,
         }
     }
 
     pub async fn roll_back(&mut self) -> sqlx::Result<()> {
         match self {
             Self::Postgres(connection) => connection.execute("ROLLBACK").await.map(drop),
-            Self::Sqlite(connection) => connection.execute("ROLLBACK").await.map(drop),
+            Self::Sqlite(connection, _) => connection.execute("ROLLBACK").await.map(drop),
         }
     }
 
     pub async fn close(self) -> sqlx::Result<()> {
         match self {
             Self::Postgres(connection) => connection.close().await,
-            Self::Sqlite(connection) => connection.close().await,
+            Self::Sqlite(connection, _) => connection.close().await,
         }
     }
 }
 
 /// Reads to the end, so that an error at the commit of a lone statement is not missed.
-async fn run<D>(connection: &mut D::Connection, statement: Statement) -> sqlx::Result<Answer>
+async fn run<D>(
+    connection: &mut D::Connection,
+    statement: Statement,
+    fits: impl Fn(&D::Row) -> bool,
+) -> sqlx::Result<Option<Answer>>
 where
     D: sqlx::Database,
     for<'c> &'c mut D::Connection: Executor<'c, Database = D>,
@@ -117,10 +154,26 @@ where
     while let Some(step) = steps.try_next().await? {
         match step {
             Either::Left(done) => summary.extend([done]),
-            Either::Right(row) => rows.push(row.into()),
+            Either::Right(row) if fits(&row) => rows.push(row.into()),
+            Either::Right(_) => return Ok(None),
         }
     }
-    Ok(Answer { rows, summary: summary.into() })
+    Ok(Some(Answer { rows, summary: summary.into() }))
+}
+
+fn postgres_bytes(row: &PgRow) -> usize {
+    (0..row.len())
+        .filter_map(|index| Some(row.try_get_raw(index).ok()?.as_bytes().ok()?.len()))
+        .sum()
+}
+
+fn sqlite_bytes(row: &SqliteRow) -> usize {
+    let length = |index| {
+        let value = row.try_get_raw(index).ok()?;
+        matches!(value.type_info().name(), "TEXT" | "BLOB").then_some(())?;
+        <&[u8] as sqlx::Decode<sqlx::Sqlite>>::decode(value).ok().map(<[u8]>::len)
+    };
+    (0..row.len()).filter_map(length).sum()
 }
 
 fn sqlite(url: &str) -> anyhow::Result<SqliteConnectOptions> {
@@ -133,6 +186,8 @@ fn sqlite(url: &str) -> anyhow::Result<SqliteConnectOptions> {
         .journal_mode(SqliteJournalMode::Wal)
         .synchronous(SqliteSynchronous::Full)
         .pragma("secure_delete", "on")
+        // Rows that wait here have not been counted yet.
+        .row_buffer_size(16)
         .busy_timeout(CONNECTION_WAIT)
         .statement_cache_capacity(PREPARED_STATEMENTS)
         .disable_statement_logging();

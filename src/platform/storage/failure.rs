@@ -4,12 +4,17 @@ use sea_orm::{DbErr, RuntimeErr};
 
 use crate::platform::error::Error;
 
+pub(super) const OVER_BUDGET: &str = "The request would read too much.";
+
 impl From<DbErr> for Error {
     fn from(error: DbErr) -> Self {
         let outage = match &error {
             DbErr::ConnectionAcquire(_) | DbErr::Conn(_) => true,
             DbErr::Exec(RuntimeErr::SqlxError(cause))
             | DbErr::Query(RuntimeErr::SqlxError(cause)) => is_outage(cause),
+            DbErr::Custom(reason) if reason == OVER_BUDGET => {
+                return Self::LimitExceeded(reason.clone());
+            }
             _ => false,
         };
         let cause = anyhow::anyhow!("database: {error}");

@@ -26,7 +26,7 @@ pub use pool::Pool;
 
 pub use write::Write;
 
-use crate::platform::{locks::lock, settings::Settings};
+use crate::platform::{locks::lock, request_budget::RequestBudget, settings::Settings};
 
 /// How long a request waits for a connection before it is told to come back later.
 const CONNECTION_WAIT: Duration = Duration::from_secs(10);
@@ -47,6 +47,7 @@ struct Node {
     queue: usize,
     counts: Arc<pool::Counts>,
     pools: Mutex<Vec<Pool>>,
+    searches: search::Turns,
 }
 
 impl Node {
@@ -65,6 +66,7 @@ impl Db {
             queue: settings.limits.database_queue,
             counts: Arc::default(),
             pools: Mutex::default(),
+            searches: search::Turns::default(),
         });
         if node.options.backend() == DbBackend::Sqlite {
             return Ok(Self {
@@ -87,6 +89,15 @@ impl Db {
         match own {
             Some(Ok(pool)) => Self { reader: pool.clone(), writer: pool, node: self.node.clone() },
             _ => self.clone(),
+        }
+    }
+
+    /// For one request, whose reads count against its budget.
+    pub(crate) fn within(&self, budget: Arc<RequestBudget>) -> Self {
+        Self {
+            reader: self.reader.within(budget),
+            writer: self.writer.clone(),
+            node: self.node.clone(),
         }
     }
 

@@ -27,6 +27,11 @@ struct Open {
 
 impl Pool {
     async fn run(&self, statement: Statement) -> Result<Answer, DbErr> {
+        let budget = self.budget();
+        let _turn = match &budget {
+            Some(budget) => budget.turn_for_statement().await,
+            None => None,
+        };
         self.check_out().await?.run(statement).await
     }
 

@@ -23,7 +23,9 @@ use tracing::Instrument;
 use super::{
     CONNECTION_WAIT,
     driver::{Answer, Connection, Options},
+    failure::OVER_BUDGET,
 };
+use crate::platform::request_budget::RequestBudget;
 
 /// A connection that was used this recently is taken to work.
 const FRESH: Duration = Duration::from_secs(1);
@@ -32,7 +34,7 @@ const PING_TIME: Duration = Duration::from_secs(2);
 const STATEMENT_TIME: Duration = Duration::from_mins(1);
 
 #[derive(Clone)]
-pub struct Pool(managed::Pool<Opener>);
+pub struct Pool(managed::Pool<Opener>, Option<Arc<RequestBudget>>);
 
 struct Opener {
     options: Options,
@@ -85,7 +87,17 @@ impl Pool {
             .queue_mode(QueueMode::Lifo)
             .runtime(Runtime::Tokio1)
             .create_timeout(Some(CONNECTION_WAIT));
-        Ok(Self(pool.build()?))
+        Ok(Self(pool.build()?, None))
+    }
+
+    /// The same connections, with what is read counted against a request's budget.
+    pub(super) fn within(&self, budget: Arc<RequestBudget>) -> Self {
+        Self(self.0.clone(), Some(budget))
+    }
+
+    /// Counts memory that is made from rows, such as rebuilt revisions.
+    pub(crate) fn budget(&self) -> Option<Arc<RequestBudget>> {
+        self.1.clone()
     }
 
     pub(super) fn backend(&self) -> DbBackend {
@@ -154,16 +166,17 @@ impl CheckedOut {
             db.query.text = statement.sql,
         );
         self.is_busy = true;
-        let result =
-            timeout(self.time_limit, pooled.connection.run(statement)).instrument(span).await;
+        let run = pooled.connection.run(statement, self.pool.1.as_deref());
+        let result = timeout(self.time_limit, run).instrument(span).await;
         let result = result.unwrap_or_else(|elapsed| Err(std::io::Error::from(elapsed).into()));
         match &result {
-            Ok(_) => (self.is_busy, pooled.used_at) = (false, Instant::now()),
+            Ok(Some(_)) => (self.is_busy, pooled.used_at) = (false, Instant::now()),
             // It stays busy, so it is tried before it is lent again: the server may be closing it.
-            Err(sqlx::Error::Database(_)) => {}
+            Ok(None) | Err(sqlx::Error::Database(_)) => {}
             Err(_) => drop(self.pooled.take().map(Object::take)),
         }
-        result.map_err(|error| DbErr::Query(RuntimeErr::SqlxError(error.into())))
+        let answer = result.map_err(|error| DbErr::Query(RuntimeErr::SqlxError(error.into())))?;
+        answer.ok_or_else(|| DbErr::Custom(OVER_BUDGET.into()))
     }
 }
 

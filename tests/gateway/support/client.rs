@@ -66,12 +66,12 @@ impl Client {
         }
     }
 
+    pub async fn post_json(&self, body: &Value) -> Reply {
+        Reply::of(self.request(Method::POST, "/graphql").json(body)).await
+    }
+
     pub async fn post(&self, query: &str, variables: Value) -> Reply {
-        Reply::of(
-            self.request(Method::POST, "/graphql")
-                .json(&json!({ "query": query, "variables": variables })),
-        )
-        .await
+        self.post_json(&json!({ "query": query, "variables": variables })).await
     }
 
     pub async fn ask(&self, query: &str) -> Reply {

@@ -1,20 +1,21 @@
-//! From what a request says of its document, by text or by id, to the parsed document.
+//! From what a request says of its document, by text or by id, to the validated document.
 
-use std::{
-    collections::HashMap,
-    sync::{Arc, atomic::AtomicBool},
-};
+use std::{collections::HashMap, sync::Arc};
 
-use anyhow::Context;
-use async_graphql::{
-    ErrorExtensionValues, ServerError,
-    parser::{parse_query, types::ExecutableDocument},
-};
+use anyhow::{Context, anyhow};
+use apollo_compiler::{Schema, ast, name, schema::ExtendedType, ty, validation::Valid};
+use async_graphql::{ErrorExtensionValues, ServerError};
 use aws_lc_rs::digest::{SHA256, digest};
 use quick_cache::{Weighter, sync::Cache};
 
-use super::{manifest, nesting, reply_cache, server_error};
+use super::{
+    errors::{Errors, refusal},
+    manifest,
+    parse::parse,
+    validate::{Validated, validate},
+};
 use crate::{
+    api::graphql::schema,
     domain::notifications,
     platform::{
         error::Error,
@@ -26,25 +27,26 @@ use crate::{
 const CACHE_BYTES: u64 = 1 << 20;
 
 pub struct Document {
-    pub parsed: ExecutableDocument,
+    /// The verdict on it, which no variable changes.
+    pub validated: Result<Validated, Errors>,
     /// The SHA-256 of its text, in hex.
     pub hash: String,
-    pub is_personal: bool,
-    /// Whether it has run without variables, and so is known to be valid without them.
-    pub has_run_bare: AtomicBool,
     length: usize,
 }
 
 impl Document {
-    /// The name of the operation that runs when a request chooses none.
-    pub fn only_name(&self) -> Option<&str> {
-        Some(self.parsed.operations.iter().next()?.0?.as_str())
+    /// Fails only for a text that is no document at all.
+    fn read(text: &str, schema: &Valid<Schema>, limits: &Limits) -> Result<Arc<Self>, Errors> {
+        let validated = validate(schema, &parse(text, limits)?, limits);
+        Ok(Arc::new(Self { validated, hash: hash(text), length: text.len() }))
     }
 }
 
 type DocumentCache = Cache<String, Arc<Document>, ByLength>;
 
 pub struct Documents {
+    /// What they are validated against.
+    pub schema: Valid<Schema>,
     /// From the manifests, by id and by hash.
     trusted: HashMap<String, Arc<Document>>,
     trusted_only: bool,
@@ -72,14 +74,14 @@ impl Documents {
             !trusted_only || !manifests.is_empty(),
             "`documents.trusted_only` would refuse every request: name your app's manifest in `documents.manifests`"
         );
-        let mut trusted = HashMap::new();
+        let (schema, mut trusted) = (validation_schema(settings)?, HashMap::new());
         for text in notifications::SENDER_DOCUMENTS {
-            trust(&mut trusted, &hash(text), text, &settings.limits)?;
+            trust(&mut trusted, &hash(text), text, &schema, &settings.limits)?;
         }
         for path in manifests {
             let add_all = |entries: Vec<(String, String)>| {
                 entries.iter().try_for_each(|(id, text)| {
-                    trust(&mut trusted, id, text, &settings.limits)
+                    trust(&mut trusted, id, text, &schema, &settings.limits)
                         .with_context(|| format!("the document {id}"))
                 })
             };
@@ -88,7 +90,7 @@ impl Documents {
                 .with_context(|| format!("`documents.manifests`: {}", path.display()))?;
         }
         let cache = || Cache::with_weighter(1000, CACHE_BYTES, ByLength);
-        Ok(Self { trusted, trusted_only, persisted: cache(), parsed: cache() })
+        Ok(Self { schema, trusted, trusted_only, persisted: cache(), parsed: cache() })
     }
 
     /// `text` is empty where the request gives only an id.
@@ -97,29 +99,29 @@ impl Documents {
         id: Option<&str>,
         text: &str,
         limits: &Limits,
-    ) -> Result<Arc<Document>, ServerError> {
+    ) -> Result<Arc<Document>, Errors> {
         let id = id.map(bare);
         if let Some(document) = id.and_then(|id| self.trusted.get(id)) {
             return Ok(document.clone());
         }
         if let Some(id) = id.filter(|_| text.is_empty()) {
-            return self.persisted.get(&id.to_ascii_lowercase()).ok_or_else(not_found);
+            return self.persisted.get(&id.to_ascii_lowercase()).ok_or_else(|| vec![not_found()]);
         }
         let hash = hash(text);
         if self.trusted_only {
-            let refusal = "This server runs only the documents in its manifests, and this is not one of them.";
+            let reason = "This server runs only the documents in its manifests, and this is not one of them.";
             let document = self.trusted.get(&hash).cloned();
-            return document.ok_or_else(|| server_error(Error::Forbidden(refusal.into())));
+            return document.ok_or_else(|| refusal(Error::Forbidden(reason.into())));
         }
         if id.is_some_and(|id| !id.eq_ignore_ascii_case(&hash)) {
-            let refusal = "The document's id is not the SHA-256 of `query`.";
-            return Err(server_error(Error::BadInput(refusal.into())));
+            let reason = "The document's id is not the SHA-256 of `query`.";
+            return Err(refusal(Error::BadInput(reason.into())));
         }
         let cache = if id.is_some() { &self.persisted } else { &self.parsed };
         if let Some(document) = cache.get(&hash) {
             return Ok(document);
         }
-        let document = parse(text, limits)?;
+        let document = Document::read(text, &self.schema, limits)?;
         cache.insert(hash, document.clone());
         Ok(document)
     }
@@ -129,9 +131,15 @@ fn trust(
     trusted: &mut HashMap<String, Arc<Document>>,
     id: &str,
     text: &str,
+    schema: &Valid<Schema>,
     limits: &Limits,
 ) -> anyhow::Result<()> {
-    let document = parse(text, limits).map_err(|error| anyhow::anyhow!(error.message))?;
+    let document =
+        Document::read(text, schema, limits).map_err(|errors| anyhow!("{}", errors[0].message))?;
+    // It may be an old version's, which no client sends any more.
+    if let Err(errors) = &document.validated {
+        tracing::warn!("the trusted document {id} will be refused: {}", errors[0].message);
+    }
     let earlier = trusted.insert(bare(id).to_owned(), document.clone());
     anyhow::ensure!(
         earlier.is_none_or(|earlier| earlier.hash == document.hash),
@@ -141,18 +149,23 @@ fn trust(
     Ok(())
 }
 
-fn parse(text: &str, limits: &Limits) -> Result<Arc<Document>, ServerError> {
-    nesting::check_text(text, limits).map_err(server_error)?;
-    let parsed = parse_query(text)?;
-    let is_personal = reply_cache::is_personal(&parsed);
-    let has_run_bare = AtomicBool::new(false);
-    Ok(Arc::new(Document {
-        parsed,
-        is_personal,
-        has_run_bare,
-        hash: hash(text),
-        length: text.len(),
-    }))
+fn validation_schema(settings: &Settings) -> anyhow::Result<Valid<Schema>> {
+    let sdl = schema::served_sdl(settings.graphql.federation);
+    let schema = Schema::parse_and_validate(sdl, "schema.graphql");
+    let mut schema =
+        schema.map_err(|invalid| anyhow!("the schema: {}", invalid.errors))?.into_inner();
+    // The executor has this field of introspection, newer clients ask for it, and the validator lacks it.
+    if let Some(ExtendedType::Object(meta)) = schema.types.get_mut("__Type") {
+        let field = ast::FieldDefinition {
+            description: None,
+            name: name!("isOneOf"),
+            arguments: Vec::new(),
+            ty: ty!(Boolean),
+            directives: ast::DirectiveList::new(),
+        };
+        meta.make_mut().fields.insert(field.name.clone(), field.into());
+    }
+    Ok(Valid::assume_valid(schema))
 }
 
 fn hash(text: &str) -> String {

@@ -1,24 +1,48 @@
 //! Errors as they stand in a reply.
 
-use async_graphql::ServerError;
+use apollo_compiler::{
+    diagnostic::Diagnostic,
+    parser::{SourceMap, SourceSpan},
+    validation::DiagnosticData,
+};
+use async_graphql::{Pos, ServerError};
 
 use crate::platform::error::Error;
+
+/// Why a request is refused before anything runs. Never empty.
+pub(crate) type Errors = Vec<ServerError>;
+
+/// One short document can hold thousands of mistakes.
+pub(super) const MOST_REPORTED: usize = 20;
 
 pub fn server_error(error: Error) -> ServerError {
     let async_graphql::Error { message, extensions, .. } = error.into();
     ServerError { extensions, ..ServerError::new(message, None) }
 }
 
-/// Gives a code to the library's own errors, all of which are about the request, and the request
-/// id to those that only the log can explain.
+pub(super) fn refusal(error: Error) -> Errors {
+    vec![server_error(error)]
+}
+
+pub(super) fn position(place: Option<SourceSpan>, sources: &SourceMap) -> Option<Pos> {
+    let start = place?.line_column(sources)?;
+    Some(Pos { line: start.line, column: start.column })
+}
+
+/// The library's messages name a value's kind and never quote it, so they hold no password.
+pub(super) fn reported<'a>(found: impl Iterator<Item = Diagnostic<'a, DiagnosticData>>) -> Errors {
+    let error = |one: Diagnostic<'_, DiagnosticData>| {
+        let place = one.line_column_range().map(|range| range.start);
+        let place = place.map(|start| Pos { line: start.line, column: start.column });
+        ServerError::new(one.error.to_string(), place)
+    };
+    found.take(MOST_REPORTED).map(error).collect()
+}
+
+/// Gives a code to the errors about the document, and the request id to those that only the log
+/// can explain.
 pub fn complete_errors(errors: &mut [ServerError], request_id: &str) {
     for error in errors {
-        // The library quotes a value of the wrong type, and apps send errors on to their trackers.
-        if let Some((expected, _)) =
-            error.message.split_once(", found ").filter(|(_, found)| found.contains("password"))
-        {
-            error.message = format!("{expected}.");
-        }
         let extensions = error.extensions.get_or_insert_default();
         match extensions.get("code") {
             None => extensions.set("code", "BAD_USER_INPUT"),

@@ -1,16 +1,14 @@
-//! The depth, field count and cost of a document, in time linear in its length.
+//! The depth and field count of a document, without expanding its fragments.
 //!
-//! Each fragment is measured once, however often it is spread.
+//! A fragment is measured at most once for each level of nesting, however often it is spread.
 
 use std::collections::HashMap;
 
-use async_graphql::{
-    Name, Request, Value as ConstValue,
-    parser::types::{
-        ExecutableDocument, Field, OperationDefinition, OperationType, Selection, SelectionSet,
-    },
+use apollo_compiler::{
+    ExecutableDocument, Name,
+    ast::Value,
+    executable::{Field, Selection, SelectionSet},
 };
-use async_graphql_value::Value;
 
 use crate::platform::{
     error::{Error, Result},
@@ -19,16 +17,8 @@ use crate::platform::{
 
 /// Of fields and fragments together. It guards the stack, and is not a setting.
 pub const MAX_NESTING: usize = 64;
-
-/// Fields that return a page.
-const PAGED: [&str; 5] = ["drafts", "notifications", "users", "outbox", "changelog"];
-/// Fields that return a list without pages, each with a length to reckon with.
-const LISTS: [(&str, u64); 4] =
-    [("identities", 20), ("participants", 10), ("deliveries", 10), ("attachments", 5)];
-/// Fields that can be as large as a body, or take long.
-const HEAVY: [&str; 4] = ["body", "snapshot", "diff", "mailSettings"];
-const HEAVY_COST: u64 = 200;
-const MUTATION_COST: u64 = 500;
+/// An alias is repeated in every item of a list, and in the path of every error below it.
+const ALIAS_BYTES: usize = 256;
 
 /// Introspection has limits of its own, so that no setting can break codegen or GraphiQL.
 const INTROSPECTION_FIELDS: u64 = 1000;
@@ -37,104 +27,77 @@ const INTROSPECTION_LISTS: [&str; 5] =
 const INTROSPECTION_LIST_DEPTH: u64 = 3;
 
 #[derive(Clone, Copy, Default)]
-struct Size {
-    fields: u64,
+pub struct Size {
+    pub fields: u64,
     depth: u64,
-    cost: u64,
     introspection_fields: u64,
     /// How deeply the lists of introspection are nested, as each multiplies the reply.
     list_depth: u64,
-    /// The fields at the top, which in a mutation are each a write.
-    width: u64,
 }
 
 impl Size {
-    fn beside(self, other: Self) -> Self {
+    pub fn beside(self, other: Self) -> Self {
         Self {
             fields: self.fields.saturating_add(other.fields),
             depth: self.depth.max(other.depth),
-            cost: self.cost.saturating_add(other.cost),
             introspection_fields: self
                 .introspection_fields
                 .saturating_add(other.introspection_fields),
             list_depth: self.list_depth.max(other.list_depth),
-            width: self.width.saturating_add(other.width),
         }
+    }
+
+    /// `whose` is "query" or "batch".
+    pub fn check_fields(self, whose: &str, limits: &Limits) -> Result<()> {
+        within(whose, "number of fields, with fragments expanded,", self.fields, limits.fields)?;
+        within(
+            whose,
+            "number of introspection fields",
+            self.introspection_fields,
+            INTROSPECTION_FIELDS,
+        )
+    }
+
+    pub fn check_depth(self, limits: &Limits) -> Result<()> {
+        within("query", "depth", self.depth, limits.depth)
     }
 }
 
-/// Refuses a document that passes a limit. Returns the kind of the operation that is to run.
-pub fn check(
-    document: &ExecutableDocument,
-    request: &Request,
-    limits: &Limits,
-) -> Result<OperationType> {
-    let chosen = chosen_operation(document, request.operation_name.as_deref())?;
-    let defaults = chosen
-        .variable_definitions
-        .iter()
-        .filter_map(|v| Some((&v.node.name.node, &v.node.default_value.as_ref()?.node)));
-    let variables = defaults
-        .chain(request.variables.iter())
-        .map(|(name, value)| (name, (value, weight(value))))
-        .collect();
-    let mut measurer = Measurer { document, limits, variables, fragments: HashMap::new() };
-
-    let size = measurer.selections(&chosen.selection_set.node, 0)?;
-    let writes = if chosen.ty == OperationType::Mutation { size.width } else { 0 };
-    let cost = size.cost.saturating_add(writes.saturating_mul(MUTATION_COST));
-    // The library validates the whole document, so what does not run counts as well.
-    let mut all = Size::default();
-    for (_, operation) in document.operations.iter() {
-        all = all.beside(measurer.selections(&operation.node.selection_set.node, 0)?);
+pub fn within(whose: &str, what: &str, found: u64, limit: u64) -> Result<()> {
+    if found > limit {
+        let message = format!("The {whose}'s {what} is {found}; the limit is {limit}.");
+        return Err(Error::LimitExceeded(message));
     }
+    Ok(())
+}
+
+pub fn value_too_deep(limits: &Limits) -> Error {
+    let levels = limits.value_nesting;
+    Error::LimitExceeded(format!("A value is nested more than {levels} levels deep."))
+}
+
+/// The size of each operation, in the document's order. The whole document is validated, so what
+/// does not run counts towards the limit on fields too.
+pub fn measure(document: &ExecutableDocument, limits: &Limits) -> Result<Vec<Size>> {
+    let mut measurer = Measurer { document, limits, fragments: HashMap::new() };
+    let operations = document.operations.iter();
+    let sizes = operations.map(|operation| measurer.selections(&operation.selection_set, 0));
+    let sizes: Vec<Size> = sizes.collect::<Result<_>>()?;
+    let mut all = sizes.iter().copied().fold(Size::default(), Size::beside);
     for name in document.fragments.keys() {
         if !measurer.fragments.contains_key(name) {
             all = all.beside(measurer.fragment(name, 0)?);
         }
     }
-
-    let checks = [
-        ("depth", size.depth, limits.depth),
-        ("number of fields, with fragments expanded,", all.fields, limits.fields),
-        ("number of introspection fields", all.introspection_fields, INTROSPECTION_FIELDS),
-        ("cost, which smaller pages lower,", cost.max(all.cost / 10), limits.cost),
-    ];
-    match checks.into_iter().find(|(_, found, limit)| found > limit) {
-        Some((what, found, limit)) => Err(Error::LimitExceeded(format!(
-            "The query's {what} is {found}; the limit is {limit}."
-        ))),
-        None => Ok(chosen.ty),
-    }
-}
-
-fn chosen_operation<'a>(
-    document: &'a ExecutableDocument,
-    wanted: Option<&str>,
-) -> Result<&'a OperationDefinition> {
-    let mut fitting = document
-        .operations
-        .iter()
-        .filter(|(name, _)| wanted.is_none() || name.map(Name::as_str) == wanted);
-    match (fitting.next(), fitting.next()) {
-        (Some((_, operation)), None) => Ok(&operation.node),
-        (None, _) => Err(Error::BadInput(format!(
-            "The query has no operation named {}.",
-            wanted.unwrap_or_default()
-        ))),
-        _ => Err(Error::BadInput(
-            "The query has several operations. Choose one with `operationName`.".into(),
-        )),
-    }
+    all.check_fields("query", limits)?;
+    Ok(sizes)
 }
 
 struct Measurer<'a> {
     document: &'a ExecutableDocument,
     limits: &'a Limits,
-    /// Each with its [`weight`].
-    variables: HashMap<&'a Name, (&'a ConstValue, u64)>,
     /// None while a fragment is being measured, which is how a cycle shows.
-    fragments: HashMap<&'a Name, Option<Size>>,
+    fragments: HashMap<&'a Name, Option<(Size, usize)>>,
 }
 
 impl<'a> Measurer<'a> {
@@ -144,38 +107,44 @@ impl<'a> Measurer<'a> {
                 "The query's fields and fragments are nested too deeply.".into(),
             ));
         }
-        set.items.iter().try_fold(Size::default(), |sum, selection| {
-            Ok(sum.beside(match &selection.node {
-                Selection::Field(field) => self.field(&field.node, nesting)?,
+        set.selections.iter().try_fold(Size::default(), |sum, selection| {
+            Ok(sum.beside(match selection {
+                Selection::Field(field) => self.field(field, nesting)?,
                 Selection::InlineFragment(inline) => {
-                    self.selections(&inline.node.selection_set.node, nesting + 1)?
+                    self.selections(&inline.selection_set, nesting + 1)?
                 }
                 Selection::FragmentSpread(spread) => {
-                    self.fragment(&spread.node.fragment_name.node, nesting)?
+                    self.fragment(&spread.fragment_name, nesting)?
                 }
             }))
         })
     }
 
+    /// A fragment that is spread further down than before is measured again, for its nesting.
     fn fragment(&mut self, name: &'a Name, nesting: usize) -> Result<Size> {
-        if let Some(measured) = self.fragments.get(name) {
-            return measured
-                .ok_or_else(|| Error::BadInput(format!("The fragment {name} spreads itself.")));
+        match self.fragments.get(name) {
+            Some(None) => {
+                return Err(Error::BadInput(format!("The fragment {name} spreads itself.")));
+            }
+            Some(Some((size, measured_at))) if *measured_at >= nesting => return Ok(*size),
+            _ => {}
         }
-        let fragment = self.document.fragments.get(name);
-        let fragment = fragment
-            .ok_or_else(|| Error::BadInput(format!("The query has no fragment named {name}.")))?;
+        // Validation names one that is missing.
+        let Some(fragment) = self.document.fragments.get(name) else { return Ok(Size::default()) };
         self.fragments.insert(name, None);
-        let size = self.selections(&fragment.node.selection_set.node, nesting + 1)?;
-        self.fragments.insert(name, Some(size));
+        let size = self.selections(&fragment.selection_set, nesting + 1)?;
+        self.fragments.insert(name, Some((size, nesting)));
         Ok(size)
     }
 
     fn field(&mut self, field: &'a Field, nesting: usize) -> Result<Size> {
-        let name = field.name.node.as_str();
-        let inner = self.selections(&field.selection_set.node, nesting + 1)?;
-        let carried =
-            field.arguments.iter().map(|(_, value)| self.carried(&value.node)).sum::<u64>() / 1024;
+        within("query", "longest alias", field.response_key().len() as u64, ALIAS_BYTES as u64)?;
+        if !field.arguments.iter().all(|argument| fits(&argument.value, self.limits.value_nesting))
+        {
+            return Err(value_too_deep(self.limits));
+        }
+        let name = field.name.as_str();
+        let inner = self.selections(&field.selection_set, nesting + 1)?;
         if name == "__schema" || name == "__type" {
             if inner.list_depth > INTROSPECTION_LIST_DEPTH {
                 return Err(Error::LimitExceeded(
@@ -184,62 +153,24 @@ impl<'a> Measurer<'a> {
             }
             return Ok(Size {
                 introspection_fields: inner.fields.saturating_add(1),
-                cost: carried,
                 ..Size::default()
             });
         }
-        let own_cost = if HEAVY.contains(&name) { HEAVY_COST } else { 1 };
         Ok(Size {
             fields: inner.fields.saturating_add(1),
             depth: inner.depth + 1,
-            cost: inner.cost.saturating_mul(self.repeats(field)).saturating_add(own_cost + carried),
             introspection_fields: inner.introspection_fields,
             list_depth: inner.list_depth + u64::from(INTROSPECTION_LISTS.contains(&name)),
-            width: 1,
         })
-    }
-
-    /// How many times the fields inside this one are resolved.
-    fn repeats(&self, field: &Field) -> u64 {
-        let name = field.name.node.as_str();
-        if !PAGED.contains(&name) {
-            return LISTS.iter().find(|(list, _)| *list == name).map_or(1, |(_, length)| *length);
-        }
-        let asked = ["first", "last"].into_iter().filter_map(|argument| {
-            match &field.get_argument(argument)?.node {
-                Value::Number(number) => number.as_u64(),
-                Value::Variable(name) => match self.variables.get(name)? {
-                    (ConstValue::Number(number), _) => number.as_u64(),
-                    _ => None,
-                },
-                _ => None,
-            }
-        });
-        asked
-            .max()
-            .unwrap_or(self.limits.page_size.into())
-            .clamp(1, self.limits.max_page_size.max(1).into())
-    }
-
-    /// The weight of the variables in an argument. Each use of a variable copies it.
-    fn carried(&self, value: &Value) -> u64 {
-        match value {
-            Value::Variable(name) => self.variables.get(name).map_or(0, |(_, weight)| *weight),
-            Value::List(items) => items.iter().map(|item| self.carried(item)).sum(),
-            Value::Object(fields) => fields.values().map(|field| self.carried(field)).sum(),
-            _ => 0,
-        }
     }
 }
 
-/// Roughly its size in bytes.
-fn weight(value: &ConstValue) -> u64 {
-    8 + match value {
-        ConstValue::String(text) => text.len() as u64,
-        ConstValue::List(items) => items.iter().map(weight).sum(),
-        ConstValue::Object(fields) => {
-            fields.iter().map(|(name, field)| name.len() as u64 + weight(field)).sum()
+fn fits(value: &Value, levels: usize) -> bool {
+    match value {
+        Value::List(items) => levels > 0 && items.iter().all(|item| fits(item, levels - 1)),
+        Value::Object(fields) => {
+            levels > 0 && fields.iter().all(|(_, field)| fits(field, levels - 1))
         }
-        _ => 0,
+        _ => true,
     }
 }

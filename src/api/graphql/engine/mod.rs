@@ -1,32 +1,59 @@
-//! From a request to its reply: documents, limits and caches.
+//! From a request to its reply. A document is parsed, measured and validated once. Each request then
+//! has its variables coerced and bound, and only after that does anything run.
 
-use std::sync::{Arc, atomic::Ordering};
+use std::{collections::HashMap, sync::Arc};
 
-use async_graphql::{Request, ServerError, ValidationMode, parser::types::OperationType};
+use async_graphql::{
+    Request, Response, ServerError,
+    parser::types::{
+        DocumentOperations, ExecutableDocument, OperationDefinition, OperationType, SelectionSet,
+    },
+};
 use futures_util::{
     StreamExt,
     stream::{self, BoxStream},
 };
 use tracing::Instrument;
 
+mod bind;
+mod cost;
 mod documents;
 mod errors;
+mod executor;
 mod manifest;
 mod measure;
-mod nesting;
-mod normalise;
+mod parse;
 mod reply_cache;
+mod validate;
+mod values;
+mod variables;
 
+use bind::{Binder, unplaced};
+pub(crate) use errors::Errors;
+use errors::refusal;
 pub use errors::{complete_errors, server_error};
+use measure::{Size, within};
 
-use super::schema::{Schema, builder, loaders};
-use crate::{domain::auth::Caller, platform::settings::Settings};
+use super::schema::loaders;
+use crate::{
+    domain::auth::Caller,
+    platform::{
+        blocking,
+        error::Error,
+        request_budget::RequestBudget,
+        settings::{Limits, Settings},
+        shared_limit::SharedLimit,
+    },
+};
+
+/// A longer document is checked on another thread.
+const SHORT_DOCUMENT: usize = 16 * 1024;
 
 pub struct Api {
-    schema: Schema,
-    /// The same, for a request that is known to be valid. The library has no switch for one request.
-    unchecked: Schema,
+    executor: executor::Executor,
     documents: documents::Documents,
+    /// For the rows and replies of all requests in progress.
+    memory: SharedLimit,
     pub replies: reply_cache::ReplyCache,
 }
 
@@ -36,89 +63,175 @@ pub struct Call {
     pub document_id: Option<String>,
 }
 
-/// A request that is within the limits.
+/// A request that is valid and within the limits.
 pub struct Prepared {
     pub kind: OperationType,
     /// Where its reply may be cached.
     pub reply_key: Option<reply_cache::Key>,
+    pub(crate) budget: Arc<RequestBudget>,
+    size: Size,
+    cost: u64,
     span: tracing::Span,
-    document: Arc<documents::Document>,
-    request: Request,
+    fields: SelectionSet,
+    warnings: Vec<ServerError>,
     caller: Caller,
 }
 
+/// What the requests of a batch count against the limits together, before any of them runs.
+#[derive(Default)]
+pub(crate) struct Demand {
+    bytes: u64,
+    size: Size,
+    cost: u64,
+}
+
+impl Demand {
+    pub fn add_text(&mut self, call: &Call) {
+        self.bytes += call.request.query.len() as u64;
+    }
+
+    pub fn add(&mut self, request: &Prepared) {
+        self.size = self.size.beside(request.size);
+        self.cost = self.cost.saturating_add(request.cost);
+    }
+
+    pub fn check(&self, limits: &Limits) -> Result<(), Error> {
+        within("batch", "length of queries in bytes", self.bytes, limits.query_bytes as u64)?;
+        self.size.check_fields("batch", limits)?;
+        within("batch", "cost, which smaller pages lower,", self.cost, limits.cost)
+    }
+}
+
 impl Prepared {
-    fn into_request(self) -> Request {
-        let Self { kind, mut request, caller, .. } = self;
-        let mut document = self.document.parsed.clone();
-        normalise::normalise(&mut document, &mut request);
-        request.set_parsed_query(document);
+    /// For a batch, whose later requests must see what the earlier ones wrote.
+    pub(crate) fn continuing(self, caller: Caller, budget: Arc<RequestBudget>) -> Self {
+        let reply_key = self.reply_key.and_then(|key| key.as_of(&caller));
+        Self { reply_key, budget, caller, ..self }
+    }
+
+    /// Also returns what gives a response the request's warnings.
+    fn into_request(self) -> (Request, impl FnMut(Response) -> Response) {
+        let Self { kind, fields, caller, budget, mut warnings, .. } = self;
+        let operation = OperationDefinition {
+            ty: kind,
+            variable_definitions: Vec::new(),
+            directives: Vec::new(),
+            selection_set: unplaced(fields),
+        };
+        let operations = DocumentOperations::Single(unplaced(operation));
+        let mut request = Request::new("");
+        request.set_parsed_query(ExecutableDocument { operations, fragments: HashMap::new() });
+        let caller = caller.within(budget.clone());
         // Only a query sees one state from start to end, so only a query may reuse what it loaded.
         let loaders = loaders::new(&caller, kind == OperationType::Query);
-        request.data(loaders).data(caller)
+        let warn = move |response: Response| match std::mem::take(&mut warnings) {
+            none if none.is_empty() => response,
+            some => {
+                response.extension("warnings", async_graphql::to_value(some).unwrap_or_default())
+            }
+        };
+        (request.data(loaders).data(caller).data(budget), warn)
     }
 }
 
 impl Api {
     pub fn new(settings: &Settings) -> anyhow::Result<Self> {
-        let schema =
-            builder().limit_directives(10).limit_recursive_depth(measure::MAX_NESTING).finish();
         Ok(Self {
-            schema,
-            unchecked: builder()
-                .validation_mode(ValidationMode::Fast)
-                .limit_recursive_depth(measure::MAX_NESTING)
-                .finish(),
+            executor: executor::Executor::new(),
             documents: documents::Documents::new(settings)?,
+            memory: RequestBudget::node_memory(&settings.limits),
             replies: reply_cache::ReplyCache::new(settings.cache.reply_bytes),
         })
     }
 
-    /// Measures the document before the library sees it: its own limits apply only after work that
-    /// can take exponential time.
-    pub fn prepare(&self, call: Call, caller: Caller) -> Result<Prepared, ServerError> {
-        let (Call { request, document_id }, limits) = (call, &caller.settings().limits);
-        let document = self.documents.find(document_id.as_deref(), &request.query, limits)?;
-        nesting::check_variables(&request.variables, limits).map_err(server_error)?;
-        let kind = measure::check(&document.parsed, &request, limits).map_err(server_error)?;
+    /// Everything that can refuse a request without running any of it.
+    pub(crate) async fn check(
+        self: &Arc<Self>,
+        call: Call,
+        caller: Caller,
+    ) -> Result<Prepared, Errors> {
+        let (api, is_long) = (self.clone(), call.request.query.len() > SHORT_DOCUMENT);
+        blocking::run_if(is_long, move || api.check_here(call, caller)).await.map_err(refusal)?
+    }
+
+    pub(crate) fn check_here(&self, call: Call, caller: Caller) -> Result<Prepared, Errors> {
+        let (Call { request, document_id }, settings) = (call, caller.settings());
+        let (limits, schema) = (&settings.limits, &self.documents.schema);
+        let found = self.documents.find(document_id.as_deref(), &request.query, limits)?;
+        let validated = found.validated.as_ref().map_err(Clone::clone)?;
+        let (operation, size) =
+            validated.operation(request.operation_name.as_deref()).map_err(refusal)?;
+        size.check_depth(limits).map_err(refusal)?;
+        let kind = match operation.operation_type {
+            apollo_compiler::ast::OperationType::Query => OperationType::Query,
+            apollo_compiler::ast::OperationType::Mutation => OperationType::Mutation,
+            apollo_compiler::ast::OperationType::Subscription => OperationType::Subscription,
+        };
+        let reply_key =
+            self.replies.key(&found.hash, operation, &validated.document, &request, &caller);
+
+        let document = &validated.document;
+        let coerced =
+            variables::coerce(schema, operation, &document.sources, request.variables, limits)?;
+        let warnings = [validated.warnings.clone(), coerced.warnings].concat();
+        if settings.documents.strict && !warnings.is_empty() {
+            return Err(warnings);
+        }
+        let mut binder = Binder { schema, document, variables: &coerced.values, limits, copied: 0 };
+        let fields = binder.selections(operation.object_type(), &[&operation.selection_set]);
+        let fields = fields.map_err(|error| vec![error])?;
+        if kind == OperationType::Subscription && fields.items.is_empty() {
+            return Err(refusal(Error::BadInput(
+                "The subscription's one field is skipped.".into(),
+            )));
+        }
+        let cost = cost::of_operation(kind, &fields, limits).saturating_add(binder.copied / 1024);
+        within("query", "cost, which smaller pages lower,", cost, limits.cost).map_err(refusal)?;
+
         let span = tracing::info_span!(
             target: "trace",
             "graphql",
             otel.name = kind.to_string(),
-            graphql.operation.name = request.operation_name.as_deref().or_else(|| document.only_name()),
-            graphql.document.hash = document.hash,
+            graphql.operation.name = operation.name.as_deref(),
+            graphql.document.hash = found.hash,
         );
-        let reply_key = (kind == OperationType::Query)
-            .then(|| self.replies.key(&document, &request, &caller))
-            .flatten();
-        Ok(Prepared { kind, reply_key, span, document, request, caller })
+
+        // All who have shown no token count as one caller.
+        let budget =
+            RequestBudget::new(limits, self.memory.share(caller.subject().unwrap_or_default()));
+        Ok(Prepared {
+            kind,
+            reply_key,
+            budget: Arc::new(budget),
+            size,
+            cost,
+            span,
+            fields,
+            warnings,
+            caller,
+        })
     }
 
     /// A query or mutation gives one result, a subscription any number.
-    pub fn stream(&self, prepared: Prepared) -> BoxStream<'static, async_graphql::Response> {
-        let (kind, span) = (prepared.kind, prepared.span.clone());
-        let mut results =
-            self.schema.execute_stream_with_session_data(prepared.into_request(), Arc::default());
-        if kind != OperationType::Mutation {
-            return results;
+    pub fn stream(&self, prepared: Prepared) -> BoxStream<'static, Response> {
+        let (kind, span, budget) = (prepared.kind, prepared.span.clone(), prepared.budget.clone());
+        let (request, warn) = prepared.into_request();
+        if kind == OperationType::Subscription {
+            return self.executor.subscribe(request, budget).map(warn).boxed();
+        }
+        let executor = self.executor.clone();
+        let run = async move { executor.execute(request, &budget).await }.instrument(span);
+        if kind == OperationType::Query {
+            return stream::once(run).map(warn).boxed();
         }
         // A task of its own, so that a client who leaves does not stop a write between two steps.
-        let write =
-            tokio::spawn(async move { results.next().await }.instrument(span).in_current_span());
-        stream::once(write).filter_map(async |result| result.ok().flatten()).boxed()
+        let write = tokio::spawn(run.in_current_span());
+        stream::once(write).filter_map(async |result| result.ok()).map(warn).boxed()
     }
 
-    pub async fn execute(&self, prepared: Prepared) -> async_graphql::Response {
-        let (span, document) = (prepared.span.clone(), prepared.document.clone());
-        // Validation looks at the variables too, and at what `normalise` leaves of the operations.
-        let is_bare =
-            prepared.request.variables.is_empty() && document.parsed.operations.iter().len() == 1;
-        let is_valid = is_bare && document.has_run_bare.load(Ordering::Relaxed);
-        let schema = if is_valid { &self.unchecked } else { &self.schema };
-        let response = schema.execute(prepared.into_request()).instrument(span).await;
-        if is_bare && !is_valid && response.is_ok() {
-            document.has_run_bare.store(true, Ordering::Relaxed);
-        }
-        response
+    pub async fn execute(&self, prepared: Prepared) -> Response {
+        let (span, budget) = (prepared.span.clone(), prepared.budget.clone());
+        let (request, mut warn) = prepared.into_request();
+        warn(self.executor.execute(request, &budget).instrument(span).await)
     }
 }

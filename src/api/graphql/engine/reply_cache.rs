@@ -4,15 +4,12 @@
 //! reads that counter from the database. So a reply is given again only while it is still true,
 //! whichever node has written since.
 
-use async_graphql::{
-    Request,
-    parser::types::{ExecutableDocument, OperationType, Selection, SelectionSet},
-};
+use apollo_compiler::{ExecutableDocument, executable::Operation};
+use async_graphql::Request;
 use aws_lc_rs::digest::{SHA256, digest};
 use bytes::Bytes;
 use quick_cache::{Weighter, sync::Cache};
 
-use super::documents::Document;
 use crate::domain::auth::Caller;
 
 /// The fields of `Query` below which everything is the caller's own.
@@ -33,6 +30,17 @@ type State = (u64, i64);
 #[derive(Clone, Copy)]
 pub struct Key(Question, State);
 
+impl Key {
+    /// The same question, asked later.
+    pub(super) fn as_of(self, caller: &Caller) -> Option<Self> {
+        Some(Self(self.0, state_of(caller)?))
+    }
+}
+
+fn state_of(caller: &Caller) -> Option<State> {
+    Some((caller.database_generation(), caller.user_and_roles()?.0.change_seq))
+}
+
 #[derive(Clone)]
 struct ByLength;
 
@@ -49,16 +57,23 @@ impl ReplyCache {
     }
 
     /// None for a query whose reply cannot be cached.
-    pub fn key(&self, document: &Document, request: &Request, caller: &Caller) -> Option<Key> {
-        self.0.as_ref().filter(|_| document.is_personal)?;
+    pub(super) fn key(
+        &self,
+        hash: &str,
+        operation: &Operation,
+        document: &ExecutableDocument,
+        request: &Request,
+        caller: &Caller,
+    ) -> Option<Key> {
+        self.0.as_ref().filter(|_| operation.is_query())?;
+        operation
+            .root_fields(document)
+            .all(|field| PERSONAL.contains(&field.name.as_str()))
+            .then_some(())?;
         let (user, roles) = caller.user_and_roles()?;
-        let question =
-            (&user.id, roles, &document.hash, &request.operation_name, &request.variables);
+        let question = (&user.id, roles, hash, &request.operation_name, &request.variables);
         let question = digest(&SHA256, &serde_json::to_vec(&question).ok()?);
-        Some(Key(
-            question.as_ref().try_into().ok()?,
-            (caller.database_generation(), user.change_seq),
-        ))
+        Some(Key(question.as_ref().try_into().ok()?, state_of(caller)?))
     }
 
     pub fn recall(&self, Key(question, state): Key) -> Option<Bytes> {
@@ -73,27 +88,4 @@ impl ReplyCache {
             cache.insert(question, (state, Bytes::copy_from_slice(reply)));
         }
     }
-}
-
-/// Whether the document's queries ask only for what the caller's change counter covers.
-pub fn is_personal(document: &ExecutableDocument) -> bool {
-    let operations = document.operations.iter().map(|(_, operation)| &operation.node);
-    let queries = operations.filter(|operation| operation.ty == OperationType::Query);
-    let fragments = document.fragments.values().map(|fragment| &fragment.node);
-    let on_query = fragments.filter(|fragment| fragment.type_condition.node.on.node == "Query");
-    queries
-        .map(|query| &query.selection_set.node)
-        .chain(on_query.map(|fragment| &fragment.selection_set.node))
-        .all(has_only_personal_fields)
-}
-
-fn has_only_personal_fields(set: &SelectionSet) -> bool {
-    set.items.iter().all(|selection| match &selection.node {
-        Selection::Field(field) => PERSONAL.contains(&field.node.name.node.as_str()),
-        Selection::InlineFragment(inline) => {
-            has_only_personal_fields(&inline.node.selection_set.node)
-        }
-        // Only a fragment on `Query` can stand here, and each of those is looked at itself.
-        Selection::FragmentSpread(_) => true,
-    })
 }

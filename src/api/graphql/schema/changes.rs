@@ -1,6 +1,6 @@
 use async_graphql::{Context, Enum, ID, Object, Result, Subscription};
 use entity::change::{self, ObjectType};
-use futures_util::{Stream, stream};
+use futures_util::{Stream, TryStreamExt, stream};
 
 use super::{
     Nullable,
@@ -15,6 +15,21 @@ pub struct Subscription;
 #[Subscription]
 impl Subscription {
     /// Every change to the caller's objects, in order. It ends when the token does.
+    async fn change_events(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(
+            desc = "A `ChangeEvent.cursor` or `User.changeCursor` to resume from, without gaps. Default: now."
+        )]
+        after: Option<String>,
+    ) -> Result<impl Stream<Item = Result<ChangeEvent>> + use<>> {
+        follow(ctx, after.as_deref())
+    }
+
+    /// As `changeEvents`, with the object's id as `id`.
+    #[graphql(
+        deprecation = "Use `changeEvents`: Relay takes a Change, by its `id`, for the object itself."
+    )]
     async fn changes(
         &self,
         ctx: &Context<'_>,
@@ -23,30 +38,37 @@ impl Subscription {
         )]
         after: Option<String>,
     ) -> Result<impl Stream<Item = Result<Change>> + use<>> {
-        let owner = owner(ctx)?;
-        let user_id = owner.id().to_owned();
-        let feed = Feed::new(owner, after.as_deref())?;
-        Ok(stream::try_unfold((feed, user_id), async |(mut feed, user_id)| {
-            let change = match feed.next().await? {
-                Event::Changed(entry) => Change {
-                    seq: entry.seq,
-                    kind: entry.kind.into(),
-                    object_type: entry.object_type,
-                    id: entry.object_id,
-                },
-                Event::Reset { seq } => Change {
-                    seq,
-                    kind: ChangeKind::Reset,
-                    object_type: ObjectType::User,
-                    id: user_id.clone(),
-                },
-            };
-            Ok(Some((change, (feed, user_id))))
-        }))
+        Ok(follow(ctx, after.as_deref())?.map_ok(Change))
     }
 }
 
-pub struct Change {
+fn follow(
+    ctx: &Context<'_>,
+    after: Option<&str>,
+) -> Result<impl Stream<Item = Result<ChangeEvent>> + use<>> {
+    let owner = owner(ctx)?;
+    let user_id = owner.id().to_owned();
+    let feed = Feed::new(owner, after)?;
+    Ok(stream::try_unfold((feed, user_id), async |(mut feed, user_id)| {
+        let event = match feed.next().await? {
+            Event::Changed(entry) => ChangeEvent {
+                seq: entry.seq,
+                kind: entry.kind.into(),
+                object_type: entry.object_type,
+                id: entry.object_id,
+            },
+            Event::Reset { seq } => ChangeEvent {
+                seq,
+                kind: ChangeKind::Reset,
+                object_type: ObjectType::User,
+                id: user_id.clone(),
+            },
+        };
+        Ok(Some((event, (feed, user_id))))
+    }))
+}
+
+pub struct ChangeEvent {
     seq: i64,
     kind: ChangeKind,
     object_type: ObjectType,
@@ -55,7 +77,7 @@ pub struct Change {
 
 /// One entry of the caller's change feed.
 #[Object]
-impl Change {
+impl ChangeEvent {
     /// Pass it as `after` to resume from here, on any node.
     async fn cursor(&self) -> String {
         changes::cursor(self.seq)
@@ -72,7 +94,7 @@ impl Change {
     }
 
     /// The object's id. For RESET, the caller's.
-    async fn id(&self) -> ID {
+    async fn object_id(&self) -> ID {
         ID(self.id.clone())
     }
 
@@ -80,6 +102,37 @@ impl Change {
     async fn node(&self, ctx: &Context<'_>) -> Nullable<Node> {
         // Boxed, so that the many subscribers who only wait do not each carry room for it.
         Box::pin(find(ctx, self.object_type, &self.id)).await
+    }
+}
+
+pub struct Change(ChangeEvent);
+
+/// A `ChangeEvent`, as the deprecated `changes` gives it.
+#[Object]
+impl Change {
+    /// Pass it as `after` to resume from here, on any node.
+    async fn cursor(&self) -> String {
+        changes::cursor(self.0.seq)
+    }
+
+    /// What happened.
+    async fn kind(&self) -> ChangeKind {
+        self.0.kind
+    }
+
+    /// The kind of object, which is known also when `node` is null. For RESET, USER.
+    async fn object_type(&self) -> ChangedObjectType {
+        self.0.object_type.into()
+    }
+
+    /// The object's id. For RESET, the caller's.
+    async fn id(&self) -> ID {
+        ID(self.0.id.clone())
+    }
+
+    /// The object as it stands now; null when it is gone.
+    async fn node(&self, ctx: &Context<'_>) -> Nullable<Node> {
+        Box::pin(find(ctx, self.0.object_type, &self.0.id)).await
     }
 }
 

@@ -13,7 +13,7 @@ pub struct PageInfo {
     pub has_next_page: bool,
     /// Whether anything may come before this page.
     pub has_previous_page: bool,
-    /// The first edge's cursor. Null on an empty page.
+    /// Pass it as `before` for the page before. Null on an empty page.
     pub start_cursor: Option<String>,
     /// Pass it as `after` for the next page. Null on an empty page.
     pub end_cursor: Option<String>,
@@ -30,7 +30,7 @@ macro_rules! connection {
         /// One entry of a page.
         #[derive(async_graphql::SimpleObject)]
         pub struct $edge {
-            /// Pass it as `after` to go on from here.
+            /// Pass it as `after` or `before` to go on from here.
             cursor: String,
             /// The entry itself.
             node: $crate::api::graphql::schema::sequential::Sequential<$node>,
@@ -56,7 +56,9 @@ macro_rules! connection {
         #[async_graphql::Object]
         impl $connection {
             /// The entries, each with its cursor.
-            async fn edges(&self) -> Vec<$edge> {
+            async fn edges(
+                &self,
+            ) -> $crate::api::graphql::schema::sequential::SequentialList<$edge> {
                 self.page
                     .items
                     .iter()

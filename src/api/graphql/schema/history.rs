@@ -1,3 +1,5 @@
+use std::sync::Arc;
+
 use async_graphql::{Context, Enum, ID, Object, Result, SimpleObject};
 use entity::revision::Operation;
 use serde_json::Value;
@@ -9,8 +11,12 @@ use super::{
     loaders::{RevisionAt, SnapshotAt, load, load_many},
     own,
     scalars::DateTime,
+    sequential::SequentialList,
 };
-use crate::domain::history::{self, Key, Window};
+use crate::{
+    domain::history::{self, Key},
+    platform::{paging::Window, request_budget::RequestBudget},
+};
 
 #[derive(Default)]
 pub struct HistoryQuery;
@@ -44,6 +50,11 @@ impl History {
 /// Every revision of one object.
 #[Object]
 impl History {
+    /// Not the object's own id.
+    async fn id(&self) -> ID {
+        ID(format!("history:{}", self.0.object_id))
+    }
+
     /// The id of the user, identity or draft.
     async fn object_id(&self) -> ID {
         ID(self.0.object_id.clone())
@@ -97,19 +108,24 @@ impl History {
         ctx: &Context<'_>,
         #[graphql(desc = "The revision that `old` values come from.")] from: i32,
         #[graphql(desc = "The revision that `new` values come from.")] to: i32,
-    ) -> Nullable<Vec<PropertyChange>> {
+    ) -> Nullable<SequentialList<PropertyChange>> {
         let (from, to) = (SnapshotAt(self.0.earlier(from)?), SnapshotAt(self.0.earlier(to)?));
-        let found = load_many(ctx, vec![from.clone(), to.clone()]).await;
-        found
-            .map(|found| {
-                Some(
-                    history::diff(found.get(&from)?, found.get(&to)?)
-                        .into_iter()
-                        .map(Into::into)
-                        .collect(),
-                )
-            })
-            .transpose()
+        let compare = async {
+            let mut found = load_many(ctx, vec![from.clone(), to.clone()]).await?;
+            let (Some(old), Some(new)) = (found.get(&from).cloned(), found.remove(&to)) else {
+                return Ok(None);
+            };
+            // The changes are copies, and all of them are made before any is counted as part of the reply.
+            let changes = history::diff(&old, &new);
+            let bytes = changes
+                .iter()
+                .flat_map(|change| [&change.old, &change.new])
+                .map(history::memory)
+                .sum();
+            ctx.data::<Arc<RequestBudget>>()?.add_read(bytes)?;
+            Ok(Some(changes.into_iter().map(Into::into).collect()))
+        };
+        compare.await.transpose()
     }
 }
 

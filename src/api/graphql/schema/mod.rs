@@ -7,14 +7,19 @@ mod changes;
 mod connection;
 mod drafts;
 mod errors;
+mod federation;
 mod history;
 mod identities;
 pub(super) mod loaders;
 mod node;
 mod notifications;
+pub(super) mod reply_size;
 mod scalars;
 mod sequential;
 mod users;
+
+pub(crate) use federation::subgraph_sdl;
+pub(super) use scalars::DateTime;
 
 use crate::{
     domain::auth::{Caller, Owner},
@@ -23,7 +28,15 @@ use crate::{
 
 /// Every look-up answers null alike for an id that is unknown, malformed or someone else's.
 #[derive(Default, MergedObject)]
-pub(super) struct Query(
+struct Query(QueryFields);
+
+/// Every look-up answers null alike for an id that is unknown, malformed or someone else's.
+#[derive(Default, MergedObject)]
+#[graphql(name = "Query")]
+pub(super) struct FederatedQuery(QueryFields, federation::FederationQuery);
+
+#[derive(Default, MergedObject)]
+struct QueryFields(
     users::UserQuery,
     node::NodeQuery,
     identities::IdentityQuery,
@@ -47,14 +60,22 @@ pub(super) struct Mutation(
     notifications::OutboxMutation,
 );
 
-pub(super) type Schema = async_graphql::Schema<Query, Mutation, changes::Subscription>;
+/// Without `graphql.federation`, its fields for that are hidden and no document can name them.
+pub(super) type Schema = async_graphql::Schema<FederatedQuery, Mutation, changes::Subscription>;
 
-pub(super) fn builder() -> SchemaBuilder<Query, Mutation, changes::Subscription> {
-    Schema::build(Query::default(), Mutation::default(), changes::Subscription)
+pub(super) fn builder() -> SchemaBuilder<FederatedQuery, Mutation, changes::Subscription> {
+    Schema::build(FederatedQuery::default(), Mutation::default(), changes::Subscription)
 }
 
 pub fn sdl() -> String {
-    builder().finish().sdl_with_options(SDLExportOptions::new().use_space_ident())
+    let schema =
+        async_graphql::Schema::new(Query::default(), Mutation::default(), changes::Subscription);
+    schema.sdl_with_options(SDLExportOptions::new().use_space_ident())
+}
+
+/// All that a document may name.
+pub(super) fn served_sdl(federation: bool) -> String {
+    if federation { builder().finish().sdl() } else { sdl() }
 }
 
 fn caller<'a>(ctx: &Context<'a>) -> Result<&'a Caller> {

@@ -2,18 +2,23 @@
 //!
 //! The library sets up each item and each field as a concurrent future on the heap, which takes
 //! longer than most of our fields do. Here only items that have to wait run side by side, so their
-//! look-ups are still batched.
+//! look-ups are still batched. An error also keeps its whole path, which the library cuts at a list.
 
-use std::{borrow::Cow, task::Poll};
+use std::{borrow::Cow, sync::Arc, task::Poll};
 
 use async_graphql::{
     ContextSelectionSet, Name, ObjectType, OutputType, Positioned, ServerResult, Value,
     indexmap::IndexMap,
-    parser::types::{Field, Selection, SelectionSet, TypeCondition},
+    parser::types::{Field, Selection},
     registry::Registry,
-    resolver_utils::resolve_list,
 };
 use futures_util::{future::try_join_all, poll};
+
+use super::reply_size;
+use crate::platform::request_budget::RequestBudget;
+
+/// After this many values, a list lets the thread serve other requests.
+const VALUES_A_TURN: usize = 4096;
 
 /// To the schema it is a `T`.
 pub struct Sequential<T>(pub T);
@@ -33,12 +38,9 @@ impl<T: ObjectType> OutputType for Sequential<T> {
     async fn resolve(
         &self,
         ctx: &ContextSelectionSet<'_>,
-        parent: &Positioned<Field>,
+        _: &Positioned<Field>,
     ) -> ServerResult<Value> {
-        match selected::<T>(ctx) {
-            Some(fields) => fill(&self.0, ctx, &fields, blank(&fields)).await,
-            None => Box::pin(self.0.resolve(ctx, parent)).await,
-        }
+        fill(&self.0, ctx, budget(ctx)?, blank(ctx)).await
     }
 }
 
@@ -56,17 +58,19 @@ impl<T: ObjectType> OutputType for SequentialList<T> {
         ctx: &ContextSelectionSet<'_>,
         parent: &Positioned<Field>,
     ) -> ServerResult<Value> {
-        let Some(fields) = &selected::<T>(ctx) else {
-            return Box::pin(resolve_list(ctx, parent, &self.0, None)).await;
-        };
         // Copying it hashes no key again.
-        let blank = &blank(fields);
+        let (blank, budget) = (&blank(ctx), budget(ctx)?);
         let (mut values, mut waiting) = (Vec::with_capacity(self.0.len()), Vec::new());
+        let mut turn_began = budget.values();
         for (index, item) in self.0.iter().enumerate() {
-            let mut work =
-                Box::pin(
-                    async move { fill(item, &ctx.with_index(index), fields, blank.clone()).await },
-                );
+            if budget.values() > turn_began + VALUES_A_TURN {
+                tokio::task::yield_now().await;
+                turn_began = budget.values();
+            }
+            let mut work = Box::pin(async move {
+                let object = fill(item, &ctx.with_index(index), budget, blank.clone()).await?;
+                reply_size::count(budget, &parent.node, &object).map(|()| object)
+            });
             if let Poll::Ready(value) = poll!(&mut work) {
                 values.push(value?);
             } else {
@@ -87,63 +91,34 @@ impl<T> FromIterator<T> for SequentialList<T> {
     }
 }
 
-fn blank(fields: &[&Positioned<Field>]) -> IndexMap<Name, Value> {
-    fields.iter().map(|field| (field.node.response_key().node.clone(), Value::Null)).collect()
+fn budget<'a>(ctx: &ContextSelectionSet<'a>) -> ServerResult<&'a RequestBudget> {
+    let budget = ctx.data::<Arc<RequestBudget>>();
+    Ok(budget.map_err(|error| error.into_server_error(ctx.item.pos))?)
+}
+
+/// The engine has merged the selections of an object type into plain fields.
+fn blank(ctx: &ContextSelectionSet<'_>) -> IndexMap<Name, Value> {
+    let keys = ctx.item.node.items.iter().filter_map(|selection| match &selection.node {
+        Selection::Field(field) => Some(field.node.response_key().node.clone()),
+        _ => None,
+    });
+    keys.map(|key| (key, Value::Null)).collect()
 }
 
 async fn fill<T: ObjectType>(
     item: &T,
     ctx: &ContextSelectionSet<'_>,
-    fields: &[&Positioned<Field>],
+    budget: &RequestBudget,
     mut object: IndexMap<Name, Value>,
 ) -> ServerResult<Value> {
-    for (field, value) in fields.iter().zip(object.values_mut()) {
+    for (selection, value) in ctx.item.node.items.iter().zip(object.values_mut()) {
+        let Selection::Field(field) = &selection.node else { continue };
         *value = if field.node.name.node == "__typename" {
             Value::String(T::type_name().into_owned())
         } else {
             item.resolve_field(&ctx.with_field(field)).await?.unwrap_or_default()
         };
+        reply_size::count(budget, &field.node, value)?;
     }
     Ok(Value::Object(object))
-}
-
-fn selected<'a, T: ObjectType>(
-    ctx: &ContextSelectionSet<'a>,
-) -> Option<Vec<&'a Positioned<Field>>> {
-    let mut fields = Vec::with_capacity(ctx.item.node.items.len());
-    collect(ctx, &ctx.item.node, &T::type_name(), &mut fields).map(|()| fields)
-}
-
-/// None where the library must do the work: for a fragment on another type, and for selections
-/// that must be merged. It has already taken out what `@skip` and `@include` exclude.
-fn collect<'a>(
-    ctx: &ContextSelectionSet<'a>,
-    set: &'a SelectionSet,
-    type_name: &str,
-    fields: &mut Vec<&'a Positioned<Field>>,
-) -> Option<()> {
-    let is_ours = |condition: &Positioned<TypeCondition>| condition.node.on.node == type_name;
-    for selection in &set.items {
-        let inner = match &selection.node {
-            Selection::Field(field) => {
-                let key = &field.node.response_key().node;
-                if !fields.iter().any(|earlier| earlier.node.response_key().node == *key) {
-                    fields.push(field);
-                } else if !field.node.selection_set.node.items.is_empty() {
-                    return None;
-                }
-                continue;
-            }
-            Selection::InlineFragment(inline) => {
-                let inline = &inline.node;
-                inline.type_condition.as_ref().is_none_or(is_ours).then_some(&inline.selection_set)
-            }
-            Selection::FragmentSpread(spread) => {
-                let fragment = &ctx.query_env.fragments.get(&spread.node.fragment_name.node)?.node;
-                is_ours(&fragment.type_condition).then_some(&fragment.selection_set)
-            }
-        };
-        collect(ctx, &inner?.node, type_name, fields)?;
-    }
-    Some(())
 }

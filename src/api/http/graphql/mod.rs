@@ -1,7 +1,10 @@
 //! `/graphql`, by the GraphQL-over-HTTP specification.
 
+use std::{convert::Infallible, time::Duration};
+
 use actix_web::{
     HttpMessage, HttpRequest, HttpResponse, HttpResponseBuilder,
+    body::SizedStream,
     http::{
         Method, StatusCode,
         header::{self, Accept, Header, HeaderValue, Quality},
@@ -9,25 +12,30 @@ use actix_web::{
     web::{Bytes, Data, Payload},
 };
 use async_graphql::parser::types::OperationType;
-use futures_util::{StreamExt, stream};
+use futures_util::stream;
+use serde_json::Value;
 
+mod batch;
 mod body;
 mod frames;
 mod operations;
 mod params;
 mod socket;
-mod sse;
+mod streaming;
 
-use body::Body;
+use body::{Body, PIECE, pieces};
 
 use super::middleware::request_id;
 use crate::{
     api::{
         graphql::engine::{Api, Prepared},
-        request::{RequestBody, authenticate, failure},
+        request::{RequestBody, authenticate, client_address, failure},
     },
     domain::app::App,
-    platform::error::{Error, Result},
+    platform::{
+        error::{Error, Result},
+        shared_limit::Reservation,
+    },
 };
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -36,6 +44,8 @@ enum Format {
     Json,
     GraphqlResponse,
     EventStream,
+    /// Apollo's protocol for subscriptions.
+    Multipart,
 }
 
 pub async fn serve(
@@ -75,57 +85,83 @@ async fn run(
     http: &HttpRequest,
     payload: Payload,
     app: &App,
-    api: &Api,
+    api: &Data<Api>,
     reply: &Reply,
 ) -> Result<HttpResponse> {
     let caller = authenticate(app, http).await?;
     let request = match *http.method() {
         Method::GET => params::from_query(http.query_string())?,
-        _ => params::from_value(RequestBody::new(http, payload.into_inner()).json(app).await?)?,
+        _ => match RequestBody::new(http, payload.into_inner()).json(app).await? {
+            Value::Array(requests) => {
+                let replies =
+                    Box::pin(batch::run(api, requests, caller, &reply.request_id)).await?;
+                return Ok(reply.send_list(replies));
+            }
+            request => params::from_value(request)?,
+        },
     };
-    let prefers_stream = reply.formats[0] == Format::EventStream;
-    let prepared = match api.prepare(request, caller.clone()) {
+    let prefers_events = reply.formats[0] == Format::EventStream;
+    let prepared = match api.check(request, caller.clone()).await {
         Ok(prepared) => prepared,
-        Err(error) if prefers_stream => {
-            return Ok(sse::respond(
-                app,
-                caller,
-                stream::iter([error.into()]),
-                reply.request_id.clone(),
+        Err(errors) if prefers_events => {
+            let (framing, client, id) =
+                (&streaming::EVENT_STREAM, client_address(http), reply.request_id.clone());
+            return streaming::respond(app, framing, (caller, &client), id, || {
+                stream::iter([errors.into()])
+            });
+        }
+        Err(errors) => {
+            let status = if reply.is_modern() { StatusCode::BAD_REQUEST } else { StatusCode::OK };
+            return Ok(reply.send(&mut HttpResponse::build(status), errors.into()));
+        }
+    };
+    let framing = match (prepared.kind, reply.stream_framing()) {
+        (OperationType::Mutation, _) if http.method() == Method::GET => {
+            let mut response = HttpResponse::MethodNotAllowed();
+            return Ok(reply.refuse(
+                response.insert_header((header::ALLOW, "POST")),
+                "Send mutations with POST.",
             ));
         }
-        Err(error) => return Ok(reply.result(error.into())),
+        (OperationType::Subscription, None) => {
+            let advice = "A subscription needs a WebSocket, `Accept: text/event-stream` or `Accept: multipart/mixed;subscriptionSpec=1.0`.";
+            return Ok(reply.refuse(&mut HttpResponse::NotAcceptable(), advice));
+        }
+        (OperationType::Subscription, Some(framing)) => framing,
+        _ if prefers_events => &streaming::EVENT_STREAM,
+        _ => {
+            let json = cached_or_run(api, prepared, &reply.request_id).await;
+            return Ok(reply.send_json(&mut HttpResponse::Ok(), vec![json]));
+        }
     };
-    Ok(match prepared.kind {
-        OperationType::Mutation if http.method() == Method::GET => reply.refuse(
-            HttpResponse::MethodNotAllowed().insert_header((header::ALLOW, "POST")),
-            "Send mutations with POST.",
-        ),
-        OperationType::Subscription if !reply.formats.contains(&Format::EventStream) => reply
-            .refuse(
-                &mut HttpResponse::NotAcceptable(),
-                "A subscription needs `Accept: text/event-stream` or a WebSocket.",
-            ),
-        kind if prefers_stream || kind == OperationType::Subscription => sse::respond(
-            app,
-            caller,
-            api.stream(prepared).map(Body::from),
-            reply.request_id.clone(),
-        ),
-        _ => answer(api, prepared, reply).await,
-    })
+    let (client, id) = (client_address(http), reply.request_id.clone());
+    streaming::respond(app, framing, (caller, &client), id, || Body::stream(api, prepared))
 }
 
-async fn answer(api: &Api, prepared: Prepared, reply: &Reply) -> HttpResponse {
+/// The JSON of the reply to a query or a mutation.
+async fn cached_or_run(api: &Api, prepared: Prepared, request_id: &str) -> Bytes {
     let key = prepared.reply_key;
     if let Some(json) = key.and_then(|key| api.replies.recall(key)) {
-        return reply.send_json(&mut HttpResponse::Ok(), json);
+        return match prepared.budget.add_to_reply(json.len(), 0) {
+            Ok(()) => json,
+            Err(error) => Body::from(error).into_json(request_id).await,
+        };
     }
-    let body = Body::from(Box::pin(api.execute(prepared)).await);
-    let Some(key) = key.filter(|_| body.errors.is_empty()) else { return reply.result(body) };
-    let json = body.into_json(&reply.request_id);
-    api.replies.remember(key, &json);
-    reply.send_json(&mut HttpResponse::Ok(), json)
+    let body = Body::of(api, prepared).await;
+    let key = key.filter(|_| body.errors.is_empty());
+    let json = body.into_json(request_id).await;
+    key.inspect(|key| api.replies.remember(*key, &json));
+    json
+}
+
+/// Counts a WebSocket or a streamed reply as open until the result is dropped.
+fn take_socket(app: &App, subject: Option<&str>, client: &str) -> Result<Reservation> {
+    let slot =
+        app.sockets.take_one(&subject.map_or_else(|| format!("address:{client}"), str::to_owned));
+    slot.ok_or(Error::RateLimited {
+        what: "open sockets and streams",
+        wait: Duration::from_secs(4),
+    })
 }
 
 /// The preferred one first.
@@ -139,6 +175,7 @@ fn accepted_formats(http: &HttpRequest) -> Vec<Format> {
         "application/graphql-response+json" => Some(Format::GraphqlResponse),
         "application/json" | "application/*" | "*/*" => Some(Format::Json),
         "text/event-stream" => Some(Format::EventStream),
+        "multipart/mixed" => mime.get_param("subscriptionspec").map(|_| Format::Multipart),
         _ => None,
     };
     Accept(accepted).ranked().iter().filter_map(format).collect()
@@ -158,31 +195,44 @@ struct Reply {
 
 impl Reply {
     fn is_modern(&self) -> bool {
-        self.formats.first() == Some(&Format::GraphqlResponse)
+        self.formats.iter().find(|format| **format != Format::Multipart)
+            == Some(&Format::GraphqlResponse)
     }
 
-    fn result(&self, body: Body) -> HttpResponse {
-        let is_bad = body.data.is_none() && self.is_modern();
-        self.send(
-            &mut HttpResponse::build(if is_bad { StatusCode::BAD_REQUEST } else { StatusCode::OK }),
-            body,
-        )
+    fn stream_framing(&self) -> Option<&'static streaming::Framing> {
+        self.formats.iter().find_map(|format| match format {
+            Format::EventStream => Some(&streaming::EVENT_STREAM),
+            Format::Multipart => Some(&streaming::MULTIPART),
+            _ => None,
+        })
     }
 
     fn refuse(&self, response: &mut HttpResponseBuilder, advice: &str) -> HttpResponse {
         self.send(response, Error::BadInput(advice.to_owned()).into())
     }
 
-    fn send(&self, response: &mut HttpResponseBuilder, body: Body) -> HttpResponse {
-        self.send_json(response, body.into_json(&self.request_id))
+    fn send(&self, response: &mut HttpResponseBuilder, mut body: Body) -> HttpResponse {
+        self.send_json(response, vec![body.write_json(&self.request_id, 0).into()])
     }
 
-    fn send_json(&self, response: &mut HttpResponseBuilder, json: Bytes) -> HttpResponse {
+    fn send_list(&self, replies: Vec<Bytes>) -> HttpResponse {
+        let marks = std::iter::once("[").chain(std::iter::repeat(",")).map(Bytes::from);
+        let parts = marks.zip(replies).flat_map(<[Bytes; 2]>::from).chain(["]".into()]);
+        self.send_json(&mut HttpResponse::Ok(), parts.collect())
+    }
+
+    fn send_json(&self, response: &mut HttpResponseBuilder, mut parts: Vec<Bytes>) -> HttpResponse {
         let content_type = HeaderValue::from_static(if self.is_modern() {
             "application/graphql-response+json; charset=utf-8"
         } else {
             "application/json; charset=utf-8"
         });
-        response.insert_header((header::CONTENT_TYPE, content_type)).body(json)
+        response.insert_header((header::CONTENT_TYPE, content_type));
+        let length: usize = parts.iter().map(Bytes::len).sum();
+        if parts.len() == 1 && length <= 2 * PIECE {
+            return response.body(parts.swap_remove(0));
+        }
+        let pieces = parts.into_iter().flat_map(pieces).map(Ok::<_, Infallible>);
+        response.body(SizedStream::new(length as u64, stream::iter(pieces)))
     }
 }

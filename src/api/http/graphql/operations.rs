@@ -6,15 +6,22 @@
 use std::{
     pin::{Pin, pin},
     rc::Rc,
+    sync::Arc,
     time::Duration,
 };
 
-use actix_ws::Session;
+use actix_ws::{Item, Session};
+use bytes::Bytes;
 use futures_util::{Stream, StreamExt};
 use serde_json::{Value, json};
-use tokio::{sync::Notify, task::AbortHandle, time::timeout};
+use tokio::{
+    sync::{Mutex, Notify},
+    task::AbortHandle,
+    time::timeout,
+};
 
-use super::Body;
+use super::{Body, PIECE, pieces};
+use crate::api::graphql::engine::complete_errors;
 
 pub struct Operations {
     running: Vec<(String, AbortHandle)>,
@@ -28,11 +35,19 @@ pub struct SocketWriter {
     request_id: String,
     /// Notified when a write has failed or taken too long.
     pub blocked: Notify,
+    /// Held for a whole message, whose frames no other may come between.
+    turn: Arc<Mutex<()>>,
 }
 
 impl Operations {
     pub fn new(session: Session, patience: Duration, request_id: String) -> Self {
-        let writer = SocketWriter { session, patience, request_id, blocked: Notify::new() };
+        let writer = SocketWriter {
+            session,
+            patience,
+            request_id,
+            blocked: Notify::new(),
+            turn: Arc::default(),
+        };
         Self { running: Vec::new(), writer: Rc::new(writer) }
     }
 
@@ -79,20 +94,50 @@ impl SocketWriter {
     }
 
     /// Sends an operation's result, or with None its end. Returns whether the operation goes on.
-    pub async fn deliver(&self, id: &str, body: Option<Body>) -> bool {
-        let has_data = |body: &Body| {
-            body.data.as_ref().is_some_and(|data| *data != async_graphql::Value::Null)
+    pub async fn deliver(self: &Rc<Self>, id: &str, body: Option<Body>) -> bool {
+        let (kind, payload) = match body {
+            Some(body) if body.data.is_some() => ("next", body.into_json(&self.request_id).await),
+            Some(mut body) => {
+                complete_errors(&mut body.errors, &self.request_id);
+                ("error", serde_json::to_vec(&body.errors).unwrap_or_default().into())
+            }
+            None => {
+                self.send(&json!({ "type": "complete", "id": id })).await;
+                return false;
+            }
         };
-        let message = match body.map(|body| body.completed(&self.request_id)) {
-            Some(body) if has_data(&body) => json!({ "type": "next", "id": id, "payload": body }),
-            Some(body) => json!({ "type": "error", "id": id, "payload": body.errors }),
-            None => json!({ "type": "complete", "id": id }),
-        };
-        self.send(&message).await && message["type"] == "next"
+        let head = format!(r#"{{"type":"{kind}","id":{},"payload":"#, Value::from(id));
+        self.send_text(head, payload, "}").await && kind == "next"
     }
 
-    pub async fn send(&self, message: &Value) -> bool {
-        self.write(async |session| session.text(message.to_string()).await).await
+    pub async fn send(self: &Rc<Self>, message: &Value) -> bool {
+        self.send_text(message.to_string(), Bytes::new(), "").await
+    }
+
+    /// A long text goes in frames, so that the socket's queue never holds more than a little of it.
+    async fn send_text(self: &Rc<Self>, head: String, payload: Bytes, tail: &'static str) -> bool {
+        let turn = self.turn.clone().lock_owned().await;
+        if payload.len() <= PIECE {
+            let text = head + &String::from_utf8_lossy(&payload) + tail;
+            return self.write(async |session| session.text(text).await).await;
+        }
+        let middle = pieces(payload).map(Item::Continue);
+        let frames = [Item::FirstText(head.into())]
+            .into_iter()
+            .chain(middle)
+            .chain([Item::Last(tail.into())]);
+        // A task of its own, since a message must be finished even if its operation is stopped.
+        let writer = self.clone();
+        let send_all = actix_web::rt::spawn(async move {
+            let _turn = turn;
+            for frame in frames {
+                if !writer.write(async |session| session.continuation(frame).await).await {
+                    return false;
+                }
+            }
+            true
+        });
+        send_all.await.unwrap_or_default()
     }
 
     pub async fn write(

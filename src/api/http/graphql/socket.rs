@@ -1,6 +1,6 @@
 //! The `graphql-transport-ws` protocol.
 
-use std::time::Duration;
+use std::{panic::AssertUnwindSafe, time::Duration};
 
 use actix_web::{
     HttpRequest, HttpResponse,
@@ -8,23 +8,22 @@ use actix_web::{
     web::{Data, Payload},
 };
 use actix_ws::{CloseReason, Message};
-use futures_util::StreamExt;
+use futures_util::FutureExt;
 use serde::Deserialize;
 use serde_json::{Value, json};
 use tokio::time::{Instant, timeout};
 
-use super::{Body, frames::JoinedFrames, operations::Operations, params};
+use super::{
+    Body, frames::JoinedFrames, frames::Unread, operations::Operations, params, take_socket,
+};
 use crate::{
     api::{
         graphql::engine::Api,
         http::middleware::request_id,
-        request::{bearer, client_address, failure},
+        request::{authenticate_as, client_address, failure},
     },
-    domain::{
-        app::App,
-        sign_in::{self, Peer},
-    },
-    platform::error::Error,
+    domain::{app::App, sign_in::Peer},
+    platform::{error::Error, shared_limit::Reservation},
 };
 
 const PROTOCOL: &str = "graphql-transport-ws";
@@ -73,10 +72,23 @@ struct Socket {
     incoming: JoinedFrames,
     is_answering: bool,
     operations: Operations,
+    /// Counted by the client's address until it has signed in.
+    slot: Reservation,
 }
 
 pub fn serve(http: &HttpRequest, payload: Payload, app: Data<App>, api: Data<Api>) -> HttpResponse {
-    let upgraded = actix_ws::handle_with_protocols(http, payload, &[PROTOCOL]).ok();
+    let client = client_address(http);
+    let slot = match take_socket(&app, None, &client) {
+        Ok(slot) => slot,
+        Err(error) => {
+            return failure::head(&error)
+                .content_type(mime::TEXT_PLAIN_UTF_8)
+                .body(error.to_string());
+        }
+    };
+    let (unread, payload) = Unread::watch(http, payload);
+    let upgraded = payload
+        .and_then(|payload| actix_ws::handle_with_protocols(http, payload, &[PROTOCOL]).ok());
     let Some((response, session, incoming)) = upgraded
         .filter(|(response, ..)| response.headers().contains_key(header::SEC_WEBSOCKET_PROTOCOL))
     else {
@@ -87,17 +99,20 @@ pub fn serve(http: &HttpRequest, payload: Payload, app: Data<App>, api: Data<Api
     };
     let limit = app.settings.limits.request_bytes;
     let mut socket = Socket {
-        incoming: JoinedFrames::new(incoming, limit),
+        incoming: JoinedFrames::new(incoming, limit, unread),
+        slot,
         is_answering: true,
         operations: Operations::new(session, app.settings.limits.slow_reader, request_id(http)),
         app,
         api,
     };
-    let upgrade = (crate::api::request::header_text(http, "authorization"), client_address(http));
+    let upgrade = (crate::api::request::header_text(http, "authorization"), client);
     let talk = async move {
         let writer = socket.operations.writer.clone();
-        let Err(Close(code, mut reason)) =
-            writer.logged(std::pin::pin!(socket.talk(upgrade))).await;
+        let closed = writer
+            .logged(std::pin::pin!(AssertUnwindSafe(socket.talk(upgrade)).catch_unwind()))
+            .await;
+        let Err(Close(code, mut reason)) = closed.unwrap_or_else(|_| Err(Error::panicked().into()));
         reason.truncate(reason.floor_char_boundary(120));
         let session = writer.session.clone();
         drop(socket.operations);
@@ -162,8 +177,11 @@ impl Socket {
             match self.read(message).await? {
                 Some(Incoming::ConnectionInit { payload }) => {
                     let authorization = authorization_in(&payload).unwrap_or(header);
-                    let caller =
-                        sign_in::authenticate(&self.app, bearer(&authorization)?, &client).await?;
+                    let caller = authenticate_as(&self.app, &authorization, &client).await?;
+                    if let Some(subject) = caller.subject() {
+                        self.slot = take_socket(&self.app, Some(subject), &client)?;
+                        self.incoming.count_for(subject);
+                    }
                     self.operations.writer.send(&json!({ "type": "connection_ack" })).await;
                     return Ok(caller.into_peer());
                 }
@@ -197,6 +215,9 @@ impl Socket {
             }
             Some(Ok(Message::Pong(_))) => Ok(None),
             Some(Ok(Message::Close(_))) | None => Err(Close(1000, String::new())),
+            Some(Err(_)) if self.incoming.was_crowded_out() => {
+                Err(Close(1013, "Too many large messages at once. Try again shortly.".into()))
+            }
             Some(_) => Err(Close(4400, "Send text messages within the size limit.".into())),
         }
     }
@@ -214,10 +235,10 @@ impl Socket {
                 let refusal = format!("A socket runs at most {MAX_OPERATIONS} operations at once.");
                 return Err(Error::LimitExceeded(refusal).into());
             }
-            Ok::<_, Body>(self.api.prepare(params::from_value(payload)?, peer.call().await?)?)
+            Ok::<_, Body>(self.api.check(params::from_value(payload)?, peer.call().await?).await?)
         };
         match prepared.await {
-            Ok(prepared) => self.operations.start(&id, self.api.stream(prepared).map(Body::from)),
+            Ok(prepared) => self.operations.start(&id, Body::stream(&self.api, prepared)),
             Err(refusal) => _ = self.operations.writer.deliver(&id, Some(refusal)).await,
         }
         Ok(())

@@ -29,12 +29,18 @@ pub fn asked(ctx: &Context<'_>) -> Asked {
     asked
 }
 
-/// Besides the draft's id and its identity's. None for a field that lists rarely show.
+/// Besides the draft's id and its identity's. None for a field that is not listed here, which reads all.
 fn columns_of(field: &str) -> Option<&'static [Column]> {
     Some(match field {
         "__typename" | "id" | "identity" | "uploadUrl" => &[],
         "status" => &[Column::Status],
         "subject" => &[Column::Subject],
+        "body" => &[Column::Body],
+        "bodyIsPlain" => &[Column::BodyIsPlain],
+        "messageId" => &[Column::MessageId],
+        "inReplyTo" => &[Column::InReplyTo],
+        "references" => &[Column::ReferenceIds],
+        "sentCopyError" => &[Column::SentCopyError],
         "excerpt" => &[Column::Excerpt],
         "participants" => &[Column::Participants],
         "problems" => &[Column::Status, Column::Participants],
@@ -44,7 +50,7 @@ fn columns_of(field: &str) -> Option<&'static [Column]> {
         "discussionId" => &[Column::DiscussionId],
         "sendAt" => &[Column::SendAt],
         "sentAt" => &[Column::SentAt],
-        "revision" => &[Column::Revision],
+        "revision" | "history" => &[Column::Revision],
         "createdAt" => &[Column::CreatedAt],
         "updatedAt" => &[Column::UpdatedAt],
         _ => return None,

@@ -13,7 +13,7 @@ use super::{
 };
 use crate::{
     domain::drafts::{self, Filter},
-    platform::paging::PageRequest,
+    platform::paging::Window,
 };
 
 #[derive(Default)]
@@ -46,6 +46,8 @@ impl DraftQuery {
         search: Option<String>,
         #[graphql(desc = "The size of the page: 20 by default, at most 100.")] first: Option<i32>,
         #[graphql(desc = "The `endCursor` of the page before.")] after: Option<String>,
+        #[graphql(desc = "The size of a page that is taken from the end.")] last: Option<i32>,
+        #[graphql(desc = "The `startCursor` of the page after.")] before: Option<String>,
     ) -> Result<DraftConnection> {
         let owner = owner(ctx)?;
         let filter = Filter {
@@ -54,7 +56,7 @@ impl DraftQuery {
             discussion_id: discussion_id.map(Into::into),
             search,
         };
-        let (request, asked) = (PageRequest { first, after }, columns::asked(ctx));
+        let (window, asked) = (Window { first, after, last, before }, columns::asked(ctx));
         let identities = async {
             if asked.needs_identity {
                 identities_of(ctx, owner.id(), false).await
@@ -62,8 +64,8 @@ impl DraftQuery {
                 Ok(Vec::new())
             }
         };
-        let list = Box::pin(drafts::list(&owner, &filter, &request, asked.columns.as_deref()));
-        let (page, identities) = futures_util::join!(list, identities);
+        let rows = Box::pin(drafts::list(&owner, &filter, window, asked.columns.as_deref()));
+        let (page, identities) = futures_util::join!(rows, identities);
         let identities = identities?;
         let page = page?.filter_map(|draft| Some(Draft::among(draft, &identities)));
         Ok(DraftConnection::new(page, async move { drafts::count(&owner, &filter).await }))

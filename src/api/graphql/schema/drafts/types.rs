@@ -1,6 +1,6 @@
 use std::{borrow::Cow, sync::Arc};
 
-use async_graphql::{Context, Enum, ID, Object, Result, SimpleObject};
+use async_graphql::{ComplexObject, Context, Enum, ID, Object, Result, SimpleObject};
 use entity::{draft, identity};
 
 use crate::{
@@ -125,7 +125,7 @@ impl Draft {
     }
 
     /// What would stop `draftSend` now. Each `field` is a path in this draft.
-    async fn problems(&self, ctx: &Context<'_>) -> Result<Vec<UserError>> {
+    async fn problems(&self, ctx: &Context<'_>) -> Result<SequentialList<UserError>> {
         let identity = self.find_identity(ctx).await?;
         Ok(drafts::problems(&caller(ctx)?.viewer()?, &self.0, &identity.0)
             .into_iter()
@@ -134,7 +134,7 @@ impl Draft {
     }
 
     /// In the order of their upload.
-    async fn attachments(&self, ctx: &Context<'_>) -> Result<Vec<Attachment>> {
+    async fn attachments(&self, ctx: &Context<'_>) -> Result<SequentialList<Attachment>> {
         let settings = caller(ctx)?.settings();
         let shown = |file: draft::Attachment| Attachment {
             id: file.id.into(),
@@ -162,7 +162,7 @@ impl Draft {
     }
 
     /// One entry a recipient, once sending was asked for.
-    async fn deliveries(&self) -> Vec<Delivery> {
+    async fn deliveries(&self) -> SequentialList<Delivery> {
         let shown = |one: draft::Recipient| Delivery {
             address: one.address,
             status: one.status.into(),
@@ -284,11 +284,21 @@ pub enum ParticipantType {
 
 /// The outcome of a change to a draft.
 #[derive(SimpleObject)]
+#[graphql(complex)]
 pub struct DraftPayload {
     /// The draft after the change. If that was refused: the stored one on CONFLICT, else null.
     draft: Option<Draft>,
     /// Empty on success.
     user_errors: Vec<UserError>,
+}
+
+#[ComplexObject]
+impl DraftPayload {
+    /// For adding the draft to a cached list.
+    async fn edge(&self) -> Option<DraftEdge> {
+        let draft = self.draft.clone()?;
+        Some(DraftEdge { cursor: drafts::cursor(&draft.0), node: Sequential(draft) })
+    }
 }
 
 impl DraftPayload {

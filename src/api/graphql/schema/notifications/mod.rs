@@ -9,7 +9,7 @@ use types::NotificationConnection;
 pub use types::{Delivery, Notification, NotificationKind};
 
 use super::{Nullable, own, owner, users::UserPayload};
-use crate::{domain::notifications, platform::paging::PageRequest};
+use crate::{domain::notifications, platform::paging::Window};
 
 #[derive(Default)]
 pub struct NotificationQuery;
@@ -32,9 +32,12 @@ impl NotificationQuery {
         #[graphql(desc = "True: only unread ones. False: only read ones.")] unread: Option<bool>,
         #[graphql(desc = "The size of the page: 20 by default, at most 100.")] first: Option<i32>,
         #[graphql(desc = "The `endCursor` of the page before.")] after: Option<String>,
+        #[graphql(desc = "The size of a page that is taken from the end.")] last: Option<i32>,
+        #[graphql(desc = "The `startCursor` of the page after.")] before: Option<String>,
     ) -> Result<NotificationConnection> {
         let owner = owner(ctx)?;
-        let page = notifications::list(&owner, unread, &PageRequest { first, after }).await?;
+        let page =
+            notifications::list(&owner, unread, Window { first, after, last, before }).await?;
         Ok(NotificationConnection::new(
             page,
             async move { notifications::count(&owner, unread).await },

@@ -12,7 +12,7 @@ use crate::{
         scalars::DateTime,
     },
     domain::notifications::{self, Lease, NewNotification, OutboxFilter, Report},
-    platform::{error, paging::PageRequest},
+    platform::{error, paging::Window},
 };
 
 #[derive(Default)]
@@ -21,6 +21,7 @@ pub struct OutboxQuery;
 #[Object]
 impl OutboxQuery {
     /// For an admin: the whole queue, due or not, newest first.
+    #[expect(clippy::too_many_arguments, reason = "they are the field's arguments")]
     async fn outbox(
         &self,
         ctx: &Context<'_>,
@@ -31,6 +32,8 @@ impl OutboxQuery {
         #[graphql(desc = "Only those for this user.")] user_id: Option<ID>,
         #[graphql(desc = "The size of the page: 20 by default, at most 100.")] first: Option<i32>,
         #[graphql(desc = "The `endCursor` of the page before.")] after: Option<String>,
+        #[graphql(desc = "The size of a page that is taken from the end.")] last: Option<i32>,
+        #[graphql(desc = "The `startCursor` of the page after.")] before: Option<String>,
     ) -> Result<NotificationConnection> {
         let admin = caller(ctx)?.admin()?;
         let filter = OutboxFilter {
@@ -38,7 +41,8 @@ impl OutboxQuery {
             kind: kind.map(Into::into),
             user_id: user_id.map(Into::into),
         };
-        let page = notifications::outbox(&admin, &filter, &PageRequest { first, after }).await?;
+        let page =
+            notifications::outbox(&admin, &filter, Window { first, after, last, before }).await?;
         Ok(NotificationConnection::new(page, async move {
             notifications::count_outbox(&admin, &filter).await
         }))

@@ -17,7 +17,7 @@ use super::{
 };
 use crate::{
     domain::users::{self, Preferences},
-    platform::paging::PageRequest,
+    platform::paging::Window,
 };
 
 #[derive(Default)]
@@ -52,9 +52,12 @@ impl UserQuery {
         search: Option<String>,
         #[graphql(desc = "The size of the page: 20 by default, at most 100.")] first: Option<i32>,
         #[graphql(desc = "The `endCursor` of the page before.")] after: Option<String>,
+        #[graphql(desc = "The size of a page that is taken from the end.")] last: Option<i32>,
+        #[graphql(desc = "The `startCursor` of the page after.")] before: Option<String>,
     ) -> Result<UserConnection> {
         let admin = caller(ctx)?.admin()?;
-        let page = users::list(&admin, search.as_deref(), &PageRequest { first, after }).await?;
+        let page =
+            users::list(&admin, search.as_deref(), Window { first, after, last, before }).await?;
         Ok(UserConnection::new(page, async move { users::count(&admin, search.as_deref()).await }))
     }
 }

@@ -137,7 +137,7 @@ impl User {
         self.0.revision
     }
 
-    /// Pass to `changes` to hear of everything after this reply.
+    /// Pass to `changeEvents` to hear of everything after this reply.
     async fn change_cursor(&self) -> String {
         crate::domain::changes::cursor(self.0.change_seq)
     }

@@ -1,0 +1,105 @@
+//! Running bound fields with async-graphql, within a request's budget.
+
+use std::{panic::AssertUnwindSafe, sync::Arc};
+
+use async_graphql::{
+    QueryPathSegment, Request, Response, ServerError, ServerResult, ValidationResult, Value,
+    extensions::{
+        Extension, ExtensionContext, ExtensionFactory, NextResolve, NextValidation, ResolveInfo,
+    },
+};
+use async_trait::async_trait;
+use futures_util::{
+    FutureExt, StreamExt,
+    stream::{self, BoxStream},
+};
+
+use super::{measure::MAX_NESTING, server_error};
+use crate::{
+    api::graphql::schema::{self, Schema, reply_size},
+    platform::{error::Error, request_budget::RequestBudget},
+};
+
+#[derive(Clone)]
+pub struct Executor(Schema);
+
+impl Executor {
+    pub fn new() -> Self {
+        Self(schema::builder().extension(Hooks).limit_recursive_depth(2 * MAX_NESTING).finish())
+    }
+
+    pub async fn execute(&self, request: Request, budget: &RequestBudget) -> Response {
+        finished(AssertUnwindSafe(self.0.execute(request)).catch_unwind().await.ok(), budget)
+    }
+
+    /// Each result has the whole budget, and keeps its share of memory until the next is asked for.
+    pub fn subscribe(
+        &self,
+        request: Request,
+        budget: Arc<RequestBudget>,
+    ) -> BoxStream<'static, Response> {
+        let mut results = AssertUnwindSafe(self.0.execute_stream(request)).catch_unwind();
+        let mut has_given = false;
+        let next = move |context: &mut std::task::Context<'_>| {
+            if std::mem::take(&mut has_given) {
+                budget.renew();
+            }
+            let result = std::task::ready!(results.poll_next_unpin(context));
+            has_given = true;
+            result.map(|result| finished(result.ok(), &budget)).into()
+        };
+        stream::poll_fn(next).boxed()
+    }
+}
+
+/// `response` is None after a panic.
+fn finished(response: Option<Response>, budget: &RequestBudget) -> Response {
+    let failure = match (response, budget.check()) {
+        (Some(response), Ok(())) => return response,
+        (Some(_), Err(passed)) => passed,
+        (None, _) => Error::panicked(),
+    };
+    Response::from_errors(vec![server_error(failure)])
+}
+
+/// Counts the fields that the library resolves itself. Those of `Sequential` count themselves.
+struct Hooks;
+
+impl ExtensionFactory for Hooks {
+    fn create(&self) -> Arc<dyn Extension> {
+        Arc::new(Self)
+    }
+}
+
+#[async_trait]
+impl Extension for Hooks {
+    /// The document has been validated already.
+    async fn validation(
+        &self,
+        _: &ExtensionContext<'_>,
+        _: NextValidation<'_>,
+    ) -> Result<ValidationResult, Vec<ServerError>> {
+        Ok(ValidationResult {
+            cache_control: async_graphql::CacheControl::default(),
+            complexity: 0,
+            depth: 0,
+        })
+    }
+
+    async fn resolve(
+        &self,
+        ctx: &ExtensionContext<'_>,
+        info: ResolveInfo<'_>,
+        next: NextResolve<'_>,
+    ) -> ServerResult<Option<Value>> {
+        let (budget, field) = (ctx.data_opt::<Arc<RequestBudget>>(), info.field);
+        // The item of a list of scalars is counted with its list.
+        let is_counted = matches!(info.path_node.segment, QueryPathSegment::Name(_))
+            || !field.selection_set.node.items.is_empty();
+        let Some(budget) = budget.filter(|_| is_counted) else { return next.run(ctx, info).await };
+        budget.check().map_err(server_error)?;
+        let value = next.run(ctx, info).await?;
+        value.iter().try_for_each(|value| reply_size::count(budget, field, value))?;
+        Ok(value)
+    }
+}

@@ -1,0 +1,57 @@
+//! Counting a reply against its request's budget, as each part of it is resolved.
+
+use async_graphql::{Pos, ServerResult, Value, parser::types::Field};
+
+use crate::platform::request_budget::RequestBudget;
+
+/// Counts what `value` adds to the parts of it that were counted when they were resolved.
+pub fn count(budget: &RequestBudget, field: &Field, value: &Value) -> ServerResult<()> {
+    let (bytes, values) = match value {
+        leaf if field.selection_set.node.items.is_empty() => whole(leaf),
+        Value::Object(fields) => (fields.keys().map(|key| key.len() + 4).sum(), fields.len()),
+        _ => return Ok(()),
+    };
+    budget
+        .add_to_reply(bytes, values)
+        .map_err(|error| async_graphql::Error::from(error).into_server_error(Pos::default()))
+}
+
+/// Its length as JSON, and the number of values inside it.
+fn whole(value: &Value) -> (usize, usize) {
+    let add =
+        |(bytes, values), (more, inner): (usize, usize)| (bytes + more + 1, values + inner + 1);
+    match value {
+        Value::String(text) => (text_length(text), 0),
+        Value::Enum(name) => (name.len() + 2, 0),
+        Value::List(items) => items.iter().map(whole).fold((2, 0), add),
+        Value::Object(fields) => {
+            let (bytes, values) = fields.values().map(whole).fold((2, 0), add);
+            (bytes + fields.keys().map(|key| text_length(key) + 1).sum::<usize>(), values)
+        }
+        _ => (4, 0),
+    }
+}
+
+fn text_length(text: &str) -> usize {
+    /// Takes JSON text and keeps only its length.
+    struct Length(usize);
+
+    impl std::io::Write for Length {
+        fn write(&mut self, bytes: &[u8]) -> std::io::Result<usize> {
+            self.0 += bytes.len();
+            Ok(bytes.len())
+        }
+
+        fn flush(&mut self) -> std::io::Result<()> {
+            Ok(())
+        }
+    }
+
+    // Escapes can make a text six times as long, which matters only for long ones.
+    if text.len() <= 64 {
+        return text.len() + 2;
+    }
+    let mut length = Length(0);
+    let _ = serde_json::to_writer(&mut length, text);
+    length.0
+}

@@ -1,0 +1,32 @@
+//! Keeping one client from taking all of a node's connections.
+
+use std::{any::Any, net::Shutdown};
+
+use actix_web::{dev::Extensions, rt::net::TcpStream};
+
+use crate::{
+    api::request::address_key,
+    platform::{
+        settings::{Network, Settings},
+        shared_limit::SharedLimit,
+    },
+};
+
+/// Closes a new connection at once if its address has too many. A trusted proxy speaks for many.
+pub fn limit_by_address(
+    settings: &Settings,
+) -> impl Fn(&dyn Any, &mut Extensions) + Send + Sync + use<> {
+    let open = SharedLimit::new(settings.limits.connections_per_address, usize::MAX);
+    let proxies = settings.trusted_proxies.clone();
+    move |connection, data| {
+        let Some(stream) = connection.downcast_ref::<TcpStream>() else { return };
+        let Ok(address) = stream.peer_addr().map(|peer| peer.ip().to_canonical()) else { return };
+        if proxies.iter().any(|Network(network)| network.contains(&address)) {
+            return;
+        }
+        match open.take_one(&address_key(address)) {
+            Some(slot) => _ = data.insert(slot),
+            None => _ = socket2::SockRef::from(stream).shutdown(Shutdown::Both),
+        }
+    }
+}

@@ -1,0 +1,13 @@
+use super::{Exit, print};
+use crate::api::graphql::schema::{sdl, subgraph_sdl};
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// Print it as a subgraph, for composing with a federation gateway
+    #[arg(long)]
+    federation: bool,
+}
+
+pub fn run(args: &Args) -> Result<(), Exit> {
+    print(if args.federation { subgraph_sdl() } else { sdl() }.trim_end())
+}

@@ -121,7 +121,7 @@ async fn every_spelling_of_the_specification_is_read_as_it_says() {
 
 #[tokio::test]
 async fn a_subscriptions_root_may_be_in_a_fragment_or_repeated_but_not_joined_by_another() {
-    let gateway = Gateway::start().await;
+    let gateway = Gateway::with(&[("notifications.sender", "false")]).await;
     let ann = gateway.user("ann");
     let after = ann.get("{ me { changeCursor } }").await["changeCursor"].take();
     let draft = ann.new_draft(json!({})).await;

@@ -22,6 +22,8 @@ use crate::platform::request_budget::RequestBudget;
 const PREPARED_STATEMENTS: usize = 256;
 /// Smaller rows do not count against a request's budget: the limit on cost bounds their number.
 const SMALL_ROW: usize = 2048;
+/// How many rows SQLite reads before any budget has counted them. Each can hold a whole body.
+const ROWS_AHEAD: usize = 12;
 
 #[derive(Clone)]
 pub enum Options {
@@ -184,6 +186,7 @@ fn sqlite(url: &str) -> anyhow::Result<SqliteConnectOptions> {
         .context("`database.url` is not a SQLite URL")?
         .create_if_missing(true)
         .journal_mode(SqliteJournalMode::Wal)
+.row_buffer_size(ROWS_AHEAD)
         .synchronous(SqliteSynchronous::Full)
         .pragma("secure_delete", "on")
         // Rows that wait here have not been counted yet.

@@ -39,3 +39,35 @@ install_packages() (
         fi
     done
 )
+
+# unpack_packages DIRECTORY PACKAGE...: for servers that would displace another if installed, or add
+# a system-wide daemon. Adds the libraries that this machine lacks, and needs no root.
+unpack_packages() (
+    target=$1
+    shift
+    [[ ! -d $target ]] || return 0
+    command -v apt-get >/dev/null || die "apt-get is needed to fetch these Debian packages: $*"
+    mkdir -p "${target%/*}"
+    # Unpacked aside, so that an interrupted download leaves nothing that looks finished.
+    scratch=$(mktemp -d "$target.XXXXXX")
+    trap 'rm -rf "$scratch"' EXIT
+    cd "$scratch" || exit
+    mkdir -p lists/partial root
+
+    # Lists of our own: the system's may be missing or stale, and services that start together
+    # would fight over their lock.
+    apt=(apt-get --quiet --option Dir::State::Lists="$scratch/lists" --option Dir::Cache="$scratch"
+        --option APT::Sandbox::User="$(id -un)")
+    "${apt[@]}" update
+    libraries=$("${apt[@]}" install --simulate --no-install-recommends "$@" |
+        awk '$1 == "Inst" && $2 ~ /^lib/ { print $2 }')
+    # shellcheck disable=SC2086 # one package a word
+    "${apt[@]}" download "$@" $libraries
+    for package in ./*.deb; do dpkg-deb --extract "$package" root; done
+    mv --no-target-directory root "$target"
+)
+
+# library_path DIRECTORY: prints the LD_LIBRARY_PATH for what unpack_packages put there.
+library_path() {
+    find "$1" -name 'lib*.so*' -printf '%h\n' | sort --unique | paste --serial --delimiters=:
+}

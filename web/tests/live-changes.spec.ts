@@ -16,7 +16,7 @@ async function writeDraft(api: Api, identityId: string): Promise<Change[]> {
     }`,
     { id, identityId },
   );
-  return ["CREATED", "UPDATED", "DELETED"].map((kind) => ({ kind, id }));
+  return ["CREATED", "UPDATED", "DELETED"].map((kind) => ({ kind, objectId: id }));
 }
 
 for (const [name, createClient] of Object.entries(clients)) {

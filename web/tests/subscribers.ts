@@ -5,7 +5,7 @@ import WebSocket from "ws";
 
 export interface Change {
   kind: string;
-  id: string;
+  objectId: string;
 }
 
 // The clients' own back-off starts at seconds, which a test would only sit out.
@@ -32,20 +32,21 @@ export const clients = {
 
 type Client = ReturnType<(typeof clients)[keyof typeof clients]>;
 
-/** Follows `changes` from a cursor. The returned function gives all that has come, or throws. */
+/** Follows `changeEvents` from a cursor. The returned function gives all that has come, or throws. */
 export function follow(client: Client, after: string): () => Change[] {
   const received: Change[] = [];
   let failure: Error | undefined;
   const fail = (cause: unknown) => (failure ??= new Error("The subscription ended.", { cause }));
 
+  const query = "subscription ($after: String) { changeEvents(after: $after) { cursor kind objectId } }";
   // Both clients send this very object again when they reconnect, which is what resumes the feed.
   const variables = { after };
-  client.subscribe<{ changes: Change & { cursor: string } }>(
-    { query: "subscription ($after: String) { changes(after: $after) { cursor kind id } }", variables },
+  client.subscribe<{ changeEvents: Change & { cursor: string } }>(
+    { query, variables },
     {
       next({ data, errors }) {
         if (!data || errors) return void fail(errors);
-        const { cursor, ...change } = data.changes;
+        const { cursor, ...change } = data.changeEvents;
         variables.after = cursor;
         received.push(change);
       },

@@ -8,10 +8,10 @@ import { persisted } from "./persisted";
 
 const Follow = graphql(`
   subscription Follow($after: String!) {
-    changes(after: $after) {
+    changeEvents(after: $after) {
       cursor
       kind
-      id
+      objectId
       node {
         __typename
         id
@@ -21,7 +21,7 @@ const Follow = graphql(`
   }
 `);
 
-export type Change = Omit<FollowSubscription["changes"], "cursor">;
+export type Change = Omit<FollowSubscription["changeEvents"], "cursor">;
 export type FeedStatus = "live" | "offline" | "signed-out";
 
 const TOKEN_REFUSED = 4403;
@@ -38,7 +38,7 @@ function announce(change: Change): void {
 
 /** Makes every view load again, so that the person's own actions show even while the socket is down. */
 export function reloadViews(): void {
-  announce({ kind: "RESET", id: "", node: null });
+  announce({ kind: "RESET", objectId: "", node: null });
 }
 
 /** Announces each change after `cursor` until `signal` aborts, and resumes without a gap after a break. */
@@ -74,8 +74,8 @@ export async function follow(
       const request = { ...persisted(Follow), variables: { after: cursor } };
       for await (const { data } of socket.iterate<FollowSubscription>(request)) {
         if (!data) break;
-        cursor = data.changes.cursor;
-        announce(data.changes);
+        cursor = data.changeEvents.cursor;
+        announce(data.changeEvents);
       }
     } catch (error) {
       if (error instanceof SessionEnded) {

@@ -14,7 +14,7 @@ import { OpenDraft, RestoreDraft } from "./operations";
 
 const LastRevision = graphql(`
   query LastRevision($id: ID!) {
-    history(id: $id) { lastModified { number operation } }
+    history(id: $id) { id lastModified { number operation } }
   }
 `);
 

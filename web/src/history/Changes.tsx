@@ -9,6 +9,7 @@ import { Alert } from "../ui/Alert";
 const RevisionChanges = graphql(`
   query RevisionChanges($id: ID!, $from: Int!, $to: Int!, $isFirst: Boolean!) {
     history(id: $id) {
+      id
       diff(from: $from, to: $to) @skip(if: $isFirst) { property index old new }
       revision(number: $to) @include(if: $isFirst) { snapshot }
     }

@@ -12,6 +12,7 @@ import { Changes } from "./Changes";
 const Changelog = graphql(`
   query Changelog($id: ID!, $before: String) {
     history(id: $id) {
+      id
       changelog(last: 20, before: $before) {
         nodes { number operation date mailbox }
         pageInfo { hasPreviousPage startCursor }

@@ -60,24 +60,15 @@ export const schemaRules = {
           types: [
             ...["Acknowledgement", "PageInfo", "UserError"],
             // Values inside an object that has an id. A cache should keep them with that object.
-            ...[
-              "Delivery",
-              "History",
-              "MailServer",
-              "Participant",
-              "Provisioning",
-              "Revision",
-              "ServerCheck",
-            ],
+            ...["Delivery", "MailServer", "Participant", "Provisioning", "Revision", "ServerCheck"],
             // Worked out for each request.
             ...["MailSettings", "OutboxStats", "PropertyChange"],
+            // It reports on an object, and a cache must not take it for that object.
+            "ChangeEvent",
           ],
         },
       },
     ],
-
-    // Relay's specification allows paging in one direction. Lists that start at the newest need no other.
-    "@graphql-eslint/relay-arguments": ["error", { includeBoth: false }],
 
     // The option would forbid every list but `edges`, even of strings. Relay's specification does not.
     "@graphql-eslint/relay-edge-types": ["error", { listTypeCanWrapOnlyEdgeType: false }],

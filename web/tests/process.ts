@@ -1,6 +1,7 @@
-import { spawn } from "node:child_process";
+import { execFile, spawn } from "node:child_process";
 import path from "node:path";
 import { createInterface } from "node:readline";
+import { promisify } from "node:util";
 
 const web = path.resolve(import.meta.dirname, "..");
 const binary = path.resolve(web, process.env.GATEWAY_BIN ?? "../target/debug/postern");
@@ -11,13 +12,22 @@ export interface Postern {
   stop(signal?: NodeJS.Signals): Promise<void>;
 }
 
+function inherited(): NodeJS.ProcessEnv {
+  return Object.fromEntries(Object.entries(process.env).filter(([name]) => !name.startsWith("POSTERN_")));
+}
+
+/** Runs a command that ends by itself, and returns what it printed. */
+export async function runPostern(...args: string[]): Promise<string> {
+  const { stdout } = await promisify(execFile)(binary, args, { env: inherited() });
+  return stdout.trim();
+}
+
 /** Resolves once the server listens. `settings` are its only `POSTERN_` variables. */
 export async function startPostern(args: string[], settings: Record<string, string>): Promise<Postern> {
-  const inherited = Object.entries(process.env).filter(([name]) => !name.startsWith("POSTERN_"));
   const child = spawn(binary, args, {
     // Where a developer runs it, and from where `dev` finds web/node_modules.
     cwd: path.dirname(web),
-    env: { ...Object.fromEntries(inherited), POSTERN_LIMITS__REQUESTS_PER_SECOND: "0", ...settings },
+    env: { ...inherited(), POSTERN_LIMITS__REQUESTS_PER_SECOND: "0", ...settings },
     stdio: ["ignore", "ignore", "pipe"],
   });
   const closed = new Promise((resolve) => child.once("close", resolve));

@@ -32,6 +32,8 @@ pub struct RequestBudget {
     reply: Count,
     values: Count,
     read: Count,
+    /// What rebuilding one revision may read on top of that.
+    chain_bytes: AtomicUsize,
     state: Mutex<State>,
     statements: Semaphore,
 }
@@ -70,6 +72,10 @@ fn most_values(limits: &Limits) -> usize {
     (limits.reply_bytes / 64).max(100_000)
 }
 
+fn usual_read(limits: &Limits) -> usize {
+    limits.reply_bytes.max(limits.body_bytes.saturating_mul(8))
+}
+
 fn most_read(limits: &Limits) -> usize {
     limits.reply_bytes.max(limits.body_bytes.saturating_mul(BODIES_READ))
 }
@@ -89,7 +95,8 @@ impl RequestBudget {
         Self {
             reply: Count::up_to(limits.reply_bytes),
             values: Count::up_to(most_values(limits)),
-            read: Count::up_to(most_read(limits)),
+            read: Count::up_to(usual_read(limits)),
+            chain_bytes: AtomicUsize::new(0),
             state: Mutex::new(State {
                 memory,
                 passed: None,
@@ -122,6 +129,15 @@ impl RequestBudget {
         self.settle()
     }
 
+    /// For a request that rebuilds a revision or two, however often its body was replaced.
+    pub fn allow_long_chain(&self, limits: &Limits) {
+        self.chain_bytes.store(most_read(limits).saturating_sub(self.read.limit), Relaxed);
+    }
+
+    fn most_read(&self) -> usize {
+        self.read.limit + self.chain_bytes.load(Relaxed)
+    }
+
     pub fn reply_bytes(&self) -> usize {
         self.reply.used()
     }
@@ -137,12 +153,14 @@ impl RequestBudget {
             return Ok(());
         }
         let counts = [
-            (&self.reply, Passed::Reply),
-            (&self.values, Passed::Values),
-            (&self.read, Passed::Read),
+            (&self.reply, self.reply.limit, Passed::Reply),
+            (&self.values, self.values.limit, Passed::Values),
+            (&self.read, self.most_read(), Passed::Read),
         ];
-        let passed =
-            counts.iter().find(|(count, _)| count.used() > count.limit).map(|(_, passed)| *passed);
+        let passed = counts
+            .iter()
+            .find(|(count, limit, _)| count.used() > *limit)
+            .map(|(.., passed)| *passed);
         let mut state = lock(&self.state);
         state.passed = state.passed.or(passed);
         if state.passed.is_none() && state.memory.reach(memory / STEP * STEP).is_err() {
@@ -162,7 +180,7 @@ impl RequestBudget {
             Passed::Values => {
                 format!("The reply would hold more than {} values", self.values.limit)
             }
-            Passed::Read => format!("The request would read more than {} bytes", self.read.limit),
+            Passed::Read => format!("The request would read more than {} bytes", self.most_read()),
             Passed::NodeMemory => {
                 return Error::Unavailable(anyhow::anyhow!("too many large replies at once"));
             }

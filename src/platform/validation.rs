@@ -93,7 +93,29 @@ pub fn json(text: &[u8]) -> crate::platform::error::Result<serde_json::Value> {
         return Err(Error::LimitExceeded(refusal));
     }
     serde_json::from_slice(text)
+        .or_else(|_| serde_json::from_slice(&without_half_characters(text)))
         .map_err(|error| Error::BadInput(format!("The body is not JSON: {error}.")))
+}
+
+/// JavaScript writes half of an emoji as an escape that names no character. It becomes U+FFFD, so
+/// that the rest of a text can be saved.
+fn without_half_characters(json: &[u8]) -> Vec<u8> {
+    let unit = |at: usize| {
+        u16::from_str_radix(str::from_utf8(json.get(at..at + 6)?.strip_prefix(b"\\u")?).ok()?, 16)
+            .ok()
+    };
+    let (mut whole, mut at) = (json.to_vec(), 0);
+    while at < json.len() {
+        at += match (unit(at), unit(at + 6)) {
+            (Some(0xd800..0xdc00), Some(0xdc00..0xe000)) => 12,
+            (Some(0xd800..0xe000), _) => {
+                whole[at + 2..at + 6].copy_from_slice(b"fffd");
+                6
+            }
+            _ => 1 + usize::from(json[at] == b'\\'),
+        };
+    }
+    whole
 }
 
 /// At least as many as lie within its lists and objects.

@@ -6,14 +6,15 @@ use crate::support::{Client, Gateway, items, refusals};
 
 /// The ids of a whole list, read two at a time from one end, in the list's order.
 async fn walk(client: &Client, list: &str, backward: bool) -> Vec<Value> {
-    let (size, side, more, edge) = match backward {
-        true => ("last", "before", "hasPreviousPage", "startCursor"),
-        false => ("first", "after", "hasNextPage", "endCursor"),
+    let (size, bound, more, edge) = if backward {
+        ("last", "before", "hasPreviousPage", "startCursor")
+    } else {
+        ("first", "after", "hasNextPage", "endCursor")
     };
     let (mut pages, mut cursor) = (Vec::new(), Value::Null);
     loop {
         let query = format!(
-            "{{ {list}({size}: 2, {side}: {cursor}) {{ nodes {{ id }} pageInfo {{ {more} {edge} }} }} }}"
+            "{{ {list}({size}: 2, {bound}: {cursor}) {{ nodes {{ id }} pageInfo {{ {more} {edge} }} }} }}"
         );
         let mut page = client.get(&query).await;
         pages.insert(if backward { 0 } else { pages.len() }, items(&page["nodes"]).to_vec());

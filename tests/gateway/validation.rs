@@ -39,6 +39,7 @@ async fn a_request_that_could_give_a_wrong_result_is_refused_and_nothing_runs() 
             format!("mutation($when: String) {{ {save} {} }}", send("$when")),
             json!({ "when": "tomorrow" }),
         ),
+        (format!("mutation {{ {} }}", send("").replace("sendAt: ", "sendAt")), json!({})),
         ("query($k: [Colour!] = [RED]) { __typename }".to_owned(), json!({})),
         ("query($s: String) { drafts(serch: $s) { totalCount } }".to_owned(), json!({})),
         (

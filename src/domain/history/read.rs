@@ -147,6 +147,9 @@ pub async fn revisions(viewer: &Viewer, keys: &[Key]) -> Result<Vec<Revision>> {
 /// Leaves out those that are pruned.
 pub async fn snapshots(viewer: &Viewer, keys: &[Key]) -> Result<HashMap<Key, Snapshot>> {
     let (db, wanted) = (viewer.app.db.reader(), keys.iter().filter(|key| key.is_open_to(viewer)));
+    if let Some(budget) = db.budget().filter(|_| keys.len() <= 2) {
+        budget.allow_long_chain(&viewer.app.settings.limits);
+    }
     rebuild(db, wanted.cloned().collect(), db.budget()).await
 }
 

@@ -1,6 +1,7 @@
 // The parts of a reply whose values, and not only their types, follow from the request.
 
 import {
+  isInterfaceType,
   isIntrospectionType,
   isNamedType,
   isSpecifiedScalarType,
@@ -25,6 +26,8 @@ export function knownValue(
   if (field.name.startsWith("__") || isIntrospectionType(type)) {
     if (isIntrospectionType(type) && parent === undefined) return undefined;
     if (OPEN_LISTS.includes(field.name)) return undefined;
+    // A difference that the docs name: null, where graphql-js has an empty list.
+    if (field.name === "interfaces" && isInterfaceType(parent)) return null;
     // Each library describes the built-in types in its own words.
     const builtIn = isNamedType(parent) && (isSpecifiedScalarType(parent) || isIntrospectionType(parent));
     if (builtIn && !["name", "kind"].includes(field.name)) return undefined;

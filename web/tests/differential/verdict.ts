@@ -11,6 +11,8 @@ import {
   TypeInfo,
   validate,
   ValidationContext,
+  visit,
+  visitWithTypeInfo,
   type DocumentNode,
   type FieldNode,
   type FragmentDefinitionNode,
@@ -42,6 +44,16 @@ const INTENDED_REFUSALS: Record<string, (plan: Plan) => boolean> = {
       .some(({ node, type }) => isNonNullType(type) && variables[node.name.value] === null),
   "a subscription's only root is skipped": (plan) =>
     plan.operation.operation === OperationTypeNode.SUBSCRIPTION && rootFields(plan).size === 0,
+  "it asks about deprecated directives, which the spec lacks": ({ document }) => {
+    const info = new TypeInfo(schema);
+    let asks = false;
+    const Field = (node: FieldNode): void => {
+      if (info.getParentType()?.name === "__Directive") asks ||= /deprecat/i.test(node.name.value);
+      if (node.name.value === "directives") asks ||= Boolean(node.arguments?.length);
+    };
+    visit(document, visitWithTypeInfo(info, { Field }));
+    return asks;
+  },
 };
 
 // That rule is a limit of graphql-js, and no part of the spec.

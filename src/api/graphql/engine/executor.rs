@@ -98,6 +98,10 @@ impl Extension for Hooks {
             || !field.selection_set.node.items.is_empty();
         let Some(budget) = budget.filter(|_| is_counted) else { return next.run(ctx, info).await };
         budget.check().map_err(server_error)?;
+        // The library would give the description of the type `__Schema`.
+        if info.parent_type == "__Schema" && info.name == "description" {
+            return Ok(None);
+        }
         let value = next.run(ctx, info).await?;
         value.iter().try_for_each(|value| reply_size::count(budget, field, value))?;
         Ok(value)

@@ -3,7 +3,8 @@
 use std::borrow::Cow;
 
 use apollo_compiler::{ast, parser::Parser};
-use apollo_parser::{Lexer, TokenKind};
+use apollo_parser::{Lexer, SyntaxKind, TokenKind, cst::CstNode};
+use async_graphql::{Pos, ServerError};
 
 use super::{
     errors::{Errors, refusal, reported},
@@ -22,14 +23,38 @@ pub fn parse(text: &str, limits: &Limits) -> Result<ast::Document, Errors> {
     }
     let deepest = MAX_NESTING + limits.value_nesting.min(MAX_NESTING);
     let mut parser = Parser::new().recursion_limit(deepest);
-    let parsed = parser.parse_ast(without_descriptions(text), "query");
+    let text = without_commas(&without_descriptions(text));
+    let parsed = parser.parse_ast(&text, "query");
     if parser.recursion_reached() > deepest {
         return Err(refuse(format!(
             "The query is nested too deeply; the depth limit is {} for fields and {} for values.",
             limits.depth, limits.value_nesting
         )));
     }
-    parsed.map_err(|invalid| reported(invalid.errors.iter()))
+    let document = parsed.map_err(|invalid| reported(invalid.errors.iter()))?;
+    name_without_value(&text, deepest).map_or(Ok(document), |mistake| Err(vec![mistake]))
+}
+
+/// The parser drops such an argument or input field without a word, as if it had been left out.
+fn name_without_value(text: &str, deepest: usize) -> Option<ServerError> {
+    let tree = apollo_parser::Parser::new(text).recursion_limit(deepest).parse();
+    let lacking = tree.document().syntax().descendants().find(|node| {
+        matches!(node.kind(), SyntaxKind::ARGUMENT | SyntaxKind::OBJECT_FIELD)
+            && node.children().all(|child| child.kind() == SyntaxKind::NAME)
+    })?;
+    let before = text.get(..lacking.text_range().start().into()).unwrap_or_default();
+    let column = before.rsplit('\n').next().unwrap_or_default().chars().count() + 1;
+    let place = Pos { line: before.matches('\n').count() + 1, column };
+    Some(ServerError::new("Expected a colon and a value after this name.", Some(place)))
+}
+
+/// A comma is white space, but the parser stumbles over one after an alias or `...`.
+fn without_commas(text: &str) -> String {
+    let mut spaced = text.to_owned();
+    for comma in Lexer::new(text).flatten().filter(|token| token.kind() == TokenKind::Comma) {
+        spaced.replace_range(comma.index()..=comma.index(), " ");
+    }
+    spaced
 }
 
 /// The specification lets a string describe an operation, a fragment or a variable, and the parser

@@ -25,7 +25,7 @@ pub fn from_query(query: &str) -> Result<Call> {
 
 pub fn from_value(params: Value) -> Result<Call> {
     let Value::Object(mut params) = params else {
-        return Err(bad("Send one JSON object with a `query`. "));
+        return Err(bad("Send one JSON object with a `query`."));
     };
     let mut take = |name| params.remove(name).unwrap_or_default();
     let document_id = document_id(&take("extensions"), &[take("documentId"), take("doc_id")])?;

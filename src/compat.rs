@@ -3,7 +3,7 @@
 pub use crate::{
     api::{rest, rpc},
     clients::mail,
-    domain::{app, changes, identities, one_time_tokens as tickets},
+    domain::{app, changes, one_time_tokens as tickets},
     ops::{doctor, workers as background},
     platform::{
         clock, encryption as secrets, error, locks as sync, logging, settings, tls, traces,
@@ -23,7 +23,80 @@ pub mod auth {
 }
 
 pub mod drafts {
+    use entity::draft::{Attachment, Model as Draft, Participant};
+
     pub use crate::domain::drafts::{UploadLimit as Room, *};
+    use crate::{
+        domain::{auth::Owner, drafts as now},
+        platform::error::Result,
+    };
+
+    /// What is None stays as it is.
+    #[derive(Clone, Default)]
+    pub struct Edit {
+        pub identity_id: Option<String>,
+        pub subject: Option<String>,
+        pub body: Option<String>,
+        pub body_is_plain: Option<bool>,
+        pub participants: Option<Vec<Participant>>,
+        pub importance_level: Option<i32>,
+    }
+
+    #[derive(Default)]
+    pub struct NewDraft {
+        pub id: Option<String>,
+        pub content: Edit,
+        pub parent_id: Option<String>,
+        pub in_reply_to: Option<String>,
+        pub references: Vec<String>,
+    }
+
+    fn current(edit: Edit) -> now::Edit {
+        let Edit { identity_id, subject, body, body_is_plain, participants, importance_level } =
+            edit;
+        now::Edit {
+            identity_id,
+            alias: None,
+            subject,
+            body,
+            body_is_plain,
+            participants,
+            importance_level,
+        }
+    }
+
+    pub async fn create(owner: &Owner, new: NewDraft) -> Result<Draft> {
+        let NewDraft { id, content, parent_id, in_reply_to, references } = new;
+        now::create(
+            owner,
+            now::NewDraft { id, content: current(content), parent_id, in_reply_to, references },
+        )
+        .await
+    }
+
+    pub async fn update(owner: &Owner, id: &str, base_revision: i32, edit: Edit) -> Result<Draft> {
+        now::save(owner, id, now::Save { base_revision, edit: current(edit), editor: None }).await
+    }
+
+    pub fn stands_as(owner: &Owner, draft: &Draft, seen: Edit) -> bool {
+        now::stands_as(owner, draft, current(seen))
+    }
+
+    pub async fn attach(
+        owner: &Owner,
+        draft_id: &str,
+        name: &str,
+        content_type: &str,
+        content: Vec<u8>,
+    ) -> Result<(Draft, Attachment)> {
+        let upload = now::Upload {
+            name: name.to_owned(),
+            content_type: content_type.to_owned(),
+            content,
+            is_inline: false,
+        };
+        now::attach_upload(owner, draft_id, upload).await
+    }
 }
 
 pub mod graphql {
@@ -45,6 +118,32 @@ pub mod http {
         },
         platform::shared_limit::{Reservation as Share, SharedLimit as Budget},
     };
+}
+
+pub mod identities {
+    pub use crate::domain::identities::*;
+    use crate::domain::{auth::Owner, identities as now};
+
+    /// None leaves a field as it is, and `Some(None)` removes a server.
+    #[derive(Default)]
+    pub struct Changes {
+        pub details: Details,
+        pub imap: Option<Option<ServerInput>>,
+        pub smtp: Option<Option<ServerInput>>,
+        pub active: Option<bool>,
+    }
+
+    pub async fn update(
+        owner: &Owner,
+        id: &str,
+        base_revision: Option<i32>,
+        changes: Changes,
+        skip_check: bool,
+    ) -> Attempt {
+        let Changes { details, imap, smtp, active } = changes;
+        let changes = now::Changes { details, imap, smtp, active, ..now::Changes::default() };
+        now::update(owner, id, base_revision, changes, skip_check).await
+    }
 }
 
 pub mod jobs {

@@ -11,6 +11,8 @@ pub struct Model {
     #[sea_orm(primary_key, auto_increment = false)]
     pub id: Uuid,
     pub identity_id: Uuid,
+    /// The identity's alias that it is sent as.
+    pub alias: Option<String>,
     pub status: DraftStatus,
     pub subject: String,
     pub body: String,
@@ -33,6 +35,8 @@ pub struct Model {
     pub usage_id: Option<Uuid>,
     pub deliveries: Recipients,
     pub sent_copy_error: Option<String>,
+    /// Oldest first.
+    pub recent_saves: Option<RecentSaves>,
     /// The change-feed number of the last revision. It orders a user's drafts, with no ties.
     pub change_seq: i64,
     pub revision: i32,
@@ -48,6 +52,7 @@ impl Model {
             user_id: user_id.to_owned(),
             id,
             identity_id,
+            alias: None,
             status: DraftStatus::Editing,
             subject: String::new(),
             body: String::new(),
@@ -67,6 +72,7 @@ impl Model {
             usage_id: None,
             deliveries: Recipients::default(),
             sent_copy_error: None,
+            recent_saves: None,
             change_seq: 0,
             revision: 0,
             created_at,
@@ -80,6 +86,20 @@ plain_table!();
 json_list!(Participants, Participant);
 json_list!(Attachments, Attachment);
 json_list!(Recipients, Recipient);
+json_list!(RecentSaves, RecentSave);
+
+/// A window's last save, or a merged save that named no window.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct RecentSave {
+    /// A hash of the window's id, or else of the save itself.
+    pub key: String,
+    /// None without a window.
+    pub sequence: Option<i32>,
+    /// The draft's revision after it.
+    pub revision: i32,
+    /// From that revision to what the window showed, where they differ.
+    pub delta: Option<String>,
+}
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "camelCase")]
@@ -88,6 +108,9 @@ pub struct Attachment {
     pub file_name: String,
     pub content_type: String,
     pub size: i64,
+    /// Of a picture within the text. Without angle brackets.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub content_id: Option<String>,
 }
 
 /// How the send stands for one address.

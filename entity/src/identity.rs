@@ -19,6 +19,8 @@ pub struct Model {
     pub display_name: Option<String>,
     pub color: String,
     pub signature: Option<String>,
+    /// Null where there are none.
+    pub aliases: Option<Aliases>,
     pub is_default: bool,
     pub infos: Infos,
     pub imap: Option<Server>,
@@ -39,7 +41,14 @@ pub struct Model {
     pub updated_at: DateTimeUtc,
 }
 
+impl Model {
+    pub fn aliases(&self) -> &[Alias] {
+        self.aliases.as_ref().map_or(&[], |aliases| &aliases.0)
+    }
+}
+
 plain_table!();
+json_list!(Aliases, Alias);
 json_list!(Checks, ServerCheck);
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize, FromJsonQueryResult)]
@@ -51,6 +60,15 @@ pub struct Server {
     pub port: u16,
     pub security: Security,
     pub username: String,
+}
+
+/// Another address that the identity sends as.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Alias {
+    pub address: String,
+    pub display_name: Option<String>,
+    pub signature: Option<String>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]

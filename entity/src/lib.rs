@@ -56,6 +56,7 @@ pub mod ended_session;
 pub mod grant;
 pub mod identity;
 pub mod job;
+pub mod local_alias;
 pub mod marker;
 pub mod notification;
 pub mod provisioning;

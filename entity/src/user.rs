@@ -11,6 +11,8 @@ pub struct Model {
     pub username: String,
     pub email: Option<String>,
     pub email_verified: bool,
+    /// While `email` is not verified: the last one that was.
+    pub former_verified_email: Option<String>,
     pub first_name: Option<String>,
     pub last_name: Option<String>,
     pub enabled: bool,

@@ -8,6 +8,7 @@ mod m0001_users;
 mod m0002_drafts;
 mod m0003_queues;
 mod m0004_accounts;
+mod m0005_composing;
 mod table;
 
 pub use sea_orm_migration::MigratorTrait;
@@ -21,6 +22,7 @@ impl MigratorTrait for Migrator {
             Box::new(m0002_drafts::Migration),
             Box::new(m0003_queues::Migration),
             Box::new(m0004_accounts::Migration),
+            Box::new(m0005_composing::Migration),
         ]
     }
 }

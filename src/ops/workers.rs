@@ -4,13 +4,14 @@ use std::time::Duration;
 
 use chrono::TimeDelta;
 use entity::job::{JobKind, Model as Job};
+use sea_orm::Condition;
 use tokio::task::JoinSet;
 
 use crate::{
     domain::{
         app::App,
         drafts, hourly_limit,
-        jobs::{self, Runner},
+        jobs::{self, FairRunner, Runner},
         notifications, one_time_tokens,
         transaction::Tx,
         users,
@@ -21,8 +22,11 @@ use crate::{
 /// How long work in progress may take to finish once the node is stopping.
 const GRACE: Duration = Duration::from_secs(25);
 
-/// How many jobs may wait on users' servers at once, so that a few slow ones hold up nobody else.
-const SLOW_PEERS: usize = 32;
+/// How many jobs of a kind may wait on users' servers at once. Waiting costs little but a connection.
+const REMOTE_SLOTS: usize = 256;
+/// For the relay, and for work that always holds a whole mail or need not be prompt.
+const FEW_SLOTS: usize = 32;
+const SLOTS_A_USER: usize = 4;
 
 /// Runs until the node is stopping and the jobs in progress are done.
 pub async fn run(app: App) {
@@ -70,13 +74,20 @@ impl Workers {
             ));
         }
         self.start(JobKind::Announce, 2, notifications::announce);
-        self.start(JobKind::Send, SLOW_PEERS, drafts::attempt);
-        self.start(JobKind::SentCopy, SLOW_PEERS, drafts::file_copy);
+        let relayed = Condition::all().add(drafts::goes_through_relay());
+        self.start_fair(JobKind::Send, relayed.clone(), FEW_SLOTS, drafts::attempt);
+        self.start_fair(JobKind::Send, relayed.not(), REMOTE_SLOTS, drafts::attempt);
+        self.start_fair(JobKind::SentCopy, Condition::all(), FEW_SLOTS, drafts::file_copy);
         self.start(JobKind::Provision, 2, users::provision);
         self.start(JobKind::CleanUp, 1, users::clean_up);
         self.start_timer(JobKind::Sweep, Duration::from_hours(1), sweep);
         if !app.settings.mail.check_interval.is_zero() {
-            self.start(JobKind::CheckIdentity, 8, crate::domain::identities::check_on_timer);
+            self.start_fair(
+                JobKind::CheckIdentity,
+                Condition::all(),
+                FEW_SLOTS,
+                crate::domain::identities::check_on_timer,
+            );
         }
         if app.keycloak.is_none() {
             return;
@@ -103,6 +114,17 @@ impl Workers {
             concurrency,
             self.app.stopping.clone(),
         ));
+    }
+
+    fn start_fair<Work: Future<Output = Result<()>> + Send + 'static>(
+        &mut self,
+        kind: JobKind,
+        scope: Condition,
+        slots: usize,
+        work: fn(App, Job) -> Work,
+    ) {
+        let runner = FairRunner::new(&self.app, kind, scope, SLOTS_A_USER, work);
+        self.running.spawn(worker::drive(runner, slots, self.app.stopping.clone()));
     }
 
     fn start_timer<Work: Future<Output = Result<()>> + Send + 'static>(

@@ -1,11 +1,14 @@
 //! Encrypting secrets for storage.
 //!
-//! A encrypted value is a key id (4 bytes), a random nonce (24 bytes) and the XChaCha20-Poly1305
+//! An encrypted value is a key id (4 bytes), a random nonce (24 bytes) and the XChaCha20-Poly1305
 //! ciphertext. Its context, which names the row and the purpose, is authenticated with it: copied
 //! anywhere else, the value cannot be decrypted.
 
 use anyhow::{Context, anyhow, bail};
-use aws_lc_rs::digest::{SHA256, digest};
+use aws_lc_rs::{
+    digest::{SHA256, digest},
+    hmac,
+};
 use base64::{Engine, prelude::BASE64_STANDARD};
 use chacha20poly1305::{
     XChaCha20Poly1305, XNonce,
@@ -19,7 +22,7 @@ type KeyId = [u8; 4];
 
 pub struct Keyring {
     /// Never empty. The first one encrypts.
-    keys: Vec<(KeyId, XChaCha20Poly1305)>,
+    keys: Vec<(KeyId, XChaCha20Poly1305, hmac::Key)>,
 }
 
 impl Keyring {
@@ -40,11 +43,11 @@ impl Keyring {
 
     /// Of the key that encrypts, and then of the others.
     pub fn ids(&self) -> impl Iterator<Item = Vec<u8>> {
-        self.keys.iter().map(|(id, _)| id.to_vec())
+        self.keys.iter().map(|(id, ..)| id.to_vec())
     }
 
     pub(crate) fn encrypt(&self, secret: &SecretString, context: &str) -> Result<Vec<u8>> {
-        let (id, cipher) = &self.keys[0];
+        let (id, cipher, _) = &self.keys[0];
         let nonce = XNonce::generate();
         let payload = Payload { msg: secret.expose_secret().as_bytes(), aad: context.as_bytes() };
         let ciphertext = cipher
@@ -53,11 +56,19 @@ impl Keyring {
         Ok([id.as_slice(), nonce.as_slice(), &ciphertext].concat())
     }
 
+    pub(crate) fn sign(&self, message: &str) -> hmac::Tag {
+        hmac::sign(&self.keys[0].2, message.as_bytes())
+    }
+
+    pub(crate) fn has_signed(&self, message: &str, signature: &[u8]) -> bool {
+        self.keys.iter().any(|(.., key)| hmac::verify(key, message.as_bytes(), signature).is_ok())
+    }
+
     pub(crate) fn decrypt(&self, encrypted: &[u8], context: &str) -> Result<SecretString> {
         let decrypted = || {
             let (id, rest) = encrypted.split_first_chunk::<4>()?;
             let (nonce, ciphertext) = rest.split_first_chunk::<24>()?;
-            let (_, cipher) = self.keys.iter().find(|(known, _)| known == id)?;
+            let (_, cipher, _) = self.keys.iter().find(|(known, ..)| known == id)?;
             let payload = Payload { msg: ciphertext, aad: context.as_bytes() };
             String::from_utf8(cipher.decrypt(&XNonce::from(*nonce), payload).ok()?).ok()
         };
@@ -67,11 +78,16 @@ impl Keyring {
     }
 }
 
-fn parse_key(encoded: &SecretString) -> Option<(KeyId, XChaCha20Poly1305)> {
+fn parse_key(encoded: &SecretString) -> Option<(KeyId, XChaCha20Poly1305, hmac::Key)> {
     let key = BASE64_STANDARD.decode(encoded.expose_secret().trim()).ok()?;
     let id =
         *digest(&SHA256, &[b"postern key id:", key.as_slice()].concat()).as_ref().first_chunk()?;
-    Some((id, XChaCha20Poly1305::new_from_slice(&key).ok()?))
+    let signing = hmac::sign(&hmac::Key::new(hmac::HMAC_SHA256, &key), b"postern signing key");
+    Some((
+        id,
+        XChaCha20Poly1305::new_from_slice(&key).ok()?,
+        hmac::Key::new(hmac::HMAC_SHA256, signing.as_ref()),
+    ))
 }
 
 pub fn generate_key() -> String {

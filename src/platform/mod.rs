@@ -10,6 +10,7 @@ pub mod metrics;
 pub mod paging;
 pub mod rate_limiter;
 pub mod request_budget;
+pub mod sequences;
 pub mod settings;
 pub mod shared_limit;
 pub mod storage;

@@ -49,6 +49,16 @@ impl SharedLimit {
         one.grow(1).ok().map(|()| one)
     }
 
+    /// Those who hold all that one caller can.
+    pub(crate) fn full_callers(&self) -> Vec<String> {
+        let held = lock(&self.held);
+        held.by_caller
+            .iter()
+            .filter(|(_, own)| **own >= self.each)
+            .map(|(caller, _)| caller.clone())
+            .collect()
+    }
+
     /// It starts empty.
     pub fn share(&self, caller: &str) -> Reservation {
         Reservation { limit: self.clone(), caller: caller.to_owned(), amount: 0 }

@@ -56,6 +56,7 @@ const QUERIES: &[(&str, Rule)] = &[
     ("history(id: $identity) { objectId }", OWN_LOOK_UP),
     ("history(id: \"victim\") { objectId }", OWN_LOOK_UP),
     ("drafts(identityId: $identity) { nodes { subject } }", OWN_DATA),
+    ("deletedDrafts { nodes { subject } }", OWN_DATA),
     ("notification(id: $notification) { id }", OWN_LOOK_UP),
     ("notifications { nodes { data } }", OWN_DATA),
     ("outbox(userId: \"victim\") { nodes { data } }", ADMIN),
@@ -105,6 +106,7 @@ const MUTATIONS: &[(&str, Rule)] = &[
         "notificationEnqueue(input: { kind: TEST, userId: \"victim\", sendAfter: \"2999-01-01T00:00:00Z\" }) { notification { user { id } } }",
         ADMIN,
     ),
+    ("userSetAliases(id: \"victim\", addresses: []) { user { id } $errors }", ADMIN),
     ("notificationCancel(id: $notification) { notification { data } }", ADMIN),
     ("notificationRetry(id: $notification) { notification { data } }", ADMIN),
     (

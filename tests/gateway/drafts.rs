@@ -302,3 +302,34 @@ async fn a_list_keeps_its_order_when_only_some_of_its_drafts_wait_for_a_look_up(
     let page = ann.get("{ drafts(first: 70) { nodes { identity { status } subject } } }").await;
     assert_eq!(page["nodes"], json!(expected));
 }
+
+#[tokio::test]
+async fn deleted_drafts_are_listed_for_their_owner_while_they_can_be_restored() {
+    let gateway = Gateway::start().await;
+    let ann = gateway.user("ann");
+    let mut drafts = Vec::new();
+    for subject in ["expired", "older", "newer", "kept"] {
+        drafts.push(ann.new_draft(json!({ "subject": subject, "body": "words" })).await);
+    }
+    for draft in &drafts[..3] {
+        ann.on_draft("draftDelete", draft, "").await;
+        gateway.wait(11 * 86_400);
+    }
+    let list = |arguments: &str| {
+        format!(
+            "{{ deletedDrafts({arguments}) {{ totalCount nodes {{ draftId subject excerpt revision }} pageInfo {{ endCursor }} }} }}"
+        )
+    };
+    let first = ann.get(&list("first: 1")).await;
+    let newer = json!({ "draftId": drafts[2]["id"], "subject": "newer", "excerpt": "words", "revision": 2 });
+    assert_eq!((&first["totalCount"], &first["nodes"][0]), (&json!(2), &newer));
+    let rest = ann.get(&list(&format!("after: {}", first["pageInfo"]["endCursor"]))).await;
+    assert_eq!(crate::support::pluck(&rest["nodes"], "subject"), ["older"]);
+    assert_eq!(gateway.user("bob").get(&list("last: 5")).await["nodes"], json!([]));
+
+    assert_eq!(
+        ann.on_draft("draftRestore", &drafts[2], "revision: 2").await["draft"]["body"],
+        "words"
+    );
+    assert_eq!(ann.get(&list("first: 1")).await["totalCount"], 1);
+}

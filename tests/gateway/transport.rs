@@ -105,3 +105,24 @@ async fn graphiql_is_off_unless_asked_for_and_then_pins_its_files() {
             && html.contains(r#""token":null"#)
     );
 }
+
+#[tokio::test]
+async fn half_an_emoji_does_not_keep_the_rest_of_a_text_from_being_saved() {
+    let gateway = Gateway::start().await;
+    let ann = gateway.user("ann");
+    let query = format!(
+        "mutation($text: String) {{ draftCreate(input: {{ identityId: {}, body: $text }}) {{ draft {{ body }} }} }}",
+        ann.local_identity().await["id"]
+    );
+    let body = json!({ "query": query, "variables": { "text": "?" } })
+        .to_string()
+        .replace('?', r"\ud83d\ude42 \\ud83d \ude42 cut \ud83d");
+    let reply = Reply::of(
+        ann.request(Method::POST, "/graphql").header("content-type", "application/json").body(body),
+    )
+    .await;
+    assert_eq!(
+        reply.body["data"]["draftCreate"]["draft"]["body"],
+        "🙂 \\ud83d \u{fffd} cut \u{fffd}"
+    );
+}

@@ -1,4 +1,4 @@
-//! Uploading and downloading files. GraphQL's `uploadUrl` and `url` lead here too.
+//! Uploading and removing files. GraphQL's `uploadUrl` leads here too.
 
 use std::{pin::pin, time::Duration};
 
@@ -6,9 +6,7 @@ use actix_multipart::{Field, Multipart};
 use actix_web::{
     HttpRequest, HttpResponse,
     error::PayloadError,
-    http::header::{
-        self, Charset, ContentDisposition, DispositionParam, DispositionType, ExtendedValue,
-    },
+    http::header::{self, ContentDisposition},
     web::{Data, Path, Payload},
 };
 use entity::draft::Attachment;
@@ -20,7 +18,7 @@ use super::{Person, Problem, Reply, created};
 use crate::{
     domain::{
         app::App,
-        drafts::{self, UploadLimit},
+        drafts::{self, Upload, UploadLimit},
     },
     platform::{
         error::Error,
@@ -69,29 +67,33 @@ pub async fn upload(
     });
     let receive = async {
         let mut form = pin!(Multipart::new(request.headers(), bounded));
-        let mut file = None;
+        let (mut file, mut is_inline) = (None, false);
         while let Some(mut field) = form.try_next().await.map_err(|error| broken(&error))? {
             // A part without a name is text, or a file input that was left empty.
             let name = file_name(&field);
-            if field.name() != Some("attachment") || name.is_empty() {
+            if field.name() == Some("inline") && name.is_empty() {
+                let value = field.bytes(16).await.ok().and_then(Result::ok).unwrap_or_default();
+                is_inline |= [&b"true"[..], b"1", b"on", b"yes"].contains(&&*value);
+            }
+            if !matches!(field.name(), Some("attachment" | "inline")) || name.is_empty() {
                 continue;
             }
+            is_inline |= field.name() == Some("inline");
             if file.is_some() {
                 return Err(Problem::invalid("Send one file a request. None was attached."));
             }
             let content = read(&mut field, &room, &mut held).await?;
             let content_type = field.content_type().map(ToString::to_string).unwrap_or_default();
-            file = Some((name, content_type, content));
+            file = Some(Upload { name, content_type, content, is_inline: false });
         }
-        file.ok_or_else(|| {
+        file.map(|file| Upload { is_inline, ..file }).ok_or_else(|| {
             Problem::invalid(
-                "Send a file, with its file name, as the multipart field `attachment`.",
+                "Send a file, with its file name, as the multipart field `attachment` or `inline`.",
             )
         })
     };
-    let (name, content_type, content) =
-        timeout(UPLOAD_TIME, receive).await.map_err(|_| too_slow())??;
-    let (draft, file) = drafts::attach(&owner, &id, &name, &content_type, content).await?;
+    let upload = timeout(UPLOAD_TIME, receive).await.map_err(|_| too_slow())??;
+    let (draft, file) = drafts::attach_upload(&owner, &id, upload).await?;
     let mut reply = shown(&file);
     reply["revision"] = draft.revision.into();
     Ok(created(&drafts::attachment_path(draft.id, Some(file.id)), reply))
@@ -117,27 +119,17 @@ fn file_name(field: &Field) -> String {
     let extended = disposition
         .and_then(ContentDisposition::get_filename_ext)
         .map(|name| String::from_utf8_lossy(&name.value).into_owned());
-    // Browsers write these three as escapes, and leave any other percent sign as it is.
-    let plain = disposition
-        .and_then(ContentDisposition::get_filename)
+    // Browsers write a backslash as it is, where the library reads an escape and drops it.
+    let raw = field
+        .headers()
+        .get(header::CONTENT_DISPOSITION)
+        .map(|raw| String::from_utf8_lossy(raw.as_bytes()));
+    let quoted = raw.as_deref().and_then(|raw| raw.split_once("filename=\"")?.1.strip_suffix('"'));
+    let literal = quoted.filter(|name| !name.contains('"') && !name.contains("\\\\"));
+    // They write these three as escapes, and leave any other percent sign as it is.
+    let plain = (literal.or(disposition.and_then(ContentDisposition::get_filename)))
         .map(|name| name.replace("%22", "\"").replace("%0D", "\r").replace("%0A", "\n"));
     extended.or(plain).unwrap_or_default()
-}
-
-pub async fn download(Person(owner): Person, path: Path<(String, String)>) -> Reply {
-    let (file, content) = drafts::download(&owner, &path.0, &path.1).await?;
-    let ascii = file.file_name.replace(|c: char| !c.is_ascii() || c == '%', "_");
-    let exact = ExtendedValue {
-        charset: Charset::Ext("UTF-8".to_owned()),
-        language_tag: None,
-        value: file.file_name.into_bytes(),
-    };
-    let parameters = vec![DispositionParam::Filename(ascii), DispositionParam::FilenameExt(exact)];
-    Ok(HttpResponse::Ok()
-        .content_type(file.content_type)
-        .insert_header(ContentDisposition { disposition: DispositionType::Attachment, parameters })
-        .insert_header((header::CONTENT_SECURITY_POLICY, "sandbox; default-src 'none'"))
-        .body(content))
 }
 
 pub async fn remove(Person(owner): Person, path: Path<(String, String)>) -> Reply {
@@ -146,7 +138,10 @@ pub async fn remove(Person(owner): Person, path: Path<(String, String)>) -> Repl
 }
 
 pub fn shown(file: &Attachment) -> Value {
-    json!({ "temp_id": file.id, "file_name": file.file_name, "content_type": file.content_type, "size": file.size, "is_inline": false })
+    let mut shown = json!({ "temp_id": file.id, "file_name": file.file_name, "content_type": file.content_type, "size": file.size });
+    shown["is_inline"] = file.content_id.is_some().into();
+    file.content_id.iter().for_each(|id| shown["content_id"] = id.as_str().into());
+    shown
 }
 
 fn broken(error: &actix_multipart::MultipartError) -> Problem {

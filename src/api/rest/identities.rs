@@ -213,6 +213,7 @@ impl Body {
             imap: server(inbound, 993, inusername, inpassword)?.map(Some),
             smtp: server(outbound, 587, outusername, outpassword)?.map(Some),
             active,
+            ..Changes::default()
         })
     }
 }

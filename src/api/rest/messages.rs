@@ -19,7 +19,7 @@ use crate::{
     domain::{
         app::App,
         auth::Owner,
-        drafts::{self, Edit, Filter, NewDraft},
+        drafts::{self, Edit, Filter, NewDraft, Save},
         identities,
     },
     platform::{
@@ -92,7 +92,12 @@ pub async fn patch(
         }
     }
     // Whatever is saved between the comparison and this is merged, not overwritten.
-    drafts::update(&owner, &id, stored.revision, body.into_edit()?).await?;
+    drafts::save(
+        &owner,
+        &id,
+        Save { base_revision: stored.revision, edit: body.into_edit()?, editor: None },
+    )
+    .await?;
     Ok(HttpResponse::NoContent().finish())
 }
 
@@ -194,6 +199,7 @@ impl Body {
         };
         Ok(Edit {
             identity_id,
+            alias: None,
             subject: self.subject,
             body: self.text,
             body_is_plain: self.is_plain,
@@ -228,7 +234,12 @@ fn shown(draft: &Draft, identity: Option<&Identity>) -> Value {
         let label = person.label.unwrap_or_default();
         json!({ "type": kind, "address": person.address, "label": label, "protocol": "email", "contact_ids": person.contact_ids })
     };
-    let people = draft.participants.0.iter().cloned().chain(identity.map(drafts::from_participant));
+    let people = draft
+        .participants
+        .0
+        .iter()
+        .cloned()
+        .chain(identity.map(|identity| drafts::sender(draft, identity)));
     let date = clock::format(draft.sent_at.unwrap_or(draft.updated_at));
     json!({
         "message_id": draft.id,

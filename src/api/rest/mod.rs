@@ -12,6 +12,7 @@ use serde::de::DeserializeOwned;
 use serde_json::Value;
 
 mod attachments;
+mod downloads;
 mod identities;
 mod messages;
 mod problem;
@@ -55,8 +56,13 @@ pub fn routes(routes: &mut ServiceConfig) {
         .service(web::resource("/api/v2/messages/{id}/attachments").post(attachments::upload))
         .service(
             web::resource("/api/v2/messages/{id}/attachments/{attachment}")
-                .get(attachments::download)
+                .get(downloads::with_token)
                 .delete(attachments::remove),
+        )
+        .service(
+            web::resource("/files/{file}/{proof}")
+                .get(downloads::with_link)
+                .head(downloads::with_link),
         );
 }
 

@@ -16,11 +16,15 @@ pub struct Address {
 impl Address {
     /// Takes `local@domain` with outer spaces. Quoted local parts and address literals are refused.
     pub fn parse(text: &str) -> Option<Self> {
-        let (local, domain) = text.trim().rsplit_once('@')?;
+        let text = visible(text);
+        let (local, domain) =
+            text.rsplit_once('@').filter(|(_, domain)| !domain.contains(is_punctuation))?;
         let is_atom = |atom: &str| !atom.is_empty() && atom.chars().all(is_atom_char);
         // Parsers decode encoded words even here, and would then read another address.
-        let fits = local.len() <= 64 && local.split('.').all(is_atom) && !local.contains("=?");
-        let domain = ascii_domain(domain).filter(|domain| domain.contains('.'))?;
+        let fits = local.split('.').all(is_atom) && !local.contains("=?");
+        let is_label = |label: &str| !label.starts_with('-') && !label.ends_with('-');
+        let domain = ascii_domain(domain)
+            .filter(|domain| domain.contains('.') && domain.split('.').all(is_label))?;
         (fits && local.len() + domain.len() < 254).then(|| Self { local: local.to_owned(), domain })
     }
 
@@ -36,10 +40,29 @@ impl fmt::Display for Address {
     }
 }
 
+/// [`Address::key`], or the text itself where it is no address.
+pub(crate) fn key_of(text: &str) -> String {
+    Address::parse(text).map_or_else(|| text.to_owned(), |address| address.key())
+}
+
+/// Without outer spaces, and the marks of no width that come along when an address is copied.
+pub(crate) fn visible(text: &str) -> String {
+    text.replace(is_invisible, "").trim().to_owned()
+}
+
+pub(super) fn is_invisible(c: char) -> bool {
+    matches!(c, '\u{ad}' | '\u{34f}' | '\u{61c}' | '\u{180e}' | '\u{200b}'..='\u{200f}' | '\u{202a}'..='\u{202e}' | '\u{2060}'..='\u{206f}' | '\u{fe00}'..='\u{fe0f}' | '\u{feff}')
+}
+
 fn is_atom_char(c: char) -> bool {
     c.is_ascii_alphanumeric()
         || "!#$%&'*+-/=?^_`{|}~".contains(c)
-        || !(c.is_ascii() || c.is_control() || c.is_whitespace())
+        || !(c.is_ascii() || c.is_control() || c.is_whitespace() || is_punctuation(c))
+}
+
+/// It comes from the sentence around an address. Punycode would take it into the domain.
+fn is_punctuation(c: char) -> bool {
+    matches!(c, '«' | '»' | '\u{2010}'..='\u{205e}' | '、' | '\u{3008}'..='\u{301f}' | '＜' | '＞' | '，' | '；' | '：')
 }
 
 /// The punycode form of a host name, if it is one.
@@ -138,6 +161,8 @@ mod tests {
             "a..b@example.org",
             "a b@example.org",
             "a@b.org,c@d.org",
+            "max@-b.example",
+            "max@b-.example",
         ] {
             assert_eq!(Address::parse(text), None, "{text}");
         }

@@ -37,6 +37,19 @@ pub struct File<'a> {
     pub content: &'a [u8],
 }
 
+/// What the way to a mail's readers can carry besides ASCII.
+#[derive(Clone, Copy)]
+pub(crate) struct Transport {
+    /// In addresses.
+    pub utf8: bool,
+    /// In an attached mail.
+    pub eight_bit: bool,
+}
+
+impl Transport {
+    pub const ANY: Self = Self { utf8: true, eight_bit: true };
+}
+
 impl<'a> Message<'a> {
     pub fn new(from: Mailbox, subject: &'a str, date: Time, id: &'a str) -> Self {
         Self {
@@ -58,17 +71,22 @@ impl<'a> Message<'a> {
     }
 
     pub fn to_bytes(&self) -> Vec<u8> {
+        self.write(&[], Transport::ANY)
+    }
+
+    /// `pictures` are those that the HTML shows, each with its Content-ID.
+    pub(crate) fn write(&self, pictures: &[(&str, File<'_>)], transport: Transport) -> Vec<u8> {
         let mut builder = MessageBuilder::new()
-            .header("From", headers::mailboxes(std::slice::from_ref(&self.from)))
+            .header("From", headers::mailboxes(std::slice::from_ref(&self.from), true))
             .header("Subject", headers::text(self.subject))
             .date(self.date.timestamp())
             .message_id(self.id)
-            .body(self.body());
+            .body(self.body(pictures, transport));
         for (name, people) in
             [("To", &self.to), ("Cc", &self.cc), ("Bcc", &self.bcc), ("Reply-To", &self.reply_to)]
         {
             if !people.is_empty() {
-                builder = builder.header(name, headers::mailboxes(people));
+                builder = builder.header(name, headers::mailboxes(people, transport.utf8));
             }
         }
         if let Some(id) = self.in_reply_to {
@@ -85,18 +103,34 @@ impl<'a> Message<'a> {
         bytes
     }
 
-    fn body(&self) -> MimePart<'_> {
+    fn body(&self, pictures: &[(&str, File<'_>)], transport: Transport) -> MimePart<'static> {
         let mut body = text_part("text/plain", &self.text);
         if let Some(html) = self.html {
-            body = MimePart::new("multipart/alternative", vec![body, text_part("text/html", html)]);
+            let picture = |(id, file): &(&str, File<'_>)| {
+                file_part(file, "inline", transport)
+                    .header("Content-ID", Raw::new(format!("<{id}>")))
+            };
+            let related = ContentType::new("multipart/related").attribute("type", "text/html");
+            let html = joined(related, text_part("text/html", html), pictures.iter().map(picture));
+            body = MimePart::new("multipart/alternative", vec![body, html]);
         }
-        if self.files.is_empty() {
-            return body;
-        }
-        MimePart::new(
-            "multipart/mixed",
-            std::iter::once(body).chain(self.files.iter().map(file_part)).collect::<Vec<_>>(),
+        joined(
+            ContentType::new("multipart/mixed"),
+            body,
+            self.files.iter().map(|file| file_part(file, "attachment", transport)),
         )
+    }
+}
+
+fn joined(
+    kind: ContentType<'static>,
+    first: MimePart<'static>,
+    others: impl ExactSizeIterator<Item = MimePart<'static>>,
+) -> MimePart<'static> {
+    if others.len() == 0 {
+        first
+    } else {
+        MimePart::new(kind, std::iter::once(first).chain(others).collect::<Vec<_>>())
     }
 }
 
@@ -111,17 +145,50 @@ fn text_part(content_type: &'static str, text: &str) -> MimePart<'static> {
         .transfer_encoding("quoted-printable")
 }
 
-/// Always base64, so that the bytes arrive as they are. Containers may not be encoded so, and
-/// therefore go as plain files.
-fn file_part<'a>(file: &File<'a>) -> MimePart<'a> {
-    let is_container =
-        ["multipart/", "message/"].iter().any(|kind| file.content_type.starts_with(kind));
-    let content_type = if is_container { "application/octet-stream" } else { file.content_type };
-    let lines: Vec<String> =
-        file.content.chunks(57).map(|chunk| BASE64_STANDARD.encode(chunk)).collect();
-    let part = MimePart::raw(lines.join("\r\n").into_bytes())
-        .header("Content-Type", Raw::new(content_type));
-    part.header("Content-Disposition", headers::attachment(file.name)).transfer_encoding("base64")
+/// In base64, so that the bytes arrive as they are. A container may not be encoded so. A mail goes
+/// as it is where it can, and any other container as a plain file.
+fn file_part(
+    file: &File<'_>,
+    disposition: &'static str,
+    transport: Transport,
+) -> MimePart<'static> {
+    let essence = file.content_type.split(';').next().unwrap_or_default();
+    let part = |content_type: String, encoding, content: Vec<u8>| {
+        let part = MimePart::raw(content).header("Content-Type", Raw::new(content_type));
+        part.header("Content-Disposition", headers::disposition(disposition, file.name))
+            .transfer_encoding(encoding)
+    };
+    let is_mail = essence == "message/rfc822" && (transport.eight_bit || file.content.is_ascii());
+    if let Some(mail) = is_mail.then(|| with_wire_lines(file.content)).flatten() {
+        return part(essence.to_owned(), if mail.is_ascii() { "7bit" } else { "8bit" }, mail);
+    }
+    // Without a charset, readers take a text for ASCII.
+    let is_unmarked_utf8 = || {
+        !file.content_type.contains("charset=")
+            && !file.content.is_ascii()
+            && str::from_utf8(file.content).is_ok()
+    };
+    let content_type = match essence.split('/').next() {
+        Some("multipart" | "message") => "application/octet-stream".to_owned(),
+        Some("text") if is_unmarked_utf8() => format!("{}; charset=utf-8", file.content_type),
+        _ => file.content_type.to_owned(),
+    };
+    let mut encoded = String::with_capacity(file.content.len() / 57 * 78 + 80);
+    for chunk in file.content.chunks(57) {
+        encoded.push_str(if encoded.is_empty() { "" } else { "\r\n" });
+        BASE64_STANDARD.encode_string(chunk, &mut encoded);
+    }
+    part(content_type, "base64", encoded.into_bytes())
+}
+
+/// With CRLF at each line's end. None if SMTP cannot carry a line as it is.
+fn with_wire_lines(mail: &[u8]) -> Option<Vec<u8>> {
+    let lines: Vec<&[u8]> = mail
+        .split(|byte| *byte == b'\n')
+        .map(|line| line.strip_suffix(b"\r").unwrap_or(line))
+        .collect();
+    let fits = |line: &&[u8]| line.len() <= 998 && !line.contains(&0) && !line.contains(&b'\r');
+    lines.iter().all(fits).then(|| lines.join(&b"\r\n"[..]))
 }
 
 /// A document wrapped as a message, the way Kolab keeps objects that are not mail.

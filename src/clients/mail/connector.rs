@@ -162,21 +162,18 @@ fn capped(tcp: TcpStream) -> Stream {
 
 fn handshake_failure(error: &io::Error) -> Failure {
     match error.get_ref().and_then(|inner| inner.downcast_ref::<rustls::Error>()) {
-        Some(rustls::Error::InvalidCertificate(rustls::CertificateError::UnknownIssuer)) => {
-            Failure::new(
-                CheckOutcome::BadCertificate,
-                "The certificate comes from an unknown authority.",
-            )
+        Some(rustls::Error::InvalidCertificate(cause)) => {
+            Failure::new(CheckOutcome::BadCertificate, tls::explain(cause))
         }
-        Some(rustls::Error::InvalidCertificate(cause)) => Failure::new(
-            CheckOutcome::BadCertificate,
-            format!("The certificate is not good: {cause}."),
-        ),
         Some(rustls::Error::InvalidMessage(_)) => Failure::new(
             CheckOutcome::WrongSecurity,
             "This port does not start with TLS. Choose STARTTLS.",
         ),
-        Some(other) => Failure::new(CheckOutcome::ProtocolError, format!("TLS failed: {other}.")),
+        Some(rustls::Error::AlertReceived(_) | rustls::Error::PeerIncompatible(_)) => Failure::new(
+            CheckOutcome::ProtocolError,
+            "The server refused the TLS handshake. It may be too old for TLS 1.2, or want a client certificate.",
+        ),
+        Some(_) => Failure::new(CheckOutcome::ProtocolError, "The server broke the rules of TLS."),
         None => lost(error),
     }
 }

@@ -24,17 +24,25 @@ pub fn text(text: &str) -> HeaderType<'static> {
     }
 }
 
-pub fn mailboxes(people: &[Mailbox]) -> HeaderType<'static> {
+/// Without `utf8`, an address that is not ASCII is shown as an empty group, as RFC 6857 has it.
+pub fn mailboxes(people: &[Mailbox], utf8: bool) -> HeaderType<'static> {
     let named = people.iter().map(|person| {
         (
             person.name.as_deref().map(one_line).filter(|name| !name.trim().is_empty()),
             &person.address,
         )
     });
-    if people.iter().any(|person| person.name.as_deref().is_some_and(looks_encoded)) {
+    let fits = |address: &super::address::Address| utf8 || address.local.is_ascii();
+    if people
+        .iter()
+        .any(|person| person.name.as_deref().is_some_and(looks_encoded) || !fits(&person.address))
+    {
         let written: Vec<String> = named
-            .map(|(name, address)| {
-                format!("{} <{address}>", encoded_words(&name.unwrap_or_default()))
+            .map(|(name, address)| match (name.unwrap_or_default(), fits(address)) {
+                (name, true) => format!("{} <{address}>", encoded_words(&name)),
+                (name, false) => {
+                    format!("{} :;", encoded_words(format!("{name} {address}").trim()))
+                }
             })
             .collect();
         return Raw::new(written.join(", ")).into();
@@ -45,9 +53,10 @@ pub fn mailboxes(people: &[Mailbox]) -> HeaderType<'static> {
     .into()
 }
 
-pub fn attachment(file_name: &str) -> HeaderType<'static> {
-    if !looks_encoded(file_name) {
-        return ContentType::new("attachment").attribute("filename", file_name.to_owned()).into();
+/// Readers differ on a backslash in quotes, so such a name is encoded too.
+pub fn disposition(kind: &'static str, file_name: &str) -> HeaderType<'static> {
+    if !looks_encoded(file_name) && !file_name.contains('\\') {
+        return ContentType::new(kind).attribute("filename", file_name.to_owned()).into();
     }
     let sections = pieces(file_name).enumerate().map(|(index, piece)| {
         format!(
@@ -56,7 +65,7 @@ pub fn attachment(file_name: &str) -> HeaderType<'static> {
             utf8_percent_encode(piece, NON_ALPHANUMERIC)
         )
     });
-    Raw::new(std::iter::once("attachment".to_owned()).chain(sections).collect::<String>()).into()
+    Raw::new(std::iter::once(kind.to_owned()).chain(sections).collect::<String>()).into()
 }
 
 fn looks_encoded(text: &str) -> bool {

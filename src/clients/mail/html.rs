@@ -10,95 +10,177 @@ const PARAGRAPHS: [&[u8]; 12] =
 const LINES: [&[u8]; 9] =
     [b"div", b"tr", b"li", b"hr", b"dt", b"dd", b"section", b"header", b"footer"];
 
+/// Deeper quotes and lists are shown as this deep.
+const DEEPEST: usize = 10;
+
 /// The words alone, up to at least `bytes` of them.
 pub fn opening_text(html: &str, bytes: usize) -> String {
     convert(html, bytes, false)
 }
 
-/// All the text, with the address of each link after it.
+/// All the text, with quotes marked, lists numbered, pictures named, and each link's address after it.
 pub fn to_text(html: &str) -> String {
     convert(html, usize::MAX, true)
 }
 
-fn convert(html: &str, enough: usize, with_links: bool) -> String {
+fn convert(html: &str, enough: usize, has_marks: bool) -> String {
     let mut emitter = DefaultEmitter::default();
     emitter.naively_switch_states(true);
-    let mut text = String::new();
-    let (mut hidden, mut preformatted) = (false, false);
-    let mut link = None;
+    let (mut text, mut hidden) = (Text { has_marks, ..Text::default() }, false);
     for token in Tokenizer::new_with_emitter(html, emitter).flatten() {
         match token {
             Token::StartTag(tag) => {
                 hidden |= HIDDEN.contains(&tag.name.as_slice());
-                break_for(&tag.name, &mut text);
-                match tag.name.as_slice() {
-                    b"br" => text.push('\n'),
-                    b"li" => text.push_str("- "),
-                    b"td" | b"th" => push_words(&mut text, " "),
-                    b"pre" => preformatted = true,
-                    b"a" if with_links => {
-                        link = tag
-                            .attributes
-                            .get(b"href".as_slice())
-                            .map(|href| String::from_utf8_lossy(href).into_owned());
-                    }
-                    _ => {}
-                }
+                let attribute = |name: &str| {
+                    Some(
+                        String::from_utf8_lossy(tag.attributes.get(name.as_bytes())?)
+                            .trim()
+                            .to_owned(),
+                    )
+                };
+                text.open(&tag.name, attribute);
             }
             Token::EndTag(tag) => {
                 hidden &= !HIDDEN.contains(&tag.name.as_slice());
-                preformatted &= tag.name.as_slice() != b"pre";
-                break_for(&tag.name, &mut text);
-                let href = link.take_if(|_| tag.name.as_slice() == b"a");
-                if let Some(href) =
-                    href.filter(|href| href.starts_with("http") && !text.ends_with(href))
-                {
-                    push_words(&mut text, &format!(" ({href})"));
-                }
+                text.close(&tag.name);
             }
-            Token::String(_) if hidden => {}
-            Token::String(run) if preformatted => text.push_str(&String::from_utf8_lossy(&run)),
-            Token::String(run) => push_words(&mut text, &String::from_utf8_lossy(&run)),
+            Token::String(run) if !hidden => text.push(&String::from_utf8_lossy(&run)),
             _ => {}
         }
-        if text.len() > enough {
+        if text.written.len() > enough {
             break;
         }
     }
-    text.trim().to_owned()
+    text.written.trim().to_owned()
 }
 
-fn push_words(text: &mut String, run: &str) {
-    for c in run.chars() {
-        if !c.is_ascii_whitespace() {
-            text.push(c);
-        } else if !text.ends_with([' ', '\n']) {
-            text.push(' ');
+#[derive(Default)]
+struct Text {
+    written: String,
+    has_marks: bool,
+    /// The line breaks, or else the space, that the next character comes after.
+    breaks: usize,
+    space: bool,
+    /// What starts the next line, if that is a list's item.
+    marker: String,
+    quotes: usize,
+    /// The least depth of quotes since the last character, which is that of the blank lines after it.
+    blank_quotes: usize,
+    /// The next number of each open list that has numbers.
+    lists: Vec<Option<i64>>,
+    preformatted: usize,
+    link: Option<String>,
+}
+
+impl Text {
+    fn open(&mut self, tag: &[u8], attribute: impl Fn(&str) -> Option<String>) {
+        self.break_for(tag);
+        let number =
+            |name| attribute(name).and_then(|text| text.parse::<i32>().ok()).map(i64::from);
+        match tag {
+            b"br" => self.breaks += 1,
+            b"td" | b"th" => self.space = true,
+            b"pre" => self.preformatted += 1,
+            b"ul" => self.lists.push(None),
+            b"ol" => self.lists.push(Some(number("start").unwrap_or(1))),
+            b"li" => {
+                let indent = "  ".repeat(self.lists.len().saturating_sub(1).min(DEEPEST));
+                self.marker = match self.lists.last_mut() {
+                    Some(Some(next)) => {
+                        *next = number("value").unwrap_or(*next) + 1;
+                        format!("{indent}{}. ", *next - 1)
+                    }
+                    _ => format!("{indent}- "),
+                };
+            }
+            b"blockquote" if self.has_marks => self.quotes += 1,
+            b"a" if self.has_marks => self.link = attribute("href"),
+            b"img" if self.has_marks => {
+                attribute("alt")
+                    .filter(|alt| !alt.is_empty())
+                    .inspect(|alt| self.push(&format!("[{alt}]")));
+            }
+            _ => {}
         }
     }
-}
 
-fn break_for(tag: &[u8], text: &mut String) {
-    let wanted = match tag {
-        _ if PARAGRAPHS.contains(&tag) => "\n\n",
-        _ if LINES.contains(&tag) => "\n",
-        _ => return,
-    };
-    text.truncate(text.trim_end_matches(' ').len());
-    while !text.is_empty() && !text.ends_with(wanted) {
-        text.push('\n');
+    fn close(&mut self, tag: &[u8]) {
+        match tag {
+            b"pre" => self.preformatted = self.preformatted.saturating_sub(1),
+            b"ul" | b"ol" => _ = self.lists.pop(),
+            b"blockquote" => self.quotes = self.quotes.saturating_sub(1),
+            b"a" => {
+                let link = self.link.take().unwrap_or_default();
+                let (scheme, rest) = link.split_once(':').unwrap_or_default();
+                let leads_out = ["http", "https", "ftp", "mailto", "tel"]
+                    .contains(&&*scheme.to_ascii_lowercase());
+                if leads_out
+                    && !self.written.trim_end_matches('/').ends_with(rest.trim_matches('/'))
+                {
+                    self.push(&format!(" ({link})"));
+                }
+            }
+            _ => {}
+        }
+        self.blank_quotes = self.blank_quotes.min(self.quotes);
+        self.break_for(tag);
+    }
+
+    fn break_for(&mut self, tag: &[u8]) {
+        if PARAGRAPHS.contains(&tag) && self.lists.is_empty() {
+            self.breaks = self.breaks.max(2);
+        } else if PARAGRAPHS.contains(&tag) || LINES.contains(&tag) {
+            self.breaks = self.breaks.max(1);
+        }
+    }
+
+    fn push(&mut self, run: &str) {
+        for c in run.chars() {
+            match c {
+                '\n' if self.preformatted > 0 => self.breaks += 1,
+                _ if c.is_ascii_whitespace() && self.preformatted == 0 => self.space = true,
+                _ => {
+                    self.catch_up();
+                    self.written.push(c);
+                }
+            }
+        }
+    }
+
+    fn catch_up(&mut self) {
+        let marks = |depth: usize| ">".repeat(depth.min(DEEPEST));
+        if self.breaks > 0 || self.written.is_empty() {
+            if !self.written.is_empty() {
+                self.written += &format!("\n{}", marks(self.blank_quotes)).repeat(self.breaks - 1);
+                self.written.push('\n');
+            }
+            self.written += &marks(self.quotes);
+            self.written += if self.quotes > 0 { " " } else { "" };
+            self.written += &std::mem::take(&mut self.marker);
+        } else if self.space {
+            self.written.push(' ');
+        }
+        (self.breaks, self.space, self.blank_quotes) = (0, false, self.quotes);
     }
 }
 
 #[cfg(test)]
 mod tests {
+    use super::to_text;
+
     #[test]
     fn blocks_lists_and_links_survive_and_styles_do_not() {
         let html = "<style>p>b{}</style><p>Hi  <b>Ann</b> &amp; Bo,</p><ul><li>one<li><a href='https://example.org'>two</a></ul>\
                     <div>a</div><div>b<br>c</div>";
-        assert_eq!(
-            super::to_text(html),
-            "Hi Ann & Bo,\n\n- one\n- two (https://example.org)\n\na\nb\nc"
-        );
+        assert_eq!(to_text(html), "Hi Ann & Bo,\n\n- one\n- two (https://example.org)\n\na\nb\nc");
+    }
+
+    #[test]
+    fn quotes_numbers_targets_and_pictures_are_spelled_out() {
+        let html = "<p>Yes.</p><blockquote><p>One<br>two</p><p>three</p><blockquote>older</blockquote></blockquote>\
+                    <ol start=3><li><p>a</p><ul><li>b</ul><li><img alt='a chart'></ol>\
+                    <a href='mailto:jo@a.example'>Jo</a>, <a href='mailto:jo@a.example'>jo@a.example</a>";
+        let text = "Yes.\n\n> One\n> two\n>\n> three\n>\n>> older\n\n3. a\n  - b\n4. [a chart]\n\nJo (mailto:jo@a.example), jo@a.example";
+        assert_eq!(to_text(html), text);
     }
 }

@@ -11,9 +11,13 @@ pub mod guard;
 mod headers;
 pub mod html;
 pub mod imap;
+pub(crate) mod message_ids;
+pub(crate) mod pictures;
 mod relay;
 pub mod smtp;
+pub(crate) mod typed_list;
 
+pub(crate) use compose::Transport;
 pub use compose::{File, Message, xml_document};
 pub use connector::Connector;
 pub use relay::{Channel, Relay, parse_url};

@@ -178,6 +178,11 @@ impl Caller {
         Ok(Admin { app: self.app.clone(), author })
     }
 
+    /// None for a service account, and without a token.
+    pub(in crate::domain) fn session(&self) -> Option<(&App, &super::Session)> {
+        Some((&self.app, self.token.as_ref()?.session.as_ref()?))
+    }
+
     pub(in crate::domain) fn into_parts(self) -> (App, Arc<str>, Option<Arc<Token>>) {
         (self.app, self.client, self.token)
     }

@@ -66,19 +66,31 @@ pub async fn room(owner: &Owner, draft_id: &str) -> Result<UploadLimit> {
     Ok(UploadLimit::of(owner, &draft, owner.user().stored_bytes)?)
 }
 
-pub async fn attach(
+pub(crate) struct Upload {
+    pub name: String,
+    pub content_type: String,
+    pub content: Vec<u8>,
+    /// A picture for the HTML to show.
+    pub is_inline: bool,
+}
+
+pub(crate) async fn attach_upload(
     owner: &Owner,
     draft_id: &str,
-    name: &str,
-    content_type: &str,
-    content: Vec<u8>,
+    upload: Upload,
 ) -> Result<(Draft, Attachment)> {
-    let file_name = file_name(name)?;
+    let (file_name, content_type, content) =
+        (file_name(&upload.name)?, plain_type(&upload.content_type), upload.content);
+    if upload.is_inline && !content_type.starts_with("image/") {
+        let advice = "Only a picture can be inline, with a type such as image/png. Send other files as `attachment`.";
+        return Err(Code::Invalid.at("inline", advice).into());
+    }
     let (mut tx, user) = owner.begin().await?;
     let stored = find_live(&tx.db, owner.id(), draft_id).await?;
     let size = UploadLimit::of(owner, &stored, user.stored_bytes)?.check(content.len())?;
-    let file =
-        Attachment { id: Uuid::now_v7(), file_name, content_type: plain_type(content_type), size };
+    let content_id =
+        upload.is_inline.then(|| format!("{}@{}", Uuid::new_v4().simple(), tx.app.domain));
+    let file = Attachment { id: Uuid::now_v7(), file_name, content_type, size, content_id };
 
     let row = attachment::Model {
         user_id: user.id,
@@ -184,7 +196,15 @@ fn listed<'a>(draft: &'a Draft, id: &str) -> Result<&'a Attachment, UserError> {
 /// Without the folders that some browsers send, and which a recipient must not be handed.
 fn file_name(given: &str) -> Result<String, UserError> {
     validation::text("attachment", given, 2 * validation::SHORT)?;
-    let name = given.rsplit(['/', '\\']).next().unwrap_or_default().replace(char::is_control, " ");
+    let name = given.rsplit('/').next().unwrap_or_default();
+    // Outside Windows, a backslash can be part of a name.
+    let is_windows_path =
+        name.starts_with('\\') || name.get(1..3) == Some(":\\") || name.contains("..\\");
+    let name = name
+        .rsplit(|c| c == '\\' && is_windows_path)
+        .next()
+        .unwrap_or_default()
+        .replace(char::is_control, " ");
     Ok(if name.trim_matches([' ', '.']).is_empty() {
         "attachment".to_owned()
     } else {
@@ -192,7 +212,7 @@ fn file_name(given: &str) -> Result<String, UserError> {
     })
 }
 
-/// The type with at most a charset, safe in a header.
+/// The type with those of its parameters that are safe in a header, and name no file.
 fn plain_type(given: &str) -> String {
     let is_token = |text: &str| {
         (1..=127).contains(&text.len())
@@ -202,8 +222,14 @@ fn plain_type(given: &str) -> String {
     else {
         return UNKNOWN_TYPE.to_owned();
     };
-    match mime.get_param(mime::CHARSET).filter(|charset| is_token(charset.as_str())) {
-        Some(charset) => format!("{}; charset={charset}", mime.essence_str()),
-        None => mime.essence_str().to_owned(),
-    }
+    let is_kept = |(name, value): &(mime::Name<'_>, mime::Name<'_>)| {
+        is_token(name.as_str())
+            && is_token(value.as_str())
+            && !["name", "filename", "boundary"].contains(&name.as_str())
+    };
+    let parameters = mime.params().filter(is_kept).take(5).map(|(name, value)| {
+        let quote = if value.as_str().contains('/') { "\"" } else { "" };
+        format!("; {name}={quote}{value}{quote}")
+    });
+    std::iter::once(mime.essence_str().to_owned()).chain(parameters).collect()
 }

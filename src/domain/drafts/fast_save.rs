@@ -9,7 +9,7 @@ use std::sync::Arc;
 use entity::draft::Model as Draft;
 use quick_cache::{Weighter, sync::Cache};
 
-use super::{Edit, get, is_editable, save::apply};
+use super::{Save, content::Content, get, is_editable, recent_saves, save::write};
 use crate::{
     domain::auth::Owner,
     platform::{error::Result, validation},
@@ -28,7 +28,9 @@ impl Weighter<String, (u64, Arc<Draft>)> for BySize {
     fn weight(&self, _: &String, (_, draft): &(u64, Arc<Draft>)) -> u64 {
         let people = 4 * draft.participant_text.len() + 200 * draft.participants.0.len();
         let references: usize = draft.reference_ids.0.iter().map(String::len).sum();
-        (OVERHEAD + draft.body.len() + draft.subject.len() + people + references) as u64
+        let saves = draft.recent_saves.iter().flat_map(|saves| &saves.0);
+        let saves: usize = saves.map(|save| 100 + save.delta.as_ref().map_or(0, String::len)).sum();
+        (OVERHEAD + draft.body.len() + draft.subject.len() + people + references + saves) as u64
     }
 }
 
@@ -47,12 +49,7 @@ impl LastSaved {
 }
 
 /// None if nothing was written, and the long way must be taken.
-pub(super) async fn try_save(
-    owner: &Owner,
-    id: &str,
-    base_revision: i32,
-    edit: &Edit,
-) -> Result<Option<Draft>> {
+pub(super) async fn try_save(owner: &Owner, id: &str, save: &Save) -> Result<Option<Draft>> {
     let (app, generation) = (&owner.app, owner.app.db.generation());
     if !app.db.joins_writes() {
         return Ok(None);
@@ -62,19 +59,21 @@ pub(super) async fn try_save(
         recalled => recalled,
     };
     let is_plain = |stored: &Arc<Draft>| {
-        let keeps_identity = edit
-            .identity_id
-            .as_deref()
-            .is_none_or(|id| validation::uuid(id) == Some(stored.identity_id));
-        is_editable(stored) && stored.revision == base_revision && keeps_identity
+        is_editable(stored)
+            && recent_saves::has_seen_all(stored, save)
+            && !recent_saves::is_repeated_or_late(stored, save)
     };
     let Some(stored) = stored.filter(is_plain) else { return Ok(None) };
+    let content = Content::of(&stored).with(save.edit.clone());
+    if !content.has_sender_of(&stored) {
+        return Ok(None);
+    }
 
     let mut tx = owner.begin_unlocked().await?;
     if app.db.generation() != generation {
         return Ok(None);
     }
-    let draft = apply(&mut tx, owner, &stored, edit.clone()).await?;
+    let draft = write(&mut tx, &stored, save, content, None).await?;
     if !tx.commit_if_undisturbed(owner.user()).await? {
         return Ok(None);
     }

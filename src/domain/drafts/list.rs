@@ -77,6 +77,7 @@ fn partial(owner: &Owner, row: &QueryResult, columns: &[Column]) -> Result<Draft
         match column {
             Column::Id => draft.id = row.try_get_by_index(index)?,
             Column::IdentityId => draft.identity_id = row.try_get_by_index(index)?,
+            Column::Alias => draft.alias = row.try_get_by_index(index)?,
             Column::Status => draft.status = row.try_get_by_index(index)?,
             Column::Subject => draft.subject = row.try_get_by_index(index)?,
             Column::Body => draft.body = row.try_get_by_index(index)?,

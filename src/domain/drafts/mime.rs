@@ -1,19 +1,21 @@
 //! A draft as a mail.
 
 use entity::{
-    draft::{Model as Draft, ParticipantType},
+    draft::{Attachment, Model as Draft, ParticipantType},
     identity::Model as Identity,
 };
 
-use super::{attachments, find, identity_of, restore::at_revision};
+use super::{attachments, find, identity_of, linked_file, restore::at_revision, sender};
 use crate::{
     clients::mail::{
-        File, Message,
+        File, Message, Transport,
         address::{Address, Mailbox},
         html,
+        pictures::{self, Picture},
     },
-    domain::auth::Owner,
+    domain::{app::App, auth::Owner},
     platform::{
+        blocking,
         clock::Time,
         error::{Error, Result},
     },
@@ -29,18 +31,69 @@ pub async fn revision_as_mail(
     let db = owner.app.db.reader();
     let Some(stored) = find(db, owner.id(), id).await? else { return Ok(None) };
     let Some(draft) = at_revision(db, &stored, number).await? else { return Ok(None) };
-    let (identity, files) =
-        (identity_of(db, &draft).await?, attachments::contents(db, &draft).await?);
-    Ok(Some(message(&draft, &identity, &files, date)?.to_bytes()))
+    let identity = identity_of(db, &draft).await?;
+    as_mail(&owner.app, &draft, &identity, date, None).await.map(Some)
 }
 
-/// Leaves out participants whose address is unfinished.
-pub(super) fn message<'a>(
-    draft: &'a Draft,
+/// As its recipients get it over `transport`, or without one as its author keeps it, with Bcc.
+pub(super) async fn as_mail(
+    app: &App,
+    draft: &Draft,
     identity: &Identity,
-    contents: &'a [Vec<u8>],
     date: Time,
-) -> Result<Message<'a>> {
+    transport: Option<Transport>,
+) -> Result<Vec<u8>> {
+    let contents = attachments::contents(app.db.reader(), draft).await?;
+    let is_large =
+        draft.body.len() + contents.iter().map(Vec::len).sum::<usize>() > blocking::LARGE;
+    let (draft, identity) = (draft.clone(), identity.clone());
+    blocking::run_if(is_large, move || {
+        let (html, embedded) =
+            if draft.body_is_plain { Default::default() } else { with_content_ids(&draft) };
+        let mut message = message(&draft, &identity, date)?;
+        let mut shown: Vec<_> = embedded
+            .iter()
+            .map(|picture| (picture.content_id.as_str(), picture.as_file()))
+            .collect();
+        for (listed, content) in draft.attachments.0.iter().zip(&contents) {
+            let file =
+                File { name: &listed.file_name, content_type: &listed.content_type, content };
+            // A picture that the text does not show is still on the draft's list, so it goes as a file.
+            match listed.content_id.as_deref().filter(|id| pictures::is_shown(&html, id)) {
+                Some(id) => shown.push((id, file)),
+                None => message.files.push(file),
+            }
+        }
+        message.html = (!draft.body_is_plain).then_some(&html);
+        message.bcc.retain(|_| transport.is_none());
+        Ok(message.write(&shown, transport.unwrap_or(Transport::ANY)))
+    })
+    .await?
+}
+
+/// The HTML with `cid:` in place of pictures' own bytes, and of links that would soon expire.
+fn with_content_ids(draft: &Draft) -> (String, Vec<Picture>) {
+    let mut embedded: Vec<Picture> = Vec::new();
+    let html = pictures::replace_sources(&draft.body, |source| {
+        let is_linked = |file: &&Attachment| source.contains(&linked_file(draft.id, file.id));
+        if source.starts_with("http") {
+            return Some(format!(
+                "cid:{}",
+                draft.attachments.0.iter().find(is_linked)?.content_id.as_ref()?
+            ));
+        }
+        let picture = Picture::from_data_url(source, &draft.message_id)?;
+        let source = format!("cid:{}", picture.content_id);
+        if embedded.iter().all(|other| other.content_id != picture.content_id) {
+            embedded.push(picture);
+        }
+        Some(source)
+    });
+    (html, embedded)
+}
+
+/// Without HTML and files. It leaves out participants whose address is unfinished.
+fn message<'a>(draft: &'a Draft, identity: &Identity, date: Time) -> Result<Message<'a>> {
     let named = |kind| {
         let people = draft.participants.0.iter().filter(|person| person.kind == kind);
         people
@@ -52,7 +105,8 @@ pub(super) fn message<'a>(
             })
             .collect()
     };
-    let address = Address::parse(&identity.identifier)
+    let from = sender(draft, identity);
+    let address = Address::parse(&from.address)
         .ok_or_else(|| Error::internal(anyhow::anyhow!("an identifier is no address")))?;
     let importance = match draft.importance_level {
         0 => None,
@@ -75,16 +129,8 @@ pub(super) fn message<'a>(
         } else {
             html::to_text(&draft.body).into()
         },
-        html: (!draft.body_is_plain).then_some(&draft.body),
-        files: (draft.attachments.0.iter().zip(contents))
-            .map(|(file, content)| File {
-                name: &file.file_name,
-                content_type: &file.content_type,
-                content,
-            })
-            .collect(),
         ..Message::new(
-            Mailbox { name: identity.display_name.clone(), address },
+            Mailbox { name: from.label, address },
             &draft.subject,
             date,
             &draft.message_id,

@@ -9,17 +9,23 @@ use serde_json::json;
 
 mod attachments;
 mod content;
+mod create;
+pub(crate) mod deleted;
 mod fast_save;
 mod list;
 mod merge;
 mod mime;
 mod problems;
+mod recent_saves;
 mod restore;
 mod save;
+mod sender;
 mod sending;
 
-pub use attachments::{UploadLimit, attach, detach, download, room};
-pub use content::{Edit, from_participant, stands_as};
+pub(crate) use attachments::{Upload, attach_upload};
+pub use attachments::{UploadLimit, detach, download, room};
+pub(crate) use content::{Edit, stands_as};
+pub(crate) use create::{NewDraft, create};
 pub use fast_save::LastSaved;
 pub(crate) use list::cursor;
 pub use list::{Filter, all_statuses, count, list, slice};
@@ -27,7 +33,11 @@ pub use mime::revision_as_mail;
 pub use problems::problems;
 pub(crate) use restore::purge_deleted;
 pub use restore::restore;
-pub use save::{NewDraft, create, delete, update};
+pub use save::delete;
+pub(crate) use save::{Editor, Save, save};
+pub use sender::from_participant;
+pub(crate) use sender::sender;
+pub(crate) use sending::goes_through_relay;
 pub use sending::{attempt, cancel_send, file_copy, send, wait_until_settled};
 
 use crate::{
@@ -94,6 +104,11 @@ pub fn attachment_path(draft_id: uuid::Uuid, file_id: Option<uuid::Uuid>) -> Str
     )
 }
 
+/// How a signed link names one of a draft's files.
+pub(crate) fn linked_file(draft_id: uuid::Uuid, file_id: uuid::Uuid) -> String {
+    format!("{draft_id}.{file_id}")
+}
+
 pub fn is_editable(draft: &Draft) -> bool {
     matches!(draft.status, DraftStatus::Editing | DraftStatus::Failed)
 }
@@ -126,7 +141,7 @@ impl Versioned for Draft {
     }
 
     fn snapshot(&self) -> Snapshot {
-        history::snapshot_of(json!({
+        let mut snapshot = history::snapshot_of(json!({
             "id": self.id,
             "identity": { "id": self.identity_id },
             "status": self.status,
@@ -143,7 +158,9 @@ impl Versioned for Draft {
             "inReplyTo": self.in_reply_to,
             "references": self.reference_ids,
             "createdAt": clock::format(self.created_at),
-        }))
+        }));
+        snapshot.extend(self.alias.clone().map(|alias| ("alias".to_owned(), alias.into())));
+        snapshot
     }
 
     fn stamp(&mut self, revision: i32, change_seq: i64, now: Time) {

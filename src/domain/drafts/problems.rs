@@ -5,10 +5,10 @@ use entity::{
     identity::{IdentityType, Model as Identity},
 };
 
-use super::is_editable;
+use super::{is_editable, sender};
 use crate::{
-    clients::mail::address::Address,
-    domain::{auth::Viewer, identities},
+    clients::mail::{address::Address, typed_list},
+    domain::auth::Viewer,
     platform::error::{Code, UserError},
 };
 
@@ -20,8 +20,7 @@ pub fn problems(viewer: &Viewer, draft: &Draft, identity: &Identity) -> Vec<User
         ];
     }
     let mut problems = Vec::from_iter(
-        identities::unusable_because(identity)
-            .map(|why| Code::IdentityUnusable.at("identity", why)),
+        sender::obstacle(draft, identity).map(|(field, why)| Code::IdentityUnusable.at(field, why)),
     );
     if identity.kind == IdentityType::Local && viewer.app.mailer().relay.is_none() {
         problems.push(
@@ -33,11 +32,23 @@ pub fn problems(viewer: &Viewer, draft: &Draft, identity: &Identity) -> Vec<User
     if people.iter().all(|person| person.kind == ParticipantType::ReplyTo) {
         problems.push(Code::NoRecipients.at("participants", "Add a recipient."));
     }
-    for (index, person) in
-        people.iter().enumerate().filter(|(_, person)| Address::parse(&person.address).is_none())
-    {
-        let message = format!("“{}” is not a mail address.", person.address);
-        problems.push(Code::InvalidRecipient.at(&format!("participants.{index}.address"), message));
+    for (index, person) in people.iter().enumerate() {
+        let mut refuse = |part: &str, message: String| {
+            problems
+                .push(Code::InvalidRecipient.at(&format!("participants.{index}.{part}"), message));
+        };
+        let label = person.label.as_deref().unwrap_or_default();
+        if Address::parse(&person.address).is_none() {
+            refuse("address", format!("“{}” is not a mail address.", person.address));
+        }
+        if typed_list::hides_recipient(label, &person.address) {
+            refuse(
+                "label",
+                format!(
+                    "The name “{label}” holds another address. Make that a recipient of its own, or remove it."
+                ),
+            );
+        }
     }
     problems
 }

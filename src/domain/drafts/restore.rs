@@ -8,7 +8,9 @@ use sea_orm::{ColumnTrait, ConnectionTrait, EntityTrait, QueryFilter, QuerySelec
 use serde::Deserialize;
 use uuid::Uuid;
 
-use super::{Edit, attachments, find, is_editable, save::require_editable};
+use super::{
+    attachments, content::Content, find, is_editable, recent_saves, save::require_editable,
+};
 use crate::{
     domain::{
         auth::Owner,
@@ -47,7 +49,7 @@ pub async fn restore(owner: &Owner, id: &str, revision: i32) -> Result<Draft> {
         .await?
         .is_none_or(|identity| identity.is_deleted())
     {
-        draft.identity_id = stored.identity_id;
+        (draft.identity_id, draft.alias) = (stored.identity_id, stored.alias.clone());
     }
     draft.deleted_at = None;
     attachments::note_listed(&tx, &draft).await?;
@@ -67,6 +69,7 @@ pub(super) async fn at_revision(
     #[serde(rename_all = "camelCase")]
     struct Written {
         identity: Reference,
+        alias: Option<String>,
         subject: String,
         body: String,
         body_is_plain: bool,
@@ -83,20 +86,23 @@ pub(super) async fn at_revision(
         return Ok(None);
     };
     let written: Written = serde_json::from_value(snapshot.into()).map_err(Error::internal)?;
+    let Written { subject, body, body_is_plain, participants, importance_level, .. } = written;
     let mut old = Draft {
         identity_id: written.identity.id,
+        alias: written.alias,
         attachments: written.attachments,
         ..draft.clone()
     };
-    let edit = Edit {
-        identity_id: None,
-        subject: Some(written.subject),
-        body: Some(written.body),
-        body_is_plain: Some(written.body_is_plain),
-        participants: Some(written.participants),
-        importance_level: Some(written.importance_level),
+    let content = Content {
+        identity_id: String::new(),
+        alias: None,
+        subject,
+        body,
+        body_is_plain,
+        participants,
+        importance_level,
     };
-    edit.apply(&mut old);
+    content.write_to(&mut old);
     Ok(Some(old))
 }
 
@@ -110,6 +116,7 @@ pub(crate) async fn purge_deleted(tx: &mut Tx, user_id: &str) -> Result<()> {
         .filter(Column::DeletedAt.lt(cutoff));
     let expired = expired.into_tuple::<Uuid>().all(&tx.db).await?;
     attachments::purge(tx, user_id, &expired).await?;
+    recent_saves::forget_expired(tx, user_id).await?;
     for id in expired {
         history::erase(tx, user_id, &id.to_string(), i32::MAX).await?;
         Entity::delete_by_id((user_id.to_owned(), id)).exec(&tx.db).await?;

@@ -27,6 +27,7 @@ enum Content {
 #[serde(rename_all = "lowercase")]
 enum Step {
     Set(Value),
+    Remove,
     /// Byte ranges of the old text, in order, each with what replaces it.
     Splice(Vec<(usize, usize, String)>),
 }
@@ -37,16 +38,19 @@ pub fn chain_start(number: i32) -> i32 {
 }
 
 pub fn encode(number: i32, old: Option<&Snapshot>, new: Snapshot) -> Result<String> {
-    let content = match old.filter(|_| chain_start(number) != number) {
-        None => Content::Whole(new),
-        Some(old) => {
-            let changed = new.into_iter().filter(|(name, value)| old.get(name) != Some(value));
-            Content::Delta(
-                changed.map(|(name, value)| (name.clone(), step(old.get(&name), value))).collect(),
-            )
-        }
-    };
-    serde_json::to_string(&content).map_err(Error::internal)
+    match old.filter(|_| chain_start(number) != number) {
+        None => serde_json::to_string(&Content::Whole(new)).map_err(Error::internal),
+        Some(old) => delta(old, new),
+    }
+}
+
+/// What [`decode`] needs to get from `old` to `new`.
+pub fn delta(old: &Snapshot, new: Snapshot) -> Result<String> {
+    let removed = old.keys().filter(|name| !new.contains_key(*name));
+    let mut steps: BTreeMap<_, _> = removed.map(|name| (name.clone(), Step::Remove)).collect();
+    let changed = new.into_iter().filter(|(name, value)| old.get(name) != Some(value));
+    steps.extend(changed.map(|(name, value)| (name.clone(), step(old.get(&name), value))));
+    serde_json::to_string(&Content::Delta(steps)).map_err(Error::internal)
 }
 
 /// `previous` is the snapshot of the revision before.
@@ -61,6 +65,10 @@ pub fn decode(content: &str, previous: Option<Snapshot>) -> Result<Snapshot> {
     for (name, step) in steps {
         let value = match step {
             Step::Set(value) => value,
+            Step::Remove => {
+                snapshot.remove(&name);
+                continue;
+            }
             Step::Splice(splices) => {
                 let edits: Vec<_> = splices
                     .iter()
@@ -86,7 +94,14 @@ fn step(old: Option<&Value>, new: Value) -> Step {
             let edits = if middle.new.len() <= SHORT_TEXT {
                 vec![middle]
             } else {
-                lines::edits(old, new).iter().map(|edit| lines::narrow(old, edit)).collect()
+                // HTML often comes on one line, so a tag ends a piece too.
+                let edits = lines::edits_of_pieces(old, new, &['\n', '>']);
+                // Each splice takes some bytes of its own.
+                if edits.len() * 20 > middle.new.len() {
+                    vec![middle]
+                } else {
+                    edits.iter().map(|edit| lines::narrow(old, edit)).collect()
+                }
             };
             let splice =
                 |edit: lines::Edit<'_>| (edit.old.start, edit.old.end, edit.new.to_owned());
@@ -131,7 +146,7 @@ mod tests {
             for ((at, removed, inserted), number) in edits.into_iter().zip(1..) {
                 let at = at.index(body.len() + 1);
                 body.splice(at..(at + removed).min(body.len()), inserted.chars());
-                let snapshot = snapshot_of(json!({ "body": String::from_iter(&body), "level": removed % 3 }));
+                let snapshot = snapshot_of(json!({ "body": String::from_iter(&body), format!("level{}", removed % 2): removed % 3 }));
                 let content = encode(number, written.as_ref(), snapshot.clone()).unwrap();
                 read = Some(decode(&content, read.filter(|_| chain_start(number) != number)).unwrap());
                 written = Some(snapshot);

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use imara_diff::{Algorithm, Diff, InternedInput};
+use crate::platform::sequences::{Comparison, Numbering};
 
 /// A run of lines of the old text, and the lines that take its place. Either may be empty.
 #[derive(Debug, PartialEq, Eq)]
@@ -14,21 +14,27 @@ pub struct Edit<'a> {
 
 /// In order, and apart from each other.
 pub fn edits<'a>(old: &str, new: &'a str) -> Vec<Edit<'a>> {
-    let mut input = InternedInput::default();
-    input.update_before(old.split_inclusive('\n'));
-    input.update_after(new.split_inclusive('\n'));
-    // This variant gives up on the shortest diff where that would take more than near-linear time.
-    let diff = Diff::compute(Algorithm::Myers, &input);
-    let (old_starts, new_starts) = (line_starts(old), line_starts(new));
-    let bytes = |starts: &[usize], lines: Range<u32>| {
-        starts[lines.start as usize]..starts[lines.end as usize]
-    };
-    diff.hunks()
-        .map(|hunk| Edit {
-            old: bytes(&old_starts, hunk.before),
-            new: &new[bytes(&new_starts, hunk.after)],
-        })
-        .collect()
+    edits_of_pieces(old, new, &['\n'])
+}
+
+/// As [`edits`], for the pieces that end in one of `ends`.
+pub(super) fn edits_of_pieces<'a>(old: &str, new: &'a str, ends: &[char]) -> Vec<Edit<'a>> {
+    let mut numbering = Numbering::new();
+    let [(old_pieces, old_starts), (new_pieces, new_starts)] = [old, new].map(|text| {
+        let (mut pieces, mut starts, mut end) = (Vec::new(), vec![0], 0);
+        for piece in text.split_inclusive(ends) {
+            pieces.push(numbering.of(piece));
+            end += piece.len();
+            starts.push(end);
+        }
+        (pieces, starts)
+    });
+    let hunks = Comparison::new(&old_pieces, &new_pieces).around([]).into_iter();
+    let edits = hunks.map(|hunk| Edit {
+        old: old_starts[hunk.old.start]..old_starts[hunk.old.end],
+        new: &new[new_starts[hunk.new.start]..new_starts[hunk.new.end]],
+    });
+    edits.collect()
 }
 
 /// None if the edits are out of order or do not fit the text.
@@ -42,15 +48,6 @@ pub fn apply(old: &str, edits: &[Edit<'_>]) -> Option<String> {
     }
     text.push_str(old.get(done..)?);
     Some(text)
-}
-
-/// With the text's end as the last entry.
-fn line_starts(text: &str) -> Vec<usize> {
-    let ends = text.split_inclusive('\n').scan(0, |end, line| {
-        *end += line.len();
-        Some(*end)
-    });
-    std::iter::once(0).chain(ends).collect()
 }
 
 /// Narrows an edit to the characters that differ, which matters for HTML on one long line.

@@ -13,7 +13,7 @@ pub mod lines;
 mod prune;
 mod read;
 
-pub(crate) use content::memory;
+pub(crate) use content::{decode, delta, memory};
 pub use diff::{PropertyChange, diff};
 pub(crate) use prune::{erase, prune_expired};
 pub use read::{Key, Revision, find, revisions, snapshots};

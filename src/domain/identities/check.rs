@@ -147,9 +147,16 @@ async fn try_server(
         (Protocol::Imap, _) => {
             open_imap(app, identity).await?.map(|session| tokio::spawn(session.close()))
         }
-        (Protocol::Smtp, _) => {
-            open_smtp(app, identity).await?.map(|session| tokio::spawn(session.close()))
-        }
+        (Protocol::Smtp, _) => open_smtp(app, identity).await?.and_then(|session| {
+            let lacks_password =
+                session.asks_for_sign_in() && super::connect::has_no_smtp_sign_in(identity);
+            let closing = tokio::spawn(session.close());
+            if lacks_password {
+                Err(Failure::new(CheckOutcome::LoginRefused, "The server asks for a password."))
+            } else {
+                Ok(closing)
+            }
+        }),
     };
     Ok(result_of(protocol, visit.map(drop)))
 }

@@ -19,10 +19,17 @@ pub async fn open_imap(app: &App, identity: &Identity) -> Result<Result<imap::Se
 }
 
 pub async fn open_smtp(app: &App, identity: &Identity) -> Result<Result<smtp::Session, Failure>> {
+    if let Some(server) = identity.smtp.as_ref().filter(|_| has_no_smtp_sign_in(identity)) {
+        return Ok(Box::pin(smtp::Session::open(&app.connector, server, None)).await);
+    }
     open(app, identity, Protocol::Smtp, |connector, server, credential| async move {
         smtp::Session::open(&connector, &server, Some(&credential)).await
     })
     .await
+}
+
+pub(super) fn has_no_smtp_sign_in(identity: &Identity) -> bool {
+    identity.smtp.as_ref().is_some_and(|server| server.username.is_empty())
 }
 
 async fn open<S, Opening: Future<Output = Result<S, Failure>>>(

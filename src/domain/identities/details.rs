@@ -9,7 +9,7 @@ use crate::platform::{
     validation,
 };
 
-const SIGNATURE_BYTES: usize = 64 << 10;
+pub(super) const SIGNATURE_BYTES: usize = 64 << 10;
 const INFOS: usize = 50;
 const INFO_BYTES: usize = 2 << 10;
 

@@ -15,6 +15,7 @@ use sea_orm::{
 use serde_json::json;
 use uuid::Uuid;
 
+mod aliases;
 mod authorize;
 mod check;
 mod connect;
@@ -25,13 +26,15 @@ mod save;
 mod servers;
 mod suggest;
 
+pub(crate) use aliases::{MOST_ALIASES, set_local_aliases};
 pub use authorize::{begin, complete};
 pub use check::{check, check_on_timer};
 pub(crate) use connect::{open_imap, open_smtp};
 pub use details::Details;
 pub(crate) use grant::context as grant_context;
 pub use lifecycle::{delete, set_default};
-pub use save::{Attempt, Changes, NewIdentity, create, update, upsert};
+pub use save::{Attempt, NewIdentity, create, upsert};
+pub(crate) use save::{Changes, update};
 pub use servers::ServerInput;
 pub(crate) use servers::context as password_context;
 pub use suggest::{Suggestion, suggest};
@@ -140,6 +143,7 @@ fn blank(user_id: &str, id: Uuid, address: &Address, protocol: Protocol, now: Ti
         display_name: None,
         color: DEFAULT_COLOR.to_owned(),
         signature: None,
+        aliases: None,
         is_default: false,
         infos: Infos::default(),
         imap: None,
@@ -196,7 +200,7 @@ impl Versioned for Identity {
     }
 
     fn snapshot(&self) -> Snapshot {
-        history::snapshot_of(json!({
+        let mut snapshot = history::snapshot_of(json!({
             "id": self.id,
             "identifier": self.identifier,
             "protocol": self.protocol,
@@ -214,7 +218,10 @@ impl Versioned for Identity {
             "credentialsVersion": self.credentials_version,
             "sentCopy": self.sent_copy,
             "createdAt": clock::format(self.created_at),
-        }))
+        }));
+        snapshot
+            .extend(self.aliases.as_ref().map(|aliases| ("aliases".to_owned(), json!(aliases))));
+        snapshot
     }
 
     fn stamp(&mut self, revision: i32, _change_seq: i64, now: Time) {

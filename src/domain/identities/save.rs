@@ -1,7 +1,8 @@
 //! Adding and changing identities: work out the new row, try its servers, then write it.
 
 use entity::identity::{
-    CheckOutcome, Checks, IdentityStatus, IdentityType, Model as Identity, Protocol, ServerCheck,
+    Alias, AuthMethod, CheckOutcome, Checks, IdentityStatus, IdentityType, Model as Identity,
+    Protocol, ServerCheck,
 };
 use uuid::Uuid;
 
@@ -9,7 +10,7 @@ use super::{
     Details, ServerInput, all_live, blank, check::try_servers, find_live, lifecycle, servers,
 };
 use crate::{
-    clients::mail::address::Address,
+    clients::mail::address::{self, Address},
     domain::{
         auth::Owner,
         history,
@@ -31,11 +32,13 @@ pub struct NewIdentity {
 
 /// None leaves a field as it is, and `Some(None)` removes a server.
 #[derive(Default)]
-pub struct Changes {
+#[expect(clippy::option_option, reason = "the three states of a nullable input field")]
+pub(crate) struct Changes {
     pub details: Details,
     pub imap: Option<Option<ServerInput>>,
     pub smtp: Option<Option<ServerInput>>,
     pub active: Option<bool>,
+    pub aliases: Option<Vec<Alias>>,
 }
 
 /// What the servers said is worth showing whether or not the identity was saved.
@@ -50,7 +53,7 @@ pub async fn create(owner: &Owner, new: NewIdentity, skip_check: bool) -> Attemp
     Attempt { checks, result }
 }
 
-pub async fn update(
+pub(crate) async fn update(
     owner: &Owner,
     id: &str,
     base_revision: Option<i32>,
@@ -79,7 +82,7 @@ pub async fn upsert(owner: &Owner, mut new: NewIdentity, skip_check: bool) -> At
         details: new.details,
         imap: new.imap.map(Some),
         smtp: new.smtp.map(Some),
-        active: None,
+        ..Changes::default()
     };
     update(owner, &existing.id.to_string(), None, changes, skip_check).await
 }
@@ -94,7 +97,7 @@ async fn add(
         Code::Invalid.at("input.identifier", "Expected a mail address such as ann@example.org.")
     })?;
     let mut identity = blank(owner.id(), new.id, &address, new.protocol, owner.app.clock.now());
-    new.identifier.trim().clone_into(&mut identity.identifier);
+    identity.identifier = address::visible(&new.identifier);
     new.details.apply(&mut identity)?;
     // Asked early to spare the servers, and again under the lock, where the answer counts.
     has_room(owner, &identity, &all_live(owner.app.db.reader(), owner.id()).await?)?;
@@ -182,6 +185,7 @@ fn apply_offline(changes: &Changes, identity: &mut Identity) -> Result<(), UserE
         Some(true) => identity.status = IdentityStatus::Active,
         None => {}
     }
+    changes.aliases.iter().try_for_each(|aliases| super::aliases::set_remote(identity, aliases))?;
     changes.details.apply(identity)
 }
 
@@ -211,6 +215,8 @@ fn set_servers(owner: &Owner, identity: &mut Identity, changes: &Changes) -> Res
         any_differs |= servers::set(&owner.app, identity, protocol, given.as_ref(), typed)?;
     }
     if any_differs {
+        let has_password = identity.imap_password.is_some() || identity.smtp_password.is_some();
+        identity.auth_method = if has_password { AuthMethod::Password } else { AuthMethod::None };
         identity.credentials_version += 1;
         (identity.last_check, identity.checks) = (None, Checks::default());
     }

@@ -104,6 +104,16 @@ pub(super) fn set(
         .or(kept.as_ref())
         .or(fallback)
         .filter(|password| !password.expose_secret().is_empty());
+    // An SMTP server may have no sign-in. But a password that was forgotten must not just be dropped.
+    if password.is_none()
+        && protocol == Protocol::Smtp
+        && (identity.smtp_password.is_none() || given.password.is_some())
+    {
+        let server = Server { username: String::new(), ..server };
+        let differs = stored.as_ref() != Some(&server) || identity.smtp_password.is_some();
+        put(identity, protocol, Some(server), None);
+        return Ok(differs);
+    }
     let password = password.ok_or_else(|| match stored {
         Some(_) if !stays => {
             Code::Invalid.at(&field, "The server changes, so the password must be given again.")
@@ -176,8 +186,9 @@ fn checked_server(
     let usual = if [993, 465].contains(&port) { Security::Tls } else { Security::Starttls };
     let security = given.security.or(same_place.map(|stored| stored.security)).unwrap_or(usual);
     let username = given.username.as_deref().map(str::trim).filter(|name| !name.is_empty());
-    let username =
-        username.or(same_place.map(|stored| stored.username.as_str())).unwrap_or(identifier);
+    let username = username
+        .or(same_place.map(|stored| stored.username.as_str()).filter(|name| !name.is_empty()))
+        .unwrap_or(identifier);
     validation::line(&format!("{field}.username"), username)?;
     Ok(Server { host, port, security, username: username.to_owned() })
 }

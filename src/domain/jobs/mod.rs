@@ -12,9 +12,11 @@ use sea_orm::{
 };
 use uuid::Uuid;
 
+mod fair_runner;
 mod runner;
 mod waiter;
 
+pub(crate) use fair_runner::FairRunner;
 pub use runner::Runner;
 pub use waiter::JobWaiter;
 
@@ -37,11 +39,23 @@ pub async fn enqueue(
     subjects: &[Uuid],
     due_at: Time,
 ) -> Result<()> {
-    rows::insert(
-        &tx.db,
-        subjects.iter().map(|&subject_id| new_job(kind, user_id, subject_id, due_at)),
-    )
-    .await?;
+    enqueue_all(tx, kind, user_id, subjects, None, due_at).await
+}
+
+/// As [`enqueue`], with one payload for all.
+pub(crate) async fn enqueue_all(
+    tx: &mut Tx,
+    kind: JobKind,
+    user_id: Option<&str>,
+    subjects: &[Uuid],
+    payload: Option<serde_json::Value>,
+    due_at: Time,
+) -> Result<()> {
+    let job = |&subject_id| Job {
+        payload: payload.clone(),
+        ..new_job(kind, user_id, subject_id, due_at)
+    };
+    rows::insert(&tx.db, subjects.iter().map(job)).await?;
     tx.raise(Topic::jobs(kind));
     Ok(())
 }

@@ -12,7 +12,7 @@ use crate::{
 };
 
 /// How soon the jobs of a node that died are taken up. A live one keeps extending its leases.
-const LEASE: Duration = Duration::from_secs(30);
+pub(super) const LEASE: Duration = Duration::from_secs(30);
 
 /// The function finishes, postpones or repeats its job in the transaction that records its work.
 /// If it returns an error instead, the job is tried again after a pause.

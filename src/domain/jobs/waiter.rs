@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use entity::job::{Column, Entity, JobKind};
-use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryOrder, QuerySelect};
+use sea_orm::{ColumnTrait, Condition, EntityTrait, QueryFilter, QueryOrder, QuerySelect};
 use tokio::sync::Mutex;
 
 use crate::{
@@ -33,11 +33,15 @@ impl JobWaiter {
 
     /// Returns when a job that has been due for `overdue` is free.
     pub async fn until_claimable(&self, overdue: Duration) {
+        self.until_claimable_among(overdue, Condition::all()).await;
+    }
+
+    pub(super) async fn until_claimable_among(&self, overdue: Duration, scope: Condition) {
         let mut listener = self.listener.lock().await;
         tokio::time::sleep(GIVE_WAY).await;
         loop {
             let now = self.app.clock.now();
-            let wake_at = match self.next(now, overdue).await {
+            let wake_at = match self.next(now, overdue, &scope).await {
                 Ok(Some(next)) if next <= now => return,
                 Ok(next) => next.into_iter().fold(now + span(POLL), Time::min),
                 Err(_) => now + span(Duration::from_secs(1)),
@@ -49,13 +53,14 @@ impl JobWaiter {
         }
     }
 
-    async fn next(&self, now: Time, overdue: Duration) -> Result<Option<Time>> {
+    async fn next(&self, now: Time, overdue: Duration, scope: &Condition) -> Result<Option<Time>> {
         let db = self.app.db.reader();
         let earliest = |column| {
             Entity::find()
                 .select_only()
                 .column(column)
                 .filter(Column::Kind.eq(self.kind))
+                .filter(scope.clone())
                 .order_by_asc(column)
         };
         if overdue.is_zero() {

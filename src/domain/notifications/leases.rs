@@ -119,6 +119,9 @@ fn data_to_send(
         return Err("Every sender that took it stopped before it reported.");
     }
     let mut data = notification.data.clone();
+    if job.payload == Some(super::unverified::mark()) {
+        super::unverified::remove_users_words(&mut data);
+    }
     if let Some(expiry) = notification.expires_at {
         let encrypted = notification
             .link

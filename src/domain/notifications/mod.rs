@@ -16,6 +16,7 @@ mod samples;
 mod sender;
 mod store;
 mod templates;
+pub(crate) mod unverified;
 
 pub use enqueue::{NewNotification, enqueue};
 pub use event::Event;

@@ -15,9 +15,9 @@ use secrecy::SecretString;
 use serde_json::Value;
 use uuid::Uuid;
 
-use super::Event;
+use super::{Event, is_security, unverified};
 use crate::{
-    clients::mail::address::Address,
+    clients::mail::address::{self, Address},
     domain::{app::App, jobs, transaction::Tx},
     platform::{
         clock::{self, Time, span},
@@ -35,6 +35,8 @@ pub(crate) struct Queued {
     pub data: Value,
     /// Those that are no address, and repeats, are dropped.
     pub addresses: Vec<String>,
+    /// Those of `addresses` that the user has merely typed.
+    pub unverified: Vec<String>,
     pub languages: Vec<String>,
     pub send_after: Time,
     /// A secret link and its expiry. Such a notification never enters the inbox.
@@ -55,7 +57,18 @@ impl Queued {
         if let Some(user) = user {
             data["name"] = user.display_name().into();
         }
-        Self::new(kind, data, user, now)
+        let mut queued = Self::new(kind, data, user, now);
+        // A link is for the one address that it proves, and has limits of its own.
+        if let Some(user) = user.filter(|_| kind != NotificationKind::CredentialReset) {
+            queued.unverified.extend(unverified::address_of(user));
+            queued
+                .addresses
+                .extend(user.former_verified_email.clone().filter(|_| is_security(kind)));
+            queued
+                .unverified
+                .retain(|address| Some(address) != user.former_verified_email.as_ref());
+        }
+        queued
     }
 
     /// Due now, to the user's own address unless they have muted the kind.
@@ -70,6 +83,7 @@ impl Queued {
                 .and_then(|user| user.email.clone())
                 .into_iter()
                 .collect(),
+            unverified: Vec::new(),
             languages: user.map(|user| user.languages.0.clone()).unwrap_or_default(),
             send_after: now,
             link: None,
@@ -138,10 +152,30 @@ impl Queued {
             last_error: None,
             sent_at: None,
         };
-        let deliveries: Vec<_> = addresses.map(pending).collect();
-        let ids: Vec<Uuid> = deliveries.iter().map(|delivery| delivery.id).collect();
+        let (mut deliveries, mut plain, mut marked) = (Vec::new(), Vec::new(), Vec::new());
+        for address in addresses {
+            let is_unverified =
+                self.unverified.iter().any(|text| address::key_of(text) == address.key());
+            if !is_unverified
+                || unverified::admits(tx, user_id.unwrap_or_default(), &address).await?
+            {
+                let delivery = pending(address);
+                (if is_unverified { &mut marked } else { &mut plain }).push(delivery.id);
+                deliveries.push(delivery);
+            }
+        }
         rows::insert(&tx.db, deliveries).await?;
-        jobs::enqueue(tx, JobKind::Delivery, user_id, &ids, self.send_after.max(tx.now)).await?;
+        for (ids, payload) in [(plain, None), (marked, Some(unverified::mark()))] {
+            jobs::enqueue_all(
+                tx,
+                JobKind::Delivery,
+                user_id,
+                &ids,
+                payload,
+                self.send_after.max(tx.now),
+            )
+            .await?;
+        }
         Ok(notification)
     }
 }

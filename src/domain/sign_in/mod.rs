@@ -2,9 +2,11 @@
 
 use std::sync::Arc;
 
+mod links;
 mod peer;
 mod rpc;
 
+pub(crate) use links::{link_to, open_link};
 pub use peer::Peer;
 pub use rpc::RpcClient;
 

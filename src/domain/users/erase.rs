@@ -57,7 +57,7 @@ async fn erase_mail_to(tx: &Tx, user: &user::Model) -> Result<()> {
         .into_tuple()
         .all(&tx.db)
         .await?;
-    addresses.extend(user.email.clone());
+    addresses.extend(user.email.iter().chain(&user.former_verified_email).cloned());
     addresses.extend(identities::local_address(&tx.db, &user.id).await?);
     let keys: Vec<String> = addresses
         .iter()

@@ -45,7 +45,7 @@ pub async fn claim(tx: &mut Tx, user: &User) -> Result<Address> {
 }
 
 /// The marker outlives the user, so that mail meant for them never reaches a successor.
-async fn take(tx: &Tx, address: &Address) -> Result<bool> {
+pub(super) async fn take(tx: &Tx, address: &Address) -> Result<bool> {
     rows::insert_if_new(
         &tx.db,
         marker::Model { digest: encryption::fingerprint(&format!("address:{}", address.key())) },

@@ -12,6 +12,7 @@ use sea_orm::{
 };
 use serde_json::json;
 
+mod aliases;
 mod batch_reader;
 mod clean_up;
 mod erase;
@@ -28,6 +29,7 @@ mod sessions;
 mod signup;
 mod sync;
 
+pub(crate) use aliases::set_aliases;
 pub use batch_reader::UserBatchReader;
 pub use clean_up::clean_up;
 pub use erase::delete;
@@ -39,7 +41,7 @@ pub use provision::{provision, provisioning_of, retry_provisioning};
 pub use reset::complete_reset;
 pub use self_service::{answer_request, request_reset, request_signup};
 pub use sessions::sign_in;
-pub(crate) use sessions::{end_session, forget_old_logouts};
+pub(crate) use sessions::{end_session, forget_old_logouts, with_access};
 pub use signup::complete_signup;
 pub use sync::{Summary, sync, sync_on_timer};
 
@@ -88,7 +90,7 @@ pub(crate) async fn named(app: &App, name: &str) -> Result<Option<User>> {
     Ok(owners.pop().filter(|_| owners.is_empty()))
 }
 
-/// Those whose local address or verified e-mail this is. Keycloak keeps e-mails in lower case.
+/// Those whose local address, alias or verified e-mail this is. Keycloak keeps e-mails in lower case.
 async fn owners_of(db: &impl ConnectionTrait, address: &str) -> Result<Vec<User>> {
     let Some(key) = Address::parse(address).map(|address| address.key()) else {
         return Ok(Vec::new());
@@ -96,7 +98,9 @@ async fn owners_of(db: &impl ConnectionTrait, address: &str) -> Result<Vec<User>
     let local = identity::Entity::find()
         .filter(identity::Column::IdentifierKey.eq(&key))
         .filter(identity::Column::Kind.eq(IdentityType::Local));
-    let local_owner = local.one(db).await?.map(|identity| identity.user_id);
+    let alias = entity::local_alias::Entity::find_by_id(&key).one(db).await?;
+    let local_owner =
+        local.one(db).await?.map(|identity| identity.user_id).or(alias.map(|alias| alias.user_id));
     let spellings = [key, address.trim().to_lowercase(), address.trim().to_owned()];
     let verified = Condition::all()
         .add(user::Column::Email.is_in(spellings))

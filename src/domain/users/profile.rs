@@ -88,6 +88,8 @@ impl Profile {
             }
         };
         let old_email = user.email.clone();
+        let last_verified =
+            old_email.clone().filter(|_| user.email_verified).or(user.former_verified_email.take());
         follow(&mut user.email, &self.email);
         follow(&mut user.first_name, &self.first_name);
         follow(&mut user.last_name, &self.last_name);
@@ -96,6 +98,7 @@ impl Profile {
             user.email_verified =
                 user.email.is_some() && self.email_verified.unwrap_or(stays_verified);
         }
+        user.former_verified_email = last_verified.filter(|_| !user.email_verified);
         if let Some(username) =
             self.username.as_deref().map(validation::tidy).filter(|name| !name.is_empty())
         {
@@ -174,6 +177,7 @@ fn new_user(profile: &Profile, now: Time) -> User {
         username: profile.id.clone(),
         email: None,
         email_verified: false,
+        former_verified_email: None,
         first_name: None,
         last_name: None,
         enabled: true,

@@ -22,6 +22,10 @@ pub(super) async fn notify_of_changes(tx: &mut Tx, old: &User, new: &User) -> Re
         );
         // If the account was taken over, the old address is the one that its owner reads.
         queued.addresses.extend(old.email.clone());
+        queued.unverified.extend(
+            notifications::unverified::address_of(old)
+                .filter(|address| Some(address) != old.former_verified_email.as_ref()),
+        );
         queued.write(tx).await?;
     }
     // A name that we merely had not been told before is no change.

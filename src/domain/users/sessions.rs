@@ -46,10 +46,19 @@ pub async fn sign_in(app: &App, session: &Session) -> Result<Arc<User>> {
     }
 }
 
+fn unless_logged_out(session: &Session) -> Select<user::Entity> {
+    let is_open = sea_orm::ExprTrait::not(Expr::exists(ends(session).into_query()));
+    user::Entity::find_by_id(&session.profile.id).filter(is_open)
+}
+
+/// As [`sign_in`], for a session of which nothing else is known. It changes nothing.
+pub(crate) async fn with_access(app: &App, session: &Session) -> Result<Option<User>> {
+    Ok(unless_logged_out(session).one(app.db.reader()).await?.filter(|user| user.enabled))
+}
+
 async fn create_or_update(app: &App, session: &Session) -> Result<User> {
     let (db, profile) = (app.db.reader(), &session.profile);
-    let is_open = sea_orm::ExprTrait::not(Expr::exists(ends(session).into_query()));
-    match user::Entity::find_by_id(&profile.id).filter(is_open).one(db).await? {
+    match unless_logged_out(session).one(db).await? {
         // A token that was issued well after we saw them disabled shows that they are so no longer.
         Some(user) if !user.enabled && profile.as_of <= user.profile_at + CLOCK_SKEW => {
             Err(disabled())

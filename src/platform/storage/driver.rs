@@ -23,7 +23,7 @@ const PREPARED_STATEMENTS: usize = 256;
 /// Smaller rows do not count against a request's budget: the limit on cost bounds their number.
 const SMALL_ROW: usize = 2048;
 /// How many rows SQLite reads before any budget has counted them. Each can hold a whole body.
-const ROWS_AHEAD: usize = 12;
+const ROWS_AHEAD: usize = 8;
 
 #[derive(Clone)]
 pub enum Options {
@@ -186,11 +186,9 @@ fn sqlite(url: &str) -> anyhow::Result<SqliteConnectOptions> {
         .context("`database.url` is not a SQLite URL")?
         .create_if_missing(true)
         .journal_mode(SqliteJournalMode::Wal)
-.row_buffer_size(ROWS_AHEAD)
+        .row_buffer_size(ROWS_AHEAD)
         .synchronous(SqliteSynchronous::Full)
         .pragma("secure_delete", "on")
-        // Rows that wait here have not been counted yet.
-        .row_buffer_size(16)
         .busy_timeout(CONNECTION_WAIT)
         .statement_cache_capacity(PREPARED_STATEMENTS)
         .disable_statement_logging();

@@ -10,6 +10,7 @@ mod keycloak;
 mod machine;
 mod oauth;
 mod outbox;
+mod postfix;
 mod self_service;
 mod sending;
 mod users;

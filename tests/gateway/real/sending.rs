@@ -10,7 +10,7 @@ use serde_json::{Value, json};
 use super::{IMAP_STARTTLS, SMTP_STARTTLS, delivered, dovecot_account, services_dir, site};
 use crate::support::{Reply, eventually, pluck, text, to, unique, with};
 
-fn read_with_python(arguments: &[&str], input: &[u8]) -> Value {
+pub fn read_with_python(arguments: &[&str], input: &[u8]) -> Value {
     let mut command = Command::new("python3");
     command
         .arg("-c")

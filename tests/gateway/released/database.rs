@@ -69,6 +69,19 @@ async fn everything_reads_as_the_release_read_it_and_can_be_changed() {
 }
 
 #[tokio::test]
+async fn a_save_to_one_of_its_old_revisions_merges() {
+    let (_gateway, owner, record) = open_format_1().await;
+    let edited = draft_with_status(&record, "EDITING");
+    let old = json!({ "id": edited["id"], "revision": 30 });
+    let body = format!("Above all\n\n{}", text(&edited["history"]["r30"]["snapshot"]["body"]));
+    let merged = owner
+        .saved(&old, json!({ "body": body, "editor": { "id": "window", "sequence": 1 } }))
+        .await;
+    assert_ne!(edited["body"], edited["history"]["r30"]["snapshot"]["body"]);
+    assert_eq!(merged["body"], format!("Above all\n\n{}", text(&edited["body"])));
+}
+
+#[tokio::test]
 async fn its_scheduled_mail_goes_out_with_the_stored_password_and_attachment() {
     let (gateway, owner, record) = open_format_1().await;
     let draft = draft_with_status(&record, "SCHEDULED");

@@ -165,7 +165,6 @@ impl Client {
         self.run(&query, json!({ "input": with(json!({ "kind": "TEST" }), input) })).await
     }
 
-    /// Posts a file as a browser does.
     pub async fn upload(
         &self,
         draft: &Value,
@@ -173,8 +172,20 @@ impl Client {
         content_type: &str,
         content: &[u8],
     ) -> Reply {
+        self.upload_as("attachment", draft, name, content_type, content).await
+    }
+
+    /// Posts a file as a browser does.
+    pub async fn upload_as(
+        &self,
+        field: &str,
+        draft: &Value,
+        name: &str,
+        content_type: &str,
+        content: &[u8],
+    ) -> Reply {
         let head = format!(
-            "--cut\r\nContent-Disposition: form-data; name=\"attachment\"; filename=\"{name}\"\r\nContent-Type: {content_type}\r\n\r\n"
+            "--cut\r\nContent-Disposition: form-data; name=\"{field}\"; filename=\"{name}\"\r\nContent-Type: {content_type}\r\n\r\n"
         );
         let request = self
             .request(Method::POST, &format!("/api/v2/messages/{}/attachments", text(&draft["id"])));

@@ -65,6 +65,10 @@ pub struct Log {
     pub challenges: bool,
     /// Has the standard OAUTHBEARER in place of XOAUTH2.
     pub lacks_xoauth2: bool,
+    /// SMTP gives this answer to any recipient past so many.
+    pub most_recipients: Option<(usize, &'static str)>,
+    /// SMTP refuses a mail, and hangs up, as soon as it has read more.
+    pub most_bytes: Option<usize>,
     deferred: HashSet<String>,
 }
 
@@ -245,7 +249,13 @@ async fn smtp(mut peer: Peer) -> io::Result<()> {
                 "250 OK"
             }
             "RCPT" => {
-                let verdict = peer.verdict(&address);
+                let limit = peer
+                    .log
+                    .lock()
+                    .unwrap()
+                    .most_recipients
+                    .filter(|(most, _)| mail.to.len() >= *most);
+                let verdict = limit.map_or_else(|| peer.verdict(&address), |(_, answer)| answer);
                 mail.to.extend(verdict.starts_with('2').then_some(address));
                 verdict
             }
@@ -259,6 +269,11 @@ async fn smtp(mut peer: Peer) -> io::Result<()> {
                 && line != "."
             {
                 mail.raw.extend(line.strip_prefix('.').unwrap_or(&line).bytes().chain(*b"\r\n"));
+                let limit =
+                    peer.log.lock().unwrap().most_bytes.filter(|most| mail.raw.len() > *most);
+                if let Some(most) = limit {
+                    return peer.say(&format!("552 5.3.4 At most {most} bytes")).await;
+                }
             }
             peer.log.lock().unwrap().mails.push(mail.clone());
             peer.answer(".", "", "250 Queued").await?;

@@ -3,14 +3,23 @@ interface Recipient {
   label: string | null;
 }
 
-/** Splits at commas outside quotes. Nothing is dropped for being unfinished: the gateway keeps that too. */
+/**
+ * Splits at commas outside quotes. Nothing is dropped for being unfinished, and whatever is not plainly one name and
+ * one address is left whole: the gateway splits that further, or reports it.
+ */
 export function parseRecipients(text: string): Recipient[] {
-  const entries = text.match(/(?:"(?:\\.|[^"\\])*"|[^,])+/g) ?? [];
+  const entries: string[] = [];
+  for (const piece of text.match(/(?:"(?:\\.|[^"\\])*"|[^,])+/g) ?? []) {
+    const last = entries.at(-1);
+    // As in `Roe, Max <max@b.example>`.
+    if (last?.trim() && !last.includes("@") && piece.includes("<")) entries[entries.length - 1] = `${last},${piece}`;
+    else entries.push(piece);
+  }
   return entries
     .map((entry) => entry.trim())
     .filter(Boolean)
     .map((entry) => {
-      const [, name = "", address = entry] = /^([^]*)<([^<>]+)>$/.exec(entry) ?? [];
+      const [, name = "", address = entry] = /^([^@<>;\n]*)<([^<>]+)>$/.exec(entry) ?? [];
       const label = /^"(.*)"$/.exec(name.trim())?.[1]?.replace(/\\(.)/g, "$1") ?? name.trim();
       return { address: address.trim(), label: label || null };
     });

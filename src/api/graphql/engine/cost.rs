@@ -6,7 +6,8 @@ use async_graphql_value::{ConstValue, Value};
 use crate::platform::settings::Limits;
 
 /// Fields that return a page.
-const PAGED: [&str; 5] = ["drafts", "notifications", "users", "outbox", "changelog"];
+const PAGED: [&str; 6] =
+    ["drafts", "deletedDrafts", "notifications", "users", "outbox", "changelog"];
 /// Fields that return a list without pages, each with a length to reckon with.
 const LISTS: [(&str, u64); 4] =
     [("identities", 20), ("participants", 10), ("deliveries", 10), ("attachments", 5)];

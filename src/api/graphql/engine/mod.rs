@@ -159,7 +159,7 @@ impl Api {
         let (limits, schema) = (&settings.limits, &self.documents.schema);
         let found = self.documents.find(document_id.as_deref(), &request.query, limits)?;
         let validated = found.validated.as_ref().map_err(Clone::clone)?;
-        let (operation, size) =
+        let (operation, size, is_cacheable) =
             validated.operation(request.operation_name.as_deref()).map_err(refusal)?;
         size.check_depth(limits).map_err(refusal)?;
         let kind = match operation.operation_type {
@@ -168,7 +168,7 @@ impl Api {
             apollo_compiler::ast::OperationType::Subscription => OperationType::Subscription,
         };
         let reply_key =
-            self.replies.key(&found.hash, operation, &validated.document, &request, &caller);
+            is_cacheable.then(|| self.replies.key(&found.hash, &request, &caller)).flatten();
 
         let document = &validated.document;
         let coerced =

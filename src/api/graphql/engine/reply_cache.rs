@@ -15,6 +15,8 @@ use crate::domain::auth::Caller;
 /// The fields of `Query` below which everything is the caller's own.
 const PERSONAL: [&str; 7] =
     ["__typename", "me", "identity", "draft", "drafts", "notification", "notifications"];
+/// Fields below those whose value changes without a write.
+const PASSING: [&str; 1] = ["link"];
 /// What an entry takes besides its reply, in bytes.
 const OVERHEAD: u64 = 200;
 const USUAL_BYTES: u64 = 8192;
@@ -37,6 +39,12 @@ impl Key {
     }
 }
 
+pub(super) fn is_cacheable(operation: &Operation, document: &ExecutableDocument) -> bool {
+    operation.is_query()
+        && operation.root_fields(document).all(|field| PERSONAL.contains(&field.name.as_str()))
+        && !operation.all_fields(document).any(|field| PASSING.contains(&field.name.as_str()))
+}
+
 fn state_of(caller: &Caller) -> Option<State> {
     Some((caller.database_generation(), caller.user_and_roles()?.0.change_seq))
 }
@@ -56,20 +64,9 @@ impl ReplyCache {
         Self((bytes > 0).then(|| Cache::with_weighter(entries, bytes, ByLength)))
     }
 
-    /// None for a query whose reply cannot be cached.
-    pub(super) fn key(
-        &self,
-        hash: &str,
-        operation: &Operation,
-        document: &ExecutableDocument,
-        request: &Request,
-        caller: &Caller,
-    ) -> Option<Key> {
-        self.0.as_ref().filter(|_| operation.is_query())?;
-        operation
-            .root_fields(document)
-            .all(|field| PERSONAL.contains(&field.name.as_str()))
-            .then_some(())?;
+    /// For an operation that [`is_cacheable`]. None if the cache is off, or the caller is no person.
+    pub(super) fn key(&self, hash: &str, request: &Request, caller: &Caller) -> Option<Key> {
+        self.0.as_ref()?;
         let (user, roles) = caller.user_and_roles()?;
         let question = (&user.id, roles, hash, &request.operation_name, &request.variables);
         let question = digest(&SHA256, &serde_json::to_vec(&question).ok()?);

@@ -39,15 +39,19 @@ pub struct Validated {
     pub document: ExecutableDocument,
     /// Of each operation, in the document's order.
     pub sizes: Vec<Size>,
+    /// Whether the replies of each can be cached.
+    cacheable: Vec<bool>,
     pub warnings: Vec<ServerError>,
 }
 
 impl Validated {
-    pub fn operation(&self, wanted: Option<&str>) -> Result<(&Operation, Size), Error> {
-        let all = self.document.operations.iter().zip(&self.sizes);
+    pub fn operation(&self, wanted: Option<&str>) -> Result<(&Operation, Size, bool), Error> {
+        let all = self.document.operations.iter().zip(self.sizes.iter().zip(&self.cacheable));
         let mut fitting = all.filter(|(one, _)| wanted.is_none() || one.name.as_deref() == wanted);
         match (fitting.next(), fitting.next()) {
-            (Some((operation, size)), None) => Ok((operation, *size)),
+            (Some((operation, (size, is_cacheable))), None) => {
+                Ok((operation, *size, *is_cacheable))
+            }
             (None, _) => Err(Error::BadInput(format!(
                 "The query has no operation{}.",
                 wanted.map(|name| format!(" named {name:.100}")).unwrap_or_default()
@@ -99,7 +103,12 @@ pub fn validate(
         return Err(errors);
     }
     warnings.extend(reported(harmless.into_iter()));
-    Ok(Validated { document, sizes, warnings })
+    let cacheable = document
+        .operations
+        .iter()
+        .map(|one| super::reply_cache::is_cacheable(one, &document))
+        .collect();
+    Ok(Validated { document, sizes, cacheable, warnings })
 }
 
 struct Rules<'a> {
@@ -119,6 +128,9 @@ impl<'a> Rules<'a> {
             }
         }
         self.selections(operation, &operation.selection_set, &mut HashSet::new());
+        if operation.is_subscription() {
+            self.subscription_root(&operation.selection_set, &mut HashSet::new());
+        }
         let mut roots = operation.root_fields(self.document).map(|field| field.response_key());
         let first = roots.next();
         if operation.is_subscription() && roots.any(|other| Some(other) != first) {
@@ -126,6 +138,31 @@ impl<'a> Rules<'a> {
                 operation.location(),
                 "A subscription must select only one top-level field.".into(),
             );
+        }
+    }
+
+    /// Only a request's variables would tell whether such a subscription has its one field.
+    fn subscription_root(&mut self, set: &'a SelectionSet, seen: &mut HashSet<&'a Name>) {
+        for selection in &set.selections {
+            for argument in selection.directives().iter().flat_map(|one| &one.arguments) {
+                if argument.value.as_variable().is_some() {
+                    self.warn(
+                        argument.location(),
+                        "A variable cannot skip or include a subscription's top-level field."
+                            .into(),
+                    );
+                }
+            }
+            let inner = match selection {
+                Selection::Field(_) => None,
+                Selection::InlineFragment(inline) => Some(&inline.selection_set),
+                Selection::FragmentSpread(spread) => {
+                    (self.document.fragments.get(&spread.fragment_name))
+                        .filter(|fragment| seen.insert(&fragment.name))
+                        .map(|fragment| &fragment.selection_set)
+                }
+            };
+            inner.inspect(|inner| self.subscription_root(inner, seen));
         }
     }
 

@@ -70,7 +70,7 @@ pub(super) fn builder() -> SchemaBuilder<FederatedQuery, Mutation, changes::Subs
 pub fn sdl() -> String {
     let schema =
         async_graphql::Schema::new(Query::default(), Mutation::default(), changes::Subscription);
-    schema.sdl_with_options(SDLExportOptions::new().use_space_ident())
+    schema.sdl_with_options(SDLExportOptions::new().use_space_ident().include_specified_by())
 }
 
 /// All that a document may name.

@@ -9,67 +9,103 @@ use std::time::Duration;
 use entity::{
     delivery::DeliveryStatus,
     draft::{DraftStatus, Model as Draft},
-    identity::{CheckOutcome, IdentityType, Model as Identity},
+    identity::{CheckOutcome, Model as Identity},
     job::Model as Job,
-    user::Model as User,
+    user::{self, Model as User},
 };
+use sea_orm::EntityTrait;
+use tokio::time::Instant;
 
-use super::outcome::{self, RecipientResult};
+use super::{
+    handover::Handover,
+    outcome::{self, RecipientResult},
+};
 use crate::{
-    clients::mail::{Channel, Failure, address::Address, smtp::Verdict},
+    clients::mail::Failure,
     domain::{
         app::App,
-        drafts::{attachments, find, identity_of, mime},
-        history, identities,
+        drafts::{find, identity_of, sender},
+        history,
         jobs::{self, MAX_ATTEMPTS},
         transaction::Tx,
     },
     platform::{
         error::{Error, Result},
-        storage::rows,
+        storage::{rows, signals::Topic},
     },
 };
 
+/// How long an attempt starts new transactions, and how long each may take, in `mail.timeout`s.
+const TIMEOUTS: u32 = 30;
+
+/// Tries each pending recipient once, in as many transactions as the server's limits make it take.
 pub async fn attempt(app: App, job: Job) -> Result<()> {
-    let Some((draft, identity)) = start(&app, &job).await? else { return Ok(()) };
-    let pending = outcome::pending(&draft);
-    let results = match hand_over(&app, &draft, &identity, &pending).await? {
-        Err(failure) => pending
-            .iter()
-            .map(|&index| (index, RecipientResult::Refused(failure.clone())))
-            .collect(),
-        Ok((mut channel, verdicts)) => {
-            let accepted: Vec<usize> = pending
-                .iter()
-                .zip(&verdicts)
-                .filter(|(_, verdict)| verdict.is_ok())
-                .map(|(index, _)| *index)
-                .collect();
-            let mut answer = RecipientResult::Unknown;
-            if !accepted.is_empty() {
-                if !mark_awaiting(&app, &job, &accepted).await? {
-                    return Ok(());
-                }
-                answer = channel.commit().await.map_or(RecipientResult::Unknown, |verdict| {
+    let (started, limit) = (Instant::now(), app.settings.mail.timeout.saturating_mul(TIMEOUTS));
+    let (mut tried, mut most) = (Vec::new(), usize::MAX);
+    while let Some((draft, identity)) = start(&app, &job).await? {
+        let mut pending = outcome::pending(&draft);
+        pending.retain(|index| !tried.contains(index));
+        let mut handover = Handover::default();
+        let interruption = tokio::select! {
+            done = handover.run(&app, (&draft, &identity), &pending, most, limit / 3) => done.map(|()| None)?,
+            () = tokio::time::sleep(limit) => Some(Failure::new(CheckOutcome::TimedOut, "The server took too long over the mail.")),
+            obstacle = until_stopped(&app, &draft) => Some(obstacle),
+        };
+        interruption.inspect(|failure| handover.fail(&pending, failure));
+
+        let refused = handover.refused.into_iter();
+        let mut results: Vec<_> =
+            refused.map(|(index, failure)| (index, RecipientResult::Refused(failure))).collect();
+        if let Some(mut channel) = handover.channel {
+            if !handover.accepted.is_empty() {
+                let answer = match mark_awaiting(&app, &job, &handover.accepted).await? {
+                    None => return Ok(()),
+                    Some(Err(obstacle)) => Ok(Err(obstacle)),
+                    Some(Ok(())) => channel.commit().await,
+                };
+                let answer = answer.map_or(RecipientResult::Unknown, |verdict| {
                     verdict.map_or_else(RecipientResult::Refused, |()| RecipientResult::Accepted)
                 });
+                results.extend(handover.accepted.iter().map(|&index| (index, answer.clone())));
             }
             tokio::spawn(channel.close());
-            pending
-                .iter()
-                .zip(verdicts)
-                .map(|(&index, verdict)| {
-                    (index, verdict.map_or_else(RecipientResult::Refused, |()| answer.clone()))
-                })
-                .collect::<Vec<_>>()
         }
-    };
-    // What the server said exists nowhere else, so it is worth waiting for the database.
+        most = handover.most_recipients.unwrap_or(most);
+        tried.extend(results.iter().map(|(index, _)| *index));
+        let is_last = results.len() >= pending.len()
+            || started.elapsed() > limit
+            || app.stopping.is_cancelled();
+        // What the server said exists nowhere else, so it is worth waiting for the database.
+        while let Err(error) = record(&app, &job, &draft, &results, is_last).await {
+            let Error::Unavailable(_) = error else { return Err(error) };
+            tokio::time::sleep(Duration::from_secs(1)).await;
+        }
+        if is_last {
+            break;
+        }
+    }
+    Ok(())
+}
+
+fn obstacle(user: &User, draft: &Draft, identity: &Identity) -> Option<Failure> {
+    let why =
+        if user.enabled { sender::obstacle(draft, identity)?.1 } else { "The user is disabled." };
+    Some(Failure::new(CheckOutcome::Unreachable, why).permanent())
+}
+
+/// Returns when the draft may no longer be sent, as when its identity is deleted.
+async fn until_stopped(app: &App, draft: &Draft) -> Failure {
+    let (db, mut changes) = (app.db.reader(), app.signals.listen(Topic::user(&draft.user_id)));
     loop {
-        match record(&app, &job, &draft, &results).await {
-            Err(Error::Unavailable(_)) => tokio::time::sleep(Duration::from_secs(1)).await,
-            other => return other,
+        // Most sends are over by then, and are spared these statements.
+        tokio::time::sleep(Duration::from_millis(200)).await;
+        if let Ok(Some(user)) = user::Entity::find_by_id(&draft.user_id).one(db).await
+            && let Ok(identity) = identity_of(db, draft).await
+            && let Some(obstacle) = obstacle(&user, draft, &identity)
+        {
+            return obstacle;
         }
+        changes.raised().await;
     }
 }
 
@@ -81,11 +117,10 @@ async fn start(app: &App, job: &Job) -> Result<Option<(Draft, Identity)>> {
     }
     let identity = identity_of(&tx.db, &stored).await?;
     let mut draft = Draft { status: DraftStatus::Sending, ..stored.clone() };
-    let obstacle = match identities::unusable_because(&identity) {
-        _ if !user.enabled => Some("The user is disabled."),
-        _ if job.attempts > MAX_ATTEMPTS => Some("Sending broke off too often."),
-        other => other,
-    };
+    let worn_out =
+        || Failure::new(CheckOutcome::Unreachable, "Sending broke off too often.").permanent();
+    let obstacle =
+        obstacle(&user, &draft, &identity).or_else(|| (job.attempts > MAX_ATTEMPTS).then(worn_out));
     for recipient in draft
         .deliveries
         .0
@@ -94,14 +129,8 @@ async fn start(app: &App, job: &Job) -> Result<Option<(Draft, Identity)>> {
     {
         if recipient.awaits_answer {
             outcome::apply(recipient, &RecipientResult::Unknown, tx.now);
-        } else if let Some(obstacle) = obstacle {
-            outcome::apply(
-                recipient,
-                &RecipientResult::Refused(
-                    Failure::new(CheckOutcome::Unreachable, obstacle).permanent(),
-                ),
-                tx.now,
-            );
+        } else if let Some(obstacle) = &obstacle {
+            outcome::apply(recipient, &RecipientResult::Refused(obstacle.clone()), tx.now);
         }
     }
     if outcome::pending(&draft).is_empty() {
@@ -113,67 +142,25 @@ async fn start(app: &App, job: &Job) -> Result<Option<(Draft, Identity)>> {
     Ok(Some((draft, identity)))
 }
 
-/// Everything up to the final dot. The verdicts are in the order of `pending`.
-async fn hand_over(
+/// The dot may be sent only after this has succeeded. None if another worker has taken over.
+async fn mark_awaiting(
     app: &App,
-    draft: &Draft,
-    identity: &Identity,
-    pending: &[usize],
-) -> Result<Result<(Channel, Vec<Verdict>), Failure>> {
-    let mut channel = match connect(app, identity).await? {
-        Ok(channel) => channel,
-        Err(failure) => return Ok(Err(failure)),
-    };
-    let files = attachments::contents(app.db.reader(), draft).await?;
-    let mut message =
-        mime::message(draft, identity, &files, draft.send_at.unwrap_or(draft.updated_at))?;
-    message.bcc.clear();
-    let addresses: Option<Vec<Address>> =
-        pending.iter().map(|&index| Address::parse(&draft.deliveries.0[index].address)).collect();
-    let addresses =
-        addresses.ok_or_else(|| Error::internal(anyhow::anyhow!("a recipient is no address")))?;
-
-    let talk = async {
-        let mut verdicts = channel.offer(&message.from.address, &addresses).await?;
-        if verdicts.iter().any(Result::is_ok)
-            && let Err(failure) = channel.upload(&message.to_bytes()).await
-        {
-            verdicts
-                .iter_mut()
-                .filter(|verdict| verdict.is_ok())
-                .for_each(|verdict| *verdict = Err(failure.clone()));
-        }
-        Ok((channel, verdicts))
-    };
-    Ok(talk.await)
-}
-
-async fn connect(app: &App, identity: &Identity) -> Result<Result<Channel, Failure>> {
-    if identity.kind == IdentityType::Local {
-        // A relay that refuses us is the operator's to fix, so that is always tried again.
-        return Ok(match &app.mailer().relay {
-            Some(relay) => relay.open().await,
-            None => Err(Failure::new(CheckOutcome::Unreachable, "No relay is set up.")),
-        });
-    }
-    let session = identities::open_smtp(app, identity).await?;
-    Ok(session
-        .map(|session| Channel::Smtp(Box::new(session)))
-        .map_err(Failure::permanent_if_settings_are_wrong))
-}
-
-/// False if another worker has taken over, in which case the dot must not be sent.
-async fn mark_awaiting(app: &App, job: &Job, recipients: &[usize]) -> Result<bool> {
-    let Some((tx, _, stored)) = open(app, job).await? else { return Ok(false) };
+    job: &Job,
+    recipients: &[usize],
+) -> Result<Option<Result<(), Failure>>> {
+    let Some((tx, user, stored)) = open(app, job).await? else { return Ok(None) };
     if !jobs::is_held(&tx, job).await? {
-        return Ok(false);
+        return Ok(None);
+    }
+    if let Some(obstacle) = obstacle(&user, &stored, &identity_of(&tx.db, &stored).await?) {
+        return Ok(Some(Err(obstacle)));
     }
     let mut draft = stored.clone();
     for (index, recipient) in draft.deliveries.0.iter_mut().enumerate() {
         recipient.awaits_answer = recipients.contains(&index);
     }
     rows::update(&tx.db, &stored, &draft).await?;
-    tx.commit().await.map(|()| true)
+    tx.commit().await.map(|()| Some(Ok(())))
 }
 
 async fn record(
@@ -181,6 +168,7 @@ async fn record(
     job: &Job,
     attempted: &Draft,
     results: &[(usize, RecipientResult)],
+    is_last: bool,
 ) -> Result<()> {
     let Some((mut tx, user, stored)) = open(app, job).await? else { return Ok(()) };
     let is_held = jobs::is_held(&tx, job).await?;
@@ -200,7 +188,9 @@ async fn record(
             app.metrics.count_send("draft", recipient.status);
         }
     }
-    if draft != stored {
+    if is_held && !is_last {
+        history::save(&mut tx, Some(&stored), draft).await?;
+    } else if is_held || draft != stored {
         outcome::conclude(&mut tx, job, &user, &stored, draft).await?;
     }
     tx.commit().await

@@ -10,6 +10,7 @@ use entity::{
 };
 
 mod attempt;
+mod handover;
 mod outcome;
 mod sent_copy;
 
@@ -146,6 +147,14 @@ pub async fn wait_until_settled(owner: &Owner, id: &str, patience: Duration) -> 
             () = clock.sleep_until(deadline) => {}
         }
     }
+}
+
+/// Holds for the send jobs of local identities.
+pub(crate) fn goes_through_relay() -> sea_orm::sea_query::Expr {
+    sea_orm::sea_query::Expr::cust(
+        "EXISTS (SELECT 1 FROM drafts JOIN identities ON identities.user_id = drafts.user_id AND identities.id = drafts.identity_id
+            WHERE drafts.user_id = jobs.user_id AND drafts.id = jobs.subject_id AND identities.kind = 'LOCAL')",
+    )
 }
 
 /// Each address once, however often and in whatever spelling it is named.

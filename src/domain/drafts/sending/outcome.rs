@@ -85,6 +85,7 @@ pub async fn conclude(
         (0, 1..) => DraftStatus::Sent,
         (0, 0) => DraftStatus::Failed,
     };
+    draft.recent_saves.take_if(|_| draft.status == DraftStatus::Sent);
     draft.sent_at = draft.deliveries.0.iter().filter_map(|recipient| recipient.sent_at).max();
     let draft = history::save(tx, Some(stored), draft).await?;
     jobs::finish(&tx.db, [job.id]).await?;

@@ -11,7 +11,7 @@ use crate::{
     clients::mail::Failure,
     domain::{
         app::App,
-        drafts::{attachments, identity_of, mime},
+        drafts::{identity_of, mime},
         history, identities,
         jobs::{self, MAX_ATTEMPTS},
     },
@@ -54,9 +54,8 @@ async fn append(app: &App, draft: &Draft, identity: &Identity) -> Result<Result<
         Ok(session) => session,
         Err(failure) => return Ok(Err(failure.permanent_if_settings_are_wrong())),
     };
-    let files = attachments::contents(app.db.reader(), draft).await?;
-    let mail = mime::message(draft, identity, &files, draft.send_at.unwrap_or(draft.updated_at))?
-        .to_bytes();
+    let mail = mime::as_mail(app, draft, identity, draft.send_at.unwrap_or(draft.updated_at), None)
+        .await?;
     let outcome = session.file_as_sent(&mail).await;
     session.close().await;
     Ok(outcome)

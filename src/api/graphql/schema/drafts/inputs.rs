@@ -1,8 +1,11 @@
-use async_graphql::{ID, InputObject};
+use async_graphql::{ID, InputObject, MaybeUndefined};
 use entity::draft::Participant;
 
 use super::types::ParticipantType;
-use crate::domain::drafts::{Edit, NewDraft};
+use crate::{
+    api::graphql::schema::scalars::given,
+    domain::drafts::{Edit, Editor, NewDraft, Save},
+};
 
 /// Someone named in a draft.
 #[derive(InputObject)]
@@ -10,7 +13,7 @@ struct ParticipantInput {
     /// FROM is ignored.
     #[graphql(name = "type")]
     kind: ParticipantType,
-    /// As typed; `Ann Lee <ann@example.org>` is split. An unfinished one is kept and listed in `problems`.
+    /// As typed or pasted: a name is split off, and a list becomes several participants. An unfinished one is kept and listed in `problems`.
     address: String,
     /// The name to show. Default: the one in `address`.
     label: Option<String>,
@@ -35,6 +38,8 @@ pub struct DraftCreateInput {
     id: Option<ID>,
     /// The identity on whose behalf it will be sent.
     identity_id: ID,
+    /// One of the identity's aliases to send as. Default: its own address.
+    alias: Option<String>,
     /// Default: empty.
     subject: Option<String>,
     /// Default: empty.
@@ -49,7 +54,7 @@ pub struct DraftCreateInput {
     parent_id: Option<ID>,
     /// The Message-ID of a received mail to answer.
     in_reply_to: Option<String>,
-    /// The Message-IDs of the thread so far, oldest first.
+    /// The Message-IDs of the thread so far, oldest first. Malformed ones are dropped, and a long list is trimmed.
     references: Option<Vec<String>>,
 }
 
@@ -59,6 +64,7 @@ impl From<DraftCreateInput> for NewDraft {
             id: input.id.map(Into::into),
             content: Edit {
                 identity_id: Some(input.identity_id.0),
+                alias: Some(input.alias),
                 subject: input.subject,
                 body: input.body,
                 body_is_plain: input.body_is_plain,
@@ -77,6 +83,10 @@ impl From<DraftCreateInput> for NewDraft {
 pub struct DraftUpdateInput {
     /// Another of the caller's identities.
     identity_id: Option<ID>,
+    /// One of the identity's aliases. Null, or another identity, goes back to the identity's own address.
+    alias: MaybeUndefined<String>,
+    /// The window that the save comes from.
+    editor: Option<EditorInput>,
     /// The whole subject.
     subject: Option<String>,
     /// The whole body.
@@ -89,15 +99,29 @@ pub struct DraftUpdateInput {
     importance_level: Option<i32>,
 }
 
-impl From<DraftUpdateInput> for Edit {
-    fn from(input: DraftUpdateInput) -> Self {
-        Self {
-            identity_id: input.identity_id.map(Into::into),
-            subject: input.subject,
-            body: input.body,
-            body_is_plain: input.body_is_plain,
-            participants: input.participants.map(participants),
-            importance_level: input.importance_level,
-        }
+/// Says which window a save comes from. The window can then send what it shows at any time, under the
+/// revision that it last loaded: its own saves never conflict, and a repeated or late one changes nothing.
+#[derive(InputObject)]
+struct EditorInput {
+    /// Chosen at random when the window opens the draft.
+    id: ID,
+    /// Higher with each new save.
+    sequence: i32,
+}
+
+impl DraftUpdateInput {
+    pub fn into_save(self, base_revision: i32) -> Save {
+        let edit = Edit {
+            identity_id: self.identity_id.map(Into::into),
+            alias: given(self.alias),
+            subject: self.subject,
+            body: self.body,
+            body_is_plain: self.body_is_plain,
+            participants: self.participants.map(participants),
+            importance_level: self.importance_level,
+        };
+        let editor =
+            self.editor.map(|editor| Editor { id: editor.id.0, sequence: editor.sequence });
+        Save { base_revision, edit, editor }
     }
 }

@@ -1,9 +1,12 @@
 use async_graphql::{Context, ID, Object, Result};
 
+mod attachment;
 mod columns;
+mod deleted;
 mod inputs;
 mod types;
 
+use deleted::DeletedDraftConnection;
 use inputs::{DraftCreateInput, DraftUpdateInput};
 pub use types::Draft;
 use types::{DraftConnection, DraftPayload, DraftStatus};
@@ -70,6 +73,20 @@ impl DraftQuery {
         let page = page?.filter_map(|draft| Some(Draft::among(draft, &identities)));
         Ok(DraftConnection::new(page, async move { drafts::count(&owner, &filter).await }))
     }
+
+    /// The caller's deleted drafts that can still be restored, last deleted first.
+    async fn deleted_drafts(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The size of the page: 20 by default, at most 100.")] first: Option<i32>,
+        #[graphql(desc = "The `endCursor` of the page before.")] after: Option<String>,
+        #[graphql(desc = "The size of a page that is taken from the end.")] last: Option<i32>,
+        #[graphql(desc = "The `startCursor` of the page after.")] before: Option<String>,
+    ) -> Result<DeletedDraftConnection> {
+        let owner = owner(ctx)?;
+        let page = drafts::deleted::list(&owner, Window { first, after, last, before }).await?;
+        Ok(DeletedDraftConnection::new(page, async move { drafts::deleted::count(&owner).await }))
+    }
 }
 
 #[derive(Default)]
@@ -100,7 +117,7 @@ impl DraftMutation {
         DraftPayload::with_stored_on_conflict(
             &owner,
             &id,
-            drafts::update(&owner, &id, base_revision, input.into()).await,
+            drafts::save(&owner, &id, input.into_save(base_revision)).await,
         )
         .await
     }

@@ -3,6 +3,7 @@ use std::{borrow::Cow, sync::Arc};
 use async_graphql::{ComplexObject, Context, Enum, ID, Object, Result, SimpleObject};
 use entity::{draft, identity};
 
+use super::attachment::Attachment;
 use crate::{
     api::graphql::schema::{
         caller,
@@ -67,6 +68,11 @@ impl Draft {
         self.find_identity(ctx).await.map(Sequential)
     }
 
+    /// The identity's alias that it is sent as.
+    async fn alias(&self) -> Option<&str> {
+        self.0.alias.as_deref()
+    }
+
     /// How far it has come.
     async fn status(&self) -> DraftStatus {
         self.0.status.into()
@@ -94,7 +100,7 @@ impl Draft {
 
     /// As given, followed by FROM, which is built from the identity.
     async fn participants(&self, ctx: &Context<'_>) -> Result<SequentialList<Participant<'_>>> {
-        let from = drafts::from_participant(&self.find_identity(ctx).await?.0);
+        let from = drafts::sender(&self.0, &self.find_identity(ctx).await?.0);
         let given = self.0.participants.0.iter().map(Cow::Borrowed);
         Ok(given.chain([Cow::Owned(from)]).map(Participant).collect())
     }
@@ -136,17 +142,11 @@ impl Draft {
     /// In the order of their upload.
     async fn attachments(&self, ctx: &Context<'_>) -> Result<SequentialList<Attachment>> {
         let settings = caller(ctx)?.settings();
-        let shown = |file: draft::Attachment| Attachment {
-            id: file.id.into(),
-            url: settings.public_link(&drafts::attachment_path(self.0.id, Some(file.id))),
-            file_name: file.file_name,
-            content_type: file.content_type,
-            size: file.size,
-        };
+        let shown = |file| Attachment::of_draft(settings, self.0.id, file);
         Ok(self.0.attachments.0.iter().cloned().map(shown).collect())
     }
 
-    /// POST a multipart field `attachment` here, with the bearer token.
+    /// POST a multipart field `attachment` or `inline` here, with the bearer token.
     async fn upload_url(&self, ctx: &Context<'_>) -> Result<String> {
         Ok(caller(ctx)?.settings().public_link(&drafts::attachment_path(self.0.id, None)))
     }
@@ -217,21 +217,6 @@ pub enum DraftStatus {
     Failed,
     /// The server's answer to the finished mail was lost. It is not sent again unasked.
     Unconfirmed,
-}
-
-/// A file that goes with a draft.
-#[derive(SimpleObject)]
-struct Attachment {
-    /// A UUID.
-    id: ID,
-    /// Without folders.
-    file_name: String,
-    /// As the upload declared it.
-    content_type: String,
-    /// In bytes.
-    size: i64,
-    /// GET with the bearer token.
-    url: String,
 }
 
 pub struct Participant<'a>(Cow<'a, draft::Participant>);

@@ -1,4 +1,5 @@
 use async_graphql::{InputObject, MaybeUndefined};
+use entity::identity::Alias;
 use serde_json::Value;
 use uuid::Uuid;
 
@@ -19,7 +20,7 @@ struct MailServerInput {
     security: Option<Security>,
     /// Default: as stored if host and port stay; else the identifier.
     username: Option<String>,
-    /// Default for SMTP: the IMAP password. In an update: the stored one, if host, port and security stay.
+    /// Default for SMTP: the IMAP password, or else none, for a server with no sign-in. In an update: the stored one, if host, port and security stay.
     #[graphql(secret)]
     password: Option<String>,
 }
@@ -98,6 +99,19 @@ pub struct IdentityUpdateInput {
     sent_copy: MaybeUndefined<SentCopy>,
     /// False switches the identity off.
     active: Option<bool>,
+    /// Replaces the list. Remote identities only; an admin sets a local one's with `userSetAliases`.
+    aliases: MaybeUndefined<Vec<AliasInput>>,
+}
+
+/// Another address that an identity sends as.
+#[derive(InputObject)]
+struct AliasInput {
+    /// The identity's server must allow it as a sender.
+    address: String,
+    /// Default: the identity's.
+    display_name: Option<String>,
+    /// For the app to put in new drafts.
+    signature: Option<String>,
 }
 
 impl From<IdentityUpdateInput> for Changes {
@@ -113,6 +127,14 @@ impl From<IdentityUpdateInput> for Changes {
             imap: given(input.imap),
             smtp: given(input.smtp),
             active: input.active,
+            aliases: given::<_, Vec<_>>(input.aliases).map(|aliases| {
+                let alias = |AliasInput { address, display_name, signature }| Alias {
+                    address,
+                    display_name,
+                    signature,
+                };
+                aliases.into_iter().flatten().map(alias).collect()
+            }),
         }
     }
 }

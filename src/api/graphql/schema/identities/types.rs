@@ -77,6 +77,16 @@ impl Identity {
         self.0.signature.as_deref()
     }
 
+    /// The other addresses that it sends as.
+    async fn aliases(&self) -> Vec<Alias> {
+        let shown = |identity::Alias { address, display_name, signature }| Alias {
+            address,
+            display_name,
+            signature,
+        };
+        self.0.aliases().iter().cloned().map(shown).collect()
+    }
+
     /// True for exactly one of a user's identities.
     async fn is_default(&self) -> bool {
         self.0.is_default
@@ -143,6 +153,17 @@ impl Identity {
     }
 }
 
+/// Another address that an identity sends as.
+#[derive(SimpleObject)]
+pub struct Alias {
+    /// Pass it as a draft's `alias`.
+    address: String,
+    /// The name that recipients see. Null is the identity's.
+    display_name: Option<String>,
+    /// For the app to put in new drafts.
+    signature: Option<String>,
+}
+
 /// Where a mail server is and whom to sign in as.
 #[derive(SimpleObject)]
 pub struct MailServer {
@@ -152,7 +173,7 @@ pub struct MailServer {
     port: u16,
     /// How the connection is encrypted.
     security: Security,
-    /// The name to sign in with.
+    /// The name to sign in with. Empty for an SMTP server with no sign-in.
     username: String,
 }
 

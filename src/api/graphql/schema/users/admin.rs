@@ -36,6 +36,16 @@ impl UserAdminMutation {
         UserPayload::new(users::update(&caller(ctx)?.admin()?, &id, input.into()).await)
     }
 
+    /// For an admin: further addresses in the site's domain for the user's local identity.
+    async fn user_set_aliases(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The user's id.")] id: ID,
+        #[graphql(desc = "The whole list. None may be another user's.")] addresses: Vec<String>,
+    ) -> Result<UserPayload> {
+        UserPayload::new(users::set_aliases(&caller(ctx)?.admin()?, &id, &addresses).await)
+    }
+
     /// For an admin: removes the user from Keycloak and erases all their data.
     async fn user_delete(
         &self,

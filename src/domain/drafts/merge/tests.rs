@@ -1,0 +1,140 @@
+use proptest::{prelude::*, test_runner::RngSeed};
+
+use super::text;
+
+/// The same whichever side came first.
+fn merged(versions: [&str; 3], is_html: bool) -> Option<String> {
+    let [base, ours, theirs] = versions;
+    let result = text::merge(versions, is_html);
+    assert_eq!(result, text::merge([base, theirs, ours], is_html), "{versions:?}");
+    result
+}
+
+#[test]
+fn edits_to_different_words_are_all_kept_each_in_its_place() {
+    for [base, ours, theirs, both] in [
+        ["One two. Three four.", "One 2. Three four.", "One two. 3 four.", "One 2. 3 four."],
+        ["a b c d", "a c d", "a b d", "a d"],
+        ["a b", "x a b", "y b", "x y b"],
+        ["a\nb", "a\nB", "a\nb\nc", "a\nB\nc"],
+        ["a\nb\n", "a\nx\nB\n", "a\nx\nb\n", "a\nx\nB\n"],
+        ["a\nb", "a\nnew\nb", "a more\nfirst b", "a more\nnew\nfirst b"],
+        [
+            "Hi you\n\nBye",
+            "Hi all\n\nNew\n\nBye",
+            "Hi you there\n\nBye",
+            "Hi all there\n\nNew\n\nBye",
+        ],
+        ["A\n\nB\n\nC", "A\n\nX\n\nB", "A\n\nB\n\nY\n\nC", "A\n\nX\n\nB\n\nY"],
+        ["A\n\nB\n\nC", "A\n\nX\n\nB", "A\n\nB\n\nC\n\nY", "A\n\nX\n\nB\n\nY"],
+        ["A\n\nB", "B", "A\n\nY\n\nB", "Y\n\nB"],
+        ["a\r\nb\r\n", "A\nb\n", "a\nB\n", "A\nB\n"],
+        ["a\nb", "a\r\nb", "a\nB", "a\r\nB"],
+        ["  a  b ", "  A  b ", "  a  b c", "  A  b c"],
+        ["a b c", "a b\n\nc", "a B c", "a B\n\nc"],
+        ["今日は晴れです。", "明日は晴れです。", "今日は雨です。", "明日は雨です。"],
+    ] {
+        assert_eq!(merged([base, ours, theirs], false).as_deref(), Some(both));
+    }
+    for [base, ours, theirs, both] in [
+        ["<p>a</p><p>b</p>", "<p>A</p><p>b</p>", "<p>a</p><p>B</p>", "<p>A</p><p>B</p>"],
+        ["<p>a b c</p>", "<p>a <b>b</b> c</p>", "<p>a x b C</p>", "<p>a x <b>b</b> C</p>"],
+        [
+            "<p>Hi a</p><p>b</p>",
+            "<p>Hi A</p><p>x</p><p>b</p>",
+            "<p>Hi a too</p><p>so b</p>",
+            "<p>Hi A too</p><p>x</p><p>so b</p>",
+        ],
+        ["<p>a</p>", "<ul><li>a</li></ul>", "<p>a</p><p>b</p>", "<ul><li>a</li></ul><p>b</p>"],
+        ["<p>a b&nbsp;</p>", "<p>A b&nbsp;</p>", "<p>a b c</p>", "<p>A b c</p>"],
+        ["<li>a<li>b", "<li>x<li>a<li>b", "<li>a<li>b<li>y", "<li>x<li>a<li>b<li>y"],
+        ["a<br>b", "a<br>b<br>c", "a<br>b too", "a<br>b too<br>c"],
+    ] {
+        assert_eq!(merged([base, ours, theirs], true).as_deref(), Some(both));
+    }
+}
+
+#[test]
+fn rival_edits_and_tags_that_would_cross_are_refused() {
+    for versions in [
+        ["a b", "a B", "a C"],
+        ["It is 3.50 now", "It is 4.50 now", "It is 3.75 now"],
+        ["a\nb", "a\nb\nc", "a\nb\nd"],
+        ["a\nb\nc", "", "a\nB\nc"],
+        ["a b c d", "a d", "a b x c d"],
+        ["a\nb c\nd", "a\nd", "a\nx b c\nd"],
+        [
+            "We met at the old mill today",
+            "Please send me the new figures soon",
+            "We met at a old mill today",
+        ],
+    ] {
+        assert_eq!(merged(versions, false), None, "{versions:?}");
+    }
+    for versions in [
+        ["<p>a b c</p>", "<p><b>a b</b> c</p>", "<p>a <i>b c</i></p>"],
+        ["<p>a b c d</p>", "<p>a <b>b c</b> d</p>", "<p>a b</p><p>c d</p>"],
+        ["a b c", "<a href=x>a b c</a>", "a <a href=y>b</a> c"],
+        [
+            "<a title=\"a > b\" href=x>a</a>",
+            "<a title=\"A > b\" href=x>a</a>",
+            "<a title=\"a > b\" href=y>a</a>",
+        ],
+    ] {
+        assert_eq!(merged(versions, true), None, "{versions:?}");
+    }
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), cases: 10_000, ..ProptestConfig::default() })]
+
+    #[test]
+    fn whatever_the_texts_no_new_word_is_lost_or_doubled(
+        base in "(a|b| |\n|\r\n|<p>|</p>|<br>|<){0,12}",
+        ours in "(a|b|x| |\n|<p>|</p>|<br>|&nbsp;){0,12}",
+        theirs in "(a|b|é| |\n|<p>|</p>|<b>|語){0,12}",
+        is_html: bool,
+    ) {
+        if let Some(merged) = text::merge([&base, &ours, &theirs], is_html) {
+            for (side, mark) in [(&ours, 'x'), (&theirs, 'é')] {
+                prop_assert_eq!(merged.matches(mark).count(), side.matches(mark).count());
+            }
+        }
+    }
+}
+
+/// Prose repeats its words, and the merge cannot tell one "the" from another by itself.
+#[test]
+fn of_edits_to_different_words_of_prose_at_least_99_in_100_merge_exactly() {
+    let words = "the the the a a of to and in is it we you for on that with this be at mail plan team week next send new".split(' ');
+    let words: Vec<&str> = words.collect();
+    let mut random = fastrand::Rng::with_seed(1);
+    for (is_html, [start, between, end]) in
+        [(false, ["", "\n\n", "\n"]), (true, ["<p>", "</p><p>", "</p>"])]
+    {
+        let mut exact = 0;
+        for _ in 0..2000 {
+            let base: Vec<&str> = (0..60).map(|_| words[random.usize(..words.len())]).collect();
+            let mut places: Vec<usize> = (0..base.len()).collect();
+            random.shuffle(&mut places);
+            let edits: Vec<(usize, u8)> =
+                places[..4].iter().map(|place| (*place, random.u8(..3))).collect();
+            let written = |edits: &[(usize, u8)]| {
+                let word = |at: usize| match edits.iter().find(|(place, _)| *place == at) {
+                    None => Some(base[at].to_owned()),
+                    Some((_, 0)) => None,
+                    Some((_, 1)) => Some(format!("new{at}")),
+                    Some(_) => Some(format!("{} new{at}", base[at])),
+                };
+                let paragraphs = (0..4)
+                    .map(|n| (15 * n..15 * n + 15).filter_map(word).collect::<Vec<_>>().join(" "));
+                format!("{start}{}{end}", paragraphs.collect::<Vec<_>>().join(between))
+            };
+            let result =
+                text::merge([&written(&[]), &written(&edits[..2]), &written(&edits[2..])], is_html);
+            exact += usize::from(result == Some(written(&edits)));
+        }
+        println!("{exact} of 2000 with {between:?}");
+        assert!(exact >= 1980);
+    }
+}

@@ -1,0 +1,224 @@
+//! Merging two changed versions of a body, word by word.
+//!
+//! First the tokens are merged. Then each gap between them takes its spaces from the versions that
+//! have those neighbours, so white space alone never conflicts.
+
+use std::{borrow::Cow, cmp::Ordering, ops::Range};
+
+use super::{
+    edits, one_change,
+    tokens::{Kind, Tokens, is_unspaced, nesting_faults},
+};
+use crate::platform::sequences::Numbering;
+
+const BASE: usize = 0;
+const SIDES: [usize; 2] = [1, 2];
+
+/// Of the base and the two sides. None where they changed the same words, or would break each other's tags.
+pub fn merge(versions: [&str; 3], is_html: bool) -> Option<String> {
+    let has_crlf = one_change(versions.map(|text| text.contains("\r\n"))).unwrap_or_default();
+    let versions = versions.map(|text| {
+        if text.contains('\r') {
+            Cow::Owned(text.replace("\r\n", "\n").replace('\r', "\n"))
+        } else {
+            Cow::Borrowed(text)
+        }
+    });
+    let versions = versions.each_ref().map(|text| &**text);
+    let merged = one_change(versions).map(str::to_owned).or_else(|| {
+        let mut numbering = Numbering::new();
+        let texts =
+            Texts(versions.map(|text| Tokens::new(text.trim_end(), is_html, &mut numbering)));
+        let tokens =
+            Some(texts.tokens(&texts.edits()?)).filter(|tokens| texts.keeps_nesting(tokens))?;
+        Some(texts.write(&tokens) + spaces(versions.map(|text| &text[text.trim_end().len()..])))
+    })?;
+    Some(if has_crlf { merged.replace('\n', "\r\n") } else { merged })
+}
+
+fn spaces(versions: [&str; 3]) -> &str {
+    one_change(versions).unwrap_or_else(|| longer(versions[1], versions[2]))
+}
+
+fn longer<'a>(a: &'a str, b: &'a str) -> &'a str {
+    if (a.len(), a) > (b.len(), b) { a } else { b }
+}
+
+struct Texts<'a>([Tokens<'a>; 3]);
+
+struct Edit {
+    side: usize,
+    old: Range<usize>,
+    new: Range<usize>,
+}
+
+/// A token of the result, by its position in each version that has it.
+type Token = [Option<usize>; 3];
+
+impl<'a> Texts<'a> {
+    /// Both sides' edits, in order. Each comes with the other side's edit that it includes, if any.
+    fn edits(&self) -> Option<Vec<(Edit, Option<Edit>)>> {
+        let of = |side: usize| {
+            edits::between(&self.0[BASE], &self.0[side]).into_iter().map(move |hunk| Edit {
+                side,
+                old: hunk.old,
+                new: hunk.new,
+            })
+        };
+        let mut all: Vec<Edit> = SIDES.into_iter().flat_map(of).collect();
+        all.sort_by_key(|edit| (edit.old.start, edit.old.end));
+        let mut kept: Vec<(Edit, Option<Edit>)> = Vec::new();
+        for edit in all {
+            let Some((last, included)) = kept.last_mut() else {
+                kept.push((edit, None));
+                continue;
+            };
+            if edit.old.start < last.old.end && !(last.old == edit.old && included.is_none()) {
+                return None;
+            }
+            let may_pair = last.side != edit.side && included.is_none();
+            if may_pair && self.includes(last, &edit) {
+                *included = Some(edit);
+            } else if may_pair && self.includes(&edit, last) {
+                *included = Some(std::mem::replace(last, edit));
+            } else if last.old == edit.old {
+                let order = self.order(last, &edit).filter(|_| edit.old.is_empty())?;
+                kept.insert(kept.len() - usize::from(order == Ordering::Greater), (edit, None));
+            } else if may_pair && self.writes_in_deleted_line(last, &edit) {
+                return None;
+            } else {
+                kept.push((edit, None));
+            }
+        }
+        Some(kept)
+    }
+
+    /// Whether `whole` does all that `part` does, as when a window has typed on since its last save.
+    fn includes(&self, whole: &Edit, part: &Edit) -> bool {
+        let [all, some] = [whole, part].map(|edit| &self.0[edit.side].numbers[edit.new.clone()]);
+        let has_words = || self.0[part.side].kinds[part.new.clone()].contains(&Kind::Word);
+        (whole.old == part.old && all == some)
+            || (part.old.is_empty()
+                && has_words()
+                && ((part.old.start == whole.old.start && all.starts_with(some))
+                    || (part.old.end == whole.old.end && all.ends_with(some))))
+    }
+
+    /// Of two insertions at one place, one that only ends a line or an element goes first, and one
+    /// that only starts one goes last. Otherwise no order is the right one.
+    fn order(&self, a: &Edit, b: &Edit) -> Option<Ordering> {
+        let [a, b] = [a, b].map(|edit| {
+            let kinds = &self.0[edit.side].kinds[edit.new.clone()];
+            let starts = matches!(kinds.first(), Some(Kind::Break | Kind::Open { .. }));
+            let ends = matches!(kinds.last(), Some(Kind::Break | Kind::Close { .. }));
+            let is_element = starts && ends && kinds.len() > 1;
+            (!is_element).then_some(i8::from(starts) - i8::from(ends))
+        });
+        Some(a?.cmp(&b?)).filter(|order| order.is_ne())
+    }
+
+    /// Its words would join the next line.
+    fn writes_in_deleted_line(&self, insertion: &Edit, deletion: &Edit) -> bool {
+        let (base, start) = (&self.0[BASE], deletion.old.start);
+        !base.is_html
+            && insertion.old == (start..start)
+            && deletion.new.is_empty()
+            && base.starts_block(start)
+            && base.kinds[deletion.old.end - 1] == Kind::Break
+            && self.0[insertion.side].kinds[insertion.new.end - 1] != Kind::Break
+    }
+
+    fn tokens(&self, edits: &[(Edit, Option<Edit>)]) -> Vec<Token> {
+        let (mut tokens, mut at) = (Vec::new(), [0; 3]);
+        let keep = |tokens: &mut Vec<Token>, at: &mut [usize; 3], until: usize| {
+            while at[BASE] < until {
+                tokens.push(at.map(Some));
+                *at = at.map(|position| position + 1);
+            }
+        };
+        for (edit, included) in edits {
+            keep(&mut tokens, &mut at, edit.old.start);
+            let twin = included.as_ref().filter(|other| other.new.len() == edit.new.len());
+            for offset in 0..edit.new.len() {
+                let mut token = [None; 3];
+                for from in twin.into_iter().chain([edit]) {
+                    token[from.side] = Some(from.new.start + offset);
+                }
+                tokens.push(token);
+            }
+            at = at.map(|position| position + edit.old.len());
+            for from in included.iter().chain([edit]) {
+                at[from.side] = at[from.side] + from.new.len() - from.old.len();
+            }
+        }
+        keep(&mut tokens, &mut at, self.0[BASE].len());
+        tokens
+    }
+
+    fn read(&self, token: &Token) -> (Kind, &'a str) {
+        let texts = [0, 1, 2].map(|version| {
+            token[version].map(|at| self.0[version].text(at)).filter(|text| !text.is_empty())
+        });
+        let kind = SIDES.into_iter().find_map(|side| Some(self.0[side].kinds[token[side]?]));
+        // Only the breaks of plain text differ, and the one that ends a text is empty.
+        let text = match texts {
+            [Some(base), Some(ours), Some(theirs)] => spaces([base, ours, theirs]),
+            [base, None, None] => base.unwrap_or("\n"),
+            [_, ours, theirs] => longer(ours.unwrap_or_default(), theirs.unwrap_or_default()),
+        };
+        (kind.unwrap_or(Kind::Word), text)
+    }
+
+    /// Real HTML leaves some tags open. The result may have the faults that the sides brought, and no others.
+    fn keeps_nesting(&self, tokens: &[Token]) -> bool {
+        let [base, ours, theirs] = self.0.each_ref().map(|text| text.nesting_faults(0..text.len()));
+        let allowed = (ours + theirs).saturating_sub(base).max(ours).max(theirs);
+        !self.0[BASE].is_html
+            || nesting_faults(tokens.iter().map(|token| self.read(token))) <= allowed
+    }
+
+    fn write(&self, tokens: &[Token]) -> String {
+        let (mut text, mut last) = (String::new(), None);
+        let ending = tokens
+            .last()
+            .filter(|token| !self.0[BASE].is_html && self.read(token).0 == Kind::Break);
+        for token in &tokens[..tokens.len() - usize::from(ending.is_some())] {
+            text.push_str(self.gap(last, token));
+            text.push_str(self.read(token).1);
+            last = Some(token);
+        }
+        text
+    }
+
+    fn gap(&self, left: Option<&Token>, right: &Token) -> &'a str {
+        let Some(left) = left else { return spaces(self.0.each_ref().map(|text| text.gap(0))) };
+        let [(left_kind, left_text), (right_kind, right_text)] =
+            [left, right].map(|token| self.read(token));
+        if !self.0[BASE].is_html && [left_kind, right_kind].contains(&Kind::Break) {
+            return "";
+        }
+        let after = |version: usize| left[version].map(|at| self.0[version].gap(at + 1));
+        let before = |version: usize| right[version].map(|at| self.0[version].gap(at));
+        let between = |version: usize| {
+            after(version).filter(|_| left[version].map(|at| at + 1) == right[version])
+        };
+        match [0, 1, 2].map(between) {
+            [Some(base), Some(ours), Some(theirs)] => spaces([base, ours, theirs]),
+            [_, Some(ours), Some(theirs)] => longer(ours, theirs),
+            [_, Some(only), _] | [_, _, Some(only)] => only,
+            // Two edits meet here, so neither side has these neighbours.
+            _ => {
+                let [after, before] = [SIDES.map(after), SIDES.map(before)]
+                    .map(|gaps| gaps.into_iter().flatten().fold("", longer));
+                let is_spaced =
+                    !left_text.ends_with(is_unspaced) && !right_text.starts_with(is_unspaced);
+                match (left_kind, right_kind) {
+                    (_, Kind::Break | Kind::Close { .. } | Kind::Open { is_block: true }) => before,
+                    (Kind::Break | Kind::Open { .. }, _) => after,
+                    (Kind::Word, Kind::Word) if is_spaced => longer(longer(after, before), " "),
+                    _ => longer(after, before),
+                }
+            }
+        }
+    }
+}

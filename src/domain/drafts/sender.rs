@@ -1,0 +1,66 @@
+//! Whom a draft is from. Its name and address are never stored with it: they follow the identity.
+
+use entity::{
+    draft::{Model as Draft, Participant, ParticipantType},
+    identity::{Alias, Model as Identity},
+};
+
+use super::content::Content;
+use crate::{
+    clients::mail::address,
+    domain::{identities, transaction::Tx},
+    platform::{
+        error::{Code, Result},
+        validation,
+    },
+};
+
+pub fn from_participant(identity: &Identity) -> Participant {
+    Participant {
+        kind: ParticipantType::From,
+        address: identity.identifier.clone(),
+        label: identity.display_name.clone(),
+        contact_ids: Vec::new(),
+    }
+}
+
+pub(crate) fn sender(draft: &Draft, identity: &Identity) -> Participant {
+    let own = from_participant(identity);
+    let Some(address) = draft.alias.clone() else { return own };
+    let name = alias_of(identity, &address).and_then(|alias| alias.display_name.clone());
+    Participant { address, label: name.or(own.label), ..own }
+}
+
+/// Why the draft cannot be sent as it says, with the field at fault.
+pub(super) fn obstacle(draft: &Draft, identity: &Identity) -> Option<(&'static str, &'static str)> {
+    let is_gone =
+        draft.alias.as_deref().is_some_and(|address| alias_of(identity, address).is_none());
+    let is_malformed = address::Address::parse(&identity.identifier).is_none();
+    (identities::unusable_because(identity).map(|why| ("identity", why)))
+        .or(is_malformed.then_some(("identity", "The identity's address is not a mail address.")))
+        .or(is_gone
+            .then_some(("alias", "The identity no longer has the draft's alias. Choose another.")))
+}
+
+fn alias_of<'a>(identity: &'a Identity, address: &str) -> Option<&'a Alias> {
+    let key = address::key_of(address);
+    identity.aliases().iter().find(|alias| address::key_of(&alias.address) == key)
+}
+
+/// Gives the draft the identity and the alias that `content` names, which must be its user's.
+pub(super) async fn set(tx: &Tx, draft: &mut Draft, content: &Content) -> Result<Identity> {
+    let field = "input.identityId";
+    let identity = identities::find(&tx.db, &draft.user_id, &content.identity_id).await?;
+    let identity =
+        identity.ok_or_else(|| Code::NotFound.at(field, "You have no such identity."))?;
+    if identity.identifier_key.is_none()
+        && validation::uuid(&content.identity_id) != Some(draft.identity_id)
+    {
+        return Err(Code::IdentityUnusable.at(field, "This identity has been deleted.").into());
+    }
+    let alias = content.alias.as_ref().filter(|key| Some(*key) != identity.identifier_key.as_ref());
+    let unknown = || Code::Invalid.at("input.alias", "The identity has no such alias.");
+    let alias = alias.map(|key| alias_of(&identity, key).ok_or_else(unknown)).transpose()?;
+    (draft.identity_id, draft.alias) = (identity.id, alias.map(|alias| alias.address.clone()));
+    Ok(identity)
+}

@@ -1,0 +1,74 @@
+//! The other addresses that an identity sends as.
+//!
+//! A remote identity's are its user's to name, since its server decides whether they may be used.
+//! The relay trusts us, so a local identity's are given by an admin, each to one user.
+
+use entity::identity::{Alias, Aliases, IdentityType, Model as Identity};
+
+use super::{all_live, details::SIGNATURE_BYTES};
+use crate::{
+    clients::mail::address::{self, Address},
+    domain::{history, transaction::Tx},
+    platform::{
+        error::{Code, Result, UserError},
+        validation,
+    },
+};
+
+pub(crate) const MOST_ALIASES: usize = 100;
+
+pub(super) fn set_remote(identity: &mut Identity, given: &[Alias]) -> Result<(), UserError> {
+    if identity.kind == IdentityType::Local {
+        return Err(Code::Invalid
+            .at("input.aliases", "Only an admin can set the aliases of the local identity."));
+    }
+    validation::count("input.aliases", given.len(), MOST_ALIASES)?;
+    let (mut taken, mut aliases) = (Vec::from_iter(identity.identifier_key.clone()), Vec::new());
+    for (index, alias) in given.iter().enumerate() {
+        let field = |name: &str| format!("input.aliases.{index}.{name}");
+        let malformed = || {
+            Code::Invalid.at(&field("address"), "Expected a mail address such as ann@example.org.")
+        };
+        let key = Address::parse(&alias.address).ok_or_else(malformed)?.key();
+        if taken.contains(&key) {
+            return Err(
+                Code::Duplicate.at(&field("address"), "The identity has this address already.")
+            );
+        }
+        validation::text(
+            &field("displayName"),
+            alias.display_name.as_deref().unwrap_or_default(),
+            validation::SHORT,
+        )?;
+        validation::text(
+            &field("signature"),
+            alias.signature.as_deref().unwrap_or_default(),
+            SIGNATURE_BYTES,
+        )?;
+        taken.push(key);
+        aliases.push(Alias { address: address::visible(&alias.address), ..alias.clone() });
+    }
+    identity.aliases = (!aliases.is_empty()).then_some(Aliases(aliases));
+    Ok(())
+}
+
+/// For a locked user, who must hold each address.
+pub(crate) async fn set_local_aliases(
+    tx: &mut Tx,
+    user_id: &str,
+    addresses: &[Address],
+) -> Result<()> {
+    let alias = |address: &Address| Alias {
+        address: address.to_string(),
+        display_name: None,
+        signature: None,
+    };
+    let aliases = (!addresses.is_empty()).then(|| Aliases(addresses.iter().map(alias).collect()));
+    for local in
+        all_live(&tx.db, user_id).await?.iter().filter(|one| one.kind == IdentityType::Local)
+    {
+        history::save(tx, Some(local), Identity { aliases: aliases.clone(), ..local.clone() })
+            .await?;
+    }
+    Ok(())
+}

@@ -1,0 +1,75 @@
+//! Links to one file of one user, for where a browser sends no token.
+//!
+//! A link stands for the session that asked for it, so it ends with a logout as a token does.
+
+use std::sync::Arc;
+
+use base64::{Engine, prelude::BASE64_URL_SAFE_NO_PAD as BASE64};
+use serde_json::json;
+
+use crate::{
+    domain::{
+        app::App,
+        auth::{Caller, Owner, Profile, Session, no_token, session_digest},
+        users,
+    },
+    platform::{
+        clock::Time,
+        error::{Error, Result},
+    },
+};
+
+/// For so many seconds a link stays the same, so that a browser can cache its file.
+const WINDOW: i64 = 300;
+/// It works for at least so many after it was given out.
+const LIFE: i64 = 600;
+
+/// `file` is safe in a URL's path.
+pub(crate) fn link_to(caller: &Caller, file: &str) -> Result<String> {
+    let (app, session) = caller.session().ok_or_else(no_token)?;
+    let window = app.clock.now().timestamp() / WINDOW * WINDOW;
+    // Only a logout after this time ends the link. One before it would have ended the token.
+    let issued = window.max(session.profile.as_of.timestamp());
+    let claims = BASE64.encode(
+        json!([session.profile.id, session.digests[0], issued, window + WINDOW + LIFE]).to_string(),
+    );
+    let signature = BASE64.encode(app.keyring.sign(&signed(file, &claims)));
+    Ok(app.settings.public_link(&format!("/files/{file}/{claims}.{signature}")))
+}
+
+fn signed(file: &str, claims: &str) -> String {
+    format!("file\n{file}\n{claims}")
+}
+
+/// The file's owner, and the seconds that the link has left. The handle is for that file alone.
+pub(crate) async fn open_link(
+    app: &App,
+    file: &str,
+    proof: &str,
+    client: &str,
+) -> Result<(Owner, i64)> {
+    let read = || -> Option<(String, String, i64, i64)> {
+        let (claims, signature) = proof.split_once('.')?;
+        app.keyring
+            .has_signed(&signed(file, claims), &BASE64.decode(signature).ok()?)
+            .then_some(())?;
+        serde_json::from_slice(&BASE64.decode(claims).ok()?).ok()
+    };
+    let ended =
+        || Error::Forbidden("This link has expired or is not valid. Load the page again.".into());
+    let Some((id, digest, issued, expiry)) = read() else {
+        return Err(super::count_anonymous(app, client).err().unwrap_or_else(ended));
+    };
+    let left =
+        Some(expiry - app.clock.now().timestamp()).filter(|left| *left > 0).ok_or_else(ended)?;
+    app.db.has_room()?;
+    app.request_limit.take(&format!("files:{id}"))?;
+    let digests = [digest, session_digest(&id, None)];
+    let profile = Profile {
+        id,
+        as_of: Time::from_timestamp(issued, 0).ok_or_else(ended)?,
+        ..Profile::default()
+    };
+    let user = users::with_access(app, &Session { profile, digests }).await?.ok_or_else(ended)?;
+    Ok((Owner::new(app, Arc::new(user)), left))
+}

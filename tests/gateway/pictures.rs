@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::support::{Client, Gateway, Reply, http, text};
+use crate::support::{Client, Gateway, Reply, http, refusals, text, to};
 
 async fn links(client: &Client, draft: &Value) -> Vec<String> {
     let files = client.draft(draft, "attachments { link }").await;
@@ -83,4 +83,23 @@ async fn a_link_ends_with_its_users_access() {
     for (link, status) in given.iter().zip([403, 403, 200]) {
         assert_eq!(fetch(link).await.status, status);
     }
+}
+
+#[tokio::test]
+async fn no_link_that_expires_goes_out_in_a_mail() {
+    let gateway = Gateway::start().await;
+    let ann = gateway.user("ann");
+    let draft =
+        ann.new_draft(json!({ "subject": "Look", "participants": to(&["jo@a.example"]) })).await;
+    ann.upload(&draft, "a.png", "image/png", b"picture").await;
+    let link = links(&ann, &draft).await.remove(0);
+    let write = async |body: String| {
+        let newest = ann.draft(&draft, "id revision").await;
+        ann.saved(&newest, json!({ "body": body, "bodyIsPlain": false })).await
+    };
+    let linking = write(format!("<a href='{link}'>here</a>")).await;
+    assert_eq!(refusals(&ann.send(&linking).await), ["INVALID body"]);
+    ann.send(&write(format!("<img src='{link}'>")).await).await;
+    let mail = gateway.relay.mail("jo@a.example", "Look").await;
+    assert!(mail.parsed().body_html(0).unwrap().starts_with("<img src='cid:"));
 }

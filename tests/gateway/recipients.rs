@@ -95,11 +95,16 @@ async fn bad_references_are_dropped_and_a_long_thread_keeps_its_first_and_newest
 }
 
 #[tokio::test]
-async fn the_old_answer_for_too_many_recipients_is_no_failure() {
+async fn any_answer_for_too_many_recipients_is_no_failure() {
     let gateway = start().await;
     let ann = gateway.user("ann");
-    for answer in ["552 5.5.3 That is enough", "421 4.7.0 That is enough"] {
-        gateway.relay.log().most_recipients = Some((4, answer));
+    for (most, answer) in [
+        (4, "552 5.5.3 That is enough"),
+        (4, "550 Too many recipients"),
+        (4, "451 4.5.3 Enough"),
+        (1, "421 4.7.0 That is enough"),
+    ] {
+        gateway.relay.log().most_recipients = Some((most, answer));
         let addresses: Vec<String> =
             (0..9).map(|n| format!("{}.{n}@a.example", &answer[..3])).collect();
         let draft = ann.new_draft(json!({ "participants": to(&[&addresses.join(",")]) })).await;
@@ -159,4 +164,26 @@ async fn a_server_that_has_a_sign_in_is_not_added_without_a_password() {
         .add_identity(json!({ "identifier": "ann@work.example", "protocol": "SMTP", "smtp": smtp }))
         .await;
     assert_eq!(pluck(&refused["checks"], "message"), ["The server asks for a password."]);
+}
+
+#[tokio::test]
+async fn an_address_at_which_the_server_hangs_up_holds_back_no_other() {
+    let gateway = start().await;
+    let ann = gateway.user("ann");
+    let draft = ann.new_draft(json!({ "subject": "Hi", "participants": to(&["jo@a.example, choke@a.example, max@a.example"]) })).await;
+    ann.send(&draft).await;
+    for address in ["jo@a.example", "max@a.example"] {
+        gateway.relay.mail(address, "Hi").await;
+    }
+    assert_eq!(ann.until(&draft, "SENDING").await["deliveries"][1]["status"], "PENDING");
+}
+
+#[tokio::test]
+async fn a_server_that_knows_only_helo_gets_the_mail() {
+    let gateway = start().await;
+    gateway.relay.log().fault = Some(("EHLO", Fault::Answer("502 Not implemented")));
+    let ann = gateway.user("ann");
+    let draft = ann.new_draft(json!({ "participants": to(&["jo@a.example"]) })).await;
+    ann.send(&draft).await;
+    ann.until(&draft, "SENT").await;
 }

@@ -83,7 +83,11 @@ pub async fn upload(
                 return Err(Problem::invalid("Send one file a request. None was attached."));
             }
             let content = read(&mut field, &room, &mut held).await?;
-            let content_type = field.content_type().map(ToString::to_string).unwrap_or_default();
+            let content_type = field
+                .headers()
+                .get("content-type")
+                .map(|value| String::from_utf8_lossy(value.as_bytes()).into_owned())
+                .unwrap_or_default();
             file = Some(Upload { name, content_type, content, is_inline: false });
         }
         file.map(|file| Upload { is_inline, ..file }).ok_or_else(|| {

@@ -3,6 +3,7 @@
 use std::fmt;
 
 use anyhow::Context;
+use unicode_normalization::char::is_combining_mark;
 
 use crate::platform::settings;
 
@@ -19,6 +20,8 @@ impl Address {
         let text = visible(text);
         let (local, domain) =
             text.rsplit_once('@').filter(|(_, domain)| !domain.contains(is_punctuation))?;
+        let top_level = domain.rsplit(['.', '。']).next().unwrap_or_default();
+        top_level.chars().all(|c| c.is_ascii() || is_foreign_letter(c)).then_some(())?;
         let is_atom = |atom: &str| !atom.is_empty() && atom.chars().all(is_atom_char);
         // Parsers decode encoded words even here, and would then read another address.
         let fits = local.split('.').all(is_atom) && !local.contains("=?");
@@ -51,13 +54,15 @@ pub(crate) fn visible(text: &str) -> String {
 }
 
 pub(super) fn is_invisible(c: char) -> bool {
-    matches!(c, '\u{ad}' | '\u{34f}' | '\u{61c}' | '\u{180e}' | '\u{200b}'..='\u{200f}' | '\u{202a}'..='\u{202e}' | '\u{2060}'..='\u{206f}' | '\u{fe00}'..='\u{fe0f}' | '\u{feff}')
+    matches!(c, '\u{ad}' | '\u{34f}' | '\u{61c}' | '\u{180e}' | '\u{200b}'..='\u{200f}' | '\u{202a}'..='\u{202e}' | '\u{2060}'..='\u{206f}' | '\u{fe00}'..='\u{fe0f}' | '\u{feff}' | '\u{fffc}')
 }
 
 fn is_atom_char(c: char) -> bool {
-    c.is_ascii_alphanumeric()
-        || "!#$%&'*+-/=?^_`{|}~".contains(c)
-        || !(c.is_ascii() || c.is_control() || c.is_whitespace() || is_punctuation(c))
+    c.is_ascii_alphanumeric() || "!#$%&'*+-/=?^_`{|}~".contains(c) || is_foreign_letter(c)
+}
+
+fn is_foreign_letter(c: char) -> bool {
+    !c.is_ascii() && (c.is_alphanumeric() || is_combining_mark(c) || "·・".contains(c))
 }
 
 /// It comes from the sentence around an address. Punycode would take it into the domain.

@@ -7,8 +7,25 @@ use html5gum::{DefaultEmitter, Token, Tokenizer};
 const HIDDEN: [&[u8]; 4] = [b"script", b"style", b"title", b"template"];
 const PARAGRAPHS: [&[u8]; 12] =
     [b"p", b"h1", b"h2", b"h3", b"h4", b"h5", b"h6", b"blockquote", b"table", b"ul", b"ol", b"pre"];
-const LINES: [&[u8]; 9] =
-    [b"div", b"tr", b"li", b"hr", b"dt", b"dd", b"section", b"header", b"footer"];
+const LINES: [&[u8]; 17] = [
+    b"article",
+    b"address",
+    b"figure",
+    b"figcaption",
+    b"center",
+    b"aside",
+    b"main",
+    b"caption",
+    b"div",
+    b"tr",
+    b"li",
+    b"hr",
+    b"dt",
+    b"dd",
+    b"section",
+    b"header",
+    b"footer",
+];
 
 /// Deeper quotes and lists are shown as this deep.
 const DEEPEST: usize = 10;
@@ -80,13 +97,16 @@ impl Text {
         match tag {
             b"br" => self.breaks += 1,
             b"td" | b"th" => self.space = true,
+            b"sup" if self.has_marks => self.push("^"),
             b"pre" => self.preformatted += 1,
             b"ul" => self.lists.push(None),
             b"ol" => self.lists.push(Some(number("start").unwrap_or(1))),
             b"li" => {
                 let indent = "  ".repeat(self.lists.len().saturating_sub(1).min(DEEPEST));
                 self.marker = match self.lists.last_mut() {
-                    Some(Some(next)) => {
+                    Some(Some(next))
+                        if attribute("data-list").is_none_or(|kind| kind == "ordered") =>
+                    {
                         *next = number("value").unwrap_or(*next) + 1;
                         format!("{indent}{}. ", *next - 1)
                     }
@@ -107,16 +127,22 @@ impl Text {
     fn close(&mut self, tag: &[u8]) {
         match tag {
             b"pre" => self.preformatted = self.preformatted.saturating_sub(1),
-            b"ul" | b"ol" => _ = self.lists.pop(),
+            b"ul" | b"ol" => {
+                self.lists.pop();
+                self.marker.clear();
+            }
             b"blockquote" => self.quotes = self.quotes.saturating_sub(1),
             b"a" => {
                 let link = self.link.take().unwrap_or_default();
                 let (scheme, rest) = link.split_once(':').unwrap_or_default();
                 let leads_out = ["http", "https", "ftp", "mailto", "tel"]
                     .contains(&&*scheme.to_ascii_lowercase());
-                if leads_out
-                    && !self.written.trim_end_matches('/').ends_with(rest.trim_matches('/'))
-                {
+                let before =
+                    self.written.trim_end_matches('/').strip_suffix(rest.trim_matches('/'));
+                let is_spelled_out = before.is_some_and(|before| {
+                    !before.ends_with(|c: char| c.is_alphanumeric() || "-.".contains(c))
+                });
+                if leads_out && !is_spelled_out {
                     self.push(&format!(" ({link})"));
                 }
             }
@@ -151,6 +177,8 @@ impl Text {
         let marks = |depth: usize| ">".repeat(depth.min(DEEPEST));
         if self.breaks > 0 || self.written.is_empty() {
             if !self.written.is_empty() {
+                // Mail programs know a signature by this line, with its space.
+                self.written += if self.written.ends_with("\n--") { " " } else { "" };
                 self.written += &format!("\n{}", marks(self.blank_quotes)).repeat(self.breaks - 1);
                 self.written.push('\n');
             }
@@ -173,6 +201,13 @@ mod tests {
         let html = "<style>p>b{}</style><p>Hi  <b>Ann</b> &amp; Bo,</p><ul><li>one<li><a href='https://example.org'>two</a></ul>\
                     <div>a</div><div>b<br>c</div>";
         assert_eq!(to_text(html), "Hi Ann & Bo,\n\n- one\n- two (https://example.org)\n\na\nb\nc");
+    }
+
+    #[test]
+    fn editors_own_markup_reads_as_it_looks() {
+        let html = "<ol><li data-list=bullet>a</ol><ul><li></li></ul><figure>b<figcaption>10<sup>2</sup></figcaption></figure>\
+                    -- <br><a href='https://a.example'>not-a.example</a>";
+        assert_eq!(to_text(html), "- a\n\nb\n10^2\n-- \nnot-a.example (https://a.example)");
     }
 
     #[test]

@@ -26,6 +26,10 @@ use super::{
 
 type Reply = Response<String>;
 
+/// How servers say that they take no more recipients on this connection.
+const FULL: [&str; 4] =
+    ["too many recipients", "recipient limit", "too many invalid recipients", "too many errors"];
+
 /// The server's answer for one recipient.
 pub type Verdict = Result<(), Failure>;
 
@@ -62,7 +66,15 @@ impl Session {
         if greeting.code != 220 {
             return Err(unwelcome(&greeting));
         }
-        let mut offers = client.ehlo(&connector.own_name).await.map_err(broken)?;
+        let mut offers = match client.ehlo(&connector.own_name).await {
+            Err(mail_send::Error::UnexpectedReply(reply)) if matches!(reply.code, 500 | 502) => {
+                let hello =
+                    client.cmd(format!("HELO {}\r\n", connector.own_name)).await.map_err(broken)?;
+                accepted(&hello).map_err(|_| unwelcome(&hello))?;
+                EhloResponse::default()
+            }
+            other => other.map_err(broken)?,
+        };
         if server.security == Security::Starttls {
             if !offers.has_capability(EXT_START_TLS) {
                 return Err(Failure::new(
@@ -206,12 +218,12 @@ impl Session {
             return Ok(Naming::Answered(Err(failure)));
         }
         let reply = self.command(&format!("RCPT TO:<{recipient}>")).await?;
-        let too_many = reply.esc[1..] == [5, 3]
-            || reply.message.to_lowercase().contains("too many recipients");
+        let words = reply.message.to_lowercase();
+        let too_many = reply.esc[1..] == [5, 3] || FULL.iter().any(|phrase| words.contains(phrase));
         // RFC 821 had 552 where 452 belongs. The class 2 is of one mailbox, such as a full one.
         match reply.code {
             421 => Err(refusal(&reply)),
-            452 | 552 if too_many || (reply.code == 452 && reply.esc[1] != 2) => {
+            400.. if too_many || (reply.code == 452 && reply.esc[1] != 2) => {
                 Ok(Naming::Full(Failure { is_permanent: false, ..refusal(&reply) }))
             }
             _ => Ok(Naming::Answered(accepted(&reply))),

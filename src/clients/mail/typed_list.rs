@@ -48,7 +48,13 @@ pub fn split(text: &str) -> Vec<Entry> {
         let mut end = index + 1;
         if piece.kind == Kind::Separator {
             entries.extend(unknown(&pieces[start..index]));
-        } else if is_address(piece, next, index == start) {
+        } else if is_address(
+            piece,
+            next,
+            pieces[start..index]
+                .iter()
+                .all(|before| matches!(before.kind, Kind::Comma | Kind::Tab)),
+        ) {
             // Only before brackets can a name hold a comma, as in `Roe, Max <max@b.example>`.
             let comma = pieces[start..index].iter().rposition(|piece| piece.kind == Kind::Comma);
             let from =
@@ -115,12 +121,21 @@ fn entry(text: &str, pieces: &[Piece], at: usize) -> Entry {
     let name = match (&pieces[start..end], pieces.get(at + 1)) {
         ([], comment) => comment.map(|comment| comment.text.clone()).unwrap_or_default(),
         ([only], _) if only.kind == Kind::Quoted => only.text.clone(),
-        (words, _) => source(text, words).replace('\t', " "),
+        (words, _) => unquoted(source(text, words)).replace('\t', " "),
     };
     // `john doe@a.example` is more likely a slip than a name, and `doe` someone else.
     let runs_on = pieces[at].kind == Kind::Word && at > start && pieces[at - 1].kind == Kind::Word;
     let mut words = name.split(|c: char| c.is_whitespace() || "\"()[]<>,;:/\\“”，；、".contains(c));
+    // In `Bcc: Sam <s@c.example>` and `bob@gmail Jo <j@a.example>`, not all is a name.
+    let is_no_name = |piece: &Piece| {
+        let word = piece.text.to_lowercase();
+        piece.kind == Kind::Word
+            && (["cc:", "bcc:"].iter().any(|header| word.starts_with(header))
+                || (word.find(['@', '＠']).is_some_and(|at| at > 0)
+                    && key_of(&bare(&word)) != key_of(&address)))
+    };
     if runs_on
+        || pieces[start..end].iter().any(is_no_name)
         || words.any(|word| word.contains('@') && is_another(word.trim_end_matches('.'), &address))
     {
         return (None, source(text, &pieces[start..]).to_owned());
@@ -135,10 +150,15 @@ fn source<'a>(text: &'a str, pieces: &[Piece]) -> &'a str {
         .map_or("", |(first, last)| &text[first.place.start..last.place.end])
 }
 
-/// Without `mailto:`, Outlook's single quotes, and marks of no width.
+/// Without Outlook's single quotes.
+fn unquoted(text: &str) -> &str {
+    text.strip_prefix('\'').and_then(|rest| rest.strip_suffix('\'')).unwrap_or(text)
+}
+
+/// Without `mailto:`, single quotes, and marks of no width.
 fn bare(text: &str) -> String {
     let text = visible(text);
-    let text = text.strip_prefix('\'').and_then(|rest| rest.strip_suffix('\'')).unwrap_or(&text);
+    let text = unquoted(&text);
     match text.split_at_checked(7) {
         Some((scheme, rest)) if scheme.eq_ignore_ascii_case("mailto:") => {
             let decoded = percent_decode_str(rest).decode_utf8_lossy();
@@ -202,6 +222,13 @@ fn enclosed(rest: &str) -> Option<(Kind, usize, String)> {
                 return (!rest[end..].starts_with('@')).then_some((kind, end, inner));
             }
             (_, '\\') if kind == Kind::Quoted => inner.push(chars.next()?.1),
+            // Outlook's quoted headers have `<a@b.example<mailto:a@b.example>>`.
+            (at, '<') if kind == Kind::Angled => {
+                let repeated = format!("<mailto:{inner}>>");
+                return rest[at..]
+                    .starts_with(&repeated)
+                    .then(|| (kind, at + repeated.len(), inner));
+            }
             (_, '<' | '(' | '[') if kind != Kind::Quoted => return None,
             (_, c) => inner.push(c),
         }
@@ -247,6 +274,10 @@ mod tests {
             ("Max Roe\tmax@b.example\nJo\tjo@a.example", "Max Roe=max@b.example | Jo=jo@a.example"),
             ("Max @ Work <max@b.example>", "Max @ Work=max@b.example"),
             ("\u{200e}max\u{200b}@b.example\u{202c} ", "=max@b.example"),
+            ("Max Roe <m@b.example<mailto:m@b.example>>", "Max Roe=m@b.example"),
+            ("\"m@b.example\",\"j@a.example\"", "=m@b.example | =j@a.example"),
+            ("'Roe, Max' <m@b.example>", "Roe, Max=m@b.example"),
+            ("\u{fffc}m@b.example", "=m@b.example"),
             ("o'neil@a.example", "=o'neil@a.example"),
         ] {
             assert_eq!(shown(text), entries);
@@ -260,6 +291,12 @@ mod tests {
             " ann@ ",
             "Ann <ann@exa",
             "john doe@a.example",
+            "bob@ b.example, Jo <j@a.example>",
+            "bob＠b.example, Jo <j@a.example>",
+            "bob@gmail Jo <j@a.example>",
+            "Bcc: Sam <s@c.example>",
+            "📧m@b.example",
+            "m@b.example✓",
             "\"a b\"@c.example",
             "\"Jo <jo@a.example>\" <max@b.example>",
             "mailto:a@b.example?cc=c@d.example",

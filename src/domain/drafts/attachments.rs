@@ -218,8 +218,11 @@ fn plain_type(given: &str) -> String {
         (1..=127).contains(&text.len())
             && text.bytes().all(|b| b.is_ascii_alphanumeric() || b"/.+-_".contains(&b))
     };
-    let Some(mime) = given.parse::<mime::Mime>().ok().filter(|mime| is_token(mime.essence_str()))
-    else {
+    // Browsers write parameters that the grammar forbids, such as `codecs=vp8,opus`.
+    let parsed = given
+        .parse::<mime::Mime>()
+        .or_else(|_| given.split(';').next().unwrap_or_default().trim().parse());
+    let Some(mime) = parsed.ok().filter(|mime| is_token(mime.essence_str())) else {
         return UNKNOWN_TYPE.to_owned();
     };
     let is_kept = |(name, value): &(mime::Name<'_>, mime::Name<'_>)| {

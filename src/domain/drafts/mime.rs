@@ -5,7 +5,9 @@ use entity::{
     identity::Model as Identity,
 };
 
-use super::{attachments, find, identity_of, linked_file, restore::at_revision, sender};
+use super::{
+    attachment_path, attachments, find, identity_of, linked_file, restore::at_revision, sender,
+};
 use crate::{
     clients::mail::{
         File, Message, Transport,
@@ -18,6 +20,7 @@ use crate::{
         blocking,
         clock::Time,
         error::{Error, Result},
+        settings::Settings,
     },
 };
 
@@ -55,13 +58,16 @@ pub(super) async fn as_mail(
             .iter()
             .map(|picture| (picture.content_id.as_str(), picture.as_file()))
             .collect();
-        for (listed, content) in draft.attachments.0.iter().zip(&contents) {
+        let ids: Vec<String> =
+            draft.attachments.0.iter().map(|file| content_id(&draft, file)).collect();
+        for ((listed, content), id) in draft.attachments.0.iter().zip(&contents).zip(&ids) {
             let file =
                 File { name: &listed.file_name, content_type: &listed.content_type, content };
             // A picture that the text does not show is still on the draft's list, so it goes as a file.
-            match listed.content_id.as_deref().filter(|id| pictures::is_shown(&html, id)) {
-                Some(id) => shown.push((id, file)),
-                None => message.files.push(file),
+            if pictures::is_shown(&html, id) {
+                shown.push((id, file));
+            } else {
+                message.files.push(file);
             }
         }
         message.html = (!draft.body_is_plain).then_some(&html);
@@ -75,11 +81,14 @@ pub(super) async fn as_mail(
 fn with_content_ids(draft: &Draft) -> (String, Vec<Picture>) {
     let mut embedded: Vec<Picture> = Vec::new();
     let html = pictures::replace_sources(&draft.body, |source| {
-        let is_linked = |file: &&Attachment| source.contains(&linked_file(draft.id, file.id));
-        if source.starts_with("http") {
+        let is_linked = |file: &&Attachment| {
+            source.contains(&linked_file(draft.id, file.id))
+                || source.ends_with(&attachment_path(draft.id, Some(file.id)))
+        };
+        if source.starts_with("http") || source.starts_with('/') {
             return Some(format!(
                 "cid:{}",
-                draft.attachments.0.iter().find(is_linked)?.content_id.as_ref()?
+                content_id(draft, draft.attachments.0.iter().find(is_linked)?)
             ));
         }
         let picture = Picture::from_data_url(source, &draft.message_id)?;
@@ -90,6 +99,17 @@ fn with_content_ids(draft: &Draft) -> (String, Vec<Picture>) {
         Some(source)
     });
     (html, embedded)
+}
+
+fn content_id(draft: &Draft, file: &Attachment) -> String {
+    file.content_id.clone().unwrap_or_else(|| format!("{}.{}", file.id.simple(), draft.message_id))
+}
+
+/// Whether the mail would hold a signed link, which is of no use to its recipients.
+pub(super) fn has_expiring_link(settings: &Settings, draft: &Draft) -> bool {
+    let starts = [settings.public_link("/files/"), format!("/files/{}.", draft.id)];
+    let is_in = |html: &str| starts.iter().any(|start| start != "/files/" && html.contains(start));
+    !draft.body_is_plain && is_in(&draft.body) && is_in(&with_content_ids(draft).0)
 }
 
 /// Without HTML and files. It leaves out participants whose address is unfinished.

@@ -5,7 +5,7 @@ use entity::{
     identity::{IdentityType, Model as Identity},
 };
 
-use super::{is_editable, sender};
+use super::{is_editable, mime, sender};
 use crate::{
     clients::mail::{address::Address, typed_list},
     domain::auth::Viewer,
@@ -27,6 +27,10 @@ pub fn problems(viewer: &Viewer, draft: &Draft, identity: &Identity) -> Vec<User
             Code::NotConfigured
                 .at("identity", "This site has no relay for local identities to send through."),
         );
+    }
+    if mime::has_expiring_link(&viewer.app.settings, draft) {
+        let advice = "The text links to a file by an address that expires in minutes. Attach the file, or remove the link.";
+        problems.push(Code::Invalid.at("body", advice));
     }
     let people = &draft.participants.0;
     if people.iter().all(|person| person.kind == ParticipantType::ReplyTo) {

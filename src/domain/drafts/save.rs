@@ -62,7 +62,9 @@ pub(crate) async fn save(owner: &Owner, id: &str, save: Save) -> Result<Draft> {
         }
         let (theirs, is_large) =
             (Content::of(&stored), stored.body.len() + shown.body.len() > blocking::LARGE / 4);
-        let merged = move || merge(&base, &theirs, &shown).map(|merged| (merged, Some(shown)));
+        let is_anonymous = save.editor.is_none();
+        let merged =
+            move || merge(&base, &theirs, &shown, is_anonymous).map(|merged| (merged, Some(shown)));
         blocking::run_if(is_large, merged).await??
     };
     validation::text("input.body", &content.body, limits.body_bytes.max(stored.body.len()))?;

@@ -1,7 +1,7 @@
 //! Mock SMTP and IMAP servers without TLS, for what Dovecot cannot be made to do on cue.
 //!
 //! Both take any name with [`PASSWORD`] or a token. SMTP answers 550 to a recipient that starts with `refuse`,
-//! and 450, once, to one that starts with `defer`.
+//! 421 to `choke`, and 450, once, to one that starts with `defer`.
 
 use std::{
     collections::HashSet,
@@ -221,6 +221,8 @@ impl Peer {
     fn verdict(&self, recipient: &str) -> &'static str {
         if recipient.starts_with("refuse") {
             "550 5.1.1 No such mailbox"
+        } else if recipient.starts_with("choke") {
+            "421 4.3.0 Closing"
         } else if recipient.starts_with("defer")
             && self.log.lock().unwrap().deferred.insert(recipient.to_owned())
         {
@@ -241,6 +243,7 @@ async fn smtp(mut peer: Peer) -> io::Result<()> {
         let usual = match verb {
             "EHLO" if peer.log.lock().unwrap().lacks_xoauth2 => "250-mock\r\n250 AUTH OAUTHBEARER",
             "EHLO" => "250-mock\r\n250-SMTPUTF8\r\n250 AUTH PLAIN XOAUTH2",
+            "HELO" => "250 mock",
             "AUTH" if line.len() > 510 => "500 Line too long",
             "AUTH" if peer.sasl("334 ").await? => "235 2.7.0 Welcome",
             "AUTH" => "535 5.7.8 Authentication failed",

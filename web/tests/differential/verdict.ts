@@ -11,6 +11,7 @@ import {
   TypeInfo,
   validate,
   ValidationContext,
+  valueFromASTUntyped,
   visit,
   visitWithTypeInfo,
   type DocumentNode,
@@ -18,6 +19,7 @@ import {
   type FragmentDefinitionNode,
   type GraphQLObjectType,
   type OperationDefinitionNode,
+  type SelectionNode,
 } from "graphql";
 import { collectFields } from "graphql/execution/collectFields.js";
 import { encode, type Request } from "./request";
@@ -35,13 +37,28 @@ export interface Plan {
 export type Stage = "syntax" | "validation" | "operation" | "variables" | "intended difference";
 export type Verdict = { runs: true; plan: Plan } | { runs: false; stage: Stage; reason: string };
 
+function withoutSkipped({ document, variables }: Plan): DocumentNode {
+  const leave = (node: SelectionNode): null | undefined => {
+    for (const { name, arguments: [condition] = [] } of node.directives ?? []) {
+      const holds = condition && valueFromASTUntyped(condition.value, variables);
+      if (holds === null) break;
+      if (holds === (name.value === "skip")) return null;
+    }
+    return undefined;
+  };
+  return visit(document, { Field: { leave }, InlineFragment: { leave }, FragmentSpread: { leave } });
+}
+
 /** Requests that graphql-js runs and Postern refuses on purpose. Introspection's differences are in `known-values.ts`. */
 const INTENDED_REFUSALS: Record<string, (plan: Plan) => boolean> = {
   // graphql-js fails only that field, after earlier mutations have been saved.
-  "a null variable reaches a non-null place, which a default allowed": ({ document, operation, variables }) =>
-    new ValidationContext(schema, document, new TypeInfo(schema), () => undefined)
+  "a null variable reaches a non-null place, which a default allowed": (plan) => {
+    const document = withoutSkipped(plan);
+    const operation = getOperationAST(document, plan.operation.name?.value) ?? plan.operation;
+    return new ValidationContext(schema, document, new TypeInfo(schema), () => undefined)
       .getRecursiveVariableUsages(operation)
-      .some(({ node, type }) => isNonNullType(type) && variables[node.name.value] === null),
+      .some(({ node, type }) => isNonNullType(type) && plan.variables[node.name.value] === null);
+  },
   "a subscription's only root is skipped": (plan) =>
     plan.operation.operation === OperationTypeNode.SUBSCRIPTION && rootFields(plan).size === 0,
   "it asks about deprecated directives, which the spec lacks": ({ document }) => {

@@ -33,6 +33,9 @@ fn unchanged_blocks(base: &Tokens<'_>, side: &Tokens<'_>) -> Vec<Hunk> {
     let mut numbering = Numbering::new();
     let [(old, old_numbers), (new, new_numbers)] = [base, side].map(|tokens| {
         let mut blocks = tokens.blocks();
+        for block in &mut blocks {
+            block.start += usize::from(tokens.is_item_number(block.start));
+        }
         blocks.retain(|block| tokens.kinds[block.clone()].contains(&Kind::Word));
         let numbers: Vec<u32> =
             blocks.iter().map(|block| numbering.of(&tokens.numbers[block.clone()])).collect();

@@ -15,6 +15,7 @@ pub(super) fn merge(
     base: &Content,
     stored: &Content,
     incoming: &Content,
+    may_be_one_window: bool,
 ) -> Result<Content, UserError> {
     let all = [base, stored, incoming];
     let (identity_id, alias) = one_change(all.map(|one| (&one.identity_id, &one.alias)))
@@ -26,7 +27,7 @@ pub(super) fn merge(
         None if stored.body_is_plain != incoming.body_is_plain => {
             return Err(conflict("the body and its format"));
         }
-        None => text::merge(all.map(|one| one.body.as_str()), !body_is_plain)
+        None => text::merge(all.map(|one| one.body.as_str()), !body_is_plain, may_be_one_window)
             .ok_or_else(|| conflict("the same part of the body"))?,
     };
     Ok(Content {

@@ -5,8 +5,8 @@ use super::text;
 /// The same whichever side came first.
 fn merged(versions: [&str; 3], is_html: bool) -> Option<String> {
     let [base, ours, theirs] = versions;
-    let result = text::merge(versions, is_html);
-    assert_eq!(result, text::merge([base, theirs, ours], is_html), "{versions:?}");
+    let result = text::merge(versions, is_html, false);
+    assert_eq!(result, text::merge([base, theirs, ours], is_html, false), "{versions:?}");
     result
 }
 
@@ -15,6 +15,14 @@ fn edits_to_different_words_are_all_kept_each_in_its_place() {
     for [base, ours, theirs, both] in [
         ["One two. Three four.", "One 2. Three four.", "One two. 3 four.", "One 2. 3 four."],
         ["a b c d", "a c d", "a b d", "a d"],
+        [
+            "1. A\n2. B\n3. C",
+            "1. X\n2. A\n3. B\n4. C",
+            "1. A\n2. B now\n3. C",
+            "1. X\n2. A\n3. B now\n4. C",
+        ],
+        ["Pen\t2", "Pencil\t2", "Pen\t3", "Pencil\t3"],
+        ["a\n  - b\nc", "a\nc", "a\n  - b\n  - x\nc", "a\n  - x\nc"],
         ["a b", "x a b", "y b", "x y b"],
         ["a\nb", "a\nB", "a\nb\nc", "a\nB\nc"],
         ["a\nb\n", "a\nx\nB\n", "a\nx\nb\n", "a\nx\nB\n"],
@@ -58,6 +66,8 @@ fn edits_to_different_words_are_all_kept_each_in_its_place() {
 fn rival_edits_and_tags_that_would_cross_are_refused() {
     for versions in [
         ["a b", "a B", "a C"],
+        ["Hi.", "Hi. The plan is good.", "Hi. The"],
+        ["A\n\nB\n\nC", "B\n\nA\n\nC", "B\n\nC\n\nA"],
         ["It is 3.50 now", "It is 4.50 now", "It is 3.75 now"],
         ["a\nb", "a\nb\nc", "a\nb\nd"],
         ["a\nb\nc", "", "a\nB\nc"],
@@ -74,6 +84,7 @@ fn rival_edits_and_tags_that_would_cross_are_refused() {
     for versions in [
         ["<p>a b c</p>", "<p><b>a b</b> c</p>", "<p>a <i>b c</i></p>"],
         ["<p>a b c d</p>", "<p>a <b>b c</b> d</p>", "<p>a b</p><p>c d</p>"],
+        ["a<br>b<br>c", "a<br>c", "a<br>x b<br>c"],
         ["a b c", "<a href=x>a b c</a>", "a <a href=y>b</a> c"],
         [
             "<a title=\"a > b\" href=x>a</a>",
@@ -82,6 +93,40 @@ fn rival_edits_and_tags_that_would_cross_are_refused() {
         ],
     ] {
         assert_eq!(merged(versions, true), None, "{versions:?}");
+    }
+}
+
+#[test]
+fn an_edit_stays_with_its_item_when_the_list_is_put_in_another_order() {
+    let mut random = fastrand::Rng::with_seed(1);
+    for is_html in [false, true] {
+        let list = |items: &[String]| {
+            let items = items.iter().zip(1..).map(|(item, n)| {
+                if is_html { format!("<li>{item}</li>") } else { format!("{n}. {item}\n") }
+            });
+            if is_html {
+                format!("<ul>{}</ul>", items.collect::<String>())
+            } else {
+                items.collect()
+            }
+        };
+        for _ in 0..300 {
+            let base: Vec<String> = (0..random.usize(2..6)).map(|n| format!("item{n}")).collect();
+            let mut moved = base.clone();
+            random.shuffle(&mut moved);
+            let chosen = random.choice(&base).unwrap();
+            let edited = |items: &[String]| {
+                let items = items
+                    .iter()
+                    .map(|item| if item == chosen { format!("{item} now") } else { item.clone() });
+                list(&items.collect::<Vec<_>>())
+            };
+            let result = merged([&list(&base), &list(&moved), &edited(&base)], is_html);
+            assert!(
+                result.as_ref().is_none_or(|text| *text == edited(&moved)),
+                "{chosen} of {moved:?}: {result:?}"
+            );
+        }
     }
 }
 
@@ -95,7 +140,7 @@ proptest! {
         theirs in "(a|b|é| |\n|<p>|</p>|<b>|語){0,12}",
         is_html: bool,
     ) {
-        if let Some(merged) = text::merge([&base, &ours, &theirs], is_html) {
+        if let Some(merged) = text::merge([&base, &ours, &theirs], is_html, true) {
             for (side, mark) in [(&ours, 'x'), (&theirs, 'é')] {
                 prop_assert_eq!(merged.matches(mark).count(), side.matches(mark).count());
             }
@@ -130,8 +175,11 @@ fn of_edits_to_different_words_of_prose_at_least_99_in_100_merge_exactly() {
                     .map(|n| (15 * n..15 * n + 15).filter_map(word).collect::<Vec<_>>().join(" "));
                 format!("{start}{}{end}", paragraphs.collect::<Vec<_>>().join(between))
             };
-            let result =
-                text::merge([&written(&[]), &written(&edits[..2]), &written(&edits[2..])], is_html);
+            let result = text::merge(
+                [&written(&[]), &written(&edits[..2]), &written(&edits[2..])],
+                is_html,
+                false,
+            );
             exact += usize::from(result == Some(written(&edits)));
         }
         println!("{exact} of 2000 with {between:?}");

@@ -3,7 +3,7 @@
 //! First the tokens are merged. Then each gap between them takes its spaces from the versions that
 //! have those neighbours, so white space alone never conflicts.
 
-use std::{borrow::Cow, cmp::Ordering, ops::Range};
+use std::{borrow::Cow, cmp::Ordering, collections::HashMap, ops::Range};
 
 use super::{
     edits, one_change,
@@ -15,7 +15,9 @@ const BASE: usize = 0;
 const SIDES: [usize; 2] = [1, 2];
 
 /// Of the base and the two sides. None where they changed the same words, or would break each other's tags.
-pub fn merge(versions: [&str; 3], is_html: bool) -> Option<String> {
+///
+/// `may_be_one_window` says that one side can be an earlier state of the other.
+pub fn merge(versions: [&str; 3], is_html: bool, may_be_one_window: bool) -> Option<String> {
     let has_crlf = one_change(versions.map(|text| text.contains("\r\n"))).unwrap_or_default();
     let versions = versions.map(|text| {
         if text.contains('\r') {
@@ -29,8 +31,10 @@ pub fn merge(versions: [&str; 3], is_html: bool) -> Option<String> {
         let mut numbering = Numbering::new();
         let texts =
             Texts(versions.map(|text| Tokens::new(text.trim_end(), is_html, &mut numbering)));
-        let tokens =
-            Some(texts.tokens(&texts.edits()?)).filter(|tokens| texts.keeps_nesting(tokens))?;
+        let edits =
+            texts.edits().filter(|edits| may_be_one_window || !texts.share_a_beginning(edits))?;
+        let tokens = Some(texts.tokens(&edits))
+            .filter(|tokens| texts.keeps_nesting(tokens) && !texts.doubles_a_word(tokens))?;
         Some(texts.write(&tokens) + spaces(versions.map(|text| &text[text.trim_end().len()..])))
     })?;
     Some(if has_crlf { merged.replace('\n', "\r\n") } else { merged })
@@ -104,6 +108,34 @@ impl<'a> Texts<'a> {
                     || (part.old.end == whole.old.end && all.ends_with(some))))
     }
 
+    /// Two windows that begin a sentence alike have still written two, and each will go on with its own.
+    fn share_a_beginning(&self, edits: &[(Edit, Option<Edit>)]) -> bool {
+        edits.iter().any(|(whole, part)| {
+            part.as_ref().is_some_and(|part| {
+                part.new.len() < whole.new.len()
+                    && !self.0[part.side].kinds[part.new.end - 1].ends_block()
+            })
+        })
+    }
+
+    /// As when each side moves one passage to a place of its own.
+    fn doubles_a_word(&self, tokens: &[Token]) -> bool {
+        let mut counts: HashMap<u32, [usize; 4]> = HashMap::new();
+        let added =
+            tokens.iter().filter(|token| token[BASE].is_none() && self.read(token).0 == Kind::Word);
+        for number in added.filter_map(|token| {
+            SIDES.into_iter().find_map(|side| Some(self.0[side].numbers[token[side]?]))
+        }) {
+            counts.entry(number).or_default()[3] += 1;
+        }
+        for (version, text) in self.0.iter().enumerate() {
+            for number in &text.numbers {
+                counts.entry(*number).and_modify(|counts| counts[version] += 1);
+            }
+        }
+        counts.values().any(|counts| *counts == [1, 1, 1, 2])
+    }
+
     /// Of two insertions at one place, one that only ends a line or an element goes first, and one
     /// that only starts one goes last. Otherwise no order is the right one.
     fn order(&self, a: &Edit, b: &Edit) -> Option<Ordering> {
@@ -120,8 +152,7 @@ impl<'a> Texts<'a> {
     /// Its words would join the next line.
     fn writes_in_deleted_line(&self, insertion: &Edit, deletion: &Edit) -> bool {
         let (base, start) = (&self.0[BASE], deletion.old.start);
-        !base.is_html
-            && insertion.old == (start..start)
+        insertion.old == (start..start)
             && deletion.new.is_empty()
             && base.starts_block(start)
             && base.kinds[deletion.old.end - 1] == Kind::Break
@@ -183,11 +214,29 @@ impl<'a> Texts<'a> {
             .last()
             .filter(|token| !self.0[BASE].is_html && self.read(token).0 == Kind::Break);
         for token in &tokens[..tokens.len() - usize::from(ending.is_some())] {
+            if let Some(indent) = self
+                .own_indent(token)
+                .filter(|_| last.is_some_and(|last| self.read(last).0 == Kind::Break))
+            {
+                text.truncate(text.rfind('\n').map_or(text.len(), |end| end + 1));
+                text.push_str(indent);
+            }
             text.push_str(self.gap(last, token));
             text.push_str(self.read(token).1);
             last = Some(token);
         }
         text
+    }
+
+    /// Of a line of plain text that one side added.
+    fn own_indent(&self, token: &Token) -> Option<&'a str> {
+        let (side, at) = match *token {
+            [None, Some(at), None] => (&self.0[1], at),
+            [None, None, Some(at)] => (&self.0[2], at),
+            _ => return None,
+        };
+        let before = side.text(at.checked_sub(1).filter(|_| !side.is_html)?);
+        Some(before.rsplit_once('\n')?.1)
     }
 
     fn gap(&self, left: Option<&Token>, right: &Token) -> &'a str {
@@ -215,7 +264,11 @@ impl<'a> Texts<'a> {
                 match (left_kind, right_kind) {
                     (_, Kind::Break | Kind::Close { .. } | Kind::Open { is_block: true }) => before,
                     (Kind::Break | Kind::Open { .. }, _) => after,
-                    (Kind::Word, Kind::Word) if is_spaced => longer(longer(after, before), " "),
+                    (Kind::Word, Kind::Word)
+                        if is_spaced && after.is_empty() && before.is_empty() =>
+                    {
+                        " "
+                    }
                     _ => longer(after, before),
                 }
             }

@@ -117,9 +117,15 @@ impl<'a> Tokens<'a> {
     }
 
     pub fn blocks(&self) -> Vec<Range<usize>> {
-        let ends =
-            (1..=self.len()).filter(|&end| self.kinds[end - 1].ends_block() || end == self.len());
+        let ends = (1..=self.len()).filter(|&end| end == self.len() || self.starts_block(end));
         ends.scan(0, |start, end| Some(std::mem::replace(start, end)..end)).collect()
+    }
+
+    /// Such as `3.` or `b)`, which changes when the item above is added or removed.
+    pub fn is_item_number(&self, index: usize) -> bool {
+        self.text(index).strip_suffix(['.', ')']).is_some_and(|number| {
+            number.len() == 1 || number.bytes().all(|byte| byte.is_ascii_digit())
+        })
     }
 
     pub fn nesting_faults(&self, run: Range<usize>) -> usize {

@@ -37,15 +37,18 @@ use crate::{
 
 /// How long an attempt starts new transactions, and how long each may take, in `mail.timeout`s.
 const TIMEOUTS: u32 = 30;
+/// After so many hang-ups at a first recipient, the fault is taken to be the server's.
+const MOST_BLAMED: usize = 3;
 
 /// Tries each pending recipient once, in as many transactions as the server's limits make it take.
 pub async fn attempt(app: App, job: Job) -> Result<()> {
     let (started, limit) = (Instant::now(), app.settings.mail.timeout.saturating_mul(TIMEOUTS));
-    let (mut tried, mut most) = (Vec::new(), usize::MAX);
+    let (mut tried, mut most, mut blamed) = (Vec::new(), usize::MAX, 0);
     while let Some((draft, identity)) = start(&app, &job).await? {
         let mut pending = outcome::pending(&draft);
         pending.retain(|index| !tried.contains(index));
-        let mut handover = Handover::default();
+        let mut handover =
+            Handover { may_blame_first: blamed < MOST_BLAMED, ..Handover::default() };
         let interruption = tokio::select! {
             done = handover.run(&app, (&draft, &identity), &pending, most, limit / 3) => done.map(|()| None)?,
             () = tokio::time::sleep(limit) => Some(Failure::new(CheckOutcome::TimedOut, "The server took too long over the mail.")),
@@ -71,6 +74,7 @@ pub async fn attempt(app: App, job: Job) -> Result<()> {
             tokio::spawn(channel.close());
         }
         most = handover.most_recipients.unwrap_or(most);
+        blamed += usize::from(handover.blamed_first);
         tried.extend(results.iter().map(|(index, _)| *index));
         let is_last = results.len() >= pending.len()
             || started.elapsed() > limit

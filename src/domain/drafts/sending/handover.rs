@@ -36,6 +36,9 @@ pub struct Handover {
     pub channel: Option<Channel>,
     /// Set when a server hung up after so many, and so may take fewer.
     pub most_recipients: Option<usize>,
+    /// Whether a hang-up at the first recipient fails that one alone, and whether it did.
+    pub may_blame_first: bool,
+    pub blamed_first: bool,
 }
 
 impl Handover {
@@ -141,11 +144,23 @@ impl Handover {
         for (index, address) in recipients {
             match session.name(address).await {
                 Ok(Naming::Answered(Ok(()))) => self.accepted.push(*index),
-                Ok(Naming::Full(_)) if !self.accepted.is_empty() => break,
+                Ok(Naming::Full(_)) if !(self.accepted.is_empty() && self.refused.is_empty()) => {
+                    break;
+                }
                 Ok(Naming::Answered(Err(failure)) | Naming::Full(failure)) => {
                     self.refused.push((*index, failure));
                 }
-                Err(failure) => return self.hung_up(failure),
+                // The server may choke on this one address.
+                Err(failure)
+                    if self.may_blame_first
+                        && *index == recipients[0].0
+                        && failure.outcome != CheckOutcome::TimedOut =>
+                {
+                    self.refused.push((*index, failure));
+                    (self.blamed_first, self.most_recipients) = (true, Some(usize::MAX));
+                    return Ok(());
+                }
+                Err(failure) => return self.hung_up(self.accepted.len() + 1, failure),
             }
             if Instant::now() > deadline {
                 break;
@@ -154,15 +169,18 @@ impl Handover {
         if self.accepted.is_empty() {
             return Ok(());
         }
-        session.try_upload(mail).await.unwrap_or_else(|failure| self.hung_up(failure))
+        session
+            .try_upload(mail)
+            .await
+            .unwrap_or_else(|failure| self.hung_up(self.accepted.len(), failure))
     }
 
     /// Servers hang up after too many errors or recipients. A new connection gets further only if
     /// it has fewer to name.
-    fn hung_up(&mut self, failure: Failure) -> Result<(), Failure> {
-        let accepted = std::mem::take(&mut self.accepted).len();
+    fn hung_up(&mut self, named: usize, failure: Failure) -> Result<(), Failure> {
+        self.accepted.clear();
         if self.refused.is_empty() {
-            self.most_recipients = Some(accepted / 2)
+            self.most_recipients = Some(named / 2)
                 .filter(|most| *most > 0 && failure.outcome != CheckOutcome::TimedOut);
             self.most_recipients.ok_or(failure)?;
         }

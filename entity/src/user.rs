@@ -16,6 +16,8 @@ pub struct Model {
     pub first_name: Option<String>,
     pub last_name: Option<String>,
     pub enabled: bool,
+    /// Disabled here alone, so that neither a token nor a sync enables them.
+    pub blocked: bool,
     /// Of the realm.
     pub roles: Texts,
     /// Of our own client. Kept apart because only tokens tell of them.

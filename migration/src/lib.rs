@@ -9,6 +9,7 @@ mod m0002_drafts;
 mod m0003_queues;
 mod m0004_accounts;
 mod m0005_composing;
+mod m0006_blocked_users;
 mod table;
 
 pub use sea_orm_migration::MigratorTrait;
@@ -23,6 +24,7 @@ impl MigratorTrait for Migrator {
             Box::new(m0003_queues::Migration),
             Box::new(m0004_accounts::Migration),
             Box::new(m0005_composing::Migration),
+            Box::new(m0006_blocked_users::Migration),
         ]
     }
 }

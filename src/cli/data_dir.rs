@@ -1,8 +1,7 @@
 //! The folder in which `dev` keeps everything.
 
-use std::{fs::DirBuilder, io::Write, path::PathBuf};
+use std::path::PathBuf;
 
-use anyhow::Context;
 use percent_encoding::{NON_ALPHANUMERIC, utf8_percent_encode};
 use secrecy::SecretString;
 
@@ -20,25 +19,9 @@ impl DataDir {
     pub fn secret_key(&self) -> anyhow::Result<SecretString> {
         let file = self.path.join("secret.key");
         if !file.exists() {
-            self.create(&file).with_context(|| format!("cannot write {}", file.display()))?;
+            super::private_file::create(&file, &encryption::generate_key())?;
         }
         Ok(settings::read_text(&file)?.trim().into())
-    }
-
-    fn create(&self, file: &std::path::Path) -> std::io::Result<()> {
-        let (mut folder, mut options) = (DirBuilder::new(), std::fs::File::options());
-        #[cfg(unix)]
-        {
-            use std::os::unix::fs::{DirBuilderExt, OpenOptionsExt};
-            folder.mode(0o700);
-            options.mode(0o600);
-        }
-        folder.recursive(true).create(&self.path)?;
-        options
-            .write(true)
-            .create_new(true)
-            .open(file)?
-            .write_all(encryption::generate_key().as_bytes())
     }
 
     pub fn database_url(&self) -> String {

@@ -1,10 +1,13 @@
+use std::path::Path;
+
 use anyhow::anyhow;
 
-use super::{Exit, print};
+use super::{Exit, print, variables};
 use crate::{
+    api::http,
     domain::app::App,
-    ops::doctor,
-    platform::{clock::Clock, settings::Settings},
+    ops::doctor::{self, Finding},
+    platform::{clock::Clock, logging, settings},
 };
 
 #[derive(clap::Args)]
@@ -14,17 +17,37 @@ pub struct Args {
     token: Option<String>,
 }
 
-pub async fn run(args: &Args, settings: Settings) -> Result<(), Exit> {
-    let app = App::new(settings, Clock::default(), None).map_err(Exit::Usage)?;
-    let findings = doctor::examine(&app, args.token.as_deref()).await;
+/// It takes the steps of `serve` short of listening and migrating, and goes on past each fault.
+pub async fn run(args: &Args, config: Option<&Path>) -> Result<(), Exit> {
+    let (settings, mut faults) =
+        settings::load_what_is_good(config, variables()).map_err(Exit::Usage)?;
+    faults.note(logging::start(&settings));
+    let app = faults.note(App::new(settings.clone(), Clock::default(), None));
+    faults.note(http::Parts::new(&settings, false));
+
+    let refused = faults
+        .0
+        .iter()
+        .map(|fault| Finding { subject: "settings", result: Err(anyhow!("{fault}")) });
+    let mut findings: Vec<Finding> = refused.collect();
+    findings.push(doctor::examine_addresses(&settings).await);
+    findings.extend(
+        doctor::examine_as_far_as_possible(&settings, app.as_ref(), args.token.as_deref()).await,
+    );
+    if let Some(app) = app {
+        app.db.close().await;
+    }
     for finding in &findings {
         print(&match &finding.result {
+            Ok(doubt) if finding.subject == doctor::WARNING => format!("warn  {doubt}"),
             Ok(seen) => format!("ok    {}: {seen}", finding.subject),
             Err(error) => format!("FIX   {}: {error:#}", finding.subject),
         })?;
     }
+    let summary = |count| anyhow!("things to fix: {count}");
     match findings.iter().filter(|finding| finding.result.is_err()).count() {
         0 => Ok(()),
-        count => Err(anyhow!("things to fix: {count}").into()),
+        count if faults.0.is_empty() => Err(Exit::Failure(summary(count))),
+        count => Err(Exit::Usage(summary(count))),
     }
 }

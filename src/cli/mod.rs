@@ -2,14 +2,19 @@
 
 use std::{io::Write, path::PathBuf, process::ExitCode};
 
-use clap::{Parser, Subcommand};
+use clap::{
+    Parser, Subcommand,
+    builder::{OsStringValueParser, TypedValueParser},
+};
 
 mod completions;
 mod data_dir;
 mod dev;
 mod doctor;
+mod init;
 mod keys;
 mod migrate;
+mod private_file;
 mod sample;
 mod schema;
 mod sender;
@@ -31,7 +36,7 @@ use crate::platform::{
 #[command(name = "postern", version)]
 struct Cli {
     /// A TOML file of settings. Variables such as `POSTERN_DATABASE__URL` override it.
-    #[arg(long, global = true, value_name = "FILE", env = "POSTERN_CONFIG")]
+    #[arg(long, global = true, value_name = "FILE", env = "POSTERN_CONFIG", value_parser = OsStringValueParser::new().map(PathBuf::from))]
     config: Option<PathBuf>,
     #[command(subcommand)]
     command: Command,
@@ -43,6 +48,8 @@ enum Command {
     Dev(dev::Args),
     /// Print a token that `dev` accepts and `serve` never does
     Token(token::Args),
+    /// Write the settings for a site, and add to its Keycloak realm what Postern needs
+    Init(Box<init::Args>),
     /// Run the server and its background work, after migrating the database
     Serve,
     /// Bring the database's schema up to date
@@ -103,7 +110,8 @@ pub fn run() -> ExitCode {
 }
 
 async fn dispatch(cli: Cli) -> Result<(), Exit> {
-    let settings = || load_settings(cli.config.as_deref());
+    let config = cli.config.filter(|path| !path.as_os_str().is_empty());
+    let settings = || load_settings(config.as_deref());
     match cli.command {
         Command::Dev(args) => dev::run(&args, settings()?).await,
         Command::Token(args) => token::run(&args),
@@ -111,7 +119,8 @@ async fn dispatch(cli: Cli) -> Result<(), Exit> {
         Command::Migrate => migrate::run(&settings()?).await,
         Command::Schema(args) => schema::run(&args),
         Command::SyncUsers(args) => Box::pin(sync_users::run(&args, settings()?)).await,
-        Command::Doctor(args) => doctor::run(&args, settings()?).await,
+        Command::Doctor(args) => Box::pin(doctor::run(&args, config.as_deref())).await,
+        Command::Init(args) => Box::pin(init::run(*args)).await,
         Command::Sender(args) => sender::run(&args, &settings()?).await,
         Command::Templates(command) => templates::run(&command, settings()?),
         Command::Keys(command) => keys::run(&command, settings).await,
@@ -119,10 +128,13 @@ async fn dispatch(cli: Cli) -> Result<(), Exit> {
     }
 }
 
+fn variables() -> impl Iterator<Item = (String, String)> {
+    std::env::vars_os()
+        .filter_map(|(name, value)| Some((name.into_string().ok()?, value.into_string().ok()?)))
+}
+
 fn load_settings(file: Option<&std::path::Path>) -> Result<Settings, Exit> {
-    let variables = std::env::vars_os()
-        .filter_map(|(name, value)| Some((name.into_string().ok()?, value.into_string().ok()?)));
-    let settings = settings::load(file, variables).map_err(Exit::Usage)?;
+    let settings = settings::load(file, variables()).map_err(Exit::Usage)?;
     logging::start(&settings).map_err(Exit::Usage)?;
     Ok(settings)
 }

@@ -12,6 +12,10 @@ use crate::{
 };
 
 pub(super) async fn run(mut settings: Settings) -> Result<(), Exit> {
+    let review = settings.review();
+    for warning in review.faults.iter().chain(&review.doubts) {
+        tracing::warn!("{warning}");
+    }
     let listener = bind(&mut settings)?;
     let app = App::new(settings, Clock::default(), None).map_err(Exit::Usage)?;
     let node = Node::new(&app, listener).map_err(Exit::Usage)?;

@@ -20,9 +20,10 @@ use crate::{
     platform::{
         clock::Clock,
         encryption::Keyring,
+        faults::Faults,
         metrics::Metrics,
         rate_limiter::RateLimit,
-        settings::Settings,
+        settings::{Mail, Settings},
         shared_limit::SharedLimit,
         storage::{Db, signals::Signals},
         tls,
@@ -77,27 +78,51 @@ pub struct Dev {
 }
 
 impl App {
-    /// Connects to nothing yet, so any error here is one in the settings.
+    /// Connects to nothing yet, so any error here is one in the settings. It names them all.
     pub fn new(settings: Settings, clock: Clock, dev: Option<Dev>) -> anyhow::Result<Self> {
-        let keyring = Keyring::new(&settings.secret_keys)?;
+        let mut faults = Faults::default();
+        Self::assemble(settings, clock, dev, &mut faults).ok_or_else(|| faults.into())
+    }
+
+    fn assemble(
+        settings: Settings,
+        clock: Clock,
+        dev: Option<Dev>,
+        faults: &mut Faults,
+    ) -> Option<Self> {
+        let keyring = faults.note(Keyring::new(&settings.secret_keys));
         let verifier = match &dev {
-            Some(dev) => Verifier::for_dev(&settings.keycloak, &dev.signer),
-            None => Verifier::for_keycloak(&settings.keycloak)?,
+            Some(dev) => Some(Verifier::for_dev(&settings.keycloak, &dev.signer)),
+            None => faults.note(Verifier::for_keycloak(&settings.keycloak)),
         };
-        let domain = address::own_domain(&settings.mail)?;
-        let connector = Connector::new(&settings.mail).context("`mail.ca_file`")?;
+        let domain = faults.note(address::own_domain(&settings.mail));
+        // Without a good `ca_file`, the parts that use it can still show faults of their own.
+        let tls = faults
+            .note(tls::client_config(settings.mail.ca_file.as_deref()).context("`mail.ca_file`"));
+        let mail = Mail {
+            ca_file: settings.mail.ca_file.clone().filter(|_| tls.is_some()),
+            ..settings.mail.clone()
+        };
+        let connector = faults.note(Connector::new(&mail))?;
+        let http =
+            faults.note(tls::client_config(mail.ca_file.as_deref()).and_then(tls::http_client))?;
         let relay = match &dev {
-            Some(dev) => Some(Relay::Folder(dev.mail_dir.clone())),
-            None => Relay::from_settings(&settings.mail, &connector)?,
+            Some(dev) => Some(Some(Relay::Folder(dev.mail_dir.clone()))),
+            None => faults.note(Relay::from_settings(&settings.mail, &connector)),
         };
-        let http = tls::http_client(tls::client_config(settings.mail.ca_file.as_deref())?)?;
-        let db = Db::new(&settings)?;
+        let db = faults.note(Db::new(&settings));
+        let postman = faults.note(NotificationMailer::new(&settings, relay.flatten()));
+        let keycloak = faults.note(AdminApi::new(&settings.keycloak));
+        let discovery = tls.and_then(|_| faults.note(Discovery::new(&settings)));
+        let oauth = faults.note(Providers::new(&settings, &http));
+        let token_cache = faults.note(TokenCache::new(&settings.redis));
+        let db = db.filter(|_| faults.0.is_empty())?;
         let services = Services {
-            postman: NotificationMailer::new(&settings, relay)?,
-            keycloak: AdminApi::new(&settings.keycloak)?,
-            discovery: Discovery::new(&settings)?,
-            oauth: Providers::new(&settings, &http)?,
-            token_cache: TokenCache::new(&settings.redis)?,
+            postman: postman?,
+            keycloak: keycloak?,
+            discovery: discovery?,
+            oauth: oauth?,
+            token_cache: token_cache?,
             last_saved: LastSaved::new(settings.cache.draft_bytes),
             http,
             signals: Signals::new(&db),
@@ -115,13 +140,13 @@ impl App {
             stopping: CancellationToken::new(),
             settings,
             clock,
-            keyring,
-            verifier,
-            domain,
+            keyring: keyring?,
+            verifier: verifier?,
+            domain: domain?,
             connector,
             dev,
         };
-        Ok(Self { db: Arc::new(db), arrivals: Arc::default(), services: Arc::new(services) })
+        Some(Self { db: Arc::new(db), arrivals: Arc::default(), services: Arc::new(services) })
     }
 
     pub(crate) fn mailer(&self) -> &NotificationMailer {

@@ -9,7 +9,7 @@ use sea_orm::{
 
 use crate::{
     domain::{app::App, identities, notifications},
-    platform::error::Result,
+    platform::{encryption::Keyring, error::Result, storage::Db},
 };
 
 #[derive(Default)]
@@ -22,17 +22,21 @@ pub struct RotationReport {
 
 /// How many stored secrets were encrypted with a key that the settings lack.
 pub async fn count_orphans(app: &App) -> Result<u64> {
-    Ok(orphans::<identity::Entity>(app, identity::Column::ImapPassword).await?
-        + orphans::<identity::Entity>(app, identity::Column::SmtpPassword).await?
-        + orphans::<grant::Entity>(app, grant::Column::RefreshToken).await?
-        + orphans::<notification::Entity>(app, notification::Column::Link).await?)
+    count_orphans_in(&app.db, &app.keyring).await
 }
 
-async fn orphans<E: EntityTrait>(app: &App, column: E::Column) -> Result<u64> {
-    let query = encrypted_with_none_of::<E>(column, app.keyring.ids())
+pub(super) async fn count_orphans_in(db: &Db, keyring: &Keyring) -> Result<u64> {
+    Ok(orphans::<identity::Entity>(db, keyring, identity::Column::ImapPassword).await?
+        + orphans::<identity::Entity>(db, keyring, identity::Column::SmtpPassword).await?
+        + orphans::<grant::Entity>(db, keyring, grant::Column::RefreshToken).await?
+        + orphans::<notification::Entity>(db, keyring, notification::Column::Link).await?)
+}
+
+async fn orphans<E: EntityTrait>(db: &Db, keyring: &Keyring, column: E::Column) -> Result<u64> {
+    let query = encrypted_with_none_of::<E>(column, keyring.ids())
         .select_only()
         .expr(Expr::cust("count(*)"));
-    Ok(query.into_tuple::<i64>().one(app.db.reader()).await?.unwrap_or_default().unsigned_abs())
+    Ok(query.into_tuple::<i64>().one(db.reader()).await?.unwrap_or_default().unsigned_abs())
 }
 
 /// Each value is replaced on its own, and only if it is still the one that was read. So this can be

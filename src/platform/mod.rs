@@ -4,6 +4,7 @@ pub mod blocking;
 pub mod clock;
 pub mod encryption;
 pub mod error;
+pub mod faults;
 pub mod locks;
 pub mod logging;
 pub mod metrics;

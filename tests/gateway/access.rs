@@ -107,6 +107,11 @@ const MUTATIONS: &[(&str, Rule)] = &[
         ADMIN,
     ),
     ("userSetAliases(id: \"victim\", addresses: []) { user { id } $errors }", ADMIN),
+    (
+        "userSetLocalAddress(id: \"victim\", address: \"victim@example.org\") { user { id } $errors }",
+        ADMIN,
+    ),
+    ("userInvite(id: \"victim\") { user { id } $errors }", KEYCLOAK_ADMIN),
     ("notificationCancel(id: $notification) { notification { data } }", ADMIN),
     ("notificationRetry(id: $notification) { notification { data } }", ADMIN),
     (

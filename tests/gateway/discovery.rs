@@ -24,6 +24,12 @@ fn record(name: &str, kind: RecordType) -> Option<RData> {
         ("hosted.example.", RecordType::MX) => {
             RData::MX(MX::new(10, host("mx1.eu.provider.example.")))
         }
+        ("firm.example.", RecordType::MX) => {
+            RData::MX(MX::new(0, host("firm.mail.business.provider.example.")))
+        }
+        ("_imap._tcp.starttls.example.", RecordType::SRV) => {
+            RData::SRV(SRV::new(0, 1, 143, host("in.srv.example.")))
+        }
         ("_imaps._tcp.srv.example.", RecordType::SRV) => {
             RData::SRV(SRV::new(0, 1, 993, host("in.srv.example.")))
         }
@@ -87,7 +93,15 @@ async fn start(settings: &[(&str, &str)]) -> (Gateway, Arc<AtomicUsize>, MockHtt
                 .insert_header(("location", format!("http://{to}:{port}/")))
                 .finish()
         };
+        let is_told = request.query_string() == "emailaddress=ann%40own.example";
         match name {
+            "autoconfig.own.example" if !is_told => HttpResponse::BadRequest().finish(),
+            "provider.example" if !request.query_string().is_empty() => {
+                panic!("a third party is told the address")
+            }
+            "mail.business.provider.example" => {
+                HttpResponse::Ok().body(file("business.provider.example"))
+            }
             "autoconfig.own.example" | "127.0.0.1" => {
                 HttpResponse::Ok().body(file("mail.%EMAILDOMAIN%"))
             }
@@ -131,6 +145,8 @@ async fn each_source_is_used_in_its_turn() {
         assert_eq!(find(&ann, domain).await[0]["imap"]["host"], "second.example", "{domain}");
     }
     assert_eq!(find(&ann, "hosted.example").await[0]["oauthProvider"], "google");
+    assert_eq!(find(&ann, "firm.example").await[0]["imap"]["host"], "business.provider.example");
+    assert_eq!(find(&ann, "starttls.example").await[0]["imap"]["security"], "STARTTLS");
     let by_srv = find(&ann, "srv.example").await;
     assert_eq!(
         (&by_srv[0]["imap"]["host"], &by_srv[0]["smtp"]),

@@ -1,8 +1,6 @@
 use serde_json::json;
 
-use crate::support::{
-    Client, Process, Reply, Site, eventually, http, mock_http::MockHttp, mock_mail::Fault,
-};
+use crate::support::{Client, Process, Reply, Site, eventually, http, mock_http::MockHttp};
 
 #[tokio::test]
 async fn with_no_sender_running_the_metrics_and_doctor_show_it() {
@@ -57,26 +55,6 @@ async fn sends_are_counted_by_their_outcome() {
         })
         .await;
     }
-}
-
-#[tokio::test]
-async fn doctor_names_the_cause_and_the_fix() {
-    let site = Site::new(&[]).await;
-    assert!(site.doctor(&[], &[]).await.1.contains("postern migrate"));
-    let wrong_issuer =
-        site.doctor(&[], &[("keycloak.issuer", &format!("{}-typo", site.realm.issuer))]).await.1;
-    assert!(
-        wrong_issuer.contains("404") && wrong_issuer.contains("Check `keycloak.issuer`"),
-        "{wrong_issuer}"
-    );
-
-    site.relay.log().fault = Some(("GREETING", Fault::HangUp));
-    let report =
-        site.doctor(&["--token", &site.token("ann", json!({ "aud": "account" }))], &[]).await.1;
-    assert!(
-        report.contains("add an audience mapper") && report.contains("Check `mail.relay_url`"),
-        "{report}"
-    );
 }
 
 #[tokio::test]

@@ -296,3 +296,14 @@ async fn a_refresh_token_outlives_a_key_rotation_and_a_redis_that_is_down() {
     );
     assert_eq!(world.grants().issued, 2);
 }
+
+#[tokio::test]
+async fn a_refusal_by_the_accounts_own_admin_is_told_to_the_user() {
+    let world = World::of("google").await;
+    let identity = world.connect().await["identity"].take();
+    world.grants().error = Some("admin_policy_enforced");
+    world.gateway.wait(3600);
+    let checked = world.ann.on_identity("identityCheck", &identity).await;
+    assert_eq!(pluck(&checked["checks"], "outcome"), ["NEEDS_SIGN_IN"; 2]);
+    assert!(pluck(&checked["checks"], "message")[0].contains("admin"), "{checked}");
+}

@@ -39,7 +39,10 @@ fn leantime(system: &mut System, request: &HttpRequest, call: &Value) -> HttpRes
         ("leantime.rpc.users.users.getUserByEmail", _) => system
             .users
             .iter()
-            .position(|user| user["username"] == call["params"]["email"])
+            .position(|user| {
+                user["username"] == call["params"]["email"]
+                    && (user["status"] == "a" || call["params"]["status"] == "")
+            })
             .map_or(json!(false), |n| json!({ "id": 66 + n })),
         ("leantime.rpc.users.users.addUser", mood) => {
             system.users.push(call["params"]["values"].clone());
@@ -70,6 +73,11 @@ fn dolibarr(system: &mut System, request: &HttpRequest, person: &Value) -> HttpR
         };
     }
     assert!(path == "/api/index.php/users" && !person["login"].as_str().unwrap().contains('@'));
+    if system.users.iter().any(|user| user["login"] == person["login"]) {
+        let error =
+            json!({ "code": 500, "message": "Error creating", "0": "Login ann already exists." });
+        return HttpResponse::InternalServerError().json(json!({ "error": error }));
+    }
     system.users.push(person.clone());
     HttpResponse::Ok().json(system.users.len())
 }
@@ -175,4 +183,32 @@ async fn dolibarr_follows_a_role_granted_later_and_an_admin_can_retry_after_an_o
         until(&ann, "DONE").await,
         json!({ "status": "DONE", "externalId": "1", "lastError": null })
     );
+}
+
+#[tokio::test]
+async fn an_existing_account_is_linked_only_once_its_address_is_verified_even_if_it_is_just_invited()
+ {
+    let (gateway, system, _server) = start("leantime", "", leantime).await;
+    system.lock().unwrap().users.push(json!({ "username": "ann@home.example", "status": "i" }));
+    let ann = gateway.claiming("ann", json!({ "email_verified": false }));
+    let waiting = eventually("the look-up", async || {
+        Some(account(&ann).await).filter(|account| account["lastError"].is_string())
+    })
+    .await;
+    assert_eq!((&waiting["status"], &waiting["externalId"]), (&json!("PENDING"), &Value::Null));
+    gateway.wait(2);
+    assert_eq!(until(&gateway.user("ann"), "DONE").await["externalId"], "66");
+    assert_eq!(system.lock().unwrap().users.len(), 1);
+}
+
+#[tokio::test]
+async fn dolibarrs_own_reason_is_shown() {
+    let (gateway, system, _server) = start("dolibarr", "", dolibarr).await;
+    system.lock().unwrap().users.push(json!({ "login": "ann", "email": "another@home.example" }));
+    let ann = gateway.user("ann");
+    let error = eventually("the refusal", async || {
+        account(&ann).await["lastError"].as_str().map(str::to_owned)
+    })
+    .await;
+    assert!(error.ends_with("Error creating: Login ann already exists."), "{error}");
 }

@@ -204,3 +204,18 @@ async fn batches_notifications_and_errors_follow_json_rpc() {
     assert_eq!(post(&gateway, "ann", "[]").await.body["error"]["code"], -32600);
     assert_eq!(post(&gateway, "ann", "{").await.body["error"]["code"], -32700);
 }
+
+#[tokio::test]
+async fn a_client_whose_secrets_are_empty_is_refused() {
+    let clients = r#"[{ id = "roundcube", password = "", secret = "" }]"#;
+    let gateway = Gateway::with(&[("rpc.clients", clients)]).await;
+    let draft = gateway.user("ann").new_draft(json!({})).await;
+    let body = json!({ "jsonrpc": "2.0", "id": 1, "method": "draft.get", "params": { "uid": draft["id"] } }).to_string();
+    let signature =
+        hmac::sign(&hmac::Key::new(hmac::HMAC_SHA256, b""), format!("ann:{body}").as_bytes());
+    let request =
+        gateway.anonymous().request(Method::POST, "/api/rpc").basic_auth("roundcube", Some(""));
+    let request =
+        request.header("x-request-user", "ann").header("x-request-sign", hex::encode(signature));
+    assert_eq!(Reply::of(request.body(body)).await.status, 401);
+}

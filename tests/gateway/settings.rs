@@ -85,3 +85,83 @@ fn the_example_file_loads_as_it_is_and_with_every_setting_switched_on() {
     let switched_on = example.replace("\n# ", "\n");
     assert!(read(switched_on.as_bytes(), &[]).unwrap().oauth.contains_key("microsoft"));
 }
+
+#[test]
+fn what_kubernetes_sets_for_any_service_named_postern_something_is_ignored() {
+    let links = [
+        ("POSTERN_DB_SERVICE_HOST", "10.0.0.1"),
+        ("POSTERN_REDIS_SERVICE_PORT_REDIS", "6379"),
+        ("POSTERN_DB_PORT", "tcp://10.0.0.1:5432"),
+        ("POSTERN_WEB_PORT_80_TCP", "tcp://10.0.0.2:80"),
+        ("POSTERN_WEB__2_PORT_53_UDP_ADDR", "10.0.0.2"),
+    ];
+    assert!(read(b"", &links).is_ok());
+    assert!(
+        read(b"", &[("POSTERN_DATABASE__PORT", "5432")]).unwrap_err().contains("unknown setting")
+    );
+}
+
+#[test]
+fn values_are_read_as_people_and_env_files_write_them() {
+    let variables = [
+        ("POSTERN_APP_URL", ""),
+        ("POSTERN_KEYCLOAK__AUDIENCE", "  "),
+        ("POSTERN_MAIL__DOMAIN", " \"example.org\" "),
+        ("POSTERN_MAIL__FROM", "\"Example\" <no-reply@example.org>"),
+        ("POSTERN_CORS_ORIGINS", "'[\"https://a.example\"]'"),
+        ("POSTERN_LOG__LEVEL", "WARN"),
+        ("POSTERN_LISTEN", ":9000"),
+        ("POSTERN_LIMITS__DEPTH", " 7\r"),
+        ("POSTERN_LIMITS__ATTACHMENT_BYTES", "10MB"),
+    ];
+    let file = b"[keycloak]\naudience = 'postern'\n[limits]\nbody_bytes = '1.5 MiB'";
+    let Settings { app_url, keycloak, mail, cors_origins, log, listen, limits, .. } =
+        read(file, &variables).unwrap();
+    assert_eq!(
+        (app_url, keycloak.audience.unwrap().as_str(), listen.to_string().as_str()),
+        (None, "postern", "0.0.0.0:9000")
+    );
+    assert_eq!(
+        [mail.domain.unwrap(), mail.from.unwrap(), cors_origins.concat()],
+        ["example.org", variables[3].1, "https://a.example"]
+    );
+    assert_eq!(
+        (limits.depth, limits.attachment_bytes, limits.body_bytes),
+        (7, 10_000_000, 1_572_864)
+    );
+    assert!(matches!(log.level, postern::settings::LogLevel::Warn));
+}
+
+#[test]
+fn a_mistake_is_answered_with_the_right_spelling_or_form_and_no_secret() {
+    let cases = [
+        ("POSTERN_MAIL_DOMAIN", "x", "did you mean POSTERN_MAIL__DOMAIN?"),
+        (
+            "POSTERN_OAUTH_GOOGLE_CLIENT_SECRET_FILE",
+            "x",
+            "did you mean POSTERN_OAUTH__GOOGLE__CLIENT_SECRET_FILE?",
+        ),
+        ("POSTERN_KEYCLOAK__ROLES_ADMIN", "x", "did you mean POSTERN_KEYCLOAK__ROLES__ADMIN?"),
+        ("POSTERN_PUBLIC__URL", "x", "did you mean POSTERN_PUBLIC_URL?"),
+        ("POSTERN_APP_URL", "localhost:5173", "starts with https://"),
+        ("POSTERN_LISTEN", "9000", "such as 127.0.0.1:8080"),
+        ("POSTERN_LIMITS__BODY_BYTES", "1.000", "such as 1048576, 10MB"),
+        ("POSTERN_WORKERS", "-1", "a whole number"),
+        ("POSTERN_MAIL__TIMEOUT", "30", "a duration with its unit"),
+        ("POSTERN_DATABASE", "postgres://me:hunter2@db", "must be a table"),
+        ("POSTERN_RPC__CLIENTS", "kolab:hunter2", "[[rpc.clients]]"),
+        ("POSTERN_DATABASE__URL_FILE", "postgres://me:hunter2@db/x", "cannot read"),
+    ];
+    for (variable, value, advice) in cases {
+        let error = read(b"", &[(variable, value)]).unwrap_err();
+        assert!(
+            error.starts_with(variable) && error.contains(advice) && !error.contains("hunter2"),
+            "{error}"
+        );
+    }
+    assert!(
+        read(b"[mail]\nrelayurl = 'x'", &[])
+            .unwrap_err()
+            .contains("did you mean `mail.relay_url`?")
+    );
+}

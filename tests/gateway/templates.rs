@@ -85,3 +85,38 @@ fn a_preview_writes_every_mail_and_needs_no_settings() {
         assert_eq!(out.path().join(language).read_dir().unwrap().count(), 2 * 15);
     }
 }
+
+#[tokio::test]
+async fn a_template_without_its_link_or_an_empty_layout_gives_way_to_the_built_in_one() {
+    let (linkless, own) = (template("Reset", "Follow the link."), template("Our own", "Welcome."));
+    let templates = folder(&[
+        ("fr/credential_reset.txt", &linkless),
+        ("layout.html", ""),
+        ("en/welcome.txt", &own),
+    ]);
+    let (path, preview) = (templates.path().to_str().unwrap(), TempDir::new().unwrap());
+    let mut command = postern(&["templates", "preview", preview.path().to_str().unwrap()]);
+    assert!(
+        command
+            .env("POSTERN_NOTIFICATIONS__TEMPLATES_DIR", path)
+            .output()
+            .unwrap()
+            .status
+            .success()
+    );
+    let shown = |name: &str| std::fs::read_to_string(preview.path().join(name)).unwrap();
+    assert!(
+        shown("fr/credential_reset.html").contains("token=sample")
+            && shown("en/welcome.html").contains("Our own")
+    );
+
+    let (is_well, report) =
+        Site::new(&[("notifications.templates_dir", path)]).await.doctor(&[], &[]).await;
+    assert!(
+        is_well
+            && ["fr/credential_reset.txt", "layout.html"]
+                .iter()
+                .all(|name| report.contains(&format!("warn  The template {name}"))),
+        "{report}"
+    );
+}

@@ -207,3 +207,43 @@ async fn roles_come_from_the_realm_or_our_client_under_their_set_names() {
         );
     }
 }
+
+#[tokio::test]
+async fn a_person_with_a_client_id_is_a_user_and_an_issuers_host_has_no_letter_case() {
+    let gateway = Gateway::start().await;
+    assert_eq!(
+        gateway.claiming("ann", json!({ "client_id": "webmail" })).get(ME).await["id"],
+        "ann"
+    );
+    let refreshing =
+        json!({ "client_id": "webmail", "preferred_username": "service-account-webmail" });
+    assert!(gateway.claiming("robot", refreshing).get(ME).await.is_null());
+
+    let settings = [
+        ("keycloak.issuer", "https://ID.Example.org/realms/acme"),
+        ("keycloak.internal_url", &gateway.realm.issuer),
+    ];
+    let node = gateway.site.node(&settings).await;
+    for (issuer, status) in [
+        ("https://ID.Example.org:443/realms/acme", 200),
+        ("https://id.example.org/realms/ACME", 401),
+    ] {
+        assert_eq!(node.claiming("ann", json!({ "iss": issuer })).ask(ME).await.status, status);
+    }
+}
+
+#[tokio::test]
+async fn without_the_admin_api_a_newer_token_demotes_an_older_and_a_narrow_one_changes_no_role() {
+    let gateway = Gateway::start().await;
+    let with_roles = |roles: &[&str]| {
+        gateway.wait(2);
+        gateway.claiming("ann", json!({ "realm_access": { "roles": roles } }))
+    };
+    let old = with_roles(&["default-roles-acme", "postern-admin", "editor"]);
+    old.get(ME).await;
+    assert_eq!(with_roles(&["editor"]).inbox().await, ["WELCOME"]);
+    let change = "mutation { userSetAliases(id: \"ann\", addresses: []) { __typename } }";
+    assert_eq!(old.ask(change).await.code(), "");
+    assert_eq!(with_roles(&["default-roles-acme", "editor"]).inbox().await[0], "ROLES_CHANGED");
+    assert_eq!(old.ask(change).await.code(), "FORBIDDEN");
+}

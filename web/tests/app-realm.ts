@@ -21,7 +21,11 @@ export function newPerson(): Person {
 }
 
 /** Calls the Admin API below the realm, and expects success. */
-export async function admin(method: string, path: string, body?: unknown): Promise<Response> {
+export function admin(method: string, path: string, body?: unknown): Promise<Response> {
+  return adminOf("postern", method, path, body);
+}
+
+export async function adminOf(realm: string, method: string, path: string, body?: unknown): Promise<Response> {
   const grant = await fetch(`${server}/realms/master/protocol/openid-connect/token`, {
     method: "POST",
     body: new URLSearchParams({
@@ -34,7 +38,7 @@ export async function admin(method: string, path: string, body?: unknown): Promi
     throw new Error("Keycloak does not answer. Run `scripts/services start`.", { cause });
   });
   const { access_token } = (await grant.json()) as { access_token: string };
-  const response = await fetch(`${server}/admin/realms/postern${path}`, {
+  const response = await fetch(`${server}/admin/realms/${realm}${path}`, {
     method,
     headers: { Authorization: `Bearer ${access_token}`, "Content-Type": "application/json" },
     body: JSON.stringify(body),

@@ -17,8 +17,12 @@ function inherited(): NodeJS.ProcessEnv {
 }
 
 /** Runs a command that ends by itself, and returns what it printed. */
-export async function runPostern(...args: string[]): Promise<string> {
-  const { stdout } = await promisify(execFile)(binary, args, { env: inherited() });
+export function runPostern(...args: string[]): Promise<string> {
+  return runPosternWith({}, ...args);
+}
+
+export async function runPosternWith(variables: Record<string, string>, ...args: string[]): Promise<string> {
+  const { stdout } = await promisify(execFile)(binary, args, { env: { ...inherited(), ...variables } });
   return stdout.trim();
 }
 

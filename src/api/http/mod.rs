@@ -23,19 +23,38 @@ mod middleware;
 use crate::{
     api::{graphql::engine::Api, request::failure, rest, rpc},
     domain::app::App,
-    platform::shared_limit::SharedLimit,
+    platform::{faults::Faults, settings::Settings, shared_limit::SharedLimit},
 };
 
 /// How long requests in progress may take to finish once the node is stopping.
 const SHUTDOWN_SECONDS: u64 = 25;
 
+/// What the server is made of besides the app. Each part checks its own settings.
+pub(crate) struct Parts {
+    api: Api,
+    origins: cors::Origins,
+    graphiql: Option<graphiql::Page>,
+}
+
+impl Parts {
+    pub fn new(settings: &Settings, is_dev: bool) -> anyhow::Result<Self> {
+        let mut faults = Faults::default();
+        let parts = (
+            faults.note(Api::new(settings)),
+            faults.note(cors::Origins::new(settings, is_dev)),
+            faults.note(graphiql::Page::new(settings)),
+        );
+        let (Some(api), Some(origins), Some(graphiql)) = parts else { return Err(faults.into()) };
+        Ok(Self { api, origins, graphiql })
+    }
+}
+
 /// The server runs once awaited, and ends after `app.stopping` is cancelled.
 pub fn server(app: &App, listener: TcpListener) -> anyhow::Result<Server> {
-    let api = Data::new(Api::new(&app.settings)?);
+    let Parts { api, origins, graphiql } = Parts::new(&app.settings, app.dev.is_some())?;
+    let (api, graphiql) = (Data::new(api), graphiql.map(Data::new));
     let uploads = Data::new(rest::UploadBudget::new(app));
     let bodies = SharedLimit::for_bodies_of(app.settings.limits.request_bytes);
-    let origins = cors::Origins::new(&app.settings, app.dev.is_some())?;
-    let graphiql = graphiql::Page::new(app)?.map(Data::new);
     // The kernel then closes a connection whose peer stops reading, or is gone. We cannot: a
     // response that is stuck is no longer polled. Accepted sockets inherit the option.
     #[cfg(target_os = "linux")]

@@ -14,7 +14,7 @@ use crate::platform::{
 };
 
 /// Roles of the client `realm-management`.
-const RIGHTS: [&str; 4] = ["manage-users", "view-users", "view-events", "view-realm"];
+pub(super) const RIGHTS: [&str; 4] = ["manage-users", "view-users", "view-events", "view-realm"];
 
 pub struct AdminApi {
     account: ServiceAccount,
@@ -159,12 +159,9 @@ impl AdminApi {
 
     /// Ends all of the user's sessions, and returns their ids.
     pub async fn log_out(&self, id: &str) -> Result<Vec<String>> {
-        let sessions: Vec<Value> = self.get(&user_path(id, "/sessions"), &[]).await?;
+        let sessions = self.sessions_of(id).await?;
         self.call(self.request(Method::POST, &user_path(id, "/logout"))).await?;
-        Ok(sessions
-            .iter()
-            .filter_map(|session| session["id"].as_str().map(str::to_owned))
-            .collect())
+        Ok(sessions)
     }
 
     pub async fn roles(&self) -> Result<Vec<Role>> {
@@ -176,6 +173,71 @@ impl AdminApi {
         let roles: Vec<Role> =
             self.get(&user_path(id, "/role-mappings/realm/composite"), &[]).await?;
         Ok(roles.into_iter().map(|role| role.name).collect())
+    }
+
+    /// Whether the user has this role of that client: directly, or through a group or another role.
+    pub(crate) async fn has_client_role(&self, id: &str, client: &str, role: &str) -> Result<bool> {
+        // Looking the client up would take a right that we may lack. Its id shows wherever it is mapped.
+        let mut holders = vec![user_path(id, "")];
+        let mut groups: Vec<Value> =
+            self.get(&user_path(id, "/groups"), &[("max", "1000")]).await?;
+        while let Some(group) = groups.pop() {
+            let path = |field: &str| Some(format!("/groups/{}", group[field].as_str()?));
+            holders.extend(path("id"));
+            if let Some(parent) = path("parentId").filter(|parent| !holders.contains(parent)) {
+                groups.push(self.get(&parent, &[]).await?);
+            }
+        }
+        for holder in holders {
+            let mappings: Value = self.get(&format!("{holder}/role-mappings"), &[]).await?;
+            if let Some(client) = mappings["clientMappings"][client]["id"].as_str() {
+                let held: Vec<Role> = self
+                    .get(&user_path(id, &format!("/role-mappings/clients/{client}/composite")), &[])
+                    .await?;
+                return Ok(held.iter().any(|held| held.name == role));
+            }
+        }
+        for held in
+            self.get::<Vec<Role>>(&user_path(id, "/role-mappings/realm/composite"), &[]).await?
+        {
+            let parts: Vec<Value> =
+                self.get(&format!("/roles-by-id/{}/composites", held.id), &[]).await?;
+            if parts.iter().any(|part| part["clientRole"] == true && part["name"] == role) {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// It fails while the user's directory is down, which nothing else about them does.
+    pub(crate) async fn has_credentials(&self, id: &str) -> Result<bool> {
+        Ok(!self.get::<Vec<Value>>(&user_path(id, "/credentials"), &[]).await?.is_empty())
+    }
+
+    /// The name of the directory that would bring the user back after a deletion.
+    pub(crate) async fn read_only_directory_of(&self, id: &str) -> Result<Option<String>> {
+        let user: Value = match self.get(&user_path(id, ""), &[]).await {
+            Err(error) if refusal::is_no_such_user(&error) => return Ok(None),
+            other => other?,
+        };
+        let link =
+            user["federationLink"].as_str().or_else(|| id.strip_prefix("f:")?.split(':').next());
+        let Some(link) = link else { return Ok(None) };
+        let directory: Value = self
+            .get(&format!("/components/{}", utf8_percent_encode(link, super::PATH_SEGMENT)), &[])
+            .await?;
+        let is_read_only =
+            directory["config"]["editMode"][0].as_str().is_some_and(|mode| mode != "WRITABLE");
+        Ok(is_read_only.then(|| directory["name"].as_str().unwrap_or_default().to_owned()))
+    }
+
+    /// The ids of those that have not ended.
+    pub(crate) async fn sessions_of(&self, id: &str) -> Result<Vec<String>> {
+        let sessions: Vec<Value> = self.get(&user_path(id, "/sessions"), &[]).await?;
+        Ok(sessions
+            .iter()
+            .filter_map(|session| session["id"].as_str().map(str::to_owned))
+            .collect())
     }
 
     pub async fn change_roles(&self, id: &str, grant: &[Role], revoke: &[Role]) -> Result<()> {
@@ -232,7 +294,7 @@ impl Fields {
 }
 
 /// An id that is only dots would be read as a step up the path, so it is made one that names nobody.
-fn user_path(id: &str, below: &str) -> String {
+pub(super) fn user_path(id: &str, below: &str) -> String {
     let id = if id.trim_matches('.').is_empty() { "-" } else { id };
     format!("/users/{}{below}", utf8_percent_encode(id, super::PATH_SEGMENT))
 }

@@ -9,7 +9,7 @@ use crate::platform::error::Result;
 const PAGE: usize = 500;
 
 /// A password change also emits `UPDATE_PASSWORD`, which would tell of it twice.
-const USER_EVENTS: [&str; 8] = [
+pub(super) const USER_EVENTS: [&str; 10] = [
     "UPDATE_PROFILE",
     "UPDATE_EMAIL",
     "VERIFY_EMAIL",
@@ -18,13 +18,16 @@ const USER_EVENTS: [&str; 8] = [
     "REMOVE_CREDENTIAL",
     "SEND_RESET_PASSWORD",
     "LOGOUT",
+    "REVOKE_GRANT",
+    "USER_DISABLED_BY_PERMANENT_LOCKOUT",
 ];
 
 pub struct Event {
     pub id: String,
     /// In milliseconds, by Keycloak's clock.
     pub time: i64,
-    /// The user and what happened to them. None for the rest, and for our own calls.
+    /// The user and what happened to them. An empty id is whoever has the session, or without one
+    /// everybody. None for the rest, and for our own calls.
     pub about: Option<(String, EventKind)>,
 }
 
@@ -82,6 +85,14 @@ fn by_user(event: &Value) -> Option<(String, EventKind)> {
         "UPDATE_CREDENTIAL" | "REMOVE_CREDENTIAL" => EventKind::CredentialChanged,
         "SEND_RESET_PASSWORD" => EventKind::ResetRequested,
         "LOGOUT" => EventKind::LoggedOut(Some(event["sessionId"].as_str()?.to_owned())),
+        // In the account pages, its session is the one that revoked, and not those that lost the grant.
+        // Sessions that still stand get new tokens.
+        "REVOKE_GRANT" => EventKind::LoggedOut(
+            event["sessionId"]
+                .as_str()
+                .filter(|_| event["details"]["revoked_client"].is_null())
+                .map(str::to_owned),
+        ),
         _ => EventKind::Changed,
     };
     Some((event["userId"].as_str()?.to_owned(), happening))
@@ -89,7 +100,14 @@ fn by_user(event: &Value) -> Option<(String, EventKind)> {
 
 /// Goes by the path, as the type of an imported user's event is REALM.
 fn by_admin(event: &Value) -> Option<(String, EventKind)> {
-    let mut path = event["resourcePath"].as_str()?.strip_prefix("users/")?.split('/');
+    let path = event["resourcePath"].as_str()?;
+    let session = path
+        .strip_prefix("sessions/")
+        .map(|id| percent_decode_str(id).decode_utf8_lossy().into_owned());
+    if path == "logout-all" || session.is_some() {
+        return Some((String::new(), EventKind::LoggedOut(session)));
+    }
+    let mut path = path.strip_prefix("users/")?.split('/');
     // `users/profile` is the realm's configuration, not a user.
     let id = percent_decode_str(path.next().filter(|id| *id != "profile")?)
         .decode_utf8_lossy()
@@ -98,7 +116,7 @@ fn by_admin(event: &Value) -> Option<(String, EventKind)> {
         Some("reset-password" | "credentials" | "disable-credential-types") => {
             (id, EventKind::CredentialChanged)
         }
-        Some("logout") => (id, EventKind::LoggedOut(None)),
+        Some("logout" | "consents") => (id, EventKind::LoggedOut(None)),
         _ => (id, EventKind::Changed),
     })
 }

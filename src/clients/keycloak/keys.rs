@@ -103,24 +103,30 @@ impl KeyCache {
     }
 }
 
+#[derive(Deserialize)]
+pub(crate) struct Discovery {
+    pub issuer: String,
+    jwks_uri: String,
+}
+
 impl Realm {
+    pub(crate) async fn discovery(&self) -> anyhow::Result<Discovery> {
+        self.document(&format!("{}/.well-known/openid-configuration", self.base)).await
+    }
+
     #[tracing::instrument(target = "trace", name = "keycloak.keys", skip_all)]
     pub async fn signing_keys(&self) -> anyhow::Result<KeySet> {
-        #[derive(Deserialize)]
-        struct Discovery {
-            issuer: String,
-            jwks_uri: String,
-        }
         #[derive(Deserialize)]
         struct Keys {
             keys: Vec<serde_json::Value>,
         }
 
-        let found: Discovery =
-            self.document(&format!("{}/.well-known/openid-configuration", self.base)).await?;
+        let found = self.discovery().await?;
         // Reached by an inner name, a realm without a fixed hostname calls itself by that name.
         ensure!(
-            found.issuer == self.issuer || found.issuer == self.base,
+            [&self.issuer, &self.base]
+                .iter()
+                .any(|ours| super::is_same_issuer(&found.issuer, ours)),
             "the realm calls itself {}, but `keycloak.issuer` is {}; make them the same",
             found.issuer,
             self.issuer

@@ -4,9 +4,11 @@ use anyhow::Context;
 
 mod admin;
 mod events;
+mod inspection;
 mod keys;
 mod refusal;
 mod service_account;
+pub(crate) mod setup;
 
 pub use admin::{Account, AdminApi, Fields, Role};
 pub use events::{Event, EventKind};
@@ -31,6 +33,12 @@ pub struct Realm {
     /// Where we reach it, which may differ from where browsers do.
     base: String,
     http: reqwest::Client,
+}
+
+/// Whether two spellings name one realm. A host's letter case and a default port make no difference.
+pub(crate) fn is_same_issuer(a: &str, b: &str) -> bool {
+    let parsed = |text: &str| url::Url::parse(text.trim_end_matches('/')).ok();
+    a == b || parsed(a).is_some_and(|a| Some(a) == parsed(b))
 }
 
 impl Realm {

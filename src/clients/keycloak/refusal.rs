@@ -43,7 +43,17 @@ fn user_error(status: StatusCode, body: &Value) -> UserError {
         Some("firstName") => "first name",
         Some("lastName") => "last name",
         Some("password") => "password",
-        _ => "value",
+        Some(attribute) => {
+            let (attribute, why) = (
+                validation::tidy(attribute),
+                if said == "error-user-attribute-required" { "requires" } else { "refuses" },
+            );
+            return Code::NotConfigured.because(format!(
+                "The realm's user profile {why} the attribute “{attribute}” ({said}), which Postern cannot set. \
+                 Set it in Keycloak, or have it required of users only."
+            ));
+        }
+        None => "change",
     };
     let message = match said.as_str() {
         _ if is_taken => format!("Another user has this {what} already."),

@@ -37,6 +37,15 @@ pub enum TokenError {
     Outage(String),
 }
 
+impl TokenError {
+    /// Whether it is the person's own organisation that forbids the access, which our operator cannot fix.
+    pub(crate) fn is_policy(&self) -> bool {
+        let policies =
+            ["admin_policy_enforced", "org_internal", "access_denied", "policy_enforced"];
+        matches!(self, Self::Client(said) if policies.iter().any(|policy| said.starts_with(policy)))
+    }
+}
+
 impl Provider {
     pub async fn authorization_url(
         &self,
@@ -89,6 +98,7 @@ impl Provider {
             expires_in: Value,
             scope: Option<String>,
             error: Option<String>,
+            error_description: Option<String>,
         }
 
         let mut form = [fields, &[("client_id", &self.client_id)]].concat();
@@ -103,16 +113,26 @@ impl Provider {
         let status = response.status();
         let outage = || TokenError::Outage(format!("it answers {status}"));
         let answer: Answer = response.json().await.map_err(|_| outage())?;
+        // It can name the person's address, which no log may hold.
+        let words = answer.error_description.as_deref().unwrap_or_default().split_whitespace();
+        let reason = words
+            .map(|word| if word.contains('@') { "…" } else { word })
+            .collect::<Vec<_>>()
+            .join(" ");
+        let said = |error: &str| {
+            validation::tidy(format!("{error}: {reason}").trim_end_matches([':', ' ']))
+        };
         let access = match (answer.error.as_deref(), answer.access_token) {
             (None, Some(access)) => access,
             _ if status.is_server_error() || status == reqwest::StatusCode::TOO_MANY_REQUESTS => {
                 return Err(outage());
             }
-            (Some("invalid_grant" | "interaction_required" | "consent_required"), _) => {
+            (Some(error @ ("invalid_grant" | "interaction_required" | "consent_required")), _) => {
+                tracing::info!("an OAuth provider refuses a code or grant ({})", said(error));
                 return Err(TokenError::Grant);
             }
             (None | Some("temporarily_unavailable"), _) => return Err(outage()),
-            (Some(error), _) => return Err(TokenError::Client(validation::tidy(error))),
+            (Some(error), _) => return Err(TokenError::Client(said(error))),
         };
         let seconds =
             answer.expires_in.as_u64().or_else(|| answer.expires_in.as_str()?.parse().ok());

@@ -2,9 +2,9 @@ use entity::user::Model as User;
 use percent_encoding::{NON_ALPHANUMERIC, utf8_percent_encode};
 use reqwest::{Method, RequestBuilder, StatusCode};
 use secrecy::ExposeSecret;
-use serde_json::{Value, json};
+use serde_json::json;
 
-use super::{ProvisioningError, exchange, id_in, trouble};
+use super::{ProvisioningError, exchange, id_in, refusal};
 use crate::platform::settings::{Site, without_slash};
 
 pub async fn find(
@@ -42,11 +42,4 @@ pub async fn create(
 fn request(http: &reqwest::Client, site: &Site, method: Method, below: &str) -> RequestBuilder {
     http.request(method, format!("{}/api/index.php/users{below}", without_slash(&site.url)))
         .header("DOLAPIKEY", site.api_key.expose_secret())
-}
-
-fn refusal(status: StatusCode, body: &Value) -> ProvisioningError {
-    trouble(&format!(
-        "It answers {status}: {}",
-        body["error"]["message"].as_str().unwrap_or_default()
-    ))
 }

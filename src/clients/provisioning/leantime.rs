@@ -2,7 +2,7 @@ use entity::user::Model as User;
 use secrecy::ExposeSecret;
 use serde_json::{Value, json};
 
-use super::{ProvisioningError, exchange, id_in, trouble};
+use super::{ProvisioningError, exchange, id_in, refusal, trouble};
 use crate::platform::{
     encryption,
     settings::{Site, without_slash},
@@ -15,7 +15,10 @@ pub async fn find(
     site: &Site,
     email: &str,
 ) -> Result<Option<String>, ProvisioningError> {
-    Ok(id_in(&call(http, site, "getUserByEmail", json!({ "email": email })).await?["id"]))
+    // Without the empty status, it finds nobody who is invited or inactive.
+    Ok(id_in(
+        &call(http, site, "getUserByEmail", json!({ "email": email, "status": "" })).await?["id"],
+    ))
 }
 
 pub async fn create(
@@ -50,10 +53,7 @@ async fn call(
         .header("x-api-key", site.api_key.expose_secret());
     let (status, mut body) = exchange(request.json(&call)).await?;
     match body["result"].take() {
-        Value::Null => Err(trouble(&format!(
-            "It answers {status}: {}",
-            body["error"]["message"].as_str().or(body["error"].as_str()).unwrap_or_default()
-        ))),
+        Value::Null => Err(refusal(status, &body)),
         // Before version 3.8, a result comes wrapped in a list.
         Value::Array(wrapped) => Ok(wrapped.into_iter().next().unwrap_or_default()),
         result => Ok(result),

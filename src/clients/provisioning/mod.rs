@@ -9,6 +9,10 @@ mod leantime;
 
 use crate::platform::{settings, validation};
 
+/// Anyone could claim an account by typing its address.
+pub(crate) const UNVERIFIED: &str =
+    "An account with this e-mail exists. It is linked once the e-mail is verified.";
+
 pub struct ProvisioningError {
     pub message: String,
     /// Set when the system asks us to slow down, which says nothing against the user.
@@ -31,7 +35,7 @@ pub async fn ensure_account(
         Target::Dolibarr => dolibarr::find(http, site, email).await,
     };
     if let Some(id) = find().await? {
-        return Ok(id);
+        return if user.email_verified { Ok(id) } else { Err(trouble(UNVERIFIED)) };
     }
     let created = match target {
         Target::Leantime => leantime::create(http, site, user, email).await,
@@ -66,6 +70,20 @@ async fn exchange(request: RequestBuilder) -> Result<(StatusCode, Value), Provis
         trouble(&format!("It answers {status} without JSON. Is its API switched on?"))
     })?;
     Ok((status, body))
+}
+
+/// Both put their own reason beside a general message: Dolibarr under `0` and so on, Leantime under `data`.
+fn refusal(status: StatusCode, body: &Value) -> ProvisioningError {
+    let error = &body["error"];
+    let details = error
+        .as_object()
+        .into_iter()
+        .flatten()
+        .filter(|(name, _)| *name != "message")
+        .map(|(_, detail)| detail);
+    let said: Vec<&str> =
+        [error, &error["message"]].into_iter().chain(details).filter_map(Value::as_str).collect();
+    trouble(&format!("It answers {status}: {}", said.join(": ")))
 }
 
 /// Both write an id sometimes as a number and sometimes as text.

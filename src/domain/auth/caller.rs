@@ -47,7 +47,9 @@ pub struct Viewer {
 pub struct Notifier {
     pub(crate) app: App,
     pub(crate) id: String,
-    pub(crate) is_admin: bool,
+    pub(crate) admin: Option<Admin>,
+    /// Otherwise the admin role is all that makes them one.
+    has_own_role: bool,
 }
 
 /// May lease deliveries, and so read secret links. An admin is not one.
@@ -65,6 +67,8 @@ pub struct Admin {
     pub(crate) app: App,
     /// Whom the revisions that they cause name.
     pub(crate) author: String,
+    /// None for the operator.
+    caller: Option<Caller>,
 }
 
 /// Anybody at all, known only by their network address.
@@ -83,11 +87,53 @@ impl OutboxWatcher {
 impl Admin {
     /// For the command line and for timers, where no token is involved.
     pub(crate) fn operator(app: &App) -> Self {
-        Self { app: app.clone(), author: "Postern".to_owned() }
+        Self { app: app.clone(), author: "Postern".to_owned(), caller: None }
     }
 
     pub(crate) fn viewer(&self) -> Viewer {
         Viewer { app: self.app.clone(), user_id: None, is_admin: true, is_notifier: false }
+    }
+
+    /// Before any change. A token keeps a role that its holder has lost, and could grant it again.
+    pub(crate) async fn confirm(&self) -> Result<()> {
+        let Some(caller) = &self.caller else { return Ok(()) };
+        let (id, settings) = (&caller.token()?.subject, &self.app.settings.keycloak);
+        let role = &settings.roles.admin;
+        let holds = async {
+            let Some(keycloak) = &self.app.keycloak else {
+                // The profile follows the newest token.
+                let is_newer = |user: &&User| {
+                    caller
+                        .session()
+                        .is_some_and(|(_, session)| user.profile_at > session.profile.as_of)
+                };
+                return Ok(caller
+                    .user
+                    .as_deref()
+                    .filter(is_newer)
+                    .is_none_or(|user| user.all_roles().contains(&role)));
+            };
+            match &settings.audience {
+                _ if keycloak.roles_of(id).await?.contains(role) => Ok(true),
+                Some(client) => keycloak.has_client_role(id, client, role).await,
+                None => Ok(false),
+            }
+        };
+        match holds.await {
+            Ok(true) => Ok(()),
+            Err(error) if !crate::clients::keycloak::is_no_such_user(&error) => Err(error),
+            _ => Err(Error::Forbidden(format!("You no longer have the role {role}."))),
+        }
+    }
+}
+
+impl Notifier {
+    /// See [`Admin::confirm`].
+    pub(crate) async fn confirm(&self) -> Result<()> {
+        match self.admin.as_ref().filter(|_| !self.has_own_role) {
+            Some(admin) => admin.confirm().await,
+            None => Ok(()),
+        }
     }
 }
 
@@ -157,7 +203,8 @@ impl Caller {
         Ok(Notifier {
             app: self.app.clone(),
             id: self.token()?.subject.clone(),
-            is_admin: self.admin().is_ok(),
+            admin: self.admin().ok(),
+            has_own_role: self.require(&[&names.notifier]).is_ok(),
         })
     }
 
@@ -175,7 +222,7 @@ impl Caller {
     pub fn admin(&self) -> Result<Admin> {
         self.require(&[&self.settings().keycloak.roles.admin])?;
         let author = self.user.as_deref().map_or_else(|| "A service account".to_owned(), author);
-        Ok(Admin { app: self.app.clone(), author })
+        Ok(Admin { app: self.app.clone(), author, caller: Some(self.clone()) })
     }
 
     /// None for a service account, and without a token.

@@ -22,6 +22,8 @@ pub struct Claims {
     /// Present when the token is bound to a key, as with DPoP.
     pub cnf: Option<serde::de::IgnoredAny>,
     client_id: Option<String>,
+    #[serde(rename = "clientHost")]
+    client_host: Option<serde::de::IgnoredAny>,
     preferred_username: Option<String>,
     email: Option<String>,
     email_verified: Option<bool>,
@@ -75,13 +77,18 @@ impl Claims {
         of_realm.into_iter().chain(of_client).flatten().collect()
     }
 
-    /// A client imported from a realm file lacks `client_id`. Its account is then known by its
-    /// name, which a person could have too, together with having no session.
+    /// No one sign is proof. A person can have such a name, and a mapper can give them `client_id`.
+    /// An account from a realm file lacks that claim, and one with refresh tokens has a session.
     fn is_service_account(&self) -> bool {
         let name =
             self.azp.as_ref().map(|client| format!("service-account-{}", client.to_lowercase()));
-        self.client_id.is_some()
-            || (self.sid.is_none() && name.is_some() && name == self.preferred_username)
+        let signs = [
+            self.client_id.is_some(),
+            self.client_host.is_some(),
+            self.sid.is_none(),
+            name.is_some() && name == self.preferred_username,
+        ];
+        signs.into_iter().filter(|sign| *sign).count() >= 2
     }
 
     /// None for a service account.

@@ -11,4 +11,5 @@ pub use caller::{Admin, Caller, Notifier, OutboxWatcher, Owner, Sender, Viewer, 
 pub use dev::{DEV_USER, DevSigner};
 pub(super) use session::session_digest;
 pub use session::{Profile, Session};
+pub(super) use verifier::LIGHTWEIGHT;
 pub use verifier::{CLOCK_SKEW, Token, Verifier};

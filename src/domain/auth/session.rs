@@ -22,20 +22,25 @@ pub struct Profile {
 /// A person's token: what it says of them, as of its issue, and the session that it belongs to.
 pub struct Session {
     pub(in crate::domain) profile: Profile,
-    /// The two entries that could end it.
-    pub(in crate::domain) digests: [String; 2],
+    /// The entries that could end it: its own, its user's and the realm's.
+    pub(in crate::domain) digests: [String; 3],
 }
 
 impl Session {
     pub fn new(profile: Profile, id: Option<&str>) -> Self {
+        Self::with_digest(session_digest(&profile.id, id), profile)
+    }
+
+    pub(in crate::domain) fn with_digest(own: String, profile: Profile) -> Self {
         Self {
-            digests: [session_digest(&profile.id, id), session_digest(&profile.id, None)],
+            digests: [own, session_digest(&profile.id, None), session_digest("", None)],
             profile,
         }
     }
 }
 
 /// Under which a logout is stored: of one session, or without its id of all the user's.
+/// Without the user's id too, it is of everybody's.
 pub(in crate::domain) fn session_digest(user_id: &str, session_id: Option<&str>) -> String {
     fingerprint(&session_id.map_or_else(|| format!("user:{user_id}"), |id| format!("session:{id}")))
 }

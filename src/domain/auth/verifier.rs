@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use anyhow::ensure;
+use base64::{Engine, prelude::BASE64_URL_SAFE_NO_PAD};
 use chrono::TimeDelta;
 use jsonwebtoken::Validation;
 use quick_cache::sync::Cache;
@@ -13,7 +14,7 @@ use super::{
     dev::{self, DevSigner},
 };
 use crate::{
-    clients::keycloak::{KeyCache, Realm},
+    clients::keycloak::{KeyCache, Realm, is_same_issuer},
     platform::{
         clock::{Clock, Time},
         error::{Error, Result},
@@ -23,6 +24,8 @@ use crate::{
 
 /// How far the issuer's clock may be ahead of ours. Expiry gets no such margin.
 pub const CLOCK_SKEW: TimeDelta = TimeDelta::seconds(60);
+pub(in crate::domain) const LIGHTWEIGHT: &str =
+    ". For lightweight tokens, also switch on the mapper's \"Add to lightweight access token\"";
 const CACHED_TOKENS: usize = 10_000;
 
 /// A token that has passed every check.
@@ -115,7 +118,7 @@ impl Verifier {
     pub(in crate::domain) async fn verify_logout(&self, jwt: &str, now: Time) -> Result<Logout> {
         let (claims, _) = self.signed_claims(jwt).await?;
         if !claims.typ.is_some_and(|typ| typ.eq_ignore_ascii_case("Logout"))
-            || (claims.sub.is_none() && claims.sid.is_none())
+            || !(claims.sid.is_some() || claims.sub.as_deref().is_some_and(validation::is_user_id))
         {
             return Err(refuse("it is not a logout token"));
         }
@@ -135,8 +138,7 @@ impl Verifier {
 
     /// Checks the signature and the issuer, which every kind of token shares.
     async fn signed_claims(&self, jwt: &str) -> Result<(Claims, String)> {
-        let header =
-            jsonwebtoken::decode_header(jwt).map_err(|_| refuse("it is not a signed JWT"))?;
+        let header = jsonwebtoken::decode_header(jwt).map_err(|_| unreadable(jwt))?;
         if header.alg.family() == jsonwebtoken::AlgorithmFamily::Hmac {
             return Err(refuse(
                 "it is signed with a shared secret, as refresh tokens are; send the access token",
@@ -161,7 +163,7 @@ impl Verifier {
             }
             Err(_) => return Err(refuse("its signature is wrong")),
         };
-        if claims.iss.as_ref() != Some(&self.issuer) {
+        if !claims.iss.as_ref().is_some_and(|issuer| is_same_issuer(issuer, &self.issuer)) {
             return Err(refuse(&format!("its issuer is not {}", self.issuer)));
         }
         Ok((claims, key_id))
@@ -178,7 +180,7 @@ impl Verifier {
             self.audience.as_ref().filter(|audience| !claims.aud.includes(audience))
         {
             return Err(refuse(&format!(
-                "its `aud` lacks {audience}; add an audience mapper to the client"
+                "its `aud` lacks {audience}; add an audience mapper to the client{LIGHTWEIGHT}"
             )));
         }
         if !self.allowed_clients.is_empty()
@@ -193,11 +195,25 @@ impl Verifier {
             return Err(refuse("it is not valid yet; check the clocks"));
         }
         let subject = claims.sub.clone().filter(|sub| validation::is_user_id(sub));
-        let subject = subject
-            .ok_or_else(|| refuse("it has no usable `sub`; give the client the `basic` scope"))?;
+        let subject = subject.ok_or_else(|| {
+            refuse(&format!(
+                "it has no usable `sub`; give the client the `basic` scope{LIGHTWEIGHT}"
+            ))
+        })?;
         let roles = claims.roles(self.audience.as_deref());
         let session = claims.into_session(subject.clone(), self.audience.as_deref(), issued_at);
         Ok(Token { subject, roles, expires_at, session, key_id })
+    }
+}
+
+fn unreadable(jwt: &str) -> Error {
+    let header =
+        jwt.split('.').next().and_then(|header| BASE64_URL_SAFE_NO_PAD.decode(header).ok());
+    match header.and_then(|header| serde_json::from_slice::<serde_json::Value>(&header).ok()) {
+        Some(header) if header["alg"] == "ES512" => refuse(
+            "it is signed with ES512, which is not supported; have the realm use ES256, ES384, EdDSA or an RSA algorithm",
+        ),
+        _ => refuse("it is not a signed JWT"),
     }
 }
 

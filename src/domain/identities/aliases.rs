@@ -72,3 +72,33 @@ pub(crate) async fn set_local_aliases(
     }
     Ok(())
 }
+
+/// Gives a locked user's local identity the address `to`, and takes `not_an_alias` off its aliases.
+pub(crate) async fn move_local(
+    tx: &mut Tx,
+    user_id: &str,
+    to: &Address,
+    not_an_alias: &Address,
+) -> Result<()> {
+    let all = all_live(&tx.db, user_id).await?;
+    let Some(local) = all.iter().find(|one| one.kind == IdentityType::Local) else { return Ok(()) };
+    if all.iter().any(|other| {
+        other.id != local.id
+            && other.protocol == local.protocol
+            && other.identifier_key == Some(to.key())
+    }) {
+        return Err(Code::Duplicate
+            .at("address", "The user has added an SMTP account with this address.")
+            .into());
+    }
+    let mut aliases = local.aliases().to_vec();
+    aliases.retain(|alias| address::key_of(&alias.address) != not_an_alias.key());
+    let aliases = (!aliases.is_empty()).then_some(Aliases(aliases));
+    let moved = Identity {
+        identifier: to.to_string(),
+        identifier_key: Some(to.key()),
+        aliases,
+        ..local.clone()
+    };
+    history::save(tx, Some(local), moved).await.map(drop)
+}

@@ -196,6 +196,9 @@ fn provider<'a>(app: &'a App, name: &str) -> Result<&'a Provider, UserError> {
 fn error_of(provider: &str, denial: &TokenError) -> Error {
     match denial {
         TokenError::Grant => one_time_tokens::invalid("code").into(),
+        TokenError::Client(_) if denial.is_policy() => {
+            Code::Invalid.at("code", grant::failure_of(provider, denial).message).into()
+        }
         TokenError::Client(_) => {
             Code::NotConfigured.because(grant::failure_of(provider, denial).message).into()
         }

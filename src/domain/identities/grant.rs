@@ -137,6 +137,12 @@ pub(super) fn failure_of(provider: &str, denial: &TokenError) -> Failure {
             CheckOutcome::Unreachable,
             format!("No token came from {provider}: {cause}."),
         ),
+        TokenError::Client(cause) if denial.is_policy() => Failure::new(
+            CheckOutcome::NeedsSignIn,
+            format!(
+                "Your organisation does not let this site into the account. Ask its {provider} administrator to allow that, and connect again ({cause})."
+            ),
+        ),
         TokenError::Client(cause) => {
             tracing::error!(
                 "the OAuth provider {provider} refuses this site ({cause}); check `oauth.{provider}.client_id` and `client_secret`"

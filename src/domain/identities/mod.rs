@@ -26,7 +26,7 @@ mod save;
 mod servers;
 mod suggest;
 
-pub(crate) use aliases::{MOST_ALIASES, set_local_aliases};
+pub(crate) use aliases::{MOST_ALIASES, move_local, set_local_aliases};
 pub use authorize::{begin, complete};
 pub use check::{check, check_on_timer};
 pub(crate) use connect::{open_imap, open_smtp};

@@ -33,6 +33,7 @@ pub struct NewNotification {
 }
 
 pub async fn enqueue(notifier: &Notifier, new: NewNotification) -> Result<Notification> {
+    notifier.confirm().await?;
     check(&new)?;
     let languages = new
         .languages

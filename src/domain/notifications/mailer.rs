@@ -37,7 +37,14 @@ impl NotificationMailer {
         let templates = Templates::new(folder, site).with_context(|| {
             format!("the templates in {}", folder.unwrap_or("Postern".as_ref()).display())
         })?;
+        for warning in &templates.warnings {
+            tracing::warn!("{warning}");
+        }
         Ok(Self { from, relay, templates, last_claim_noted: AtomicI64::new(0) })
+    }
+
+    pub(crate) fn warnings(&self) -> &[String] {
+        &self.templates.warnings
     }
 
     /// Gives up before the lease ends, since another sender may then take the same delivery.

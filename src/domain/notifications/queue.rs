@@ -101,8 +101,9 @@ pub async fn stats(watcher: &OutboxWatcher) -> Result<Stats> {
 
 /// A notifier stops only what notifiers can queue: silencing a security notice takes an admin.
 pub async fn cancel(notifier: &Notifier, id: &str) -> Result<Notification> {
+    notifier.confirm().await?;
     let (mut tx, notification) = open(&notifier.app, id).await?;
-    if !(notifier.is_admin || matches!(notification.kind, Kind::Test | Kind::Custom)) {
+    if !(notifier.admin.is_some() || matches!(notification.kind, Kind::Test | Kind::Custom)) {
         return Err(unknown().into());
     }
     let user_id = notification.user_id.as_deref();
@@ -116,6 +117,7 @@ pub async fn cancel(notifier: &Notifier, id: &str) -> Result<Notification> {
 }
 
 pub async fn retry(admin: &Admin, id: &str) -> Result<Notification> {
+    admin.confirm().await?;
     let (mut tx, notification) = open(&admin.app, id).await?;
     let now = tx.now;
     if notification.expires_at.is_some_and(|expiry| expiry <= now) {

@@ -56,6 +56,37 @@ pub(super) fn previews_of(templates: &Templates) -> anyhow::Result<Vec<(String, 
     Ok(mails)
 }
 
+/// Whether both parts of each mail with a link have the link, and both parts of any mail its text.
+pub(super) fn mails_are_whole(templates: &Templates) -> bool {
+    let has = |kind, language: &str, data, wanted: Option<&str>| {
+        let Ok(words) =
+            templates.words(kind, None, &[language.to_owned()], &data, Time::UNIX_EPOCH)
+        else {
+            return true;
+        };
+        // The longest word, as a layout may wrap or escape the rest.
+        let word = words
+            .text
+            .split(|c: char| !c.is_alphanumeric())
+            .max_by_key(|word| word.len())
+            .unwrap_or_default()
+            .to_owned();
+        templates.mail(words).is_ok_and(|mail| {
+            [mail.text, mail.html].iter().all(|part| part.contains(wanted.unwrap_or(&word)))
+        })
+    };
+    let link = |invitation: bool| json!({ "link": "https://mail.example.org/#token=Sample42", "invitation": invitation });
+    let linked = templates.names().filter_map(|name| Some((for_file(name)?.0, language_of(name))));
+    has(Kind::CredentialChanged, "en", json!({}), None)
+        && linked
+            .filter(|(kind, _)| matches!(kind, Kind::SignupConfirmation | Kind::CredentialReset))
+            .all(|(kind, language)| {
+                [false, true]
+                    .into_iter()
+                    .all(|invitation| has(kind, language, link(invitation), Some("Sample42")))
+            })
+}
+
 fn lacks_a_value(error: &minijinja::Error) -> bool {
     use minijinja::ErrorKind::{InvalidOperation, MissingArgument, UndefinedError};
     matches!(error.kind(), InvalidOperation | MissingArgument | UndefinedError)

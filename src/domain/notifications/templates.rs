@@ -26,6 +26,8 @@ pub struct Templates {
     site: String,
     /// By template, where the subject is the same whatever the fields are. Inboxes list these.
     fixed_subjects: BTreeMap<String, String>,
+    /// The operator's files that are not used, and why.
+    pub(super) warnings: Vec<String>,
 }
 
 /// A notification as its inbox shows it.
@@ -52,18 +54,45 @@ impl Templates {
                 file.contents_utf8().unwrap_or_default().replace("\r\n", "\n"),
             );
         }
+        let mut own = BTreeMap::new();
         if let Some(folder) = folder {
-            read_folder(folder, folder, &mut sources)?;
+            read_folder(folder, folder, &mut own)?;
         }
+        let with = |own: &BTreeMap<String, String>| {
+            Self::from_sources(sources.iter().chain(own), site.clone())
+        };
+        let all = with(&own)?;
+        if own.is_empty() || samples::mails_are_whole(&all) {
+            return Ok(all);
+        }
+        // A mail without its link or its text is of no use, so the file at fault is left out.
+        let mut warnings = Vec::new();
+        own.retain(|name, source| {
+            let alone = with(&BTreeMap::from([(name.clone(), source.clone())]));
+            let is_harmless = alone.map_or(true, |alone| samples::mails_are_whole(&alone));
+            if !is_harmless {
+                warnings.push(format!("The template {name} leaves out a mail's link or text, so the built-in one is used."));
+            }
+            is_harmless
+        });
+        Ok(Self { warnings, ..Self::from_sources(sources.iter().chain(&own), site)? })
+    }
+
+    /// Of two with one name, the later counts.
+    fn from_sources<'a>(
+        sources: impl Iterator<Item = (&'a String, &'a String)>,
+        site: String,
+    ) -> anyhow::Result<Self> {
         let mut environment = Environment::new();
         environment.set_undefined_behavior(UndefinedBehavior::Chainable);
         // In debug builds an error would otherwise print the values in scope, links among them.
         environment.set_debug(false);
         environment.add_filter("datetime", datetime);
         for (name, source) in sources {
-            environment.add_template_owned(name, source)?;
+            environment.add_template_owned(name.clone(), source.clone())?;
         }
-        let mut templates = Self { environment, site, fixed_subjects: BTreeMap::new() };
+        let mut templates =
+            Self { environment, site, fixed_subjects: BTreeMap::new(), warnings: Vec::new() };
         for (name, _) in templates.environment.templates() {
             if name.ends_with("/common.txt") {
                 templates.common(&[language_of(name).to_owned()], &json!({ "data": {} }))?;

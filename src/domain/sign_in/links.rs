@@ -10,7 +10,7 @@ use serde_json::json;
 use crate::{
     domain::{
         app::App,
-        auth::{Caller, Owner, Profile, Session, no_token, session_digest},
+        auth::{Caller, Owner, Profile, Session, no_token},
         users,
     },
     platform::{
@@ -64,12 +64,12 @@ pub(crate) async fn open_link(
         Some(expiry - app.clock.now().timestamp()).filter(|left| *left > 0).ok_or_else(ended)?;
     app.db.has_room()?;
     app.request_limit.take(&format!("files:{id}"))?;
-    let digests = [digest, session_digest(&id, None)];
     let profile = Profile {
         id,
         as_of: Time::from_timestamp(issued, 0).ok_or_else(ended)?,
         ..Profile::default()
     };
-    let user = users::with_access(app, &Session { profile, digests }).await?.ok_or_else(ended)?;
+    let user =
+        users::with_access(app, &Session::with_digest(digest, profile)).await?.ok_or_else(ended)?;
     Ok((Owner::new(app, Arc::new(user)), left))
 }

@@ -56,7 +56,8 @@ impl Peer {
     /// Returns when the user is disabled or erased, or the session logged out.
     async fn revoked(&self, token: &Token) -> Error {
         let Some(session) = &token.session else { return std::future::pending().await };
-        let mut listener = self.app.signals.listen(Topic::access(&token.subject));
+        let [mut own, mut any] = [Topic::access(&token.subject), Topic::any_access()]
+            .map(|topic| self.app.signals.listen(topic));
         loop {
             let pause = match Box::pin(users::sign_in(&self.app, session)).await {
                 Err(refusal @ Error::Unauthenticated(_)) => return refusal,
@@ -65,9 +66,10 @@ impl Peer {
                 Ok(_) => chrono::TimeDelta::minutes(1),
             };
             tokio::select! {
-                () = listener.raised() => {}
-                () = self.app.clock.sleep_until(self.app.clock.now() + pause) => {}
-            }
+                            () = own.raised() => {}
+            () = any.raised() => {}
+                            () = self.app.clock.sleep_until(self.app.clock.now() + pause) => {}
+                        }
         }
     }
 }

@@ -35,7 +35,7 @@ impl<'a> RpcClient<'a> {
             app.settings.rpc.clients.iter().find(|client| {
                 same(&client.id, id) & same(client.password.expose_secret(), password)
             });
-        known.map(|settings| Self { app, settings })
+        known.filter(|client| client.has_secrets()).map(|settings| Self { app, settings })
     }
 
     /// The user whom the request names, if `signature` covers that name and these very bytes.

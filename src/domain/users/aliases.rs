@@ -19,6 +19,7 @@ use crate::{
 
 /// Replaces the list.
 pub(crate) async fn set_aliases(admin: &Admin, id: &str, given: &[String]) -> Result<User> {
+    admin.confirm().await?;
     validation::count("addresses", given.len(), identities::MOST_ALIASES)?;
     let mut tx = Tx::begin(&admin.app).await?;
     tx.author.clone_from(&admin.author);
@@ -29,15 +30,13 @@ pub(crate) async fn set_aliases(admin: &Admin, id: &str, given: &[String]) -> Re
     let mut addresses: Vec<Address> = Vec::new();
     for (index, text) in given.iter().enumerate() {
         let field = format!("addresses.{index}");
-        let address = Address::parse(text).filter(|address| address.domain == tx.app.domain);
-        let address = address.ok_or_else(|| {
-            Code::Invalid.at(&field, format!("Expected an address at {}.", tx.app.domain))
-        })?;
+        let address = local_address::in_own_domain(&tx.app, &field, text)?;
         if addresses.iter().chain(&own).any(|other| other.key() == address.key()) {
             continue;
         }
         // First, as it waits for a new user who is taking the address just now.
         local_address::take(&tx, &address).await?;
+        tx.lock_name(&address.key()).await?;
         let held = local_alias::Model { address_key: address.key(), user_id: user.id.clone() };
         if owners_of(&tx.db, &address.to_string()).await?.iter().any(|owner| owner.id != user.id)
             || !rows::insert_if_new(&tx.db, held).await?

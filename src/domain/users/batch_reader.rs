@@ -32,7 +32,7 @@ pub struct UserBatchReader(Mutex<Vec<WaitingRequest>>);
 
 struct WaitingRequest {
     user_id: String,
-    digests: [String; 2],
+    digests: [String; 3],
     issued_at: Time,
     answer: oneshot::Sender<Result<Option<Arc<User>>>>,
 }
@@ -76,7 +76,8 @@ async fn read_batch(app: App) {
 
 async fn read(app: &App, requests: &[WaitingRequest]) -> Result<Vec<Arc<User>>> {
     let db = app.db.reader();
-    let digests = requests.iter().flat_map(|request| request.digests.clone());
+    let digests: std::collections::BTreeSet<_> =
+        requests.iter().flat_map(|request| request.digests.clone()).collect();
     let earliest = requests.iter().map(|request| request.issued_at).min();
     let ends = ended_session::Entity::find()
         .filter(rows::among(db, ended_session::Column::Digest, digests))

@@ -17,18 +17,25 @@ use crate::{
     domain::{auth::Admin, identities, jobs, transaction::Tx},
     platform::{
         encryption::fingerprint,
-        error::Result,
+        error::{Code, Result},
         storage::{rows, signals::Topic},
     },
 };
 
 /// Keycloak first: if we fail after that, the user cannot sign in, and the call can be repeated.
 pub async fn delete(admin: &Admin, id: &str) -> Result<String> {
+    admin.confirm().await?;
     let (app, keycloak) = (&admin.app, keycloak(&admin.app)?);
     if super::load(&admin.viewer(), [id.to_owned()]).await?.is_empty()
         && super::sync::read_person(app, id).await?.is_none()
     {
         return Err(no_such_user().into());
+    }
+    if let Some(directory) = keycloak.read_only_directory_of(id).await? {
+        let advice = format!(
+            "This user comes from the directory “{directory}”, which Keycloak does not write to. Remove them there first, or disable them."
+        );
+        return Err(Code::Invalid.at("id", advice).into());
     }
     keycloak.delete(id).await?;
 

@@ -1,12 +1,18 @@
-//! Choosing a new user's address in our own domain.
+//! A user's address in our own domain: choosing it, and changing it.
 
-use entity::{marker, user::Model as User};
+use entity::{local_alias, marker, user::Model as User};
+use sea_orm::EntityTrait;
 use unicode_normalization::UnicodeNormalization;
 
+use super::{no_such_user, owners_of, sync};
 use crate::{
     clients::mail::address::Address,
-    domain::transaction::Tx,
-    platform::{encryption, error::Result, storage::rows},
+    domain::{app::App, auth::Admin, identities, transaction::Tx},
+    platform::{
+        encryption,
+        error::{Code, Result, UserError},
+        storage::rows,
+    },
 };
 
 /// Names that speak for the domain (RFC 2142, and those that certificate authorities trust).
@@ -23,7 +29,15 @@ pub async fn claim(tx: &mut Tx, user: &User) -> Result<Address> {
         return Ok(address);
     }
 
-    let name = name_from(&user.username);
+    // Without a name in its first token, a user's name is their id.
+    let name = user
+        .email
+        .as_ref()
+        .filter(|_| user.username == user.id)
+        .unwrap_or(&user.username)
+        .to_lowercase();
+    // `boss@other.example` is not our `boss`.
+    let name = name_from(name.strip_suffix(&format!("@{domain}")).unwrap_or(&name));
     let mut attempt = 1;
     loop {
         let local = match attempt {
@@ -35,7 +49,7 @@ pub async fn claim(tx: &mut Tx, user: &User) -> Result<Address> {
         let is_reserved = RESERVED.split_whitespace().any(|reserved| reserved == address.local)
             || address.key() == tx.app.mailer().from.address.key();
         if !is_reserved
-            && super::owners_of(&tx.db, &address.to_string()).await?.is_empty()
+            && owners_of(&tx.db, &address.to_string()).await?.is_empty()
             && take(tx, &address).await?
         {
             return Ok(address);
@@ -44,7 +58,52 @@ pub async fn claim(tx: &mut Tx, user: &User) -> Result<Address> {
     }
 }
 
-/// The marker outlives the user, so that mail meant for them never reaches a successor.
+pub(super) fn in_own_domain(app: &App, field: &str, text: &str) -> Result<Address, UserError> {
+    let address = Address::parse(text).filter(|address| address.domain == app.domain);
+    address
+        .ok_or_else(|| Code::Invalid.at(field, format!("Expected an address at {}.", app.domain)))
+}
+
+/// Someone whom Keycloak has deleted gives the address up, and gets another.
+pub(crate) async fn set_local_address(admin: &Admin, id: &str, text: &str) -> Result<User> {
+    admin.confirm().await?;
+    let (app, address) = (&admin.app, in_own_domain(&admin.app, "address", text)?);
+    let mut gone = Vec::new();
+    for owner in owners_of(app.db.reader(), text).await?.into_iter().filter(|owner| owner.id != id)
+    {
+        gone.extend(sync::is_gone(app, &owner.id).await?.then_some(owner.id));
+    }
+
+    let mut tx = Tx::begin(app).await?;
+    tx.author.clone_from(&admin.author);
+    let locked = tx.lock_users(gone.iter().cloned().chain([id.to_owned()])).await?;
+    let user = locked.iter().find(|user| user.id == id).ok_or_else(no_such_user)?;
+    take(&tx, &address).await?;
+    tx.lock_name(&address.key()).await?;
+    if owners_of(&tx.db, text)
+        .await?
+        .iter()
+        .any(|owner| owner.id != id && !gone.contains(&owner.id))
+    {
+        return Err(Code::Duplicate.at("address", "This address belongs to another user.").into());
+    }
+    local_alias::Entity::delete_by_id(address.key()).exec(&tx.db).await?;
+    for former in locked.iter().filter(|former| former.id != id) {
+        let held = identities::local_address(&tx.db, &former.id)
+            .await?
+            .as_deref()
+            .and_then(Address::parse);
+        let next = match held.filter(|held| held.key() != address.key()) {
+            Some(held) => held,
+            None => claim(&mut tx, former).await?,
+        };
+        identities::move_local(&mut tx, &former.id, &next, &address).await?;
+    }
+    identities::move_local(&mut tx, id, &address, &address).await?;
+    tx.commit().await.map(|()| user.clone())
+}
+
+/// The marker outlives the user, so that mail meant for them reaches a successor only if an admin says so.
 pub(super) async fn take(tx: &Tx, address: &Address) -> Result<bool> {
     rows::insert_if_new(
         &tx.db,
@@ -55,8 +114,7 @@ pub(super) async fn take(tx: &Tx, address: &Address) -> Result<bool> {
 
 /// `Zoë O'Neil` gives `zoe.oneil`.
 fn name_from(username: &str) -> String {
-    let letters: String =
-        username.split('@').next().unwrap_or_default().nfkd().collect::<String>().to_lowercase();
+    let letters: String = username.nfkd().collect::<String>().to_lowercase();
     let kept = letters.chars().filter(|c| c.is_ascii() && *c != '\'').take(50).collect::<String>();
     let words = kept.split(|c: char| !(c.is_ascii_alphanumeric() || c == '-' || c == '_'));
     let name = words

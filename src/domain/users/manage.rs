@@ -22,12 +22,13 @@ use crate::{
     domain::{
         app::App,
         auth::{Admin, CLOCK_SKEW, Profile},
-        jobs,
+        history, jobs,
         transaction::Tx,
     },
     platform::{
         clock::Time,
         error::{Code, Error, Result, UserError},
+        storage::signals::Topic,
         validation::{self, language_tags},
     },
 };
@@ -70,6 +71,7 @@ pub async fn roles(admin: &Admin) -> Result<Vec<String>> {
 }
 
 pub async fn create(admin: &Admin, new: NewUser) -> Result<User> {
+    admin.confirm().await?;
     create_as(&admin.app, &admin.author, new).await
 }
 
@@ -156,6 +158,7 @@ async fn remove_unless_stored(app: &App, id: &str) -> Result<()> {
 }
 
 pub async fn update(admin: &Admin, id: &str, mut changes: UserChanges) -> Result<User> {
+    admin.confirm().await?;
     let (app, keycloak) = (&admin.app, keycloak(&admin.app)?);
     check(&mut changes.fields)?;
     let grant = find_roles(keycloak, "input.addRoles", &changes.add_roles).await?;
@@ -169,27 +172,52 @@ pub async fn update(admin: &Admin, id: &str, mut changes: UserChanges) -> Result
         // Keycloak would go on vouching for an address that nobody has confirmed.
         fields.email_verified = Some(false);
     }
-    let applied = async {
-        if fields != Fields::default() {
-            keycloak.update(id, &fields).await?;
+    let enabled = fields.enabled;
+    // Keycloak checks the whole profile with any change, so it is not asked for what is so already.
+    fields.enabled = enabled.filter(|wanted| before.enabled != Some(*wanted));
+    let mut applied =
+        if fields == Fields::default() { Ok(()) } else { keycloak.update(id, &fields).await };
+    match (enabled, &mut applied) {
+        (Some(true), Ok(())) => set_blocked(admin, id, false).await?,
+        (Some(false), Err(refusal)) => {
+            set_blocked(admin, id, true).await?;
+            let said = format!(
+                "Postern refuses this user from now on, but Keycloak did not disable them: {refusal}"
+            );
+            *refusal = Code::Invalid.at("input.enabled", said).into();
         }
-        keycloak.change_roles(id, &grant, &revoke).await?;
-        if fields.enabled == Some(false) {
-            sessions::log_out_everywhere(app, id).await
-        } else {
-            Ok(())
-        }
-    };
-    let applied = applied.await;
+        _ => {}
+    }
+    if applied.is_ok() {
+        applied = keycloak.change_roles(id, &grant, &revoke).await;
+    }
+    if enabled == Some(false) {
+        applied = applied.and(sessions::log_out_everywhere(app, id).await);
+    }
     // Also after a failure: whatever part went through is now the truth.
-    let (user, _) = sync::store(
-        app,
-        &admin.author,
-        &sync::read(app, id).await?.ok_or_else(no_such_user)?,
-        Welcome::InboxOnly,
+    let now = sync::read(app, id).await?.ok_or_else(no_such_user)?;
+    let (user, _) = sync::store(app, &admin.author, &now, Welcome::InboxOnly).await?;
+    applied?;
+    let Some(index) = changes.remove_roles.iter().position(|role| user.roles.0.contains(role))
+    else {
+        return Ok(user);
+    };
+    let advice = "The user still has this role, through a group or another role. Remove it there, in Keycloak.";
+    Err(Code::Invalid.at(&format!("input.removeRoles.{index}"), advice).into())
+}
+
+async fn set_blocked(admin: &Admin, id: &str, blocked: bool) -> Result<()> {
+    let mut tx = Tx::begin(&admin.app).await?;
+    tx.author.clone_from(&admin.author);
+    let stored = tx.lock_user(id).await?.ok_or_else(no_such_user)?;
+    history::save(
+        &mut tx,
+        Some(&stored),
+        User { blocked, enabled: stored.enabled && !blocked, ..stored.clone() },
     )
     .await?;
-    applied.map(|()| user)
+    tx.raise(Topic::access(id));
+    tx.commit().await
 }
 
 fn check(fields: &mut Fields) -> Result<(), UserError> {

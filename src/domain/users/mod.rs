@@ -16,6 +16,7 @@ mod aliases;
 mod batch_reader;
 mod clean_up;
 mod erase;
+mod invitation;
 mod keycloak_events;
 mod local_address;
 mod manage;
@@ -28,12 +29,15 @@ mod self_service;
 mod sessions;
 mod signup;
 mod sync;
+mod token_profile;
 
 pub(crate) use aliases::set_aliases;
 pub use batch_reader::UserBatchReader;
 pub use clean_up::clean_up;
 pub use erase::delete;
+pub(crate) use invitation::invite_again;
 pub use keycloak_events::follow_events;
+pub(crate) use local_address::set_local_address;
 pub use manage::{NewUser, UserChanges, create, roles, undo_creation, update};
 pub use preferences::{Preferences, update_preferences};
 
@@ -77,7 +81,7 @@ pub async fn load(viewer: &Viewer, ids: impl IntoIterator<Item = String>) -> Res
     Ok(user::Entity::find().filter(rows::among(db, user::Column::Id, ids)).all(db).await?)
 }
 
-/// The user with this id, or else the only one who has it as a local address or verified e-mail.
+/// The user with this id, or else the only enabled one who has it as a local address or verified e-mail.
 pub(crate) async fn named(app: &App, name: &str) -> Result<Option<User>> {
     let db = app.db.reader();
     if !validation::is_user_id(name) {
@@ -87,6 +91,7 @@ pub(crate) async fn named(app: &App, name: &str) -> Result<Option<User>> {
         return Ok(Some(user));
     }
     let mut owners = owners_of(db, name).await?;
+    owners.retain(|owner| owner.enabled);
     Ok(owners.pop().filter(|_| owners.is_empty()))
 }
 

@@ -112,7 +112,9 @@ impl Profile {
                 field.0.sort();
             }
         }
-        user.enabled = self.enabled.unwrap_or(user.enabled);
+        // Once Keycloak has them disabled too, it is again what decides.
+        user.blocked &= self.enabled != Some(false);
+        user.enabled = self.enabled.unwrap_or(user.enabled) && !user.blocked;
         user.profile_at = self.as_of.max(user.profile_at);
         user
     }
@@ -181,6 +183,7 @@ fn new_user(profile: &Profile, now: Time) -> User {
         first_name: None,
         last_name: None,
         enabled: true,
+        blocked: false,
         roles: Texts::default(),
         client_roles: Texts::default(),
         languages: Texts(language_tags("locale", &profile.languages).unwrap_or_default()),

@@ -7,7 +7,7 @@ use entity::{
     provisioning::{Column, Entity, Model as Provisioning, ProvisioningStatus, Target},
     user::{self, Model as User},
 };
-use sea_orm::{ColumnTrait, EntityTrait, Iterable, QueryFilter, QueryOrder};
+use sea_orm::{ColumnTrait, EntityTrait, Iterable, QueryFilter, QueryOrder, sea_query::Expr};
 
 use super::no_such_user;
 use crate::{
@@ -35,10 +35,16 @@ pub(super) async fn queue_missing(tx: &mut Tx, user: &User) -> Result<()> {
             external_id: None,
             last_error: None,
         };
-        if is_due
-            && user.enabled
-            && user.email.is_some()
-            && rows::insert_if_new(&tx.db, pending).await?
+        if !(is_due && user.enabled && user.email.is_some()) {
+            continue;
+        }
+        let waiting = Entity::update_many()
+            .col_expr(Column::LastError, Expr::value(None::<String>))
+            .filter(Column::UserId.eq(&user.id))
+            .filter(Column::Target.eq(target))
+            .filter(Column::LastError.eq(provisioning::UNVERIFIED));
+        if rows::insert_if_new(&tx.db, pending).await?
+            || (user.email_verified && waiting.exec(&tx.db).await?.rows_affected > 0)
         {
             queue(tx, user, target).await?;
         }
@@ -65,6 +71,7 @@ pub async fn provisioning_of(
 }
 
 pub async fn retry_provisioning(admin: &Admin, id: &str) -> Result<User> {
+    admin.confirm().await?;
     let mut tx = Tx::begin(&admin.app).await?;
     let user = tx.lock_user(id).await?.ok_or_else(no_such_user)?;
     for failed in Entity::find()
@@ -110,6 +117,10 @@ pub async fn provision(app: App, job: Job) -> Result<()> {
     let now = tx.now;
     let status = match &result {
         Ok(_) => jobs::finish(&tx.db, [job.id]).await.map(|()| ProvisioningStatus::Done),
+        // It is queued again when the address is verified, unless that happened just now.
+        Err(trouble) if trouble.message == provisioning::UNVERIFIED && !user.email_verified => {
+            jobs::finish(&tx.db, [job.id]).await.map(|()| ProvisioningStatus::Pending)
+        }
         Err(ProvisioningError { wait_seconds: Some(seconds), .. }) => {
             jobs::repeat(&mut tx, &job, now + TimeDelta::seconds((*seconds).into()))
                 .await

@@ -33,15 +33,24 @@ pub(super) fn app_url(app: &App) -> Result<&str, UserError> {
 
 /// Queues the link and the later notice for each account that may have them. The caller commits.
 pub(super) async fn answer(app: &App, email: &str) -> Result<Tx> {
-    let mut ids = Vec::new();
+    let (mut ids, mut invited) = (Vec::new(), Vec::new());
     for account in keycloak(app)?.users_with("email", email).await? {
-        ids.extend(sync::refresh(app, &account.id, Welcome::InboxOnly).await?.map(|user| user.id));
+        let Some(user) = sync::refresh(app, &account.id, Welcome::InboxOnly).await? else {
+            continue;
+        };
+        if !user.email_verified && super::invitation::is_open(app, &user).await? {
+            invited.push((user.id.clone(), user.email));
+        }
+        ids.push(user.id);
     }
     let mut tx = Tx::begin(app).await?;
-    for user in tx.lock_users(ids).await?.iter().filter(|user| user.enabled && user.email_verified)
-    {
-        mail_link(&mut tx, user, false).await?;
-        notice(app, user, tx.now).write(&mut tx).await?;
+    for user in tx.lock_users(ids).await?.iter().filter(|user| user.enabled) {
+        if user.email_verified {
+            mail_link(&mut tx, user, false).await?;
+            notice(app, user, tx.now).write(&mut tx).await?;
+        } else if invited.contains(&(user.id.clone(), user.email.clone())) {
+            invite(&mut tx, user).await?;
+        }
     }
     Ok(tx)
 }

@@ -5,6 +5,7 @@
 
 use entity::user::Model as User;
 
+use super::token_profile::lists_all;
 use crate::{
     domain::{
         notifications::{self, Event, Queued},
@@ -38,7 +39,9 @@ pub(super) async fn notify_of_changes(tx: &mut Tx, old: &User, new: &User) -> Re
         .await?;
     }
     let (added, removed) = (only_in(new, old), only_in(old, new));
-    if !(added.is_empty() && removed.is_empty()) {
+    // Nor is the first sight of roles that a client's scope had hidden.
+    let is_first_sight = removed.is_empty() && lists_all(&new.roles.0) && !lists_all(&old.roles.0);
+    if !(is_first_sight || (added.is_empty() && removed.is_empty())) {
         notifications::notify(tx, new, Event::RolesChanged { added, removed }).await?;
     }
     Ok(())

@@ -12,6 +12,7 @@ use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryTrait, Select, sea_que
 use super::{
     batch_reader,
     profile::{Welcome, absorb},
+    token_profile,
 };
 use crate::{
     domain::{
@@ -58,20 +59,23 @@ pub(crate) async fn with_access(app: &App, session: &Session) -> Result<Option<U
 
 async fn create_or_update(app: &App, session: &Session) -> Result<User> {
     let (db, profile) = (app.db.reader(), &session.profile);
-    match unless_logged_out(session).one(db).await? {
+    if let Some(ended_at) = ends(session).all(db).await?.iter().map(|end| end.ended_at).max()
+        && !began_just_after(app, session, ended_at).await?
+    {
+        return Err(Error::Unauthenticated("This session has been logged out.".into()));
+    }
+    match user::Entity::find_by_id(&profile.id).one(db).await? {
         // A token that was issued well after we saw them disabled shows that they are so no longer.
-        Some(user) if !user.enabled && profile.as_of <= user.profile_at + CLOCK_SKEW => {
+        Some(user)
+            if user.blocked || (!user.enabled && profile.as_of <= user.profile_at + CLOCK_SKEW) =>
+        {
             Err(disabled())
         }
         Some(user) if user.profile_at >= profile.as_of => Ok(user),
-        None if ends(session).one(db).await?.is_some() => {
-            Err(Error::Unauthenticated("This session has been logged out.".into()))
-        }
         known => {
-            let profile = Profile {
-                enabled: known.filter(|user| !user.enabled).map(|_| true),
-                ..profile.clone()
-            };
+            let profile = token_profile::completed(app, profile, known.as_ref()).await?;
+            let profile =
+                Profile { enabled: known.filter(|user| !user.enabled).map(|_| true), ..profile };
             let mut tx = Tx::begin(app).await?;
             tx.author = "Keycloak".into();
             let (user, _) = absorb(&mut tx, &profile, Welcome::ByMail).await?;
@@ -81,20 +85,36 @@ async fn create_or_update(app: &App, session: &Session) -> Result<User> {
     }
 }
 
+/// Tokens tell their time in whole seconds. For one from the very second in which all sessions were
+/// ended, only Keycloak knows which came first.
+async fn began_just_after(app: &App, session: &Session, ended_at: Time) -> Result<bool> {
+    let (Some(keycloak), true) =
+        (&app.keycloak, ended_at - session.profile.as_of < TimeDelta::seconds(1))
+    else {
+        return Ok(false);
+    };
+    match keycloak.sessions_of(&session.profile.id).await {
+        Err(Error::Refused(_)) => Ok(false),
+        standing => {
+            Ok(standing?.iter().any(|id| session_digest("", Some(id)) == session.digests[0]))
+        }
+    }
+}
+
 fn disabled() -> Error {
     Error::Unauthenticated("This account is disabled.".into())
 }
 
-/// Ends one session, or without its id all of the user's, as of `time` on Keycloak's clock.
+/// Ends one session, or without its id all of the user's, or without theirs everybody's, as of `time` on Keycloak's clock.
 pub(crate) async fn end_session(
     tx: &mut Tx,
     user_id: &str,
     session_id: Option<&str>,
     time: Time,
 ) -> Result<()> {
-    // Tokens tell their time in whole seconds. Those of an ended session go even if they are from
-    // this very second; but a new sign-in within it must not be taken for an old one.
-    let ended_at = time.trunc_subsecs(0) + TimeDelta::seconds(session_id.is_some().into());
+    // Tokens tell their time in whole seconds. Those of an ended session go even if they are from this very second.
+    let ended_at =
+        if session_id.is_some() { time.trunc_subsecs(0) + TimeDelta::seconds(1) } else { time };
     let entry = ended_session::Model { digest: session_digest(user_id, session_id), ended_at };
     if !rows::insert_if_new(&tx.db, entry.clone()).await? {
         let later = Entity::update_many()

@@ -22,8 +22,14 @@ const LINK_LIFE: TimeDelta = TimeDelta::hours(24);
 
 /// Queues the link, or the notice to whoever has the address. The caller commits.
 pub(super) async fn answer(app: &App, email: String, languages: Vec<String>) -> Result<Tx> {
-    let mut owners: Vec<String> =
-        owners_of(app.db.reader(), &email).await?.into_iter().map(|user| user.id).collect();
+    let mut owners = Vec::new();
+    for user in owners_of(app.db.reader(), &email).await? {
+        if sync::is_gone(app, &user.id).await? {
+            sync::refresh(app, &user.id, Welcome::InboxOnly).await?;
+        } else {
+            owners.push(user.id);
+        }
+    }
     for account in keycloak(app)?.users_with("email", &email).await? {
         sync::refresh(app, &account.id, Welcome::InboxOnly).await?;
         owners.push(account.id);

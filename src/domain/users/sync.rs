@@ -42,6 +42,7 @@ pub struct Summary {
 
 /// `progress` is told how many users are done, and how many Keycloak has.
 pub async fn sync(admin: &Admin, dry_run: bool, progress: impl Fn(u64, u64)) -> Result<Summary> {
+    admin.confirm().await?;
     let (app, keycloak) = (&admin.app, keycloak(&admin.app)?);
     // Without rights the list is empty rather than refused. Reading one user is refused.
     keycloak.user(&keycloak.own_id().await?).await?;
@@ -134,9 +135,28 @@ pub(super) async fn store(
 
 /// None if they were deleted a moment ago.
 async fn with_roles(app: &App, account: Account, as_of: Time) -> Result<Option<Profile>> {
-    match keycloak(app)?.roles_of(&account.id).await {
+    let keycloak = keycloak(app)?;
+    let read = async {
+        let roles = keycloak.roles_of(&account.id).await?;
+        if account.enabled {
+            return Ok(Some(Profile::of(account, roles, as_of)));
+        }
+        // While a directory is down, its users read as disabled. So that counts only if the directory
+        // answers, and it still holds afterwards.
+        match keycloak.has_credentials(&account.id).await {
+            Err(Error::Unavailable(_)) => {
+                Ok(Some(Profile { enabled: None, ..Profile::of(account, roles, as_of) }))
+            }
+            Err(other) => Err(other),
+            Ok(_) => Ok(keycloak
+                .user(&account.id)
+                .await?
+                .map(|account| Profile::of(account, roles, as_of))),
+        }
+    };
+    match read.await {
         Err(error) if crate::clients::keycloak::is_no_such_user(&error) => Ok(None),
-        roles => Ok(Some(Profile::of(account, roles?, as_of))),
+        other => other,
     }
 }
 
@@ -161,6 +181,12 @@ async fn apply(app: &App, profile: &Profile, dry_run: bool) -> Result<Option<Eff
             (!erase::was_erased(app.db.reader(), &profile.id).await?).then_some(Effect::Created)
         }
     })
+}
+
+/// Whether Keycloak has deleted a user whom we still have. False without the Admin API.
+pub(super) async fn is_gone(app: &App, id: &str) -> Result<bool> {
+    let Some(keycloak) = &app.keycloak else { return Ok(false) };
+    Ok(keycloak.user(id).await?.is_none())
 }
 
 async fn stored(app: &App, id: &str) -> Result<Option<User>> {

@@ -12,9 +12,12 @@ use serde::Deserialize;
 use url::Url;
 
 mod accounts;
+mod environment;
 mod limits;
 mod load;
 mod monitoring;
+mod review;
+mod spelling;
 mod users;
 
 pub use users::{Accounts, Keycloak, Provisioning, RoleNames, Site};
@@ -22,8 +25,10 @@ pub use users::{Accounts, Keycloak, Provisioning, RoleNames, Site};
 pub use accounts::{Discovery, OauthProvider, Redis};
 pub use limits::{Limits, Retention};
 use load::list;
+pub(crate) use load::load_what_is_good;
 pub use load::{load, read_text};
 pub use monitoring::{Log, LogFormat, LogLevel, Metrics, Traces};
+pub(crate) use spelling::web_address;
 
 #[derive(Clone, Debug, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -249,4 +254,13 @@ pub struct RpcClient {
     pub id: String,
     pub password: SecretString,
     pub secret: SecretString,
+}
+
+impl RpcClient {
+    /// One whose secret files are empty must not be let in with an empty password.
+    pub(crate) fn has_secrets(&self) -> bool {
+        [&self.password, &self.secret]
+            .iter()
+            .all(|secret| !secrecy::ExposeSecret::expose_secret(*secret).trim().is_empty())
+    }
 }

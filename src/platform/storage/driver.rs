@@ -47,8 +47,7 @@ impl Options {
         match url.split_once(':').map(|(scheme, _)| scheme) {
             Some("sqlite") => Ok(Self::Sqlite(Box::new(sqlite(url)?))),
             Some("postgres" | "postgresql") => {
-                let options = PgConnectOptions::from_str(url)
-                    .context("`database.url` is not a PostgreSQL URL")?
+                let options = super::postgres_url::parse(url)?
                     .application_name("postern")
                     .statement_cache_capacity(PREPARED_STATEMENTS)
                     .disable_statement_logging();
@@ -69,6 +68,7 @@ impl Options {
         Ok(match self {
             Self::Postgres(options) => Connection::Postgres(options.connect().await?),
             Self::Sqlite(options) => {
+                create_private(options.get_filename());
                 let (mut connection, in_use) = (options.connect().await?, Arc::new(()));
                 let watcher = Arc::downgrade(&in_use);
                 connection
@@ -84,7 +84,10 @@ impl Options {
     pub fn for_migrator(&self) -> DatabaseConnection {
         match self.clone() {
             Self::Postgres(options) => sqlx::PgPool::connect_lazy_with(*options).into(),
-            Self::Sqlite(options) => sqlx::SqlitePool::connect_lazy_with(*options).into(),
+            Self::Sqlite(options) => {
+                create_private(options.get_filename());
+                sqlx::SqlitePool::connect_lazy_with(*options).into()
+            }
         }
     }
 }
@@ -192,7 +195,6 @@ fn sqlite(url: &str) -> anyhow::Result<SqliteConnectOptions> {
         .busy_timeout(CONNECTION_WAIT)
         .statement_cache_capacity(PREPARED_STATEMENTS)
         .disable_statement_logging();
-    create_private(options.get_filename());
     Ok(options)
 }
 

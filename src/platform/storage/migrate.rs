@@ -1,22 +1,23 @@
 use anyhow::Context;
 use migration::{Migrator, MigratorTrait};
 use sea_orm::{
-    ConnectionTrait, DatabaseConnection, DbBackend, SqliteTransactionMode, TransactionOptions,
-    TransactionTrait,
+    ConnectionTrait, DatabaseConnection, DbBackend, DbErr, RuntimeErr, SqliteTransactionMode,
+    TransactionOptions, TransactionTrait,
 };
 
 use super::{CONNECTION_WAIT, Db};
 
 /// An arbitrary number that names our advisory lock: "postern" in ASCII.
 const LOCK: i64 = 0x0070_6f73_7465_726e;
+pub(super) const NO_RIGHTS: &str = "the role in `database.url` lacks rights on the schema or its tables. Make it the database's owner, or run GRANT ALL ON SCHEMA public TO that role";
 const UNREACHABLE: &str = "cannot connect to the database named by `database.url`";
 
 impl Db {
     pub async fn pending_migrations(&self) -> anyhow::Result<usize> {
         let db = self.open_for_migrator().await?;
-        let pending = Migrator::get_pending_migrations_read_only(&db).await;
+        let pending = pending(&db).await;
         db.close().await?;
-        Ok(pending.context("cannot read the database named by `database.url`")?.len())
+        pending
     }
 
     /// Applies the missing migrations in one transaction, under a lock that other nodes wait for.
@@ -32,17 +33,19 @@ impl Db {
         if is_postgres {
             tx.execute_unprepared(&format!("SELECT pg_advisory_xact_lock({LOCK})")).await?;
         }
-        let pending = Migrator::get_pending_migrations(&tx)
-            .await
-            .context("cannot read the schema's version; if a migration is unknown, a newer Postern has used this database")?
-            .len();
-        Migrator::up(&tx, None).await.context("the migration failed, and nothing was changed")?;
+        let pending = pending(&tx).await?;
+        // Otherwise it would want the right to create tables, even with none to create.
+        if pending > 0 {
+            Migrator::up(&tx, None).await.map_err(|error| {
+                explained(&error, "the migration failed, and nothing was changed")
+            })?;
+        }
         tx.commit().await?;
         db.close().await?;
         Ok(pending)
     }
 
-    async fn open_for_migrator(&self) -> anyhow::Result<DatabaseConnection> {
+    pub(super) async fn open_for_migrator(&self) -> anyhow::Result<DatabaseConnection> {
         if self.backend() == DbBackend::Postgres {
             // The ORM's pool would retry in silence, and then report only that time ran out.
             let trial = tokio::time::timeout(CONNECTION_WAIT, self.node.options.connect()).await;
@@ -50,4 +53,29 @@ impl Db {
         }
         Ok(self.node.options.for_migrator())
     }
+}
+
+async fn pending(db: &impl ConnectionTrait) -> anyhow::Result<usize> {
+    match Migrator::get_pending_migrations_read_only(db).await {
+        Ok(pending) => Ok(pending.len()),
+        Err(DbErr::Custom(_)) => anyhow::bail!(
+            "the database has a migration that this version does not know, so a newer Postern has used it"
+        ),
+        Err(error) => Err(explained(&error, "cannot read the database named by `database.url`")),
+    }
+}
+
+fn explained(error: &DbErr, otherwise: &'static str) -> anyhow::Error {
+    let (DbErr::Exec(RuntimeErr::SqlxError(cause))
+    | DbErr::Query(RuntimeErr::SqlxError(cause))
+    | DbErr::Conn(RuntimeErr::SqlxError(cause))) = error
+    else {
+        return anyhow::anyhow!("{otherwise}: {error}");
+    };
+    let Some(cause) = cause.as_database_error() else {
+        return anyhow::anyhow!("{otherwise}: {cause}");
+    };
+    // Insufficient privilege, and no schema that the role may use.
+    let lacks_rights = cause.code().is_some_and(|code| ["42501", "3F000"].contains(&&*code));
+    anyhow::anyhow!("{}: {}", if lacks_rights { NO_RIGHTS } else { otherwise }, cause.message())
 }

@@ -10,9 +10,11 @@ use secrecy::ExposeSecret;
 
 mod driver;
 mod failure;
+mod inspection;
 mod migrate;
 mod orm;
 mod pool;
+mod postgres_url;
 pub mod rows;
 pub mod search;
 pub mod signals;
@@ -21,6 +23,7 @@ pub mod state;
 mod write;
 
 use driver::Options;
+pub(crate) use inspection::Schema;
 pub use orm::Transaction;
 pub use pool::Pool;
 

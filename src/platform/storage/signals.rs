@@ -36,6 +36,11 @@ impl Topic {
         Self(format!("access:{user_id}"))
     }
 
+    /// Anybody may have.
+    pub(crate) fn any_access() -> Self {
+        Self::access("")
+    }
+
     pub fn jobs(kind: JobKind) -> Self {
         Self(format!("jobs:{}", kind.name()))
     }

@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 
 use crate::support::{Reply, http, text, unique};
 
-const SERVER: &str = "http://127.0.0.1:18080";
+pub const SERVER: &str = "http://127.0.0.1:18080";
 pub const PASSWORD: &str = "a long first password";
 
 pub struct Realm {
@@ -33,6 +33,24 @@ impl Realm {
         file["realm"] = name.as_str().into();
         Self { name: String::new() }.admin(Method::POST, "", file).await;
         Self { name }
+    }
+
+    pub async fn empty() -> Self {
+        let name = unique("realm");
+        Self { name: String::new() }
+            .admin(Method::POST, "", json!({ "realm": name, "enabled": true }))
+            .await;
+        Self { name }
+    }
+
+    pub async fn read(&self, path: &str) -> Value {
+        self.admin(Method::GET, path, Value::Null).await.body
+    }
+
+    /// Returns the new object's path below the realm.
+    pub async fn add(&self, collection: &str, object: Value) -> String {
+        let created = self.admin(Method::POST, collection, object).await;
+        format!("{collection}/{}", created.header("location").rsplit('/').next().unwrap())
     }
 
     /// The client's path below the realm.

@@ -122,3 +122,10 @@ impl Drop for SmallDisk {
         let _ = as_root(r#"umount --lazy "$1""#, self.path());
     }
 }
+
+/// Runs `scripts/services`, to stop a service and start it again.
+pub fn services(arguments: &[&str]) {
+    let script = concat!(env!("CARGO_MANIFEST_DIR"), "/scripts/services");
+    let output = Command::new(script).args(arguments).output().unwrap();
+    assert!(output.status.success(), "{output:?}");
+}

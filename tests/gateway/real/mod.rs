@@ -5,12 +5,16 @@ use std::{path::PathBuf, sync::Arc};
 use serde_json::{Value, json};
 
 mod accounts;
+mod directory;
 mod faults;
+mod init;
 mod keycloak;
 mod machine;
 mod oauth;
 mod outbox;
 mod postfix;
+mod postgres;
+mod realms;
 mod self_service;
 mod sending;
 mod users;

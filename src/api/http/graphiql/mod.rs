@@ -16,7 +16,7 @@ use super::dev_token;
 use crate::{
     api::request::failure,
     domain::{app::App, auth::DEV_USER},
-    platform::settings::without_slash,
+    platform::settings::{Settings, without_slash},
 };
 
 const CDN: &str = "https://cdn.jsdelivr.net";
@@ -40,8 +40,8 @@ pub struct Page {
 
 impl Page {
     /// None where GraphiQL is off.
-    pub fn new(app: &App) -> anyhow::Result<Option<Self>> {
-        let settings = &app.settings.graphiql;
+    pub fn new(all: &Settings) -> anyhow::Result<Option<Self>> {
+        let settings = &all.graphiql;
         if !settings.enabled {
             return Ok(None);
         }
@@ -78,7 +78,7 @@ impl Page {
             .filter_map(|example| example.split_once('\n'))
             .map(|(name, query)| json!({ "name": name.trim(), "query": format!("{}\n", query.trim()) }))
             .collect();
-        let realm = app.settings.keycloak.issuer.as_ref().zip(settings.client_id.as_ref());
+        let realm = all.keycloak.issuer.as_ref().zip(settings.client_id.as_ref());
         let sign_in = realm
             .map(|(issuer, client)| json!({ "issuer": without_slash(issuer), "clientId": client }));
         let config = json!({

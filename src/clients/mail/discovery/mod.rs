@@ -97,12 +97,9 @@ impl Discovery {
     pub async fn find(&self, address: &Address) -> Vec<Found> {
         let deadline = Instant::now() + PATIENCE;
         let by_mx = async {
-            let Some(domain) =
-                self.mx_domain(&address.domain).await.filter(|domain| *domain != address.domain)
-            else {
-                return Vec::new();
-            };
-            let found = self.files(&domain, address, deadline).await;
+            let domains = self.mx_domains(&address.domain).await;
+            let files = domains.iter().map(|domain| self.files(domain, address, deadline).boxed());
+            let found = first_answer(files.collect(), deadline + Duration::from_millis(50)).await;
             found
                 .into_iter()
                 .map(|found| Found { source: format!("{} (by MX)", found.source), ..found })
@@ -128,9 +125,15 @@ impl Discovery {
 
     async fn file(&self, url: String, address: &Address) -> Option<Vec<Found>> {
         let url = Url::parse(&url).ok().filter(has_a_name)?;
+        // Some of a domain's own servers refuse a request without it. No other is told the address.
+        let is_own = url
+            .host_str()
+            .is_some_and(|host| host.strip_prefix("autoconfig.").unwrap_or(host) == address.domain);
+        let query = Vec::from_iter(is_own.then(|| ("emailaddress", address.to_string())));
         let mut response = self
             .http
             .get(url.clone())
+            .query(&query)
             .send()
             .await
             .ok()
@@ -146,8 +149,9 @@ impl Discovery {
         Some(autoconfig::read(&xml, address, self.allow_plaintext, url.as_str()))
     }
 
-    /// The domain under which the preferred MX host is registered.
-    async fn mx_domain(&self, domain: &str) -> Option<String> {
+    /// The preferred MX host less its first label, and then the domain under which it is registered.
+    /// Only the first tells Microsoft 365 from Outlook.com.
+    async fn mx_domains(&self, domain: &str) -> Vec<String> {
         let hosts =
             self.records(domain, RecordType::MX).await.into_iter().filter_map(
                 |record| match record {
@@ -158,16 +162,27 @@ impl Discovery {
                     _ => None,
                 },
             );
-        psl::domain_str(&hosts.min()?.1).map(str::to_owned)
+        let host = hosts.min().unwrap_or_default().1;
+        let base = psl::domain_str(&host).filter(|base| *base != domain);
+        let parent = host
+            .split_once('.')
+            .map(|(_, parent)| parent)
+            .filter(|parent| base.is_some_and(|base| parent.len() > base.len()));
+        parent.into_iter().chain(base).map(str::to_owned).collect()
     }
 
     async fn services(&self, address: &Address) -> Vec<Found> {
-        let (imap, submissions, submission) = tokio::join!(
+        let (imaps, imap, submissions, submission) = tokio::join!(
             self.service("_imaps", Security::Tls, address),
+            self.service("_imap", Security::Starttls, address),
             self.service("_submissions", Security::Tls, address),
             self.service("_submission", Security::Starttls, address),
         );
-        let found = Found { imap, smtp: submissions.or(submission), source: "DNS SRV".to_owned() };
+        let found = Found {
+            imap: imaps.or(imap),
+            smtp: submissions.or(submission),
+            source: "DNS SRV".to_owned(),
+        };
         Vec::from_iter((found.imap.is_some() || found.smtp.is_some()).then_some(found))
     }
 

@@ -41,7 +41,7 @@ impl Identity {
         load(ctx, UserById(self.0.user_id.clone())).await?.map(User).ok_or_else(|| missing("user"))
     }
 
-    /// The mail address. Immutable, and unique per user together with `protocol`.
+    /// The mail address, unique per user together with `protocol`. Only the local one's can change, by an admin.
     async fn identifier(&self) -> &str {
         &self.0.identifier
     }

@@ -46,6 +46,25 @@ impl UserAdminMutation {
         UserPayload::new(users::set_aliases(&caller(ctx)?.admin()?, &id, &addresses).await)
     }
 
+    /// For an admin: gives the user's local identity another address, which may be that of a user who is gone.
+    async fn user_set_local_address(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The user's id.")] id: ID,
+        #[graphql(desc = "In the site's domain.")] address: String,
+    ) -> Result<UserPayload> {
+        UserPayload::new(users::set_local_address(&caller(ctx)?.admin()?, &id, &address).await)
+    }
+
+    /// For an admin: mails a new invitation to a user who has no password yet. Earlier links stop working.
+    async fn user_invite(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The user's id.")] id: ID,
+    ) -> Result<UserPayload> {
+        UserPayload::new(users::invite_again(&caller(ctx)?.admin()?, &id).await)
+    }
+
     /// For an admin: removes the user from Keycloak and erases all their data.
     async fn user_delete(
         &self,

@@ -1,0 +1,170 @@
+//! What `init` must know: from its flags, or else from the person at the terminal.
+
+use std::{
+    io::{IsTerminal, Write},
+    path::PathBuf,
+};
+
+use anyhow::{Context, anyhow, ensure};
+use url::Url;
+
+use crate::{
+    clients::{
+        keycloak::setup::SERVICE_CLIENT,
+        mail::{address::ascii_domain, parse_url},
+    },
+    platform::{faults::Faults, settings::web_address},
+};
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// Where to write postern.toml and its secret files. The database goes there too
+    #[arg(long, value_name = "D", default_value = ".")]
+    pub(super) dir: PathBuf,
+    /// Keycloak's address, such as `https://id.example.org`
+    #[arg(long, value_name = "URL")]
+    keycloak: Option<String>,
+    /// The realm that people sign in to
+    #[arg(long, value_name = "NAME")]
+    realm: Option<String>,
+    /// The app's address, such as `https://mail.example.org`
+    #[arg(long, value_name = "URL")]
+    app_url: Option<String>,
+    /// Postern's address as browsers reach it, such as `https://api.example.org`
+    #[arg(long, value_name = "URL")]
+    public_url: Option<String>,
+    /// The domain in which each user gets an address, such as example.org
+    #[arg(long, value_name = "DOMAIN")]
+    mail_domain: Option<String>,
+    /// The SMTP server for notifications and local addresses, such as `smtp://relay.example.org`
+    #[arg(long, value_name = "URL")]
+    pub(super) relay_url: Option<String>,
+    /// The app's client in the realm
+    #[arg(long, value_name = "NAME", default_value = "webmail")]
+    pub(super) app_client: String,
+    /// Give this user of the realm the admin role
+    #[arg(long, value_name = "NAME")]
+    pub(super) admin_user: Option<String>,
+    /// Root certificates for Keycloak, in PEM, if the system does not trust it
+    #[arg(long, value_name = "FILE")]
+    pub(super) ca_file: Option<PathBuf>,
+    /// List what would change, and change nothing
+    #[arg(long)]
+    pub(super) dry_run: bool,
+}
+
+pub struct Answers {
+    /// As we reach it.
+    pub realm_url: Url,
+    pub realm: String,
+    pub app_url: Url,
+    pub public_url: Url,
+    pub mail_domain: String,
+}
+
+impl Args {
+    pub(super) fn answers(&self) -> anyhow::Result<Answers> {
+        let mut faults = Faults::default();
+        let keycloak = faults.note(answer(
+            "--keycloak",
+            self.keycloak.as_deref(),
+            "Keycloak's address, such as https://id.example.org",
+            base_address,
+        ));
+        let realm =
+            faults.note(answer("--realm", self.realm.as_deref(), "The realm's name", |name| {
+                ensure!(
+                    !name.is_empty()
+                        && !name.contains(['/', '\\'])
+                        && !name.contains(char::is_control)
+                        && !name.starts_with('.'),
+                    "expected the name alone"
+                );
+                Ok(name.to_owned())
+            }));
+        let app_url = faults.note(answer(
+            "--app-url",
+            self.app_url.as_deref(),
+            "The app's address, such as https://mail.example.org",
+            base_address,
+        ));
+        let public_url = faults.note(answer(
+            "--public-url",
+            self.public_url.as_deref(),
+            "Postern's address, such as https://api.example.org",
+            base_address,
+        ));
+        let mail_domain = faults.note(answer(
+            "--mail-domain",
+            self.mail_domain.as_deref(),
+            "The domain of users' addresses, such as example.org",
+            |name| {
+                ascii_domain(name.trim_start_matches('@'))
+                    .filter(|name| name.contains('.'))
+                    .context("expected a domain such as example.org")
+            },
+        ));
+        faults.note(
+            self.relay_url
+                .as_deref()
+                .map(|url| parse_url(url, "smtp"))
+                .transpose()
+                .context("--relay-url"),
+        );
+        if ["", SERVICE_CLIENT].contains(&self.app_client.trim()) {
+            faults.0.push(format!("--app-client needs a name other than {SERVICE_CLIENT}, which is Postern's own client"));
+        }
+        let all = || {
+            let (mut realm_url, realm) = (keycloak?, realm?);
+            // People paste the address of the realm, or of the admin console.
+            let root = ["/realms/", "/admin/"]
+                .iter()
+                .fold(format!("{}/", realm_url.path()), |path, below| {
+                    path.split(below).next().unwrap_or_default().to_owned()
+                });
+            realm_url.set_path(root.trim_end_matches('/'));
+            realm_url.path_segments_mut().ok()?.pop_if_empty().extend(["realms", &realm]);
+            Some(Answers {
+                realm_url,
+                realm,
+                app_url: app_url?,
+                public_url: public_url?,
+                mail_domain: mail_domain?,
+            })
+        };
+        all().filter(|_| faults.0.is_empty()).ok_or_else(|| faults.into())
+    }
+}
+
+fn base_address(text: &str) -> anyhow::Result<Url> {
+    let mut url = web_address(text).map_err(|advice| anyhow!(advice))?;
+    ensure!(
+        url.username().is_empty() && url.password().is_none(),
+        "expected an address without a user or password"
+    );
+    url.set_query(None);
+    url.set_fragment(None);
+    Ok(url)
+}
+
+fn answer<T>(
+    flag: &'static str,
+    given: Option<&str>,
+    question: &str,
+    read: impl Fn(&str) -> anyhow::Result<T>,
+) -> anyhow::Result<T> {
+    if let Some(given) = given {
+        return read(given.trim()).context(flag);
+    }
+    let missing = || format!("{flag} is missing: {question}");
+    ensure!(std::io::stdin().is_terminal(), missing());
+    loop {
+        write!(std::io::stderr(), "{question}: ")?;
+        let mut line = String::new();
+        ensure!(std::io::stdin().read_line(&mut line)? > 0, missing());
+        match read(line.trim()) {
+            Ok(answer) => return Ok(answer),
+            Err(advice) => writeln!(std::io::stderr(), "That will not do: {advice}.")?,
+        }
+    }
+}

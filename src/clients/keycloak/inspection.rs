@@ -1,0 +1,125 @@
+//! Reading how a realm is set up, as far as the service account may.
+
+use serde_json::Value;
+
+use super::{AdminApi, events::USER_EVENTS};
+use crate::platform::error::{Error, Result};
+
+/// A client whose tokens are meant for us.
+pub(crate) struct AppClient {
+    pub name: String,
+    pub backchannel_url: Option<String>,
+    /// Keycloak then sends no back-channel logout.
+    pub has_front_channel_logout: bool,
+    /// The realm roles that its tokens can hold. None is all.
+    pub role_scope: Option<Vec<String>>,
+    pub signs_with: String,
+}
+
+/// Of those that we follow, the ones that a realm with these event settings does not store.
+pub(super) fn lacking_event_types(config: &Value) -> Vec<&'static str> {
+    // An empty list is Keycloak's default, which has them all.
+    let stored = config["enabledEventTypes"].as_array().filter(|stored| !stored.is_empty());
+    USER_EVENTS
+        .into_iter()
+        .filter(|kind| stored.is_some_and(|stored| stored.iter().all(|one| one != kind)))
+        .collect()
+}
+
+pub(super) fn adds_audience(mappers: &Value, audience: &str) -> bool {
+    let names_it = |mapper: &Value| {
+        ["included.client.audience", "included.custom.audience"]
+            .iter()
+            .any(|key| mapper["config"][key] == audience)
+    };
+    mappers.as_array().is_some_and(|mappers| mappers.iter().any(names_it))
+}
+
+impl AdminApi {
+    pub(crate) async fn unstored_event_types(&self) -> Result<Vec<&'static str>> {
+        Ok(lacking_event_types(&self.get("/events/config", &[]).await?))
+    }
+
+    /// The attributes that an admin must give with each user, and that we cannot.
+    pub(crate) async fn required_attributes(&self) -> Result<Vec<String>> {
+        let profile: Value = self.get("/users/profile", &[]).await?;
+        let is_required = |attribute: &&Value| {
+            let list =
+                |name: &str| attribute["required"][name].as_array().map_or(&[][..], Vec::as_slice);
+            attribute["required"].is_object()
+                && list("scopes").is_empty()
+                && (list("roles").is_empty() || list("roles").iter().any(|role| role == "admin"))
+        };
+        let names = profile["attributes"]
+            .as_array()
+            .into_iter()
+            .flatten()
+            .filter(is_required)
+            .filter_map(|one| one["name"].as_str());
+        Ok(names
+            .filter(|name| !["username", "email", "firstName", "lastName"].contains(name))
+            .map(str::to_owned)
+            .collect())
+    }
+
+    /// Those that people sign in to. None without the right `view-clients`.
+    pub(crate) async fn app_clients(
+        &self,
+        audience: Option<&str>,
+        allowed: &[String],
+    ) -> Result<Option<Vec<AppClient>>> {
+        let clients: Vec<Value> = match self.get("/clients", &[("max", "2000")]).await {
+            Err(Error::Refused(_)) => return Ok(None),
+            other => other?,
+        };
+        let (realm, scopes): (Value, Vec<Value>) =
+            (self.get("", &[]).await?, self.get("/client-scopes", &[]).await?);
+        let mut apps = Vec::new();
+        for client in clients
+            .iter()
+            .filter(|client| client["standardFlowEnabled"] == true && client["enabled"] == true)
+        {
+            let name = client["clientId"].as_str().unwrap_or_default().to_owned();
+            let has_scope = |scope: &&Value| {
+                ["defaultClientScopes", "optionalClientScopes"].iter().any(|key| {
+                    client[key].as_array().is_some_and(|all| all.contains(&scope["name"]))
+                })
+            };
+            let mut mapped = scopes.iter().filter(has_scope).chain([client]);
+            if !((allowed.is_empty() || allowed.contains(&name))
+                && audience.is_none_or(|audience| {
+                    mapped.any(|one| adds_audience(&one["protocolMappers"], audience))
+                }))
+            {
+                continue;
+            }
+            let mut role_scope = None;
+            if client["fullScopeAllowed"] == false {
+                let path = format!(
+                    "/clients/{}/scope-mappings/realm/composite",
+                    client["id"].as_str().unwrap_or_default()
+                );
+                role_scope = Some(
+                    self.get::<Vec<super::Role>>(&path, &[])
+                        .await?
+                        .into_iter()
+                        .map(|role| role.name)
+                        .collect(),
+                );
+            }
+            let attribute =
+                |name: &str| client["attributes"][name].as_str().filter(|text| !text.is_empty());
+            apps.push(AppClient {
+                name,
+                backchannel_url: attribute("backchannel.logout.url").map(str::to_owned),
+                has_front_channel_logout: client["frontchannelLogout"] == true,
+                role_scope,
+                signs_with: attribute("access.token.signed.response.alg")
+                    .or(realm["defaultSignatureAlgorithm"].as_str())
+                    .unwrap_or_default()
+                    .to_owned(),
+            });
+        }
+        Ok(Some(apps))
+    }
+}

@@ -1,0 +1,178 @@
+//! Trying each system that the settings name, and saying what to fix. It changes nothing.
+
+use std::net::{Ipv4Addr, SocketAddr, TcpListener};
+
+use anyhow::{Context, anyhow, bail, ensure};
+use chrono::TimeDelta;
+
+mod realm;
+
+use crate::{
+    clients::{
+        mail::{Connector, Relay},
+        oauth::TokenCache,
+    },
+    domain::{app::App, auth::OutboxWatcher, notifications},
+    ops::key_rotation,
+    platform::{
+        encryption::Keyring,
+        error::Error,
+        settings::Settings,
+        storage::{Db, Schema},
+        tls,
+    },
+};
+
+/// A sender that is alive asks at least twice as often.
+const SENDER_SILENCE: TimeDelta = TimeDelta::seconds(90);
+/// The subject of what works, and is probably not what was meant.
+pub(crate) const WARNING: &str = "warning";
+
+pub struct Finding {
+    pub subject: &'static str,
+    /// What was seen, or what is wrong and how to fix it.
+    pub result: anyhow::Result<String>,
+}
+
+#[derive(Default)]
+struct Findings(Vec<Finding>);
+
+impl Findings {
+    /// Returns whether all is well.
+    fn note(&mut self, subject: &'static str, result: anyhow::Result<String>) -> bool {
+        let is_ok = result.is_ok();
+        self.0.push(Finding { subject, result });
+        is_ok
+    }
+
+    fn warn(&mut self, warning: String) {
+        self.note(WARNING, Ok(warning));
+    }
+}
+
+pub async fn examine(app: &App, token: Option<&str>) -> Vec<Finding> {
+    examine_as_far_as_possible(&app.settings, Some(app), token).await
+}
+
+/// Without an app, some settings are at fault. Each system whose own settings are good is tried all the same.
+pub(crate) async fn examine_as_far_as_possible(
+    settings: &Settings,
+    app: Option<&App>,
+    token: Option<&str>,
+) -> Vec<Finding> {
+    let (mut findings, review) = (Findings::default(), settings.review());
+    for fault in review.faults {
+        findings.note("settings", Err(anyhow!(fault)));
+    }
+    for doubt in review.doubts.iter().chain(app.iter().flat_map(|app| app.mailer().warnings())) {
+        findings.warn(doubt.clone());
+    }
+    if let Ok(db) = Db::new(settings) {
+        database(&mut findings, &db, settings, app).await;
+        db.close().await;
+    }
+    realm::examine(&mut findings, &settings.keycloak, &settings.public_link(""), token).await;
+    if let Ok(relay) = Connector::new(&settings.mail)
+        .and_then(|connector| Relay::from_settings(&settings.mail, &connector))
+    {
+        findings.note("relay", try_relay(relay).await);
+    }
+    if let (Some(_), Ok(cache)) = (&settings.redis.url, TokenCache::new(&settings.redis)) {
+        let answers = cache.is_reachable().await.then(|| "It answers.".to_owned());
+        findings.note("redis", answers.context("It does not answer. Check `redis.url`. Meanwhile each node caches tokens by itself."));
+    }
+    findings.0
+}
+
+/// Whether a node can listen at both of its addresses, or one does already.
+pub(crate) async fn examine_addresses(settings: &Settings) -> Finding {
+    let try_both = async {
+        ensure!(
+            settings.listen.port() == 0 || settings.metrics.listen != Some(settings.listen),
+            "`metrics.listen` must differ from `listen`."
+        );
+        let own = listener("listen", settings.listen, "/healthz").await?;
+        match settings.metrics.listen {
+            Some(address) => listener("metrics.listen", address, "/metrics").await.map(|_| own),
+            None => Ok(own),
+        }
+    };
+    Finding { subject: "listen", result: try_both.await }
+}
+
+async fn listener(key: &str, mut address: SocketAddr, path: &str) -> anyhow::Result<String> {
+    let Err(error) = TcpListener::bind(address) else { return Ok(format!("{address} is free.")) };
+    let refusal = format!("`{key}`: cannot listen on {address}: {}.", error.kind());
+    ensure!(error.kind() == std::io::ErrorKind::AddrInUse, refusal);
+    if address.ip().is_unspecified() {
+        address.set_ip(Ipv4Addr::LOCALHOST.into());
+    }
+    let http = reqwest::Client::builder()
+        .tls_backend_preconfigured(tls::client_config(None)?)
+        .no_proxy()
+        .timeout(std::time::Duration::from_secs(3))
+        .build()?;
+    let Ok(reply) = http.get(format!("http://{address}{path}")).send().await else {
+        bail!(refusal)
+    };
+    let is_ours = (reply.status().is_success() && reply.headers().contains_key("x-request-id"))
+        || reply.text().await.is_ok_and(|text| text.contains("postern_db_up"));
+    ensure!(is_ours, refusal);
+    Ok(format!("A node is running at {address}."))
+}
+
+async fn database(findings: &mut Findings, db: &Db, settings: &Settings, app: Option<&App>) {
+    let schema = db.inspect().await;
+    let is_current = matches!(schema, Ok(Schema::Current));
+    findings.note(
+        "database",
+        schema.and_then(|schema| match schema {
+            Schema::Absent => {
+                Ok("It is empty. `postern serve` or `postern migrate` sets it up.".to_owned())
+            }
+            Schema::Behind(count) => bail!(
+                "{count} migrations are missing. Run `postern migrate`, or start `postern serve`."
+            ),
+            Schema::Current => Ok("It answers, and its schema is current.".to_owned()),
+        }),
+    );
+    if let (true, Ok(keyring)) = (is_current, Keyring::new(&settings.secret_keys)) {
+        findings.note("secret keys", secret_keys(db, &keyring).await);
+    }
+    if let Some(app) = app.filter(|_| is_current) {
+        findings.note("outbox", outbox(app).await);
+    }
+}
+
+async fn secret_keys(db: &Db, keyring: &Keyring) -> anyhow::Result<String> {
+    let orphans = key_rotation::count_orphans_in(db, keyring).await.map_err(Error::into_cause)?;
+    ensure!(
+        orphans == 0,
+        "{orphans} stored secrets were encrypted with a key that is not in `secret_keys`. Put it back, after the first."
+    );
+    Ok("Every stored secret has its key.".to_owned())
+}
+
+async fn outbox(app: &App) -> anyhow::Result<String> {
+    let stats =
+        notifications::stats(&OutboxWatcher::operator(app)).await.map_err(Error::into_cause)?;
+    let is_served = stats.last_claim_at.is_some_and(|time| app.clock.now() - time < SENDER_SILENCE);
+    ensure!(
+        is_served || stats.due == 0,
+        "No sender is running, and deliveries are due: {}. Start `postern sender`, or `postern serve` with `notifications.sender` and `mail.relay_url`.",
+        stats.due
+    );
+    Ok(format!(
+        "Deliveries: {} due, {} scheduled, {} failed.",
+        stats.due, stats.scheduled, stats.failed
+    ))
+}
+
+async fn try_relay(relay: Option<Relay>) -> anyhow::Result<String> {
+    let relay =
+        relay.context("There is none, so local identities cannot send. Set `mail.relay_url`.")?;
+    let advice =
+        "Check `mail.relay_url`: smtp:// is STARTTLS, smtps:// is TLS, and ?tls=none is neither.";
+    relay.open().await.map_err(|failure| anyhow!("{} {advice}", failure.message))?.close().await;
+    Ok("It takes our connection.".to_owned())
+}

@@ -1,0 +1,145 @@
+//! Settings that a node starts with, and that cannot work or are probably not what was meant.
+
+use std::time::Duration;
+
+use entity::provisioning::Target;
+use secrecy::{ExposeSecret, SecretString};
+
+use super::Settings;
+
+/// Those of `deploy/postern-realm.json`.
+const PUBLISHED: [&str; 3] = ["postern-secret", "sender-secret", "mail-secret"];
+
+#[derive(Default)]
+pub struct Review {
+    pub faults: Vec<String>,
+    pub doubts: Vec<String>,
+}
+
+impl Settings {
+    pub(crate) fn review(&self) -> Review {
+        let mut review = Review::default();
+        let mut need =
+            |is_met: bool, advice: &str| review.faults.extend((!is_met).then(|| advice.to_owned()));
+        if self.accounts.signup || self.accounts.credential_reset {
+            let feature = "Sign-up and password reset (`accounts`) need";
+            need(
+                self.keycloak.client_id.is_some(),
+                &format!(
+                    "{feature} the Admin API. Set `keycloak.client_id` and `keycloak.client_secret`."
+                ),
+            );
+            need(self.app_url.is_some(), &format!("{feature} `app_url` for their links."));
+        }
+        need(
+            self.public_url.is_some()
+                || (self.trusted_proxies.is_empty() && !self.listen.ip().is_unspecified()),
+            "Set `public_url` to the address that clients reach. Without it, links to attachments point at `listen`.",
+        );
+        need(
+            self.keycloak.audience.as_deref() != Some(""),
+            "`keycloak.audience` is empty, so every token is refused.",
+        );
+        let limits = &self.limits;
+        let counts = [
+            ("limits.connections", limits.connections),
+            ("limits.connections_per_address", limits.connections_per_address),
+            ("limits.request_bytes", limits.request_bytes),
+            ("limits.reply_bytes", limits.reply_bytes),
+            ("limits.query_bytes", limits.query_bytes),
+        ];
+        let others = [
+            ("limits.depth", limits.depth),
+            ("limits.fields", limits.fields),
+            ("limits.cost", limits.cost),
+        ];
+        let times =
+            [("mail.timeout", self.mail.timeout), ("limits.slow_reader", limits.slow_reader)];
+        let zeros = counts
+            .map(|(key, count)| (key, count == 0))
+            .into_iter()
+            .chain(others.map(|(key, count)| (key, count == 0)));
+        for (key, is_zero) in zeros.chain(times.map(|(key, time)| (key, time.is_zero()))) {
+            need(
+                !is_zero,
+                &format!("`{key}` is 0, which allows nothing. Only a rate of 0 means no limit."),
+            );
+        }
+        self.review_secrets(&mut review);
+        self.review_retention(&mut review);
+
+        let origin = |url: &url::Url| url.origin().ascii_serialization();
+        let app = self
+            .app_url
+            .as_ref()
+            .map(origin)
+            .filter(|app| Some(app) != self.public_url.as_ref().map(origin).as_ref());
+        let is_listed = |app: &String| {
+            self.cors_origins
+                .iter()
+                .any(|one| one == "*" || one.parse().is_ok_and(|one| origin(&one) == *app))
+        };
+        if let Some(app) = app.filter(|app| self.public_url.is_some() && !is_listed(app)) {
+            review.doubts.push(format!("`cors_origins` lacks {app}, so browsers will not let the app call Postern at `public_url`."));
+        }
+        review
+    }
+
+    fn review_secrets(&self, review: &mut Review) {
+        let mut secrets: Vec<(String, Option<&SecretString>)> =
+            vec![("keycloak.client_secret".to_owned(), self.keycloak.client_secret.as_ref())];
+        secrets.extend(self.oauth.iter().map(|(name, provider)| {
+            (format!("oauth.{name}.client_secret"), provider.client_secret.as_ref())
+        }));
+        for (name, target) in [("leantime", Target::Leantime), ("dolibarr", Target::Dolibarr)] {
+            secrets.push((
+                format!("provisioning.{name}.api_key"),
+                self.provisioning.site(target).map(|site| &site.api_key),
+            ));
+        }
+        for client in &self.rpc.clients {
+            secrets.extend(
+                [("password", &client.password), ("secret", &client.secret)].map(
+                    |(name, secret)| (format!("rpc.clients.{}.{name}", client.id), Some(secret)),
+                ),
+            );
+        }
+        let is_trial = self
+            .keycloak
+            .issuer
+            .as_ref()
+            .and_then(url::Url::host_str)
+            .is_some_and(|host| ["127.0.0.1", "localhost", "[::1]"].contains(&host));
+        for (key, secret) in secrets
+            .iter()
+            .filter_map(|(key, secret)| Some((key, secret.as_ref()?.expose_secret().trim())))
+        {
+            if secret.is_empty() {
+                review
+                    .faults
+                    .push(format!("`{key}` is empty, so it opens nothing. Check its file."));
+            } else if secret.starts_with('<') && secret.ends_with('>') {
+                review.faults.push(format!("`{key}` is still the example file's placeholder."));
+            } else if PUBLISHED.contains(&secret) {
+                let list = if is_trial { &mut review.doubts } else { &mut review.faults };
+                list.push(format!("`{key}` is the sample realm's, which is public. Use it only to try Postern out."));
+            }
+        }
+    }
+
+    fn review_retention(&self, review: &mut Review) {
+        let kept = &self.retention;
+        let all = [
+            ("revisions", kept.revisions),
+            ("deleted_drafts", kept.deleted_drafts),
+            ("changes", kept.changes),
+            ("notifications", kept.notifications),
+        ];
+        for (name, time) in all.into_iter().filter(|(_, time)| *time < Duration::from_hours(2)) {
+            review.doubts.push(format!(
+                "`retention.{name}` erases after {} minutes. Note that 0s is not \"for ever\", and that m is minutes: write 6months or 100years.",
+                time.as_secs() / 60
+            ));
+        }
+    }
+}

@@ -68,6 +68,24 @@ test("typing goes on undisturbed through merges, live changes and a lost reply",
   });
 });
 
+test("a list that the gateway splits stays as typed, and does not conflict with further typing", async ({ page }) => {
+  const second = await openSecondTab(page);
+  const save = await holdNextSave(page, "reply");
+  await field(page, "To").fill("jo@a.example; mailto:max@b.example; ");
+  await save.held;
+  await page.keyboard.type("sam@c.example; ");
+  save.release();
+  await expectSaved(page);
+  await expect(field(second, "To")).toHaveValue("jo@a.example, max@b.example, sam@c.example");
+
+  await typeOnLine(second, 0, " grows");
+  await expect(message(page)).toHaveValue(/^one grows/);
+  await expect(field(page, "To")).toHaveValue("jo@a.example; mailto:max@b.example; sam@c.example; ");
+
+  await field(second, "To").fill("jo@a.example");
+  await expect(field(page, "To")).toHaveValue("jo@a.example");
+});
+
 test("a conflict shows both versions, and the person chooses", async ({ page }) => {
   const second = await openSecondTab(page);
   const choices = { "Keep both": "two A\ntwo B", "Keep mine": "two A", "Keep theirs": "two B" };

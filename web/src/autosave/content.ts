@@ -2,7 +2,7 @@
 
 import type { DraftUpdateInput, OpenedFragment as Draft, ParticipantInput } from "../generated/graphql";
 import { mergeLines } from "./lines";
-import { formatRecipients, parseRecipients } from "./recipients";
+import { formatRecipients, haveSameWords, parseRecipients } from "./recipients";
 
 export const LABELS = {
   identityId: "From",
@@ -27,9 +27,14 @@ const FIELDS = Object.keys(LABELS) as FieldName[];
 const HEADERS = ["TO", "CC", "BCC"] as const;
 const isHeader = (name: string): boolean => HEADERS.some((header) => header === name);
 
-export function contentOf(draft: Draft): Content {
-  const header = (name: string): string =>
-    formatRecipients(draft.participants.filter(({ type }) => type === name));
+/** For each header, what this window last typed there and how the gateway stored that. */
+export type Spellings = Partial<Record<FieldName, { typed: string; stored: string }>>;
+
+export function contentOf(draft: Draft, spellings: Spellings = {}): Content {
+  const header = (name: (typeof HEADERS)[number]): string => {
+    const stored = formatRecipients(draft.participants.filter(({ type }) => type === name));
+    return spellings[name]?.stored === stored ? spellings[name].typed : stored;
+  };
   return {
     identityId: draft.identity.id,
     TO: header("TO"),
@@ -45,6 +50,13 @@ export function contentOf(draft: Draft): Content {
 function same(field: FieldName, a: Content, b: Content): boolean {
   const tidy = (text: string): string => (isHeader(field) ? formatRecipients(parseRecipients(text)) : text);
   return tidy(a[field]) === tidy(b[field]);
+}
+
+/** The gateway splits a pasted list, which would otherwise look like another window's edit of it. */
+export function spellingsOf(base: Content, sent: Content, reply: Draft): Spellings {
+  const stored = contentOf(reply);
+  const own = HEADERS.filter((name) => !same(name, base, sent) && haveSameWords(sent[name], stored[name]));
+  return Object.fromEntries(own.map((name) => [name, { typed: sent[name], stored: stored[name] }]));
 }
 
 export function differs(a: Content, b: Content): boolean {

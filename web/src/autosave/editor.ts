@@ -1,5 +1,6 @@
 import type { DraftUpdateInput, OpenedFragment as Draft, SaveDraftMutation } from "../generated/graphql";
-import { changesOf, contentOf, differs, merge, type Choice, type Clash, type Content } from "./content";
+import { changesOf, contentOf, differs, merge, spellingsOf } from "./content";
+import type { Choice, Clash, Content, Spellings } from "./content";
 
 export type Save = (
   baseRevision: number,
@@ -35,6 +36,7 @@ export class Editor {
   #failure: EditorState["failure"];
   /** What was sent and has had no answer. It may or may not have been stored. */
   #unanswered?: Content;
+  #spellings: Spellings = {};
   #saving?: Promise<void>;
   #timer?: ReturnType<typeof setTimeout>;
   readonly #save: Save;
@@ -108,6 +110,7 @@ export class Editor {
       if (draft && draft.revision > this.#draft.revision) this.#draft = draft;
       // The reply holds all of `sent`, so only what was typed since remains to be carried over.
       if (!refusal) this.work.base = sent;
+      if (!refusal && draft) Object.assign(this.#spellings, spellingsOf(base, sent, draft));
       // A conflict comes with the stored draft, and catching up with that finds the lines at fault.
       const mergeable = refusal?.code === "CONFLICT" && this.#draft.revision > revision;
       this.#failure = refusal && !mergeable ? { message: refusal.message, willRetry: false } : undefined;
@@ -123,7 +126,7 @@ export class Editor {
     this.#clashes = [];
     // Until a save is answered, there is no telling its echo from someone else's change.
     if (this.#unanswered || this.#draft.revision <= this.work.revision) return;
-    const stored = contentOf(this.#draft);
+    const stored = contentOf(this.#draft, this.#spellings);
     const { content, clashes } = merge(this.work.base, this.work.content, stored, choice ?? "mine");
     if (clashes.length && !choice) this.#clashes = clashes;
     else this.work = { revision: this.#draft.revision, base: stored, content };

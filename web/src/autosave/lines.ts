@@ -1,4 +1,4 @@
-// Three-way merging by lines, the unit in which the gateway merges too.
+// Three-way merging by lines, for typing that is not saved yet. The gateway merges saves by words.
 
 import { diffArrays } from "diff";
 

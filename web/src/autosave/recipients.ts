@@ -25,6 +25,17 @@ export function parseRecipients(text: string): Recipient[] {
     });
 }
 
+/** Whether two lists differ only in what the gateway drops when it splits one. */
+export function haveSameWords(a: string, b: string): boolean {
+  const words = (text: string): string | undefined =>
+    text
+      .replace(/mailto:|\p{Default_Ignorable_Code_Point}/giu, "")
+      .match(/[\p{L}\p{N}@.+_-]+/gu)
+      ?.sort()
+      .join(" ");
+  return words(a) === words(b);
+}
+
 export function formatRecipients(recipients: Recipient[]): string {
   const quoted = (label: string): string =>
     /[,"<>]/.test(label) ? `"${label.replace(/["\\]/g, "\\$&")}"` : label;

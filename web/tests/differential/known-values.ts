@@ -15,6 +15,9 @@ import { schema } from "./schema";
 /** Lists whose order the spec leaves open, and which hold the built-in types and directives. */
 const OPEN_LISTS = ["types", "directives", "possibleTypes"];
 
+/** Such text in `address` can become several participants. */
+const MAY_BE_A_LIST = /[,;\t\r\n\u2028\u2029，،；、]|<.*>|@.*[\s<([]/u;
+
 /** The value of `field`, given what is known of its parent. Undefined if it is unknown. */
 export function knownValue(
   type: GraphQLObjectType,
@@ -41,15 +44,14 @@ export function knownValue(
 function createdDraft(input: Record<string, unknown>): unknown {
   // With an id, the draft may exist already.
   if (input.id != null) return undefined;
-  const participants = (input.participants ?? []) as { type: string; contactIds?: string[] | null }[];
+  const participants = (input.participants ?? []) as { type: string; address: string; contactIds?: string[] | null }[];
+  const people = participants.filter(({ type }) => type !== "FROM");
+  const echoed = people.map(({ type, contactIds }) => ({ type, contactIds: contactIds ?? [] }));
   return {
     subject: input.subject ?? "",
     body: input.body ?? "",
     bodyIsPlain: input.bodyIsPlain ?? true,
     importanceLevel: input.importanceLevel ?? 0,
-    participants: [
-      ...participants.filter(({ type }) => type !== "FROM").map(({ type, contactIds }) => ({ type, contactIds: contactIds ?? [] })),
-      { type: "FROM" },
-    ],
+    participants: people.some(({ address }) => MAY_BE_A_LIST.test(address)) ? undefined : [...echoed, { type: "FROM" }],
   };
 }

@@ -10,8 +10,8 @@ const excused = [
   "Directive `specifiedBy` is unreachable.",
 ];
 
-/** A revision is known by its object and its number, and has no id for `node` to fetch it by. */
-const edgeWithoutNode = "RevisionEdge";
+/** A revision and a deleted draft are known by an object and a number, and have no id for `node` to fetch them by. */
+const edgesWithoutNode = ["RevisionEdge", "DeletedDraftEdge"];
 
 let schemaLines = [""];
 
@@ -24,7 +24,7 @@ const excuse = {
   },
   postprocess: (findings) =>
     findings.flat().filter(({ message, line }) => {
-      const isThatEdge = schemaLines[line - 1] === `type ${edgeWithoutNode} {`;
+      const isThatEdge = edgesWithoutNode.some((edge) => schemaLines[line - 1] === `type ${edge} {`);
       return !excused.includes(message) && !(isThatEdge && message.includes("must implement `Node`"));
     }),
 };
@@ -60,11 +60,11 @@ export const schemaRules = {
           types: [
             ...["Acknowledgement", "PageInfo", "UserError"],
             // Values inside an object that has an id. A cache should keep them with that object.
-            ...["Delivery", "MailServer", "Participant", "Provisioning", "Revision", "ServerCheck"],
+            ...["Alias", "Delivery", "MailServer", "Participant", "Provisioning", "Revision", "ServerCheck"],
             // Worked out for each request.
             ...["MailSettings", "OutboxStats", "PropertyChange"],
-            // It reports on an object, and a cache must not take it for that object.
-            "ChangeEvent",
+            // Each reports on an object, and a cache must not take it for that object.
+            ...["ChangeEvent", "DeletedDraft"],
           ],
         },
       },

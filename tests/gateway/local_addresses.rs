@@ -23,7 +23,7 @@ async fn a_username_at_another_domain_does_not_take_the_same_name_at_ours() {
         ("real", json!({ "email": "boss@example.org" }), "boss@example.org"),
         ("ours", json!({ "preferred_username": "Jo@example.org" }), "jo@example.org"),
         (
-            "4f0e",
+            "4f0e6a52-0c1b-4d6e-9a57-3b1f0e8c2d11",
             json!({ "preferred_username": null, "email": "max@home.example" }),
             "max.home.example@example.org",
         ),

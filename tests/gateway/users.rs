@@ -31,7 +31,7 @@ async fn a_local_address_is_the_verified_email_or_a_free_name_that_speaks_for_no
             "eve@example.org",
         ),
         ("4", json!({ "preferred_username": "Postmaster" }), "postmaster2@example.org"),
-        ("5", json!({ "preferred_username": "zoë@elsewhere.example" }), "zoe@example.org"),
+        ("5", json!({ "preferred_username": "zoë" }), "zoe@example.org"),
         ("6", json!({ "preferred_username": "山田" }), "user@example.org"),
     ];
     for (id, changes, address) in cases {

@@ -11,7 +11,7 @@ use crate::{
     platform::{
         encryption,
         error::{Code, Result, UserError},
-        storage::rows,
+        storage::rows, validation,
     },
 };
 
@@ -30,10 +30,8 @@ pub async fn claim(tx: &mut Tx, user: &User) -> Result<Address> {
     }
 
     // Without a name in its first token, a user's name is their id.
-    let name = user
-        .email
-        .as_ref()
-        .filter(|_| user.username == user.id)
+    let is_nameless = user.username == user.id && (validation::uuid(&user.id).is_some() || user.id.starts_with("f:"));
+    let name = user.email.as_ref().filter(|_| is_nameless)
         .unwrap_or(&user.username)
         .to_lowercase();
     // `boss@other.example` is not our `boss`.

@@ -3,7 +3,7 @@
 //! First the tokens are merged. Then each gap between them takes its spaces from the versions that
 //! have those neighbours, so white space alone never conflicts.
 
-use std::{borrow::Cow, cmp::Ordering, collections::HashMap, ops::Range};
+use std::{borrow::Cow, cmp::Ordering, collections::{HashMap, HashSet}, ops::Range};
 
 use super::{
     edits, one_change,
@@ -71,6 +71,19 @@ impl<'a> Texts<'a> {
         };
         let mut all: Vec<Edit> = SIDES.into_iter().flat_map(of).collect();
         all.sort_by_key(|edit| (edit.old.start, edit.old.end));
+        let moved = SIDES.map(|side| self.words_found_once(side));
+        // Once a word has moved, what the other side wrote beside it has no certain place.
+        let is_beside_moved = |mover: &Edit, at: usize, other: &Edit| {
+            mover.side != other.side
+                && mover.old.contains(&at)
+                && !self.0[BASE].is_item_number(at)
+                && moved[mover.side - 1].contains(&self.0[BASE].numbers[at])
+        };
+        if all.iter().zip(all.iter().skip(1)).any(|(a, b)| {
+            a.old.end == b.old.start && (is_beside_moved(a, a.old.end.wrapping_sub(1), b) || is_beside_moved(b, b.old.start, a))
+        }) {
+            return None;
+        }
         let mut kept: Vec<(Edit, Option<Edit>)> = Vec::new();
         for edit in all {
             let Some((last, included)) = kept.last_mut() else {
@@ -95,6 +108,17 @@ impl<'a> Texts<'a> {
             }
         }
         Some(kept)
+    }
+
+    /// Those that the base and the side each have once. Where an edit takes one away, it has moved.
+    fn words_found_once(&self, side: usize) -> HashSet<u32> {
+        let mut counts: HashMap<u32, [usize; 2]> = HashMap::new();
+        for (version, text) in [&self.0[BASE], &self.0[side]].into_iter().enumerate() {
+            for (number, _) in text.numbers.iter().zip(&text.kinds).filter(|(_, kind)| **kind == Kind::Word) {
+                counts.entry(*number).or_default()[version] += 1;
+            }
+        }
+        counts.into_iter().filter_map(|(number, counts)| (counts == [1, 1]).then_some(number)).collect()
     }
 
     /// Whether `whole` does all that `part` does, as when a window has typed on since its last save.

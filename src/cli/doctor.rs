@@ -30,6 +30,10 @@ pub async fn run(args: &Args, config: Option<&Path>) -> Result<(), Exit> {
         .iter()
         .map(|fault| Finding { subject: "settings", result: Err(anyhow!("{fault}")) });
     let mut findings: Vec<Finding> = refused.collect();
+    if config.is_none() && Path::new("postern.toml").exists() {
+        let advice = "The postern.toml in this folder was not read. Name it with --config.";
+        findings.push(Finding { subject: doctor::WARNING, result: Ok(advice.to_owned()) });
+    }
     findings.push(doctor::examine_addresses(&settings).await);
     findings.extend(
         doctor::examine_as_far_as_possible(&settings, app.as_ref(), args.token.as_deref()).await,

@@ -29,7 +29,7 @@ pub fn files(from: &Path) -> BTreeMap<String, String> {
 async fn the_settings_that_it_writes_work_from_any_folder_and_are_never_overwritten() {
     let (realm, folder) = (MockRealm::start(), TempDir::new().unwrap());
     let arguments = format!(
-        "--keycloak {}/ --realm acme --app-url https://mail.example.org/app/ --public-url https://api.example.org --mail-domain Example.org",
+        "--keycloak {}/ --realm acme --app-url https://mail.example.org/app/ --public-url https://api.example.org/graphql --mail-domain Example.org",
         realm.issuer
     );
     let (_, said) = init(folder.path(), &format!("{arguments} --dry-run"), None);
@@ -40,7 +40,7 @@ async fn the_settings_that_it_writes_work_from_any_folder_and_are_never_overwrit
     assert!(
         succeeded
             && said.contains(&format!("VITE_ISSUER={}\n", realm.issuer))
-            && said.contains("mail.relay_url"),
+            && said.contains("VITE_API_URL=https://api.example.org\n") && said.contains("mail.relay_url"),
         "{said}"
     );
     assert_eq!(
@@ -64,7 +64,7 @@ async fn the_settings_that_it_writes_work_from_any_folder_and_are_never_overwrit
     let (succeeded, said) =
         init(folder.path(), &arguments.replace("Example.org", "other.example"), None);
     assert!(
-        succeeded && said.contains("domain = \"other.example\"") && files(folder.path()) == written,
+        succeeded && said.contains("mail.domain = \"other.example\"") && files(folder.path()) == written,
         "{said}"
     );
 
@@ -81,12 +81,12 @@ async fn the_settings_that_it_writes_work_from_any_folder_and_are_never_overwrit
 #[test]
 fn without_a_terminal_it_names_all_that_is_missing_or_wrong_and_writes_nothing() {
     let folder = TempDir::new().unwrap();
-    let (succeeded, said) = init(folder.path(), "--keycloak id.example.org --realm acme", None);
+    let (succeeded, said) = init(folder.path(), "--keycloak id.example.org --realm acme --admin-user=", None);
     assert!(!succeeded && files(folder.path()).is_empty());
     assert!(
         [
             "--keycloak: expected",
-            "--app-url is missing",
+            "--app-url is missing", "--admin-user is empty",
             "--public-url is missing",
             "--mail-domain is missing"
         ]

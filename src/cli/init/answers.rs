@@ -107,12 +107,18 @@ impl Args {
         faults.note(
             self.relay_url
                 .as_deref()
-                .map(|url| parse_url(url, "smtp"))
+                .filter(|url| *url != "discard://").map(|url| parse_url(url, "smtp"))
                 .transpose()
                 .context("--relay-url"),
         );
         if ["", SERVICE_CLIENT].contains(&self.app_client.trim()) {
             faults.0.push(format!("--app-client needs a name other than {SERVICE_CLIENT}, which is Postern's own client"));
+        }
+        if self.admin_user.as_ref().is_some_and(|name| name.trim().is_empty()) {
+            faults.0.push("--admin-user is empty".to_owned());
+        }
+        if self.dir.ancestors().any(std::path::Path::is_file) {
+            faults.0.push(format!("--dir: {} cannot be a folder, as a file is in its way", self.dir.display()));
         }
         let all = || {
             let (mut realm_url, realm) = (keycloak?, realm?);
@@ -142,6 +148,11 @@ fn base_address(text: &str) -> anyhow::Result<Url> {
         url.username().is_empty() && url.password().is_none(),
         "expected an address without a user or password"
     );
+    // People paste the endpoint, the page, or a redirect URI.
+    let base = ["/*", "/index.html", "/graphql", "/graphiql"].iter().find_map(|ending| url.path().trim_end_matches('/').strip_suffix(ending));
+    if let Some(base) = base.map(str::to_owned) {
+        url.set_path(&base);
+    }
     url.set_query(None);
     url.set_fragment(None);
     Ok(url)

@@ -65,7 +65,13 @@ pub async fn run(args: Args) -> Result<(), Exit> {
     // Beside settings that someone has written, a new key would only pass for the one that is in use.
     if kept_settings.is_none() {
         folder.write(settings_file::KEYS, &encryption::generate_key())?;
-        args.relay_url.iter().try_for_each(|url| folder.write(settings_file::RELAY_URL, url))?;
+    }
+    if let Some(url) = &args.relay_url {
+        if folder.read(settings_file::RELAY_URL)?.is_some_and(|kept| kept != url.trim()) {
+            let file = folder.path.join(settings_file::RELAY_URL);
+            outcome.left_to_do.push(format!("{} names another relay. Change it if you want the new one.", file.display()));
+        }
+        folder.write(settings_file::RELAY_URL, url)?;
     }
     folder.write(settings_file::CLIENT_SECRET, secret)?;
     let text = settings_file::text(&args, &answers, &issuer, &folder.path)?;
@@ -76,10 +82,7 @@ pub async fn run(args: Args) -> Result<(), Exit> {
 
     let config = folder.path.join(settings_file::NAME);
     if let Some(kept) = &kept_settings {
-        let lacking: Vec<&str> = text
-            .lines()
-            .filter(|line| line.contains(" = ") && !line.starts_with('#') && !kept.contains(line))
-            .collect();
+        let lacking = settings_file::lacking(&text, kept);
         outcome.left_to_do.extend((!lacking.is_empty()).then(|| {
             format!(
                 "{} was kept. Where you want them, add or change: {}",
@@ -139,7 +142,7 @@ fn import_steps(args: &Args, file: &Path) -> Vec<String> {
             format!("Give {name} the role {}: Users, Role mapping.", Needs::admin_role())
         }),
     );
-    steps.push("Or skip the steps above: run this again with KEYCLOAK_ADMIN and KEYCLOAK_ADMIN_PASSWORD set.".to_owned());
+    steps.push("Or skip the steps above: run this again with both KEYCLOAK_ADMIN and KEYCLOAK_ADMIN_PASSWORD set.".to_owned());
     steps
 }
 

@@ -76,3 +76,16 @@ pub fn text(args: &Args, answers: &Answers, issuer: &str, folder: &Path) -> anyh
     ]
     .concat())
 }
+
+/// The settings of `text` that `kept` does not have. Another database or key would lose a site's data.
+pub fn lacking(text: &str, kept: &str) -> Vec<String> {
+    let (mut table, mut lacking) = (String::new(), Vec::new());
+    for line in text.lines().filter(|line| !line.starts_with('#')) {
+        if line.starts_with('[') {
+            table = format!("{}.", line.trim_matches(['[', ']']));
+        } else if line.contains(" = ") && !kept.contains(line) && table != "database." && !line.starts_with("secret_keys") {
+            lacking.push(format!("{table}{line}"));
+        }
+    }
+    lacking
+}

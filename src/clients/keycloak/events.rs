@@ -4,7 +4,7 @@ use percent_encoding::percent_decode_str;
 use serde_json::Value;
 
 use super::AdminApi;
-use crate::platform::error::Result;
+use crate::platform::error::{Error, Result};
 
 const PAGE: usize = 500;
 
@@ -60,6 +60,23 @@ impl AdminApi {
         Ok(events)
     }
 
+    /// Whether, since that time in milliseconds, an admin has taken away anything that can give the user a role.
+    pub(crate) async fn may_have_lost_a_role(&self, id: &str, time: i64) -> Result<bool> {
+        let own = format!("users/{id}/");
+        let removals = self.all("/admin-events", time, &[("operationTypes", "DELETE")]).await?;
+        Ok(removals.iter().filter_map(|event| event["resourcePath"].as_str()).any(|path| {
+            let is_theirs = percent_decode_str(path).decode_utf8_lossy().strip_prefix(&own).is_some_and(|rest| rest.starts_with("role-mappings") || rest.starts_with("groups"));
+            is_theirs || path.starts_with("groups/") || path.contains("roles")
+        }))
+    }
+
+    pub(crate) async fn sees_clients(&self) -> Result<bool> {
+        match self.get::<Value>("/clients", &[("max", "1")]).await {
+            Err(Error::Refused(_)) => Ok(false),
+            other => other.map(|_| true),
+        }
+    }
+
     async fn all(&self, path: &str, since: i64, filter: &[(&str, &str)]) -> Result<Vec<Value>> {
         let mut all = Vec::new();
         loop {
@@ -90,7 +107,7 @@ fn by_user(event: &Value) -> Option<(String, EventKind)> {
         "REVOKE_GRANT" => EventKind::LoggedOut(
             event["sessionId"]
                 .as_str()
-                .filter(|_| event["details"]["revoked_client"].is_null())
+                .filter(|_| [&Value::Null, &event["clientId"]].contains(&&event["details"]["revoked_client"]))
                 .map(str::to_owned),
         ),
         _ => EventKind::Changed,

@@ -14,6 +14,8 @@ pub(crate) struct AppClient {
     /// The realm roles that its tokens can hold. None is all.
     pub role_scope: Option<Vec<String>>,
     pub signs_with: String,
+    /// Its tokens are lightweight, and no mapper adds `sub` to them.
+    pub lacks_subject: bool,
 }
 
 /// Of those that we follow, the ones that a realm with these event settings does not store.
@@ -38,6 +40,12 @@ pub(super) fn adds_audience(mappers: &Value, audience: &str) -> bool {
 impl AdminApi {
     pub(crate) async fn unstored_event_types(&self) -> Result<Vec<&'static str>> {
         Ok(lacking_event_types(&self.get("/events/config", &[]).await?))
+    }
+
+    /// Whether people can choose their own usernames.
+    pub(crate) async fn lets_people_name_themselves(&self) -> Result<bool> {
+        let realm: Value = self.get("", &[]).await?;
+        Ok(["registrationAllowed", "editUsernameAllowed", "registrationEmailAsUsername"].iter().any(|key| realm[key] == true))
     }
 
     /// The attributes that an admin must give with each user, and that we cannot.
@@ -86,6 +94,8 @@ impl AdminApi {
                 })
             };
             let mut mapped = scopes.iter().filter(has_scope).chain([client]);
+            let mut mappers = mapped.clone().flat_map(|one| one["protocolMappers"].as_array()).flatten();
+            let adds_subject = mappers.any(|mapper| mapper["protocolMapper"] == "oidc-sub-mapper" && mapper["config"]["lightweight.claim"] == "true");
             if !((allowed.is_empty() || allowed.contains(&name))
                 && audience.is_none_or(|audience| {
                     mapped.any(|one| adds_audience(&one["protocolMappers"], audience))
@@ -114,6 +124,7 @@ impl AdminApi {
                 backchannel_url: attribute("backchannel.logout.url").map(str::to_owned),
                 has_front_channel_logout: client["frontchannelLogout"] == true,
                 role_scope,
+lacks_subject: attribute("client.use.lightweight.access.token.enabled") == Some("true") && !adds_subject,
                 signs_with: attribute("access.token.signed.response.alg")
                     .or(realm["defaultSignatureAlgorithm"].as_str())
                     .unwrap_or_default()

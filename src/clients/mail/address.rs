@@ -132,7 +132,7 @@ fn unquote(inner: &str) -> Option<String> {
 
 pub fn own_domain(settings: &settings::Mail) -> anyhow::Result<String> {
     let domain = settings.domain.as_deref().context(
-        "`mail.domain` is not set. Every user gets an address in it, for good. Give it, such as example.org, \
+        "`mail.domain` is not set. Every user gets an address in it. Give it, such as example.org, \
          in the settings file or in POSTERN_MAIL__DOMAIN.",
     )?;
     let ascii = ascii_domain(domain.trim()).filter(|domain| domain.contains('.'));

@@ -66,10 +66,10 @@ impl Peer {
                 Ok(_) => chrono::TimeDelta::minutes(1),
             };
             tokio::select! {
-                            () = own.raised() => {}
-            () = any.raised() => {}
-                            () = self.app.clock.sleep_until(self.app.clock.now() + pause) => {}
-                        }
+                () = own.raised() => {}
+                () = any.raised() => {}
+                () = self.app.clock.sleep_until(self.app.clock.now() + pause) => {}
+            }
         }
     }
 }

@@ -66,6 +66,9 @@ pub(super) fn in_own_domain(app: &App, field: &str, text: &str) -> Result<Addres
 pub(crate) async fn set_local_address(admin: &Admin, id: &str, text: &str) -> Result<User> {
     admin.confirm().await?;
     let (app, address) = (&admin.app, in_own_domain(&admin.app, "address", text)?);
+    if address.key() == app.mailer().from.address.key() {
+        return Err(Code::Duplicate.at("address", "Notifications are sent from this address.").into());
+    }
     let mut gone = Vec::new();
     for owner in owners_of(app.db.reader(), text).await?.into_iter().filter(|owner| owner.id != id)
     {

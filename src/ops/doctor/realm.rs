@@ -105,7 +105,7 @@ async fn clients(
         return Ok(());
     };
     if apps.is_empty() {
-        let advice = "No client that people sign in to fits `keycloak.audience` and `keycloak.allowed_clients`. Add an audience mapper to your app's, as `postern init` does.";
+        let advice = "No enabled client that people sign in to fits `keycloak.audience` and `keycloak.allowed_clients`. Enable your app's, and give it an audience mapper as `postern init` does.";
         findings.note("clients", Err(anyhow!(advice)));
         return Ok(());
     }
@@ -120,7 +120,13 @@ async fn clients(
     }));
     let admin = &settings.roles.admin;
     let is_realm_role = api.roles().await?.iter().any(|role| role.name == *admin);
+    if !is_realm_role {
+        findings.warn(format!("The realm has no role {admin} (`keycloak.roles.admin`). Unless it is a role of Postern's client, nobody is an admin."));
+    }
     for app in &apps {
+        if app.lacks_subject {
+            findings.note("clients", Err(anyhow!("The lightweight tokens of {} lack `sub`. In the scope basic, switch \"Add to lightweight access token\" on for it.", app.name)));
+        }
         if is_realm_role && app.role_scope.as_ref().is_some_and(|scope| !scope.contains(admin)) {
             findings.warn(format!("The client {} has \"Full scope allowed\" off and {admin} is not in its scope, so nobody is an admin through it.", app.name));
         }

@@ -60,11 +60,12 @@ impl Db {
 }
 
 /// Permissions alone do not tell, as on a read-only mount. So it makes a file that never has a name.
-fn can_write(file: &Path) -> std::io::Result<()> {
+fn can_write(file: &Path) -> anyhow::Result<()> {
     if file.exists() {
         std::fs::File::options().append(true).open(file)?;
     }
     let folder =
         file.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    tempfile::tempfile_in(folder).map(drop).map_err(|error| error.kind().into())
+    ensure!(folder.is_dir(), "its folder does not exist");
+    tempfile::tempfile_in(folder).map(drop).map_err(|error| anyhow::anyhow!("{}", error.kind()))
 }

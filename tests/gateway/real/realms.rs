@@ -103,7 +103,7 @@ async fn each_way_in_which_keycloak_ends_a_session_ends_its_token_and_socket() {
                 );
             }
             "all sessions" => {
-                assert_eq!(status(&bystander).await, 200);
+                bystander.get("{ me { id } }").await;
                 realm.admin(Method::POST, "/logout-all", Value::Null).await;
             }
             _ => {
@@ -150,6 +150,8 @@ async fn an_admin_who_has_lost_the_role_cannot_take_it_back_however_they_had_it(
         realm.admin(Method::PUT, &format!("{user}{subgroup}"), Value::Null).await;
         let mappings = format!("{}/role-mappings{below}", if by_group { &group } else { &user });
         realm.admin(Method::POST, &mappings, role.clone()).await;
+        // Tokens tell their time in whole seconds, and this one must be newer than the last removal.
+        tokio::time::sleep(std::time::Duration::from_secs(1)).await;
         let admin = gateway.bearing(realm.token(&person).await);
         assert!(refusals(&update(&admin, &person, "{ firstName: \"Still\" }").await).is_empty());
         if by_group && below == "/realm" {

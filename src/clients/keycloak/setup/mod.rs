@@ -44,13 +44,17 @@ impl Setup<'_> {
             service.as_ref().is_none_or(|service| service["publicClient"] == false),
             "the realm has a public client named {SERVICE_CLIENT}, and Postern needs that name for a confidential one. Rename it."
         );
+        let management = self.client("realm-management").await?.context("the realm has no client realm-management; use a realm other than master")?;
+        for client in app.iter().chain(&service).filter(|client| client["enabled"] == false) {
+            self.outcome.left_to_do.push(format!("The client {} is disabled. Enable it.", text(&client["clientId"])));
+        }
         let mut admin = None;
         if let Some(name) = admin_user {
             let found =
                 self.session.get("/users", &[("username", name), ("exact", "true")]).await?;
             admin = Some((
                 name,
-                id_of(&found[0]).with_context(|| {
+                id_of(&found[0]).ok().filter(|_| text(&found[0]["username"]).to_lowercase() == name.to_lowercase()).with_context(|| {
                     format!(
                         "the realm has no user {name}; create them first, or leave out --admin-user"
                     )
@@ -78,7 +82,7 @@ impl Setup<'_> {
             );
             self.change(what, Method::POST, "/clients", &self.needs.app()).await?;
         }
-        self.service(service).await?;
+        self.service(service, &management).await?;
         self.events().await?;
         let Some((name, id)) = admin else { return Ok(()) };
         let role = Needs::admin_role();
@@ -157,7 +161,7 @@ impl Setup<'_> {
         Ok(())
     }
 
-    async fn service(&mut self, found: Option<Value>) -> anyhow::Result<()> {
+    async fn service(&mut self, found: Option<Value>, management: &Value) -> anyhow::Result<()> {
         match found {
             None => {
                 self.change(
@@ -186,11 +190,7 @@ impl Setup<'_> {
                 }
             }
         }
-        let management = self
-            .client("realm-management")
-            .await?
-            .context("the realm has no client realm-management; use a realm other than master")?;
-        let (management, mut lacking) = (id_of(&management)?, Needs::rights());
+let (management, mut lacking) = (id_of(management)?, Needs::rights());
         // In a dry run there may be no account yet.
         let mut mappings = String::new();
         if let Some(client) = self
@@ -229,6 +229,15 @@ impl Setup<'_> {
         let mut added: Vec<&str> = lacking_event_types(&config);
         if let Some(types) = config["enabledEventTypes"].as_array_mut() {
             types.extend(added.iter().map(|kind| Value::from(*kind)));
+        }
+        if config["eventsEnabled"] != true && config["eventsExpiration"].as_u64().unwrap_or(0) == 0 {
+            config["eventsExpiration"] = needs::EVENT_SECONDS.into();
+        }
+        let realm = self.session.get("", &[]).await?;
+        if config["adminEventsEnabled"] != true && text(&realm["attributes"][needs::ADMIN_EXPIRATION]).is_empty() {
+            let mut attributes = realm["attributes"].clone();
+            attributes[needs::ADMIN_EXPIRATION] = needs::EVENT_SECONDS.to_string().into();
+            self.change("keep events for 30 days".to_owned(), Method::PUT, "", &json!({ "attributes": attributes })).await?;
         }
         for (key, what) in
             [("eventsEnabled", "user events"), ("adminEventsEnabled", "admin events")]

@@ -13,6 +13,10 @@ pub const SERVICE_CLIENT: &str = "postern";
 pub const AUDIENCE: &str = "postern";
 pub(super) const BACKCHANNEL: &str = "backchannel.logout.url";
 
+pub(super) const ADMIN_EXPIRATION: &str = "adminEventsExpiration";
+/// Keycloak would otherwise keep events for ever.
+pub(super) const EVENT_SECONDS: u64 = 30 * 86_400;
+
 pub struct Needs {
     pub realm: String,
     pub app_client: String,
@@ -87,6 +91,8 @@ impl Needs {
             "enabled": true,
             "eventsEnabled": true,
             "adminEventsEnabled": true,
+"eventsExpiration": EVENT_SECONDS,
+"attributes": { ADMIN_EXPIRATION: EVENT_SECONDS.to_string() },
             "roles": { "realm": Self::roles() },
             "clients": [self.app(), self.service()],
             "users": [{

@@ -69,7 +69,14 @@ pub mod drafts {
         let NewDraft { id, content, parent_id, in_reply_to, references } = new;
         now::create(
             owner,
-            now::NewDraft { id, content: current(content), parent_id, in_reply_to, references },
+            now::NewDraft {
+                id,
+                content: current(content),
+                parent_id,
+                in_reply_to,
+                references,
+                ..now::NewDraft::default()
+            },
         )
         .await
     }

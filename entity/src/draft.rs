@@ -26,6 +26,8 @@ pub struct Model {
     pub message_id: String,
     pub in_reply_to: Option<String>,
     pub reference_ids: Texts,
+    /// The mark to set once it is sent, and the id of the received mail that gets it.
+    pub origin: Option<String>,
     pub attachments: Attachments,
     pub send_at: Option<DateTimeUtc>,
     pub sent_at: Option<DateTimeUtc>,
@@ -65,6 +67,7 @@ impl Model {
             message_id: String::new(),
             in_reply_to: None,
             reference_ids: Texts::default(),
+            origin: None,
             attachments: Attachments::default(),
             send_at: None,
             sent_at: None,

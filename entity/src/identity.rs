@@ -34,6 +34,8 @@ pub struct Model {
     pub auth_method: AuthMethod,
     pub oauth_provider: Option<String>,
     pub sent_copy: SentCopy,
+    /// The path of the folder for sent mail. Null finds it by its role.
+    pub sent_mailbox: Option<crate::Texts>,
     pub last_check: Option<DateTimeUtc>,
     pub checks: Checks,
     pub revision: i32,

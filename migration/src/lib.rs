@@ -10,6 +10,7 @@ mod m0003_queues;
 mod m0004_accounts;
 mod m0005_composing;
 mod m0006_blocked_users;
+mod m0007_reading;
 mod table;
 
 pub use sea_orm_migration::MigratorTrait;
@@ -25,6 +26,7 @@ impl MigratorTrait for Migrator {
             Box::new(m0004_accounts::Migration),
             Box::new(m0005_composing::Migration),
             Box::new(m0006_blocked_users::Migration),
+            Box::new(m0007_reading::Migration),
         ]
     }
 }

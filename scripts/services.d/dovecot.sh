@@ -40,6 +40,7 @@ prepare() {
 
     # Base64 keeps the password clear of the file's own syntax and of % expansion.
     echo "odd@example.org:{PLAIN.b64}$(printf %s 'pä"ss\wörd %p {5}' | base64)" >"$home/odd.passwd"
+    echo 'master:{PLAIN}master-secret' >"$home/master.passwd"
     cp "$scripts/services.d/dovecot-oauth2.conf" "$home/oauth2.conf"
     sed -e "s|@HOME@|$home|g" -e "s|@LOGIN_USER@|$login_user|g" \
         -e "s|@INTERNAL_USER@|$internal_user|g" -e "s|@MAIL_USER@|$mail_user|g" \

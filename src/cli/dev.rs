@@ -38,6 +38,7 @@ pub async fn run(args: &Args, mut settings: Settings) -> Result<(), Exit> {
     settings.mail.domain.get_or_insert_with(|| "example.org".to_owned());
     // The sample account's servers are made up.
     settings.mail.check_interval = std::time::Duration::ZERO;
+    settings.mail.store = None;
     settings.provisioning = crate::platform::settings::Provisioning::default();
     settings.graphiql.enabled = true;
     settings.graphiql.assets_dir = settings.graphiql.assets_dir.or_else(checkouts_editor);

@@ -121,7 +121,9 @@ async fn dispatch(cli: Cli) -> Result<(), Exit> {
         Command::SyncUsers(args) => Box::pin(sync_users::run(&args, settings()?)).await,
         Command::Doctor(args) => Box::pin(doctor::run(&args, config.as_deref())).await,
         Command::Init(_) if config.is_some() && std::env::var_os("POSTERN_CONFIG").is_none() => {
-            Err(Exit::Usage(anyhow::anyhow!("init reads no --config. Name the folder to write to with --dir.")))
+            Err(Exit::Usage(anyhow::anyhow!(
+                "init reads no --config. Name the folder to write to with --dir."
+            )))
         }
         Command::Init(args) => Box::pin(init::run(*args)).await,
         Command::Sender(args) => sender::run(&args, &settings()?).await,

@@ -10,6 +10,7 @@ use crate::{
     domain::{
         app::App,
         auth::DEV_USER,
+        dev_mail,
         drafts::{self, Edit, NewDraft},
         identities::{self, Details, NewIdentity, ServerInput},
         sign_in,
@@ -37,6 +38,11 @@ pub async fn add_once(app: &App) -> Result<()> {
     let Some(dev) = &app.dev else { return Ok(()) };
     let token = dev.signer.sign(DEV_USER, &[], app.clock.now()).map_err(Error::Internal)?;
     let alice = sign_in::authenticate(app, Some(&token), "").await?.owner()?;
+    for identity in identities::of_owner(&alice).await? {
+        if let Some(folder) = dev_mail::folder_of(app, alice.user(), &identity) {
+            dev_mail::prepare(app, &folder, &identity.identifier).await?;
+        }
+    }
     if identities::get(&alice, &IDENTITY.to_string()).await?.is_some() {
         return Ok(());
     }
@@ -59,7 +65,7 @@ pub async fn add_once(app: &App) -> Result<()> {
             color: Some(Some("#c2410c".to_owned())),
             ..Details::default()
         },
-        imap: server("imap.work.example", 993),
+        imap: server(dev_mail::SAMPLE_HOST, 993),
         smtp: server("smtp.work.example", 587),
     };
     identities::create(&alice, work, true).await.result?;

@@ -14,6 +14,7 @@ use crate::{
     domain::{
         auth::{DevSigner, Verifier},
         drafts::LastSaved,
+        mailboxes::{Pools, SiteStore, ThreadIndexes},
         notifications::NotificationMailer,
         users::UserBatchReader,
     },
@@ -53,6 +54,9 @@ pub struct Services {
     pub domain: String,
     /// Reaches the mail servers that users name.
     pub connector: Connector,
+    pub(crate) site_store: Option<SiteStore>,
+    pub(crate) mail_pools: Pools,
+    pub(crate) thread_indexes: ThreadIndexes,
     pub discovery: Discovery,
     pub oauth: Providers,
     pub token_cache: TokenCache,
@@ -110,6 +114,7 @@ impl App {
             Some(dev) => Some(Some(Relay::Folder(dev.mail_dir.clone()))),
             None => faults.note(Relay::from_settings(&settings.mail, &connector)),
         };
+        let site_store = faults.note(SiteStore::new(&settings, &connector));
         let db = faults.note(Db::new(&settings));
         let postman = faults.note(NotificationMailer::new(&settings, relay.flatten()));
         let keycloak = faults.note(AdminApi::new(&settings.keycloak));
@@ -120,6 +125,9 @@ impl App {
         let services = Services {
             postman: postman?,
             keycloak: keycloak?,
+            site_store: site_store?,
+            mail_pools: Pools::new(settings.mail.max_connections),
+            thread_indexes: ThreadIndexes::default(),
             discovery: discovery?,
             oauth: oauth?,
             token_cache: token_cache?,
@@ -155,6 +163,11 @@ impl App {
 
     pub(crate) fn user_reader(&self) -> &UserBatchReader {
         &self.arrivals
+    }
+
+    /// For work that outlasts the request that began it.
+    pub(crate) fn without_budget(&self) -> Self {
+        Self { db: Arc::new(self.db.without_budget()), ..self.clone() }
     }
 
     /// The same node, with database connections for the calling thread.

@@ -3,11 +3,13 @@
 pub mod app;
 pub mod auth;
 pub mod changes;
+pub(crate) mod dev_mail;
 pub mod drafts;
 pub mod history;
 pub mod hourly_limit;
 pub mod identities;
 pub mod jobs;
+pub(crate) mod mailboxes;
 pub mod notifications;
 pub mod one_time_tokens;
 pub mod sign_in;

@@ -24,6 +24,11 @@ pub async fn render(app: &App) -> Result<String> {
     let (open, idle) = app.db.connections();
     registry.register("db_connections_open", "Connections in this node's pools", gauge(open));
     registry.register("db_connections_idle", "Those of them that are not in use", gauge(idle));
+    registry.register(
+        "imap_connections_open",
+        "Connections to mail stores, idle ones too",
+        gauge(app.mail_pools.open_connections()),
+    );
     let queues = add_queues(app, &mut registry).await.inspect_err(Error::log);
     registry.register("db_up", "Whether the database answered", gauge(queues.is_ok()));
 

@@ -13,6 +13,8 @@ pub struct Metrics {
     requests: Family<Labels<2>, Counter>,
     durations: Family<Labels<1>, Histogram, fn() -> Histogram>,
     sends: Family<Labels<2>, Counter>,
+    mail_operations: Family<Labels<2>, Counter>,
+    mail_durations: Family<Labels<1>, Histogram, fn() -> Histogram>,
 }
 
 impl Default for Metrics {
@@ -22,6 +24,8 @@ impl Default for Metrics {
             requests: Family::default(),
             durations: Family::new_with_constructor(histogram),
             sends: Family::default(),
+            mail_operations: Family::default(),
+            mail_durations: Family::new_with_constructor(histogram),
         }
     }
 }
@@ -39,6 +43,25 @@ impl Metrics {
             "Attempts to mail one recipient, by the status that each left",
             self.sends.clone(),
         );
+        registry.register(
+            "mail_operations",
+            "Operations on mailboxes, by how each ended",
+            self.mail_operations.clone(),
+        );
+        registry.register(
+            "mail_operation_duration_seconds",
+            "Their time, with the wait for a connection",
+            self.mail_durations.clone(),
+        );
+    }
+
+    pub(crate) fn count_mail_operation(&self, operation: &str, outcome: &str, duration: Duration) {
+        self.mail_operations
+            .get_or_create(&[("operation", operation.to_owned()), ("outcome", outcome.to_owned())])
+            .inc();
+        self.mail_durations
+            .get_or_create(&[("operation", operation.to_owned())])
+            .observe(duration.as_secs_f64());
     }
 
     /// `route` is a pattern, so that there are only as many series as routes.

@@ -5,7 +5,7 @@ use std::{
         Mutex,
         atomic::{AtomicUsize, Ordering::Relaxed},
     },
-    time::Duration,
+    time::{Duration, Instant},
 };
 
 use tokio::sync::{Semaphore, SemaphorePermit};
@@ -36,6 +36,7 @@ pub struct RequestBudget {
     chain_bytes: AtomicUsize,
     state: Mutex<State>,
     statements: Semaphore,
+    began: Instant,
 }
 
 struct Count {
@@ -104,6 +105,7 @@ impl RequestBudget {
                 searched_for: Duration::ZERO,
             }),
             statements: Semaphore::new(STATEMENTS_AT_ONCE),
+            began: Instant::now(),
         }
     }
 
@@ -136,6 +138,10 @@ impl RequestBudget {
 
     fn most_read(&self) -> usize {
         self.read.limit + self.chain_bytes.load(Relaxed)
+    }
+
+    pub fn began(&self) -> Instant {
+        self.began
     }
 
     pub fn reply_bytes(&self) -> usize {

@@ -40,7 +40,8 @@ async fn the_settings_that_it_writes_work_from_any_folder_and_are_never_overwrit
     assert!(
         succeeded
             && said.contains(&format!("VITE_ISSUER={}\n", realm.issuer))
-            && said.contains("VITE_API_URL=https://api.example.org\n") && said.contains("mail.relay_url"),
+            && said.contains("VITE_API_URL=https://api.example.org\n")
+            && said.contains("mail.relay_url"),
         "{said}"
     );
     assert_eq!(
@@ -64,7 +65,9 @@ async fn the_settings_that_it_writes_work_from_any_folder_and_are_never_overwrit
     let (succeeded, said) =
         init(folder.path(), &arguments.replace("Example.org", "other.example"), None);
     assert!(
-        succeeded && said.contains("mail.domain = \"other.example\"") && files(folder.path()) == written,
+        succeeded
+            && said.contains("mail.domain = \"other.example\"")
+            && files(folder.path()) == written,
         "{said}"
     );
 
@@ -81,12 +84,14 @@ async fn the_settings_that_it_writes_work_from_any_folder_and_are_never_overwrit
 #[test]
 fn without_a_terminal_it_names_all_that_is_missing_or_wrong_and_writes_nothing() {
     let folder = TempDir::new().unwrap();
-    let (succeeded, said) = init(folder.path(), "--keycloak id.example.org --realm acme --admin-user=", None);
+    let (succeeded, said) =
+        init(folder.path(), "--keycloak id.example.org --realm acme --admin-user=", None);
     assert!(!succeeded && files(folder.path()).is_empty());
     assert!(
         [
             "--keycloak: expected",
-            "--app-url is missing", "--admin-user is empty",
+            "--app-url is missing",
+            "--admin-user is empty",
             "--public-url is missing",
             "--mail-domain is missing"
         ]

@@ -35,6 +35,7 @@ mod keys;
 mod layout;
 mod limits;
 mod local_addresses;
+mod mail;
 mod merging;
 mod monitoring;
 mod notifications;

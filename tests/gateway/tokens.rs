@@ -138,9 +138,8 @@ async fn the_realm_can_be_reached_by_an_inner_address() {
 #[tokio::test]
 async fn an_odd_sub_without_email_gets_a_valid_local_address() {
     let gateway = Gateway::start().await;
-    let user =
-        gateway.claiming("f:ldap:o'neil/2", json!({ "email": null }));
- assert_eq!(user.get(ME).await["id"], "f:ldap:o'neil/2");
+    let user = gateway.claiming("f:ldap:o'neil/2", json!({ "email": null }));
+    assert_eq!(user.get(ME).await["id"], "f:ldap:o'neil/2");
     let local = user.local_identity().await;
     assert_eq!(local["identifier"], "f.ldap.oneil.2@example.org");
     assert!(Address::parse(text(&local["identifier"])).is_some());

@@ -5,13 +5,14 @@ use actix_web::{
     http::header::{
         self, Charset, ContentDisposition, DispositionParam, DispositionType, ExtendedValue,
     },
-    web::{Data, Path},
+    web::{Bytes, Data, Path},
 };
+use futures_util::{StreamExt, TryStreamExt, stream};
 
 use super::{Person, Problem, Reply};
 use crate::{
     api::request::client_address,
-    domain::{app::App, drafts, sign_in},
+    domain::{app::App, auth::Owner, drafts, mailboxes, sign_in},
 };
 
 /// No browser runs a script in these.
@@ -30,18 +31,54 @@ pub async fn with_link(
 ) -> Reply {
     let (owner, seconds_left) =
         sign_in::open_link(&app, &path.0, &path.1, &client_address(&request)).await?;
-    let (draft_id, file_id) = path.0.split_once('.').ok_or_else(Problem::not_found)?;
+    let head = |name, content_type: &str| {
+        let is_raster = RASTER.contains(&content_type.split(';').next().unwrap_or_default());
+        let mut response = head(
+            name,
+            content_type,
+            if is_raster { DispositionType::Inline } else { DispositionType::Attachment },
+        );
+        response
+            .insert_header((header::CACHE_CONTROL, format!("private, max-age={seconds_left}")))
+            .insert_header((header::REFERRER_POLICY, "no-referrer"))
+            .insert_header((header::CROSS_ORIGIN_RESOURCE_POLICY, "cross-origin"));
+        response
+    };
+    let Some((draft_id, file_id)) = path.0.split_once('.') else {
+        return from_mail(&owner, &path.0, head).await;
+    };
     let (file, content) = drafts::download(&owner, draft_id, file_id).await?;
-    let is_raster = RASTER.contains(&file.content_type.split(';').next().unwrap_or_default());
-    Ok(head(
-        file.file_name,
-        &file.content_type,
-        if is_raster { DispositionType::Inline } else { DispositionType::Attachment },
-    )
-    .insert_header((header::CACHE_CONTROL, format!("private, max-age={seconds_left}")))
-    .insert_header((header::REFERRER_POLICY, "no-referrer"))
-    .insert_header((header::CROSS_ORIGIN_RESOURCE_POLICY, "cross-origin"))
-    .body(content))
+    Ok(head(file.file_name, &file.content_type).body(content))
+}
+
+pub async fn mail_with_token(Person(owner): Person, file: Path<String>) -> Reply {
+    from_mail(&owner, &file, |name, content_type| {
+        head(name, content_type, DispositionType::Attachment)
+    })
+    .await
+}
+
+/// A failure after the first piece breaks the connection off, so that no client takes half a file for all.
+async fn from_mail(
+    owner: &Owner,
+    file: &str,
+    head: impl FnOnce(String, &str) -> HttpResponseBuilder,
+) -> Reply {
+    let mut download =
+        Box::pin(mailboxes::download(owner, file)).await?.ok_or_else(Problem::not_found)?;
+    let mut response = head(download.name.clone(), &download.content_type);
+    let first = download.next().await?.unwrap_or_default();
+    let rest = stream::try_unfold(download, async |mut download| {
+        let piece = download
+            .next()
+            .await
+            .map_err(|_| std::io::Error::other("a download from a mail server broke off"))?;
+        Ok(piece.map(|bytes| (bytes, download)))
+    });
+    let pieces = stream::iter([std::io::Result::Ok(first)]).chain(rest);
+    Ok(response.streaming(
+        pieces.try_filter(|bytes| std::future::ready(!bytes.is_empty())).map_ok(Bytes::from),
+    ))
 }
 
 fn head(name: String, content_type: &str, disposition: DispositionType) -> HttpResponseBuilder {

@@ -59,6 +59,7 @@ pub fn routes(routes: &mut ServiceConfig) {
                 .get(downloads::with_token)
                 .delete(attachments::remove),
         )
+        .service(web::resource("/files/{file}").get(downloads::mail_with_token))
         .service(
             web::resource("/files/{file}/{proof}")
                 .get(downloads::with_link)

@@ -5,6 +5,7 @@ use serde_json::{Value, json};
 
 use crate::{
     api::request::failure,
+    domain::mailboxes::MailError,
     platform::error::{Code, Error, UserError},
 };
 
@@ -50,6 +51,18 @@ impl From<Error> for Problem {
             _ => failure::status(&error),
         };
         Self { error, status }
+    }
+}
+
+impl From<MailError> for Problem {
+    fn from(error: MailError) -> Self {
+        match error {
+            MailError::Ours(error) => error.into(),
+            MailError::Account(failure) => Self {
+                error: Code::ConnectionFailed.because(failure.message).into(),
+                status: StatusCode::BAD_GATEWAY,
+            },
+        }
     }
 }
 

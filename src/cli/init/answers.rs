@@ -107,7 +107,8 @@ impl Args {
         faults.note(
             self.relay_url
                 .as_deref()
-                .filter(|url| *url != "discard://").map(|url| parse_url(url, "smtp"))
+                .filter(|url| *url != "discard://")
+                .map(|url| parse_url(url, "smtp"))
                 .transpose()
                 .context("--relay-url"),
         );
@@ -118,7 +119,10 @@ impl Args {
             faults.0.push("--admin-user is empty".to_owned());
         }
         if self.dir.ancestors().any(std::path::Path::is_file) {
-            faults.0.push(format!("--dir: {} cannot be a folder, as a file is in its way", self.dir.display()));
+            faults.0.push(format!(
+                "--dir: {} cannot be a folder, as a file is in its way",
+                self.dir.display()
+            ));
         }
         let all = || {
             let (mut realm_url, realm) = (keycloak?, realm?);
@@ -149,7 +153,9 @@ fn base_address(text: &str) -> anyhow::Result<Url> {
         "expected an address without a user or password"
     );
     // People paste the endpoint, the page, or a redirect URI.
-    let base = ["/*", "/index.html", "/graphql", "/graphiql"].iter().find_map(|ending| url.path().trim_end_matches('/').strip_suffix(ending));
+    let base = ["/*", "/index.html", "/graphql", "/graphiql"]
+        .iter()
+        .find_map(|ending| url.path().trim_end_matches('/').strip_suffix(ending));
     if let Some(base) = base.map(str::to_owned) {
         url.set_path(&base);
     }

@@ -69,7 +69,10 @@ pub async fn run(args: Args) -> Result<(), Exit> {
     if let Some(url) = &args.relay_url {
         if folder.read(settings_file::RELAY_URL)?.is_some_and(|kept| kept != url.trim()) {
             let file = folder.path.join(settings_file::RELAY_URL);
-            outcome.left_to_do.push(format!("{} names another relay. Change it if you want the new one.", file.display()));
+            outcome.left_to_do.push(format!(
+                "{} names another relay. Change it if you want the new one.",
+                file.display()
+            ));
         }
         folder.write(settings_file::RELAY_URL, url)?;
     }

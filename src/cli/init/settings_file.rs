@@ -83,7 +83,11 @@ pub fn lacking(text: &str, kept: &str) -> Vec<String> {
     for line in text.lines().filter(|line| !line.starts_with('#')) {
         if line.starts_with('[') {
             table = format!("{}.", line.trim_matches(['[', ']']));
-        } else if line.contains(" = ") && !kept.contains(line) && table != "database." && !line.starts_with("secret_keys") {
+        } else if line.contains(" = ")
+            && !kept.contains(line)
+            && table != "database."
+            && !line.starts_with("secret_keys")
+        {
             lacking.push(format!("{table}{line}"));
         }
     }

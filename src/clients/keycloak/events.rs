@@ -65,7 +65,10 @@ impl AdminApi {
         let own = format!("users/{id}/");
         let removals = self.all("/admin-events", time, &[("operationTypes", "DELETE")]).await?;
         Ok(removals.iter().filter_map(|event| event["resourcePath"].as_str()).any(|path| {
-            let is_theirs = percent_decode_str(path).decode_utf8_lossy().strip_prefix(&own).is_some_and(|rest| rest.starts_with("role-mappings") || rest.starts_with("groups"));
+            let is_theirs =
+                percent_decode_str(path).decode_utf8_lossy().strip_prefix(&own).is_some_and(
+                    |rest| rest.starts_with("role-mappings") || rest.starts_with("groups"),
+                );
             is_theirs || path.starts_with("groups/") || path.contains("roles")
         }))
     }
@@ -107,7 +110,10 @@ fn by_user(event: &Value) -> Option<(String, EventKind)> {
         "REVOKE_GRANT" => EventKind::LoggedOut(
             event["sessionId"]
                 .as_str()
-                .filter(|_| [&Value::Null, &event["clientId"]].contains(&&event["details"]["revoked_client"]))
+                .filter(|_| {
+                    [&Value::Null, &event["clientId"]]
+                        .contains(&&event["details"]["revoked_client"])
+                })
                 .map(str::to_owned),
         ),
         _ => EventKind::Changed,

@@ -45,7 +45,9 @@ impl AdminApi {
     /// Whether people can choose their own usernames.
     pub(crate) async fn lets_people_name_themselves(&self) -> Result<bool> {
         let realm: Value = self.get("", &[]).await?;
-        Ok(["registrationAllowed", "editUsernameAllowed", "registrationEmailAsUsername"].iter().any(|key| realm[key] == true))
+        Ok(["registrationAllowed", "editUsernameAllowed", "registrationEmailAsUsername"]
+            .iter()
+            .any(|key| realm[key] == true))
     }
 
     /// The attributes that an admin must give with each user, and that we cannot.
@@ -94,8 +96,12 @@ impl AdminApi {
                 })
             };
             let mut mapped = scopes.iter().filter(has_scope).chain([client]);
-            let mut mappers = mapped.clone().flat_map(|one| one["protocolMappers"].as_array()).flatten();
-            let adds_subject = mappers.any(|mapper| mapper["protocolMapper"] == "oidc-sub-mapper" && mapper["config"]["lightweight.claim"] == "true");
+            let mut mappers =
+                mapped.clone().filter_map(|one| one["protocolMappers"].as_array()).flatten();
+            let adds_subject = mappers.any(|mapper| {
+                mapper["protocolMapper"] == "oidc-sub-mapper"
+                    && mapper["config"]["lightweight.claim"] == "true"
+            });
             if !((allowed.is_empty() || allowed.contains(&name))
                 && audience.is_none_or(|audience| {
                     mapped.any(|one| adds_audience(&one["protocolMappers"], audience))
@@ -124,7 +130,9 @@ impl AdminApi {
                 backchannel_url: attribute("backchannel.logout.url").map(str::to_owned),
                 has_front_channel_logout: client["frontchannelLogout"] == true,
                 role_scope,
-lacks_subject: attribute("client.use.lightweight.access.token.enabled") == Some("true") && !adds_subject,
+                lacks_subject: attribute("client.use.lightweight.access.token.enabled")
+                    == Some("true")
+                    && !adds_subject,
                 signs_with: attribute("access.token.signed.response.alg")
                     .or(realm["defaultSignatureAlgorithm"].as_str())
                     .unwrap_or_default()

@@ -16,7 +16,7 @@ use tokio_rustls::{
 use super::{Failure, guard};
 use crate::platform::{settings, tls};
 
-/// We read only short answers, so a server that sends more than this is cut off.
+/// SMTP has only short answers, so a server that sends more than this is cut off.
 const READ_LIMIT: u64 = 4 << 20;
 /// A server this slow to greet may be waiting for a TLS handshake.
 const SUSPICIOUS_SILENCE: Duration = Duration::from_millis(1500);
@@ -36,6 +36,8 @@ pub struct Connector {
     pub timeout: Duration,
     /// What we call ourselves in `EHLO`.
     pub own_name: String,
+    /// Of IMAP, in upper case.
+    pub(super) disabled_extensions: Arc<[String]>,
 }
 
 impl Connector {
@@ -46,6 +48,11 @@ impl Connector {
             allow_private: settings.allow_private_hosts,
             allow_plaintext: settings.allow_plaintext,
             timeout: settings.timeout,
+            disabled_extensions: settings
+                .disabled_extensions
+                .iter()
+                .map(|name| name.trim().to_ascii_uppercase())
+                .collect(),
             own_name: own_name.unwrap_or_else(|| "localhost".to_owned()),
         })
     }
@@ -58,6 +65,19 @@ impl Connector {
 
     /// Returns a stream on which the server's greeting is next. STARTTLS is left to the protocol.
     pub async fn open(&self, server: &Server) -> Result<Stream, Failure> {
+        self.open_as(server, capped).await
+    }
+
+    /// For a protocol that limits each answer itself.
+    pub(super) async fn open_unlimited(&self, server: &Server) -> Result<Stream, Failure> {
+        self.open_as(server, |tcp| Box::new(tcp)).await
+    }
+
+    async fn open_as(
+        &self,
+        server: &Server,
+        stream: fn(TcpStream) -> Stream,
+    ) -> Result<Stream, Failure> {
         if server.security == Security::None && !self.allow_plaintext {
             return Err(Failure::new(
                 CheckOutcome::WrongSecurity,
@@ -67,7 +87,7 @@ impl Connector {
         let addresses = self.resolve(&server.host, server.port).await?;
         let (tcp, address) = self.within("the connection", connect_any(&addresses)).await?;
         if server.security == Security::Tls {
-            return self.secure(&server.host, capped(tcp)).await;
+            return self.secure(&server.host, stream(tcp)).await;
         }
         let greeting = async {
             let mut first_byte = [0];
@@ -79,7 +99,7 @@ impl Connector {
             }
         };
         self.within("the server's greeting", greeting).await?;
-        Ok(capped(tcp))
+        Ok(stream(tcp))
     }
 
     pub async fn secure(&self, host: &str, stream: Stream) -> Result<Stream, Failure> {

@@ -1,4 +1,4 @@
-//! Talking to mail servers, and writing mail.
+//! Talking to mail servers, and writing and reading mail.
 
 use entity::identity::CheckOutcome;
 use secrecy::{ExposeSecret, SecretString};
@@ -7,14 +7,18 @@ pub mod address;
 mod compose;
 mod connector;
 pub mod discovery;
+pub(crate) mod folders;
 pub mod guard;
 mod headers;
 pub mod html;
 pub mod imap;
+pub(crate) mod maildir;
 pub(crate) mod message_ids;
+pub(crate) mod mime;
 pub(crate) mod pictures;
 mod relay;
 pub mod smtp;
+pub(crate) mod store;
 pub(crate) mod typed_list;
 
 pub(crate) use compose::Transport;

@@ -115,12 +115,19 @@ impl Admin {
             };
             match &settings.audience {
                 _ if keycloak.roles_of(id).await?.contains(role) => Ok(true),
-                Some(client) if keycloak.sees_clients().await? => keycloak.has_client_role(id, client, role).await,
+                Some(client) if keycloak.sees_clients().await? => {
+                    keycloak.has_client_role(id, client, role).await
+                }
                 // Without `view-clients`, a client's roles show only in tokens.
                 Some(_) => match caller.session().map(|(_, session)| &session.profile) {
-                    Some(told) if told.client_roles.iter().flatten().all(|held| held != role) => Ok(false),
+                    Some(told) if told.client_roles.iter().flatten().all(|held| held != role) => {
+                        Ok(false)
+                    }
                     told => {
-                        let issued = told.map_or(self.app.clock.now() - chrono::TimeDelta::minutes(5), |told| told.as_of);
+                        let issued = told
+                            .map_or(self.app.clock.now() - chrono::TimeDelta::minutes(5), |told| {
+                                told.as_of
+                            });
                         Ok(!keycloak.may_have_lost_a_role(id, issued.timestamp_millis()).await?)
                     }
                 },

@@ -20,7 +20,7 @@ use crate::{
     },
 };
 
-const MAX_ATTACHMENTS: usize = 100;
+pub(super) const MAX_ATTACHMENTS: usize = 100;
 const UNKNOWN_TYPE: &str = "application/octet-stream";
 
 /// How large the next attachment may be, so that an upload can be stopped as it passes that.
@@ -92,21 +92,30 @@ pub(crate) async fn attach_upload(
         upload.is_inline.then(|| format!("{}@{}", Uuid::new_v4().simple(), tx.app.domain));
     let file = Attachment { id: Uuid::now_v7(), file_name, content_type, size, content_id };
 
-    let row = attachment::Model {
-        user_id: user.id,
-        id: file.id,
-        draft_id: stored.id,
-        size,
-        released_at: None,
-        content,
-    };
-    rows::insert(&tx.db, [row]).await?;
-    tx.account(owner.id(), size)?;
+    store(&mut tx, &stored, &file, content).await?;
     let mut draft = stored.clone();
     draft.attachments.0.push(file.clone());
     let draft = history::save(&mut tx, Some(&stored), draft).await?;
     tx.commit().await?;
     Ok((draft, file))
+}
+
+pub(super) async fn store(
+    tx: &mut Tx,
+    draft: &Draft,
+    file: &Attachment,
+    content: Vec<u8>,
+) -> Result<()> {
+    let row = attachment::Model {
+        user_id: draft.user_id.clone(),
+        id: file.id,
+        draft_id: draft.id,
+        size: file.size,
+        released_at: None,
+        content,
+    };
+    rows::insert(&tx.db, [row]).await?;
+    tx.account(&draft.user_id, file.size)
 }
 
 pub async fn detach(owner: &Owner, draft_id: &str, attachment_id: &str) -> Result<Draft> {

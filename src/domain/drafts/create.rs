@@ -1,10 +1,14 @@
 //! Starting a draft.
 
-use entity::{Texts, attachment, draft::Model as Draft, notification};
+use entity::{
+    Texts, attachment,
+    draft::{Attachment, Model as Draft},
+    notification,
+};
 use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QuerySelect, SelectExt};
 use uuid::Uuid;
 
-use super::{Edit, content::Content, find, restore::at_revision, sender};
+use super::{Edit, attachments, content::Content, find, restore::at_revision, sender};
 use crate::{
     clients::mail::message_ids,
     domain::{
@@ -25,6 +29,10 @@ pub(crate) struct NewDraft {
     pub parent_id: Option<String>,
     pub in_reply_to: Option<String>,
     pub references: Vec<String>,
+    /// See [`Draft::origin`].
+    pub origin: Option<String>,
+    /// Within the limits of one draft.
+    pub files: Vec<(Attachment, Vec<u8>)>,
 }
 
 pub(crate) async fn create(owner: &Owner, new: NewDraft) -> Result<Draft> {
@@ -51,7 +59,11 @@ pub(crate) async fn create(owner: &Owner, new: NewDraft) -> Result<Draft> {
     (draft.discussion_id, draft.message_id) =
         (Uuid::new_v4(), format!("{}@{domain}", Uuid::new_v4()));
     thread(&tx, &new, &mut draft).await?;
-    let draft = history::save(&mut tx, None, draft).await?;
+    draft.attachments.0.extend(new.files.iter().map(|(file, _)| file.clone()));
+    let draft = history::save(&mut tx, None, Draft { origin: new.origin, ..draft }).await?;
+    for (file, content) in new.files {
+        attachments::store(&mut tx, &draft, &file, content).await?;
+    }
     tx.enforce_quota(owner.id())?;
     tx.commit().await?;
     Ok(draft)

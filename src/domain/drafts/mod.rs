@@ -7,6 +7,7 @@ use entity::{
 use sea_orm::{ConnectionTrait, EntityTrait};
 use serde_json::json;
 
+mod answer;
 mod attachments;
 mod content;
 mod create;
@@ -22,6 +23,7 @@ mod save;
 mod sender;
 mod sending;
 
+pub(crate) use answer::{forward, reply};
 pub(crate) use attachments::{Upload, attach_upload};
 pub use attachments::{UploadLimit, detach, download, room};
 pub(crate) use content::{Edit, stands_as};

@@ -9,7 +9,7 @@ use sea_orm::EntityTrait;
 
 use super::{find, find_live, open_imap, open_smtp, servers};
 use crate::{
-    clients::mail::Failure,
+    clients::mail::{Failure, imap},
     domain::{
         app::App,
         auth::Owner,
@@ -64,6 +64,27 @@ pub async fn check_on_timer(app: App, job: Job) -> Result<()> {
         record(&app, &identity, try_servers(&app, &identity, &standing).await?).await?;
     }
     jobs::repeat_in(&app, &job, span(app.settings.mail.check_interval)).await
+}
+
+/// A password that was refused is not tried again until it is changed or checked.
+pub(crate) async fn open_imap_unless_refused(
+    app: &App,
+    identity: &Identity,
+) -> Result<Result<imap::Session, Failure>> {
+    let (of_imap, others): (Vec<_>, Vec<_>) =
+        identity.checks.0.iter().cloned().partition(|check| check.protocol == Protocol::Imap);
+    if let Some(check) = of_imap.into_iter().find(|check| needs_the_user(identity, check)) {
+        return Ok(Err(Failure::new(check.outcome, check.message.unwrap_or_default())));
+    }
+    let opened = open_imap(app, identity).await?;
+    let refusal =
+        opened.as_ref().err().map(|failure| result_of(Protocol::Imap, Err(failure.clone())));
+    if let Some(refusal) = refusal.filter(|check| {
+        check.outcome == CheckOutcome::LoginRefused && needs_the_user(identity, check)
+    }) {
+        record(app, identity, [vec![refusal], others].concat()).await?;
+    }
+    Ok(opened)
 }
 
 /// An ended grant holds for every server, and is worth recording whoever came upon it.
@@ -161,7 +182,7 @@ async fn try_server(
     Ok(result_of(protocol, visit.map(drop)))
 }
 
-pub(super) fn result_of(protocol: Protocol, result: Result<(), Failure>) -> ServerCheck {
+pub(crate) fn result_of(protocol: Protocol, result: Result<(), Failure>) -> ServerCheck {
     match result {
         Ok(()) => {
             ServerCheck { protocol, outcome: CheckOutcome::Ok, message: None, is_ours: false }

@@ -29,6 +29,7 @@ mod suggest;
 pub(crate) use aliases::{MOST_ALIASES, move_local, set_local_aliases};
 pub use authorize::{begin, complete};
 pub use check::{check, check_on_timer};
+pub(crate) use check::{open_imap_unless_refused, result_of};
 pub(crate) use connect::{open_imap, open_smtp};
 pub use details::Details;
 pub(crate) use grant::context as grant_context;
@@ -154,6 +155,7 @@ fn blank(user_id: &str, id: Uuid, address: &Address, protocol: Protocol, now: Ti
         auth_method: AuthMethod::Password,
         oauth_provider: None,
         sent_copy: SentCopy::Auto,
+        sent_mailbox: None,
         last_check: None,
         checks: Checks::default(),
         revision: 0,
@@ -221,6 +223,8 @@ impl Versioned for Identity {
         }));
         snapshot
             .extend(self.aliases.as_ref().map(|aliases| ("aliases".to_owned(), json!(aliases))));
+        snapshot
+            .extend(self.sent_mailbox.as_ref().map(|path| ("sentMailbox".to_owned(), json!(path))));
         snapshot
     }
 

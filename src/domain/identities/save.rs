@@ -17,7 +17,10 @@ use crate::{
         notifications::{self, Event},
         transaction::Tx,
     },
-    platform::error::{Code, Error, Result, UserError},
+    platform::{
+        error::{Code, Error, Result, UserError},
+        validation,
+    },
 };
 
 pub struct NewIdentity {
@@ -39,6 +42,8 @@ pub(crate) struct Changes {
     pub smtp: Option<Option<ServerInput>>,
     pub active: Option<bool>,
     pub aliases: Option<Vec<Alias>>,
+    /// An empty path is none.
+    pub sent_mailbox: Option<Vec<String>>,
 }
 
 /// What the servers said is worth showing whether or not the identity was saved.
@@ -186,6 +191,17 @@ fn apply_offline(changes: &Changes, identity: &mut Identity) -> Result<(), UserE
         None => {}
     }
     changes.aliases.iter().try_for_each(|aliases| super::aliases::set_remote(identity, aliases))?;
+    if let Some(path) = &changes.sent_mailbox {
+        validation::count("input.sentMailbox", path.len(), 50)?;
+        for (index, level) in path.iter().enumerate() {
+            let field = format!("input.sentMailbox.{index}");
+            validation::line(&field, level)?;
+            if level.trim().is_empty() {
+                return Err(Code::Invalid.at(&field, "A folder's name cannot be empty."));
+            }
+        }
+        identity.sent_mailbox = (!path.is_empty()).then(|| entity::Texts(path.clone()));
+    }
     changes.details.apply(identity)
 }
 

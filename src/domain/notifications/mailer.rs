@@ -13,6 +13,7 @@ use crate::{
         Message, Relay,
         address::{self, Address, Mailbox},
     },
+    domain::{app::App, dev_mail},
     platform::{clock::Clock, settings::Settings},
 };
 
@@ -49,14 +50,14 @@ impl NotificationMailer {
 
     /// Gives up before the lease ends, since another sender may then take the same delivery.
     #[tracing::instrument(target = "trace", name = "notification.deliver", skip_all)]
-    pub(super) async fn deliver(&self, lease: Lease, clock: &Clock) -> Report {
+    pub(super) async fn deliver(&self, lease: Lease, clock: &Clock, node: Option<&App>) -> Report {
         let now = clock.now();
         let result = tokio::select! {
             biased;
             () = clock.sleep_until(now + (lease.expires_at - now) * 3 / 4) => {
                 Err((Outcome::Retry, "The relay took too long.".to_owned()))
             }
-            result = self.send(&lease, clock) => result,
+            result = self.send(&lease, clock, node) => result,
         };
         let (outcome, detail) = result
             .map_or_else(|(outcome, detail)| (outcome, Some(detail)), |()| (Outcome::Sent, None));
@@ -67,7 +68,12 @@ impl NotificationMailer {
         Report { lease_id: lease.id, outcome, detail }
     }
 
-    async fn send(&self, lease: &Lease, clock: &Clock) -> Result<(), (Outcome, String)> {
+    async fn send(
+        &self,
+        lease: &Lease,
+        clock: &Clock,
+        node: Option<&App>,
+    ) -> Result<(), (Outcome, String)> {
         let relay =
             self.relay.as_ref().ok_or((Outcome::Retry, "No relay is set up.".to_owned()))?;
         let to = Address::parse(&lease.address)
@@ -88,7 +94,13 @@ impl NotificationMailer {
             html: Some(&rendered.html),
             ..Message::new(self.from.clone(), &rendered.subject, clock.now(), &lease.message_id)
         };
-        let verdict = relay.deliver(&self.from.address, &to, &message.to_bytes()).await;
+        let mail = message.to_bytes();
+        let verdict = relay.deliver(&self.from.address, &to, &mail).await;
+        if let Some(app) = node.filter(|_| verdict.is_ok()) {
+            let _ = Box::pin(dev_mail::deliver(app, &to, &mail))
+                .await
+                .inspect_err(crate::platform::error::Error::log);
+        }
         verdict.map_err(|failure| {
             (if failure.is_permanent { Outcome::Failed } else { Outcome::Retry }, failure.message)
         })

@@ -46,7 +46,7 @@ impl Queue for BuiltInSender {
         if lease.expires_at - self.app.clock.now() < span(LEASE * 3 / 4) {
             return None;
         }
-        Some(self.app.mailer().deliver(lease, &self.app.clock).await)
+        Some(self.app.mailer().deliver(lease, &self.app.clock, Some(&self.app)).await)
     }
 
     async fn settle(&self, reports: &[Option<Report>]) -> Result<()> {

@@ -11,7 +11,8 @@ use crate::{
     platform::{
         encryption,
         error::{Code, Result, UserError},
-        storage::rows, validation,
+        storage::rows,
+        validation,
     },
 };
 
@@ -30,10 +31,9 @@ pub async fn claim(tx: &mut Tx, user: &User) -> Result<Address> {
     }
 
     // Without a name in its first token, a user's name is their id.
-    let is_nameless = user.username == user.id && (validation::uuid(&user.id).is_some() || user.id.starts_with("f:"));
-    let name = user.email.as_ref().filter(|_| is_nameless)
-        .unwrap_or(&user.username)
-        .to_lowercase();
+    let is_nameless = user.username == user.id
+        && (validation::uuid(&user.id).is_some() || user.id.starts_with("f:"));
+    let name = user.email.as_ref().filter(|_| is_nameless).unwrap_or(&user.username).to_lowercase();
     // `boss@other.example` is not our `boss`.
     let name = name_from(name.strip_suffix(&format!("@{domain}")).unwrap_or(&name));
     let mut attempt = 1;
@@ -67,7 +67,9 @@ pub(crate) async fn set_local_address(admin: &Admin, id: &str, text: &str) -> Re
     admin.confirm().await?;
     let (app, address) = (&admin.app, in_own_domain(&admin.app, "address", text)?);
     if address.key() == app.mailer().from.address.key() {
-        return Err(Code::Duplicate.at("address", "Notifications are sent from this address.").into());
+        return Err(Code::Duplicate
+            .at("address", "Notifications are sent from this address.")
+            .into());
     }
     let mut gone = Vec::new();
     for owner in owners_of(app.db.reader(), text).await?.into_iter().filter(|owner| owner.id != id)

@@ -9,15 +9,16 @@ mod realm;
 
 use crate::{
     clients::{
+        keycloak::AdminApi,
         mail::{Connector, Relay},
         oauth::TokenCache,
     },
-    domain::{app::App, auth::OutboxWatcher, notifications},
+    domain::{app::App, auth::OutboxWatcher, mailboxes::SiteStore, notifications},
     ops::key_rotation,
     platform::{
         encryption::Keyring,
         error::Error,
-        settings::Settings,
+        settings::{Settings, StoreLogin},
         storage::{Db, Schema},
         tls,
     },
@@ -76,6 +77,11 @@ pub(crate) async fn examine_as_far_as_possible(
         .and_then(|connector| Relay::from_settings(&settings.mail, &connector))
     {
         findings.note("relay", try_relay(relay).await);
+    }
+    if let Ok(Some(store)) =
+        Connector::new(&settings.mail).and_then(|connector| SiteStore::new(settings, &connector))
+    {
+        findings.note("mail store", try_store(&store, settings).await);
     }
     if let (Some(_), Ok(cache)) = (&settings.redis.url, TokenCache::new(&settings.redis)) {
         let answers = cache.is_reachable().await.then(|| "It answers.".to_owned());
@@ -166,6 +172,18 @@ async fn outbox(app: &App) -> anyhow::Result<String> {
         "Deliveries: {} due, {} scheduled, {} failed.",
         stats.due, stats.scheduled, stats.failed
     ))
+}
+
+async fn try_store(store: &SiteStore, settings: &Settings) -> anyhow::Result<String> {
+    if settings.mail.store.as_ref().is_some_and(|store| store.login == StoreLogin::Username) {
+        let advice = "`mail.store.login` is \"username\"";
+        let api = AdminApi::new(&settings.keycloak)?.with_context(|| format!("{advice}, and without the Admin API nothing shows who chooses usernames. Set `keycloak.client_id`."))?;
+        ensure!(
+            !api.lets_people_name_themselves().await.map_err(Error::into_cause)?,
+            "{advice}, and the realm lets people choose their usernames, so anyone could read another's mail. Use \"email\", or switch off user registration, editing the username and e-mail as username."
+        );
+    }
+    store.probe().await.map_err(|failure| anyhow!("{} Check `mail.store`.", failure.message))
 }
 
 async fn try_relay(relay: Option<Relay>) -> anyhow::Result<String> {

@@ -15,7 +15,7 @@ use super::{Settings, environment, spelling};
 use crate::platform::faults::Faults;
 
 /// The endings of the keys that hold secrets. Each has a variant that ends in `_file`.
-const SECRETS: [&str; 8] = [
+const SECRETS: [&str; 9] = [
     "secret_keys",
     "database.url",
     "redis.url",
@@ -23,6 +23,7 @@ const SECRETS: [&str; 8] = [
     ".client_secret",
     ".api_key",
     ".password",
+    ".master_password",
     ".secret",
 ];
 

@@ -15,6 +15,7 @@ mod accounts;
 mod environment;
 mod limits;
 mod load;
+mod mail;
 mod monitoring;
 mod review;
 mod spelling;
@@ -27,6 +28,7 @@ pub use limits::{Limits, Retention};
 use load::list;
 pub(crate) use load::load_what_is_good;
 pub use load::{load, read_text};
+pub use mail::{Mail, Store, StoreLogin};
 pub use monitoring::{Log, LogFormat, LogLevel, Metrics, Traces};
 pub(crate) use spelling::web_address;
 
@@ -146,38 +148,6 @@ impl TryFrom<String> for Network {
         network.map(Self).ok_or_else(|| {
             format!("{text:?} is neither an IP address nor a block such as 10.0.0.0/8")
         })
-    }
-}
-
-#[derive(Clone, Debug, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-pub struct Mail {
-    pub domain: Option<String>,
-    pub relay_url: Option<SecretString>,
-    pub from: Option<String>,
-    pub allow_private_hosts: bool,
-    pub allow_plaintext: bool,
-    pub ca_file: Option<PathBuf>,
-    /// For each step of a talk with a mail server. Dovecot alone may hold a sign-in for 15 s.
-    #[serde(with = "humantime_serde")]
-    pub timeout: Duration,
-    /// Between two checks of a remote identity. Zero turns them off.
-    #[serde(with = "humantime_serde")]
-    pub check_interval: Duration,
-}
-
-impl Default for Mail {
-    fn default() -> Self {
-        Self {
-            domain: None,
-            relay_url: None,
-            from: None,
-            allow_private_hosts: false,
-            allow_plaintext: false,
-            ca_file: None,
-            timeout: Duration::from_secs(20),
-            check_interval: Duration::from_hours(24),
-        }
     }
 }
 

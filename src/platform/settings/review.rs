@@ -47,16 +47,19 @@ impl Settings {
             ("limits.request_bytes", limits.request_bytes),
             ("limits.reply_bytes", limits.reply_bytes),
             ("limits.query_bytes", limits.query_bytes),
-("limits.value_nesting", limits.value_nesting),
-("mail.max_connections", self.mail.max_connections),
+            ("limits.value_nesting", limits.value_nesting),
+            ("mail.max_connections", self.mail.max_connections),
         ];
         let others = [
             ("limits.depth", limits.depth),
             ("limits.fields", limits.fields),
             ("limits.cost", limits.cost),
         ];
-        let times =
-            [("mail.timeout", self.mail.timeout), ("limits.slow_reader", limits.slow_reader), ("mail.poll_interval", self.mail.poll_interval)];
+        let times = [
+            ("mail.timeout", self.mail.timeout),
+            ("limits.slow_reader", limits.slow_reader),
+            ("mail.poll_interval", self.mail.poll_interval),
+        ];
         let zeros = counts
             .map(|(key, count)| (key, count == 0))
             .into_iter()
@@ -99,7 +102,10 @@ impl Settings {
                 self.provisioning.site(target).map(|site| &site.api_key),
             ));
         }
-        secrets.push(("mail.store.master_password".to_owned(), self.mail.store.as_ref().map(|store| &store.master_password)));
+        secrets.push((
+            "mail.store.master_password".to_owned(),
+            self.mail.store.as_ref().map(|store| &store.master_password),
+        ));
         for client in &self.rpc.clients {
             secrets.extend(
                 [("password", &client.password), ("secret", &client.secret)].map(

@@ -19,6 +19,7 @@ const WEB_ADDRESSES: [&str; 9] = [
 pub fn usual_form(key: &str, text: &str) -> Result<Option<Value>, String> {
     Ok(Some(match key {
         "log.level" | "log.format" => text.trim().to_lowercase().replace("warning", "warn").into(),
+        "mail.store.login" => text.trim().to_lowercase().into(),
         "listen" | "metrics.listen" => socket_address(text.trim())?.into(),
         "discovery.nameserver" => match text.trim().parse::<std::net::IpAddr>() {
             Ok(address) => std::net::SocketAddr::from((address, 53)).to_string().into(),

@@ -49,10 +49,11 @@ impl Db {
         if self.backend() == DbBackend::Postgres {
             // The ORM's pool would retry in silence, and then report only that time ran out.
             let trial = tokio::time::timeout(CONNECTION_WAIT, self.node.options.connect()).await;
-            let connected = trial.context(UNREACHABLE)?.map_err(|error| match error.as_database_error() {
-                Some(refusal) => anyhow::anyhow!("{UNREACHABLE}: {}", refusal.message()),
-                None => anyhow::anyhow!("{UNREACHABLE}: {error}"),
-            });
+            let connected =
+                trial.context(UNREACHABLE)?.map_err(|error| match error.as_database_error() {
+                    Some(refusal) => anyhow::anyhow!("{UNREACHABLE}: {}", refusal.message()),
+                    None => anyhow::anyhow!("{UNREACHABLE}: {error}"),
+                });
             connected?.close().await?;
         }
         Ok(self.node.options.for_migrator())

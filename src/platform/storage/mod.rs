@@ -104,6 +104,10 @@ impl Db {
         }
     }
 
+    pub(crate) fn without_budget(&self) -> Self {
+        Self { reader: self.reader.without_budget(), ..self.clone() }
+    }
+
     pub fn reader(&self) -> &Pool {
         &self.reader
     }

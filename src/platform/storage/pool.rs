@@ -95,6 +95,10 @@ impl Pool {
         Self(self.0.clone(), Some(budget))
     }
 
+    pub(super) fn without_budget(&self) -> Self {
+        Self(self.0.clone(), None)
+    }
+
     /// Counts memory that is made from rows, such as rebuilt revisions.
     pub(crate) fn budget(&self) -> Option<Arc<RequestBudget>> {
         self.1.clone()

@@ -66,7 +66,7 @@ async fn a_draft_with_a_file_goes_through_dovecot_and_its_copy_is_filed_with_the
 
 #[tokio::test]
 #[ignore = "needs scripts/services"]
-async fn without_a_sent_folder_the_mail_goes_all_the_same() {
+async fn a_missing_sent_folder_is_made() {
     let gateway = site(&[]).await.node(&[]).await;
     let ann = gateway.user("ann");
     // Added as Caliopen's client does it.
@@ -91,13 +91,10 @@ async fn without_a_sent_folder_the_mail_goes_all_the_same() {
         )
         .await;
     ann.send(&draft).await;
-    let done = eventually("the copy to fail", async || {
-        Some(ann.until(&draft, "SENT").await).filter(|draft| draft["sentCopyError"].is_string())
+    eventually("the copy", async || {
+        (ann.get("{ messages(role: SENT) { totalCount } }").await["totalCount"] == 1).then_some(())
     })
     .await;
-    assert_eq!(
-        (pluck(&done["deliveries"], "status"), text(&done["sentCopyError"])),
-        (vec!["FAILED", "SENT"], "The mailbox has no Sent folder.")
-    );
+    assert_eq!(pluck(&ann.until(&draft, "SENT").await["deliveries"], "status"), ["FAILED", "SENT"]);
     assert_eq!(delivered(&deferred).len(), 1);
 }

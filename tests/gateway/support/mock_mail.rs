@@ -298,7 +298,7 @@ async fn imap(mut peer: Peer) -> io::Result<()> {
             }
             "AUTHENTICATE" if peer.sasl("+ ").await? => "OK Logged in",
             "AUTHENTICATE" => "NO [AUTHENTICATIONFAILED] Authentication failed.",
-            "LOGOUT" => "OK Bye",
+            "LOGOUT" | "LIST" | "NOOP" => "OK Done",
             _ => "BAD Unknown command",
         };
         peer.answer(verb, &format!("{tag} "), usual).await?;

@@ -40,9 +40,9 @@ pub fn http() -> reqwest::Client {
     reqwest::Client::builder()
         .tls_backend_preconfigured(TLS.clone())
         .no_proxy()
-// Well within the time after which the gateway closes one.
-.pool_idle_timeout(std::time::Duration::from_secs(2))
-.redirect(reqwest::redirect::Policy::none())
+        // Well within the time after which the gateway closes one.
+        .pool_idle_timeout(std::time::Duration::from_secs(2))
+        .redirect(reqwest::redirect::Policy::none())
         .build()
         .unwrap()
 }

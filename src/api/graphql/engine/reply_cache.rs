@@ -15,7 +15,7 @@ use crate::domain::auth::Caller;
 /// The fields of `Query` below which everything is the caller's own.
 const PERSONAL: [&str; 7] =
     ["__typename", "me", "identity", "draft", "drafts", "notification", "notifications"];
-/// Fields below those whose value changes without a write.
+/// Fields below those whose value changes without a write. So does all that lies below a mailbox.
 const PASSING: [&str; 1] = ["link"];
 /// What an entry takes besides its reply, in bytes.
 const OVERHEAD: u64 = 200;
@@ -42,7 +42,9 @@ impl Key {
 pub(super) fn is_cacheable(operation: &Operation, document: &ExecutableDocument) -> bool {
     operation.is_query()
         && operation.root_fields(document).all(|field| PERSONAL.contains(&field.name.as_str()))
-        && !operation.all_fields(document).any(|field| PASSING.contains(&field.name.as_str()))
+        && !operation.all_fields(document).any(|field| {
+            PASSING.contains(&field.name.as_str()) || field.ty().inner_named_type() == "Mailbox"
+        })
 }
 
 fn state_of(caller: &Caller) -> Option<State> {

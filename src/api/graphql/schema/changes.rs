@@ -4,6 +4,7 @@ use futures_util::{Stream, TryStreamExt, stream};
 
 use super::{
     Nullable,
+    mail::{self, MailboxChange},
     node::{Node, find},
     owner,
 };
@@ -24,6 +25,14 @@ impl Subscription {
         after: Option<String>,
     ) -> Result<impl Stream<Item = Result<ChangeEvent>> + use<>> {
         follow(ctx, after.as_deref())
+    }
+
+    /// Each of the caller's inboxes as it stands once it is watched, and again whenever its messages or marks change.
+    async fn inbox_changes(
+        &self,
+        ctx: &Context<'_>,
+    ) -> Result<impl Stream<Item = MailboxChange> + use<>> {
+        mail::inbox_changes(ctx)
     }
 
     /// As `changeEvents`, with the object's id as `id`.

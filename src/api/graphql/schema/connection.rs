@@ -3,6 +3,8 @@
 use async_graphql::SimpleObject;
 use futures_util::future::{BoxFuture, Shared};
 
+use crate::platform::paging::Page;
+
 /// Runs only if `totalCount` is asked for.
 pub type Count = Shared<BoxFuture<'static, async_graphql::Result<u64>>>;
 
@@ -17,6 +19,17 @@ pub struct PageInfo {
     pub start_cursor: Option<String>,
     /// Pass it as `after` for the next page. Null on an empty page.
     pub end_cursor: Option<String>,
+}
+
+impl PageInfo {
+    pub fn of<T>(page: &Page<T>) -> Self {
+        Self {
+            has_next_page: page.has_next,
+            has_previous_page: page.has_previous,
+            start_cursor: page.items.first().map(|(cursor, _)| cursor.clone()),
+            end_cursor: page.items.last().map(|(cursor, _)| cursor.clone()),
+        }
+    }
 }
 
 /// Declares the connection and edge types of a node type that is cheap to clone.
@@ -79,12 +92,7 @@ macro_rules! connection {
 
             /// Where this page lies in the list.
             async fn page_info(&self) -> $crate::api::graphql::schema::connection::PageInfo {
-                $crate::api::graphql::schema::connection::PageInfo {
-                    has_next_page: self.page.has_next,
-                    has_previous_page: self.page.has_previous,
-                    start_cursor: self.page.items.first().map(|(cursor, _)| cursor.clone()),
-                    end_cursor: self.page.items.last().map(|(cursor, _)| cursor.clone()),
-                }
+                $crate::api::graphql::schema::connection::PageInfo::of(&self.page)
             }
 
             /// The length of the whole list.

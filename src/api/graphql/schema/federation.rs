@@ -61,7 +61,7 @@ impl FederationQuery {
             Error::BadInput("A representation needs an `id`, and as `__typename` User, Identity, Draft or Notification.".into())
         })?;
         let found = keys.into_iter().map(async |(object_type, id)| {
-            Some(find(ctx, object_type, id).await?.map(Entity::from))
+            find(ctx, object_type, id).await?.map(Entity::of).transpose()
         });
         Ok(join_all(found).await)
     }
@@ -94,13 +94,15 @@ enum Entity {
     Notification(Notification),
 }
 
-impl From<Node> for Entity {
-    fn from(node: Node) -> Self {
-        match node {
+impl Entity {
+    /// Mail is no entity.
+    fn of(node: Node) -> Option<Self> {
+        Some(match node {
             Node::User(user) => Self::User(user),
             Node::Identity(identity) => Self::Identity(identity),
             Node::Draft(draft) => Self::Draft(draft),
             Node::Notification(notification) => Self::Notification(notification),
-        }
+            Node::Mailbox(_) | Node::Message(_) => return None,
+        })
     }
 }

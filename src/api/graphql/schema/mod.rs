@@ -11,6 +11,7 @@ mod federation;
 mod history;
 mod identities;
 pub(super) mod loaders;
+mod mail;
 mod node;
 mod notifications;
 pub(super) mod reply_size;
@@ -42,6 +43,7 @@ struct QueryFields(
     identities::IdentityQuery,
     identities::ConnectingQuery,
     drafts::DraftQuery,
+    mail::MailQuery,
     history::HistoryQuery,
     notifications::NotificationQuery,
     notifications::OutboxQuery,
@@ -56,6 +58,7 @@ pub(super) struct Mutation(
     identities::IdentityMutation,
     identities::ConnectingMutation,
     drafts::DraftMutation,
+    mail::MailMutation,
     notifications::NotificationMutation,
     notifications::OutboxMutation,
 );

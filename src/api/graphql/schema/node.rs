@@ -8,6 +8,7 @@ use super::{
     drafts::Draft,
     identities::Identity,
     loaders::{UserById, load},
+    mail::{self, Mailbox, Message},
     notifications::Notification,
     own,
     users::User,
@@ -22,6 +23,8 @@ pub enum Node {
     Identity(Identity),
     Draft(Draft),
     Notification(Notification),
+    Mailbox(Mailbox),
+    Message(Message),
 }
 
 #[derive(Default)]
@@ -35,6 +38,12 @@ impl NodeQuery {
         ctx: &Context<'_>,
         #[graphql(desc = "The object's id.")] id: ID,
     ) -> Nullable<Node> {
+        if let Some(found) = Box::pin(mail::find_message(ctx, &id)).await {
+            return Some(found.map(Into::into));
+        }
+        if let Some(found) = Box::pin(mail::find_mailbox(ctx, &id)).await {
+            return Some(found.map(Into::into));
+        }
         for object_type in
             [ObjectType::Draft, ObjectType::Identity, ObjectType::Notification, ObjectType::User]
         {

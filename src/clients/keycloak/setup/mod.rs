@@ -44,9 +44,14 @@ impl Setup<'_> {
             service.as_ref().is_none_or(|service| service["publicClient"] == false),
             "the realm has a public client named {SERVICE_CLIENT}, and Postern needs that name for a confidential one. Rename it."
         );
-        let management = self.client("realm-management").await?.context("the realm has no client realm-management; use a realm other than master")?;
+        let management = self
+            .client("realm-management")
+            .await?
+            .context("the realm has no client realm-management; use a realm other than master")?;
         for client in app.iter().chain(&service).filter(|client| client["enabled"] == false) {
-            self.outcome.left_to_do.push(format!("The client {} is disabled. Enable it.", text(&client["clientId"])));
+            self.outcome
+                .left_to_do
+                .push(format!("The client {} is disabled. Enable it.", text(&client["clientId"])));
         }
         let mut admin = None;
         if let Some(name) = admin_user {
@@ -74,7 +79,7 @@ impl Setup<'_> {
             }
         }
         if let Some(app) = app {
-            self.complete_app(app).await?
+            self.complete_app(app).await?;
         } else {
             let what = format!(
                 "add the public client {}, with PKCE, the audience {AUDIENCE} and back-channel logout",
@@ -190,7 +195,7 @@ impl Setup<'_> {
                 }
             }
         }
-let (management, mut lacking) = (id_of(management)?, Needs::rights());
+        let (management, mut lacking) = (id_of(management)?, Needs::rights());
         // In a dry run there may be no account yet.
         let mut mappings = String::new();
         if let Some(client) = self
@@ -230,14 +235,23 @@ let (management, mut lacking) = (id_of(management)?, Needs::rights());
         if let Some(types) = config["enabledEventTypes"].as_array_mut() {
             types.extend(added.iter().map(|kind| Value::from(*kind)));
         }
-        if config["eventsEnabled"] != true && config["eventsExpiration"].as_u64().unwrap_or(0) == 0 {
+        if config["eventsEnabled"] != true && config["eventsExpiration"].as_u64().unwrap_or(0) == 0
+        {
             config["eventsExpiration"] = needs::EVENT_SECONDS.into();
         }
         let realm = self.session.get("", &[]).await?;
-        if config["adminEventsEnabled"] != true && text(&realm["attributes"][needs::ADMIN_EXPIRATION]).is_empty() {
+        if config["adminEventsEnabled"] != true
+            && text(&realm["attributes"][needs::ADMIN_EXPIRATION]).is_empty()
+        {
             let mut attributes = realm["attributes"].clone();
             attributes[needs::ADMIN_EXPIRATION] = needs::EVENT_SECONDS.to_string().into();
-            self.change("keep events for 30 days".to_owned(), Method::PUT, "", &json!({ "attributes": attributes })).await?;
+            self.change(
+                "keep events for 30 days".to_owned(),
+                Method::PUT,
+                "",
+                &json!({ "attributes": attributes }),
+            )
+            .await?;
         }
         for (key, what) in
             [("eventsEnabled", "user events"), ("adminEventsEnabled", "admin events")]

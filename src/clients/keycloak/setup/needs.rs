@@ -91,8 +91,8 @@ impl Needs {
             "enabled": true,
             "eventsEnabled": true,
             "adminEventsEnabled": true,
-"eventsExpiration": EVENT_SECONDS,
-"attributes": { ADMIN_EXPIRATION: EVENT_SECONDS.to_string() },
+        "eventsExpiration": EVENT_SECONDS,
+        "attributes": { ADMIN_EXPIRATION: EVENT_SECONDS.to_string() },
             "roles": { "realm": Self::roles() },
             "clients": [self.app(), self.service()],
             "users": [{

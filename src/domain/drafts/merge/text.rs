@@ -3,7 +3,12 @@
 //! First the tokens are merged. Then each gap between them takes its spaces from the versions that
 //! have those neighbours, so white space alone never conflicts.
 
-use std::{borrow::Cow, cmp::Ordering, collections::{HashMap, HashSet}, ops::Range};
+use std::{
+    borrow::Cow,
+    cmp::Ordering,
+    collections::{HashMap, HashSet},
+    ops::Range,
+};
 
 use super::{
     edits, one_change,
@@ -80,7 +85,9 @@ impl<'a> Texts<'a> {
                 && moved[mover.side - 1].contains(&self.0[BASE].numbers[at])
         };
         if all.iter().zip(all.iter().skip(1)).any(|(a, b)| {
-            a.old.end == b.old.start && (is_beside_moved(a, a.old.end.wrapping_sub(1), b) || is_beside_moved(b, b.old.start, a))
+            a.old.end == b.old.start
+                && (is_beside_moved(a, a.old.end.wrapping_sub(1), b)
+                    || is_beside_moved(b, b.old.start, a))
         }) {
             return None;
         }
@@ -114,11 +121,16 @@ impl<'a> Texts<'a> {
     fn words_found_once(&self, side: usize) -> HashSet<u32> {
         let mut counts: HashMap<u32, [usize; 2]> = HashMap::new();
         for (version, text) in [&self.0[BASE], &self.0[side]].into_iter().enumerate() {
-            for (number, _) in text.numbers.iter().zip(&text.kinds).filter(|(_, kind)| **kind == Kind::Word) {
+            for (number, _) in
+                text.numbers.iter().zip(&text.kinds).filter(|(_, kind)| **kind == Kind::Word)
+            {
                 counts.entry(*number).or_default()[version] += 1;
             }
         }
-        counts.into_iter().filter_map(|(number, counts)| (counts == [1, 1]).then_some(number)).collect()
+        counts
+            .into_iter()
+            .filter_map(|(number, counts)| (counts == [1, 1]).then_some(number))
+            .collect()
     }
 
     /// Whether `whole` does all that `part` does, as when a window has typed on since its last save.

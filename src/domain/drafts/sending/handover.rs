@@ -16,6 +16,7 @@ use crate::{
     },
     domain::{
         app::App,
+        dev_mail,
         drafts::{mime, sender},
         identities,
     },
@@ -120,6 +121,9 @@ impl Handover {
             }
         } else {
             self.accepted = recipients.iter().map(|(index, _)| *index).collect();
+            for (_, address) in &recipients {
+                dev_mail::deliver(app, address, &mail).await?;
+            }
             channel.upload(&mail).await
         };
         match result {

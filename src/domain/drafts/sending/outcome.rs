@@ -90,7 +90,9 @@ pub async fn conclude(
     let draft = history::save(tx, Some(stored), draft).await?;
     jobs::finish(&tx.db, [job.id]).await?;
     let identity = identity_of(&tx.db, &draft).await?;
-    if draft.status == DraftStatus::Sent && sent_copy::is_wanted(&identity) {
+    if draft.status == DraftStatus::Sent
+        && (draft.origin.is_some() || sent_copy::is_wanted(&tx.app, user, &identity))
+    {
         jobs::enqueue(tx, JobKind::SentCopy, Some(&user.id), &[draft.id], tx.now).await?;
     }
     if failed + unconfirmed > 0 {

@@ -1,9 +1,13 @@
-//! Filing a sent mail in its account's Sent folder. A job of its own, so it cannot hold up or repeat a send.
+//! What follows a send on the IMAP server: the copy in Sent, and the mark on the mail that was
+//! answered. A job of its own, so it cannot hold up or repeat a send.
+
+use std::sync::Arc;
 
 use entity::{
     draft::Model as Draft,
     identity::{Model as Identity, SentCopy},
     job::Model as Job,
+    user::Model as User,
 };
 
 use super::attempt::open;
@@ -12,8 +16,9 @@ use crate::{
     domain::{
         app::App,
         drafts::{identity_of, mime},
-        history, identities,
+        history,
         jobs::{self, MAX_ATTEMPTS},
+        mailboxes::{self, Account},
     },
     platform::error::Result,
 };
@@ -22,22 +27,30 @@ use crate::{
 const SELF_FILING: [&str; 4] =
     ["smtp.gmail.com", "smtp.googlemail.com", "smtp.office365.com", "smtp-mail.outlook.com"];
 
-pub fn is_wanted(identity: &Identity) -> bool {
+pub fn is_wanted(app: &App, user: &User, identity: &Identity) -> bool {
     let files_itself = matches!(identity.oauth_provider.as_deref(), Some("microsoft" | "google"))
         || identity.smtp.as_ref().is_some_and(|server| SELF_FILING.contains(&server.host.as_str()));
-    identity.imap.is_some()
+    mailboxes::can_read(app, user, identity)
         && (identity.sent_copy == SentCopy::Always
             || (identity.sent_copy == SentCopy::Auto && !files_itself))
 }
 
 pub async fn file_copy(app: App, job: Job) -> Result<()> {
-    let Some((tx, _, draft)) = open(&app, &job).await? else { return Ok(()) };
+    let Some((tx, user, draft)) = open(&app, &job).await? else { return Ok(()) };
     let identity = identity_of(&tx.db, &draft).await?;
     drop(tx);
-    let failure = append(&app, &draft, &identity).await?.err();
+    let failure = append(&app, &user, &draft, identity, job.attempts > 1).await?.err();
+    let failure = failure.map(Failure::permanent_if_settings_are_wrong);
+    let mut unmarked = None;
+    if let Some(origin) = &draft.origin {
+        unmarked =
+            mailboxes::apart(mailboxes::mark_answered(&app, Arc::new(user), origin).await)?.err();
+    }
+    let unmarked = unmarked.map(Failure::permanent_if_settings_are_wrong);
 
     let Some((mut tx, _, stored)) = open(&app, &job).await? else { return Ok(()) };
-    if failure.as_ref().is_some_and(|failure| !failure.is_permanent && job.attempts < MAX_ATTEMPTS)
+    if job.attempts < MAX_ATTEMPTS
+        && failure.iter().chain(&unmarked).any(|failure| !failure.is_permanent)
     {
         let until = tx.now + jobs::back_off(job.attempts);
         jobs::postpone(&mut tx, &job, until).await?;
@@ -49,14 +62,25 @@ pub async fn file_copy(app: App, job: Job) -> Result<()> {
     tx.commit().await
 }
 
-async fn append(app: &App, draft: &Draft, identity: &Identity) -> Result<Result<(), Failure>> {
-    let mut session = match identities::open_imap(app, identity).await? {
-        Ok(session) => session,
-        Err(failure) => return Ok(Err(failure.permanent_if_settings_are_wrong())),
+async fn append(
+    app: &App,
+    user: &User,
+    draft: &Draft,
+    identity: Identity,
+    is_retry: bool,
+) -> Result<Result<(), Failure>> {
+    let is_wanted = is_wanted(app, user, &identity);
+    let Some(account) = Account::for_user(app, user, Arc::new(identity)).filter(|_| is_wanted)
+    else {
+        return Ok(Ok(()));
     };
-    let mail = mime::as_mail(app, draft, identity, draft.send_at.unwrap_or(draft.updated_at), None)
-        .await?;
-    let outcome = session.file_as_sent(&mail).await;
-    session.close().await;
-    Ok(outcome)
+    let mail = mime::as_mail(
+        app,
+        draft,
+        &account.identity,
+        draft.send_at.unwrap_or(draft.updated_at),
+        None,
+    )
+    .await?;
+    mailboxes::apart(mailboxes::file_as_sent(&account, &mail, &draft.message_id, is_retry).await)
 }

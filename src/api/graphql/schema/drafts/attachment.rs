@@ -4,21 +4,22 @@ use uuid::Uuid;
 
 use crate::{
     api::graphql::schema::caller,
-    domain::{drafts, sign_in},
+    clients::mail::mime::File,
+    domain::{drafts, mailboxes::Message, sign_in},
     platform::settings::Settings,
 };
 
-/// A file that goes with a draft.
+/// A file that goes with a draft or a message.
 #[derive(SimpleObject)]
 #[graphql(complex)]
 pub struct Attachment {
-    /// A UUID.
+    /// For a draft's file, a UUID.
     id: ID,
     /// Without folders.
     file_name: String,
-    /// As the upload declared it.
+    /// As the upload or the mail declared it.
     content_type: String,
-    /// In bytes.
+    /// In bytes. For a file in a list of messages, it is an estimate.
     size: i64,
     /// GET with the bearer token.
     url: String,
@@ -37,6 +38,22 @@ impl Attachment {
 }
 
 impl Attachment {
+    /// Without a file, the message's source.
+    pub fn of_mail(settings: &Settings, message: &Message, file: Option<&File>) -> Self {
+        let id = message.id.file_text(file.map_or("", |file| &file.part.section));
+        Self {
+            url: settings.public_link(&format!("/files/{id}")),
+            file_name: file.map_or_else(|| message.file_name(), |file| file.name.clone()),
+            content_type: file.map_or("message/rfc822", |file| &file.content_type).to_owned(),
+            size: file.map_or(message.size, |file| file.size).try_into().unwrap_or(i64::MAX),
+            content_id: file
+                .filter(|file| file.is_inline)
+                .and_then(|file| file.part.content_id.clone()),
+            linked_file: id.clone(),
+            id: id.into(),
+        }
+    }
+
     pub fn of_draft(settings: &Settings, draft_id: Uuid, file: draft::Attachment) -> Self {
         Self {
             id: file.id.into(),

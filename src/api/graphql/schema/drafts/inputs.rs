@@ -74,6 +74,7 @@ impl From<DraftCreateInput> for NewDraft {
             parent_id: input.parent_id.map(Into::into),
             in_reply_to: input.in_reply_to,
             references: input.references.unwrap_or_default(),
+            ..Self::default()
         }
     }
 }

@@ -6,10 +6,11 @@ mod deleted;
 mod inputs;
 mod types;
 
+pub use attachment::Attachment;
 use deleted::DeletedDraftConnection;
 use inputs::{DraftCreateInput, DraftUpdateInput};
-pub use types::Draft;
-use types::{DraftConnection, DraftPayload, DraftStatus};
+pub use types::{Draft, DraftPayload, Participant};
+use types::{DraftConnection, DraftStatus};
 
 use super::{
     Nullable, errors::DeletePayload, loaders::identities_of, own, owner, scalars::DateTime,

@@ -221,7 +221,13 @@ pub enum DraftStatus {
 
 pub struct Participant<'a>(Cow<'a, draft::Participant>);
 
-/// Someone named in a draft.
+impl From<draft::Participant> for Participant<'static> {
+    fn from(person: draft::Participant) -> Self {
+        Self(Cow::Owned(person))
+    }
+}
+
+/// Someone named in a draft or a message.
 #[Object]
 impl Participant<'_> {
     /// Their part in it.

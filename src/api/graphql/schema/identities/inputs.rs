@@ -97,6 +97,8 @@ pub struct IdentityUpdateInput {
     smtp: MaybeUndefined<MailServerInput>,
     /// Whether to file sent mail.
     sent_copy: MaybeUndefined<SentCopy>,
+    /// The path of the folder for sent mail, which is made if it is missing. Null finds it by itself.
+    sent_mailbox: MaybeUndefined<Vec<String>>,
     /// False switches the identity off.
     active: Option<bool>,
     /// Replaces the list. Remote identities only; an admin sets a local one's with `userSetAliases`.
@@ -127,6 +129,7 @@ impl From<IdentityUpdateInput> for Changes {
             imap: given(input.imap),
             smtp: given(input.smtp),
             active: input.active,
+            sent_mailbox: given::<_, Vec<_>>(input.sent_mailbox).map(Option::unwrap_or_default),
             aliases: given::<_, Vec<_>>(input.aliases).map(|aliases| {
                 let alias = |AliasInput { address, display_name, signature }| Alias {
                     address,

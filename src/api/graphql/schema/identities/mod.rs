@@ -8,8 +8,8 @@ mod types;
 pub use connecting::{ConnectingMutation, ConnectingQuery};
 pub use enums::{IdentityStatus, IdentityType};
 use inputs::{IdentityCreateInput, IdentityUpdateInput};
-pub use types::Identity;
 use types::IdentityPayload;
+pub use types::{Identity, ServerCheck};
 
 use super::{Nullable, own, owner};
 use crate::domain::identities::{self, Attempt};

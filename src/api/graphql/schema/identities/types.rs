@@ -9,10 +9,13 @@ use super::enums::{
 };
 use crate::{
     api::graphql::schema::{
+        Nullable, caller,
         errors::{UserError, missing, settle},
         history::History,
         loaders::{UserById, load},
+        mail::{self, Mailbox, MailboxRole},
         scalars::DateTime,
+        sequential::SequentialList,
         users::User,
     },
     domain::identities::Attempt,
@@ -120,6 +123,33 @@ impl Identity {
     /// Whether sent mail is filed over IMAP.
     async fn sent_copy(&self) -> SentCopy {
         self.0.sent_copy.into()
+    }
+
+    /// The path of the folder for sent mail. Null finds it by itself.
+    async fn sent_mailbox(&self) -> Option<&[String]> {
+        self.0.sent_mailbox.as_ref().map(|path| &path.0[..])
+    }
+
+    /// It is active, and has an IMAP server or is local at a site whose mail store is configured.
+    async fn can_read(&self, ctx: &Context<'_>) -> Result<bool> {
+        let viewer = caller(ctx)?.viewer()?;
+        Ok(load(ctx, UserById(self.0.user_id.clone()))
+            .await?
+            .is_some_and(|user| viewer.finds_readable(&user, &self.0)))
+    }
+
+    /// Parents before children, the inbox first. Empty unless `canRead`. Null, with an error, when its server fails or it is not the caller's.
+    async fn mailboxes(&self, ctx: &Context<'_>) -> Nullable<SequentialList<Mailbox>> {
+        Some(Box::pin(mail::mailboxes_of(ctx, &self.0)).await)
+    }
+
+    /// Its mailbox with that role, if it has one.
+    async fn mailbox(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "What the mailbox is for.")] role: MailboxRole,
+    ) -> Nullable<Mailbox> {
+        Box::pin(mail::with_role(ctx, &self.0, role)).await.transpose()
     }
 
     /// When its servers were last tried, as they are set now.

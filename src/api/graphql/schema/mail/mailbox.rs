@@ -1,0 +1,175 @@
+use std::sync::Arc;
+
+use async_graphql::{Context, Enum, ID, Object, Result, SimpleObject};
+use entity::identity;
+use futures_util::{Stream, StreamExt};
+
+use super::{
+    Message,
+    connections::{MessageConnection, ThreadConnection},
+    filter::MessageFilter,
+    reported, selection,
+};
+use crate::{
+    api::graphql::schema::{
+        identities::Identity,
+        owner,
+        sequential::{Sequential, SequentialList},
+    },
+    clients::mail::folders::Role,
+    domain::mailboxes::{self, Account, MailResult},
+};
+
+pub struct Mailbox {
+    found: mailboxes::Mailbox,
+    /// Then its failure must not spoil its neighbours.
+    is_listed: bool,
+}
+
+impl Mailbox {
+    pub fn alone(found: mailboxes::Mailbox) -> Self {
+        Self { found, is_listed: false }
+    }
+
+    pub fn listed(found: mailboxes::Mailbox) -> Self {
+        Self { found, is_listed: true }
+    }
+
+    fn settle<T: Default>(&self, ctx: &Context<'_>, result: MailResult<T>) -> Result<T> {
+        if self.is_listed { reported(ctx, result) } else { Ok(result?) }
+    }
+}
+
+/// A folder on a mail server.
+#[Object]
+impl Mailbox {
+    /// Changes when it, or one above it, is renamed.
+    pub async fn id(&self) -> ID {
+        self.found.id().into()
+    }
+
+    /// The account that has it.
+    async fn identity(&self) -> Identity {
+        Identity(self.found.account.identity.clone())
+    }
+
+    /// The last part of `path`.
+    async fn name(&self) -> &str {
+        self.found.folder.path.last().map_or("", String::as_str)
+    }
+
+    /// Its decoded name and those above it, without the server's namespace prefix.
+    async fn path(&self) -> &[String] {
+        &self.found.folder.path
+    }
+
+    /// Null at the top.
+    async fn parent_id(&self) -> Option<ID> {
+        self.found.parent_id().map(ID)
+    }
+
+    /// What it is for. An account has at most one mailbox of each role.
+    async fn role(&self) -> Option<MailboxRole> {
+        self.found.folder.role.map(Into::into)
+    }
+
+    /// False for a folder that only holds other folders.
+    async fn holds_messages(&self) -> bool {
+        self.found.folder.holds_messages
+    }
+
+    /// The number of its messages.
+    async fn total_count(&self, ctx: &Context<'_>) -> Result<usize> {
+        Ok(self.settle(ctx, self.found.counts().await)?.total)
+    }
+
+    /// The number of those that are not seen.
+    async fn unread_count(&self, ctx: &Context<'_>) -> Result<usize> {
+        Ok(self.settle(ctx, self.found.counts().await)?.unread)
+    }
+
+    /// Newest first.
+    async fn messages(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "Only the messages that match.")] filter: Option<MessageFilter>,
+        #[graphql(desc = "The size of the page: 20 by default, at most 100.")] first: Option<i32>,
+        #[graphql(desc = "The `endCursor` of the page before.")] after: Option<String>,
+    ) -> Result<MessageConnection> {
+        let listing = selection::listing(ctx, filter, first, after)?;
+        self.settle(
+            ctx,
+            Box::pin(mailboxes::in_mailbox(&self.found, &listing)).await.map(Into::into),
+        )
+    }
+
+    /// Its conversations, the one with the newest message first.
+    async fn threads(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "Only those in which a message matches.")] filter: Option<MessageFilter>,
+        #[graphql(desc = "The size of the page: 20 by default, at most 100.")] first: Option<i32>,
+        #[graphql(desc = "The `endCursor` of the page before.")] after: Option<String>,
+    ) -> Result<ThreadConnection> {
+        let listing = selection::listing(ctx, filter, first, after)?;
+        let threads = mailboxes::threads(&self.found, &listing, selection::has(ctx, &["messages"]));
+        self.settle(ctx, Box::pin(threads).await.map(Into::into))
+    }
+}
+
+/// What a mailbox is for.
+#[derive(Clone, Copy, PartialEq, Eq, Enum)]
+#[graphql(remote = "Role")]
+pub enum MailboxRole {
+    /// Where new mail arrives.
+    Inbox,
+    /// Copies of sent mail.
+    Sent,
+    /// Other programs' drafts. Postern's own are in `drafts`.
+    Drafts,
+    /// Deleted mail.
+    Trash,
+    /// Unwanted mail.
+    Junk,
+    /// Mail that is put away. On Gmail, All Mail.
+    Archive,
+}
+
+pub async fn mailboxes_of(
+    ctx: &Context<'_>,
+    identity: &Arc<identity::Model>,
+) -> Result<SequentialList<Mailbox>> {
+    let Some(account) = Account::of(&owner(ctx)?, identity.clone())? else {
+        return Ok(SequentialList(Vec::new()));
+    };
+    let all = account.mailboxes().await?;
+    if selection::has(ctx, &["totalCount", "unreadCount"]) {
+        account.count(&all).await?;
+    }
+    Ok(all.into_iter().map(Mailbox::listed).collect())
+}
+
+pub async fn with_role(
+    ctx: &Context<'_>,
+    identity: &Arc<identity::Model>,
+    role: MailboxRole,
+) -> Result<Option<Mailbox>> {
+    let Some(account) = Account::of(&owner(ctx)?, identity.clone())? else { return Ok(None) };
+    Ok(account.with_role(role.into()).await?.map(Mailbox::alone))
+}
+
+/// How one of the caller's inboxes stands.
+#[derive(SimpleObject)]
+pub struct MailboxChange {
+    /// The inbox, with its present counts.
+    mailbox: Sequential<Mailbox>,
+    /// What arrived since the last event, the newest 20 at most.
+    arrived: SequentialList<Message>,
+}
+
+pub fn inbox_changes(ctx: &Context<'_>) -> Result<impl Stream<Item = MailboxChange> + use<>> {
+    Ok(mailboxes::inbox_changes(&owner(ctx)?, selection::wanted(ctx)).map(|change| MailboxChange {
+        mailbox: Sequential(Mailbox::listed(change.mailbox)),
+        arrived: change.arrived.into_iter().map(Into::into).collect(),
+    }))
+}

@@ -1,0 +1,195 @@
+use std::{collections::HashMap, sync::Arc};
+
+use async_graphql::{Context, ID, Object, Result};
+
+use super::{Mailbox, reported, selection};
+use crate::{
+    api::graphql::schema::{
+        caller,
+        drafts::{Attachment, Participant},
+        scalars::DateTime,
+        sequential::{Sequential, SequentialList},
+    },
+    clients::mail::{
+        mime::safe_html::{Options, Rendered},
+        store::{ANSWERED, FLAGGED, SEEN},
+    },
+    domain::{
+        mailboxes::{self, MailResult},
+        sign_in,
+    },
+};
+
+#[derive(Clone)]
+pub struct Message(Arc<(mailboxes::Message, Renderings)>);
+
+/// Without remote pictures, and with them. Each is made once.
+type Renderings = [tokio::sync::OnceCell<Rendered>; 2];
+
+impl From<mailboxes::Message> for Message {
+    fn from(message: mailboxes::Message) -> Self {
+        Self(Arc::new((message, Renderings::default())))
+    }
+}
+
+impl Message {
+    fn mail(&self) -> &mailboxes::Message {
+        &self.0.0
+    }
+
+    async fn rendered(&self, ctx: &Context<'_>, loads_remote: bool) -> MailResult<&Rendered> {
+        let render = async || {
+            let (mail, mut pictures) = (self.mail(), HashMap::new());
+            for file in &mail.layout.files {
+                if let Some(id) = &file.part.content_id {
+                    pictures.insert(
+                        id.to_lowercase(),
+                        sign_in::link_to(caller(ctx)?, &mail.id.file_text(&file.part.section))?,
+                    );
+                }
+            }
+            mail.html(Options { pictures, loads_remote, drops_styles: false }).await
+        };
+        self.0.1[usize::from(loads_remote)].get_or_try_init(render).await
+    }
+}
+
+/// A mail on a server. Reading it does not mark it as seen.
+#[Object]
+impl Message {
+    /// Changes when the message moves.
+    pub async fn id(&self) -> ID {
+        self.mail().id.text().into()
+    }
+
+    /// Where it lies.
+    async fn mailbox(&self) -> Result<Sequential<Mailbox>> {
+        Ok(Sequential(Mailbox::listed(self.mail().mailbox().await?)))
+    }
+
+    /// Empty if it has none.
+    async fn subject(&self) -> String {
+        self.mail().subject()
+    }
+
+    /// As its headers name them, FROM first. Anyone can write any name and address there.
+    async fn participants(&self) -> SequentialList<Participant<'static>> {
+        self.mail().participants().into_iter().map(Into::into).collect()
+    }
+
+    /// From the Date header; null where that cannot be read.
+    async fn sent_at(&self) -> Option<DateTime> {
+        self.mail().headers.date().map(DateTime)
+    }
+
+    /// When the server got it.
+    async fn received_at(&self) -> DateTime {
+        DateTime(self.mail().received_at)
+    }
+
+    /// Of its source, in bytes.
+    async fn size(&self) -> i32 {
+        self.mail().size.try_into().unwrap_or(i32::MAX)
+    }
+
+    /// Whether it has been marked as read.
+    async fn seen(&self) -> bool {
+        self.mail().has_flag(SEEN)
+    }
+
+    /// Whether it has a flag or star.
+    async fn flagged(&self) -> bool {
+        self.mail().has_flag(FLAGGED)
+    }
+
+    /// Whether a reply to it has been sent.
+    async fn answered(&self) -> bool {
+        self.mail().has_flag(ANSWERED)
+    }
+
+    /// Its other marks, such as `$Forwarded`.
+    async fn keywords(&self) -> Vec<&String> {
+        self.mail().flags.iter().filter(|flag| !flag.starts_with('\\')).collect()
+    }
+
+    /// Without angle brackets.
+    async fn message_id(&self) -> Option<String> {
+        self.mail().message_id()
+    }
+
+    /// The Message-ID of the mail that it answers.
+    async fn in_reply_to(&self) -> Option<String> {
+        self.mail().headers.ids("In-Reply-To").into_iter().next()
+    }
+
+    /// The Message-IDs of the thread before it, oldest first.
+    async fn references(&self) -> Vec<String> {
+        self.mail().headers.ids("References")
+    }
+
+    /// Plain text, at most 200 characters.
+    async fn excerpt(&self) -> &str {
+        &self.mail().excerpt
+    }
+
+    /// Files for the reader to open; pictures within the text do not count.
+    async fn has_attachments(&self) -> bool {
+        self.mail().layout.files.iter().any(|file| !file.is_inline)
+    }
+
+    /// Its files. Pictures within the text have a `contentId`.
+    async fn attachments(&self, ctx: &Context<'_>) -> Result<SequentialList<Attachment>> {
+        let (settings, mail) = (caller(ctx)?.settings(), self.mail());
+        Ok(mail
+            .layout
+            .files
+            .iter()
+            .map(|file| Attachment::of_mail(settings, mail, Some(file)))
+            .collect())
+    }
+
+    /// Made from the HTML where there is no plain part.
+    async fn text(&self, ctx: &Context<'_>) -> Result<String> {
+        reported(ctx, self.mail().text().await)
+    }
+
+    /// Safe to show, with inline pictures as links. Made from the text where there is no HTML part.
+    async fn html(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(
+            default,
+            desc = "Keeps the pictures that load from elsewhere, which tells their senders of the reader."
+        )]
+        remote_images: bool,
+    ) -> Result<&str> {
+        reported(ctx, self.rendered(ctx, remote_images).await.map(|rendered| &*rendered.html))
+    }
+
+    /// Whether `html` has more to show with `remoteImages`.
+    async fn has_remote_images(&self, ctx: &Context<'_>) -> Result<bool> {
+        reported(
+            ctx,
+            self.rendered(ctx, self.0.1[1].initialized()).await.map(|rendered| rendered.has_remote),
+        )
+    }
+
+    /// Its conversation in this mailbox, the inbox and Sent, oldest first; at most the newest 100.
+    async fn conversation(&self, ctx: &Context<'_>) -> Result<Vec<Self>> {
+        let found = Box::pin(mailboxes::conversation(self.mail(), selection::wanted(ctx))).await;
+        Ok(reported(ctx, found)?.into_iter().map(Into::into).collect())
+    }
+
+    /// The decoded values of a header.
+    async fn header(
+        &self,
+        #[graphql(desc = "In any letter case, such as `List-Unsubscribe`.")] name: String,
+    ) -> Vec<String> {
+        self.mail().headers.texts(name.trim()).collect()
+    }
+
+    /// The message's own bytes, as an .eml file.
+    async fn source(&self, ctx: &Context<'_>) -> Result<Attachment> {
+        Ok(Attachment::of_mail(caller(ctx)?.settings(), self.mail(), None))
+    }
+}

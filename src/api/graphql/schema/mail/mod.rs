@@ -1,0 +1,130 @@
+//! Reading mail.
+
+use async_graphql::{Context, ErrorExtensions, ID, Object, Result};
+
+mod connections;
+mod filter;
+mod mailbox;
+mod message;
+mod mutations;
+mod selection;
+
+use connections::MessageConnection;
+use filter::MessageFilter;
+pub use mailbox::{Mailbox, MailboxChange, MailboxRole, inbox_changes, mailboxes_of, with_role};
+pub use message::Message;
+pub use mutations::MailMutation;
+
+use super::{Nullable, caller, owner};
+use crate::domain::{
+    auth::{Caller, Owner},
+    mailboxes::{self, MailError, MailResult},
+};
+
+impl From<MailError> for async_graphql::Error {
+    fn from(error: MailError) -> Self {
+        match error {
+            MailError::Ours(error) => error.into(),
+            // Not logged: a server's words can name folders and messages.
+            MailError::Account(failure) => {
+                Self::new(&failure.message).extend_with(|_, extensions| {
+                    extensions.set("code", "MAIL_UNAVAILABLE");
+                    extensions.set("outcome", failure.outcome.name());
+                })
+            }
+        }
+    }
+}
+
+/// For a field that cannot be null, in a list that one failure must not spoil.
+fn reported<T: Default>(ctx: &Context<'_>, result: MailResult<T>) -> Result<T> {
+    match result {
+        Err(error @ MailError::Account(_)) => {
+            ctx.add_error(
+                ctx.set_error_path(
+                    async_graphql::Error::from(error).into_server_error(ctx.item.pos),
+                ),
+            );
+            Ok(T::default())
+        }
+        other => Ok(other?),
+    }
+}
+
+/// None for a service account, which has no mail.
+fn person(ctx: &Context<'_>) -> Nullable<Owner> {
+    caller(ctx).and_then(Caller::person).map_err(Into::into).transpose()
+}
+
+pub async fn find_mailbox(ctx: &Context<'_>, id: &str) -> Nullable<Mailbox> {
+    match person(ctx)? {
+        Ok(owner) => mailboxes::mailbox(&owner, id)
+            .await
+            .map(|found| found.map(Mailbox::alone))
+            .map_err(Into::into)
+            .transpose(),
+        Err(error) => Some(Err(error)),
+    }
+}
+
+pub async fn find_message(ctx: &Context<'_>, id: &str) -> Nullable<Message> {
+    match person(ctx)? {
+        Ok(owner) => mailboxes::message(&owner, id, selection::wanted(ctx))
+            .await
+            .map(|found| found.map(Message::from))
+            .map_err(Into::into)
+            .transpose(),
+        Err(error) => Some(Err(error)),
+    }
+}
+
+#[derive(Default)]
+pub struct MailQuery;
+
+#[Object]
+impl MailQuery {
+    /// A folder in one of the caller's accounts.
+    async fn mailbox(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The mailbox's id.")] id: ID,
+    ) -> Nullable<Mailbox> {
+        Box::pin(find_mailbox(ctx, &id)).await
+    }
+
+    /// A mail in one of the caller's accounts. Null once it has moved.
+    async fn message(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The message's id.")] id: ID,
+    ) -> Nullable<Message> {
+        Box::pin(find_message(ctx, &id)).await
+    }
+
+    /// The mailboxes with this role in the caller's accounts, as one list, newest first.
+    async fn messages(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(
+            default_with = "Some(MailboxRole::Inbox)",
+            desc = "Null is all mailboxes but Trash and Junk."
+        )]
+        role: Option<MailboxRole>,
+        #[graphql(desc = "Only these accounts. Default: every one that can be read.")] identity_ids: Option<Vec<ID>>,
+        #[graphql(desc = "Only the messages that match.")] filter: Option<MessageFilter>,
+        #[graphql(desc = "The size of the page: 20 by default, at most 100.")] first: Option<i32>,
+        #[graphql(desc = "The `endCursor` of the page before.")] after: Option<String>,
+    ) -> Result<MessageConnection> {
+        let (owner, listing) = (owner(ctx)?, selection::listing(ctx, filter, first, after)?);
+        let ids: Option<Vec<String>> =
+            identity_ids.map(|ids| ids.into_iter().map(Into::into).collect());
+        Ok(Box::pin(mailboxes::across_accounts(
+            &owner,
+            role.map(Into::into),
+            ids.as_deref(),
+            &listing,
+        ))
+        .await?
+        .into())
+    }
+}

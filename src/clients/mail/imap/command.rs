@@ -1,0 +1,68 @@
+//! What is said to an IMAP server. Text can never end a command, whatever it holds.
+
+use std::fmt::Write;
+
+pub struct Command {
+    /// Each run of the line, with the literal that follows it.
+    pub runs: Vec<(Vec<u8>, Vec<u8>)>,
+    pub end: Vec<u8>,
+    /// Of each literal in the answer, the rest is skipped.
+    pub literal_bytes: usize,
+}
+
+impl Command {
+    /// `words` are ours, or have been checked.
+    pub fn new(words: impl Into<String>) -> Self {
+        Self { runs: Vec::new(), end: words.into().into_bytes(), literal_bytes: 256 << 10 }
+    }
+
+    pub fn words(mut self, words: &str) -> Self {
+        self.end.extend([b" ", words.as_bytes()].concat());
+        self
+    }
+
+    pub fn text(mut self, text: &[u8]) -> Self {
+        if text.len() > 1000 || text.iter().any(|byte| !(b' '..=b'~').contains(byte)) {
+            return self.literal(text);
+        }
+        self.end.extend(b" \"");
+        for byte in text {
+            self.end.extend(b"\"\\".contains(byte).then_some(b'\\').into_iter().chain([*byte]));
+        }
+        self.end.push(b'"');
+        self
+    }
+
+    pub fn literal(mut self, bytes: &[u8]) -> Self {
+        self.runs.push((std::mem::take(&mut self.end), bytes.to_vec()));
+        self
+    }
+}
+
+/// As sets such as `1:3,7`, each short enough for any server.
+pub fn uid_sets(uids: &[u32]) -> Vec<String> {
+    let mut sorted = uids.to_vec();
+    sorted.sort_unstable();
+    sorted.dedup();
+    let set = |uids: &[u32]| {
+        let mut set = String::new();
+        for run in uids.chunk_by(|a, b| a + 1 == *b) {
+            let _ = match run {
+                [first, .., last] => write!(set, ",{first}:{last}"),
+                _ => write!(set, ",{}", run[0]),
+            };
+        }
+        set.split_off(1)
+    };
+    sorted.chunks(500).map(set).collect()
+}
+
+/// The UIDs of a set that the server wrote, up to `most` of them.
+pub fn uids_in(set: &str, most: usize) -> Vec<u32> {
+    let runs = set.split(',').filter_map(|run| {
+        let (first, last) = run.split_once(':').unwrap_or((run, run));
+        let (first, last): (u32, u32) = (first.parse().ok()?, last.parse().ok()?);
+        Some(first.min(last)..=first.max(last))
+    });
+    runs.flatten().take(most).collect()
+}

@@ -1,0 +1,147 @@
+//! A message's or a part's header.
+
+use base64::{Engine, prelude::BASE64_STANDARD};
+use mail_parser::{HeaderValue, parsers::MessageStream};
+
+use super::{Decoder, charset};
+use crate::{clients::mail::message_ids, platform::clock::Time};
+
+/// Each field's name, and its value on one line.
+#[derive(Default)]
+pub struct Headers(Vec<(String, Vec<u8>)>);
+
+impl Headers {
+    pub fn parse(bytes: &[u8]) -> Self {
+        let mut fields: Vec<(String, Vec<u8>)> = Vec::new();
+        let bytes = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes);
+        for line in bytes.split(|byte| *byte == b'\n') {
+            let line = line.strip_suffix(b"\r").unwrap_or(line);
+            match (line.first(), fields.last_mut()) {
+                (None, _) => break,
+                (Some(b' ' | b'\t'), Some((_, value))) => value.extend_from_slice(line),
+                _ => {
+                    let colon = line.iter().position(|byte| *byte == b':');
+                    fields.extend(colon.map(|colon| {
+                        let name = String::from_utf8_lossy(line[..colon].trim_ascii());
+                        (name.into_owned(), line[colon + 1..].to_vec())
+                    }));
+                }
+            }
+        }
+        Self(fields)
+    }
+
+    pub fn raw(&self, name: &str) -> impl Iterator<Item = &[u8]> {
+        let named = self.0.iter().filter(move |(other, _)| other.eq_ignore_ascii_case(name));
+        named.map(|(_, value)| value.trim_ascii())
+    }
+
+    pub fn texts(&self, name: &str) -> impl Iterator<Item = String> {
+        self.raw(name).map(decode)
+    }
+
+    /// Each name and address. The address is as the mail has it, and so perhaps not one.
+    pub fn people(&self, name: &str) -> Vec<(Option<String>, String)> {
+        let mut people = Vec::new();
+        for value in self.raw(name) {
+            // As one word each, so that the library reads no half of a character, and a comma in a name as text.
+            let as_one = |text: &str| format!("=?utf-8?B?{}?=", BASE64_STANDARD.encode(text));
+            let line = with_words(&charset::guess(value), as_one) + "\n";
+            let HeaderValue::Address(list) = MessageStream::new(line.as_bytes()).parse_address()
+            else {
+                continue;
+            };
+            for person in list.iter() {
+                let [name, address] = [person.name(), person.address()]
+                    .map(|text| text.map(one_line).filter(|text| !text.is_empty()));
+                match address {
+                    Some(address) => people.push((name, address)),
+                    None => people.extend(name.map(|text| (None, text))),
+                }
+            }
+        }
+        people
+    }
+
+    pub fn date(&self) -> Option<Time> {
+        let text = charset::guess(self.raw("Date").next()?);
+        let lenient = || {
+            let date = mail_parser::DateTime::parse_rfc822(&format!("{text}\n"))?;
+            Time::from_timestamp(date.is_valid().then(|| date.to_timestamp())?, 0)
+        };
+        let exact = chrono::DateTime::parse_from_rfc2822(&text)
+            .or_else(|_| chrono::DateTime::parse_from_rfc3339(&text));
+        let time = exact.ok().map(|time| time.to_utc()).or_else(lenient);
+        time.filter(|time| (1..=9999).contains(&chrono::Datelike::year(time)))
+    }
+
+    /// The Message-IDs in a header.
+    pub fn ids(&self, name: &str) -> Vec<String> {
+        let text = self.texts(name).next().unwrap_or_default();
+        message_ids::all(&text).into_iter().map(str::to_owned).collect()
+    }
+}
+
+/// A header's value as text on one line.
+pub fn decode(value: &[u8]) -> String {
+    one_line(&with_words(&charset::guess(value), str::to_owned))
+}
+
+fn one_line(text: &str) -> String {
+    text.replace(char::is_control, " ").trim().to_owned()
+}
+
+struct Word<'a> {
+    start: usize,
+    end: usize,
+    charset: &'a str,
+    bytes: Vec<u8>,
+}
+
+/// Puts `write` of its text in the place of each run of encoded words (RFC 2047).
+fn with_words(mut rest: &str, write: impl Fn(&str) -> String) -> String {
+    let (mut result, mut next) = (String::new(), next_word(rest));
+    while let Some(mut word) = next {
+        result.push_str(&rest[..word.start]);
+        let (mut run, mut bytes) = (String::new(), Vec::new());
+        loop {
+            bytes.append(&mut word.bytes);
+            rest = &rest[word.end..];
+            next = next_word(rest);
+            let neighbour = next.take_if(|next| rest[..next.start].trim().is_empty());
+            // A character may be split over two words. In these sets, each word has a state of its own.
+            let label = word.charset.to_ascii_lowercase();
+            let goes_on = neighbour.as_ref().is_some_and(|next| {
+                next.charset.eq_ignore_ascii_case(&label)
+                    && !label.contains("2022")
+                    && !label.ends_with("utf-7")
+            });
+            if !goes_on {
+                run += &charset::decode(&std::mem::take(&mut bytes), &label);
+            }
+            let Some(neighbour) = neighbour else { break };
+            word = neighbour;
+        }
+        result += &write(&run);
+    }
+    result + rest
+}
+
+fn next_word(text: &str) -> Option<Word<'_>> {
+    for (start, _) in text.match_indices("=?") {
+        let mut parts = text[start + 2..].splitn(3, '?');
+        let (charset, encoding, rest) = (parts.next()?, parts.next()?, parts.next()?);
+        if charset.contains(' ') || !["b", "B", "q", "Q"].contains(&encoding) {
+            continue;
+        }
+        let data = &rest[..rest.find("?=")?];
+        let bytes = if encoding.eq_ignore_ascii_case("b") {
+            Decoder::new("base64").decode(data.into(), true)
+        } else {
+            Decoder::new("quoted-printable").decode(data.replace('_', " ").into(), true)
+        };
+        let end = text.len() - rest.len() + data.len() + 2;
+        return Some(Word { start, end, charset, bytes });
+    }
+    None
+}

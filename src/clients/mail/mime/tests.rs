@@ -1,0 +1,139 @@
+use std::fmt::Write;
+
+use base64::{Engine, prelude::BASE64_STANDARD};
+use proptest::{collection::vec, prelude::*, sample::select, test_runner::RngSeed};
+
+use super::{
+    Decoder, Headers, Layout, Parameters, Part, Split,
+    safe_html::{Options, render},
+    text::Text,
+};
+
+fn safe(html: &str) -> String {
+    render(&[Text { is_html: true, content: html.to_owned() }], Options::default()).html
+}
+
+#[test]
+fn characters_that_are_split_or_unlabelled_read_whole() {
+    let header = b"Subject: =?utf-8?Q?Gr=C3?=\r\n =?UTF-8?b?vMOfZQ?= caf\xe9\r\nTo: =?utf-8?q?Roe=2C_M=C3?= =?utf-8?q?=A4x?= <m@b.example>, none:;\r\n";
+    let headers = Headers::parse(header);
+    assert_eq!(headers.texts("subject").next().unwrap(), "Grüße café");
+    assert_eq!(headers.people("To"), [(Some("Roe, Mäx".to_owned()), "m@b.example".to_owned())]);
+    let (_, parameters) =
+        Parameters::parse(b"attachment; filename*1*=%BC.pdf; filename*0*=utf-8'de'a%C3");
+    assert_eq!(parameters.text("filename").unwrap(), "aü.pdf");
+    assert_eq!(Decoder::new("base64").decode(b"YQ==\r\nYmM=ZA".to_vec(), true), b"abcd");
+    assert_eq!(
+        Decoder::new("quoted-printable").decode(b"a == b=3D= \r\nc".to_vec(), true),
+        b"a == b=c"
+    );
+}
+
+#[test]
+fn markup_that_would_take_long_is_shown_as_text() {
+    let unclosed = (0..390).fold(String::new(), |all, n| all + &format!("<b id={n}>"));
+    for costly in [
+        "<div>".repeat(50_000),
+        "<li><dd>".repeat(20_000),
+        "<div><table><td></div>".repeat(10_000),
+        "<b><div></b>".repeat(10_000),
+        "<span><div></span>".repeat(10_000),
+        format!("<p>{unclosed}{}", "<p>x".repeat(20_000)),
+    ] {
+        let html = safe(&format!("words{costly}"));
+        assert!(
+            html.starts_with("<div style=\"white-space: pre-wrap\">words"),
+            "{}",
+            &costly[..20]
+        );
+    }
+    for nested in [":not(", "@media a{", "a{b:("] {
+        assert!(
+            safe(&format!("<style>{}</style><p style='color:{0}'>words", nested.repeat(50_000)))
+                .contains("words")
+        );
+    }
+    let sloppy = format!("<table>{}</table>", "<tr><td><font size=2><p>a<li>b<td>c".repeat(2000));
+    assert!(safe(&sloppy).starts_with("<table>"));
+}
+
+const MARKUP: [&str; 24] = [
+    "<p style=\"",
+    "<style>p{",
+    "}</style><p>",
+    "\">",
+    "background:",
+    "color:",
+    ";",
+    "url(",
+    "u\\72l(",
+    "URL('",
+    "/**/",
+    "//x.example/a",
+    "image-set(",
+    "rgb(",
+    ")",
+    "'",
+    "&quot;",
+    "<img src=",
+    "<td background=",
+    "<table>",
+    "<svg>",
+    "<script>",
+    ">",
+    " ",
+];
+const MAIL: [&str; 16] = [
+    "Content-Type: multipart/mixed; boundary=a\n",
+    "Content-Type: multipart/alternative; boundary=\"b\"\r\n",
+    "Content-Type: text/html\n",
+    "Content-Type: text/plain; format=flowed; delsp=yes\n",
+    "Content-Transfer-Encoding: x-uuencode\n",
+    "\n",
+    "\r\n",
+    "--a\n",
+    "--a--\n",
+    "--b\r\n",
+    "begin 644 a\n",
+    "From: =?utf-8?b?",
+    "?=",
+    "Date: 1 Jan 99999 25:61 +9999\n",
+    "> é ",
+    "\"",
+];
+
+proptest! {
+    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), cases: 3000, ..ProptestConfig::default() })]
+
+    #[test]
+    fn content_decodes_alike_however_it_is_cut(bytes in vec(any::<u8>(), 0..400), step in 1..200usize, width in 1..20usize) {
+        let base64: Vec<u8> = BASE64_STANDARD.encode(&bytes).as_bytes().chunks(width * 4).flat_map(|line| [line, b"\r\n"].concat()).collect();
+        for (name, encoded) in [("base64", base64.clone()), ("quoted-printable", quoted_printable::encode_binary(&bytes))] {
+            let mut decoder = Decoder::new(name);
+            let mut decoded: Vec<u8> = encoded.chunks(step).flat_map(|piece| decoder.decode(piece.to_vec(), false)).collect();
+            decoded.extend(decoder.decode(Vec::new(), true));
+            prop_assert_eq!(&decoded, &bytes);
+        }
+        let part = Part { size: base64.len(), ..Part::default() };
+        prop_assert_eq!(part.exact_size(&base64[..base64.len().min(256)], &base64[base64.len().saturating_sub(16)..]), bytes.len());
+    }
+
+    #[test]
+    fn no_markup_leaves_a_script_or_a_way_to_load_from_elsewhere(pieces in vec(select(&MARKUP[..]), 0..14)) {
+        let html = safe(&pieces.concat());
+        for tag in html.split('<').skip(1).filter_map(|rest| rest.split('>').next()).map(str::to_lowercase) {
+            prop_assert!(["script", "svg", "url(", "\\", "image-set(", "src=", "background="].iter().all(|bad| !tag.contains(bad)), "{html}");
+        }
+    }
+
+    #[test]
+    fn any_bytes_are_a_mail_whose_parts_lie_within_it(pieces in vec(select(&MAIL[..]), 0..20)) {
+        let mail = pieces.concat().into_bytes();
+        let (split, headers, mut shown) = (Split::of(&mail), Headers::parse(&mail), String::new());
+        write!(shown, "{:?}{:?}", headers.people("From"), headers.date()).unwrap();
+        for part in Layout::of(Some(&split.root), mail.len()).plain {
+            let text = Text::of(&part, mail[split.places[&part.section].clone()].to_vec());
+            prop_assert!(text.excerpt().chars().count() <= 200);
+        }
+    }
+}

@@ -1,0 +1,70 @@
+use std::{path::PathBuf, time::Duration};
+
+use secrecy::SecretString;
+use serde::Deserialize;
+
+use super::load::list;
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Mail {
+    pub domain: Option<String>,
+    pub relay_url: Option<SecretString>,
+    pub from: Option<String>,
+    pub allow_private_hosts: bool,
+    pub allow_plaintext: bool,
+    pub ca_file: Option<PathBuf>,
+    /// For each step of a talk with a mail server. Dovecot alone may hold a sign-in for 15 s.
+    #[serde(with = "humantime_serde")]
+    pub timeout: Duration,
+    /// Between two checks of a remote identity. Zero turns them off.
+    #[serde(with = "humantime_serde")]
+    pub check_interval: Duration,
+    /// Between two looks at a watched inbox on a server without IDLE.
+    #[serde(with = "humantime_serde")]
+    pub poll_interval: Duration,
+    /// To IMAP servers, on one node.
+    pub max_connections: usize,
+    #[serde(deserialize_with = "list")]
+    pub disabled_extensions: Vec<String>,
+    pub store: Option<Store>,
+}
+
+impl Default for Mail {
+    fn default() -> Self {
+        Self {
+            domain: None,
+            relay_url: None,
+            from: None,
+            allow_private_hosts: false,
+            allow_plaintext: false,
+            ca_file: None,
+            timeout: Duration::from_secs(20),
+            check_interval: Duration::from_hours(24),
+            poll_interval: Duration::from_secs(5),
+            max_connections: 5000,
+            disabled_extensions: Vec::new(),
+            store: None,
+        }
+    }
+}
+
+/// The IMAP server that holds local identities' mail.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Store {
+    pub imap_url: String,
+    pub master_user: String,
+    pub master_password: SecretString,
+    #[serde(default)]
+    pub login: StoreLogin,
+}
+
+/// By which name the store knows a user.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum StoreLogin {
+    #[default]
+    Email,
+    Username,
+}

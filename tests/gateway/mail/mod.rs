@@ -1,0 +1,45 @@
+//! Reading mail. `reading`, `changing` and `answering` are one suite, which runs on every kind of store.
+
+mod access;
+mod answering;
+mod changing;
+mod dev;
+mod faults;
+mod inbox;
+mod providers;
+mod proxy;
+mod reading;
+
+/// Makes a module of four tests from a function of an [`inbox::Inbox`].
+macro_rules! on_every_store {
+    ($($behaviour:ident),+ $(,)?) => {$(
+        mod $behaviour {
+            use crate::mail::inbox::Inbox;
+
+            #[tokio::test]
+            async fn maildir() {
+                super::$behaviour(Inbox::in_maildir().await).await;
+            }
+
+            #[tokio::test]
+            #[ignore = "needs scripts/services"]
+            async fn dovecot() {
+                super::$behaviour(Inbox::on_dovecot("reader").await).await;
+            }
+
+            #[tokio::test]
+            #[ignore = "needs scripts/services"]
+            async fn dovecot_without_extensions() {
+                super::$behaviour(Inbox::on_dovecot("bare").await).await;
+            }
+
+            #[tokio::test]
+            #[ignore = "needs scripts/services"]
+            async fn cyrus() {
+                super::$behaviour(Inbox::on_cyrus().await).await;
+            }
+        }
+    )+};
+}
+
+use on_every_store;

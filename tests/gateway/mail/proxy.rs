@@ -1,0 +1,166 @@
+//! A mock in front of real Dovecot. It passes everything on, but for what a test has it change.
+
+use std::sync::{Arc, Mutex, MutexGuard};
+
+use tokio::{
+    io::{AsyncBufReadExt, AsyncWriteExt, BufReader},
+    net::{TcpListener, TcpStream},
+    sync::{Notify, mpsc},
+};
+
+use super::inbox::{DOVECOT, Inbox};
+use crate::support::{Gateway, eventually};
+
+/// What becomes of a command that holds some words.
+#[derive(Clone, Copy)]
+pub enum Rule {
+    /// In place of the server. `$` stands for the tag.
+    Answer(&'static str),
+    Silence,
+    /// The server carries it out, and the connection ends before the answer. It applies once.
+    LoseAnswer,
+}
+
+#[derive(Default)]
+pub struct Log {
+    pub rules: Vec<(&'static str, Rule)>,
+    /// In place of the server's, both before and after the sign-in.
+    pub capabilities: Option<&'static str>,
+    /// In each line from the server, the first text becomes the second.
+    pub replacements: Vec<(&'static str, &'static str)>,
+    pub commands: Vec<String>,
+    pub open: usize,
+    pub most_open: usize,
+}
+
+pub struct Proxy {
+    pub port: u16,
+    log: Arc<Mutex<Log>>,
+    dismissal: Arc<Notify>,
+}
+
+impl Proxy {
+    pub async fn start() -> Self {
+        let listener = TcpListener::bind("127.0.0.1:0").await.unwrap();
+        let proxy = Self {
+            port: listener.local_addr().unwrap().port(),
+            log: Arc::default(),
+            dismissal: Arc::default(),
+        };
+        let (log, dismissal) = (proxy.log.clone(), proxy.dismissal.clone());
+        tokio::spawn(async move {
+            while let Ok((near, _)) = listener.accept().await {
+                let (log, dismissal) = (log.clone(), dismissal.clone());
+                tokio::spawn(async move {
+                    {
+                        let mut log = log.lock().unwrap();
+                        log.open += 1;
+                        log.most_open = log.most_open.max(log.open);
+                    }
+                    carry(near, &log, &dismissal).await;
+                    log.lock().unwrap().open -= 1;
+                });
+            }
+        });
+        proxy
+    }
+
+    /// A new account behind it.
+    pub async fn inbox(&self, gateway: &Gateway) -> Inbox {
+        let inbox = Inbox::at(gateway, DOVECOT, self.port, "nosent").await;
+        self.until_open(0).await;
+        inbox
+    }
+
+    pub fn log(&self) -> MutexGuard<'_, Log> {
+        self.log.lock().unwrap()
+    }
+
+    pub fn count(&self, words: &str) -> usize {
+        self.log().commands.iter().filter(|command| command.contains(words)).count()
+    }
+
+    /// Ends each connection with BYE, as when a token expires.
+    pub fn dismiss_all(&self) {
+        self.dismissal.notify_waiters();
+    }
+
+    pub async fn until_open(&self, count: usize) {
+        eventually(&format!("{count} connections"), async || {
+            (self.log().open == count).then_some(())
+        })
+        .await;
+    }
+}
+
+async fn carry(near: TcpStream, log: &Mutex<Log>, dismissal: &Notify) -> Option<()> {
+    let (from_client, mut to_client) = near.into_split();
+    let (from_server, mut to_server) =
+        TcpStream::connect(("127.0.0.1", DOVECOT)).await.ok()?.into_split();
+    let (answers, mut outgoing) = mpsc::unbounded_channel::<String>();
+    let lost_tag = Mutex::new(None::<String>);
+    let upward = async {
+        let mut lines = BufReader::new(from_client).lines();
+        while let Some(line) = lines.next_line().await.ok()? {
+            let tag = line.split(' ').next()?.to_owned();
+            let rule = {
+                let mut log = log.lock().unwrap();
+                log.commands.push(line.clone());
+                let rule =
+                    log.rules.iter().find(|(words, _)| line.contains(words)).map(|(_, rule)| *rule);
+                log.rules.retain(|(words, rule)| {
+                    !(matches!(rule, Rule::LoseAnswer) && line.contains(words))
+                });
+                rule
+            };
+            match rule {
+                Some(Rule::Answer(answer)) => answers.send(answer.replace('$', &tag)).ok()?,
+                Some(Rule::Silence) => {}
+                lost => {
+                    lost.inspect(|_| *lost_tag.lock().unwrap() = Some(format!("{tag} ")));
+                    to_server.write_all(format!("{line}\r\n").as_bytes()).await.ok()?;
+                }
+            }
+        }
+        Some(())
+    };
+    let downward = async {
+        let mut lines = BufReader::new(from_server).lines();
+        while let Some(mut line) = lines.next_line().await.ok()? {
+            let log = log.lock().unwrap();
+            if let Some((own, (before, rest))) =
+                log.capabilities.zip(line.split_once("CAPABILITY "))
+            {
+                line = format!(
+                    "{before}CAPABILITY IMAP4rev1 {own}{}",
+                    rest.find(']').map_or("", |end| &rest[end..])
+                );
+            }
+            lost_tag
+                .lock()
+                .unwrap()
+                .as_ref()
+                .is_none_or(|tag| !line.starts_with(tag))
+                .then_some(())?;
+            answers
+                .send(log.replacements.iter().fold(line, |line, (old, new)| line.replace(old, new)))
+                .ok()?;
+        }
+        Some(())
+    };
+    let writing = async {
+        to_client.as_ref().set_nodelay(true).ok()?;
+        while let Some(line) = outgoing.recv().await {
+            to_client.write_all(format!("{line}\r\n").as_bytes()).await.ok()?;
+        }
+        Some(())
+    };
+    tokio::select! {
+        biased;
+        _ = writing => {}
+        _ = upward => {}
+        _ = downward => {}
+        () = dismissal.notified() => to_client.write_all(b"* BYE Session invalidated - AccessTokenExpired\r\n").await.ok()?,
+    }
+    None
+}

@@ -3,6 +3,7 @@
 import { type ChildProcess, spawn } from "node:child_process";
 import { randomUUID } from "node:crypto";
 import { closeSync, openSync, readFileSync } from "node:fs";
+import { constants } from "node:os";
 import { join } from "node:path";
 
 import { SCRATCH } from "./files.js";
@@ -13,6 +14,10 @@ const STOP_MS = 30_000;
 
 const running = new Set<ChildProcess>();
 process.on("exit", () => running.forEach((child) => child.kill("SIGKILL")));
+// Ending by `exit` runs the handlers that stop the contestants.
+for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"] as const) {
+  process.on(signal, () => process.exit(128 + constants.signals[signal]));
+}
 
 export class Child implements AsyncDisposable {
   readonly #log = join(SCRATCH, `${randomUUID()}.log`);
@@ -40,6 +45,10 @@ export class Child implements AsyncDisposable {
       };
       this.#process.on("exit", end).on("error", end);
     });
+  }
+
+  get pid(): number | undefined {
+    return this.#process.pid;
   }
 
   output(): string {

@@ -1,9 +1,8 @@
-import { execFileSync } from "node:child_process";
-import { copyFileSync, writeFileSync } from "node:fs";
-import { constants } from "node:os";
-import { join, resolve } from "node:path";
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
 
-import { BENCH, ROOT, SCRATCH } from "./files.js";
+import { copyBinary } from "./binary.js";
+import { BENCH, ROOT } from "./files.js";
 import { startIssuer } from "./issuer.js";
 import { isComplete, type Options, readOptions } from "./options.js";
 import { Cluster } from "./postgres.js";
@@ -16,15 +15,8 @@ import { measureHome } from "./rows/home.js";
 import { measureIdle } from "./rows/idle.js";
 import { measureSave } from "./rows/save.js";
 
-function buildRelease(): string {
-  execFileSync("cargo", ["build", "--release", "--locked"], { cwd: ROOT, stdio: ["ignore", 2, 2] });
-  return resolve(ROOT, process.env.CARGO_TARGET_DIR ?? "target", "release/postern");
-}
-
 async function run(options: Options): Promise<void> {
-  // A copy, so that a build during the run cannot change what the later rows measure.
-  const binary = join(SCRATCH, "postern");
-  copyFileSync(options.bin ?? buildRelease(), binary);
+  const binary = copyBinary(options.bin);
   await using cluster = await Cluster.start();
   using issuer = await startIssuer();
   const rig = { options, binary, cluster, issuer };
@@ -46,8 +38,4 @@ async function run(options: Options): Promise<void> {
   console.log(markdown(comparisons, results, options, setting));
 }
 
-// Ending by `exit` runs the handlers that stop the contestants.
-for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"] as const) {
-  process.on(signal, () => process.exit(128 + constants.signals[signal]));
-}
 await run(readOptions());

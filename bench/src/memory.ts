@@ -1,4 +1,4 @@
-import { readFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
 
 /**
  * The RSS of a process and its children, with the program's own file counted once.
@@ -16,6 +16,16 @@ export function residentBytes(pid: number): number {
     mapped = Math.max(mapped, kibibytes(status, "RssFile"));
   }
   return (own + mapped) * 1024;
+}
+
+/** How far a process's RSS rose during `work`. The kernel keeps the peak, so no spike is missed. */
+export async function growthBytes(pid: number, work: () => Promise<void>): Promise<number> {
+  const peak = (): number => kibibytes(readProc(`${pid}/status`), "VmHWM") * 1024;
+  // 5 sets the peak back to the present RSS.
+  writeFileSync(`/proc/${pid}/clear_refs`, "5");
+  const before = peak();
+  await work();
+  return Math.max(0, peak() - before);
 }
 
 function kibibytes(status: string, field: string): number {

@@ -18,7 +18,9 @@ const USAGE = `Usage: bench/run [OPTION...]
   --no-peers     measure Postern alone
 
 A run of every row, with the peers and all the jobs, draws docs/operate/performance.svg.
-Any other draws bench/results.svg.`;
+Any other draws bench/results.svg.
+
+Reading mail is measured apart: see bench/run --mail --help.`;
 
 export interface Options {
   bin: string | undefined;
@@ -73,7 +75,7 @@ function parse(): Options {
   };
 }
 
-function count(name: string, text: string): number {
+export function count(name: string, text: string): number {
   if (!/^[1-9]\d*$/.test(text)) throw new Error(`--${name} takes a whole number above 0`);
   return Number(text);
 }

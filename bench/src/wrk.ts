@@ -8,6 +8,9 @@ import { BENCH, SCRATCH } from "./files.js";
 import type { Round } from "./rounds.js";
 
 export const CONNECTIONS = 32;
+/** Fewer, as they all read one account, whose requests queue for its IMAP connection. */
+export const MAIL_CONNECTIONS = 4;
+const SCRIPT_CONNECTIONS = { home: CONNECTIONS, save: CONNECTIONS, mail: MAIL_CONNECTIONS };
 const TIMEOUT_SECONDS = 20;
 
 /** What load/tally.lua prints. */
@@ -23,13 +26,14 @@ interface Tally {
 export async function wrk(
   url: string,
   seconds: number,
-  script: "home" | "save",
+  script: keyof typeof SCRIPT_CONNECTIONS,
   records: (string | number)[][],
   ...args: string[]
 ): Promise<Round & { replies: number }> {
   const input = join(SCRATCH, "records.tsv");
   writeFileSync(input, records.map((fields) => `${fields.join("\t")}\n`).join(""));
-  const shape = ["-t1", `-c${CONNECTIONS}`, `-d${seconds}s`, `--timeout=${TIMEOUT_SECONDS}s`];
+  const connections = SCRIPT_CONNECTIONS[script];
+  const shape = ["-t1", `-c${connections}`, `-d${seconds}s`, `--timeout=${TIMEOUT_SECONDS}s`];
   const { stdout, stderr } = await promisify(execFile)(
     "wrk",
     [...shape, `--script=${script}.lua`, url, "--", input, ...args],

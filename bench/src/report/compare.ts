@@ -31,13 +31,13 @@ export interface Comparison {
   isMet?: boolean;
 }
 
-interface Target {
+export interface Target {
   text: string;
   isMet(ratio: number, ours: Figure, theirs: Figure): boolean;
 }
 
 const IDLE_MEGABYTES = 300;
-const atLeast = (least: number): Target => ({
+export const atLeast = (least: number): Target => ({
   text: `at least ${least}×`,
   isMet: (ratio) => ratio >= least,
 });
@@ -76,7 +76,7 @@ export function compare(
   ].filter((row) => typeof row === "object");
 }
 
-function against(
+export function against(
   work: string,
   unit: Comparison["unit"],
   ours: Figure,

@@ -14,10 +14,9 @@ export interface Setting {
 const PACKAGES = ["mercurius", "fastify", "graphql-jit", "pg", "graphile-worker"];
 
 export async function describeSetting({ binary, cluster }: Rig): Promise<Setting> {
-  const memory = `${Math.round(totalmem() / 2 ** 30)} GiB`;
   const show = (name: string): Promise<string> => cluster.admin.value(`SHOW ${name}`);
   return {
-    machine: `${availableParallelism()} cores of ${cpus()[0]?.model ?? "an unknown CPU"}, ${memory}, ${type()} ${release()}`,
+    machine: describeMachine(),
     versions: [
       execFileSync(binary, ["--version"], { encoding: "utf8" }).trim(),
       `PostgreSQL ${(await show("server_version")).replace(/ .*/, "")} with ${await show("shared_buffers")} of shared buffers`,
@@ -29,7 +28,12 @@ export async function describeSetting({ binary, cluster }: Rig): Promise<Setting
   };
 }
 
-function installed(name: string): string {
+export function describeMachine(): string {
+  const memory = `${Math.round(totalmem() / 2 ** 30)} GiB`;
+  return `${availableParallelism()} cores of ${cpus()[0]?.model ?? "an unknown CPU"}, ${memory}, ${type()} ${release()}`;
+}
+
+export function installed(name: string): string {
   const manifest = readFileSync(join(BENCH, "node_modules", name, "package.json"), "utf8");
   return (JSON.parse(manifest) as { version: string }).version;
 }

@@ -40,7 +40,7 @@ export function markdown(
     .join("\n\n");
 }
 
-function verdict({ work, unit, ours, theirs, ratio, target, isMet }: Comparison): string[] {
+export function verdict({ work, unit, ours, theirs, ratio, target, isMet }: Comparison): string[] {
   const show = ({ value, p99Ms }: Figure): string =>
     `${whole(value)}${unit}${p99Ms === undefined ? "" : `, p99 ${p99Ms.toFixed(1)} ms`}`;
   return [
@@ -53,7 +53,7 @@ function verdict({ work, unit, ours, theirs, ratio, target, isMet }: Comparison)
   ];
 }
 
-function spread(work: string, series: Series): string[] {
+export function spread(work: string, series: Series): string[] {
   const rates = series.rounds.map((round) => round.perSecond);
   return [
     work,
@@ -65,7 +65,7 @@ function spread(work: string, series: Series): string[] {
   ];
 }
 
-function table(head: string[], rows: string[][]): string {
+export function table(head: string[], rows: string[][]): string {
   if (rows.length === 0) return "";
   return [head, head.map(() => "---"), ...rows]
     .map((cells) => `| ${cells.join(" | ")} |`)

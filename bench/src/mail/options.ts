@@ -1,0 +1,47 @@
+import { resolve } from "node:path";
+import { parseArgs } from "node:util";
+
+import { count } from "../options.js";
+
+const USAGE = `Usage: bench/run --mail [OPTION...]
+
+  --bin PATH          measure this binary instead of building the release one
+  --rounds N          rounds of each contestant (default 5)
+  --seconds N         length of a round (default 2)
+  --peer-processes N  processes of the peer, each with an IMAP connection (default 1)
+
+It needs \`scripts/services start dovecot\`. The first run fills three inboxes there.`;
+
+export interface Options {
+  bin: string | undefined;
+  rounds: number;
+  seconds: number;
+  peerProcesses: number;
+}
+
+export function readOptions(): Options {
+  try {
+    const { values } = parseArgs({
+      options: {
+        bin: { type: "string" },
+        rounds: { type: "string", default: "5" },
+        seconds: { type: "string", default: "2" },
+        "peer-processes": { type: "string", default: "1" },
+        help: { type: "boolean", short: "h", default: false },
+      },
+    });
+    if (values.help) {
+      console.log(USAGE);
+      process.exit(0);
+    }
+    return {
+      bin: values.bin === undefined ? undefined : resolve(values.bin),
+      rounds: count("rounds", values.rounds),
+      seconds: count("seconds", values.seconds),
+      peerProcesses: count("peer-processes", values["peer-processes"]),
+    };
+  } catch (error) {
+    console.error(`bench: ${(error as Error).message}\n\n${USAGE}`);
+    process.exit(2);
+  }
+}

@@ -164,6 +164,19 @@ impl AdminApi {
         Ok(sessions)
     }
 
+    /// Whether it is the stored flag that says so. A directory's own flag does not show here.
+    pub(crate) async fn stores_as_disabled(&self, account: &Account) -> Result<bool> {
+        let query = [("username", &*account.username), ("exact", "true"), ("enabled", "false")];
+        let found: Vec<Account> = self.get("/users", &query).await?;
+        Ok(found.iter().any(|other| other.id == account.id))
+    }
+
+    pub(crate) async fn is_locked_out(&self, id: &str) -> Result<bool> {
+        let state: Value =
+            self.get(&format!("/attack-detection/brute-force{}", user_path(id, "")), &[]).await?;
+        Ok(state["disabled"] == true)
+    }
+
     pub async fn roles(&self) -> Result<Vec<Role>> {
         self.get("/roles", &[]).await
     }

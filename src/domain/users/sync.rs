@@ -31,6 +31,8 @@ use crate::{
 pub(super) const SERVICE_ACCOUNT: &str = "service-account-";
 const PAGE: usize = 200;
 const AT_ONCE: usize = 4;
+/// Longer than Keycloak takes to check a password.
+const SIGN_IN_TIME: std::time::Duration = std::time::Duration::from_secs(1);
 
 #[derive(Debug, Default)]
 pub struct Summary {
@@ -143,16 +145,21 @@ async fn with_roles(app: &App, account: Account, as_of: Time) -> Result<Option<P
         }
         // While a directory is down, its users read as disabled. So that counts only if the directory
         // answers, and it still holds afterwards.
-        match keycloak.has_credentials(&account.id).await {
-            Err(Error::Unavailable(_)) => {
-                Ok(Some(Profile { enabled: None, ..Profile::of(account, roles, as_of) }))
+        let mut is_passing = match keycloak.has_credentials(&account.id).await {
+            Err(Error::Unavailable(_)) => true,
+            other => other.map(|_| false)?,
+        };
+        // With brute-force detection, so do users who are locked out for a while, or are just signing in.
+        if !is_passing && !keycloak.stores_as_disabled(&account).await? {
+            is_passing = keycloak.is_locked_out(&account.id).await?;
+            if !is_passing && stored(app, &account.id).await?.is_none_or(|user| user.enabled) {
+                tokio::time::sleep(SIGN_IN_TIME).await;
             }
-            Err(other) => Err(other),
-            Ok(_) => Ok(keycloak
-                .user(&account.id)
-                .await?
-                .map(|account| Profile::of(account, roles, as_of))),
         }
+        if is_passing {
+            return Ok(Some(Profile { enabled: None, ..Profile::of(account, roles, as_of) }));
+        }
+        Ok(keycloak.user(&account.id).await?.map(|account| Profile::of(account, roles, as_of)))
     };
     match read.await {
         Err(error) if crate::clients::keycloak::is_no_such_user(&error) => Ok(None),

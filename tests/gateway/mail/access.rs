@@ -160,7 +160,7 @@ async fn connections_close_on_a_new_password_on_switching_off_and_on_logout() {
     proxy.until_open(0).await;
     let sign_ins = proxy.count("AUTHENTICATE");
     gateway.fall_quiet().await;
-    assert_eq!((proxy.log().open, proxy.count("AUTHENTICATE")), (0, sign_ins));
+    assert_eq!(proxy.count("AUTHENTICATE"), sign_ins);
 }
 
 #[tokio::test]

@@ -1,6 +1,6 @@
 use serde_json::{Value, json};
 
-use super::inbox::{Inbox, Place, mail, minute};
+use super::inbox::{CYRUS, Inbox, Place, mail, minute};
 use crate::support::{items, pluck, refusals, text};
 
 super::on_every_store!(
@@ -10,7 +10,12 @@ super::on_every_store!(
 );
 
 async fn folders_are_made_renamed_and_deleted_under_any_name(inbox: Inbox) {
-    let name = "Grüße & \"Co\" 語";
+    // Cyrus allows no quotes in a name.
+    let name = if matches!(inbox.place, Place::Imap(CYRUS)) {
+        "Grüße & Co 語"
+    } else {
+        "Grüße & \"Co\" 語"
+    };
     let parent = inbox.new_mailbox(name, &Value::Null).await["mailbox"].take();
     let child = inbox.new_mailbox("2024", &parent["id"]).await["mailbox"].take();
     assert_eq!(

@@ -128,7 +128,8 @@ async fn a_list_is_one_fetch_that_downloads_no_file_on_at_most_three_connections
 
     let sockets = (inbox.watch().await, inbox.watch().await);
     futures_util::future::join_all((0..20).map(|_| inbox.messages("html"))).await;
-    assert_eq!((proxy.log().most_open, proxy.count("BODY[")), (3, 0));
+    assert_eq!(proxy.log().most_open, 3);
+    assert_eq!(proxy.count("BODY["), 0);
     drop(sockets);
     proxy.until_open(2).await;
     gateway.wait(400);
@@ -186,7 +187,7 @@ async fn odd_names_and_notices_do_not_end_a_session_and_a_shared_folder_gets_no_
     let namespaces = "* NAMESPACE ((\"INBOX.\" \".\")) NIL ((\"\" \".\"))\r\n$ OK Done";
     proxy.log().rules =
         vec![("LIST \"\" \"*\"", Rule::Answer(list)), ("NAMESPACE", Rule::Answer(namespaces))];
-    proxy.log().replacements = vec![("+ ", "* OK Going on\r\n+ ")];
+    proxy.log().replacements = vec![("+ OK", "* OK Going on\r\n+ OK")];
     let all = inbox.account("mailboxes { path role holdsMessages }").await["mailboxes"].take();
     let shown: Vec<String> = items(&all)
         .iter()

@@ -17,13 +17,13 @@ async fn gmail_deletes_through_its_trash_and_lists_a_mail_with_two_labels_once()
         Some("AUTH=PLAIN UIDPLUS MOVE ESEARCH CONDSTORE NAMESPACE IDLE X-GM-EXT-1");
     proxy.log().replacements = vec![
         (") \".\" \"[Gmail].All Mail\"", " \\All) \".\" \"[Gmail].All Mail\""),
-        (") \".\" \"[Gmail].Binned\"", " \\Trash) \".\" \"[Gmail].Binned\""),
+        (") \".\" \"[Gmail].Old Mail\"", " \\Trash) \".\" \"[Gmail].Old Mail\""),
     ];
     let labelled = mail("labelled", "", "");
     inbox
         .imap(&[
             b"CREATE \"[Gmail].All Mail\"",
-            b"CREATE \"[Gmail].Binned\"",
+            b"CREATE \"[Gmail].Old Mail\"",
             &append("\"[Gmail].All Mail\"", "", minute(0), labelled.as_bytes()),
         ])
         .await;
@@ -36,12 +36,12 @@ async fn gmail_deletes_through_its_trash_and_lists_a_mail_with_two_labels_once()
         .log()
         .commands
         .iter()
-        .filter(|line| line.contains("Binned") || line.contains("EXPUNGE"))
+        .filter(|line| line.contains("Old Mail") || line.contains("EXPUNGE"))
         .map(|line| line.split_once(' ').unwrap().1.to_owned())
         .collect();
     assert_eq!(
         steps[1..],
-        ["UID MOVE 1 \"[Gmail].Binned\"", "SELECT \"[Gmail].Binned\"", "UID EXPUNGE 1"]
+        ["UID MOVE 1 \"[Gmail].Old Mail\"", "SELECT \"[Gmail].Old Mail\"", "UID EXPUNGE 1"]
     );
 }
 

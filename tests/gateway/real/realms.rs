@@ -103,7 +103,7 @@ async fn each_way_in_which_keycloak_ends_a_session_ends_its_token_and_socket() {
                 );
             }
             "all sessions" => {
-                bystander.get("{ me { id } }").await;
+                assert_eq!(status(&bystander).await, 200);
                 realm.admin(Method::POST, "/logout-all", Value::Null).await;
             }
             _ => {

@@ -3,7 +3,7 @@
 use std::{
     collections::{HashMap, HashSet},
     sync::Arc,
-    time::Duration,
+    time::{Duration, Instant},
 };
 
 use async_trait::async_trait;
@@ -22,6 +22,7 @@ mod tests;
 
 use command::Command;
 use connection::Connection;
+use response::Verdict;
 
 use super::{
     Failure,
@@ -32,6 +33,9 @@ use super::{
 /// Routers forget a silent connection, and only a command shows that one is lost.
 const LONGEST_IDLE: Duration = Duration::from_mins(4);
 
+/// A server need not tell that another program has renamed the selected folder.
+const TRUSTED_FOR: Duration = Duration::from_secs(30);
+
 pub struct Session {
     connection: Connection,
     /// The server's capabilities, in upper case, without those that the operator has switched off.
@@ -39,6 +43,7 @@ pub struct Session {
     disabled: Arc<[String]>,
     /// With its UIDVALIDITY.
     selected: Option<(FolderName, u32)>,
+    selected_at: Instant,
     /// `connection.changes` as of the last call of `changed`.
     told_changes: u32,
     hidden: HashMap<FolderName, list::Hidden>,
@@ -126,6 +131,7 @@ impl Store for Session {
         let validity = u32::try_from(validity.unwrap_or(0) & u64::from(u32::MAX)).unwrap_or(0);
         (self.selected, self.told_changes) =
             (Some((name.clone(), validity)), self.connection.changes);
+        self.selected_at = Instant::now();
         Ok(Some(validity))
     }
 
@@ -180,7 +186,20 @@ impl Store for Session {
 
     async fn refresh(&mut self) -> Outcome<()> {
         let answer = self.connection.ok(Command::new("NOOP")).await?;
-        if answer.code("UIDVALIDITY").or(answer.code("CLOSED")).is_some() {
+        // When another program deletes the selected folder, Dovecot only warns and Cyrus only empties it.
+        if let Some(warning) = answer
+            .notes
+            .iter()
+            .find(|note| note.verdict != Verdict::Ok && note.code("ALERT").is_none())
+        {
+            return Err(connection::failure_of(warning));
+        }
+        let is_old = self.selected_at.elapsed() > TRUSTED_FOR
+            && self.selected() != Some(&FolderName::inbox());
+        if is_old
+            || self.connection.exists == 0
+            || answer.code("UIDVALIDITY").or(answer.code("CLOSED")).is_some()
+        {
             self.selected = None;
         }
         Ok(())

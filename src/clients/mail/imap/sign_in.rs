@@ -1,6 +1,9 @@
 //! From a host name to a session.
 
-use std::collections::{HashMap, HashSet};
+use std::{
+    collections::{HashMap, HashSet},
+    time::Instant,
+};
 
 use base64::{Engine, prelude::BASE64_STANDARD};
 use entity::identity::{CheckOutcome, Security, Server};
@@ -80,6 +83,7 @@ impl Session {
             offered,
             disabled,
             selected: None,
+            selected_at: Instant::now(),
             told_changes: 0,
             hidden: HashMap::new(),
         })

@@ -17,4 +17,4 @@ pub struct Model {
 plain_table!();
 
 text_enum!(ChangeKind { Created = "CREATED", Updated = "UPDATED", Deleted = "DELETED", });
-text_enum!(ObjectType { User = "USER", Identity = "IDENTITY", Draft = "DRAFT", Notification = "NOTIFICATION", });
+text_enum!(ObjectType { User = "USER", Identity = "IDENTITY", Draft = "DRAFT", Notification = "NOTIFICATION", GroupwareObject = "GROUPWARE_OBJECT", });

@@ -50,10 +50,13 @@ macro_rules! plain_table {
 
 pub mod attachment;
 pub mod change;
+pub mod contact_address;
+pub mod correspondent;
 pub mod delivery;
 pub mod draft;
 pub mod ended_session;
 pub mod grant;
+pub mod groupware_object;
 pub mod identity;
 pub mod job;
 pub mod local_alias;

@@ -11,6 +11,7 @@ mod m0004_accounts;
 mod m0005_composing;
 mod m0006_blocked_users;
 mod m0007_reading;
+mod m0008_groupware;
 mod table;
 
 pub use sea_orm_migration::MigratorTrait;
@@ -27,6 +28,7 @@ impl MigratorTrait for Migrator {
             Box::new(m0005_composing::Migration),
             Box::new(m0006_blocked_users::Migration),
             Box::new(m0007_reading::Migration),
+            Box::new(m0008_groupware::Migration),
         ]
     }
 }

@@ -4,3 +4,4 @@ pub mod keycloak;
 pub mod mail;
 pub mod oauth;
 pub mod provisioning;
+pub(crate) mod vcard;

@@ -126,6 +126,12 @@ pub fn size(argument: &str, asked: Option<i32>, limits: &Limits) -> Result<u32> 
     }
 }
 
+/// For REST, whose clients ask for more than a page holds and take what they get.
+pub(crate) fn capped_size(asked: Option<i32>, limits: &Limits) -> Result<u64> {
+    let most = limits.max_page_size.try_into().unwrap_or(i32::MAX);
+    size("limit", asked.map(|asked| asked.min(most)), limits).map(u64::from)
+}
+
 /// The list's name is part of the cursor, so that one list refuses another's.
 pub fn cursor(list: &str, position: impl std::fmt::Display) -> String {
     BASE64_URL_SAFE_NO_PAD.encode(format!("{list}:{position}"))

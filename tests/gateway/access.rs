@@ -41,7 +41,7 @@ const SENDER: Rule = [Unauthenticated, Forbidden, Forbidden, Forbidden];
 
 const ACCOUNT: &str = r#"{ identifier: "$unique@work.example", protocol: SMTP, smtp: { host: "localhost", port: 465, password: "x" } }"#;
 
-/// `$errors`, `$account` and the victim's `$draft`, `$identity` and `$notification` are filled in.
+/// `$errors`, `$account` and the victim's `$contact`, `$draft`, `$identity` and `$notification` are filled in.
 const QUERIES: &[(&str, Rule)] = &[
     ("me { id }", [Unauthenticated, Own, Own, Null]),
     ("user(id: \"victim\") { id }", PROFILE),
@@ -59,6 +59,11 @@ const QUERIES: &[(&str, Rule)] = &[
     ("mailbox(id: $identity) { id }", OWN_LOOK_UP),
     ("message(id: $identity) { id }", OWN_LOOK_UP),
     ("messages(identityIds: [$identity]) { unreachable { identity { identifier } } }", OWN_DATA),
+    ("groupwareObject(type: CONTACT, uid: \"victim\") { uid }", OWN_LOOK_UP),
+    ("groupwareObjects(type: CONTACT) { nodes { uid } }", OWN_DATA),
+    ("recipientSuggestions(search: \"v\") { address }", OWN_DATA),
+    ("node(id: $contact) { id }", OWN_LOOK_UP),
+    ("history(id: $contact) { objectId }", OWN_LOOK_UP),
     ("deletedDrafts { nodes { subject } }", OWN_DATA),
     ("notification(id: $notification) { id }", OWN_LOOK_UP),
     ("notifications { nodes { data } }", OWN_DATA),
@@ -105,6 +110,13 @@ const MUTATIONS: &[(&str, Rule)] = &[
     ("draftSend(id: $draft, revision: 1) { draft { subject } $errors }", OWN_OBJECT),
     ("draftCancelSend(id: $draft) { draft { subject } $errors }", OWN_OBJECT),
     ("draftDelete(id: $draft) { $errors }", OWN_OBJECT),
+    (
+        "groupwareObjectSave(input: { type: NOTE, uid: \"x\", data: {} }) { object { uid } $errors }",
+        OWN_DATA,
+    ),
+    ("groupwareObjectDelete(id: $contact) { $errors }", OWN_OBJECT),
+    ("groupwareObjectRestore(id: $contact, revision: 1) { object { uid } $errors }", OWN_OBJECT),
+    ("contactsImport(vcards: \"BEGIN:VCARD\\nFN:x\\nEND:VCARD\") { created $errors }", OWN_DATA),
     // `mail/access.rs` tries these with the ids of real mail.
     ("draftReply(messageId: $draft) { $errors }", OWN_OBJECT),
     ("draftForward(messageId: $draft) { $errors }", OWN_OBJECT),
@@ -183,6 +195,13 @@ async fn every_field_keeps_its_rule() {
         .new_draft(json!({ "subject": "the victim's words", "identityId": identity["id"] }))
         .await;
     let notification = victim.get("{ notifications { nodes { id } } }").await["nodes"][0].take();
+    let contact = crate::groupware::saved(
+        &victim,
+        "CONTACT",
+        "victim",
+        json!({ "email": [{ "text": "victim@a.example" }] }),
+    )
+    .await;
     let state = async || {
         let query = "{ me { revision unreadNotificationCount identities { revision lastCheck } } drafts { nodes { revision } } }";
         victim.ask(query).await.body
@@ -196,6 +215,7 @@ async fn every_field_keeps_its_rule() {
             let call = call
                 .replace("$errors", "userErrors { code field }")
                 .replace("$account", &ACCOUNT.replace("$unique", &crate::support::unique("a")))
+                .replace("$contact", &contact["id"].to_string())
                 .replace("$draft", &draft["id"].to_string())
                 .replace("$identity", &identity["id"].to_string())
                 .replace("$notification", &notification["id"].to_string());
@@ -250,7 +270,10 @@ async fn no_path_leads_from_a_user_to_a_draft() {
         }
     }
     assert!(
-        reached.contains("Identity") && !reached.contains("Draft") && !reached.contains("Node"),
+        reached.contains("Identity")
+            && !reached.contains("Draft")
+            && !reached.contains("Node")
+            && !reached.contains("GroupwareObject"),
         "{reached:?}"
     );
 }

@@ -34,7 +34,7 @@ pub async fn post(gateway: &Gateway, user: &str, body: &str) -> Reply {
     .await
 }
 
-async fn call(gateway: &Gateway, user: &str, method: &str, params: Value) -> Value {
+pub async fn call(gateway: &Gateway, user: &str, method: &str, params: Value) -> Value {
     let mut reply = post(
         gateway,
         user,

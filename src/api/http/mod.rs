@@ -78,6 +78,7 @@ pub fn server(app: &App, listener: TcpListener) -> anyhow::Result<Server> {
             .default_service(web::to(not_found))
             .app_data(origins.clone())
             .wrap(cors::middleware(origins.clone()))
+            .wrap(actix_web::middleware::ErrorHandlers::new().default_handler(rest::in_envelope))
             .wrap(from_fn(middleware::around))
     });
     Ok(server

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use actix_web::{
     HttpRequest, HttpResponse,
-    web::{Data, Path, Query},
+    web::{Data, Path},
 };
 use entity::{
     draft::{DraftStatus, Model as Draft, Participant, ParticipantType},
@@ -13,7 +13,7 @@ use entity::{
 use serde::Deserialize;
 use serde_json::{Value, json};
 
-use super::{Person, Problem, Reply, created, json_body};
+use super::{Person, Problem, Reply, created, json_body, query};
 use crate::{
     api::request::RequestBody,
     domain::{
@@ -22,10 +22,7 @@ use crate::{
         drafts::{self, Edit, Filter, NewDraft, Save},
         identities,
     },
-    platform::{
-        clock,
-        error::{Code, Error},
-    },
+    platform::{clock, error::Code},
 };
 
 const SEND_PATIENCE: Duration = Duration::from_secs(30);
@@ -119,11 +116,7 @@ pub async fn list(Person(owner): Person, request: HttpRequest) -> Reply {
         limit: Option<i32>,
         offset: Option<u32>,
     }
-    let given: Vec<&str> =
-        request.query_string().split('&').filter(|pair| !pair.ends_with('=')).collect();
-    let wanted = Query::<Wanted>::from_query(&given.join("&"))
-        .map_err(|error| Error::BadInput(format!("{error}.")))?
-        .into_inner();
+    let wanted: Wanted = query(&request)?;
     let statuses = match wanted.is_draft {
         Some(true) => None,
         Some(false) => Some(vec![DraftStatus::Sent]),
@@ -216,15 +209,21 @@ async fn one_shown(owner: &Owner, draft: Draft) -> Result<Value, Problem> {
     Ok(all_shown(owner, &[draft]).await?.pop().unwrap_or_default())
 }
 
-async fn all_shown(owner: &Owner, drafts: &[Draft]) -> Result<Vec<Value>, Problem> {
+pub(super) async fn all_shown(owner: &Owner, drafts: &[Draft]) -> Result<Vec<Value>, Problem> {
     let mut known = identities::of_owner(owner).await?;
     if drafts.iter().any(|draft| known.iter().all(|identity| identity.id != draft.identity_id)) {
         known.extend(identities::of_users(&owner.viewer(), [owner.id().to_owned()], true).await?);
     }
-    Ok(drafts
-        .iter()
-        .map(|draft| shown(draft, known.iter().find(|identity| identity.id == draft.identity_id)))
-        .collect())
+    let parents = drafts::discussions::parents(owner, drafts).await?;
+    let each = drafts.iter().map(|draft| {
+        let mut shown =
+            shown(draft, known.iter().find(|identity| identity.id == draft.identity_id));
+        if let Some(parent) = draft.in_reply_to.as_ref().and_then(|id| parents.get(id)) {
+            shown["parent_id"] = json!(parent);
+        }
+        shown
+    });
+    Ok(each.collect())
 }
 
 fn shown(draft: &Draft, identity: Option<&Identity>) -> Value {

@@ -1,4 +1,4 @@
-//! `/api/v1` and `/api/v2`: Caliopen's REST API for identities and drafts.
+//! `/api/v1` and `/api/v2`: Caliopen's REST API for identities, drafts and contacts.
 
 use std::pin::Pin;
 
@@ -12,6 +12,8 @@ use serde::de::DeserializeOwned;
 use serde_json::Value;
 
 mod attachments;
+mod contacts;
+mod discussions;
 mod downloads;
 mod identities;
 mod messages;
@@ -19,6 +21,7 @@ mod problem;
 
 pub use attachments::UploadBudget;
 use problem::Problem;
+pub(crate) use problem::in_envelope;
 
 use crate::{
     api::request::{RequestBody, authenticate},
@@ -46,6 +49,10 @@ pub fn routes(routes: &mut ServiceConfig) {
                 .patch(identities::patch)
                 .delete(identities::delete),
         )
+        .service(web::resource("/api/v2/contacts").get(contacts::list))
+        .service(web::resource("/api/v2/contacts/{id}").get(contacts::get))
+        .service(web::resource("/api/v2/discussions").get(discussions::list))
+        .service(web::resource("/api/v2/discussions/{id}").get(discussions::get))
         .service(web::resource("/api/v1/messages").post(messages::create))
         .service(
             web::resource("/api/v1/messages/{id}").patch(messages::patch).delete(messages::delete),
@@ -87,6 +94,17 @@ impl FromRequest for Person {
             Ok(Self(authenticate(app, &request).await?.owner()?))
         })
     }
+}
+
+/// The client sends a parameter that it has no value for as an empty one.
+fn query<T: DeserializeOwned>(request: &HttpRequest) -> Result<T, Problem> {
+    let given: Vec<&str> = request
+        .query_string()
+        .split('&')
+        .filter(|pair| pair.split_once('=').is_some_and(|(_, value)| !value.is_empty()))
+        .collect();
+    let read = web::Query::<T>::from_query(&given.join("&"));
+    Ok(read.map_err(|error| Error::BadInput(format!("{error}.")))?.into_inner())
 }
 
 /// Unknown fields are skipped: the client sends back whole objects, server-made fields and all.

@@ -1,6 +1,15 @@
 //! Failures in Caliopen's envelope: `{"errors": [{"code", "message"}]}`.
 
-use actix_web::{HttpResponse, ResponseError, http::StatusCode};
+use actix_web::{
+    HttpResponse, ResponseError,
+    body::BoxBody,
+    dev::ServiceResponse,
+    http::{
+        StatusCode,
+        header::{CONTENT_TYPE, HeaderValue},
+    },
+    middleware::ErrorHandlerResponse,
+};
 use serde_json::{Value, json};
 
 use crate::{
@@ -89,4 +98,32 @@ impl ResponseError for Problem {
         };
         failure::head(&self.error).status(self.status).json(json!({ "errors": errors }))
     }
+}
+
+/// For the failures that no handler of ours words, such as an unknown path or method. The client
+/// takes even a 404 only in the envelope.
+#[expect(clippy::unnecessary_wraps, reason = "the library asks for this signature")]
+pub(crate) fn in_envelope<B>(
+    response: ServiceResponse<B>,
+) -> actix_web::Result<ErrorHandlerResponse<B>> {
+    let is_rest =
+        ["/api/v1", "/api/v2"].iter().any(|root| response.request().path().starts_with(root));
+    let json = HeaderValue::from_static("application/json");
+    if !is_rest || response.headers().get(CONTENT_TYPE) == Some(&json) {
+        return Ok(ErrorHandlerResponse::Response(response.map_into_left_body()));
+    }
+    let message = match response.status() {
+        StatusCode::NOT_FOUND => {
+            "Postern does not serve this path. /api/v2/openapi.json lists those that it does."
+        }
+        StatusCode::METHOD_NOT_ALLOWED => "Postern does not serve this method at this path.",
+        other => other.canonical_reason().unwrap_or("The request is refused."),
+    };
+    let body = json!({ "errors": [{ "code": response.status().as_u16(), "message": message }] })
+        .to_string();
+    let response = response.map_body(|head, _| {
+        head.headers.insert(CONTENT_TYPE, json);
+        BoxBody::new(body)
+    });
+    Ok(ErrorHandlerResponse::Response(response.map_into_right_body()))
 }

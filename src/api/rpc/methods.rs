@@ -1,14 +1,14 @@
 //! `<type>.<action>`. An object, or a revision, that is not there is the result `false`.
 
-use entity::change::ObjectType;
+use entity::{change::ObjectType, groupware_object::Kind};
 use serde_json::{Value, json};
 
-use super::{envelope::Fault, params, xml};
+use super::{envelope::Fault, kolab_xml, params, xml};
 use crate::{
     clients::mail::xml_document,
     domain::{
         auth::Owner,
-        drafts,
+        drafts, groupware,
         history::{self, Key, Revision, Snapshot},
     },
     platform::{clock, error::Result},
@@ -25,10 +25,14 @@ enum Action {
 
 pub async fn call(owner: &Owner, method: &str, params: &Value) -> Result<Value, Fault> {
     let (kind, action) = method.split_once('.').ok_or_else(Fault::method_not_found)?;
-    let object_type = match kind {
-        "draft" | "mail" => ObjectType::Draft,
-        "identity" => ObjectType::Identity,
-        "user" => ObjectType::User,
+    let (object_type, kind) = match kind {
+        "draft" | "mail" => (ObjectType::Draft, None),
+        "identity" => (ObjectType::Identity, None),
+        "user" => (ObjectType::User, None),
+        "contact" => (ObjectType::GroupwareObject, Some(Kind::Contact)),
+        "event" => (ObjectType::GroupwareObject, Some(Kind::Event)),
+        "task" => (ObjectType::GroupwareObject, Some(Kind::Task)),
+        "note" => (ObjectType::GroupwareObject, Some(Kind::Note)),
         _ => return Err(Fault::method_not_found()),
     };
     let action = match action {
@@ -42,12 +46,20 @@ pub async fn call(owner: &Owner, method: &str, params: &Value) -> Result<Value, 
     };
     let uid = params::uid(params)?;
 
-    let Some(newest) =
-        history::find(owner, uid).await?.filter(|key| key.object_type == object_type)
-    else {
+    let newest = match kind {
+        Some(kind) => groupware::with_uid(owner, kind, uid).await?.as_ref().map(Key::of),
+        None => history::find(owner, uid).await?.filter(|key| key.object_type == object_type),
+    };
+    let Some(object) = newest.map(|newest| Object { owner, newest, kind, uid }) else {
         return Ok(false.into());
     };
-    let mut result = run(&Object { owner, newest }, action).await?.unwrap_or(false.into());
+    if let Some(folder) = params::folder(params).filter(|_| kind.is_some()) {
+        let revisions = object.revisions(1..=object.newest.number).await?;
+        if !revisions.iter().any(|revision| params::names_folder(folder, &revision.mailbox)) {
+            return Ok(false.into());
+        }
+    }
+    let mut result = run(&object, action).await?.unwrap_or(false.into());
     if let Value::Object(fields) = &mut result {
         // As the client spelled it, since it compares the two.
         fields.insert("uid".to_owned(), uid.into());
@@ -77,7 +89,7 @@ async fn run(object: &Object<'_>, action: Action) -> Result<Option<Value>> {
         Action::Diff(old, new) => {
             let both = object.snapshot(old).await?.zip(object.snapshot(new).await?);
             both.map(
-                |(before, after)| json!({ "rev": new, "changes": history::diff(&before, &after) }),
+                |(before, after)| json!({ "rev": new, "changes": object.changes(&before, &after) }),
             )
         }
     })
@@ -96,6 +108,9 @@ fn described(revision: &Revision) -> Value {
 struct Object<'a> {
     owner: &'a Owner,
     newest: Key,
+    /// Of a groupware object.
+    kind: Option<Kind>,
+    uid: &'a str,
 }
 
 impl Object<'_> {
@@ -112,7 +127,20 @@ impl Object<'_> {
     }
 
     fn xml(&self, snapshot: &Snapshot) -> String {
-        xml::document(&self.newest.object_type.name().to_lowercase(), snapshot)
+        match self.kind {
+            Some(kind) => kolab_xml::document(kind, self.uid, snapshot),
+            None => xml::document(&self.newest.object_type.name().to_lowercase(), snapshot),
+        }
+    }
+
+    /// For groupware, what was added has no `old`, as in Bonnie's description. The other types have null there.
+    fn changes(&self, before: &Snapshot, after: &Snapshot) -> Vec<Value> {
+        let shown = |change: history::PropertyChange| {
+            let (is_bare, mut shown) = (self.kind.is_some() && change.old.is_null(), json!(change));
+            shown.as_object_mut().filter(|_| is_bare).map(|fields| fields.remove("old"));
+            shown
+        };
+        history::diff(before, after).into_iter().map(shown).collect()
     }
 
     /// A draft is the mail that it would be. Anything else is its XML in a MIME wrapper.
@@ -128,7 +156,11 @@ impl Object<'_> {
             .await;
         }
         Ok(self.snapshot(number).await?.map(|snapshot| {
-            xml_document(&self.newest.object_id, revision.created_at, &self.xml(&snapshot))
+            xml_document(
+                if self.kind.is_some() { self.uid } else { &self.newest.object_id },
+                revision.created_at,
+                &self.xml(&snapshot),
+            )
         }))
     }
 }

@@ -5,6 +5,7 @@ use base64::{Engine, prelude::BASE64_STANDARD};
 use serde_json::Value;
 
 mod envelope;
+mod kolab_xml;
 mod methods;
 mod params;
 mod xml;

@@ -1,6 +1,6 @@
 //! A call's parameters, in the spelling of the API's description or of Kolab's PHP client.
 //!
-//! `folder`, `mailbox`, `msguid` and `instance` are taken and not needed: a `uid` is unique.
+//! `msguid` and `instance` are taken and not needed: a `uid` is unique.
 
 use serde_json::Value;
 
@@ -10,6 +10,22 @@ pub fn uid(params: &Value) -> Result<&str, Fault> {
     params["uid"].as_str().ok_or_else(|| {
         Fault::invalid_params("Give the parameters by name, with `uid` as a string.")
     })
+}
+
+pub fn folder(params: &Value) -> Option<&str> {
+    ["folder", "mailbox"]
+        .into_iter()
+        .find_map(|name| params[name].as_str().filter(|folder| !folder.is_empty()))
+}
+
+/// Kolab names a person's folder `Calendar` as `user/ann/Calendar@example.org`.
+pub fn names_folder(given: &str, folder: &str) -> bool {
+    let own =
+        given.strip_prefix("user/").and_then(|rest| rest.split_once('/')).map(|(_, path)| path);
+    given == folder
+        || own.is_some_and(|path| {
+            path == folder || path.rsplit_once('@').is_some_and(|(path, _)| path == folder)
+        })
 }
 
 pub fn revision(params: &Value) -> Result<Option<i32>, Fault> {

@@ -136,7 +136,11 @@ pub async fn download(
     attachment_id: &str,
 ) -> Result<(Attachment, Vec<u8>)> {
     let db = owner.app.db.reader();
-    let file = listed(&find_live(db, owner.id(), draft_id).await?, attachment_id)?.clone();
+    let draft = find_live(db, owner.id(), draft_id).await?;
+    // Caliopen's client names a sent mail's file by its position.
+    let by_position =
+        attachment_id.parse().ok().and_then(|position: usize| draft.attachments.0.get(position));
+    let file = by_position.map_or_else(|| listed(&draft, attachment_id), Ok)?.clone();
     let content = content(db, owner.id(), file.id).await?;
     Ok((file, content))
 }

@@ -111,14 +111,9 @@ pub async fn slice(
     limit: Option<i32>,
     offset: u32,
 ) -> Result<Vec<Draft>> {
-    let limits = &owner.app.settings.limits;
-    let limit = paging::size(
-        "limit",
-        limit.map(|asked| asked.min(limits.max_page_size.try_into().unwrap_or(i32::MAX))),
-        limits,
-    )?;
+    let limit = paging::capped_size(limit, &owner.app.settings.limits)?;
     let query = Entity::find().filter(matching(owner, filter)?).order_by_desc(Column::ChangeSeq);
-    let found = query.limit(u64::from(limit)).offset(u64::from(offset)).all(owner.app.db.reader());
+    let found = query.limit(limit).offset(u64::from(offset)).all(owner.app.db.reader());
     search::run(&owner.app.db, owner.id(), filter.search.as_deref(), found).await
 }
 

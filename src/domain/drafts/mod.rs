@@ -12,6 +12,7 @@ mod attachments;
 mod content;
 mod create;
 pub(crate) mod deleted;
+pub(crate) mod discussions;
 mod fast_save;
 mod list;
 mod merge;

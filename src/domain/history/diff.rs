@@ -28,12 +28,16 @@ pub fn diff(old: &Snapshot, new: &Snapshot) -> Vec<PropertyChange> {
                 changes.push(PropertyChange { property: property.clone(), index, old, new });
             }
         };
-        match (old.get(property), new.get(property)) {
-            (Some(Value::Array(old)), Some(Value::Array(new))) => {
+        // A list that is missing on one side is empty there.
+        let [old, new] = [old, new].map(|snapshot| snapshot.get(property));
+        let lists = [old, new]
+            .map(|value| value.map_or(Some(&[][..]), |value| value.as_array().map(Vec::as_slice)));
+        match lists {
+            [Some(old), Some(new)] if old.len() + new.len() > 0 => {
                 (0..old.len().max(new.len()))
                     .for_each(|index| compare(Some(index), old.get(index), new.get(index)));
             }
-            (old, new) => compare(None, old, new),
+            _ => compare(None, old, new),
         }
     }
     changes
@@ -46,10 +50,22 @@ fn reduced(old: &Value, new: &Value) -> (Value, Value) {
     };
     let (mut before, mut after) = (Map::new(), Map::new());
     for name in names(old, new).into_iter().filter(|name| old.get(*name) != new.get(*name)) {
-        before.extend(old.get(name).map(|value| (name.clone(), value.clone())));
-        after.insert(name.clone(), new.get(name).cloned().unwrap_or_else(|| "".into()));
+        let (was, is) = match (old.get(name), new.get(name)) {
+            (Some(old), Some(new)) => {
+                let (old, new) = reduced(old, new);
+                (Some(old), new)
+            }
+            (old, new) => (old.cloned(), new.cloned().unwrap_or_else(|| "".into())),
+        };
+        before.extend(was.map(|value| (name.clone(), value)));
+        after.insert(name.clone(), is);
     }
     (before.into(), after.into())
+}
+
+/// Of a base and two sides, the side that differs from the base. None if they differ in two ways.
+pub(crate) fn one_change<T: PartialEq>([base, ours, theirs]: [T; 3]) -> Option<T> {
+    if ours == base || ours == theirs { Some(theirs) } else { (theirs == base).then_some(ours) }
 }
 
 fn names<'a>(old: &'a Snapshot, new: &'a Snapshot) -> BTreeSet<&'a String> {

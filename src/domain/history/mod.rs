@@ -1,4 +1,4 @@
-//! Revisions of users, identities and drafts.
+//! Revisions of users, identities, drafts and groupware objects.
 
 use entity::{
     change::{ChangeKind, ObjectType},
@@ -14,10 +14,11 @@ mod prune;
 mod read;
 
 pub(crate) use content::{decode, delta, memory};
+pub(crate) use diff::one_change;
 pub use diff::{PropertyChange, diff};
 pub(crate) use prune::{erase, prune_expired};
 pub use read::{Key, Revision, find, revisions, snapshots};
-pub(crate) use read::{newest, snapshot};
+pub(crate) use read::{newest, snapshot, version};
 
 use crate::{
     domain::transaction::Tx,
@@ -40,6 +41,10 @@ pub trait Versioned: ModelTrait + PartialEq + Send + Sync {
     fn object_id(&self) -> String;
     fn revision(&self) -> i32;
     fn mailbox(&self) -> &'static str;
+    /// Where it lies, for an object that can lie elsewhere than in the mailbox of its kind.
+    fn folder(&self) -> &str {
+        self.mailbox()
+    }
     fn is_deleted(&self) -> bool;
     /// What is left out of it can change without making a revision.
     fn snapshot(&self) -> Snapshot;
@@ -70,6 +75,16 @@ where
 
 /// The history half of [`save`], for a row that is written apart.
 pub async fn record<T: Versioned>(tx: &mut Tx, before: Option<&T>, after: &mut T) -> Result<()> {
+    let revision = revision_for(tx, before, after).await?;
+    Ok(tx.db.defer(Write::inserts(revision)).await?)
+}
+
+/// As [`record`], for a caller that writes many revisions at once.
+pub(crate) async fn revision_for<T: Versioned>(
+    tx: &mut Tx,
+    before: Option<&T>,
+    after: &mut T,
+) -> Result<Option<revision::Model>> {
     let (kind, operation) = match before {
         None => (ChangeKind::Created, Operation::Append),
         Some(before) if before.is_deleted() && !after.is_deleted() => {
@@ -78,15 +93,13 @@ pub async fn record<T: Versioned>(tx: &mut Tx, before: Option<&T>, after: &mut T
         Some(before) if after.is_deleted() && !before.is_deleted() => {
             (ChangeKind::Deleted, Operation::Delete)
         }
-        Some(before) if before.mailbox() != after.mailbox() => {
-            (ChangeKind::Updated, Operation::Move)
-        }
+        Some(before) if before.folder() != after.folder() => (ChangeKind::Updated, Operation::Move),
         Some(_) => (ChangeKind::Updated, Operation::Append),
     };
     let change_seq = tx.announce(after.owner_id(), kind, T::TYPE, after.object_id())?;
     let (old, new) = (before.map(T::snapshot), after.snapshot());
-    if kind == ChangeKind::Updated && old.as_ref() == Some(&new) {
-        return Ok(());
+    if (kind, operation) == (ChangeKind::Updated, Operation::Append) && old.as_ref() == Some(&new) {
+        return Ok(None);
     }
 
     let number = before.map_or(0, T::revision) + 1;
@@ -97,16 +110,15 @@ pub async fn record<T: Versioned>(tx: &mut Tx, before: Option<&T>, after: &mut T
     let content =
         blocking::run_if(is_large, move || content::encode(number, old.as_ref(), new)).await??;
     tx.account(after.owner_id(), content::size(&content))?;
-    let revision = revision::Model {
+    Ok(Some(revision::Model {
         user_id: after.owner_id().to_owned(),
         object_id: after.object_id(),
         number,
         object_type: T::TYPE,
         operation,
-        mailbox: after.mailbox().to_owned(),
+        mailbox: after.folder().to_owned(),
         author: tx.author.clone(),
         created_at: tx.now,
         content: Some(content),
-    };
-    Ok(tx.db.defer(Write::inserts([revision])).await?)
+    }))
 }

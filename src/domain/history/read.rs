@@ -105,7 +105,7 @@ impl Key {
     }
 
     fn is_open_to(&self, viewer: &Viewer) -> bool {
-        if self.object_type == ObjectType::Draft {
+        if matches!(self.object_type, ObjectType::Draft | ObjectType::GroupwareObject) {
             viewer.is(&self.user_id)
         } else {
             viewer.sees_profile_of(&self.user_id)
@@ -158,6 +158,17 @@ pub(crate) async fn snapshot(
     key: Option<Key>,
 ) -> Result<Option<Snapshot>> {
     Ok(rebuild(db, key.into_iter().collect(), None).await?.into_values().next())
+}
+
+/// The snapshot, with the folder that the object was in.
+pub(crate) async fn version(
+    db: &impl ConnectionTrait,
+    key: Option<Key>,
+) -> Result<Option<(Snapshot, String)>> {
+    let Some(query) = queries(key.iter(), |number| number).pop() else { return Ok(None) };
+    let folder =
+        query.into_partial_model::<Revision>().one(db).await?.map(|revision| revision.mailbox);
+    Ok(snapshot(db, key).await?.zip(folder))
 }
 
 async fn rebuild(

@@ -93,6 +93,15 @@ impl Account {
                 Layout::default()
             };
             self.count_read(500 * layout.files.len())?;
+            // Servers get a preview wrong in other charsets, and take it from parts that are not the text.
+            let is_plain_utf8 = |part: &Part| {
+                part.mime_type == "text/plain"
+                    && part
+                        .type_parameters
+                        .raw("charset")
+                        .is_some_and(|label| label.eq_ignore_ascii_case(b"utf-8"))
+            };
+            let preview = one.preview.filter(|_| layout.opening().is_some_and(is_plain_utf8));
             messages.push(Message {
                 account: self.clone(),
                 id: MessageId { mailbox: self.mailbox_id(name), validity, uid: one.uid },
@@ -101,7 +110,7 @@ impl Account {
                 size: one.size,
                 headers: Headers::parse(&one.header),
                 layout,
-                excerpt: one.preview.as_deref().map(text::excerpt).unwrap_or_default(),
+                excerpt: preview.as_deref().map(text::excerpt).unwrap_or_default(),
                 texts: None,
             });
         }
@@ -134,7 +143,10 @@ impl Account {
         for (pieces, members) in groups {
             let uids: Vec<u32> = members.iter().map(|index| messages[*index].id.uid).collect();
             let mut read = match () {
-                () if pieces.is_empty() => uids.iter().map(|uid| (*uid, Vec::new())).collect(),
+                () if pieces.is_empty() => {
+                    any_read = true;
+                    uids.iter().map(|uid| (*uid, Vec::new())).collect()
+                }
                 () => match store.read(&uids, &pieces).await {
                     Err(broken) if is_alone || !store.is_usable() => return Err(broken.into()),
                     read => read.inspect(|_| any_read = true).unwrap_or_else(|refused| {
@@ -154,9 +166,14 @@ impl Account {
 }
 
 impl Message {
+    fn needs_html(&self, wanted: Wanted) -> bool {
+        wanted.html || (wanted.files && self.layout.files.iter().any(|file| file.is_doubtful))
+    }
+
     /// Each part to read, with how much of it.
     fn pieces(&self, wanted: Wanted) -> Vec<(&Part, usize)> {
-        let views = [(wanted.text, &self.layout.plain), (wanted.html, &self.layout.html)];
+        let views =
+            [(wanted.text, &self.layout.plain), (self.needs_html(wanted), &self.layout.html)];
         let mut pieces: Vec<(&Part, usize)> = Vec::new();
         for view in views.into_iter().filter_map(|(is_wanted, view)| is_wanted.then_some(view)) {
             let is_large = view.iter().map(|part| part.size).sum::<usize>() > TEXT_BYTES;
@@ -167,11 +184,12 @@ impl Message {
                 }
             }
         }
-        let first = self
-            .layout
-            .plain
-            .first()
-            .filter(|_| wanted.excerpt && self.excerpt.is_empty() && pieces.is_empty());
+        let is_missing = |part: &&Part| {
+            wanted.excerpt
+                && self.excerpt.is_empty()
+                && pieces.iter().all(|(other, _)| other.section != part.section)
+        };
+        let first = self.layout.opening().filter(is_missing);
         pieces.extend(first.map(|part| (part, OPENING_BYTES[usize::from(part.is_html())])));
         pieces
     }
@@ -179,37 +197,40 @@ impl Message {
     async fn take_texts(&mut self, contents: Vec<Vec<u8>>, wanted: Wanted) -> Result<()> {
         let parts: Vec<Part> =
             self.pieces(wanted).into_iter().map(|(part, _)| part.clone()).collect();
-        let (is_large, lacks_excerpt) = (
+        let opening = self
+            .layout
+            .opening()
+            .filter(|_| wanted.excerpt && self.excerpt.is_empty())
+            .map(|part| part.section.clone());
+        let (is_large, needs_html) = (
             contents.iter().map(Vec::len).sum::<usize>() > blocking::LARGE / 4,
-            wanted.excerpt && self.excerpt.is_empty(),
+            self.needs_html(wanted),
         );
+        let mut layout = std::mem::take(&mut self.layout);
         let decode = move || {
-            let texts: Vec<(String, Text)> = parts
+            let texts: HashMap<&String, Text> = parts
                 .iter()
                 .zip(contents)
-                .map(|(part, bytes)| (part.section.clone(), Text::of(part, bytes)))
+                .map(|(part, bytes)| (&part.section, Text::of(part, bytes)))
                 .collect();
-            (texts.first().filter(|_| lacks_excerpt).map(|(_, text)| text.excerpt()), texts)
-        };
-        let (excerpt, texts) = blocking::run_if(is_large, decode).await?;
-        self.excerpt = excerpt.unwrap_or(std::mem::take(&mut self.excerpt));
-        self.texts =
-            Some([(wanted.text, &self.layout.plain), (wanted.html, &self.layout.html)].map(
+            let views = [(wanted.text, &layout.plain), (needs_html, &layout.html)].map(
                 |(is_wanted, view)| {
-                    let shown = view.iter().filter(|_| is_wanted);
-                    shown
-                        .filter_map(|part| {
-                            Some(
-                                texts
-                                    .iter()
-                                    .find(|(section, _)| *section == part.section)?
-                                    .1
-                                    .clone(),
-                            )
-                        })
-                        .collect()
+                    view.iter()
+                        .filter(|_| is_wanted)
+                        .filter_map(|part| texts.get(&part.section).cloned())
+                        .collect::<Arc<[Text]>>()
                 },
-            ));
+            );
+            if needs_html && !layout.files.is_empty() {
+                layout.settle_pictures(
+                    &views[1].iter().map(|text| &*text.content).collect::<String>(),
+                );
+            }
+            (opening.and_then(|section| texts.get(&section).map(Text::excerpt)), views, layout)
+        };
+        let (excerpt, views, layout) = blocking::run_if(is_large, decode).await?;
+        self.excerpt = excerpt.unwrap_or(std::mem::take(&mut self.excerpt));
+        (self.texts, self.layout) = (Some(views), layout);
         Ok(())
     }
 

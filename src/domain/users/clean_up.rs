@@ -5,7 +5,7 @@ use entity::job::{JobKind, Model as Job};
 use uuid::Uuid;
 
 use crate::{
-    domain::{app::App, changes, drafts, history, jobs, transaction::Tx},
+    domain::{app::App, changes, drafts, groupware, history, jobs, transaction::Tx},
     platform::error::Result,
 };
 
@@ -20,6 +20,7 @@ pub async fn clean_up(app: App, job: Job) -> Result<()> {
     tx.db.allow_long_statements();
     changes::prune_expired(&tx, &user.id).await?;
     drafts::purge_deleted(&mut tx, &user.id).await?;
+    groupware::purge(&mut tx, &user.id).await?;
     history::prune_expired(&mut tx, &user.id).await?;
     crate::domain::notifications::prune_expired(&mut tx, Some(&user.id)).await?;
     let tomorrow = tx.now + TimeDelta::days(1);

@@ -10,6 +10,7 @@ super::on_every_store!(
     filters_find_what_matches,
     a_message_opens_with_its_text_pictures_and_files_and_stays_unread,
     malformed_and_oversized_mail_is_listed_and_readable,
+    what_mail_programs_send_is_sorted_into_text_pictures_and_files,
     a_large_file_comes_whole,
     answers_form_threads_even_to_an_absent_mail,
     arrivals_and_marks_are_pushed,
@@ -208,6 +209,57 @@ async fn malformed_and_oversized_mail_is_listed_and_readable(inbox: Inbox) {
         subject,
         if matches!(inbox.place, Place::Imap(super::inbox::CYRUS)) { "cafX" } else { "café" }
     );
+}
+
+async fn what_mail_programs_send_is_sorted_into_text_pictures_and_files(inbox: Inbox) {
+    let photo = "image/png; name=a.png\nContent-ID: <p@x>\nContent-Disposition: inline\n\nx";
+    let views = [
+        "text/plain\n\n \n \n ",
+        "text/x-amp-html\n\n<p>Amp",
+        "text/html\n\n<title>Not this</title><p>Words to read",
+    ];
+    for (kind, parts, excerpt, has_files) in [
+        ("mixed", &["text/html\n\n<p>Look here", photo][..], "Look here", true),
+        ("mixed", &["text/html\n\n<p>Look here<img src=cid:p@x>", photo], "Look here", false),
+        (
+            "mixed",
+            &["text/plain\n\n\n", photo, "text/plain\n\nSent from a phone"],
+            "Sent from a phone",
+            true,
+        ),
+        ("alternative", &views, "Words to read", false),
+        (
+            "signed",
+            &[
+                "text/plain; charset=utf-7\n\nTroms+APg- calls",
+                "application/pkcs7-signature; name=smime.p7s\n\nx",
+            ],
+            "Tromsø calls",
+            false,
+        ),
+        (
+            "mixed",
+            &[
+                "text/html\nContent-Transfer-Encoding: quoted-printable\n\n<meta charset=3Dwindows-1251>=C4=E0",
+            ],
+            "Да",
+            false,
+        ),
+    ] {
+        let body: Vec<String> =
+            parts.iter().map(|part| format!("--b\nContent-Type: {part}\n")).collect();
+        inbox
+            .add(mail(
+                "x",
+                &format!("MIME-Version: 1.0\nContent-Type: multipart/{kind}; boundary=b\n"),
+                &(body.concat() + "--b--"),
+            ))
+            .await;
+        assert_eq!(
+            inbox.messages("excerpt hasAttachments").await[0],
+            json!({ "excerpt": excerpt, "hasAttachments": has_files })
+        );
+    }
 }
 
 async fn a_large_file_comes_whole(inbox: Inbox) {

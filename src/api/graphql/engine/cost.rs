@@ -6,13 +6,21 @@ use async_graphql_value::{ConstValue, Value};
 use crate::platform::settings::Limits;
 
 /// Fields that return a page.
-const PAGED: [&str; 6] =
-    ["drafts", "deletedDrafts", "notifications", "users", "outbox", "changelog"];
+const PAGED: [&str; 8] = [
+    "drafts",
+    "deletedDrafts",
+    "notifications",
+    "users",
+    "outbox",
+    "changelog",
+    "groupwareObjects",
+    "recipientSuggestions",
+];
 /// Fields that return a list without pages, each with a length to reckon with.
 const LISTS: [(&str, u64); 4] =
     [("identities", 20), ("participants", 10), ("deliveries", 10), ("attachments", 5)];
 /// Fields that can be as large as a body, or take long.
-const HEAVY: [&str; 4] = ["body", "snapshot", "diff", "mailSettings"];
+const HEAVY: [&str; 5] = ["body", "snapshot", "diff", "mailSettings", "vcard"];
 /// The beginnings of the names of the fields below which all is mail.
 const LEAD_TO_MAIL: [&str; 3] = ["message", "mailbox", "inboxChanges"];
 /// Fields that take a mail server's work, each with its cost and, where it has no pages, a length to reckon with.

@@ -13,8 +13,17 @@ use quick_cache::{Weighter, sync::Cache};
 use crate::domain::auth::Caller;
 
 /// The fields of `Query` below which everything is the caller's own.
-const PERSONAL: [&str; 7] =
-    ["__typename", "me", "identity", "draft", "drafts", "notification", "notifications"];
+const PERSONAL: [&str; 9] = [
+    "__typename",
+    "me",
+    "identity",
+    "draft",
+    "drafts",
+    "notification",
+    "notifications",
+    "groupwareObject",
+    "groupwareObjects",
+];
 /// Fields below those whose value changes without a write. So does all that lies below a mailbox.
 const PASSING: [&str; 1] = ["link"];
 /// What an entry takes besides its reply, in bytes.

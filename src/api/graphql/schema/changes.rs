@@ -155,8 +155,10 @@ enum ChangedObjectType {
     Identity,
     /// One of their drafts.
     Draft,
-    /// An entry of their inbox.
+    /// An entry of their notification list.
     Notification,
+    /// One of their contacts, events, tasks or notes.
+    GroupwareObject,
 }
 
 /// What happened to an object.

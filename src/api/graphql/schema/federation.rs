@@ -95,14 +95,14 @@ enum Entity {
 }
 
 impl Entity {
-    /// Mail is no entity.
+    /// None for the types that are no entities.
     fn of(node: Node) -> Option<Self> {
         Some(match node {
             Node::User(user) => Self::User(user),
             Node::Identity(identity) => Self::Identity(identity),
             Node::Draft(draft) => Self::Draft(draft),
             Node::Notification(notification) => Self::Notification(notification),
-            Node::Mailbox(_) | Node::Message(_) => return None,
+            Node::Mailbox(_) | Node::Message(_) | Node::GroupwareObject(_) => return None,
         })
     }
 }

@@ -23,7 +23,7 @@ pub struct HistoryQuery;
 
 #[Object]
 impl HistoryQuery {
-    /// The history of the caller, or of one of their identities or drafts, also after its deletion.
+    /// The history of the caller, or of one of their identities, drafts or groupware objects, also after its deletion.
     async fn history(
         &self,
         ctx: &Context<'_>,
@@ -55,7 +55,7 @@ impl History {
         ID(format!("history:{}", self.0.object_id))
     }
 
-    /// The id of the user, identity or draft.
+    /// The id of the object whose history this is.
     async fn object_id(&self) -> ID {
         ID(self.0.object_id.clone())
     }
@@ -161,7 +161,7 @@ impl Revision {
         &self.0.author
     }
 
-    /// Drafts, Outbox, Sent, Identities or Profile.
+    /// Drafts, Outbox, Sent, Identities, Profile, or a groupware object's folder.
     async fn mailbox(&self) -> &str {
         &self.0.mailbox
     }

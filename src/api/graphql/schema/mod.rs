@@ -8,6 +8,7 @@ mod connection;
 mod drafts;
 mod errors;
 mod federation;
+mod groupware;
 mod history;
 mod identities;
 pub(super) mod loaders;
@@ -44,6 +45,7 @@ struct QueryFields(
     identities::ConnectingQuery,
     drafts::DraftQuery,
     mail::MailQuery,
+    groupware::GroupwareQuery,
     history::HistoryQuery,
     notifications::NotificationQuery,
     notifications::OutboxQuery,
@@ -59,6 +61,7 @@ pub(super) struct Mutation(
     identities::ConnectingMutation,
     drafts::DraftMutation,
     mail::MailMutation,
+    groupware::GroupwareMutation,
     notifications::NotificationMutation,
     notifications::OutboxMutation,
 );

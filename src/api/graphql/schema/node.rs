@@ -6,6 +6,7 @@ use entity::change::ObjectType;
 use super::{
     Nullable,
     drafts::Draft,
+    groupware::GroupwareObject,
     identities::Identity,
     loaders::{UserById, load},
     mail::{self, Mailbox, Message},
@@ -13,7 +14,7 @@ use super::{
     own,
     users::User,
 };
-use crate::domain::{drafts, identities, notifications};
+use crate::domain::{drafts, groupware, identities, notifications};
 
 /// An object that `node` can fetch again.
 #[derive(Interface)]
@@ -25,6 +26,7 @@ pub enum Node {
     Notification(Notification),
     Mailbox(Mailbox),
     Message(Message),
+    GroupwareObject(GroupwareObject),
 }
 
 #[derive(Default)]
@@ -44,9 +46,13 @@ impl NodeQuery {
         if let Some(found) = Box::pin(mail::find_mailbox(ctx, &id)).await {
             return Some(found.map(Into::into));
         }
-        for object_type in
-            [ObjectType::Draft, ObjectType::Identity, ObjectType::Notification, ObjectType::User]
-        {
+        for object_type in [
+            ObjectType::Draft,
+            ObjectType::Identity,
+            ObjectType::Notification,
+            ObjectType::GroupwareObject,
+            ObjectType::User,
+        ] {
             if let Some(found) = find(ctx, object_type, &id).await {
                 return Some(found);
             }
@@ -70,6 +76,12 @@ pub async fn find(ctx: &Context<'_>, object_type: ObjectType, id: &str) -> Nulla
         ObjectType::Draft => {
             own(ctx, async |owner| {
                 Ok(drafts::get(&owner, id).await?.map(|one| Node::Draft(one.into())))
+            })
+            .await
+        }
+        ObjectType::GroupwareObject => {
+            own(ctx, async |owner| {
+                Ok(groupware::get(&owner, id).await?.map(|one| Node::GroupwareObject(one.into())))
             })
             .await
         }

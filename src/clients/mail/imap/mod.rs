@@ -125,8 +125,13 @@ impl Store for Session {
         {
             return Ok(None);
         }
-        let validity =
-            answer.ok()?.code("UIDVALIDITY").and_then(|number| number.parse::<u64>().ok());
+        let answer = answer.ok()?;
+        if !answer.data.iter().any(|line| line.get(1).is_some_and(|word| word.is("EXISTS"))) {
+            return Err(store::refusal(
+                "The server does not say how many messages the folder holds.",
+            ));
+        }
+        let validity = answer.code("UIDVALIDITY").and_then(|number| number.parse::<u64>().ok());
         // Some servers write more than the 32 bits that it should have.
         let validity = u32::try_from(validity.unwrap_or(0) & u64::from(u32::MAX)).unwrap_or(0);
         (self.selected, self.told_changes) =

@@ -3,7 +3,11 @@
 
 use chrono::{Datelike, TimeDelta};
 
-use super::{Session, command::Command, response::Value};
+use super::{
+    Session,
+    command::{Command, uids_in},
+    response::Value,
+};
 use crate::{
     clients::mail::store::{Filter, Items, Outcome, refusal},
     platform::clock::Time,
@@ -105,7 +109,13 @@ impl Session {
 
     pub(super) async fn search(&mut self, scope: &str, filter: &Filter) -> Outcome<Vec<u32>> {
         let answer = self.run_search("", scope, filter).await?;
-        Ok(answer.lines("SEARCH").flatten().filter_map(Value::number).collect())
+        // Some servers answer in the newer form unasked.
+        let sets = answer
+            .lines("ESEARCH")
+            .flat_map(|line| line.windows(2))
+            .filter(|pair| pair[0].is("ALL"));
+        let newer = sets.take(1).flat_map(|pair| uids_in(&pair[1].text(), WIDEST as usize));
+        Ok(answer.lines("SEARCH").flatten().filter_map(Value::number).chain(newer).collect())
     }
 
     async fn run_search(

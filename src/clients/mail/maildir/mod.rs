@@ -287,7 +287,9 @@ impl Store for Maildir {
             for uid in uids {
                 let Some(entry) = index.entry(uid) else { continue };
                 entry.flags.retain(|flag| !has_flag(&add, flag) && !has_flag(&remove, flag));
-                entry.flags.extend(add.iter().cloned());
+                for flag in &add {
+                    entry.flags.extend((!has_flag(&entry.flags, flag)).then(|| flag.clone()));
+                }
             }
             index.write()
         })

@@ -41,9 +41,9 @@ impl Headers {
     }
 
     /// Each name and address. The address is as the mail has it, and so perhaps not one.
-    pub fn people(&self, name: &str) -> Vec<(Option<String>, String)> {
+    pub fn people(&self, header: &str) -> Vec<(Option<String>, String)> {
         let mut people = Vec::new();
-        for value in self.raw(name) {
+        for value in self.raw(header) {
             // As one word each, so that the library reads no half of a character, and a comma in a name as text.
             let as_one = |text: &str| format!("=?utf-8?B?{}?=", BASE64_STANDARD.encode(text));
             let line = with_words(&charset::guess(value), as_one) + "\n";
@@ -54,10 +54,17 @@ impl Headers {
             for person in list.iter() {
                 let [name, address] = [person.name(), person.address()]
                     .map(|text| text.map(one_line).filter(|text| !text.is_empty()));
-                match address {
-                    Some(address) => people.push((name, address)),
-                    None => people.extend(name.map(|text| (None, text))),
-                }
+                people.extend(match (name, address) {
+                    // The library takes a quoted local part for a name.
+                    (Some(local), Some(rest)) if rest.starts_with('@') && !rest.contains(':') => {
+                        Some((None, format!("\"{local}\"{rest}")))
+                    }
+                    (name, Some(address)) => Some((name, without_old_forms(&address))),
+                    // A sender is worth showing even without an address. Elsewhere it is a comment.
+                    (text, None) => text
+                        .filter(|text| text.contains('@') || header.eq_ignore_ascii_case("From"))
+                        .map(|text| (None, text)),
+                });
             }
         }
         people
@@ -80,6 +87,15 @@ impl Headers {
         let text = self.texts(name).next().unwrap_or_default();
         message_ids::all(&text).into_iter().map(str::to_owned).collect()
     }
+}
+
+/// Without a route before it, and without spaces beside its dots.
+fn without_old_forms(address: &str) -> String {
+    let address = address
+        .split_once(':')
+        .filter(|_| address.starts_with('@'))
+        .map_or(address, |(_, address)| address);
+    address.split('.').map(str::trim).collect::<Vec<_>>().join(".")
 }
 
 /// A header's value as text on one line.

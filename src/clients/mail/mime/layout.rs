@@ -1,11 +1,16 @@
 //! Which parts of a message are its text, and which are files.
 
 use super::Part;
+use crate::clients::mail::pictures;
 
 /// Further texts are listed as files.
 const MOST_TEXTS: usize = 20;
 /// A part of so few bytes holds only line breaks.
-const BLANK: usize = 4;
+const BLANK: usize = 12;
+const TEXT_TYPES: [&str; 6] =
+    ["text/plain", "text/html", "text/enriched", "text/richtext", "text/markdown", "text/"];
+const SIGNATURES: [&str; 3] =
+    ["application/pkcs7-signature", "application/x-pkcs7-signature", "application/pgp-signature"];
 const EXTENSIONS: [(&str, &str); 10] = [
     ("message/rfc822", "eml"),
     ("message/delivery-status", "txt"),
@@ -37,6 +42,8 @@ pub struct File {
     pub size: usize,
     /// A picture within the text.
     pub is_inline: bool,
+    /// Then only the HTML can tell whether it is one.
+    pub is_doubtful: bool,
 }
 
 impl Layout {
@@ -55,9 +62,43 @@ impl Layout {
         }
         let has_html = layout.html.iter().any(Part::is_html);
         for file in &mut layout.files {
-            file.is_inline &= has_html;
+            (file.is_inline, file.is_doubtful) =
+                (file.is_inline && has_html, file.is_doubtful && has_html);
         }
+        // An invitation often comes twice: as a view of the text, and as a file.
+        let has_invitation = layout.files.iter().any(|file| {
+            file.part.given_name().is_some_and(|name| name.to_lowercase().ends_with(".ics"))
+        });
+        layout.files.retain(|file| {
+            !(has_invitation
+                && file.part.mime_type == "text/calendar"
+                && file.part.given_name().is_none())
+        });
         layout
+    }
+
+    /// Files for the reader to open.
+    pub fn has_attachments(&self) -> bool {
+        self.files
+            .iter()
+            .any(|file| !file.is_inline && !SIGNATURES.contains(&file.part.mime_type.as_str()))
+    }
+
+    /// The first text that is likely to have words.
+    pub fn opening(&self) -> Option<&Part> {
+        self.plain.iter().find(|part| part.size > BLANK / 2).or(self.plain.first())
+    }
+
+    /// A picture that the HTML does not show is a file like any other.
+    pub fn settle_pictures(&mut self, html: &str) {
+        let html = html.to_lowercase();
+        for file in self.files.iter_mut().filter(|file| file.is_inline || file.is_doubtful) {
+            file.is_inline = file
+                .part
+                .content_id
+                .as_ref()
+                .is_some_and(|id| pictures::is_shown(&html, &id.to_lowercase()));
+        }
     }
 
     fn add(&mut self, part: &Part) {
@@ -75,18 +116,20 @@ impl Layout {
                     }
                 }
             }
+            // Its first part holds only what old Macs kept beside a file.
+            Some("appledouble") => part.parts.last().into_iter().for_each(|one| self.add(one)),
             Some(_) => part.parts.iter().for_each(|one| self.add(one)),
             None if self.is_text(part) => {
                 self.plain.push(part.clone());
                 self.html.push(part.clone());
             }
-            None => self.files.push(File::of(part, part.disposition != "attachment")),
+            None => self.files.push(File::of(part, false)),
         }
     }
 
     fn is_text(&self, part: &Part) -> bool {
         let is_first = self.plain.is_empty() && self.files.is_empty();
-        (part.is_html() || part.mime_type == "text/plain")
+        TEXT_TYPES.contains(&part.mime_type.as_str())
             && part.disposition != "attachment"
             && self.plain.len().max(self.html.len()) < MOST_TEXTS
             && (is_first || part.given_name().is_none())
@@ -94,7 +137,16 @@ impl Layout {
 
     fn add_best(&mut self, alternatives: &[Part]) {
         let mut views: Vec<Self> = alternatives.iter().map(Self::of_one).collect();
-        self.files.extend(views.iter_mut().flat_map(|view| view.files.drain(..)));
+        // Such as those for AMP and for watches.
+        let is_other_view = |file: &File| {
+            file.part.mime_type.ends_with("-html") && file.part.given_name().is_none()
+        };
+        self.files.extend(
+            views
+                .iter_mut()
+                .flat_map(|view| view.files.drain(..))
+                .filter(|file| !is_other_view(file)),
+        );
         let has = |parts: &[Part], is_html: bool| {
             parts.iter().any(|part| part.is_html() == is_html && part.size > BLANK)
         };
@@ -115,8 +167,10 @@ impl Layout {
 }
 
 impl File {
-    fn of(part: &Part, may_be_inline: bool) -> Self {
+    fn of(part: &Part, is_related: bool) -> Self {
         let given = part.given_name().unwrap_or_default();
+        let is_path = given.starts_with(['/', '.']) || given.contains('\\');
+        let given = if is_path { given } else { given.replace('/', "_") };
         // A direction mark can make `gpj.exe` read as `exe.jpg`.
         let given = given
             .rsplit(['/', '\\'])
@@ -149,10 +203,10 @@ impl File {
             let value = part.type_parameters.text(name).filter(|value| is_token(value))?;
             Some(format!("; {name}={value}"))
         });
+        let is_picture = part.content_id.is_some() && mime_type.starts_with("image/");
         Self {
-            is_inline: may_be_inline
-                && part.content_id.is_some()
-                && mime_type.starts_with("image/"),
+            is_inline: is_picture && is_related,
+            is_doubtful: is_picture && is_related == (part.disposition == "attachment"),
             content_type: std::iter::once(mime_type.to_owned()).chain(parameters).collect(),
             size: part.decoded_size(),
             part: part.clone(),

@@ -1,33 +1,35 @@
-//! Whether HTML can be parsed and styled in bounded time, memory and stack. It builds no tree.
+//! Whether HTML can be parsed and styled in bounded time, memory and stack.
 //!
-//! Where a browser's rules are intricate, this keeps an element open for longer than a browser would.
+//! Only a real parser can tell how markup nests. So one is run on it piece by piece, keeps no tree,
+//! and is stopped at the first limit.
 
-use html5gum::{DefaultEmitter, Token, Tokenizer};
+use std::{
+    borrow::Cow,
+    cell::{Cell, RefCell},
+    collections::HashSet,
+    rc::Rc,
+};
 
-const MOST_TAGS: usize = 100_000;
+use html5ever::{
+    Attribute, ParseOpts, Parser, QualName, local_name, ns,
+    tendril::{StrTendril, TendrilSink},
+    tree_builder::{ElementFlags, NodeOrText, QuirksMode, TreeSink},
+};
+
+const MOST_ELEMENTS: usize = 100_000;
 const MOST_DEPTH: usize = 400;
 const MOST_ATTRIBUTES: usize = 200;
 /// A parser copies each formatting element that is left open into every later block.
-const MOST_COPIED_BYTES: usize = 64 << 20;
-const NODE_BYTES: usize = 128;
-/// Any rule can be copied into every element.
-const MOST_STYLE_WORK: usize = 100_000_000;
+const MOST_ATTRIBUTE_BYTES: usize = 16 << 20;
+/// Of one tag that has not ended. The parser compares each of its attributes with all before.
+const MOST_WORDS: usize = 60_000;
+const STEP_BYTES: usize = 512;
 
-const NEVER_NESTED: [&str; 15] = [
-    "p", "br", "hr", "img", "meta", "link", "input", "area", "base", "col", "wbr", "source",
-    "html", "head", "body",
-];
-const FORMATTING: [&str; 14] = [
-    "a", "b", "big", "code", "em", "font", "i", "nobr", "s", "small", "strike", "strong", "tt", "u",
-];
-const CELLS: [&str; 3] = ["td", "th", "caption"];
-const TABLE_PARTS: [&str; 5] = ["table", "tbody", "thead", "tfoot", "tr"];
-/// Their end tags close whatever is open within them.
-const BLOCKS: [&str; 9] =
-    ["div", "blockquote", "center", "ul", "ol", "dl", "pre", "section", "article"];
-/// No end tag reaches past these, but for a table's own.
-const BARRIERS: [&str; 9] =
-    ["table", "object", "marquee", "applet", "template", "select", "svg", "math", "button"];
+/// Any rule can be tried on every element, and some selectors then look at all the others.
+const MOST_STYLE_WORK: usize = 100_000_000;
+const WIDE_SELECTORS: [&str; 5] = [":nth-", "-of-type", ":has(", ":only-", "~"];
+/// The inliner compares each of an element's declarations with all before.
+const MOST_PROPERTIES: usize = 500;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Allowed {
@@ -37,76 +39,185 @@ pub enum Allowed {
 }
 
 pub fn allowed(html: &str) -> Allowed {
-    // Without its switch to raw text, the tokenizer sees every tag that a parser could.
-    let tokens = Tokenizer::new_with_emitter(html, DefaultEmitter::<()>::default()).flatten();
-    let (mut open, mut tags, mut copied) = (Vec::<(String, usize)>::new(), 0, 0);
-    for token in tokens {
-        match token {
-            Token::StartTag(tag) if tag.attributes.len() > MOST_ATTRIBUTES => {
-                return Allowed::OnlyText;
-            }
-            Token::StartTag(tag) => {
-                let name = String::from_utf8_lossy(&tag.name).into_owned();
-                let is = |names: &[&str]| names.contains(&name.as_str());
-                let block =
-                    open.iter().rposition(|(other, _)| !FORMATTING.contains(&other.as_str()));
-                if is(&["td", "th", "tr"])
-                    || (is(&["li", "dd", "dt", "option"])
-                        && block.is_some_and(|at| open[at].0 == name))
-                {
-                    close(&mut open, &name);
-                }
-                let bytes = tag
-                    .attributes
-                    .iter()
-                    .map(|(name, value)| name.len() + value.len() + NODE_BYTES / 2);
-                let weight = if is(&FORMATTING) { NODE_BYTES + bytes.sum::<usize>() } else { 0 };
-                if !is(&NEVER_NESTED) {
-                    open.push((name, weight));
-                }
-            }
-            Token::EndTag(tag) => close(&mut open, &String::from_utf8_lossy(&tag.name)),
-            _ => continue,
-        }
-        let in_cell = open.iter().rev().take_while(|(name, _)| !CELLS.contains(&name.as_str()));
-        copied += in_cell.map(|(_, weight)| weight).sum::<usize>();
-        tags += 1;
-        if open.len() > MOST_DEPTH || tags > MOST_TAGS || copied > MOST_COPIED_BYTES {
-            return Allowed::OnlyText;
-        }
+    let (as_fragment, as_document) = (Measure::default(), Measure::default());
+    // The sanitiser reads it as a fragment, and the inliner as a document.
+    let context = QualName::new(None, ns!(html), local_name!("div"));
+    if !as_fragment.takes(
+        html,
+        html5ever::parse_fragment(&as_fragment, ParseOpts::default(), context, Vec::new(), false),
+    ) {
+        return Allowed::OnlyText;
     }
-    if has_modest_rules(html, tags) { Allowed::StyleRules } else { Allowed::Markup }
-}
-
-fn close(open: &mut Vec<(String, usize)>, name: &str) {
-    let is_of_table = CELLS.contains(&name) || TABLE_PARTS.contains(&name);
-    let stops = |other: &str| {
-        other == name
-            || BARRIERS.contains(&other)
-            || (!is_of_table && CELLS.contains(&other))
-            || !(is_of_table
-                || BLOCKS.contains(&name)
-                || FORMATTING.contains(&name)
-                || FORMATTING.contains(&other)
-                || other == "span")
-    };
-    let Some(at) =
-        open.iter().rposition(|(other, _)| stops(other)).filter(|at| open[*at].0 == name)
-    else {
-        return;
-    };
-    let inner = open.split_off(at + 1);
-    open.pop();
-    if !is_of_table {
-        open.extend(
-            inner.into_iter().filter(|(_, weight)| *weight > 0 || FORMATTING.contains(&name)),
-        );
-    }
+    let may_inline = has_modest_rules(html, as_fragment.elements.get())
+        && as_fragment.declarations.get() <= MOST_PROPERTIES
+        && as_document.takes(html, html5ever::parse_document(&as_document, ParseOpts::default()));
+    if may_inline { Allowed::StyleRules } else { Allowed::Markup }
 }
 
 /// False too where there are none.
-fn has_modest_rules(html: &str, tags: usize) -> bool {
+fn has_modest_rules(html: &str, elements: usize) -> bool {
     let html = html.to_ascii_lowercase();
-    let sheets = html.split("</style>").filter_map(|before| Some(before.split_once("<style")?.1));
-    (1..=MOST_STYLE_WORK).contains(&sheets.map(str::len).sum::<usize>().saturating_mul(tags))
+    let sheets: String =
+        html.split("</style>").filter_map(|before| Some(before.split_once("<style")?.1)).collect();
+    let properties: HashSet<&str> = sheets
+        .split([';', '{'])
+        .filter_map(|declaration| Some(declaration.split_once(':')?.0.trim()))
+        .collect();
+    let wide: usize = WIDE_SELECTORS.iter().map(|selector| sheets.matches(selector).count()).sum();
+    let work = wide.saturating_mul(elements).saturating_add(sheets.len()).saturating_mul(elements);
+    properties.len() <= MOST_PROPERTIES && (1..=MOST_STYLE_WORK).contains(&work)
+}
+
+struct Node {
+    name: QualName,
+    parent: RefCell<Option<Rc<Self>>>,
+    /// More than one once another element has been put between it and its children.
+    levels: Cell<usize>,
+}
+
+impl Node {
+    fn new(name: QualName) -> Rc<Self> {
+        Rc::new(Self { name, parent: RefCell::default(), levels: Cell::new(1) })
+    }
+
+    fn other() -> Rc<Self> {
+        Self::new(QualName::new(None, ns!(), local_name!("")))
+    }
+}
+
+#[derive(Default)]
+struct Measure {
+    elements: Cell<usize>,
+    attribute_bytes: Cell<usize>,
+    /// The most in one `style` attribute.
+    declarations: Cell<usize>,
+    /// Since the parser last gave out anything.
+    words: Cell<usize>,
+    is_past_limit: Cell<bool>,
+}
+
+impl Measure {
+    fn takes(&self, mut html: &str, mut parser: Parser<&Self>) -> bool {
+        while !html.is_empty() && !self.is_past_limit.get() {
+            let (step, rest) = html.split_at(html.floor_char_boundary(STEP_BYTES));
+            let words = step
+                .bytes()
+                .filter(|byte| byte.is_ascii_whitespace() || b"/\"'".contains(byte))
+                .count();
+            self.add(&self.words, words, MOST_WORDS);
+            parser.process(step.into());
+            html = rest;
+        }
+        !self.is_past_limit.get()
+    }
+
+    fn add(&self, count: &Cell<usize>, more: usize, most: usize) {
+        count.set(count.get() + more);
+        self.is_past_limit.set(self.is_past_limit.get() || count.get() > most);
+    }
+
+    fn note(&self, attributes: &[Attribute]) {
+        self.add(&Cell::new(0), attributes.len(), MOST_ATTRIBUTES);
+        self.add(
+            &self.attribute_bytes,
+            attributes.iter().map(|one| 64 + one.value.len()).sum(),
+            MOST_ATTRIBUTE_BYTES,
+        );
+        let styles = attributes.iter().filter(|one| one.name.local == local_name!("style"));
+        self.declarations.set(
+            styles
+                .map(|style| style.value.matches(';').count())
+                .fold(self.declarations.get(), usize::max),
+        );
+    }
+
+    fn place(&self, parent: Option<Rc<Node>>, child: NodeOrText<Rc<Node>>) {
+        self.words.set(0);
+        let NodeOrText::AppendNode(child) = child else { return };
+        let above = std::iter::successors(parent.clone(), |node| node.parent.borrow().clone());
+        self.add(
+            &Cell::new(0),
+            above.take(MOST_DEPTH + 1).map(|node| node.levels.get()).sum(),
+            MOST_DEPTH,
+        );
+        child.parent.replace(parent);
+    }
+}
+
+impl TreeSink for &Measure {
+    type Handle = Rc<Node>;
+    type Output = ();
+    type ElemName<'a>
+        = &'a QualName
+    where
+        Self: 'a;
+
+    fn elem_name<'a>(&'a self, target: &'a Rc<Node>) -> &'a QualName {
+        &target.name
+    }
+
+    fn same_node(&self, a: &Rc<Node>, b: &Rc<Node>) -> bool {
+        Rc::ptr_eq(a, b)
+    }
+
+    fn create_element(
+        &self,
+        name: QualName,
+        attributes: Vec<Attribute>,
+        _: ElementFlags,
+    ) -> Rc<Node> {
+        self.add(&self.elements, 1, MOST_ELEMENTS);
+        self.note(&attributes);
+        Node::new(name)
+    }
+
+    fn add_attrs_if_missing(&self, target: &Rc<Node>, attributes: Vec<Attribute>) {
+        self.note(&attributes);
+        // They gather on one element.
+        target.levels.set(target.levels.get() + attributes.len() / 4 + 1);
+    }
+
+    fn append(&self, parent: &Rc<Node>, child: NodeOrText<Rc<Node>>) {
+        self.place(Some(parent.clone()), child);
+    }
+
+    fn append_before_sibling(&self, sibling: &Rc<Node>, child: NodeOrText<Rc<Node>>) {
+        self.place(sibling.parent.borrow().clone(), child);
+    }
+
+    fn append_based_on_parent_node(
+        &self,
+        element: &Rc<Node>,
+        previous: &Rc<Node>,
+        child: NodeOrText<Rc<Node>>,
+    ) {
+        self.place(element.parent.borrow().clone().or_else(|| Some(previous.clone())), child);
+    }
+
+    fn reparent_children(&self, node: &Rc<Node>, _: &Rc<Node>) {
+        node.levels.set(node.levels.get() + 1);
+        self.add(&Cell::new(0), node.levels.get(), MOST_DEPTH);
+    }
+
+    fn get_template_contents(&self, template: &Rc<Node>) -> Rc<Node> {
+        template.clone()
+    }
+
+    fn get_document(&self) -> Rc<Node> {
+        Node::other()
+    }
+
+    fn create_comment(&self, _: StrTendril) -> Rc<Node> {
+        Node::other()
+    }
+
+    fn create_pi(&self, _: StrTendril, _: StrTendril) -> Rc<Node> {
+        Node::other()
+    }
+
+    fn remove_from_parent(&self, _: &Rc<Node>) {}
+    fn append_doctype_to_document(&self, _: StrTendril, _: StrTendril, _: StrTendril) {}
+    fn set_quirks_mode(&self, _: QuirksMode) {}
+    fn parse_error(&self, _: Cow<'static, str>) {}
+    fn finish(self) {}
 }

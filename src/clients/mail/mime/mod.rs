@@ -1,6 +1,6 @@
 //! Reading mail from strangers. Nothing here fails: what is malformed is read as well as it can be.
 
-mod charset;
+pub mod charset;
 mod css;
 mod header;
 mod layout;

@@ -3,6 +3,7 @@
 use std::{
     borrow::Cow,
     collections::{HashMap, HashSet},
+    io,
     sync::{
         Arc,
         atomic::{AtomicBool, Ordering::Relaxed},
@@ -11,6 +12,7 @@ use std::{
 
 use ammonia::{Builder, UrlRelative};
 use css_inline::CSSInliner;
+use html5gum::{DefaultEmitter, Token, Tokenizer};
 use percent_encoding::{AsciiSet, CONTROLS, percent_decode_str, utf8_percent_encode};
 
 use super::{
@@ -28,6 +30,7 @@ const DROPPED: &str =
     "script style title template iframe noembed noframes svg math select textarea";
 const ATTRIBUTES: &str = "abbr align alt background bgcolor border bordercolor cellpadding cellspacing clear color colspan dir \
     face height hidden href hspace lang noshade nowrap reversed rowspan scope size span src start style title type valign value vspace width";
+const INLINED_BYTES: usize = 8 << 20;
 const LINK_SCHEMES: [&str; 4] = ["http", "https", "mailto", "tel"];
 const RASTER: [&str; 6] = ["png", "jpeg", "jpg", "gif", "webp", "bmp"];
 /// What could end a CSS `url()` or a string around it.
@@ -39,7 +42,7 @@ pub struct Options {
     /// The address for each `cid:`, by the Content-ID in lower case.
     pub pictures: HashMap<String, String>,
     pub loads_remote: bool,
-    /// For a quote, which takes the look of the mail around it.
+    /// For a quote, which takes the look of the mail around it, and has no pictures.
     pub drops_styles: bool,
 }
 
@@ -66,34 +69,82 @@ pub fn render(texts: &[Text], options: Options) -> Rendered {
     Rendered { html: each.collect(), has_remote: sources.has_remote.load(Relaxed) }
 }
 
+/// A rule can be copied into every element, so the result is cut off, and dropped, past a size.
 fn with_rules_inlined(html: &str) -> Cow<'_, str> {
-    let inliner = CSSInliner::options().load_remote_stylesheets(false).build();
-    inliner.inline(html).map_or(Cow::Borrowed(html), Cow::Owned)
+    let (mut output, inliner) =
+        (Bounded(Vec::new()), CSSInliner::options().load_remote_stylesheets(false).build());
+    let styled =
+        inliner.inline_to(html, &mut output).ok().and_then(|()| String::from_utf8(output.0).ok());
+    styled.map_or(Cow::Borrowed(html), Cow::Owned)
 }
 
-/// The sanitiser drops `<body>`, so another element takes over its look.
-fn with_body_as_element(html: &str) -> Cow<'_, str> {
-    let start = html.as_bytes().windows(6).position(|bytes| {
-        bytes[..5].eq_ignore_ascii_case(b"<body") && bytes[5].is_ascii_whitespace()
-    });
-    let Some((before, rest)) = start.map(|start| (&html[..start], &html[start + 5..])) else {
-        return html.into();
-    };
-    let attributes = rest.split('>').next().unwrap_or_default().to_ascii_lowercase();
-    let element = if attributes.contains("bgcolor") || attributes.contains("background=") {
-        r#"<table width="100%" cellpadding="0" cellspacing="0"><tr><td"#
-    } else {
-        "<div"
-    };
-    [before, element, rest].concat().into()
+struct Bounded(Vec<u8>);
+
+impl io::Write for Bounded {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        if self.0.len() > INLINED_BYTES {
+            Err(io::ErrorKind::FileTooLarge.into())
+        } else {
+            self.0.write(bytes)
+        }
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+/// The sanitiser drops `<html>` and `<body>`, so other elements take over their look.
+fn with_outer_look(html: &str) -> Cow<'_, str> {
+    let mut emitter = DefaultEmitter::default();
+    emitter.naively_switch_states(true);
+    let mut wrappers = Vec::new();
+    for token in Tokenizer::new_with_emitter(html, emitter).flatten().take(2000) {
+        let Token::StartTag(tag) = token else { continue };
+        if ![&b"html"[..], b"body"].contains(&tag.name.as_slice()) {
+            continue;
+        }
+        let get = |name: &str| {
+            tag.attributes
+                .get(name.as_bytes())
+                .map(|value| String::from_utf8_lossy(value).into_owned())
+        };
+        let old_ways = [
+            ("bgcolor", "background-color: ", ""),
+            ("text", "color: ", ""),
+            ("background", "background-image: url(", ")"),
+        ];
+        let style = old_ways
+            .into_iter()
+            .filter_map(|(name, before, after)| Some([before, &get(name)?, after].concat()));
+        let (style, direction) =
+            (style.chain(get("style")).collect::<Vec<_>>().join("; "), get("dir"));
+        if !style.is_empty() || direction.is_some() {
+            let direction = direction.map(|direction| format!(r#" dir="{}""#, escape(&direction)));
+            wrappers.push(format!(
+                r#"<div style="{}"{}>"#,
+                escape(&style),
+                direction.unwrap_or_default()
+            ));
+        }
+        if tag.name.as_slice() == b"body" || wrappers.len() == 2 {
+            break;
+        }
+    }
+    if wrappers.is_empty() { html.into() } else { (wrappers.concat() + html).into() }
 }
 
 fn clean(html: &str, sources: &Arc<Sources>) -> String {
-    let html = if sources.options.drops_styles { html.into() } else { with_body_as_element(html) };
+    let html = if sources.options.drops_styles { html.into() } else { with_outer_look(html) };
     let (words, sources) =
         (|list: &'static str| list.split(' ').collect::<HashSet<_>>(), sources.clone());
     Builder::empty()
-        .tags(words(TAGS))
+        .tags(
+            words(TAGS)
+                .into_iter()
+                .filter(|tag| !(*tag == "img" && sources.options.drops_styles))
+                .collect(),
+        )
         .clean_content_tags(words(DROPPED))
         .tag_attributes(HashMap::new())
         .generic_attributes(words(ATTRIBUTES))

@@ -30,10 +30,32 @@ fn characters_that_are_split_or_unlabelled_read_whole() {
 }
 
 #[test]
+fn the_look_of_the_whole_page_is_kept() {
+    let html = safe(
+        "<html dir=rtl><!--[if mso]><body class=m><![endif]--><body text=#fff bgcolor=#000 style='margin:0'>x",
+    );
+    assert_eq!(
+        html,
+        r#"<div dir="rtl"><div style="background-color: #000; color: #fff; margin: 0">x</div></div>"#
+    );
+}
+
+#[test]
+fn old_and_odd_forms_of_addresses_are_read() {
+    let headers = Headers::parse(b"To: \"a b\"@x.example, Mary <@relay.example:mary@x.example>, jdoe@test  . example, nobody:; (none)\r\n");
+    let addresses: Vec<String> =
+        headers.people("To").into_iter().map(|(_, address)| address).collect();
+    assert_eq!(addresses, ["\"a b\"@x.example", "mary@x.example", "jdoe@test.example"]);
+    assert_eq!(Decoder::new("base64").decode(b"YQ==\n\n-- \nA list's footer".to_vec(), true), b"a");
+}
+
+#[test]
 fn markup_that_would_take_long_is_shown_as_text() {
     let unclosed = (0..390).fold(String::new(), |all, n| all + &format!("<b id={n}>"));
     for costly in [
         "<div>".repeat(50_000),
+        format!("<svg>{}", "<td>".repeat(10_000)),
+        "<div><textarea></div></textarea>".repeat(4000),
         "<li><dd>".repeat(20_000),
         "<div><table><td></div>".repeat(10_000),
         "<b><div></b>".repeat(10_000),
@@ -53,6 +75,23 @@ fn markup_that_would_take_long_is_shown_as_text() {
                 .contains("words")
         );
     }
+    let many: Vec<String> = (0..5000).map(|n| format!("a{n}:b;")).collect();
+    for (rule, count) in [
+        (many.concat(), 50),
+        (format!("font-family:{}", "a".repeat(9000)), 2000),
+        ("}p:nth-last-of-type(2n){".repeat(20), 5000),
+    ] {
+        let html = safe(&format!(
+            "<style>p{{color:red;{rule}}}</style>{}",
+            "<p style='margin:0'>x".repeat(count)
+        ));
+        assert!(
+            html.starts_with("<p style=\"margin: 0\">x") && !html.contains("red"),
+            "{}",
+            &rule[..20]
+        );
+    }
+    assert!(safe(&"<p><font face=Arial>x</p>".repeat(500)).starts_with("<p>"));
     let sloppy = format!("<table>{}</table>", "<tr><td><font size=2><p>a<li>b<td>c".repeat(2000));
     assert!(safe(&sloppy).starts_with("<table>"));
 }

@@ -17,9 +17,11 @@ impl Text {
     pub fn of(part: &Part, bytes: Vec<u8>) -> Self {
         let is_cut = bytes.len() < part.size;
         let bytes = Decoder::new(&part.encoding).decode(bytes, !is_cut);
+        // Servers say US-ASCII where the mail says nothing.
         let label = part
             .type_parameters
             .text("charset")
+            .filter(|label| !label.eq_ignore_ascii_case("us-ascii"))
             .or_else(|| part.is_html().then(|| meta_charset(&bytes))?);
         let mut content = charset::decode(&bytes, &label.unwrap_or_default()).replace("\r\n", "\n");
         if is_cut && content.ends_with(char::REPLACEMENT_CHARACTER) {

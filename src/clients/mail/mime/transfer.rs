@@ -5,6 +5,9 @@
 /// Longer than any escape, and than a uuencoded line.
 const LOOK_AHEAD: usize = 128;
 
+/// In place of the number of bits that are held.
+const ENDED: u8 = u8::MAX;
+
 pub struct Decoder {
     encoding: Encoding,
     /// What cannot be decoded before more has come.
@@ -48,6 +51,12 @@ fn base64(text: &[u8], bits: &mut u32, count: &mut u8, decoded: &mut Vec<u8>) ->
     decoded.reserve(text.len() / 4 * 3 + 3);
     for &byte in text {
         let six = match byte {
+            _ if *count == ENDED => break,
+            // A mailing list has put its footer after the content.
+            b'-' | b'_' if *count == 0 => {
+                *count = ENDED;
+                break;
+            }
             b'A'..=b'Z' => byte - b'A',
             b'a'..=b'z' => byte - b'a' + 26,
             b'0'..=b'9' => byte - b'0' + 52,

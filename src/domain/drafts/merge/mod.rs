@@ -8,7 +8,10 @@ mod text;
 mod tokens;
 
 use super::content::Content;
-use crate::platform::error::{Code, UserError};
+use crate::{
+    domain::history::one_change,
+    platform::error::{Code, UserError},
+};
 
 /// Keeps the changes that `stored` and `incoming` have each made to `base`.
 pub(super) fn merge(
@@ -43,11 +46,6 @@ pub(super) fn merge(
         importance_level: one_change(all.map(|one| one.importance_level))
             .ok_or_else(|| conflict("the importance"))?,
     })
-}
-
-/// Of a base and two sides, the side that differs from the base. None if they differ in two ways.
-fn one_change<T: PartialEq>([base, ours, theirs]: [T; 3]) -> Option<T> {
-    if ours == base || ours == theirs { Some(theirs) } else { (theirs == base).then_some(ours) }
 }
 
 fn conflict(what: &str) -> UserError {

@@ -12,7 +12,7 @@ use crate::{
     clients::mail::Failure,
     domain::{
         drafts::identity_of,
-        history,
+        groupware, history,
         jobs::{self, MAX_ATTEMPTS},
         notifications::{self, Event},
         transaction::Tx,
@@ -88,6 +88,7 @@ pub async fn conclude(
     draft.recent_saves.take_if(|_| draft.status == DraftStatus::Sent);
     draft.sent_at = draft.deliveries.0.iter().filter_map(|recipient| recipient.sent_at).max();
     let draft = history::save(tx, Some(stored), draft).await?;
+    groupware::note_sent(tx, &draft).await?;
     jobs::finish(&tx.db, [job.id]).await?;
     let identity = identity_of(&tx.db, &draft).await?;
     if draft.status == DraftStatus::Sent

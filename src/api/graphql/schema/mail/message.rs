@@ -134,7 +134,7 @@ impl Message {
 
     /// Files for the reader to open; pictures within the text do not count.
     async fn has_attachments(&self) -> bool {
-        self.mail().layout.files.iter().any(|file| !file.is_inline)
+        self.mail().layout.has_attachments()
     }
 
     /// Its files. Pictures within the text have a `contentId`.

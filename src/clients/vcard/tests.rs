@@ -1,0 +1,82 @@
+use proptest::{collection::vec, prelude::*, sample::select, test_runner::RngSeed};
+use serde_json::{Value, json};
+
+use super::{Data, read, write};
+
+fn only(text: &str) -> Data {
+    let cards: Vec<_> = read(text).collect();
+    assert!(
+        cards.len() == 1 && cards[0].fault.is_none(),
+        "{text:?}: {:?}",
+        cards.iter().map(|card| &card.fault).collect::<Vec<_>>()
+    );
+    cards.into_iter().next().unwrap().data
+}
+
+#[test]
+fn each_version_and_encoding_of_one_card_reads_alike() {
+    let expected = json!({
+        "fn": "Jörg Müller", "n": { "surname": "Müller", "given": "Jörg" }, "bday": "1985-04-12", "note": "One; two\nthree",
+        "email": [{ "params": { "type": "work", "pref": "1" }, "text": "jm@a.example" }],
+        "org": [{ "text": "A, B", "units": ["Sales"] }], "photo": [{ "text": "data:image/jpeg;base64,cGljdHVyZQ==" }],
+    });
+    let v4 = "BEGIN:VCARD\nVERSION:4.0\nFN:Jörg Mü\n ller\nN:Müller;Jörg;;;\nBDAY:19850412\nNOTE:One\\; two\\nthree\nEMAIL;TYPE=work;PREF=1:jm@a.example\nORG:A\\, B;Sales\n\
+        PHOTO:data:image/jpeg;base64,cGljdHVyZQ==\nEND:VCARD\n";
+    let v3 = "begin:vcard\nversion:3.0\nn:Müller;Jörg\nbday:1985-04-12\nnote:One; two\\Nthree\nemail;type=INTERNET;type=\"WORK,pref\":jm@a.example\norg:A\\, B;Sales;\ntitle:\n\
+        photo;encoding=b;type=JPEG:cGlj\n\tdHVyZQ==\nend:vcard";
+    let v2 = "BEGIN:VCARD\nVERSION:2.1\nN;CHARSET=Windows-1252;ENCODING=QUOTED-PRINTABLE:M=FCller;J=F6rg\nFN;CHARSET=UTF-8;QUOTED-PRINTABLE:=4A=C3=\n=B6rg M=C3=BCller\nBDAY:19850412\n\
+        NOTE;ENCODING=QUOTED-PRINTABLE:One=3B=\n two=0D=0A=\nthree\nEMAIL;PREF;WORK;INTERNET:jm@a.example\nAGENT:\nBEGIN:VCARD\nFN:Other\nEND:VCARD\nORG:A, B;Sales\n\
+        PHOTO;JPEG;ENCODING=BASE64:\n  cGlj\ndHVyZQ==\n\nEND:VCARD\n";
+    for text in [v4, v3, v2] {
+        for saved in [
+            text.to_owned(),
+            format!("\u{feff}{}", text.replace('\n', "\r\n")),
+            text.replace('\n', "\r"),
+            format!("\n{}\n\n", text.replace('\n', "\r\r\n")),
+        ] {
+            assert_eq!(Value::from(only(&saved)), expected, "{saved:?}");
+        }
+    }
+    assert_eq!(Value::from(only(&write("u", &only(v4)))), expected);
+}
+
+const AWKWARD: &str = "[aé語 ,;:\\\\\"^n\n=]{0,60}";
+const FRAGMENTS: [&str; 14] = [
+    "BEGIN:VCARD\n",
+    "END:VCARD\n",
+    "FN",
+    "N",
+    "PHOTO",
+    ";QUOTED-PRINTABLE",
+    ";ENCODING=b",
+    ";A=\"",
+    ":",
+    "=",
+    "\n",
+    " ",
+    "é\\",
+    "AGENT:\n",
+];
+
+proptest! {
+    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), cases: 3000, ..ProptestConfig::default() })]
+
+    #[test]
+    fn what_is_written_reads_back(name in AWKWARD, street in AWKWARD, label in AWKWARD, key in AWKWARD) {
+        let [name, street, label] = [name, street, label].map(|text| format!("a{text}z"));
+        let data = json!({ "fn": name, "note": street, "adr": [{ "params": { "label": label }, "group": "item1", "street": street }] });
+        let Value::Object(mut data) = data else { unreachable!() };
+        prop_assert_eq!(&only(&write("a,b", &data)), &data);
+        data.extend([(format!("{key}x"), json!([{ "params": { &key: [1] }, "other": &key }])), ("end".to_owned(), "VCARD".into())]);
+        let written = write("u", &data);
+        prop_assert!(written.split("\r\n").all(|line| line.len() <= 75 && !line.contains(['\r', '\n'])));
+        prop_assert_eq!(&only(&written)["fn"], &data["fn"]);
+    }
+
+    #[test]
+    fn no_garbage_spoils_the_next_card(fragments in vec(select(&FRAGMENTS[..]), 0..20)) {
+        let text = format!("{}\nEND:VCARD\nBEGIN:VCARD\nFN:Last\nEND:VCARD", fragments.concat());
+        let last = read(&text).last().unwrap();
+        prop_assert!(last.fault.is_none() && last.data["fn"] == "Last");
+    }
+}

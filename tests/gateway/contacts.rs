@@ -1,0 +1,139 @@
+//! Importing contacts, and completing recipients.
+
+use serde_json::{Value, json};
+
+use crate::{
+    groupware::{delete, saved},
+    support::{Client, Gateway, items, pluck, refusals, text, to},
+};
+
+async fn import(client: &Client, vcards: &str) -> Value {
+    let query = "mutation($vcards: String!) { contactsImport(vcards: $vcards) { created updated userErrors { code field message } } }";
+    client.run(query, json!({ "vcards": vcards })).await
+}
+
+async fn suggested(client: &Client, search: &str) -> Value {
+    client.run("query($search: String!) { recipientSuggestions(search: $search) { address label contactId } }", json!({ "search": search })).await
+}
+
+async fn write_to(client: &Client, typed: &str) {
+    let draft = client.new_draft(json!({ "participants": to(&[typed]) })).await;
+    client.send(&draft).await;
+    client.until(&draft, "SENT").await;
+}
+
+#[tokio::test]
+async fn a_bad_card_is_named_and_a_second_import_doubles_nobody() {
+    let gateway = Gateway::start().await;
+    let ann = gateway.user("ann");
+    let file = "BEGIN:VCARD\nVERSION:3.0\nUID:one\nFN:First\nEND:VCARD\nBEGIN:VCARD\nFN:Cut off\nBEGIN:VCARD\nVERSION:2.1\nTEL;CELL:+47 1\nEND:VCARD\n\
+        BEGIN:VCARD\nFN:Broken\nno property\nEND:VCARD\nBEGIN:VCARD\nUID:one\nFN:First, renamed\nitem1.EMAIL:f@a.example\nitem1.X-ABLabel:Club\nEND:VCARD\n";
+    let first = import(&ann, file).await;
+    assert_eq!((&first["created"], &first["updated"]), (&json!(2), &json!(1)));
+    let faults = [
+        "Card 2 (Cut off), at line 6: It has no line END:VCARD.",
+        "Card 4 (Broken), at line 12: Line 14 is not of the form NAME:value.",
+    ];
+    assert_eq!(pluck(&first["userErrors"], "message"), faults);
+    let again = import(&ann, &format!("\u{feff}{}", file.replace('\n', "\r\n"))).await;
+    assert_eq!((&again["created"], &again["updated"]), (&json!(0), &json!(3)));
+
+    let exported = ann.get("{ groupwareObject(type: CONTACT, uid: \"one\") { vcard history { diff(from: 1, to: 2) { property } } } }").await;
+    let lines = [
+        "BEGIN:VCARD",
+        "VERSION:4.0",
+        "UID:one",
+        "FN:First\\, renamed",
+        "item1.EMAIL:f@a.example",
+        "item1.X-ABLABEL:Club",
+        "END:VCARD",
+        "",
+    ];
+    assert_eq!(
+        (text(&exported["vcard"]), pluck(&exported["history"]["diff"], "property")),
+        (&*lines.join("\r\n"), vec!["email", "fn", "x-ablabel"])
+    );
+    assert_eq!(refusals(&import(&ann, "name,email\nJo,jo@a.example").await), ["INVALID vcards"]);
+}
+
+#[tokio::test]
+async fn thousands_of_cards_import_in_one_write_or_not_at_all() {
+    let file: Vec<String> = (0..1200)
+        .map(|n| format!("BEGIN:VCARD\nUID:{n}\nFN:Person {n}\nEMAIL:p{n}@a.example\nEND:VCARD\n"))
+        .collect();
+    for (quota, count) in [("1GB", 1200), ("50kB", 0)] {
+        let gateway = Gateway::with(&[("limits.user_bytes", quota)]).await;
+        let ann = gateway.user("ann");
+        assert_eq!(import(&ann, &file.concat()).await["created"], count);
+        assert_eq!(
+            ann.get("{ groupwareObjects(type: CONTACT) { totalCount } }").await["totalCount"],
+            count
+        );
+        assert_eq!(items(&suggested(&ann, "per 1199").await).len(), count / 1200);
+    }
+}
+
+#[tokio::test]
+async fn suggestions_match_the_start_of_any_word_in_any_case_and_with_any_accents() {
+    let gateway = Gateway::start().await;
+    let ann = gateway.user("ann");
+    let contact = saved(&ann, "CONTACT", "s", json!({ "fn": "Søren O'Neil-Åberg Weiß", "email": [{ "text": "s.x_y@Bücher.example" }, { "text": "unfinished@" }] })).await;
+    saved(
+        &ann,
+        "CONTACT",
+        "z",
+        json!({ "n": { "given": "Зоя", "surname": "Ёлкина" }, "email": "z@b.example" }),
+    )
+    .await;
+    let found = json!([{ "address": "s.x_y@Bücher.example", "label": "Søren O'Neil-Åberg Weiß", "contactId": contact["id"] }]);
+    for search in
+        ["SOR", "søren", "oneil", "neil", "A\u{30a}be", "weiss s", "s.x_y@bu", "bucher.ex"]
+    {
+        assert_eq!(suggested(&ann, search).await, found, "{search}");
+    }
+    assert_eq!(pluck(&suggested(&ann, "елк").await, "label"), ["Зоя Ёлкина"]);
+    for search in ["ren", "%", "_", "sor z", "unfinished", "\0"] {
+        assert_eq!(suggested(&ann, search).await, json!([]), "{search}");
+    }
+    delete(&ann, &contact).await;
+    assert_eq!(suggested(&ann, "sor").await, json!([]));
+}
+
+#[tokio::test]
+async fn suggestions_rank_by_how_often_and_how_lately_also_for_mail_sent_before_the_first_search() {
+    let gateway = Gateway::with(&[("retention.revisions", "10years")]).await;
+    let ann = gateway.user("ann");
+    saved(
+        &ann,
+        "CONTACT",
+        "1",
+        json!({ "fn": "Max Aa", "email": [{ "text": "never@a.example" }] }),
+    )
+    .await;
+    let known = saved(
+        &ann,
+        "CONTACT",
+        "2",
+        json!({ "fn": "Max Zz", "email": [{ "text": "often@a.example" }] }),
+    )
+    .await;
+    for _ in 0..3 {
+        write_to(&ann, "Max Old <old@a.example>").await;
+    }
+    assert_eq!(
+        pluck(&suggested(&ann, "max").await, "address"),
+        ["old@a.example", "never@a.example", "often@a.example"]
+    );
+    gateway.wait(300 * 86_400);
+    for typed in [
+        "OFTEN@a.example",
+        "often@a.example, Max Earlier <earlier@a.example>, Max <refused@a.example>",
+        "Max Later <later@a.example>",
+    ] {
+        gateway.wait(60);
+        write_to(&ann, typed).await;
+    }
+    let all = suggested(&ann, "max").await;
+    assert_eq!(pluck(&all, "label"), ["Max Zz", "Max Later", "Max Earlier", "Max Old", "Max Aa"]);
+    assert_eq!((&all[0]["contactId"], &all[1]["contactId"]), (&known["id"], &Value::Null));
+}

@@ -1,24 +1,23 @@
 # shellcheck shell=bash disable=SC2034,SC2154 # variables are shared with ../services
-# PostgreSQL. Durability stays on, so that crash tests and benchmarks mean something.
+# PostgreSQL: Debian's, and as postgres-18 conda-forge's. Durability stays on, so that crash tests
+# and benchmarks mean something.
 
+# shellcheck source-path=SCRIPTDIR source=lib/postgresql.sh
+source "$scripts/services.d/lib/postgresql.sh"
 ports=(15432)
+# Not in the cache: it runs as another user, to whom root's cache is closed.
+if [[ $name == postgres-18 ]]; then ports=(15418) bin=$home/programs/bin; fi
 # On TERM it waits for every client to leave.
 stop_signal=INT
 url=postgres://postern:postern@127.0.0.1:${ports[0]}/postern
-initdb=$(printf '%s\n' /usr/lib/postgresql/*/bin/initdb | sort --version-sort | tail -n 1)
-bin=${initdb%/*}
 
 needs() {
-    [[ -x $initdb ]] || echo postgresql
+    needs_postgresql
 }
 
 prepare() {
-    local as_owner=()
-    # PostgreSQL refuses to run as root.
-    if ((EUID == 0)); then
-        chown postgres: "$home"
-        as_owner=(setpriv --reuid=postgres --regid=postgres --clear-groups)
-    fi
+    if [[ $name == postgres-18 ]]; then conda_package "${bin%/*}" postgresql=18; fi
+    hand_to_postgres
     cd "$home" || return
     if [[ ! -d data ]]; then
         # Made under another name, so that an interrupted run leaves nothing that looks finished.

@@ -71,3 +71,16 @@ unpack_packages() (
 library_path() {
     find "$1" -name 'lib*.so*' -printf '%h\n' | sort --unique | paste --serial --delimiters=:
 }
+
+# conda_package DIRECTORY PACKAGE: for servers that Debian lacks.
+conda_package() {
+    [[ ! -e $1/complete ]] || return 0
+    command -v micromamba >/dev/null || die "$2 comes from conda-forge, which takes micromamba." \
+        "To get it, see https://mamba.readthedocs.io/en/latest/installation/micromamba-installation.html"
+    rm -rf "$1"
+    mkdir -p "${1%/*}"
+    # Two at once would fight over the lock on its cache. Copies, as the cache may be closed to others.
+    flock "${1%/*}/conda.lock" micromamba create --yes --quiet --always-copy --prefix "$1" \
+        --override-channels --channel conda-forge "$2"
+    touch "$1/complete"
+}

@@ -9,13 +9,13 @@ import typescript from "typescript-eslint";
 import { schemaRules } from "./eslint.schema.config.js";
 
 export default defineConfig(
-  globalIgnores(["web/test-results", "web/dist", "web/src/generated"]),
+  globalIgnores(["web/test-results", "web/dist", "web/src/generated", "web/client/dist"]),
   {
     files: ["**/*.{js,ts,tsx}"],
     extends: [js.configs.recommended, typescript.configs.strictTypeChecked],
     languageOptions: {
       parserOptions: {
-        project: ["tsconfig.json", "tsconfig.page.json", "tsconfig.app.json"],
+        project: ["tsconfig.json", "tsconfig.page.json", "tsconfig.app.json", "client/tsconfig.json"],
         tsconfigRootDir: import.meta.dirname,
       },
     },

@@ -1,0 +1,39 @@
+const draft = `fragment ClientDraft on Draft {
+  id revision status subject body bodyIsPlain alias inReplyTo references uploadUrl sendAt sentCopyError
+  identity { id identifier }
+  participants { type address label contactIds }
+  attachments { id fileName contentType size contentId url link }
+  problems { code message field }
+  deliveries { address status lastError }
+}`;
+
+const payload = "{ draft { ...ClientDraft } userErrors { code message field } }";
+
+/** Every operation that the package sends. */
+export const documents = {
+  cursor: "query ClientCursor { me { changeCursor } }",
+
+  load: `query ClientLoad($id: ID!) { me { changeCursor } draft(id: $id) { ...ClientDraft } } ${draft}`,
+
+  save: `mutation ClientSave($id: ID!, $baseRevision: Int!, $input: DraftUpdateInput!) {
+  draftUpdate(id: $id, baseRevision: $baseRevision, input: $input) ${payload}
+} ${draft}`,
+
+  send: `mutation ClientSend($id: ID!, $revision: Int!, $sendAt: DateTime, $delaySeconds: Int! = 0) {
+  draftSend(id: $id, revision: $revision, sendAt: $sendAt, delaySeconds: $delaySeconds) ${payload}
+} ${draft}`,
+
+  changes: `subscription ClientChanges($after: String) {
+  changeEvents(after: $after) {
+    cursor kind objectType objectId
+    node { __typename id ... on Draft { revision status } ... on Notification { title } }
+  }
+}`,
+
+  inboxes: `subscription ClientInboxes {
+  inboxChanges {
+    mailbox { id totalCount unreadCount identity { id } }
+    arrived { id subject participants { type address label } }
+  }
+}`,
+};

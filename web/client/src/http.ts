@@ -1,0 +1,69 @@
+import { PosternError, refusalOf, unreachable, type GraphqlError } from "./errors.js";
+import type { UserError } from "./types.js";
+
+/**
+ * Gives an unexpired access token. It is asked before each request, so it should cache. `refused` is a token that the
+ * gateway has just turned down: give another.
+ */
+export type TokenSource = (refused?: string) => string | Promise<string>;
+
+export type Variables = Record<string, unknown>;
+
+/** Requests with the bearer token. */
+export class Http {
+  readonly endpoint: string;
+  readonly #token: TokenSource;
+  readonly #renewals = new Map<string, Promise<string>>();
+
+  constructor(endpoint: string, token: TokenSource) {
+    this.endpoint = endpoint;
+    this.#token = token;
+  }
+
+  /** Requests that are refused together share one renewal, since a refresh token may work only once. */
+  async token(refused?: string): Promise<string> {
+    if (refused === undefined) return this.#token();
+    const renewal =
+      this.#renewals.get(refused) ??
+      Promise.resolve(this.#token(refused)).finally(() => this.#renewals.delete(refused));
+    this.#renewals.set(refused, renewal);
+    return renewal;
+  }
+
+  /** Runs `send` with a token, and once more with another if that is refused. */
+  async authorized<Reply extends { status: number }>(send: (token: string) => Promise<Reply>): Promise<Reply> {
+    const token = await this.token();
+    const reply = await send(token);
+    return reply.status === 401 ? send(await this.token(token)) : reply;
+  }
+
+  fetch(input: RequestInfo | URL, init: RequestInit = {}): Promise<Response> {
+    return this.authorized((token) => {
+      const headers = new Headers(init.headers ?? (input instanceof Request ? input.headers : undefined));
+      headers.set("Authorization", `Bearer ${token}`);
+      return fetch(input instanceof Request ? input.clone() : input, { ...init, headers });
+    });
+  }
+
+  /** Throws on `errors`, and leaves `userErrors` to the caller. */
+  async query<Data>(query: string, variables: Variables = {}, signal?: AbortSignal): Promise<Data> {
+    const body = JSON.stringify({ query, variables });
+    const response = await this.authorized((token) => {
+      const headers = { Authorization: `Bearer ${token}`, "Content-Type": "application/json" };
+      return fetch(this.endpoint, { method: "POST", headers, body, signal }).catch((cause: unknown) => {
+        throw unreachable(cause);
+      });
+    });
+    const reply = (await response.json().catch(() => null)) as { data?: Data; errors?: GraphqlError[] } | null;
+    if (reply?.errors?.[0]) throw refusalOf(reply.errors[0]);
+    if (reply?.data) return reply.data;
+    // A proxy has answered in the gateway's place.
+    if (response.status === 413) throw new PosternError("This is too large to be sent.", "LIMIT_EXCEEDED");
+    throw new PosternError(`${this.endpoint} gave no GraphQL reply (HTTP ${response.status}).`, "NETWORK");
+  }
+}
+
+export function throwUserErrors(payload: unknown): void {
+  const errors = (payload as { userErrors?: Partial<UserError>[] } | null)?.userErrors ?? [];
+  if (errors[0]) throw new PosternError(errors.map(({ message }) => message).join(" "), errors[0].code ?? "INVALID");
+}

@@ -10,7 +10,9 @@ import { messageOf } from "./ui/use-action";
 import "./styles/base.css";
 import "./styles/controls.css";
 import "./styles/shell.css";
-import "./styles/drafts.css";
+import "./styles/lists.css";
+import "./styles/mail.css";
+import "./styles/composer.css";
 import "./styles/history.css";
 import "./styles/pages.css";
 

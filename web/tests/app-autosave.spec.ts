@@ -3,12 +3,15 @@ import { test } from "./app-fixtures";
 import {
   alert,
   button,
+  chips,
   expectSaved,
+  expectText,
   field,
   goTo,
   holdNextSave,
   message,
   openSecondTab,
+  paste,
   photograph,
   signIn,
   startDraft,
@@ -19,12 +22,13 @@ test.describe.configure({ timeout: 180_000 });
 
 test.beforeEach(async ({ page, site, person }) => {
   await signIn(page, site.app, person);
+  await goTo(page, "Drafts");
   await startDraft(page, "Notes", "one\ntwo\nthree");
 });
 
 async function expectEverywhere(pages: Page[], body: string): Promise<void> {
   for (const page of pages) {
-    await expect(message(page)).toHaveValue(body);
+    await expectText(page, body);
     await expectSaved(page);
   }
 }
@@ -45,7 +49,7 @@ test("typing goes on undisturbed through merges, live changes and a lost reply",
 
   await test.step("the caret stays at its word when text arrives above it", async () => {
     await typeOnLine(second, 0, " grows");
-    await expect(message(page)).toHaveValue(/^one grows/);
+    await expectText(page, /^one grows/);
     await page.keyboard.type(" after");
     await expectEverywhere([page, second], "one grows\nnew line\ntwo! during after\nthree");
   });
@@ -59,56 +63,67 @@ test("typing goes on undisturbed through merges, live changes and a lost reply",
     await expectEverywhere([page, second], "one grows\nnew line\ntwo! during after\nthree? more");
   });
 
-  await test.step("a save does not tidy the recipients under the caret", async () => {
-    const typed = '"Desk, front" <desk@example.org>,  half@, ';
-    await field(page, "To").fill(typed);
-    await expect(field(second, "To")).toHaveValue('"Desk, front" <desk@example.org>, half@');
-    await expectSaved(page);
-    await expect(field(page, "To")).toHaveValue(typed);
+  await test.step("a pasted list becomes one chip a person, while the other tab adds someone", async () => {
+    const save = await holdNextSave(page, "request");
+    await paste(field(page, "To"), { "text/plain": 'jo@a.example; mailto:max@b.example\n"Desk, front" <desk@example.org>\thalf@' });
+    await save.held;
+    await page.keyboard.type("sam@c.example,unfinis");
+    await field(second, "To").pressSequentially("kim@d.example;");
+    await expectSaved(second);
+    save.release();
+    for (const tab of [page, second]) {
+      const expected = ["Desk, frontdesk@example.org", "half@", "jo@a.example", "kim@d.example", "max@b.example", "sam@c.example"];
+      await expect.poll(async () => (await chips(tab).allTextContents()).sort()).toEqual(expected);
+    }
+    await expect(field(page, "To")).toHaveValue("unfinis");
+    await expect(page.locator(".chip.bad")).toHaveText("half@");
   });
-});
 
-test("a list that the gateway splits stays as typed, and does not conflict with further typing", async ({ page }) => {
-  const second = await openSecondTab(page);
-  const save = await holdNextSave(page, "reply");
-  await field(page, "To").fill("jo@a.example; mailto:max@b.example; ");
-  await save.held;
-  await page.keyboard.type("sam@c.example; ");
-  save.release();
-  await expectSaved(page);
-  await expect(field(second, "To")).toHaveValue("jo@a.example, max@b.example, sam@c.example");
-
-  await typeOnLine(second, 0, " grows");
-  await expect(message(page)).toHaveValue(/^one grows/);
-  await expect(field(page, "To")).toHaveValue("jo@a.example; mailto:max@b.example; sam@c.example; ");
-
-  await field(second, "To").fill("jo@a.example");
-  await expect(field(page, "To")).toHaveValue("jo@a.example");
+  await test.step("in plain text too, the caret stays at its word", async () => {
+    await button(page, "Use plain text").click();
+    await expect(message(second)).toHaveValue("one grows\nnew line\ntwo! during after\nthree? more");
+    await message(page).press("ControlOrMeta+End");
+    await page.keyboard.press("Home");
+    await message(second).press("ControlOrMeta+Home");
+    await second.keyboard.type("zero\n");
+    await expect(message(page)).toHaveValue(/^zero\none/);
+    await page.keyboard.type("and ");
+    await expect(message(second)).toHaveValue("zero\none grows\nnew line\ntwo! during after\nand three? more");
+  });
 });
 
 test("a conflict shows both versions, and the person chooses", async ({ page }) => {
   const second = await openSecondTab(page);
-  const choices = { "Keep both": "two A\ntwo B", "Keep mine": "two A", "Keep theirs": "two B" };
-  for (const [choice, kept] of Object.entries(choices)) {
+  const conflict = page.getByRole("region", { name: "Conflict" });
+  async function clash(mine: string, theirs: string) {
     const save = await holdNextSave(page, "request");
-    await message(page).fill("one A\ntwo A\nthree");
+    await typeOnLine(page, 1, mine);
     await save.held;
-    await message(second).fill("one\ntwo B\nthree B");
+    await typeOnLine(second, 1, theirs);
     await expectSaved(second);
     save.release();
-
-    await expect(page.getByRole("region", { name: "Conflict" }).getByRole("definition")).toHaveText([
-      "two A",
-      "two B",
-    ]);
-    await expect(message(page)).toHaveValue("one A\ntwo A\nthree");
-    if (choice === "Keep both") await photograph(page, "conflict");
-    await button(page, choice).click();
-    await expectEverywhere([page, second], `one A\n${kept}\nthree B`);
-
-    await message(page).fill("one\ntwo\nthree");
-    await expectEverywhere([page, second], "one\ntwo\nthree");
+    await expect(conflict.getByRole("insertion")).toContainText(mine);
+    await expect(conflict.getByRole("deletion")).toContainText(theirs);
   }
+
+  await clash("A", "B");
+  await expectText(page, "one\ntwoA\nthree");
+  await photograph(page, "conflict");
+  await button(page, "Keep mine").click();
+  await expectEverywhere([page, second], "one\ntwoA\nthree");
+
+  await clash("C", "D");
+  await button(page, "Keep theirs").click();
+  await expectEverywhere([page, second], "one\ntwoAD\nthree");
+
+  await paste(message(page), "picture");
+  await expect(message(second).getByRole("img")).toBeVisible();
+  await clash("E", "F");
+  await button(page, "Keep both, as two drafts").click();
+  await expect(page).not.toHaveURL(second.url());
+  await expectEverywhere([page], "one\ntwoADE\nthree");
+  await expectEverywhere([second], "one\ntwoADF\nthree");
+  await expect(message(page).getByRole("img")).toHaveJSProperty("naturalWidth", 120);
 });
 
 test("text that cannot be saved is kept, warned about, and saved later", async ({ page, context }) => {

@@ -6,7 +6,7 @@ import { test as base, expect } from "@playwright/test";
 import { mockDiscovery } from "./app-discovery";
 import { servicesDir } from "./app-mail";
 import { addAppClient, addPerson, admin, create, newPerson, unique, type Person } from "./app-realm";
-import { buildApp, manifest, serveApp } from "./app-server";
+import { buildApp, manifests, serveApp } from "./app-server";
 import { systemChromium } from "./chromium";
 import { withGateway } from "./gateway";
 import { issuer } from "./keycloak";
@@ -27,7 +27,9 @@ interface Fixtures extends Options {
   /** The built app and `postern serve` for trusted documents only, with real Keycloak, Dovecot and relay. */
   site: Site;
   /** Vite's development server and `postern dev`. */
-  devSite: Site;
+  devSite: Site & { dataDir: string };
+  /** Fails the test if any of its pages logs an error. A test that breaks requests on purpose cannot have it. */
+  quietConsole: boolean;
   /** A user of this test's own, and their path in Keycloak's Admin API. */
   person: Person & { path: string };
 }
@@ -86,7 +88,7 @@ async function startSite({ tokenSeconds, withProvider }: Options, defer: Defer):
     POSTERN_CORS_ORIGINS: app,
     POSTERN_SECRET_KEYS: randomBytes(32).toString("base64"),
     POSTERN_DATABASE__URL: `sqlite://${folder}/postern.db`,
-    POSTERN_DOCUMENTS__MANIFESTS: manifest,
+    POSTERN_DOCUMENTS__MANIFESTS: manifests.join(),
     POSTERN_DOCUMENTS__TRUSTED_ONLY: "true",
     POSTERN_KEYCLOAK__ISSUER: issuer,
     POSTERN_KEYCLOAK__AUDIENCE: "postern",
@@ -100,6 +102,9 @@ async function startSite({ tokenSeconds, withProvider }: Options, defer: Defer):
     POSTERN_MAIL__DOMAIN: "example.org",
     POSTERN_MAIL__RELAY_URL: "smtp://127.0.0.1:10025?tls=none",
     POSTERN_MAIL__CA_FILE: path.join(servicesDir, "ca.pem"),
+    POSTERN_MAIL__STORE__IMAP_URL: "imaps://localhost:10993",
+    POSTERN_MAIL__STORE__MASTER_USER: "master",
+    POSTERN_MAIL__STORE__MASTER_PASSWORD: "master-secret",
     POSTERN_MAIL__ALLOW_PRIVATE_HOSTS: "true",
     POSTERN_LIMITS__ATTACHMENT_BYTES: "100000",
   });
@@ -129,16 +134,18 @@ export const test = base.extend<Fixtures>({
 
   devSite: [
     ({}, use) =>
-      withGateway((api) =>
+      withGateway((api, dataDir) =>
         withCleanup(async (defer) => {
           // Told nothing but the gateway's address, and that only because its port is a free one.
           const { origin, stop } = await serveApp(["dev"], { VITE_API_URL: api });
           defer(stop);
-          await use({ app: origin, api });
+          await use({ app: origin, api, dataDir });
         }),
       ),
     { timeout: 120_000 },
   ],
+
+  quietConsole: [false, { option: true }],
 
   person: async ({}, use) => {
     const person = newPerson();
@@ -147,14 +154,17 @@ export const test = base.extend<Fixtures>({
     await admin("DELETE", path);
   },
 
-  context: async ({ context }, use) => {
+  context: async ({ context, quietConsole }, use) => {
     const faults: string[] = [];
     context.on("weberror", (error) => faults.push(error.error().message));
+    context.on("console", (message) => {
+      if (quietConsole && message.type() === "error") faults.push(`${message.text()} at ${message.location().url}`);
+    });
     // Only watched: routing requests would make Playwright answer CORS preflights in the gateway's place.
     context.on("request", (request) => {
-      if (!/^(blob:)?http:\/\/127\.0\.0\.1:/.test(request.url())) faults.push(request.url());
+      if (!/^(data:|http:\/\/127\.0\.0\.1:)/.test(request.url())) faults.push(request.url());
     });
     await use(context);
-    expect(faults, "uncaught errors and requests to other hosts").toEqual([]);
+    expect(faults, "errors, and requests to other hosts").toEqual([]);
   },
 });

@@ -1,5 +1,8 @@
-import { readdir, readFile } from "node:fs/promises";
+import { randomUUID } from "node:crypto";
+import { readdir, readFile, rename, utimes, writeFile } from "node:fs/promises";
 import path from "node:path";
+import { text } from "node:stream/consumers";
+import { connect } from "node:tls";
 import { expect } from "@playwright/test";
 
 export const servicesDir = process.env.SERVICES_DIR ?? "/tmp/postern-services";
@@ -22,4 +25,32 @@ export async function mailedLink(address: string, page: string): Promise<string>
   const find = async () => new RegExp(`${page}#token=[\\w-]+`).exec((await mailsTo(address)).join())?.[0];
   await expect.poll(find, { message: `a link to ${page}` }).toBeDefined();
   return (await find()) ?? "";
+}
+
+/** A mail from the front desk, in plain text, but for what `headers` say otherwise. */
+export function mail(headers: Record<string, string>, body: string): string {
+  const all = {
+    From: "Front desk <desk@elsewhere.example>",
+    Date: new Date().toUTCString(),
+    "Message-ID": `<${randomUUID()}@elsewhere.example>`,
+    "Content-Type": "text/plain; charset=utf-8",
+    ...headers,
+  };
+  return [...Object.entries(all).map(([name, value]) => `${name}: ${value}`), "", body, ""].join("\r\n");
+}
+
+/** Puts a mail into an inbox of the real Dovecot. */
+export async function deliver(address: string, source: string): Promise<void> {
+  const socket = connect({ host: "127.0.0.1", servername: "localhost", port: 10993, ca: await readFile(path.join(servicesDir, "ca.pem")) });
+  socket.write(`a LOGIN ${address} secret\r\nb APPEND INBOX {${Buffer.byteLength(source)}+}\r\n${source}\r\nc LOGOUT\r\n`);
+  expect(await text(socket)).toMatch(/^b OK/m);
+}
+
+/** Puts a mail into a Maildir of `postern dev`: `alice` or `alice/work`. */
+export async function drop(dataDir: string, maildir: string, source: string, receivedAt = new Date()): Promise<void> {
+  const name = `${Math.floor(receivedAt.getTime() / 1000)}.${randomUUID()}`;
+  const file = path.join(dataDir, name);
+  await writeFile(file, source);
+  await utimes(file, receivedAt, receivedAt);
+  await rename(file, path.join(dataDir, "maildir", maildir, "new", name));
 }

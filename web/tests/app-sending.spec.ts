@@ -7,6 +7,7 @@ import { button, field, message, photograph, signIn, startDraft } from "./app-st
 test.describe.configure({ timeout: 180_000 });
 
 async function sendTo(page: Page, recipient: string): Promise<void> {
+  // Without Enter: leaving the field makes the chip.
   await field(page, "To").fill(recipient);
   await button(page, "Send").click();
   await button(page, "Send now").click();
@@ -31,6 +32,7 @@ test("a send that fails says why, and one whose answer is lost is not repeated u
   await button(page, "Remove wrong.txt").click();
   await expect(button(page, "Remove wrong.txt")).toBeHidden();
 
+  await button(page, "Remove refuse@elsewhere.example").click();
   const recipient = `${unique("unanswered")}@elsewhere.example`;
   await sendTo(page, recipient);
   await expect(progress.filter({ hasText: "may or may not have arrived" })).toBeVisible();

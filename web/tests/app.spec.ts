@@ -4,9 +4,11 @@ import { test } from "./app-fixtures";
 import { mailsTo } from "./app-mail";
 import { admin, unique } from "./app-realm";
 import {
+  addRecipient,
   alert,
   button,
   expectSaved,
+  expectText,
   field,
   fillKeycloakLogin,
   goTo,
@@ -71,7 +73,7 @@ test("a person signs in, adds an account, writes in two tabs, restores and sends
     await goTo(page, "Drafts");
     await startDraft(page, "Lunch", "Hello all,\nLunch is on Friday\nBring a dish");
     await field(page, "From").selectOption({ label: address });
-    await field(page, "To").fill(recipient);
+    await addRecipient(page, recipient);
     await expectSaved(page);
     const second = await openSecondTab(page);
 
@@ -82,8 +84,8 @@ test("a person signs in, adds an account, writes in two tabs, restores and sends
     await typeOnLine(second, 2, " to share.");
     await expectSaved(second);
     save.release();
-    await expect(message(page)).toHaveValue(both);
-    await expect(message(second)).toHaveValue(both);
+    await expectText(page, both);
+    await expectText(second, both);
     await expectSaved(page);
     await second.close();
   });
@@ -103,18 +105,20 @@ test("a person signs in, adds an account, writes in two tabs, restores and sends
   });
 
   await test.step("restore a revision", async () => {
-    await message(page).fill(both.replace("Friday", "<b>Monday</b>"));
+    await typeOnLine(page, 0, "");
+    await page.keyboard.press("Shift+Home");
+    await page.keyboard.insertText("Hello <b>team</b>,");
     await expectSaved(page);
     await button(page, "History").click();
     const history = page.getByRole("complementary", { name: "History" });
-    await expect(history.getByRole("deletion")).toHaveText("Friday");
-    await expect(history.getByRole("insertion")).toHaveText("<b>Monday</b>");
+    await expect(history.getByRole("deletion")).toHaveText("all");
+    await expect(history.getByRole("insertion")).toHaveText("<b>team</b>");
     await button(history, /^Revision/)
       .nth(1)
       .click();
     await expect(history.getByRole("insertion")).toHaveText("menu.txt");
     await button(history, "Restore this revision").click();
-    await expect(message(page)).toHaveValue(both);
+    await expectText(page, both);
     await button(history, "Close history").click();
     await expect(button(page, "History")).toBeFocused();
   });
@@ -122,7 +126,7 @@ test("a person signs in, adds an account, writes in two tabs, restores and sends
   await test.step("send, undo, and send again", async () => {
     await button(page, "Send").click();
     await expect(button(page, "Undo")).toBeFocused();
-    await expect(message(page)).not.toBeEditable();
+    await expect(message(page)).toHaveAttribute("contenteditable", "false");
     await photograph(page, "undo");
     await button(page, "Undo").click();
     await expect(message(page)).toBeEditable();
@@ -137,7 +141,7 @@ test("a person signs in, adds an account, writes in two tabs, restores and sends
     const mails = await mailsTo(recipient);
     expect(mails).toHaveLength(1);
     for (const part of [address, `${both}\nSee you there.`, "menu.txt"]) expect(mails[0]).toContain(part);
-    await goTo(page, "Sent");
+    await goTo(page, "Sent from Postern");
     await expect(page.getByRole("link", { name: "Lunch" })).toBeVisible();
   });
 
@@ -204,7 +208,7 @@ test.describe("with tokens that last ten seconds", () => {
 
     const second = await openSecondTab(page);
     await typeOnLine(second, 0, ", two");
-    await expect(message(page)).toHaveValue("One, two");
+    await expectText(page, "One, two");
     await second.close();
 
     await admin("POST", `${person.path}/logout`);
@@ -214,7 +218,7 @@ test.describe("with tokens that last ten seconds", () => {
     page.once("dialog", (dialog) => void dialog.accept());
     await button(page, "Sign in again").click();
     await fillKeycloakLogin(page, person);
-    await expect(message(page)).toHaveValue("One, two, three");
+    await expectText(page, "One, two, three");
     await expect(page.getByRole("link", { name: "One, two, three" })).toBeVisible();
   });
 });

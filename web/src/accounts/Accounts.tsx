@@ -1,5 +1,5 @@
 import { Plus } from "lucide-react";
-import type { ReactElement } from "react";
+import { useState, type ReactElement } from "react";
 import { Link } from "wouter";
 import { accepted, mutate } from "../api/client";
 import { reloadViews } from "../api/feed";
@@ -11,6 +11,7 @@ import { useAction } from "../ui/use-action";
 import { Checks } from "./Checks";
 import { CheckAccount, ChooseDefault, RemoveAccount } from "./operations";
 import { ProviderButton } from "./ProviderButton";
+import { SenderForm } from "./SenderForm";
 
 export function Accounts(): ReactElement {
   return (
@@ -32,6 +33,7 @@ export function Accounts(): ReactElement {
 function Account({ account }: { account: AccountFragment }): ReactElement {
   const { id, identifier, oauthProvider, checks } = account;
   const action = useAction(reloadViews);
+  const [editing, setEditing] = useState(false);
   const isRemote = account.type === "REMOTE";
 
   const check = async (): Promise<unknown> => accepted((await mutate(CheckAccount, { id })).identityCheck);
@@ -63,6 +65,9 @@ function Account({ account }: { account: AccountFragment }): ReactElement {
         {oauthProvider && checks.some(({ outcome }) => outcome === "NEEDS_SIGN_IN") && (
           <ProviderButton provider={oauthProvider} address={identifier} />
         )}
+        <button aria-expanded={editing} onClick={() => setEditing(!editing)}>
+          {isRemote ? "Signature and aliases" : "Signature"}
+        </button>
         {!account.isDefault && (
           <button disabled={action.busy} onClick={() => action.run(choose)}>
             Make default
@@ -79,6 +84,7 @@ function Account({ account }: { account: AccountFragment }): ReactElement {
           </button>
         )}
       </div>
+      {editing && <SenderForm account={account} onSaved={() => setEditing(false)} />}
     </section>
   );
 }

@@ -16,6 +16,10 @@ export const Account = graphql(`
     status
     color
     isDefault
+    canRead
+    displayName
+    signature
+    aliases { address displayName signature }
     oauthProvider
     checks { ...Check }
   }
@@ -47,6 +51,12 @@ export const CreateAccount = graphql(`
 export const CheckAccount = graphql(`
   mutation CheckAccount($id: ID!) {
     identityCheck(id: $id) { userErrors { message } }
+  }
+`);
+
+export const ChangeAccount = graphql(`
+  mutation ChangeAccount($id: ID!, $input: IdentityUpdateInput!) {
+    identityUpdate(id: $id, input: $input) { userErrors { field message } }
   }
 `);
 

@@ -1,19 +1,22 @@
+import { createClient, SessionEnded } from "postern-client";
 import { Client, fetchExchange, type AnyVariables, type CombinedError, type TypedDocumentNode } from "urql";
-import { SessionEnded } from "../auth/keycloak";
+import { session } from "../auth/session";
 import { config } from "../config";
-import { fetchSignedIn } from "./http";
 import { persistedExchange } from "./persisted";
+
+/** Autosave, subscriptions, uploads and the token. Queries and other mutations go through urql. */
+export const postern = createClient({ url: config.apiUrl, token: (refused) => session.token(refused) });
 
 /** There is no cache: each view asks again when the change feed says so. */
 function connect(send: typeof fetch): Client {
   return new Client({
-    url: `${config.apiUrl}/graphql`,
+    url: postern.url,
     preferGetMethod: false,
     exchanges: [persistedExchange(send), fetchExchange],
   });
 }
 
-export const client = connect(fetchSignedIn);
+export const client = connect(postern.fetch);
 
 /** For sign-up and reset, which must work for someone who cannot sign in. */
 export const anonymousClient = connect((url, init) => fetch(url, init));
@@ -23,15 +26,26 @@ export function describe(error: CombinedError): string {
   return error.graphQLErrors[0]?.message ?? "The server cannot be reached.";
 }
 
+function dataOf<Data>({ data, error }: { data?: Data; error?: CombinedError }): Data {
+  if (error || !data) throw new Error(error ? describe(error) : "The reply was empty.", { cause: error });
+  return data;
+}
+
 /** Throws on `errors`. A payload's `userErrors` are for the caller to read. */
 export async function mutate<Data, Variables extends AnyVariables>(
   document: TypedDocumentNode<Data, Variables>,
   variables: NoInfer<Variables>,
   through: Client = client,
 ): Promise<Data> {
-  const { data, error } = await through.mutation(document, variables);
-  if (error || !data) throw new Error(error ? describe(error) : "The reply was empty.", { cause: error });
-  return data;
+  return dataOf(await through.mutation(document, variables));
+}
+
+/** Throws on `errors`. */
+export async function ask<Data, Variables extends AnyVariables>(
+  document: TypedDocumentNode<Data, Variables>,
+  variables: NoInfer<Variables>,
+): Promise<Data> {
+  return dataOf(await client.query(document, variables));
 }
 
 export interface UserError {

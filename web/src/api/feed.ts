@@ -1,92 +1,64 @@
-import { createClient } from "graphql-ws";
-import { SessionEnded } from "../auth/keycloak";
-import { session } from "../auth/session";
-import { config } from "../config";
-import { graphql } from "../generated";
-import type { FollowSubscription } from "../generated/graphql";
-import { persisted } from "./persisted";
+// Tells the views what has changed, so that they load it again.
 
-const Follow = graphql(`
-  subscription Follow($after: String!) {
-    changeEvents(after: $after) {
-      cursor
-      kind
-      objectId
-      node {
-        __typename
-        id
-        ... on Notification { title }
-      }
-    }
-  }
-`);
+import type { Change, FeedStatus } from "postern-client";
+import { useEffect, useRef } from "react";
+import { postern } from "./client";
 
-export type Change = Omit<FollowSubscription["changeEvents"], "cursor">;
-export type FeedStatus = "live" | "offline" | "signed-out";
+/** `MAIL` is all that lies on a mail server. */
+export type Topic = Change["objectType"] | "MAIL";
 
-const TOKEN_REFUSED = 4403;
-const listeners = new Set<(change: Change) => void>();
+const listeners = new Set<(topic?: Topic, change?: Change) => void>();
 
-export function onChange(listener: (change: Change) => void): () => void {
-  listeners.add(listener);
-  return () => listeners.delete(listener);
-}
-
-function announce(change: Change): void {
-  for (const listener of listeners) listener(change);
+/** Without a topic, every view hears it. */
+function announce(topic?: Topic, change?: Change): void {
+  for (const listener of listeners) listener(topic, change);
 }
 
 /** Makes every view load again, so that the person's own actions show even while the socket is down. */
 export function reloadViews(): void {
-  announce({ kind: "RESET", objectId: "", node: null });
+  announce();
 }
 
-/** Announces each change after `cursor` until `signal` aborts, and resumes without a gap after a break. */
-export async function follow(
-  cursor: string,
-  report: (status: FeedStatus) => void,
-  signal: AbortSignal,
-): Promise<void> {
-  let token: string | undefined;
-  let refused: string | undefined;
-  let failures = 0;
-  const socket = createClient({
-    url: `${config.apiUrl.replace(/^http/, "ws")}/graphql`,
-    connectionParams: () => ({ authorization: `Bearer ${token ?? ""}` }),
-    // The loop below retries, as it can renew the token first and tell when that is hopeless.
-    retryAttempts: 0,
-    on: {
-      connected() {
-        // A view may have failed to load during the outage.
-        if (failures > 1) reloadViews();
-        failures = 0;
-        report("live");
-      },
+export function reloadMail(): void {
+  announce("MAIL");
+}
+
+let lookAgain: ReturnType<typeof setTimeout>[] = [];
+
+/** A mail's copy is filed in Sent a little after it has gone out, and no event says when. */
+function awaitSentCopy(): void {
+  lookAgain.forEach(clearTimeout);
+  lookAgain = [500, 3000, 10_000].map((delay) => setTimeout(reloadMail, delay));
+}
+
+export function useChanges(topics: Topic[], onChange: (change?: Change) => void): void {
+  const latest = useRef({ topics, onChange });
+  useEffect(() => {
+    latest.current = { topics, onChange };
+  });
+  useEffect(() => {
+    function listener(topic?: Topic, change?: Change): void {
+      if (!topic || latest.current.topics.includes(topic)) latest.current.onChange(change);
+    }
+    listeners.add(listener);
+    return () => void listeners.delete(listener);
+  }, []);
+}
+
+/** Announces each change after `cursor`, until the returned function is called. */
+export function follow(cursor: string, report: (status: FeedStatus) => void): () => void {
+  let wasOffline = false;
+  return postern.followChanges({
+    after: cursor,
+    onEvent(change) {
+      announce(change.kind === "RESET" ? undefined : change.objectType, change);
+      if (change.node?.__typename === "Draft" && change.node.status === "SENT") awaitSentCopy();
+    },
+    onStatus(status) {
+      // A view may have failed to load during the outage.
+      if (wasOffline && status === "live") reloadViews();
+      wasOffline = status === "offline";
+      report(status);
     },
   });
-  signal.addEventListener("abort", () => void Promise.resolve(socket.dispose()).catch(() => undefined));
-  const stopped = (): boolean => signal.aborted;
-
-  while (!stopped()) {
-    try {
-      token = await session.token(refused);
-      if (stopped()) return;
-      const request = { ...persisted(Follow), variables: { after: cursor } };
-      for await (const { data } of socket.iterate<FollowSubscription>(request)) {
-        if (!data) break;
-        cursor = data.changeEvents.cursor;
-        announce(data.changeEvents);
-      }
-    } catch (error) {
-      if (error instanceof SessionEnded) {
-        report("signed-out");
-        return;
-      }
-      if (error instanceof CloseEvent && error.code === TOKEN_REFUSED) refused = token;
-    }
-    // One break is routine: the gateway closes the socket whenever its token expires.
-    if (++failures > 1 && !stopped()) report("offline");
-    const pause = Math.min(250 * 2 ** failures, 5000) * (0.5 + Math.random() / 2);
-    await new Promise((done) => setTimeout(done, pause));
-  }
 }

@@ -11,7 +11,7 @@ interface Persisted {
 }
 
 /** The text is the manifest's, since a document that is printed anew would have another hash. */
-export function persisted(document: DocumentNode): Persisted {
+function persisted(document: DocumentNode): Persisted {
   const id = (document as { __meta__?: { hash: string } }).__meta__?.hash ?? "";
   const query = (manifest as Partial<Record<string, string>>)[id];
   if (!query) throw new Error("An operation is missing from the manifest. Run `npm run codegen`.");
@@ -33,7 +33,10 @@ export function persistedExchange(send: typeof fetch): Exchange {
       if (operation.kind === "teardown") return operation;
       const { query, extensions } = persisted(operation.query);
       const sendTextIfAsked: typeof fetch = async (url, init) => {
-        const response = await send(url, init);
+        // With urql's own Accept, being asked for the text is a 400, which the browser logs as an error.
+        const headers = new Headers(init?.headers);
+        headers.set("Accept", "application/json");
+        const response = await send(url, { ...init, headers });
         if (!(await asksForText(response))) return response;
         const body = JSON.stringify({ ...(JSON.parse(init?.body as string) as object), query });
         return send(url, { ...init, body });

@@ -1,15 +1,13 @@
 import { useEffect, useReducer, useRef, useState } from "react";
 import { useQuery, type AnyVariables, type TypedDocumentNode } from "urql";
 import { describe } from "./client";
-import { onChange, type Change } from "./feed";
+import { useChanges, type Topic } from "./feed";
 
-type TypeName = NonNullable<Change["node"]>["__typename"];
-
-/** Runs a query, and runs it again whenever an object of one of these types changes. */
+/** Runs a query, and runs it again whenever something of one of these topics changes. */
 export function useLiveQuery<Data, Variables extends AnyVariables>(
   query: TypedDocumentNode<Data, Variables>,
   variables: NoInfer<Variables>,
-  ...types: TypeName[]
+  ...topics: Topic[]
 ): { data?: Data; failure?: string } {
   const [{ data, error, fetching }, runAgain] = useQuery<Data>({
     query: query as TypedDocumentNode<Data>,
@@ -18,15 +16,7 @@ export function useLiveQuery<Data, Variables extends AnyVariables>(
   const [heard, hear] = useReducer((count: number) => count + 1, 0);
   const answered = useRef(0);
 
-  const watched = types.join();
-  useEffect(
-    () =>
-      onChange(({ node }) => {
-        // A deletion and a RESET have no node, so they may concern anyone.
-        if (!node || watched.split(",").includes(node.__typename)) hear();
-      }),
-    [watched],
-  );
+  useChanges(topics, hear);
 
   useEffect(() => {
     // A request that is under way may have been answered before the change, so another must follow it.

@@ -1,14 +1,10 @@
 import { ErrorResponse, UserManager } from "oidc-client-ts";
+import { SessionEnded } from "postern-client";
 import { config } from "../config";
 import type { Session } from "./session";
 
 /** Apart from /oauth, where a mail provider's redirect also brings a `state` and a `code`. */
 export const SIGNED_IN_PATH = "/signed-in";
-
-/** Keycloak will not renew the token. Unlike a network failure, only a new sign-in mends this. */
-export class SessionEnded extends Error {
-  override message = "Your session has ended.";
-}
 
 const users = new UserManager({
   authority: config.issuer ?? "",

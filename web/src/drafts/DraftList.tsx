@@ -1,11 +1,12 @@
 import { useSyncExternalStore, type ReactElement } from "react";
 import { Link } from "wouter";
+import { postern } from "../api/client";
 import { useLiveQuery } from "../api/use-live-query";
-import { existingEditor } from "../autosave/editors";
 import type { ListedFragment } from "../generated/graphql";
-import { Alert } from "../ui/Alert";
 import { More } from "../ui/More";
+import { Pending } from "../ui/Pending";
 import { Time } from "../ui/Time";
+import { nameOf } from "../ui/words";
 import { ListDrafts } from "./operations";
 
 export type FolderName = "drafts" | "sent";
@@ -20,11 +21,11 @@ interface Props {
 export function DraftList(props: Props): ReactElement {
   const { folder, search, openId, after } = props;
   const variables = { status: folder === "sent" ? ["SENT" as const] : null, search: search || null, after };
-  const { data, failure } = useLiveQuery(ListDrafts, variables, "Draft");
+  const { data, failure } = useLiveQuery(ListDrafts, variables, "DRAFT");
   if (!data)
     return (
       <li>
-        <Alert>{failure}</Alert>
+        <Pending failure={failure} />
       </li>
     );
 
@@ -57,9 +58,9 @@ function Row({
   folder: FolderName;
   open: boolean;
 }): ReactElement {
-  const editor = existingEditor(draft.id);
+  const editor = postern.drafts.peek(draft.id);
   const stuck = useSyncExternalStore(editor?.subscribe ?? nothingToHear, () =>
-    Boolean(editor?.state.failure ?? editor?.state.clashes.length),
+    Boolean(editor?.state.error),
   );
   const recipients = draft.participants.filter(({ type }) => type !== "FROM" && type !== "REPLY_TO");
   const troubled = draft.status === "FAILED" || draft.status === "UNCONFIRMED";
@@ -67,7 +68,7 @@ function Row({
     <li>
       <Link className="row" to={`/${folder}/${draft.id}`} aria-current={open || undefined}>
         <span className="who">
-          {recipients.map(({ label, address }) => label ?? address).join(", ") || "No recipient"}
+          {recipients.map(nameOf).join(", ") || "No recipient"}
         </span>
         <Time value={draft.updatedAt} />
         <strong>{draft.subject || "No subject"}</strong>

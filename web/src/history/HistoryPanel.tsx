@@ -2,9 +2,9 @@ import { RotateCcw, X } from "lucide-react";
 import { useState, type ReactElement, type ReactNode } from "react";
 import { useLiveQuery } from "../api/use-live-query";
 import { graphql } from "../generated";
-import type { OpenedFragment as Draft } from "../generated/graphql";
 import { Alert } from "../ui/Alert";
 import { More } from "../ui/More";
+import { Pending } from "../ui/Pending";
 import { Time } from "../ui/Time";
 import { useAction } from "../ui/use-action";
 import { Changes } from "./Changes";
@@ -22,20 +22,21 @@ const Changelog = graphql(`
 `);
 
 interface Props {
-  draft: Draft;
-  /** Absent while the draft cannot be changed. */
+  /** A draft or a contact. */
+  object: { id: string; revision: number };
+  /** Absent while the object cannot be changed. */
   onRestore?: (revision: number) => Promise<void>;
   onClose: () => void;
 }
 
-export function HistoryPanel({ draft, onRestore, onClose }: Props): ReactElement {
-  const [open, setOpen] = useState<number | undefined>(draft.revision);
+export function HistoryPanel({ object, onRestore, onClose }: Props): ReactElement {
+  const [open, setOpen] = useState<number | undefined>(object.revision);
   const action = useAction();
 
   const details = (number: number): ReactNode => (
     <div className="details">
-      <Changes id={draft.id} revision={number} />
-      {onRestore && number !== draft.revision && (
+      <Changes id={object.id} revision={number} />
+      {onRestore && number !== object.revision && (
         <button aria-disabled={action.busy} onClick={() => action.run(() => onRestore(number))}>
           <RotateCcw /> Restore this revision
         </button>
@@ -57,7 +58,7 @@ export function HistoryPanel({ draft, onRestore, onClose }: Props): ReactElement
         </button>
       </header>
       <ol>
-        <Revisions id={draft.id} open={open} onOpen={setOpen} details={details} />
+        <Revisions id={object.id} open={open} onOpen={setOpen} details={details} />
       </ol>
     </aside>
   );
@@ -73,11 +74,11 @@ interface RevisionsProps {
 
 function Revisions(props: RevisionsProps): ReactElement {
   const { id, before, open, onOpen, details } = props;
-  const { data, failure } = useLiveQuery(Changelog, { id, before }, "Draft");
+  const { data, failure } = useLiveQuery(Changelog, { id, before }, "DRAFT", "GROUPWARE_OBJECT");
   if (!data?.history)
     return (
       <li>
-        <Alert>{failure}</Alert>
+        <Pending failure={failure} />
       </li>
     );
 
@@ -94,7 +95,7 @@ function Revisions(props: RevisionsProps): ReactElement {
             <span>
               {{ APPEND: number === 1 ? "Started" : "", MOVE: `To ${mailbox}`, DELETE: "Deleted" }[operation]}
             </span>{" "}
-            <Time value={date} seconds />
+            <Time value={date} />
           </button>
           {number === open && details(number)}
         </li>

@@ -8,6 +8,7 @@ import { useMe } from "../shell/me";
 import { Alert } from "../ui/Alert";
 import { More } from "../ui/More";
 import { Page } from "../ui/Page";
+import { Pending } from "../ui/Pending";
 import { Time } from "../ui/Time";
 import { useAction } from "../ui/use-action";
 
@@ -52,11 +53,11 @@ function Notices({
   after?: string | null;
   onRead: (ids: string[]) => void;
 }): ReactElement {
-  const { data, failure } = useLiveQuery(Inbox, { after }, "Notification", "User");
+  const { data, failure } = useLiveQuery(Inbox, { after }, "NOTIFICATION", "USER");
   if (!data)
     return (
       <li>
-        <Alert>{failure}</Alert>
+        <Pending failure={failure} />
       </li>
     );
 

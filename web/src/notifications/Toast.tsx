@@ -1,22 +1,18 @@
 import { Bell, X } from "lucide-react";
 import { useEffect, useState, type ReactElement } from "react";
 import { Link } from "wouter";
-import { onChange } from "../api/feed";
+import { useChanges } from "../api/feed";
 
 const SHOWN_MS = 12_000;
 
-/** Shows the newest notification as it arrives. It stays in the inbox after this has gone. */
+/** Shows the newest notification as it arrives. It stays in the notification list after this has gone. */
 export function Toast(): ReactElement {
   const [notice, setNotice] = useState<{ title: string }>();
   const dismiss = (): void => setNotice(undefined);
 
-  useEffect(
-    () =>
-      onChange(({ kind, node }) => {
-        if (kind === "CREATED" && node?.__typename === "Notification") setNotice(node);
-      }),
-    [],
-  );
+  useChanges(["NOTIFICATION"], (change) => {
+    if (change?.kind === "CREATED" && change.node?.__typename === "Notification") setNotice(change.node);
+  });
   useEffect(() => {
     if (!notice) return;
     const timer = setTimeout(dismiss, SHOWN_MS);

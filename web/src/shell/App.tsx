@@ -7,9 +7,15 @@ import { OauthLanding } from "../accounts/OauthLanding";
 import { client } from "../api/client";
 import { useLiveQuery } from "../api/use-live-query";
 import { Welcome } from "../auth/Welcome";
-import { Folder } from "../drafts/Folder";
+import { Contacts } from "../contacts/Contacts";
+import { DeletedDrafts } from "../drafts/DeletedDrafts";
+import { Drafts } from "../drafts/Drafts";
+import { FoldersProvider } from "../mail/folders";
+import { Mail } from "../mail/Mail";
 import { Notifications } from "../notifications/Notifications";
 import { Toast } from "../notifications/Toast";
+import { Pending } from "../ui/Pending";
+import { Snackbar } from "../ui/Snackbar";
 import { Connection } from "./Connection";
 import { MeContext, MeDocument } from "./me";
 import { Sidebar } from "./Sidebar";
@@ -22,27 +28,33 @@ export function App(): ReactElement {
   );
 }
 
-function Shell(): ReactElement | null {
-  const { data, failure } = useLiveQuery(MeDocument, {}, "User", "Identity", "Notification");
-  if (!data?.me) return failure ? <Welcome failure={failure} /> : null;
+function Shell(): ReactElement {
+  const { data, failure } = useLiveQuery(MeDocument, {}, "USER", "IDENTITY", "NOTIFICATION");
+  if (!data?.me) return failure ? <Welcome failure={failure} /> : <Pending />;
   return (
     <MeContext.Provider value={data.me}>
-      <div className="shell">
-        <Sidebar />
-        <main>
-          <Connection />
-          <Switch>
-            <Route path="/drafts/:id?">{({ id }) => <Folder key="drafts" name="drafts" openId={id} />}</Route>
-            <Route path="/sent/:id?">{({ id }) => <Folder key="sent" name="sent" openId={id} />}</Route>
-            <Route path="/accounts" component={Accounts} />
-            <Route path="/accounts/new" component={AddAccount} />
-            <Route path="/oauth" component={OauthLanding} />
-            <Route path="/notifications" component={Notifications} />
-            <Redirect to="/drafts" replace />
-          </Switch>
-        </main>
-        <Toast />
-      </div>
+      <FoldersProvider>
+        <div className="shell">
+          <Sidebar />
+          <main>
+            <Connection />
+            <Switch>
+              <Route path="/mail" component={Mail} />
+              <Route path="/drafts/:id?">{({ id }) => <Drafts key="drafts" name="drafts" openId={id} />}</Route>
+              <Route path="/sent/:id?">{({ id }) => <Drafts key="sent" name="sent" openId={id} />}</Route>
+              <Route path="/deleted-drafts" component={DeletedDrafts} />
+              <Route path="/contacts/:id?">{({ id }) => <Contacts openId={id} />}</Route>
+              <Route path="/accounts" component={Accounts} />
+              <Route path="/accounts/new" component={AddAccount} />
+              <Route path="/oauth" component={OauthLanding} />
+              <Route path="/notifications" component={Notifications} />
+              <Redirect to="/mail" replace />
+            </Switch>
+          </main>
+          <Toast />
+          <Snackbar />
+        </div>
+      </FoldersProvider>
     </MeContext.Provider>
   );
 }

@@ -1,5 +1,6 @@
+import type { FeedStatus } from "postern-client";
 import { useEffect, useState, type ReactElement } from "react";
-import { follow, type FeedStatus } from "../api/feed";
+import { follow } from "../api/feed";
 import { session } from "../auth/session";
 import { Alert } from "../ui/Alert";
 import { useAction } from "../ui/use-action";
@@ -12,14 +13,11 @@ export function Connection(): ReactElement | null {
   const [status, setStatus] = useState<FeedStatus>("live");
   const action = useAction();
 
-  useEffect(() => {
-    const stop = new AbortController();
-    void follow(cursor, setStatus, stop.signal);
-    return () => stop.abort();
-  }, [cursor]);
+  useEffect(() => follow(cursor, setStatus), [cursor]);
 
   if (status === "live") return null;
   if (status === "offline") return <Alert>The connection is lost. Trying again…</Alert>;
+  if (status === "failed") return <Alert>Changes do not show by themselves. Reload the page.</Alert>;
   // Never a redirect unasked: the person may be in the middle of a sentence.
   return (
     <Alert action={<button onClick={() => action.run(() => session.signIn())}>Sign in again</button>}>

@@ -1,76 +1,91 @@
-import { AtSign, Bell, FileText, LogOut, Send } from "lucide-react";
-import type { ReactElement, ReactNode } from "react";
-import { Link, useLocation } from "wouter";
+import { AtSign, Bell, BookUser, FileText, Inbox, LogOut, Menu, PenLine, Send } from "lucide-react";
+import { useState, type ReactElement } from "react";
+import { useLocation } from "wouter";
+import { postern } from "../api/client";
 import { session } from "../auth/session";
-import { closeEditors, flushEditors } from "../autosave/editors";
-import { Alert } from "../ui/Alert";
-import { useAction } from "../ui/use-action";
+import { useCompose } from "../composer/use-compose";
+import { usePlace } from "../mail/place";
+import { useFolders } from "../mail/folders";
+import { FolderTree } from "../mail/FolderTree";
+import { Avatar } from "../ui/Avatar";
+import { IconButton } from "../ui/IconButton";
+import { NavLink } from "../ui/NavLink";
+import { attempt } from "../ui/Snackbar";
+import { useKeys } from "../ui/use-keys";
+import { KeyHelp } from "./KeyHelp";
 import { useMe } from "./me";
 
 async function signOut(): Promise<void> {
-  if (!(await flushEditors()) && !confirm("Some of your text is not saved. Sign out and lose it?")) return;
-  closeEditors();
+  if (!(await postern.drafts.flush()) && !confirm("Some of your text is not saved. Sign out and lose it?")) return;
+  postern.drafts.discard();
   await session.signOut?.();
 }
 
+/** On a phone it is a drawer, behind a bar of its own. */
 export function Sidebar(): ReactElement {
   const me = useMe();
-  const action = useAction();
-  const unread = me.unreadNotificationCount;
-  return (
-    <div className="sidebar">
-      <p className="brand">
-        <img src="/icon.svg" alt="" width="28" height="28" /> Postern
-      </p>
-      <nav aria-label="Main">
-        <Tab to="/drafts">
-          <FileText /> Drafts
-        </Tab>
-        <Tab to="/sent">
-          <Send /> Sent
-        </Tab>
-        <Tab to="/notifications">
-          <Bell /> Notifications
-          {unread > 0 && (
-            <span className="count">
-              {unread}
-              <span className="unseen"> unread</span>
-            </span>
-          )}
-        </Tab>
-        <Tab to="/accounts">
-          <AtSign /> Accounts
-        </Tab>
-      </nav>
-      <Alert>{action.failure}</Alert>
-      <div className="person">
-        <span className="avatar" aria-hidden>
-          {Array.from(me.displayName)[0]}
-        </span>
-        <p>
-          <strong>{me.displayName}</strong>
-          <small>{me.email}</small>
-        </p>
-        {session.signOut && (
-          <button
-            className="quiet"
-            aria-label="Sign out"
-            title="Sign out"
-            onClick={() => action.run(signOut)}
-          >
-            <LogOut />
-          </button>
-        )}
-      </div>
-    </div>
-  );
-}
-
-function Tab({ to, children }: { to: string; children: ReactNode }): ReactElement {
   const [path] = useLocation();
+  const { place } = usePlace();
+  const { unreadCount } = useFolders();
+  const [open, setOpen] = useState(false);
+  const compose = useCompose();
+  useKeys({ c: () => compose.fresh() });
+
+  const within = (start: string): { to: string; current: boolean } => ({ to: start, current: path.startsWith(start) });
   return (
-    <Link to={to} aria-current={path.startsWith(to) ? "page" : undefined}>
-      {children}
-    </Link>
+    <header
+      className={open ? "sidebar open" : "sidebar"}
+      onKeyDown={({ key }) => (key === "Escape" ? setOpen(false) : undefined)}
+    >
+      <div className="top">
+        <IconButton icon={Menu} label="Menu" aria-expanded={open} onClick={() => setOpen(!open)} />
+        <p className="brand">
+          <img src="/icon.svg" alt="" width="28" height="28" /> Postern
+        </p>
+        <button
+          className="primary"
+          onClick={() => {
+            setOpen(false);
+            compose.fresh();
+          }}
+        >
+          <PenLine /> Compose
+        </button>
+      </div>
+      <div className="drawer">
+        <nav aria-label="Main" onClick={({ target }) => ((target as Element).closest("a") ? setOpen(false) : undefined)}>
+          <NavLink to="/mail" current={path === "/mail" && !place.folder} icon={Inbox} unread={unreadCount}>
+            All inboxes
+          </NavLink>
+          <NavLink to="/drafts" current={path.includes("drafts")} icon={FileText}>
+            Drafts
+          </NavLink>
+          <NavLink {...within("/sent")} icon={Send}>
+            Sent from Postern
+          </NavLink>
+          <FolderTree />
+          <div className="rest">
+            <NavLink {...within("/contacts")} icon={BookUser}>
+              Contacts
+            </NavLink>
+            <NavLink {...within("/notifications")} icon={Bell} unread={me.unreadNotificationCount}>
+              Notifications
+            </NavLink>
+            <NavLink {...within("/accounts")} icon={AtSign}>
+              Accounts
+            </NavLink>
+          </div>
+        </nav>
+        <div className="person">
+          <Avatar name={me.displayName} />
+          <p>
+            <strong>{me.displayName}</strong>
+            <small>{me.email}</small>
+          </p>
+          <KeyHelp />
+          {session.signOut && <IconButton icon={LogOut} label="Sign out" onClick={() => attempt(signOut())} />}
+        </div>
+      </div>
+    </header>
   );
 }

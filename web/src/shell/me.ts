@@ -10,7 +10,7 @@ export const MeDocument = graphql(`
       email
       changeCursor
       unreadNotificationCount
-      defaultIdentity { id signature }
+      defaultIdentity { id }
       identities { ...Account }
     }
   }

@@ -1,4 +1,4 @@
-import type { ComponentProps, ReactElement, ReactNode } from "react";
+import { useId, type ComponentProps, type ReactElement, type ReactNode } from "react";
 import { Alert } from "./Alert";
 import { useAction } from "./use-action";
 
@@ -39,5 +39,15 @@ export function Field({ label, ...input }: { label: string } & ComponentProps<"i
       <span>{label}</span>
       <input {...input} />
     </label>
+  );
+}
+
+export function TextField({ label, ...area }: { label: string } & ComponentProps<"textarea">): ReactElement {
+  const id = useId();
+  return (
+    <div className="field">
+      <label htmlFor={id}>{label}</label>
+      <textarea id={id} rows={3} {...area} />
+    </div>
   );
 }

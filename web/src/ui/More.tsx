@@ -1,12 +1,28 @@
-import { useState, type ReactElement, type ReactNode } from "react";
+import { useEffect, useRef, useState, type ReactElement, type ReactNode } from "react";
 
-/** The end of a page of a list: a button, and once that is pressed, the next page. */
-export function More({ children }: { children: ReactNode }): ReactElement {
-  const [shown, setShown] = useState(false);
-  if (shown) return <>{children}</>;
+/** The end of what is loaded of a list. Scrolling to it presses its button, once. */
+export function EndOfList({ onReach }: { onReach: () => void }): ReactElement {
+  const button = useRef<HTMLButtonElement>(null);
+  useEffect(() => {
+    const observer = new IntersectionObserver((entries) => {
+      if (!entries.some(({ isIntersecting }) => isIntersecting)) return;
+      observer.disconnect();
+      button.current?.click();
+    });
+    if (button.current) observer.observe(button.current);
+    return () => observer.disconnect();
+  }, []);
   return (
     <li className="more">
-      <button onClick={() => setShown(true)}>Show older</button>
+      <button ref={button} className="quiet" onClick={onReach}>
+        Show more
+      </button>
     </li>
   );
+}
+
+/** For a list whose pages are components: shows the next page once the end of this one is reached. */
+export function More({ children }: { children: ReactNode }): ReactElement {
+  const [shown, setShown] = useState(false);
+  return shown ? <>{children}</> : <EndOfList onReach={() => setShown(true)} />;
 }

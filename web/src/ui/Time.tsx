@@ -1,13 +1,14 @@
 import type { ReactElement } from "react";
 
-export function Time({ value, seconds = false }: { value: string; seconds?: boolean }): ReactElement {
-  const date = new Date(value);
-  const today = date.toDateString() === new Date().toDateString();
+/** As short as its age allows, unless it is `whole`. */
+export function Time({ value, whole = false }: { value: string; whole?: boolean }): ReactElement {
+  const [date, now] = [new Date(value), new Date()];
+  const day = { day: "numeric", month: "short", year: date.getFullYear() === now.getFullYear() ? undefined : "numeric" } as const;
+  const time = { hour: "numeric", minute: "2-digit" } as const;
+  const isToday = date.toDateString() === now.toDateString();
   return (
     <time dateTime={value} title={date.toLocaleString()}>
-      {today
-        ? date.toLocaleTimeString([], { timeStyle: seconds ? "medium" : "short" })
-        : date.toLocaleDateString([], { dateStyle: "medium" })}
+      {date.toLocaleString([], whole ? { ...day, ...time } : isToday ? time : day)}
     </time>
   );
 }

@@ -1,0 +1,42 @@
+import type { Editor, EditorState } from "postern-client";
+import { useId, type ReactElement } from "react";
+import { useMe } from "../shell/me";
+import { resigned } from "./signature";
+
+interface Props {
+  editor: Editor;
+  state: EditorState;
+  readOnly: boolean;
+}
+
+/** Chooses among all accounts and their aliases. The signature follows. */
+export function From({ editor, state: { content, draft }, readOnly }: Props): ReactElement {
+  const id = useId();
+  const { identities } = useMe();
+  const senders = identities
+    .filter(({ status }) => status === "ACTIVE")
+    .flatMap(({ id: identityId, identifier, aliases }) => [
+      { identityId, alias: null, address: identifier },
+      ...aliases.map(({ address }) => ({ identityId, alias: address, address })),
+    ]);
+  const chosen = senders.findIndex(({ identityId, alias }) => identityId === content.identityId && alias === content.alias);
+
+  function choose(index: number): void {
+    const sender = senders[index];
+    if (!sender) return;
+    editor.edit({ identityId: sender.identityId, alias: sender.alias, body: resigned(identities, content, sender) });
+  }
+  return (
+    <div className="line">
+      <label htmlFor={id}>From</label>
+      <select id={id} value={chosen} disabled={readOnly} onChange={(event) => choose(Number(event.target.value))}>
+        {chosen < 0 && <option value={-1}>{content.alias ?? draft.identity.identifier} (not in use)</option>}
+        {senders.map(({ address }, n) => (
+          <option key={n} value={n}>
+            {address}
+          </option>
+        ))}
+      </select>
+    </div>
+  );
+}

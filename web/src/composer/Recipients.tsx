@@ -1,0 +1,122 @@
+import { X } from "lucide-react";
+import type { Editor, EditorState, Participant } from "postern-client";
+import { useId, useRef, useState, type KeyboardEvent, type ReactElement, type ReactNode } from "react";
+import { IconButton } from "../ui/IconButton";
+import { nameAndAddress, nameOf } from "../ui/words";
+import { useSuggestions } from "./use-suggestions";
+
+interface Props {
+  editor: Editor;
+  state: EditorState;
+  readOnly: boolean;
+  type: Participant["type"];
+  label: string;
+  autoFocus?: boolean;
+  children?: ReactNode;
+}
+
+/** One header's people as chips. Nothing is parsed here: the gateway splits what was typed or pasted. */
+export function Recipients({ editor, state: { content, draft }, readOnly, type, label, autoFocus, children }: Props): ReactElement {
+  const id = useId();
+  const input = useRef<HTMLInputElement>(null);
+  const [typed, setTyped] = useState("");
+  const [moved, setMoved] = useState<number>();
+  const suggestions = useSuggestions(typed);
+  // Enter must not swap a whole address for a longer one that begins alike.
+  const active = moved ?? (typed.includes("@") ? -1 : 0);
+
+  const people = content.participants.filter((person) => person.type === type);
+  const problemOf = ({ address }: Participant): string | undefined =>
+    draft.problems.find(({ field }) => field?.[0] === "participants" && draft.participants[Number(field[1])]?.address === address)
+      ?.message;
+
+  function retype(text: string): void {
+    setTyped(text);
+    setMoved(undefined);
+  }
+  function add(person: Omit<Participant, "type">): void {
+    retype("");
+    if (!person.address.trim()) return;
+    editor.edit({ participants: [...editor.state.content.participants, { ...person, type }] });
+    void editor.flush();
+  }
+  function remove(person: Participant): void {
+    editor.edit({ participants: editor.state.content.participants.filter((one) => one !== person) });
+    input.current?.focus();
+  }
+  function reopen(person: Participant): void {
+    remove(person);
+    retype(nameAndAddress(person));
+  }
+  function onKeyDown(event: KeyboardEvent): void {
+    const { key } = event;
+    const last = people.at(-1);
+    if (event.nativeEvent.isComposing) return;
+    if (key === "Backspace" && !typed && last) reopen(last);
+    else if (key === "ArrowDown" && suggestions.length) setMoved((active + 1) % suggestions.length);
+    else if (key === "ArrowUp" && suggestions.length) setMoved((active < 1 ? suggestions.length : active) - 1);
+    else if (key === "Enter" || (key === "Tab" && suggestions[active])) add(suggestions[active] ?? { address: typed });
+    // Before the address, a comma is part of a name: `Roe, Max <max@b.example>`.
+    else if ((key === "," || key === ";") && typed.includes("@")) add({ address: typed });
+    else return;
+    event.preventDefault();
+  }
+
+  return (
+    <div className="line">
+      <label htmlFor={id}>{label}</label>
+      <div className="chips">
+        <ul aria-label={`${label} recipients`}>
+          {people.map((person, n) => (
+            <li key={n} className={problemOf(person) ? "chip bad" : "chip"} title={problemOf(person) ?? nameAndAddress(person)}>
+              <span onDoubleClick={readOnly ? undefined : () => reopen(person)}>{nameOf(person)}</span>
+              {person.label && <small>{person.address}</small>}
+              {!readOnly && <IconButton icon={X} label={`Remove ${nameOf(person)}`} onClick={() => remove(person)} />}
+            </li>
+          ))}
+        </ul>
+        <input
+          id={id}
+          ref={input}
+          role="combobox"
+          aria-autocomplete="list"
+          aria-expanded={suggestions.length > 0}
+          aria-controls={`${id}-list`}
+          aria-activedescendant={suggestions[active] && `${id}-${active}`}
+          autoComplete="off"
+          autoFocus={autoFocus}
+          inputMode="email"
+          spellCheck={false}
+          readOnly={readOnly}
+          value={typed}
+          onChange={(event) => retype(event.target.value)}
+          onKeyDown={readOnly ? undefined : onKeyDown}
+          // The field keeps the focus while the person looks an address up in another window.
+          onBlur={({ target }) => (document.activeElement === target ? undefined : add({ address: typed }))}
+          onPaste={(event) => {
+            // Taken here, since the field would join the lines of a list.
+            const pasted = event.clipboardData.getData("text");
+            if (readOnly || typed.trim() || !pasted.includes("@")) return;
+            event.preventDefault();
+            add({ address: pasted });
+          }}
+        />
+        <ul id={`${id}-list`} className="suggestions" role="listbox" aria-label="Suggestions" hidden={!suggestions.length}>
+          {suggestions.map((person, n) => (
+            <li
+              key={person.address}
+              id={`${id}-${n}`}
+              role="option"
+              aria-selected={n === active}
+              onMouseDown={(event) => event.preventDefault()}
+              onClick={() => add(person)}
+            >
+              {nameOf(person)} {person.label && <small>{person.address}</small>}
+            </li>
+          ))}
+        </ul>
+      </div>
+      {children}
+    </div>
+  );
+}

@@ -1,0 +1,84 @@
+import { Ellipsis, ImageOff } from "lucide-react";
+import { useState, type ReactElement } from "react";
+import { useQuery } from "urql";
+import { ask, describe } from "../api/client";
+import { useCompose } from "../composer/use-compose";
+import type { SummaryFragment } from "../generated/graphql";
+import { Avatar } from "../ui/Avatar";
+import { Files, openLink } from "../ui/Files";
+import { Menu } from "../ui/Menu";
+import { Pending } from "../ui/Pending";
+import { attempt } from "../ui/Snackbar";
+import { Time } from "../ui/Time";
+import { nameAndAddress, nameOf } from "../ui/words";
+import { MailFrame } from "./MailFrame";
+import { FreshLinks, OpenMessage } from "./operations";
+
+const HEADERS = { TO: "To", CC: "Cc", BCC: "Bcc", REPLY_TO: "Reply to" };
+
+export function MessageCard({ message, startsOpen }: { message: SummaryFragment; startsOpen: boolean }): ReactElement {
+  const { id, participants } = message;
+  const [open, setOpen] = useState(startsOpen);
+  const compose = useCompose();
+  const from = participants.find(({ type }) => type === "FROM") ?? { label: null, address: "Unknown sender" };
+  const source = async (): Promise<string | undefined> => (await ask(FreshLinks, { id })).message?.source.link;
+  const items = [
+    { label: "Reply", onChoose: () => compose.reply(id) },
+    { label: "Reply all", onChoose: () => compose.reply(id, true) },
+    { label: "Forward", onChoose: () => compose.forward(id) },
+    { label: "Forward as attachment", onChoose: () => compose.forward(id, true) },
+    { label: "Download", onChoose: () => attempt(openLink(source())) },
+  ];
+
+  return (
+    <article className="message" aria-label={`From ${nameOf(from)}`}>
+      <header>
+        <button className="sender" aria-expanded={open} onClick={() => setOpen(!open)}>
+          <Avatar name={nameOf(from)} />
+          <span>
+            <strong dir="auto">{nameOf(from)}</strong>
+            {/* Anyone can choose any name, so an open message always shows the address. */}
+            <small dir="auto">{open ? from.label && from.address : message.excerpt}</small>
+          </span>
+          <Time value={message.receivedAt} whole={open} />
+        </button>
+        <Menu icon={Ellipsis} label="More" items={items} />
+      </header>
+      {open && (
+        <>
+          {Object.entries(HEADERS).map(([header, label]) => {
+            const people = participants.filter(({ type }) => type === header).map(nameAndAddress);
+            return people.length > 0 && <p key={header} className="recipients">{`${label}: ${people.join(", ")}`}</p>;
+          })}
+          <Body id={id} />
+        </>
+      )}
+    </article>
+  );
+}
+
+function Body({ id }: { id: string }): ReactElement {
+  const [remoteImages, setRemoteImages] = useState(false);
+  const [{ data, error, fetching }, retry] = useQuery({ query: OpenMessage, variables: { id, remoteImages } });
+  if (!data?.message) {
+    const failure = error ? describe(error) : "This message was moved or deleted.";
+    return <Pending failure={fetching ? undefined : failure} onRetry={() => retry()} />;
+  }
+
+  const { html, hasRemoteImages, attachments } = data.message;
+  const linkOf = async (file: { id: string }): Promise<string | undefined> =>
+    (await ask(FreshLinks, { id })).message?.attachments.find((one) => one.id === file.id)?.link;
+  return (
+    <>
+      {hasRemoteImages && !remoteImages && (
+        <div className="hint">
+          <ImageOff />
+          <p>Remote pictures are hidden, as they tell the sender that you read this.</p>
+          <button onClick={() => setRemoteImages(true)}>Show pictures</button>
+        </div>
+      )}
+      <MailFrame html={html} ownPictures={attachments[0]?.link} remoteImages={remoteImages} />
+      <Files files={attachments.filter(({ contentId }) => !contentId)} linkOf={linkOf} />
+    </>
+  );
+}

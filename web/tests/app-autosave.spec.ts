@@ -81,7 +81,7 @@ test("typing goes on undisturbed through merges, live changes and a lost reply",
 
   await test.step("in plain text too, the caret stays at its word", async () => {
     await button(page, "Use plain text").click();
-    await expect(message(second)).toHaveValue("one grows\nnew line\ntwo! during after\nthree? more");
+    await expect(second.locator("textarea")).toHaveValue("one grows\nnew line\ntwo! during after\nthree? more");
     await message(page).press("ControlOrMeta+End");
     await page.keyboard.press("Home");
     await message(second).press("ControlOrMeta+Home");

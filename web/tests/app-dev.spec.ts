@@ -31,6 +31,19 @@ test("against postern dev the app needs no set-up, and mail goes out once the ti
   await button(page, "Bring it back").click();
   await expect(field(page, "Message")).toHaveValue(/river/);
 
+  let fail = (): void => undefined;
+  const failed = new Promise<void>((resolve) => (fail = resolve));
+  await page.route("**/graphql", (route) =>
+    route.request().postData()?.includes("ListMessages") ? failed.then(() => route.abort()) : route.fallback(),
+  );
+  await goTo(page, "All inboxes");
+  await expect(page.getByRole("main").getByText("Loading…")).toBeVisible();
+  fail();
+  await expect(alert(page, "The server cannot be reached.")).toBeVisible();
+  await page.unroute("**/graphql");
+  await button(page, "Try again").click();
+  await expect(row(page, "Invoice 1042")).toBeVisible();
+
   await page.route("**/dev/token", (route) => route.abort());
   await page.reload();
   await expect(alert(page, "No “postern dev” answers")).toBeVisible();

@@ -34,6 +34,11 @@ interface Fixtures extends Options {
   person: Person & { path: string };
 }
 
+interface WorkerFixtures {
+  /** Tests with the same options share a site, since each has a user of its own. */
+  siteFor: (options: Options) => Promise<Site>;
+}
+
 type Defer = (step: () => unknown) => void;
 
 /** Undoes what `work` has set up, last first, however far it got. */
@@ -121,24 +126,35 @@ async function startSite({ tokenSeconds, withProvider }: Options, defer: Defer):
 }
 
 /* eslint-disable no-empty-pattern -- Playwright reads dependencies from the pattern. */
-export const test = base.extend<Fixtures>({
+export const test = base.extend<Fixtures, WorkerFixtures>({
   tokenSeconds: [300, { option: true }],
   withProvider: [false, { option: true }],
   launchOptions: [({}, use) => use(systemChromium()), { scope: "worker" }],
 
-  site: [
-    ({ tokenSeconds, withProvider }, use) =>
-      withCleanup(async (defer) => use(await startSite({ tokenSeconds, withProvider }, defer))),
-    { timeout: 120_000 },
+  siteFor: [
+    ({}, use) =>
+      withCleanup((defer) => {
+        const sites = new Map<string, Site>();
+        return use(async (options) => {
+          const site = sites.get(JSON.stringify(options)) ?? (await startSite(options, defer));
+          sites.set(JSON.stringify(options), site);
+          return site;
+        });
+      }),
+    { scope: "worker" },
   ],
 
+  site: [async ({ siteFor, tokenSeconds, withProvider }, use) => use(await siteFor({ tokenSeconds, withProvider })), { timeout: 120_000 }],
+
   devSite: [
-    ({}, use) =>
+    ({ context }, use) =>
       withGateway((api, dataDir) =>
         withCleanup(async (defer) => {
           // Told nothing but the gateway's address, and that only because its port is a free one.
           const { origin, stop } = await serveApp(["dev"], { VITE_API_URL: api });
           defer(stop);
+          // Before their servers stop, which they would log as errors.
+          defer(() => Promise.all(context.pages().map((page) => page.close())));
           await use({ app: origin, api, dataDir });
         }),
       ),
@@ -162,7 +178,7 @@ export const test = base.extend<Fixtures>({
     });
     // Only watched: routing requests would make Playwright answer CORS preflights in the gateway's place.
     context.on("request", (request) => {
-      if (!/^(data:|http:\/\/127\.0\.0\.1:)/.test(request.url())) faults.push(request.url());
+      if (!/^(data:|(blob:)?http:\/\/127\.0\.0\.1:)/.test(request.url())) faults.push(request.url());
     });
     await use(context);
     expect(faults, "errors, and requests to other hosts").toEqual([]);

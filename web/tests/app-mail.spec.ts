@@ -80,10 +80,11 @@ test("a mail arrives, is read, and is answered with a picture from two tabs that
   });
 });
 
-test("one inbox spans all accounts, and names the one that is down", async ({ page, site, person }) => {
+test("one inbox spans all accounts, names the one that is down, and answers as the alias that was written to", async ({ page, site, person }) => {
   const address = `${person.username}@unknown.example`;
   await deliver(person.email, mail({ Subject: "At work" }, "One"));
-  await deliver(address, mail({ Subject: "At home" }, "Two"));
+  const [alias, sender] = [`${unique("sales")}@unknown.example`, `${unique("desk")}@elsewhere.example`];
+  await deliver(address, mail({ Subject: "At home", From: sender, To: alias }, "Two"));
   const cable = await cableTo(10993);
   try {
     await steps.signIn(page, site.app, person);
@@ -99,6 +100,11 @@ test("one inbox spans all accounts, and names the one that is down", async ({ pa
     await field(page, "Password").fill("secret");
     await button(page, "Check and add").click();
     await expect(page.getByRole("region", { name: address })).toBeVisible();
+    await button(page, "Signature and aliases").click();
+    await button(page, "Add an alias").click();
+    await field(page, "Address").fill(alias);
+    await button(page, "Save").click();
+    await expect(button(page, "Save")).toBeHidden();
     await steps.goTo(page, "All inboxes");
     await expect(page.getByRole("link", { name: "All inboxes 2 unread" })).toBeVisible();
     await expect(row(page, "At ")).toHaveCount(2);
@@ -116,6 +122,14 @@ test("one inbox spans all accounts, and names the one that is down", async ({ pa
       await expect(row(page, "At ")).toHaveCount(2, { timeout: 3000 });
     }).toPass();
     await expect(alert(page, "is missing")).toBeHidden();
+
+    await row(page, "At home").getByRole("link").click();
+    await button(page, "Reply").click();
+    await expect(field(page, "From").locator(":checked")).toHaveText(alias);
+    await button(page, "Send").click();
+    await button(page, "Send now").click();
+    await expect(lastAction(page)).toContainText("Your mail was sent.");
+    expect(await mailsTo(sender)).toEqual([expect.stringMatching(new RegExp(`^From: .*${alias}`, "m"))]);
   } finally {
     cable.close();
   }

@@ -22,7 +22,7 @@ test("a send that fails says why, and one whose answer is lost is not repeated u
   await signIn(page, site.app, person);
   await startDraft(page, "Minutes", "Here they are.");
   await page
-    .locator("input[type=file]")
+    .locator("footer input[type=file]")
     .setInputFiles({ name: "wrong.txt", mimeType: "text/plain", buffer: Buffer.from("No") });
   await expect(button(page, "Remove wrong.txt")).toBeVisible();
 

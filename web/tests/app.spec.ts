@@ -219,6 +219,7 @@ test.describe("with tokens that last ten seconds", () => {
     await button(page, "Sign in again").click();
     await fillKeycloakLogin(page, person);
     await expectText(page, "One, two, three");
+    await goTo(page, "Drafts");
     await expect(page.getByRole("link", { name: "One, two, three" })).toBeVisible();
   });
 });

@@ -51,6 +51,8 @@ function Conversation(props: Props & { message: Opened; back: string; failure?: 
   // Each only once, so that marking it as unread holds.
   const shown = useRef(new Set<string>());
   useEffect(() => {
+    // Coming back to the tab loads the conversation again.
+    if (document.hidden) return;
     const unread = conversation.filter(({ id, seen }) => !seen && !shown.current.has(id));
     for (const { id } of conversation) shown.current.add(id);
     if (unread.length) attempt(mark(unread, { seen: true }));

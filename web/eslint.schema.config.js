@@ -8,10 +8,20 @@ const excused = [
   'Field "username" starts with the name of the parent type "User"',
   // One of GraphQL's own directives, which async-graphql prints whether or not a scalar uses it.
   "Directive `specifiedBy` is unreachable.",
+  // The name of the header, which is not the message's `id`.
+  'Field "messageId" starts with the name of the parent type "Message"',
+  // Mail is paged in one direction only, newest first.
+  ...["messages", "threads"].flatMap((field) => [
+    `Field \`${field}\` must contain an argument \`last\`, that return Int`,
+    `Field \`${field}\` must contain an argument \`before\`, that return String or Scalar`,
+  ]),
 ];
 
-/** A revision and a deleted draft are known by an object and a number, and have no id for `node` to fetch them by. */
-const edgesWithoutNode = ["RevisionEdge", "DeletedDraftEdge"];
+/**
+ * A revision and a deleted draft are known by an object and a number, and have no id for `node` to fetch them by. A
+ * thread is worked out for each list.
+ */
+const edgesWithoutNode = ["RevisionEdge", "DeletedDraftEdge", "ThreadEdge"];
 
 let schemaLines = [""];
 
@@ -62,9 +72,9 @@ export const schemaRules = {
             // Values inside an object that has an id. A cache should keep them with that object.
             ...["Alias", "Delivery", "MailServer", "Participant", "Provisioning", "Revision", "ServerCheck"],
             // Worked out for each request.
-            ...["MailSettings", "OutboxStats", "PropertyChange"],
+            ...["MailSettings", "OutboxStats", "PropertyChange", "RecipientSuggestion"],
             // Each reports on an object, and a cache must not take it for that object.
-            ...["ChangeEvent", "DeletedDraft"],
+            ...["ChangeEvent", "DeletedDraft", "MailboxChange", "UnreachableIdentity"],
           ],
         },
       },

@@ -65,14 +65,23 @@ test("typing goes on undisturbed through merges, live changes and a lost reply",
 
   await test.step("a pasted list becomes one chip a person, while the other tab adds someone", async () => {
     const save = await holdNextSave(page, "request");
-    await paste(field(page, "To"), { "text/plain": 'jo@a.example; mailto:max@b.example\n"Desk, front" <desk@example.org>\thalf@' });
+    await paste(field(page, "To"), {
+      "text/plain": 'jo@a.example; mailto:max@b.example\n"Desk, front" <desk@example.org>\thalf@',
+    });
     await save.held;
     await page.keyboard.type("sam@c.example,unfinis");
     await field(second, "To").pressSequentially("kim@d.example;");
     await expectSaved(second);
     save.release();
     for (const tab of [page, second]) {
-      const expected = ["Desk, frontdesk@example.org", "half@", "jo@a.example", "kim@d.example", "max@b.example", "sam@c.example"];
+      const expected = [
+        "Desk, frontdesk@example.org",
+        "half@",
+        "jo@a.example",
+        "kim@d.example",
+        "max@b.example",
+        "sam@c.example",
+      ];
       await expect.poll(async () => (await chips(tab).allTextContents()).sort()).toEqual(expected);
     }
     await expect(field(page, "To")).toHaveValue("unfinis");

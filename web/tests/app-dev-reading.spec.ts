@@ -21,11 +21,18 @@ test.beforeEach(async ({ page, devSite }) => {
 const open = (page: Page, text: string) => row(page, text).getByRole("link").click();
 const title = (page: Page) => reader(page).getByRole("heading");
 
-test("conversations, attachments and pictures are read, by mouse, by keys and on a phone", async ({ page, devSite }) => {
+test("conversations, attachments and pictures are read, by mouse, by keys and on a phone", async ({
+  page,
+  devSite,
+}) => {
   await test.step("a conversation holds the person's own answer", async () => {
     await expect(row(page, "Planning the launch")).toHaveCount(1);
     await open(page, "Planning the launch");
-    await expect(reader(page).getByRole("article")).toHaveText([/Can we meet/, /Thursday suits me/, /design@studio\.example/]);
+    await expect(reader(page).getByRole("article")).toHaveText([
+      /Can we meet/,
+      /Thursday suits me/,
+      /design@studio\.example/,
+    ]);
     await expect(mailText(page)).toContainText("Ten it is.");
     await expect(row(page, "Planning the launch")).not.toContainText("Unread");
     await inspect(page, "inbox");
@@ -50,8 +57,12 @@ test("conversations, attachments and pictures are read, by mouse, by keys and on
     const asked: unknown[] = [];
     const server = createServer((request, response) => {
       asked.push([request.url, request.headers.referer]);
-      response.writeHead(200, { "Content-Type": "image/svg+xml" }).end('<svg xmlns="http://www.w3.org/2000/svg" width="9" height="900"/>');
-    }).listen(0, "127.0.0.1").unref();
+      response
+        .writeHead(200, { "Content-Type": "image/svg+xml" })
+        .end('<svg xmlns="http://www.w3.org/2000/svg" width="9" height="900"/>');
+    })
+      .listen(0, "127.0.0.1")
+      .unref();
     await once(server, "listening");
     const html = `<p>On sale</p><img src="http://127.0.0.1:${(server.address() as AddressInfo).port}/offer" onload="top.document.title='ran'">`;
     await drop(devSite.dataDir, "alice/work", mail({ Subject: "An offer", "Content-Type": "text/html" }, html));
@@ -95,7 +106,9 @@ test("conversations, attachments and pictures are read, by mouse, by keys and on
 });
 
 test("mail is marked, flagged, moved and deleted, several at once and with undo", async ({ page, devSite }) => {
-  const both = list(page).getByRole("listitem").filter({ hasText: /Invoice|Planning/ });
+  const both = list(page)
+    .getByRole("listitem")
+    .filter({ hasText: /Invoice|Planning/ });
   const select = (text: string) => row(page, text).getByRole("checkbox").check();
   const own = page.getByRole("group", { name: "alice@example.org" });
 
@@ -170,7 +183,10 @@ test("mail is marked, flagged, moved and deleted, several at once and with undo"
       await drop(devSite.dataDir, "alice/work", mail({ Subject }, "Text"), new Date(Date.now() - (100 - n) * 60_000));
     }
     const shown = list(page).getByText(/^Report \d+$/);
-    for (const link of [page.getByRole("link", { name: "All inboxes" }), page.getByRole("link", { name: /^Inbox/ }).last()]) {
+    for (const link of [
+      page.getByRole("link", { name: "All inboxes" }),
+      page.getByRole("link", { name: /^Inbox/ }).last(),
+    ]) {
       await link.click();
       await expect(async () => {
         await shown.last().hover({ timeout: 2000 });
@@ -178,7 +194,12 @@ test("mail is marked, flagged, moved and deleted, several at once and with undo"
         await expect(shown).toHaveText(subjects.toReversed(), { timeout: 1000 });
       }).toPass();
       subjects.push(`Report ${subjects.length + 1}`);
-      await drop(devSite.dataDir, "alice/work", mail({ Subject: subjects.at(-1) ?? "" }, "Text"), new Date(Date.now() + subjects.length * 1000));
+      await drop(
+        devSite.dataDir,
+        "alice/work",
+        mail({ Subject: subjects.at(-1) ?? "" }, "Text"),
+        new Date(Date.now() + subjects.length * 1000),
+      );
       await expect(shown).toHaveText(subjects.toReversed());
     }
   });

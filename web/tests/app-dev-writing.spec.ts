@@ -4,7 +4,20 @@ import { expect } from "@playwright/test";
 import { connect } from "./api";
 import { test } from "./app-fixtures";
 import * as steps from "./app-steps";
-import { button, chips, expectSaved, expectText, field, goTo, inspect, lastAction, mailText, message, paste, row } from "./app-steps";
+import {
+  button,
+  chips,
+  expectSaved,
+  expectText,
+  field,
+  goTo,
+  inspect,
+  lastAction,
+  mailText,
+  message,
+  paste,
+  row,
+} from "./app-steps";
 
 test.describe.configure({ timeout: 240_000 });
 test.use({ quietConsole: true });
@@ -53,7 +66,9 @@ test("a mail is formatted, signed and sent, and others are forwarded", async ({ 
     await steps.typeOnLine(page, 1, "");
     await paste(message(page), "picture");
     await expect(message(page).getByRole("img")).toBeVisible();
-    await page.locator("footer input[type=file]").setInputFiles({ name: "programme.pdf", mimeType: "application/pdf", buffer: Buffer.alloc(84_000) });
+    await page
+      .locator("footer input[type=file]")
+      .setInputFiles({ name: "programme.pdf", mimeType: "application/pdf", buffer: Buffer.alloc(84_000) });
     await expect(button(page, "Remove programme.pdf")).toBeVisible();
     await expectSaved(page);
     await inspect(page, "composer");
@@ -117,14 +132,17 @@ test("a mail is formatted, signed and sent, and others are forwarded", async ({ 
 });
 
 test("contacts are imported, changed, restored and suggested", async ({ page }) => {
-  const card = (name: string, address: string) => `BEGIN:VCARD\r\nVERSION:3.0\r\nFN:${name}\r\nEMAIL;TYPE=work:${address}\r\nTEL:+1 555 0100\r\nEND:VCARD\r\n`;
+  const card = (name: string, address: string) =>
+    `BEGIN:VCARD\r\nVERSION:3.0\r\nFN:${name}\r\nEMAIL;TYPE=work:${address}\r\nTEL:+1 555 0100\r\nEND:VCARD\r\n`;
   const contacts = page.getByRole("region", { name: "Contacts" }).getByRole("listitem");
   const contact = page.getByRole("region", { name: "Contact", exact: true });
   await goTo(page, "Contacts");
   await expect(contacts).toHaveText([/No contacts yet/]);
 
   const vcards = card("Bücherei", "loans@library.example") + card("Workshop <i>desk</i>", "desk@workshop.example");
-  await page.locator("input[type=file]").setInputFiles({ name: "all.vcf", mimeType: "text/vcard", buffer: Buffer.from(vcards) });
+  await page
+    .locator("input[type=file]")
+    .setInputFiles({ name: "all.vcf", mimeType: "text/vcard", buffer: Buffer.from(vcards) });
   await expect(lastAction(page)).toContainText("2 contacts added");
   await page.getByRole("link", { name: "New", exact: true }).click();
   await field(page, "Name").fill("Caterer");

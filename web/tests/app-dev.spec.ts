@@ -1,7 +1,19 @@
 import { expect } from "@playwright/test";
 import { connect } from "./api";
 import { test } from "./app-fixtures";
-import { addRecipient, alert, button, expectSaved, expectText, field, goTo, lastAction, row, startDraft, typeOnLine } from "./app-steps";
+import {
+  addRecipient,
+  alert,
+  button,
+  expectSaved,
+  expectText,
+  field,
+  goTo,
+  lastAction,
+  row,
+  startDraft,
+  typeOnLine,
+} from "./app-steps";
 
 test.describe.configure({ timeout: 180_000 });
 

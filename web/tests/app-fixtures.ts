@@ -144,7 +144,10 @@ export const test = base.extend<Fixtures, WorkerFixtures>({
     { scope: "worker" },
   ],
 
-  site: [async ({ siteFor, tokenSeconds, withProvider }, use) => use(await siteFor({ tokenSeconds, withProvider })), { timeout: 120_000 }],
+  site: [
+    async ({ siteFor, tokenSeconds, withProvider }, use) => use(await siteFor({ tokenSeconds, withProvider })),
+    { timeout: 120_000 },
+  ],
 
   devSite: [
     ({ context }, use) =>

@@ -5,20 +5,40 @@ import { test } from "./app-fixtures";
 import { deliver, mail, mailsTo } from "./app-mail";
 import { unique } from "./app-realm";
 import * as steps from "./app-steps";
-import { alert, button, chips, expectSaved, expectText, field, lastAction, list, mailText, message, reader, row } from "./app-steps";
+import {
+  alert,
+  button,
+  chips,
+  expectSaved,
+  expectText,
+  field,
+  lastAction,
+  list,
+  mailText,
+  message,
+  reader,
+  row,
+} from "./app-steps";
 import { cableTo } from "./cable";
 
 test.describe.configure({ timeout: 240_000 });
 test.use({ quietConsole: true });
 
-test("a mail arrives, is read, and is answered with a picture from two tabs that edit one paragraph", async ({ page, site, person }) => {
+test("a mail arrives, is read, and is answered with a picture from two tabs that edit one paragraph", async ({
+  page,
+  site,
+  person,
+}) => {
   const sender = `${unique("desk")}@elsewhere.example`;
   await steps.signIn(page, site.app, person);
   await expect(list(page).getByText("No mail here.")).toBeVisible();
   await steps.photograph(page, "empty");
 
   await test.step("it appears by itself, and reading it marks it", async () => {
-    await deliver(person.email, mail({ From: `Front desk <${sender}>`, To: person.email, Subject: "Room <b>12</b>" }, "Which room suits you?"));
+    await deliver(
+      person.email,
+      mail({ From: `Front desk <${sender}>`, To: person.email, Subject: "Room <b>12</b>" }, "Which room suits you?"),
+    );
     await expect(row(page, "Room <b>12</b>")).toContainText("Unread");
     await expect(page.getByRole("link", { name: "All inboxes 1 unread" })).toBeVisible();
     await page.keyboard.press("j");
@@ -67,7 +87,8 @@ test("a mail arrives, is read, and is answered with a picture from two tabs that
     const mails = await mailsTo(sender);
     expect(mails).toHaveLength(1);
     const cid = /<img src="cid:([^"]+)"/.exec(mails[0] ?? "")?.[1] ?? "none";
-    for (const part of ["Subject: Re: Room <b>12</b>", "multipart/related", `Content-ID: <${cid}>`]) expect(mails[0]).toContain(part);
+    for (const part of ["Subject: Re: Room <b>12</b>", "multipart/related", `Content-ID: <${cid}>`])
+      expect(mails[0]).toContain(part);
   });
 
   await test.step("deleting it can be undone, and leaves the answer in Sent", async () => {
@@ -80,7 +101,11 @@ test("a mail arrives, is read, and is answered with a picture from two tabs that
   });
 });
 
-test("one inbox spans all accounts, names the one that is down, and answers as the alias that was written to", async ({ page, site, person }) => {
+test("one inbox spans all accounts, names the one that is down, and answers as the alias that was written to", async ({
+  page,
+  site,
+  person,
+}) => {
   const address = `${person.username}@unknown.example`;
   await deliver(person.email, mail({ Subject: "At work" }, "One"));
   const [alias, sender] = [`${unique("sales")}@unknown.example`, `${unique("desk")}@elsewhere.example`];
@@ -91,7 +116,10 @@ test("one inbox spans all accounts, names the one that is down, and answers as t
     await page.goto(`${site.app}/accounts/new`);
     await field(page, "Mail address").fill(address);
     await button(page, "Continue").click();
-    for (const [name, port, security] of [["IMAP", cable.port, "TLS"], ["SMTP", 10587, "STARTTLS"]] as const) {
+    for (const [name, port, security] of [
+      ["IMAP", cable.port, "TLS"],
+      ["SMTP", 10587, "STARTTLS"],
+    ] as const) {
       const server = page.getByRole("group", { name });
       await field(server, "Host").fill("localhost");
       await field(server, "Port").fill(String(port));

@@ -41,8 +41,15 @@ export function mail(headers: Record<string, string>, body: string): string {
 
 /** Puts a mail into an inbox of the real Dovecot. */
 export async function deliver(address: string, source: string): Promise<void> {
-  const socket = connect({ host: "127.0.0.1", servername: "localhost", port: 10993, ca: await readFile(path.join(servicesDir, "ca.pem")) });
-  socket.write(`a LOGIN ${address} secret\r\nb APPEND INBOX {${Buffer.byteLength(source)}+}\r\n${source}\r\nc LOGOUT\r\n`);
+  const socket = connect({
+    host: "127.0.0.1",
+    servername: "localhost",
+    port: 10993,
+    ca: await readFile(path.join(servicesDir, "ca.pem")),
+  });
+  socket.write(
+    `a LOGIN ${address} secret\r\nb APPEND INBOX {${Buffer.byteLength(source)}+}\r\n${source}\r\nc LOGOUT\r\n`,
+  );
   expect(await text(socket)).toMatch(/^b OK/m);
 }
 

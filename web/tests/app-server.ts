@@ -8,7 +8,9 @@ import { promisify, stripVTControlCharacters } from "node:util";
 const web = path.resolve(import.meta.dirname, "..");
 const vite = path.join(web, "node_modules/vite/bin/vite.js");
 
-export const manifests = ["src/generated", "client/dist"].map((folder) => path.join(web, folder, "persisted-documents.json"));
+export const manifests = ["src/generated", "client/dist"].map((folder) =>
+  path.join(web, folder, "persisted-documents.json"),
+);
 
 /** All four are always set, so that a developer's own .env.local has no say. */
 function environment(variables: Record<string, string>): NodeJS.ProcessEnv {

@@ -20,7 +20,9 @@ export const mailText = (page: Page) => reader(page).locator("iframe").last().co
 
 /** The rich text's lines, joined by line breaks. */
 export function textOf(page: Page): Promise<string> {
-  return message(page).evaluate((root) => [...root.children].map((line) => line.textContent.replaceAll("\u00a0", " ")).join("\n"));
+  return message(page).evaluate((root) =>
+    [...root.children].map((line) => line.textContent.replaceAll("\u00a0", " ")).join("\n"),
+  );
 }
 
 export async function expectText(page: Page, text: string | RegExp): Promise<void> {
@@ -49,8 +51,10 @@ export async function paste(into: Locator, content: Record<string, string> | "pi
   await into.focus();
   await into.evaluate(async (_, content) => {
     const canvas = new OffscreenCanvas(120, 60);
-    Object.assign(canvas.getContext("2d") ?? {}, { fillStyle: "teal" }).fillRect(0, 0, 120, 60);
-    await navigator.clipboard.write([new ClipboardItem(content === "picture" ? { "image/png": await canvas.convertToBlob() } : content)]);
+    canvas.getContext("2d")?.fillRect(0, 0, 120, 60);
+    await navigator.clipboard.write([
+      new ClipboardItem(content === "picture" ? { "image/png": await canvas.convertToBlob() } : content),
+    ]);
   }, content);
   await into.page().keyboard.press("ControlOrMeta+v");
 }
@@ -147,9 +151,15 @@ export async function inspect(page: Page, name: string): Promise<void> {
   const desktop = page.viewportSize() ?? { width: 1440, height: 900 };
   async function audit(look: string) {
     // A mail's own HTML is its sender's, and no script runs in its frame.
-    const { violations } = await new AxeBuilder({ page }).setLegacyMode().options({ iframes: false, resultTypes: ["violations"] }).analyze();
+    const { violations } = await new AxeBuilder({ page })
+      .setLegacyMode()
+      .options({ iframes: false, resultTypes: ["violations"] })
+      .analyze();
     const serious = violations.filter(({ impact }) => impact === "serious" || impact === "critical");
-    expect(serious.flatMap(({ id, nodes }) => nodes.map(({ html }) => `${id}: ${html}`)), `axe on "${name}", ${look}`).toEqual([]);
+    expect(
+      serious.flatMap(({ id, nodes }) => nodes.map(({ html }) => `${id}: ${html}`)),
+      `axe on "${name}", ${look}`,
+    ).toEqual([]);
   }
   await photograph(page, name);
   await audit("light");

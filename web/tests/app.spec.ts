@@ -23,11 +23,7 @@ import {
 
 test.describe.configure({ timeout: 240_000 });
 
-test("a person signs in, adds an account, writes in two tabs, restores and sends", async ({
-  page,
-  site,
-  person,
-}) => {
+test("a person signs in, adds an account, writes in two tabs, restores and sends", async ({ page, site, person }) => {
   const address = `${person.username}@home.example`;
   const recipient = `${unique("reader")}@elsewhere.example`;
   const both = "Hello all,\nLunch is on Friday at noon.\nBring a dish to share.";

@@ -16,7 +16,10 @@ export async function cableTo(port: number): Promise<Cable> {
   const server = createServer((near) => {
     if (isCut) return void near.destroy();
     const far = connect(port, "127.0.0.1");
-    for (const [from, to] of [[near, far], [far, near]] as const) {
+    for (const [from, to] of [
+      [near, far],
+      [far, near],
+    ] as const) {
       sockets.add(from);
       from.pipe(to);
       from.on("error", () => to.destroy()).on("close", () => sockets.delete(from));

@@ -78,8 +78,11 @@ test("its types come with it, and catch a mistake", async () => {
     editor.edit({ subjcet: "Lunch" });`;
   await writeFile(path.join(project, "typed.mts"), source);
   const tsc = path.join(root, "web/node_modules/typescript/bin/tsc");
-  const said = await run(project, process.execPath, tsc, ..."--noEmit --strict --module nodenext typed.mts".split(" ")).catch(
-    (error: unknown) => (error as { stdout: string }).stdout,
-  );
+  const said = await run(
+    project,
+    process.execPath,
+    tsc,
+    ..."--noEmit --strict --module nodenext typed.mts".split(" "),
+  ).catch((error: unknown) => (error as { stdout: string }).stdout);
   expect(said.trim().split("\n")).toEqual([expect.stringMatching(/^typed\.mts\(5,.*'subjcet' does not exist/)]);
 });

@@ -29,7 +29,12 @@ const test = base.extend<{ setting: Setting }>({
         const cable = await cableTo(Number(new URL(origin).port));
         const clients: Client[] = [];
         function connect(options: Partial<ClientOptions> = {}) {
-          const client = createClient({ url: `http://127.0.0.1:${cable.port}`, token: () => token, saveDelayMs: 20, ...options });
+          const client = createClient({
+            url: `http://127.0.0.1:${cable.port}`,
+            token: () => token,
+            saveDelayMs: 20,
+            ...options,
+          });
           clients.push(client);
           return client;
         }
@@ -49,7 +54,9 @@ Object.assign(globalThis, { WebSocket: "WebSocket" in globalThis ? globalThis.We
 
 test("each operation in the package's manifest is valid", () => {
   const schema = buildSchema(read("schema.graphql"));
-  const documents = Object.values(JSON.parse(read("web/client/dist/persisted-documents.json")) as Record<string, string>);
+  const documents = Object.values(
+    JSON.parse(read("web/client/dist/persisted-documents.json")) as Record<string, string>,
+  );
   expect(documents.length).toBeGreaterThan(0);
   expect(documents.flatMap((text) => validate(schema, parse(text)))).toEqual([]);
 });
@@ -68,11 +75,16 @@ test("text that is typed offline is saved later, and merged with another window'
 
   setting.cable.mend();
   for (const editor of [here, there]) {
-    await expect.poll(() => editor.state).toMatchObject({ status: "saved", content: { body: "We all meet on Friday at the old mill." } });
+    await expect
+      .poll(() => editor.state)
+      .toMatchObject({ status: "saved", content: { body: "We all meet on Friday at the old mill." } });
   }
 });
 
-for (const [keep, kept] of [["mine", "Here"], ["theirs", "There"]] as const) {
+for (const [keep, kept] of [
+  ["mine", "Here"],
+  ["theirs", "There"],
+] as const) {
   test(`a conflict waits until the person keeps ${keep}`, async ({ setting }) => {
     const here = await setting.connect({ saveDelayMs: 60_000 }).drafts.open(DRAFT);
     const there = await setting.direct.drafts.open(DRAFT);
@@ -87,7 +99,9 @@ for (const [keep, kept] of [["mine", "Here"], ["theirs", "There"]] as const) {
     here.edit({ body: "Settled." });
     await here.flush();
     for (const editor of [here, there]) {
-      await expect.poll(() => editor.state).toMatchObject({ status: "saved", content: { subject: kept, body: "Settled." } });
+      await expect
+        .poll(() => editor.state)
+        .toMatchObject({ status: "saved", content: { subject: kept, body: "Settled." } });
     }
   });
 }
@@ -112,7 +126,10 @@ test("a pasted list comes back as one participant a person, also when it is past
   for (let round = 0; round < 2; round++) {
     editor.edit({ participants: [{ type: "TO", address: "jo@a.example\nRoe, Max <max@b.example>" }] });
     await editor.flush();
-    expect(editor.state.content.participants).toMatchObject([{ address: "jo@a.example" }, { address: "max@b.example", label: "Roe, Max" }]);
+    expect(editor.state.content.participants).toMatchObject([
+      { address: "jo@a.example" },
+      { address: "max@b.example", label: "Roe, Max" },
+    ]);
   }
 });
 
@@ -126,7 +143,9 @@ test("an upload reports its progress, and one that is too large or stopped adds 
   expect(fractions.at(-1)).toBe(1);
 
   await expect(editor.attach(file)).rejects.toMatchObject({ code: "TOO_LARGE" });
-  await expect(editor.attach(new File(["x"], "x.txt"), { signal: AbortSignal.abort() })).rejects.toMatchObject({ name: "AbortError" });
+  await expect(editor.attach(new File(["x"], "x.txt"), { signal: AbortSignal.abort() })).rejects.toMatchObject({
+    name: "AbortError",
+  });
   await editor.refresh();
   expect(editor.state.draft.attachments).toHaveLength(1);
 });
@@ -156,7 +175,10 @@ for (const transport of ["websocket", "sse"] as const) {
     async function makeDraft() {
       made.push(crypto.randomUUID());
       const input = { id: made.at(-1), identityId: me.defaultIdentity.id };
-      await setting.direct.request("mutation ($input: DraftCreateInput!) { draftCreate(input: $input) { userErrors { message } } }", { input });
+      await setting.direct.request(
+        "mutation ($input: DraftCreateInput!) { draftCreate(input: $input) { userErrors { message } } }",
+        { input },
+      );
     }
 
     const heard: string[] = [];
@@ -167,7 +189,9 @@ for (const transport of ["websocket", "sse"] as const) {
       onEvent: ({ objectType, objectId }) => (objectType === "DRAFT" ? heard.push(objectId) : undefined),
       onStatus: (status) => statuses.push(status),
     });
-    const stopInboxes = client.followInboxes({ onEvent: ({ mailbox }) => (unread = Math.max(unread, mailbox.unreadCount)) });
+    const stopInboxes = client.followInboxes({
+      onEvent: ({ mailbox }) => (unread = Math.max(unread, mailbox.unreadCount)),
+    });
     await makeDraft();
     await expect.poll(() => heard).toEqual(made);
     await expect.poll(() => unread).toBeGreaterThan(0);

@@ -207,7 +207,7 @@ export class Editor {
     if (!this.#isUnsaved()) return "saved";
     if (!this.#error) return "saving";
     if (isTemporary(this.#error)) return "offline";
-    return (this.#error as PosternError).code === "CONFLICT" ? "conflict" : "refused";
+    return this.#error instanceof PosternError && this.#error.code === "CONFLICT" ? "conflict" : "refused";
   }
 
   #forgetRefusal(): void {

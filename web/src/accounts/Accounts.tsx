@@ -37,8 +37,7 @@ function Account({ account }: { account: AccountFragment }): ReactElement {
   const isRemote = account.type === "REMOTE";
 
   const check = async (): Promise<unknown> => accepted((await mutate(CheckAccount, { id })).identityCheck);
-  const choose = async (): Promise<unknown> =>
-    accepted((await mutate(ChooseDefault, { id })).identitySetDefault);
+  const choose = async (): Promise<unknown> => accepted((await mutate(ChooseDefault, { id })).identitySetDefault);
   async function remove(): Promise<void> {
     if (confirm(`Remove ${identifier}? Its drafts stay.`))
       accepted((await mutate(RemoveAccount, { id })).identityDelete);
@@ -52,9 +51,7 @@ function Account({ account }: { account: AccountFragment }): ReactElement {
         </span>
         <div>
           <h2>{identifier}</h2>
-          <small>
-            {isRemote ? `Signs in with ${oauthProvider ?? "a password"}` : "Your address on this server"}
-          </small>
+          <small>{isRemote ? `Signs in with ${oauthProvider ?? "a password"}` : "Your address on this server"}</small>
         </div>
         {account.isDefault && <span className="tag">Default</span>}
         {account.status === "INACTIVE" && <span className="tag bad">Switched off</span>}

@@ -31,9 +31,19 @@ export function SenderForm({ account, onSaved }: { account: AccountFragment; onS
       {rows.map((alias, n) => (
         <fieldset key={n} className="alias stack">
           <legend>Alias {n + 1}</legend>
-          <Field label="Address" name={`${n}address`} defaultValue={alias.address} placeholder="Leave empty to remove the alias" />
+          <Field
+            label="Address"
+            name={`${n}address`}
+            defaultValue={alias.address}
+            placeholder="Leave empty to remove the alias"
+          />
           <Field label="Name" name={`${n}name`} defaultValue={alias.displayName ?? ""} placeholder="As the account" />
-          <TextField label="Signature" name={`${n}signature`} defaultValue={alias.signature ?? ""} placeholder="As the account" />
+          <TextField
+            label="Signature"
+            name={`${n}signature`}
+            defaultValue={alias.signature ?? ""}
+            placeholder="As the account"
+          />
         </fieldset>
       ))}
       {hasAliases && (

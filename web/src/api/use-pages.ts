@@ -49,7 +49,14 @@ export function usePages<Page extends { next?: string }>(load: Load<Page>, ...to
       isReloadDue = true;
     }
 
-    controls.current = { reload, more: (count) => extend(() => [...pages], () => count) };
+    controls.current = {
+      reload,
+      more: (count) =>
+        extend(
+          () => [...pages],
+          () => count,
+        ),
+    };
     reload();
     return () => void (stopped = true);
   }, [load]);

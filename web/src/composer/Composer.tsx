@@ -52,10 +52,20 @@ export function Composer({ editor, state, back }: { editor: Editor; state: Edito
         <header className="toolbar">
           <Back to={back} />
           <SaveStatus state={state} />
-          <button className="quiet" ref={historyButton} aria-expanded={showHistory} onClick={() => setShowHistory(!showHistory)}>
+          <button
+            className="quiet"
+            ref={historyButton}
+            aria-expanded={showHistory}
+            onClick={() => setShowHistory(!showHistory)}
+          >
             <History /> History
           </button>
-          <IconButton icon={Trash2} label="Delete" disabled={busy || onItsWay} onClick={() => action.run(() => remove(editor))} />
+          <IconButton
+            icon={Trash2}
+            label="Delete"
+            disabled={busy || onItsWay}
+            onClick={() => action.run(() => remove(editor))}
+          />
         </header>
         <SaveFailure editor={editor} state={state} />
         {state.status === "conflict" && <Conflict editor={editor} state={state} />}

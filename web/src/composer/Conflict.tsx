@@ -15,9 +15,18 @@ export function Conflict({ editor, state: { content, draft } }: { editor: Editor
   const [, navigate] = useLocation();
   const action = useAction();
 
-  const fieldsOf = ({ identityId, alias, participants, subject, body, bodyIsPlain }: Content): Record<string, string> => ({
+  const fieldsOf = ({
+    identityId,
+    alias,
+    participants,
+    subject,
+    body,
+    bodyIsPlain,
+  }: Content): Record<string, string> => ({
     From: alias ?? identities.find(({ id }) => id === identityId)?.identifier ?? "",
-    Recipients: participants.flatMap((one) => (one.type === "FROM" ? [] : `${one.type}: ${nameAndAddress(one)}`)).join("\n"),
+    Recipients: participants
+      .flatMap((one) => (one.type === "FROM" ? [] : `${one.type}: ${nameAndAddress(one)}`))
+      .join("\n"),
     Subject: subject,
     Message: bodyIsPlain ? body : htmlToText(body),
   });

@@ -70,7 +70,11 @@ function Loaded({ id, back, leavesOnceSent, editor }: Props & { editor: Editor }
   }, [isDone, leavesOnceSent, navigate, back]);
 
   // Unsaved text stays on the screen even when its draft was deleted elsewhere.
-  return state.deleted && isSaved ? <Gone id={id} back={back} /> : <Composer editor={editor} state={state} back={back} />;
+  return state.deleted && isSaved ? (
+    <Gone id={id} back={back} />
+  ) : (
+    <Composer editor={editor} state={state} back={back} />
+  );
 }
 
 function Gone({ id, back }: Props): ReactElement {

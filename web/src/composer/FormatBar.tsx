@@ -1,4 +1,15 @@
-import { Bold, Image, Italic, Link, List, ListOrdered, Quote, RemoveFormatting, Underline, type LucideIcon } from "lucide-react";
+import {
+  Bold,
+  Image,
+  Italic,
+  Link,
+  List,
+  ListOrdered,
+  Quote,
+  RemoveFormatting,
+  Underline,
+  type LucideIcon,
+} from "lucide-react";
 import { useCallback, useSyncExternalStore, type ReactElement } from "react";
 import type Squire from "squire-rte";
 import { FileButton } from "../ui/FileButton";
@@ -21,7 +32,13 @@ const FORMATS: [tag: string, label: string, icon: LucideIcon, add: Command, remo
   ["A", "Link", Link, link, (squire) => squire.removeLink()],
 ];
 
-export function FormatBar({ squire, onPictures }: { squire: Squire; onPictures: (files: File[]) => void }): ReactElement {
+export function FormatBar({
+  squire,
+  onPictures,
+}: {
+  squire: Squire;
+  onPictures: (files: File[]) => void;
+}): ReactElement {
   const subscribe = useCallback(
     (listener: () => void) => {
       squire.addEventListener("pathChange", listener);
@@ -29,16 +46,32 @@ export function FormatBar({ squire, onPictures }: { squire: Squire; onPictures: 
     },
     [squire],
   );
-  const active = useSyncExternalStore(subscribe, () => FORMATS.flatMap(([tag]) => (squire.hasFormat(tag) ? tag : [])).join());
+  const active = useSyncExternalStore(subscribe, () =>
+    FORMATS.flatMap(([tag]) => (squire.hasFormat(tag) ? tag : [])).join(),
+  );
 
   return (
     // Pressing a button leaves the focus, and so the selection, in the text.
     <div className="formats" role="group" aria-label="Formatting" onMouseDown={(event) => event.preventDefault()}>
       {FORMATS.map(([tag, label, icon, add, remove]) => {
         const isOn = active.split(",").includes(tag);
-        return <IconButton key={tag} icon={icon} label={label} aria-pressed={isOn} onClick={() => (isOn ? remove : add)(squire)} />;
+        return (
+          <IconButton
+            key={tag}
+            icon={icon}
+            label={label}
+            aria-pressed={isOn}
+            onClick={() => (isOn ? remove : add)(squire)}
+          />
+        );
       })}
-      <FileButton className="quiet icon" aria-label="Insert a picture" title="Insert a picture" accept="image/*" onChoose={onPictures}>
+      <FileButton
+        className="quiet icon"
+        aria-label="Insert a picture"
+        title="Insert a picture"
+        accept="image/*"
+        onChoose={onPictures}
+      >
         <Image />
       </FileButton>
       <IconButton icon={RemoveFormatting} label="Remove formatting" onClick={() => squire.removeAllFormatting()} />

@@ -19,7 +19,9 @@ export function From({ editor, state: { content, draft }, readOnly }: Props): Re
       { identityId, alias: null, address: identifier },
       ...aliases.map(({ address }) => ({ identityId, alias: address, address })),
     ]);
-  const chosen = senders.findIndex(({ identityId, alias }) => identityId === content.identityId && alias === content.alias);
+  const chosen = senders.findIndex(
+    ({ identityId, alias }) => identityId === content.identityId && alias === content.alias,
+  );
 
   function choose(index: number): void {
     const sender = senders[index];

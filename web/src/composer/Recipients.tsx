@@ -16,7 +16,15 @@ interface Props {
 }
 
 /** One header's people as chips. Nothing is parsed here: the gateway splits what was typed or pasted. */
-export function Recipients({ editor, state: { content, draft }, readOnly, type, label, autoFocus, children }: Props): ReactElement {
+export function Recipients({
+  editor,
+  state: { content, draft },
+  readOnly,
+  type,
+  label,
+  autoFocus,
+  children,
+}: Props): ReactElement {
   const id = useId();
   const input = useRef<HTMLInputElement>(null);
   const [typed, setTyped] = useState("");
@@ -27,8 +35,9 @@ export function Recipients({ editor, state: { content, draft }, readOnly, type, 
 
   const people = content.participants.filter((person) => person.type === type);
   const problemOf = ({ address }: Participant): string | undefined =>
-    draft.problems.find(({ field }) => field?.[0] === "participants" && draft.participants[Number(field[1])]?.address === address)
-      ?.message;
+    draft.problems.find(
+      ({ field }) => field?.[0] === "participants" && draft.participants[Number(field[1])]?.address === address,
+    )?.message;
 
   function retype(text: string): void {
     setTyped(text);
@@ -68,7 +77,11 @@ export function Recipients({ editor, state: { content, draft }, readOnly, type, 
       <div className="chips">
         <ul aria-label={`${label} recipients`}>
           {people.map((person, n) => (
-            <li key={n} className={problemOf(person) ? "chip bad" : "chip"} title={problemOf(person) ?? nameAndAddress(person)}>
+            <li
+              key={n}
+              className={problemOf(person) ? "chip bad" : "chip"}
+              title={problemOf(person) ?? nameAndAddress(person)}
+            >
               <span onDoubleClick={readOnly ? undefined : () => reopen(person)}>{nameOf(person)}</span>
               {person.label && <small>{person.address}</small>}
               {!readOnly && <IconButton icon={X} label={`Remove ${nameOf(person)}`} onClick={() => remove(person)} />}
@@ -101,7 +114,13 @@ export function Recipients({ editor, state: { content, draft }, readOnly, type, 
             add({ address: pasted });
           }}
         />
-        <ul id={`${id}-list`} className="suggestions" role="listbox" aria-label="Suggestions" hidden={!suggestions.length}>
+        <ul
+          id={`${id}-list`}
+          className="suggestions"
+          role="listbox"
+          aria-label="Suggestions"
+          hidden={!suggestions.length}
+        >
           {suggestions.map((person, n) => (
             <li
               key={person.address}

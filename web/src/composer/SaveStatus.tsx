@@ -30,7 +30,8 @@ export function SaveFailure({ editor, state }: { editor: Editor; state: EditorSt
   const [, navigate] = useLocation();
   const action = useAction(reloadViews);
   const reason = state.error?.message ?? "";
-  if (state.status === "offline") return <Alert>{`${reason} Your text is kept here, and will be saved as soon as it can.`}</Alert>;
+  if (state.status === "offline")
+    return <Alert>{`${reason} Your text is kept here, and will be saved as soon as it can.`}</Alert>;
   if (state.status !== "refused") return null;
 
   const copy = (): void => action.run(async () => navigate(addressOfDraft(await saveAsNew(editor))));

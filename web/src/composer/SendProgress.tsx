@@ -24,9 +24,7 @@ export function SendProgress({
 }): ReactElement {
   const { status, deliveries } = draft;
   const problems =
-    status === "EDITING"
-      ? []
-      : deliveries.filter((delivery) => delivery.status !== "SENT" && delivery.lastError);
+    status === "EDITING" ? [] : deliveries.filter((delivery) => delivery.status !== "SENT" && delivery.lastError);
   const turnedAway = status === "SENDING" && problems.length === deliveries.length;
   return (
     // Always there, since a live region is heard only when its content changes.

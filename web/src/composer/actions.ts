@@ -29,7 +29,9 @@ export async function saveAsNew(editor: Editor): Promise<string> {
     try {
       const response = await postern.fetch(url);
       if (!response.ok) throw new Error(response.statusText);
-      const made = await copy.attach(new File([await response.blob()], fileName, { type }), { inline: Boolean(contentId) });
+      const made = await copy.attach(new File([await response.blob()], fileName, { type }), {
+        inline: Boolean(contentId),
+      });
       if (contentId) copy.edit({ body: copy.state.content.body.replaceAll(contentId, made.contentId ?? "") });
     } catch {
       report({ text: `${fileName} could not be copied. Attach it again.`, failed: true });
@@ -52,7 +54,8 @@ export async function send(editor: Editor): Promise<void> {
   const { draft, content } = editor.state;
   // A picture that was deleted from the text would go out as an attachment. It is kept until now for Ctrl+Z.
   const unused = draft.attachments.filter(
-    ({ id, contentId }) => contentId && !content.bodyIsPlain && !content.body.includes(contentId) && !content.body.includes(id),
+    ({ id, contentId }) =>
+      contentId && !content.bodyIsPlain && !content.body.includes(contentId) && !content.body.includes(id),
   );
   if (unused.length) await saved(editor);
   if (editor.state.content.body === content.body) for (const { id } of unused) await detach(editor, id);

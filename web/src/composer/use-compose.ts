@@ -55,7 +55,12 @@ export function useCompose(): Compose {
   return {
     fresh(participants) {
       const sender = { identityId: defaultIdentity.id, alias: null };
-      const input = { ...sender, participants, bodyIsPlain: false, body: EMPTY_LINE + signatureOf(identities, sender, false) };
+      const input = {
+        ...sender,
+        participants,
+        bodyIsPlain: false,
+        body: EMPTY_LINE + signatureOf(identities, sender, false),
+      };
       start(async () => idOf((await mutate(StartDraft, { input })).draftCreate));
     },
     reply: (messageId, all = false) =>

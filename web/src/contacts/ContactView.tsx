@@ -86,7 +86,11 @@ function Loaded({ contact }: { contact: ContactFragment }): ReactElement {
               {card.emails.map((address, n) => (
                 <li key={n}>
                   <Mail /> <span>{address}</span>
-                  <button onClick={() => compose.fresh([{ type: "TO", address, label: card.name || null, contactIds: [id] }])}>Write</button>
+                  <button
+                    onClick={() => compose.fresh([{ type: "TO", address, label: card.name || null, contactIds: [id] }])}
+                  >
+                    Write
+                  </button>
                 </li>
               ))}
               {card.phones.map((phone, n) => (

@@ -22,7 +22,10 @@ async function importFiles(files: File[]): Promise<void> {
   const { created, updated, userErrors } = (await mutate(ImportContacts, { vcards })).contactsImport;
   const problems = userErrors.slice(0, 3).map(({ message }) => message);
   if (userErrors.length > problems.length) problems.push(`And ${userErrors.length - problems.length} more.`);
-  report({ text: [`${counted(created, "contact")} added, ${updated} already known.`, ...problems].join(" "), failed: problems.length > 0 });
+  report({
+    text: [`${counted(created, "contact")} added, ${updated} already known.`, ...problems].join(" "),
+    failed: problems.length > 0,
+  });
   reloadViews();
 }
 
@@ -34,7 +37,10 @@ export function Contacts({ openId }: { openId?: string }): ReactElement {
       const { nodes, pageInfo } = (await ask(ListContacts, { search: search || null, after })).groupwareObjects;
       const contacts = nodes.map(({ id, data }) => ({ id, card: cardOf(data) }));
       // The gateway lists the last changed first. Sorting across pages would move rows under the reader's eyes.
-      return { contacts: contacts.sort((a, b) => titleOf(a.card).localeCompare(titleOf(b.card))), next: nextOf(pageInfo) };
+      return {
+        contacts: contacts.sort((a, b) => titleOf(a.card).localeCompare(titleOf(b.card))),
+        next: nextOf(pageInfo),
+      };
     },
     [search],
   );
@@ -56,7 +62,9 @@ export function Contacts({ openId }: { openId?: string }): ReactElement {
         {(failure !== undefined || !pages.length) && <Pending failure={failure} />}
         <ul>
           {pages[0]?.contacts.length === 0 && (
-            <li className="empty">{search ? "Nothing matches." : "No contacts yet. Add one, or import a vCard file."}</li>
+            <li className="empty">
+              {search ? "Nothing matches." : "No contacts yet. Add one, or import a vCard file."}
+            </li>
           )}
           {pages
             .flatMap(({ contacts }) => contacts)

@@ -32,5 +32,11 @@ export function withCard(data: unknown, { name, emails, phones, note }: Card): D
   const before = data as Data;
   const entries = (texts: string[], old: unknown): unknown[] | undefined =>
     texts.length ? texts.map((text) => entriesOf(old).find((one) => textOf(one) === text) ?? { text }) : undefined;
-  return { ...before, fn: name, email: entries(emails, before.email), tel: entries(phones, before.tel), note: note || undefined };
+  return {
+    ...before,
+    fn: name,
+    email: entries(emails, before.email),
+    tel: entries(phones, before.tel),
+    note: note || undefined,
+  };
 }

@@ -12,7 +12,9 @@ import { attempt } from "../ui/Snackbar";
 import { Time } from "../ui/Time";
 import { ListDeletedDrafts } from "./operations";
 
-async function load(after?: string): Promise<{ drafts: ListDeletedDraftsQuery["deletedDrafts"]["nodes"]; next?: string }> {
+async function load(
+  after?: string,
+): Promise<{ drafts: ListDeletedDraftsQuery["deletedDrafts"]["nodes"]; next?: string }> {
   const { nodes, pageInfo } = (await ask(ListDeletedDrafts, { after })).deletedDrafts;
   return { drafts: nodes, next: nextOf(pageInfo) };
 }

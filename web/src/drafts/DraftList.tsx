@@ -32,9 +32,7 @@ export function DraftList(props: Props): ReactElement {
   const { nodes, pageInfo } = data.drafts;
   return (
     <>
-      {nodes.length === 0 && !after && (
-        <li className="empty">{search ? "Nothing matches." : "Nothing here yet."}</li>
-      )}
+      {nodes.length === 0 && !after && <li className="empty">{search ? "Nothing matches." : "Nothing here yet."}</li>}
       {nodes.map((draft) => (
         <Row key={draft.id} draft={draft} folder={folder} open={draft.id === openId} />
       ))}
@@ -49,27 +47,15 @@ export function DraftList(props: Props): ReactElement {
 
 const nothingToHear = (): (() => void) => () => undefined;
 
-function Row({
-  draft,
-  folder,
-  open,
-}: {
-  draft: ListedFragment;
-  folder: FolderName;
-  open: boolean;
-}): ReactElement {
+function Row({ draft, folder, open }: { draft: ListedFragment; folder: FolderName; open: boolean }): ReactElement {
   const editor = postern.drafts.peek(draft.id);
-  const stuck = useSyncExternalStore(editor?.subscribe ?? nothingToHear, () =>
-    Boolean(editor?.state.error),
-  );
+  const stuck = useSyncExternalStore(editor?.subscribe ?? nothingToHear, () => Boolean(editor?.state.error));
   const recipients = draft.participants.filter(({ type }) => type !== "FROM" && type !== "REPLY_TO");
   const troubled = draft.status === "FAILED" || draft.status === "UNCONFIRMED";
   return (
     <li>
       <Link className="row" to={`/${folder}/${draft.id}`} aria-current={open || undefined}>
-        <span className="who">
-          {recipients.map(nameOf).join(", ") || "No recipient"}
-        </span>
+        <span className="who">{recipients.map(nameOf).join(", ") || "No recipient"}</span>
         <Time value={draft.updatedAt} />
         <strong>{draft.subject || "No subject"}</strong>
         {stuck ? (

@@ -49,7 +49,10 @@ function added(snapshot: Snapshot): Change[] {
 export function Changes({ id, revision }: { id: string; revision: number }): ReactElement {
   const { identities } = useMe();
   const isFirst = revision === 1;
-  const [{ data, error }] = useQuery({ query: RevisionChanges, variables: { id, from: revision - 1, to: revision, isFirst } });
+  const [{ data, error }] = useQuery({
+    query: RevisionChanges,
+    variables: { id, from: revision - 1, to: revision, isFirst },
+  });
   if (!data) return <Alert>{error && describe(error)}</Alert>;
 
   const snapshot = (data.history?.revision?.snapshot ?? undefined) as Snapshot | undefined;
@@ -63,12 +66,17 @@ export function Changes({ id, revision }: { id: string; revision: number }): Rea
     if (value === null) return "";
     if (typeof value !== "object") return JSON.stringify(value);
     const { id, fileName, type, label, address, text, uri } = value as Partial<Record<string, string>>;
-    if (property === "identity") return identities.find((identity) => identity.id === id)?.identifier ?? "A removed account";
+    if (property === "identity")
+      return identities.find((identity) => identity.id === id)?.identifier ?? "A removed account";
     return fileName ?? text ?? uri ?? [type === "TO" ? "" : type, label, address].filter(Boolean).join(" ");
   }
 
   const shown = changes
-    .map(({ property, old, new: now }) => ({ property, before: text(property, old, wasPlain), after: text(property, now, isPlain) }))
+    .map(({ property, old, new: now }) => ({
+      property,
+      before: text(property, old, wasPlain),
+      after: text(property, now, isPlain),
+    }))
     .filter(({ property, before, after }) => LABELS[property] && before !== after);
   if (!shown.length) return <p className="muted">{isFirst ? "No text yet." : "The text did not change."}</p>;
   return (

@@ -46,11 +46,7 @@ export function HistoryPanel({ object, onRestore, onClose }: Props): ReactElemen
   );
 
   return (
-    <aside
-      className="history"
-      aria-label="History"
-      onKeyDown={({ key }) => (key === "Escape" ? onClose() : undefined)}
-    >
+    <aside className="history" aria-label="History" onKeyDown={({ key }) => (key === "Escape" ? onClose() : undefined)}>
       <header className="toolbar">
         <h2>History</h2>
         <button className="quiet" autoFocus aria-label="Close history" onClick={onClose}>
@@ -87,10 +83,7 @@ function Revisions(props: RevisionsProps): ReactElement {
     <>
       {nodes.toReversed().map(({ number, operation, date, mailbox }) => (
         <li key={number} className="revision">
-          <button
-            aria-expanded={number === open}
-            onClick={() => onOpen(number === open ? undefined : number)}
-          >
+          <button aria-expanded={number === open} onClick={() => onOpen(number === open ? undefined : number)}>
             <strong>Revision {number}</strong>{" "}
             <span>
               {{ APPEND: number === 1 ? "Started" : "", MOVE: `To ${mailbox}`, DELETE: "Deleted" }[operation]}

@@ -28,7 +28,10 @@ export function Mail(): ReactElement {
   const title = folderId ? (folder ? titleOf(folder) : "Folder") : search ? "All mail" : "All inboxes";
   useTitle(unreadCount ? `(${unreadCount}) ${title}` : title);
 
-  const load = useCallback((after?: string) => loadPage({ folder: folderId, search, show }, after), [folderId, search, show]);
+  const load = useCallback(
+    (after?: string) => loadPage({ folder: folderId, search, show }, after),
+    [folderId, search, show],
+  );
   const list = usePages(load, "MAIL", "IDENTITY");
   // Hidden at once, since loading the list again takes a moment. A message never gets its old id back.
   const [gone, setGone] = useState<ReadonlySet<string>>(new Set());
@@ -64,9 +67,18 @@ export function Mail(): ReactElement {
           {folder && !folder.role && <FolderMenu folder={folder} />}
           <IconButton icon={RefreshCw} label="Refresh" onClick={reloadMail} />
         </header>
-        <SearchBox placeholder={folderId ? "Search this folder" : "Search all mail"} value={search ?? ""} onSearch={onSearch} />
+        <SearchBox
+          placeholder={folderId ? "Search this folder" : "Search all mail"}
+          value={search ?? ""}
+          onSearch={onSearch}
+        />
         <ListTools selection={selection} hasKeys={!draft} onGone={onGone} />
-        <MailList key={[folderId, search, show].join()} list={list} conversations={conversations} selection={selection} />
+        <MailList
+          key={[folderId, search, show].join()}
+          list={list}
+          conversations={conversations}
+          selection={selection}
+        />
       </section>
       {draft ? (
         <DraftView key={draft} id={draft} back={to({ draft: undefined })} leavesOnceSent />

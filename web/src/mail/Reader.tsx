@@ -61,7 +61,11 @@ function Conversation(props: Props & { message: Opened; back: string; failure?: 
   // The person's own answers are in Sent, and stay there when the conversation is moved.
   const here = messages.filter(({ mailbox }) => mailbox.id === message.mailbox.id);
   const { id: lastId } = here.at(-1) ?? message;
-  const answers = { r: () => compose.reply(lastId), a: () => compose.reply(lastId, true), f: () => compose.forward(lastId) };
+  const answers = {
+    r: () => compose.reply(lastId),
+    a: () => compose.reply(lastId, true),
+    f: () => compose.forward(lastId),
+  };
   useKeys(answers);
 
   return (

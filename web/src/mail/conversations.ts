@@ -53,7 +53,10 @@ function group(messages: Listed["nodes"]): Conversation[] {
 }
 
 export function conversationsOf(pages: Page[]): Conversation[] {
-  const all = [...pages.flatMap(({ threads = [] }) => threads), ...group(pages.flatMap(({ messages = [] }) => messages))];
+  const all = [
+    ...pages.flatMap(({ threads = [] }) => threads),
+    ...group(pages.flatMap(({ messages = [] }) => messages)),
+  ];
   // A folder lists first what was put there last, which would lift an old mail to the top once its deletion is undone.
   return all.sort((a, b) => Date.parse(b.latest.receivedAt) - Date.parse(a.latest.receivedAt));
 }

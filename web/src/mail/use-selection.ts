@@ -22,7 +22,10 @@ export function useSelection(listed: Conversation[]): Selection {
     const to = listed.indexOf(conversation);
     const from = range ? listed.findIndex(({ latest }) => latest.id === last) : -1;
     const span = from < 0 ? [conversation] : listed.slice(Math.min(from, to), Math.max(from, to) + 1);
-    choose(chosen.includes(conversation) ? chosen.filter((one) => !span.includes(one)) : [...chosen, ...span], conversation);
+    choose(
+      chosen.includes(conversation) ? chosen.filter((one) => !span.includes(one)) : [...chosen, ...span],
+      conversation,
+    );
   }
   return { chosen, isAll, toggle, toggleAll: () => choose(isAll ? [] : listed) };
 }

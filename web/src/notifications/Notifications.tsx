@@ -46,13 +46,7 @@ export function Notifications(): ReactElement {
   );
 }
 
-function Notices({
-  after,
-  onRead,
-}: {
-  after?: string | null;
-  onRead: (ids: string[]) => void;
-}): ReactElement {
+function Notices({ after, onRead }: { after?: string | null; onRead: (ids: string[]) => void }): ReactElement {
   const { data, failure } = useLiveQuery(Inbox, { after }, "NOTIFICATION", "USER");
   if (!data)
     return (

@@ -53,7 +53,10 @@ export function Sidebar(): ReactElement {
         </button>
       </div>
       <div className="drawer">
-        <nav aria-label="Main" onClick={({ target }) => ((target as Element).closest("a") ? setOpen(false) : undefined)}>
+        <nav
+          aria-label="Main"
+          onClick={({ target }) => ((target as Element).closest("a") ? setOpen(false) : undefined)}
+        >
           <NavLink to="/mail" current={path === "/mail" && !place.folder} icon={Inbox} unread={unreadCount}>
             All inboxes
           </NavLink>

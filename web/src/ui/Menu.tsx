@@ -18,7 +18,9 @@ export function Menu({ icon, label, items }: Props): ReactElement {
   return (
     <div
       className="menu"
-      onBlur={({ currentTarget, relatedTarget }) => (currentTarget.contains(relatedTarget) ? undefined : setOpen(false))}
+      onBlur={({ currentTarget, relatedTarget }) =>
+        currentTarget.contains(relatedTarget) ? undefined : setOpen(false)
+      }
       onKeyDown={(event) => {
         if (!open || event.key !== "Escape") return;
         event.preventDefault();
@@ -27,7 +29,13 @@ export function Menu({ icon, label, items }: Props): ReactElement {
       // Safari gives a clicked button no focus, so the menu would close before the click.
       onMouseDown={(event) => event.preventDefault()}
     >
-      <IconButton icon={icon} label={label} aria-expanded={open} disabled={!items.length} onClick={() => setOpen(!open)} />
+      <IconButton
+        icon={icon}
+        label={label}
+        aria-expanded={open}
+        disabled={!items.length}
+        onClick={() => setOpen(!open)}
+      />
       {open && (
         <ul aria-label={label}>
           {items.map((item, n) => (

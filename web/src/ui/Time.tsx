@@ -3,7 +3,11 @@ import type { ReactElement } from "react";
 /** As short as its age allows, unless it is `whole`. */
 export function Time({ value, whole = false }: { value: string; whole?: boolean }): ReactElement {
   const [date, now] = [new Date(value), new Date()];
-  const day = { day: "numeric", month: "short", year: date.getFullYear() === now.getFullYear() ? undefined : "numeric" } as const;
+  const day = {
+    day: "numeric",
+    month: "short",
+    year: date.getFullYear() === now.getFullYear() ? undefined : "numeric",
+  } as const;
   const time = { hour: "numeric", minute: "2-digit" } as const;
   const isToday = date.toDateString() === now.toDateString();
   return (

@@ -96,10 +96,12 @@ pub mod drafts {
         content_type: &str,
         content: Vec<u8>,
     ) -> Result<(Draft, Attachment)> {
+        let mut incoming = crate::domain::files::Incoming::new(&owner.app, owner.id());
+        incoming.add(content.into()).await?;
         let upload = now::Upload {
             name: name.to_owned(),
             content_type: content_type.to_owned(),
-            content,
+            content: incoming,
             is_inline: false,
         };
         now::attach_upload(owner, draft_id, upload).await

@@ -12,6 +12,7 @@ pub struct Model {
     pub size: i64,
     /// When the draft stopped listing it. It stays for as long as a revision that does.
     pub released_at: Option<DateTimeUtc>,
+    /// Empty for a file that is in the file store.
     pub content: Vec<u8>,
 }
 

@@ -28,7 +28,7 @@ text_enum!(JobKind {
     Announce = "ANNOUNCE",
     /// Drop what is past its retention, for one user.
     CleanUp = "CLEAN_UP",
-    /// Drop what has expired and belongs to no user.
+    /// Drop what has expired and belongs to no user. With a payload: remove files from the store.
     Sweep = "SWEEP",
     /// Hand a draft to a mail server.
     Send = "SEND",

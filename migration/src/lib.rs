@@ -12,6 +12,7 @@ mod m0005_composing;
 mod m0006_blocked_users;
 mod m0007_reading;
 mod m0008_groupware;
+mod m0009_file_store;
 mod table;
 
 pub use sea_orm_migration::MigratorTrait;
@@ -29,6 +30,7 @@ impl MigratorTrait for Migrator {
             Box::new(m0006_blocked_users::Migration),
             Box::new(m0007_reading::Migration),
             Box::new(m0008_groupware::Migration),
+            Box::new(m0009_file_store::Migration),
         ]
     }
 }

@@ -32,6 +32,8 @@ postgresql:
     replication: { username: replicator, password: replicator }
   parameters:
     unix_socket_directories: ''
+    # Writes wait until a standby follows the new primary, and by default it tries only every 5 s.
+    wal_retrieve_retry_interval: 500ms
   pg_hba:
     - host all all 127.0.0.1/32 md5
     - host replication replicator 127.0.0.1/32 md5

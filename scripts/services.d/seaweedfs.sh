@@ -14,7 +14,7 @@ prepare() {
     mkdir -p "$home/data"
     cat >"$home/s3.json" <<END
 {"identities": [{"name": "postern", "actions": ["Admin", "Read", "Write", "List"],
-  "credentials": [{"accessKey": "postern", "secretKey": "postern-secret"}]}]}
+  "credentials": [{"accessKey": "postern", "secretKey": "files-secret"}]}]}
 END
     launch=("$distribution/bin/weed" server -dir="$home/data" -ip=127.0.0.1 -ip.bind=127.0.0.1
         -master.port="${ports[1]}" -master.volumeSizeLimitMB=64 -master.telemetry=false
@@ -24,7 +24,7 @@ END
 
 s3() {
     curl --fail --silent --noproxy '*' --max-time 5 --aws-sigv4 aws:amz:us-east-1:s3 \
-        --user postern:postern-secret --header 'x-amz-content-sha256: UNSIGNED-PAYLOAD' \
+        --user postern:files-secret --header 'x-amz-content-sha256: UNSIGNED-PAYLOAD' \
         --request PUT --upload-file "$2" "http://127.0.0.1:${ports[0]}/$1"
 }
 

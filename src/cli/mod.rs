@@ -8,13 +8,16 @@ use clap::{
 };
 
 mod completions;
+mod copy;
 mod data_dir;
 mod dev;
 mod doctor;
+mod files;
 mod init;
 mod keys;
 mod migrate;
 mod private_file;
+mod restored;
 mod sample;
 mod schema;
 mod sender;
@@ -68,6 +71,13 @@ enum Command {
     /// Manage the keys that encrypt stored secrets
     #[command(subcommand)]
     Keys(keys::Command),
+    /// Copy a stopped site's database to an empty PostgreSQL
+    Copy(copy::Args),
+    /// Manage where attachments are kept
+    #[command(subcommand)]
+    Files(files::Command),
+    /// Run once after restoring a backup: hold back mail that may have gone out, and reset cursors
+    Restored,
     /// Print a script that completes these commands in a shell
     Completions(completions::Args),
 }
@@ -129,6 +139,9 @@ async fn dispatch(cli: Cli) -> Result<(), Exit> {
         Command::Sender(args) => sender::run(&args, &settings()?).await,
         Command::Templates(command) => templates::run(&command, settings()?),
         Command::Keys(command) => keys::run(&command, settings).await,
+        Command::Copy(args) => Box::pin(copy::run(&args, &settings()?)).await,
+        Command::Files(command) => Box::pin(files::run(&command, settings()?)).await,
+        Command::Restored => Box::pin(restored::run(settings()?)).await,
         Command::Completions(args) => completions::run(&args),
     }
 }

@@ -1,5 +1,6 @@
 //! The clients of outside systems.
 
+pub(crate) mod files;
 pub mod keycloak;
 pub mod mail;
 pub mod oauth;

@@ -7,6 +7,7 @@ use tokio_util::sync::CancellationToken;
 
 use crate::{
     clients::{
+        files::FileStore,
         keycloak::AdminApi,
         mail::{Connector, Relay, address, discovery::Discovery},
         oauth::{Providers, TokenCache},
@@ -54,6 +55,8 @@ pub struct Services {
     pub domain: String,
     /// Reaches the mail servers that users name.
     pub connector: Connector,
+    /// None while attachments are kept in the database.
+    pub(crate) file_store: Option<FileStore>,
     pub(crate) site_store: Option<SiteStore>,
     pub(crate) mail_pools: Pools,
     pub(crate) thread_indexes: ThreadIndexes,
@@ -116,6 +119,7 @@ impl App {
         };
         let site_store = faults.note(SiteStore::new(&settings, &connector));
         let db = faults.note(Db::new(&settings));
+        let file_store = faults.note(FileStore::new(&settings.files));
         let postman = faults.note(NotificationMailer::new(&settings, relay.flatten()));
         let keycloak = faults.note(AdminApi::new(&settings.keycloak));
         let discovery = tls.and_then(|_| faults.note(Discovery::new(&settings)));
@@ -125,6 +129,7 @@ impl App {
         let services = Services {
             postman: postman?,
             keycloak: keycloak?,
+            file_store: file_store?,
             site_store: site_store?,
             mail_pools: Pools::new(settings.mail.max_connections),
             thread_indexes: ThreadIndexes::default(),

@@ -5,6 +5,7 @@ pub mod auth;
 pub mod changes;
 pub(crate) mod dev_mail;
 pub mod drafts;
+pub(crate) mod files;
 pub(crate) mod groupware;
 pub mod history;
 pub mod hourly_limit;

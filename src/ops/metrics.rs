@@ -4,7 +4,7 @@ use std::sync::atomic::AtomicI64;
 
 use prometheus_client::{
     encoding::text::encode,
-    metrics::{family::Family, gauge::Gauge},
+    metrics::{counter::Counter, family::Family, gauge::Gauge},
     registry::Registry,
 };
 
@@ -29,6 +29,11 @@ pub async fn render(app: &App) -> Result<String> {
         "Connections to mail stores, idle ones too",
         gauge(app.mail_pools.open_connections()),
     );
+    let reads = Family::<Labels<1>, Counter>::default();
+    for (outcome, count) in app.db.replica_reads() {
+        reads.get_or_create(&[("outcome", outcome.to_owned())]).inc_by(count);
+    }
+    registry.register("db_replica_reads", "Queries that could use a replica", reads);
     let queues = add_queues(app, &mut registry).await.inspect_err(Error::log);
     registry.register("db_up", "Whether the database answered", gauge(queues.is_ok()));
 

@@ -1,6 +1,8 @@
 //! What runs and watches a node.
 
 pub mod doctor;
+pub(crate) mod file_move;
 pub mod key_rotation;
 pub mod metrics;
+pub(crate) mod restore;
 pub mod workers;

@@ -10,7 +10,7 @@ use tokio::task::JoinSet;
 use crate::{
     domain::{
         app::App,
-        drafts, hourly_limit,
+        drafts, files, hourly_limit,
         jobs::{self, FairRunner, Runner},
         notifications, one_time_tokens,
         transaction::Tx,
@@ -80,7 +80,9 @@ impl Workers {
         self.start_fair(JobKind::SentCopy, Condition::all(), FEW_SLOTS, drafts::file_copy);
         self.start(JobKind::Provision, 2, users::provision);
         self.start(JobKind::CleanUp, 1, users::clean_up);
-        self.start_timer(JobKind::Sweep, Duration::from_hours(1), sweep);
+        // Several, so that a long search for orphans holds up no user's erasure.
+        self.start(JobKind::Sweep, 3, sweep);
+        self.timers.push((JobKind::Sweep, Duration::from_hours(1)));
         if !app.settings.mail.check_interval.is_zero() {
             self.start_fair(
                 JobKind::CheckIdentity,
@@ -158,7 +160,11 @@ async fn forget_callers(app: &App) {
 }
 
 async fn sweep(app: App, job: Job) -> Result<()> {
+    if job.payload.is_some() {
+        return files::remove(&app, &job).await;
+    }
     let mut tx = Tx::begin(&app).await?;
+    files::sweep_if_due(&mut tx).await?;
     hourly_limit::forget_expired(&tx).await?;
     one_time_tokens::forget_expired(&tx).await?;
     users::forget_old_logouts(&tx).await?;

@@ -20,10 +20,23 @@ pub enum Error {
     LimitExceeded(String),
     #[error("Too many {what}. Try again in {} s.", wait.as_secs() + 1)]
     RateLimited { what: &'static str, wait: Duration },
-    #[error("The service is unavailable for the moment. Try again shortly.")]
+    #[error("{}", .0.downcast_ref().unwrap_or(&Outage::GENERAL))]
     Unavailable(anyhow::Error),
     #[error("Internal error. Quote the request id when you report it.")]
     Internal(anyhow::Error),
+}
+
+/// What the caller is told of an [`Error::Unavailable`].
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
+pub(crate) struct Outage(pub &'static str);
+
+impl Outage {
+    const GENERAL: Self = Self("The service is unavailable for the moment. Try again shortly.");
+
+    pub fn because(self, cause: anyhow::Error) -> Error {
+        Error::Unavailable(cause.context(self))
+    }
 }
 
 impl Error {

@@ -139,12 +139,19 @@ pub(crate) fn explain(cause: &CertificateError) -> &'static str {
 
 /// A client for servers that the operator named.
 pub fn http_client(tls: ClientConfig) -> anyhow::Result<reqwest::Client> {
+    client(tls).timeout(Duration::from_secs(15)).build().context("cannot set up the HTTP client")
+}
+
+/// As [`http_client`], for bodies that may take any time while they keep moving.
+pub(crate) fn streaming_client(tls: ClientConfig) -> anyhow::Result<reqwest::Client> {
+    let client = client(tls).read_timeout(Duration::from_secs(20));
+    client.build().context("cannot set up the HTTP client")
+}
+
+fn client(tls: ClientConfig) -> reqwest::ClientBuilder {
     reqwest::Client::builder()
         .tls_backend_preconfigured(tls)
         .redirect(reqwest::redirect::Policy::none())
         .connect_timeout(Duration::from_secs(5))
-        .timeout(Duration::from_secs(15))
         .user_agent(concat!("postern/", env!("CARGO_PKG_VERSION")))
-        .build()
-        .context("cannot set up the HTTP client")
 }

@@ -53,6 +53,7 @@ mod recipients;
 mod released;
 mod replies;
 mod rest;
+mod restored;
 mod rpc;
 mod senders;
 mod sending;

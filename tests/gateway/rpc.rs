@@ -183,7 +183,7 @@ async fn batches_notifications_and_errors_follow_json_rpc() {
         json!({ "jsonrpc": "2.0", "method": "user.created", "params": { "uid": "ann" } });
     let batch = json!([
         notification,
-        { "jsonrpc": "2.0", "id": 1, "method": "event.created", "params": { "uid": "ann" } },
+        { "jsonrpc": "2.0", "id": 1, "method": "journal.created", "params": { "uid": "ann" } },
         { "jsonrpc": "2.0", "id": 2, "method": "user.created", "params": ["ann"] },
         { "jsonrpc": "2.0", "id": 3, "method": "user.diff", "params": { "uid": "ann", "rev": "one:two" } },
         { "id": 4, "method": "user.created" },

@@ -19,6 +19,7 @@ use crate::{
     domain::{
         app::App,
         drafts::{self, Upload, UploadLimit},
+        files::Incoming,
     },
     platform::{
         error::Error,
@@ -82,7 +83,8 @@ pub async fn upload(
             if file.is_some() {
                 return Err(Problem::invalid("Send one file a request. None was attached."));
             }
-            let content = read(&mut field, &room, &mut held).await?;
+            let mut content = Incoming::new(&app, owner.id());
+            read(&mut field, &mut content, &room, &mut held).await?;
             let content_type = field
                 .headers()
                 .get("content-type")
@@ -106,16 +108,16 @@ pub async fn upload(
 /// Stops at the first byte that there is no room for.
 async fn read(
     field: &mut Field,
+    content: &mut Incoming,
     room: &UploadLimit,
     held: &mut Reservation,
-) -> Result<Vec<u8>, Problem> {
-    let mut content = Vec::new();
+) -> Result<(), Problem> {
     while let Some(chunk) = field.try_next().await.map_err(|error| broken(&error))? {
-        room.check(content.len() + chunk.len())?;
-        held.grow(chunk.len())?;
-        content.extend_from_slice(&chunk);
+        room.check(content.size() + chunk.len())?;
+        held.grow(content.growth(chunk.len()))?;
+        content.add(chunk).await?;
     }
-    Ok(content)
+    Ok(())
 }
 
 fn file_name(field: &Field) -> String {

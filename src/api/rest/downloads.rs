@@ -2,6 +2,7 @@
 
 use actix_web::{
     HttpRequest, HttpResponse, HttpResponseBuilder,
+    body::SizedStream,
     http::header::{
         self, Charset, ContentDisposition, DispositionParam, DispositionType, ExtendedValue,
     },
@@ -13,6 +14,7 @@ use super::{Person, Problem, Reply};
 use crate::{
     api::request::client_address,
     domain::{app::App, auth::Owner, drafts, mailboxes, sign_in},
+    platform::error::Error,
 };
 
 /// No browser runs a script in these.
@@ -20,8 +22,7 @@ const RASTER: [&str; 6] =
     ["image/png", "image/jpeg", "image/gif", "image/webp", "image/avif", "image/bmp"];
 
 pub async fn with_token(Person(owner): Person, path: Path<(String, String)>) -> Reply {
-    let (file, content) = drafts::download(&owner, &path.0, &path.1).await?;
-    Ok(head(file.file_name, &file.content_type, DispositionType::Attachment).body(content))
+    from_draft(&owner, (&path.0, &path.1), to_save).await
 }
 
 pub async fn with_link(
@@ -47,15 +48,21 @@ pub async fn with_link(
     let Some((draft_id, file_id)) = path.0.split_once('.') else {
         return from_mail(&owner, &path.0, head).await;
     };
-    let (file, content) = drafts::download(&owner, draft_id, file_id).await?;
-    Ok(head(file.file_name, &file.content_type).body(content))
+    from_draft(&owner, (draft_id, file_id), head).await
 }
 
 pub async fn mail_with_token(Person(owner): Person, file: Path<String>) -> Reply {
-    from_mail(&owner, &file, |name, content_type| {
-        head(name, content_type, DispositionType::Attachment)
-    })
-    .await
+    from_mail(&owner, &file, to_save).await
+}
+
+async fn from_draft(
+    owner: &Owner,
+    (draft_id, file_id): (&str, &str),
+    head: impl FnOnce(String, &str) -> HttpResponseBuilder,
+) -> Reply {
+    let (file, pieces) = drafts::open_download(owner, draft_id, file_id).await?;
+    let body = SizedStream::new(file.size.unsigned_abs(), pieces.inspect_err(Error::log));
+    Ok(head(file.file_name, &file.content_type).body(body))
 }
 
 /// A failure after the first piece breaks the connection off, so that no client takes half a file for all.
@@ -79,6 +86,10 @@ async fn from_mail(
     Ok(response.streaming(
         pieces.try_filter(|bytes| std::future::ready(!bytes.is_empty())).map_ok(Bytes::from),
     ))
+}
+
+fn to_save(name: String, content_type: &str) -> HttpResponseBuilder {
+    head(name, content_type, DispositionType::Attachment)
 }
 
 fn head(name: String, content_type: &str, disposition: DispositionType) -> HttpResponseBuilder {

@@ -163,8 +163,13 @@ impl Caller {
     }
 
     /// The same caller, whose reads count against a request's budget.
-    pub(crate) fn within(mut self, budget: Arc<RequestBudget>) -> Self {
-        self.app.db = Arc::new(self.app.db.within(budget));
+    /// One that reads only the caller's own data may do so on a replica.
+    pub(crate) fn within(mut self, budget: Arc<RequestBudget>, is_personal: bool) -> Self {
+        let db = self.app.db.within(budget);
+        self.app.db = Arc::new(match self.user.as_ref().filter(|_| is_personal) {
+            Some(user) => db.with_replicas_for(user),
+            None => db,
+        });
         self
     }
 

@@ -4,17 +4,21 @@ use entity::{
     attachment::{self, Column, Entity},
     draft::{Attachment, Model as Draft},
 };
-use sea_orm::{
-    ColumnTrait, Condition, ConnectionTrait, EntityTrait, QueryFilter, QuerySelect, sea_query::Expr,
-};
+use sea_orm::{ColumnTrait, Condition, EntityTrait, QueryFilter, QuerySelect, sea_query::Expr};
 use uuid::Uuid;
 
 use super::{begin_on, find_live, save::require_editable};
 use crate::{
-    domain::{auth::Owner, history, transaction::Tx},
+    clients::files::Pieces,
+    domain::{
+        auth::Owner,
+        files::{self, Incoming},
+        history,
+        transaction::Tx,
+    },
     platform::{
         clock::span,
-        error::{Code, Error, Result, UserError},
+        error::{Code, Result, UserError},
         storage::rows,
         validation,
     },
@@ -69,7 +73,7 @@ pub async fn room(owner: &Owner, draft_id: &str) -> Result<UploadLimit> {
 pub(crate) struct Upload {
     pub name: String,
     pub content_type: String,
-    pub content: Vec<u8>,
+    pub content: Incoming,
     /// A picture for the HTML to show.
     pub is_inline: bool,
 }
@@ -85,19 +89,27 @@ pub(crate) async fn attach_upload(
         let advice = "Only a picture can be inline, with a type such as image/png. Send other files as `attachment`.";
         return Err(Code::Invalid.at("inline", advice).into());
     }
+    let content_id =
+        upload.is_inline.then(|| format!("{}@{}", Uuid::new_v4().simple(), owner.app.domain));
+    let size = i64::try_from(content.size()).unwrap_or(i64::MAX);
+    let file = Attachment { id: content.id, file_name, content_type, size, content_id };
+
+    let outcome = add(owner, draft_id, &file, content.finish().await?).await;
+    files::remove_unused(&owner.app, owner.id(), &[file.id], outcome.as_ref()).await;
+    Ok((outcome?, file))
+}
+
+async fn add(owner: &Owner, draft_id: &str, file: &Attachment, content: Vec<u8>) -> Result<Draft> {
     let (mut tx, user) = owner.begin().await?;
     let stored = find_live(&tx.db, owner.id(), draft_id).await?;
-    let size = UploadLimit::of(owner, &stored, user.stored_bytes)?.check(content.len())?;
-    let content_id =
-        upload.is_inline.then(|| format!("{}@{}", Uuid::new_v4().simple(), tx.app.domain));
-    let file = Attachment { id: Uuid::now_v7(), file_name, content_type, size, content_id };
-
-    store(&mut tx, &stored, &file, content).await?;
+    let size = usize::try_from(file.size).unwrap_or(usize::MAX);
+    UploadLimit::of(owner, &stored, user.stored_bytes)?.check(size)?;
+    store(&mut tx, &stored, file, content).await?;
     let mut draft = stored.clone();
     draft.attachments.0.push(file.clone());
     let draft = history::save(&mut tx, Some(&stored), draft).await?;
     tx.commit().await?;
-    Ok((draft, file))
+    Ok(draft)
 }
 
 pub(super) async fn store(
@@ -135,29 +147,22 @@ pub async fn download(
     draft_id: &str,
     attachment_id: &str,
 ) -> Result<(Attachment, Vec<u8>)> {
-    let db = owner.app.db.reader();
-    let draft = find_live(db, owner.id(), draft_id).await?;
+    let (file, pieces) = open_download(owner, draft_id, attachment_id).await?;
+    Ok((file, files::gather(pieces).await?))
+}
+
+pub(crate) async fn open_download(
+    owner: &Owner,
+    draft_id: &str,
+    attachment_id: &str,
+) -> Result<(Attachment, Pieces)> {
+    let draft = find_live(owner.app.db.reader(), owner.id(), draft_id).await?;
     // Caliopen's client names a sent mail's file by its position.
     let by_position =
         attachment_id.parse().ok().and_then(|position: usize| draft.attachments.0.get(position));
     let file = by_position.map_or_else(|| listed(&draft, attachment_id), Ok)?.clone();
-    let content = content(db, owner.id(), file.id).await?;
-    Ok((file, content))
-}
-
-/// In the order of the draft's list.
-pub(super) async fn contents(db: &impl ConnectionTrait, draft: &Draft) -> Result<Vec<Vec<u8>>> {
-    let mut contents = Vec::new();
-    for file in &draft.attachments.0 {
-        contents.push(content(db, &draft.user_id, file.id).await?);
-    }
-    Ok(contents)
-}
-
-async fn content(db: &impl ConnectionTrait, user_id: &str, id: Uuid) -> Result<Vec<u8>> {
-    let row = Entity::find_by_id((user_id.to_owned(), id)).one(db).await?;
-    row.map(|row| row.content)
-        .ok_or_else(|| Error::internal(anyhow::anyhow!("an attachment's bytes are missing")))
+    let pieces = files::open(&owner.app, owner.id(), &file).await?;
+    Ok((file, pieces))
 }
 
 /// Starts the retention of the draft's files that it no longer lists, and stops that of the others.
@@ -190,15 +195,18 @@ pub(super) async fn purge(tx: &mut Tx, user_id: &str, erased_drafts: &[Uuid]) ->
         erased_drafts.to_vec(),
     ));
     let doomed = Condition::all().add(Column::UserId.eq(user_id)).add(lost);
-    let sizes: Vec<i64> = Entity::find()
+    let gone: Vec<(Uuid, i64, bool)> = Entity::find()
         .select_only()
-        .column(Column::Size)
+        .columns([Column::Id, Column::Size])
+        .expr(files::is_in_store())
         .filter(doomed.clone())
         .into_tuple()
         .all(&tx.db)
         .await?;
     Entity::delete_many().filter(doomed).exec(&tx.db).await?;
-    tx.account(user_id, -sizes.iter().sum::<i64>())
+    let in_store = gone.iter().filter(|(.., is_in_store)| *is_in_store).map(|(id, ..)| *id);
+    files::erase_later(tx, user_id, in_store.collect()).await?;
+    tx.account(user_id, -gone.iter().map(|(_, size, _)| size).sum::<i64>())
 }
 
 fn listed<'a>(draft: &'a Draft, id: &str) -> Result<&'a Attachment, UserError> {

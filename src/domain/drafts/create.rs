@@ -13,6 +13,7 @@ use crate::{
     clients::mail::message_ids,
     domain::{
         auth::Owner,
+        files,
         history::{self, Versioned},
         transaction::Tx,
     },
@@ -35,7 +36,17 @@ pub(crate) struct NewDraft {
     pub files: Vec<(Attachment, Vec<u8>)>,
 }
 
-pub(crate) async fn create(owner: &Owner, new: NewDraft) -> Result<Draft> {
+pub(crate) async fn create(owner: &Owner, mut new: NewDraft) -> Result<Draft> {
+    let ids: Vec<Uuid> = new.files.iter().map(|(file, _)| file.id).collect();
+    for (file, content) in &mut new.files {
+        files::put(&owner.app, owner.id(), file.id, content).await?;
+    }
+    let outcome = insert(owner, new).await;
+    files::remove_unused(&owner.app, owner.id(), &ids, outcome.as_ref()).await;
+    outcome
+}
+
+async fn insert(owner: &Owner, new: NewDraft) -> Result<Draft> {
     let edit = new.content.clone().checked(&owner.app.settings.limits)?;
     let id = match &new.id {
         Some(id) => {

@@ -2,20 +2,18 @@
 
 use entity::{
     draft::{Attachment, Model as Draft, ParticipantType},
-    identity::Model as Identity,
+    identity::{CheckOutcome, Model as Identity},
 };
 
-use super::{
-    attachment_path, attachments, find, identity_of, linked_file, restore::at_revision, sender,
-};
+use super::{attachment_path, find, identity_of, linked_file, restore::at_revision, sender};
 use crate::{
     clients::mail::{
-        File, Message, Transport,
+        Failure, File, Message, Transport,
         address::{Address, Mailbox},
         html,
         pictures::{self, Picture},
     },
-    domain::{app::App, auth::Owner},
+    domain::{app::App, auth::Owner, files},
     platform::{
         blocking,
         clock::Time,
@@ -38,15 +36,34 @@ pub async fn revision_as_mail(
     as_mail(&owner.app, &draft, &identity, date, None).await.map(Some)
 }
 
+/// The draft that is being sent. It fails for good if one of its files is lost.
+pub(super) async fn as_sent(
+    app: &App,
+    draft: &Draft,
+    identity: &Identity,
+    transport: Option<Transport>,
+) -> Result<Result<Vec<u8>, Failure>> {
+    let date = draft.send_at.unwrap_or(draft.updated_at);
+    match as_mail(app, draft, identity, date, transport).await {
+        Err(lost @ Error::Refused(_)) => {
+            Ok(Err(Failure::new(CheckOutcome::ProtocolError, lost.to_string()).permanent()))
+        }
+        other => other.map(Ok),
+    }
+}
+
 /// As its recipients get it over `transport`, or without one as its author keeps it, with Bcc.
-pub(super) async fn as_mail(
+async fn as_mail(
     app: &App,
     draft: &Draft,
     identity: &Identity,
     date: Time,
     transport: Option<Transport>,
 ) -> Result<Vec<u8>> {
-    let contents = attachments::contents(app.db.reader(), draft).await?;
+    let mut contents = Vec::new();
+    for file in &draft.attachments.0 {
+        contents.push(files::read(app, &draft.user_id, file).await?);
+    }
     let is_large =
         draft.body.len() + contents.iter().map(Vec::len).sum::<usize>() > blocking::LARGE;
     let (draft, identity) = (draft.clone(), identity.clone());

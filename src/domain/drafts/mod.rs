@@ -25,7 +25,7 @@ mod sender;
 mod sending;
 
 pub(crate) use answer::{forward, reply};
-pub(crate) use attachments::{Upload, attach_upload};
+pub(crate) use attachments::{Upload, attach_upload, open_download};
 pub use attachments::{UploadLimit, detach, download, room};
 pub(crate) use content::{Edit, stands_as};
 pub(crate) use create::{NewDraft, create};
@@ -40,8 +40,8 @@ pub use save::delete;
 pub(crate) use save::{Editor, Save, save};
 pub use sender::from_participant;
 pub(crate) use sender::sender;
-pub(crate) use sending::goes_through_relay;
 pub use sending::{attempt, cancel_send, file_copy, send, wait_until_settled};
+pub(crate) use sending::{goes_through_relay, hold_back_due};
 
 use crate::{
     domain::{

@@ -31,6 +31,9 @@ use crate::{
 
 /// After this many attempts, work that can fail for good does.
 pub const MAX_ATTEMPTS: i32 = 10;
+/// Why a mail was not sent that was due when `postern restored` ran.
+pub(crate) const HELD_BACK: &str =
+    "The site was restored from a backup, and this mail may have gone out before that.";
 
 pub async fn enqueue(
     tx: &mut Tx,
@@ -163,6 +166,12 @@ async fn extend(app: &App, job: &Job, lease: Duration) -> Result<()> {
     Ok(())
 }
 
+/// Leased ones too.
+pub(crate) async fn due(app: &App, kind: JobKind) -> Result<Vec<Job>> {
+    let due = job::Entity::find().filter(job::Column::DueAt.lte(app.clock.now()));
+    Ok(due.filter(job::Column::Kind.eq(kind)).all(app.db.reader()).await?)
+}
+
 pub struct Backlog {
     pub kind: JobKind,
     pub due: i64,
@@ -226,6 +235,11 @@ pub async fn finish(db: &impl ConnectionTrait, ids: impl IntoIterator<Item = Uui
 /// Ends the lease and makes the job due again later. Does nothing if it was claimed again since.
 pub async fn postpone(tx: &mut Tx, job: &Job, until: Time) -> Result<()> {
     release(tx, job, until, job.attempts).await
+}
+
+/// As [`postpone`], for a claim that does not count as an attempt.
+pub(crate) async fn put_off(tx: &mut Tx, job: &Job, until: Time) -> Result<()> {
+    release(tx, job, until, job.attempts - 1).await
 }
 
 /// As [`postpone`], for a job that has succeeded and starts afresh next time.

@@ -214,6 +214,29 @@ pub(super) async fn report(app: &App, reports: &[Report]) -> Result<()> {
     Ok(())
 }
 
+/// After a restore from a backup: fails each delivery that is due, since it may have gone out after
+/// the backup was made. An admin can retry it. Returns how many.
+pub(crate) async fn hold_back_due(app: &App) -> Result<usize> {
+    let due = jobs::due(app, JobKind::Delivery).await?;
+    for batch in due.chunks(500) {
+        let mut tx = Tx::begin(app).await?;
+        let ids = rows::among(&tx.db, delivery::Column::Id, batch.iter().map(|job| job.subject_id));
+        let held = delivery::Entity::update_many()
+            .col_expr(delivery::Column::Status, Expr::value(DeliveryStatus::Failed))
+            .col_expr(delivery::Column::LastError, Expr::value(jobs::HELD_BACK))
+            .filter(delivery::Column::Status.eq(DeliveryStatus::Pending))
+            .filter(ids);
+        tx.lock_users(batch.iter().filter_map(|job| job.user_id.clone())).await?;
+        let held = held.exec_with_returning(&tx.db).await?;
+        jobs::finish(&tx.db, batch.iter().map(|job| job.id)).await?;
+        for notification in notifications(&tx.db, held.iter()).await?.values() {
+            announce_update(&mut tx, notification)?;
+        }
+        tx.commit().await?;
+    }
+    Ok(due.len())
+}
+
 /// Returns those that were not SENT before.
 async fn mark_sent(tx: &Tx, ids: &[Uuid]) -> Result<Vec<Delivery>> {
     let update = delivery::Entity::update_many()

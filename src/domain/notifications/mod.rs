@@ -20,6 +20,7 @@ pub(crate) mod unverified;
 
 pub use enqueue::{NewNotification, enqueue};
 pub use event::Event;
+pub(crate) use leases::hold_back_due;
 pub use leases::{Lease, Outcome, Report};
 pub use list::{count, deliveries_of, get, list, mark_read, render, title, unread_counts};
 pub use mailer::NotificationMailer;

@@ -14,7 +14,7 @@ use uuid::Uuid;
 use super::{keycloak, no_such_user};
 use crate::{
     clients::mail::address::Address,
-    domain::{auth::Admin, identities, jobs, transaction::Tx},
+    domain::{auth::Admin, files, identities, jobs, transaction::Tx},
     platform::{
         encryption::fingerprint,
         error::{Code, Result},
@@ -44,6 +44,7 @@ pub async fn delete(admin: &Admin, id: &str) -> Result<String> {
     rows::insert_if_new(&tx.db, marker_of(id)).await?;
     if let Some(user) = tx.lock_user(id).await? {
         erase_mail_to(&tx, &user).await?;
+        files::erase_all_of(&mut tx, id).await?;
         // Every table of theirs hangs on this row.
         user::Entity::delete_by_id(id).exec(&tx.db).await?;
     }

@@ -1,10 +1,11 @@
-//! Trying each system that the settings name, and saying what to fix. It changes nothing.
+//! Trying each system that the settings name, and saying what to fix. It leaves all as it was.
 
 use std::net::{Ipv4Addr, SocketAddr, TcpListener};
 
 use anyhow::{Context, anyhow, bail, ensure};
 use chrono::TimeDelta;
 
+mod files;
 mod realm;
 
 use crate::{
@@ -129,7 +130,7 @@ async fn listener(key: &str, mut address: SocketAddr, path: &str) -> anyhow::Res
 
 async fn database(findings: &mut Findings, db: &Db, settings: &Settings, app: Option<&App>) {
     let schema = db.inspect().await;
-    let is_current = matches!(schema, Ok(Schema::Current));
+    let (answers, is_current) = (schema.is_ok(), matches!(schema, Ok(Schema::Current)));
     findings.note(
         "database",
         schema.and_then(|schema| match schema {
@@ -142,6 +143,20 @@ async fn database(findings: &mut Findings, db: &Db, settings: &Settings, app: Op
             Schema::Current => Ok("It answers, and its schema is current.".to_owned()),
         }),
     );
+    if answers {
+        if let Some(result) = db.try_signal().await {
+            findings.note(
+                "signals",
+                result.map(|()| "A signal for the other nodes comes back.".to_owned()),
+            );
+        }
+        for result in db.inspect_replicas().await {
+            findings.note("replica", result);
+        }
+    }
+    if let Some(result) = files::examine(settings, is_current.then_some(db)).await {
+        findings.note("files", result);
+    }
     if let (true, Ok(keyring)) = (is_current, Keyring::new(&settings.secret_keys)) {
         findings.note("secret keys", secret_keys(db, &keyring).await);
     }

@@ -15,9 +15,12 @@ use super::{Settings, environment, spelling};
 use crate::platform::faults::Faults;
 
 /// The endings of the keys that hold secrets. Each has a variant that ends in `_file`.
-const SECRETS: [&str; 9] = [
+const SECRETS: [&str; 12] = [
     "secret_keys",
     "database.url",
+    "database.listen_url",
+    "database.replica_urls",
+    "files.secret_access_key",
     "redis.url",
     ".relay_url",
     ".client_secret",

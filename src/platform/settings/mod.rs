@@ -19,6 +19,7 @@ mod mail;
 mod monitoring;
 mod review;
 mod spelling;
+mod storage;
 mod users;
 
 pub use users::{Accounts, Keycloak, Provisioning, RoleNames, Site};
@@ -31,6 +32,7 @@ pub use load::{load, read_text};
 pub use mail::{Mail, Store, StoreLogin};
 pub use monitoring::{Log, LogFormat, LogLevel, Metrics, Traces};
 pub(crate) use spelling::web_address;
+pub use storage::{Database, Files};
 
 #[derive(Clone, Debug, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -57,6 +59,7 @@ pub struct Settings {
     pub redis: Redis,
     pub provisioning: Provisioning,
     pub database: Database,
+    pub files: Files,
     pub keycloak: Keycloak,
     pub mail: Mail,
     pub notifications: Notifications,
@@ -88,6 +91,7 @@ impl Default for Settings {
             redis: Redis::default(),
             provisioning: Provisioning::default(),
             database: Database::default(),
+            files: Files::default(),
             keycloak: Keycloak::default(),
             mail: Mail::default(),
             notifications: Notifications::default(),
@@ -120,19 +124,6 @@ impl Settings {
 /// A base address, ready for a path to be appended.
 pub fn without_slash(url: &Url) -> &str {
     url.as_str().trim_end_matches('/')
-}
-
-#[derive(Clone, Debug, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-pub struct Database {
-    pub url: SecretString,
-    pub max_connections: u32,
-}
-
-impl Default for Database {
-    fn default() -> Self {
-        Self { url: "sqlite://postern.db".into(), max_connections: 30 }
-    }
 }
 
 /// An address, or a block such as `10.0.0.0/8`.

@@ -106,6 +106,7 @@ impl Settings {
             "mail.store.master_password".to_owned(),
             self.mail.store.as_ref().map(|store| &store.master_password),
         ));
+        secrets.push(("files.secret_access_key".to_owned(), self.files.secret_access_key.as_ref()));
         for client in &self.rpc.clients {
             secrets.extend(
                 [("password", &client.password), ("secret", &client.secret)].map(

@@ -3,7 +3,7 @@
 use figment::value::Value;
 use url::Url;
 
-const WEB_ADDRESSES: [&str; 9] = [
+const WEB_ADDRESSES: [&str; 10] = [
     "public_url",
     "app_url",
     ".issuer",
@@ -11,6 +11,7 @@ const WEB_ADDRESSES: [&str; 9] = [
     ".otlp_url",
     ".authorize_url",
     ".token_url",
+    "files.endpoint",
     "leantime.url",
     "dolibarr.url",
 ];

@@ -9,17 +9,18 @@ use sea_query_sqlx::SqlxValues;
 use sqlx::{
     AssertSqlSafe, ConnectOptions, Connection as _, Either, Executor, IntoArguments, Row, TypeInfo,
     ValueRef,
-    postgres::{PgConnectOptions, PgConnection, PgRow},
+    postgres::{PgQueryResult, PgRow},
     sqlite::{
         SqliteConnectOptions, SqliteConnection, SqliteJournalMode, SqliteRow, SqliteSynchronous,
     },
 };
 
-use super::CONNECTION_WAIT;
+use super::{
+    CONNECTION_WAIT,
+    servers::{PREPARED_STATEMENTS, Role, Servers, Session, refusal},
+};
 use crate::platform::request_budget::RequestBudget;
 
-/// More than the shapes of statement in common use, so that each is parsed and planned once.
-const PREPARED_STATEMENTS: usize = 256;
 /// Smaller rows do not count against a request's budget: the limit on cost bounds their number.
 const SMALL_ROW: usize = 2048;
 /// How many rows SQLite reads before any budget has counted them. Each can hold a whole body.
@@ -27,14 +28,30 @@ const ROWS_AHEAD: usize = 8;
 
 #[derive(Clone)]
 pub enum Options {
-    Postgres(Box<PgConnectOptions>),
+    Postgres(Arc<Servers>),
     Sqlite(Box<SqliteConnectOptions>),
 }
 
 pub enum Connection {
-    Postgres(PgConnection),
+    Postgres(Session),
     /// Its thread stops a statement once the second value has been dropped.
     Sqlite(SqliteConnection, #[expect(dead_code, reason = "only its drop matters")] Arc<()>),
+}
+
+pub enum Step {
+    Begin,
+    Statement(Statement),
+    Commit,
+}
+
+impl Step {
+    pub fn sql(&self) -> &str {
+        match self {
+            Self::Begin => "BEGIN",
+            Self::Statement(statement) => &statement.sql,
+            Self::Commit => "COMMIT",
+        }
+    }
 }
 
 pub struct Answer {
@@ -43,15 +60,11 @@ pub struct Answer {
 }
 
 impl Options {
-    pub fn from_url(url: &str) -> anyhow::Result<Self> {
+    pub fn from_url(url: &str, is_pooled: bool) -> anyhow::Result<Self> {
         match url.split_once(':').map(|(scheme, _)| scheme) {
             Some("sqlite") => Ok(Self::Sqlite(Box::new(sqlite(url)?))),
             Some("postgres" | "postgresql") => {
-                let options = super::postgres_url::parse(url)?
-                    .application_name("postern")
-                    .statement_cache_capacity(PREPARED_STATEMENTS)
-                    .disable_statement_logging();
-                Ok(Self::Postgres(Box::new(options)))
+                Ok(Self::Postgres(Servers::new("database.url", url, Role::Primary, is_pooled)?))
             }
             _ => bail!("`database.url` must start with sqlite:// or postgres://"),
         }
@@ -64,9 +77,13 @@ impl Options {
         }
     }
 
+    pub fn is_pooled(&self) -> bool {
+        matches!(self, Self::Postgres(servers) if servers.is_pooled)
+    }
+
     pub async fn connect(&self) -> sqlx::Result<Connection> {
         Ok(match self {
-            Self::Postgres(options) => Connection::Postgres(options.connect().await?),
+            Self::Postgres(servers) => Connection::Postgres(servers.connect().await?),
             Self::Sqlite(options) => {
                 create_private(options.get_filename());
                 let (mut connection, in_use) = (options.connect().await?, Arc::new(()));
@@ -81,14 +98,16 @@ impl Options {
     }
 
     /// The ORM's own kind of connection, which is the only kind that its migrator takes.
-    pub fn for_migrator(&self) -> DatabaseConnection {
-        match self.clone() {
-            Self::Postgres(options) => sqlx::PgPool::connect_lazy_with(*options).into(),
+    pub async fn for_migrator(&self) -> sqlx::Result<DatabaseConnection> {
+        Ok(match self.clone() {
+            Self::Postgres(servers) => {
+                sqlx::PgPool::connect_lazy_with(servers.find().await?).into()
+            }
             Self::Sqlite(options) => {
                 create_private(options.get_filename());
                 sqlx::SqlitePool::connect_lazy_with(*options).into()
             }
-        }
+        })
     }
 }
 
@@ -96,20 +115,29 @@ impl Connection {
     /// None if it was broken off, because its rows passed the budget.
     pub async fn run(
         &mut self,
-        statement: Statement,
+        step: Step,
         budget: Option<&RequestBudget>,
     ) -> sqlx::Result<Option<Answer>> {
         let fits = |bytes| {
             bytes <= SMALL_ROW || budget.is_none_or(|budget| budget.add_read(bytes).is_ok())
         };
         match self {
-            Self::Postgres(connection) => {
-                run::<sqlx::Postgres>(connection, statement, |row| {
-                    budget.is_none() || fits(postgres_bytes(row))
-                })
-                .await
+            Self::Postgres(session) => {
+                let superseded = session.superseded.clone();
+                let fits = |row: &PgRow| budget.is_none() || fits(postgres_bytes(row));
+                tokio::select! {
+                    biased;
+                    answer = run_on_postgres(session, step, fits) => answer,
+                    () = superseded.cancelled() => Err(refusal("another server is now the primary")),
+                }
             }
             Self::Sqlite(connection, _) => {
+                let statement = match step {
+                    Step::Statement(statement) => statement,
+                    // A transaction that began by reading fails if another process writes first.
+                    Step::Begin => Statement::from_string(DbBackend::Sqlite, "BEGIN IMMEDIATE"),
+                    Step::Commit => Statement::from_string(DbBackend::Sqlite, "COMMIT"),
+                };
                 run::<sqlx::Sqlite>(connection, statement, |row| {
                     budget.is_none() || fits(sqlite_bytes(row))
                 })
@@ -118,26 +146,45 @@ impl Connection {
         }
     }
 
+    pub fn is_superseded(&self) -> bool {
+        matches!(self, Self::Postgres(session) if session.superseded.is_cancelled())
+    }
+
     pub async fn ping(&mut self) -> sqlx::Result<()> {
         match self {
-            Self::Postgres(connection) => connection.ping().await,
+            Self::Postgres(session) => session.connection.ping().await,
             Self::Sqlite(connection, _) => connection.ping().await,
         }
     }
 
     pub async fn roll_back(&mut self) -> sqlx::Result<()> {
         match self {
-            Self::Postgres(connection) => connection.execute("ROLLBACK").await.map(drop),
+            Self::Postgres(session) => session.connection.execute("ROLLBACK").await.map(drop),
             Self::Sqlite(connection, _) => connection.execute("ROLLBACK").await.map(drop),
         }
     }
 
     pub async fn close(self) -> sqlx::Result<()> {
         match self {
-            Self::Postgres(connection) => connection.close().await,
+            Self::Postgres(session) => session.connection.close().await,
             Self::Sqlite(connection, _) => connection.close().await,
         }
     }
+}
+
+async fn run_on_postgres(
+    session: &mut Session,
+    step: Step,
+    fits: impl Fn(&PgRow) -> bool,
+) -> sqlx::Result<Option<Answer>> {
+    match step {
+        Step::Statement(statement) => {
+            return run::<sqlx::Postgres>(&mut session.connection, statement, fits).await;
+        }
+        Step::Begin => session.begin().await?,
+        Step::Commit => session.connection.execute("COMMIT").await.map(drop)?,
+    }
+    Ok(Some(Answer { rows: Vec::new(), summary: PgQueryResult::default().into() }))
 }
 
 /// Reads to the end, so that an error at the commit of a lone statement is not missed.
@@ -199,7 +246,7 @@ fn sqlite(url: &str) -> anyhow::Result<SqliteConnectOptions> {
 }
 
 /// SQLite would make the file readable by everyone. Its side files take the mode of this one.
-fn create_private(path: &std::path::Path) {
+pub(super) fn create_private(path: &std::path::Path) {
     let mut options = std::fs::File::options();
     #[cfg(unix)]
     std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);

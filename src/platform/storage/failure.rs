@@ -5,6 +5,8 @@ use sea_orm::{DbErr, RuntimeErr};
 use crate::platform::error::Error;
 
 pub(super) const OVER_BUDGET: &str = "The request would read too much.";
+pub(super) const POOLER: &str =
+    ". If `database.url` is a transaction pooler, set `database.listen_url`";
 
 impl From<DbErr> for Error {
     fn from(error: DbErr) -> Self {
@@ -17,9 +19,30 @@ impl From<DbErr> for Error {
             }
             _ => false,
         };
-        let cause = anyhow::anyhow!("database: {error}");
+        let advice = if lost_a_prepared_statement(&error) { POOLER } else { "" };
+        let cause = anyhow::anyhow!("database: {error}{advice}");
         if outage { Self::Unavailable(cause) } else { Self::Internal(cause) }
     }
+}
+
+fn has_code(error: &sqlx::Error, codes: &[&str]) -> bool {
+    let code = error.as_database_error().and_then(sqlx::error::DatabaseError::code);
+    code.is_some_and(|code| codes.contains(&&*code))
+}
+
+/// The connection leads to a standby.
+pub(super) fn is_read_only(error: &sqlx::Error) -> bool {
+    has_code(error, &["25006"])
+}
+
+/// It exists already, or no longer.
+pub(super) fn lost_a_prepared_statement(error: &DbErr) -> bool {
+    let (DbErr::Exec(RuntimeErr::SqlxError(cause)) | DbErr::Query(RuntimeErr::SqlxError(cause))) =
+        error
+    else {
+        return false;
+    };
+    has_code(cause, &["42P05", "26000"])
 }
 
 fn is_outage(error: &sqlx::Error) -> bool {

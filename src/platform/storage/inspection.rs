@@ -4,9 +4,10 @@ use std::path::Path;
 
 use anyhow::{Context, ensure};
 use migration::{Migrator, MigratorTrait};
-use sea_orm::{ConnectionTrait, DbBackend, Statement};
+use sea_orm::{ConnectionTrait, DbBackend, Statement, TryGetableMany};
 
-use super::{Db, Options, migrate::NO_RIGHTS};
+use super::{Db, Options, Pool, migrate::NO_RIGHTS, servers::READ_ONLY};
+use crate::platform::error::Error;
 
 pub(crate) enum Schema {
     /// The first start makes it.
@@ -38,18 +39,12 @@ impl Db {
     }
 
     async fn inspect_postgres(&self, must_create: bool) -> anyhow::Result<()> {
-        let sql = "SELECT current_setting('server_encoding'), current_setting('transaction_read_only') = 'on',
+        let sql = "SELECT current_setting('server_encoding'),
             coalesce(has_schema_privilege(current_schema(), 'CREATE'), false),
             NOT EXISTS (SELECT 1 FROM pg_class WHERE oid = to_regclass('users') AND NOT has_table_privilege(oid, 'UPDATE'))";
-        let db = self.open_for_migrator().await?;
-        let row = db.query_one_raw(Statement::from_string(DbBackend::Postgres, sql)).await;
-        db.close().await?;
-        let (encoding, is_read_only, may_create, may_write): (String, bool, bool, bool) =
-            row?.context("no answer")?.try_get_many_by_index()?;
-        ensure!(
-            !is_read_only,
-            "the database is read-only, as a standby is. Point `database.url` at the primary"
-        );
+        self.check_writable().await?;
+        let (encoding, may_create, may_write): (String, bool, bool) =
+            ask(&self.reader, sql).await?;
         ensure!(may_write && (may_create || !must_create), NO_RIGHTS);
         ensure!(
             ["UTF8", "SQL_ASCII"].contains(&&*encoding),
@@ -57,6 +52,60 @@ impl Db {
         );
         Ok(())
     }
+
+    pub(super) async fn check_writable(&self) -> anyhow::Result<()> {
+        if self.backend() == DbBackend::Sqlite {
+            return ask::<(i32,)>(&self.reader, "SELECT 1").await.map(drop);
+        }
+        let sql = "SELECT current_setting('transaction_read_only') = 'on',
+            current_setting('synchronous_standby_names') <> '' AND current_setting('synchronous_commit') NOT IN ('off', 'local')";
+        let (is_read_only, needs_standby): (bool, bool) = ask(&self.reader, sql).await?;
+        ensure!(!is_read_only, READ_ONLY);
+        // A role that may not look is no reason to take the node out of service.
+        let is_alone = "SELECT NOT EXISTS (SELECT FROM pg_stat_replication)";
+        ensure!(
+            !(needs_standby && matches!(ask(&self.reader, is_alone).await, Ok((true,)))),
+            "no write can finish: each waits for a synchronous standby, and none is connected"
+        );
+        Ok(())
+    }
+
+    /// For each replica, what was seen or what is wrong.
+    pub(crate) async fn inspect_replicas(&self) -> Vec<anyhow::Result<String>> {
+        let mut findings = Vec::new();
+        for (pool, number) in self.replicas.iter().zip(1..) {
+            let finding = self.inspect_replica(pool).await;
+            findings.push(
+                finding.map(|seen| format!("Number {number} answers, and {seen}.")).with_context(
+                    || format!("Number {number} of `database.replica_urls` is of no use"),
+                ),
+            );
+        }
+        findings
+    }
+
+    async fn inspect_replica(&self, replica: &Pool) -> anyhow::Result<String> {
+        let identity = "SELECT oid::text || ' ' || datname FROM pg_database WHERE datname = current_database()";
+        let position = |function| format!("SELECT coalesce({function}() - '0/0', 0)::bigint");
+        let (written,): (i64,) = ask(&self.reader, &position("pg_current_wal_lsn")).await?;
+        let (replayed,): (i64,) = ask(replica, &position("pg_last_wal_replay_lsn")).await?;
+        let (is_standby,): (bool,) = ask(replica, "SELECT pg_is_in_recovery()").await?;
+        ensure!(
+            ask::<(String,)>(replica, identity).await? == ask(&self.reader, identity).await?,
+            "it is not a replica of the database in `database.url`"
+        );
+        Ok(match written - replayed {
+            _ if !is_standby => "is a primary at present".to_owned(),
+            ..=0 => "has caught up".to_owned(),
+            bytes => format!("is {bytes} bytes of log behind"),
+        })
+    }
+}
+
+async fn ask<T: TryGetableMany>(pool: &Pool, sql: &str) -> anyhow::Result<T> {
+    let row = pool.query_one_raw(Statement::from_string(pool.backend(), sql)).await;
+    let row = row.map_err(|error| Error::from(error).into_cause())?;
+    Ok(row.context("no answer")?.try_get_many_by_index()?)
 }
 
 /// Permissions alone do not tell, as on a read-only mount. So it makes a file that never has a name.

@@ -1,21 +1,24 @@
-use anyhow::Context;
 use migration::{Migrator, MigratorTrait};
 use sea_orm::{
-    ConnectionTrait, DatabaseConnection, DbBackend, DbErr, RuntimeErr, SqliteTransactionMode,
-    TransactionOptions, TransactionTrait,
+    ConnectionTrait, DatabaseConnection, DbBackend, DbErr, IsolationLevel, RuntimeErr,
+    SqliteTransactionMode, TransactionOptions, TransactionTrait,
 };
 
-use super::{CONNECTION_WAIT, Db};
+use super::{Db, failure, servers::plainly};
 
 /// An arbitrary number that names our advisory lock: "postern" in ASCII.
 const LOCK: i64 = 0x0070_6f73_7465_726e;
 pub(super) const NO_RIGHTS: &str = "the role in `database.url` lacks rights on the schema or its tables. Make it the database's owner, or run GRANT ALL ON SCHEMA public TO that role";
 const UNREACHABLE: &str = "cannot connect to the database named by `database.url`";
+const UNREADABLE: &str = "cannot read the database named by `database.url`";
 
 impl Db {
     pub async fn pending_migrations(&self) -> anyhow::Result<usize> {
         let db = self.open_for_migrator().await?;
-        let pending = pending(&db).await;
+        // A transaction, in which a pooler keeps to one server.
+        let tx = db.begin().await.map_err(|error| explained(&error, UNREADABLE))?;
+        let pending = pending(&tx).await;
+        tx.rollback().await?;
         db.close().await?;
         pending
     }
@@ -27,9 +30,11 @@ impl Db {
         let is_postgres = self.backend() == DbBackend::Postgres;
         let options = TransactionOptions {
             sqlite_transaction_mode: (!is_postgres).then_some(SqliteTransactionMode::Immediate),
+            isolation_level: is_postgres.then_some(IsolationLevel::ReadCommitted),
             ..Default::default()
         };
-        let tx = db.begin_with_options(options).await.context(UNREACHABLE)?;
+        let tx =
+            db.begin_with_options(options).await.map_err(|error| explained(&error, UNREACHABLE))?;
         if is_postgres {
             tx.execute_unprepared(&format!("SELECT pg_advisory_xact_lock({LOCK})")).await?;
         }
@@ -45,18 +50,9 @@ impl Db {
         Ok(pending)
     }
 
-    pub(super) async fn open_for_migrator(&self) -> anyhow::Result<DatabaseConnection> {
-        if self.backend() == DbBackend::Postgres {
-            // The ORM's pool would retry in silence, and then report only that time ran out.
-            let trial = tokio::time::timeout(CONNECTION_WAIT, self.node.options.connect()).await;
-            let connected =
-                trial.context(UNREACHABLE)?.map_err(|error| match error.as_database_error() {
-                    Some(refusal) => anyhow::anyhow!("{UNREACHABLE}: {}", refusal.message()),
-                    None => anyhow::anyhow!("{UNREACHABLE}: {error}"),
-                });
-            connected?.close().await?;
-        }
-        Ok(self.node.options.for_migrator())
+    async fn open_for_migrator(&self) -> anyhow::Result<DatabaseConnection> {
+        let opened = self.node.options.for_migrator().await;
+        opened.map_err(|error| anyhow::anyhow!("{UNREACHABLE}: {}", plainly(&error)))
     }
 }
 
@@ -66,7 +62,7 @@ async fn pending(db: &impl ConnectionTrait) -> anyhow::Result<usize> {
         Err(DbErr::Custom(_)) => anyhow::bail!(
             "the database has a migration that this version does not know, so a newer Postern has used it"
         ),
-        Err(error) => Err(explained(&error, "cannot read the database named by `database.url`")),
+        Err(error) => Err(explained(&error, UNREADABLE)),
     }
 }
 
@@ -82,5 +78,7 @@ fn explained(error: &DbErr, otherwise: &'static str) -> anyhow::Error {
     };
     // Insufficient privilege, and no schema that the role may use.
     let lacks_rights = cause.code().is_some_and(|code| ["42501", "3F000"].contains(&&*code));
-    anyhow::anyhow!("{}: {}", if lacks_rights { NO_RIGHTS } else { otherwise }, cause.message())
+    let what = if lacks_rights { NO_RIGHTS } else { otherwise };
+    let advice = if failure::lost_a_prepared_statement(error) { failure::POOLER } else { "" };
+    anyhow::anyhow!("{what}: {}{advice}", cause.message())
 }

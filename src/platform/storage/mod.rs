@@ -1,31 +1,40 @@
 //! The database: connections, transactions, and what differs between SQLite and PostgreSQL.
 
 use std::{
-    sync::{Arc, Mutex, atomic::Ordering},
+    sync::{
+        Arc, Mutex,
+        atomic::{AtomicU64, Ordering},
+    },
     time::Duration,
 };
 
-use sea_orm::{ConnectionTrait, DbBackend};
+use sea_orm::DbBackend;
 use secrecy::ExposeSecret;
 
+pub(crate) mod copy;
 mod driver;
 mod failure;
 mod inspection;
+mod listening;
 mod migrate;
 mod orm;
 mod pool;
 mod postgres_url;
+mod replicas;
 pub mod rows;
 pub mod search;
+mod servers;
 pub mod signals;
 pub mod state;
-
+mod tables;
 mod write;
 
 use driver::Options;
 pub(crate) use inspection::Schema;
 pub use orm::Transaction;
 pub use pool::Pool;
+use replicas::Replica;
+use servers::{Role, Servers};
 
 pub use write::Write;
 
@@ -40,6 +49,8 @@ pub struct Db {
     reader: Pool,
     /// On SQLite a pool of one, so that writers queue here and never meet a locked file.
     writer: Pool,
+    /// In the order of the node's.
+    replicas: Arc<[Pool]>,
     node: Arc<Node>,
 }
 
@@ -48,51 +59,76 @@ struct Node {
     options: Options,
     /// How many statements may wait for one pool.
     queue: usize,
-    counts: Arc<pool::Counts>,
+    /// Where to listen for signals, if not at the servers in `options`.
+    direct: Option<Arc<Servers>>,
+    replicas: Vec<Replica>,
+    statements: Arc<AtomicU64>,
+    replica_counts: replicas::Counts,
     pools: Mutex<Vec<Pool>>,
     searches: search::Turns,
 }
 
 impl Node {
-    fn add_pool(&self, size: usize) -> anyhow::Result<Pool> {
-        let pool = Pool::new(self.options.clone(), size, self.queue, self.counts.clone())?;
+    fn add_pool(&self, options: &Options, size: usize) -> anyhow::Result<Pool> {
+        let pool = Pool::new(options.clone(), size, self.queue, self.statements.clone())?;
         lock(&self.pools).push(pool.clone());
         Ok(pool)
+    }
+
+    /// A pool for the primary, and one for each replica.
+    fn add_postgres_pools(self: &Arc<Self>, size: usize) -> anyhow::Result<Db> {
+        let pool = self.add_pool(&self.options, size)?;
+        let replicas = self.replicas.iter().map(|replica| self.add_pool(&replica.options, size));
+        let replicas = replicas.collect::<Result<_, _>>()?;
+        Ok(Db { reader: pool.clone(), writer: pool, replicas, node: self.clone() })
     }
 }
 
 impl Db {
     /// Connects on first use.
     pub fn new(settings: &Settings) -> anyhow::Result<Self> {
+        let database = &settings.database;
+        let is_pooled = database.listen_url.is_some();
+        let direct = database.listen_url.as_ref().map(|url| {
+            Servers::new("database.listen_url", url.expose_secret(), Role::Primary, false)
+        });
+        let replicas = database.replica_urls.iter().map(|url| {
+            Servers::new("database.replica_urls", url.expose_secret(), Role::Replica, is_pooled)
+                .map(|servers| Replica::new(Options::Postgres(servers)))
+        });
         let node = Arc::new(Node {
-            options: Options::from_url(settings.database.url.expose_secret())?,
+            options: Options::from_url(database.url.expose_secret(), is_pooled)?,
             queue: settings.limits.database_queue,
-            counts: Arc::default(),
+            direct: direct.transpose()?,
+            replicas: replicas.collect::<Result<_, _>>()?,
+            statements: Arc::default(),
+            replica_counts: replicas::Counts::default(),
             pools: Mutex::default(),
             searches: search::Turns::default(),
         });
         if node.options.backend() == DbBackend::Sqlite {
+            anyhow::ensure!(
+                node.direct.is_none() && node.replicas.is_empty(),
+                "`database.listen_url` and `database.replica_urls` need a PostgreSQL `database.url`"
+            );
             return Ok(Self {
-                reader: node.add_pool(SQLITE_READERS)?,
-                writer: node.add_pool(1)?,
+                reader: node.add_pool(&node.options, SQLITE_READERS)?,
+                writer: node.add_pool(&node.options, 1)?,
+                replicas: Arc::default(),
                 node,
             });
         }
         // One pool for each HTTP worker, and one for background work.
-        let share = usize::try_from(settings.database.max_connections)? / (settings.workers() + 1);
-        let pool = node.add_pool(share.max(3))?;
-        Ok(Self { reader: pool.clone(), writer: pool, node })
+        let share = usize::try_from(database.max_connections)? / (settings.workers() + 1);
+        node.add_postgres_pools(share.max(3))
     }
 
     /// A PostgreSQL socket wakes the thread that opened it, so each worker gets a pool of its own.
     #[must_use]
     pub fn for_worker(&self) -> Self {
         let own = (self.backend() == DbBackend::Postgres)
-            .then(|| self.node.add_pool(self.reader.status().max_size));
-        match own {
-            Some(Ok(pool)) => Self { reader: pool.clone(), writer: pool, node: self.node.clone() },
-            _ => self.clone(),
-        }
+            .then(|| self.node.add_postgres_pools(self.reader.status().max_size));
+        own.and_then(Result::ok).unwrap_or_else(|| self.clone())
     }
 
     /// For one request, whose reads count against its budget.
@@ -100,6 +136,7 @@ impl Db {
         Self {
             reader: self.reader.within(budget),
             writer: self.writer.clone(),
+            replicas: self.replicas.clone(),
             node: self.node.clone(),
         }
     }
@@ -139,23 +176,30 @@ impl Db {
 
     /// The number of statements run so far.
     pub fn statements(&self) -> u64 {
-        self.node.counts.statements.load(Ordering::Relaxed)
+        self.node.statements.load(Ordering::Relaxed)
     }
 
-    /// Rises with each new connection. Only a new one can lead to another server, such as a
-    /// promoted replica that is behind, so what was cached holds only within one generation.
+    /// Rises when the primary has changed, restarted or crashed. It may then lack its latest writes,
+    /// so what was cached holds only within one generation.
     pub(crate) fn generation(&self) -> u64 {
-        self.node.counts.connections.load(Ordering::SeqCst)
+        match &self.node.options {
+            Options::Postgres(servers) => servers.generation(),
+            Options::Sqlite(_) => 0,
+        }
     }
 
+    /// Whether the database answers, and takes writes.
     pub async fn is_reachable(&self) -> bool {
-        let probe = self.reader.execute_unprepared("SELECT 1");
-        matches!(tokio::time::timeout(Duration::from_secs(2), probe).await, Ok(Ok(_)))
+        matches!(
+            tokio::time::timeout(Duration::from_secs(2), self.check_writable()).await,
+            Ok(Ok(()))
+        )
     }
 
     /// Lets SQLite fold its write-ahead log into the database file.
     pub async fn close(&self) {
-        self.reader.close().await;
-        self.writer.close().await;
+        for pool in [&self.reader, &self.writer].into_iter().chain(&*self.replicas) {
+            pool.close().await;
+        }
     }
 }

@@ -32,6 +32,11 @@ impl Pool {
             Some(budget) => budget.turn_for_statement().await,
             None => None,
         };
+        if let Some(replica) = &self.replica
+            && let Some(answer) = Box::pin(replica.run(&statement)).await
+        {
+            return answer;
+        }
         self.check_out().await?.run(statement).await
     }
 
@@ -43,11 +48,7 @@ impl Pool {
 
     pub(crate) async fn begin(&self) -> Result<Transaction, DbErr> {
         let mut transaction = self.gather().await?;
-        let (backend, connection) = (self.backend(), &mut transaction.open.get_mut().connection);
-        // On SQLite, a transaction that began by reading fails if another process writes first.
-        let begin = if backend == DbBackend::Sqlite { "BEGIN IMMEDIATE" } else { "BEGIN" };
-        connection.in_transaction = true;
-        connection.run(Statement::from_string(backend, begin)).await?;
+        transaction.open.get_mut().connection.begin().await?;
         Ok(transaction)
     }
 }
@@ -88,15 +89,15 @@ impl Transaction {
     }
 
     pub(crate) async fn commit(self) -> Result<(), DbErr> {
-        self.run(Statement::from_string(self.backend, "COMMIT")).await?;
-        self.open.into_inner().connection.in_transaction = false;
-        Ok(())
+        let mut open = self.open.into_inner();
+        open.flush(self.backend).await?;
+        open.connection.commit().await
     }
 }
 
 impl Open {
     async fn flush(&mut self, backend: DbBackend) -> Result<(), DbErr> {
-        if !self.connection.in_transaction {
+        if !self.connection.is_in_transaction() {
             return Err(DbErr::Custom("a write that holds no lock ran a statement".into()));
         }
         for statement in Write::statements(std::mem::take(&mut self.deferred), backend) {

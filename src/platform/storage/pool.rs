@@ -22,8 +22,9 @@ use tracing::Instrument;
 
 use super::{
     CONNECTION_WAIT,
-    driver::{Answer, Connection, Options},
-    failure::OVER_BUDGET,
+    driver::{Answer, Connection, Options, Step},
+    failure::{OVER_BUDGET, is_read_only},
+    replicas::ReplicaRead,
 };
 use crate::platform::request_budget::RequestBudget;
 
@@ -32,26 +33,29 @@ const FRESH: Duration = Duration::from_secs(1);
 const PING_TIME: Duration = Duration::from_secs(2);
 /// A server that takes longer over one statement is taken to be gone.
 const STATEMENT_TIME: Duration = Duration::from_mins(1);
+/// In seconds. Connections then follow a host name that has moved, and do not all end together.
+const LIFETIME: std::ops::Range<u64> = 25 * 60..30 * 60;
 
 #[derive(Clone)]
-pub struct Pool(managed::Pool<Opener>, Option<Arc<RequestBudget>>);
+pub struct Pool {
+    connections: managed::Pool<Opener>,
+    budget: Option<Arc<RequestBudget>>,
+    /// Asked first.
+    pub(super) replica: Option<Arc<ReplicaRead>>,
+}
 
 struct Opener {
     options: Options,
     queue: usize,
-    counts: Arc<Counts>,
-}
-
-/// Since the start, over all of a node's pools.
-#[derive(Default)]
-pub(super) struct Counts {
-    pub statements: AtomicU64,
-    pub connections: AtomicU64,
+    /// Since the start, over all of a node's pools.
+    statements: Arc<AtomicU64>,
 }
 
 struct Pooled {
     connection: Connection,
     used_at: Instant,
+    /// None on SQLite.
+    ends_at: Option<Instant>,
 }
 
 impl managed::Manager for Opener {
@@ -61,12 +65,17 @@ impl managed::Manager for Opener {
     async fn create(&self) -> sqlx::Result<Pooled> {
         // Boxed, so that each statement does not carry room for a handshake.
         let connection = Box::pin(self.options.connect()).await?;
-        self.counts.connections.fetch_add(1, Ordering::SeqCst);
-        Ok(Pooled { connection, used_at: Instant::now() })
+        let ends_at = (self.options.backend() == DbBackend::Postgres)
+            .then(|| Instant::now() + Duration::from_secs(fastrand::u64(LIFETIME)));
+        Ok(Pooled { connection, used_at: Instant::now(), ends_at })
     }
 
     async fn recycle(&self, pooled: &mut Pooled, _: &Metrics) -> RecycleResult<sqlx::Error> {
-        if pooled.used_at.elapsed() < FRESH {
+        let now = Instant::now();
+        if pooled.connection.is_superseded() || pooled.ends_at.is_some_and(|end| end <= now) {
+            return Err(RecycleError::message("its time is over"));
+        }
+        if now - pooled.used_at < FRESH {
             return Ok(());
         }
         let ping = Box::pin(timeout(PING_TIME, pooled.connection.ping())).await;
@@ -80,41 +89,45 @@ impl Pool {
         options: Options,
         size: usize,
         queue: usize,
-        counts: Arc<Counts>,
+        statements: Arc<AtomicU64>,
     ) -> anyhow::Result<Self> {
-        let pool = managed::Pool::builder(Opener { options, queue, counts })
+        let pool = managed::Pool::builder(Opener { options, queue, statements })
             .max_size(size)
             .queue_mode(QueueMode::Lifo)
             .runtime(Runtime::Tokio1)
             .create_timeout(Some(CONNECTION_WAIT));
-        Ok(Self(pool.build()?, None))
+        Ok(Self { connections: pool.build()?, budget: None, replica: None })
     }
 
     /// The same connections, with what is read counted against a request's budget.
     pub(super) fn within(&self, budget: Arc<RequestBudget>) -> Self {
-        Self(self.0.clone(), Some(budget))
+        Self { budget: Some(budget), ..self.without_budget() }
     }
 
     pub(super) fn without_budget(&self) -> Self {
-        Self(self.0.clone(), None)
+        Self { connections: self.connections.clone(), budget: None, replica: None }
     }
 
     /// Counts memory that is made from rows, such as rebuilt revisions.
     pub(crate) fn budget(&self) -> Option<Arc<RequestBudget>> {
-        self.1.clone()
+        self.budget.clone()
     }
 
     pub(super) fn backend(&self) -> DbBackend {
-        self.0.manager().options.backend()
+        self.connections.manager().options.backend()
+    }
+
+    pub(super) fn is_pooled(&self) -> bool {
+        self.connections.manager().options.is_pooled()
     }
 
     pub(super) fn status(&self) -> deadpool::Status {
-        self.0.status()
+        self.connections.status()
     }
 
     /// Fails while the queue for a connection is full.
     pub(super) fn has_room(&self) -> Result<(), DbErr> {
-        if self.status().waiting >= self.0.manager().queue.max(1) {
+        if self.status().waiting >= self.connections.manager().queue.max(1) {
             let cause = "more statements wait than `limits.database_queue` allows";
             return Err(DbErr::Conn(RuntimeErr::Internal(cause.into())));
         }
@@ -122,10 +135,10 @@ impl Pool {
     }
 
     pub(super) async fn check_out(&self) -> Result<CheckedOut, DbErr> {
-        match timeout(CONNECTION_WAIT, self.0.get()).await {
+        match timeout(CONNECTION_WAIT, self.connections.get()).await {
             Ok(Ok(pooled)) => Ok(CheckedOut {
                 pooled: Some(pooled),
-                pool: self.clone(),
+                pool: Self { replica: None, ..self.clone() },
                 is_busy: false,
                 in_transaction: false,
                 time_limit: STATEMENT_TIME,
@@ -139,8 +152,8 @@ impl Pool {
     }
 
     pub(super) async fn close(&self) {
-        let idle = self.0.retain(|_, _| false).removed;
-        self.0.close();
+        let idle = self.connections.retain(|_, _| false).removed;
+        self.connections.close();
         for pooled in idle {
             let _ = timeout(PING_TIME, pooled.connection.close()).await;
         }
@@ -153,30 +166,63 @@ pub(super) struct CheckedOut {
     pooled: Option<Object<Opener>>,
     pool: Pool,
     is_busy: bool,
-    pub in_transaction: bool,
+    in_transaction: bool,
     pub time_limit: Duration,
 }
 
 impl CheckedOut {
+    pub fn backend(&self) -> DbBackend {
+        self.pool.backend()
+    }
+
+    pub fn is_in_transaction(&self) -> bool {
+        self.in_transaction
+    }
+
+    pub async fn begin(&mut self) -> Result<(), DbErr> {
+        self.in_transaction = true;
+        self.step(Step::Begin).await.map(drop)
+    }
+
+    pub async fn commit(&mut self) -> Result<(), DbErr> {
+        self.step(Step::Commit).await?;
+        self.in_transaction = false;
+        Ok(())
+    }
+
     pub async fn run(&mut self, statement: Statement) -> Result<Answer, DbErr> {
+        self.pool.connections.manager().statements.fetch_add(1, Ordering::Relaxed);
+        if self.in_transaction || !self.pool.is_pooled() {
+            return self.step(Step::Statement(statement)).await;
+        }
+        // The driver prepares and runs it in two exchanges, and a pooler would change servers between them.
+        Box::pin(async {
+            self.begin().await?;
+            let answer = self.step(Step::Statement(statement)).await?;
+            self.commit().await.map(|()| answer)
+        })
+        .await
+    }
+
+    async fn step(&mut self, step: Step) -> Result<Answer, DbErr> {
         // After a failure PostgreSQL answers even COMMIT with success, and rolls back.
         let has_failed = self.is_busy;
         let pooled = self.pooled.as_mut().filter(|_| !has_failed).ok_or_else(lost)?;
-        self.pool.0.manager().counts.statements.fetch_add(1, Ordering::Relaxed);
         let span = tracing::info_span!(
             target: "trace",
             "db",
             otel.kind = "client",
-            db.query.text = statement.sql,
+            db.query.text = step.sql(),
         );
         self.is_busy = true;
-        let run = pooled.connection.run(statement, self.pool.1.as_deref());
+        let run = pooled.connection.run(step, self.pool.budget.as_deref());
         let result = timeout(self.time_limit, run).instrument(span).await;
         let result = result.unwrap_or_else(|elapsed| Err(std::io::Error::from(elapsed).into()));
         match &result {
             Ok(Some(_)) => (self.is_busy, pooled.used_at) = (false, Instant::now()),
             // It stays busy, so it is tried before it is lent again: the server may be closing it.
-            Ok(None) | Err(sqlx::Error::Database(_)) => {}
+            Ok(None) => {}
+            Err(error @ sqlx::Error::Database(_)) if !is_read_only(error) => {}
             Err(_) => drop(self.pooled.take().map(Object::take)),
         }
         let answer = result.map_err(|error| DbErr::Query(RuntimeErr::SqlxError(error.into())))?;

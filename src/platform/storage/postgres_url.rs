@@ -1,6 +1,8 @@
-//! `database.url` for PostgreSQL, as other drivers and hosting platforms write it.
+//! A PostgreSQL URL, as libpq, other drivers and hosting platforms write it.
 
-use anyhow::{Context, anyhow, bail};
+use std::time::Duration;
+
+use anyhow::{Context, anyhow, bail, ensure};
 use sqlx::{ConnectOptions, postgres::PgConnectOptions};
 use url::Url;
 
@@ -26,8 +28,58 @@ const KNOWN: [&str; 18] = [
     "options",
 ];
 
-/// No error quotes the URL.
-pub fn parse(text: &str) -> anyhow::Result<PgConnectOptions> {
+/// The parameters that hold a value for each host.
+const LISTS: [&str; 3] = ["host", "hostaddr", "port"];
+
+type Parameter = (String, String);
+
+pub struct Parsed {
+    /// At least one.
+    pub hosts: Vec<PgConnectOptions>,
+    pub connect_timeout: Option<Duration>,
+}
+
+/// `key` is the setting that holds the URL. No error quotes the URL.
+pub fn parse(key: &str, text: &str) -> anyhow::Result<Parsed> {
+    let urls = one_for_each_host(text.trim()).with_context(|| {
+        format!(
+            "`{key}` is not like postgres://user:password@host:5432/name. \
+             In the password, percent-encode / as %2F, ? as %3F, # as %23 and @ as %40"
+        )
+    })?;
+    let (parameters, connect_timeout) = parameters(key, &urls[0])?;
+    let values = |(name, value): &Parameter| -> Vec<String> {
+        let is_list = LISTS.contains(&name.as_str());
+        value.split(|c| is_list && c == ',').map(str::to_owned).collect()
+    };
+    let lengths = || parameters.iter().map(|one| values(one).len()).chain([urls.len()]);
+    let count = lengths().max().unwrap_or(1);
+    ensure!(
+        lengths().all(|length| length == 1 || length == count),
+        "`{key}` must have one port, or as many as it has hosts"
+    );
+    let host = |index: usize| {
+        let mut url = urls[index % urls.len()].clone();
+        let own = parameters.iter().map(|parameter| {
+            let mut values = values(parameter);
+            (&parameter.0, values.swap_remove(index % values.len()))
+        });
+        // An empty entry of a list stands for the default.
+        let own = own.filter(|(name, value)| !(value.is_empty() && LISTS.contains(&name.as_str())));
+        url.query_pairs_mut().clear().extend_pairs(own);
+        PgConnectOptions::from_url(&url)
+            .map_err(|_| anyhow!("`{key}` has a bad `sslmode`, `port` or other parameter"))
+    };
+    Ok(Parsed { hosts: (0..count).map(host).collect::<Result<_, _>>()?, connect_timeout })
+}
+
+/// No URL parser takes `db1:5432,db2:5432` for a host.
+fn one_for_each_host(text: &str) -> Option<Vec<Url>> {
+    let (scheme, rest) = text.split_once("://")?;
+    ["postgres", "postgresql"].contains(&scheme).then_some(())?;
+    let (authority, tail) = rest.split_at(rest.find(['/', '?', '#']).unwrap_or(rest.len()));
+    let (login, hosts) = authority.split_at(authority.rfind('@').map_or(0, |at| at + 1));
+    let is_in_parameter = hosts.is_empty() && tail.contains("host=");
     // With such a character, the password's end lands in the path, the query or the fragment.
     let is_cut = |url: &Url| {
         url.username().is_empty()
@@ -35,31 +87,89 @@ pub fn parse(text: &str) -> anyhow::Result<PgConnectOptions> {
                 || url.fragment().is_some()
                 || url.query_pairs().any(|(name, _)| name.contains('@')))
     };
-    let mut url = Url::parse(text).ok().filter(|url| !is_cut(url)).context(
-        "`database.url` is not like postgres://user:password@host:5432/name. \
-         In the password, percent-encode / as %2F, ? as %3F, # as %23 and @ as %40",
-    )?;
-    let mut kept: Vec<(String, String)> = Vec::new();
+    let url = |host: &str| {
+        let host = if is_in_parameter { "localhost" } else { host.trim() };
+        Url::parse(&format!("{scheme}://{login}{host}{tail}")).ok().filter(|url| !is_cut(url))
+    };
+    hosts.split(',').map(url).collect()
+}
+
+/// Those for the driver, and `connect_timeout`.
+fn parameters(key: &str, url: &Url) -> anyhow::Result<(Vec<Parameter>, Option<Duration>)> {
+    let (mut kept, mut connect_timeout) = (Vec::new(), None);
     for (name, value) in url.query_pairs().into_owned() {
         match (name.as_str(), value.to_lowercase().as_str()) {
             // First, so that an `sslmode` beside it decides.
             ("ssl" | "requiressl" | "tls", "true" | "1" | "on" | "require" | "") => {
                 kept.insert(0, ("sslmode".into(), "require".into()));
             }
-            ("ssl" | "requiressl" | "tls", "false" | "0" | "off") | ("sslrootcert", "system") => {}
-            ("ssl" | "requiressl" | "tls", _) => bail!(
-                "`database.url`: write sslmode=require or sslmode=verify-full instead of `{name}`"
-            ),
+            // The setting that holds the URL decides which kind of server is wanted.
+            ("target_session_attrs" | "targetServerType", _)
+            | ("ssl" | "requiressl" | "tls", "false" | "0" | "off")
+            | ("sslrootcert", "system") => {}
+            ("ssl" | "requiressl" | "tls", _) => {
+                bail!("`{key}`: write sslmode=require or sslmode=verify-full instead of `{name}`")
+            }
+            ("connect_timeout", seconds) => {
+                let seconds = seconds.parse().ok().with_context(|| {
+                    format!("`{key}`: `connect_timeout` must be a number of seconds")
+                })?;
+                connect_timeout = (seconds > 0).then(|| Duration::from_secs(seconds));
+            }
             _ if KNOWN.contains(&name.as_str()) || name.starts_with("options[") => {
                 kept.push((name, value));
             }
-            _ => tracing::warn!("`database.url` has the parameter `{name}`, which Postern ignores"),
+            _ => tracing::warn!("`{key}` has the parameter `{name}`, which Postern ignores"),
         }
     }
     if url.query_pairs().any(|(name, value)| name == "sslrootcert" && value == "system") {
         kept.insert(0, ("sslmode".into(), "verify-full".into()));
     }
-    url.query_pairs_mut().clear().extend_pairs(kept);
-    PgConnectOptions::from_url(&url)
-        .map_err(|_| anyhow!("`database.url` has a bad `sslmode`, `port` or other parameter"))
+    Ok((kept, connect_timeout))
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    fn hosts(url: &str) -> String {
+        let named = |host: &PgConnectOptions| {
+            assert_eq!((host.get_username(), host.get_database()), ("ann", Some("mail")));
+            let socket = host.get_socket().map(|path| path.display().to_string());
+            format!("{}:{}", socket.as_deref().unwrap_or(host.get_host()), host.get_port())
+        };
+        parse("key", url).unwrap().hosts.iter().map(named).collect::<Vec<_>>().join(" ")
+    }
+
+    #[test]
+    fn several_hosts_are_read_as_libpq_reads_them() {
+        for (url, expected) in [
+            ("postgres://ann:a,b@db1:1,db2:2,[::1]:3/mail", "db1:1 db2:2 [::1]:3"),
+            ("postgresql://ann@db1,db2/mail?port=7&target_session_attrs=read-write", "db1:7 db2:7"),
+            ("postgres://ann@/mail?host=db1,db2&port=1,2", "db1:1 db2:2"),
+            (
+                "postgres:///mail?user=ann&host=/run/postgresql,db2&port=1",
+                "/run/postgresql:1 db2:1",
+            ),
+            ("postgres://ann@db1:1, db2:2/mail\n", "db1:1 db2:2"),
+        ] {
+            assert_eq!(hosts(url), expected, "{url}");
+        }
+        let uneven = parse("key", "postgres://a,b,c/mail?port=1,2").err().unwrap();
+        assert_eq!(uneven.to_string(), "`key` must have one port, or as many as it has hosts");
+    }
+
+    proptest! {
+        #![proptest_config(ProptestConfig { rng_seed: proptest::test_runner::RngSeed::Fixed(1), ..ProptestConfig::default() })]
+
+        #[test]
+        fn no_error_quotes_a_password(marks in "[,@/?#:=&%\\[a1]{0,6}", hosts in "[a1,:]{0,6}") {
+            if let Err(error) = parse("key", &format!("postgres://ann:hunter{marks}hunter@{hosts}/mail")) {
+                let message = format!("{error:#}");
+                prop_assert!(!message.contains("hunter"));
+            }
+        }
+    }
 }

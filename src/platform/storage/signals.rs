@@ -12,14 +12,13 @@ use std::{
 
 use entity::job::JobKind;
 use sea_orm::{ConnectionTrait, DbBackend, Statement};
-use sqlx::{PgPool, postgres::PgListener};
 use tokio::sync::{Notify, watch};
 use uuid::Uuid;
 
-use super::{Db, Options};
+use super::{Db, Options, Servers, listening::Listening, servers::plainly};
 use crate::platform::locks::lock;
 
-const CHANNEL: &str = "postern";
+pub(super) const CHANNEL: &str = "postern";
 /// A payload holds under 8,000 bytes, and a topic a little over 512.
 const TOPICS_A_PAYLOAD: usize = 14;
 
@@ -111,17 +110,20 @@ impl Signals {
 
     /// Exchanges signals with the other nodes, until it is dropped.
     pub async fn exchange(&self, db: &Db) -> std::convert::Infallible {
-        let Options::Postgres(options) = db.node.options.clone() else {
+        let Options::Postgres(primary) = &db.node.options else {
             return std::future::pending().await;
         };
-        let pool = &PgPool::connect_lazy_with(*options);
         let receive = async {
             loop {
-                if let Err(error) = self.receive(pool).await {
-                    tracing::warn!("cannot listen to the other nodes: {error}");
-                }
-
-                tokio::time::sleep(Duration::from_secs(1)).await;
+                // After a connection that has lasted, the next is made at once.
+                let pause = tokio::time::sleep(Duration::from_secs(1));
+                let Err(error) =
+                    self.receive(db.node.direct.as_ref().unwrap_or(primary), primary).await;
+                tracing::warn!(
+                    "cannot listen to the other nodes, and will connect again: {}",
+                    plainly(&error)
+                );
+                pause.await;
             }
         };
         let send = async {
@@ -146,30 +148,64 @@ impl Signals {
             .chunks(TOPICS_A_PAYLOAD)
             .map(|chunk| format!("{}\n{}", self.node, chunk.join("\n")))
             .collect();
-        let notify = Statement::from_sql_and_values(
-            DbBackend::Postgres,
-            "SELECT pg_notify($1, payload) FROM unnest($2::text[]) AS payload",
-            [CHANNEL.into(), payloads.into()],
-        );
-        if let Err(error) = db.writer.execute_raw(notify).await {
+        if let Err(error) = notify(db, payloads).await {
             tracing::warn!("cannot signal the other nodes: {error}");
         }
     }
 
     /// Returns when the connection is lost.
-    async fn receive(&self, pool: &PgPool) -> Result<(), sqlx::Error> {
-        let mut listener = PgListener::connect_with(pool).await?;
-        listener.listen(CHANNEL).await?;
-        // Anything may have happened while nobody was listening.
+    async fn receive(
+        &self,
+        direct: &Arc<Servers>,
+        primary: &Servers,
+    ) -> sqlx::Result<std::convert::Infallible> {
+        let mut listening = Listening::as_node(direct).await?;
+        // Anything may have happened while nobody was listening, a crash of the server too.
+        primary.start_generation();
         for sender in lock(&self.listeners).values() {
             sender.send_replace(());
         }
-        while let Some(notification) = listener.try_recv().await? {
-            let mut lines = notification.payload().lines();
+        loop {
+            let payload = listening.next().await?;
+            let mut lines = payload.lines();
             if lines.next() != Some(&self.node) {
                 lines.for_each(|topic| self.wake(&Topic(topic.to_owned())));
             }
         }
-        Ok(())
     }
+}
+
+impl Db {
+    /// Whether a signal comes back. None on SQLite.
+    pub(crate) async fn try_signal(&self) -> Option<anyhow::Result<()>> {
+        let Options::Postgres(primary) = &self.node.options else { return None };
+        let round_trip = async {
+            let key = if self.node.direct.is_some() { "listen_url" } else { "url" };
+            let mut listening = Listening::on_trial(self.node.direct.as_ref().unwrap_or(primary))
+                .await
+                .map_err(|error| {
+                    anyhow::anyhow!("Cannot listen at `database.{key}`: {}", plainly(&error))
+                })?;
+            // It names no topic, so running nodes ignore it.
+            let mark = Uuid::new_v4().to_string();
+            let heard = async {
+                notify(self, vec![mark.clone()]).await.ok()?;
+                while listening.next().await.ok()? != mark {}
+                Some(())
+            };
+            tokio::time::timeout(Duration::from_secs(5), heard).await.ok().flatten().ok_or_else(|| anyhow::anyhow!(
+                "A signal did not come back, so changes on other nodes show up to a minute late. Behind a transaction pooler, set `database.listen_url` to a direct connection to the same database."
+            ))
+        };
+        Some(round_trip.await)
+    }
+}
+
+async fn notify(db: &Db, payloads: Vec<String>) -> Result<(), sea_orm::DbErr> {
+    let notify = Statement::from_sql_and_values(
+        DbBackend::Postgres,
+        "SELECT pg_notify($1, payload) FROM unnest($2::text[]) AS payload",
+        [CHANNEL.into(), payloads.into()],
+    );
+    db.writer.execute_raw(notify).await.map(drop)
 }

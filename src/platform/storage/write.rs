@@ -30,13 +30,21 @@ impl Write {
             .peekable();
         let mut writes = Vec::new();
         while rows.peek().is_some() {
-            let change = Change::Insert {
-                columns: columns().map(|column| column.as_str()).collect(),
-                rows: rows.by_ref().take(ROWS_A_STATEMENT).collect(),
-            };
-            writes.push(Self { table: M::Entity::default().table_name(), change });
+            writes.push(Self::insert(
+                M::Entity::default().table_name(),
+                columns().map(|column| column.as_str()).collect(),
+                rows.by_ref().take(ROWS_A_STATEMENT).collect(),
+            ));
         }
         writes
+    }
+
+    pub(super) fn insert(
+        table: &'static str,
+        columns: Vec<&'static str>,
+        rows: Vec<Vec<Value>>,
+    ) -> Self {
+        Self { table, change: Change::Insert { columns, rows } }
     }
 
     pub fn update<E: EntityTrait>(update: UpdateMany<E>) -> Self {

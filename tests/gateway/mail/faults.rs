@@ -111,7 +111,7 @@ async fn one_account_or_folder_that_fails_spoils_no_other_and_is_caught_up_with(
 
 #[tokio::test]
 #[ignore = "needs scripts/services"]
-async fn a_list_is_one_fetch_that_downloads_no_file_on_at_most_three_connections() {
+async fn a_list_is_fetched_whole_and_downloads_no_file_on_at_most_three_connections() {
     let (gateway, proxy, inbox) = start(&[]).await;
     for _ in 0..5 {
         inbox.add(rich_mail("")).await;
@@ -121,9 +121,10 @@ async fn a_list_is_one_fetch_that_downloads_no_file_on_at_most_three_connections
         inbox.messages("subject excerpt hasAttachments attachments { fileName }").await.len(),
         5
     );
+    // The second is for the excerpts, as the server's own are taken only from plain UTF-8.
     assert_eq!(
         (proxy.count("FETCH"), proxy.count("BODY.PEEK[HEADER"), proxy.count("BODY.PEEK[2")),
-        (1, 1, 0)
+        (2, 1, 0)
     );
 
     let sockets = (inbox.watch().await, inbox.watch().await);

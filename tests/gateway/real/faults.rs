@@ -9,16 +9,12 @@ use tokio::task::block_in_place;
 use super::{
     Realm, delivered, delivered_mail,
     machine::{Postgres, SmallDisk},
-    managing, realm_admin, site,
+    managing, realm_admin, site, status,
 };
 use crate::support::{
-    Client, Database, Process, Reply, Site, cable::Cable, eventually, http, ledger::Ledger, pluck,
+    Client, Database, Process, Site, cable::Cable, eventually, http, ledger::Ledger, pluck,
     postern, subscriber::Socket, to, unique,
 };
-
-async fn status(client: &Client, path: &str) -> u16 {
-    Reply::of(client.request(Method::GET, path)).await.status
-}
 
 #[tokio::test(flavor = "multi_thread", worker_threads = 2)]
 #[ignore = "needs scripts/services"]
@@ -92,6 +88,8 @@ async fn a_node_forgets_what_it_remembered_when_the_database_goes_back_in_time()
 async fn fill_and_free(disk: &SmallDisk, site: &Site, url: &str) {
     let ledger = Ledger::open(site, &[url]).await;
     let reader = Client::new(url, Some(site.token("writer0", json!({}))));
+    // A token's first request stores its profile.
+    reader.inbox().await;
     for _ in 0..2 {
         block_in_place(|| disk.fill());
         ledger.refusals().await;

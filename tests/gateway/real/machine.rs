@@ -11,7 +11,7 @@ use std::{
 use tempfile::TempDir;
 
 /// Runs a shell script as root, with `folder` as `$1`.
-fn as_root(script: &str, folder: &Path) -> Result<(), String> {
+pub fn as_root(script: &str, folder: &Path) -> Result<(), String> {
     let elevate = r#"if [ "$(id -u)" = 0 ]; then exec "$@"; else exec sudo -n "$@"; fi"#;
     let mut shell = Command::new("sh");
     shell.args(["-c", elevate, "sh", "sh", "-ec", script, "sh"]).arg(folder).current_dir("/");
@@ -27,22 +27,45 @@ fn open_folder() -> TempDir {
 
 pub struct Postgres {
     pub url: String,
-    port: u16,
+    pub port: u16,
     folder: TempDir,
 }
 
 impl Postgres {
     pub fn start() -> Self {
+        Self::made_by("initdb --username=postern --auth=trust --encoding=UTF8 --locale=C.UTF-8")
+    }
+
+    /// A replica that streams from this server.
+    pub fn standby(&self) -> Self {
+        let source = format!("--host=127.0.0.1 --port={} --username=postern", self.port);
+        Self::made_by(&format!("pg_basebackup {source} --write-recovery-conf --checkpoint=fast"))
+    }
+
+    fn made_by(command: &str) -> Self {
         let port = TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap().port();
         let url = format!("postgres://postern@127.0.0.1:{port}/postgres");
         let server = Self { url, port, folder: open_folder() };
-        server
-            .run(
-                "initdb --username=postern --auth=trust --encoding=UTF8 --locale=C.UTF-8 --no-sync",
-            )
-            .unwrap();
+        server.run(&format!("{command} --no-sync")).unwrap();
         server.resume();
         server
+    }
+
+    pub fn promote(&self) {
+        self.run("pg_ctl promote").unwrap();
+    }
+
+    pub async fn execute(&self, sql: &str) {
+        let db = sea_orm::Database::connect(&self.url).await.unwrap();
+        sea_orm::ConnectionTrait::execute_unprepared(&db, sql).await.unwrap();
+        db.close().await.unwrap();
+    }
+
+    /// From now on, a commit waits until a standby has applied it.
+    pub async fn wait_for_standbys(&self) {
+        self.execute("ALTER SYSTEM SET synchronous_standby_names = '*'").await;
+        self.execute("ALTER SYSTEM SET synchronous_commit = remote_apply").await;
+        self.execute("SELECT pg_reload_conf()").await;
     }
 
     /// `mode` is `fast`, or `immediate` for a crash.

@@ -5,8 +5,12 @@ use std::{path::PathBuf, sync::Arc};
 use serde_json::{Value, json};
 
 mod accounts;
+mod cluster;
+mod copy;
 mod directory;
+mod failover;
 mod faults;
+mod files;
 mod init;
 mod keycloak;
 mod machine;
@@ -15,15 +19,19 @@ mod outbox;
 mod postfix;
 mod postgres;
 mod realms;
+mod replicas;
 mod self_service;
 mod sending;
 mod users;
 
 use keycloak::Realm;
 
-use crate::support::{Client, Database, Gateway, Site, eventually, mock_mail::Mail};
+use crate::support::{Client, Database, Gateway, Reply, Site, eventually, mock_mail::Mail};
 
 const POSTGRES: &str = "postgres://postern:postern@127.0.0.1:15432/postern";
+/// Version 18, behind which `POOLER` stands.
+const POSTGRES_18: &str = "postgres://postern:postern@127.0.0.1:15418/postern";
+const POOLER: u16 = 16432;
 const IMAP_STARTTLS: u16 = 10143;
 const IMAP_TLS: u16 = 10993;
 const SMTP_STARTTLS: u16 = 10587;
@@ -42,6 +50,10 @@ async fn site(settings: &[(&str, &str)]) -> Arc<Site> {
         ("mail.allow_plaintext", ""),
     ];
     Site::on(Database::on(Some(POSTGRES.to_owned())).await, &[&real, settings].concat()).await
+}
+
+async fn status(client: &Client, path: &str) -> u16 {
+    Reply::of(client.request(reqwest::Method::GET, path)).await.status
 }
 
 /// A gateway that takes that realm's tokens.

@@ -13,13 +13,19 @@ use crate::support::{
     text,
 };
 
-fn recorded(name: &str) -> PathBuf {
+pub(crate) fn recorded(name: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/gateway/released/format1").join(name)
 }
 
 /// The node, the owner of the data, and what the release recorded of it.
 pub(crate) async fn open_format_1() -> (Gateway, Client, Value) {
-    let database = Database::new().await;
+    let (site, record) = site_of_format_1(Database::new().await).await;
+    let gateway = site.node(&[]).await;
+    let owner = owner(&gateway, &record);
+    (gateway, owner, record)
+}
+
+pub(crate) async fn site_of_format_1(database: Database) -> (std::sync::Arc<Site>, Value) {
     let kind = if let Some(file) = database.url.strip_prefix("sqlite://") {
         std::fs::copy(recorded("sqlite.db"), file).unwrap();
         "sqlite"
@@ -39,14 +45,16 @@ pub(crate) async fn open_format_1() -> (Gateway, Client, Value) {
         ("retention.notifications", "500y"),
         ("limits.cost", "1000000"),
     ];
-    let gateway = Site::on(database, &settings).await.node(&[]).await;
+    (Site::on(database, &settings).await, record)
+}
+
+pub(crate) fn owner(gateway: &Gateway, record: &Value) -> Client {
     // A token that says nothing of the profile leaves the stored one as it is.
     let claims = json!({
         "preferred_username": null, "email": null, "email_verified": null, "realm_access": null,
         "exp": i64::from(u32::MAX) * 2,
     });
-    let owner = gateway.claiming(text(&record["data"]["me"]["id"]), claims);
-    (gateway, owner, record)
+    gateway.claiming(text(&record["data"]["me"]["id"]), claims)
 }
 
 pub(crate) fn draft_with_status<'a>(record: &'a Value, status: &str) -> &'a Value {

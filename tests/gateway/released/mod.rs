@@ -5,6 +5,6 @@
 //! `web/tests/released-schema.spec.ts` compares its schema with today's.
 
 mod command_line;
-mod database;
+pub(crate) mod database;
 mod routes;
 mod rust_paths;

@@ -91,6 +91,13 @@ impl Client {
         self.run(query, json!({})).await
     }
 
+    /// As [`Self::get`], for several fields.
+    pub async fn data(&self, query: &str) -> Value {
+        let mut reply = self.ask(query).await;
+        assert!(reply.status == 200 && reply.body["errors"].is_null(), "{query}\n{reply:?}");
+        reply.body["data"].take()
+    }
+
     /// Runs `call`, such as `draftDelete(id: "…")`, and returns its payload with `fields`.
     pub async fn mutate(&self, call: &str, fields: &str) -> Value {
         self.get(&format!("mutation {{ {call} {{ {fields} {ERRORS} }} }}")).await

@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use sea_orm::{ConnectionTrait, DatabaseConnection, DbBackend, Statement};
+use sea_orm::{ConnectionTrait, DatabaseConnection, DbBackend, DbErr, Statement};
 use tempfile::TempDir;
 use url::Url;
 
@@ -10,6 +10,8 @@ use super::unique;
 
 pub struct Database {
     pub url: String,
+    /// The same database through a transaction pooler, which nodes then use.
+    pub pooled_url: Option<String>,
     /// The server's address and our database's name, on PostgreSQL.
     created: Option<(String, String)>,
     _folder: TempDir,
@@ -17,7 +19,22 @@ pub struct Database {
 
 impl Database {
     pub async fn new() -> Self {
-        Self::on(std::env::var("TEST_DATABASE_URL").ok()).await
+        let database = Self::on(std::env::var("TEST_DATABASE_URL").ok()).await;
+        match std::env::var("TEST_POOLER_PORT") {
+            Ok(port) => database.behind_pooler(port.parse().unwrap()),
+            Err(_) => database,
+        }
+    }
+
+    pub fn behind_pooler(mut self, port: u16) -> Self {
+        self.pooled_url = Some(self.url_at(port));
+        self
+    }
+
+    pub fn url_at(&self, port: u16) -> String {
+        let mut url = Url::parse(&self.url).unwrap();
+        url.set_port(Some(port)).unwrap();
+        url.into()
     }
 
     /// On that PostgreSQL server, or without one on SQLite.
@@ -26,21 +43,21 @@ impl Database {
         let Some(server) = server else {
             return Self {
                 url: format!("sqlite://{}/postern.db", folder.path().display()),
+                pooled_url: None,
                 created: None,
                 _folder: folder,
             };
         };
         let name = unique("test_");
-        let admin = sea_orm::Database::connect(&server).await.expect("PostgreSQL is not running");
+        let admin = primary(&server).await.expect("PostgreSQL is not running");
         admin.execute_unprepared(&format!("CREATE DATABASE {name}")).await.unwrap();
         admin.close().await.unwrap();
-        let mut url = Url::parse(&server).unwrap();
-        url.set_path(&name);
-        Self { url: url.into(), created: Some((server, name)), _folder: folder }
+        let url = format!("{}/{name}", server.rsplit_once('/').unwrap().0);
+        Self { url, pooled_url: None, created: Some((server, name)), _folder: folder }
     }
 
     async fn connect(&self) -> DatabaseConnection {
-        sea_orm::Database::connect(&self.url).await.unwrap()
+        primary(&self.url).await.unwrap()
     }
 
     pub async fn execute(&self, sql: &str) {
@@ -100,6 +117,22 @@ impl Database {
     }
 }
 
+/// Of several hosts, the one that takes writes.
+async fn primary(url: &str) -> Result<DatabaseConnection, DbErr> {
+    let Some((login, rest)) = url.split_once('@').filter(|(_, rest)| rest.contains(',')) else {
+        return sea_orm::Database::connect(url).await;
+    };
+    let (hosts, name) = rest.split_once('/').unwrap();
+    for host in hosts.split(',').filter(|host| std::net::TcpStream::connect(host).is_ok()) {
+        if let Ok(db) = sea_orm::Database::connect(format!("{login}@{host}/{name}")).await
+            && db.execute_unprepared("SELECT pg_current_wal_lsn()").await.is_ok()
+        {
+            return Ok(db);
+        }
+    }
+    Err(DbErr::Custom("no host takes writes".to_owned()))
+}
+
 impl Drop for Database {
     fn drop(&mut self) {
         let Some((server, name)) = self.created.take() else { return };
@@ -108,7 +141,7 @@ impl Drop for Database {
         std::thread::spawn(move || {
             tokio::runtime::Builder::new_current_thread().enable_all().build().unwrap().block_on(
                 async {
-                    let admin = sea_orm::Database::connect(&server).await?;
+                    let admin = primary(&server).await?;
                     admin.execute_unprepared(&format!("DROP DATABASE {name} WITH (FORCE)")).await
                 },
             )

@@ -5,7 +5,7 @@ use std::{collections::BTreeMap, net::TcpListener, ops::Deref, sync::Arc, time::
 use postern::{app::App, cli::Node, clock::Clock};
 use serde_json::{Value, json};
 
-use super::{Client, Database, MockRealm, mock_mail::MockSmtp, with};
+use super::{Client, Database, MockRealm, bucket::Bucket, mock_mail::MockSmtp, with};
 
 /// What the nodes of one installation share.
 pub struct Site {
@@ -33,7 +33,8 @@ impl Site {
             ("workers", "1"),
             ("app_url", "https://mail.example.org"),
             ("secret_keys", &postern::secrets::generate_key()),
-            ("database.url", &database.url),
+            ("database.url", database.pooled_url.as_ref().unwrap_or(&database.url)),
+            ("database.listen_url", database.pooled_url.as_ref().map_or("", |_| &database.url)),
             ("keycloak.issuer", &realm.issuer),
             ("keycloak.audience", "postern"),
             ("mail.domain", "example.org"),
@@ -44,13 +45,20 @@ impl Site {
             ("mail.check_interval", "0s"),
             ("limits.requests_per_second", "0"),
         ];
-        let variables = defaults.iter().chain(settings).map(variable).collect();
+        let bucket =
+            std::env::var("TEST_FILES_ENDPOINT").ok().map(|endpoint| Bucket::at(&endpoint));
+        let files = bucket.iter().flat_map(Bucket::settings);
+        let variables = defaults.iter().copied().chain(files).chain(settings.iter().copied());
+        let variables = variables.map(|setting| variable(&setting)).collect();
         Arc::new(Self { database, realm, relay, clock: Clock::default(), variables })
     }
 
     /// The site's settings as environment variables, with `changes` laid over them.
     pub fn variables(&self, changes: &[(&str, &str)]) -> BTreeMap<String, String> {
         let mut variables = self.variables.clone();
+        if changes.iter().any(|(key, _)| *key == "database.url") {
+            variables.remove("POSTERN_DATABASE__LISTEN_URL");
+        }
         variables.extend(changes.iter().map(variable));
         variables.retain(|_, value| !value.is_empty());
         variables
@@ -84,9 +92,13 @@ impl Site {
 
     /// Whether `postern doctor` found all well, and what it printed.
     pub async fn doctor(&self, arguments: &[&str], changes: &[(&str, &str)]) -> (bool, String) {
-        let mut doctor =
-            super::Process::start(&[&["doctor"], arguments].concat(), &self.variables(changes));
-        (doctor.ended().await.success(), doctor.output())
+        self.command(&[&["doctor"], arguments].concat(), changes).await
+    }
+
+    /// Whether the command succeeded, and what it printed.
+    pub async fn command(&self, arguments: &[&str], changes: &[(&str, &str)]) -> (bool, String) {
+        let mut process = super::Process::start(arguments, &self.variables(changes));
+        (process.ended().await.success(), process.output())
     }
 
     pub fn wait(&self, seconds: u64) {

@@ -8,6 +8,7 @@ use std::{
     time::Duration,
 };
 
+use futures_util::future::join_all;
 use reqwest::Method;
 use serde_json::{Value, json};
 use tokio::task::JoinHandle;
@@ -62,14 +63,23 @@ impl Ledger {
 
     /// Waits until each writer has had five more saves acknowledged.
     pub async fn progress(&self) {
-        for count in &self.tally.acknowledged {
-            self.rise("saves to be acknowledged", count, 5).await;
-        }
+        self.saves(5).await;
+    }
+
+    /// Waits until each writer has had so many more saves acknowledged.
+    pub async fn saves(&self, more: usize) {
+        let each = self.tally.acknowledged.iter();
+        join_all(each.map(|count| self.rise("saves to be acknowledged", count, more))).await;
     }
 
     /// Waits until writers have been told UNAVAILABLE several more times.
     pub async fn refusals(&self) {
         self.rise("saves to be refused", &self.tally.unavailable, 2 * WRITERS).await;
+    }
+
+    /// How often a writer has been told UNAVAILABLE.
+    pub fn unavailable(&self) -> usize {
+        self.tally.unavailable.load(Ordering::Relaxed)
     }
 
     async fn rise(&self, what: &str, count: &AtomicUsize, by: usize) {

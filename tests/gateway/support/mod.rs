@@ -5,6 +5,7 @@ use std::{sync::LazyLock, time::Duration};
 use serde_json::Value;
 use tokio_rustls::rustls::ClientConfig;
 
+pub mod bucket;
 pub mod cable;
 mod client;
 mod database;

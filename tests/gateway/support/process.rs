@@ -78,6 +78,10 @@ impl Process {
 impl Drop for Process {
     fn drop(&mut self) {
         let _ = self.child.kill();
-        let _ = self.child.wait();
+        let status = self.child.wait();
+        if std::thread::panicking() {
+            let output = std::fs::read_to_string(self.folder.path().join("output"));
+            eprintln!("a process ended with {status:?}:\n{}", output.unwrap_or_default());
+        }
     }
 }

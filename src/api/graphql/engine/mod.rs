@@ -69,6 +69,8 @@ pub struct Prepared {
     /// Where its reply may be cached.
     pub reply_key: Option<reply_cache::Key>,
     pub(crate) budget: Arc<RequestBudget>,
+    /// It reads only what the caller's change counter covers.
+    is_personal: bool,
     size: Size,
     cost: u64,
     span: tracing::Span,
@@ -111,7 +113,7 @@ impl Prepared {
 
     /// Also returns what gives a response the request's warnings.
     fn into_request(self) -> (Request, impl FnMut(Response) -> Response) {
-        let Self { kind, fields, caller, budget, mut warnings, .. } = self;
+        let Self { kind, fields, caller, budget, is_personal, mut warnings, .. } = self;
         let operation = OperationDefinition {
             ty: kind,
             variable_definitions: Vec::new(),
@@ -121,7 +123,7 @@ impl Prepared {
         let operations = DocumentOperations::Single(unplaced(operation));
         let mut request = Request::new("");
         request.set_parsed_query(ExecutableDocument { operations, fragments: HashMap::new() });
-        let caller = caller.within(budget.clone());
+        let caller = caller.within(budget.clone(), is_personal);
         // Only a query sees one state from start to end, so only a query may reuse what it loaded.
         let loaders = loaders::new(&caller, kind == OperationType::Query);
         let warn = move |response: Response| match std::mem::take(&mut warnings) {
@@ -203,6 +205,7 @@ impl Api {
             kind,
             reply_key,
             budget: Arc::new(budget),
+            is_personal: is_cacheable,
             size,
             cost,
             span,

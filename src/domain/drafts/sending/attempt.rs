@@ -10,7 +10,7 @@ use entity::{
     delivery::DeliveryStatus,
     draft::{DraftStatus, Model as Draft},
     identity::{CheckOutcome, Model as Identity},
-    job::Model as Job,
+    job::{JobKind, Model as Job},
     user::{self, Model as User},
 };
 use sea_orm::EntityTrait;
@@ -25,7 +25,7 @@ use crate::{
     domain::{
         app::App,
         drafts::{find, identity_of, sender},
-        history,
+        files, history,
         jobs::{self, MAX_ATTEMPTS},
         transaction::Tx,
     },
@@ -39,9 +39,16 @@ use crate::{
 const TIMEOUTS: u32 = 30;
 /// After so many hang-ups at a first recipient, the fault is taken to be the server's.
 const MOST_BLAMED: usize = 3;
+/// How often a send that waits for the file store looks again.
+const STORE_PAUSE: chrono::TimeDelta = chrono::TimeDelta::seconds(30);
 
 /// Tries each pending recipient once, in as many transactions as the server's limits make it take.
 pub async fn attempt(app: App, job: Job) -> Result<()> {
+    let user_id = job.user_id.as_deref().unwrap_or_default();
+    if let Some(outage) = files::outage_for(&app, user_id, job.subject_id).await? {
+        outage.log();
+        return wait_for_store(&app, &job).await;
+    }
     let (started, limit) = (Instant::now(), app.settings.mail.timeout.saturating_mul(TIMEOUTS));
     let (mut tried, mut most, mut blamed) = (Vec::new(), usize::MAX, 0);
     while let Some((draft, identity)) = start(&app, &job).await? {
@@ -61,10 +68,16 @@ pub async fn attempt(app: App, job: Job) -> Result<()> {
             refused.map(|(index, failure)| (index, RecipientResult::Refused(failure))).collect();
         if let Some(mut channel) = handover.channel {
             if !handover.accepted.is_empty() {
-                let answer = match mark_awaiting(&app, &job, &handover.accepted).await? {
-                    None => return Ok(()),
-                    Some(Err(obstacle)) => Ok(Err(obstacle)),
-                    Some(Ok(())) => channel.commit().await,
+                let answer = match mark_awaiting(&app, &job, &handover.accepted).await {
+                    Ok(None) => return Ok(()),
+                    Ok(Some(Err(obstacle))) => Ok(Err(obstacle)),
+                    Ok(Some(Ok(()))) => channel.commit().await,
+                    // The mark may stand all the same. Only this worker knows that no dot followed it.
+                    Err(Error::Unavailable(_)) => Ok(Err(Failure::new(
+                        CheckOutcome::Unreachable,
+                        "The database was unavailable.",
+                    ))),
+                    Err(error) => return Err(error),
                 };
                 let answer = answer.map_or(RecipientResult::Unknown, |verdict| {
                     verdict.map_or_else(RecipientResult::Refused, |()| RecipientResult::Accepted)
@@ -89,6 +102,41 @@ pub async fn attempt(app: App, job: Job) -> Result<()> {
         }
     }
     Ok(())
+}
+
+/// It uses up no attempt, so an outage of any length fails no mail.
+async fn wait_for_store(app: &App, job: &Job) -> Result<()> {
+    let Some((mut tx, _, stored)) = open(app, job).await? else { return Ok(()) };
+    if !jobs::is_held(&tx, job).await? {
+        return Ok(());
+    }
+    let mut draft = stored.clone();
+    for index in outcome::pending(&stored) {
+        draft.deliveries.0[index].last_error =
+            Some("The file store is unavailable. The mail goes out when it is back.".to_owned());
+    }
+    history::save(&mut tx, Some(&stored), draft).await?;
+    let until = tx.now + STORE_PAUSE;
+    jobs::put_off(&mut tx, job, until).await?;
+    tx.commit().await
+}
+
+/// After a restore from a backup: ends each send that is due as UNCONFIRMED, since it may have gone
+/// out after the backup was made. Returns how many.
+pub(crate) async fn hold_back_due(app: &App) -> Result<usize> {
+    let due = jobs::due(app, JobKind::Send).await?;
+    for job in &due {
+        let Some((mut tx, user, stored)) = open(app, job).await? else { continue };
+        let mut draft = stored.clone();
+        for index in outcome::pending(&stored) {
+            let recipient = &mut draft.deliveries.0[index];
+            outcome::apply(recipient, &RecipientResult::Unknown, tx.now);
+            recipient.last_error = Some(jobs::HELD_BACK.to_owned());
+        }
+        outcome::conclude(&mut tx, job, &user, &stored, draft).await?;
+        tx.commit().await?;
+    }
+    Ok(due.len())
 }
 
 fn obstacle(user: &User, draft: &Draft, identity: &Identity) -> Option<Failure> {

@@ -105,15 +105,14 @@ impl Handover {
 
         let is_large = draft.attachments.0.iter().map(|file| file.size).sum::<i64>() > LARGE_BYTES;
         let _room = if is_large { LARGE_MAILS.acquire().await.ok() } else { None };
-        let date = draft.send_at.unwrap_or(draft.updated_at);
-        let mail = mime::as_mail(
-            app,
-            draft,
-            identity,
-            date,
-            Some(Transport { utf8: utf8 && offered.utf8, ..offered }),
-        )
-        .await?;
+        let transport = Transport { utf8: utf8 && offered.utf8, ..offered };
+        let mail = match mime::as_sent(app, draft, identity, Some(transport)).await? {
+            Ok(mail) => mail,
+            Err(failure) => {
+                self.fail(pending, &failure);
+                return Ok(());
+            }
+        };
         let result = if let Channel::Smtp(session) = &mut channel {
             match session.announce(&from, utf8, &mail).await {
                 Ok(()) => self.talk(session, &recipients, &mail, Instant::now() + patience).await,

@@ -15,6 +15,7 @@ mod outcome;
 mod sent_copy;
 
 pub use attempt::attempt;
+pub(crate) use attempt::hold_back_due;
 pub use sent_copy::file_copy;
 
 use super::{begin_on, find_live, identity_of, problems};

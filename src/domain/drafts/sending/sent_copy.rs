@@ -74,13 +74,9 @@ async fn append(
     else {
         return Ok(Ok(()));
     };
-    let mail = mime::as_mail(
-        app,
-        draft,
-        &account.identity,
-        draft.send_at.unwrap_or(draft.updated_at),
-        None,
-    )
-    .await?;
+    let mail = match mime::as_sent(app, draft, &account.identity, None).await? {
+        Ok(mail) => mail,
+        Err(failure) => return Ok(Err(failure)),
+    };
     mailboxes::apart(mailboxes::file_as_sent(&account, &mail, &draft.message_id, is_retry).await)
 }

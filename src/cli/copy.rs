@@ -1,0 +1,41 @@
+use indicatif::ProgressBar;
+
+use super::{Exit, print};
+use crate::platform::{
+    settings::Settings,
+    storage::{
+        Db,
+        copy::{self, Outcome, Progress},
+    },
+};
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// An empty PostgreSQL database. Its password can come from PGPASSWORD or ~/.pgpass
+    #[arg(long, value_name = "URL")]
+    to: String,
+}
+
+pub async fn run(args: &Args, settings: &Settings) -> Result<(), Exit> {
+    let source = Db::new(settings).map_err(Exit::Usage)?;
+    let target = copy::open_target(&args.to).map_err(Exit::Usage)?;
+    let bar = ProgressBar::no_length();
+    let show = |progress| match progress {
+        Progress::Started { rows } => bar.set_length(rows),
+        Progress::Rows(rows) => bar.inc(rows),
+        Progress::Table { name, rows } => {
+            bar.suspend(|| drop(print(&format!("{name}: {rows} rows"))));
+        }
+    };
+    let outcome = copy::copy(&source, &target, &show).await;
+    bar.finish_and_clear();
+    source.close().await;
+    target.close().await;
+    let what = match outcome? {
+        Outcome::Copied => "The copy is complete",
+        Outcome::Compared => "The copy was complete already",
+    };
+    print(&format!(
+        "{what}: every row is the same as in the source. Point `database.url` at it, and keep `secret_keys`."
+    ))
+}

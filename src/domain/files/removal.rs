@@ -1,0 +1,136 @@
+//! Removing from the store the files whose rows are gone. It is a job, so an outage only delays it.
+
+use std::collections::HashSet;
+
+use chrono::TimeDelta;
+use entity::{
+    attachment::{Column, Entity},
+    job::{JobKind, Model as Job},
+    state as shared,
+};
+use futures_util::{StreamExt, TryStreamExt};
+use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QuerySelect, SelectExt};
+use serde::{Deserialize, Serialize};
+use uuid::Uuid;
+
+use super::{folder_of, is_in_store, store};
+use crate::{
+    clients::files::{FileStore, Key},
+    domain::{app::App, jobs, transaction::Tx},
+    platform::{
+        clock::Time,
+        error::Result,
+        storage::{Db, rows, state},
+    },
+};
+
+/// How often orphans are looked for, and how old one must be. A younger one may be about to get its row.
+const DAY: TimeDelta = TimeDelta::days(1);
+const SWEPT_AT: &str = "files_swept_at";
+const SITE: &str = "files_site";
+
+/// The payload of a sweep job.
+#[derive(Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+enum Removal {
+    Files { folder: String, ids: Vec<Uuid> },
+    Folder(String),
+    Orphans,
+}
+
+async fn enqueue(tx: &mut Tx, removal: &Removal) -> Result<()> {
+    // Without a user, since it must outlast them.
+    jobs::enqueue_with(tx, JobKind::Sweep, None, removal, tx.now).await.map(drop)
+}
+
+/// For files in the store whose rows this transaction deletes.
+pub(crate) async fn erase_later(tx: &mut Tx, user_id: &str, ids: Vec<Uuid>) -> Result<()> {
+    if ids.is_empty() {
+        return Ok(());
+    }
+    enqueue(tx, &Removal::Files { folder: folder_of(user_id), ids }).await
+}
+
+/// Before a user's rows are deleted.
+pub(crate) async fn erase_all_of(tx: &mut Tx, user_id: &str) -> Result<()> {
+    let stored = Entity::find().filter(Column::UserId.eq(user_id)).filter(is_in_store());
+    if tx.app.file_store.is_some() || stored.select_only().column(Column::Id).exists(&tx.db).await?
+    {
+        enqueue(tx, &Removal::Folder(folder_of(user_id))).await?;
+    }
+    Ok(())
+}
+
+pub(crate) async fn sweep_if_due(tx: &mut Tx) -> Result<()> {
+    if tx.app.file_store.is_none() {
+        return Ok(());
+    }
+    let last: Option<Time> = state::get(&tx.db, SWEPT_AT).await?;
+    if last.is_none_or(|last| tx.now - last >= DAY) {
+        state::set(&tx.db, SWEPT_AT, &tx.now).await?;
+        enqueue(tx, &Removal::Orphans).await?;
+    }
+    Ok(())
+}
+
+pub(crate) async fn remove(app: &App, job: &Job) -> Result<()> {
+    match jobs::payload(job)? {
+        Removal::Files { folder, ids } => {
+            for id in ids {
+                store(app)?.remove(&Key { folder: folder.clone(), id }).await?;
+            }
+        }
+        Removal::Folder(folder) => {
+            let store = store(app)?;
+            let mut files = store.list(Some(&folder));
+            while let Some((key, _)) = files.try_next().await? {
+                store.remove(&key).await?;
+            }
+        }
+        // Not tried again, as the next day brings another.
+        Removal::Orphans => remove_orphans(app).await.unwrap_or_else(|error| error.log()),
+    }
+    jobs::finish(app.db.writer(), [job.id]).await
+}
+
+/// Whether the store's files go with this database. The first database to ask gets them.
+///
+/// To a node that was started on the wrong database, every file would look like an orphan.
+pub(crate) async fn is_ours(app: &App, store: &FileStore) -> Result<bool> {
+    let proposal =
+        shared::Model { name: SITE.to_owned(), value: Uuid::new_v4().to_string().into() };
+    rows::insert_if_new(app.db.writer(), proposal).await?;
+    let own = own_site(&app.db).await?.unwrap_or_default();
+    match store.site().await? {
+        Some(site) => Ok(site == own),
+        None => store.set_site(&own).await.map(|()| true),
+    }
+}
+
+pub(crate) async fn own_site(db: &Db) -> Result<Option<String>> {
+    state::get(db.reader(), SITE).await
+}
+
+async fn remove_orphans(app: &App) -> Result<()> {
+    let (store, db, cutoff) = (store(app)?, app.db.reader(), app.clock.now() - DAY);
+    if !is_ours(app, store).await? {
+        tracing::warn!(
+            "`files.url` holds the files of another database, so no orphans are removed. Give each site a prefix of its own"
+        );
+        return Ok(());
+    }
+    let is_old =
+        |(key, written): (Key, Time)| std::future::ready(Ok((written < cutoff).then_some(key)));
+    let mut batches = store.list(None).try_filter_map(is_old).chunks(500);
+    while let Some(batch) = batches.next().await {
+        let keys = batch.into_iter().collect::<Result<Vec<Key>>>()?;
+        let named =
+            Entity::find().filter(rows::among(db, Column::Id, keys.iter().map(|key| key.id)));
+        let named: Vec<Uuid> = named.select_only().column(Column::Id).into_tuple().all(db).await?;
+        let named: HashSet<Uuid> = named.into_iter().collect();
+        for orphan in keys.iter().filter(|key| !named.contains(&key.id)) {
+            store.remove(orphan).await?;
+        }
+    }
+    Ok(())
+}

@@ -13,7 +13,7 @@ use crate::{
     },
     platform::{
         clock::Clock,
-        settings::{Keycloak, Settings},
+        settings::{Database, Files, Keycloak, Settings},
     },
 };
 
@@ -33,7 +33,9 @@ pub async fn run(args: &Args, mut settings: Settings) -> Result<(), Exit> {
     settings.listen = (Ipv4Addr::LOCALHOST, args.port).into();
     settings.public_url = None;
     settings.secret_keys = vec![key];
-    settings.database.url = args.data_dir.database_url().into();
+    settings.database =
+        Database { url: args.data_dir.database_url().into(), ..Database::default() };
+    settings.files = Files::default();
     settings.keycloak = Keycloak { roles: settings.keycloak.roles, ..Keycloak::default() };
     settings.mail.domain.get_or_insert_with(|| "example.org".to_owned());
     // The sample account's servers are made up.

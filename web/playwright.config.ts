@@ -1,8 +1,16 @@
 import { defineConfig } from "@playwright/test";
 
+/** These run Vite, which serves a project once at a time, or build the package that it reads. */
+const APP = ["app.spec.ts", "app-*.spec.ts", "init.spec.ts", "client.spec.ts", "client-*.spec.ts"];
+
 export default defineConfig({
   testDir: "tests",
-  workers: 1,
+  // Much of a test's time is spent waiting, so the two halves run side by side.
+  workers: 2,
+  projects: [
+    { name: "app", workers: 1, testMatch: APP },
+    { name: "gateway", workers: 1, testIgnore: APP },
+  ],
   reporter: "line",
   forbidOnly: true,
   // The gateway under test is a debug build, often beside a running compiler.

@@ -35,7 +35,7 @@ interface Fixtures extends Options {
 }
 
 interface WorkerFixtures {
-  /** Tests with the same options share a site, since each has a user of its own. */
+  /** Tests in a row with the same options share a site, since each has a user of its own. */
   siteFor: (options: Options) => Promise<Site>;
 }
 
@@ -132,15 +132,22 @@ export const test = base.extend<Fixtures, WorkerFixtures>({
   launchOptions: [({}, use) => use(systemChromium()), { scope: "worker" }],
 
   siteFor: [
-    ({}, use) =>
-      withCleanup((defer) => {
-        const sites = new Map<string, Site>();
-        return use(async (options) => {
-          const site = sites.get(JSON.stringify(options)) ?? (await startSite(options, defer));
-          sites.set(JSON.stringify(options), site);
-          return site;
-        });
-      }),
+    async ({}, use) => {
+      const steps: (() => unknown)[] = [];
+      async function stop() {
+        for (const step of steps.splice(0)) await step();
+      }
+      let running: { key: string; site: Site } | undefined;
+      await use(async (options) => {
+        const key = JSON.stringify(options);
+        if (running?.key === key) return running.site;
+        // Vite serves one preview of a project at a time.
+        await stop();
+        running = { key, site: await startSite(options, (step) => steps.unshift(step)) };
+        return running.site;
+      });
+      await stop();
+    },
     { scope: "worker" },
   ],
 

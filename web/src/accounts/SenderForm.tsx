@@ -18,7 +18,11 @@ export function SenderForm({ account, onSaved }: { account: AccountFragment; onS
       signature: read(`${prefix}signature`).trim() || null,
     });
     const aliases = rows.map((_, n) => ({ address: read(`${n}address`).trim(), ...sender(String(n)) }));
-    const input = { ...sender(""), aliases: hasAliases ? aliases.filter(({ address }) => address) : undefined };
+    const input = {
+      ...sender(""),
+      color: read("color"),
+      aliases: hasAliases ? aliases.filter(({ address }) => address) : undefined,
+    };
     accepted((await mutate(ChangeAccount, { id: account.id, input })).identityUpdate);
     reloadViews();
     onSaved();
@@ -27,6 +31,7 @@ export function SenderForm({ account, onSaved }: { account: AccountFragment; onS
   return (
     <Form submit="Save" onSubmit={save}>
       <Field label="Your name" name="name" defaultValue={account.displayName ?? ""} />
+      <Field label="Colour in the inbox" name="color" type="color" defaultValue={account.color} />
       <TextField label="Signature" name="signature" defaultValue={account.signature ?? ""} />
       {rows.map((alias, n) => (
         <fieldset key={n} className="alias stack">

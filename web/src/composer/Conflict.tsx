@@ -36,12 +36,13 @@ export function Conflict({ editor, state: { content, draft } }: { editor: Editor
   return (
     <section className="conflict" aria-label="Conflict">
       <p role="alert">
-        <strong>Another window changed the same text.</strong> Saving waits until you choose.
+        <strong>Another window changed the same text.</strong> Theirs is struck out, and yours underlined. Saving waits
+        until you choose.
       </p>
       <dl className="changes" tabIndex={0}>
         {differing.map(([label, mine]) => (
           <div key={label}>
-            <dt>{label}: theirs is struck out, yours is underlined</dt>
+            <dt>{label}</dt>
             <Diff before={theirs[label] ?? ""} after={mine} />
           </div>
         ))}

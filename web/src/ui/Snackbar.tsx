@@ -10,7 +10,8 @@ interface Outcome {
   undo?: () => Promise<unknown>;
 }
 
-const SHOWN_MS = 15_000;
+const SHOWN_MS = 8000;
+const UNDO_MS = 30_000;
 const listeners = new Set<() => void>();
 let current: Outcome | undefined;
 
@@ -42,7 +43,7 @@ export function Snackbar(): ReactElement {
   useKeys({ z: undo });
   useEffect(() => {
     if (!outcome || outcome.failed) return;
-    const timer = setTimeout(() => report(), SHOWN_MS);
+    const timer = setTimeout(() => report(), outcome.undo ? UNDO_MS : SHOWN_MS);
     return () => clearTimeout(timer);
   }, [outcome]);
 

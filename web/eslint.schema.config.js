@@ -12,8 +12,8 @@ const excused = [
   'Field "messageId" starts with the name of the parent type "Message"',
   // Mail is paged in one direction only, newest first.
   ...["messages", "threads"].flatMap((field) => [
-    `Field \`${field}\` must contain an argument \`last\`, that return Int`,
-    `Field \`${field}\` must contain an argument \`before\`, that return String or Scalar`,
+    `Field \`${field}\` must contain an argument \`last\`, that return Int.`,
+    `Field \`${field}\` must contain an argument \`before\`, that return String or Scalar.`,
   ]),
 ];
 

@@ -96,7 +96,7 @@ pub mod drafts {
         content_type: &str,
         content: Vec<u8>,
     ) -> Result<(Draft, Attachment)> {
-        let mut incoming = crate::domain::files::Incoming::new(&owner.app, owner.id());
+        let mut incoming = crate::domain::files::Incoming::new(&owner.app, owner.id()).await?;
         incoming.add(content.into()).await?;
         let upload = now::Upload {
             name: name.to_owned(),

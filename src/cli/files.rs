@@ -3,7 +3,7 @@ use indicatif::ProgressBar;
 
 use super::{Exit, print};
 use crate::{
-    domain::app::App,
+    domain::{app::App, files},
     ops::file_move::{self, Moved},
     platform::{clock::Clock, settings::Settings},
 };
@@ -19,10 +19,11 @@ pub enum Command {
 
 pub async fn run(Command::Move: &Command, settings: Settings) -> Result<(), Exit> {
     let app = App::new(settings, Clock::default(), None).map_err(Exit::Usage)?;
-    let store = app.file_store.as_ref();
-    let store = store
-        .ok_or_else(|| Exit::Usage(anyhow!("set `files.url` to the store that the files go to")))?;
+    if app.file_store.is_none() {
+        return Err(Exit::Usage(anyhow!("set `files.url` to the store that the files go to")));
+    }
     app.db.migrate().await?;
+    let store = files::store(&app).await?;
     let bar = ProgressBar::no_length();
     let show = |done: u64, total: u64| {
         bar.set_length(total.max(done));

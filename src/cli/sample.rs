@@ -66,7 +66,7 @@ pub async fn add_once(app: &App) -> Result<()> {
             ..Details::default()
         },
         imap: server(dev_mail::SAMPLE_HOST, 993),
-        smtp: server("smtp.work.example", 587),
+        smtp: server(dev_mail::SAMPLE_SMTP_HOST, 587),
     };
     identities::create(&alice, work, true).await.result?;
 

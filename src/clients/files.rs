@@ -27,6 +27,10 @@ use crate::platform::{
 const PART_BYTES: usize = 5 << 20;
 /// The most that a [`Writer`] holds: the part that is under way, and the next.
 pub const WRITER_BYTES: usize = 2 * PART_BYTES;
+/// For an answer, or for the next piece of one.
+const PATIENCE: Duration = Duration::from_secs(20);
+/// A write gets a second more for each so many bytes.
+const SLOWEST_RATE: u64 = 50_000;
 /// Names the site whose files these are.
 const SITE_FILE: &str = "site";
 
@@ -58,7 +62,10 @@ impl FileStore {
         let place = url.strip_prefix("s3://").context(advice)?;
         let (bucket, prefix) = place.split_once('/').unwrap_or((place, ""));
         let is_plain = |c: char| c.is_ascii_alphanumeric() || ".-_".contains(c);
-        ensure!(!bucket.is_empty() && bucket.chars().all(is_plain), advice);
+        ensure!(
+            !bucket.is_empty() && bucket.chars().all(is_plain) && !prefix.contains(['?', '#']),
+            advice
+        );
         // Without keys, the library would ask a cloud's metadata address for some.
         let (Some(id), Some(secret)) = (&settings.access_key_id, &settings.secret_access_key)
         else {
@@ -108,7 +115,7 @@ impl FileStore {
 
     pub fn writer(&self, key: &Key) -> Writer {
         let writer = BufWriter::with_capacity(self.store.clone(), self.path(key), PART_BYTES);
-        Writer(Some(writer.with_max_concurrency(1)))
+        Writer { parts: Some(writer.with_max_concurrency(1)), size: 0 }
     }
 
     pub async fn write(&self, key: &Key, content: Bytes) -> Result<()> {
@@ -121,16 +128,16 @@ impl FileStore {
 
     /// None if the store has no such file, or one of another size.
     pub async fn open(&self, key: &Key, size: i64) -> Result<Option<Pieces>> {
-        let found = found(self.store.get(&self.path(key)).await)?;
+        let found = found(in_time(PATIENCE, self.store.get(&self.path(key))).await?)?;
         let whole = found.filter(|file| i64::try_from(file.meta.size) == Ok(size));
-        Ok(whole.map(|file| file.into_stream().map_err(outage).boxed()))
+        Ok(whole.map(|file| timely(file.into_stream())))
     }
 
     /// None if the store has no such file. It asks for one byte, since the answer to HEAD does not
     /// tell a missing file from a missing bucket.
     pub async fn size(&self, key: &Key) -> Result<Option<u64>> {
         let first_byte = GetOptions::new().with_range(Some(0..1));
-        match self.store.get_opts(&self.path(key), first_byte).await {
+        match in_time(PATIENCE, self.store.get_opts(&self.path(key), first_byte)).await? {
             // An empty file has no first byte.
             Err(error) if error.to_string().contains("416 Range Not Satisfiable") => Ok(Some(0)),
             other => Ok(found(other)?.map(|file| file.meta.size)),
@@ -138,7 +145,7 @@ impl FileStore {
     }
 
     pub async fn remove(&self, key: &Key) -> Result<()> {
-        found(self.store.delete(&self.path(key)).await).map(drop)
+        found(in_time(PATIENCE, self.store.delete(&self.path(key))).await?).map(drop)
     }
 
     /// The files of one folder or of all, each with when it was written. What is named in any other
@@ -154,45 +161,73 @@ impl FileStore {
             Some((Key { folder: folder.as_ref().to_owned(), id }, file.last_modified))
         };
         let all = self.store.list(Some(&within).filter(|within| !within.as_ref().is_empty()));
-        all.map_err(outage).try_filter_map(move |file| std::future::ready(Ok(ours(file)))).boxed()
+        timely(all).try_filter_map(move |file| std::future::ready(Ok(ours(file)))).boxed()
     }
 
     pub async fn site(&self) -> Result<Option<String>> {
-        let Some(file) = found(self.store.get(&self.prefix.clone().join(SITE_FILE)).await)? else {
-            return Ok(None);
-        };
-        Ok(Some(String::from_utf8_lossy(&file.bytes().await.map_err(outage)?).trim().to_owned()))
+        let path = self.prefix.clone().join(SITE_FILE);
+        let read = async { self.store.get(&path).await?.bytes().await };
+        let bytes = found(in_time(PATIENCE, read).await?)?;
+        Ok(bytes.map(|bytes| String::from_utf8_lossy(&bytes).trim().to_owned()))
     }
 
     pub async fn set_site(&self, site: &str) -> Result<()> {
         let path = self.prefix.clone().join(SITE_FILE);
-        self.store.put(&path, site.to_owned().into()).await.map(drop).map_err(outage)
+        in_time(PATIENCE, self.store.put(&path, site.to_owned().into()))
+            .await?
+            .map(drop)
+            .map_err(failed)
     }
 }
 
 /// Dropped unfinished, it leaves nothing in the store.
-pub struct Writer(Option<BufWriter>);
+pub struct Writer {
+    parts: Option<BufWriter>,
+    size: usize,
+}
 
 impl Writer {
     pub async fn add(&mut self, bytes: Bytes) -> Result<()> {
-        let Some(writer) = &mut self.0 else { return Ok(()) };
-        writer.put(bytes).await.map_err(outage)
+        self.size += bytes.len();
+        let patience = self.patience();
+        let Some(parts) = &mut self.parts else { return Ok(()) };
+        in_time(patience, parts.put(bytes)).await?.map_err(failed)
     }
 
     pub async fn finish(mut self) -> Result<()> {
-        let Some(mut writer) = self.0.take() else { return Ok(()) };
-        writer.shutdown().await.map_err(outage)
+        let Some(mut parts) = self.parts.take() else { return Ok(()) };
+        in_time(self.patience(), parts.shutdown()).await?.map_err(failed)
+    }
+
+    fn patience(&self) -> Duration {
+        PATIENCE + Duration::from_secs(self.size.min(WRITER_BYTES) as u64 / SLOWEST_RATE)
     }
 }
 
 impl Drop for Writer {
     fn drop(&mut self) {
-        if let (Some(mut writer), Ok(runtime)) =
-            (self.0.take(), tokio::runtime::Handle::try_current())
+        if let (Some(mut parts), Ok(runtime)) =
+            (self.parts.take(), tokio::runtime::Handle::try_current())
         {
-            runtime.spawn(async move { writer.abort().await });
+            runtime.spawn(async move { in_time(PATIENCE, parts.abort()).await });
         }
     }
+}
+
+async fn in_time<T>(limit: Duration, work: impl Future<Output = T>) -> Result<T> {
+    let late = |_| outage(format!("no answer in {} s", limit.as_secs()));
+    tokio::time::timeout(limit, Box::pin(work)).await.map_err(late)
+}
+
+/// The time runs only while an item is asked for, so a reader may pause for as long as it likes.
+fn timely<T: Send + 'static>(
+    items: BoxStream<'static, object_store::Result<T>>,
+) -> BoxStream<'static, Result<T>> {
+    let next = |mut items: BoxStream<'static, _>| async move {
+        let item = in_time(PATIENCE, items.try_next()).await?.map_err(failed)?;
+        Ok(item.map(|item| (item, items)))
+    };
+    futures_util::stream::try_unfold(items, next).boxed()
 }
 
 fn found<T>(result: object_store::Result<T>) -> Result<Option<T>> {
@@ -204,8 +239,15 @@ fn found<T>(result: object_store::Result<T>) -> Result<Option<T>> {
         {
             Ok(None)
         }
-        Err(error) => Err(outage(error)),
+        Err(error) => Err(failed(error)),
     }
+}
+
+/// The library's message leaves out why a request could not be sent.
+fn failed(error: impl std::error::Error + Send + Sync + 'static) -> Error {
+    let error = anyhow::Error::from(error);
+    let (message, cause) = (error.to_string(), error.root_cause().to_string());
+    outage(if message.contains(&cause) { message } else { format!("{message}: {cause}") })
 }
 
 /// Wrong keys count as one too: the operator fixes them, and then all goes on.

@@ -57,6 +57,8 @@ pub struct Services {
     pub connector: Connector,
     /// None while attachments are kept in the database.
     pub(crate) file_store: Option<FileStore>,
+    /// Set once the store has been found to go with the database.
+    pub(crate) file_store_is_ours: tokio::sync::OnceCell<()>,
     pub(crate) site_store: Option<SiteStore>,
     pub(crate) mail_pools: Pools,
     pub(crate) thread_indexes: ThreadIndexes,
@@ -130,6 +132,7 @@ impl App {
             postman: postman?,
             keycloak: keycloak?,
             file_store: file_store?,
+            file_store_is_ours: tokio::sync::OnceCell::new(),
             site_store: site_store?,
             mail_pools: Pools::new(settings.mail.max_connections),
             thread_indexes: ThreadIndexes::default(),

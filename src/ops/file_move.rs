@@ -1,6 +1,5 @@
 //! Moving attachments from the database to the file store. Nodes may run meanwhile.
 
-use anyhow::ensure;
 use entity::attachment::{Column, Entity};
 use sea_orm::{
     ColumnTrait, EntityTrait, ExprTrait, PaginatorTrait, QueryFilter, QueryOrder, QuerySelect,
@@ -16,8 +15,6 @@ use crate::{
         storage::Db,
     },
 };
-
-pub(crate) const ANOTHER_SITES: &str = "`files.url` holds the files of another database. Give each site a prefix of its own, or, if the other is gone, remove the file `site` there.";
 
 #[derive(Default)]
 pub(crate) struct Moved {
@@ -42,18 +39,17 @@ pub(crate) async fn move_all(
     app: &App,
     store: &FileStore,
     show: impl Fn(u64, u64),
-) -> anyhow::Result<Moved> {
-    ensure!(files::is_ours(app, store).await.map_err(Error::into_cause)?, ANOTHER_SITES);
-    let total = count(&app.db, in_database()).await.map_err(Error::into_cause)?;
+) -> Result<Moved> {
+    let total = count(&app.db, in_database()).await?;
     let (mut moved, mut after) = (Moved::default(), Uuid::nil());
     show(0, total);
     loop {
-        let page = page(app, in_database(), &mut after).await.map_err(Error::into_cause)?;
+        let page = page(app, in_database(), &mut after).await?;
         if page.is_empty() {
             return Ok(moved);
         }
         for (user_id, id, _) in page {
-            moved.bytes += move_one(app, store, &user_id, id).await.map_err(Error::into_cause)?;
+            moved.bytes += move_one(app, store, &user_id, id).await?;
             moved.files += 1;
             show(moved.files, total);
         }

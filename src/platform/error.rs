@@ -90,6 +90,9 @@ impl Error {
     /// The whole story, for the operator's terminal.
     pub fn into_cause(self) -> anyhow::Error {
         match self {
+            Self::Unavailable(cause) if cause.is::<Outage>() => {
+                anyhow::anyhow!("{}", cause.root_cause())
+            }
             Self::Unavailable(cause) | Self::Internal(cause) => cause,
             other => other.into(),
         }

@@ -142,10 +142,9 @@ pub fn http_client(tls: ClientConfig) -> anyhow::Result<reqwest::Client> {
     client(tls).timeout(Duration::from_secs(15)).build().context("cannot set up the HTTP client")
 }
 
-/// As [`http_client`], for bodies that may take any time while they keep moving.
+/// As [`http_client`], with no limit on a request's time. The caller must set one.
 pub(crate) fn streaming_client(tls: ClientConfig) -> anyhow::Result<reqwest::Client> {
-    let client = client(tls).read_timeout(Duration::from_secs(20));
-    client.build().context("cannot set up the HTTP client")
+    client(tls).build().context("cannot set up the HTTP client")
 }
 
 fn client(tls: ClientConfig) -> reqwest::ClientBuilder {

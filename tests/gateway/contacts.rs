@@ -137,3 +137,21 @@ async fn suggestions_rank_by_how_often_and_how_lately_also_for_mail_sent_before_
     assert_eq!(pluck(&all, "label"), ["Max Zz", "Max Later", "Max Earlier", "Max Old", "Max Aa"]);
     assert_eq!((&all[0]["contactId"], &all[1]["contactId"]), (&known["id"], &Value::Null));
 }
+
+#[tokio::test]
+async fn cards_as_other_programs_spoil_them_are_suggested_once_and_lost_letters_are_reported() {
+    let gateway = Gateway::start().await;
+    let ann = gateway.user("ann");
+    for (day, created) in [(1, 1), (2, 0)] {
+        let card = format!(
+            "BEGIN:VCARD\nFN:Ren\u{fffd}e\nEMAIL:R L <r1@a.example>\nEMAIL:r2@a.example ::: r3@a.example\nREV:2024010{day}T000000Z\nEND:VCARD"
+        );
+        let imported = import(&ann, &card).await;
+        assert_eq!(imported["created"], created);
+        assert!(text(&imported["userErrors"][0]["message"]).contains("Windows-1252"));
+    }
+    assert_eq!(
+        pluck(&suggested(&ann, "ren").await, "address"),
+        ["r1@a.example", "r2@a.example", "r3@a.example"]
+    );
+}

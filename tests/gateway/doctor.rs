@@ -146,3 +146,20 @@ async fn what_starts_and_cannot_work_fails_too() {
         assert!(!is_well && report.contains(cause), "{cause}: {report}");
     }
 }
+
+#[tokio::test]
+async fn a_store_is_not_tried_with_part_of_its_settings_left_out() {
+    let site = Site::new(&[]).await;
+    let files = [
+        ("files.url", "s3://bucket"),
+        ("files.endpoint", "http://127.0.0.1:1"),
+        ("files.access_key_id", "id"),
+        ("files.secret_access_key", "secret"),
+        ("files.regoin", "north"),
+    ];
+    let (is_well, report) = site.doctor(&[], &files).await;
+    assert!(
+        !is_well && report.contains("FILES__REGION") && !report.contains(" files: "),
+        "{report}"
+    );
+}

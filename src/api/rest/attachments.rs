@@ -83,7 +83,7 @@ pub async fn upload(
             if file.is_some() {
                 return Err(Problem::invalid("Send one file a request. None was attached."));
             }
-            let mut content = Incoming::new(&app, owner.id());
+            let mut content = Incoming::new(&app, owner.id()).await?;
             read(&mut field, &mut content, &room, &mut held).await?;
             let content_type = field
                 .headers()

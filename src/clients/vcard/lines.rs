@@ -5,7 +5,10 @@ pub fn unfolded(text: &str) -> Vec<(usize, String)> {
     // A file that went through Windows twice has two CRs.
     let text = text.replace("\r\r\n", "\n").replace("\r\n", "\n");
     let (mut lines, mut encoding) = (Vec::<(usize, String)>::new(), Encoding::Plain);
-    for (line, number) in text.split(['\n', '\r']).zip(1..) {
+    let numbered = text.split(['\n', '\r']).zip(1..);
+    for (line, number) in
+        numbered.flat_map(|(line, number)| apart(line).map(move |line| (line, number)))
+    {
         // Files that were joined have a byte order mark at the start of each.
         let line = line.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}');
         let is_frame = ["BEGIN:VCARD", "END:VCARD"]
@@ -33,6 +36,21 @@ pub fn unfolded(text: &str) -> Vec<(usize, String)> {
         }
     }
     lines
+}
+
+/// Joining files that lack a final line break puts one card's end and the next one's start on one line.
+fn apart(line: &str) -> impl Iterator<Item = &str> {
+    let is_start = |rest: &str| {
+        rest.trim_matches(['\u{feff}', '\u{1a}', ' ', '\t']).eq_ignore_ascii_case("BEGIN:VCARD")
+    };
+    match line.split_at_checked("END:VCARD".len()) {
+        Some((end, rest)) if end.eq_ignore_ascii_case("END:VCARD") && is_start(rest) => {
+            [Some(end), Some("BEGIN:VCARD")]
+        }
+        _ => [Some(line), None],
+    }
+    .into_iter()
+    .flatten()
 }
 
 /// vCard 2.1 has its own way for an encoded value to go on in the next line.

@@ -88,6 +88,10 @@ impl Card {
                 return;
             }
             "version" | "prodid" => return,
+            "begin" | "end" => {
+                self.fault = Some("It runs into another card, or into other text.".to_owned());
+                return;
+            }
             _ if property.value.trim_matches([';', ' ']).is_empty() => return,
             "uid" => return self.uid = Some(text().trim().to_owned()),
             "note" => {
@@ -103,7 +107,12 @@ impl Card {
                 return self.keep_first(name, named(&NAME_PARTS, property.parts(Some(';'))).into());
             }
             _ if SINGLE.contains(&name) => {
-                return self.keep_first(name, with_hyphens(name, text().trim()).into());
+                let text = with_hyphens(name, text().trim());
+                // Apple writes a day without a year with one that it then names as left out.
+                let left_out = property.params.get("x-apple-omit-year").and_then(Value::as_str);
+                let day =
+                    left_out.and_then(|year| text.strip_prefix(year)).map(|day| format!("-{day}"));
+                return self.keep_first(name, day.unwrap_or(text).into());
             }
             "adr" => vec![named(&ADDRESS_PARTS, property.parts(Some(';')))],
             "org" => {
@@ -140,10 +149,15 @@ fn named(names: &[&str], parts: Vec<String>) -> Data {
 
 /// The versions spell a day differently.
 fn with_hyphens(name: &str, text: &str) -> String {
-    let is_day = ["bday", "anniversary"].contains(&name)
-        && text.len() == 8
-        && text.bytes().all(|byte| byte.is_ascii_digit());
-    if is_day { format!("{}-{}-{}", &text[..4], &text[4..6], &text[6..]) } else { text.to_owned() }
+    let is_digits = |digits: &str, count| {
+        digits.len() == count && digits.bytes().all(|byte| byte.is_ascii_digit())
+    };
+    match text.strip_prefix("--") {
+        _ if !["bday", "anniversary"].contains(&name) => text.to_owned(),
+        Some(day) if is_digits(day, 4) => format!("--{}-{}", &day[..2], &day[2..]),
+        None if is_digits(text, 8) => format!("{}-{}-{}", &text[..4], &text[4..6], &text[6..]),
+        _ => text.to_owned(),
+    }
 }
 
 #[derive(Default)]

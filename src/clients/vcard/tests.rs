@@ -80,3 +80,29 @@ proptest! {
         prop_assert!(last.fault.is_none() && last.data["fn"] == "Last");
     }
 }
+
+#[test]
+fn files_that_were_joined_without_a_line_break_stay_apart() {
+    let card = |name| format!("BEGIN:VCARD\r\nVERSION:3.0\r\nFN:{name}\r\nEND:VCARD");
+    for between in ["", "\u{feff}", " ", "\u{1a}\u{feff}"] {
+        let names: Vec<_> = read(&["A", "B", "C"].map(card).join(between))
+            .map(|card| (card.data["fn"].clone(), card.fault))
+            .collect();
+        assert_eq!(names, ["A", "B", "C"].map(|name| (json!(name), None)), "{between:?}");
+    }
+    assert!(read(&["A", "B"].map(card).join("junk")).all(|card| card.fault.is_some()));
+}
+
+#[test]
+fn a_birthday_without_a_year_has_none_and_one_in_words_is_marked_as_text() {
+    for (given, day, written) in [
+        ("BDAY;X-APPLE-OMIT-YEAR=1604:1604-03-15", "--03-15", "BDAY:--0315"),
+        ("BDAY:--03-15", "--03-15", "BDAY:--0315"),
+        ("BDAY:--0315", "--03-15", "BDAY:--0315"),
+        ("BDAY;VALUE=text:circa 1800", "circa 1800", "BDAY;VALUE=text:circa 1800"),
+    ] {
+        let data = only(&format!("BEGIN:VCARD\nFN:A\n{given}\nEND:VCARD"));
+        assert_eq!(data["bday"], day);
+        assert!(write("u", &data).lines().any(|line| line == written), "{given}");
+    }
+}

@@ -87,6 +87,16 @@ fn line(property: &str, entry: &Value) -> String {
                 .collect::<Vec<_>>()
                 .join(";")
         }
+        "bday" | "anniversary" if text.starts_with("--") && text.len() == 7 => {
+            escaped(&format!("--{}", text.replace('-', "")))
+        }
+        "bday" | "anniversary"
+            if entry["params"]["value"].is_null()
+                && !text.bytes().all(|byte| b"0123456789-+:.TZ".contains(&byte)) =>
+        {
+            line += ";VALUE=text";
+            escaped(&text)
+        }
         "bday" | "anniversary" | "rev"
             if text.len() >= 10 && text.bytes().take(4).all(|byte| byte.is_ascii_digit()) =>
         {

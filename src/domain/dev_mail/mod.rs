@@ -17,8 +17,9 @@ use crate::{
     platform::error::{Error, Result},
 };
 
-/// The made-up server of the sample's second account.
+/// The made-up servers of the sample's second account.
 pub const SAMPLE_HOST: &str = "imap.work.example";
+pub const SAMPLE_SMTP_HOST: &str = "smtp.work.example";
 
 /// Each with its folder, its age in hours, and whether it has been read.
 const SAMPLES: [(&str, &str, i64, bool); 8] = [
@@ -46,6 +47,12 @@ pub fn folder_of(app: &App, user: &User, identity: &Identity) -> Option<PathBuf>
             .filter(|server| server.host == SAMPLE_HOST)
             .map(|_| own.join("work")),
     }
+}
+
+/// Its mail is written to the folder that stands in for the relay.
+pub fn sends_as_sample(app: &App, identity: &Identity) -> bool {
+    app.dev.is_some()
+        && identity.smtp.as_ref().is_some_and(|server| server.host == SAMPLE_SMTP_HOST)
 }
 
 /// Makes the Maildir if it is missing. A user's own begins with the samples.

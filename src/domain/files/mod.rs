@@ -13,12 +13,14 @@ use futures_util::{StreamExt, TryStreamExt, stream};
 use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QuerySelect, sea_query::Expr};
 use uuid::Uuid;
 
+mod ownership;
 mod removal;
 
-pub(crate) use removal::{erase_all_of, erase_later, is_ours, own_site, remove, sweep_if_due};
+pub(crate) use ownership::{is_claimed, store};
+pub(crate) use removal::{erase_all_of, erase_later, remove, sweep_if_due};
 
 use crate::{
-    clients::files::{FileStore, Key, Pieces, WRITER_BYTES, Writer, outage},
+    clients::files::{Key, Pieces, WRITER_BYTES, Writer},
     domain::app::App,
     platform::error::{Code, Error, Result},
 };
@@ -37,12 +39,6 @@ fn folder_of(user_id: &str) -> String {
     hex::encode(digest(&SHA256, user_id.as_bytes()))
 }
 
-fn store(app: &App) -> Result<&FileStore> {
-    app.file_store
-        .as_ref()
-        .ok_or_else(|| outage("a file is in the store, and `files.url` is not set"))
-}
-
 /// A file on its way in.
 pub(crate) struct Incoming {
     pub id: Uuid,
@@ -56,13 +52,13 @@ enum Sink {
 }
 
 impl Incoming {
-    pub fn new(app: &App, user_id: &str) -> Self {
+    pub async fn new(app: &App, user_id: &str) -> Result<Self> {
         let id = Uuid::now_v7();
         let sink = match &app.file_store {
-            Some(store) => Sink::Store(Box::new(store.writer(&key(user_id, id)))),
+            Some(_) => Sink::Store(Box::new(store(app).await?.writer(&key(user_id, id)))),
             None => Sink::Row(Vec::new()),
         };
-        Self { id, size: 0, sink }
+        Ok(Self { id, size: 0, sink })
     }
 
     pub fn size(&self) -> usize {
@@ -98,10 +94,10 @@ impl Incoming {
 
 /// As [`Incoming`], for a file that is whole already. Leaves the content for its row.
 pub(crate) async fn put(app: &App, user_id: &str, id: Uuid, content: &mut Vec<u8>) -> Result<()> {
-    match app.file_store.as_ref().filter(|_| !content.is_empty()) {
-        Some(store) => store.write(&key(user_id, id), std::mem::take(content).into()).await,
-        None => Ok(()),
+    if app.file_store.is_none() || content.is_empty() {
+        return Ok(());
     }
+    store(app).await?.write(&key(user_id, id), std::mem::take(content).into()).await
 }
 
 /// Removes the files that were written for rows which `outcome` has not made.
@@ -130,7 +126,7 @@ pub(crate) async fn open(app: &App, user_id: &str, file: &Attachment) -> Result<
     if row.size == 0 || !row.content.is_empty() {
         return Ok(stream::iter([Ok(row.content.into())]).boxed());
     }
-    let store = store(app)?;
+    let store = store(app).await?;
     if let Some(pieces) = store.open(&key(user_id, file.id), row.size).await? {
         return Ok(pieces);
     }
@@ -160,5 +156,5 @@ pub(crate) async fn outage_for(app: &App, user_id: &str, draft_id: Uuid) -> Resu
         .filter(Column::ReleasedAt.is_null());
     let stored = listed.filter(is_in_store()).select_only().column(Column::Id);
     let Some(id) = stored.into_tuple().one(app.db.reader()).await? else { return Ok(None) };
-    Ok(async { store(app)?.size(&key(user_id, id)).await }.await.err())
+    Ok(async { store(app).await?.size(&key(user_id, id)).await }.await.err())
 }

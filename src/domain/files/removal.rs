@@ -6,28 +6,26 @@ use chrono::TimeDelta;
 use entity::{
     attachment::{Column, Entity},
     job::{JobKind, Model as Job},
-    state as shared,
 };
 use futures_util::{StreamExt, TryStreamExt};
 use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QuerySelect, SelectExt};
 use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
-use super::{folder_of, is_in_store, store};
+use super::{folder_of, is_in_store, ownership, store};
 use crate::{
-    clients::files::{FileStore, Key},
+    clients::files::Key,
     domain::{app::App, jobs, transaction::Tx},
     platform::{
         clock::Time,
         error::Result,
-        storage::{Db, rows, state},
+        storage::{rows, state},
     },
 };
 
 /// How often orphans are looked for, and how old one must be. A younger one may be about to get its row.
 const DAY: TimeDelta = TimeDelta::days(1);
 const SWEPT_AT: &str = "files_swept_at";
-const SITE: &str = "files_site";
 
 /// The payload of a sweep job.
 #[derive(Serialize, Deserialize)]
@@ -77,11 +75,11 @@ pub(crate) async fn remove(app: &App, job: &Job) -> Result<()> {
     match jobs::payload(job)? {
         Removal::Files { folder, ids } => {
             for id in ids {
-                store(app)?.remove(&Key { folder: folder.clone(), id }).await?;
+                store(app).await?.remove(&Key { folder: folder.clone(), id }).await?;
             }
         }
         Removal::Folder(folder) => {
-            let store = store(app)?;
+            let store = store(app).await?;
             let mut files = store.list(Some(&folder));
             while let Some((key, _)) = files.try_next().await? {
                 store.remove(&key).await?;
@@ -93,32 +91,10 @@ pub(crate) async fn remove(app: &App, job: &Job) -> Result<()> {
     jobs::finish(app.db.writer(), [job.id]).await
 }
 
-/// Whether the store's files go with this database. The first database to ask gets them.
-///
-/// To a node that was started on the wrong database, every file would look like an orphan.
-pub(crate) async fn is_ours(app: &App, store: &FileStore) -> Result<bool> {
-    let proposal =
-        shared::Model { name: SITE.to_owned(), value: Uuid::new_v4().to_string().into() };
-    rows::insert_if_new(app.db.writer(), proposal).await?;
-    let own = own_site(&app.db).await?.unwrap_or_default();
-    match store.site().await? {
-        Some(site) => Ok(site == own),
-        None => store.set_site(&own).await.map(|()| true),
-    }
-}
-
-pub(crate) async fn own_site(db: &Db) -> Result<Option<String>> {
-    state::get(db.reader(), SITE).await
-}
-
 async fn remove_orphans(app: &App) -> Result<()> {
-    let (store, db, cutoff) = (store(app)?, app.db.reader(), app.clock.now() - DAY);
-    if !is_ours(app, store).await? {
-        tracing::warn!(
-            "`files.url` holds the files of another database, so no orphans are removed. Give each site a prefix of its own"
-        );
-        return Ok(());
-    }
+    let (store, db, cutoff) = (store(app).await?, app.db.reader(), app.clock.now() - DAY);
+    // Anew, as the store may have been handed to another database since this node started.
+    ownership::claim(&app.db, store).await?;
     let is_old =
         |(key, written): (Key, Time)| std::future::ready(Ok((written < cutoff).then_some(key)));
     let mut batches = store.list(None).try_filter_map(is_old).chunks(500);

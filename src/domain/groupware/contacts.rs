@@ -11,7 +11,10 @@ use sea_orm::{ColumnTrait, EntityTrait, QueryFilter};
 use super::suggest::indexed_words;
 use crate::{
     clients::{
-        mail::address::{self, Address},
+        mail::{
+            address::{self, Address},
+            typed_list,
+        },
         vcard,
     },
     domain::{
@@ -26,7 +29,11 @@ const MOST_ADDRESSES: usize = 100;
 /// The well-formed ones, each once and as it is written.
 pub fn addresses_of(data: &Snapshot) -> Vec<String> {
     let (texts, mut seen) = (vcard::texts(data.get("email")), HashSet::new());
-    let bare = texts.iter().map(|text| address::visible(text.trim().trim_start_matches("mailto:")));
+    // Some programs put a name there too, and Google joins several addresses with colons.
+    let entries = texts.iter().take(MOST_ADDRESSES).flat_map(|text| {
+        typed_list::split(&text.trim().trim_start_matches("mailto:").replace(" ::: ", ", "))
+    });
+    let bare = entries.map(|(_, text)| address::visible(&text));
     bare.filter(|text| Address::parse(text).is_some_and(|address| seen.insert(address.key())))
         .take(MOST_ADDRESSES)
         .collect()

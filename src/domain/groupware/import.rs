@@ -31,8 +31,15 @@ const BATCH: usize = 500;
 pub struct Imported {
     pub created: u32,
     pub updated: u32,
-    /// One for each card that could not be read.
+    /// One for each card that could not be read, or only in part.
     pub errors: Vec<UserError>,
+}
+
+/// So that a second import of a file without UIDs doubles nobody. Some programs set `REV` at each export.
+fn made_uid(data: &vcard::Data) -> String {
+    let lasting: Vec<_> = data.iter().filter(|(name, _)| *name != "rev").collect();
+    let digest = fingerprint(&serde_json::to_string(&lasting).unwrap_or_default());
+    hex::encode(&digest.as_bytes()[..20])
 }
 
 /// A UID, and what is saved under it.
@@ -50,15 +57,14 @@ fn read(text: &str, limits: &Limits) -> Result<(Vec<Card>, Vec<UserError>), User
             .map(|name| format!(" ({})", crate::platform::validation::tidy(&name)));
         let place =
             format!("Card {}{}, at line {}", index + 1, name.unwrap_or_default(), card.line);
+        let is_garbled = vcard::name_of(&card.data).is_some_and(|name| name.contains('\u{fffd}'));
+        if is_garbled && card.fault.is_none() {
+            let advice = "It was imported, but its name has lost letters. Decode the file in its own character set, such as Windows-1252.";
+            errors.push(Code::Invalid.at("vcards", format!("{place}: {advice}")));
+        }
         let checked =
             card.fault.map_or(Ok(()), |fault| Err(Code::Invalid.because(fault))).and_then(|()| {
-                // So that a second import of a file without UIDs doubles nobody.
-                let uid = card.uid.unwrap_or_else(|| {
-                    hex::encode(
-                        &fingerprint(&serde_json::to_string(&card.data).unwrap_or_default())
-                            .as_bytes()[..20],
-                    )
-                });
+                let uid = card.uid.unwrap_or_else(|| made_uid(&card.data));
                 check_name("", &uid).map_err(|error| UserError {
                     message: format!("Its UID will not do. {}", error.message),
                     ..error

@@ -231,8 +231,11 @@ impl<'a> Search<'a> {
         };
         let timed =
             if needs_times { store.fetch(&uids, Items::default()).await? } else { Vec::new() };
+        // Old mail that was just moved here counts as no older than what it stands in front of.
+        // Otherwise it would hold back all of this folder's new mail.
         let time_of = |uid: u32| {
-            timed.iter().find(|one| one.uid == uid).map_or(Time::MAX_UTC, |one| one.received_at)
+            let from_here = timed.iter().filter(|one| one.uid <= uid);
+            from_here.map(|one| one.received_at).max().unwrap_or(Time::MAX_UTC)
         };
         Ok(Some(Run {
             account: account.clone(),

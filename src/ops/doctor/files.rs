@@ -7,7 +7,7 @@ use uuid::Uuid;
 use crate::{
     clients::files::{FileStore, Key},
     domain::files,
-    ops::file_move::{self, ANOTHER_SITES},
+    ops::file_move,
     platform::{
         error::{Error, Result},
         settings::Settings,
@@ -31,13 +31,15 @@ pub(super) async fn examine(
 }
 
 async fn examine_store(store: &FileStore, db: Option<&Db>) -> anyhow::Result<String> {
-    let advice = "Check the settings under `files`, that the bucket exists, and that the key may read, write, list and delete";
+    let advice = "Check the settings under `files` (a private authority needs `files.ca_file`), that the bucket exists, and that the key may read, write, list and delete";
+    // Reads first, since some stores make a mistyped bucket at the first write.
+    store.site().await.map_err(Error::into_cause).context(advice)?;
+    if let Some(db) = db {
+        files::is_claimed(db, store).await.map_err(Error::into_cause)?;
+    }
     let is_faithful = try_file(store).await.map_err(Error::into_cause).context(advice)?;
     ensure!(is_faithful, "A file that was written did not come back. {advice}.");
     let Some(db) = db else { return Ok("It stores files.".to_owned()) };
-    let (site, own) = (store.site().await, files::own_site(db).await);
-    let (site, own) = (site.map_err(Error::into_cause)?, own.map_err(Error::into_cause)?);
-    ensure!(site.is_none() || site == own, ANOTHER_SITES);
     Ok(match file_move::count(db, file_move::in_database()).await.map_err(Error::into_cause)? {
         0 => "It stores files.".to_owned(),
         left => format!(

@@ -11,7 +11,7 @@ use figment::{
 };
 use serde::{Deserialize, Deserializer};
 
-use super::{Settings, environment, spelling};
+use super::{Files, Settings, environment, spelling};
 use crate::platform::faults::Faults;
 
 /// The endings of the keys that hold secrets. Each has a variant that ends in `_file`.
@@ -51,7 +51,7 @@ pub(crate) fn load_what_is_good(
             anyhow!("{}: {place}: {}", path.display(), error.message())
         })?;
     }
-    let mut sources = Sources { file, variables: Vec::new(), faults: Faults::default() };
+    let mut sources = Sources { file, ..Sources::default() };
     let (mut environment, mut overrides) = (Vec::from_iter(environment), Figment::new());
     environment.sort();
     for (key, value) in
@@ -69,6 +69,10 @@ pub(crate) fn load_what_is_good(
     let mut all: Dict = merged.extract()?;
     loop {
         match Figment::from(Serialized::defaults(&all)).extract_lossy() {
+            // Without its endpoint, what is left of `files` would lead to Amazon.
+            Ok(settings) if sources.files_are_at_fault => {
+                return Ok((Settings { files: Files::default(), ..settings }, sources.faults));
+            }
             Ok(settings) => return Ok((settings, sources.faults)),
             Err(error) => {
                 sources.explain(&error);
@@ -80,11 +84,13 @@ pub(crate) fn load_what_is_good(
     }
 }
 
+#[derive(Default)]
 struct Sources<'a> {
     file: Option<&'a Path>,
     /// The keys that variables set.
     variables: Vec<String>,
     faults: Faults,
+    files_are_at_fault: bool,
 }
 
 impl Sources<'_> {
@@ -95,6 +101,7 @@ impl Sources<'_> {
     }
 
     fn fault(&mut self, key: &str, message: &str) {
+        self.files_are_at_fault |= key.starts_with("file") || key.ends_with("endpoint");
         let source = self
             .variable(key)
             .map(|key| environment::variable_of(key))

@@ -34,7 +34,10 @@ pub enum Outcome {
 }
 
 pub fn open_target(url: &str) -> anyhow::Result<Db> {
-    ensure!(url.starts_with("postgres"), "`--to` must start with postgres://");
+    ensure!(
+        ["postgres://", "postgresql://"].iter().any(|start| url.starts_with(start)),
+        "`--to` must start with postgres://"
+    );
     open(url).map_err(|error| about_target(&error))
 }
 
@@ -44,14 +47,19 @@ fn open(url: &str) -> anyhow::Result<Db> {
 }
 
 fn about_target(error: &anyhow::Error) -> anyhow::Error {
-    anyhow::anyhow!("{}", format!("{error:#}").replace("`database.url`", "`--to`"))
+    anyhow::anyhow!(
+        "{}",
+        format!("{error:#}")
+            .replace(super::failure::POOLER, ". Connect directly, and not through a pooler")
+            .replace("`database.url`", "`--to`")
+    )
 }
 
 pub async fn copy(source: &Db, target: &Db, show: &dyn Fn(Progress)) -> anyhow::Result<Outcome> {
     let schema = source.inspect().await?;
     ensure!(
         !matches!(schema, Schema::Absent),
-        "the database in `database.url` is empty, so there is nothing to copy"
+        "the database in `database.url` is missing or empty, so there is nothing to copy. Name the site's settings with --config"
     );
     let prepare = async { target.inspect().await.and(target.migrate().await) };
     prepare.await.map_err(|error| about_target(&error))?;
@@ -96,7 +104,10 @@ async fn hold(db: &Db) -> anyhow::Result<CheckedOut> {
     execute(&mut connection, "PRAGMA busy_timeout = 1000", []).await?;
     execute(&mut connection, "PRAGMA locking_mode = EXCLUSIVE", []).await?;
     // In that mode the lock outlasts the transaction.
-    connection.begin().await.context(running)?;
+    match connection.begin().await {
+        Err(error) if error.to_string().contains("database is locked") => bail!(running),
+        other => other?,
+    }
     connection.commit().await?;
     Ok(connection)
 }

@@ -43,6 +43,12 @@ impl Db {
             coalesce(has_schema_privilege(current_schema(), 'CREATE'), false),
             NOT EXISTS (SELECT 1 FROM pg_class WHERE oid = to_regclass('users') AND NOT has_table_privilege(oid, 'UPDATE'))";
         self.check_writable().await?;
+        if let Options::Postgres(servers) = &self.node.options {
+            ensure!(
+                servers.count_primaries().await < 2,
+                "several hosts in `database.url` take writes, so nodes can end up on different ones. Stop the former primary, and make it a standby"
+            );
+        }
         let (encoding, may_create, may_write): (String, bool, bool) =
             ask(&self.reader, sql).await?;
         ensure!(may_write && (may_create || !must_create), NO_RIGHTS);
@@ -61,11 +67,13 @@ impl Db {
             current_setting('synchronous_standby_names') <> '' AND current_setting('synchronous_commit') NOT IN ('off', 'local')";
         let (is_read_only, needs_standby): (bool, bool) = ask(&self.reader, sql).await?;
         ensure!(!is_read_only, READ_ONLY);
-        // A role that may not look is no reason to take the node out of service.
-        let is_alone = "SELECT NOT EXISTS (SELECT FROM pg_stat_replication)";
+        // Only a role with `pg_monitor` sees which standbys are synchronous. Any role sees its own
+        // commits wait. One that may see neither is no reason to take the node out of service.
+        let is_alone = "SELECT NOT EXISTS (SELECT FROM pg_stat_replication WHERE coalesce(sync_state, 'sync') IN ('sync', 'quorum'))
+            OR EXISTS (SELECT FROM pg_stat_activity WHERE wait_event = 'SyncRep' AND query_start < now() - interval '5 seconds')";
         ensure!(
             !(needs_standby && matches!(ask(&self.reader, is_alone).await, Ok((true,)))),
-            "no write can finish: each waits for a synchronous standby, and none is connected"
+            "no write can finish: each waits for a synchronous standby, and none answers"
         );
         Ok(())
     }
@@ -93,6 +101,11 @@ impl Db {
         ensure!(
             ask::<(String,)>(replica, identity).await? == ask(&self.reader, identity).await?,
             "it is not a replica of the database in `database.url`"
+        );
+        let follows = "SELECT EXISTS (SELECT FROM pg_stat_wal_receiver) OR current_setting('restore_command') <> ''";
+        ensure!(
+            !is_standby || !matches!(ask(replica, follows).await, Ok((false,))),
+            "it follows no primary"
         );
         Ok(match written - replayed {
             _ if !is_standby => "is a primary at present".to_owned(),

@@ -103,6 +103,18 @@ impl Servers {
         Ok(self.search().await?.1)
     }
 
+    /// More than one means that a former primary has come back without being made a standby.
+    pub async fn count_primaries(self: &Arc<Self>) -> usize {
+        let mut start_times = std::collections::HashSet::new();
+        for host in (0..self.hosts.len()).filter(|_| self.hosts.len() > 1) {
+            if let Ok(Ok(session)) = tokio::time::timeout(self.host_wait, self.open(host)).await {
+                start_times.insert(session.started_at);
+                let _ = sqlx::Connection::close(session.connection).await;
+            }
+        }
+        start_times.len()
+    }
+
     async fn search(self: &Arc<Self>) -> sqlx::Result<(usize, Session)> {
         let (last, last_failed) =
             (self.last_host.load(Ordering::Relaxed), &CancellationToken::new());

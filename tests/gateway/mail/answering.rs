@@ -49,11 +49,15 @@ async fn a_reply_quotes_goes_to_the_others_and_joins_the_conversation(inbox: Inb
     assert_eq!(start(&inbox, "draftReply", &id, &arguments).await, draft);
 
     assert_eq!(inbox.message(&id, "answered").await["answered"], false);
+    let cursor = inbox.client.get("{ me { changeCursor } }").await["changeCursor"].take();
+    let mut subscriber =
+        crate::support::subscriber::Socket::following(&inbox.client, &cursor).await;
     inbox.client.send(&draft).await;
-    eventually("the mark", async || {
-        (inbox.message(&id, "answered").await["answered"] == true).then_some(())
-    })
-    .await;
+    // SCHEDULED, SENDING and SENT, and then one for the copy and the mark.
+    for _ in 0..4 {
+        while subscriber.change().await["id"] != draft["id"] {}
+    }
+    assert_eq!(inbox.message(&id, "answered").await["answered"], true);
     let conversation = inbox
         .message(&id, "conversation { id subject seen mailbox { role } }")
         .await["conversation"]

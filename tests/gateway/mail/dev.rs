@@ -39,4 +39,11 @@ async fn dev_has_a_sample_inbox_and_delivers_to_local_addresses() {
             .then_some(())
     };
     eventually("the mail", has_it).await;
+
+    let work =
+        alice.get("{ me { identities(type: REMOTE) { id } } }").await["identities"][0]["id"].take();
+    let draft =
+        alice.new_draft(json!({ "identityId": work, "participants": to(&[text(&address)]) })).await;
+    alice.send(&draft).await;
+    alice.until(&draft, "SENT").await;
 }

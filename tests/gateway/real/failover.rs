@@ -68,11 +68,13 @@ async fn nodes_leave_a_primary_that_has_gone_silent_for_the_one_that_is_promoted
 
 #[tokio::test(flavor = "multi_thread", worker_threads = 2)]
 #[ignore = "needs scripts/services"]
-async fn a_primary_that_cannot_finish_a_write_is_not_ready_until_it_can() {
+async fn a_primary_that_cannot_finish_a_write_is_not_ready_and_doctor_notices_a_second_one() {
     let primary = Postgres::start();
     let site = Site::on(Database::on(Some(primary.url.clone())).await, &[]).await;
     let node = site.node(&[]).await;
     let ledger = Ledger::open(&site, &[&node.url]).await;
+    // It is not the one that commits wait for.
+    let other = block_in_place(|| primary.standby());
     for (setting, value, words) in [
         ("default_transaction_read_only", "on", "read-only"),
         ("synchronous_standby_names", "absent", "synchronous standby"),
@@ -89,6 +91,11 @@ async fn a_primary_that_cannot_finish_a_write_is_not_ready_until_it_can() {
         ledger.progress().await;
     }
     assert_eq!(ledger.audit(&site).await, 0);
+
+    block_in_place(|| other.promote());
+    let both = site.database.url.replacen('@', &format!("@127.0.0.1:{},", other.port), 1);
+    let (is_well, report) = site.doctor(&[], &[("database.url", &both)]).await;
+    assert!(!is_well && report.contains("several hosts"), "{report}");
 }
 
 #[tokio::test(flavor = "multi_thread", worker_threads = 2)]

@@ -8,7 +8,7 @@ use crate::support::{
     Client, Gateway, Process, Reply, Site,
     bucket::{Bucket, PORT},
     cable::Cable,
-    eventually, text, to,
+    eventually, text, to, unique,
 };
 
 const IN_DATABASE: &str = "SELECT count(*) FROM attachments WHERE length(content) > 0";
@@ -53,7 +53,11 @@ async fn files_of_every_size_pass_through_without_being_held_whole() {
         );
     }
     let large = noise(150 << 20);
-    assert!(download(&ann, &attach(&ann, &draft, &large).await).await == large);
+    let file = attach(&ann, &draft, &large).await;
+    let paused = ann.request(Method::GET, text(&file["location"])).send().await.unwrap();
+    // For longer than the store may be silent.
+    tokio::time::sleep(std::time::Duration::from_secs(22)).await;
+    assert!(paused.bytes().await.unwrap() == large);
     let rise = server.peak_memory() - before;
     println!("files of up to 150 MiB raised the peak memory by {} MiB", rise >> 20);
     assert!(rise < 75 << 20);
@@ -111,27 +115,27 @@ async fn an_outage_of_the_store_fails_uploads_clearly_and_only_delays_sends() {
 
 #[tokio::test(flavor = "multi_thread", worker_threads = 2)]
 #[ignore = "needs scripts/services start cluster"]
-async fn a_file_that_the_store_has_lost_fails_its_send_by_name_and_a_missing_bucket_does_not() {
+async fn a_file_that_the_store_has_lost_fails_its_send_by_name_and_wrong_settings_do_not() {
     let bucket = Bucket::on_port(PORT);
     let gateway = Gateway::with(&bucket.settings()).await;
     let ann = gateway.user("ann");
     let draft = ann.new_draft(json!({ "participants": to(&["bo@x.example"]) })).await;
     let file = attach(&ann, &draft, b"bytes").await;
-    let absent = crate::support::unique("s3://absent");
+    let (absent, mistyped) = (unique("s3://absent"), unique("s3://postern/mistyped"));
     let unset = bucket.settings().map(|(key, _)| (key, ""));
-    for mistake in
-        [&[("files.url", absent.as_str())][..], &[("files.secret_access_key", "wrong")], &unset]
-    {
+    for (mistake, words) in [
+        (&[("files.url", absent.as_str())][..], "NoSuchBucket"),
+        (&[("files.url", &mistyped)], "are not under `files.url`"),
+        (&[("files.secret_access_key", "wrong")], "403"),
+        (&[("files.endpoint", "http://127.0.0.1:1")], "refused"),
+        (&unset, "`files.url` is not set"),
+    ] {
         let node = gateway.site.node(mistake).await;
-        assert_eq!(
-            Reply::of(ann.at(&node.url).request(Method::GET, text(&file["location"]))).await.status,
-            503
-        );
-    }
-    // This store makes a missing bucket at the first write.
-    for mistake in [&[("files.secret_access_key", "wrong")][..], &unset] {
+        let ann = ann.at(&node.url);
+        assert_eq!(Reply::of(ann.request(Method::GET, text(&file["location"]))).await.status, 503);
         let (is_well, report) = gateway.doctor(&[], mistake).await;
-        assert!(!is_well && report.contains("`files"), "{report}");
+        assert!(!is_well && report.contains(words), "{report}");
+        node.app.stopping.cancel();
     }
 
     bucket.remove(&bucket.files().await[0]).await;
@@ -160,7 +164,7 @@ async fn the_store_keeps_no_file_that_is_refused_purged_or_orphaned_and_every_ot
         bucket.put(&name).await;
     }
     let is_swept = async |site: &Site| {
-        let done = "SELECT (SELECT count(*) FROM states WHERE name = 'files_site') - (SELECT count(*) FROM jobs WHERE kind = 'SWEEP' AND payload IS NOT NULL)";
+        let done = "SELECT (SELECT count(*) FROM states WHERE name = 'files_swept_at') - (SELECT count(*) FROM jobs WHERE kind = 'SWEEP' AND payload IS NOT NULL)";
         eventually("the sweep", async || (site.database.number(done).await == 1).then_some(()))
             .await;
     };
@@ -169,7 +173,8 @@ async fn the_store_keeps_no_file_that_is_refused_purged_or_orphaned_and_every_ot
     assert_eq!(bucket.files().await.len(), 4, "a young file may be about to get its row");
 
     let stranger = Gateway::with(&bucket.settings()).await;
-    stranger.user("ann").inbox().await;
+    let theirs = stranger.user("ann").new_draft(json!({})).await;
+    assert_eq!(stranger.user("ann").upload(&theirs, "a", "text/plain", b"a").await.status, 503);
     stranger.fall_quiet().await;
     stranger.wait(3 * 86_400);
     is_swept(&stranger).await;

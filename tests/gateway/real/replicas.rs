@@ -57,7 +57,7 @@ async fn write_something(random: &mut fastrand::Rng, node: &Gateway, name: &str,
     match (random.u8(..9), draft) {
         (0 | 1, Some(draft)) => drop(client.saved(draft, json!({ "body": word })).await),
         (2, Some(draft)) => {
-            assert_eq!(client.upload(draft, "a", "text/plain", word.as_bytes()).await.status, 200)
+            assert_eq!(client.upload(draft, "a", "text/plain", word.as_bytes()).await.status, 200);
         }
         (3, Some(draft)) => drop(client.on_draft("draftDelete", draft, "").await),
         (4, _) => drop(node.service("postern-notifier").enqueue(json!({ "userId": name })).await),
@@ -91,7 +91,7 @@ async fn no_read_is_stale_however_writes_and_pauses_of_replay_follow_each_other(
             2 => replica.execute("SELECT pg_wal_replay_resume()").await,
             3..7 => {
                 write_something(&mut random, node, name, &plain.user(name).data(EVERYTHING).await)
-                    .await
+                    .await;
             }
             _ => {}
         }

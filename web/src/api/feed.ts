@@ -23,14 +23,6 @@ export function reloadMail(): void {
   announce("MAIL");
 }
 
-let lookAgain: ReturnType<typeof setTimeout>[] = [];
-
-/** A mail's copy is filed in Sent a little after it has gone out, and no event says when. */
-function awaitSentCopy(): void {
-  lookAgain.forEach(clearTimeout);
-  lookAgain = [500, 3000, 10_000].map((delay) => setTimeout(reloadMail, delay));
-}
-
 export function useChanges(topics: Topic[], onChange: (change?: Change) => void): void {
   const latest = useRef({ topics, onChange });
   useEffect(() => {
@@ -52,7 +44,8 @@ export function follow(cursor: string, report: (status: FeedStatus) => void): ()
     after: cursor,
     onEvent(change) {
       announce(change.kind === "RESET" ? undefined : change.objectType, change);
-      if (change.node?.__typename === "Draft" && change.node.status === "SENT") awaitSentCopy();
+      // A sent draft is announced once more when its copy has been filed.
+      if (change.node?.__typename === "Draft" && change.node.status === "SENT") reloadMail();
     },
     onStatus(status) {
       // A view may have failed to load during the outage.

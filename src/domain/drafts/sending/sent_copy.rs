@@ -4,6 +4,7 @@
 use std::sync::Arc;
 
 use entity::{
+    change::{ChangeKind, ObjectType},
     draft::Model as Draft,
     identity::{Model as Identity, SentCopy},
     job::Model as Job,
@@ -16,7 +17,7 @@ use crate::{
     domain::{
         app::App,
         drafts::{identity_of, mime},
-        history,
+        history::{self, Versioned},
         jobs::{self, MAX_ATTEMPTS},
         mailboxes::{self, Account},
     },
@@ -58,6 +59,10 @@ pub async fn file_copy(app: App, job: Job) -> Result<()> {
         jobs::finish(&tx.db, [job.id]).await?;
     }
     let draft = Draft { sent_copy_error: failure.map(|failure| failure.message), ..stored.clone() };
+    if draft == stored && !draft.is_deleted() {
+        // So that an app which shows the conversation can load it again.
+        tx.announce(&draft.user_id, ChangeKind::Updated, ObjectType::Draft, draft.id.to_string())?;
+    }
     history::save(&mut tx, Some(&stored), draft).await?;
     tx.commit().await
 }

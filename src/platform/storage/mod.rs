@@ -184,7 +184,7 @@ impl Db {
     pub(crate) fn generation(&self) -> u64 {
         match &self.node.options {
             Options::Postgres(servers) => servers.generation(),
-            Options::Sqlite(_) => 0,
+            Options::Sqlite(_) => 1,
         }
     }
 

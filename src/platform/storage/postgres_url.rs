@@ -110,10 +110,7 @@ fn parameters(key: &str, url: &Url) -> anyhow::Result<(Vec<Parameter>, Option<Du
             ("ssl" | "requiressl" | "tls", _) => {
                 bail!("`{key}`: write sslmode=require or sslmode=verify-full instead of `{name}`")
             }
-            ("connect_timeout", seconds) => {
-                let seconds = seconds.parse().ok().with_context(|| {
-                    format!("`{key}`: `connect_timeout` must be a number of seconds")
-                })?;
+            ("connect_timeout", seconds) if let Ok(seconds) = seconds.parse() => {
                 connect_timeout = (seconds > 0).then(|| Duration::from_secs(seconds));
             }
             _ if KNOWN.contains(&name.as_str()) || name.starts_with("options[") => {

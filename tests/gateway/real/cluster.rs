@@ -132,7 +132,8 @@ async fn two_nodes_under_load_lose_nothing_in_a_switchover_or_when_the_primary_i
     let counter = "SELECT change_seq FROM users WHERE id = 'writer0'";
     let watched = nodes[0].user("writer0");
     let cursor = watched.get("{ me { changeCursor } }").await["changeCursor"].take();
-    let start = site.database.number(counter).await;
+    // Not the counter, which the delivery of the welcome may have raised since.
+    let start: i64 = postern::page::position("changes", text(&cursor)).unwrap();
     let subscribers =
         nodes.each_ref().map(|node| tokio::spawn(follow(node.user("writer0"), cursor.clone())));
     let stop = CancellationToken::new();

@@ -7,8 +7,18 @@ import { join } from "node:path";
 export const BENCH = join(import.meta.dirname, "../..");
 export const ROOT = join(BENCH, "..");
 
-export const HOME = readFileSync(join(BENCH, "documents/home.graphql"), "utf8");
-export const SAVE = readFileSync(join(BENCH, "documents/save.graphql"), "utf8");
+const document = (name: string): string =>
+  readFileSync(join(BENCH, `documents/${name}.graphql`), "utf8");
+
+export const HOME = document("home");
+export const HOME_VARIABLES = { drafts: 20, notifications: 10 };
+export const HOME_BODY = JSON.stringify({
+  operationName: "Home",
+  variables: HOME_VARIABLES,
+  query: HOME,
+});
+export const SAVE = document("save");
+export const SEARCH = document("search");
 
 export const SCRATCH = mkdtempSync(join(tmpdir(), "postern-bench-"));
 process.on("exit", () => rmSync(SCRATCH, { recursive: true, force: true }));

@@ -14,6 +14,7 @@ import { measureDrain } from "./rows/drain.js";
 import { measureHome } from "./rows/home.js";
 import { measureIdle } from "./rows/idle.js";
 import { measureSave } from "./rows/save.js";
+import { measureSearch } from "./rows/search.js";
 
 async function run(options: Options): Promise<void> {
   const binary = copyBinary(options.bin);
@@ -24,7 +25,9 @@ async function run(options: Options): Promise<void> {
   const setting = await describeSetting(rig);
   const results = {
     home: await measureHome(rig),
-    save: await measureSave(rig),
+    save: await measureSave(rig, "save"),
+    session: await measureSave(rig, "session"),
+    search: await measureSearch(rig),
     drain: await measureDrain(rig),
     idle: await measureIdle(rig),
   };

@@ -3,7 +3,17 @@ import { parseArgs } from "node:util";
 
 import { USERS } from "./users.js";
 
-const ROWS = ["home", "cached", "save", "drain", "idle", "scale"] as const;
+const ROWS = [
+  "home",
+  "cached",
+  "save",
+  "sqlite",
+  "session",
+  "search",
+  "drain",
+  "idle",
+  "scale",
+] as const;
 const JOBS = 100_000;
 /** Each takes minutes, so it evens out the machine's moods by itself. */
 export const DRAIN_ROUNDS = 3;

@@ -18,6 +18,7 @@ type Settings = Record<string, string>;
 /** The same in every run, as Postern refuses to start on seeded secrets that it cannot open. */
 const SECRET_KEY = createHash("sha256").update("benchmark").digest("base64");
 const PATIENCE_SECONDS = 60;
+export const CACHE_OFF = { POSTERN_CACHE__REPLY_BYTES: "0" };
 
 export class Server extends Child {
   readonly url: string;
@@ -57,7 +58,7 @@ export class Server extends Child {
   }
 }
 
-export function posternSettings(rig: Rig, database: Database): Settings {
+export function posternSettings(rig: Rig, database: { url: string }): Settings {
   return {
     POSTERN_DATABASE__URL: database.url,
     POSTERN_SECRET_KEYS: SECRET_KEY,
@@ -73,7 +74,7 @@ export function posternSettings(rig: Rig, database: Database): Settings {
 
 export async function startPostern(
   rig: Rig,
-  database: Database,
+  database: { url: string },
   name = "Postern",
   settings: Settings = {},
 ): Promise<Server> {

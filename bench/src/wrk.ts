@@ -10,7 +10,13 @@ import type { Round } from "./rounds.js";
 export const CONNECTIONS = 32;
 /** Fewer, as they all read one account, whose requests queue for its IMAP connection. */
 export const MAIL_CONNECTIONS = 4;
-const SCRIPT_CONNECTIONS = { home: CONNECTIONS, save: CONNECTIONS, mail: MAIL_CONNECTIONS };
+const LOADS = {
+  home: { script: "home", connections: CONNECTIONS },
+  save: { script: "save", connections: CONNECTIONS },
+  mail: { script: "turns", connections: MAIL_CONNECTIONS },
+  // One user's searches run one at a time.
+  search: { script: "turns", connections: 1 },
+};
 const TIMEOUT_SECONDS = 20;
 
 /** What load/tally.lua prints. */
@@ -22,17 +28,17 @@ interface Tally {
   wrong: number;
 }
 
-/** Runs load/<script>.lua, which gets `records` as a file of lines with tabs between the fields. */
+/** Runs a script in load/, which gets `records` as a file of lines with tabs between the fields. */
 export async function wrk(
   url: string,
   seconds: number,
-  script: keyof typeof SCRIPT_CONNECTIONS,
+  load: keyof typeof LOADS,
   records: (string | number)[][],
   ...args: string[]
 ): Promise<Round & { replies: number }> {
   const input = join(SCRATCH, "records.tsv");
   writeFileSync(input, records.map((fields) => `${fields.join("\t")}\n`).join(""));
-  const connections = SCRIPT_CONNECTIONS[script];
+  const { script, connections } = LOADS[load];
   const shape = ["-t1", `-c${connections}`, `-d${seconds}s`, `--timeout=${TIMEOUT_SECONDS}s`];
   const { stdout, stderr } = await promisify(execFile)(
     "wrk",

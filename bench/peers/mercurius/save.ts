@@ -3,17 +3,16 @@
 
 import type { MercuriusContext } from "mercurius";
 
-
 import { type Caller, DISPLAY_NAME } from "./caller.js";
 import { prepared } from "./database.js";
 import { delta, isStoredWhole } from "./revision.js";
 import { signal } from "./signals.js";
-import { MAY_ENTER } from "./tokens.js";
+import { digest, MAY_ENTER } from "./tokens.js";
 
 interface Save {
   id: string;
   baseRevision: number;
-  input: { body: string };
+  input: { editor: { id: string; sequence: number }; body: string };
 }
 
 interface Payload {
@@ -29,6 +28,14 @@ interface Stored {
   revision: number;
   updatedAt: string;
   body: string;
+  recentSaves: RecentSave[] | null;
+}
+
+interface RecentSave {
+  key: string;
+  sequence: number;
+  revision: number;
+  delta: null;
 }
 
 const BODY_BYTES = 2 ** 20;
@@ -38,7 +45,8 @@ const EXCERPT_CHARS = 200;
 const read = prepared<Stored>(
   "read",
   `SELECT ${DISPLAY_NAME} || coalesce(' <' || email || '>', '') AS author, stored_bytes AS "storedBytes",
-     users.change_seq AS "changeSeq", drafts.status, drafts.revision, drafts.updated_at AS "updatedAt", drafts.body
+     users.change_seq AS "changeSeq", drafts.status, drafts.revision, drafts.updated_at AS "updatedAt", drafts.body,
+     drafts.recent_saves AS "recentSaves"
    FROM users JOIN drafts ON drafts.user_id = users.id
    WHERE ${MAY_ENTER} AND drafts.id = $5 AND drafts.deleted_at IS NULL`,
 );
@@ -56,7 +64,8 @@ const write = prepared(
      UPDATE users SET change_seq = change_seq + 1, stored_bytes = stored_bytes + octet_length($7::text)
      WHERE id = $1 AND change_seq = $9 RETURNING change_seq
    ), draft AS (
-     UPDATE drafts SET revision = $3, updated_at = $4, body = $5, excerpt = $6, change_seq = counter.change_seq
+     UPDATE drafts SET revision = $3, updated_at = $4, body = $5, excerpt = $6, recent_saves = $10,
+       change_seq = counter.change_seq
      FROM counter WHERE user_id = $1 AND id = $2::uuid
    ), revision AS (
      INSERT INTO revisions (user_id, object_id, number, object_type, operation, mailbox, author, created_at, content)
@@ -89,8 +98,13 @@ async function update(caller: Caller, save: Save): Promise<Payload | undefined> 
   if (!stored) return undefined;
   if (stored.status !== "EDITING" && stored.status !== "FAILED")
     return refused("WRONG_STATE", "It has left Drafts.");
-  if (stored.revision !== baseRevision) return refused("CONFLICT", "Load the draft again.");
-  if (stored.body === input.body) {
+  const { sequence } = input.editor;
+  const key = digest(input.editor.id).slice(0, 16);
+  const recent = stored.recentSaves ?? [];
+  const isLate = recent.some((last) => last.key === key && last.sequence >= sequence);
+  if (!isLate && stored.revision !== baseRevision)
+    return refused("CONFLICT", "Load the draft again.");
+  if (isLate || stored.body === input.body) {
     return {
       draft: { id, revision: stored.revision, updatedAt: stored.updatedAt },
       userErrors: [],
@@ -108,7 +122,17 @@ async function update(caller: Caller, save: Save): Promise<Payload | undefined> 
   }
   const updatedAt = new Date().toISOString();
   const row = [caller.id, id, revision, updatedAt, input.body, excerpt(input.body)];
-  const written = await write([...row, content, stored.author, stored.changeSeq]);
+  const saves = [
+    ...recent.filter((last) => last.key !== key),
+    { key, sequence, revision, delta: null },
+  ];
+  const written = await write([
+    ...row,
+    content,
+    stored.author,
+    stored.changeSeq,
+    JSON.stringify(saves),
+  ]);
   if (written.length === 0) return update(caller, save);
   return { draft: { id, revision, updatedAt }, userErrors: [] };
 }

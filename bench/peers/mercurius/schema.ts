@@ -45,13 +45,15 @@ export const schema = `
     identity: Identity!
     participants: [Participant!]!
   }
-  type DraftConnection { nodes: [Draft!]! }
+  type PageInfo { hasNextPage: Boolean!, endCursor: String }
+  type DraftEdge { cursor: String!, node: Draft! }
+  type DraftConnection { edges: [DraftEdge!]!, pageInfo: PageInfo! }
 
-  input DraftUpdateInput { body: String! }
+  input EditorInput { id: ID!, sequence: Int! }
+  input DraftUpdateInput { editor: EditorInput!, body: String! }
   enum UserErrorCode { NOT_FOUND CONFLICT TOO_LARGE WRONG_STATE }
   type UserError { code: UserErrorCode!, message: String! }
-  type SavedDraft { id: ID!, revision: Int!, updatedAt: DateTime! }
-  type DraftPayload { draft: SavedDraft, userErrors: [UserError!]! }
+  type DraftPayload { draft: Draft, userErrors: [UserError!]! }
 
   enum NotificationKind { WELCOME IDENTITY_ADDED IDENTITY_CREDENTIALS_CHANGED TEST }
   type Notification {
@@ -61,5 +63,6 @@ export const schema = `
     createdAt: DateTime!
     readAt: DateTime
   }
-  type NotificationConnection { nodes: [Notification!]! }
+  type NotificationEdge { cursor: String!, node: Notification! }
+  type NotificationConnection { edges: [NotificationEdge!]!, pageInfo: PageInfo! }
 `;

@@ -60,6 +60,6 @@ export function refusal(): Error {
   return new mercurius.ErrorWithProps("The token is refused.", { code: "UNAUTHENTICATED" }, 401);
 }
 
-function digest(text: string): string {
+export function digest(text: string): string {
   return createHash("sha256").update(text).digest("base64");
 }

@@ -2,7 +2,7 @@
 
 import assert from "node:assert/strict";
 
-import { openDrafts } from "../drafts.js";
+import { openDrafts, saveOf } from "../drafts.js";
 import { SAVE } from "../files.js";
 import type { Database } from "../postgres.js";
 import type { Rig } from "../rig.js";
@@ -29,7 +29,7 @@ export interface Saved {
 /** Makes a fixed series of saves, of which the other nodes must hear. */
 export async function saveSample(rig: Rig, server: Server, database: Database): Promise<Saved[]> {
   for (const { id, revision, body } of await openDrafts(database, [REFUSED_USER])) {
-    await checkRefusals(rig, server, database, SAVE, { id, base: revision, body });
+    await checkRefusals(rig, server, database, SAVE, saveOf(id, revision, body, "another"));
   }
 
   let heard = "";
@@ -43,7 +43,7 @@ export async function saveSample(rig: Rig, server: Server, database: Database): 
       // Offsets count bytes, so characters of several bytes must come before and inside an edit.
       lines[writer.below(lines.length)] = `${base % 2 === 0 ? "🎉" : "🎈"} ${writer.line()}`;
       const body = lines.join("\n");
-      await server.ask(rig.issuer.token(user), SAVE, { id, base, body });
+      await server.ask(rig.issuer.token(user), SAVE, saveOf(id, base, body));
       saved.push({ user, id, number: base + 1, body });
     }
   }

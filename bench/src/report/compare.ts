@@ -6,10 +6,13 @@ import type { DrainResults } from "../rows/drain.js";
 import type { HomeResults } from "../rows/home.js";
 import type { IdleResults } from "../rows/idle.js";
 import type { SaveResults } from "../rows/save.js";
+import type { SearchResults } from "../rows/search.js";
 
 export interface Results {
   home: HomeResults;
   save: SaveResults;
+  session: SaveResults;
+  search: SearchResults;
   drain: DrainResults;
   idle?: IdleResults;
 }
@@ -36,19 +39,20 @@ export interface Target {
   isMet(ratio: number, ours: Figure, theirs: Figure): boolean;
 }
 
-const IDLE_MEGABYTES = 300;
+const IDLE_MEGABYTES = 150;
 export const atLeast = (least: number): Target => ({
   text: `at least ${least}×`,
   isMet: (ratio) => ratio >= least,
 });
 const FASTER_AND_STEADIER: Target = {
-  text: "at least 1.5×, with a lower p99",
-  isMet: (ratio, ours, theirs) => ratio >= 1.5 && (ours.p99Ms ?? Infinity) < (theirs.p99Ms ?? 0),
+  text: "at least 2.2×, with half the p99",
+  isMet: (ratio, ours, theirs) =>
+    ratio >= 2.2 && (ours.p99Ms ?? Infinity) <= (theirs.p99Ms ?? 0) / 2,
 };
 const A_QUARTER: Target = { text: "at most 0.25×", isMet: (ratio) => ratio <= 0.25 };
 
 export function compare(
-  { home, save, drain, idle }: Results,
+  { home, save, session, search, drain, idle }: Results,
   { rows, jobs }: Options,
 ): Comparison[] {
   const speed = (
@@ -59,20 +63,30 @@ export function compare(
   ): Comparison | undefined =>
     ours && against(work, "/s", medians(ours), theirs && medians(theirs), target);
   const draining = `Draining ${jobs.toLocaleString("en")} notifications`;
-  const ourPeak = peak("Postern", [home.uncached, home.cached, save.postern]);
-  const theirPeak = peak("Mercurius", [home.mercurius, save.mercurius]);
+  const searching = "Search among ten times the drafts, on";
+  const ourPeak = peak("Postern", [home.uncached, home.cached, save.postern, session.postern]);
+  const theirPeak = peak("Mercurius", [home.mercurius, save.mercurius, session.mercurius]);
   return [
     rows.includes("home") &&
       speed("Home query, reply cache off", home.uncached, home.mercurius, FASTER_AND_STEADIER),
     speed("Home query, asked again with nothing changed", home.cached, home.mercurius, atLeast(5)),
-    speed("Autosave of a 5 KB draft, durable", save.postern, save.mercurius, atLeast(1.3)),
+    speed("Autosave of a 5 KB draft, durable", save.postern, save.mercurius, atLeast(2)),
+    speed("The same on SQLite", save.sqlite, save.postern, atLeast(0.8)),
+    speed("A session: a save, then home", session.postern, session.mercurius, atLeast(2.2)),
     speed(draining, drain.postern, drain.graphile, atLeast(1.5)),
     drain.graphileTuned &&
-      speed(`${draining}, against the tuned peer`, drain.postern, drain.graphileTuned),
+      speed(
+        `${draining}, against the tuned peer`,
+        drain.postern,
+        drain.graphileTuned,
+        atLeast(0.4),
+      ),
     ourPeak &&
       against("Peak memory under the queries and saves", " MB", ourPeak, theirPeak, A_QUARTER),
     idle && idleMemory(idle),
     speed("Home query on ten times the rows", home.tenfold, home.uncached, atLeast(0.8)),
+    speed(`${searching} PostgreSQL`, search.postgresMany, search.postgresFew, atLeast(0.5)),
+    speed(`${searching} SQLite`, search.sqliteMany, search.sqliteFew, atLeast(0.5)),
   ].filter((row) => typeof row === "object");
 }
 

@@ -14,12 +14,12 @@ export function markdown(
   options: Options,
   setting: Setting,
 ): string {
-  const { home, save, drain } = results;
-  const rounds = Object.entries({ Home: home, Autosave: save, Drain: drain }).flatMap(
-    ([work, group]) =>
-      Object.values<Series | undefined>({ ...group }).flatMap((series) =>
-        series ? [spread(work, series)] : [],
-      ),
+  const { home, save, session, search, drain } = results;
+  const groups = { Home: home, Autosave: save, Session: session, Search: search, Drain: drain };
+  const rounds = Object.entries(groups).flatMap(([work, group]) =>
+    Object.values<Series | undefined>({ ...group }).flatMap((series) =>
+      series ? [spread(work, series)] : [],
+    ),
   );
   return [
     table(
@@ -31,7 +31,7 @@ export function markdown(
       rounds,
     ),
     `Medians of the alternating rounds above; requests ran for ${options.seconds} s on ${CONNECTIONS} ` +
-      "connections. Spread is the fastest round less the slowest, over the median. " +
+      "connections, and searches on one. Spread is the fastest round less the slowest, over the median. " +
       "Memory is RSS over all of a server's processes, with the program's file counted once.",
     `Machine: ${setting.machine}, shared by the server, the database and the load.`,
     `Versions: ${setting.versions.join(", ")}.`,

@@ -2,11 +2,11 @@
 
 import { checkHome, checkSameHome } from "../checks/home.js";
 import { checkRefusals } from "../checks/refusals.js";
-import { HOME } from "../files.js";
+import { HOME, HOME_BODY, HOME_VARIABLES } from "../files.js";
 import type { Rig } from "../rig.js";
 import { alternate, type Contestant, type Series, underLoad } from "../rounds.js";
 import { seeded, TENFOLD, USUAL } from "../seed/templates.js";
-import { type Server, startMercurius, startPostern } from "../servers.js";
+import { CACHE_OFF, type Server, startMercurius, startPostern } from "../servers.js";
 import { EVERYONE } from "../users.js";
 import { wrk } from "../wrk.js";
 
@@ -16,8 +16,6 @@ export interface HomeResults {
   tenfold?: Series;
   mercurius?: Series;
 }
-
-const CACHE_OFF = { POSTERN_CACHE__REPLY_BYTES: "0" };
 
 export async function measureHome(rig: Rig): Promise<HomeResults> {
   const { rows, peers } = rig.options;
@@ -39,7 +37,7 @@ export async function measureHome(rig: Rig): Promise<HomeResults> {
     large && (await startPostern(rig, large, "Postern, ten times the rows", CACHE_OFF));
 
   const onUsual = [uncached, cached, mercurius].filter((server) => server !== undefined);
-  for (const server of onUsual) await checkRefusals(rig, server, usual, HOME);
+  for (const server of onUsual) await checkRefusals(rig, server, usual, HOME, HOME_VARIABLES);
   await checkSameHome(rig, onUsual);
 
   const results: HomeResults = {};
@@ -58,8 +56,7 @@ export async function measureHome(rig: Rig): Promise<HomeResults> {
 async function asking(rig: Rig, server: Server): Promise<Contestant> {
   const length = String(await checkHome(rig, server));
   const tokens = EVERYONE.map((user) => [rig.issuer.token(user)]);
-  const body = JSON.stringify({ query: HOME });
   return underLoad(rig, server, (seconds) =>
-    wrk(server.url, seconds, "home", tokens, body, length),
+    wrk(server.url, seconds, "home", tokens, HOME_BODY, length),
   );
 }

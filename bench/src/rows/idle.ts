@@ -6,7 +6,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 
 import WebSocket from "ws";
 
-import { openDrafts } from "../drafts.js";
+import { openDrafts, saveOf } from "../drafts.js";
 import { SAVE } from "../files.js";
 import { progress, type Rig } from "../rig.js";
 import { seeded, USUAL } from "../seed/templates.js";
@@ -28,7 +28,7 @@ const SOCKETS_A_USER = 10;
 /** With the default length of a round, this spans one of the server's pings. */
 const ROUNDS_HELD = 7;
 const PATIENCE_SECONDS = 60;
-const CHANGES = "subscription { changes { cursor kind id } }";
+const CHANGES = "subscription Changes { changeEvents { cursor kind objectId __typename } }";
 
 export async function measureIdle(rig: Rig): Promise<IdleResults | undefined> {
   if (!rig.options.rows.includes("idle")) return undefined;
@@ -51,7 +51,7 @@ export async function measureIdle(rig: Rig): Promise<IdleResults | undefined> {
     // A subscription that had been dropped would have cost nothing, so each must show that it lives.
     const drafts = await openDrafts(database);
     for (const { user, id, revision, body } of drafts) {
-      await server.ask(rig.issuer.token(user), SAVE, { id, base: revision, body: `${body}!` });
+      await server.ask(rig.issuer.token(user), SAVE, saveOf(id, revision, `${body}!`));
     }
     await until("its user's change on every subscription", PATIENCE_SECONDS, () =>
       drafts.every(({ user, id }) =>
@@ -79,10 +79,10 @@ async function subscribe(url: string, token: string): Promise<Subscriber> {
   socket.on("message", (text: Buffer) => {
     const { type, payload } = JSON.parse(text.toString()) as {
       type: string;
-      payload?: { data?: { changes: { id: string } } };
+      payload?: { data?: { changeEvents: { objectId: string } } };
     };
     if (type === "ping") send({ type: "pong" });
-    if (type === "next" && payload?.data) changed.push(payload.data.changes.id);
+    if (type === "next" && payload?.data) changed.push(payload.data.changeEvents.objectId);
   });
   send({ type: "subscribe", id: "1", payload: { query: CHANGES } });
   return { socket, changed };

@@ -1,14 +1,16 @@
-// Autosaves. Each server has a copy of the data, so neither inherits the other's dead rows.
+// Autosaves, alone and in a session. Each server has a copy of the data, so that none inherits
+// another's dead rows.
 
 import assert from "node:assert/strict";
 import { setTimeout as sleep } from "node:timers/promises";
 
 import { checkHistory, checkSameRows, saveSample } from "../checks/save.js";
-import { openDrafts } from "../drafts.js";
-import { SAVE } from "../files.js";
+import { askOpenDrafts, type OpenDraft, openDrafts } from "../drafts.js";
+import { HOME_BODY, SAVE } from "../files.js";
 import type { Database } from "../postgres.js";
 import type { Rig } from "../rig.js";
 import { alternate, type Contestant, type Series, underLoad } from "../rounds.js";
+import { seededSqlite } from "../seed/sqlite.js";
 import { seeded, USUAL } from "../seed/templates.js";
 import { type Server, startMercurius, startPostern } from "../servers.js";
 import { until } from "../wait.js";
@@ -17,55 +19,86 @@ import { CONNECTIONS, wrk } from "../wrk.js";
 export interface SaveResults {
   postern?: Series;
   mercurius?: Series;
+  sqlite?: Series;
 }
+
+type Work = "save" | "session";
 
 const QUIET_MS = 200;
 const BUSY = `SELECT count(*)::int FROM pg_stat_activity
   WHERE datname = current_database() AND backend_type = 'client backend' AND pid <> pg_backend_pid()
     AND xact_start IS NOT NULL`;
 
-export async function measureSave(rig: Rig): Promise<SaveResults> {
-  if (!rig.options.rows.includes("save")) return {};
+export async function measureSave(rig: Rig, work: Work): Promise<SaveResults> {
+  const { rows, peers } = rig.options;
+  const withSqlite = work === "save" && rows.includes("sqlite");
+  if (!rows.includes(work) && !withSqlite) return {};
   const template = await seeded(rig, USUAL);
+  await using sqlite = withSqlite
+    ? await startPostern(rig, await seededSqlite(rig, template), "Postern on SQLite")
+    : undefined;
   await using ours = await rig.cluster.scratch(template);
-  await using theirs = rig.options.peers ? await rig.cluster.scratch(template) : undefined;
+  await using theirs =
+    peers && rows.includes(work) ? await rig.cluster.scratch(template) : undefined;
   await using postern = await startPostern(rig, ours);
   await using mercurius = theirs && (await startMercurius(rig, theirs));
 
   await checkHistory(rig, postern, await saveSample(rig, postern, ours));
-  const contestants = [saving(rig, postern, ours)];
   if (theirs && mercurius) {
     const saved = await saveSample(rig, mercurius, theirs);
     await checkSameRows(ours, theirs);
     await using reader = await startPostern(rig, theirs, "Postern, on the peer's rows");
     await checkHistory(rig, reader, saved);
-    contestants.push(saving(rig, mercurius, theirs));
   }
-  await alternate(rig.options.rounds, "save", contestants);
-  return { postern: contestants[0]?.series, mercurius: contestants[1]?.series };
+  // In this order, each runs next to the one that it is compared with.
+  const contestants = [
+    sqlite && saving(rig, work, sqlite, () => askOpenDrafts(rig, sqlite)),
+    saving(rig, work, postern, () => settledDrafts(ours)),
+    theirs && mercurius && saving(rig, work, mercurius, () => settledDrafts(theirs)),
+  ];
+  await alternate(
+    rig.options.rounds,
+    work,
+    contestants.filter((one) => one !== undefined),
+  );
+  const [onSqlite, onPostgres, peer] = contestants.map((contestant) => contestant?.series);
+  return { postern: onPostgres, mercurius: peer, sqlite: onSqlite };
 }
 
-function saving(rig: Rig, server: Server, database: Database): Contestant {
+function saving(
+  rig: Rig,
+  work: Work,
+  server: Server,
+  read: () => Promise<OpenDraft[]>,
+): Contestant {
+  const [home, requests] = work === "session" ? [[HOME_BODY], 2] : [[], 1];
+  let drafts: OpenDraft[] | undefined;
   return underLoad(rig, server, async (seconds) => {
-    const records = (await openDrafts(database)).map(({ user, id, revision, body }) => {
+    const before = drafts ?? (await read());
+    const records = before.map(({ user, id, revision, body }) => {
       return [rig.issuer.token(user), id, revision, JSON.stringify(body).slice(1, -1)];
     });
-    const before = await countRevisions(database);
-    const round = await wrk(server.url, seconds, "save", records, JSON.stringify(SAVE));
+    const round = await wrk(server.url, seconds, "save", records, JSON.stringify(SAVE), ...home);
     // Saves that were on their way when the round ended are written but not counted.
-    await until("the last saves", 30, async () => {
-      await sleep(QUIET_MS);
-      return (await database.value(BUSY)) === 0;
-    });
-    const written = (await countRevisions(database)) - before;
+    await sleep(QUIET_MS);
+    drafts = await read();
+    const [written, acknowledged] = [
+      revisions(drafts) - revisions(before),
+      round.replies / requests,
+    ];
     assert(
-      written >= round.replies && written <= round.replies + CONNECTIONS,
-      `${round.replies} saves were acknowledged, and ${written} revisions written`,
+      written >= acknowledged && written <= acknowledged + 2 * CONNECTIONS,
+      `${acknowledged} saves were acknowledged, and ${written} revisions written`,
     );
-    return round;
+    return { ...round, perSecond: round.perSecond / requests };
   });
 }
 
-function countRevisions(database: Database): Promise<number> {
-  return database.value("SELECT count(*)::int FROM revisions");
+async function settledDrafts(database: Database): Promise<OpenDraft[]> {
+  await until("the last saves", 30, async () => (await database.value(BUSY)) === 0);
+  return openDrafts(database);
+}
+
+function revisions(drafts: OpenDraft[]): number {
+  return drafts.reduce((sum, draft) => sum + draft.revision, 0);
 }

@@ -4,6 +4,7 @@ import type { Database } from "../postgres.js";
 import type { Rig } from "../rig.js";
 import { type Server, startPostern } from "../servers.js";
 import { PROTOTYPE, userId, username } from "../users.js";
+import { addDrafts } from "./drafts.js";
 import { Writer } from "./text.js";
 
 /** What each user has. */
@@ -15,7 +16,6 @@ export interface Shape {
   queued: number;
 }
 
-const LONG_BODY_BYTES = 5000;
 const ERRORS = "userErrors { message }";
 const ADD_IDENTITY = `mutation ($input: IdentityCreateInput!) {
   identityCreate(input: $input, skipCheck: true) { ${ERRORS} }
@@ -23,7 +23,6 @@ const ADD_IDENTITY = `mutation ($input: IdentityCreateInput!) {
 const CHANGE_PASSWORD = `mutation ($id: ID!, $smtp: MailServerInput!) {
   identityUpdate(id: $id, input: { smtp: $smtp }, skipCheck: true) { ${ERRORS} }
 }`;
-const ADD_DRAFT = `mutation ($input: DraftCreateInput!) { draftCreate(input: $input) { ${ERRORS} } }`;
 const NOTIFY = `mutation ($user: ID!, $data: JSON) {
   notificationEnqueue(input: { kind: TEST, userId: $user, data: $data }) { ${ERRORS} }
 }`;
@@ -55,10 +54,7 @@ export async function makePrototype(rig: Rig, database: Database, shape: Shape):
     });
 
   const identities = await addIdentities(server, token);
-  // Counted down, so that the newest drafts, which the home query shows, are the same at any scale.
-  for (let age = shape.drafts - 1; age >= 0; age--) {
-    await server.ask(token, ADD_DRAFT, { input: draft(age, identities) });
-  }
+  await addDrafts(server, token, shape.drafts, identities);
   for (let age = shape.notifications - FIRST_NOTIFICATIONS - 1; age >= 0; age--) {
     const smtp = mailServer(465, `password ${age}`);
     await (age % 2 === 0
@@ -92,17 +88,4 @@ async function addIdentities(server: Server, token: string): Promise<string[]> {
     "{ me { identities { id } } }",
   );
   return me.identities.map((identity) => identity.id);
-}
-
-/** Every tenth is long, the newest among them: that is the one that is autosaved. */
-function draft(age: number, identities: string[]): object {
-  const writer = new Writer(age);
-  return {
-    identityId: identities[age % identities.length],
-    subject: writer.subject(),
-    body: writer.body(age % 10 === 0 ? LONG_BODY_BYTES : 300 + writer.below(900)),
-    participants: ["TO", "CC", "CC"]
-      .slice(0, 2 + (age % 2))
-      .map((type) => ({ type, ...writer.person() })),
-  };
 }

@@ -18,7 +18,14 @@ export const USUAL: Shape = { drafts: 100, notifications: 50, queued: 0 };
 export const TENFOLD: Shape = { drafts: 1000, notifications: 500, queued: 0 };
 
 const PREFIX = "postern_bench_seed_";
-const SOURCES = ["text.js", "prototype.js", "multiply.js", "../users.js", "../issuer.js"];
+const SOURCES = [
+  "text.js",
+  "drafts.js",
+  "prototype.js",
+  "multiply.js",
+  "../users.js",
+  "../issuer.js",
+];
 const SCHEMA = `
   WITH tables AS (SELECT * FROM pg_class WHERE relnamespace = 'public'::regnamespace AND relkind = 'r')
   SELECT string_agg(line, E'\\n' ORDER BY line) FROM (

@@ -247,12 +247,13 @@ pub mod users {
 
 /// The released names and forms of methods.
 mod methods {
-    use async_graphql::ServerError;
+    use async_graphql::{Response, ServerError};
     use entity::user::Model as User;
+    use futures_util::{StreamExt, stream::BoxStream};
     use secrecy::SecretString;
 
     use crate::{
-        api::graphql::engine::{Api, Call, Prepared},
+        api::graphql::engine::{Api, Call, Prepared, json},
         domain::auth::Caller,
         platform::{encryption::Keyring, error::Result, storage::Db},
     };
@@ -262,6 +263,19 @@ mod methods {
         pub fn prepare(&self, call: Call, caller: Caller) -> Result<Prepared, ServerError> {
             self.check_here(call, caller).map_err(|mut errors| errors.swap_remove(0))
         }
+
+        pub async fn execute(&self, prepared: Prepared) -> Response {
+            with_plain_data(self.result(prepared).await)
+        }
+
+        pub fn stream(&self, prepared: Prepared) -> BoxStream<'static, Response> {
+            self.results(prepared).map(with_plain_data).boxed()
+        }
+    }
+
+    fn with_plain_data(mut response: Response) -> Response {
+        response.data = json::read_back(&response.data);
+        response
     }
 
     impl Keyring {

@@ -64,6 +64,7 @@ pub mod marker;
 pub mod notification;
 pub mod provisioning;
 pub mod revision;
+pub mod search_shard;
 pub mod state;
 pub mod ticket;
 pub mod usage;

@@ -13,6 +13,7 @@ mod m0006_blocked_users;
 mod m0007_reading;
 mod m0008_groupware;
 mod m0009_file_store;
+mod m0010_search_index;
 mod table;
 
 pub use sea_orm_migration::MigratorTrait;
@@ -31,6 +32,7 @@ impl MigratorTrait for Migrator {
             Box::new(m0007_reading::Migration),
             Box::new(m0008_groupware::Migration),
             Box::new(m0009_file_store::Migration),
+            Box::new(m0010_search_index::Migration),
         ]
     }
 }

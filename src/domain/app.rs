@@ -66,6 +66,8 @@ pub struct Services {
     pub oauth: Providers,
     pub token_cache: TokenCache,
     pub last_saved: LastSaved,
+    /// Held while a search index is rewritten.
+    pub(crate) indexing: tokio::sync::Mutex<()>,
     /// Read it through [`App::mailer`]. The field keeps its released name.
     pub postman: NotificationMailer,
     pub metrics: Metrics,
@@ -140,6 +142,7 @@ impl App {
             oauth: oauth?,
             token_cache: token_cache?,
             last_saved: LastSaved::new(settings.cache.draft_bytes),
+            indexing: tokio::sync::Mutex::default(),
             http,
             signals: Signals::new(&db),
             request_limit: RateLimit::per_second("requests", settings.limits.requests_per_second),

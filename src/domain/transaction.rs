@@ -8,8 +8,8 @@ use entity::{
     user,
 };
 use sea_orm::{
-    ColumnTrait, ConnectionTrait, DbBackend, EntityName, EntityTrait, FromQueryResult, QueryFilter,
-    QueryOrder, QuerySelect, QueryTrait, Select, Statement, UpdateMany,
+    ColumnTrait, ConnectionTrait, DbBackend, EntityName, EntityTrait, FromQueryResult, IdenStatic,
+    QueryFilter, QueryOrder, QuerySelect, QueryTrait, Select, Statement,
     sea_query::{Expr, LockType},
 };
 
@@ -32,6 +32,8 @@ pub struct Tx {
     pub now: Time,
     /// Whom the revisions made here name as their author.
     pub author: String,
+    /// The database's, when this began.
+    generation: u64,
     counters: HashMap<String, Counters>,
     changes: Vec<change::Model>,
     topics: HashSet<Topic>,
@@ -44,11 +46,16 @@ struct Counters {
 }
 
 impl Counters {
-    fn written_for(&self, user_id: &str) -> UpdateMany<user::Entity> {
-        user::Entity::update_many()
-            .col_expr(user::Column::ChangeSeq, Expr::value(self.change_seq))
-            .col_expr(user::Column::StoredBytes, Expr::value(self.stored_bytes + self.added_bytes))
-            .filter(user::Column::Id.eq(user_id))
+    /// Stores them, in the user's row if that also has the values in `seen`.
+    fn write(&self, user_id: &str, seen: impl IntoIterator<Item = (user::Column, i64)>) -> Write {
+        let cell = |(column, value): (user::Column, i64)| (column.as_str(), value.into());
+        let new = [
+            (user::Column::ChangeSeq, self.change_seq),
+            (user::Column::StoredBytes, self.stored_bytes + self.added_bytes),
+        ];
+        let key = (user::Column::Id.as_str(), user_id.into());
+        let found_by = std::iter::once(key).chain(seen.into_iter().map(cell));
+        Write::row(user::Entity.table_name(), new.map(cell).into(), found_by.collect())
     }
 }
 
@@ -59,8 +66,9 @@ impl Tx {
 
     /// A write that takes the user to be as they were read, and holds no lock. It can read nothing,
     /// write each table once, and end only in [`Self::commit_if_undisturbed`].
+    #[expect(clippy::unused_async, reason = "its signature is released")]
     pub async fn unlocked(app: &App, user: &user::Model) -> Result<Self> {
-        let mut tx = Self::on(app, app.db.writer().gather().await?);
+        let mut tx = Self::on(app, app.db.writer().gather());
         tx.note_lock(&user.id, user.change_seq, user.stored_bytes);
         Ok(tx)
     }
@@ -71,6 +79,7 @@ impl Tx {
             app: app.clone(),
             now: app.clock.now(),
             author: "Postern".to_owned(),
+            generation: app.db.generation(),
             counters: HashMap::new(),
             changes: Vec::new(),
             topics: HashSet::new(),
@@ -86,17 +95,31 @@ impl Tx {
         &mut self,
         ids: impl IntoIterator<Item = String>,
     ) -> Result<Vec<user::Model>> {
-        let wanted = user::Entity::find().filter(rows::among(
-            &self.db,
-            user::Column::Id,
-            ids.into_iter().filter(|id| crate::platform::validation::is_user_id(id)),
-        ));
-        let users =
-            wanted.order_by_asc(user::Column::Id).lock(LockType::NoKeyUpdate).all(&self.db).await?;
+        let users = self.locking(ids).all(&self.db).await?;
         for user in &users {
             self.note_lock(&user.id, user.change_seq, user.stored_bytes);
         }
         Ok(users)
+    }
+
+    /// As [`Self::lock_users`], for a write that needs nothing from their rows.
+    pub(crate) async fn lock_unread(
+        &mut self,
+        ids: impl IntoIterator<Item = String>,
+    ) -> Result<()> {
+        let columns = [user::Column::Id, user::Column::ChangeSeq, user::Column::StoredBytes];
+        let counters = self.locking(ids).select_only().columns(columns);
+        let counters: Vec<(String, i64, i64)> = counters.into_tuple().all(&self.db).await?;
+        for (id, change_seq, stored_bytes) in counters {
+            self.note_lock(&id, change_seq, stored_bytes);
+        }
+        Ok(())
+    }
+
+    fn locking(&self, ids: impl IntoIterator<Item = String>) -> Select<user::Entity> {
+        let ids = ids.into_iter().filter(|id| crate::platform::validation::is_user_id(id));
+        let wanted = user::Entity::find().filter(rows::among(&self.db, user::Column::Id, ids));
+        wanted.order_by_asc(user::Column::Id).lock(LockType::NoKeyUpdate)
     }
 
     /// Locks a user and reads one of their rows, in one round trip. None if either is missing.
@@ -205,7 +228,7 @@ impl Tx {
         for (id, counters) in &self.counters {
             if counters.added_bytes != 0 || (is_one_user && announced.contains(id)) {
                 announced.remove(id);
-                self.db.defer([Write::update(counters.written_for(id))]).await?;
+                self.db.defer([counters.write(id, [])]).await?;
             }
         }
         // The others' counters in one statement, however many they are.
@@ -224,15 +247,16 @@ impl Tx {
         Ok(())
     }
 
-    /// Returns false, and changes nothing, if anything of the user's was written since `seen` was read.
+    /// Returns false, and changes nothing, if anything of the user's was written since `seen` was read,
+    /// or is being written.
     pub async fn commit_if_undisturbed(mut self, seen: &user::Model) -> Result<bool> {
-        let guard = self
-            .counters_of(&seen.id)?
-            .written_for(&seen.id)
-            .filter(user::Column::ChangeSeq.eq(seen.change_seq))
-            .filter(user::Column::StoredBytes.eq(seen.stored_bytes));
+        let unchanged = [
+            (user::Column::ChangeSeq, seen.change_seq),
+            (user::Column::StoredBytes, seen.stored_bytes),
+        ];
+        let guard = self.counters_of(&seen.id)?.write(&seen.id, unchanged);
         self.db.defer(Write::inserts(self.changes)).await?;
-        let is_written = self.db.commit_if(guard.into_query()).await?;
+        let is_written = self.app.db.writer().commit_if(guard, self.db, self.generation).await?;
         if is_written {
             self.topics.into_iter().for_each(|topic| self.app.signals.raise(topic));
         }

@@ -171,5 +171,6 @@ async fn sweep(app: App, job: Job) -> Result<()> {
     notifications::prune_expired(&mut tx, None).await?;
     let next = tx.now + TimeDelta::hours(1);
     jobs::repeat(&mut tx, &job, next).await?;
-    tx.commit().await
+    tx.commit().await?;
+    app.db.empty_log().await
 }

@@ -17,5 +17,6 @@ pub mod shared_limit;
 pub mod storage;
 pub mod tls;
 pub mod traces;
+pub(crate) mod trigrams;
 pub mod validation;
 pub mod worker;

@@ -1,6 +1,6 @@
 //! The loop that turns a queue's items into outcomes, several at a time.
 
-use std::{sync::Arc, time::Duration};
+use std::{collections::VecDeque, sync::Arc, time::Duration};
 
 use tokio::{sync::Semaphore, task::JoinSet};
 use tokio_util::sync::CancellationToken;
@@ -12,6 +12,9 @@ const PAUSE_AFTER_ERROR: Duration = Duration::from_secs(1);
 /// How long a finished item waits for the others, since recording several costs little more than one.
 const LINGER: Duration = Duration::from_millis(10);
 
+/// In a flood, claiming goes on while fewer batches than this are claimed or on their way.
+const AHEAD: usize = 4;
+
 pub trait Queue: Send + Sync + 'static {
     type Item: Send + 'static;
     type Outcome: Send + Sync + 'static;
@@ -21,6 +24,10 @@ pub trait Queue: Send + Sync + 'static {
 
     fn claim(&self, limit: usize) -> impl Future<Output = Result<Vec<Self::Item>>> + Send;
     fn work(&self, item: Self::Item) -> impl Future<Output = Self::Outcome> + Send;
+    /// An item that was passed over says nothing of how fast the work is.
+    fn was_tried(_: &Self::Outcome) -> bool {
+        true
+    }
     /// Records outcomes. Must be safe to repeat.
     fn settle(&self, outcomes: &[Self::Outcome]) -> impl Future<Output = Result<()>> + Send;
     /// Returns when it is worth claiming again.
@@ -32,27 +39,48 @@ pub trait Queue: Send + Sync + 'static {
 /// It works on at most `concurrency` items at once. As a rule it holds no more than that, counting
 /// those that are done and not yet recorded, so no more than that can be done twice after a crash.
 /// Only while whole batches are done within [`LINGER`] does it hold up to [`Queue::BURST`] times as many.
+/// It then also claims the next batches ahead, which no crash repeats, since they have not been begun.
 pub async fn drive<Q: Queue>(queue: Q, concurrency: usize, stop: CancellationToken) {
     let concurrency = concurrency.clamp(1, 10_000);
     let (queue, turns) = (Arc::new(queue), Arc::new(Semaphore::new(concurrency)));
     let (mut running, mut window) = (JoinSet::new(), concurrency);
-    while !(stop.is_cancelled() && running.is_empty()) {
-        let free = if stop.is_cancelled() { 0 } else { window.saturating_sub(running.len()) };
-        let mut drained = false;
-        if free > 0 {
-            let items = queue.claim(free).await;
-            if let Err(error) = &items {
-                pause_after(error).await;
+    let (mut claimed, mut ahead) = (VecDeque::new(), JoinSet::new());
+    let claim = |limit| {
+        let queue = queue.clone();
+        async move {
+            match queue.claim(limit).await {
+                Ok(items) => items,
+                Err(error) => {
+                    pause_after(&error).await;
+                    Vec::new()
+                }
             }
-            let items = items.unwrap_or_default();
-            drained = items.len() < free;
-            for item in items {
-                let (queue, turns) = (queue.clone(), turns.clone());
-                running.spawn(async move {
-                    let _turn = turns.acquire().await;
-                    queue.work(item).await
-                });
-            }
+        }
+    };
+    loop {
+        let (free, mut drained) = (window.saturating_sub(running.len()), false);
+        while let Some(items) =
+            if claimed.len() < free { ahead.join_next().await } else { ahead.try_join_next() }
+        {
+            claimed.extend(items.unwrap_or_default());
+        }
+        if stop.is_cancelled() && running.is_empty() && claimed.is_empty() {
+            return;
+        }
+        if claimed.len() < free && !stop.is_cancelled() {
+            claimed.extend(claim(free - claimed.len()).await);
+            drained = claimed.len() < free;
+        }
+        let is_flooded = Q::BURST > 1 && free == concurrency * Q::BURST && !drained;
+        while is_flooded && !stop.is_cancelled() && claimed.len() / free + 2 * ahead.len() < AHEAD {
+            ahead.spawn(claim(2 * free));
+        }
+        for item in claimed.drain(..free.min(claimed.len())) {
+            let (queue, turns) = (queue.clone(), turns.clone());
+            running.spawn(async move {
+                let _turn = turns.acquire().await;
+                queue.work(item).await
+            });
         }
 
         let first = tokio::select! {
@@ -67,7 +95,7 @@ pub async fn drive<Q: Queue>(queue: Q, concurrency: usize, stop: CancellationTok
         while let Ok(Some(done)) = tokio::time::timeout_at(until, running.join_next()).await {
             outcomes.extend(done.ok());
         }
-        let keeps_up = running.is_empty() && !drained;
+        let keeps_up = running.is_empty() && !drained && outcomes.iter().all(Q::was_tried);
         window = if keeps_up { window * 2 } else { window * 3 / 4 };
         window = window.clamp(concurrency, concurrency * Q::BURST);
         // An outcome that is dropped means work done twice, so wait out any outage.

@@ -1,6 +1,6 @@
 //! Keeping one client from taking all of a node's connections.
 
-use std::{any::Any, net::Shutdown};
+use std::net::Shutdown;
 
 use actix_web::{dev::Extensions, rt::net::TcpStream};
 
@@ -15,11 +15,10 @@ use crate::{
 /// Closes a new connection at once if its address has too many. A trusted proxy speaks for many.
 pub fn limit_by_address(
     settings: &Settings,
-) -> impl Fn(&dyn Any, &mut Extensions) + Send + Sync + use<> {
+) -> impl Fn(&TcpStream, &mut Extensions) + Send + Sync + use<> {
     let open = SharedLimit::new(settings.limits.connections_per_address, usize::MAX);
     let proxies = settings.trusted_proxies.clone();
-    move |connection, data| {
-        let Some(stream) = connection.downcast_ref::<TcpStream>() else { return };
+    move |stream, data| {
         let Ok(address) = stream.peer_addr().map(|peer| peer.ip().to_canonical()) else { return };
         if proxies.iter().any(|Network(network)| network.contains(&address)) {
             return;

@@ -1,10 +1,12 @@
 //! The HTTP server: its routes, and what every request passes through.
 
-use std::net::TcpListener;
+use std::{net::TcpListener, time::Duration};
 
+use actix_http::HttpService;
+use actix_service::{IntoServiceFactory, ServiceFactoryExt, apply_fn_factory, map_config};
 use actix_web::{
-    HttpResponse, HttpServer,
-    dev::Server,
+    HttpResponse,
+    dev::{AppConfig, Server},
     http::StatusCode,
     middleware::from_fn,
     web::{self, Data},
@@ -19,6 +21,7 @@ mod health;
 mod logout;
 pub mod metrics;
 mod middleware;
+mod upgrade;
 
 use crate::{
     api::{graphql::engine::Api, request::failure, rest, rpc},
@@ -60,10 +63,9 @@ pub fn server(app: &App, listener: TcpListener) -> anyhow::Result<Server> {
     #[cfg(target_os = "linux")]
     socket2::SockRef::from(&listener)
         .set_tcp_user_timeout(Some(app.settings.limits.slow_reader))?;
-    let node = app.clone();
-    let server = HttpServer::new(move || {
-        actix_web::App::new()
-            .app_data(Data::new(node.for_worker()))
+    let routes = move |node: &App| {
+        let routes = actix_web::App::new()
+            .app_data(Data::new(node.clone()))
             .app_data(api.clone())
             .app_data(uploads.clone())
             .app_data(bodies.clone())
@@ -79,16 +81,34 @@ pub fn server(app: &App, listener: TcpListener) -> anyhow::Result<Server> {
             .app_data(origins.clone())
             .wrap(cors::middleware(origins.clone()))
             .wrap(actix_web::middleware::ErrorHandlers::new().default_handler(rest::in_envelope))
-            .wrap(from_fn(middleware::around))
-    });
+            .wrap(from_fn(middleware::around));
+        map_config(routes.into_factory(), |()| AppConfig::default())
+    };
+    let (node, server) = (app.clone(), Server::build());
+    let stopping = server.graceful_shutdown_signal();
+    let admit = std::sync::Arc::new(connections::limit_by_address(&app.settings));
+    // Put together here, since the library's `HttpServer` never lets go of a connection.
+    let for_worker = move || {
+        let (node, stopping, admit) = (node.for_worker(), stopping.clone(), admit.clone());
+        HttpService::build()
+            .graceful_shutdown_signal(move || {
+                let stopping = stopping.clone();
+                async move { stopping.notified().await }
+            })
+            .client_disconnect_timeout(Duration::from_secs(1))
+            .tcp_nodelay(true)
+            .on_connect_ext(move |stream, data| admit(stream, data))
+            .upgrade(apply_fn_factory(routes(&node), upgrade::serve))
+            .finish(routes(&node).map_err(|error| error.error_response()))
+            .tcp()
+    };
+    let workers = app.settings.workers();
     Ok(server
-        .workers(app.settings.workers())
-        .max_connections(app.settings.limits.connections.div_ceil(app.settings.workers()).max(1))
-        .on_connect(connections::limit_by_address(&app.settings))
-        .tcp_nodelay(true)
+        .workers(workers)
+        .max_concurrent_connections(app.settings.limits.connections.div_ceil(workers).max(1))
         .shutdown_signal(app.stopping.clone().cancelled_owned())
         .shutdown_timeout(SHUTDOWN_SECONDS)
-        .listen(listener)?
+        .listen("postern", listener, for_worker)?
         .run())
 }
 

@@ -136,7 +136,9 @@ fn joined(
 
 /// Always quoted-printable, which keeps lines short and lets the text end without a line break.
 fn text_part(content_type: &'static str, text: &str) -> MimePart<'static> {
-    let mut encoded = quoted_printable::encode(text.replace("\r\n", "\n").replace('\n', "\r\n"));
+    let mut lines: Vec<&str> = text.lines().collect();
+    lines.extend(text.ends_with('\n').then_some(""));
+    let mut encoded = quoted_printable::encode(lines.join("\r\n"));
     if !encoded.ends_with(b"\r\n") {
         // SMTP ends a mail with a line break. This makes that one a soft one.
         encoded.extend_from_slice(b"=\r\n");

@@ -57,25 +57,35 @@ impl Feed {
     /// Waits out an outage of the database: nothing can be missed, as the position is kept.
     pub async fn next(&mut self) -> Result<Event> {
         loop {
-            if let Some(event) = self.unread.pop_front() {
-                return Ok(event);
+            match self.next_if_any().await? {
+                Some(event) => return Ok(event),
+                None => self.wait().await,
             }
-            if self.is_caught_up {
-                let clock = &self.owner.app.clock;
-                tokio::select! {
-                    () = self.listener.raised() => {}
-                    () = clock.sleep_until(clock.now() + span(POLL)) => {}
-                }
-            }
-            self.is_caught_up = false;
-            // Boxed, so that the many subscribers who only wait do not each carry room for a query.
-            match Box::pin(self.read()).await {
+        }
+    }
+
+    /// Returns when it is worth asking for the next event again.
+    pub(crate) async fn wait(&mut self) {
+        self.unread.shrink_to_fit();
+        let clock = &self.owner.app.clock;
+        tokio::select! {
+            () = self.listener.raised() => {}
+            () = clock.sleep_until(clock.now() + span(POLL)) => {}
+        }
+        self.is_caught_up = false;
+    }
+
+    /// None once it has caught up, until it has waited.
+    pub(crate) async fn next_if_any(&mut self) -> Result<Option<Event>> {
+        while self.unread.is_empty() && !self.is_caught_up {
+            match self.read().await {
                 Err(Error::Unavailable(_)) => {
                     tokio::time::sleep(Duration::from_millis(fastrand::u64(500..2500))).await;
                 }
                 other => other?,
             }
         }
+        Ok(self.unread.pop_front())
     }
 
     async fn read(&mut self) -> Result<()> {

@@ -77,6 +77,7 @@ async fn insert(owner: &Owner, new: NewDraft) -> Result<Draft> {
     }
     tx.enforce_quota(owner.id())?;
     tx.commit().await?;
+    Box::pin(super::search_index::note_new_draft(owner, draft.change_seq)).await;
     Ok(draft)
 }
 

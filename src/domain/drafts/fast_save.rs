@@ -51,9 +51,6 @@ impl LastSaved {
 /// None if nothing was written, and the long way must be taken.
 pub(super) async fn try_save(owner: &Owner, id: &str, save: &Save) -> Result<Option<Draft>> {
     let (app, generation) = (&owner.app, owner.app.db.generation());
-    if !app.db.joins_writes() {
-        return Ok(None);
-    }
     let stored = match app.last_saved.recall(owner, id) {
         None => get(owner, id).await?.map(Arc::new),
         recalled => recalled,

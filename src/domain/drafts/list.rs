@@ -5,16 +5,18 @@ use std::mem::discriminant;
 use entity::draft::{Column, DraftStatus, Entity, Model as Draft};
 use sea_orm::{
     ColumnTrait, Condition, ConnectionTrait, DbErr, EntityTrait, FromQueryResult, Iterable, Order,
-    PaginatorTrait, QueryFilter, QueryOrder, QueryResult, QuerySelect, sea_query::Expr,
+    PaginatorTrait, QueryFilter, QueryOrder, QueryResult, QuerySelect, Select,
+    sea_query::{Expr, SelectStatement},
 };
 use uuid::Uuid;
 
+use super::search_index::{self, Candidates};
 use crate::{
     domain::auth::Owner,
     platform::{
         clock::Time,
         error::Result,
-        paging::{self, Page, Window},
+        paging::{self, Page, Slice, Window},
         storage::{rows, search},
         validation,
     },
@@ -27,6 +29,12 @@ pub struct Filter {
     pub identity_id: Option<String>,
     pub discussion_id: Option<String>,
     pub search: Option<String>,
+}
+
+impl Filter {
+    fn needle(&self) -> Option<&str> {
+        self.search.as_deref().map(str::trim).filter(|needle| !needle.is_empty())
+    }
 }
 
 /// Last changed first. A cursor is a point in that order and not a row, so it stays good when its
@@ -50,20 +58,59 @@ pub async fn list(
     // In the table's order, so that queries which ask for the same share a prepared statement.
     let columns: Vec<Column> = Column::iter().filter(is_read).collect();
     let (db, mut query) = (owner.app.db.reader(), rows::select(columns.iter().copied(), condition));
-    let statement =
-        rows::first(db, slice.rows, query.order_by(Column::ChangeSeq, slice.order(Order::Desc)));
+    query.order_by(Column::ChangeSeq, slice.order(Order::Desc));
     let read = |row: QueryResult| match wanted {
         Some(_) => partial(owner, &row, &columns),
         None => Draft::from_query_result(&row, ""),
     };
-    let found = search::run(
-        &owner.app.db,
-        owner.id(),
-        filter.search.as_deref(),
-        db.query_all_raw(statement),
-    )
-    .await?;
+    let found = match filter.needle() {
+        None if !is_read(&Column::Body) => {
+            db.query_jointly(rows::first(db, slice.rows, &query)).await?
+        }
+        needle => {
+            let found = Box::pin(read_page(owner, filter, &slice, query));
+            search::run(&owner.app.db, owner.id(), needle, found).await?
+        }
+    };
     Ok(slice.page(found.into_iter().map(read).collect::<Result<_, _>>()?, cursor))
+}
+
+async fn read_page(
+    owner: &Owner,
+    filter: &Filter,
+    slice: &Slice<i64>,
+    mut query: SelectStatement,
+) -> Result<Vec<QueryResult>> {
+    let db = owner.app.db.reader();
+    if let Some(mut candidates) = candidates(owner, filter).await? {
+        candidates.listed.retain(|seq| slice.after.is_none_or(|after| *seq < after));
+        // Most candidates match, so the newest few usually fill the page.
+        let few = usize::try_from(slice.rows * 3 / 2).unwrap_or(usize::MAX);
+        let older = candidates.listed.len().saturating_sub(few);
+        if older > 0 && slice.order(Order::Desc) == Order::Desc {
+            let mut query = query.clone();
+            candidates.narrow(owner, &candidates.listed[older..], &mut query);
+            let found = db.query_all_raw(rows::first(db, slice.rows, &query)).await?;
+            if found.len() as u64 == slice.rows {
+                return Ok(found);
+            }
+        }
+        candidates.narrow(owner, &candidates.listed, &mut query);
+    }
+    Ok(db.query_all_raw(rows::first(db, slice.rows, &query)).await?)
+}
+
+async fn candidates(owner: &Owner, filter: &Filter) -> Result<Option<Candidates>> {
+    search_index::candidates(owner, filter.needle().unwrap_or_default()).await
+}
+
+/// All that match, in no order.
+async fn all_matching(owner: &Owner, filter: &Filter) -> Result<Select<Entity>> {
+    let mut select = Entity::find().filter(matching(owner, filter)?);
+    if let Some(candidates) = candidates(owner, filter).await? {
+        candidates.narrow(owner, &candidates.listed, QuerySelect::query(&mut select));
+    }
+    Ok(select)
 }
 
 /// Its place in the list.
@@ -112,9 +159,13 @@ pub async fn slice(
     offset: u32,
 ) -> Result<Vec<Draft>> {
     let limit = paging::capped_size(limit, &owner.app.settings.limits)?;
-    let query = Entity::find().filter(matching(owner, filter)?).order_by_desc(Column::ChangeSeq);
-    let found = query.limit(limit).offset(u64::from(offset)).all(owner.app.db.reader());
-    search::run(&owner.app.db, owner.id(), filter.search.as_deref(), found).await
+    let found = async {
+        let query = all_matching(owner, filter).await?.order_by_desc(Column::ChangeSeq);
+        Result::<_>::Ok(
+            query.limit(limit).offset(u64::from(offset)).all(owner.app.db.reader()).await?,
+        )
+    };
+    search::run(&owner.app.db, owner.id(), filter.needle(), Box::pin(found)).await
 }
 
 pub fn all_statuses() -> Vec<DraftStatus> {
@@ -122,14 +173,11 @@ pub fn all_statuses() -> Vec<DraftStatus> {
 }
 
 pub async fn count(owner: &Owner, filter: &Filter) -> Result<u64> {
-    let ids = Entity::find().filter(matching(owner, filter)?).select_only().column(Column::Id);
-    search::run(
-        &owner.app.db,
-        owner.id(),
-        filter.search.as_deref(),
-        ids.count(owner.app.db.reader()),
-    )
-    .await
+    let count = async {
+        let ids = all_matching(owner, filter).await?.select_only().column(Column::Id);
+        Result::<_>::Ok(ids.count(owner.app.db.reader()).await?)
+    };
+    search::run(&owner.app.db, owner.id(), filter.needle(), Box::pin(count)).await
 }
 
 fn matching(owner: &Owner, filter: &Filter) -> Result<Condition> {
@@ -153,9 +201,7 @@ fn matching(owner: &Owner, filter: &Filter) -> Result<Condition> {
             all = all.add(column.is_in(validation::uuid(id)));
         }
     }
-    if let Some(needle) =
-        filter.search.as_deref().map(str::trim).filter(|needle| !needle.is_empty())
-    {
+    if let Some(needle) = filter.needle() {
         let columns = [Column::Subject, Column::ParticipantText, Column::Body];
         all = all.add(search::any_contains(owner.app.db.backend(), &columns, needle)?);
     }

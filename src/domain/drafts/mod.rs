@@ -21,6 +21,7 @@ mod problems;
 mod recent_saves;
 mod restore;
 mod save;
+mod search_index;
 mod sender;
 mod sending;
 

@@ -117,6 +117,9 @@ pub(crate) async fn purge_deleted(tx: &mut Tx, user_id: &str) -> Result<()> {
     let expired = expired.into_tuple::<Uuid>().all(&tx.db).await?;
     attachments::purge(tx, user_id, &expired).await?;
     recent_saves::forget_expired(tx, user_id).await?;
+    if !expired.is_empty() {
+        super::search_index::forget(&tx.db, user_id).await?;
+    }
     for id in expired {
         history::erase(tx, user_id, &id.to_string(), i32::MAX).await?;
         Entity::delete_by_id((user_id.to_owned(), id)).exec(&tx.db).await?;

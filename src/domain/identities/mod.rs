@@ -83,7 +83,8 @@ pub async fn of_users(
     query
         .order_by(identity::Column::CreatedAt, Order::Asc)
         .order_by(identity::Column::Id, Order::Asc);
-    Ok(Identity::find_by_statement(db.get_database_backend().build(&query)).all(db).await?)
+    let found = db.query_jointly(db.get_database_backend().build(&query)).await?;
+    Ok(found.iter().map(|row| Identity::from_query_result(row, "")).collect::<Result<_, _>>()?)
 }
 
 pub(crate) async fn find(

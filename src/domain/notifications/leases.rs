@@ -3,6 +3,7 @@
 use std::{collections::HashMap, sync::atomic::Ordering};
 
 use entity::{
+    change::{ChangeKind, ObjectType},
     delivery::{self, DeliveryStatus, Model as Delivery},
     job::{self, JobKind, Model as Job},
     notification::{self, NotificationKind},
@@ -16,7 +17,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use uuid::Uuid;
 
-use super::store::{announce_update, link_context};
+use super::store::link_context;
 use crate::{
     domain::{
         app::App,
@@ -154,7 +155,7 @@ pub(super) async fn report(app: &App, reports: &[Report]) -> Result<()> {
 
     let mut tx = Tx::begin(app).await?;
     let deliveries = deliveries(&tx.db, delivery_ids.iter().copied()).await?;
-    tx.lock_users(deliveries.values().filter_map(|delivery| delivery.user_id.clone())).await?;
+    tx.lock_unread(deliveries.values().filter_map(|delivery| delivery.user_id.clone())).await?;
     let open =
         job::Entity::find().filter(rows::among(&tx.db, job::Column::SubjectId, delivery_ids));
     let open = open
@@ -191,22 +192,7 @@ pub(super) async fn report(app: &App, reports: &[Report]) -> Result<()> {
         }
     }
     jobs::finish(&tx.db, finished).await?;
-    for notification in notifications(&tx.db, changed.iter()).await?.values() {
-        announce_update(&mut tx, notification)?;
-        // A notification with a link has one address.
-        if notification.link.is_some()
-            && changed.iter().any(|one| {
-                one.notification_id == notification.id && one.status == DeliveryStatus::Sent
-            })
-        {
-            rows::update(
-                &tx.db,
-                notification,
-                &notification::Model { link: None, ..notification.clone() },
-            )
-            .await?;
-        }
-    }
+    update_notifications(&mut tx, &changed).await?;
     tx.commit().await?;
     for delivery in &changed {
         app.metrics.count_send("notification", delivery.status);
@@ -226,15 +212,39 @@ pub(crate) async fn hold_back_due(app: &App) -> Result<usize> {
             .col_expr(delivery::Column::LastError, Expr::value(jobs::HELD_BACK))
             .filter(delivery::Column::Status.eq(DeliveryStatus::Pending))
             .filter(ids);
-        tx.lock_users(batch.iter().filter_map(|job| job.user_id.clone())).await?;
+        tx.lock_unread(batch.iter().filter_map(|job| job.user_id.clone())).await?;
         let held = held.exec_with_returning(&tx.db).await?;
         jobs::finish(&tx.db, batch.iter().map(|job| job.id)).await?;
-        for notification in notifications(&tx.db, held.iter()).await?.values() {
-            announce_update(&mut tx, notification)?;
-        }
+        update_notifications(&mut tx, &held).await?;
         tx.commit().await?;
     }
     Ok(due.len())
+}
+
+/// Announces that these deliveries have changed, and forgets each link that has been sent.
+async fn update_notifications(tx: &mut Tx, changed: &[Delivery]) -> Result<()> {
+    use notification::{Column, Entity};
+    let ids = changed.iter().map(|delivery| delivery.notification_id);
+    let found = Entity::find()
+        .select_only()
+        .columns([Column::Id, Column::UserId, Column::InboxSeq])
+        .expr(Column::Link.is_not_null())
+        .filter(rows::among(&tx.db, Column::Id, ids));
+    let found: Vec<(Uuid, Option<String>, Option<i64>, bool)> =
+        found.into_tuple().all(&tx.db).await?;
+    for (id, user_id, inbox_seq, has_link) in found {
+        if let Some((user_id, _)) = user_id.zip(inbox_seq) {
+            tx.announce(&user_id, ChangeKind::Updated, ObjectType::Notification, id.to_string())?;
+        }
+        // A notification with a link has one address.
+        let is_sent =
+            |one: &Delivery| one.notification_id == id && one.status == DeliveryStatus::Sent;
+        if has_link && changed.iter().any(is_sent) {
+            let forget = Entity::update_many().col_expr(Column::Link, Expr::value(None::<Vec<u8>>));
+            forget.filter(Column::Id.eq(id)).exec(&tx.db).await?;
+        }
+    }
+    Ok(())
 }
 
 /// Returns those that were not SENT before.

@@ -7,8 +7,8 @@ use entity::{
     user::Model as User,
 };
 use sea_orm::{
-    ColumnTrait, Condition, ConnectionTrait, DbErr, EntityTrait, Order, PaginatorTrait,
-    QueryFilter, QueryOrder, QueryResult, QuerySelect, sea_query::Expr,
+    ColumnTrait, Condition, DbErr, EntityTrait, Order, PaginatorTrait, QueryFilter, QueryOrder,
+    QueryResult, QuerySelect, sea_query::Expr,
 };
 use uuid::Uuid;
 
@@ -44,7 +44,7 @@ pub async fn list(
     let db = owner.app.db.reader();
     let statement =
         rows::first(db, slice.rows, query.order_by(Column::InboxSeq, slice.order(Order::Desc)));
-    let found = db.query_all_raw(statement).await?;
+    let found = db.query_jointly(statement).await?;
     let found = found.iter().map(|row| shown(owner, row)).collect::<Result<_, _>>()?;
     Ok(slice.page(found, |notification| {
         paging::cursor("notifications", notification.inbox_seq.unwrap_or_default())

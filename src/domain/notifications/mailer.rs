@@ -1,6 +1,10 @@
 //! From a lease to a mail at the relay.
 
-use std::sync::atomic::AtomicI64;
+use std::{
+    ops::Deref,
+    panic::{AssertUnwindSafe, catch_unwind},
+    sync::atomic::AtomicI64,
+};
 
 use anyhow::Context;
 
@@ -14,7 +18,10 @@ use crate::{
         address::{self, Address, Mailbox},
     },
     domain::{app::App, dev_mail},
-    platform::{clock::Clock, settings::Settings},
+    platform::{
+        clock::{Clock, Time},
+        settings::Settings,
+    },
 };
 
 pub struct NotificationMailer {
@@ -23,6 +30,22 @@ pub struct NotificationMailer {
     pub(super) templates: Templates,
     /// The second in which this node last wrote down that a sender asked for work.
     pub(super) last_claim_noted: AtomicI64,
+}
+
+type Failure = (Outcome, String);
+
+/// A lease with its mail written.
+pub struct Letter {
+    lease: Lease,
+    mail: Result<(Address, Vec<u8>), Failure>,
+}
+
+impl Deref for Letter {
+    type Target = Lease;
+
+    fn deref(&self) -> &Lease {
+        &self.lease
+    }
 }
 
 impl NotificationMailer {
@@ -50,14 +73,19 @@ impl NotificationMailer {
 
     /// Gives up before the lease ends, since another sender may then take the same delivery.
     #[tracing::instrument(target = "trace", name = "notification.deliver", skip_all)]
-    pub(super) async fn deliver(&self, lease: Lease, clock: &Clock, node: Option<&App>) -> Report {
-        let now = clock.now();
+    pub(super) async fn deliver(
+        &self,
+        letter: Letter,
+        clock: &Clock,
+        node: Option<&App>,
+    ) -> Report {
+        let (Letter { lease, mail }, now) = (letter, clock.now());
         let result = tokio::select! {
             biased;
             () = clock.sleep_until(now + (lease.expires_at - now) * 3 / 4) => {
                 Err((Outcome::Retry, "The relay took too long.".to_owned()))
             }
-            result = self.send(&lease, clock, node) => result,
+            result = async { self.send(mail?, node).await } => result,
         };
         let (outcome, detail) = result
             .map_or_else(|(outcome, detail)| (outcome, Some(detail)), |()| (Outcome::Sent, None));
@@ -68,14 +96,13 @@ impl NotificationMailer {
         Report { lease_id: lease.id, outcome, detail }
     }
 
-    async fn send(
-        &self,
-        lease: &Lease,
-        clock: &Clock,
-        node: Option<&App>,
-    ) -> Result<(), (Outcome, String)> {
-        let relay =
-            self.relay.as_ref().ok_or((Outcome::Retry, "No relay is set up.".to_owned()))?;
+    pub(super) fn write(&self, lease: Lease, now: Time) -> Letter {
+        let mail = catch_unwind(AssertUnwindSafe(|| self.compose(&lease, now)))
+            .unwrap_or_else(|_| Err((Outcome::Retry, "The mail could not be written.".to_owned())));
+        Letter { lease, mail }
+    }
+
+    fn compose(&self, lease: &Lease, now: Time) -> Result<(Address, Vec<u8>), Failure> {
         let to = Address::parse(&lease.address)
             .ok_or((Outcome::Failed, "This is not a mail address.".to_owned()))?;
         let words = self.templates.words(
@@ -83,7 +110,7 @@ impl NotificationMailer {
             lease.template.as_deref(),
             &lease.languages,
             &lease.data,
-            clock.now(),
+            now,
         );
         let rendered = words.and_then(|words| self.templates.mail(words));
         let rendered = rendered.map_err(|error| (Outcome::Retry, format!("{error:#}")))?;
@@ -92,9 +119,18 @@ impl NotificationMailer {
             extra_headers: vec![("Auto-Submitted", "auto-generated")],
             text: rendered.text.as_str().into(),
             html: Some(&rendered.html),
-            ..Message::new(self.from.clone(), &rendered.subject, clock.now(), &lease.message_id)
+            ..Message::new(self.from.clone(), &rendered.subject, now, &lease.message_id)
         };
-        let mail = message.to_bytes();
+        Ok((to, message.to_bytes()))
+    }
+
+    async fn send(
+        &self,
+        (to, mail): (Address, Vec<u8>),
+        node: Option<&App>,
+    ) -> Result<(), Failure> {
+        let relay =
+            self.relay.as_ref().ok_or((Outcome::Retry, "No relay is set up.".to_owned()))?;
         let verdict = relay.deliver(&self.from.address, &to, &mail).await;
         if let Some(app) = node.filter(|_| verdict.is_ok()) {
             let _ = Box::pin(dev_mail::deliver(app, &to, &mail))

@@ -112,7 +112,7 @@ impl Queue for RemoteSender {
     }
 
     async fn work(&self, lease: Lease) -> Report {
-        self.mailer.deliver(lease, &self.clock, None).await
+        self.mailer.deliver(self.mailer.write(lease, self.clock.now()), &self.clock, None).await
     }
 
     async fn settle(&self, reports: &[Report]) -> Result<()> {

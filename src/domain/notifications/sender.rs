@@ -4,7 +4,10 @@ use std::time::Duration;
 
 use entity::job::JobKind;
 
-use super::leases::{self, Lease, Report};
+use super::{
+    leases::{self, Report},
+    mailer::Letter,
+};
 use crate::{
     domain::{
         app::App,
@@ -30,23 +33,35 @@ pub fn built_in_sender(app: &App) -> Option<BuiltInSender> {
 }
 
 impl Queue for BuiltInSender {
-    type Item = Lease;
+    /// Written as it is claimed, which a flood lets happen while the batch before is recorded.
+    type Item = Letter;
     /// None if it was not tried.
     type Outcome = Option<Report>;
 
     const BURST: usize = 8;
 
-    async fn claim(&self, limit: usize) -> Result<Vec<Lease>> {
-        leases::claim(&self.app, &Claim { limit, lease: LEASE, overdue: Duration::ZERO }).await
+    async fn claim(&self, limit: usize) -> Result<Vec<Letter>> {
+        let (app, mut letters) = (&self.app, Vec::new());
+        for lease in
+            leases::claim(app, &Claim { limit, lease: LEASE, overdue: Duration::ZERO }).await?
+        {
+            letters.push(app.mailer().write(lease, app.clock.now()));
+            tokio::task::yield_now().await;
+        }
+        Ok(letters)
     }
 
-    async fn work(&self, lease: Lease) -> Option<Report> {
+    async fn work(&self, letter: Letter) -> Option<Report> {
         // One that has waited long for its turn could be cut off halfway, and so be sent twice.
         // It is claimed again when its lease ends.
-        if lease.expires_at - self.app.clock.now() < span(LEASE * 3 / 4) {
+        if letter.expires_at - self.app.clock.now() < span(LEASE * 3 / 4) {
             return None;
         }
-        Some(self.app.mailer().deliver(lease, &self.app.clock, Some(&self.app)).await)
+        Some(self.app.mailer().deliver(letter, &self.app.clock, Some(&self.app)).await)
+    }
+
+    fn was_tried(report: &Option<Report>) -> bool {
+        report.is_some()
     }
 
     async fn settle(&self, reports: &[Option<Report>]) -> Result<()> {

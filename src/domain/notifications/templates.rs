@@ -180,7 +180,8 @@ impl Templates {
             .filter(is_web)
             .filter(|_| context["action"].is_string())
             .into();
-        let render = |name| self.environment.get_template(name)?.render(Serde(&context));
+        let context = minijinja::Value::from(Serde(&context));
+        let render = |name| self.environment.get_template(name)?.render(context.clone());
         Ok(Mail {
             subject,
             text: format!("{}\n", render("layout.txt")?.trim()),

@@ -26,6 +26,11 @@ const SMALL_ROW: usize = 2048;
 /// How many rows SQLite reads before any budget has counted them. Each can hold a whole body.
 const ROWS_AHEAD: usize = 8;
 
+/// The writer has no budget, and must not wait for its results to be taken in the middle of a script.
+const WRITER_ROWS_AHEAD: usize = 128;
+/// The pages in SQLite's log at which a commit copies them to the database, and so takes long.
+const LOG_PAGES: &str = "8000";
+
 #[derive(Clone)]
 pub enum Options {
     Postgres(Arc<Servers>),
@@ -54,6 +59,17 @@ impl Step {
     }
 }
 
+/// Those of the requests that a statement reads for. With several, each row ends in its `member`.
+pub type Budgets = Vec<Option<Arc<RequestBudget>>>;
+
+/// What becomes of a row, now that it has been counted.
+enum Verdict {
+    Keep,
+    /// Its request is past its budget, but others read on.
+    Skip,
+    Stop,
+}
+
 pub struct Answer {
     pub rows: Vec<QueryResult>,
     pub summary: ExecResult,
@@ -70,10 +86,27 @@ impl Options {
         }
     }
 
+    pub fn for_writer(&self) -> Self {
+        match self.clone() {
+            Self::Sqlite(options) => {
+                Self::Sqlite(Box::new(options.row_buffer_size(WRITER_ROWS_AHEAD)))
+            }
+            postgres @ Self::Postgres(_) => postgres,
+        }
+    }
+
     pub fn backend(&self) -> DbBackend {
         match self {
             Self::Postgres(_) => DbBackend::Postgres,
             Self::Sqlite(_) => DbBackend::Sqlite,
+        }
+    }
+
+    /// Rises when the primary has changed, restarted or crashed.
+    pub fn generation(&self) -> u64 {
+        match self {
+            Self::Postgres(servers) => servers.generation(),
+            Self::Sqlite(_) => 1,
         }
     }
 
@@ -113,18 +146,24 @@ impl Options {
 
 impl Connection {
     /// None if it was broken off, because its rows passed the budget.
-    pub async fn run(
-        &mut self,
-        step: Step,
-        budget: Option<&RequestBudget>,
-    ) -> sqlx::Result<Option<Answer>> {
-        let fits = |bytes| {
-            bytes <= SMALL_ROW || budget.is_none_or(|budget| budget.add_read(bytes).is_ok())
+    pub async fn run(&mut self, step: Step, budgets: &Budgets) -> sqlx::Result<Option<Answer>> {
+        let count = |member: Option<usize>, bytes: &dyn Fn() -> usize| {
+            let Some(Some(budget)) = member.and_then(|member| budgets.get(member)) else {
+                return Verdict::Keep;
+            };
+            match bytes() {
+                bytes if bytes <= SMALL_ROW || budget.add_read(bytes).is_ok() => Verdict::Keep,
+                _ if budgets.len() > 1 => Verdict::Skip,
+                _ => Verdict::Stop,
+            }
         };
         match self {
             Self::Postgres(session) => {
                 let superseded = session.superseded.clone();
-                let fits = |row: &PgRow| budget.is_none() || fits(postgres_bytes(row));
+                let fits = |row: &PgRow| {
+                    let member = if budgets.len() > 1 { member_of(row) } else { Some(0) };
+                    count(member, &|| postgres_bytes(row))
+                };
                 tokio::select! {
                     biased;
                     answer = run_on_postgres(session, step, fits) => answer,
@@ -139,7 +178,7 @@ impl Connection {
                     Step::Commit => Statement::from_string(DbBackend::Sqlite, "COMMIT"),
                 };
                 run::<sqlx::Sqlite>(connection, statement, |row| {
-                    budget.is_none() || fits(sqlite_bytes(row))
+                    count(Some(0), &|| sqlite_bytes(row))
                 })
                 .await
             }
@@ -175,7 +214,7 @@ impl Connection {
 async fn run_on_postgres(
     session: &mut Session,
     step: Step,
-    fits: impl Fn(&PgRow) -> bool,
+    fits: impl Fn(&PgRow) -> Verdict,
 ) -> sqlx::Result<Option<Answer>> {
     match step {
         Step::Statement(statement) => {
@@ -191,7 +230,7 @@ async fn run_on_postgres(
 async fn run<D>(
     connection: &mut D::Connection,
     statement: Statement,
-    fits: impl Fn(&D::Row) -> bool,
+    fits: impl Fn(&D::Row) -> Verdict,
 ) -> sqlx::Result<Option<Answer>>
 where
     D: sqlx::Database,
@@ -206,11 +245,19 @@ where
     while let Some(step) = steps.try_next().await? {
         match step {
             Either::Left(done) => summary.extend([done]),
-            Either::Right(row) if fits(&row) => rows.push(row.into()),
-            Either::Right(_) => return Ok(None),
+            Either::Right(row) => match fits(&row) {
+                Verdict::Keep => rows.push(row.into()),
+                Verdict::Skip => {}
+                Verdict::Stop => return Ok(None),
+            },
         }
     }
     Ok(Some(Answer { rows, summary: summary.into() }))
+}
+
+/// Whom a row of a batch is for.
+pub fn member_of(row: &PgRow) -> Option<usize> {
+    row.try_get_unchecked::<i32, _>(row.len().checked_sub(1)?).ok()?.try_into().ok()
 }
 
 fn postgres_bytes(row: &PgRow) -> usize {
@@ -239,6 +286,7 @@ fn sqlite(url: &str) -> anyhow::Result<SqliteConnectOptions> {
         .row_buffer_size(ROWS_AHEAD)
         .synchronous(SqliteSynchronous::Full)
         .pragma("secure_delete", "on")
+        .pragma("wal_autocheckpoint", LOG_PAGES)
         .busy_timeout(CONNECTION_WAIT)
         .statement_cache_capacity(PREPARED_STATEMENTS)
         .disable_statement_logging();

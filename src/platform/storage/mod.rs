@@ -8,13 +8,16 @@ use std::{
     time::Duration,
 };
 
-use sea_orm::DbBackend;
+use sea_orm::{ConnectionTrait, DbBackend};
 use secrecy::ExposeSecret;
 
+mod batches;
 pub(crate) mod copy;
 mod driver;
 mod failure;
+mod guarded_writes;
 mod inspection;
+mod joined_reads;
 mod listening;
 mod migrate;
 mod orm;
@@ -113,7 +116,7 @@ impl Db {
             );
             return Ok(Self {
                 reader: node.add_pool(&node.options, SQLITE_READERS)?,
-                writer: node.add_pool(&node.options, 1)?,
+                writer: node.add_pool(&node.options.for_writer(), 1)?,
                 replicas: Arc::default(),
                 node,
             });
@@ -182,10 +185,7 @@ impl Db {
     /// Rises when the primary has changed, restarted or crashed. It may then lack its latest writes,
     /// so what was cached holds only within one generation.
     pub(crate) fn generation(&self) -> u64 {
-        match &self.node.options {
-            Options::Postgres(servers) => servers.generation(),
-            Options::Sqlite(_) => 1,
-        }
+        self.node.options.generation()
     }
 
     /// Whether the database answers, and takes writes.
@@ -194,6 +194,19 @@ impl Db {
             tokio::time::timeout(Duration::from_secs(2), self.check_writable()).await,
             Ok(Ok(()))
         )
+    }
+
+    /// Empties SQLite's write-ahead log, in which deleted words would otherwise stay until they are
+    /// overwritten. It gives up if someone is reading, since writes wait meanwhile.
+    pub(crate) async fn empty_log(&self) -> crate::platform::error::Result<()> {
+        if self.backend() == DbBackend::Sqlite {
+            let script = format!(
+                "PRAGMA busy_timeout = 100; PRAGMA wal_checkpoint(TRUNCATE); PRAGMA busy_timeout = {}",
+                CONNECTION_WAIT.as_millis()
+            );
+            self.writer.execute_unprepared(&script).await?;
+        }
+        Ok(())
     }
 
     /// Lets SQLite fold its write-ahead log into the database file.

@@ -1,14 +1,12 @@
 //! The two things on which the ORM runs its statements: a pool, and a transaction.
 
 use async_trait::async_trait;
-use sea_orm::{
-    ConnectionTrait, DbBackend, DbErr, ExecResult, QueryResult, Statement,
-    sea_query::UpdateStatement,
-};
+use sea_orm::{ConnectionTrait, DbBackend, DbErr, ExecResult, QueryResult, Statement};
 use tokio::sync::Mutex;
 
 use super::{
     driver::Answer,
+    guarded_writes::GuardedWrite,
     pool::{CheckedOut, Pool},
     write::Write,
 };
@@ -20,18 +18,15 @@ pub struct Transaction {
 }
 
 struct Open {
-    connection: CheckedOut,
+    /// None while it only gathers writes.
+    connection: Option<CheckedOut>,
     /// At most one a table, since the parts of one statement do not see each other's rows.
     deferred: Vec<Write>,
 }
 
 impl Pool {
     async fn run(&self, statement: Statement) -> Result<Answer, DbErr> {
-        let budget = self.budget();
-        let _turn = match &budget {
-            Some(budget) => budget.turn_for_statement().await,
-            None => None,
-        };
+        let _turn = self.turn().await;
         if let Some(replica) = &self.replica
             && let Some(answer) = Box::pin(replica.run(&statement)).await
         {
@@ -40,16 +35,29 @@ impl Pool {
         self.check_out().await?.run(statement).await
     }
 
-    /// It can only gather writes for [`Transaction::commit_if`].
-    pub(crate) async fn gather(&self) -> Result<Transaction, DbErr> {
-        let open = Open { connection: self.check_out().await?, deferred: Vec::new() };
-        Ok(Transaction { backend: self.backend(), open: open.into() })
+    /// It can only gather writes for [`Self::commit_if`].
+    pub(crate) fn gather(&self) -> Transaction {
+        let open = Open { connection: None, deferred: Vec::new() };
+        Transaction { backend: self.backend(), open: open.into() }
+    }
+
+    /// Makes all that was gathered. Makes nothing if `guard` finds no row, or if the database is no
+    /// longer in the `generation` in which the rows were read.
+    pub(crate) async fn commit_if(
+        &self,
+        guard: Write,
+        gathered: Transaction,
+        generation: u64,
+    ) -> Result<bool, DbErr> {
+        let write = GuardedWrite::new(guard, gathered.open.into_inner().deferred, generation)?;
+        self.writes().join(self, write).await
     }
 
     pub(crate) async fn begin(&self) -> Result<Transaction, DbErr> {
-        let mut transaction = self.gather().await?;
-        transaction.open.get_mut().connection.begin().await?;
-        Ok(transaction)
+        let mut connection = self.check_out().await?;
+        connection.begin().await?;
+        let open = Open { connection: Some(connection), deferred: Vec::new() };
+        Ok(Transaction { backend: self.backend(), open: open.into() })
     }
 }
 
@@ -59,14 +67,14 @@ impl Transaction {
     }
 
     async fn run(&self, statement: Statement) -> Result<Answer, DbErr> {
-        let mut open = self.open.lock().await;
-        open.flush(self.backend).await?;
-        open.connection.run(statement).await
+        self.open.lock().await.flush().await?.run(statement).await
     }
 
     /// For statements whose work grows with a user's data.
     pub fn allow_long_statements(&mut self) {
-        self.open.get_mut().connection.time_limit = std::time::Duration::from_hours(1);
+        if let Some(connection) = &mut self.open.get_mut().connection {
+            connection.time_limit = std::time::Duration::from_hours(1);
+        }
     }
 
     /// Holds a write back until the next statement or the commit, so that PostgreSQL gets the
@@ -75,35 +83,28 @@ impl Transaction {
         let open = self.open.get_mut();
         for write in writes {
             if open.deferred.iter().any(|earlier| earlier.table == write.table) {
-                open.flush(self.backend).await?;
+                open.flush().await?;
             }
             open.deferred.push(write);
         }
         Ok(())
     }
 
-    /// Makes all that was gathered, or nothing if `guard` changes no row.
-    pub(crate) async fn commit_if(self, guard: UpdateStatement) -> Result<bool, DbErr> {
-        let Open { mut connection, deferred } = self.open.into_inner();
-        Ok(!connection.run(Write::guarded(guard, deferred)).await?.rows.is_empty())
-    }
-
     pub(crate) async fn commit(self) -> Result<(), DbErr> {
-        let mut open = self.open.into_inner();
-        open.flush(self.backend).await?;
-        open.connection.commit().await
+        self.open.into_inner().flush().await?.commit().await
     }
 }
 
 impl Open {
-    async fn flush(&mut self, backend: DbBackend) -> Result<(), DbErr> {
-        if !self.connection.is_in_transaction() {
+    async fn flush(&mut self) -> Result<&mut CheckedOut, DbErr> {
+        let Some(connection) = &mut self.connection else {
             return Err(DbErr::Custom("a write that holds no lock ran a statement".into()));
+        };
+        for statement in Write::statements(std::mem::take(&mut self.deferred), connection.backend())
+        {
+            connection.run(statement).await?;
         }
-        for statement in Write::statements(std::mem::take(&mut self.deferred), backend) {
-            self.connection.run(statement).await?;
-        }
-        Ok(())
+        Ok(connection)
     }
 }
 

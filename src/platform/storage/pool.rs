@@ -16,14 +16,17 @@ use deadpool::{
     Runtime,
     managed::{self, Metrics, Object, PoolError, QueueMode, RecycleError, RecycleResult},
 };
-use sea_orm::{ConnAcquireErr, DbBackend, DbErr, RuntimeErr, Statement};
-use tokio::time::timeout;
+use sea_orm::{ConnAcquireErr, DbBackend, DbErr, RuntimeErr, Statement, Value};
+use tokio::{sync::SemaphorePermit, time::timeout};
 use tracing::Instrument;
 
 use super::{
     CONNECTION_WAIT,
-    driver::{Answer, Connection, Options, Step},
+    batches::Batches,
+    driver::{Answer, Budgets, Connection, Options, Step},
     failure::{OVER_BUDGET, is_read_only},
+    guarded_writes::GuardedWrite,
+    joined_reads::Read,
     replicas::ReplicaRead,
 };
 use crate::platform::request_budget::RequestBudget;
@@ -49,6 +52,8 @@ struct Opener {
     queue: usize,
     /// Since the start, over all of a node's pools.
     statements: Arc<AtomicU64>,
+    reads: Batches<Read>,
+    writes: Batches<GuardedWrite>,
 }
 
 struct Pooled {
@@ -91,7 +96,8 @@ impl Pool {
         queue: usize,
         statements: Arc<AtomicU64>,
     ) -> anyhow::Result<Self> {
-        let pool = managed::Pool::builder(Opener { options, queue, statements })
+        let (reads, writes) = Default::default();
+        let pool = managed::Pool::builder(Opener { options, queue, statements, reads, writes })
             .max_size(size)
             .queue_mode(QueueMode::Lifo)
             .runtime(Runtime::Tokio1)
@@ -113,6 +119,19 @@ impl Pool {
         self.budget.clone()
     }
 
+    /// Waits until the request may run another statement.
+    pub(super) async fn turn(&self) -> Option<SemaphorePermit<'_>> {
+        self.budget.as_ref()?.turn_for_statement().await
+    }
+
+    pub(super) fn reads(&self) -> &Batches<Read> {
+        &self.connections.manager().reads
+    }
+
+    pub(super) fn writes(&self) -> &Batches<GuardedWrite> {
+        &self.connections.manager().writes
+    }
+
     pub(super) fn backend(&self) -> DbBackend {
         self.connections.manager().options.backend()
     }
@@ -127,7 +146,8 @@ impl Pool {
 
     /// Fails while the queue for a connection is full.
     pub(super) fn has_room(&self) -> Result<(), DbErr> {
-        if self.status().waiting >= self.connections.manager().queue.max(1) {
+        let waiting = self.status().waiting + self.reads().followers() + self.writes().followers();
+        if waiting >= self.connections.manager().queue.max(1) {
             let cause = "more statements wait than `limits.database_queue` allows";
             return Err(DbErr::Conn(RuntimeErr::Internal(cause.into())));
         }
@@ -138,7 +158,8 @@ impl Pool {
         match timeout(CONNECTION_WAIT, self.connections.get()).await {
             Ok(Ok(pooled)) => Ok(CheckedOut {
                 pooled: Some(pooled),
-                pool: Self { replica: None, ..self.clone() },
+                pool: self.without_budget(),
+                budgets: self.budget.clone().into_iter().map(Some).collect(),
                 is_busy: false,
                 in_transaction: false,
                 time_limit: STATEMENT_TIME,
@@ -165,6 +186,7 @@ pub(super) struct CheckedOut {
     /// None once the connection is known to be lost.
     pooled: Option<Object<Opener>>,
     pool: Pool,
+    budgets: Budgets,
     is_busy: bool,
     in_transaction: bool,
     pub time_limit: Duration,
@@ -175,8 +197,8 @@ impl CheckedOut {
         self.pool.backend()
     }
 
-    pub fn is_in_transaction(&self) -> bool {
-        self.in_transaction
+    pub fn generation(&self) -> u64 {
+        self.pool.connections.manager().options.generation()
     }
 
     pub async fn begin(&mut self) -> Result<(), DbErr> {
@@ -204,6 +226,29 @@ impl CheckedOut {
         .await
     }
 
+    /// For a SQLite script, which its thread then runs to the end without waiting for ours.
+    pub async fn run_as_transaction(
+        &mut self,
+        script: &str,
+        values: Vec<Value>,
+    ) -> Result<Answer, DbErr> {
+        let sql = format!("BEGIN IMMEDIATE; {script}; COMMIT");
+        self.in_transaction = true;
+        let answer = self.run(Statement::from_sql_and_values(self.backend(), sql, values)).await?;
+        self.in_transaction = false;
+        Ok(answer)
+    }
+
+    /// Runs a statement whose rows count against these budgets.
+    pub async fn run_for(
+        &mut self,
+        statement: Statement,
+        budgets: Budgets,
+    ) -> Result<Answer, DbErr> {
+        self.budgets = budgets;
+        self.run(statement).await
+    }
+
     async fn step(&mut self, step: Step) -> Result<Answer, DbErr> {
         // After a failure PostgreSQL answers even COMMIT with success, and rolls back.
         let has_failed = self.is_busy;
@@ -215,7 +260,7 @@ impl CheckedOut {
             db.query.text = step.sql(),
         );
         self.is_busy = true;
-        let run = pooled.connection.run(step, self.pool.budget.as_deref());
+        let run = pooled.connection.run(step, &self.budgets);
         let result = timeout(self.time_limit, run).instrument(span).await;
         let result = result.unwrap_or_else(|elapsed| Err(std::io::Error::from(elapsed).into()));
         match &result {
@@ -265,6 +310,6 @@ impl Drop for Unverified {
     }
 }
 
-fn lost() -> DbErr {
+pub(super) fn lost() -> DbErr {
     DbErr::ConnectionAcquire(ConnAcquireErr::ConnectionClosed)
 }

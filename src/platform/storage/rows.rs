@@ -1,15 +1,15 @@
 //! Writing whole models with no row sent back, and reading in shapes that stay prepared.
 
 use sea_orm::{
-    ActiveModelTrait, ColumnTrait, Condition, ConnectionTrait, DbBackend, EntityTrait,
-    IntoActiveModel, Iterable, ModelTrait, PrimaryKeyToColumn, QueryFilter, Statement, Value,
+    ActiveModelTrait, ColumnTrait, Condition, ConnectionTrait, DbBackend, EntityName, EntityTrait,
+    IdenStatic, IntoActiveModel, Iterable, ModelTrait, PrimaryKeyToColumn, Statement, Value,
     sea_query::{
         Expr, OnConflict, Query, SelectStatement, ValueType, extension::postgres::PgFunc,
         postgres_array::NotU8,
     },
 };
 
-use super::Write;
+use super::{Write, write::Cells};
 use crate::platform::error::Result;
 
 type Active<M> = <<M as ModelTrait>::Entity as EntityTrait>::ActiveModel;
@@ -49,19 +49,14 @@ pub async fn update<M: ModelTrait>(db: &impl ConnectionTrait, before: &M, after:
 
 /// Writes the columns in which `after` differs from `before`, if there are any.
 pub fn difference<M: ModelTrait>(before: &M, after: &M) -> Option<Write> {
-    let mut update = M::Entity::update_many();
-    let mut differs = false;
-    for column in <M::Entity as EntityTrait>::Column::iter() {
-        let value = after.get(column);
-        if value != before.get(column) {
-            update = update.col_expr(column, Expr::value(value));
-            differs = true;
-        }
-    }
-    for key in <M::Entity as EntityTrait>::PrimaryKey::iter().map(PrimaryKeyToColumn::into_column) {
-        update = update.filter(key.eq(before.get(key)));
-    }
-    differs.then(|| Write::update(update))
+    let cells =
+        <M::Entity as EntityTrait>::Column::iter().map(|column| (column, after.get(column)));
+    let new: Cells = (cells.filter(|(column, value)| *value != before.get(*column)))
+        .map(|(column, value)| (column.as_str(), value))
+        .collect();
+    let key = <M::Entity as EntityTrait>::PrimaryKey::iter().map(PrimaryKeyToColumn::into_column);
+    let found_by = key.map(|column| (column.as_str(), before.get(column))).collect();
+    (!new.is_empty()).then(|| Write::row(M::Entity::default().table_name(), new, found_by))
 }
 
 /// `column IN (values)`, in few enough shapes for each to stay prepared.

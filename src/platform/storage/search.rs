@@ -4,7 +4,6 @@
 //! letter are spelled out in a pattern: a `GLOB` on SQLite, a regular expression on PostgreSQL.
 
 use std::{
-    collections::BTreeSet,
     hash::{BuildHasher, RandomState},
     time::Instant,
 };
@@ -14,11 +13,14 @@ use sea_orm::{ColumnTrait, Condition, DbBackend, sea_query::Expr};
 use tokio::sync::{Mutex, Semaphore};
 
 use super::{CONNECTION_WAIT, Db, SQLITE_READERS};
-use crate::platform::error::{Error, Result};
+use crate::platform::{
+    error::{Error, Result},
+    trigrams,
+};
 
 const MAX_CHARS: usize = 200;
 
-/// A search reads all of a user's text. So each user runs one at a time, and searches together
+/// A search may read all of a user's text. So each user runs one at a time, and searches together
 /// leave half of SQLite's readers to other requests.
 pub(super) struct Turns {
     /// Users are spread over these by a hash.
@@ -42,10 +44,10 @@ pub(crate) async fn run<T>(
     db: &Db,
     whose: &str,
     needle: Option<&str>,
-    statement: impl Future<Output = Result<T, sea_orm::DbErr>>,
+    statement: impl Future<Output = Result<T, impl Into<Error>>>,
 ) -> Result<T> {
     if needle.is_none_or(|needle| needle.trim().is_empty()) {
-        return Ok(statement.await?);
+        return statement.await.map_err(Into::into);
     }
     let (turns, budget) = (&db.node.searches, db.reader.budget());
     let own = &turns.users[usize::try_from(turns.hasher.hash_one(whose) % 64).unwrap_or_default()];
@@ -61,9 +63,9 @@ pub(crate) async fn run<T>(
         turn.map_err(|_| Error::Unavailable(anyhow::anyhow!("too many searches at once")))?;
     budget.iter().try_for_each(|budget| budget.start_search())?;
     let started = Instant::now();
-    let found = statement.await;
+    let found = statement.await.map_err(Into::into);
     budget.inspect(|budget| budget.end_search(started.elapsed()));
-    Ok(found?)
+    found
 }
 
 /// True for rows in which one of the columns contains `needle`.
@@ -90,18 +92,11 @@ pub fn any_contains<C: ColumnTrait>(
 }
 
 fn pattern_for(c: char, postgres: bool) -> String {
-    let mut cases = BTreeSet::from([c]);
-    cases.extend(single(c.to_lowercase()));
-    cases.extend(single(c.to_uppercase()));
-    cases.extend(single(c.to_uppercase()).and_then(|upper| single(upper.to_lowercase())));
+    let cases = trigrams::cases(c);
     match c {
         _ if cases.len() > 1 => format!("[{}]", String::from_iter(cases)),
         _ if postgres && c.is_ascii_punctuation() => format!("\\{c}"),
         '*' | '?' | '[' => format!("[{c}]"),
         _ => c.to_string(),
     }
-}
-
-fn single(mut letters: impl ExactSizeIterator<Item = char>) -> Option<char> {
-    if letters.len() == 1 { letters.next() } else { None }
 }

@@ -28,6 +28,7 @@ pub(super) fn all() -> Vec<Table> {
         Table::of::<entity::local_alias::Entity>(500),
         Table::of::<entity::draft::Entity>(100),
         Table::of::<entity::attachment::Entity>(4),
+        Table::of::<entity::search_shard::Entity>(100),
         Table::of::<entity::groupware_object::Entity>(100),
         Table::of::<entity::contact_address::Entity>(500),
         Table::of::<entity::correspondent::Entity>(500),

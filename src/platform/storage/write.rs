@@ -1,14 +1,16 @@
 //! Writes that are held back, so that several can go to PostgreSQL as one statement.
 
 use sea_orm::{
-    DbBackend, EntityName, EntityTrait, IdenStatic, Iterable, ModelTrait, QueryTrait, Statement,
-    UpdateMany, Value,
+    DbBackend, DbErr, EntityName, EntityTrait, IdenStatic, Iterable, ModelTrait, QueryTrait,
+    Statement, UpdateMany, Value,
     sea_query::{CommonTableExpression, Expr, InsertStatement, Query, UpdateStatement, WithClause},
 };
 
 /// Both databases cap the parameters of a statement at some tens of thousands.
 const ROWS_A_STATEMENT: usize = 500;
-const GUARD: &str = "guard";
+
+/// Columns with their values.
+pub(crate) type Cells = Vec<(&'static str, Value)>;
 
 /// A statement whose outcome nobody needs to see.
 pub struct Write {
@@ -18,6 +20,7 @@ pub struct Write {
 
 enum Change {
     Insert { columns: Vec<&'static str>, rows: Vec<Vec<Value>> },
+    Row { new: Cells, found_by: Cells },
     Update(Box<UpdateStatement>),
 }
 
@@ -52,9 +55,15 @@ impl Write {
         Self { table: E::default().table_name(), change }
     }
 
+    /// Updates the one row that has the values in `found_by`.
+    pub(crate) fn row(table: &'static str, new: Cells, found_by: Cells) -> Self {
+        Self { table, change: Change::Row { new, found_by } }
+    }
+
     pub(super) fn alone(self, backend: DbBackend) -> Statement {
         match self.change {
             Change::Insert { columns, rows } => backend.build(&insert(self.table, columns, rows)),
+            Change::Row { new, found_by } => backend.build(&update(self.table, new, found_by)),
             Change::Update(update) => backend.build(&*update),
         }
     }
@@ -69,6 +78,7 @@ impl Write {
             let mut part = part_for(table);
             match change {
                 Change::Insert { columns, rows } => part.query(insert(table, columns, rows)),
+                Change::Row { new, found_by } => part.query(update(table, new, found_by)),
                 Change::Update(update) => part.query(*update),
             };
             all.cte(part);
@@ -76,38 +86,16 @@ impl Write {
         vec![backend.build(&all.query(Query::select().expr(Expr::cust("1")).take()))]
     }
 
-    /// One PostgreSQL statement that makes the writes, and gives a row, only if `guard` changes one.
-    pub(super) fn guarded(mut guard: UpdateStatement, writes: Vec<Self>) -> Statement {
-        let passed = || Query::select().expr(Expr::cust("1")).from(GUARD).take();
-        guard.returning(Query::returning().expr(Expr::cust("1")));
-        let (mut all, mut first) = (WithClause::new(), CommonTableExpression::new());
-        first.table_name(GUARD).query(guard);
-        all.cte(first);
-        for Self { table, change } in writes {
-            match change {
-                Change::Insert { columns, rows } => {
-                    for (number, row) in rows.into_iter().enumerate() {
-                        let mut insert = insert(table, columns.clone(), Vec::new());
-                        let row = Query::select()
-                            .exprs(row.into_iter().map(Expr::value))
-                            .from(GUARD)
-                            .take();
-                        // It fails only if the row is not as wide as the columns that it was made from.
-                        let _ = insert.select_from(row);
-                        let mut part = part_for(&format!("{table}_{number}"));
-                        part.query(insert);
-                        all.cte(part);
-                    }
-                }
-                Change::Update(mut update) => {
-                    update.and_where(Expr::exists(passed()));
-                    let mut part = part_for(table);
-                    part.query(*update);
-                    all.cte(part);
-                }
+    /// For each row that it writes: what is set, and for an update, what finds the row.
+    pub(super) fn into_rows(self) -> Result<Vec<(Cells, Cells)>, DbErr> {
+        match self.change {
+            Change::Insert { columns, rows } => {
+                let cells = |row: Vec<Value>| columns.iter().copied().zip(row).collect();
+                Ok(rows.into_iter().map(|row| (cells(row), Vec::new())).collect())
             }
+            Change::Row { new, found_by } => Ok(vec![(new, found_by)]),
+            Change::Update(_) => Err(DbErr::Custom("a guarded write must name its row".into())),
         }
-        DbBackend::Postgres.build(&all.query(passed()))
     }
 }
 
@@ -128,4 +116,13 @@ fn insert(
         insert.values_panic(row.into_iter().map(Expr::value));
     }
     insert
+}
+
+fn update(table: &'static str, new: Cells, found_by: Cells) -> UpdateStatement {
+    let mut update = Query::update();
+    update.table(table).values(new.into_iter().map(|(name, value)| (name, Expr::value(value))));
+    for (name, value) in found_by {
+        update.and_where(sea_orm::ExprTrait::eq(Expr::col(name), value));
+    }
+    update
 }

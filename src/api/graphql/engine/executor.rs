@@ -1,24 +1,55 @@
 //! Running bound fields with async-graphql, within a request's budget.
 
-use std::{panic::AssertUnwindSafe, sync::Arc};
+use std::{collections::HashMap, panic::AssertUnwindSafe, sync::Arc};
 
 use async_graphql::{
     QueryPathSegment, Request, Response, ServerError, ServerResult, ValidationResult, Value,
     extensions::{
         Extension, ExtensionContext, ExtensionFactory, NextResolve, NextValidation, ResolveInfo,
     },
+    parser::types::{
+        DocumentOperations, ExecutableDocument, OperationDefinition, OperationType, SelectionSet,
+    },
 };
 use async_trait::async_trait;
 use futures_util::{
-    FutureExt, StreamExt,
+    FutureExt, Stream, StreamExt,
     stream::{self, BoxStream},
 };
 
-use super::{measure::MAX_NESTING, server_error};
+use super::{bind::unplaced, measure::MAX_NESTING, server_error};
 use crate::{
-    api::graphql::schema::{self, Schema, reply_size},
+    api::graphql::schema::{self, ParkedFeed, Schema, loaders, reply_size::Tally},
+    domain::auth::Caller,
     platform::{error::Error, request_budget::RequestBudget},
 };
+
+/// An operation that is bound to its variables.
+#[derive(Clone)]
+pub struct Run {
+    pub kind: OperationType,
+    pub fields: SelectionSet,
+    pub caller: Caller,
+    pub budget: Arc<RequestBudget>,
+}
+
+impl Run {
+    fn into_request(self) -> Request {
+        let Self { kind, fields, caller, budget } = self;
+        let operation = OperationDefinition {
+            ty: kind,
+            variable_definitions: Vec::new(),
+            directives: Vec::new(),
+            selection_set: unplaced(fields),
+        };
+        let operations = DocumentOperations::Single(unplaced(operation));
+        let mut request = Request::new("");
+        request.set_parsed_query(ExecutableDocument { operations, fragments: HashMap::new() });
+        // Only a query sees one state from start to end, so only a query may reuse what it loaded.
+        let loaders = loaders::new(&caller, kind == OperationType::Query);
+        request.data(loaders).data(caller).data(budget)
+    }
+}
 
 #[derive(Clone)]
 pub struct Executor(Schema);
@@ -28,12 +59,29 @@ impl Executor {
         Self(schema::builder().extension(Hooks).limit_recursive_depth(2 * MAX_NESTING).finish())
     }
 
-    pub async fn execute(&self, request: Request, budget: &RequestBudget) -> Response {
-        finished(AssertUnwindSafe(self.0.execute(request)).catch_unwind().await.ok(), budget)
+    pub async fn execute(&self, run: Run) -> Response {
+        let budget = run.budget.clone();
+        let response = AssertUnwindSafe(self.0.execute(run.into_request())).catch_unwind().await;
+        finished(response.ok(), &budget)
+    }
+
+    /// Runs it anew each time that its [`ParkedFeed`] stirs.
+    pub fn subscribe(&self, mut run: Run) -> impl Stream<Item = Response> + use<> {
+        run.fields.items.shrink_to_fit();
+        let state = (self.clone(), run, ParkedFeed::default(), true);
+        let runs = stream::unfold(Box::new(state), async |mut state| {
+            let (executor, run, parked, is_first) = &mut *state;
+            if !std::mem::take(is_first) && !parked.stirs().await {
+                return None;
+            }
+            let request = run.clone().into_request().data(parked.clone());
+            Some((executor.results(request, run.budget.clone()), state))
+        });
+        runs.flatten()
     }
 
     /// Each result has the whole budget, and keeps its share of memory until the next is asked for.
-    pub fn subscribe(
+    fn results(
         &self,
         request: Request,
         budget: Arc<RequestBudget>,
@@ -103,7 +151,8 @@ impl Extension for Hooks {
             return Ok(None);
         }
         let value = next.run(ctx, info).await?;
-        value.iter().try_for_each(|value| reply_size::count(budget, field, value))?;
-        Ok(value)
+        let mut tally = Tally::new(budget);
+        value.iter().try_for_each(|value| tally.add(field, value))?;
+        tally.settle().map(|()| value)
     }
 }

@@ -1,13 +1,11 @@
 //! From a request to its reply. A document is parsed, measured and validated once. Each request then
 //! has its variables coerced and bound, and only after that does anything run.
 
-use std::{collections::HashMap, sync::Arc};
+use std::sync::Arc;
 
 use async_graphql::{
     Request, Response, ServerError,
-    parser::types::{
-        DocumentOperations, ExecutableDocument, OperationDefinition, OperationType, SelectionSet,
-    },
+    parser::types::{OperationType, SelectionSet},
 };
 use futures_util::{
     StreamExt,
@@ -28,13 +26,14 @@ mod validate;
 mod values;
 mod variables;
 
-use bind::{Binder, unplaced};
+use bind::Binder;
 pub(crate) use errors::Errors;
 use errors::refusal;
 pub use errors::{complete_errors, server_error};
+use executor::Run;
 use measure::{Size, within};
 
-use super::schema::loaders;
+pub(crate) use super::schema::json;
 use crate::{
     domain::auth::Caller,
     platform::{
@@ -112,27 +111,15 @@ impl Prepared {
     }
 
     /// Also returns what gives a response the request's warnings.
-    fn into_request(self) -> (Request, impl FnMut(Response) -> Response) {
+    fn into_run(self) -> (Run, impl FnMut(Response) -> Response) {
         let Self { kind, fields, caller, budget, is_personal, mut warnings, .. } = self;
-        let operation = OperationDefinition {
-            ty: kind,
-            variable_definitions: Vec::new(),
-            directives: Vec::new(),
-            selection_set: unplaced(fields),
-        };
-        let operations = DocumentOperations::Single(unplaced(operation));
-        let mut request = Request::new("");
-        request.set_parsed_query(ExecutableDocument { operations, fragments: HashMap::new() });
-        let caller = caller.within(budget.clone(), is_personal);
-        // Only a query sees one state from start to end, so only a query may reuse what it loaded.
-        let loaders = loaders::new(&caller, kind == OperationType::Query);
         let warn = move |response: Response| match std::mem::take(&mut warnings) {
             none if none.is_empty() => response,
             some => {
                 response.extension("warnings", async_graphql::to_value(some).unwrap_or_default())
             }
         };
-        (request.data(loaders).data(caller).data(budget), warn)
+        (Run { kind, fields, caller: caller.within(budget.clone(), is_personal), budget }, warn)
     }
 }
 
@@ -216,14 +203,14 @@ impl Api {
     }
 
     /// A query or mutation gives one result, a subscription any number.
-    pub fn stream(&self, prepared: Prepared) -> BoxStream<'static, Response> {
-        let (kind, span, budget) = (prepared.kind, prepared.span.clone(), prepared.budget.clone());
-        let (request, warn) = prepared.into_request();
+    pub(crate) fn results(&self, prepared: Prepared) -> BoxStream<'static, Response> {
+        let (kind, span) = (prepared.kind, prepared.span.clone());
+        let (run, warn) = prepared.into_run();
         if kind == OperationType::Subscription {
-            return self.executor.subscribe(request, budget).map(warn).boxed();
+            return self.executor.subscribe(run).map(warn).boxed();
         }
         let executor = self.executor.clone();
-        let run = async move { executor.execute(request, &budget).await }.instrument(span);
+        let run = async move { executor.execute(run).await }.instrument(span);
         if kind == OperationType::Query {
             return stream::once(run).map(warn).boxed();
         }
@@ -232,9 +219,10 @@ impl Api {
         stream::once(write).filter_map(async |result| result.ok()).map(warn).boxed()
     }
 
-    pub async fn execute(&self, prepared: Prepared) -> Response {
-        let (span, budget) = (prepared.span.clone(), prepared.budget.clone());
-        let (request, mut warn) = prepared.into_request();
-        warn(self.executor.execute(request, &budget).instrument(span).await)
+    /// Its data is for [`json::write`].
+    pub(crate) async fn result(&self, prepared: Prepared) -> Response {
+        let span = prepared.span.clone();
+        let (run, mut warn) = prepared.into_run();
+        warn(self.executor.execute(run).instrument(span).await)
     }
 }

@@ -1,3 +1,5 @@
+use std::sync::{Arc, Mutex};
+
 use async_graphql::{Context, Enum, ID, Object, Result, Subscription};
 use entity::change::{self, ObjectType};
 use futures_util::{Stream, TryStreamExt, stream};
@@ -8,9 +10,35 @@ use super::{
     node::{Node, find},
     owner,
 };
-use crate::domain::changes::{self, Event, Feed};
+use crate::{
+    domain::changes::{self, Event, Feed},
+    platform::locks::lock,
+};
 
 pub struct Subscription;
+
+/// Where a subscription leaves its feed when it has caught up, and ends its stream. The engine runs
+/// it again once the feed stirs. So an idle subscriber holds none of the executor's state.
+#[derive(Clone, Default)]
+pub struct ParkedFeed(Arc<Mutex<Option<Box<Feed>>>>);
+
+impl ParkedFeed {
+    /// Returns false at once if no feed is parked: the subscription is over.
+    pub async fn stirs(&self) -> bool {
+        let Some(mut feed) = self.take() else { return false };
+        feed.wait().await;
+        self.park(feed);
+        true
+    }
+
+    fn take(&self) -> Option<Box<Feed>> {
+        lock(&self.0).take()
+    }
+
+    fn park(&self, feed: Box<Feed>) {
+        *lock(&self.0) = Some(feed);
+    }
+}
 
 /// Over a WebSocket with `graphql-transport-ws`, or over server-sent events.
 #[Subscription]
@@ -57,9 +85,14 @@ fn follow(
 ) -> Result<impl Stream<Item = Result<ChangeEvent>> + use<>> {
     let owner = owner(ctx)?;
     let user_id = owner.id().to_owned();
-    let feed = Feed::new(owner, after)?;
-    Ok(stream::try_unfold((feed, user_id), async |(mut feed, user_id)| {
-        let event = match feed.next().await? {
+    let parked = ctx.data::<ParkedFeed>()?.clone();
+    let feed = parked.take().map_or_else(|| Feed::new(owner, after).map(Box::new), Ok)?;
+    Ok(stream::try_unfold((feed, parked, user_id), async |(mut feed, parked, user_id)| {
+        let Some(event) = feed.next_if_any().await? else {
+            parked.park(feed);
+            return Ok(None);
+        };
+        let event = match event {
             Event::Changed(entry) => ChangeEvent {
                 seq: entry.seq,
                 kind: entry.kind.into(),
@@ -73,7 +106,7 @@ fn follow(
                 id: user_id.clone(),
             },
         };
-        Ok(Some((event, (feed, user_id))))
+        Ok(Some((event, (feed, parked, user_id))))
     }))
 }
 
@@ -109,7 +142,6 @@ impl ChangeEvent {
 
     /// The object as it stands now; null when it is gone.
     async fn node(&self, ctx: &Context<'_>) -> Nullable<Node> {
-        // Boxed, so that the many subscribers who only wait do not each carry room for it.
         Box::pin(find(ctx, self.object_type, &self.id)).await
     }
 }

@@ -11,6 +11,7 @@ mod federation;
 mod groupware;
 mod history;
 mod identities;
+pub(crate) mod json;
 pub(super) mod loaders;
 mod mail;
 mod node;
@@ -20,6 +21,7 @@ mod scalars;
 mod sequential;
 mod users;
 
+pub(super) use changes::ParkedFeed;
 pub(crate) use federation::subgraph_sdl;
 pub(super) use scalars::DateTime;
 

@@ -4,16 +4,49 @@ use async_graphql::{Pos, ServerResult, Value, parser::types::Field};
 
 use crate::platform::request_budget::RequestBudget;
 
-/// Counts what `value` adds to the parts of it that were counted when they were resolved.
-pub fn count(budget: &RequestBudget, field: &Field, value: &Value) -> ServerResult<()> {
-    let (bytes, values) = match value {
-        leaf if field.selection_set.node.items.is_empty() => whole(leaf),
-        Value::Object(fields) => (fields.keys().map(|key| key.len() + 4).sum(), fields.len()),
-        _ => return Ok(()),
-    };
-    budget
-        .add_to_reply(bytes, values)
-        .map_err(|error| async_graphql::Error::from(error).into_server_error(Pos::default()))
+/// Less than this can wait to be counted until its object is complete.
+const LITTLE: usize = 4096;
+
+/// What one object adds to the reply, and has not been counted yet.
+pub struct Tally<'a> {
+    budget: &'a RequestBudget,
+    bytes: usize,
+    values: usize,
+}
+
+impl<'a> Tally<'a> {
+    pub fn new(budget: &'a RequestBudget) -> Self {
+        Self { budget, bytes: 0, values: 0 }
+    }
+
+    pub fn add_key(&mut self, key: &str) {
+        self.bytes += key.len() + 4;
+        self.values += 1;
+    }
+
+    pub fn add_text(&mut self, bytes: usize) {
+        self.bytes += bytes;
+    }
+
+    /// Adds what `value` has beyond the parts of it that were counted when they were resolved.
+    pub fn add(&mut self, field: &Field, value: &Value) -> ServerResult<()> {
+        match value {
+            leaf if field.selection_set.node.items.is_empty() => {
+                let (bytes, values) = whole(leaf);
+                self.bytes += bytes;
+                self.values += values;
+            }
+            Value::Object(fields) => fields.keys().for_each(|key| self.add_key(key)),
+            _ => {}
+        }
+        if self.bytes > LITTLE { self.settle() } else { Ok(()) }
+    }
+
+    pub fn settle(&mut self) -> ServerResult<()> {
+        self.budget
+            .add_to_reply(std::mem::take(&mut self.bytes), std::mem::take(&mut self.values))
+            .map_err(|error| async_graphql::Error::from(error).into_server_error(Pos::default()))
+    }
 }
 
 /// Its length as JSON, and the number of values inside it.

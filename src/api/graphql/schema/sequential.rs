@@ -3,22 +3,26 @@
 //! The library sets up each item and each field as a concurrent future on the heap, which takes
 //! longer than most of our fields do. Here only items that have to wait run side by side, so their
 //! look-ups are still batched. An error also keeps its whole path, which the library cuts at a list.
+//!
+//! An item is [written as JSON](super::json) at once, which spares building a map of its fields.
 
 use std::{borrow::Cow, sync::Arc, task::Poll};
 
 use async_graphql::{
-    ContextSelectionSet, Name, ObjectType, OutputType, Positioned, ServerResult, Value,
-    indexmap::IndexMap,
+    ContextSelectionSet, ObjectType, OutputType, Positioned, ServerResult, Value,
     parser::types::{Field, Selection},
     registry::Registry,
 };
 use futures_util::{future::try_join_all, poll};
 
-use super::reply_size;
+use super::{json, reply_size::Tally};
 use crate::platform::request_budget::RequestBudget;
 
 /// After this many values, a list lets the thread serve other requests.
 const VALUES_A_TURN: usize = 4096;
+
+/// Room for the JSON of a usual field.
+const FIELD_BYTES: usize = 64;
 
 /// To the schema it is a `T`.
 pub struct Sequential<T>(pub T);
@@ -40,7 +44,7 @@ impl<T: ObjectType> OutputType for Sequential<T> {
         ctx: &ContextSelectionSet<'_>,
         _: &Positioned<Field>,
     ) -> ServerResult<Value> {
-        fill(&self.0, ctx, budget(ctx)?, blank(ctx)).await
+        fill(&self.0, ctx, budget(ctx)?).await
     }
 }
 
@@ -56,10 +60,9 @@ impl<T: ObjectType> OutputType for SequentialList<T> {
     async fn resolve(
         &self,
         ctx: &ContextSelectionSet<'_>,
-        parent: &Positioned<Field>,
+        _: &Positioned<Field>,
     ) -> ServerResult<Value> {
-        // Copying it hashes no key again.
-        let (blank, budget) = (&blank(ctx), budget(ctx)?);
+        let budget = budget(ctx)?;
         let (mut values, mut waiting) = (Vec::with_capacity(self.0.len()), Vec::new());
         let mut turn_began = budget.values();
         for (index, item) in self.0.iter().enumerate() {
@@ -67,10 +70,8 @@ impl<T: ObjectType> OutputType for SequentialList<T> {
                 tokio::task::yield_now().await;
                 turn_began = budget.values();
             }
-            let mut work = Box::pin(async move {
-                let object = fill(item, &ctx.with_index(index), budget, blank.clone()).await?;
-                reply_size::count(budget, &parent.node, &object).map(|()| object)
-            });
+            let mut work =
+                Box::pin(async move { fill(item, &ctx.with_index(index), budget).await });
             if let Poll::Ready(value) = poll!(&mut work) {
                 values.push(value?);
             } else {
@@ -97,28 +98,31 @@ fn budget<'a>(ctx: &ContextSelectionSet<'a>) -> ServerResult<&'a RequestBudget> 
 }
 
 /// The engine has merged the selections of an object type into plain fields.
-fn blank(ctx: &ContextSelectionSet<'_>) -> IndexMap<Name, Value> {
-    let keys = ctx.item.node.items.iter().filter_map(|selection| match &selection.node {
-        Selection::Field(field) => Some(field.node.response_key().node.clone()),
-        _ => None,
-    });
-    keys.map(|key| (key, Value::Null)).collect()
-}
-
 async fn fill<T: ObjectType>(
     item: &T,
     ctx: &ContextSelectionSet<'_>,
     budget: &RequestBudget,
-    mut object: IndexMap<Name, Value>,
 ) -> ServerResult<Value> {
-    for (selection, value) in ctx.item.node.items.iter().zip(object.values_mut()) {
+    let selections = &ctx.item.node.items;
+    let (mut text, mut tally) =
+        (Vec::with_capacity(selections.len() * FIELD_BYTES), Tally::new(budget));
+    text.push(b'{');
+    for selection in selections {
         let Selection::Field(field) = &selection.node else { continue };
-        *value = if field.node.name.node == "__typename" {
-            Value::String(T::type_name().into_owned())
+        let key = &field.node.response_key().node;
+        json::write_key(&mut text, key);
+        tally.add_key(key);
+        if field.node.name.node == "__typename" {
+            let name = T::type_name();
+            json::write_name(&mut text, &name);
+            tally.add_text(name.len() + 2);
         } else {
-            item.resolve_field(&ctx.with_field(field)).await?.unwrap_or_default()
-        };
-        reply_size::count(budget, &field.node, value)?;
+            let value = item.resolve_field(&ctx.with_field(field)).await?.unwrap_or_default();
+            tally.add(&field.node, &value)?;
+            json::write(&mut text, &value);
+        }
     }
-    Ok(Value::Object(object))
+    text.push(b'}');
+    tally.settle()?;
+    Ok(json::written(text))
 }

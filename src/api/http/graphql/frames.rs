@@ -1,101 +1,112 @@
-//! Receiving WebSocket messages within bounds on memory.
-//!
-//! The library's own joiner keeps each frame with the buffer that it came in, so that tiny frames
-//! can hold far more memory than the limit on a message.
+//! Receiving WebSocket messages within bounds on memory. Between messages it holds no buffer.
 
-use std::{cell::RefCell, rc::Rc};
+use std::{future::poll_fn, io::ErrorKind, rc::Rc};
 
-use actix_web::{FromRequest, HttpRequest, dev, error::PayloadError, web::Payload};
-use actix_ws::{Item, Message, MessageStream, ProtocolError};
-use futures_util::{FutureExt, StreamExt};
+use actix_codec::Decoder;
+use actix_http::ws::{Codec, Frame, Item};
+use actix_web::rt::net::TcpStream;
+use bytes::BytesMut;
 
 use crate::{
     api::request::FREE_BYTES,
     platform::shared_limit::{Reservation, SharedLimit},
 };
 
-/// The bytes of the message that is arriving. Those of a large one count as a request's body does.
-#[derive(Default)]
-pub struct Unread {
-    bytes: usize,
-    memory: Option<(SharedLimit, Reservation)>,
-    was_crowded_out: bool,
-}
+const READ_BYTES: usize = 16 * 1024;
 
-impl Unread {
-    pub fn watch(request: &HttpRequest, payload: Payload) -> (Rc<RefCell<Self>>, Option<Payload>) {
-        let memory =
-            request.app_data::<SharedLimit>().map(|limit| (limit.clone(), limit.share("")));
-        let unread = Rc::new(RefCell::new(Self { memory, ..Self::default() }));
-        let watcher = unread.clone();
-        let counted = payload.map(move |chunk| {
-            chunk.and_then(|chunk| watcher.borrow_mut().add(chunk.len()).map(|()| chunk))
-        });
-        let mut counted = dev::Payload::Stream { payload: counted.boxed_local() };
-        (unread, Payload::from_request(request, &mut counted).now_or_never().and_then(Result::ok))
-    }
-
-    fn add(&mut self, bytes: usize) -> Result<(), PayloadError> {
-        self.bytes += bytes;
-        if let Some((_, held)) = self.memory.as_mut().filter(|_| self.bytes > FREE_BYTES) {
-            self.was_crowded_out = held.reach(self.bytes).is_err();
-        }
-        if self.was_crowded_out { Err(PayloadError::Overflow) } else { Ok(()) }
-    }
-
-    fn clear(&mut self) {
-        self.bytes = 0;
-        self.memory.iter_mut().for_each(|(_, held)| held.release());
-    }
+pub enum Broken {
+    /// The client has left.
+    Closed,
+    /// The node has no memory to spare for so large a message.
+    CrowdedOut,
+    Invalid,
 }
 
 pub struct JoinedFrames {
-    frames: MessageStream,
+    stream: Rc<TcpStream>,
+    codec: Codec,
     limit: usize,
+    undecoded: BytesMut,
     unfinished: Vec<u8>,
-    unread: Rc<RefCell<Unread>>,
+    /// The bytes of a large message count as those of a request's body do.
+    memory: SharedLimit,
+    held: Reservation,
 }
 
 impl JoinedFrames {
-    pub fn new(frames: MessageStream, limit: usize, unread: Rc<RefCell<Unread>>) -> Self {
-        Self { frames: frames.max_frame_size(limit), limit, unfinished: Vec::new(), unread }
+    pub fn new(
+        stream: Rc<TcpStream>,
+        undecoded: BytesMut,
+        limit: usize,
+        memory: SharedLimit,
+    ) -> Self {
+        let (codec, held) = (Codec::new().max_size(limit), memory.share(""));
+        Self { stream, codec, limit, undecoded, unfinished: Vec::new(), memory, held }
     }
 
     /// Until this is called, the socket shares its memory with all others that have shown no token.
-    pub fn count_for(&self, subject: &str) {
-        if let Some((limit, held)) = &mut self.unread.borrow_mut().memory {
-            *held = limit.share(subject);
-        }
-    }
-
-    pub fn was_crowded_out(&self) -> bool {
-        self.unread.borrow().was_crowded_out
+    pub fn count_for(&mut self, subject: &str) {
+        self.held = self.memory.share(subject);
     }
 
     /// Gives a text that came in several frames as one. Safe to cancel.
-    pub async fn recv(&mut self) -> Option<Result<Message, ProtocolError>> {
+    pub async fn recv(&mut self) -> Result<Frame, Broken> {
         loop {
-            let (bytes, is_last) = match self.frames.recv().await? {
-                Ok(Message::Continuation(Item::FirstText(bytes) | Item::Continue(bytes))) => {
-                    (bytes, false)
-                }
-                Ok(Message::Continuation(Item::Last(bytes))) => (bytes, true),
-                whole => {
-                    if self.unfinished.is_empty() {
-                        self.unread.borrow_mut().clear();
+            match self.codec.decode(&mut self.undecoded).map_err(|_| Broken::Invalid)? {
+                Some(frame) => {
+                    if self.undecoded.is_empty() {
+                        self.undecoded = BytesMut::new();
                     }
-                    return Some(whole);
+                    if let Some(whole) = self.join(frame)? {
+                        if self.unfinished.is_empty() {
+                            self.held.release();
+                        }
+                        return Ok(whole);
+                    }
                 }
-            };
-            if self.unfinished.len() + bytes.len() > self.limit {
-                return Some(Err(ProtocolError::Overflow));
+                None => self.read().await?,
             }
-            self.unfinished.extend_from_slice(&bytes);
-            if is_last {
-                self.unread.borrow_mut().clear();
-                let text = String::from_utf8(std::mem::take(&mut self.unfinished));
-                let text = text.map_err(|error| ProtocolError::Io(std::io::Error::other(error)));
-                return Some(text.map(|text| Message::Text(text.into())));
+        }
+    }
+
+    fn join(&mut self, frame: Frame) -> Result<Option<Frame>, Broken> {
+        let (bytes, is_last) = match frame {
+            Frame::Continuation(Item::FirstText(bytes) | Item::Continue(bytes)) => (bytes, false),
+            Frame::Continuation(Item::Last(bytes)) => (bytes, true),
+            whole => return Ok(Some(whole)),
+        };
+        if self.unfinished.len() + bytes.len() > self.limit {
+            return Err(Broken::Invalid);
+        }
+        self.unfinished.extend_from_slice(&bytes);
+        Ok(is_last.then(|| Frame::Text(std::mem::take(&mut self.unfinished).into())))
+    }
+
+    async fn read(&mut self) -> Result<(), Broken> {
+        poll_fn(|context| self.stream.poll_read_ready(context))
+            .await
+            .map_err(|_| Broken::Closed)?;
+        let mut chunk = [0; READ_BYTES];
+        match self.stream.try_read(&mut chunk) {
+            Ok(length @ 1..) => self.undecoded.extend_from_slice(&chunk[..length]),
+            Err(error) if error.kind() == ErrorKind::WouldBlock => {}
+            _ => return Err(Broken::Closed),
+        }
+        match self.undecoded.len() + self.unfinished.len() {
+            ..=FREE_BYTES => Ok(()),
+            bytes => self.held.reach(bytes).map_err(|_| Broken::CrowdedOut),
+        }
+    }
+
+    /// Until the client leaves. Closing with bytes unread would reset the connection, and the client
+    /// might then not learn why.
+    pub async fn discard(&mut self) {
+        self.unfinished = Vec::new();
+        self.held.release();
+        loop {
+            self.undecoded = BytesMut::new();
+            if self.read().await.is_err() {
+                return;
             }
         }
     }

@@ -22,6 +22,7 @@ mod operations;
 mod params;
 mod socket;
 mod streaming;
+mod writer;
 
 use body::{Body, PIECE, pieces};
 
@@ -59,7 +60,7 @@ pub async fn serve(
         .get(header::UPGRADE)
         .is_some_and(|to| to.as_bytes().eq_ignore_ascii_case(b"websocket"))
     {
-        return socket::serve(&http, payload, app, api);
+        return socket::serve(&http, app, api);
     }
     let reply = Reply { formats: accepted_formats(&http), request_id: request_id(&http) };
     if reply.formats.is_empty() {

@@ -1,29 +1,37 @@
 //! The `graphql-transport-ws` protocol.
 
-use std::{panic::AssertUnwindSafe, time::Duration};
+use std::{panic::AssertUnwindSafe, rc::Rc, time::Duration};
 
+use actix_http::ws::{self, CloseReason, Frame};
 use actix_web::{
     HttpRequest, HttpResponse,
     http::{StatusCode, header},
-    web::{Data, Payload},
+    rt::net::TcpStream,
+    web::Data,
 };
-use actix_ws::{CloseReason, Message};
 use futures_util::FutureExt;
 use serde::Deserialize;
 use serde_json::{Value, json};
 use tokio::time::{Instant, timeout};
 
 use super::{
-    Body, frames::JoinedFrames, frames::Unread, operations::Operations, params, take_socket,
+    Body,
+    frames::{Broken, JoinedFrames},
+    operations::Operations,
+    params, take_socket,
+    writer::FrameWriter,
 };
 use crate::{
     api::{
         graphql::engine::Api,
-        http::middleware::request_id,
-        request::{authenticate_as, client_address, failure},
+        http::{middleware::request_id, upgrade::Takeover},
+        request::{authenticate_as, client_address, failure, header_text},
     },
     domain::{app::App, sign_in::Peer},
-    platform::{error::Error, shared_limit::Reservation},
+    platform::{
+        error::Error,
+        shared_limit::{Reservation, SharedLimit},
+    },
 };
 
 const PROTOCOL: &str = "graphql-transport-ws";
@@ -76,7 +84,7 @@ struct Socket {
     slot: Reservation,
 }
 
-pub fn serve(http: &HttpRequest, payload: Payload, app: Data<App>, api: Data<Api>) -> HttpResponse {
+pub fn serve(http: &HttpRequest, app: Data<App>, api: Data<Api>) -> HttpResponse {
     let client = client_address(http);
     let slot = match take_socket(&app, None, &client) {
         Ok(slot) => slot,
@@ -86,44 +94,48 @@ pub fn serve(http: &HttpRequest, payload: Payload, app: Data<App>, api: Data<Api
                 .body(error.to_string());
         }
     };
-    let (unread, payload) = Unread::watch(http, payload);
-    let upgraded = payload
-        .and_then(|payload| actix_ws::handle_with_protocols(http, payload, &[PROTOCOL]).ok());
-    let Some((response, session, incoming)) = upgraded
-        .filter(|(response, ..)| response.headers().contains_key(header::SEC_WEBSOCKET_PROTOCOL))
+    let protocols = http.headers().get_all(header::SEC_WEBSOCKET_PROTOCOL);
+    let is_offered = (protocols.flat_map(|list| list.to_str().unwrap_or_default().split(',')))
+        .any(|protocol| protocol.trim() == PROTOCOL);
+    let handshake = ws::handshake(http.head()).ok().filter(|_| is_offered);
+    let Some((mut response, memory)) = handshake.zip(http.app_data::<SharedLimit>().cloned())
     else {
         return failure::plain(
             StatusCode::BAD_REQUEST,
             &format!("Open a WebSocket with the subprotocol {PROTOCOL}."),
         );
     };
-    let limit = app.settings.limits.request_bytes;
-    let mut socket = Socket {
-        incoming: JoinedFrames::new(incoming, limit, unread),
-        slot,
-        is_answering: true,
-        operations: Operations::new(session, app.settings.limits.slow_reader, request_id(http)),
-        app,
-        api,
+    let (id, authorization) = (request_id(http), header_text(http, "authorization"));
+    let start = move |stream: TcpStream, unread| {
+        let (stream, limits) = (Rc::new(stream), &app.settings.limits);
+        let incoming = JoinedFrames::new(stream.clone(), unread, limits.request_bytes, memory);
+        let operations = Operations::new(FrameWriter::new(stream, limits.slow_reader), id);
+        let socket = Socket { app, api, incoming, is_answering: true, operations, slot };
+        Box::new(socket).run((authorization, client)).boxed_local()
     };
-    let upgrade = (crate::api::request::header_text(http, "authorization"), client);
-    let talk = async move {
-        let writer = socket.operations.writer.clone();
-        let closed = writer
-            .logged(std::pin::pin!(AssertUnwindSafe(socket.talk(upgrade)).catch_unwind()))
-            .await;
-        let Err(Close(code, mut reason)) = closed.unwrap_or_else(|_| Err(Error::panicked().into()));
-        reason.truncate(reason.floor_char_boundary(120));
-        let session = writer.session.clone();
-        drop(socket.operations);
-        let reason = CloseReason { code: code.into(), description: Some(reason) };
-        let _ = Box::pin(timeout(Duration::from_secs(1), session.close(Some(reason)))).await;
-    };
-    actix_web::rt::spawn(talk);
+    let response = response.insert_header((header::SEC_WEBSOCKET_PROTOCOL, PROTOCOL)).finish();
+    let mut response = HttpResponse::from(response).map_into_boxed_body();
+    response.extensions_mut().insert(Takeover(Box::new(start)));
     response
 }
 
 impl Socket {
+    async fn run(mut self: Box<Self>, upgrade: (String, String)) {
+        let writer = self.operations.writer.clone();
+        let closed = writer
+            .logged(std::pin::pin!(AssertUnwindSafe(self.talk(upgrade)).catch_unwind()))
+            .await;
+        let Err(Close(code, mut reason)) = closed.unwrap_or_else(|_| Err(Error::panicked().into()));
+        reason.truncate(reason.floor_char_boundary(120));
+        let Self { mut incoming, operations, slot, .. } = *self;
+        drop((operations, slot));
+        let close = async move {
+            writer.frames.close(CloseReason { code: code.into(), description: Some(reason) }).await;
+            incoming.discard().await;
+        };
+        let _ = Box::pin(timeout(Duration::from_secs(1), close)).await;
+    }
+
     /// `upgrade` is the `Authorization` header and the client's address. The steps are boxed, so
     /// that the many sockets which only wait do not each carry room for them.
     async fn talk(&mut self, upgrade: (String, String)) -> Result<std::convert::Infallible, Close> {
@@ -146,7 +158,7 @@ impl Socket {
                 biased;
 
                 () = self.app.stopping.cancelled() => return Err(Close(1001, "The server is stopping.".into())),
-                () = writer.blocked.notified() => {
+                () = writer.frames.blocked.notified() => {
                     return Err(Close(1013, "The client reads too slowly. Resume from the last cursor.".into()));
                 }
                 message = self.incoming.recv() => message,
@@ -154,7 +166,7 @@ impl Socket {
                     if !std::mem::take(&mut self.is_answering) {
                         return Err(Close(1001, "No answer to a ping.".into()));
                     }
-                    Box::pin(writer.write(async |session| session.ping(b"").await)).await;
+                    Box::pin(writer.frames.ping()).await;
                     continue;
                 }
             };
@@ -192,15 +204,12 @@ impl Socket {
     }
 
     /// Answers pings of both kinds.
-    async fn read(
-        &mut self,
-        message: Option<Result<Message, actix_ws::ProtocolError>>,
-    ) -> Result<Option<Incoming>, Close> {
+    async fn read(&mut self, message: Result<Frame, Broken>) -> Result<Option<Incoming>, Close> {
         self.is_answering = true;
         let writer = &self.operations.writer;
         match message {
-            Some(Ok(Message::Text(text))) => {
-                let message = crate::platform::validation::json(text.as_bytes())
+            Ok(Frame::Text(text)) => {
+                let message = crate::platform::validation::json(&text)
                     .ok()
                     .and_then(|json| serde_json::from_value(json).ok())
                     .ok_or_else(|| Close(4400, format!("This is not a message of {PROTOCOL}.")))?;
@@ -209,16 +218,16 @@ impl Socket {
                 }
                 Ok(Some(message))
             }
-            Some(Ok(Message::Ping(bytes))) => {
-                writer.write(async |session| session.pong(&bytes).await).await;
+            Ok(Frame::Ping(bytes)) => {
+                writer.frames.pong(bytes).await;
                 Ok(None)
             }
-            Some(Ok(Message::Pong(_))) => Ok(None),
-            Some(Ok(Message::Close(_))) | None => Err(Close(1000, String::new())),
-            Some(Err(_)) if self.incoming.was_crowded_out() => {
+            Ok(Frame::Pong(_)) => Ok(None),
+            Ok(Frame::Close(_)) | Err(Broken::Closed) => Err(Close(1000, String::new())),
+            Err(Broken::CrowdedOut) => {
                 Err(Close(1013, "Too many large messages at once. Try again shortly.".into()))
             }
-            Some(_) => Err(Close(4400, "Send text messages within the size limit.".into())),
+            _ => Err(Close(4400, "Send text messages within the size limit.".into())),
         }
     }
 

@@ -1,5 +1,5 @@
 -- Sends each request in turn.
--- Arguments: a file of bodies, each with the length of its right reply, and the token.
+-- Arguments: a file of requests, each as a token, a body and the length of its right reply.
 
 local tally = require("tally")
 
@@ -7,8 +7,8 @@ local requests, lengths, last = {}, {}, 0
 
 function init(args)
   for index, record in ipairs(tally.records(args[1])) do
-    requests[index] = tally.post(args[2], record[1])
-    lengths[tonumber(record[2])] = true
+    requests[index] = tally.post(record[1], record[2])
+    lengths[tonumber(record[3])] = true
   end
 end
 

@@ -11,7 +11,7 @@ export const CONNECTIONS = 32;
 /** Fewer, as they all read one account, whose requests queue for its IMAP connection. */
 export const MAIL_CONNECTIONS = 4;
 const LOADS = {
-  home: { script: "home", connections: CONNECTIONS },
+  home: { script: "turns", connections: CONNECTIONS },
   save: { script: "save", connections: CONNECTIONS },
   mail: { script: "turns", connections: MAIL_CONNECTIONS },
   // One user's searches run one at a time.

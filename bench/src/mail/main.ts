@@ -79,12 +79,14 @@ async function contestant(
 ): Promise<Contestant> {
   const [first] = requests;
   if (!first) throw new Error(`${name} has nothing to ask`);
-  const records: [string, number][] = [];
-  for (const request of requests) records.push([request.body, (await send(request)).bytes]);
+  const records: [string, string, number][] = [];
+  for (const request of requests) {
+    records.push([request.token, request.body, (await send(request)).bytes]);
+  }
 
   const series: Series = { name, rounds: [], peakBytes: 0 };
   const round = async (): Promise<Round> => {
-    const result = await server.watch(() => wrk(first.url, seconds, "mail", records, first.token));
+    const result = await server.watch(() => wrk(first.url, seconds, "mail", records));
     // Queues behind the requests that wrk left unanswered, so that they slow no other contestant.
     await send(first);
     series.peakBytes = server.peakBytes;

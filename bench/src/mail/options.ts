@@ -10,7 +10,7 @@ const USAGE = `Usage: bench/run --mail [OPTION...]
   --seconds N         length of a round (default 2)
   --peer-processes N  processes of the peer, each with an IMAP connection (default 1)
 
-It needs \`scripts/services start dovecot\`. The first run fills three inboxes there.`;
+It needs \`scripts/services start dovecot\`. The first run takes minutes to fill three inboxes there.`;
 
 export interface Options {
   bin: string | undefined;

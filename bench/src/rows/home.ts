@@ -54,9 +54,7 @@ export async function measureHome(rig: Rig): Promise<HomeResults> {
 }
 
 async function asking(rig: Rig, server: Server): Promise<Contestant> {
-  const length = String(await checkHome(rig, server));
-  const tokens = EVERYONE.map((user) => [rig.issuer.token(user)]);
-  return underLoad(rig, server, (seconds) =>
-    wrk(server.url, seconds, "home", tokens, HOME_BODY, length),
-  );
+  const length = await checkHome(rig, server);
+  const requests = EVERYONE.map((user) => [rig.issuer.token(user), HOME_BODY, length]);
+  return underLoad(rig, server, (seconds) => wrk(server.url, seconds, "home", requests));
 }

@@ -48,7 +48,7 @@ async function searching(
   const name = `${count.toLocaleString("en")} drafts on ${server.name}`;
   progress(`seeding ${name}`);
   await addDrafts(server, token, count);
-  const records: [string, number][] = [];
+  const records: [string, string, number][] = [];
   for (const search of NEEDLES) {
     const variables = { search, first: PAGE };
     const reply = await server.post(token, SEARCH, variables);
@@ -57,10 +57,10 @@ async function searching(
     };
     const found = data.drafts.edges.map((edge) => edge.node.subject);
     assert.deepEqual(found, subjectsWith(search, count).slice(0, PAGE));
-    records.push([JSON.stringify({ variables, query: SEARCH }), Buffer.byteLength(reply)]);
+    records.push([token, JSON.stringify({ variables, query: SEARCH }), Buffer.byteLength(reply)]);
   }
   const contestant = underLoad(rig, server, (seconds) =>
-    wrk(server.url, Math.ceil(seconds / 3), "search", records, token),
+    wrk(server.url, Math.ceil(seconds / 3), "search", records),
   );
   contestant.series.name = name;
   return contestant;

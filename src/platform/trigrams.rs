@@ -6,7 +6,10 @@
 //! other. A list is its length in bytes, and then the steps from one text's number to the next.
 //! Each of these integers is LEB128.
 
-use std::collections::BTreeSet;
+use std::{
+    collections::{BTreeMap, BTreeSet},
+    sync::LazyLock,
+};
 
 pub(crate) const SHARDS: usize = 512;
 const LISTS_A_SHARD: usize = 128;
@@ -58,8 +61,24 @@ pub(crate) fn cases(c: char) -> BTreeSet<char> {
     cases.extend(single(c.to_lowercase()));
     cases.extend(single(c.to_uppercase()));
     cases.extend(single(c.to_uppercase()).and_then(|upper| single(upper.to_lowercase())));
+    if !c.is_ascii() {
+        let folded = fold(c);
+        cases.extend(single(folded.to_uppercase()).filter(|upper| fold(*upper) == folded));
+        cases.extend(FURTHER_FORMS.get(&folded).into_iter().flatten());
+    }
     cases
 }
+
+/// By their `fold`, the letters that no change of its case leads to, such as the Greek final sigma.
+static FURTHER_FORMS: LazyLock<BTreeMap<char, Vec<char>>> = LazyLock::new(|| {
+    let mut forms = BTreeMap::<_, Vec<_>>::new();
+    for (c, folded) in ('\u{80}'..='\u{ffff}').map(|c| (c, fold(c))) {
+        if folded != c && single(folded.to_uppercase()) != Some(c) {
+            forms.entry(folded).or_default().push(c);
+        }
+    }
+    forms
+});
 
 fn single(mut letters: impl ExactSizeIterator<Item = char>) -> Option<char> {
     if letters.len() == 1 { letters.next() } else { None }
@@ -157,6 +176,14 @@ mod tests {
     use proptest::{collection::vec, prelude::*, test_runner::RngSeed};
 
     use super::*;
+
+    #[test]
+    fn letters_beyond_ascii_that_fold_alike_find_each_other() {
+        for c in ('\u{80}'..=char::MAX).filter(|c| fold(*c) != *c && !fold(*c).is_ascii()) {
+            assert_eq!(cases(c), cases(fold(c)), "{c:?}");
+        }
+        assert_eq!(String::from_iter(cases('Σ')), "Σςσ");
+    }
 
     #[test]
     fn all_cases_of_any_letter_fold_alike() {

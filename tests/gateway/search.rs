@@ -7,12 +7,13 @@ use crate::support::{Client, Gateway, eventually, pluck, to};
 const PAGE: &str = "query($search: String!, $first: Int, $after: String, $last: Int) {
     drafts(search: $search, first: $first, after: $after, last: $last) {
         totalCount nodes { id } pageInfo { hasNextPage endCursor } } }";
-const WORDS: [&str; 8] =
-    ["invoice", "Grüße", "ΟΔΌΣ", "100%", "a*b[c]", "東京タワー", "abcd", "bcde"];
-const NEEDLES: [&str; 12] = [
+const WORDS: [&str; 9] =
+    ["invoice", "Grüße", "ΟΔΌΣ", "οδός", "100%", "a*b[c]", "東京タワー", "abcd", "bcde"];
+const NEEDLES: [&str; 13] = [
     "INVOICE",
     "grÜße",
     "οδός",
+    "ΟΔΌΣ",
     "0% ",
     "*b[",
     "京タワ",

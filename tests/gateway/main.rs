@@ -57,6 +57,7 @@ mod rest;
 mod restored;
 mod rpc;
 mod search;
+mod selections;
 mod senders;
 mod sending;
 mod sessions;

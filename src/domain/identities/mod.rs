@@ -10,7 +10,7 @@ use entity::{
 };
 use sea_orm::{
     ColumnTrait, Condition, ConnectionTrait, EntityTrait, FromQueryResult, Iterable, Order,
-    QueryFilter, QueryOrder,
+    QueryFilter, QueryOrder, QueryResult,
 };
 use serde_json::json;
 use uuid::Uuid;
@@ -73,18 +73,43 @@ pub async fn of_users(
     user_ids: impl IntoIterator<Item = String>,
     deleted: bool,
 ) -> Result<Vec<Identity>> {
+    let found = read(viewer, user_ids, deleted, identity::Column::iter()).await?;
+    Ok(found.iter().map(|row| Identity::from_query_result(row, "")).collect::<Result<_, _>>()?)
+}
+
+/// As [`of_users`] gives those that are not deleted, with only what names and marks each. The rest
+/// is left blank, so such an identity is for showing, and never for connecting or saving.
+pub(crate) async fn summaries(viewer: &Viewer, user_id: &str) -> Result<Vec<Identity>> {
+    use identity::Column::{
+        Aliases, Color, DisplayName, Id, Identifier, IsDefault, Kind, Protocol, Status,
+    };
+    let columns = [Id, Identifier, Protocol, Kind, Status, DisplayName, Color, Aliases, IsDefault];
+    let summary = |row: &QueryResult| {
+        let (id, identifier, protocol, kind, status, display_name, color, aliases, is_default) =
+            row.try_get_many_by_index()?;
+        let blank = keyless(user_id, id, identifier, protocol, Time::UNIX_EPOCH);
+        Ok(Identity { kind, status, display_name, color, aliases, is_default, ..blank })
+    };
+    read(viewer, [user_id.to_owned()], false, columns).await?.iter().map(summary).collect()
+}
+
+async fn read(
+    viewer: &Viewer,
+    user_ids: impl IntoIterator<Item = String>,
+    deleted: bool,
+    columns: impl IntoIterator<Item = identity::Column>,
+) -> Result<Vec<QueryResult>> {
     let db = viewer.app.db.reader();
     let user_ids = user_ids.into_iter().filter(|id| viewer.sees_profile_of(id));
     let key = identity::Column::IdentifierKey;
     let theirs = Condition::all()
         .add(rows::among(db, identity::Column::UserId, user_ids))
         .add(if deleted { key.is_null() } else { key.is_not_null() });
-    let mut query = rows::select(identity::Column::iter(), theirs);
+    let mut query = rows::select(columns, theirs);
     query
         .order_by(identity::Column::CreatedAt, Order::Asc)
         .order_by(identity::Column::Id, Order::Asc);
-    let found = db.query_jointly(db.get_database_backend().build(&query)).await?;
-    Ok(found.iter().map(|row| Identity::from_query_result(row, "")).collect::<Result<_, _>>()?)
+    Ok(db.query_jointly(db.get_database_backend().build(&query)).await?)
 }
 
 pub(crate) async fn find(
@@ -134,11 +159,16 @@ pub(crate) async fn create_local(tx: &mut Tx, user: &User, address: &Address) ->
 }
 
 fn blank(user_id: &str, id: Uuid, address: &Address, protocol: Protocol, now: Time) -> Identity {
+    let keyless = keyless(user_id, id, address.to_string(), protocol, now);
+    Identity { identifier_key: Some(address.key()), ..keyless }
+}
+
+fn keyless(user_id: &str, id: Uuid, identifier: String, protocol: Protocol, now: Time) -> Identity {
     Identity {
         user_id: user_id.to_owned(),
         id,
-        identifier: address.to_string(),
-        identifier_key: Some(address.key()),
+        identifier,
+        identifier_key: None,
         protocol,
         kind: IdentityType::Remote,
         status: IdentityStatus::Active,

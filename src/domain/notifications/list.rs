@@ -38,9 +38,27 @@ pub async fn list(
     unread: Option<bool>,
     window: impl Into<Window>,
 ) -> Result<Page<Notification>> {
-    let slice = window.into().slice::<i64>("notifications", &owner.app.settings.limits)?;
+    page(owner, unread, window.into(), true).await
+}
+
+/// Without `shows_data`, a notification has its `data` only where its title needs that.
+pub(crate) async fn page(
+    owner: &Owner,
+    unread: Option<bool>,
+    window: Window,
+    shows_data: bool,
+) -> Result<Page<Notification>> {
+    let slice = window.slice::<i64>("notifications", &owner.app.settings.limits)?;
     let mut query =
         rows::select(SHOWN, inbox(owner, unread).add(slice.descending(Column::InboxSeq)));
+    let data = Expr::col(Column::Data);
+    if shows_data {
+        query.expr(data);
+    } else {
+        let kinds = owner.app.mailer().templates.kinds_with_data_in_subject.iter();
+        let kinds = kinds.map(|kind| Expr::Constant(kind.name().into()));
+        query.expr(Expr::case(sea_orm::ExprTrait::is_in(Expr::col(Column::Kind), kinds), data));
+    }
     let db = owner.app.db.reader();
     let statement =
         rows::first(db, slice.rows, query.order_by(Column::InboxSeq, slice.order(Order::Desc)));
@@ -51,11 +69,10 @@ pub async fn list(
     }))
 }
 
-const SHOWN: [Column; 9] = [
+const SHOWN: [Column; 8] = [
     Column::Id,
     Column::Kind,
     Column::Template,
-    Column::Data,
     Column::Languages,
     Column::InboxSeq,
     Column::SendAfter,
@@ -63,16 +80,17 @@ const SHOWN: [Column; 9] = [
     Column::CreatedAt,
 ];
 
-/// From the columns of [`SHOWN`]. What only sending needs is left blank.
+/// From the columns of [`SHOWN`], and then the data. What only sending needs is left blank.
 fn shown(owner: &Owner, row: &QueryResult) -> Result<Notification, DbErr> {
-    let (id, kind, template, data, languages, inbox_seq, send_after, read_at, created_at) =
+    let (id, kind, template, languages, inbox_seq, send_after, read_at, created_at) =
         row.try_get_many_by_index()?;
+    let data: Option<serde_json::Value> = row.try_get_by_index(SHOWN.len())?;
     Ok(Notification {
         id,
         user_id: Some(owner.id().to_owned()),
         kind,
         template,
-        data,
+        data: data.unwrap_or_default(),
         languages,
         link: None,
         expires_at: None,

@@ -3,14 +3,15 @@
 //! `<language>/<kind>.txt` holds the blocks `subject`, `text` and `action`. The text and the HTML
 //! part are both laid out from those, so that one file says each thing once.
 
-use std::{collections::BTreeMap, fmt::Write, path::Path};
+use std::{borrow::Cow, collections::BTreeMap, fmt::Write, path::Path};
 
 use anyhow::{Context, bail};
 use chrono::Locale;
 use entity::notification::NotificationKind as Kind;
 use include_dir::{Dir, include_dir};
 use minijinja::{Environment, ErrorKind, State, UndefinedBehavior, value::Serde};
-use serde_json::{Value, json};
+use sea_orm::Iterable;
+use serde_json::Value;
 
 use super::samples;
 use crate::platform::{
@@ -26,16 +27,23 @@ pub struct Templates {
     site: String,
     /// By template, where the subject is the same whatever the fields are. Inboxes list these.
     fixed_subjects: BTreeMap<String, String>,
+    /// Those that have a template whose subject is not fixed.
+    pub(super) kinds_with_data_in_subject: Vec<Kind>,
     /// The operator's files that are not used, and why.
     pub(super) warnings: Vec<String>,
 }
+
+/// What a template can use, by name.
+type Variables = BTreeMap<&'static str, minijinja::Value>;
+/// The text of a template's blocks, by name.
+type Blocks = BTreeMap<&'static str, String>;
 
 /// A notification as its inbox shows it.
 pub struct Rendered {
     pub subject: String,
     pub text: String,
     /// All that the layouts can use.
-    context: Value,
+    context: Variables,
 }
 
 pub struct Mail {
@@ -91,11 +99,17 @@ impl Templates {
         for (name, source) in sources {
             environment.add_template_owned(name.clone(), source.clone())?;
         }
-        let mut templates =
-            Self { environment, site, fixed_subjects: BTreeMap::new(), warnings: Vec::new() };
+        let mut templates = Self {
+            environment,
+            site,
+            fixed_subjects: BTreeMap::new(),
+            kinds_with_data_in_subject: Vec::new(),
+            warnings: Vec::new(),
+        };
         for (name, _) in templates.environment.templates() {
             if name.ends_with("/common.txt") {
-                templates.common(&[language_of(name).to_owned()], &json!({ "data": {} }))?;
+                let no_fields = minijinja::Value::from_object(Variables::new());
+                templates.common(language_of(name), &Variables::from([("data", no_fields)]))?;
             } else if !name.starts_with("layout.") && samples::for_file(name).is_none() {
                 bail!(
                     "{name} is not the name of a template; expected <language>/<kind>.txt or <language>/custom/<name>.txt"
@@ -105,6 +119,13 @@ impl Templates {
         samples::previews_of(&templates)?;
         let fixed = |name: &str| Some((name.to_owned(), templates.fixed_subject(name)?));
         templates.fixed_subjects = templates.names().filter_map(fixed).collect();
+        let varies = |kind: &Kind| {
+            let file = format!("/{}.txt", stem(*kind, None));
+            let mut its_own = templates.names().filter(|name| name.ends_with(&file));
+            *kind == Kind::Custom
+                || its_own.any(|name| !templates.fixed_subjects.contains_key(name))
+        };
+        templates.kinds_with_data_in_subject = Kind::iter().filter(varies).collect();
         Ok(templates)
     }
 
@@ -113,7 +134,8 @@ impl Templates {
         let template = self.environment.get_template(name).ok()?;
         let opening = template.source().strip_prefix("{% block subject %}")?;
         let words = opening.split_once("{% endblock %}")?.0.replace("{{ site }}", &self.site);
-        let rendered = self.blocks(name, &["subject"], &json!({ "site": self.site })).ok()?;
+        let site = Variables::from([("site", self.site.as_str().into())]);
+        let rendered = self.blocks(name, &["subject"], &site).ok()?;
         let is_plain = !words.contains(|c: char| c == '{' || c.is_control());
         (is_plain && rendered.get("subject") == Some(&words)).then_some(words)
     }
@@ -145,11 +167,17 @@ impl Templates {
         let name = self
             .best(languages, &stem)
             .with_context(|| format!("there is no template <language>/{stem}.txt"))?;
-        let mut context = json!({ "site": self.site, "language": language_of(&name), "data": data, "template": name });
-        if let Some(fields) = context["data"].as_object_mut() {
-            fields.entry("at").or_insert_with(|| clock::format(at).into());
+        let mut data = Cow::Borrowed(data);
+        if data.is_object() && data.get("at").is_none() {
+            data.to_mut()["at"] = clock::format(at).into();
         }
-        let common = self.common(&[language_of(&name).to_owned()], &context)?;
+        let mut context = Variables::from([
+            ("site", self.site.as_str().into()),
+            ("language", language_of(&name).into()),
+            ("data", Serde(&*data).into()),
+            ("template", name.as_str().into()),
+        ]);
+        let common = self.common(language_of(&name), &context)?;
         extend(&mut context, common);
         let own = self.blocks(&name, &["subject", "text", "action"], &context)?;
         let (Some(subject), Some(text)) = (own.get("subject"), own.get("text").cloned()) else {
@@ -161,26 +189,22 @@ impl Templates {
             .collect::<Vec<_>>()
             .join(" ");
         extend(&mut context, own);
-        context["subject"] = subject.as_str().into();
+        context.insert("subject", subject.as_str().into());
+        // A notifier chooses `data.link`, so only a web address becomes a button.
+        let is_web = |link: &&str| link.starts_with("https://") || link.starts_with("http://");
+        let link = data["link"].as_str().filter(is_web).filter(|_| context.contains_key("action"));
+        context.insert("link", link.into());
         Ok(Rendered { subject, text, context })
     }
 
     pub fn mail(&self, words: Rendered) -> anyhow::Result<Mail> {
         let Rendered { subject, text, mut context } = words;
         let text = text.replace("\r\n", "\n");
-        let paragraphs = text
-            .split("\n\n")
-            .map(|paragraph| paragraph.trim().lines().collect::<Vec<_>>())
-            .filter(|lines| !lines.is_empty());
-        context["paragraphs"] = paragraphs.collect::<Vec<_>>().into();
-        // A notifier chooses `data.link`, so only a web address becomes a button.
-        let is_web = |link: &&str| link.starts_with("https://") || link.starts_with("http://");
-        context["link"] = context["data"]["link"]
-            .as_str()
-            .filter(is_web)
-            .filter(|_| context["action"].is_string())
-            .into();
-        let context = minijinja::Value::from(Serde(&context));
+        let paragraphs =
+            text.split("\n\n").map(str::trim).filter(|paragraph| !paragraph.is_empty());
+        let lines = |paragraph: &str| paragraph.lines().collect::<minijinja::Value>();
+        context.insert("paragraphs", paragraphs.map(lines).collect());
+        let context = minijinja::Value::from_object(context);
         let render = |name| self.environment.get_template(name)?.render(context.clone());
         Ok(Mail {
             subject,
@@ -206,12 +230,8 @@ impl Templates {
         names.find(|name| self.environment.get_template(name).is_ok()).or_else(any)
     }
 
-    fn common(
-        &self,
-        languages: &[String],
-        context: &Value,
-    ) -> anyhow::Result<BTreeMap<String, String>> {
-        let name = self.best(languages, "common").context("there is no common.txt")?;
+    fn common(&self, language: &str, context: &Variables) -> anyhow::Result<Blocks> {
+        let name = self.best(&[language.to_owned()], "common").context("there is no common.txt")?;
         self.blocks(&name, &["greeting", "link_hint", "footer", "date_format", "locale"], context)
     }
 
@@ -219,15 +239,16 @@ impl Templates {
     fn blocks(
         &self,
         name: &str,
-        wanted: &[&str],
-        context: &Value,
-    ) -> anyhow::Result<BTreeMap<String, String>> {
-        let mut captured = self.environment.get_template(name)?.render_captured(Serde(context))?;
+        wanted: &[&'static str],
+        context: &Variables,
+    ) -> anyhow::Result<Blocks> {
+        let context = minijinja::Value::from_object(context.clone());
+        let mut captured = self.environment.get_template(name)?.render_captured(context)?;
         let mut found = BTreeMap::new();
         for block in wanted {
             match captured.with_state_mut(|state| state.render_block(block)) {
                 Err(error) if error.kind() == ErrorKind::UnknownBlock => {}
-                rendered => found.extend([((*block).to_owned(), rendered?.trim().to_owned())]),
+                rendered => found.extend([(*block, rendered?.trim().to_owned())]),
             }
         }
         Ok(found)
@@ -238,10 +259,8 @@ fn stem(kind: Kind, template: Option<&str>) -> String {
     template.map_or_else(|| kind.name().to_owned(), |name| format!("custom/{name}")).to_lowercase()
 }
 
-fn extend(context: &mut Value, blocks: BTreeMap<String, String>) {
-    for (name, text) in blocks {
-        context[name] = text.into();
-    }
+fn extend(context: &mut Variables, blocks: Blocks) {
+    context.extend(blocks.into_iter().map(|(name, text)| (name, text.into())));
 }
 
 pub(super) fn language_of(name: &str) -> &str {

@@ -1,6 +1,6 @@
 //! Relay's connections.
 
-use async_graphql::SimpleObject;
+use async_graphql::{Context, Lookahead, SelectionField, SimpleObject};
 use futures_util::future::{BoxFuture, Shared};
 
 use crate::platform::paging::Page;
@@ -30,6 +30,14 @@ impl PageInfo {
             end_cursor: page.items.last().map(|(cursor, _)| cursor.clone()),
         }
     }
+}
+
+/// The fields that are selected in the nodes of the connection that is being resolved.
+pub fn node_fields<'a>(ctx: &'a Context<'_>) -> Vec<SelectionField<'a>> {
+    let page = ctx.look_ahead();
+    let nodes = [page.field("nodes"), page.field("edges").field("node")];
+    let nodes = nodes.each_ref().map(Lookahead::selection_fields).concat();
+    nodes.iter().flat_map(SelectionField::selection_set).collect()
 }
 
 /// Declares the connection and edge types of a node type that is cheap to clone.
@@ -91,8 +99,14 @@ macro_rules! connection {
             }
 
             /// Where this page lies in the list.
-            async fn page_info(&self) -> $crate::api::graphql::schema::connection::PageInfo {
-                $crate::api::graphql::schema::connection::PageInfo::of(&self.page)
+            async fn page_info(
+                &self,
+            ) -> $crate::api::graphql::schema::sequential::Sequential<
+                $crate::api::graphql::schema::connection::PageInfo,
+            > {
+                $crate::api::graphql::schema::sequential::Sequential(
+                    $crate::api::graphql::schema::connection::PageInfo::of(&self.page),
+                )
             }
 
             /// The length of the whole list.

@@ -11,6 +11,7 @@ pub(super) fn written(json: Vec<u8>) -> Value {
 pub fn write(json: &mut Vec<u8>, value: &Value) {
     match value {
         Value::Binary(written) => json.extend_from_slice(written),
+        Value::String(text) => write_plain(json, text.as_str()),
         Value::Enum(name) => write_name(json, name),
         Value::List(items) => {
             json.push(b'[');
@@ -54,7 +55,8 @@ pub fn write_plain(json: &mut Vec<u8>, value: &(impl serde::Serialize + ?Sized))
     let _ = serde_json::to_writer(json, value);
 }
 
-fn separate(json: &mut Vec<u8>) {
+/// Before an item or a key.
+pub(super) fn separate(json: &mut Vec<u8>) {
     if !matches!(json.last(), Some(b'{' | b'[')) {
         json.push(b',');
     }

@@ -11,6 +11,7 @@ use tokio::sync::OnceCell;
 use tracing::Instrument;
 use uuid::Uuid;
 
+use super::identities::Detail;
 use crate::domain::{auth::Caller, history, identities, notifications, users};
 
 pub struct Source(Caller);
@@ -20,8 +21,8 @@ type Identities = Vec<Arc<identity::Model>>;
 /// One request's.
 pub struct Loaders {
     batches: DataLoader<Source, HashMapCache>,
-    /// Nearly every query needs these, and there is nothing to batch them with.
-    own_identities: Option<OnceCell<Identities>>,
+    /// For each [`Detail`]. Nearly every query needs these, and there is nothing to batch them with.
+    own_identities: Option<[OnceCell<Identities>; 2]>,
 }
 
 pub fn new(caller: &Caller, may_cache: bool) -> Loaders {
@@ -32,19 +33,29 @@ pub fn new(caller: &Caller, may_cache: bool) -> Loaders {
     let loader = DataLoader::with_cache(Source(caller.clone()), spawn, HashMapCache::default())
         .delay(Duration::ZERO);
     loader.enable_all_cache(may_cache);
-    Loaders { batches: loader, own_identities: may_cache.then(OnceCell::new) }
+    Loaders { batches: loader, own_identities: may_cache.then(Default::default) }
 }
 
 /// A user's identities: the deleted ones, or the others.
-pub async fn identities_of(ctx: &Context<'_>, user_id: &str, deleted: bool) -> Result<Identities> {
+pub async fn identities_of(
+    ctx: &Context<'_>,
+    user_id: &str,
+    deleted: bool,
+    detail: Detail,
+) -> Result<Identities> {
     let viewer = super::caller(ctx)?.viewer()?;
     match &ctx.data::<Loaders>()?.own_identities {
         Some(own) if viewer.is(user_id) && !deleted => {
             let read = async || {
-                let rows = identities::of_users(&viewer, [user_id.to_owned()], false).await?;
+                let rows = match detail {
+                    Detail::Summary => identities::summaries(&viewer, user_id).await?,
+                    Detail::Whole => {
+                        identities::of_users(&viewer, [user_id.to_owned()], false).await?
+                    }
+                };
                 Ok::<_, Error>(rows.into_iter().map(Arc::new).collect())
             };
-            Box::pin(own.get_or_try_init(read)).await.cloned()
+            Box::pin(own[detail as usize].get_or_try_init(read)).await.cloned()
         }
         _ => {
             let key = IdentitiesOf { user_id: user_id.to_owned(), deleted };

@@ -6,7 +6,7 @@
 //!
 //! An item is [written as JSON](super::json) at once, which spares building a map of its fields.
 
-use std::{borrow::Cow, sync::Arc, task::Poll};
+use std::{borrow::Cow, pin::Pin, sync::Arc, task::Poll};
 
 use async_graphql::{
     ContextSelectionSet, ObjectType, OutputType, Positioned, ServerResult, Value,
@@ -23,6 +23,8 @@ const VALUES_A_TURN: usize = 4096;
 
 /// Room for the JSON of a usual field.
 const FIELD_BYTES: usize = 64;
+/// No budget counts room that is not yet filled.
+const MOST_ROOM: usize = 16 * 1024;
 
 /// To the schema it is a `T`.
 pub struct Sequential<T>(pub T);
@@ -44,7 +46,8 @@ impl<T: ObjectType> OutputType for Sequential<T> {
         ctx: &ContextSelectionSet<'_>,
         _: &Positioned<Field>,
     ) -> ServerResult<Value> {
-        fill(&self.0, ctx, budget(ctx)?).await
+        let text = Vec::with_capacity(ctx.item.node.items.len() * FIELD_BYTES);
+        fill(&self.0, ctx, budget(ctx)?, text).await.map(json::written)
     }
 }
 
@@ -63,26 +66,39 @@ impl<T: ObjectType> OutputType for SequentialList<T> {
         _: &Positioned<Field>,
     ) -> ServerResult<Value> {
         let budget = budget(ctx)?;
-        let (mut values, mut waiting) = (Vec::with_capacity(self.0.len()), Vec::new());
+        let usual_bytes = self.0.len() * ctx.item.node.items.len() * FIELD_BYTES;
+        let mut text = Vec::with_capacity(usual_bytes.min(MOST_ROOM));
+        text.push(b'[');
+        // An item that has to wait takes the text before it along, and the next starts a new one.
+        let (mut waiting, mut finished) = (Vec::new(), None);
         let mut turn_began = budget.values();
         for (index, item) in self.0.iter().enumerate() {
             if budget.values() > turn_began + VALUES_A_TURN {
                 tokio::task::yield_now().await;
                 turn_began = budget.values();
             }
-            let mut work =
-                Box::pin(async move { fill(item, &ctx.with_index(index), budget).await });
-            if let Poll::Ready(value) = poll!(&mut work) {
-                values.push(value?);
-            } else {
-                values.push(Value::Null);
-                waiting.push(async move { work.await.map(|value| (index, value)) });
+            json::separate(&mut text);
+            let before = std::mem::take(&mut text);
+            let next = async move { fill(item, &ctx.with_index(index), budget, before).await };
+            let mut work = match finished.take() {
+                Some(mut room) => {
+                    Pin::<Box<_>>::set(&mut room, next);
+                    room
+                }
+                None => Box::pin(next),
+            };
+            match poll!(&mut work) {
+                Poll::Ready(longer) => (text, finished) = (longer?, Some(work)),
+                Poll::Pending => waiting.push(work),
             }
         }
-        for (index, value) in try_join_all(waiting).await? {
-            values[index] = value;
+        text.push(b']');
+        if !waiting.is_empty() {
+            let mut pieces = try_join_all(waiting).await?;
+            pieces.push(text);
+            text = pieces.concat();
         }
-        Ok(Value::List(values))
+        Ok(json::written(text))
     }
 }
 
@@ -97,17 +113,16 @@ fn budget<'a>(ctx: &ContextSelectionSet<'a>) -> ServerResult<&'a RequestBudget> 
     Ok(budget.map_err(|error| error.into_server_error(ctx.item.pos))?)
 }
 
-/// The engine has merged the selections of an object type into plain fields.
+/// Appends the object to `text`. The engine has merged its selections into plain fields.
 async fn fill<T: ObjectType>(
     item: &T,
     ctx: &ContextSelectionSet<'_>,
     budget: &RequestBudget,
-) -> ServerResult<Value> {
-    let selections = &ctx.item.node.items;
-    let (mut text, mut tally) =
-        (Vec::with_capacity(selections.len() * FIELD_BYTES), Tally::new(budget));
+    mut text: Vec<u8>,
+) -> ServerResult<Vec<u8>> {
+    let mut tally = Tally::new(budget);
     text.push(b'{');
-    for selection in selections {
+    for selection in &ctx.item.node.items {
         let Selection::Field(field) = &selection.node else { continue };
         let key = &field.node.response_key().node;
         json::write_key(&mut text, key);
@@ -124,5 +139,5 @@ async fn fill<T: ObjectType>(
     }
     text.push(b'}');
     tally.settle()?;
-    Ok(json::written(text))
+    Ok(text)
 }

@@ -1,29 +1,30 @@
 //! Which columns a list of drafts must read for the fields that are selected in it.
 
-use async_graphql::{Context, Lookahead};
+use async_graphql::Context;
 use entity::draft::Column;
+
+use crate::api::graphql::schema::{connection::node_fields, identities::Detail};
 
 pub struct Asked {
     /// None is all of them.
     pub columns: Option<Vec<Column>>,
-    pub needs_identity: bool,
+    /// None if no field needs the draft's identity.
+    pub identity: Option<Detail>,
 }
 
 /// For the connection that is being resolved.
 pub fn asked(ctx: &Context<'_>) -> Asked {
-    let page = ctx.look_ahead();
-    let mut asked = Asked { columns: Some(Vec::new()), needs_identity: false };
-    for draft in [page.field("nodes"), page.field("edges").field("node")]
-        .iter()
-        .flat_map(Lookahead::selection_fields)
-    {
-        for field in draft.selection_set() {
-            asked.needs_identity |=
-                matches!(field.name(), "identity" | "participants" | "problems");
-            match (&mut asked.columns, columns_of(field.name())) {
-                (Some(columns), Some(more)) => columns.extend(more),
-                _ => asked.columns = None,
-            }
+    let mut asked = Asked { columns: Some(Vec::new()), identity: None };
+    for field in node_fields(ctx) {
+        asked.identity = asked.identity.max(match field.name() {
+            "identity" => Some(Detail::selected_in(field)),
+            "participants" => Some(Detail::Summary),
+            "problems" => Some(Detail::Whole),
+            _ => None,
+        });
+        match (&mut asked.columns, columns_of(field.name())) {
+            (Some(columns), Some(more)) => columns.extend(more),
+            _ => asked.columns = None,
         }
     }
     asked

@@ -62,10 +62,9 @@ impl DraftQuery {
         };
         let (window, asked) = (Window { first, after, last, before }, columns::asked(ctx));
         let identities = async {
-            if asked.needs_identity {
-                identities_of(ctx, owner.id(), false).await
-            } else {
-                Ok(Vec::new())
+            match asked.identity {
+                Some(detail) => identities_of(ctx, owner.id(), false, detail).await,
+                None => Ok(Vec::new()),
             }
         };
         let rows = Box::pin(drafts::list(&owner, &filter, window, asked.columns.as_deref()));

@@ -10,7 +10,7 @@ use crate::{
         connection::connection,
         errors::{UserError, UserErrorCode, missing, settle},
         history::History,
-        identities::Identity,
+        identities::{Detail, Identity},
         loaders::identities_of,
         notifications::Delivery,
         scalars::DateTime,
@@ -23,7 +23,7 @@ use crate::{
 #[derive(Clone)]
 pub struct Draft(
     Arc<draft::Model>,
-    /// Its identity, where that is at hand.
+    /// Its identity, where that is at hand, in the detail that the selected fields need.
     Option<Identity>,
 );
 
@@ -45,7 +45,8 @@ impl Draft {
             return Ok(identity.clone());
         }
         for deleted in [false, true] {
-            let identities = Box::pin(identities_of(ctx, &self.0.user_id, deleted)).await?;
+            let identities =
+                Box::pin(identities_of(ctx, &self.0.user_id, deleted, Detail::Whole)).await?;
             if let Some(identity) = identities.into_iter().find(|one| one.id == self.0.identity_id)
             {
                 return Ok(Identity(identity));

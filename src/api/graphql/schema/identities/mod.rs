@@ -1,11 +1,13 @@
 use async_graphql::{Context, ID, Object, Result};
 
 mod connecting;
+mod detail;
 mod enums;
 mod inputs;
 mod types;
 
 pub use connecting::{ConnectingMutation, ConnectingQuery};
+pub use detail::Detail;
 pub use enums::{IdentityStatus, IdentityType};
 use inputs::{IdentityCreateInput, IdentityUpdateInput};
 use types::IdentityPayload;

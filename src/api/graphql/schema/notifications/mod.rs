@@ -8,7 +8,7 @@ pub use outbox::{OutboxMutation, OutboxQuery};
 use types::NotificationConnection;
 pub use types::{Delivery, Notification, NotificationKind};
 
-use super::{Nullable, own, owner, users::UserPayload};
+use super::{Nullable, connection::node_fields, own, owner, users::UserPayload};
 use crate::{domain::notifications, platform::paging::Window};
 
 #[derive(Default)]
@@ -36,8 +36,10 @@ impl NotificationQuery {
         #[graphql(desc = "The `startCursor` of the page after.")] before: Option<String>,
     ) -> Result<NotificationConnection> {
         let owner = owner(ctx)?;
-        let page =
-            notifications::list(&owner, unread, Window { first, after, last, before }).await?;
+        let window = Window { first, after, last, before };
+        let shows_data =
+            node_fields(ctx).iter().any(|field| matches!(field.name(), "data" | "text"));
+        let page = notifications::page(&owner, unread, window, shows_data).await?;
         Ok(NotificationConnection::new(
             page,
             async move { notifications::count(&owner, unread).await },

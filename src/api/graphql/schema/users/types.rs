@@ -8,7 +8,7 @@ use crate::{
         connection::connection,
         errors::{UserError, missing, settle},
         history::History,
-        identities::{Identity, IdentityStatus, IdentityType},
+        identities::{Detail, Identity, IdentityStatus, IdentityType},
         loaders::{ProvisioningOf, UnreadCountOf, identities_of, load},
         notifications::NotificationKind,
         scalars::DateTime,
@@ -93,7 +93,8 @@ impl User {
         status: Option<IdentityStatus>,
     ) -> Result<SequentialList<Identity>> {
         let deleted = status == Some(IdentityStatus::Deleted);
-        let mut identities = identities_of(ctx, &self.0.id, deleted).await?;
+        let mut identities =
+            identities_of(ctx, &self.0.id, deleted, Detail::selected_in(ctx.field())).await?;
         identities.retain(|one| {
             kind.is_none_or(|kind| one.kind == kind.into())
                 && status.is_none_or(|status| one.status == status.into())
@@ -103,7 +104,7 @@ impl User {
 
     /// The identity to offer for a new draft.
     async fn default_identity(&self, ctx: &Context<'_>) -> Result<Identity> {
-        identities_of(ctx, &self.0.id, false)
+        identities_of(ctx, &self.0.id, false, Detail::selected_in(ctx.field()))
             .await?
             .into_iter()
             .find(|one| one.is_default)

@@ -292,6 +292,11 @@ mod methods {
         pub fn era(&self) -> u64 {
             self.generation()
         }
+
+        /// Whether one statement can write to several tables.
+        pub fn joins_writes(&self) -> bool {
+            self.backend() == sea_orm::DbBackend::Postgres
+        }
     }
 
     impl Caller {

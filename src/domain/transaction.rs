@@ -1,6 +1,6 @@
 //! One write: the change itself, and its entries in the change feeds, together or not at all.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeMap, HashMap, HashSet};
 
 use anyhow::anyhow;
 use entity::{
@@ -39,18 +39,24 @@ pub struct Tx {
     topics: HashSet<Topic>,
 }
 
+/// As they were when the user was locked, and what this write adds.
 struct Counters {
     change_seq: i64,
     stored_bytes: i64,
+    added_changes: i64,
     added_bytes: i64,
 }
 
 impl Counters {
+    fn last_change(&self) -> i64 {
+        self.change_seq + self.added_changes
+    }
+
     /// Stores them, in the user's row if that also has the values in `seen`.
     fn write(&self, user_id: &str, seen: impl IntoIterator<Item = (user::Column, i64)>) -> Write {
         let cell = |(column, value): (user::Column, i64)| (column.as_str(), value.into());
         let new = [
-            (user::Column::ChangeSeq, self.change_seq),
+            (user::Column::ChangeSeq, self.last_change()),
             (user::Column::StoredBytes, self.stored_bytes + self.added_bytes),
         ];
         let key = (user::Column::Id.as_str(), user_id.into());
@@ -95,31 +101,25 @@ impl Tx {
         &mut self,
         ids: impl IntoIterator<Item = String>,
     ) -> Result<Vec<user::Model>> {
-        let users = self.locking(ids).all(&self.db).await?;
+        let ids = ids.into_iter().filter(|id| crate::platform::validation::is_user_id(id));
+        let users = locking(rows::among(&self.db, user::Column::Id, ids)).all(&self.db).await?;
         for user in &users {
             self.note_lock(&user.id, user.change_seq, user.stored_bytes);
         }
         Ok(users)
     }
 
-    /// As [`Self::lock_users`], for a write that needs nothing from their rows.
-    pub(crate) async fn lock_unread(
-        &mut self,
-        ids: impl IntoIterator<Item = String>,
-    ) -> Result<()> {
+    /// Locks the users whose ids `owners` selects, for a write that needs nothing from their rows.
+    pub(crate) async fn lock_owners<E: EntityTrait>(&mut self, owners: Select<E>) -> Result<()> {
         let columns = [user::Column::Id, user::Column::ChangeSeq, user::Column::StoredBytes];
-        let counters = self.locking(ids).select_only().columns(columns);
+        let counters = locking(user::Column::Id.in_subquery(owners.into_query()))
+            .select_only()
+            .columns(columns);
         let counters: Vec<(String, i64, i64)> = counters.into_tuple().all(&self.db).await?;
         for (id, change_seq, stored_bytes) in counters {
             self.note_lock(&id, change_seq, stored_bytes);
         }
         Ok(())
-    }
-
-    fn locking(&self, ids: impl IntoIterator<Item = String>) -> Select<user::Entity> {
-        let ids = ids.into_iter().filter(|id| crate::platform::validation::is_user_id(id));
-        let wanted = user::Entity::find().filter(rows::among(&self.db, user::Column::Id, ids));
-        wanted.order_by_asc(user::Column::Id).lock(LockType::NoKeyUpdate)
     }
 
     /// Locks a user and reads one of their rows, in one round trip. None if either is missing.
@@ -144,7 +144,7 @@ impl Tx {
     }
 
     fn note_lock(&mut self, user_id: &str, change_seq: i64, stored_bytes: i64) {
-        let counters = Counters { change_seq, stored_bytes, added_bytes: 0 };
+        let counters = Counters { change_seq, stored_bytes, added_changes: 0, added_bytes: 0 };
         self.counters.entry(user_id.to_owned()).or_insert(counters);
         // The wait for the lock is not part of the write: later writes carry later times.
         self.now = self.app.clock.now();
@@ -175,8 +175,8 @@ impl Tx {
         id: String,
     ) -> Result<i64> {
         let counters = self.counters_of(user_id)?;
-        counters.change_seq += 1;
-        let seq = counters.change_seq;
+        counters.added_changes += 1;
+        let seq = counters.last_change();
         let user_id = user_id.to_owned();
         self.raise(Topic::user(&user_id));
         self.changes.push(change::Model {
@@ -192,7 +192,7 @@ impl Tx {
 
     /// The number of the last entry in a locked user's change feed.
     pub fn change_seq(&mut self, user_id: &str) -> Result<i64> {
-        Ok(self.counters_of(user_id)?.change_seq)
+        Ok(self.counters_of(user_id)?.last_change())
     }
 
     /// Counts bytes against a locked user's quota, or frees them.
@@ -221,26 +221,23 @@ impl Tx {
     }
 
     pub async fn commit(mut self) -> Result<()> {
-        let mut announced: HashSet<String> =
-            self.changes.iter().map(|change| change.user_id.clone()).collect();
         self.db.defer(Write::inserts(self.changes)).await?;
-        let is_one_user = announced.len() == 1;
-        for (id, counters) in &self.counters {
-            if counters.added_bytes != 0 || (is_one_user && announced.contains(id)) {
-                announced.remove(id);
-                self.db.defer([counters.write(id, [])]).await?;
+        // Users whose feeds grew alike share a statement, however many they are.
+        let mut by_growth: BTreeMap<i64, Vec<String>> = BTreeMap::new();
+        let is_one_user = self.counters.len() == 1;
+        for (id, counters) in self.counters {
+            if counters.added_bytes != 0 || (is_one_user && counters.added_changes > 0) {
+                self.db.defer([counters.write(&id, [])]).await?;
+            } else if counters.added_changes > 0 {
+                by_growth.entry(counters.added_changes).or_default().push(id);
             }
         }
-        // The others' counters in one statement, however many they are.
-        if !announced.is_empty() {
-            let newest =
-                Expr::cust("(SELECT max(seq) FROM changes WHERE changes.user_id = users.id)");
-            let users = rows::among(&self.db, user::Column::Id, announced);
-            user::Entity::update_many()
-                .col_expr(user::Column::ChangeSeq, newest)
-                .filter(users)
-                .exec(&self.db)
-                .await?;
+        for (growth, ids) in by_growth {
+            let raised = sea_orm::ExprTrait::add(Expr::col(user::Column::ChangeSeq), growth);
+            let users = user::Entity::update_many()
+                .col_expr(user::Column::ChangeSeq, raised)
+                .filter(rows::among(&self.db, user::Column::Id, ids));
+            self.db.defer([Write::update(users)]).await?;
         }
         self.db.commit().await?;
         self.topics.into_iter().for_each(|topic| self.app.signals.raise(topic));
@@ -268,4 +265,8 @@ impl Tx {
             .get_mut(user_id)
             .ok_or_else(|| Error::internal(anyhow!("a write did not lock its user")))
     }
+}
+
+fn locking(which: Expr) -> Select<user::Entity> {
+    user::Entity::find().filter(which).order_by_asc(user::Column::Id).lock(LockType::NoKeyUpdate)
 }

@@ -112,3 +112,76 @@ async fn pause_after(error: &Error) {
     error.log();
     tokio::time::sleep(PAUSE_AFTER_ERROR).await;
 }
+
+#[cfg(test)]
+mod tests {
+    use std::sync::Mutex;
+
+    use super::*;
+    use crate::platform::locks::lock;
+
+    const CONCURRENCY: usize = 3;
+    const ITEMS: usize = 1000;
+
+    #[derive(Default)]
+    struct Counts {
+        claimed: usize,
+        done: usize,
+        recorded: usize,
+        /// What a crash at the worst moment would repeat.
+        most_unrecorded: usize,
+    }
+
+    /// Its work takes no time.
+    struct Flood {
+        counts: Arc<Mutex<Counts>>,
+        is_tried: bool,
+        stop: CancellationToken,
+    }
+
+    impl Queue for Flood {
+        type Item = ();
+        type Outcome = bool;
+
+        const BURST: usize = 8;
+
+        async fn claim(&self, limit: usize) -> Result<Vec<()>> {
+            let mut counts = lock(&self.counts);
+            let taken = limit.min(ITEMS - counts.claimed);
+            counts.claimed += taken;
+            Ok(vec![(); taken])
+        }
+
+        async fn work(&self, (): ()) -> bool {
+            let mut counts = lock(&self.counts);
+            counts.done += 1;
+            counts.most_unrecorded = counts.most_unrecorded.max(counts.done - counts.recorded);
+            self.is_tried
+        }
+
+        fn was_tried(is_tried: &bool) -> bool {
+            *is_tried
+        }
+
+        async fn settle(&self, outcomes: &[bool]) -> Result<()> {
+            tokio::task::yield_now().await;
+            lock(&self.counts).recorded += outcomes.len();
+            Ok(())
+        }
+
+        async fn idle(&self) {
+            self.stop.cancel();
+        }
+    }
+
+    #[tokio::test(start_paused = true)]
+    async fn only_quick_work_widens_what_a_crash_repeats_and_only_to_the_burst() {
+        for (is_tried, most) in [(true, CONCURRENCY * Flood::BURST), (false, CONCURRENCY)] {
+            let (counts, stop) = (Arc::<Mutex<Counts>>::default(), CancellationToken::new());
+            let flood = Flood { counts: counts.clone(), is_tried, stop: stop.clone() };
+            drive(flood, CONCURRENCY, stop).await;
+            let counts = lock(&counts);
+            assert_eq!((counts.recorded, counts.most_unrecorded), (ITEMS, most));
+        }
+    }
+}

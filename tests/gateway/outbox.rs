@@ -112,6 +112,68 @@ async fn when_one_of_two_addresses_fails_only_that_one_is_retried() {
 }
 
 #[tokio::test]
+async fn one_report_records_each_outcome_and_leaves_no_gap_in_any_feed() {
+    let gateway = without_sender().await;
+    let (notifier, sender) =
+        (gateway.service("postern-notifier"), gateway.service("postern-sender"));
+    // With the welcome, the user numbered n has n + 1 deliveries.
+    for number in 0..9 {
+        let name = format!("user{number}");
+        gateway.user(&name).inbox().await;
+        for _ in 0..number {
+            notifier.enqueue(json!({ "userId": name })).await;
+        }
+    }
+    notifier.enqueue(json!({ "addresses": ["a@x.example", "b@x.example", "c@x.example"] })).await;
+    let database = &gateway.site.database;
+    let changes = database.number("SELECT count(*) FROM changes").await;
+
+    let leases = claim(&sender, "limit: 100").await;
+    let outcomes = leases.iter().zip(["SENT", "SENT", "RETRY", "FAILED"].iter().cycle());
+    let results: Vec<_> = outcomes
+        .map(|(lease, outcome)| format!("{{ leaseId: {}, outcome: {outcome} }}", lease["id"]))
+        .collect();
+    for _ in 0..2 {
+        sender.mutate(&format!("outboxReport(results: [{}])", results.join(" ")), "").await;
+        for (counted, expected) in [
+            ("deliveries WHERE attempts = 1 AND status = 'SENT'", 24),
+            ("deliveries WHERE attempts = 1 AND status = 'PENDING'", 12),
+            ("deliveries WHERE attempts = 1 AND status = 'FAILED'", 12),
+            ("jobs WHERE kind = 'DELIVERY'", 12),
+            ("changes", changes + 45),
+            (
+                "users WHERE change_seq <> (SELECT count(*) FROM changes WHERE user_id = users.id)",
+                0,
+            ),
+        ] {
+            let found = database.number(&format!("SELECT count(*) FROM {counted}")).await;
+            assert_eq!(found, expected, "{counted}");
+        }
+    }
+}
+
+#[tokio::test]
+async fn of_two_outcomes_for_a_lease_in_one_report_sent_counts_or_else_the_first() {
+    let gateway = without_sender().await;
+    let (notifier, sender) =
+        (gateway.service("postern-notifier"), gateway.service("postern-sender"));
+    for (first, second, status) in [
+        ("SENT", "FAILED", "SENT"),
+        ("SENT", "RETRY", "SENT"),
+        ("FAILED", "SENT", "SENT"),
+        ("FAILED", "RETRY", "FAILED"),
+        ("RETRY", "FAILED", "PENDING"),
+    ] {
+        notifier.enqueue(json!({ "addresses": ["a@x.example"] })).await;
+        let id = claim(&sender, "limit: 1").await[0]["id"].take();
+        let results = [first, second].map(|one| format!("{{ leaseId: {id}, outcome: {one} }}"));
+        sender.mutate(&format!("outboxReport(results: [{}])", results.join(" ")), "").await;
+        let expected = json!([{ "status": status, "attempts": 1 }]);
+        assert_eq!(newest(&gateway).await["deliveries"], expected, "{first}, {second}");
+    }
+}
+
+#[tokio::test]
 async fn a_failed_delivery_is_listed_and_an_admin_can_queue_it_again() {
     let gateway = without_sender().await;
     let (admin, sender) = (gateway.service("postern-admin"), gateway.service("postern-sender"));

@@ -136,9 +136,7 @@ fn joined(
 
 /// Always quoted-printable, which keeps lines short and lets the text end without a line break.
 fn text_part(content_type: &'static str, text: &str) -> MimePart<'static> {
-    let mut lines: Vec<&str> = text.lines().collect();
-    lines.extend(text.ends_with('\n').then_some(""));
-    let mut encoded = quoted_printable::encode(lines.join("\r\n"));
+    let mut encoded = encodify::qp::BODY.encode(text).into_bytes();
     if !encoded.ends_with(b"\r\n") {
         // SMTP ends a mail with a line break. This makes that one a soft one.
         encoded.extend_from_slice(b"=\r\n");
@@ -218,6 +216,16 @@ mod tests {
             1 => (60..300usize).prop_map(|length| "x".repeat(length)),
         ];
         vec(piece, 0..pieces).prop_map(|pieces| pieces.concat())
+    }
+
+    #[test]
+    fn the_last_encoded_line_is_as_short_as_the_others() {
+        for (length, end) in (70..80).flat_map(|length| ["x", " ", "é"].map(|end| (length, end))) {
+            let mail = xml_document("", Time::UNIX_EPOCH, &("x".repeat(length) + end));
+            let mail = String::from_utf8(mail).unwrap();
+            let (_, body) = mail.split_once("\r\n\r\n").unwrap();
+            assert!(body.lines().all(|line| line.len() <= 76), "{body}");
+        }
     }
 
     proptest! {

@@ -9,8 +9,8 @@ use entity::{
     notification::{self, NotificationKind},
 };
 use sea_orm::{
-    ColumnTrait, ConnectionTrait, EntityTrait, QueryFilter, QueryOrder, QuerySelect,
-    sea_query::Expr,
+    ColumnTrait, EntityTrait, FromQueryResult, QueryFilter, QueryOrder, QuerySelect,
+    sea_query::{Expr, LockType, Query},
 };
 use secrecy::ExposeSecret;
 use serde::{Deserialize, Serialize};
@@ -27,7 +27,7 @@ use crate::{
     platform::{
         clock::Time,
         error::Result,
-        storage::{rows, state},
+        storage::{Write, rows, state},
         validation,
     },
 };
@@ -74,16 +74,13 @@ pub(super) async fn claim(app: &App, claim: &Claim) -> Result<Vec<Lease>> {
     if jobs.is_empty() {
         return Ok(Vec::new());
     }
-    let db = app.db.reader();
-    let deliveries = deliveries(db, jobs.iter().map(|job| job.subject_id)).await?;
-    let notifications = notifications(db, deliveries.values()).await?;
+    let mut due = due(app, jobs.iter().map(|job| job.subject_id)).await?;
 
     let (mut leases, mut given_up) = (Vec::new(), Vec::new());
     for job in jobs {
-        // Either is missing only if it was erased since the claim, and the job with it.
-        let Some(delivery) = deliveries.get(&job.subject_id) else { continue };
-        let Some(notification) = notifications.get(&delivery.notification_id) else { continue };
-        let data = match data_to_send(app, notification, &job) {
+        // It is missing only if it was erased since the claim, and the job with it.
+        let Some(mut due) = due.remove(&job.subject_id) else { continue };
+        let data = match data_to_send(app, &mut due, &job) {
             Ok(data) => data,
             Err(reason) => {
                 given_up.push(Report {
@@ -97,41 +94,70 @@ pub(super) async fn claim(app: &App, claim: &Claim) -> Result<Vec<Lease>> {
         leases.push(Lease {
             id: lease_id(&job),
             expires_at: job.available_at,
-            address: delivery.address.clone(),
-            notification_id: notification.id,
-            kind: notification.kind,
-            template: notification.template.clone(),
-            languages: notification.languages.0.clone(),
+            address: due.address,
+            notification_id: due.notification_id,
+            kind: due.kind,
+            template: due.template,
+            languages: due.languages.0,
             data,
-            message_id: format!("{}@{}", delivery.id, app.domain),
+            message_id: format!("{}@{}", due.id, app.domain),
         });
     }
     report(app, &given_up).await?;
     Ok(leases)
 }
 
-/// The fields with the secret link among them, or why this delivery is given up.
-fn data_to_send(
-    app: &App,
-    notification: &notification::Model,
-    job: &Job,
-) -> Result<Value, &'static str> {
+/// A delivery, with what sending takes from its notification.
+#[derive(FromQueryResult)]
+struct Due {
+    id: Uuid,
+    address: String,
+    notification_id: Uuid,
+    kind: NotificationKind,
+    template: Option<String>,
+    languages: entity::Texts,
+    data: Value,
+    link: Option<Vec<u8>>,
+    expires_at: Option<Time>,
+}
+
+async fn due(app: &App, ids: impl IntoIterator<Item = Uuid>) -> Result<HashMap<Uuid, Due>> {
+    use notification::Column::{Data, ExpiresAt, Id, Kind, Languages, Link, Template};
+    let db = app.db.reader();
+    let own = [delivery::Column::Id, delivery::Column::Address, delivery::Column::NotificationId];
+    let is_its_notification = sea_orm::ExprTrait::equals(
+        Expr::col(Id.as_column_ref()),
+        delivery::Column::NotificationId.as_column_ref(),
+    );
+    let mut query = Query::select();
+    query
+        .columns(own.map(|column| column.as_column_ref()))
+        .columns([Kind, Template, Languages, Data, Link, ExpiresAt])
+        .from(delivery::Entity)
+        .inner_join(notification::Entity, is_its_notification)
+        .and_where(rows::among(db, delivery::Column::Id, ids));
+    let found = Due::find_by_statement(app.db.backend().build(&query)).all(db).await?;
+    Ok(found.into_iter().map(|due| (due.id, due)).collect())
+}
+
+/// Takes the fields and adds the secret link, or says why this delivery is given up.
+fn data_to_send(app: &App, due: &mut Due, job: &Job) -> Result<Value, &'static str> {
     if job.attempts > MAX_ATTEMPTS {
         return Err("Every sender that took it stopped before it reported.");
     }
-    let mut data = notification.data.clone();
+    let mut data = due.data.take();
     if job.payload == Some(super::unverified::mark()) {
         super::unverified::remove_users_words(&mut data);
     }
-    if let Some(expiry) = notification.expires_at {
-        let encrypted = notification
+    if let Some(expiry) = due.expires_at {
+        let encrypted = due
             .link
             .as_ref()
             .filter(|_| expiry > app.clock.now())
             .ok_or("Its link expired before it could be sent.")?;
         let link = app
             .keyring
-            .decrypt(encrypted, &link_context(notification.id))
+            .decrypt(encrypted, &link_context(due.notification_id))
             .map_err(|_| "No key in `secret_keys` opens its link.")?;
         data["link"] = link.expose_secret().into();
     }
@@ -139,60 +165,27 @@ fn data_to_send(
 }
 
 /// Safe to repeat. SENT counts even from a lease that has ended, since the mail is out; the other
-/// outcomes count only from the newest lease.
+/// outcomes count only from the newest lease, and only the first of them.
 pub(super) async fn report(app: &App, reports: &[Report]) -> Result<()> {
-    let mut reports: HashMap<String, &Report> =
-        reports.iter().map(|report| (report.lease_id.clone(), report)).collect();
-    let delivery_ids: Vec<Uuid> = reports.keys().filter_map(|id| delivery_of(id)).collect();
-    if delivery_ids.is_empty() {
+    let delivery = |report: &Report| delivery_of(&report.lease_id);
+    let all: Vec<Uuid> = reports.iter().filter_map(delivery).collect();
+    let sent = reports.iter().filter(|report| report.outcome == Outcome::Sent);
+    let sent: Vec<Uuid> = sent.filter_map(delivery).collect();
+    if all.is_empty() {
         return Ok(());
     }
-    let sent: Vec<Uuid> = reports
-        .values()
-        .filter(|report| report.outcome == Outcome::Sent)
-        .filter_map(|report| delivery_of(&report.lease_id))
-        .collect();
 
-    let mut tx = Tx::begin(app).await?;
-    let deliveries = deliveries(&tx.db, delivery_ids.iter().copied()).await?;
-    tx.lock_unread(deliveries.values().filter_map(|delivery| delivery.user_id.clone())).await?;
-    let open =
-        job::Entity::find().filter(rows::among(&tx.db, job::Column::SubjectId, delivery_ids));
-    let open = open
-        .filter(job::Column::Kind.eq(JobKind::Delivery))
-        .order_by_asc(job::Column::Id)
-        .lock_exclusive()
-        .all(&tx.db)
-        .await?;
-
-    let mut changed = mark_sent(&tx, &sent).await?;
-    let mut finished = Vec::new();
-    for job in open {
-        if sent.contains(&job.subject_id) {
-            finished.push(job.id);
-        } else if let (Some(report), Some(delivery)) =
-            (reports.remove(&lease_id(&job)), deliveries.get(&job.subject_id))
-            && delivery.attempts < job.attempts
-        {
-            let is_final = report.outcome == Outcome::Failed || job.attempts >= MAX_ATTEMPTS;
-            let failed = Delivery {
-                status: if is_final { DeliveryStatus::Failed } else { DeliveryStatus::Pending },
-                attempts: job.attempts.min(MAX_ATTEMPTS),
-                last_error: report.detail.as_deref().map(validation::tidy),
-                ..delivery.clone()
-            };
-            rows::update(&tx.db, delivery, &failed).await?;
-            changed.push(failed);
-            if is_final {
-                finished.push(job.id);
-            } else {
-                let until = tx.now + jobs::back_off(job.attempts);
-                jobs::postpone(&mut tx, &job, until).await?;
-            }
-        }
+    let mut tx = begin_on(app, all.iter().copied()).await?;
+    let mut changed = Vec::new();
+    if sent.len() < all.len() {
+        changed = record_failures(&mut tx, all, &sent, reports).await?;
     }
-    jobs::finish(&tx.db, finished).await?;
+    changed.extend(mark_sent(&tx, &sent).await?);
     update_notifications(&mut tx, &changed).await?;
+    let done = job::Entity::delete_many()
+        .filter(job::Column::Kind.eq(JobKind::Delivery))
+        .filter(rows::among(&tx.db, job::Column::SubjectId, sent));
+    tx.db.defer([Write::delete(done)]).await?;
     tx.commit().await?;
     for delivery in &changed {
         app.metrics.count_send("notification", delivery.status);
@@ -200,19 +193,71 @@ pub(super) async fn report(app: &App, reports: &[Report]) -> Result<()> {
     Ok(())
 }
 
+/// Starts a write under the locks of these deliveries' users.
+async fn begin_on(app: &App, ids: impl IntoIterator<Item = Uuid>) -> Result<Tx> {
+    let mut tx = Tx::begin(app).await?;
+    let theirs = delivery::Entity::find().filter(rows::among(&tx.db, delivery::Column::Id, ids));
+    tx.lock_owners(theirs.select_only().column(delivery::Column::UserId)).await?;
+    Ok(tx)
+}
+
+/// Postpones or ends the jobs of the deliveries that were not `sent`. Returns those that it changed.
+async fn record_failures(
+    tx: &mut Tx,
+    reported: Vec<Uuid>,
+    sent: &[Uuid],
+    reports: &[Report],
+) -> Result<Vec<Delivery>> {
+    // Some have no user to lock. Every write takes a delivery before its job.
+    let locked =
+        delivery::Entity::find().filter(rows::among(&tx.db, delivery::Column::Id, reported));
+    let locked = locked.order_by_asc(delivery::Column::Id).lock(LockType::NoKeyUpdate);
+    let unsent = locked.all(&tx.db).await?.into_iter().filter(|one| !sent.contains(&one.id));
+    let unsent: HashMap<Uuid, Delivery> = unsent.map(|one| (one.id, one)).collect();
+    let open = job::Entity::find()
+        .filter(rows::among(&tx.db, job::Column::SubjectId, unsent.keys().copied()))
+        .filter(job::Column::Kind.eq(JobKind::Delivery));
+
+    let (mut changed, mut finished) = (Vec::new(), Vec::new());
+    for job in open.lock_exclusive().all(&tx.db).await? {
+        let lease_id = lease_id(&job);
+        let (Some(report), Some(delivery)) = (
+            reports.iter().find(|report| report.lease_id == lease_id),
+            unsent.get(&job.subject_id).filter(|delivery| delivery.attempts < job.attempts),
+        ) else {
+            continue;
+        };
+        let is_final = report.outcome == Outcome::Failed || job.attempts >= MAX_ATTEMPTS;
+        let failed = Delivery {
+            status: if is_final { DeliveryStatus::Failed } else { DeliveryStatus::Pending },
+            attempts: job.attempts.min(MAX_ATTEMPTS),
+            last_error: report.detail.as_deref().map(validation::tidy),
+            ..delivery.clone()
+        };
+        rows::update(&tx.db, delivery, &failed).await?;
+        changed.push(failed);
+        if is_final {
+            finished.push(job.id);
+        } else {
+            jobs::postpone(tx, &job, tx.now + jobs::back_off(job.attempts)).await?;
+        }
+    }
+    jobs::finish(&tx.db, finished).await?;
+    Ok(changed)
+}
+
 /// After a restore from a backup: fails each delivery that is due, since it may have gone out after
 /// the backup was made. An admin can retry it. Returns how many.
 pub(crate) async fn hold_back_due(app: &App) -> Result<usize> {
     let due = jobs::due(app, JobKind::Delivery).await?;
     for batch in due.chunks(500) {
-        let mut tx = Tx::begin(app).await?;
+        let mut tx = begin_on(app, batch.iter().map(|job| job.subject_id)).await?;
         let ids = rows::among(&tx.db, delivery::Column::Id, batch.iter().map(|job| job.subject_id));
         let held = delivery::Entity::update_many()
             .col_expr(delivery::Column::Status, Expr::value(DeliveryStatus::Failed))
             .col_expr(delivery::Column::LastError, Expr::value(jobs::HELD_BACK))
             .filter(delivery::Column::Status.eq(DeliveryStatus::Pending))
             .filter(ids);
-        tx.lock_unread(batch.iter().filter_map(|job| job.user_id.clone())).await?;
         let held = held.exec_with_returning(&tx.db).await?;
         jobs::finish(&tx.db, batch.iter().map(|job| job.id)).await?;
         update_notifications(&mut tx, &held).await?;
@@ -257,25 +302,6 @@ async fn mark_sent(tx: &Tx, ids: &[Uuid]) -> Result<Vec<Delivery>> {
         .filter(rows::among(&tx.db, delivery::Column::Id, ids.iter().copied()))
         .filter(delivery::Column::Status.ne(DeliveryStatus::Sent));
     Ok(update.exec_with_returning(&tx.db).await?)
-}
-
-async fn deliveries(
-    db: &impl ConnectionTrait,
-    ids: impl IntoIterator<Item = Uuid>,
-) -> Result<HashMap<Uuid, Delivery>> {
-    let found =
-        delivery::Entity::find().filter(rows::among(db, delivery::Column::Id, ids)).all(db).await?;
-    Ok(found.into_iter().map(|delivery| (delivery.id, delivery)).collect())
-}
-
-async fn notifications(
-    db: &impl ConnectionTrait,
-    of: impl Iterator<Item = &Delivery>,
-) -> Result<HashMap<Uuid, notification::Model>> {
-    let wanted =
-        rows::among(db, notification::Column::Id, of.map(|delivery| delivery.notification_id));
-    let found = notification::Entity::find().filter(wanted).all(db).await?;
-    Ok(found.into_iter().map(|notification| (notification.id, notification)).collect())
 }
 
 /// Names the delivery, the job, and which claim of that job this is.

@@ -3,6 +3,8 @@
 use std::time::Duration;
 
 use entity::job::JobKind;
+use futures_util::future::join_all;
+use sea_orm::DbBackend;
 
 use super::{
     leases::{self, Report},
@@ -17,6 +19,8 @@ use crate::{
 };
 
 pub(super) const LEASE: Duration = Duration::from_mins(1);
+/// Not worth a second transaction.
+const FEW_REPORTS: usize = 32;
 
 pub struct BuiltInSender {
     app: App,
@@ -66,7 +70,12 @@ impl Queue for BuiltInSender {
 
     async fn settle(&self, reports: &[Option<Report>]) -> Result<()> {
         let reports: Vec<Report> = reports.iter().flatten().cloned().collect();
-        leases::report(&self.app, &reports).await
+        // No more is sent until these are recorded, and PostgreSQL gives a transaction one core.
+        let is_postgres = self.app.db.backend() == DbBackend::Postgres;
+        let share =
+            if is_postgres { FEW_REPORTS.max(reports.len().div_ceil(2)) } else { usize::MAX };
+        let shares = reports.chunks(share).map(|reports| leases::report(&self.app, reports));
+        join_all(shares).await.into_iter().collect()
     }
 
     async fn idle(&self) {

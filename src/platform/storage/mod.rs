@@ -162,11 +162,6 @@ impl Db {
         Ok(self.reader.has_room().and_then(|()| self.writer.has_room())?)
     }
 
-    /// Whether one statement can write to several tables.
-    pub fn joins_writes(&self) -> bool {
-        self.backend() == DbBackend::Postgres
-    }
-
     pub fn backend(&self) -> DbBackend {
         self.node.options.backend()
     }

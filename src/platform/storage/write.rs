@@ -1,9 +1,12 @@
 //! Writes that are held back, so that several can go to PostgreSQL as one statement.
 
 use sea_orm::{
-    DbBackend, DbErr, EntityName, EntityTrait, IdenStatic, Iterable, ModelTrait, QueryTrait,
-    Statement, UpdateMany, Value,
-    sea_query::{CommonTableExpression, Expr, InsertStatement, Query, UpdateStatement, WithClause},
+    DbBackend, DbErr, DeleteMany, EntityName, EntityTrait, IdenStatic, Iterable, ModelTrait,
+    QueryTrait, Statement, UpdateMany, Value,
+    sea_query::{
+        CommonTableExpression, DeleteStatement, Expr, InsertStatement, Query, UpdateStatement,
+        WithClause,
+    },
 };
 
 /// Both databases cap the parameters of a statement at some tens of thousands.
@@ -22,6 +25,7 @@ enum Change {
     Insert { columns: Vec<&'static str>, rows: Vec<Vec<Value>> },
     Row { new: Cells, found_by: Cells },
     Update(Box<UpdateStatement>),
+    Delete(Box<DeleteStatement>),
 }
 
 impl Write {
@@ -55,6 +59,11 @@ impl Write {
         Self { table: E::default().table_name(), change }
     }
 
+    pub(crate) fn delete<E: EntityTrait>(delete: DeleteMany<E>) -> Self {
+        let change = Change::Delete(Box::new(delete.into_query()));
+        Self { table: E::default().table_name(), change }
+    }
+
     /// Updates the one row that has the values in `found_by`.
     pub(crate) fn row(table: &'static str, new: Cells, found_by: Cells) -> Self {
         Self { table, change: Change::Row { new, found_by } }
@@ -65,6 +74,7 @@ impl Write {
             Change::Insert { columns, rows } => backend.build(&insert(self.table, columns, rows)),
             Change::Row { new, found_by } => backend.build(&update(self.table, new, found_by)),
             Change::Update(update) => backend.build(&*update),
+            Change::Delete(delete) => backend.build(&*delete),
         }
     }
 
@@ -80,6 +90,7 @@ impl Write {
                 Change::Insert { columns, rows } => part.query(insert(table, columns, rows)),
                 Change::Row { new, found_by } => part.query(update(table, new, found_by)),
                 Change::Update(update) => part.query(*update),
+                Change::Delete(delete) => part.query(*delete),
             };
             all.cte(part);
         }
@@ -94,7 +105,9 @@ impl Write {
                 Ok(rows.into_iter().map(|row| (cells(row), Vec::new())).collect())
             }
             Change::Row { new, found_by } => Ok(vec![(new, found_by)]),
-            Change::Update(_) => Err(DbErr::Custom("a guarded write must name its row".into())),
+            Change::Update(_) | Change::Delete(_) => {
+                Err(DbErr::Custom("a guarded write must name its row".into()))
+            }
         }
     }
 }

@@ -1,6 +1,7 @@
 //! Writing a reply as JSON, when parts of it have been written already.
 //!
-//! Such a part travels through the executor as `Value::Binary`, which no scalar of ours gives.
+//! Such a part travels through the executor as `Value::Binary`, which no scalar of ours gives. In a list
+//! it may hold several items.
 
 use async_graphql::Value;
 
@@ -55,8 +56,7 @@ pub fn write_plain(json: &mut Vec<u8>, value: &(impl serde::Serialize + ?Sized))
     let _ = serde_json::to_writer(json, value);
 }
 
-/// Before an item or a key.
-pub(super) fn separate(json: &mut Vec<u8>) {
+fn separate(json: &mut Vec<u8>) {
     if !matches!(json.last(), Some(b'{' | b'[')) {
         json.push(b',');
     }

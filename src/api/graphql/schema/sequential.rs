@@ -5,6 +5,7 @@
 //! look-ups are still batched. An error also keeps its whole path, which the library cuts at a list.
 //!
 //! An item is [written as JSON](super::json) at once, which spares building a map of its fields.
+//! Items that follow each other share one text, a run, which also ends at an item that has to wait.
 
 use std::{borrow::Cow, pin::Pin, sync::Arc, task::Poll};
 
@@ -23,8 +24,8 @@ const VALUES_A_TURN: usize = 4096;
 
 /// Room for the JSON of a usual field.
 const FIELD_BYTES: usize = 64;
-/// No budget counts room that is not yet filled.
-const MOST_ROOM: usize = 16 * 1024;
+/// A run ends at this length, since no budget counts the room that a growing buffer has not filled.
+const RUN_BYTES: usize = 16 * 1024;
 
 /// To the schema it is a `T`.
 pub struct Sequential<T>(pub T);
@@ -67,18 +68,18 @@ impl<T: ObjectType> OutputType for SequentialList<T> {
     ) -> ServerResult<Value> {
         let budget = budget(ctx)?;
         let usual_bytes = self.0.len() * ctx.item.node.items.len() * FIELD_BYTES;
-        let mut text = Vec::with_capacity(usual_bytes.min(MOST_ROOM));
-        text.push(b'[');
-        // An item that has to wait takes the text before it along, and the next starts a new one.
-        let (mut waiting, mut finished) = (Vec::new(), None);
+        let mut run = Vec::with_capacity(usual_bytes.min(RUN_BYTES));
+        let (mut runs, mut waiting, mut finished) = (Vec::new(), Vec::new(), None);
         let mut turn_began = budget.values();
         for (index, item) in self.0.iter().enumerate() {
             if budget.values() > turn_began + VALUES_A_TURN {
                 tokio::task::yield_now().await;
                 turn_began = budget.values();
             }
-            json::separate(&mut text);
-            let before = std::mem::take(&mut text);
+            if !run.is_empty() {
+                run.push(b',');
+            }
+            let before = std::mem::take(&mut run);
             let next = async move { fill(item, &ctx.with_index(index), budget, before).await };
             let mut work = match finished.take() {
                 Some(mut room) => {
@@ -88,17 +89,22 @@ impl<T: ObjectType> OutputType for SequentialList<T> {
                 None => Box::pin(next),
             };
             match poll!(&mut work) {
-                Poll::Ready(longer) => (text, finished) = (longer?, Some(work)),
-                Poll::Pending => waiting.push(work),
+                Poll::Ready(longer) => (run, finished) = (longer?, Some(work)),
+                Poll::Pending => {
+                    let place = runs.len();
+                    runs.push(Value::Null);
+                    waiting.push(async move { work.await.map(|run| (place, run)) });
+                }
+            }
+            if run.len() >= RUN_BYTES {
+                runs.push(json::written(std::mem::take(&mut run)));
             }
         }
-        text.push(b']');
-        if !waiting.is_empty() {
-            let mut pieces = try_join_all(waiting).await?;
-            pieces.push(text);
-            text = pieces.concat();
+        runs.extend((!run.is_empty()).then(|| json::written(run)));
+        for (place, run) in try_join_all(waiting).await? {
+            runs[place] = json::written(run);
         }
-        Ok(json::written(text))
+        Ok(Value::List(runs))
     }
 }
 

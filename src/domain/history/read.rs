@@ -180,6 +180,10 @@ async fn rebuild(
     for query in queries(wanted.iter(), content::chain_start) {
         rows.extend(query.all(db).await?);
     }
+    // Not in SQL, where the database would hold every content before the budget has counted one.
+    rows.sort_unstable_by(|a, b| {
+        (&a.user_id, &a.object_id, a.number).cmp(&(&b.user_id, &b.object_id, b.number))
+    });
     let bytes: usize = rows.iter().filter_map(|row| row.content.as_ref()).map(String::len).sum();
     blocking::run_if(bytes > blocking::LARGE, move || {
         // Every range starts with a whole or a pruned revision, so one never builds on another.
@@ -201,7 +205,7 @@ async fn rebuild(
     .await?
 }
 
-/// Selects, for each key, the revisions from `start(number)` to `number`.
+/// Selects, for each key, the revisions from `start(number)` to `number`, in no order.
 fn queries<'a>(
     keys: impl Iterator<Item = &'a Key>,
     start: impl Fn(i32) -> i32,
@@ -225,11 +229,7 @@ fn queries<'a>(
                 .add(Column::ObjectId.eq(&key.object_id));
             any.add(object.add(Column::Number.between(*range.start(), *range.end())))
         });
-        Entity::find()
-            .filter(any)
-            .order_by_asc(Column::UserId)
-            .order_by_asc(Column::ObjectId)
-            .order_by_asc(Column::Number)
+        Entity::find().filter(any)
     };
     ranges.chunks(RANGES_A_STATEMENT).map(query).collect()
 }

@@ -24,22 +24,23 @@ impl<'a> Tally<'a> {
         self.values += 1;
     }
 
-    pub fn add_text(&mut self, bytes: usize) {
+    pub fn add_text(&mut self, bytes: usize) -> ServerResult<()> {
         self.bytes += bytes;
+        if self.bytes > LITTLE { self.settle() } else { Ok(()) }
     }
 
     /// Adds what `value` has beyond the parts of it that were counted when they were resolved.
     pub fn add(&mut self, field: &Field, value: &Value) -> ServerResult<()> {
+        let mut text = 0;
         match value {
             leaf if field.selection_set.node.items.is_empty() => {
                 let (bytes, values) = whole(leaf);
-                self.bytes += bytes;
-                self.values += values;
+                (text, self.values) = (bytes, self.values + values);
             }
             Value::Object(fields) => fields.keys().for_each(|key| self.add_key(key)),
             _ => {}
         }
-        if self.bytes > LITTLE { self.settle() } else { Ok(()) }
+        self.add_text(text)
     }
 
     pub fn settle(&mut self) -> ServerResult<()> {

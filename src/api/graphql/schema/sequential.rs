@@ -19,8 +19,10 @@ use futures_util::{future::try_join_all, poll};
 use super::{json, reply_size::Tally};
 use crate::platform::request_budget::RequestBudget;
 
-/// After this many values, a list lets the thread serve other requests.
-const VALUES_A_TURN: usize = 4096;
+/// After this much of a reply, the thread serves other requests.
+const BYTES_A_TURN: usize = 256 * 1024;
+/// A value takes about as long to resolve as this much text to write.
+const VALUE_BYTES: usize = 64;
 
 /// Room for the JSON of a usual field.
 const FIELD_BYTES: usize = 64;
@@ -70,11 +72,12 @@ impl<T: ObjectType> OutputType for SequentialList<T> {
         let usual_bytes = self.0.len() * ctx.item.node.items.len() * FIELD_BYTES;
         let mut run = Vec::with_capacity(usual_bytes.min(RUN_BYTES));
         let (mut runs, mut waiting, mut finished) = (Vec::new(), Vec::new(), None);
-        let mut turn_began = budget.values();
+        let work_done = || budget.reply_bytes() + budget.values() * VALUE_BYTES;
+        let mut turn_began = work_done();
         for (index, item) in self.0.iter().enumerate() {
-            if budget.values() > turn_began + VALUES_A_TURN {
+            if work_done() > turn_began + BYTES_A_TURN {
                 tokio::task::yield_now().await;
-                turn_began = budget.values();
+                turn_began = work_done();
             }
             if !run.is_empty() {
                 run.push(b',');
@@ -126,21 +129,34 @@ async fn fill<T: ObjectType>(
     budget: &RequestBudget,
     mut text: Vec<u8>,
 ) -> ServerResult<Vec<u8>> {
-    let mut tally = Tally::new(budget);
+    let (mut tally, mut turn_began) = (Tally::new(budget), text.len());
     text.push(b'{');
     for selection in &ctx.item.node.items {
         let Selection::Field(field) = &selection.node else { continue };
+        if text.len() > turn_began + BYTES_A_TURN {
+            tokio::task::yield_now().await;
+            turn_began = text.len();
+        }
         let key = &field.node.response_key().node;
         json::write_key(&mut text, key);
         tally.add_key(key);
         if field.node.name.node == "__typename" {
             let name = T::type_name();
             json::write_name(&mut text, &name);
-            tally.add_text(name.len() + 2);
-        } else {
-            let value = item.resolve_field(&ctx.with_field(field)).await?.unwrap_or_default();
-            tally.add(&field.node, &value)?;
-            json::write(&mut text, &value);
+            tally.add_text(name.len() + 2)?;
+            continue;
+        }
+        match item.resolve_field(&ctx.with_field(field)).await?.unwrap_or_default() {
+            // Measuring a text takes as long as writing it.
+            Value::String(string) => {
+                let start = text.len();
+                json::write_plain(&mut text, &string);
+                tally.add_text(text.len() - start)?;
+            }
+            value => {
+                tally.add(&field.node, &value)?;
+                json::write(&mut text, &value);
+            }
         }
     }
     text.push(b'}');

@@ -244,11 +244,11 @@ fn recipients(people: &[Participant], own: &HashSet<String>, all: bool) -> Vec<P
         .chain(named(To).filter(|_| all || is_from_self).map(|person| (To, person)));
     let mut chosen: Vec<_> =
         chosen.chain(named(Cc).filter(|_| all).map(|person| (Cc, person))).collect();
-    // A note to oneself has nobody else.
-    let has_others = chosen.iter().any(|(_, person)| !is_own(person));
+    let is_note_to_self = (is_from_self || named(answers).next().is_some())
+        && chosen.iter().all(|(_, person)| is_own(person));
     let mut seen = HashSet::new();
     chosen.retain(|(_, person)| {
-        !(has_others && is_own(person)) && seen.insert(address::key_of(&person.address))
+        (is_note_to_self || !is_own(person)) && seen.insert(address::key_of(&person.address))
     });
     let participant = |(kind, person): (ParticipantType, &Participant)| Participant {
         kind,

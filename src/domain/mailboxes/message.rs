@@ -84,6 +84,13 @@ impl Account {
         };
         let mut fetched: HashMap<u32, Fetched> =
             store.fetch(uids, items).await?.into_iter().map(|one| (one.uid, one)).collect();
+        // Only the structure tells the character set of such a header.
+        let is_unclear = |one: &&Fetched| !items.structure && str::from_utf8(&one.header).is_err();
+        let unclear: Vec<u32> = fetched.values().filter(is_unclear).map(|one| one.uid).collect();
+        if !unclear.is_empty() {
+            let again = store.fetch(&unclear, Items { structure: true, ..items }).await?;
+            fetched.extend(again.into_iter().map(|one| (one.uid, one)));
+        }
         self.count_read(fetched.values().map(|one| 2 * one.header.len() + 1000).sum())?;
         let mut messages = Vec::new();
         for one in uids.iter().filter_map(|uid| fetched.remove(uid)) {
@@ -108,7 +115,7 @@ impl Account {
                 flags: one.flags,
                 received_at: one.received_at,
                 size: one.size,
-                headers: Headers::parse(&one.header),
+                headers: Headers::parse(&one.header).in_charset_of(one.structure.as_ref()),
                 layout,
                 excerpt: preview.as_deref().map(text::excerpt).unwrap_or_default(),
                 texts: None,

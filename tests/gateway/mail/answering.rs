@@ -73,6 +73,13 @@ async fn a_reply_quotes_goes_to_the_others_and_joins_the_conversation(inbox: Inb
         ("Re: Plan", &people(&draft)[..2])
     );
 
+    for (from, count) in [("MAILER-DAEMON", 0), (own, 1)] {
+        let mail = format!("From: {from}\r\nTo: {own}\r\nSubject: Alone\r\n\r\nx\r\n");
+        let id = inbox.open(mail, "id").await["id"].take();
+        let people = people(&start(&inbox, "draftReply", &id, "all: true").await);
+        assert_eq!(people.iter().filter(|one| one.starts_with("TO")).count(), count, "{from}");
+    }
+
     let html = start(&inbox, "draftReply", &inbox.open(rich_mail(""), "id").await["id"], "").await;
     let body = text(&html["body"]);
     assert!(

@@ -201,14 +201,18 @@ async fn malformed_and_oversized_mail_is_listed_and_readable(inbox: Inbox) {
         assert_eq!(fetch(&message["source"]["link"]).await, mail.as_bytes());
     }
     // Cyrus replaces such bytes as it stores the mail.
-    let subject = inbox
-        .open(b"From: a@b.example\r\nSubject: caf\xe9\r\n\r\nx\r\n", "subject")
-        .await["subject"]
-        .take();
-    assert_eq!(
-        subject,
-        if matches!(inbox.place, Place::Imap(super::inbox::CYRUS)) { "cafX" } else { "café" }
-    );
+    let is_cyrus = matches!(inbox.place, Place::Imap(super::inbox::CYRUS));
+    for (header, subject) in
+        [("", "café"), ("Content-Type: text/plain; charset=cp1251\r\n", "cafй")]
+    {
+        let mail = [
+            header.as_bytes(),
+            b"MIME-Version: 1.0\r\nFrom: a@b.example\r\nSubject: caf\xe9\r\n\r\nx\r\n",
+        ]
+        .concat();
+        let message = inbox.open(mail, "subject").await;
+        assert_eq!(message["subject"], if is_cyrus { "cafX" } else { subject });
+    }
 }
 
 async fn what_mail_programs_send_is_sorted_into_text_pictures_and_files(inbox: Inbox) {

@@ -114,11 +114,11 @@ fn matches(filter: &Filter, flags: &[String], file: &Path) -> io::Result<bool> {
     }
     let mail = fs::read(file)?;
     let holds = |text: &str, wanted: &str| text.to_lowercase().contains(&wanted.to_lowercase());
-    let headers = Headers::parse(&mail);
+    let split = Split::of(&mail);
+    let headers = Headers::parse(&mail).in_charset_of(Some(&split.root));
     let is_in_header =
         |name: &str, wanted: &str| headers.texts(name).any(|text| holds(&text, wanted));
     let is_anywhere = |wanted: &String| {
-        let split = Split::of(&mail);
         let parts = Layout::of(Some(&split.root), mail.len()).plain.into_iter();
         let texts: Vec<Text> = parts
             .filter_map(|part| {

@@ -15,7 +15,7 @@ pub fn decode(bytes: &[u8], label: &str) -> String {
         other => other,
     };
     let text = match Encoding::for_label_no_replacement(label.as_bytes()) {
-        Some(encoding) if encoding == UTF_8 => guess(bytes),
+        Some(encoding) if encoding == UTF_8 && !has_utf8(bytes) => guess(bytes),
         Some(encoding) => encoding.decode(bytes).0.into_owned(),
         None => mail_parser::decoders::charsets::map::charset_decoder(label.as_bytes())
             .map_or_else(|| guess(bytes), |decode| decode(bytes)),
@@ -23,12 +23,28 @@ pub fn decode(bytes: &[u8], label: &str) -> String {
     if text.contains('\0') { text.replace('\0', "") } else { text }
 }
 
-/// UTF-8 where any of it reads as that, and otherwise what older Western programs wrote.
+/// UTF-8 where most of it reads as that, and otherwise what older Western programs wrote.
 pub fn guess(bytes: &[u8]) -> String {
     let is_utf8 = match str::from_utf8(bytes) {
         Ok(text) if text.contains("\x1b$B") => return ISO_2022_JP.decode(bytes).0.into_owned(),
         Ok(_) => true,
-        Err(_) => bytes.utf8_chunks().any(|chunk| !chunk.valid().is_ascii()),
+        // Perhaps it was cut in the middle of its last character.
+        Err(cut) if cut.error_len().is_none() => has_utf8(bytes),
+        Err(_) => is_mostly_utf8(bytes),
     };
     if is_utf8 { UTF_8 } else { WINDOWS_1252 }.decode(bytes).0.into_owned()
+}
+
+fn has_utf8(bytes: &[u8]) -> bool {
+    bytes.utf8_chunks().any(|chunk| !chunk.valid().is_ascii())
+}
+
+/// Two neighbours in an older set can be a character of UTF-8 by chance.
+fn is_mostly_utf8(bytes: &[u8]) -> bool {
+    let (mut characters, mut strays) = (0, 0);
+    for chunk in bytes.utf8_chunks() {
+        characters += chunk.valid().chars().filter(|c| !c.is_ascii()).count();
+        strays += usize::from(!chunk.invalid().is_empty());
+    }
+    characters > strays
 }

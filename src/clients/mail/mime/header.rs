@@ -1,9 +1,10 @@
 //! A message's or a part's header.
 
 use base64::{Engine, prelude::BASE64_STANDARD};
+use encoding_rs::{Encoding, UTF_8};
 use mail_parser::{HeaderValue, parsers::MessageStream};
 
-use super::{Decoder, charset};
+use super::{Decoder, Part, charset};
 use crate::{clients::mail::message_ids, platform::clock::Time};
 
 /// Each field's name, and its value on one line.
@@ -31,6 +32,20 @@ impl Headers {
         Self(fields)
     }
 
+    /// Older programs write a header in the character set of the mail's text, and do not say so.
+    pub fn in_charset_of(mut self, root: Option<&Part>) -> Self {
+        for (_, value) in self.0.iter_mut().filter(|(_, value)| str::from_utf8(value).is_err()) {
+            let label = root.and_then(Part::first_charset).filter(|label| {
+                Encoding::for_label(label.as_bytes())
+                    .is_none_or(|encoding| encoding.is_ascii_compatible() && encoding != UTF_8)
+            });
+            if let Some(label) = label {
+                *value = charset::decode(value, &label).into_bytes();
+            }
+        }
+        self
+    }
+
     pub fn raw(&self, name: &str) -> impl Iterator<Item = &[u8]> {
         let named = self.0.iter().filter(move |(other, _)| other.eq_ignore_ascii_case(name));
         named.map(|(_, value)| value.trim_ascii())
@@ -51,9 +66,18 @@ impl Headers {
             else {
                 continue;
             };
-            for person in list.iter() {
-                let [name, address] = [person.name(), person.address()]
-                    .map(|text| text.map(one_line).filter(|text| !text.is_empty()));
+            let tidy = |text: Option<&str>| text.map(one_line).filter(|text| !text.is_empty());
+            let mut list =
+                list.iter().map(|person| (tidy(person.name()), tidy(person.address()))).peekable();
+            while let Some((name, address)) = list.next() {
+                // `Roe, Max <max@b.example>` lacks its quotes, and is one person.
+                if let (Some(surname), None, Some((Some(given), Some(_)))) =
+                    (&name, &address, list.peek_mut())
+                    && !surname.contains('@')
+                {
+                    *given = format!("{surname}, {given}");
+                    continue;
+                }
                 people.extend(match (name, address) {
                     // The library takes a quoted local part for a name.
                     (Some(local), Some(rest)) if rest.starts_with('@') && !rest.contains(':') => {

@@ -52,6 +52,11 @@ impl Part {
         self.disposition_parameters.text("filename").or_else(|| self.type_parameters.text("name"))
     }
 
+    pub fn first_charset(&self) -> Option<String> {
+        let own = self.type_parameters.text("charset");
+        own.or_else(|| self.parts.iter().find_map(Self::first_charset))
+    }
+
     /// Exact but for base64 and quoted-printable. For base64 it assumes lines of 76.
     pub fn decoded_size(&self) -> usize {
         if self.encoding != "base64" {

@@ -30,6 +30,34 @@ fn characters_that_are_split_or_unlabelled_read_whole() {
 }
 
 #[test]
+fn a_raw_header_is_read_in_the_character_set_of_the_text() {
+    for (label, subject, encoding) in [
+        ("windows-1251", "Счёт за май", encoding_rs::WINDOWS_1251),
+        ("koi8-r", "Счёт за май", encoding_rs::KOI8_R),
+        ("shift_jis", "会議の件", encoding_rs::SHIFT_JIS),
+        ("koi8-r", "Счёт за май", encoding_rs::UTF_8),
+        ("utf-16", "Grüße", encoding_rs::WINDOWS_1252),
+        ("utf-8", "Viel Spaß\u{a0}in Köln", encoding_rs::WINDOWS_1252),
+        ("us-ascii", "Gruß… Größe", encoding_rs::WINDOWS_1252),
+    ] {
+        let mail = format!(
+            "Subject: {subject}\nContent-Type: multipart/mixed; boundary=b\n\n--b\nContent-Type: text/plain; charset={label}\n\nx"
+        );
+        let mail = encoding.encode(&mail).0;
+        let headers = Headers::parse(&mail).in_charset_of(Some(&Split::of(&mail).root));
+        assert_eq!(headers.texts("Subject").next().unwrap(), subject, "{label}");
+    }
+    assert_eq!(super::charset::guess(&"Grüß".as_bytes()[..5]), "Grü\u{fffd}");
+}
+
+#[test]
+fn a_name_with_a_comma_and_no_quotes_is_one_person() {
+    let headers = Headers::parse(b"From: Roe, Max <m@b.example>, j@a.example, Sam <s@c.example>\n");
+    let names: Vec<_> = headers.people("From").into_iter().map(|(name, _)| name).collect();
+    assert_eq!(names, [Some("Roe, Max".to_owned()), None, Some("Sam".to_owned())]);
+}
+
+#[test]
 fn the_look_of_the_whole_page_is_kept() {
     let html = safe(
         "<html dir=rtl><!--[if mso]><body class=m><![endif]--><body text=#fff bgcolor=#000 style='margin:0'>x",

@@ -41,6 +41,7 @@ fn edits_to_different_words_are_all_kept_each_in_its_place() {
         ["  a  b ", "  A  b ", "  a  b c", "  A  b c"],
         ["a b c", "a b\n\nc", "a B c", "a B\n\nc"],
         ["今日は晴れです。", "明日は晴れです。", "今日は雨です。", "明日は雨です。"],
+        ["共１０元！", "共２０元！", "共１０円！", "共２０円！"],
     ] {
         assert_eq!(merged([base, ours, theirs], false).as_deref(), Some(both));
     }
@@ -69,6 +70,10 @@ fn rival_edits_and_tags_that_would_cross_are_refused() {
         ["Hi.", "Hi. The plan is good.", "Hi. The"],
         ["A\n\nB\n\nC", "B\n\nA\n\nC", "B\n\nC\n\nA"],
         ["It is 3.50 now", "It is 4.50 now", "It is 3.75 now"],
+        ["价格１５００元", "价格２５００元", "价格１５０９元"],
+        ["Ｔｏｍ", "Ｒｏｍ", "Ｔｏｙ"],
+        ["かきく", "か\u{3099}きく", "さきく"],
+        ["葛城市", "葛\u{e0100}城市", "宮城市"],
         ["a\nb", "a\nb\nc", "a\nb\nd"],
         ["a\nb\nc", "", "a\nB\nc"],
         ["a b c d", "a d", "a b x c d"],

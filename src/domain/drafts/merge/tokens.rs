@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use unicode_normalization::char::is_combining_mark;
+
 use crate::platform::sequences::Numbering;
 
 const BLOCKS: [&str; 23] = [
@@ -178,12 +180,15 @@ fn next(rest: &str, is_html: bool) -> (Option<Kind>, usize) {
         .char_indices()
         .find(ends_word)
         .map_or(rest.len(), |(at, c)| if at == 0 { c.len_utf8() } else { at });
-    (Some(Kind::Word), length)
+    // A voicing mark or a variation selector is part of the character before it.
+    (Some(Kind::Word), rest.len() - rest[length..].trim_start_matches(is_combining_mark).len())
 }
 
-/// Chinese and Japanese have no spaces, so each character counts as a word.
+/// Chinese and Japanese have no spaces, so each character counts as a word. Their wide forms of
+/// digits and Latin letters make words as the narrow ones do.
 pub fn is_unspaced(c: char) -> bool {
-    matches!(c, '\u{3001}'..='\u{3098}' | '\u{309b}'..='\u{30ff}' | '\u{3400}'..='\u{9fff}' | '\u{ff01}'..='\u{ff60}')
+    matches!(c, '\u{3001}'..='\u{3098}' | '\u{309b}'..='\u{30ff}' | '\u{3400}'..='\u{9fff}')
+        || (matches!(c, '\u{ff01}'..='\u{ff60}') && !c.is_alphanumeric())
 }
 
 fn starts_tag(rest: &str) -> bool {

@@ -199,6 +199,7 @@ async fn any_data_gives_well_formed_xml_in_the_shape_of_its_standard() {
     let data = json!({
         "fn": "A <b> & ]]> \u{1}", "n": { "given": "A" }, "email": [{ "params": { "type": ["work"] }, "text": "a@b.example" }], "dtstart": "2024-01-01T10:00:00Z",
         "valarm": [{ "action": "DISPLAY" }, 7], "1 bad\"<name\n": { "": [[null, 1]], "a:b": {}, "params": 3 },
+        "tel": [{ "group": "item\"1", "text": "123" }],
     });
     for (kind, space, paths) in [
         (
@@ -209,6 +210,7 @@ async fn any_data_gives_well_formed_xml_in_the_shape_of_its_standard() {
                 "vcards/vcard/n/given=A",
                 "vcards/vcard/email/parameters/type/text=work",
                 "vcards/vcard/email/text=a@b.example",
+                "vcards/vcard/group/tel/text=123",
             ][..],
         ),
         (

@@ -70,10 +70,8 @@ impl Xml {
     fn within(&mut self, name: &str, content: impl FnOnce(&mut Self)) {
         let is_name = name.starts_with(|c: char| c.is_ascii_alphabetic())
             && name.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"-_.".contains(&byte));
-        let attribute =
-            || format!(r#" name="{}""#, escaped(name).replace('\n', "&#10;").replace('\t', "&#9;"));
         let (tag, attribute) =
-            if is_name { (name, String::new()) } else { ("x-property", attribute()) };
+            if is_name { (name, String::new()) } else { ("x-property", name_attribute(name)) };
         let _ = write!(self.0, "<{tag}{attribute}>");
         content(self);
         let _ = write!(self.0, "</{tag}>");
@@ -125,6 +123,13 @@ impl Xml {
     }
 
     fn property(&mut self, name: &str, entry: &Value) {
+        if let (Some(group), Value::Object(fields)) = (entry["group"].as_str(), entry) {
+            let mut fields = fields.clone();
+            fields.remove("group");
+            let _ = write!(self.0, "<group{}>", name_attribute(group));
+            self.property(name, &fields.into());
+            return self.0 += "</group>";
+        }
         self.within(name, |xml| {
             let Value::Object(fields) = entry else {
                 return xml.element(value_type(name, entry), entry);
@@ -159,6 +164,10 @@ impl Xml {
             fields.iter().for_each(|(name, field)| xml.element(name, field));
         });
     }
+}
+
+fn name_attribute(name: &str) -> String {
+    format!(r#" name="{}""#, escaped(name).replace('\n', "&#10;").replace('\t', "&#9;"))
 }
 
 fn value_type(property: &str, value: &Value) -> &'static str {

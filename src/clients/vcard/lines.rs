@@ -15,8 +15,10 @@ pub fn unfolded(text: &str) -> Vec<(usize, String)> {
             .iter()
             .any(|frame| frame.eq_ignore_ascii_case(line.trim_end()));
         match lines.last_mut().map(|(_, last)| last).filter(|_| !is_frame) {
-            Some(last) if encoding == Encoding::QuotedPrintable && last.ends_with('=') => {
-                last.pop();
+            Some(last)
+                if encoding == Encoding::QuotedPrintable && last.trim_end().ends_with('=') =>
+            {
+                last.truncate(last.trim_end().len() - 1);
                 last.push_str(line);
             }
             Some(last) if line.starts_with([' ', '\t']) => {

@@ -1,6 +1,7 @@
 //! Reading vCard 2.1, 3 and 4.
 
 use base64::{Engine, prelude::BASE64_STANDARD};
+use chrono::NaiveDateTime;
 use serde_json::{Value, json};
 use vparser::{ParamIter, Parser};
 
@@ -80,7 +81,13 @@ impl Card {
     }
 
     fn add(&mut self, property: &Property) {
-        let name = property.name.as_str();
+        let is_translation = self.data.contains_key(&property.name)
+            && ["altid", "language"].iter().any(|key| property.params.contains_key(*key));
+        let name = match property.name.as_str() {
+            "fn" if is_translation => "x-fn",
+            "n" if is_translation => "x-n",
+            name => name,
+        };
         let text = || property.parts(None).concat();
         let values: Vec<Data> = match name {
             "version" if !["2.1", "3.0", "4.0"].contains(&text().trim()) => {
@@ -115,6 +122,7 @@ impl Card {
                 return self.keep_first(name, day.unwrap_or(text).into());
             }
             "adr" => vec![named(&ADDRESS_PARTS, property.parts(Some(';')))],
+            "geo" => vec![named(&["text"], vec![geo_uri(text())])],
             "org" => {
                 let mut parts = property.parts(Some(';')).into_iter();
                 let mut entry = named(&["text"], parts.next().into_iter().collect());
@@ -147,12 +155,21 @@ fn named(names: &[&str], parts: Vec<String>) -> Data {
     filled.map(|(name, part)| ((*name).to_owned(), part.trim().into())).collect()
 }
 
+/// Before vCard 4, a place was two numbers.
+fn geo_uri(text: String) -> String {
+    let numbers: Vec<&str> = text.split([';', ',']).map(str::trim).collect();
+    let is_old = numbers.len() == 2 && numbers.iter().all(|number| number.parse::<f64>().is_ok());
+    if is_old { format!("geo:{}", numbers.join(",")) } else { text }
+}
+
 /// The versions spell a day differently.
 fn with_hyphens(name: &str, text: &str) -> String {
     let is_digits = |digits: &str, count| {
         digits.len() == count && digits.bytes().all(|byte| byte.is_ascii_digit())
     };
     match text.strip_prefix("--") {
+        _ if name == "rev" => NaiveDateTime::parse_from_str(text, "%Y%m%dT%H%M%SZ")
+            .map_or_else(|_| text.to_owned(), |time| time.format("%FT%TZ").to_string()),
         _ if !["bday", "anniversary"].contains(&name) => text.to_owned(),
         Some(day) if is_digits(day, 4) => format!("--{}-{}", &day[..2], &day[2..]),
         None if is_digits(text, 8) => format!("{}-{}-{}", &text[..4], &text[4..6], &text[6..]),
@@ -202,6 +219,12 @@ impl Property {
             // vCard 2.1 leaves the names out.
             match (name.as_str(), value.is_empty()) {
                 ("quoted-printable" | "base64" | "7bit" | "8bit", true) => property.encoding = name,
+                // Android's form for a label that is not ASCII.
+                ("x-custom(charset", _) => {
+                    let label = value.trim_end_matches(')').rsplit(',').next().unwrap_or_default();
+                    let label = Decoder::new("quoted-printable").decode(label.into(), true);
+                    property.add_type(&format!("x-{}", charset::guess(&label)));
+                }
                 ("encoding", _) => property.encoding = value.to_ascii_lowercase(),
                 ("charset", _) => property.charset = value,
                 ("type", _) => value.split(',').for_each(|kind| property.add_type(kind)),

@@ -106,3 +106,22 @@ fn a_birthday_without_a_year_has_none_and_one_in_words_is_marked_as_text() {
         assert!(write("u", &data).lines().any(|line| line == written), "{given}");
     }
 }
+
+#[test]
+fn rarer_forms_are_read_whole_and_an_export_reads_back_the_same() {
+    for (lines, place, expected) in [
+        ("NOTE;ENCODING=QUOTED-PRINTABLE:one= \ntwo", "/note", "onetwo"),
+        (
+            "TEL;X-CUSTOM(CHARSET=UTF-8,ENCODING=QUOTED-PRINTABLE,=42=C3=BC=72=6F):123",
+            "/tel/0/params/type",
+            "x-büro",
+        ),
+        ("GEO:51.9;-8.4", "/geo/0/text", "geo:51.9,-8.4"),
+        ("REV:2024-05-01T10:00:00Z", "/rev", "2024-05-01T10:00:00Z"),
+        ("FN;ALTID=1;LANGUAGE=ru:А", "/x-fn/0/text", "А"),
+    ] {
+        let data = only(&format!("BEGIN:VCARD\nFN:A\n{lines}\nEND:VCARD"));
+        assert_eq!(only(&write("u", &data)), data);
+        assert_eq!(Value::from(data).pointer(place), Some(&json!(expected)), "{lines}");
+    }
+}

@@ -127,19 +127,45 @@ async fn a_new_site_passes_and_gets_no_file_and_so_does_one_that_is_running() {
 }
 
 #[tokio::test]
+async fn each_likely_slip_gets_a_warning() {
+    let site = Site::new(&[]).await;
+    let slips = [
+        ("mail.relay_url", "discard://"),
+        ("public_url", "https://api.example.org/graphql/"),
+        ("keycloak.audience", "postern,account"),
+        ("keycloak.allowed_clients", "web mobile"),
+        ("mail.disabled_extensions", "MOVE;IDLE"),
+        ("mail.timeout", "30M"),
+        ("limits.request_bytes", "4"),
+    ];
+    let (clean, slipped) = (site.doctor(&[], &[]).await.1, site.doctor(&[], &slips).await.1);
+    for (key, _) in slips {
+        let warning = format!("warn  `{key}`");
+        assert!(slipped.contains(&warning) && !clean.contains(&warning), "{key}: {slipped}");
+    }
+}
+
+#[tokio::test]
 async fn what_starts_and_cannot_work_fails_too() {
     let site = Site::new(&[]).await;
     let changes = [
         ("accounts.signup", "true"),
         ("trusted_proxies", "10.0.0.0/8"),
         ("limits.cost", "0"),
-        ("rpc.clients", r#"[{ id = "kolab", password = "", secret = "<a long signing key>" }]"#),
+        ("limits.user_bytes", "0"),
+        (
+            "rpc.clients",
+            r#"[{ id = "kolab", password = "", secret = "<a long signing key>" }, { id = "two", password = "${PASSWORD}", secret = "CHANGE_ME" }]"#,
+        ),
     ];
     let (is_well, report) = site.doctor(&[], &changes).await;
     for cause in [
         "need the Admin API",
         "Set `public_url`",
         "`limits.cost` is 0",
+        "`limits.user_bytes` is 0",
+        "two.password` is a placeholder",
+        "two.secret` is a placeholder",
         "password` is empty",
         "secret` is still the example",
     ] {

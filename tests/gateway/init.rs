@@ -67,9 +67,12 @@ async fn the_settings_that_it_writes_work_from_any_folder_and_are_never_overwrit
     assert!(
         succeeded
             && said.contains("mail.domain = \"other.example\"")
+            && !said.contains("from other answers")
             && files(folder.path()) == written,
         "{said}"
     );
+    let (_, said) = init(folder.path(), &format!("{arguments} --app-client other"), None);
+    assert!(said.contains("from other answers") && files(folder.path()) == written, "{said}");
 
     let mut server = Process::of(
         postern(&["serve", "--config", config.to_str().unwrap()])

@@ -159,9 +159,12 @@ fn a_mistake_is_answered_with_the_right_spelling_or_form_and_no_secret() {
             "{error}"
         );
     }
-    assert!(
-        read(b"[mail]\nrelayurl = 'x'", &[])
-            .unwrap_err()
-            .contains("did you mean `mail.relay_url`?")
-    );
+    for (file, advice) in [
+        ("[mail]\nrelayurl = 'x'", "did you mean `mail.relay_url`?"),
+        ("[documents]\ntrusted_proxies = []", "move `trusted_proxies` above"),
+        ("[mail]\ntimeout = 5s", "needs quotes"),
+    ] {
+        let error = read(file.as_bytes(), &[]).unwrap_err();
+        assert!(error.contains(advice), "{error}");
+    }
 }

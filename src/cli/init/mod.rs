@@ -80,7 +80,16 @@ pub async fn run(args: Args) -> Result<(), Exit> {
     let text = settings_file::text(&args, &answers, &issuer, &folder.path)?;
     folder.write(settings_file::NAME, &text)?;
     if credentials.is_none() {
-        folder.write(IMPORT_FILE, &format!("{:#}", needs.import_file()))?;
+        let import = format!("{:#}", needs.import_file());
+        if folder.read(IMPORT_FILE)?.is_some_and(|kept| kept != import) {
+            let file = folder.path.join(IMPORT_FILE);
+            let step = format!(
+                "{} is from other answers or another secret. Delete it, and run this again.",
+                file.display()
+            );
+            outcome.left_to_do.insert(0, step);
+        }
+        folder.write(IMPORT_FILE, &import)?;
     }
 
     let config = folder.path.join(settings_file::NAME);

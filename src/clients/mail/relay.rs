@@ -44,13 +44,16 @@ pub enum Channel {
 }
 
 impl Relay {
+    pub(crate) const DISCARDS: &str =
+        "`mail.relay_url` is discard://, so mail counts as sent and is dropped";
+
     pub fn from_settings(
         settings: &settings::Mail,
         connector: &Connector,
     ) -> anyhow::Result<Option<Self>> {
         let Some(url) = &settings.relay_url else { return Ok(None) };
         if url.expose_secret() == "discard://" {
-            tracing::warn!("`mail.relay_url` is discard://, so mail counts as sent and is dropped");
+            tracing::warn!("{}", Self::DISCARDS);
             return Ok(Some(Self::Discard));
         }
         let (server, credential) =

@@ -77,6 +77,9 @@ pub(crate) async fn examine_as_far_as_possible(
     if let Ok(relay) = Connector::new(&settings.mail)
         .and_then(|connector| Relay::from_settings(&settings.mail, &connector))
     {
+        if let Some(Relay::Discard) = relay {
+            findings.warn(Relay::DISCARDS.to_owned());
+        }
         findings.note("relay", try_relay(relay).await);
     }
     if let Ok(Some(store)) =
@@ -204,8 +207,8 @@ async fn try_store(store: &SiteStore, settings: &Settings) -> anyhow::Result<Str
 async fn try_relay(relay: Option<Relay>) -> anyhow::Result<String> {
     let relay =
         relay.context("There is none, so local identities cannot send. Set `mail.relay_url`.")?;
-    let advice =
-        "Check `mail.relay_url`: smtp:// is STARTTLS, smtps:// is TLS, and ?tls=none is neither.";
+    let advice = "Check `mail.relay_url`: smtp:// is STARTTLS, smtps:// is TLS, and ?tls=none is neither. \
+        A certificate of your own goes in `mail.ca_file`.";
     relay.open().await.map_err(|failure| anyhow!("{} {advice}", failure.message))?.close().await;
     Ok("It takes our connection.".to_owned())
 }

@@ -48,7 +48,9 @@ pub(crate) fn load_what_is_good(
         from_file = Toml::from_str(&read_text(path)?).map_err(|error| {
             // The parser's own text quotes the line, which may hold a secret.
             let place = error.to_string().lines().next().unwrap_or_default().to_owned();
-            anyhow!("{}: {place}: {}", path.display(), error.message())
+            let is_after_value = error.message().contains("expected newline");
+            let advice = if is_after_value { "; a value with a unit needs quotes" } else { "" };
+            anyhow!("{}: {place}: {}{advice}", path.display(), error.message())
         })?;
     }
     let mut sources = Sources { file, ..Sources::default() };
@@ -166,6 +168,9 @@ impl Sources<'_> {
                         environment::variable_of(&meant)
                     ),
                     Some(meant) => format!("unknown setting `{key}`; did you mean `{meant}`?"),
+                    None if variable.is_none() && is_known(name) => format!(
+                        "unknown setting `{key}`; move `{name}` above the file's first [table]"
+                    ),
                     None => format!(
                         "unknown setting `{key}`; the known ones here are {}",
                         known.join(", ")
@@ -235,23 +240,24 @@ fn respelled(key: &str) -> Option<String> {
             .flat_map(|(index, word)| [if dots >> index & 1 == 1 { "." } else { "_" }, word]);
         parts.skip(1).collect::<String>()
     };
-    let is_known = |key: &String| {
-        let key = key.strip_suffix("_file").filter(|plain| is_secret(plain)).unwrap_or(key);
-        match Figment::from(Serialized::default(key, "x")).extract_lossy::<Settings>() {
-            Ok(_) => true,
-            Err(error) => match &error.kind {
-                Kind::UnknownField(..) => false,
-                Kind::InvalidType(_, expected)
-                    if expected.starts_with("struct") || expected.ends_with("map") =>
-                {
-                    false
-                }
-                Kind::MissingField(_) => true,
-                _ => error.path.join(".") == key,
-            },
-        }
-    };
     (0..1 << words.len()).step_by(2).map(joined).find(|other| other != key && is_known(other))
+}
+
+fn is_known(key: &str) -> bool {
+    let key = key.strip_suffix("_file").filter(|plain| is_secret(plain)).unwrap_or(key);
+    match Figment::from(Serialized::default(key, "x")).extract_lossy::<Settings>() {
+        Ok(_) => true,
+        Err(error) => match &error.kind {
+            Kind::UnknownField(..) => false,
+            Kind::InvalidType(_, expected)
+                if expected.starts_with("struct") || expected.ends_with("map") =>
+            {
+                false
+            }
+            Kind::MissingField(_) => true,
+            _ => error.path.join(".") == key,
+        },
+    }
 }
 
 /// Takes out the value at `path`, or the list that it is in.

@@ -48,12 +48,16 @@ impl Settings {
             ("limits.reply_bytes", limits.reply_bytes),
             ("limits.query_bytes", limits.query_bytes),
             ("limits.value_nesting", limits.value_nesting),
+            ("limits.body_bytes", limits.body_bytes),
+            ("limits.participants", limits.participants),
             ("mail.max_connections", self.mail.max_connections),
         ];
         let others = [
             ("limits.depth", limits.depth),
             ("limits.fields", limits.fields),
             ("limits.cost", limits.cost),
+            ("limits.max_page_size", limits.max_page_size.into()),
+            ("limits.user_bytes", limits.user_bytes.max(0).unsigned_abs()),
         ];
         let times = [
             ("mail.timeout", self.mail.timeout),
@@ -72,6 +76,17 @@ impl Settings {
         }
         self.review_secrets(&mut review);
         self.review_retention(&mut review);
+        self.review_slips(&mut review);
+        let small_sizes = counts
+            .into_iter()
+            .filter(|(key, count)| key.ends_with("_bytes") && (1..1024).contains(count));
+        review.doubts.extend(small_sizes.map(|(key, count)| {
+            format!("`{key}` is only {count} bytes. For megabytes, write {count}MB.")
+        }));
+        let long_times = times.into_iter().filter(|(_, time)| *time > Duration::from_hours(24));
+        review.doubts.extend(long_times.map(|(key, _)| {
+            format!("`{key}` is more than a day. Note that m is minutes, and M is months.")
+        }));
 
         let origin = |url: &url::Url| url.origin().ascii_serialization();
         let app = self
@@ -130,10 +145,38 @@ impl Settings {
                     .push(format!("`{key}` is empty, so it opens nothing. Check its file."));
             } else if secret.starts_with('<') && secret.ends_with('>') {
                 review.faults.push(format!("`{key}` is still the example file's placeholder."));
+            } else if is_placeholder(secret) {
+                review.faults.push(format!(
+                    "`{key}` is a placeholder, which anyone can guess. Postern expands no variables in a value."
+                ));
             } else if PUBLISHED.contains(&secret) {
                 let list = if is_trial { &mut review.doubts } else { &mut review.faults };
                 list.push(format!("`{key}` is the sample realm's, which is public. Use it only to try Postern out."));
             }
+        }
+    }
+
+    fn review_slips(&self, review: &mut Review) {
+        let mut doubt =
+            |is_so: bool, advice: &str| review.doubts.extend(is_so.then(|| advice.to_owned()));
+        doubt(
+            self.public_link("").trim_end_matches('/').ends_with("/graphql"),
+            "`public_url` ends in /graphql. It is the address before that, since links to files start with it too.",
+        );
+        doubt(
+            self.keycloak.audience.as_ref().is_some_and(|audience| audience.contains(',')),
+            "`keycloak.audience` has a comma, and is one name and no list.",
+        );
+        for (key, list) in [
+            ("keycloak.allowed_clients", &self.keycloak.allowed_clients),
+            ("mail.disabled_extensions", &self.mail.disabled_extensions),
+        ] {
+            doubt(
+                list.iter().any(|entry| entry.contains([' ', ';'])),
+                &format!(
+                    "`{key}` has an entry with a space or a semicolon. Set entries apart with commas."
+                ),
+            );
         }
     }
 
@@ -152,4 +195,11 @@ impl Settings {
             ));
         }
     }
+}
+
+/// What a shell or a template should have replaced, or a person.
+fn is_placeholder(secret: &str) -> bool {
+    let marks = [("${", "}"), ("$(", ")"), ("{{", "}}")];
+    marks.iter().any(|(start, end)| secret.starts_with(start) && secret.ends_with(end))
+        || secret.replace(['-', '_'], "").eq_ignore_ascii_case("changeme")
 }

@@ -68,22 +68,9 @@ fn kill(member: &str) {
     as_root(script, &services_dir().join(member)).unwrap();
 }
 
-/// Asks until the answer is not UNAVAILABLE, as an app does.
-async fn insist(client: &Client, query: &str) -> Value {
-    for _ in 0..2400 {
-        let mut reply = client.ask(query).await;
-        if reply.code().is_empty() {
-            return reply.body["data"].take();
-        }
-        assert_eq!(reply.code(), "UNAVAILABLE");
-        tokio::time::sleep(Duration::from_millis(50)).await;
-    }
-    panic!("gave up waiting for the database");
-}
-
 /// Sends one draft after another, each to an address of its own. Returns their ids.
 async fn send_mail(clients: [Client; 2], stop: CancellationToken) -> Vec<String> {
-    let (identity, mut ids) = (clients[0].local_identity().await["id"].take(), Vec::new());
+    let (identity, mut ids) = (clients[0].insist_on_identity().await, Vec::new());
     while !stop.is_cancelled() {
         let (id, client) = (uuid::Uuid::new_v4().to_string(), &clients[ids.len() % 2]);
         let input = format!(
@@ -93,9 +80,9 @@ async fn send_mail(clients: [Client; 2], stop: CancellationToken) -> Vec<String>
             format!("draftCreate(input: {{ {input} }})"),
             format!(r#"draftSend(id: "{id}", revision: 1)"#),
         ] {
-            let reply =
-                insist(client, &format!("mutation {{ done: {call} {{ userErrors {{ code }} }} }}"))
-                    .await;
+            let reply = client
+                .insist(&format!("mutation {{ done: {call} {{ userErrors {{ code }} }} }}"))
+                .await;
             assert_eq!(reply["done"]["userErrors"], json!([]));
         }
         ids.push(id);
@@ -131,7 +118,7 @@ async fn two_nodes_under_load_lose_nothing_in_a_switchover_or_when_the_primary_i
     let nodes = [site.node(&[]).await, site.node(&[]).await];
     let counter = "SELECT change_seq FROM users WHERE id = 'writer0'";
     let watched = nodes[0].user("writer0");
-    let cursor = watched.get("{ me { changeCursor } }").await["changeCursor"].take();
+    let cursor = watched.insist("{ me { changeCursor } }").await["me"]["changeCursor"].take();
     // Not the counter, which the delivery of the welcome may have raised since.
     let start: i64 = postern::page::position("changes", text(&cursor)).unwrap();
     let subscribers =

@@ -98,6 +98,24 @@ impl Client {
         reply.body["data"].take()
     }
 
+    /// As [`Self::data`], but asks until the answer is not UNAVAILABLE, as an app does.
+    pub async fn insist(&self, query: &str) -> Value {
+        for _ in 0..2400 {
+            let mut reply = self.ask(query).await;
+            if reply.code().is_empty() {
+                return reply.body["data"].take();
+            }
+            assert_eq!(reply.code(), "UNAVAILABLE");
+            tokio::time::sleep(std::time::Duration::from_millis(50)).await;
+        }
+        panic!("gave up waiting for the database");
+    }
+
+    pub async fn insist_on_identity(&self) -> Value {
+        let mut data = self.insist("{ me { identities(type: LOCAL) { id } } }").await;
+        data["me"]["identities"][0]["id"].take()
+    }
+
     /// Runs `call`, such as `draftDelete(id: "…")`, and returns its payload with `fields`.
     pub async fn mutate(&self, call: &str, fields: &str) -> Value {
         self.get(&format!("mutation {{ {call} {{ {fields} {ERRORS} }} }}")).await

@@ -49,7 +49,11 @@ impl Ledger {
         for writer in 0..WRITERS {
             let token = site.token(&format!("writer{}", writer / 2), json!({}));
             let client = Client::new(urls[0], Some(token));
-            let draft = client.new_draft(json!({})).await;
+            let (id, identity) = (uuid::Uuid::new_v4(), client.insist_on_identity().await);
+            let create = format!(
+                r#"mutation {{ draftCreate(input: {{ id: "{id}", identityId: {identity} }}) {{ draft {{ id }} }} }}"#
+            );
+            let draft = client.insist(&create).await["draftCreate"]["draft"].take();
             let entries = Entries { client, draft, bodies: vec![String::new()] };
             ledger.writers.push(tokio::spawn(write(entries, writer, ledger.tally.clone())));
         }

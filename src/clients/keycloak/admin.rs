@@ -227,17 +227,22 @@ impl AdminApi {
         Ok(!self.get::<Vec<Value>>(&user_path(id, "/credentials"), &[]).await?.is_empty())
     }
 
-    /// The name of the directory that would bring the user back after a deletion.
-    pub(crate) async fn read_only_directory_of(&self, id: &str) -> Result<Option<String>> {
+    /// The id of the directory, such as LDAP, that the user comes from.
+    pub(crate) async fn directory_of(&self, id: &str) -> Result<Option<String>> {
         let user: Value = match self.get(&user_path(id, ""), &[]).await {
             Err(error) if refusal::is_no_such_user(&error) => return Ok(None),
             other => other?,
         };
         let link =
             user["federationLink"].as_str().or_else(|| id.strip_prefix("f:")?.split(':').next());
-        let Some(link) = link else { return Ok(None) };
+        Ok(link.map(str::to_owned))
+    }
+
+    /// The name of the directory that would bring the user back after a deletion.
+    pub(crate) async fn read_only_directory_of(&self, id: &str) -> Result<Option<String>> {
+        let Some(link) = self.directory_of(id).await? else { return Ok(None) };
         let directory: Value = self
-            .get(&format!("/components/{}", utf8_percent_encode(link, super::PATH_SEGMENT)), &[])
+            .get(&format!("/components/{}", utf8_percent_encode(&link, super::PATH_SEGMENT)), &[])
             .await?;
         let is_read_only =
             directory["config"]["editMode"][0].as_str().is_some_and(|mode| mode != "WRITABLE");

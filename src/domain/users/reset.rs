@@ -96,11 +96,14 @@ pub async fn complete_reset(visitor: &Visitor, token: &str, password: SecretStri
     one_time_tokens::redeem(app, Purpose::Reset, token, unknown, async |ticket| {
         let id = ticket.user_id.unwrap_or_default();
         // The link proves one address. If the account has left that address, it proves nothing.
-        let account = keycloak
-            .user(&id)
-            .await?
-            .filter(|account| account.enabled && account.email == ticket.address);
+        let account = keycloak.user(&id).await?.filter(|account| account.email == ticket.address);
         let account = account.ok_or_else(|| one_time_tokens::invalid("token"))?;
+        // Keycloak may say so only for the moment, which the full reading tells.
+        if !account.enabled
+            && sync::read(app, &id).await?.is_none_or(|profile| profile.enabled == Some(false))
+        {
+            return Err(one_time_tokens::invalid("token").into());
+        }
         keycloak.set_password(&id, &password).await.map_err(|error| match error {
             Error::Refused(errors) => Error::Refused(
                 errors.into_iter().map(|error| error.code.at("password", error.message)).collect(),

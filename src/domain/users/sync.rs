@@ -31,7 +31,7 @@ use crate::{
 pub(super) const SERVICE_ACCOUNT: &str = "service-account-";
 const PAGE: usize = 200;
 const AT_ONCE: usize = 4;
-/// Longer than Keycloak takes to check a password.
+/// Longer than Keycloak usually takes to check a password.
 const SIGN_IN_TIME: std::time::Duration = std::time::Duration::from_secs(1);
 
 #[derive(Debug, Default)]
@@ -149,12 +149,8 @@ async fn with_roles(app: &App, account: Account, as_of: Time) -> Result<Option<P
             Err(Error::Unavailable(_)) => true,
             other => other.map(|_| false)?,
         };
-        // With brute-force detection, so do users who are locked out for a while, or are just signing in.
         if !is_passing && !keycloak.stores_as_disabled(&account).await? {
-            is_passing = keycloak.is_locked_out(&account.id).await?;
-            if !is_passing && stored(app, &account.id).await?.is_none_or(|user| user.enabled) {
-                tokio::time::sleep(SIGN_IN_TIME).await;
-            }
+            is_passing = !directory_has_disabled(app, &account.id).await?;
         }
         if is_passing {
             return Ok(Some(Profile { enabled: None, ..Profile::of(account, roles, as_of) }));
@@ -165,6 +161,24 @@ async fn with_roles(app: &App, account: Account, as_of: Time) -> Result<Option<P
         Err(error) if crate::clients::keycloak::is_no_such_user(&error) => Ok(None),
         other => other,
     }
+}
+
+/// For a user who reads as disabled though Keycloak's own flag does not say so. With brute-force
+/// detection, that is also how users read who are locked out for a while, or are just signing in.
+async fn directory_has_disabled(app: &App, id: &str) -> Result<bool> {
+    let keycloak = keycloak(app)?;
+    if keycloak.directory_of(id).await?.is_none() || keycloak.is_locked_out(id).await? {
+        return Ok(false);
+    }
+    // Only time tells a sign-in from the directory's flag. Most is spent where access would be lost.
+    let looks = stored(app, id).await?.map_or(1, |user| if user.enabled { 3 } else { 0 });
+    for _ in 0..looks {
+        tokio::time::sleep(SIGN_IN_TIME).await;
+        if keycloak.user(id).await?.is_some_and(|account| account.enabled) {
+            return Ok(false);
+        }
+    }
+    Ok(true)
 }
 
 async fn take_in(

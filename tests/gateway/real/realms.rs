@@ -33,6 +33,17 @@ async fn update(admin: &Client, person: &Person, input: &str) -> Value {
         .await
 }
 
+/// A gateway that follows the realm's events from now on.
+async fn following(realm: &Realm) -> Gateway {
+    let gateway = managing(realm, &[("keycloak.poll_interval", "200ms")]).await;
+    let polled = "SELECT count(*) FROM states WHERE name = 'keycloak_events'";
+    eventually("the first poll", async || {
+        (gateway.database.number(polled).await == 1).then_some(())
+    })
+    .await;
+    gateway
+}
+
 /// Signs in through a new client that has the audience and `changes`.
 async fn through(realm: &Realm, gateway: &Gateway, person: &Person, changes: Value) -> Client {
     let (name, claims) = (
@@ -67,12 +78,7 @@ async fn through(realm: &Realm, gateway: &Gateway, person: &Person, changes: Val
 async fn each_way_in_which_keycloak_ends_a_session_ends_its_token_and_socket() {
     let realm = Realm::own().await;
     realm.admin(Method::PUT, "", json!({ "bruteForceProtected": true, "permanentLockout": true, "maxTemporaryLockouts": 0, "failureFactor": 2, "quickLoginCheckMilliSeconds": 0 })).await;
-    let gateway = managing(&realm, &[("keycloak.poll_interval", "200ms")]).await;
-    let polled = "SELECT count(*) FROM states WHERE name = 'keycloak_events'";
-    eventually("the first poll", async || {
-        (gateway.database.number(polled).await == 1).then_some(())
-    })
-    .await;
+    let gateway = following(&realm).await;
     let (person, bystander) =
         (realm.add_person().await, gateway.bearing(realm.token(&realm.add_person().await).await));
     for way in ["one session", "a revoked grant", "all sessions", "a lockout"] {
@@ -103,7 +109,7 @@ async fn each_way_in_which_keycloak_ends_a_session_ends_its_token_and_socket() {
                 );
             }
             "all sessions" => {
-                assert_eq!(status(&bystander).await, 200);
+                bystander.get("{ me { id } }").await;
                 realm.admin(Method::POST, "/logout-all", Value::Null).await;
             }
             _ => {
@@ -112,13 +118,42 @@ async fn each_way_in_which_keycloak_ends_a_session_ends_its_token_and_socket() {
                 }
             }
         }
-        assert_eq!(
-            (socket.next().await, status(&user).await),
-            (json!({ "closed": 4403 }), 401),
-            "{way}"
-        );
+        assert_eq!(socket.next().await, json!({ "closed": 4403 }), "{way}");
+        // In time the token expires, which would close the socket too.
+        let refusal = user.ask("{ me { id } }").await;
+        let reason = if way == "a lockout" { "disabled" } else { "logged out" };
+        assert!(refusal.status == 401 && refusal.message().contains(reason), "{way}: {refusal:?}");
     }
-    assert_eq!(status(&bystander).await, 401);
+    assert!(bystander.ask("{ me { id } }").await.message().contains("logged out"));
+}
+
+#[tokio::test]
+#[ignore = "needs scripts/services"]
+async fn nobody_is_disabled_for_signing_in_while_they_are_read() {
+    let realm = Realm::own().await;
+    let gateway = following(&realm).await;
+    let (admin, person) = (realm_admin(&realm, &gateway).await, realm.add_person().await);
+    gateway.bearing(realm.token(&person).await).get("{ me { id } }").await;
+    // With this, Keycloak tells a service account that someone who is signing in is disabled.
+    let lockouts = json!({ "bruteForceProtected": true, "permanentLockout": true });
+    realm.admin(Method::PUT, "", lockouts).await;
+    let sign_ins = async {
+        loop {
+            realm.sign_in(&person.username, PASSWORD).await;
+        }
+    };
+    let changes = async {
+        let query = format!("{{ user(id: \"{}\") {{ firstName enabled }} }}", person.id);
+        for name in ["A", "B", "C"] {
+            let path = format!("/users/{}", person.id);
+            realm.admin(Method::PUT, &path, json!({ "firstName": name })).await;
+            let user = eventually("the change", async || {
+                Some(admin.get(&query).await).filter(|user| user["firstName"] == name)
+            });
+            assert_eq!(user.await["enabled"], true);
+        }
+    };
+    tokio::select! { () = sign_ins => {}, () = changes => {} }
 }
 
 #[tokio::test]

@@ -25,6 +25,9 @@ use crate::{
 const POSITION: &str = "keycloak_events";
 /// An event may be stored later than a younger one, so this much is read again each time.
 const OVERLAP_MS: i64 = 60_000;
+/// Keycloak shows an event a moment before its cache drops the user as they were. So a change that
+/// is younger than this is read again at the next poll.
+const SETTLING_MS: i64 = 2_000;
 
 #[derive(Serialize, Deserialize)]
 struct Position {
@@ -72,7 +75,10 @@ async fn catch_up(app: &App) -> Result<()> {
                 continue;
             }
             position.newest = position.newest.max(event.time);
-            position.seen.insert(event.id.clone(), event.time);
+            let is_change = matches!(event.about, Some((_, EventKind::Changed)));
+            if !is_change || now - event.time >= SETTLING_MS {
+                position.seen.insert(event.id.clone(), event.time);
+            }
         }
         position.seen.retain(|_, time| *time >= position.newest - OVERLAP_MS);
         state::set(app.db.writer(), POSITION, &position).await?;

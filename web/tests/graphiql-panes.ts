@@ -9,12 +9,21 @@ export const result = (page: Page) => (): Promise<string> =>
 export const tabs = (page: Page) => page.locator(".graphiql-tab-button");
 export const run = (page: Page): Promise<void> => page.locator(".graphiql-execute-button").click();
 
-export async function setHeaders(page: Page, headers: Record<string, string>): Promise<void> {
-  await page.getByRole("button", { name: "Headers", exact: true }).click();
+export async function setQuery(page: Page, query: string): Promise<void> {
+  await page
+    .locator(".graphiql-query-editor .CodeMirror")
+    .evaluate((pane: Pane, text) => pane.CodeMirror.setValue(text), query);
+}
+
+async function setTool(page: Page, name: string, value: object): Promise<void> {
+  await page.getByRole("button", { name, exact: true }).click();
   await page
     .locator(".graphiql-editor-tool .CodeMirror:visible")
-    .evaluate((pane: Pane, text) => pane.CodeMirror.setValue(text), JSON.stringify(headers));
+    .evaluate((pane: Pane, text) => pane.CodeMirror.setValue(text), JSON.stringify(value));
 }
+
+export const setHeaders = (page: Page, headers: Record<string, string>) => setTool(page, "Headers", headers);
+export const setVariables = (page: Page, variables: object) => setTool(page, "Variables", variables);
 
 /** All that the page has put in the browser's storage. */
 export function stored(page: Page): Promise<string> {

@@ -176,12 +176,37 @@ test("signing out clears the screen and ends the session at Keycloak", async ({ 
   await signIn(page);
   await Promise.all([page.waitForEvent("load"), page.getByRole("button", { name: "Sign out" }).click()]);
   await expect(page.getByText("Not signed in")).toBeVisible();
+  await expect(problem(page)).toBeEmpty();
   expect(await result(page)()).toBe("");
   await run(page);
   await expect.poll(result(page)).toContain("UNAUTHENTICATED");
 
   await signInButton(page).click();
   await expect(page.getByLabel("Password", { exact: true })).toBeVisible();
+});
+
+test("signing out without Keycloak ends the token, clears other tabs, and asks for the password next time", async ({
+  page,
+  gateway,
+}) => {
+  await signIn(page);
+  const token = await tokenOfRun(page);
+  const other = await page.context().newPage();
+  await other.route(isEditorFile, (route) => route.abort());
+  await other.goto("/graphiql");
+  await signInButton(other).click();
+  await expect(other.getByRole("region", { name: "Result" })).toContainText("alice");
+
+  await page.route("**/logout", (route) => route.abort());
+  await page.getByRole("button", { name: "Sign out" }).click();
+  await expect(problem(page)).toContainText("Other apps may still be signed in");
+  await expect.poll(result(page)).toBe("");
+  await expect(other.getByText("Not signed in")).toBeVisible();
+  await expect(other.getByRole("region", { name: "Result" })).toBeEmpty();
+  await expect(connect(gateway, token)("{ me { id } }")).rejects.toThrow("401");
+
+  await page.unroute("**/logout");
+  await signIn(page);
 });
 
 test("shows Keycloak's refusal", async ({ page, realm }, { project }) => {

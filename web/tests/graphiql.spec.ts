@@ -4,7 +4,7 @@ import { connect } from "./api";
 import { cdnUrl, editorFiles } from "./editor-files";
 import { expectChangeFromElsewhere, isSubscription } from "./elsewhere";
 import { test } from "./fixtures";
-import { result, run, setHeaders, stored, tabs } from "./graphiql-panes";
+import { result, run, setHeaders, setQuery, setVariables, stored, tabs } from "./graphiql-panes";
 import { overrideConfig, readConfig } from "./page-config";
 import { expectSampleData, expectSuccess } from "./results";
 
@@ -51,22 +51,42 @@ test("the subscription goes on showing changes made elsewhere", async ({ page })
   expect(await result(page)()).toContain('"kind": "UPDATED"');
 });
 
-test("a reload does not run the mutation that was open", async ({ page }) => {
+test("a password in a query or its variables is never stored, and a reload forgets it", async ({ page }) => {
   await page.goto("/graphiql");
   await expectSampleData(result(page));
-  await tabs(page).filter({ hasText: "CreateDraft" }).click();
-  await page.waitForFunction(() =>
-    sessionStorage.getItem("postern:graphiql:tabState")?.includes('"activeTabIndex":1'),
+  await page.clock.install();
+  await setQuery(
+    page,
+    `query Mine($word: String) {
+      a: drafts(search: "inline-secret") { nodes { id } }
+      b: drafts(search: $word) { nodes { id } }
+    }`,
   );
-
-  const sent: string[] = [];
-  page.on("request", (request) => sent.push(request.postData() ?? ""));
-  await page.reload();
-  await expect(page.locator(".graphiql-query-editor")).toContainText("draftCreate");
-  await tabs(page).first().click();
+  await setVariables(page, { word: "variable-secret" });
   await run(page);
+  await expect.poll(result(page)).toContain('"b": {');
+  await page.getByRole("button", { name: "Show History" }).click();
+  await expect(page.getByRole("region", { name: "History" })).toContainText("Mine");
+  // GraphiQL saves its tabs after a pause.
+  await page.clock.runFor(2000);
+  expect(await stored(page)).not.toContain("secret");
+
+  await page.reload();
   await expectSampleData(result(page));
-  expect(sent.filter((body) => body.includes("draftCreate"))).toEqual([]);
+});
+
+test("stored tabs and history are removed, and the theme stays", async ({ page }) => {
+  await page.goto("/graphiql/page.css");
+  await page.evaluate(() => {
+    const queries = [{ query: "{ me { id } }", variables: '{"password": "old-secret"}' }];
+    localStorage.setItem("postern:graphiql:queries", JSON.stringify({ queries }));
+    localStorage.setItem("postern:graphiql:favorites", JSON.stringify({ favorites: queries }));
+    localStorage.setItem("postern:graphiql:theme", "dark");
+    sessionStorage.setItem("postern:graphiql:variables", '{"password": "old-secret"}');
+  });
+  await page.goto("/graphiql");
+  await expect(page.locator("body")).toHaveClass(/graphiql-dark/);
+  expect(await stored(page)).not.toContain("secret");
 });
 
 test("an Authorization header of one's own wins until the next reload", async ({ page }) => {
@@ -76,7 +96,6 @@ test("an Authorization header of one's own wins until the next reload", async ({
   const request = page.waitForRequest("/graphql");
   await run(page);
   expect((await request).headers().authorization).toBe("Bearer my-own");
-  await expect.poll(() => stored(page)).toContain("postern:graphiql:queries");
   expect(await stored(page)).not.toContain("my-own");
 
   await page.reload();

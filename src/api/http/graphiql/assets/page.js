@@ -20,10 +20,16 @@ import { messageOf, Session } from "./sign-in.js";
 // A firewall that drops packets would otherwise leave the page empty for minutes.
 const EDITOR_TIMEOUT_MS = 6000;
 
+// The prefix keeps out what another project's GraphiQL left on the same localhost port.
+const STORAGE_PREFIX = "postern:";
+const THEME_KEY = "graphiql:theme";
+
 const config = /** @type {Config} */ (parseJson(element("config", HTMLScriptElement).text));
 const firstQuery = config.examples[0]?.query ?? "";
 const caller = config.token ? `Signed in as ${config.user ?? "a user"}` : "";
-const session = config.signIn && !config.token ? new Session(config.signIn) : null;
+const session = config.signIn && !config.token ? new Session(config.signIn, signOutOfGateway) : null;
+
+removeStoredText();
 
 // Before the editor's scripts load, so that none of them finds Keycloak's code in the address.
 await session?.complete();
@@ -62,6 +68,15 @@ function target(ownHeaders) {
   return { endpoint: config.endpoint, headers, session: usesSession ? session : null };
 }
 
+/** @param {string} token */
+async function signOutOfGateway(token) {
+  const { data, errors } = await execute(target({ Authorization: `Bearer ${token}` }), {
+    query: "mutation SignOut { signOut { userErrors { message } } }",
+  });
+  // A token that is refused already needs nothing more.
+  if (!data && errors?.[0]?.extensions?.code !== "UNAUTHENTICATED") throw new Error(errors?.[0]?.message);
+}
+
 /** The first example would only show an error to someone who has yet to press the button. */
 function awaitsSignIn() {
   return session !== null && session.user === null;
@@ -81,13 +96,13 @@ function showAccount(session) {
     signOut.hidden = user === null;
   }
 
-  async function leave() {
-    // Reloading takes the person's mail off the screen.
-    if (await session.signOut()) location.reload();
-  }
-
   signIn.addEventListener("click", () => void session.begin());
-  signOut.addEventListener("click", () => void leave());
+  signOut.addEventListener("click", () => {
+    for (const id of ["editor", "plain"]) element(id, HTMLElement).hidden = true;
+    void session.signOut();
+  });
+  // Reloading drops the results, and all that was typed.
+  session.addEventListener("signedout", () => location.reload());
   session.addEventListener("change", update);
   update();
   element("account", HTMLElement).hidden = false;
@@ -154,8 +169,7 @@ function showEditor() {
     React.useEffect(() => {
       if (done.current || !queryEditor || !responseEditor) return;
       done.current = true;
-      // A reload brings back the tab that was open, which may hold a mutation.
-      if (queryEditor.getValue() === firstQuery && !awaitsSignIn()) execution.run();
+      if (!awaitsSignIn()) execution.run();
     });
     return null;
   }
@@ -180,42 +194,39 @@ function showEditor() {
   ReactDOM.createRoot(root).render(editor);
 }
 
-/**
- * Open tabs last only as long as the browser's tab, or they would hide this server's examples for
- * ever. The prefix keeps out what another project's GraphiQL left on the same localhost port.
- */
+/** Any query, variable or header may hold a password or a token, so only the theme leaves memory. */
 function editorStorage() {
-  const histories = ["graphiql:queries", "graphiql:favorites"];
-  const lasting = ["graphiql:theme", ...histories];
-  const [longTerm, shortTerm] = [localStorage, sessionStorage];
-  const store = (/** @type {string} */ key) => (lasting.includes(key) ? longTerm : shortTerm);
-  const ownKeys = (/** @type {Storage} */ storage) =>
-    Object.keys(storage).filter((key) => key.startsWith("postern:"));
+  /** @type {Map<string, string>} */
+  const memory = new Map();
+  const theme = localStorage.getItem(STORAGE_PREFIX + THEME_KEY);
+  if (theme) memory.set(THEME_KEY, theme);
+
+  /** @param {string} key */
+  function removeItem(key) {
+    memory.delete(key);
+    if (key === THEME_KEY) localStorage.removeItem(STORAGE_PREFIX + key);
+  }
   return {
-    getItem: (/** @type {string} */ key) => store(key).getItem(`postern:${key}`),
-    setItem: (/** @type {string} */ key, /** @type {string} */ value) =>
-      store(key).setItem(`postern:${key}`, histories.includes(key) ? withoutHeaders(value) : value),
-    removeItem: (/** @type {string} */ key) => store(key).removeItem(`postern:${key}`),
-    clear() {
-      for (const storage of [longTerm, shortTerm]) {
-        for (const key of ownKeys(storage)) storage.removeItem(key);
-      }
+    getItem: (/** @type {string} */ key) => memory.get(key) ?? null,
+    setItem(/** @type {string} */ key, /** @type {string} */ value) {
+      memory.set(key, value);
+      if (key === THEME_KEY) localStorage.setItem(STORAGE_PREFIX + key, value);
     },
+    removeItem,
+    clear: () => [...memory.keys()].forEach(removeItem),
     get length() {
-      return ownKeys(longTerm).length + ownKeys(shortTerm).length;
+      return memory.size;
     },
   };
 }
 
-/**
- * GraphiQL's history keeps headers whatever `shouldPersistHeaders` says, and they may hold a token.
- *
- * @param {string} history
- */
-function withoutHeaders(history) {
-  return JSON.stringify(parseJson(history), (key, /** @type {unknown} */ value) =>
-    key === "headers" ? undefined : value,
-  );
+/** A browser may still hold the tabs and history that an older Postern stored. */
+function removeStoredText() {
+  for (const storage of [localStorage, sessionStorage]) {
+    for (const key of Object.keys(storage)) {
+      if (key.startsWith(`${STORAGE_PREFIX}graphiql:`) && key !== STORAGE_PREFIX + THEME_KEY) storage.removeItem(key);
+    }
+  }
 }
 
 // ---------------------------------------------------------------- the plain page
@@ -255,6 +266,8 @@ function showPlainPage() {
     });
   }
 
+  // Else the browser writes the fields to disk, to restore them with the tab.
+  form.autocomplete = "off";
   picker.append(...config.examples.map(({ name }) => new Option(name)));
   picker.addEventListener("change", () => {
     stop("Not run yet");

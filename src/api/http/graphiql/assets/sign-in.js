@@ -4,13 +4,19 @@
  * @typedef {object} Tokens Times are on this machine's clock, which need not agree with Keycloak's.
  * @property {string} access
  * @property {string} refresh
+ * @property {string} sessionId Keycloak's.
  * @property {number} renewAt
  * @property {number} expiresAt
  *
+ * @typedef {{ access_token: string, id_token?: string, refresh_token?: string, expires_in: number }} TokenReply
  * @typedef {{ state: string, verifier: string }} Attempt What must outlast the visit to Keycloak.
  */
 
 const ATTEMPT_KEY = "postern-sign-in";
+/** The id of the session that was last signed out of. Keycloak's cookie for it may live on. */
+const SIGNED_OUT_KEY = "postern-signed-out";
+/** What went wrong in signing out, kept across the reload that follows. */
+const PROBLEM_KEY = "postern-sign-out-problem";
 const REQUEST_TIMEOUT_MS = 10_000;
 const RENEW_AHEAD_MS = 30_000;
 const RENEW_RETRY_MS = 5000;
@@ -18,13 +24,17 @@ const RENEW_RETRY_MS = 5000;
 /** Keycloak said no, so asking again would not help. */
 class Refusal extends Error {}
 
-/** Holds the tokens, in memory alone. Fires `change` when `user` or `problem` may have changed. */
+/**
+ * Holds the tokens, in memory alone. Fires `change` when `user` or `problem` may have changed, and
+ * `signedout` once the person has signed out, in this tab or another.
+ */
 export class Session extends EventTarget {
   /** What last went wrong, in words for the person. */
-  problem = "";
+  problem = take(PROBLEM_KEY) ?? "";
 
   #issuer;
   #clientId;
+  #signOutOfGateway;
   #redirectUri = location.origin + location.pathname;
   /** @type {Tokens | null} */
   #tokens = null;
@@ -32,11 +42,18 @@ export class Session extends EventTarget {
   #renewal = null;
   #ended = new AbortController();
 
-  /** @param {{ issuer: string, clientId: string }} client */
-  constructor({ issuer, clientId }) {
+  /**
+   * @param {{ issuer: string, clientId: string }} client
+   * @param {(token: string) => Promise<void>} signOutOfGateway
+   */
+  constructor({ issuer, clientId }, signOutOfGateway) {
     super();
     this.#issuer = issuer.replace(/\/$/, "");
     this.#clientId = clientId;
+    this.#signOutOfGateway = signOutOfGateway;
+    addEventListener("storage", ({ key }) => {
+      if (key === SIGNED_OUT_KEY) this.dispatchEvent(new Event("signedout"));
+    });
     // One long timer would stand still while the machine sleeps, so keep looking at the clock.
     setInterval(() => void this.#renewIfDue(), 1000);
   }
@@ -87,12 +104,20 @@ export class Session extends EventTarget {
         throw new Error("This answer belongs to no sign-in that began in this tab. Sign in again.");
       }
       if (answer.has("error")) throw refusal(Object.fromEntries(answer));
-      this.#tokens = await this.#requestTokens({
+      const tokens = await this.#requestTokens({
         grant_type: "authorization_code",
         code: answer.get("code") ?? "",
         code_verifier: attempt.verifier,
         redirect_uri: this.#redirectUri,
       });
+      if (tokens.sessionId === localStorage.getItem(SIGNED_OUT_KEY)) {
+        // Keycloak missed the sign-out, and so has asked for no password.
+        await this.#endAtGateway(tokens);
+        await this.#endAtKeycloak(tokens);
+        await this.begin();
+        return;
+      }
+      this.#tokens = tokens;
       this.#report("");
     } catch (error) {
       this.#report(`The sign-in failed. ${messageOf(error)}`);
@@ -111,19 +136,40 @@ export class Session extends EventTarget {
     return this.#tokens?.access ?? null;
   }
 
-  /** Returns whether Keycloak has ended its session too. */
   async signOut() {
+    if (this.#tokens) localStorage.setItem(SIGNED_OUT_KEY, this.#tokens.sessionId);
     await this.#renewal;
-    const refresh = this.#tokens?.refresh;
+    const tokens = this.#tokens;
     this.#end("");
-    try {
-      // A redirect would have to carry a token in its address.
-      if (refresh) await this.#post("logout", { refresh_token: refresh });
-      return true;
-    } catch (error) {
-      this.#report(`Signed out of this page, but perhaps not of Keycloak. ${messageOf(error)}`);
-      return false;
+    if (tokens) {
+      const problems = [await this.#endAtGateway(tokens)];
+      await this.#endAtKeycloak(tokens).catch((/** @type {unknown} */ error) => {
+        problems.push(`Other apps may still be signed in. ${messageOf(error)}`);
+      });
+      const problem = problems.join(" ").trim();
+      if (problem) sessionStorage.setItem(PROBLEM_KEY, `You are signed out of this page. ${problem}`);
     }
+    this.dispatchEvent(new Event("signedout"));
+  }
+
+  /**
+   * Returns what went wrong, if anything: Keycloak must be told in any case.
+   *
+   * @param {Tokens} tokens
+   * @returns {Promise<string>}
+   */
+  #endAtGateway({ access }) {
+    return new Promise((resolve) => {
+      const fail = () => resolve("Postern did not confirm it.");
+      setTimeout(fail, REQUEST_TIMEOUT_MS);
+      this.#signOutOfGateway(access).then(() => resolve(""), fail);
+    });
+  }
+
+  /** @param {Tokens} tokens */
+  async #endAtKeycloak({ refresh }) {
+    // A redirect would have to carry a token in its address.
+    await this.#post("logout", { refresh_token: refresh });
   }
 
   async #renewIfDue() {
@@ -161,14 +207,13 @@ export class Session extends EventTarget {
    */
   async #requestTokens(grant) {
     const askedAt = Date.now();
-    const reply = /** @type {{ access_token: string, refresh_token?: string, expires_in: number }} */ (
-      await this.#post("token", grant)
-    );
+    const reply = /** @type {TokenReply} */ (await this.#post("token", grant));
     // A token's expiry is in whole seconds, so it can come up to one early.
     const life = (reply.expires_in - 1) * 1000;
     return {
       access: reply.access_token,
       refresh: reply.refresh_token ?? "",
+      sessionId: claimsOf(reply.id_token ?? reply.access_token).sid ?? "",
       renewAt: askedAt + life - (reply.refresh_token ? Math.min(RENEW_AHEAD_MS, life / 2) : 0),
       expiresAt: askedAt + life,
     };
@@ -228,23 +273,34 @@ function refusal({ error = "no reason given", error_description: description }) 
   return new Refusal(`Keycloak refused: ${description ? `${description} (${error})` : error}.`);
 }
 
+/** @param {string} key */
+function take(key) {
+  const value = sessionStorage.getItem(key);
+  sessionStorage.removeItem(key);
+  return value;
+}
+
 function takeAttempt() {
   /** @type {unknown} */
-  const attempt = JSON.parse(sessionStorage.getItem(ATTEMPT_KEY) ?? "null");
-  sessionStorage.removeItem(ATTEMPT_KEY);
+  const attempt = JSON.parse(take(ATTEMPT_KEY) ?? "null");
   return /** @type {Attempt | null} */ (attempt);
 }
 
 /**
- * Only for show, so the signature is left to the server.
+ * The token came straight from Keycloak, so the signature is left to the server.
  *
  * @param {string} token
  */
-function userName(token) {
+function claimsOf(token) {
   const payload = atob((token.split(".")[1] ?? "").replaceAll("-", "+").replaceAll("_", "/"));
   /** @type {unknown} */
   const parsed = JSON.parse(new TextDecoder().decode(Uint8Array.from(payload, (byte) => byte.charCodeAt(0))));
-  const claims = /** @type {Record<string, string>} */ (parsed);
+  return /** @type {Record<string, string>} */ (parsed);
+}
+
+/** @param {string} token */
+function userName(token) {
+  const claims = claimsOf(token);
   return claims.preferred_username ?? claims.email ?? claims.sub ?? "a user";
 }
 

@@ -6,6 +6,7 @@ import { Welcome } from "./auth/Welcome";
 import { Reset } from "./self-service/Reset";
 import { Signup } from "./self-service/Signup";
 import { App } from "./shell/App";
+import { ignoreRepeatedPresses } from "./ui/repeats";
 import { messageOf } from "./ui/use-action";
 import "./styles/base.css";
 import "./styles/controls.css";
@@ -31,6 +32,7 @@ async function firstPage(): Promise<ReactElement> {
   }
 }
 
+ignoreRepeatedPresses();
 const root = document.getElementById("root");
 if (!root) throw new Error("index.html has no #root");
 void firstPage().then((page) => createRoot(root).render(<StrictMode>{page}</StrictMode>));

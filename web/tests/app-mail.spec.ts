@@ -1,6 +1,6 @@
 // Reading and answering mail, through real Keycloak and real Dovecot.
 
-import { expect } from "@playwright/test";
+import { expect, type Page } from "@playwright/test";
 import { test } from "./app-fixtures";
 import { deliver, mail, mailsTo } from "./app-mail";
 import { unique } from "./app-realm";
@@ -23,6 +23,24 @@ import { cableTo } from "./cable";
 
 test.describe.configure({ timeout: 240_000 });
 test.use({ quietConsole: true });
+
+async function addAccount(page: Page, app: string, address: string, imapPort: number): Promise<void> {
+  await page.goto(`${app}/accounts/new`);
+  await field(page, "Mail address").fill(address);
+  await button(page, "Continue").click();
+  for (const [name, port, security] of [
+    ["IMAP", imapPort, "TLS"],
+    ["SMTP", 10587, "STARTTLS"],
+  ] as const) {
+    const server = page.getByRole("group", { name });
+    await field(server, "Host").fill("localhost");
+    await field(server, "Port").fill(String(port));
+    await server.getByRole("combobox").selectOption(security);
+  }
+  await field(page, "Password").fill("secret");
+  await button(page, "Check and add").click();
+  await expect(page.getByRole("region", { name: address })).toBeVisible();
+}
 
 test("a mail arrives, is read, and is answered with a picture from two tabs that edit one paragraph", async ({
   page,
@@ -113,21 +131,7 @@ test("one inbox spans all accounts, names the one that is down, and answers as t
   const cable = await cableTo(10993);
   try {
     await steps.signIn(page, site.app, person);
-    await page.goto(`${site.app}/accounts/new`);
-    await field(page, "Mail address").fill(address);
-    await button(page, "Continue").click();
-    for (const [name, port, security] of [
-      ["IMAP", cable.port, "TLS"],
-      ["SMTP", 10587, "STARTTLS"],
-    ] as const) {
-      const server = page.getByRole("group", { name });
-      await field(server, "Host").fill("localhost");
-      await field(server, "Port").fill(String(port));
-      await server.getByRole("combobox").selectOption(security);
-    }
-    await field(page, "Password").fill("secret");
-    await button(page, "Check and add").click();
-    await expect(page.getByRole("region", { name: address })).toBeVisible();
+    await addAccount(page, site.app, address, cable.port);
     await button(page, "Signature and aliases").click();
     await button(page, "Add an alias").click();
     await field(page, "Address").fill(alias);
@@ -161,4 +165,44 @@ test("one inbox spans all accounts, names the one that is down, and answers as t
   } finally {
     cable.close();
   }
+});
+
+test.describe("while an account is down", () => {
+  test.use({ quietConsole: false });
+
+  test("Undo brings back the other account's mail, and the rest can be tried again", async ({ page, site, person }) => {
+    const address = `${person.username}@unknown.example`;
+    await deliver(person.email, mail({ Subject: "At work" }, "One"));
+    await deliver(address, mail({ Subject: "At home" }, "Two"));
+    const cable = await cableTo(10993);
+    try {
+      await steps.signIn(page, site.app, person);
+      await addAccount(page, site.app, address, cable.port);
+      await steps.goTo(page, "All inboxes");
+      await expect(row(page, "At ")).toHaveCount(2);
+      for (const text of ["At home", "At work"]) await row(page, text).getByRole("checkbox").check();
+      await button(list(page), "Delete").click();
+      await expect(lastAction(page)).toContainText("2 messages moved to Trash.");
+
+      cable.cut();
+      await button(page, "Undo").click();
+      await expect(row(page, "At ")).toHaveText([/At work/]);
+      await expect(lastAction(page)).toContainText("1 message did not come back.");
+
+      // The offer outlasts another action.
+      await row(page, "At work").getByRole("checkbox").check();
+      await button(list(page), "Delete").click();
+      await expect(lastAction(page)).toContainText("1 message moved to Trash.");
+      await steps.photograph(page, "undo-failed");
+
+      cable.mend();
+      await expect(async () => {
+        if (await row(page, "At home").isHidden()) await button(lastAction(page), "Try again").click({ timeout: 1000 });
+        await expect(row(page, "At ")).toHaveText([/At home/], { timeout: 3000 });
+      }).toPass();
+      await expect(lastAction(page)).not.toContainText("did not come back");
+    } finally {
+      cable.close();
+    }
+  });
 });

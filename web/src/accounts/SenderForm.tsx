@@ -1,38 +1,49 @@
 import { Plus } from "lucide-react";
 import { useState, type ReactElement } from "react";
-import { accepted, mutate } from "../api/client";
+import { accepted, ask, mutate } from "../api/client";
 import { reloadViews } from "../api/feed";
 import type { AccountFragment } from "../generated/graphql";
+import { MeDocument } from "../shell/me";
 import { Field, Form, TextField, type ReadField } from "../ui/Form";
+import { useMerge } from "../ui/use-merge";
 import { ChangeAccount } from "./operations";
+import { changesOf, NO_ALIAS, senderOf } from "./sender";
 
 /** How an account's mail is signed, and which other addresses it sends as. */
 export function SenderForm({ account, onSaved }: { account: AccountFragment; onSaved: () => void }): ReactElement {
-  // Only an admin can set the aliases of the local account.
-  const hasAliases = account.type === "REMOTE";
-  const [rows, setRows] = useState<Partial<AccountFragment["aliases"][number]>[]>(hasAliases ? account.aliases : []);
+  // As it was when the form opened, to tell what the person has changed.
+  const [base] = useState(() => senderOf(account));
+  const [rows, setRows] = useState(base.aliases);
+  const merge = useMerge();
 
   async function save(read: ReadField): Promise<void> {
-    const sender = (prefix: string): { displayName: string | null; signature: string | null } => ({
-      displayName: read(`${prefix}name`).trim() || null,
-      signature: read(`${prefix}signature`).trim() || null,
+    const signer = (prefix: string): { displayName: string; signature: string } => ({
+      displayName: read(`${prefix}name`).trim(),
+      signature: read(`${prefix}signature`).trim(),
     });
-    const aliases = rows.map((_, n) => ({ address: read(`${n}address`).trim(), ...sender(String(n)) }));
-    const input = {
-      ...sender(""),
-      color: read("color"),
-      aliases: hasAliases ? aliases.filter(({ address }) => address) : undefined,
-    };
-    accepted((await mutate(ChangeAccount, { id: account.id, input })).identityUpdate);
+    const aliases = rows.map((_, n) => ({ address: read(`${n}address`).trim(), ...signer(String(n)) }));
+    const mine = { ...signer(""), color: read("color"), aliases };
+
+    async function saveOver(stored: AccountFragment): Promise<void> {
+      const { id, revision } = stored;
+      const input = merge((pick) => changesOf(base, mine, senderOf(stored), pick));
+      const reply = (await mutate(ChangeAccount, { id, baseRevision: revision, input })).identityUpdate;
+      if (reply.userErrors.some(({ code }) => code === "CONFLICT")) {
+        const newer = (await ask(MeDocument, {})).me?.identities.find((one) => one.id === id);
+        if (newer && newer.revision > revision) return saveOver(newer);
+      }
+      accepted(reply);
+    }
+    await saveOver(account);
     reloadViews();
     onSaved();
   }
 
   return (
     <Form submit="Save" onSubmit={save}>
-      <Field label="Your name" name="name" defaultValue={account.displayName ?? ""} />
-      <Field label="Colour in the inbox" name="color" type="color" defaultValue={account.color} />
-      <TextField label="Signature" name="signature" defaultValue={account.signature ?? ""} />
+      <Field label="Your name" name="name" defaultValue={base.displayName} />
+      <Field label="Colour in the inbox" name="color" type="color" defaultValue={base.color} />
+      <TextField label="Signature" name="signature" defaultValue={base.signature} />
       {rows.map((alias, n) => (
         <fieldset key={n} className="alias stack">
           <legend>Alias {n + 1}</legend>
@@ -42,17 +53,17 @@ export function SenderForm({ account, onSaved }: { account: AccountFragment; onS
             defaultValue={alias.address}
             placeholder="Leave empty to remove the alias"
           />
-          <Field label="Name" name={`${n}name`} defaultValue={alias.displayName ?? ""} placeholder="As the account" />
+          <Field label="Name" name={`${n}name`} defaultValue={alias.displayName} placeholder="As the account" />
           <TextField
             label="Signature"
             name={`${n}signature`}
-            defaultValue={alias.signature ?? ""}
+            defaultValue={alias.signature}
             placeholder="As the account"
           />
         </fieldset>
       ))}
-      {hasAliases && (
-        <button type="button" onClick={() => setRows([...rows, {}])}>
+      {account.type === "REMOTE" && (
+        <button type="button" onClick={() => setRows([...rows, NO_ALIAS])}>
           <Plus /> Add an alias
         </button>
       )}

@@ -11,6 +11,7 @@ export const Server = graphql(`
 export const Account = graphql(`
   fragment Account on Identity {
     id
+    revision
     identifier
     type
     status
@@ -55,8 +56,8 @@ export const CheckAccount = graphql(`
 `);
 
 export const ChangeAccount = graphql(`
-  mutation ChangeAccount($id: ID!, $input: IdentityUpdateInput!) {
-    identityUpdate(id: $id, input: $input) { userErrors { field message } }
+  mutation ChangeAccount($id: ID!, $baseRevision: Int!, $input: IdentityUpdateInput!) {
+    identityUpdate(id: $id, baseRevision: $baseRevision, input: $input) { userErrors { code field message } }
   }
 `);
 

@@ -3,7 +3,8 @@ import { accepted, mutate } from "../api/client";
 import { reloadViews } from "../api/feed";
 import type { ContactFragment } from "../generated/graphql";
 import { Field, Form, TextField, type ReadField } from "../ui/Form";
-import { cardOf, withCard } from "./card";
+import { useMerge } from "../ui/use-merge";
+import { cardOf, mergeCards, withCard } from "./card";
 import { SaveContact } from "./operations";
 
 export function ContactForm({
@@ -13,11 +14,12 @@ export function ContactForm({
   contact?: ContactFragment;
   onSaved: (id: string) => void;
 }): ReactElement {
-  // As it was when the form opened, so that the gateway merges the save with what has changed since.
+  // As it was when the form opened, to tell what the person has changed.
   const [base] = useState(
     () => contact ?? { uid: crypto.getRandomValues(new Uint32Array(4)).join("-"), revision: null, data: {} },
   );
   const card = cardOf(base.data);
+  const merge = useMerge();
 
   async function save(read: ReadField): Promise<void> {
     const lines = (name: string): string[] =>
@@ -25,15 +27,21 @@ export function ContactForm({
         .split("\n")
         .map((line) => line.trim())
         .filter(Boolean);
-    const data = withCard(base.data, {
+    const mine = {
       name: read("name").trim(),
       emails: lines("emails"),
       phones: lines("phones"),
-      note: read("note"),
-    });
-    const { object } = accepted(
-      (await mutate(SaveContact, { uid: base.uid, data, baseRevision: base.revision })).groupwareObjectSave,
-    );
+      note: read("note").trim(),
+    };
+
+    async function saveOver(stored: typeof base): Promise<ContactFragment | null> {
+      const merged = merge((pick) => mergeCards(card, mine, cardOf(stored.data), pick));
+      const variables = { uid: base.uid, data: withCard(stored.data, merged), baseRevision: stored.revision };
+      const reply = (await mutate(SaveContact, variables)).groupwareObjectSave;
+      const newer = reply.userErrors.some(({ code }) => code === "CONFLICT") && reply.object;
+      return newer && newer.revision !== stored.revision ? saveOver(newer) : accepted(reply).object;
+    }
+    const object = await saveOver(base);
     reloadViews();
     if (object) onSaved(object.id);
   }

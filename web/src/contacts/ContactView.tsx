@@ -11,7 +11,7 @@ import { Avatar } from "../ui/Avatar";
 import { Back } from "../ui/Back";
 import { IconButton } from "../ui/IconButton";
 import { Pending } from "../ui/Pending";
-import { attempt, report } from "../ui/Snackbar";
+import { attemptOnce, report } from "../ui/Snackbar";
 import { cardOf, titleOf } from "./card";
 import { ContactForm } from "./ContactForm";
 import { DeleteContact, OpenContact, RestoreContact } from "./operations";
@@ -72,7 +72,7 @@ function Loaded({ contact }: { contact: ContactFragment }): ReactElement {
           <button className="quiet" aria-expanded={showHistory} onClick={() => setShowHistory(!showHistory)}>
             <History /> History
           </button>
-          <IconButton icon={Trash2} label="Delete" onClick={() => attempt(remove())} />
+          <IconButton icon={Trash2} label="Delete" onClick={() => attemptOnce(`delete ${id}`, remove)} />
         </header>
         <div className="contact-card stack">
           <div className="account">

@@ -22,8 +22,8 @@ export const OpenContact = graphql(`
 export const SaveContact = graphql(`
   mutation SaveContact($uid: String!, $data: JSON!, $baseRevision: Int) {
     groupwareObjectSave(input: { type: CONTACT, uid: $uid, data: $data }, baseRevision: $baseRevision) {
-      object { id }
-      userErrors { message }
+      object { ...Contact }
+      userErrors { code message }
     }
   }
 `);

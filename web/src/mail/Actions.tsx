@@ -5,12 +5,13 @@ import { IconButton } from "../ui/IconButton";
 import { Menu } from "../ui/Menu";
 import { attempt } from "../ui/Snackbar";
 import { useKeys } from "../ui/use-keys";
-import { mark, move, remove, toggleFlag } from "./actions";
+import { isFlagged, mark, move, remove, toggleFlag } from "./actions";
 import { pathOf } from "./folder-names";
 import { useFolders } from "./folders";
 
 interface Props {
-  targets: Target[];
+  /** The messages of each conversation. */
+  conversations: Target[][];
   /** Whether the shortcuts act on these messages. */
   hasKeys: boolean;
   onGone: (ids: string[]) => void;
@@ -18,10 +19,11 @@ interface Props {
 }
 
 /** The buttons for the selected conversations, or for the open one. */
-export function Actions({ targets, hasKeys, onGone, onUnread }: Props): ReactElement {
+export function Actions({ conversations, hasKeys, onGone, onUnread }: Props): ReactElement {
   const folders = useFolders();
+  const targets = conversations.flat();
   const isSeen = targets.every(({ seen }) => seen);
-  const isFlagged = targets.some(({ flagged }) => flagged);
+  const areFlagged = conversations.every(isFlagged);
 
   // Mail moves only within its account.
   const [account, ...otherAccounts] = new Set(targets.map(({ mailbox }) => mailbox.identity.id));
@@ -33,14 +35,14 @@ export function Actions({ targets, hasKeys, onGone, onUnread }: Props): ReactEle
     attempt(mark(targets, { seen: !isSeen }));
     if (isSeen) onUnread?.();
   }
-  const onFlag = (): void => attempt(toggleFlag(targets));
+  const onFlag = (): void => attempt(toggleFlag(conversations));
   const onDelete = (): void => attempt(remove(targets).then(onGone));
   useKeys(hasKeys ? { m: onMark, s: onFlag, "#": onDelete, Delete: onDelete } : {});
 
   return (
     <>
       <IconButton icon={isSeen ? Mail : MailOpen} label={isSeen ? "Mark as unread" : "Mark as read"} onClick={onMark} />
-      <IconButton icon={Star} label="Flag" className="flag" aria-pressed={isFlagged} onClick={onFlag} />
+      <IconButton icon={Star} label="Flag" className="flag" aria-pressed={areFlagged} onClick={onFlag} />
       <Menu
         icon={FolderInput}
         label={otherAccounts.length ? "Mail cannot move between accounts" : "Move to"}

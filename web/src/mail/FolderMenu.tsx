@@ -5,7 +5,7 @@ import { accepted, mutate } from "../api/client";
 import { reloadMail } from "../api/feed";
 import type { FolderFragment } from "../generated/graphql";
 import { Menu } from "../ui/Menu";
-import { attempt } from "../ui/Snackbar";
+import { attempt, attemptOnce } from "../ui/Snackbar";
 import { DeleteFolder, RenameFolder } from "./operations";
 import { addressOf } from "./place";
 
@@ -26,7 +26,7 @@ export function FolderMenu({ folder: { id, name } }: { folder: FolderFragment })
 
   const items = [
     { label: "Rename folder", onChoose: () => attempt(rename().finally(reloadMail)) },
-    { label: "Delete folder", onChoose: () => attempt(remove().finally(reloadMail)) },
+    { label: "Delete folder", onChoose: () => attemptOnce(`delete ${id}`, () => remove().finally(reloadMail)) },
   ];
   return <Menu icon={Ellipsis} label="Folder" items={items} />;
 }

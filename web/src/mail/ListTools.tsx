@@ -23,7 +23,7 @@ export function ListTools({ selection: { chosen, isAll, toggleAll }, hasKeys, on
       {chosen.length ? (
         <>
           <p>{chosen.length} selected</p>
-          <Actions targets={chosen.flatMap(({ messages }) => messages)} hasKeys={hasKeys} onGone={onGone} />
+          <Actions conversations={chosen.map(({ messages }) => messages)} hasKeys={hasKeys} onGone={onGone} />
         </>
       ) : (
         FILTERS.map(([label, show]) => (

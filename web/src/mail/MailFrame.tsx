@@ -6,10 +6,12 @@ interface Props {
   /** A link to any of the mail's own files. Pictures may load from its origin. */
   ownPictures?: string;
   remoteImages: boolean;
+  /** The frame shows the mail, at its full height. */
+  onLoaded: () => void;
 }
 
 /** The gateway has sanitised the HTML. This policy and the sandbox hold even if it has missed something. */
-function pageOf({ html, ownPictures, remoteImages }: Props): string {
+function pageOf({ html, ownPictures, remoteImages }: Omit<Props, "onLoaded">): string {
   const sources = remoteImages ? "http: https:" : ownPictures ? new URL(ownPictures).origin : "";
   const policy = `default-src 'none'; style-src 'unsafe-inline'; img-src data: ${sources}; base-uri 'none'`;
   // A mail that sets any colour counts on white paper for the rest.
@@ -35,7 +37,7 @@ function onLoad(frame: HTMLIFrameElement): void {
   });
 }
 
-export function MailFrame({ html, ownPictures, remoteImages }: Props): ReactElement {
+export function MailFrame({ html, ownPictures, remoteImages, onLoaded }: Props): ReactElement {
   const frame = useRef<HTMLIFrameElement>(null);
   const page = useMemo(() => pageOf({ html, ownPictures, remoteImages }), [html, ownPictures, remoteImages]);
 
@@ -59,7 +61,10 @@ export function MailFrame({ html, ownPictures, remoteImages }: Props): ReactElem
       // The same origin lets this page measure the mail. Never add `allow-scripts` to it.
       sandbox="allow-same-origin allow-popups allow-popups-to-escape-sandbox"
       srcDoc={page}
-      onLoad={({ currentTarget }) => onLoad(currentTarget)}
+      onLoad={({ currentTarget }) => {
+        onLoad(currentTarget);
+        onLoaded();
+      }}
     />
   );
 }

@@ -6,7 +6,7 @@ import { IconButton } from "../ui/IconButton";
 import { attempt } from "../ui/Snackbar";
 import { Time } from "../ui/Time";
 import { nameOf } from "../ui/words";
-import { toggleFlag } from "./actions";
+import { isFlagged, toggleFlag } from "./actions";
 import { holds, type Conversation } from "./conversations";
 import { titleOf } from "./folder-names";
 import { useFolders } from "./folders";
@@ -70,8 +70,8 @@ export function MailRow({ conversation, selected, onSelect }: Props): ReactEleme
         icon={Star}
         label={`Flag: ${subject}`}
         className="flag"
-        aria-pressed={messages.some(({ flagged }) => flagged)}
-        onClick={() => attempt(toggleFlag(messages))}
+        aria-pressed={isFlagged(messages)}
+        onClick={() => attempt(toggleFlag([messages]))}
       />
     </li>
   );

@@ -1,5 +1,5 @@
 import { Ellipsis, ImageOff } from "lucide-react";
-import { useState, type ReactElement } from "react";
+import { useEffect, useRef, useState, type ReactElement } from "react";
 import { useQuery } from "urql";
 import { ask, describe } from "../api/client";
 import { useCompose } from "../composer/use-compose";
@@ -11,14 +11,36 @@ import { Pending } from "../ui/Pending";
 import { attempt } from "../ui/Snackbar";
 import { Time } from "../ui/Time";
 import { nameAndAddress, nameOf } from "../ui/words";
+import { markShown } from "./actions";
 import { MailFrame } from "./MailFrame";
 import { FreshLinks, OpenMessage } from "./operations";
+import { useShown } from "./use-shown";
 
 const HEADERS = { TO: "To", CC: "Cc", BCC: "Bcc", REPLY_TO: "Reply to" };
 
-export function MessageCard({ message, startsOpen }: { message: SummaryFragment; startsOpen: boolean }): ReactElement {
+interface Props {
+  message: SummaryFragment;
+  startsOpen: boolean;
+  isInPlace: boolean;
+  /** The card has its full height. */
+  onSized: (id: string) => void;
+}
+
+export function MessageCard({ message, startsOpen, isInPlace, onSized }: Props): ReactElement {
   const { id, participants } = message;
   const [open, setOpen] = useState(startsOpen);
+  useEffect(() => {
+    if (!open) onSized(id);
+  }, [open, id, onSized]);
+
+  // Only once, so that marking it as unread holds.
+  const [wasRead, setWasRead] = useState(false);
+  if (message.seen && !wasRead) setWasRead(true);
+  function onShown(): void {
+    setWasRead(true);
+    attempt(markShown(message));
+  }
+
   const compose = useCompose();
   const from = participants.find(({ type }) => type === "FROM") ?? { label: null, address: "Unknown sender" };
   const source = async (): Promise<string | undefined> => (await ask(FreshLinks, { id })).message?.source.link;
@@ -50,16 +72,24 @@ export function MessageCard({ message, startsOpen }: { message: SummaryFragment;
             const people = participants.filter(({ type }) => type === header).map(nameAndAddress);
             return people.length > 0 && <p key={header} className="recipients">{`${label}: ${people.join(", ")}`}</p>;
           })}
-          <Body id={id} />
+          <Body id={id} onSized={onSized} onShown={isInPlace && !wasRead ? onShown : undefined} />
         </>
       )}
     </article>
   );
 }
 
-function Body({ id }: { id: string }): ReactElement {
+function Body({ id, onSized, onShown }: { id: string; onSized: Props["onSized"]; onShown?: () => void }): ReactElement {
   const [remoteImages, setRemoteImages] = useState(false);
   const [{ data, error, fetching }, retry] = useQuery({ query: OpenMessage, variables: { id, remoteImages } });
+  const [isLoaded, setLoaded] = useState(false);
+  const hasFailed = !fetching && !data?.message;
+  useEffect(() => {
+    if (isLoaded || hasFailed) onSized(id);
+  }, [isLoaded, hasFailed, id, onSized]);
+  const text = useRef<HTMLDivElement>(null);
+  useShown(text, isLoaded ? onShown : undefined);
+
   if (!data?.message) {
     const failure = error ? describe(error) : "This message was moved or deleted.";
     return <Pending failure={fetching ? undefined : failure} onRetry={() => retry()} />;
@@ -77,7 +107,14 @@ function Body({ id }: { id: string }): ReactElement {
           <button onClick={() => setRemoteImages(true)}>Show pictures</button>
         </div>
       )}
-      <MailFrame html={html} ownPictures={attachments[0]?.link} remoteImages={remoteImages} />
+      <div ref={text}>
+        <MailFrame
+          html={html}
+          ownPictures={attachments[0]?.link}
+          remoteImages={remoteImages}
+          onLoaded={() => setLoaded(true)}
+        />
+      </div>
       <Files files={attachments.filter(({ contentId }) => !contentId)} linkOf={linkOf} />
     </>
   );

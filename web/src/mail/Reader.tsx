@@ -1,18 +1,17 @@
 import { Forward, MailX, Reply, ReplyAll } from "lucide-react";
-import { useEffect, useRef, type ReactElement } from "react";
+import { useCallback, useRef, useState, type ReactElement } from "react";
 import { Link, useLocation } from "wouter";
 import { useLiveQuery } from "../api/use-live-query";
 import { useCompose } from "../composer/use-compose";
 import type { OpenConversationQuery } from "../generated/graphql";
 import { Back } from "../ui/Back";
 import { Pending } from "../ui/Pending";
-import { attempt } from "../ui/Snackbar";
 import { useKeys } from "../ui/use-keys";
 import { Actions } from "./Actions";
-import { mark } from "./actions";
 import { MessageCard } from "./MessageCard";
 import { OpenConversation } from "./operations";
 import { usePlace } from "./place";
+import { useOpeningScroll } from "./use-opening-scroll";
 
 interface Props {
   hasKeys: boolean;
@@ -48,15 +47,15 @@ function Conversation(props: Props & { message: Opened; back: string; failure?: 
   const { conversation } = message;
   const messages = conversation.some(({ id }) => id === message.id) ? conversation : [...conversation, message];
 
-  // Each only once, so that marking it as unread holds.
-  const shown = useRef(new Set<string>());
-  useEffect(() => {
-    // Coming back to the tab loads the conversation again.
-    if (document.hidden) return;
-    const unread = conversation.filter(({ id, seen }) => !seen && !shown.current.has(id));
-    for (const { id } of conversation) shown.current.add(id);
-    if (unread.length) attempt(mark(unread, { seen: true }));
-  }, [conversation]);
+  // A message is in its place once all before it have their full height. Until then it may be on the screen by chance.
+  const [sized, setSized] = useState<ReadonlySet<string>>(new Set());
+  const onSized = useCallback((id: string) => setSized((ids) => (ids.has(id) ? ids : new Set(ids).add(id))), []);
+  const firstUnsized = messages.findIndex(({ id }) => !sized.has(id));
+
+  const pane = useRef<HTMLDivElement>(null);
+  const [start] = useState(messages.find(({ seen }) => !seen) ?? message);
+  const startIndex = messages.findIndex(({ id }) => id === start.id);
+  useOpeningScroll(pane, startIndex, sized.size, firstUnsized < 0);
 
   // The person's own answers are in Sent, and stay there when the conversation is moved.
   const here = messages.filter(({ mailbox }) => mailbox.id === message.mailbox.id);
@@ -72,9 +71,9 @@ function Conversation(props: Props & { message: Opened; back: string; failure?: 
     <section className="reader" aria-label="Conversation">
       <header className="toolbar">
         <Back to={back} />
-        <Actions targets={here} hasKeys={hasKeys} onGone={onGone} onUnread={() => navigate(back)} />
+        <Actions conversations={[here]} hasKeys={hasKeys} onGone={onGone} onUnread={() => navigate(back)} />
       </header>
-      <div className="messages">
+      <div ref={pane} className="messages">
         <h2 dir="auto">{messages[0]?.subject || "No subject"}</h2>
         {failure && <Pending failure={failure} />}
         {messages.map((one, n) => (
@@ -82,6 +81,8 @@ function Conversation(props: Props & { message: Opened; back: string; failure?: 
             key={one.id}
             message={one}
             startsOpen={!one.seen || one.id === message.id || n === messages.length - 1}
+            isInPlace={firstUnsized < 0 || n < firstUnsized}
+            onSized={onSized}
           />
         ))}
         <div className="buttons">

@@ -79,19 +79,19 @@ export const FreshLinks = graphql(`
 
 export const MarkMessages = graphql(`
   mutation MarkMessages($ids: [ID!]!, $seen: Boolean, $flagged: Boolean) {
-    messagesMark(ids: $ids, seen: $seen, flagged: $flagged) { userErrors { message } }
+    messagesMark(ids: $ids, seen: $seen, flagged: $flagged) { userErrors { code message } }
   }
 `);
 
 export const MoveMessages = graphql(`
   mutation MoveMessages($ids: [ID!]!, $mailboxId: ID!) {
-    messagesMove(ids: $ids, mailboxId: $mailboxId) { messages { id } removedIds userErrors { message } }
+    messagesMove(ids: $ids, mailboxId: $mailboxId) { messages { id } removedIds userErrors { code message } }
   }
 `);
 
 export const DeleteMessages = graphql(`
   mutation DeleteMessages($ids: [ID!]!, $forever: Boolean!) {
-    messagesDelete(ids: $ids, forever: $forever) { messages { id } removedIds userErrors { message } }
+    messagesDelete(ids: $ids, forever: $forever) { messages { id } removedIds userErrors { code message } }
   }
 `);
 

@@ -7,18 +7,38 @@ import { useKeys } from "./use-keys";
 interface Outcome {
   text: string;
   failed?: boolean;
+  /** If it throws, the person can run it again. */
   undo?: () => Promise<unknown>;
+}
+
+interface Shown extends Outcome {
+  key: number;
+  /** Its `undo` has failed, and stays on offer whatever else happens. */
+  isRetry?: boolean;
 }
 
 const SHOWN_MS = 8000;
 const UNDO_MS = 30_000;
 const listeners = new Set<() => void>();
-let current: Outcome | undefined;
+const running = new Set<string>();
+let shown: Shown[] = [];
+let lastKey = 0;
+
+function show(outcomes: Shown[]): void {
+  shown = outcomes;
+  for (const listener of listeners) listener();
+}
+
+function dismiss(outcome: Shown): void {
+  show(shown.filter((other) => other !== outcome));
+}
 
 /** Says how an action went, also once its view has gone. */
 export function report(outcome?: Outcome): void {
-  current = outcome;
-  for (const listener of listeners) listener();
+  // What has only failed is no new action, so the last one can still be undone.
+  const keepsUndo = outcome?.failed && !outcome.undo;
+  const kept = shown.filter(({ isRetry, undo }) => isRetry ?? (keepsUndo && undo));
+  show(outcome ? [...kept, { ...outcome, key: ++lastKey }] : kept);
 }
 
 /** Reports the failure, if there is one. */
@@ -26,36 +46,49 @@ export function attempt(work: Promise<unknown>): void {
   work.catch((error: unknown) => report({ text: messageOf(error), failed: true }));
 }
 
+/** As `attempt`, but does nothing while work of the same name is under way. */
+export function attemptOnce(name: string, work: () => Promise<unknown>): void {
+  if (running.has(name)) return;
+  running.add(name);
+  attempt(work().finally(() => running.delete(name)));
+}
+
 function subscribe(listener: () => void): () => void {
   listeners.add(listener);
   return () => listeners.delete(listener);
 }
 
-function undo(): void {
-  const work = current?.undo;
-  if (!work) return;
-  report();
-  attempt(work());
+function undo(outcome?: Shown): void {
+  if (!outcome?.undo) return;
+  dismiss(outcome);
+  outcome.undo().catch((error: unknown) => {
+    show([...shown, { ...outcome, text: messageOf(error), failed: true, isRetry: true }]);
+  });
 }
 
 export function Snackbar(): ReactElement {
-  const outcome = useSyncExternalStore(subscribe, () => current);
-  useKeys({ z: undo });
-  useEffect(() => {
-    if (!outcome || outcome.failed) return;
-    const timer = setTimeout(() => report(), outcome.undo ? UNDO_MS : SHOWN_MS);
-    return () => clearTimeout(timer);
-  }, [outcome]);
-
+  const outcomes = useSyncExternalStore(subscribe, () => shown);
+  useKeys({ z: () => undo(shown.filter((outcome) => outcome.undo).at(-1)) });
   return (
     <div role="status" aria-label="Last action" className="snackbar">
-      {outcome && (
-        <div className={outcome.failed ? "toast failed" : "toast"}>
-          <p>{outcome.text}</p>
-          {outcome.undo && <button onClick={undo}>Undo</button>}
-          <IconButton icon={X} label="Dismiss" onClick={() => report()} />
-        </div>
-      )}
+      {outcomes.map((outcome) => (
+        <Line key={outcome.key} outcome={outcome} />
+      ))}
+    </div>
+  );
+}
+
+function Line({ outcome }: { outcome: Shown }): ReactElement {
+  useEffect(() => {
+    if (outcome.failed) return;
+    const timer = setTimeout(() => dismiss(outcome), outcome.undo ? UNDO_MS : SHOWN_MS);
+    return () => clearTimeout(timer);
+  }, [outcome]);
+  return (
+    <div className={outcome.failed ? "toast failed" : "toast"}>
+      <p>{outcome.text}</p>
+      {outcome.undo && <button onClick={() => undo(outcome)}>{outcome.isRetry ? "Try again" : "Undo"}</button>}
+      <IconButton icon={X} label="Dismiss" onClick={() => dismiss(outcome)} />
     </div>
   );
 }

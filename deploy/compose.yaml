@@ -11,7 +11,7 @@ services:
       dockerfile: deploy/Dockerfile
     environment:
       POSTERN_SECRET_KEYS: ${SECRET_KEY:?put it in deploy/.env, as docs/operate/containers.md shows}
-      POSTERN_DATABASE__URL: postgres://postern:${DATABASE_PASSWORD}@postgres/postern
+      POSTERN_DATABASE__URL: postgres://postern:${DATABASE_PASSWORD}@postgres/postern?sslmode=disable
       POSTERN_PUBLIC_URL: http://127.0.0.1:8080
       POSTERN_APP_URL: http://127.0.0.1:5173
       POSTERN_CORS_ORIGINS: http://127.0.0.1:5173,http://localhost:5173

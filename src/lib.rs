@@ -15,6 +15,4 @@ mod clients;
 
 mod platform;
 
-// The released paths, and the only ones that other crates can use.
-mod compat;
-pub use compat::*;
+pub mod testing;

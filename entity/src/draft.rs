@@ -126,6 +126,9 @@ pub struct Recipient {
     pub sent_at: Option<DateTimeUtc>,
     /// Set just before the final dot, and cleared with the server's answer.
     pub awaits_answer: bool,
+    /// A hash of what the mail said, by which a second send knows that it is the same mail.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub content: Option<String>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]

@@ -14,6 +14,8 @@ pub struct Model {
     pub refresh_token: Vec<u8>,
     /// Until then, one node is refreshing and no other may.
     pub held_until: DateTimeUtc,
+    /// Until then no refresh is tried, since it would not help.
+    pub paused_until: Option<DateTimeUtc>,
 }
 
 plain_table!();

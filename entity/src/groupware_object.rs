@@ -1,4 +1,7 @@
-use sea_orm::entity::prelude::*;
+use std::collections::BTreeMap;
+
+use sea_orm::{FromJsonQueryResult, entity::prelude::*};
+use serde::{Deserialize, Serialize};
 
 /// A contact, an event, a task or a note.
 #[derive(Clone, Debug, PartialEq, Eq, DeriveEntityModel)]
@@ -23,6 +26,19 @@ pub struct Model {
     pub updated_at: DateTimeUtc,
     /// A deleted object keeps its row for as long as it can be restored.
     pub deleted_at: Option<DateTimeUtc>,
+    /// Null unless a vCard was imported into it.
+    pub imported: Option<Imported>,
+}
+
+/// Hashes of what was imported into a contact, which tell a card's changes from the person's own.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize, FromJsonQueryResult)]
+pub struct Imported {
+    /// Of whole cards, the last one last.
+    pub cards: Vec<String>,
+    /// Of each value of the last card, by property.
+    pub values: BTreeMap<String, Vec<String>>,
+    /// Of the last card's mail addresses.
+    pub addresses: Vec<String>,
 }
 
 plain_table!();

@@ -42,6 +42,8 @@ text_enum!(JobKind {
     UndoCreation = "UNDO_CREATION",
     /// Try an identity's servers.
     CheckIdentity = "CHECK_IDENTITY",
+    /// Tell an OAuth provider that a grant is no longer wanted.
+    RevokeGrant = "REVOKE_GRANT",
     FollowEvents = "FOLLOW_EVENTS",
     SyncUsers = "SYNC_USERS",
 });

@@ -13,6 +13,12 @@ pub struct Model {
     pub email_verified: bool,
     /// While `email` is not verified: the last one that was.
     pub former_verified_email: Option<String>,
+    /// The verified e-mail, in the form that is unique, unless another user had it first and still has.
+    pub held_email: Option<String>,
+    /// The last e-mail that an admin gave them here.
+    pub vouched_email: Option<String>,
+    /// An admin chose their local address.
+    pub has_given_address: bool,
     pub first_name: Option<String>,
     pub last_name: Option<String>,
     pub enabled: bool,

@@ -14,6 +14,7 @@ mod m0007_reading;
 mod m0008_groupware;
 mod m0009_file_store;
 mod m0010_search_index;
+mod m0011_safe_defaults;
 mod table;
 
 pub use sea_orm_migration::MigratorTrait;
@@ -33,6 +34,7 @@ impl MigratorTrait for Migrator {
             Box::new(m0008_groupware::Migration),
             Box::new(m0009_file_store::Migration),
             Box::new(m0010_search_index::Migration),
+            Box::new(m0011_safe_defaults::Migration),
         ]
     }
 }

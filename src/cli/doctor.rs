@@ -23,6 +23,7 @@ pub async fn run(args: &Args, config: Option<&Path>) -> Result<(), Exit> {
         settings::load_what_is_good(config, variables()).map_err(Exit::Usage)?;
     faults.note(logging::start(&settings));
     let app = faults.note(App::new(settings.clone(), Clock::default(), None));
+    faults.note(settings.refuse_known_secrets());
     faults.note(http::Parts::new(&settings, false));
 
     let refused = faults

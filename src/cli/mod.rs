@@ -76,8 +76,8 @@ enum Command {
     /// Manage where attachments are kept
     #[command(subcommand)]
     Files(files::Command),
-    /// Run once after restoring a backup: hold back mail that may have gone out, and reset cursors
-    Restored,
+    /// Run once on a restored or copied database: hold back its queued mail, and reset cursors
+    Restored(restored::Args),
     /// Print a script that completes these commands in a shell
     Completions(completions::Args),
 }
@@ -141,7 +141,7 @@ async fn dispatch(cli: Cli) -> Result<(), Exit> {
         Command::Keys(command) => keys::run(&command, settings).await,
         Command::Copy(args) => Box::pin(copy::run(&args, &settings()?)).await,
         Command::Files(command) => Box::pin(files::run(&command, settings()?)).await,
-        Command::Restored => Box::pin(restored::run(settings()?)).await,
+        Command::Restored(args) => Box::pin(restored::run(&args, settings()?)).await,
         Command::Completions(args) => completions::run(&args),
     }
 }

@@ -14,6 +14,7 @@ pub struct Args {
 }
 
 pub async fn run(args: &Args, settings: &Settings) -> Result<(), Exit> {
+    settings.refuse_known_secrets().map_err(Exit::Usage)?;
     let sender = RemoteSender::new(settings, args.overdue_seconds).map_err(Exit::Usage)?;
     let stopping = CancellationToken::new();
     stop_on_signal(&stopping);

@@ -8,10 +8,11 @@ use crate::{
     api::http,
     domain::app::App,
     ops::workers,
-    platform::{clock::Clock, settings::Settings},
+    platform::{clock::Clock, settings::Settings, storage::instance},
 };
 
 pub(super) async fn run(mut settings: Settings) -> Result<(), Exit> {
+    settings.refuse_known_secrets().map_err(Exit::Usage)?;
     let review = settings.review();
     for warning in review.faults.iter().chain(&review.doubts) {
         tracing::warn!("{warning}");
@@ -59,12 +60,18 @@ impl Node {
             tokio::spawn(metrics);
         }
         tracing::info!("listening on {}", app.settings.listen);
+        app.db.count_run().await.unwrap_or_else(|error| error.log());
         let background = tokio::spawn(workers::run(app.clone()));
         let served = server.await;
         app.stopping.cancel();
         background.await?;
+        let is_outdated = app.db.last_standing().is_some_and(|standing| standing.is_newer);
+        if !is_outdated {
+            app.db.count_run().await.unwrap_or_else(|error| error.log());
+        }
         app.db.close().await;
         tracing::info!("stopped");
+        anyhow::ensure!(!is_outdated, "{}. Upgrade this node", instance::IS_NEWER);
         Ok(served?)
     }
 }

@@ -36,8 +36,7 @@ use crate::{
 #[derive(Clone)]
 pub struct App {
     pub db: Arc<Db>,
-    /// Read it through [`App::user_reader`]. The field keeps its released name.
-    pub arrivals: Arc<UserBatchReader>,
+    pub(crate) user_reader: Arc<UserBatchReader>,
     services: Arc<Services>,
 }
 
@@ -68,8 +67,7 @@ pub struct Services {
     pub last_saved: LastSaved,
     /// Held while a search index is rewritten.
     pub(crate) indexing: tokio::sync::Mutex<()>,
-    /// Read it through [`App::mailer`]. The field keeps its released name.
-    pub postman: NotificationMailer,
+    pub(crate) mailer: NotificationMailer,
     pub metrics: Metrics,
     pub request_limit: RateLimit,
     pub check_limit: RateLimit,
@@ -124,14 +122,14 @@ impl App {
         let site_store = faults.note(SiteStore::new(&settings, &connector));
         let db = faults.note(Db::new(&settings));
         let file_store = faults.note(FileStore::new(&settings.files));
-        let postman = faults.note(NotificationMailer::new(&settings, relay.flatten()));
+        let mailer = faults.note(NotificationMailer::new(&settings, relay.flatten()));
         let keycloak = faults.note(AdminApi::new(&settings.keycloak));
         let discovery = tls.and_then(|_| faults.note(Discovery::new(&settings)));
         let oauth = faults.note(Providers::new(&settings, &http));
         let token_cache = faults.note(TokenCache::new(&settings.redis));
         let db = db.filter(|_| faults.0.is_empty())?;
         let services = Services {
-            postman: postman?,
+            mailer: mailer?,
             keycloak: keycloak?,
             file_store: file_store?,
             file_store_is_ours: tokio::sync::OnceCell::new(),
@@ -165,15 +163,7 @@ impl App {
             connector,
             dev,
         };
-        Some(Self { db: Arc::new(db), arrivals: Arc::default(), services: Arc::new(services) })
-    }
-
-    pub(crate) fn mailer(&self) -> &NotificationMailer {
-        &self.postman
-    }
-
-    pub(crate) fn user_reader(&self) -> &UserBatchReader {
-        &self.arrivals
+        Some(Self { db: Arc::new(db), user_reader: Arc::default(), services: Arc::new(services) })
     }
 
     /// For work that outlasts the request that began it.
@@ -186,7 +176,7 @@ impl App {
     pub fn for_worker(&self) -> Self {
         Self {
             db: Arc::new(self.db.for_worker()),
-            arrivals: Arc::default(),
+            user_reader: Arc::default(),
             services: self.services.clone(),
         }
     }

@@ -72,11 +72,10 @@ impl Tx {
 
     /// A write that takes the user to be as they were read, and holds no lock. It can read nothing,
     /// write each table once, and end only in [`Self::commit_if_undisturbed`].
-    #[expect(clippy::unused_async, reason = "its signature is released")]
-    pub async fn unlocked(app: &App, user: &user::Model) -> Result<Self> {
+    pub fn unlocked(app: &App, user: &user::Model) -> Self {
         let mut tx = Self::on(app, app.db.writer().gather());
         tx.note_lock(&user.id, user.change_seq, user.stored_bytes);
-        Ok(tx)
+        tx
     }
 
     fn on(app: &App, db: Transaction) -> Self {

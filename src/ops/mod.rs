@@ -2,6 +2,7 @@
 
 pub mod doctor;
 pub(crate) mod file_move;
+mod instance_watch;
 pub mod key_rotation;
 pub mod metrics;
 pub(crate) mod restore;

@@ -19,11 +19,11 @@ pub(crate) struct Report {
     pub feeds: u64,
 }
 
-/// For a stopped site.
+/// For a site that is stopped, or whose nodes know that they run on a copy.
 pub(crate) async fn settle(app: &App) -> Result<Report> {
     // First, so that the notices about the drafts below are not held back too.
-    let deliveries = notifications::hold_back_due(app).await?;
-    let drafts = drafts::hold_back_due(app).await?;
+    let deliveries = notifications::hold_back_queued(app).await?;
+    let drafts = drafts::hold_back_queued(app).await?;
 
     let mut tx = Tx::begin(app).await?;
     tx.db.allow_long_statements();
@@ -35,8 +35,9 @@ pub(crate) async fn settle(app: &App) -> Result<Report> {
         .exec(&tx.db)
         .await?;
     // A link that was used since the backup must not work a second time.
-    let requests = job::Entity::delete_many().filter(job::Column::Kind.eq(JobKind::AccountRequest));
-    requests.exec(&tx.db).await?;
+    // And an account or a grant that was about to be removed may be in use by now.
+    let outdated = [JobKind::AccountRequest, JobKind::UndoCreation, JobKind::RevokeGrant];
+    job::Entity::delete_many().filter(job::Column::Kind.is_in(outdated)).exec(&tx.db).await?;
     let links = ticket::Entity::delete_many().exec(&tx.db).await?.rows_affected;
 
     // No feed has made a change in every microsecond, so this is past any cursor that was given out.

@@ -10,9 +10,9 @@ use tokio::task::JoinSet;
 use crate::{
     domain::{
         app::App,
-        drafts, files, hourly_limit,
+        drafts, files, hourly_limit, identities,
         jobs::{self, FairRunner, Runner},
-        notifications, one_time_tokens,
+        mailboxes, notifications, one_time_tokens,
         transaction::Tx,
         users,
     },
@@ -38,6 +38,7 @@ pub async fn run(app: App) {
         tokio::join!(
             app.signals.exchange(&app.db),
             app.verifier.keep_fresh(&app.clock),
+            super::instance_watch::watch(&app),
             forget_callers(&app),
             set_timers(&app, timers)
         )
@@ -79,6 +80,7 @@ impl Workers {
         self.start_fair(JobKind::Send, relayed.not(), REMOTE_SLOTS, drafts::attempt);
         self.start_fair(JobKind::SentCopy, Condition::all(), FEW_SLOTS, drafts::file_copy);
         self.start(JobKind::Provision, 2, users::provision);
+        self.start(JobKind::RevokeGrant, 2, identities::revoke_grant);
         self.start(JobKind::CleanUp, 1, users::clean_up);
         // Several, so that a long search for orphans holds up no user's erasure.
         self.start(JobKind::Sweep, 3, sweep);
@@ -88,7 +90,7 @@ impl Workers {
                 JobKind::CheckIdentity,
                 Condition::all(),
                 FEW_SLOTS,
-                crate::domain::identities::check_on_timer,
+                identities::check_on_timer,
             );
         }
         if app.keycloak.is_none() {
@@ -168,6 +170,7 @@ async fn sweep(app: App, job: Job) -> Result<()> {
     hourly_limit::forget_expired(&tx).await?;
     one_time_tokens::forget_expired(&tx).await?;
     users::forget_old_logouts(&tx).await?;
+    mailboxes::forget_old_changes(&tx).await?;
     notifications::prune_expired(&mut tx, None).await?;
     let next = tx.now + TimeDelta::hours(1);
     jobs::repeat(&mut tx, &job, next).await?;

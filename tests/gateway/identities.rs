@@ -345,7 +345,7 @@ async fn the_daily_check_tells_of_each_trouble_once_goes_on_after_a_hiccup_and_s
     let ann = gateway.user("ann");
     let identity = ann.new_identity(provider.account()).await;
     let next_day = async || {
-        let yesterday = postern::clock::format(gateway.clock.now());
+        let yesterday = postern::testing::clock::format(gateway.clock.now());
         let idle = "SELECT count(*) FROM jobs WHERE kind = 'CHECK_IDENTITY' AND attempts = 0";
         crate::support::eventually("the last check to end", async || {
             (gateway.database.number(idle).await == 1).then_some(())

@@ -51,7 +51,11 @@ async fn sends_are_counted_by_their_outcome() {
         r#"{what="notification",status="SENT"} 2"#,
     ] {
         eventually(line, async || {
-            postern::metrics::render(&gateway.app).await.unwrap().contains(line).then_some(())
+            postern::testing::render_metrics(&gateway.app)
+                .await
+                .unwrap()
+                .contains(line)
+                .then_some(())
         })
         .await;
     }

@@ -45,8 +45,9 @@ async fn write_something(rng: &mut Rng, node: &Gateway, name: &str, drafts: &mut
             .await;
         }
         6 => {
-            let due =
-                postern::clock::format(node.clock.now() + chrono::TimeDelta::hours(rng.i64(0..2)));
+            let due = postern::testing::clock::format(
+                node.clock.now() + chrono::TimeDelta::hours(rng.i64(0..2)),
+            );
             node.service("postern-notifier")
                 .enqueue(json!({ "userId": name, "sendAfter": due }))
                 .await;

@@ -1,4 +1,4 @@
-use postern::settings::{Settings, load};
+use postern::testing::settings::{Settings, load};
 use secrecy::ExposeSecret;
 
 fn read(file: &[u8], variables: &[(&str, &str)]) -> Result<Settings, String> {
@@ -129,7 +129,7 @@ fn values_are_read_as_people_and_env_files_write_them() {
         (limits.depth, limits.attachment_bytes, limits.body_bytes),
         (7, 10_000_000, 1_572_864)
     );
-    assert!(matches!(log.level, postern::settings::LogLevel::Warn));
+    assert!(matches!(log.level, postern::testing::settings::LogLevel::Warn));
 }
 
 #[test]

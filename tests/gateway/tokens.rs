@@ -1,7 +1,7 @@
 use base64::{Engine, prelude::BASE64_URL_SAFE_NO_PAD};
 use futures_util::future::join_all;
 use jsonwebtoken::{Algorithm, EncodingKey, Header};
-use postern::mail::address::Address;
+use postern::testing::address::Address;
 use reqwest::Method;
 use serde_json::json;
 

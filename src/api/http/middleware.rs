@@ -58,8 +58,15 @@ pub async fn around(
             failure::plain(StatusCode::FORBIDDEN, "`postern dev` answers only to localhost.");
         request.into_response(refusal).map_into_right_body()
     } else {
-        let served = AssertUnwindSafe(async { next.call(request).await }).catch_unwind();
-        let served = served.instrument(trace.clone()).instrument(span.clone()).await;
+        let is_rest_write = !request.method().is_safe() && route.starts_with("/api/v");
+        let served = AssertUnwindSafe(async move { next.call(request).await }).catch_unwind();
+        let served = served.instrument(trace.clone()).instrument(span.clone());
+        // A task of its own, so that a client who leaves does not stop it between two steps.
+        let served = if is_rest_write {
+            actix_web::rt::spawn(served).await.unwrap_or_else(|stopped| Err(Box::new(stopped)))
+        } else {
+            served.await
+        };
         served
             .unwrap_or_else(|_| Err(span.in_scope(|| after_panic(&id_header, origin))))?
             .map_into_left_body()

@@ -3,6 +3,7 @@
 use actix_web::{
     HttpRequest, HttpResponse, HttpResponseBuilder,
     body::SizedStream,
+    guard::GuardContext,
     http::header::{
         self, Charset, ContentDisposition, DispositionParam, DispositionType, ExtendedValue,
     },
@@ -25,13 +26,18 @@ pub async fn with_token(Person(owner): Person, path: Path<(String, String)>) -> 
     from_draft(&owner, (&path.0, &path.1), to_save).await
 }
 
-pub async fn with_link(
-    app: Data<App>,
-    request: HttpRequest,
-    path: Path<(String, String)>,
-) -> Reply {
+fn signature(query: &str) -> Option<&str> {
+    query.split('&').find_map(|pair| pair.strip_prefix("signature="))
+}
+
+pub fn is_signed(request: &GuardContext<'_>) -> bool {
+    request.head().uri.query().and_then(signature).is_some()
+}
+
+pub async fn with_link(app: Data<App>, request: HttpRequest, file: Path<String>) -> Reply {
+    let proof = signature(request.query_string()).unwrap_or_default();
     let (owner, seconds_left) =
-        sign_in::open_link(&app, &path.0, &path.1, &client_address(&request)).await?;
+        sign_in::open_link(&app, &file, proof, &client_address(&request)).await?;
     let head = |name, content_type: &str| {
         let is_raster = RASTER.contains(&content_type.split(';').next().unwrap_or_default());
         let mut response = head(
@@ -45,8 +51,8 @@ pub async fn with_link(
             .insert_header((header::CROSS_ORIGIN_RESOURCE_POLICY, "cross-origin"));
         response
     };
-    let Some((draft_id, file_id)) = path.0.split_once('.') else {
-        return from_mail(&owner, &path.0, head).await;
+    let Some((draft_id, file_id)) = file.split_once('.') else {
+        return from_mail(&owner, &file, head).await;
     };
     from_draft(&owner, (draft_id, file_id), head).await
 }

@@ -92,7 +92,12 @@ pub async fn patch(
     drafts::save(
         &owner,
         &id,
-        Save { base_revision: stored.revision, edit: body.into_edit()?, editor: None },
+        Save {
+            base_revision: stored.revision,
+            edit: body.into_edit()?,
+            editor: None,
+            on_conflict: None,
+        },
     )
     .await?;
     Ok(HttpResponse::NoContent().finish())

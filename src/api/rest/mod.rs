@@ -66,12 +66,13 @@ pub fn routes(routes: &mut ServiceConfig) {
                 .get(downloads::with_token)
                 .delete(attachments::remove),
         )
-        .service(web::resource("/files/{file}").get(downloads::mail_with_token))
         .service(
-            web::resource("/files/{file}/{proof}")
+            web::resource("/files/{file}")
+                .guard(actix_web::guard::fn_guard(downloads::is_signed))
                 .get(downloads::with_link)
                 .head(downloads::with_link),
-        );
+        )
+        .service(web::resource("/files/{file}").get(downloads::mail_with_token));
 }
 
 async fn description() -> HttpResponse {

@@ -71,18 +71,48 @@ impl AdminApi {
 
     /// The id of our service account, by which our own calls are known in the events.
     pub async fn own_id(&self) -> Result<String> {
-        self.own_claims().await?["sub"].as_str().map(str::to_owned).ok_or_else(|| {
-            Error::internal(anyhow!("our token has no `sub`; give the client the `basic` scope"))
-        })
+        let claims = self.own_claims().await?;
+        let id = match claims["sub"].as_str() {
+            Some(id) => Some(id.to_owned()),
+            None => self.own_account(&claims).await?["id"].as_str().map(str::to_owned),
+        };
+        id.ok_or_else(|| Error::internal(anyhow!("Keycloak does not list our service account")))
     }
 
-    /// Which of the roles that we need our own token lacks.
+    /// Null if it is not listed.
+    async fn own_account(&self, claims: &Value) -> Result<Value> {
+        let name = format!("service-account-{}", claims["azp"].as_str().unwrap_or_default());
+        let mut found: Vec<Value> =
+            self.get("/users", &[("username", &name.to_lowercase()), ("exact", "true")]).await?;
+        Ok(found.pop().unwrap_or_default())
+    }
+
+    /// Which of the roles that we need our service account lacks.
     pub async fn missing_rights(&self) -> Result<Vec<&'static str>> {
         let claims = self.own_claims().await?;
-        let held = claims["resource_access"]["realm-management"]["roles"].as_array();
+        if let Some(held) = claims["resource_access"]["realm-management"]["roles"].as_array() {
+            return Ok(RIGHTS
+                .into_iter()
+                .filter(|right| held.iter().all(|role| role != right))
+                .collect());
+        }
+        // A lightweight token names no roles, so each right is tried.
+        let allowed = |answer: Result<Value>| match answer {
+            Err(Error::Refused(_)) => Ok(Value::Null),
+            other => other,
+        };
+        let account = allowed(self.own_account(&claims).await)?;
+        let held = [
+            account["access"]["manage"] == true,
+            !account.is_null(),
+            !allowed(self.get("/events/config", &[]).await)?.is_null(),
+            !allowed(self.get("/keys", &[]).await)?.is_null(),
+        ];
         Ok(RIGHTS
             .into_iter()
-            .filter(|right| !held.is_some_and(|held| held.iter().any(|role| role == right)))
+            .zip(held)
+            .filter(|(_, is_held)| !is_held)
+            .map(|(right, _)| right)
             .collect())
     }
 
@@ -162,6 +192,16 @@ impl AdminApi {
         let sessions = self.sessions_of(id).await?;
         self.call(self.request(Method::POST, &user_path(id, "/logout"))).await?;
         Ok(sessions)
+    }
+
+    /// One that has ended already is no failure.
+    pub(crate) async fn end_session(&self, id: &str) -> Result<()> {
+        let path = format!("/sessions/{}", utf8_percent_encode(id, super::PATH_SEGMENT));
+        let response = self.account.send(self.request(Method::DELETE, &path)).await?;
+        match response.status() {
+            status if status.is_success() || status == StatusCode::NOT_FOUND => Ok(()),
+            status => Err(refusal::read(status, &Value::Null)),
+        }
     }
 
     /// Whether it is the stored flag that says so. A directory's own flag does not show here.

@@ -23,6 +23,9 @@ const SUSPICIOUS_SILENCE: Duration = Duration::from_millis(1500);
 /// The head start of each of a host's addresses over the next.
 const STAGGER: Duration = Duration::from_millis(300);
 
+/// Those of IMAP, and of SMTP.
+const MAIL_PORTS: [u16; 6] = [143, 993, 25, 465, 587, 2525];
+
 pub trait Io: AsyncRead + AsyncWrite + Debug + Send + Unpin {}
 impl<T: AsyncRead + AsyncWrite + Debug + Send + Unpin> Io for T {}
 
@@ -33,6 +36,7 @@ pub struct Connector {
     tls: TlsConnector,
     allow_private: bool,
     allow_plaintext: bool,
+    extra_ports: Arc<[u16]>,
     pub timeout: Duration,
     /// What we call ourselves in `EHLO`.
     pub own_name: String,
@@ -47,6 +51,7 @@ impl Connector {
             tls: Arc::new(tls::client_config(settings.ca_file.as_deref())?).into(),
             allow_private: settings.allow_private_hosts,
             allow_plaintext: settings.allow_plaintext,
+            extra_ports: settings.extra_ports.clone().into(),
             timeout: settings.timeout,
             disabled_extensions: settings
                 .disabled_extensions
@@ -61,6 +66,25 @@ impl Connector {
     #[must_use]
     pub fn unguarded(&self) -> Self {
         Self { allow_private: true, allow_plaintext: true, ..self.clone() }
+    }
+
+    /// Other ports would let a user probe any service that trusts our address.
+    pub(crate) fn check_port(&self, port: u16) -> Result<(), Failure> {
+        if self.allow_private || MAIL_PORTS.contains(&port) || self.extra_ports.contains(&port) {
+            return Ok(());
+        }
+        let advice = format!(
+            "Port {port} is not one for mail. The site's operator can allow it with `extra_ports = [{port}]` under `[mail]`."
+        );
+        Err(Failure::new(CheckOutcome::HostNotAllowed, advice))
+    }
+
+    /// A relay that trusts our address would let a user send as anyone.
+    pub(crate) fn check_sending_without_sign_in(&self) -> Result<(), Failure> {
+        let advice = "This site sends only through SMTP servers that take a password. Its operator can allow others with `allow_private_hosts = true` under `[mail]`.";
+        self.allow_private
+            .then_some(())
+            .ok_or_else(|| Failure::new(CheckOutcome::HostNotAllowed, advice))
     }
 
     /// Returns a stream on which the server's greeting is next. STARTTLS is left to the protocol.
@@ -85,6 +109,7 @@ impl Connector {
             ));
         }
         let addresses = self.resolve(&server.host, server.port).await?;
+        self.check_port(server.port)?;
         let (tcp, address) = self.within("the connection", connect_any(&addresses)).await?;
         if server.security == Security::Tls {
             return self.secure(&server.host, stream(tcp)).await;

@@ -4,6 +4,7 @@ use base64::{
     Engine, alphabet,
     engine::{DecodePaddingMode, GeneralPurpose, GeneralPurposeConfig},
 };
+use html5gum::{DefaultEmitter, Token, Tokenizer};
 use percent_encoding::percent_decode_str;
 
 use super::File;
@@ -53,6 +54,62 @@ impl Picture {
 
 pub fn is_shown(html: &str, content_id: &str) -> bool {
     html.contains(content_id) || html.contains(&content_id.replace('@', "%40"))
+}
+
+/// A `cid:` in an attribute or a style sheet.
+pub struct Reference {
+    /// In lower case.
+    pub id: String,
+    /// For a person: its `alt` with the address, or the address alone.
+    pub name: String,
+}
+
+/// Those in the text or in a comment show nothing, and are left out.
+pub fn references(html: &str) -> Vec<Reference> {
+    if !html.as_bytes().windows(4).any(|four| four.eq_ignore_ascii_case(b"cid:")) {
+        return Vec::new();
+    }
+    let mut emitter = DefaultEmitter::default();
+    emitter.naively_switch_states(true);
+    let (mut found, mut in_style) = (Vec::new(), false);
+    let mut add = |address: &str, alt: &str| {
+        let address = address.trim().trim_matches(['"', '\'']);
+        let Some(id) = address.get(4..).filter(|_| address[..4].eq_ignore_ascii_case("cid:"))
+        else {
+            return;
+        };
+        let name =
+            if alt.trim().is_empty() { address.to_owned() } else { format!("{alt} ({address})") };
+        let id =
+            percent_decode_str(id).decode_utf8_lossy().trim_matches([' ', '<', '>']).to_lowercase();
+        found.push(Reference { id, name });
+    };
+    let in_css = |css: &str| -> Vec<String> {
+        let opened = css.split('(').skip(1);
+        opened.map(|rest| rest.split(')').next().unwrap_or_default().to_owned()).collect()
+    };
+    for token in Tokenizer::new_with_emitter(html, emitter).flatten() {
+        match token {
+            Token::StartTag(tag) => {
+                in_style = tag.name.as_slice() == b"style";
+                let get = |name: &str| {
+                    let value = tag.attributes.get(name.as_bytes());
+                    value.map(|value| String::from_utf8_lossy(value)).unwrap_or_default()
+                };
+                let alt = get("alt");
+                ["src", "background", "poster", "href"]
+                    .into_iter()
+                    .for_each(|name| add(&get(name), &alt));
+                get("srcset").split([',', ' ']).for_each(|address| add(address, &alt));
+                in_css(&get("style")).iter().for_each(|address| add(address, ""));
+            }
+            Token::String(css) if in_style => {
+                in_css(&String::from_utf8_lossy(&css)).iter().for_each(|address| add(address, ""));
+            }
+            _ => in_style = false,
+        }
+    }
+    found
 }
 
 /// Offers each `src`, `background` and CSS `url()` within a tag for replacement. All else stays byte for byte.

@@ -56,6 +56,9 @@ impl Session {
         server: &Server,
         credential: Option<&Credential>,
     ) -> Result<Self, Failure> {
+        if credential.is_none() {
+            connector.check_sending_without_sign_in()?;
+        }
         let mut client = SmtpClient {
             stream: BufReader::new(connector.open(server).await?),
             timeout: connector.timeout,
@@ -121,7 +124,9 @@ impl Session {
                 ));
             }
             // A relay that goes by the client's address has no sign-in.
-            Credential::Password(_) if !self.asks_for_sign_in() => return Ok(()),
+            Credential::Password(_) if !self.asks_for_sign_in() => {
+                return self.connector.check_sending_without_sign_in();
+            }
             _ => {
                 return Err(Failure::new(
                     CheckOutcome::LoginRefused,

@@ -1,6 +1,6 @@
 //! What Postern needs of a place that holds mail: an IMAP server, or in `dev` a Maildir.
 //!
-//! Messages that are flagged `\Deleted` are never found, counted or fetched.
+//! Messages that are flagged `\Deleted` are never found or counted, and fetched only on request.
 
 use std::{collections::HashMap, time::Duration};
 
@@ -44,13 +44,21 @@ pub trait Store: Send {
     async fn count(&mut self, filter: &Filter) -> Outcome<usize>;
     /// Those that exist, in any order.
     async fn fetch(&mut self, uids: &[u32], items: Items) -> Outcome<Vec<Fetched>>;
-    /// For each message that can be read, the bytes of each piece.
+    /// For each message that can be read, the bytes of each piece. A server that ignores ranges
+    /// gives the start of the part instead, which shows in its being longer than was asked for.
     async fn read(&mut self, uids: &[u32], pieces: &[Piece])
     -> Outcome<HashMap<u32, Vec<Vec<u8>>>>;
     async fn mark(&mut self, uids: &[u32], add: &[String], remove: &[String]) -> Outcome<()>;
-    /// Returns the new UIDs, as far as they can be told.
-    async fn move_to(&mut self, uids: &[u32], target: &FolderName) -> Outcome<Vec<u32>>;
-    async fn erase(&mut self, uids: &[u32]) -> Outcome<()>;
+    /// How messages can leave the selected folder.
+    fn abilities(&self) -> Abilities;
+    /// The lowest UID that a message put into that folder from now on can get.
+    async fn next_uid(&mut self, name: &FolderName) -> Outcome<u32>;
+    /// All UIDs from `first` upward, those of hidden messages too.
+    async fn uids_from(&mut self, first: u32) -> Outcome<Vec<u32>>;
+    /// Moves them, or without that ability copies them. Returns each old UID with the new one, as far as the server tells.
+    async fn transfer(&mut self, uids: &[u32], target: &FolderName) -> Outcome<Vec<(u32, u32)>>;
+    /// Takes them out of the selected folder, and no others.
+    async fn remove(&mut self, uids: &[u32]) -> Outcome<()>;
     /// Returns when messages or marks have changed since the last call, or since the folder was selected.
     async fn changed(&mut self, poll_interval: Duration) -> Outcome<()>;
 
@@ -60,6 +68,14 @@ pub trait Store: Send {
     /// False once it has broken, or was left in the middle of a command.
     fn is_usable(&self) -> bool;
     async fn log_out(&mut self);
+}
+
+#[derive(Clone, Copy)]
+pub struct Abilities {
+    pub moves: bool,
+    pub removes: bool,
+    /// As at Gmail. Anywhere else, removing a message only takes a label off.
+    pub erases_only_in_trash: bool,
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -102,6 +118,8 @@ pub struct Items {
     pub structure: bool,
     /// Where the server makes one.
     pub preview: bool,
+    /// Also of the messages that are flagged `\Deleted`.
+    pub hidden: bool,
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]

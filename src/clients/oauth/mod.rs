@@ -17,6 +17,9 @@ pub use provider::{Provider, Providers};
 
 use crate::platform::validation;
 
+/// Microsoft's code for too many requests, which it sends with `invalid_grant`.
+const REQUEST_LOOP: u64 = 50196;
+
 pub struct Tokens {
     pub access: SecretString,
     pub lifetime: Duration,
@@ -35,6 +38,8 @@ pub enum TokenError {
     /// The provider does not accept this site's client. Only the operator can fix that.
     Client(String),
     Outage(String),
+    /// It asks us to slow down, and says nothing against the grant.
+    Throttled,
 }
 
 impl TokenError {
@@ -87,6 +92,33 @@ impl Provider {
             .await
     }
 
+    /// Does nothing at a provider that cannot, as Microsoft. Fails only where trying again can help.
+    #[tracing::instrument(target = "trace", name = "oauth.revoke", skip_all)]
+    pub async fn revoke(&self, token: &SecretString) -> Result<(), TokenError> {
+        let Some(url) = &self.endpoints().await?.revocation_endpoint else { return Ok(()) };
+        let fields = [("token", token.expose_secret()), ("token_type_hint", "refresh_token")];
+        match self.post(url, &fields).await?.status() {
+            reqwest::StatusCode::TOO_MANY_REQUESTS => Err(TokenError::Throttled),
+            status if status.is_server_error() => {
+                Err(TokenError::Outage(format!("it answers {status}")))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    async fn post(
+        &self,
+        url: &Url,
+        fields: &[(&str, &str)],
+    ) -> Result<reqwest::Response, TokenError> {
+        let mut form = [fields, &[("client_id", &self.client_id)]].concat();
+        form.extend(
+            self.client_secret.as_ref().map(|secret| ("client_secret", secret.expose_secret())),
+        );
+        let response = self.http.post(url.clone()).form(&form).send().await;
+        response.map_err(|_| TokenError::Outage("it cannot be reached".to_owned()))
+    }
+
     #[tracing::instrument(target = "trace", name = "oauth.token", skip_all)]
     async fn grant(&self, fields: &[(&str, &str)]) -> Result<Tokens, TokenError> {
         #[derive(Deserialize)]
@@ -99,18 +131,15 @@ impl Provider {
             scope: Option<String>,
             error: Option<String>,
             error_description: Option<String>,
+            #[serde(default)]
+            error_codes: Value,
         }
 
-        let mut form = [fields, &[("client_id", &self.client_id)]].concat();
-        form.extend(
-            self.client_secret.as_ref().map(|secret| ("client_secret", secret.expose_secret())),
-        );
-        let request = self.http.post(self.endpoints().await?.token_endpoint.clone()).form(&form);
-        let response = request
-            .send()
-            .await
-            .map_err(|_| TokenError::Outage("it cannot be reached".to_owned()))?;
+        let response = self.post(&self.endpoints().await?.token_endpoint, fields).await?;
         let status = response.status();
+        if status == reqwest::StatusCode::TOO_MANY_REQUESTS {
+            return Err(TokenError::Throttled);
+        }
         let outage = || TokenError::Outage(format!("it answers {status}"));
         let answer: Answer = response.json().await.map_err(|_| outage())?;
         // It can name the person's address, which no log may hold.
@@ -124,8 +153,13 @@ impl Provider {
         };
         let access = match (answer.error.as_deref(), answer.access_token) {
             (None, Some(access)) => access,
-            _ if status.is_server_error() || status == reqwest::StatusCode::TOO_MANY_REQUESTS => {
-                return Err(outage());
+            _ if status.is_server_error() => return Err(outage()),
+            _ if answer
+                .error_codes
+                .as_array()
+                .is_some_and(|codes| codes.contains(&REQUEST_LOOP.into())) =>
+            {
+                return Err(TokenError::Throttled);
             }
             (Some(error @ ("invalid_grant" | "interaction_required" | "consent_required")), _) => {
                 tracing::info!("an OAuth provider refuses a code or grant ({})", said(error));

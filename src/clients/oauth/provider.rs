@@ -45,6 +45,7 @@ pub struct Provider {
 pub(super) struct Endpoints {
     pub authorization_endpoint: Url,
     pub token_endpoint: Url,
+    pub revocation_endpoint: Option<Url>,
 }
 
 /// The account that a user has just connected.
@@ -147,7 +148,10 @@ impl Provider {
             http: http.clone(),
             issuer: given.issuer.clone(),
             endpoints: OnceCell::new_with(known.map(|(authorization_endpoint, token_endpoint)| {
-                Endpoints { authorization_endpoint, token_endpoint }
+                let googles =
+                    token_endpoint.join("revoke").ok().filter(|_| flavour == Flavour::Google);
+                let revocation_endpoint = given.revoke_url.clone().or(googles);
+                Endpoints { authorization_endpoint, token_endpoint, revocation_endpoint }
             })),
             imap,
             smtp,

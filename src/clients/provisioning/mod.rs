@@ -9,9 +9,10 @@ mod leantime;
 
 use crate::platform::{settings, validation};
 
-/// Anyone could claim an account by typing its address.
+/// Anyone could take an account by typing its address. Stored rows are found by this very text.
 pub(crate) const UNVERIFIED: &str =
     "An account with this e-mail exists. It is linked once the e-mail is verified.";
+pub(crate) const UNCONFIRMED: &str = "The account is made once the e-mail is verified.";
 
 pub struct ProvisioningError {
     pub message: String,
@@ -36,6 +37,9 @@ pub async fn ensure_account(
     };
     if let Some(id) = find().await? {
         return if user.email_verified { Ok(id) } else { Err(trouble(UNVERIFIED)) };
+    }
+    if !user.email_verified && user.vouched_email.as_deref() != Some(email) {
+        return Err(trouble(UNCONFIRMED));
     }
     let created = match target {
         Target::Leantime => leantime::create(http, site, user, email).await,

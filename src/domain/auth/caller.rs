@@ -299,10 +299,10 @@ impl Owner {
     }
 
     /// See [`Tx::unlocked`].
-    pub(crate) async fn begin_unlocked(&self) -> Result<Tx> {
-        let mut tx = Tx::unlocked(&self.app, &self.user).await?;
+    pub(crate) fn begin_unlocked(&self) -> Tx {
+        let mut tx = Tx::unlocked(&self.app, &self.user);
         tx.author = author(&self.user);
-        Ok(tx)
+        tx
     }
 
     /// As [`Self::begin`], for a write that starts from one row of the owner's.

@@ -19,6 +19,7 @@ pub struct Claims {
     pub aud: Audience,
     pub azp: Option<String>,
     pub sid: Option<String>,
+    auth_time: Option<i64>,
     /// Present when the token is bound to a key, as with DPoP.
     pub cnf: Option<serde::de::IgnoredAny>,
     client_id: Option<String>,
@@ -115,6 +116,6 @@ impl Claims {
             languages: self.locale.into_iter().collect(),
             as_of: issued_at,
         };
-        Some(Session::new(profile, self.sid.as_deref()))
+        Some(Session::new(profile, self.sid, self.auth_time))
     }
 }

@@ -7,7 +7,7 @@ mod session;
 mod verifier;
 
 pub(super) use caller::no_token;
-pub use caller::{Admin, Caller, Notifier, OutboxWatcher, Owner, Sender, Viewer, Visitor, author};
+pub use caller::{Admin, Caller, Notifier, OutboxWatcher, Owner, Sender, Viewer, Visitor};
 pub use dev::{DEV_USER, DevSigner};
 pub(super) use session::session_digest;
 pub use session::{Profile, Session};

@@ -22,20 +22,25 @@ pub struct Profile {
 /// A person's token: what it says of them, as of its issue, and the session that it belongs to.
 pub struct Session {
     pub(in crate::domain) profile: Profile,
-    /// The entries that could end it: its own, its user's and the realm's.
-    pub(in crate::domain) digests: [String; 3],
+    /// Keycloak's, where the token has one.
+    pub(in crate::domain) id: Option<String>,
+    /// The entries that could end it: its own, its sign-in's, its user's and the realm's.
+    pub(in crate::domain) digests: [String; 4],
 }
 
 impl Session {
-    pub fn new(profile: Profile, id: Option<&str>) -> Self {
-        Self::with_digest(session_digest(&profile.id, id), profile)
+    /// Keycloak keeps a session's id when its user enters their password again. So `signed_in_at`,
+    /// which a refresh leaves as it is, tells the tokens of one sign-in from those of the next.
+    pub fn new(profile: Profile, id: Option<String>, signed_in_at: Option<i64>) -> Self {
+        let own = session_digest(&profile.id, id.as_deref());
+        let began = signed_in_at.or(id.is_none().then(|| profile.as_of.timestamp()));
+        let sign_in = fingerprint(&format!("sign-in:{own}:{}", began.unwrap_or_default()));
+        Self { id, ..Self::with_digests([own, sign_in], profile) }
     }
 
-    pub(in crate::domain) fn with_digest(own: String, profile: Profile) -> Self {
-        Self {
-            digests: [own, session_digest(&profile.id, None), session_digest("", None)],
-            profile,
-        }
+    pub(in crate::domain) fn with_digests([own, sign_in]: [String; 2], profile: Profile) -> Self {
+        let digests = [own, sign_in, session_digest(&profile.id, None), session_digest("", None)];
+        Self { profile, id: None, digests }
     }
 }
 

@@ -54,16 +54,6 @@ impl Feed {
         Ok(Self { owner, position, unread: VecDeque::new(), listener, is_caught_up: false })
     }
 
-    /// Waits out an outage of the database: nothing can be missed, as the position is kept.
-    pub async fn next(&mut self) -> Result<Event> {
-        loop {
-            match self.next_if_any().await? {
-                Some(event) => return Ok(event),
-                None => self.wait().await,
-            }
-        }
-    }
-
     /// Returns when it is worth asking for the next event again.
     pub(crate) async fn wait(&mut self) {
         self.unread.shrink_to_fit();

@@ -97,6 +97,11 @@ pub(crate) async fn forward(
     id: Option<String>,
 ) -> MailResult<Draft> {
     let message = original(owner, message_id).await?;
+    if message.is_truncated() && !as_attachment {
+        let advice =
+            "It has more text or files than can be read here. Forward it as an attachment.";
+        return Err(Code::TooLarge.at("messageId", advice).into());
+    }
     let content_id = |file: &File| {
         let unique = hex::encode(
             fingerprint(&message.id.file_text(&file.part.section)).get(..12).unwrap_or_default(),
@@ -122,7 +127,11 @@ pub(crate) async fn forward(
             ))
         });
         let html = message
-            .html(Options { pictures: pictures.collect(), ..Options::default() })
+            .html(Options {
+                pictures: pictures.collect(),
+                loads_remote: true,
+                ..Options::default()
+            })
             .await?
             .html;
         format!(

@@ -142,15 +142,6 @@ pub async fn detach(owner: &Owner, draft_id: &str, attachment_id: &str) -> Resul
     Ok(draft)
 }
 
-pub async fn download(
-    owner: &Owner,
-    draft_id: &str,
-    attachment_id: &str,
-) -> Result<(Attachment, Vec<u8>)> {
-    let (file, pieces) = open_download(owner, draft_id, attachment_id).await?;
-    Ok((file, files::gather(pieces).await?))
-}
-
 pub(crate) async fn open_download(
     owner: &Owner,
     draft_id: &str,

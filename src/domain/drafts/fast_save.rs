@@ -66,7 +66,7 @@ pub(super) async fn try_save(owner: &Owner, id: &str, save: &Save) -> Result<Opt
         return Ok(None);
     }
 
-    let mut tx = owner.begin_unlocked().await?;
+    let mut tx = owner.begin_unlocked();
     if app.db.generation() != generation {
         return Ok(None);
     }

@@ -1,5 +1,7 @@
 //! A draft as a mail.
 
+use std::collections::HashSet;
+
 use entity::{
     draft::{Attachment, Model as Draft, ParticipantType},
     identity::{CheckOutcome, Model as Identity},
@@ -19,8 +21,11 @@ use crate::{
         clock::Time,
         error::{Error, Result},
         settings::Settings,
+        validation,
     },
 };
+
+const MOST_NAMED: usize = 20;
 
 /// One revision as MIME, Bcc included. None if it is unknown or pruned.
 pub async fn revision_as_mail(
@@ -60,31 +65,37 @@ async fn as_mail(
     date: Time,
     transport: Option<Transport>,
 ) -> Result<Vec<u8>> {
+    let is_large = draft.body.len() > blocking::LARGE;
+    let (draft, identity) = (draft.clone(), identity.clone());
+    let (draft, (html, embedded), shown_ids) = blocking::run_if(is_large, move || {
+        let body = if draft.body_is_plain { Default::default() } else { with_content_ids(&draft) };
+        let ids: HashSet<String> =
+            pictures::references(&body.0).into_iter().map(|one| one.id).collect();
+        (draft, body, ids)
+    })
+    .await?;
+    // Each with its Content-ID, if the text shows it.
     let mut contents = Vec::new();
     for file in &draft.attachments.0 {
-        contents.push(files::read(app, &draft.user_id, file).await?);
+        let id = Some(content_id(&draft, file)).filter(|id| shown_ids.contains(&id.to_lowercase()));
+        // An inline picture that the text no longer shows was deleted. It stays on the draft only for an undo.
+        if id.is_some() || file.content_id.is_none() {
+            contents.push((file.clone(), id, files::read(app, &draft.user_id, file).await?));
+        }
     }
-    let is_large =
-        draft.body.len() + contents.iter().map(Vec::len).sum::<usize>() > blocking::LARGE;
-    let (draft, identity) = (draft.clone(), identity.clone());
-    blocking::run_if(is_large, move || {
-        let (html, embedded) =
-            if draft.body_is_plain { Default::default() } else { with_content_ids(&draft) };
+    let bytes: usize = contents.iter().map(|(.., content)| content.len()).sum();
+    blocking::run_if(draft.body.len() + bytes > blocking::LARGE, move || {
         let mut message = message(&draft, &identity, date)?;
         let mut shown: Vec<_> = embedded
             .iter()
             .map(|picture| (picture.content_id.as_str(), picture.as_file()))
             .collect();
-        let ids: Vec<String> =
-            draft.attachments.0.iter().map(|file| content_id(&draft, file)).collect();
-        for ((listed, content), id) in draft.attachments.0.iter().zip(&contents).zip(&ids) {
+        for (listed, id, content) in &contents {
             let file =
                 File { name: &listed.file_name, content_type: &listed.content_type, content };
-            // A picture that the text does not show is still on the draft's list, so it goes as a file.
-            if pictures::is_shown(&html, id) {
-                shown.push((id, file));
-            } else {
-                message.files.push(file);
+            match id {
+                Some(id) => shown.push((id, file)),
+                None => message.files.push(file),
             }
         }
         message.html = (!draft.body_is_plain).then_some(&html);
@@ -97,17 +108,7 @@ async fn as_mail(
 /// The HTML with `cid:` in place of pictures' own bytes, and of links that would soon expire.
 fn with_content_ids(draft: &Draft) -> (String, Vec<Picture>) {
     let mut embedded: Vec<Picture> = Vec::new();
-    let html = pictures::replace_sources(&draft.body, |source| {
-        let is_linked = |file: &&Attachment| {
-            source.contains(&linked_file(draft.id, file.id))
-                || source.ends_with(&attachment_path(draft.id, Some(file.id)))
-        };
-        if source.starts_with("http") || source.starts_with('/') {
-            return Some(format!(
-                "cid:{}",
-                content_id(draft, draft.attachments.0.iter().find(is_linked)?)
-            ));
-        }
+    let html = pictures::replace_sources(&with_links_as_content_ids(draft), |source| {
         let picture = Picture::from_data_url(source, &draft.message_id)?;
         let source = format!("cid:{}", picture.content_id);
         if embedded.iter().all(|other| other.content_id != picture.content_id) {
@@ -118,7 +119,31 @@ fn with_content_ids(draft: &Draft) -> (String, Vec<Picture>) {
     (html, embedded)
 }
 
-fn content_id(draft: &Draft, file: &Attachment) -> String {
+/// The HTML with `cid:` in place of the links to the draft's own files.
+pub(super) fn with_links_as_content_ids(draft: &Draft) -> String {
+    pictures::replace_sources(&draft.body, |source| {
+        let is_linked = |file: &&Attachment| {
+            source.contains(&linked_file(draft.id, file.id))
+                || source.ends_with(&attachment_path(draft.id, Some(file.id)))
+        };
+        (source.starts_with("http") || source.starts_with('/')).then_some(())?;
+        Some(format!("cid:{}", content_id(draft, draft.attachments.0.iter().find(is_linked)?)))
+    })
+}
+
+/// What to call each picture that the HTML shows and the draft lacks.
+pub(super) fn missing_pictures(draft: &Draft) -> Vec<String> {
+    if draft.body_is_plain {
+        return Vec::new();
+    }
+    let mut known: HashSet<String> =
+        draft.attachments.0.iter().map(|file| content_id(draft, file).to_lowercase()).collect();
+    let missing =
+        pictures::references(&draft.body).into_iter().filter(|one| known.insert(one.id.clone()));
+    missing.take(MOST_NAMED).map(|one| validation::tidy(&one.name)).collect()
+}
+
+pub(super) fn content_id(draft: &Draft, file: &Attachment) -> String {
     file.content_id.clone().unwrap_or_else(|| format!("{}.{}", file.id.simple(), draft.message_id))
 }
 

@@ -10,6 +10,7 @@ use serde_json::json;
 mod answer;
 mod attachments;
 mod content;
+mod copy;
 mod create;
 pub(crate) mod deleted;
 pub(crate) mod discussions;
@@ -24,25 +25,28 @@ mod save;
 mod search_index;
 mod sender;
 mod sending;
+mod showing;
 
 pub(crate) use answer::{forward, reply};
 pub(crate) use attachments::{Upload, attach_upload, open_download};
-pub use attachments::{UploadLimit, detach, download, room};
+pub use attachments::{UploadLimit, detach, room};
 pub(crate) use content::{Edit, stands_as};
+pub(crate) use copy::copy;
 pub(crate) use create::{NewDraft, create};
 pub use fast_save::LastSaved;
 pub(crate) use list::cursor;
 pub use list::{Filter, all_statuses, count, list, slice};
+pub(crate) use merge::Winner;
 pub use mime::revision_as_mail;
 pub use problems::problems;
 pub(crate) use restore::purge_deleted;
 pub use restore::restore;
 pub use save::delete;
 pub(crate) use save::{Editor, Save, save};
-pub use sender::from_participant;
 pub(crate) use sender::sender;
 pub use sending::{attempt, cancel_send, file_copy, send, wait_until_settled};
-pub(crate) use sending::{goes_through_relay, hold_back_due};
+pub(crate) use sending::{goes_through_relay, hold_back_queued};
+pub(crate) use showing::safe_html;
 
 use crate::{
     domain::{

@@ -8,11 +8,11 @@ use entity::{
 use super::{is_editable, mime, sender};
 use crate::{
     clients::mail::{address::Address, typed_list},
-    domain::auth::Viewer,
+    domain::auth::Owner,
     platform::error::{Code, UserError},
 };
 
-pub fn problems(viewer: &Viewer, draft: &Draft, identity: &Identity) -> Vec<UserError> {
+pub fn problems(owner: &Owner, draft: &Draft, identity: &Identity) -> Vec<UserError> {
     if !is_editable(draft) {
         return vec![
             Code::WrongState
@@ -20,16 +20,23 @@ pub fn problems(viewer: &Viewer, draft: &Draft, identity: &Identity) -> Vec<User
         ];
     }
     let mut problems = Vec::from_iter(
-        sender::obstacle(draft, identity).map(|(field, why)| Code::IdentityUnusable.at(field, why)),
+        sender::obstacle(&owner.app, owner.user(), draft, identity)
+            .map(|(field, why)| Code::IdentityUnusable.at(field, why)),
     );
-    if identity.kind == IdentityType::Local && viewer.app.mailer().relay.is_none() {
+    if identity.kind == IdentityType::Local && owner.app.mailer.relay.is_none() {
         problems.push(
             Code::NotConfigured
                 .at("identity", "This site has no relay for local identities to send through."),
         );
     }
-    if mime::has_expiring_link(&viewer.app.settings, draft) {
+    if mime::has_expiring_link(&owner.app.settings, draft) {
         let advice = "The text links to a file by an address that expires in minutes. Attach the file, or remove the link.";
+        problems.push(Code::Invalid.at("body", advice));
+    }
+    for name in mime::missing_pictures(draft) {
+        let advice = format!(
+            "The picture “{name}” is not among the draft's files, and would arrive broken. Insert it again, or remove it."
+        );
         problems.push(Code::Invalid.at("body", advice));
     }
     let people = &draft.participants.0;

@@ -4,8 +4,13 @@ use entity::draft::{DraftStatus, Model as Draft};
 use uuid::Uuid;
 
 use super::{
-    Edit, begin_on, content::Content, fast_save, is_editable, merge::merge, recent_saves,
-    restore::at_revision, sender,
+    Edit, begin_on,
+    content::Content,
+    fast_save, is_editable,
+    merge::{Winner, merge},
+    recent_saves,
+    restore::at_revision,
+    sender,
 };
 use crate::{
     domain::{auth::Owner, history, transaction::Tx},
@@ -21,6 +26,8 @@ pub(crate) struct Save {
     pub base_revision: i32,
     pub edit: Edit,
     pub editor: Option<Editor>,
+    /// None refuses a save that clashes.
+    pub on_conflict: Option<Winner>,
 }
 
 /// The window that a save comes from.
@@ -39,21 +46,19 @@ pub(crate) async fn save(owner: &Owner, id: &str, save: Save) -> Result<Draft> {
         return Ok(draft);
     }
 
-    let (mut tx, stored) = begin_on(owner, id).await?;
+    let (mut tx, mut stored) = begin_on(owner, id).await?;
     if recent_saves::is_repeated_or_late(&stored, &save) {
         return Ok(stored);
     }
     require_editable(&stored)?;
-    let (content, shown) = if recent_saves::has_seen_all(&stored, &save) {
-        (Content::of(&stored).with(save.edit.clone()), None)
+    let (merged, shown) = if recent_saves::has_seen_all(&stored, &save) {
+        (Merged::whole(Content::of(&stored).with(save.edit.clone())), None)
     } else {
-        let base = recent_saves::last_seen(&tx, &stored, &save).await?.ok_or_else(|| {
-            Code::Conflict
-                .at("baseRevision", "That revision is unknown or pruned. Load the draft again.")
-        })?;
-        let shown = base.clone().with(save.edit.clone());
+        let base = recent_saves::last_seen(&tx, &stored, &save).await?;
+        let shown = base.clone().unwrap_or_else(|| Content::of(&stored)).with(save.edit.clone());
         // A save that needed no merge is on record only as the revision that it made.
-        if save.editor.is_none()
+        if base.is_some()
+            && save.editor.is_none()
             && at_revision(&tx.db, &stored, save.base_revision + 1)
                 .await?
                 .is_some_and(|next| Content::of(&next) == shown)
@@ -62,20 +67,66 @@ pub(crate) async fn save(owner: &Owner, id: &str, save: Save) -> Result<Draft> {
         }
         let (theirs, is_large) =
             (Content::of(&stored), stored.body.len() + shown.body.len() > blocking::LARGE / 4);
-        let is_anonymous = save.editor.is_none();
-        let merged =
-            move || merge(&base, &theirs, &shown, is_anonymous).map(|merged| (merged, Some(shown)));
-        blocking::run_if(is_large, merged).await??
+        let (is_anonymous, winner) = (save.editor.is_none(), save.on_conflict);
+        let combine = move || {
+            let merged = Merged::of(base.as_ref(), &theirs, &shown, is_anonymous, winner);
+            merged.map(|merged| (merged, Some(shown)))
+        };
+        blocking::run_if(is_large, combine).await??
     };
+    let Merged { content, losing } = merged;
     validation::text("input.body", &content.body, limits.body_bytes.max(stored.body.len()))?;
     validation::count(
         "input.participants",
         content.participants.len(),
         limits.participants.max(stored.participants.0.len()),
     )?;
+    if let Some(losing) = losing {
+        stored = keep_in_history(&mut tx, &stored, losing).await?;
+    }
     let draft = write(&mut tx, &stored, &save, content, shown).await?;
     tx.commit().await?;
     Ok(draft)
+}
+
+struct Merged {
+    content: Content,
+    /// The window's own version, where some of it has lost to the stored one.
+    losing: Option<Content>,
+}
+
+impl Merged {
+    fn whole(content: Content) -> Self {
+        Self { content, losing: None }
+    }
+
+    /// Without a `base`, all that differs is a clash.
+    fn of(
+        base: Option<&Content>,
+        stored: &Content,
+        shown: &Content,
+        is_anonymous: bool,
+        winner: Option<Winner>,
+    ) -> Result<Self, UserError> {
+        let unknown = || {
+            Code::Conflict
+                .at("baseRevision", "That revision is unknown or pruned. Load the draft again.")
+        };
+        let merged = base
+            .ok_or_else(unknown)
+            .and_then(|base| merge([base, stored, shown], is_anonymous, None));
+        let (Err(_), Some(winner)) = (&merged, winner) else { return merged.map(Self::whole) };
+        let base = base.unwrap_or(if winner == Winner::Stored { shown } else { stored });
+        let content = merge([base, stored, shown], is_anonymous, Some(winner))?;
+        Ok(Self { content, losing: (winner == Winner::Stored).then(|| shown.clone()) })
+    }
+}
+
+/// As a revision that the next one replaces at once. Its sender stays, as that may no longer exist.
+async fn keep_in_history(tx: &mut Tx, stored: &Draft, losing: Content) -> Result<Draft> {
+    let mut draft = stored.clone();
+    losing.write_to(&mut draft);
+    history::save(tx, Some(stored), draft).await
 }
 
 /// `shown` is what the window has, where that was merged into `content`.

@@ -2,13 +2,14 @@
 
 use entity::{
     draft::{Model as Draft, Participant, ParticipantType},
-    identity::{Alias, Model as Identity},
+    identity::{Alias, IdentityType, Model as Identity},
+    user::Model as User,
 };
 
 use super::content::Content;
 use crate::{
     clients::mail::address,
-    domain::{identities, transaction::Tx},
+    domain::{app::App, identities, mailboxes, transaction::Tx},
     platform::{
         error::{Code, Result},
         validation,
@@ -32,7 +33,12 @@ pub(crate) fn sender(draft: &Draft, identity: &Identity) -> Participant {
 }
 
 /// Why the draft cannot be sent as it says, with the field at fault.
-pub(super) fn obstacle(draft: &Draft, identity: &Identity) -> Option<(&'static str, &'static str)> {
+pub(super) fn obstacle(
+    app: &App,
+    user: &User,
+    draft: &Draft,
+    identity: &Identity,
+) -> Option<(&'static str, &'static str)> {
     let is_gone =
         draft.alias.as_deref().is_some_and(|address| alias_of(identity, address).is_none());
     let is_malformed = address::Address::parse(&identity.identifier).is_none();
@@ -40,9 +46,27 @@ pub(super) fn obstacle(draft: &Draft, identity: &Identity) -> Option<(&'static s
         .or(is_malformed.then_some(("identity", "The identity's address is not a mail address.")))
         .or(is_gone
             .then_some(("alias", "The identity no longer has the draft's alias. Choose another.")))
+        .or_else(|| Some(("identity", why_no_reply_arrives(app, user, draft, identity)?)))
 }
 
-fn alias_of<'a>(identity: &'a Identity, address: &str) -> Option<&'a Alias> {
+/// An address that Postern made up has no mailbox in the site's store. An admin answers for those that they give.
+fn why_no_reply_arrives(
+    app: &App,
+    user: &User,
+    draft: &Draft,
+    identity: &Identity,
+) -> Option<&'static str> {
+    (identity.kind == IdentityType::Local && draft.alias.is_none() && !user.has_given_address)
+        .then_some(())?;
+    match mailboxes::address_of_mailbox(app, user)? {
+        Ok(address) => (address.key() != address::key_of(&identity.identifier)).then_some(
+            "This address is not that of your mailbox, so no reply could reach you. Ask an administrator to change it.",
+        ),
+        Err(why) => Some(why),
+    }
+}
+
+pub(super) fn alias_of<'a>(identity: &'a Identity, address: &str) -> Option<&'a Alias> {
     let key = address::key_of(address);
     identity.aliases().iter().find(|alias| address::key_of(&alias.address) == key)
 }

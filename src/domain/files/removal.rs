@@ -72,6 +72,13 @@ pub(crate) async fn sweep_if_due(tx: &mut Tx) -> Result<()> {
 }
 
 pub(crate) async fn remove(app: &App, job: &Job) -> Result<()> {
+    // The files may be another database's, which still names them.
+    if !app.db.standing().await?.owns_files {
+        if let Removal::Orphans = jobs::payload(job)? {
+            return jobs::finish(app.db.writer(), [job.id]).await;
+        }
+        return jobs::repeat_in(app, job, TimeDelta::hours(1)).await;
+    }
     match jobs::payload(job)? {
         Removal::Files { folder, ids } => {
             for id in ids {

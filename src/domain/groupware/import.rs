@@ -2,48 +2,56 @@
 
 use std::collections::HashMap;
 
-use entity::groupware_object::{Column, Entity, Kind, Model as Object};
+use entity::groupware_object::{Column, Entity, Imported, Kind, Model as Object};
 use sea_orm::{ColumnTrait, EntityTrait, QueryFilter};
 
 use super::{
-    contacts,
+    card_merge, card_owners, contacts,
     save::{Content, check_name},
 };
 use crate::{
     clients::vcard,
     domain::{
         auth::Owner,
-        history::{self, Versioned},
+        history::{self, Key, Versioned},
+        transaction::Tx,
     },
     platform::{
         blocking,
-        encryption::fingerprint,
         error::{Code, Result, UserError},
         settings::Limits,
         storage::{Write, rows},
+        validation,
     },
 };
 
 const MOST_CARDS: usize = 20_000;
 const BATCH: usize = 500;
 
+/// Of a contact that has no record of its last import, so many revisions are compared with its card.
+const REVISIONS_COMPARED: usize = 32;
+
 #[derive(Default)]
-pub struct Imported {
+pub struct Report {
     pub created: u32,
     pub updated: u32,
-    /// One for each card that could not be read, or only in part.
+    /// Of `updated`.
+    pub unchanged: u32,
+    /// One for each card that could not be read, or was taken only in part.
     pub errors: Vec<UserError>,
 }
 
-/// So that a second import of a file without UIDs doubles nobody. Some programs set `REV` at each export.
-fn made_uid(data: &vcard::Data) -> String {
-    let lasting: Vec<_> = data.iter().filter(|(name, _)| *name != "rev").collect();
-    let digest = fingerprint(&serde_json::to_string(&lasting).unwrap_or_default());
-    hex::encode(&digest.as_bytes()[..20])
+pub(super) struct Card {
+    /// Its own. Without one: its contact's, or else its digest.
+    pub uid: String,
+    pub has_uid: bool,
+    pub name: Option<String>,
+    /// For an error.
+    place: String,
+    content: Content,
+    /// As it would be for a new contact.
+    pub record: Imported,
 }
-
-/// A UID, and what is saved under it.
-type Card = (String, Content);
 
 /// The good cards, and an error for each other.
 fn read(text: &str, limits: &Limits) -> Result<(Vec<Card>, Vec<UserError>), UserError> {
@@ -53,8 +61,7 @@ fn read(text: &str, limits: &Limits) -> Result<(Vec<Card>, Vec<UserError>), User
             return Err(Code::TooLarge
                 .at("vcards", format!("The file has more than {MOST_CARDS} cards. Split it.")));
         }
-        let name = vcard::name_of(&card.data)
-            .map(|name| format!(" ({})", crate::platform::validation::tidy(&name)));
+        let name = vcard::name_of(&card.data).map(|name| format!(" ({})", validation::tidy(&name)));
         let place =
             format!("Card {}{}, at line {}", index + 1, name.unwrap_or_default(), card.line);
         let is_garbled = vcard::name_of(&card.data).is_some_and(|name| name.contains('\u{fffd}'));
@@ -64,12 +71,20 @@ fn read(text: &str, limits: &Limits) -> Result<(Vec<Card>, Vec<UserError>), User
         }
         let checked =
             card.fault.map_or(Ok(()), |fault| Err(Code::Invalid.because(fault))).and_then(|()| {
-                let uid = card.uid.unwrap_or_else(|| made_uid(&card.data));
+                let has_uid = card.uid.is_some();
+                let uid = card.uid.unwrap_or_else(|| card_merge::digest_of(&card.data));
                 check_name("", &uid).map_err(|error| UserError {
                     message: format!("Its UID will not do. {}", error.message),
                     ..error
                 })?;
-                Ok((uid, Content::new(&card.data, limits)?))
+                Ok(Card {
+                    uid,
+                    has_uid,
+                    name: vcard::name_of(&card.data).map(|name| validation::tidy(&name)),
+                    place: place.clone(),
+                    content: Content::new(&card.data, limits)?,
+                    record: card_merge::remember(None, &card.data),
+                })
             });
         match checked {
             Ok(card) => good.push(card),
@@ -88,38 +103,61 @@ fn read(text: &str, limits: &Limits) -> Result<(Vec<Card>, Vec<UserError>), User
 }
 
 /// Without a folder, a known contact stays where it is.
-pub async fn import(owner: &Owner, text: String, folder: Option<&str>) -> Result<Imported> {
+pub async fn import(owner: &Owner, text: String, folder: Option<&str>) -> Result<Report> {
     folder.iter().try_for_each(|folder| check_name("folder", folder))?;
     let limits = owner.app.settings.limits.clone();
-    let (cards, errors) =
+    let (mut cards, errors) =
         blocking::run_if(text.len() > blocking::LARGE / 4, move || read(&text, &limits)).await??;
-    let mut imported = Imported { errors, ..Imported::default() };
+    let mut report = Report { errors, ..Report::default() };
 
     let (mut tx, _) = owner.begin().await?;
+    card_owners::assign(&tx, owner.id(), &mut cards).await?;
+    // A file can hold one UID twice. Once its last card is in, the earlier ones are no news.
+    let last: HashMap<&String, &Card> = cards.iter().map(|card| (&card.uid, card)).collect();
     for batch in cards.chunks(BATCH) {
         let known = Entity::find()
             .filter(Column::UserId.eq(owner.id()))
-            .filter(Column::Kind.eq(Kind::Contact));
-        let known = known
-            .filter(rows::among(&tx.db, Column::Uid, batch.iter().map(|(uid, _)| uid.clone())))
-            .all(&tx.db)
-            .await?;
+            .filter(Column::Kind.eq(Kind::Contact))
+            .filter(rows::among(&tx.db, Column::Uid, batch.iter().map(|card| card.uid.clone())));
+        let known = known.all(&tx.db).await?.into_iter();
         let stored: HashMap<String, Object> =
-            known.into_iter().map(|object| (object.uid.clone(), object)).collect();
+            known.map(|object| (object.uid.clone(), object)).collect();
         let (mut changed, mut revisions) = (HashMap::<&String, Object>::new(), Vec::new());
-        for (uid, content) in batch {
-            // A file can hold one UID twice.
-            let before = changed.get(uid).or(stored.get(uid));
-            *if before.is_some_and(|before| !before.is_deleted()) {
-                &mut imported.updated
-            } else {
-                &mut imported.created
-            } += 1;
-            let mut object =
-                content.clone().in_object(before, (owner.id(), Kind::Contact, uid), folder, tx.now);
-            if before != Some(&object) {
+        for card in batch {
+            let before = changed.get(&card.uid).or(stored.get(&card.uid));
+            let is_outdone = stored
+                .get(&card.uid)
+                .and_then(|stored| stored.imported.as_ref())
+                .is_some_and(|was| {
+                    let last = last[&card.uid];
+                    !std::ptr::eq(last, card) && was.cards.last() == last.record.cards.last()
+                });
+            if is_outdone {
+                report.count(before, false);
+                continue;
+            }
+            let mut object = match before {
+                Some(before) => updated(&tx, before, card, folder, &mut report.errors).await?,
+                None => Object {
+                    imported: Some(card.record.clone()),
+                    ..card.content.clone().in_object(
+                        None,
+                        (owner.id(), Kind::Contact, &card.uid),
+                        folder,
+                        tx.now,
+                    )
+                },
+            };
+            let is_changed = before.is_none_or(|before| {
+                (&before.data, &before.folder, before.deleted_at)
+                    != (&object.data, &object.folder, object.deleted_at)
+            });
+            report.count(before, is_changed);
+            if is_changed {
                 revisions.extend(history::revision_for(&mut tx, before, &mut object).await?);
-                changed.insert(uid, object);
+            }
+            if before != Some(&object) {
+                changed.insert(&card.uid, object);
             }
         }
         tx.enforce_quota(owner.id())?;
@@ -132,5 +170,86 @@ pub async fn import(owner: &Owner, text: String, folder: Option<&str>) -> Result
         tx.db.defer(writes).await?;
         contacts::index(&tx, owner.id(), &changed).await?;
     }
-    tx.commit().await.map(|()| imported)
+    tx.commit().await.map(|()| report)
+}
+
+impl Report {
+    fn count(&mut self, before: Option<&Object>, is_changed: bool) {
+        if is_changed && before.is_none_or(Versioned::is_deleted) {
+            self.created += 1;
+        } else {
+            self.updated += 1;
+            self.unchanged += u32::from(!is_changed);
+        }
+    }
+}
+
+/// The contact with what its card has changed. A deleted one comes back only for a changed card.
+async fn updated(
+    tx: &Tx,
+    before: &Object,
+    card: &Card,
+    folder: Option<&str>,
+    errors: &mut Vec<UserError>,
+) -> Result<Object> {
+    let last = match &before.imported {
+        Some(last) => last.clone(),
+        None => presumed_import(tx, before, card).await?,
+    };
+    let digest = card.record.cards.last();
+    let is_known = last.cards.last() == digest
+        || (!card.has_uid && last.cards.iter().any(|old| Some(old) == digest));
+    if is_known {
+        let folder = folder.filter(|_| !before.is_deleted()).unwrap_or(&before.folder).to_owned();
+        return Ok(Object { folder, imported: Some(last), ..before.clone() });
+    }
+    let data = card.content.data();
+    let (merged, clashes) = card_merge::merge(&last, &before.snapshot(), &data, card.has_uid);
+    let mut refuse =
+        |code: Code, why: &str| errors.push(code.at("vcards", format!("{}: {why}", card.place)));
+    let content = match Content::new(&merged, &tx.app.settings.limits) {
+        Ok(content) => content,
+        Err(error) => {
+            refuse(error.code, &error.message);
+            return Ok(before.clone());
+        }
+    };
+    if !clashes.is_empty() {
+        let names = validation::tidy(&clashes.join(", ").to_uppercase());
+        refuse(
+            Code::Conflict,
+            &format!(
+                "The contact keeps its own {names}, which you have set differently. The rest was imported."
+            ),
+        );
+    }
+    let object = content.in_object(
+        Some(before),
+        (&before.user_id, before.kind, &before.uid),
+        folder,
+        tx.now,
+    );
+    Ok(Object { imported: Some(card_merge::remember(Some(&last), &data)), ..object })
+}
+
+/// For a contact with no record of an import. If it ever was what the card says, the card is no news.
+/// Otherwise its first revision stands for the last card, unless it was made by hand for another uid.
+async fn presumed_import(tx: &Tx, contact: &Object, card: &Card) -> Result<Imported> {
+    let mut first = Imported::default();
+    let newest = (2..=contact.revision).rev().take(REVISIONS_COMPARED);
+    for number in newest.chain([1]) {
+        let data = if number == contact.revision {
+            Some(contact.snapshot())
+        } else {
+            history::snapshot(&tx.db, Key::of(contact).earlier(number)).await?
+        };
+        let Some(record) = data.map(|data| card_merge::remember(None, &data)) else { continue };
+        if record.cards == card.record.cards {
+            return Ok(record);
+        }
+        if number == 1 && (card.has_uid || record.cards.contains(&contact.uid)) {
+            first = record;
+        }
+    }
+    Ok(first)
 }

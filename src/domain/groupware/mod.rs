@@ -6,6 +6,8 @@ use entity::{
 };
 use sea_orm::{ColumnTrait, ConnectionTrait, EntityTrait, QueryFilter};
 
+mod card_merge;
+mod card_owners;
 mod contacts;
 mod correspondents;
 mod import;

@@ -64,6 +64,10 @@ impl Content {
         Ok(Self { data: text, search_text: texts.join("\n").replace('\0', " ") })
     }
 
+    pub fn data(&self) -> Snapshot {
+        serde_json::from_str(&self.data).unwrap_or_default()
+    }
+
     /// The object with this content: the stored one, which comes back if it was deleted, or a new one.
     pub fn in_object(
         self,
@@ -85,6 +89,7 @@ impl Content {
             created_at: stored.map_or(now, |stored| stored.created_at),
             updated_at: stored.map_or(now, |stored| stored.updated_at),
             deleted_at: None,
+            imported: stored.and_then(|stored| stored.imported.clone()),
         };
         object.folder =
             folder.or(stored.map(Versioned::folder)).unwrap_or(object.mailbox()).to_owned();

@@ -12,12 +12,7 @@ pub struct Edit<'a> {
     pub new: &'a str,
 }
 
-/// In order, and apart from each other.
-pub fn edits<'a>(old: &str, new: &'a str) -> Vec<Edit<'a>> {
-    edits_of_pieces(old, new, &['\n'])
-}
-
-/// As [`edits`], for the pieces that end in one of `ends`.
+/// In order and apart from each other, for the pieces of text that end in one of `ends`.
 pub(super) fn edits_of_pieces<'a>(old: &str, new: &'a str, ends: &[char]) -> Vec<Edit<'a>> {
     let mut numbering = Numbering::new();
     let [(old_pieces, old_starts), (new_pieces, new_starts)] = [old, new].map(|text| {

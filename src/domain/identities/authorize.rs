@@ -202,6 +202,9 @@ fn error_of(provider: &str, denial: &TokenError) -> Error {
         TokenError::Client(_) => {
             Code::NotConfigured.because(grant::failure_of(provider, denial).message).into()
         }
+        TokenError::Throttled => Error::Unavailable(anyhow::anyhow!(
+            "the OAuth provider {provider} asks us to slow down"
+        )),
         TokenError::Outage(cause) => {
             Error::Unavailable(anyhow::anyhow!("the OAuth provider {provider}: {cause}"))
         }

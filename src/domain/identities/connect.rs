@@ -76,8 +76,10 @@ async fn open<S, Opening: Future<Output = Result<S, Failure>>>(
         .await
         {
             // A token can be revoked before its time. A refresh tells whether the grant was too.
-            Err(failure) if failure.outcome == CheckOutcome::LoginRefused && refused.is_none() => {
-                refused = Some(token);
+            Err(failure) if failure.outcome == CheckOutcome::LoginRefused => {
+                if refused.replace(token).is_some() {
+                    return grant::pause(app, identity).await.map(|()| Err(failure));
+                }
             }
             other => return Ok(other),
         }

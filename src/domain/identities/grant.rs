@@ -30,6 +30,8 @@ use crate::{
 
 /// Longer than discovery and a refresh together can take.
 const HOLD: TimeDelta = TimeDelta::seconds(45);
+/// Of refreshes, once one was throttled or did not help. More of them can get the account blocked.
+const PAUSE: TimeDelta = TimeDelta::minutes(2);
 const MOST_AHEAD: Duration = Duration::from_mins(5);
 
 pub(crate) fn context(user_id: &str, identity_id: Uuid) -> String {
@@ -81,9 +83,16 @@ async fn refresh_if_free(
         });
     };
 
+    let provider = identity.oauth_provider.as_deref().unwrap_or_default();
     // The refresh that we waited for may have ended between our look in the cache and our hold.
     let outcome = match cached(app, identity, refused).await {
         Some(token) => Ok(token),
+        None if grant.paused_until.is_some_and(|until| now < until) => {
+            // Its server can still say whether it takes the token that we have.
+            cached(app, identity, None)
+                .await
+                .ok_or_else(|| failure_of(provider, &TokenError::Throttled))
+        }
         None => match ask_provider(app, identity, &grant).await? {
             Ok(tokens) => {
                 if let Some(token) = &tokens.refresh {
@@ -99,12 +108,29 @@ async fn refresh_if_free(
                 Err(needs_sign_in())
             }
             Err(denial) => {
-                Err(failure_of(identity.oauth_provider.as_deref().unwrap_or_default(), &denial))
+                if let TokenError::Throttled = denial {
+                    pause(app, identity).await?;
+                }
+                Err(failure_of(provider, &denial))
             }
         },
     };
     set(Column::HeldUntil, Expr::value(Time::UNIX_EPOCH)).exec(app.db.writer()).await?;
     Ok(Some(outcome))
+}
+
+/// A pause that is under way is not made longer.
+pub(super) async fn pause(app: &App, identity: &Identity) -> Result<()> {
+    let now = app.clock.now();
+    Entity::update_many()
+        .col_expr(Column::PausedUntil, Expr::value(now + PAUSE))
+        .filter(of(identity).add(Column::Version.eq(identity.credentials_version)))
+        .filter(
+            Condition::any().add(Column::PausedUntil.is_null()).add(Column::PausedUntil.lte(now)),
+        )
+        .exec(app.db.writer())
+        .await?;
+    Ok(())
 }
 
 /// A new refresh token exists nowhere else, so it is worth waiting for the database.
@@ -136,6 +162,10 @@ pub(super) fn failure_of(provider: &str, denial: &TokenError) -> Failure {
         TokenError::Outage(cause) => Failure::new(
             CheckOutcome::Unreachable,
             format!("No token came from {provider}: {cause}."),
+        ),
+        TokenError::Throttled => Failure::new(
+            CheckOutcome::Unreachable,
+            format!("{provider} asks this site to slow down. It is tried again in a few minutes."),
         ),
         TokenError::Client(cause) if denial.is_policy() => Failure::new(
             CheckOutcome::NeedsSignIn,
@@ -178,6 +208,7 @@ pub(super) async fn store(
         version: identity.credentials_version,
         refresh_token,
         held_until: Time::UNIX_EPOCH,
+        paused_until: None,
     };
     rows::insert(&tx.db, encrypted.map(grant)).await
 }

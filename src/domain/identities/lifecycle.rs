@@ -29,6 +29,7 @@ pub async fn delete(owner: &Owner, id: &str) -> Result<Identity> {
         ..stored.clone()
     };
     let deleted = save_keeping_a_default(&mut tx, &stored, deleted).await?;
+    super::revocation::queue(&mut tx, &stored).await?;
     super::grant::store(&tx, &deleted, None).await?;
     notifications::notify(&mut tx, &user, Event::IdentityRemoved(&deleted)).await?;
     tx.commit().await?;

@@ -111,9 +111,7 @@ async fn add(
         &mut identity,
         &Changes { imap: Some(new.imap), smtp: Some(new.smtp), ..Changes::default() },
     )?;
-    if !skip_check {
-        verify(owner, &mut identity, checks).await?;
-    }
+    verify(owner, &mut identity, skip_check, checks).await?;
 
     let (mut tx, user) = owner.begin().await?;
     let identity = insert(&mut tx, owner, &user, identity).await?;
@@ -156,8 +154,8 @@ async fn change(
     let mut tried = seen.clone();
     apply_offline(changes, &mut tried)?;
     let servers_change = set_servers(owner, &mut tried, changes)?;
-    if servers_change && !skip_check {
-        verify(owner, &mut tried, checks).await?;
+    if servers_change {
+        verify(owner, &mut tried, skip_check, checks).await?;
     }
 
     let (mut tx, user) = owner.begin().await?;
@@ -209,8 +207,17 @@ fn apply_offline(changes: &Changes, identity: &mut Identity) -> Result<(), UserE
 fn set_servers(owner: &Owner, identity: &mut Identity, changes: &Changes) -> Result<bool> {
     // Only a password typed for this request may serve the other server; a stored one never does.
     let typed = changes.imap.as_ref().and_then(|imap| imap.as_ref()?.password.as_ref());
+    let following = changes.imap.as_ref().and_then(|imap| {
+        servers::smtp_following(
+            &owner.app,
+            identity,
+            imap.as_ref()?,
+            changes.smtp.as_ref().map(Option::as_ref),
+        )
+    });
+    let smtp = following.map(Some).or_else(|| changes.smtp.clone());
     let mut any_differs = false;
-    for (protocol, given) in [(Protocol::Imap, &changes.imap), (Protocol::Smtp, &changes.smtp)] {
+    for (protocol, given) in [(Protocol::Imap, &changes.imap), (Protocol::Smtp, &smtp)] {
         let Some(given) = given else { continue };
         let refusal = match (given, identity.kind, identity.protocol) {
             _ if identity.oauth_provider.is_some() => {
@@ -258,8 +265,12 @@ fn has_room(owner: &Owner, new: &Identity, existing: &[Identity]) -> Result<(), 
 async fn verify(
     owner: &Owner,
     identity: &mut Identity,
+    skip_check: bool,
     checks: &mut Vec<ServerCheck>,
 ) -> Result<()> {
+    if skip_check {
+        return Ok(servers::check_allowed(&owner.app, identity)?);
+    }
     owner.app.check_limit.take(owner.id())?;
     *checks = try_servers(&owner.app, identity, &[]).await?;
     let failures = checks.iter().filter(|check| check.outcome != CheckOutcome::Ok);

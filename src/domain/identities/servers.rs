@@ -6,7 +6,7 @@ use entity::identity::{Model as Identity, Protocol, Security, Server};
 use secrecy::{ExposeSecret, SecretString};
 
 use crate::{
-    clients::mail::address,
+    clients::mail::{Failure, address},
     domain::app::App,
     platform::{
         error::{Code, Result, UserError},
@@ -131,6 +131,53 @@ pub(super) fn set(
     let encrypted = app.keyring.encrypt(password, &context(identity, protocol))?;
     put(identity, protocol, Some(server), Some(encrypted));
     Ok(true)
+}
+
+/// The SMTP server with the new IMAP password, where the two had one password and SMTP is given none.
+/// `smtp` is None where the change leaves that server out, and `Some(None)` where it removes it.
+#[expect(clippy::option_option, reason = "the three states of a nullable input field")]
+pub(super) fn smtp_following(
+    app: &App,
+    identity: &Identity,
+    imap: &ServerInput,
+    smtp: Option<Option<&ServerInput>>,
+) -> Option<ServerInput> {
+    let [old, shared] = [Protocol::Imap, Protocol::Smtp]
+        .map(|protocol| stored_password(app, identity, protocol).ok().flatten());
+    (old?.expose_secret() == shared?.expose_secret()).then_some(())?;
+    let input = if let Some(given) = smtp {
+        given.filter(|given| given.password.is_none())?.clone()
+    } else {
+        // The password of another provider or account must not go to the old one.
+        let (was, stored) = (identity.imap.as_ref()?, identity.smtp.as_ref()?);
+        let now = checked_server("", imap, Some(was), &identity.identifier).ok()?;
+        (now.host == was.host && now.username == was.username).then_some(())?;
+        ServerInput {
+            host: stored.host.clone(),
+            port: stored.port.into(),
+            security: None,
+            username: None,
+            password: None,
+        }
+    };
+    Some(ServerInput { password: Some(imap.password.clone()?), ..input })
+}
+
+/// What a connection would refuse, for servers that are saved untried.
+pub(super) fn check_allowed(app: &App, identity: &Identity) -> Result<(), UserError> {
+    for protocol in [Protocol::Imap, Protocol::Smtp] {
+        let Some(server) = server(identity, protocol) else { continue };
+        let at = |part: &'static str| {
+            move |failure: Failure| {
+                Code::Invalid.at(&format!("{}.{part}", field(protocol)), failure.message)
+            }
+        };
+        app.connector.check_port(server.port).map_err(at("port"))?;
+        if server.username.is_empty() {
+            app.connector.check_sending_without_sign_in().map_err(at("password"))?;
+        }
+    }
+    Ok(())
 }
 
 /// Takes from `tried` all that signing in depends on, with the checks of it. What the user chose stays.

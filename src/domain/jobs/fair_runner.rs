@@ -60,6 +60,9 @@ where
     type Outcome = Option<Job>;
 
     async fn claim(&self, limit: usize) -> Result<Vec<Self::Item>> {
+        if !super::may_run(&self.app, self.kind).await? {
+            return Ok(Vec::new());
+        }
         let (db, now) = (&self.app.db, self.app.clock.now());
         let due = Entity::find()
             .filter(Column::Kind.eq(self.kind))

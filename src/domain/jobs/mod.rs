@@ -31,9 +31,8 @@ use crate::{
 
 /// After this many attempts, work that can fail for good does.
 pub const MAX_ATTEMPTS: i32 = 10;
-/// Why a mail was not sent that was due when `postern restored` ran.
-pub(crate) const HELD_BACK: &str =
-    "The site was restored from a backup, and this mail may have gone out before that.";
+/// Why a mail was not sent that was queued when `postern restored` ran.
+pub(crate) const HELD_BACK: &str = "The site was restored from a backup. This mail may have gone out, or been cancelled, since that was made.";
 
 pub async fn enqueue(
     tx: &mut Tx,
@@ -166,10 +165,16 @@ async fn extend(app: &App, job: &Job, lease: Duration) -> Result<()> {
     Ok(())
 }
 
-/// Leased ones too.
-pub(crate) async fn due(app: &App, kind: JobKind) -> Result<Vec<Job>> {
-    let due = job::Entity::find().filter(job::Column::DueAt.lte(app.clock.now()));
-    Ok(due.filter(job::Column::Kind.eq(kind)).all(app.db.reader()).await?)
+/// Leased ones too, and those that are not yet due.
+pub(crate) async fn queued(app: &App, kind: JobKind) -> Result<Vec<Job>> {
+    Ok(job::Entity::find().filter(job::Column::Kind.eq(kind)).all(app.db.reader()).await?)
+}
+
+/// On a copy of the database, only work that touches nothing else may run.
+async fn may_run(app: &App, kind: JobKind) -> Result<bool> {
+    let standing = app.db.known_standing().await?;
+    let stays_inside = matches!(kind, JobKind::Announce | JobKind::CleanUp | JobKind::Sweep);
+    Ok(!standing.is_newer && (stays_inside || !standing.is_copy))
 }
 
 pub struct Backlog {
@@ -204,6 +209,9 @@ pub struct Claim {
 }
 
 pub async fn claim(app: &App, kind: JobKind, claim: &Claim) -> Result<Vec<Job>> {
+    if !may_run(app, kind).await? {
+        return Ok(Vec::new());
+    }
     let backend = app.db.backend();
     let skip_locked = if backend == DbBackend::Postgres { "FOR UPDATE SKIP LOCKED" } else { "" };
     // Materialised, as PostgreSQL may run a plain subquery again and so take more than the limit.

@@ -54,6 +54,9 @@ impl JobWaiter {
     }
 
     async fn next(&self, now: Time, overdue: Duration, scope: &Condition) -> Result<Option<Time>> {
+        if !super::may_run(&self.app, self.kind).await? {
+            return Ok(None);
+        }
         let db = self.app.db.reader();
         let earliest = |column| {
             Entity::find()

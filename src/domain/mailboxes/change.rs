@@ -5,13 +5,15 @@ use std::collections::HashSet;
 
 use super::{
     Account, MailResult, Mailbox, Message, Wanted, apart,
+    departure::{Departed, Departure},
     folders::no_such_mailbox,
     ids::{MailboxId, MessageId},
+    journal::Journal,
 };
 use crate::{
     clients::mail::{
         folders::{FolderName, Role},
-        store::{self, ANSWERED, Items, SEEN, has_flag},
+        store::{self, ANSWERED, Items, SEEN, Store, has_flag},
     },
     domain::{app::App, auth::Owner},
     platform::{
@@ -107,8 +109,7 @@ pub async fn change(
             changed.errors.extend(group.members.iter().map(|(index, _)| gone(*index)));
             continue;
         };
-        let work = group.apply(&account, action, target.as_ref(), wanted, &mut changed);
-        match apart(account.writing("change", work).await)? {
+        match apart(group.apply(&account, action, target.as_ref(), wanted, &mut changed).await)? {
             Ok(names) => recounted.extend(names.into_iter().map(|name| (account.clone(), name))),
             Err(failure) => {
                 group.fail(&mut changed, |_| true, Code::ConnectionFailed, &failure.message);
@@ -180,90 +181,122 @@ impl Group {
         wanted: Wanted,
         changed: &mut Changed,
     ) -> MailResult<Vec<FolderName>> {
-        let place = self.place.clone();
-        let here = (&place.mailbox.name, place.validity);
+        if let Action::Mark { add, remove } = action {
+            return account
+                .writing("change", self.mark(account, add, remove, wanted, changed))
+                .await;
+        }
         if let Some(target) = target {
             if target.identity != account.identity.id {
-                self.fail(
-                    changed,
-                    |_| true,
-                    Code::Invalid,
-                    "A message can be moved only within its account.",
-                );
-            } else if account
-                .named(&target.name)
-                .await?
-                .is_none_or(|found| !found.folder.holds_messages)
-            {
-                self.fail(
-                    changed,
-                    |_| true,
-                    Code::NotFound,
-                    "The account has no such mailbox to move it to.",
-                );
+                let advice = "A message can be moved only within its account.";
+                self.fail(changed, |_| true, Code::Invalid, advice);
+                return Ok(Vec::new());
+            }
+            if account.named(&target.name).await?.is_none_or(|found| !found.folder.holds_messages) {
+                let advice = "The account has no such mailbox to move it to.";
+                self.fail(changed, |_| true, Code::NotFound, advice);
+                return Ok(Vec::new());
             }
         }
+        let place = self.place.clone();
+        let hold = async { Ok(Journal::hold(account, &place).await?) };
+        let (journal, unfinished) = account.writing("turn", hold).await?;
+        let work = async {
+            // Renewed, so that the connection catches up with a change that this one waited for.
+            let Some(mut store) = account.renewed().open_at(&place).await? else {
+                self.fail(changed, |_| true, Code::NotFound, MISSING);
+                return Ok(Vec::new());
+            };
+            let target = match action {
+                Action::Delete { forever: false } => {
+                    Some(store::folder_for(&mut *store, Role::Trash, None).await?)
+                }
+                _ => target.map(|target| target.name.clone()),
+            };
+            let mut departure =
+                Departure { store: &mut *store, place: &place, journal: &journal, unfinished };
+            let departed = match &target {
+                Some(target) if *target == place.mailbox.name => {
+                    departure.depart(&[], None).await?;
+                    self.stay(account, &mut *store, wanted, changed).await?;
+                    return Ok(Vec::new());
+                }
+                Some(target) => departure.depart(&self.uids(), Some(target)).await?,
+                None => departure.erase(&self.uids()).await?,
+            };
+            self.report(account, &mut *store, (departed, target), wanted, changed).await
+        };
+        journal.during(account.writing("change", work)).await
+    }
+
+    async fn mark(
+        &mut self,
+        account: &Account,
+        add: &[String],
+        remove: &[String],
+        wanted: Wanted,
+        changed: &mut Changed,
+    ) -> MailResult<Vec<FolderName>> {
+        let place = self.place.clone();
         let Some(mut store) = account.open_at(&place).await? else {
             self.fail(changed, |_| true, Code::NotFound, MISSING);
             return Ok(Vec::new());
         };
         let before = store.fetch(&self.uids(), Items::default()).await?;
         self.fail(changed, |uid| before.iter().all(|one| one.uid != uid), Code::NotFound, MISSING);
-        if self.members.is_empty() {
-            return Ok(Vec::new());
-        }
-        let target = match action {
-            Action::Mark { add, remove } => {
-                store.mark(&self.uids(), add, remove).await?;
-                let after = account.load(&mut *store, here, &self.uids(), wanted).await?;
-                let marked = self.marked(after, add, remove, changed);
-                let was_seen =
-                    |uid| before.iter().any(|old| old.uid == uid && has_flag(&old.flags, SEEN));
-                let counts_differ =
-                    marked.iter().any(|one| was_seen(one.id.uid) != one.has_flag(SEEN));
-                changed.messages.extend(marked);
-                return Ok(Vec::from_iter(counts_differ.then(|| here.0.clone())));
-            }
-            Action::Delete { forever: false } => {
-                Some(store::folder_for(&mut *store, Role::Trash, None).await?)
-            }
-            Action::Delete { forever: true } | Action::Move { .. } => {
-                target.map(|target| target.name.clone())
-            }
-        };
-        let copies = match &target {
-            Some(target) if target == here.0 => {
-                changed
-                    .messages
-                    .extend(account.load(&mut *store, here, &self.uids(), wanted).await?);
-                return Ok(Vec::new());
-            }
-            Some(target) => store.move_to(&self.uids(), target).await?,
-            None => store.erase(&self.uids()).await.map(|()| Vec::new())?,
-        };
-        if store.select(here.0).await? == Some(place.validity) {
-            let left = store.fetch(&self.uids(), Items::default()).await?;
-            self.fail(
-                changed,
-                |uid| left.iter().any(|one| one.uid == uid),
-                Code::WrongState,
-                "The server does not let it leave its mailbox.",
-            );
-        }
-        if self.members.is_empty() {
-            return Ok(Vec::new());
-        }
-        changed.removed_ids.extend(
-            self.members.drain(..).map(|(_, uid)| MessageId { uid, ..place.clone() }.text()),
-        );
-        if let Some(target) = &target
+        store.mark(&self.uids(), add, remove).await?;
+        let here = (&place.mailbox.name, place.validity);
+        let after = account.load(&mut *store, here, &self.uids(), wanted).await?;
+        let marked = self.marked(after, add, remove, changed);
+        let was_seen = |uid| before.iter().any(|old| old.uid == uid && has_flag(&old.flags, SEEN));
+        let counts_differ = marked.iter().any(|one| was_seen(one.id.uid) != one.has_flag(SEEN));
+        changed.messages.extend(marked);
+        Ok(Vec::from_iter(counts_differ.then_some(place.mailbox.name)))
+    }
+
+    /// For messages that are where they should go.
+    async fn stay(
+        &mut self,
+        account: &Account,
+        store: &mut dyn Store,
+        wanted: Wanted,
+        changed: &mut Changed,
+    ) -> MailResult<()> {
+        let here = (&self.place.mailbox.name, self.place.validity);
+        let found = account.load(store, here, &self.uids(), wanted).await?;
+        let is_gone = |uid| found.iter().all(|one| one.id.uid != uid);
+        self.fail(changed, is_gone, Code::NotFound, MISSING);
+        changed.messages.extend(found);
+        Ok(())
+    }
+
+    async fn report(
+        &mut self,
+        account: &Account,
+        store: &mut dyn Store,
+        (departed, target): (Departed, Option<FolderName>),
+        wanted: Wanted,
+        changed: &mut Changed,
+    ) -> MailResult<Vec<FolderName>> {
+        let Departed { left, stuck, refusal } = departed;
+        if let Some(target) = target.as_ref().filter(|_| !left.is_empty())
             && let Some(validity) = store.select(target).await?
         {
+            let copies: Vec<u32> = left.values().flatten().copied().collect();
             changed
                 .messages
-                .extend(account.load(&mut *store, (target, validity), &copies, wanted).await?);
+                .extend(account.load(store, (target, validity), &copies, wanted).await?);
         }
-        Ok([here.0.clone()].into_iter().chain(target).collect())
+        let (code, why) = match &refusal {
+            Some(refusal) => (Code::ConnectionFailed, refusal.message.as_str()),
+            None => (Code::WrongState, "The server does not let it leave its mailbox."),
+        };
+        self.fail(changed, |uid| stuck.contains(&uid), code, why);
+        self.fail(changed, |uid| !left.contains_key(&uid), Code::NotFound, MISSING);
+        let id = |(_, uid)| MessageId { uid, ..self.place.clone() }.text();
+        changed.removed_ids.extend(std::mem::take(&mut self.members).into_iter().map(id));
+        let names = [self.place.mailbox.name.clone()].into_iter().chain(target);
+        Ok(names.filter(|_| !left.is_empty()).collect())
     }
 }
 

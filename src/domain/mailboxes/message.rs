@@ -23,6 +23,8 @@ use crate::{
 const TEXT_BYTES: usize = 4 << 20;
 /// For an excerpt. HTML can begin with a long style sheet.
 const OPENING_BYTES: [usize; 2] = [4 << 10, 48 << 10];
+/// Some servers count a line break or two into an empty part.
+const BLANK_BYTES: usize = 4;
 /// Of one message's files, so many are measured exactly.
 const MEASURED_FILES: usize = 20;
 
@@ -31,6 +33,7 @@ const MEASURED_FILES: usize = 20;
 #[expect(clippy::struct_excessive_bools, reason = "any of them can be asked for")]
 pub struct Wanted {
     pub header: HeaderFields,
+    pub structure: bool,
     pub files: bool,
     pub file_sizes: bool,
     pub excerpt: bool,
@@ -79,8 +82,13 @@ impl Account {
     ) -> MailResult<Vec<Message>> {
         let items = Items {
             header: wanted.header,
-            structure: wanted.files || wanted.excerpt || wanted.text || wanted.html,
+            structure: wanted.structure
+                || wanted.files
+                || wanted.excerpt
+                || wanted.text
+                || wanted.html,
             preview: wanted.excerpt,
+            hidden: false,
         };
         let mut fetched: HashMap<u32, Fetched> =
             store.fetch(uids, items).await?.into_iter().map(|one| (one.uid, one)).collect();
@@ -163,7 +171,9 @@ impl Account {
                 },
             };
             for index in members {
-                if let Some(contents) = read.remove(&messages[index].id.uid) {
+                let contents = read.remove(&messages[index].id.uid);
+                if let Some(contents) = contents.filter(|all| messages[index].has_all(all, wanted))
+                {
                     messages[index].take_texts(contents, wanted).await?;
                 }
             }
@@ -172,7 +182,26 @@ impl Account {
     }
 }
 
+/// How much is read of each part of a view.
+fn share_of(view: &[Part]) -> usize {
+    let is_large = view.iter().map(|part| part.size).sum::<usize>() > TEXT_BYTES;
+    if is_large { TEXT_BYTES / view.len() } else { TEXT_BYTES }
+}
+
 impl Message {
+    /// Whether some of its text or files is past a limit. It needs the structure.
+    pub fn is_truncated(&self) -> bool {
+        let is_cut = |view: &Vec<Part>| view.iter().any(|part| part.size > share_of(view));
+        self.layout.is_cut || is_cut(&self.layout.plain) || is_cut(&self.layout.html)
+    }
+
+    /// Servers give nothing, in place of an error, for a message that has just gone.
+    fn has_all(&self, contents: &[Vec<u8>], wanted: Wanted) -> bool {
+        let may_be_empty = |part: &Part| part.size <= BLANK_BYTES || part.section == "TEXT";
+        let mut pairs = self.pieces(wanted).into_iter().zip(contents);
+        pairs.all(|((part, _), bytes)| !bytes.is_empty() || may_be_empty(part))
+    }
+
     fn needs_html(&self, wanted: Wanted) -> bool {
         wanted.html || (wanted.files && self.layout.files.iter().any(|file| file.is_doubtful))
     }
@@ -183,11 +212,9 @@ impl Message {
             [(wanted.text, &self.layout.plain), (self.needs_html(wanted), &self.layout.html)];
         let mut pieces: Vec<(&Part, usize)> = Vec::new();
         for view in views.into_iter().filter_map(|(is_wanted, view)| is_wanted.then_some(view)) {
-            let is_large = view.iter().map(|part| part.size).sum::<usize>() > TEXT_BYTES;
             for part in view {
                 if pieces.iter().all(|(other, _)| other.section != part.section) {
-                    pieces
-                        .push((part, if is_large { TEXT_BYTES / view.len() } else { TEXT_BYTES }));
+                    pieces.push((part, share_of(view)));
                 }
             }
         }
@@ -265,7 +292,10 @@ impl Message {
             ends.extend(store.read(&[self.id.uid], &pieces).await?.remove(&self.id.uid));
         }
         if let [heads, tails] = &ends[..] {
-            for (file, (head, tail)) in files.into_iter().zip(heads.iter().zip(tails)) {
+            let is_tail = |(_, (_, tail)): &(_, (_, &Vec<u8>))| (1..=16).contains(&tail.len());
+            for (file, (head, tail)) in
+                files.into_iter().zip(heads.iter().zip(tails)).filter(is_tail)
+            {
                 file.size = file.part.exact_size(head, tail);
             }
         }

@@ -2,9 +2,11 @@
 
 mod account;
 mod change;
+mod departure;
 mod files;
 mod folders;
 mod ids;
+mod journal;
 mod list;
 mod message;
 mod pool;
@@ -16,9 +18,11 @@ pub use account::Account;
 pub use change::{Action, change, mark_answered};
 pub use files::download;
 pub use folders::{Mailbox, create, delete, file_as_sent, mailbox, rename};
+pub(crate) use journal::forget_old_changes;
 pub use list::{Listing, MessagePage, across_accounts, in_mailbox};
 pub use message::{Message, Wanted, message};
 pub use pool::Pools;
+pub(crate) use source::address_of_mailbox;
 pub use source::{SiteStore, can_read};
 pub use threads::{Thread, ThreadIndexes, conversation, threads};
 pub use watch::inbox_changes;

@@ -59,12 +59,7 @@ impl SiteStore {
     /// The master login opens any mailbox, so this is a name that the user cannot have chosen.
     fn login_of(&self, user: &User, domain: &str) -> Option<String> {
         let login = match self.login {
-            StoreLogin::Email => {
-                let email = user.email.as_ref().filter(|_| user.email_verified)?;
-                let address = Address::parse(email).filter(|address| address.domain == domain)?;
-                // Parsing drops marks of no width, and the address that was verified had them.
-                email.starts_with(&format!("{}@", address.local)).then(|| address.to_string())?
-            }
+            StoreLogin::Email => held_address(user, domain).ok()?.to_string(),
             StoreLogin::Username => user.username.clone(),
         };
         // A server may fold other letters into those of another's name.
@@ -93,6 +88,36 @@ impl SiteStore {
             Session::open_for(&self.connector, &self.server, &self.credential, login).await;
         opened.map_err(|failure| Failure { is_ours: true, ..failure })
     }
+}
+
+/// The address whose mailbox is the user's, or why they have none. None unless the store goes by e-mail.
+pub(crate) fn address_of_mailbox(app: &App, user: &User) -> Option<Result<Address, &'static str>> {
+    let store = app.site_store.as_ref().filter(|store| store.login == StoreLogin::Email)?;
+    let is_unusable = "Your e-mail cannot be the name of a mailbox here, so no reply could reach you. Ask an administrator.";
+    let usable = |address| store.login_of(user, &app.domain).map(|_| address).ok_or(is_unusable);
+    Some(held_address(user, &app.domain).and_then(usable))
+}
+
+fn held_address(user: &User, domain: &str) -> Result<Address, &'static str> {
+    let email = user.email.as_deref().unwrap_or_default();
+    // Parsing drops marks of no width, and the address that was verified had them.
+    let is_ours = |address: &Address| {
+        address.domain == domain && email.starts_with(&format!("{}@", address.local))
+    };
+    let address = Address::parse(email).filter(is_ours).ok_or(
+        "Your e-mail is not in this site's domain, so you have no mailbox here and no reply could reach you. Send from another account, or ask an administrator.",
+    )?;
+    if !user.email_verified {
+        return Err(
+            "Your e-mail is not verified, so you have no mailbox here and no reply could reach you. Verify it, and sign in again.",
+        );
+    }
+    if user.held_email != Some(address.key()) {
+        return Err(
+            "Another user has your e-mail and its mailbox, so no reply could reach you. Ask an administrator.",
+        );
+    }
+    Ok(address)
 }
 
 pub fn can_read(app: &App, user: &User, identity: &Identity) -> bool {

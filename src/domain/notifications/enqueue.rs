@@ -76,14 +76,18 @@ pub async fn enqueue(notifier: &Notifier, new: NewNotification) -> Result<Notifi
         ..usual
     };
     // Better refused now than found broken when it is due.
-    let trial = notifier.app.mailer().templates.words(
+    let trial = notifier.app.mailer.templates.words(
         queued.kind,
         queued.template.as_deref(),
         &queued.languages,
         &queued.data,
         tx.now,
     );
-    trial.map_err(|error| Code::Invalid.at("input.template", format!("{error:#}")))?;
+    let words = trial.map_err(|error| Code::Invalid.at("input.template", format!("{error:#}")))?;
+    if queued.kind == Kind::Custom {
+        let whole = notifier.app.mailer.templates.check_fields(&words, &queued.data);
+        whole.map_err(|error| Code::Invalid.at("input.data", format!("{error:#}")))?;
+    }
     let notification = queued.write(&mut tx).await?;
     tx.commit().await?;
     Ok(notification)

@@ -67,7 +67,7 @@ pub enum Outcome {
 
 pub(super) async fn claim(app: &App, claim: &Claim) -> Result<Vec<Lease>> {
     let now = app.clock.now();
-    if app.mailer().last_claim_noted.swap(now.timestamp(), Ordering::Relaxed) != now.timestamp() {
+    if app.mailer.last_claim_noted.swap(now.timestamp(), Ordering::Relaxed) != now.timestamp() {
         state::set(app.db.writer(), LAST_CLAIM, &now).await?;
     }
     let jobs = jobs::claim(app, JobKind::Delivery, claim).await?;
@@ -248,8 +248,8 @@ async fn record_failures(
 
 /// After a restore from a backup: fails each delivery that is due, since it may have gone out after
 /// the backup was made. An admin can retry it. Returns how many.
-pub(crate) async fn hold_back_due(app: &App) -> Result<usize> {
-    let due = jobs::due(app, JobKind::Delivery).await?;
+pub(crate) async fn hold_back_queued(app: &App) -> Result<usize> {
+    let due = jobs::queued(app, JobKind::Delivery).await?;
     for batch in due.chunks(500) {
         let mut tx = begin_on(app, batch.iter().map(|job| job.subject_id)).await?;
         let ids = rows::among(&tx.db, delivery::Column::Id, batch.iter().map(|job| job.subject_id));

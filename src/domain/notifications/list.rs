@@ -33,14 +33,6 @@ pub async fn get(owner: &Owner, id: &str) -> Result<Option<Notification>> {
 }
 
 /// Newest first, by the moment that each came into the inbox.
-pub async fn list(
-    owner: &Owner,
-    unread: Option<bool>,
-    window: impl Into<Window>,
-) -> Result<Page<Notification>> {
-    page(owner, unread, window.into(), true).await
-}
-
 /// Without `shows_data`, a notification has its `data` only where its title needs that.
 pub(crate) async fn page(
     owner: &Owner,
@@ -55,7 +47,7 @@ pub(crate) async fn page(
     if shows_data {
         query.expr(data);
     } else {
-        let kinds = owner.app.mailer().templates.kinds_with_data_in_subject.iter();
+        let kinds = owner.app.mailer.templates.kinds_with_data_in_subject.iter();
         let kinds = kinds.map(|kind| Expr::Constant(kind.name().into()));
         query.expr(Expr::case(sea_orm::ExprTrait::is_in(Expr::col(Column::Kind), kinds), data));
     }
@@ -148,7 +140,7 @@ pub async fn deliveries_of(
 pub fn title(viewer: &Viewer, notification: &Notification, language: Option<String>) -> String {
     let Notification { kind, template, .. } = notification;
     let languages = preferred(notification, language.clone());
-    match viewer.app.mailer().templates.known_subject(*kind, template.as_deref(), &languages) {
+    match viewer.app.mailer.templates.known_subject(*kind, template.as_deref(), &languages) {
         Some(subject) => subject.to_owned(),
         None => render(viewer, notification, language).0,
     }
@@ -168,7 +160,7 @@ pub fn render(
 ) -> (String, String) {
     let Notification { kind, template, data, created_at, .. } = notification;
     let languages = preferred(notification, language);
-    match viewer.app.mailer().templates.words(
+    match viewer.app.mailer.templates.words(
         *kind,
         template.as_deref(),
         &languages,

@@ -20,10 +20,10 @@ pub(crate) mod unverified;
 
 pub use enqueue::{NewNotification, enqueue};
 pub use event::Event;
-pub(crate) use leases::hold_back_due;
+pub(crate) use leases::hold_back_queued;
 pub use leases::{Lease, Outcome, Report};
 pub(crate) use list::page;
-pub use list::{count, deliveries_of, get, list, mark_read, render, title, unread_counts};
+pub use list::{count, deliveries_of, get, mark_read, render, title, unread_counts};
 pub use mailer::NotificationMailer;
 pub use queue::{OutboxFilter, Stats, cancel, claim, count_outbox, outbox, report, retry, stats};
 pub use remote::{RemoteSender, SENDER_DOCUMENTS};

@@ -29,10 +29,10 @@ pub struct BuiltInSender {
 
 /// None where delivery is left to others.
 pub fn built_in_sender(app: &App) -> Option<BuiltInSender> {
-    if app.settings.notifications.sender && app.mailer().relay.is_none() {
+    if app.settings.notifications.sender && app.mailer.relay.is_none() {
         tracing::warn!("`mail.relay_url` is not set, so notifications stay queued until it is");
     }
-    (app.settings.notifications.sender && app.mailer().relay.is_some())
+    (app.settings.notifications.sender && app.mailer.relay.is_some())
         .then(|| BuiltInSender { app: app.clone(), alarm: JobWaiter::new(app, JobKind::Delivery) })
 }
 
@@ -49,7 +49,7 @@ impl Queue for BuiltInSender {
         for lease in
             leases::claim(app, &Claim { limit, lease: LEASE, overdue: Duration::ZERO }).await?
         {
-            letters.push(app.mailer().write(lease, app.clock.now()));
+            letters.push(app.mailer.write(lease, app.clock.now()));
             tokio::task::yield_now().await;
         }
         Ok(letters)
@@ -61,7 +61,7 @@ impl Queue for BuiltInSender {
         if letter.expires_at - self.app.clock.now() < span(LEASE * 3 / 4) {
             return None;
         }
-        Some(self.app.mailer().deliver(letter, &self.app.clock, Some(&self.app)).await)
+        Some(self.app.mailer.deliver(letter, &self.app.clock, Some(&self.app)).await)
     }
 
     fn was_tried(report: &Option<Report>) -> bool {

@@ -3,7 +3,12 @@
 //! `<language>/<kind>.txt` holds the blocks `subject`, `text` and `action`. The text and the HTML
 //! part are both laid out from those, so that one file says each thing once.
 
-use std::{borrow::Cow, collections::BTreeMap, fmt::Write, path::Path};
+use std::{
+    borrow::Cow,
+    collections::{BTreeMap, BTreeSet},
+    fmt::Write,
+    path::Path,
+};
 
 use anyhow::{Context, bail};
 use chrono::Locale;
@@ -11,7 +16,7 @@ use entity::notification::NotificationKind as Kind;
 use include_dir::{Dir, include_dir};
 use minijinja::{Environment, ErrorKind, State, UndefinedBehavior, value::Serde};
 use sea_orm::Iterable;
-use serde_json::Value;
+use serde_json::{Value, json};
 
 use super::samples;
 use crate::platform::{
@@ -197,6 +202,52 @@ impl Templates {
         Ok(Rendered { subject, text, context })
     }
 
+    /// Fails if the words would have a hole where a field should be. A template may still test for
+    /// a field, or give it a `default`.
+    pub(super) fn check_fields(&self, words: &Rendered, data: &Value) -> anyhow::Result<()> {
+        let name = words.context.get("template").map(ToString::to_string).unwrap_or_default();
+        let (mut data, mut lacking) = (data.clone(), BTreeSet::new());
+        for path in self.environment.get_template(&name)?.undeclared_variables(true) {
+            let Some(path) = path.strip_prefix("data.").filter(|path| *path != "at") else {
+                continue;
+            };
+            let (mut place, mut steps) = (&mut data, path.split('.').peekable());
+            while let (Some(step), Value::Object(fields)) = (steps.next(), place) {
+                if fields.get(step).is_none_or(Value::is_null) {
+                    lacking.insert(format!("`{path}`"));
+                }
+                // Empty, so that asking about a field inside it is no fault.
+                let empty = if steps.peek().is_some() { json!({}) } else { break };
+                place = fields.entry(step).or_insert(empty);
+            }
+        }
+        if let Value::Object(fields) = &mut data {
+            fields.entry("at").or_insert_with(|| clock::format(Time::UNIX_EPOCH).into());
+        }
+        let mut strict = self.environment.clone();
+        strict.set_undefined_behavior(UndefinedBehavior::SemiStrict);
+        strict.set_formatter(|output, state, value| {
+            if value.is_none() {
+                return Err(ErrorKind::UndefinedError.into());
+            }
+            minijinja::escape_formatter(output, state, value)
+        });
+        let mut context = words.context.clone();
+        context.insert("data", Serde(&data).into());
+        match blocks_in(&strict, &name, &["subject", "text", "action"], &context) {
+            Err(error) if error.kind() == ErrorKind::UndefinedError => bail!(
+                "{name}:{} needs a field that `data` lacks. Missing: {}.",
+                error.line().unwrap_or(1),
+                if lacking.is_empty() {
+                    "one inside a list".to_owned()
+                } else {
+                    Vec::from_iter(lacking).join(", ")
+                },
+            ),
+            _ => Ok(()),
+        }
+    }
+
     pub fn mail(&self, words: Rendered) -> anyhow::Result<Mail> {
         let Rendered { subject, text, mut context } = words;
         let text = text.replace("\r\n", "\n");
@@ -235,24 +286,33 @@ impl Templates {
         self.blocks(&name, &["greeting", "link_hint", "footer", "date_format", "locale"], context)
     }
 
-    /// Leaves out those that the template lacks.
     fn blocks(
         &self,
         name: &str,
         wanted: &[&'static str],
         context: &Variables,
     ) -> anyhow::Result<Blocks> {
-        let context = minijinja::Value::from_object(context.clone());
-        let mut captured = self.environment.get_template(name)?.render_captured(context)?;
-        let mut found = BTreeMap::new();
-        for block in wanted {
-            match captured.with_state_mut(|state| state.render_block(block)) {
-                Err(error) if error.kind() == ErrorKind::UnknownBlock => {}
-                rendered => found.extend([(*block, rendered?.trim().to_owned())]),
-            }
-        }
-        Ok(found)
+        Ok(blocks_in(&self.environment, name, wanted, context)?)
     }
+}
+
+/// Leaves out those that the template lacks.
+fn blocks_in(
+    environment: &Environment<'_>,
+    name: &str,
+    wanted: &[&'static str],
+    context: &Variables,
+) -> Result<Blocks, minijinja::Error> {
+    let context = minijinja::Value::from_object(context.clone());
+    let mut captured = environment.get_template(name)?.render_captured(context)?;
+    let mut found = BTreeMap::new();
+    for block in wanted {
+        match captured.with_state_mut(|state| state.render_block(block)) {
+            Err(error) if error.kind() == ErrorKind::UnknownBlock => {}
+            rendered => found.extend([(*block, rendered?.trim().to_owned())]),
+        }
+    }
+    Ok(found)
 }
 
 fn stem(kind: Kind, template: Option<&str>) -> String {
@@ -305,6 +365,9 @@ fn read_folder(
 )]
 fn datetime(state: &State<'_, '_>, value: minijinja::Value) -> Result<String, minijinja::Error> {
     let Some(time) = value.as_str().and_then(|text| text.parse::<Time>().ok()) else {
+        if value.is_undefined() && state.undefined_behavior() == UndefinedBehavior::SemiStrict {
+            return Err(ErrorKind::UndefinedError.into());
+        }
         return Ok(value.to_string());
     };
     let setting = |name| state.lookup(name).map(|value| value.to_string()).unwrap_or_default();

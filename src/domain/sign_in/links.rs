@@ -31,10 +31,12 @@ pub(crate) fn link_to(caller: &Caller, file: &str) -> Result<String> {
     // Only a logout after this time ends the link. One before it would have ended the token.
     let issued = window.max(session.profile.as_of.timestamp());
     let claims = BASE64.encode(
-        json!([session.profile.id, session.digests[0], issued, window + WINDOW + LIFE]).to_string(),
+        json!([session.profile.id, session.digests[..2], issued, window + WINDOW + LIFE])
+            .to_string(),
     );
     let signature = BASE64.encode(app.keyring.sign(&signed(file, &claims)));
-    Ok(app.settings.public_link(&format!("/files/{file}/{claims}.{signature}")))
+    // In the query, which proxies can leave out of their logs.
+    Ok(app.settings.public_link(&format!("/files/{file}?signature={claims}.{signature}")))
 }
 
 fn signed(file: &str, claims: &str) -> String {
@@ -48,7 +50,7 @@ pub(crate) async fn open_link(
     proof: &str,
     client: &str,
 ) -> Result<(Owner, i64)> {
-    let read = || -> Option<(String, String, i64, i64)> {
+    let read = || -> Option<(String, [String; 2], i64, i64)> {
         let (claims, signature) = proof.split_once('.')?;
         app.keyring
             .has_signed(&signed(file, claims), &BASE64.decode(signature).ok()?)
@@ -57,7 +59,7 @@ pub(crate) async fn open_link(
     };
     let ended =
         || Error::Forbidden("This link has expired or is not valid. Load the page again.".into());
-    let Some((id, digest, issued, expiry)) = read() else {
+    let Some((id, digests, issued, expiry)) = read() else {
         return Err(super::count_anonymous(app, client).err().unwrap_or_else(ended));
     };
     let left =
@@ -69,7 +71,8 @@ pub(crate) async fn open_link(
         as_of: Time::from_timestamp(issued, 0).ok_or_else(ended)?,
         ..Profile::default()
     };
-    let user =
-        users::with_access(app, &Session::with_digest(digest, profile)).await?.ok_or_else(ended)?;
+    let user = users::with_access(app, &Session::with_digests(digests, profile))
+        .await?
+        .ok_or_else(ended)?;
     Ok((Owner::new(app, Arc::new(user)), left))
 }

@@ -32,7 +32,7 @@ pub struct UserBatchReader(Mutex<Vec<WaitingRequest>>);
 
 struct WaitingRequest {
     user_id: String,
-    digests: [String; 3],
+    digests: [String; 4],
     issued_at: Time,
     answer: oneshot::Sender<Result<Option<Arc<User>>>>,
 }
@@ -47,7 +47,7 @@ pub(super) async fn user_of(app: &App, session: &Session) -> Result<Option<Arc<U
         answer,
     };
     let waiting = {
-        let mut waiting = lock(&app.user_reader().0);
+        let mut waiting = lock(&app.user_reader.0);
         waiting.push(request);
         waiting.len()
     };
@@ -60,7 +60,7 @@ pub(super) async fn user_of(app: &App, session: &Session) -> Result<Option<Arc<U
 
 async fn read_batch(app: App) {
     let requests = {
-        let mut waiting = lock(&app.user_reader().0);
+        let mut waiting = lock(&app.user_reader.0);
         // The last, partial group first, so that each full one is left for the task that it started.
         let start = waiting.len().saturating_sub(1) / AT_ONCE * AT_ONCE;
         waiting.split_off(start)

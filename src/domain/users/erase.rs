@@ -45,8 +45,10 @@ pub async fn delete(admin: &Admin, id: &str) -> Result<String> {
     if let Some(user) = tx.lock_user(id).await? {
         erase_mail_to(&tx, &user).await?;
         files::erase_all_of(&mut tx, id).await?;
+        identities::revoke_grants_of(&mut tx, id).await?;
         // Every table of theirs hangs on this row.
         user::Entity::delete_by_id(id).exec(&tx.db).await?;
+        super::held_email::pass_on(&mut tx, &user).await?;
     }
     tx.raise(Topic::access(id));
     tx.commit().await?;

@@ -1,16 +1,20 @@
 //! A user's address in our own domain: choosing it, and changing it.
 
-use entity::{local_alias, marker, user::Model as User};
+use entity::{
+    change::{ChangeKind, ObjectType},
+    local_alias, marker,
+    user::Model as User,
+};
 use sea_orm::EntityTrait;
 use unicode_normalization::UnicodeNormalization;
 
-use super::{no_such_user, owners_of, sync};
+use super::{held_email, local_owner, no_such_user, owners_of, sync};
 use crate::{
     clients::mail::address::Address,
-    domain::{app::App, auth::Admin, identities, transaction::Tx},
+    domain::{app::App, auth::Admin, identities, mailboxes, transaction::Tx},
     platform::{
         encryption,
-        error::{Code, Result, UserError},
+        error::{Code, Error, Result, UserError},
         storage::rows,
         validation,
     },
@@ -45,7 +49,7 @@ pub async fn claim(tx: &mut Tx, user: &User) -> Result<Address> {
         };
         let address = Address { local, domain: domain.clone() };
         let is_reserved = RESERVED.split_whitespace().any(|reserved| reserved == address.local)
-            || address.key() == tx.app.mailer().from.address.key();
+            || address.key() == tx.app.mailer.from.address.key();
         if !is_reserved
             && owners_of(&tx.db, &address.to_string()).await?.is_empty()
             && take(tx, &address).await?
@@ -54,6 +58,28 @@ pub async fn claim(tx: &mut Tx, user: &User) -> Result<Address> {
         }
         attempt += 1;
     }
+}
+
+/// Where the store goes by e-mail, replies can be read only at that address. So the local address
+/// becomes it, unless an admin has given the user another.
+pub(super) async fn follow_mailbox(tx: &mut Tx, user: &User) -> Result<()> {
+    let address = mailboxes::address_of_mailbox(&tx.app, user).and_then(Result::ok);
+    let Some(address) = address.filter(|_| !user.has_given_address) else { return Ok(()) };
+    let local = identities::local_address(&tx.db, &user.id).await?;
+    if local.as_deref().and_then(Address::parse).is_none_or(|local| local.key() == address.key()) {
+        return Ok(());
+    }
+    tx.lock_name(&address.key()).await?;
+    if local_owner(&tx.db, &address.key()).await?.is_some_and(|owner| owner != user.id) {
+        return Ok(());
+    }
+    match identities::move_local(tx, &user.id, &address, &address).await {
+        // Their drafts' problems say so.
+        Err(Error::Refused(_)) => return Ok(()),
+        moved => moved?,
+    }
+    local_alias::Entity::delete_by_id(address.key()).exec(&tx.db).await?;
+    take(tx, &address).await.map(drop)
 }
 
 pub(super) fn in_own_domain(app: &App, field: &str, text: &str) -> Result<Address, UserError> {
@@ -66,7 +92,7 @@ pub(super) fn in_own_domain(app: &App, field: &str, text: &str) -> Result<Addres
 pub(crate) async fn set_local_address(admin: &Admin, id: &str, text: &str) -> Result<User> {
     admin.confirm().await?;
     let (app, address) = (&admin.app, in_own_domain(&admin.app, "address", text)?);
-    if address.key() == app.mailer().from.address.key() {
+    if address.key() == app.mailer.from.address.key() {
         return Err(Code::Duplicate
             .at("address", "Notifications are sent from this address.")
             .into());
@@ -103,7 +129,16 @@ pub(crate) async fn set_local_address(admin: &Admin, id: &str, text: &str) -> Re
         identities::move_local(&mut tx, &former.id, &next, &address).await?;
     }
     identities::move_local(&mut tx, id, &address, &address).await?;
-    tx.commit().await.map(|()| user.clone())
+    let mut given = User { has_given_address: true, ..user.clone() };
+    for former in
+        locked.iter().filter(|former| former.id != id && former.held_email == Some(address.key()))
+    {
+        rows::update(&tx.db, former, &User { held_email: None, ..former.clone() }).await?;
+    }
+    held_email::take_if_free(&tx, &mut given).await?;
+    rows::update(&tx.db, user, &given).await?;
+    tx.announce(id, ChangeKind::Updated, ObjectType::User, id.to_owned())?;
+    tx.commit().await.map(|()| given)
 }
 
 /// The marker outlives the user, so that mail meant for them reaches a successor only if an admin says so.

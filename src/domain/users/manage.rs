@@ -119,6 +119,7 @@ pub(super) async fn create_as(app: &App, author: &str, mut new: NewUser) -> Resu
         let mut tx = Tx::begin(app).await?;
         tx.author = author.into();
         let (user, _) = absorb(&mut tx, &profile, Welcome::ByMail).await?;
+        let user = super::provision::vouch_for_email(&mut tx, user).await?;
         if new.password.is_none() {
             reset::invite(&mut tx, &user).await?;
         }
@@ -197,6 +198,14 @@ pub async fn update(admin: &Admin, id: &str, mut changes: UserChanges) -> Result
     // Also after a failure: whatever part went through is now the truth.
     let now = sync::read(app, id).await?.ok_or_else(no_such_user)?;
     let (user, _) = sync::store(app, &admin.author, &now, Welcome::InboxOnly).await?;
+    if fields.email_verified == Some(false) {
+        let mut tx = Tx::begin(app).await?;
+        let given = fields.email.map(|email| email.to_lowercase());
+        if let Some(stored) = tx.lock_user(id).await?.filter(|stored| stored.email == given) {
+            super::provision::vouch_for_email(&mut tx, stored).await?;
+        }
+        tx.commit().await?;
+    }
     applied?;
     let Some(index) = changes.remove_roles.iter().position(|role| user.roles.0.contains(role))
     else {

@@ -16,6 +16,7 @@ mod aliases;
 mod batch_reader;
 mod clean_up;
 mod erase;
+mod held_email;
 mod invitation;
 mod keycloak_events;
 mod local_address;
@@ -45,7 +46,7 @@ pub use provision::{provision, provisioning_of, retry_provisioning};
 pub use reset::complete_reset;
 pub use self_service::{answer_request, request_reset, request_signup};
 pub use sessions::sign_in;
-pub(crate) use sessions::{end_session, forget_old_logouts, with_access};
+pub(crate) use sessions::{end_session, forget_old_logouts, sign_out, try_sign_in, with_access};
 pub use signup::complete_signup;
 pub use sync::{Summary, sync, sync_on_timer};
 
@@ -100,12 +101,7 @@ async fn owners_of(db: &impl ConnectionTrait, address: &str) -> Result<Vec<User>
     let Some(key) = Address::parse(address).map(|address| address.key()) else {
         return Ok(Vec::new());
     };
-    let local = identity::Entity::find()
-        .filter(identity::Column::IdentifierKey.eq(&key))
-        .filter(identity::Column::Kind.eq(IdentityType::Local));
-    let alias = entity::local_alias::Entity::find_by_id(&key).one(db).await?;
-    let local_owner =
-        local.one(db).await?.map(|identity| identity.user_id).or(alias.map(|alias| alias.user_id));
+    let local_owner = local_owner(db, &key).await?;
     let spellings = [key, address.trim().to_lowercase(), address.trim().to_owned()];
     let verified = Condition::all()
         .add(user::Column::Email.is_in(spellings))
@@ -115,6 +111,15 @@ async fn owners_of(db: &impl ConnectionTrait, address: &str) -> Result<Vec<User>
         .limit(10)
         .all(db)
         .await?)
+}
+
+/// The id of the user who has it as their local address or alias.
+async fn local_owner(db: &impl ConnectionTrait, key: &str) -> Result<Option<String>> {
+    let local = identity::Entity::find()
+        .filter(identity::Column::IdentifierKey.eq(key))
+        .filter(identity::Column::Kind.eq(IdentityType::Local));
+    let alias = entity::local_alias::Entity::find_by_id(key).one(db).await?;
+    Ok(local.one(db).await?.map(|identity| identity.user_id).or(alias.map(|alias| alias.user_id)))
 }
 
 /// By username.

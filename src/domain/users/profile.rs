@@ -5,7 +5,7 @@ use entity::{
     user::{Kinds, Model as User},
 };
 
-use super::{clean_up, erase, local_address, provision, security_notices};
+use super::{clean_up, erase, held_email, local_address, provision, security_notices};
 use crate::{
     clients::keycloak::Account,
     domain::{
@@ -135,7 +135,8 @@ pub(super) async fn absorb(
     let (user, effect) = if is_new {
         (set_up(tx, stored, welcome).await?, Effect::Created)
     } else {
-        follow(tx, stored, profile).await?
+        let (user, effect) = follow(tx, stored, profile).await?;
+        (held_email::follow(tx, user).await?, effect)
     };
     provision::queue_missing(tx, &user).await?;
     Ok((User { change_seq: tx.change_seq(&user.id)?, ..user }, effect))
@@ -143,6 +144,7 @@ pub(super) async fn absorb(
 
 async fn set_up(tx: &mut Tx, mut user: User, welcome: Welcome) -> Result<User> {
     let inserted = user.clone();
+    held_email::take_if_free(tx, &mut user).await?;
     history::record(tx, None, &mut user).await?;
     rows::update(&tx.db, &inserted, &user).await?;
     clean_up::schedule(tx, &user.id).await?;
@@ -180,6 +182,9 @@ fn new_user(profile: &Profile, now: Time) -> User {
         email: None,
         email_verified: false,
         former_verified_email: None,
+        held_email: None,
+        vouched_email: None,
+        has_given_address: false,
         first_name: None,
         last_name: None,
         enabled: true,

@@ -21,6 +21,20 @@ use crate::{
     platform::{error::Result, storage::rows},
 };
 
+/// The errors of an account that waits for its e-mail to be verified.
+const WAITING: [&str; 2] = [provisioning::UNVERIFIED, provisioning::UNCONFIRMED];
+
+fn is_confirmed(user: &User) -> bool {
+    user.email_verified || user.vouched_email == user.email
+}
+
+/// An admin has chosen a locked user's e-mail, so an account can be made for it unverified.
+pub(super) async fn vouch_for_email(tx: &mut Tx, stored: User) -> Result<User> {
+    let user = User { vouched_email: stored.email.clone(), ..stored.clone() };
+    rows::update(&tx.db, &stored, &user).await?;
+    queue_missing(tx, &user).await.map(|()| user)
+}
+
 /// Queues each account that a locked user should have and has not been queued for.
 pub(super) async fn queue_missing(tx: &mut Tx, user: &User) -> Result<()> {
     for target in Target::iter() {
@@ -42,9 +56,9 @@ pub(super) async fn queue_missing(tx: &mut Tx, user: &User) -> Result<()> {
             .col_expr(Column::LastError, Expr::value(None::<String>))
             .filter(Column::UserId.eq(&user.id))
             .filter(Column::Target.eq(target))
-            .filter(Column::LastError.eq(provisioning::UNVERIFIED));
+            .filter(Column::LastError.is_in(WAITING));
         if rows::insert_if_new(&tx.db, pending).await?
-            || (user.email_verified && waiting.exec(&tx.db).await?.rows_affected > 0)
+            || (is_confirmed(user) && waiting.exec(&tx.db).await?.rows_affected > 0)
         {
             queue(tx, user, target).await?;
         }
@@ -113,12 +127,16 @@ pub async fn provision(app: App, job: Job) -> Result<()> {
         (_, None) => hopeless("The user has no e-mail."),
     };
 
+    let vouched = user.vouched_email;
     let Some((mut tx, user)) = jobs::begin_for_user(&app, &job).await? else { return Ok(()) };
     let now = tx.now;
     let status = match &result {
         Ok(_) => jobs::finish(&tx.db, [job.id]).await.map(|()| ProvisioningStatus::Done),
         // It is queued again when the address is verified, unless that happened just now.
-        Err(trouble) if trouble.message == provisioning::UNVERIFIED && !user.email_verified => {
+        Err(trouble)
+            if WAITING.contains(&&*trouble.message)
+                && (user.email_verified, &user.vouched_email) == (false, &vouched) =>
+        {
             jobs::finish(&tx.db, [job.id]).await.map(|()| ProvisioningStatus::Pending)
         }
         Err(ProvisioningError { wait_seconds: Some(seconds), .. }) => {

@@ -10,14 +10,14 @@ use entity::{
 use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryTrait, Select, sea_query::Expr};
 
 use super::{
-    batch_reader,
+    batch_reader, erase,
     profile::{Welcome, absorb},
     token_profile,
 };
 use crate::{
     domain::{
         app::App,
-        auth::{CLOCK_SKEW, Profile, Session, session_digest},
+        auth::{CLOCK_SKEW, Caller, Profile, Session, session_digest},
         transaction::Tx,
     },
     platform::{
@@ -29,6 +29,10 @@ use crate::{
 
 /// Longer than any access token lives.
 const KEPT_FOR: TimeDelta = TimeDelta::days(30);
+/// Longer than Keycloak goes on refreshing the tokens of one sign-in.
+const SIGNED_OUT_FOR: TimeDelta = TimeDelta::days(365);
+/// How long a sign-out waits for Keycloak. The request to it goes on after that.
+const KEYCLOAK_PATIENCE: std::time::Duration = std::time::Duration::from_secs(2);
 
 /// The logouts that end this session.
 fn ends(session: &Session) -> Select<Entity> {
@@ -58,29 +62,57 @@ pub(crate) async fn with_access(app: &App, session: &Session) -> Result<Option<U
 }
 
 async fn create_or_update(app: &App, session: &Session) -> Result<User> {
-    let (db, profile) = (app.db.reader(), &session.profile);
+    let profile = match examine(app, session, stored(app, session).await?).await? {
+        Standing::Current(user) => return Ok(*user),
+        Standing::Newer(profile) => profile,
+    };
+    let mut tx = Tx::begin(app).await?;
+    tx.author = "Keycloak".into();
+    let (user, _) = absorb(&mut tx, &profile, Welcome::ByMail).await?;
+    tx.commit().await?;
+    if user.enabled { Ok(user) } else { Err(disabled()) }
+}
+
+/// Fails where [`sign_in`] would, and writes nothing. Without a database, the user is taken to be new.
+pub(crate) async fn try_sign_in(app: &App, session: &Session, has_database: bool) -> Result<()> {
+    if has_database && erase::was_erased(app.db.reader(), &session.profile.id).await? {
+        return Err(Error::erased());
+    }
+    let known = if has_database { stored(app, session).await? } else { None };
+    examine(app, session, known).await.map(drop)
+}
+
+/// How a token's profile stands to the stored user.
+enum Standing {
+    Current(Box<User>),
+    Newer(Box<Profile>),
+}
+
+/// Fails if the session has ended.
+async fn stored(app: &App, session: &Session) -> Result<Option<User>> {
+    let db = app.db.reader();
     if let Some(ended_at) = ends(session).all(db).await?.iter().map(|end| end.ended_at).max()
         && !began_just_after(app, session, ended_at).await?
     {
         return Err(Error::Unauthenticated("This session has been logged out.".into()));
     }
-    match user::Entity::find_by_id(&profile.id).one(db).await? {
+    Ok(user::Entity::find_by_id(&session.profile.id).one(db).await?)
+}
+
+async fn examine(app: &App, session: &Session, known: Option<User>) -> Result<Standing> {
+    let profile = &session.profile;
+    match known {
         // A token that was issued well after we saw them disabled shows that they are so no longer.
         Some(user)
             if user.blocked || (!user.enabled && profile.as_of <= user.profile_at + CLOCK_SKEW) =>
         {
             Err(disabled())
         }
-        Some(user) if user.profile_at >= profile.as_of => Ok(user),
+        Some(user) if user.profile_at >= profile.as_of => Ok(Standing::Current(user.into())),
         known => {
             let profile = token_profile::completed(app, profile, known.as_ref()).await?;
-            let profile =
-                Profile { enabled: known.filter(|user| !user.enabled).map(|_| true), ..profile };
-            let mut tx = Tx::begin(app).await?;
-            tx.author = "Keycloak".into();
-            let (user, _) = absorb(&mut tx, &profile, Welcome::ByMail).await?;
-            tx.commit().await?;
-            if user.enabled { Ok(user) } else { Err(disabled()) }
+            let enabled = known.filter(|user| !user.enabled).map(|_| true);
+            Ok(Standing::Newer(Profile { enabled, ..profile }.into()))
         }
     }
 }
@@ -123,6 +155,28 @@ pub(crate) async fn end_session(
         later.filter(Column::Digest.eq(entry.digest)).exec(&tx.db).await?;
     }
     tx.raise(Topic::access(user_id));
+    Ok(())
+}
+
+/// Refuses every token of the caller's sign-in, also those that Keycloak has yet to issue for it.
+pub(crate) async fn sign_out(caller: &Caller) -> Result<()> {
+    let user_id = caller.owner()?.id().to_owned();
+    let Some((app, session)) = caller.session() else { return Ok(()) };
+    let mut tx = Tx::begin(app).await?;
+    let (digest, ended_at) = (session.digests[1].clone(), tx.now + SIGNED_OUT_FOR);
+    rows::insert_if_new(&tx.db, ended_session::Model { digest, ended_at }).await?;
+    tx.raise(Topic::access(&user_id));
+    tx.commit().await?;
+
+    let (app, id) = (app.without_budget(), session.id.clone());
+    let at_keycloak = tokio::spawn(async move {
+        if let Some((keycloak, id)) = app.keycloak.as_ref().zip(id)
+            && let Err(error @ Error::Unavailable(_)) = keycloak.end_session(&id).await
+        {
+            error.log();
+        }
+    });
+    let _ = tokio::time::timeout(KEYCLOAK_PATIENCE, at_keycloak).await;
     Ok(())
 }
 

@@ -20,7 +20,7 @@ use crate::{
         encryption::Keyring,
         error::Error,
         settings::{Settings, StoreLogin},
-        storage::{Db, Schema},
+        storage::{Db, Schema, instance},
         tls,
     },
 };
@@ -52,10 +52,6 @@ impl Findings {
     }
 }
 
-pub async fn examine(app: &App, token: Option<&str>) -> Vec<Finding> {
-    examine_as_far_as_possible(&app.settings, Some(app), token).await
-}
-
 /// Without an app, some settings are at fault. Each system whose own settings are good is tried all the same.
 pub(crate) async fn examine_as_far_as_possible(
     settings: &Settings,
@@ -66,14 +62,16 @@ pub(crate) async fn examine_as_far_as_possible(
     for fault in review.faults {
         findings.note("settings", Err(anyhow!(fault)));
     }
-    for doubt in review.doubts.iter().chain(app.iter().flat_map(|app| app.mailer().warnings())) {
+    for doubt in review.doubts.iter().chain(app.iter().flat_map(|app| app.mailer.warnings())) {
         findings.warn(doubt.clone());
     }
+    let mut has_database = false;
     if let Ok(db) = Db::new(settings) {
-        database(&mut findings, &db, settings, app).await;
+        has_database = database(&mut findings, &db, settings, app).await;
         db.close().await;
     }
-    realm::examine(&mut findings, &settings.keycloak, &settings.public_link(""), token).await;
+    let node = app.map(|app| (app, has_database));
+    realm::examine(&mut findings, &settings.keycloak, &settings.public_link(""), token, node).await;
     if let Ok(relay) = Connector::new(&settings.mail)
         .and_then(|connector| Relay::from_settings(&settings.mail, &connector))
     {
@@ -131,7 +129,13 @@ async fn listener(key: &str, mut address: SocketAddr, path: &str) -> anyhow::Res
     Ok(format!("A node is running at {address}."))
 }
 
-async fn database(findings: &mut Findings, db: &Db, settings: &Settings, app: Option<&App>) {
+/// Returns whether its schema is current.
+async fn database(
+    findings: &mut Findings,
+    db: &Db,
+    settings: &Settings,
+    app: Option<&App>,
+) -> bool {
     let schema = db.inspect().await;
     let (answers, is_current) = (schema.is_ok(), matches!(schema, Ok(Schema::Current)));
     findings.note(
@@ -146,6 +150,21 @@ async fn database(findings: &mut Findings, db: &Db, settings: &Settings, app: Op
             Schema::Current => Ok("It answers, and its schema is current.".to_owned()),
         }),
     );
+    if is_current {
+        let standing = db.standing().await.map_err(Error::into_cause);
+        if settings.files.url.is_some()
+            && standing.as_ref().is_ok_and(|it| !it.is_copy && !it.owns_files)
+        {
+            findings.warn(instance::KEEPS_FILES.to_owned());
+        }
+        findings.note(
+            "instance",
+            standing.and_then(|standing| {
+                ensure!(!standing.is_copy, instance::IS_COPY);
+                Ok("The database is the site's own, and no copy.".to_owned())
+            }),
+        );
+    }
     if answers {
         if let Some(result) = db.try_signal().await {
             findings.note(
@@ -166,6 +185,7 @@ async fn database(findings: &mut Findings, db: &Db, settings: &Settings, app: Op
     if let Some(app) = app.filter(|_| is_current) {
         findings.note("outbox", outbox(app).await);
     }
+    is_current
 }
 
 async fn secret_keys(db: &Db, keyring: &Keyring) -> anyhow::Result<String> {

@@ -1,26 +1,28 @@
 //! Checking the realm, as far as the service account's rights reach.
 
-use anyhow::{anyhow, bail, ensure};
+use anyhow::{Context, anyhow, bail, ensure};
 
 use super::Findings;
 use crate::{
     clients::keycloak::{AdminApi, Realm},
-    domain::auth::Verifier,
+    domain::{app::App, auth::Verifier, users},
     platform::{clock::Clock, error::Error, settings::Keycloak},
 };
 
+/// `node` comes with whether its database can be read.
 pub async fn examine(
     findings: &mut Findings,
     settings: &Keycloak,
     public_url: &str,
     token: Option<&str>,
+    node: Option<(&App, bool)>,
 ) {
     let Ok(realm) = Realm::new(settings) else { return };
     if !findings.note("keycloak", keys(&realm).await) {
         return;
     }
     if let (Some(token), Ok(verifier)) = (token, Verifier::for_keycloak(settings)) {
-        findings.note("token", explain(&verifier, token).await);
+        findings.note("token", explain(&verifier, token, node).await);
     }
     let Ok(Some(api)) = AdminApi::new(settings) else { return };
     if !findings.note("admin api", rights(&api).await) {
@@ -45,11 +47,21 @@ async fn keys(realm: &Realm) -> anyhow::Result<String> {
     ))
 }
 
-async fn explain(verifier: &Verifier, token: &str) -> anyhow::Result<String> {
+async fn explain(
+    verifier: &Verifier,
+    token: &str,
+    node: Option<(&App, bool)>,
+) -> anyhow::Result<String> {
     let token = verifier
         .verify(token.trim().trim_start_matches("Bearer "), Clock::default().now())
         .await
         .map_err(Error::into_cause)?;
+    if let Some(session) = &token.session {
+        let (app, has_database) = node.context(
+            "Its signature and audience are good. Fix the settings, and try it again for the rest.",
+        )?;
+        users::try_sign_in(app, session, has_database).await.map_err(Error::into_cause)?;
+    }
     let kind = if token.session.is_some() { "a person" } else { "a service account" };
     Ok(format!("It is good, and names {kind} with the roles [{}].", token.roles.join(", ")))
 }

@@ -17,6 +17,8 @@ pub struct OauthProvider {
     pub issuer: Option<Url>,
     pub authorize_url: Option<Url>,
     pub token_url: Option<Url>,
+    /// With `token_url`. An issuer names its own.
+    pub revoke_url: Option<Url>,
     /// Microsoft's alone.
     pub tenant: Option<String>,
     #[serde(default, deserialize_with = "list")]

@@ -13,6 +13,9 @@ pub struct Mail {
     pub from: Option<String>,
     pub allow_private_hosts: bool,
     pub allow_plaintext: bool,
+    /// That users' servers may have, besides the usual ones.
+    #[serde(deserialize_with = "ports")]
+    pub extra_ports: Vec<u16>,
     pub ca_file: Option<PathBuf>,
     /// For each step of a talk with a mail server. Dovecot alone may hold a sign-in for 15 s.
     #[serde(with = "humantime_serde")]
@@ -38,6 +41,7 @@ impl Default for Mail {
             from: None,
             allow_private_hosts: false,
             allow_plaintext: false,
+            extra_ports: Vec::new(),
             ca_file: None,
             timeout: Duration::from_secs(20),
             check_interval: Duration::from_hours(24),
@@ -45,6 +49,25 @@ impl Default for Mail {
             max_connections: 5000,
             disabled_extensions: Vec::new(),
             store: None,
+        }
+    }
+}
+
+/// A variable gives them as text, with commas between.
+fn ports<'de, D: serde::Deserializer<'de>>(deserializer: D) -> Result<Vec<u16>, D::Error> {
+    #[derive(Deserialize)]
+    #[serde(untagged, expecting = "expected a list of ports")]
+    enum Written {
+        List(Vec<u16>),
+        One(u16),
+        Text(String),
+    }
+    match Written::deserialize(deserializer)? {
+        Written::List(ports) => Ok(ports),
+        Written::One(port) => Ok(vec![port]),
+        Written::Text(text) => {
+            let ports = text.split(',').map(|port| port.trim().parse()).collect::<Result<_, _>>();
+            ports.map_err(|_| serde::de::Error::custom("expected a list of ports"))
         }
     }
 }

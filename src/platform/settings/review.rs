@@ -6,7 +6,10 @@ use entity::provisioning::Target;
 use secrecy::{ExposeSecret, SecretString};
 
 use super::Settings;
+use crate::platform::faults::Faults;
 
+/// Those in the manual's examples.
+const EXAMPLES: [&str; 2] = ["a long password", "a long signing key"];
 /// Those of `deploy/postern-realm.json`.
 const PUBLISHED: [&str; 3] = ["postern-secret", "sender-secret", "mail-secret"];
 
@@ -105,7 +108,33 @@ impl Settings {
         review
     }
 
-    fn review_secrets(&self, review: &mut Review) {
+    /// A secret that anyone can know or guess must open nothing.
+    pub(crate) fn refuse_known_secrets(&self) -> anyhow::Result<()> {
+        let mut faults = Faults::default();
+        for (key, secret) in self.secrets() {
+            let what = if is_placeholder(secret) {
+                "a placeholder, which anyone can guess. Postern expands no variables in a value"
+            } else if EXAMPLES.contains(&secret) {
+                "the manual's example, which is public"
+            } else if PUBLISHED.contains(&secret) && !self.is_trial() {
+                "the sample realm's, which is public"
+            } else {
+                continue;
+            };
+            let name = key.rsplit('.').next().unwrap_or_default();
+            faults.0.push(format!(
+                "`{key}` is {what}. Put the real secret in a file, and replace that line with {name}_file = \"/path/to/the/file\""
+            ));
+        }
+        if faults.0.is_empty() { Ok(()) } else { Err(faults.into()) }
+    }
+
+    fn is_trial(&self) -> bool {
+        let host = self.keycloak.issuer.as_ref().and_then(url::Url::host_str);
+        host.is_some_and(|host| ["127.0.0.1", "localhost", "[::1]"].contains(&host))
+    }
+
+    fn secrets(&self) -> Vec<(String, &str)> {
         let mut secrets: Vec<(String, Option<&SecretString>)> =
             vec![("keycloak.client_secret".to_owned(), self.keycloak.client_secret.as_ref())];
         secrets.extend(self.oauth.iter().map(|(name, provider)| {
@@ -129,29 +158,18 @@ impl Settings {
                 ),
             );
         }
-        let is_trial = self
-            .keycloak
-            .issuer
-            .as_ref()
-            .and_then(url::Url::host_str)
-            .is_some_and(|host| ["127.0.0.1", "localhost", "[::1]"].contains(&host));
-        for (key, secret) in secrets
-            .iter()
-            .filter_map(|(key, secret)| Some((key, secret.as_ref()?.expose_secret().trim())))
-        {
+        let given = secrets.into_iter().filter_map(|(key, secret)| Some((key, secret?)));
+        given.map(|(key, secret)| (key, secret.expose_secret().trim())).collect()
+    }
+
+    fn review_secrets(&self, review: &mut Review) {
+        for (key, secret) in self.secrets() {
             if secret.is_empty() {
                 review
                     .faults
                     .push(format!("`{key}` is empty, so it opens nothing. Check its file."));
-            } else if secret.starts_with('<') && secret.ends_with('>') {
-                review.faults.push(format!("`{key}` is still the example file's placeholder."));
-            } else if is_placeholder(secret) {
-                review.faults.push(format!(
-                    "`{key}` is a placeholder, which anyone can guess. Postern expands no variables in a value."
-                ));
-            } else if PUBLISHED.contains(&secret) {
-                let list = if is_trial { &mut review.doubts } else { &mut review.faults };
-                list.push(format!("`{key}` is the sample realm's, which is public. Use it only to try Postern out."));
+            } else if PUBLISHED.contains(&secret) && self.is_trial() {
+                review.doubts.push(format!("`{key}` is the sample realm's, which is public. Use it only to try Postern out."));
             }
         }
     }
@@ -199,7 +217,12 @@ impl Settings {
 
 /// What a shell or a template should have replaced, or a person.
 fn is_placeholder(secret: &str) -> bool {
-    let marks = [("${", "}"), ("$(", ")"), ("{{", "}}")];
-    marks.iter().any(|(start, end)| secret.starts_with(start) && secret.ends_with(end))
+    let marks = [("${", "}"), ("$(", ")"), ("{{", "}}"), ("<", ">")];
+    let is_name = |name: &str| {
+        name.len() > 1 && name.bytes().all(|byte| byte.is_ascii_uppercase() || byte == b'_')
+    };
+    let variable = secret.strip_prefix('$').or_else(|| secret.strip_prefix('%')?.strip_suffix('%'));
+    variable.is_some_and(is_name)
+        || marks.iter().any(|(start, end)| secret.starts_with(start) && secret.ends_with(end))
         || secret.replace(['-', '_'], "").eq_ignore_ascii_case("changeme")
 }

@@ -13,10 +13,14 @@ use sea_orm::{DbBackend, Statement, Value};
 
 use super::{
     Db, Options, Schema, Write,
+    instance::Standing,
     pool::CheckedOut,
     tables::{self, Digest, Table},
 };
-use crate::platform::settings::{Database, Settings};
+use crate::platform::{
+    error::Error,
+    settings::{Database, Settings},
+};
 
 /// A node that was started on an empty database has written to these, and nothing of value.
 const HOUSEKEEPING: [&str; 2] = ["jobs", "states"];
@@ -68,7 +72,8 @@ pub async fn copy(source: &Db, target: &Db, show: &dyn Fn(Progress)) -> anyhow::
         "a node is running on the database in `--to`. Stop it first"
     );
     let Schema::Behind(_) = schema else {
-        return copy_rows(&mut hold(source).await?, target, show).await;
+        let standing = source.standing().await.map_err(Error::into_cause)?;
+        return copy_rows(&mut hold(source).await?, Some(standing), target, show).await;
     };
 
     let Options::Sqlite(options) = &source.node.options else {
@@ -83,7 +88,7 @@ pub async fn copy(source: &Db, target: &Db, show: &dyn Fn(Progress)) -> anyhow::
     super::driver::create_private(&file.0);
     execute(&mut from, "VACUUM INTO ?", [file.0.to_string_lossy().into_owned().into()]).await?;
     snapshot.migrate().await?;
-    let outcome = copy_rows(&mut hold(&snapshot).await?, target, show).await;
+    let outcome = copy_rows(&mut hold(&snapshot).await?, None, target, show).await;
     snapshot.close().await;
     outcome
 }
@@ -114,6 +119,7 @@ async fn hold(db: &Db) -> anyhow::Result<CheckedOut> {
 
 async fn copy_rows(
     from: &mut CheckedOut,
+    standing: Option<Standing>,
     target: &Db,
     show: &dyn Fn(Progress),
 ) -> anyhow::Result<Outcome> {
@@ -155,6 +161,12 @@ async fn copy_rows(
     }
     for table in tables.iter().filter(|_| is_empty) {
         execute(&mut to, &format!("ANALYZE {}", table.name), []).await?;
+    }
+    // The site moves with its rows. But a copy of a copy is still one.
+    if let Some(Standing { is_copy, owns_files, .. }) = standing.filter(|_| is_empty) {
+        let sql =
+            "UPDATE instance SET owns_files = $1, place = CASE WHEN $2 THEN '' ELSE place END";
+        execute(&mut to, sql, [owns_files.into(), is_copy.into()]).await?;
     }
     to.commit().await?;
     Ok(if is_empty { Outcome::Copied } else { Outcome::Compared })

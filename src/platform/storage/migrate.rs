@@ -4,7 +4,13 @@ use sea_orm::{
     SqliteTransactionMode, TransactionOptions, TransactionTrait,
 };
 
-use super::{Db, failure, servers::plainly};
+use super::{
+    Db, failure,
+    instance::IS_NEWER,
+    servers::plainly,
+    signals::{CHANNEL, Topic},
+};
+use crate::platform::error::Error;
 
 /// An arbitrary number that names our advisory lock: "postern" in ASCII.
 const LOCK: i64 = 0x0070_6f73_7465_726e;
@@ -44,6 +50,11 @@ impl Db {
             Migrator::up(&tx, None).await.map_err(|error| {
                 explained(&error, "the migration failed, and nothing was changed")
             })?;
+            self.settle_in(&tx).await.map_err(Error::into_cause)?;
+            if is_postgres {
+                let topic = Topic::instance();
+                tx.execute_unprepared(&format!("NOTIFY {CHANNEL}, 'migrator\n{topic}'")).await?;
+            }
         }
         tx.commit().await?;
         db.close().await?;
@@ -59,9 +70,7 @@ impl Db {
 async fn pending(db: &impl ConnectionTrait) -> anyhow::Result<usize> {
     match Migrator::get_pending_migrations_read_only(db).await {
         Ok(pending) => Ok(pending.len()),
-        Err(DbErr::Custom(_)) => anyhow::bail!(
-            "the database has a migration that this version does not know, so a newer Postern has used it"
-        ),
+        Err(DbErr::Custom(_)) => anyhow::bail!(IS_NEWER),
         Err(error) => Err(explained(&error, UNREADABLE)),
     }
 }

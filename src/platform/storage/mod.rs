@@ -17,11 +17,13 @@ mod driver;
 mod failure;
 mod guarded_writes;
 mod inspection;
+pub(crate) mod instance;
 mod joined_reads;
 mod listening;
 mod migrate;
 mod orm;
 mod pool;
+mod postgres_tls;
 mod postgres_url;
 mod replicas;
 pub mod rows;
@@ -69,6 +71,7 @@ struct Node {
     replica_counts: replicas::Counts,
     pools: Mutex<Vec<Pool>>,
     searches: search::Turns,
+    standing: instance::LastStanding,
 }
 
 impl Node {
@@ -108,6 +111,7 @@ impl Db {
             replica_counts: replicas::Counts::default(),
             pools: Mutex::default(),
             searches: search::Turns::default(),
+            standing: instance::LastStanding::default(),
         });
         if node.options.backend() == DbBackend::Sqlite {
             anyhow::ensure!(

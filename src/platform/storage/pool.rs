@@ -214,6 +214,11 @@ impl CheckedOut {
 
     pub async fn run(&mut self, statement: Statement) -> Result<Answer, DbErr> {
         self.pool.connections.manager().statements.fetch_add(1, Ordering::Relaxed);
+        self.run_uncounted(statement).await
+    }
+
+    /// For a node's look at the database itself, which no request or job has caused.
+    pub async fn run_uncounted(&mut self, statement: Statement) -> Result<Answer, DbErr> {
         if self.in_transaction || !self.pool.is_pooled() {
             return self.step(Step::Statement(statement)).await;
         }

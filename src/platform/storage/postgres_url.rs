@@ -1,10 +1,12 @@
 //! A PostgreSQL URL, as libpq, other drivers and hosting platforms write it.
 
-use std::time::Duration;
+use std::{borrow::Cow, time::Duration};
 
 use anyhow::{Context, anyhow, bail, ensure};
 use sqlx::{ConnectOptions, postgres::PgConnectOptions};
 use url::Url;
+
+use super::postgres_tls;
 
 /// The driver logs any other with its value, which may be a password.
 const KNOWN: [&str; 18] = [
@@ -36,6 +38,8 @@ type Parameter = (String, String);
 pub struct Parsed {
     /// At least one.
     pub hosts: Vec<PgConnectOptions>,
+    /// Whether some host is verified although the URL does not say so.
+    pub is_verified_unasked: bool,
     pub connect_timeout: Option<Duration>,
 }
 
@@ -66,11 +70,14 @@ pub fn parse(key: &str, text: &str) -> anyhow::Result<Parsed> {
         });
         // An empty entry of a list stands for the default.
         let own = own.filter(|(name, value)| !(value.is_empty() && LISTS.contains(&name.as_str())));
-        url.query_pairs_mut().clear().extend_pairs(own);
-        PgConnectOptions::from_url(&url)
-            .map_err(|_| anyhow!("`{key}` has a bad `sslmode`, `port` or other parameter"))
+        let own: Vec<Parameter> = own.map(|(name, value)| (name.clone(), value)).collect();
+        url.query_pairs_mut().clear().extend_pairs(&own);
+        let host = PgConnectOptions::from_url(&url)
+            .map_err(|_| anyhow!("`{key}` has a bad `sslmode`, `port` or other parameter"))?;
+        postgres_tls::secured(key, host, &own)
     };
-    Ok(Parsed { hosts: (0..count).map(host).collect::<Result<_, _>>()?, connect_timeout })
+    let (hosts, unasked): (_, Vec<bool>) = (0..count).map(host).collect::<Result<_, _>>()?;
+    Ok(Parsed { hosts, is_verified_unasked: unasked.contains(&true), connect_timeout })
 }
 
 /// No URL parser takes `db1:5432,db2:5432` for a host.
@@ -104,9 +111,10 @@ fn parameters(key: &str, url: &Url) -> anyhow::Result<(Vec<Parameter>, Option<Du
                 kept.insert(0, ("sslmode".into(), "require".into()));
             }
             // The setting that holds the URL decides which kind of server is wanted.
-            ("target_session_attrs" | "targetServerType", _)
-            | ("ssl" | "requiressl" | "tls", "false" | "0" | "off")
-            | ("sslrootcert", "system") => {}
+            ("target_session_attrs" | "targetServerType", _) | ("sslrootcert", "system") => {}
+            ("ssl" | "requiressl" | "tls", "false" | "0" | "off") => {
+                kept.insert(0, ("sslmode".into(), "prefer".into()));
+            }
             ("ssl" | "requiressl" | "tls", _) => {
                 bail!("`{key}`: write sslmode=require or sslmode=verify-full instead of `{name}`")
             }
@@ -116,11 +124,20 @@ fn parameters(key: &str, url: &Url) -> anyhow::Result<(Vec<Parameter>, Option<Du
             _ if KNOWN.contains(&name.as_str()) || name.starts_with("options[") => {
                 kept.push((name, value));
             }
+            (_, value) if postgres_tls::is_needed(&name, value) => bail!(
+                "`{key}` has the parameter `{name}`, which Postern cannot honour. Remove it, and protect the connection with sslmode=verify-full"
+            ),
             _ => tracing::warn!("`{key}` has the parameter `{name}`, which Postern ignores"),
         }
     }
     if url.query_pairs().any(|(name, value)| name == "sslrootcert" && value == "system") {
-        kept.insert(0, ("sslmode".into(), "verify-full".into()));
+        let is_weaker =
+            |(name, mode): (Cow<'_, str>, Cow<'_, str>)| name == "sslmode" && mode != "verify-full";
+        ensure!(
+            !url.query_pairs().any(is_weaker),
+            "`{key}`: sslrootcert=system needs sslmode=verify-full"
+        );
+        kept.push(("sslmode".into(), "verify-full".into()));
     }
     Ok((kept, connect_timeout))
 }
@@ -156,6 +173,25 @@ mod tests {
         }
         let uneven = parse("key", "postgres://a,b,c/mail?port=1,2").err().unwrap();
         assert_eq!(uneven.to_string(), "`key` must have one port, or as many as it has hosts");
+    }
+
+    #[test]
+    fn a_host_off_loopback_is_verified_unless_the_url_says_otherwise() {
+        for (rest, expected) in [
+            ("db.example/mail", "VerifyFull"),
+            ("10.0.0.7,localhost/mail", "VerifyFull Prefer"),
+            ("127.0.0.1,[::1]/mail", "Prefer Prefer"),
+            ("/mail?host=/run/postgresql", "Prefer"),
+            ("localhost/mail?hostaddr=10.0.0.7", "VerifyFull"),
+            ("db.example/mail?sslmode=disable", "Disable"),
+            ("db.example/mail?ssl=true", "Require"),
+            ("localhost/mail?ssl=true&sslrootcert=system", "VerifyFull"),
+        ] {
+            let hosts = parse("key", &format!("postgres://ann@{rest}")).unwrap().hosts;
+            let modes: Vec<_> =
+                hosts.iter().map(|host| format!("{:?}", host.get_ssl_mode())).collect();
+            assert_eq!(modes.join(" "), expected, "{rest}");
+        }
     }
 
     proptest! {

@@ -18,7 +18,7 @@ use sqlx::{
 };
 use tokio_util::sync::CancellationToken;
 
-use super::{CONNECTION_WAIT, postgres_url};
+use super::{CONNECTION_WAIT, postgres_tls, postgres_url};
 use crate::platform::locks::lock;
 
 /// More than the shapes of statement in common use, so that each is parsed and planned once.
@@ -42,6 +42,7 @@ pub enum Role {
 
 pub struct Servers {
     hosts: Vec<PgConnectOptions>,
+    is_verified_unasked: bool,
     role: Role,
     /// Behind a transaction pooler, nothing on a connection outlasts a transaction.
     pub is_pooled: bool,
@@ -64,7 +65,8 @@ pub struct Session {
 
 impl Servers {
     pub fn new(key: &str, url: &str, role: Role, is_pooled: bool) -> anyhow::Result<Arc<Self>> {
-        let postgres_url::Parsed { hosts, connect_timeout } = postgres_url::parse(key, url)?;
+        let postgres_url::Parsed { hosts, is_verified_unasked, connect_timeout } =
+            postgres_url::parse(key, url)?;
         let usual_wait = if hosts.len() > 1 { HOST_WAIT } else { CONNECTION_WAIT };
         let ours = |host: PgConnectOptions| {
             host.application_name("postern")
@@ -75,6 +77,7 @@ impl Servers {
         };
         Ok(Arc::new(Self {
             hosts: hosts.into_iter().map(ours).collect(),
+            is_verified_unasked,
             role,
             is_pooled,
             host_wait: connect_timeout.unwrap_or(usual_wait),
@@ -146,8 +149,17 @@ impl Servers {
     }
 
     async fn open(self: &Arc<Self>, host: usize) -> sqlx::Result<Session> {
+        let explain = |error: sqlx::Error| {
+            let is_about_tls = matches!(&error, sqlx::Error::Tls(_))
+                || matches!(&error, sqlx::Error::Io(cause) if cause.kind() == io::ErrorKind::InvalidData);
+            if is_about_tls && self.is_verified_unasked {
+                refusal(&format!("{}. {}", plainly(&error), postgres_tls::ADVICE))
+            } else {
+                error
+            }
+        };
         let mut session = Session {
-            connection: self.hosts[host].connect().await?,
+            connection: self.hosts[host].connect().await.map_err(explain)?,
             superseded: CancellationToken::new(),
             servers: self.clone(),
             started_at: String::new(),

@@ -43,6 +43,17 @@ impl Topic {
     pub fn jobs(kind: JobKind) -> Self {
         Self(format!("jobs:{}", kind.name()))
     }
+
+    /// The schema has changed, or a copy has become the site's own.
+    pub(crate) fn instance() -> Self {
+        Self("instance".to_owned())
+    }
+}
+
+impl std::fmt::Display for Topic {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        formatter.write_str(&self.0)
+    }
 }
 
 pub struct Signals {
@@ -102,7 +113,8 @@ impl Signals {
         }
     }
 
-    fn wake(&self, topic: &Topic) {
+    /// On this node alone.
+    pub(crate) fn wake(&self, topic: &Topic) {
         if let Some(sender) = lock(&self.listeners).get(topic) {
             sender.send_replace(());
         }

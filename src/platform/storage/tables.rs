@@ -19,7 +19,7 @@ pub(super) struct Table {
     decode: fn(&QueryResult) -> Result<Row, DbErr>,
 }
 
-/// Each comes after those that it refers to. Tables whose rows can be large have short pages.
+/// All but `instance`, of which each database has its own. Each comes after those that it refers to. Tables whose rows can be large have short pages.
 pub(super) fn all() -> Vec<Table> {
     vec![
         Table::of::<entity::user::Entity>(500),
@@ -37,6 +37,7 @@ pub(super) fn all() -> Vec<Table> {
         Table::of::<entity::notification::Entity>(500),
         Table::of::<entity::delivery::Entity>(500),
         Table::of::<entity::provisioning::Entity>(500),
+        Table::of::<entity::departure::Entity>(100),
         Table::of::<entity::usage::Entity>(500),
         Table::of::<entity::ticket::Entity>(500),
         Table::of::<entity::ended_session::Entity>(500),

@@ -120,7 +120,7 @@ async fn two_nodes_under_load_lose_nothing_in_a_switchover_or_when_the_primary_i
     let watched = nodes[0].user("writer0");
     let cursor = watched.insist("{ me { changeCursor } }").await["me"]["changeCursor"].take();
     // Not the counter, which the delivery of the welcome may have raised since.
-    let start: i64 = postern::page::position("changes", text(&cursor)).unwrap();
+    let start: i64 = postern::testing::paging::position("changes", text(&cursor)).unwrap();
     let subscribers =
         nodes.each_ref().map(|node| tokio::spawn(follow(node.user("writer0"), cursor.clone())));
     let stop = CancellationToken::new();

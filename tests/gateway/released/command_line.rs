@@ -4,7 +4,7 @@ use figment::{
     providers::{Format, Toml},
     value::{Dict, Value},
 };
-use postern::settings::load;
+use postern::testing::settings::load;
 
 use crate::support::postern;
 

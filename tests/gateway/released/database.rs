@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use mail_parser::MimeHeaders;
-use postern::{clock::Time, secrets::fingerprint};
+use postern::testing::{clock::Time, encryption::fingerprint};
 use reqwest::Method;
 use serde_json::{Value, json};
 

@@ -7,4 +7,3 @@
 mod command_line;
 pub(crate) mod database;
 mod routes;
-mod rust_paths;

@@ -2,7 +2,7 @@
 
 use std::{collections::BTreeMap, net::TcpListener, ops::Deref, sync::Arc, time::Duration};
 
-use postern::{app::App, cli::Node, clock::Clock};
+use postern::testing::{App, Node, clock::Clock};
 use serde_json::{Value, json};
 
 use super::{Client, Database, MockRealm, bucket::Bucket, mock_mail::MockSmtp, with};
@@ -32,7 +32,7 @@ impl Site {
             ("listen", "127.0.0.1:0"),
             ("workers", "1"),
             ("app_url", "https://mail.example.org"),
-            ("secret_keys", &postern::secrets::generate_key()),
+            ("secret_keys", &postern::testing::encryption::generate_key()),
             ("database.url", database.pooled_url.as_ref().unwrap_or(&database.url)),
             ("database.listen_url", database.pooled_url.as_ref().map_or("", |_| &database.url)),
             ("keycloak.issuer", &realm.issuer),
@@ -65,7 +65,7 @@ impl Site {
     }
 
     pub async fn node(self: &Arc<Self>, changes: &[(&str, &str)]) -> Gateway {
-        let mut settings = postern::settings::load(None, self.variables(changes)).unwrap();
+        let mut settings = postern::testing::settings::load(None, self.variables(changes)).unwrap();
         let listener = TcpListener::bind(settings.listen).unwrap();
         settings.listen = listener.local_addr().unwrap();
         let url = format!("http://{}", settings.listen);

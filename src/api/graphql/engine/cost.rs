@@ -84,7 +84,7 @@ fn of_field(field: &Field, is_mail: bool, limits: &Limits) -> u64 {
             return inner.saturating_add(ENTITY_COST).saturating_mul(entities.len() as u64);
         }
         _ if is_mail && argument("filter").is_some_and(has_text) => MAIL_SEARCH_COST,
-        _ if HEAVY.contains(&name) => HEAVY_COST,
+        _ if HEAVY.contains(&name) || (name == "html" && !is_mail) => HEAVY_COST,
         _ => of_mail.map_or(1, |(_, cost, _)| cost),
     };
     let repeats = if is_paged {

@@ -1,9 +1,14 @@
 //! Running bound fields with async-graphql, within a request's budget.
 
-use std::{collections::HashMap, panic::AssertUnwindSafe, sync::Arc};
+use std::{
+    collections::HashMap,
+    panic::AssertUnwindSafe,
+    sync::{Arc, Mutex},
+};
 
 use async_graphql::{
-    QueryPathSegment, Request, Response, ServerError, ServerResult, ValidationResult, Value,
+    PathSegment, QueryPathSegment, Request, Response, ServerError, ServerResult, ValidationResult,
+    Value,
     extensions::{
         Extension, ExtensionContext, ExtensionFactory, NextResolve, NextValidation, ResolveInfo,
     },
@@ -21,7 +26,7 @@ use super::{bind::unplaced, measure::MAX_NESTING, server_error};
 use crate::{
     api::graphql::schema::{self, ParkedFeed, Schema, loaders, reply_size::Tally},
     domain::auth::Caller,
-    platform::{error::Error, request_budget::RequestBudget},
+    platform::{error::Error, locks::lock, request_budget::RequestBudget},
 };
 
 /// An operation that is bound to its variables.
@@ -61,8 +66,13 @@ impl Executor {
 
     pub async fn execute(&self, run: Run) -> Response {
         let budget = run.budget.clone();
-        let response = AssertUnwindSafe(self.0.execute(run.into_request())).catch_unwind().await;
-        finished(response.ok(), &budget)
+        let started = (run.kind == OperationType::Mutation).then(Started::default);
+        let mut request = run.into_request();
+        started.iter().for_each(|started| request.data.insert(started.clone()));
+        let response = AssertUnwindSafe(self.0.execute(request)).catch_unwind().await;
+        let mut response = finished(response.ok(), &budget);
+        started.inspect(|started| started.tell(&mut response));
+        response
     }
 
     /// Runs it anew each time that its [`ParkedFeed`] stirs.
@@ -110,6 +120,34 @@ fn finished(response: Option<Response>, budget: &RequestBudget) -> Response {
     Response::from_errors(vec![server_error(failure)])
 }
 
+/// The mutations of one request that have begun, by their keys in the reply.
+#[derive(Clone, Default)]
+struct Started(Arc<Mutex<Vec<String>>>);
+
+impl Started {
+    /// A reply without data would hide that they have taken effect.
+    fn tell(&self, response: &mut Response) {
+        if response.data != Value::Null {
+            return;
+        }
+        let mut ran = lock(&self.0).clone();
+        // One that has failed by itself is named by the error's path.
+        let has_failed = |key: &String| {
+            let own = [PathSegment::Field(key.clone())];
+            response.errors.iter().any(|error| error.path == own)
+        };
+        ran.retain(|key| !has_failed(key));
+        for error in response.errors.iter_mut().filter(|_| !ran.is_empty()) {
+            error.message = format!(
+                "{} These mutations ran, and what they changed stays changed: {}.",
+                error.message,
+                ran.join(", ")
+            );
+            error.extensions.get_or_insert_default().set("ran", ran.clone());
+        }
+    }
+}
+
 /// Counts the fields that the library resolves itself. Those of `Sequential` count themselves.
 struct Hooks;
 
@@ -146,6 +184,9 @@ impl Extension for Hooks {
             || !field.selection_set.node.items.is_empty();
         let Some(budget) = budget.filter(|_| is_counted) else { return next.run(ctx, info).await };
         budget.check().map_err(server_error)?;
+        if let (None, Some(started)) = (info.path_node.parent, ctx.data_opt::<Started>()) {
+            lock(&started.0).push(info.alias.unwrap_or(info.name).to_owned());
+        }
         // The library would give the description of the type `__Schema`.
         if info.parent_type == "__Schema" && info.name == "description" {
             return Ok(None);

@@ -8,7 +8,7 @@ use async_graphql::{
     parser::types::{OperationType, SelectionSet},
 };
 use futures_util::{
-    StreamExt,
+    FutureExt, StreamExt,
     stream::{self, BoxStream},
 };
 use tracing::Instrument;
@@ -204,25 +204,25 @@ impl Api {
 
     /// A query or mutation gives one result, a subscription any number.
     pub(crate) fn results(&self, prepared: Prepared) -> BoxStream<'static, Response> {
-        let (kind, span) = (prepared.kind, prepared.span.clone());
-        let (run, warn) = prepared.into_run();
-        if kind == OperationType::Subscription {
+        if prepared.kind == OperationType::Subscription {
+            let (run, warn) = prepared.into_run();
             return self.executor.subscribe(run).map(warn).boxed();
         }
-        let executor = self.executor.clone();
-        let run = async move { executor.execute(run).await }.instrument(span);
-        if kind == OperationType::Query {
-            return stream::once(run).map(warn).boxed();
-        }
-        // A task of its own, so that a client who leaves does not stop a write between two steps.
-        let write = tokio::spawn(run.in_current_span());
-        stream::once(write).filter_map(async |result| result.ok()).map(warn).boxed()
+        stream::once(self.result(prepared)).boxed()
     }
 
-    /// Its data is for [`json::write`].
-    pub(crate) async fn result(&self, prepared: Prepared) -> Response {
-        let span = prepared.span.clone();
+    /// Its data is for [`json::write`]. A mutation starts at once.
+    pub(crate) fn result(&self, prepared: Prepared) -> impl Future<Output = Response> + use<> {
+        let (kind, span, executor) = (prepared.kind, prepared.span.clone(), self.executor.clone());
         let (run, mut warn) = prepared.into_run();
-        warn(self.executor.execute(run).instrument(span).await)
+        let run = async move { warn(executor.execute(run).await) }.instrument(span);
+        if kind == OperationType::Query {
+            return run.left_future();
+        }
+        // A task of its own, so that a client who leaves does not stop a write between two steps.
+        let stopped = |_| Response::from_errors(vec![server_error(Error::panicked())]);
+        tokio::spawn(run.in_current_span())
+            .map(move |done| done.unwrap_or_else(stopped))
+            .right_future()
     }
 }

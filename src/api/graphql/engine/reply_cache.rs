@@ -25,7 +25,7 @@ const PERSONAL: [&str; 9] = [
     "groupwareObjects",
 ];
 /// Fields below those whose value changes without a write. So does all that lies below a mailbox.
-const PASSING: [&str; 1] = ["link"];
+const PASSING: [&str; 2] = ["link", "html"];
 /// What an entry takes besides its reply, in bytes.
 const OVERHEAD: u64 = 200;
 const USUAL_BYTES: u64 = 8192;

@@ -61,10 +61,3 @@ fn separate(json: &mut Vec<u8>) {
         json.push(b',');
     }
 }
-
-/// The same value with no written part in it.
-pub fn read_back(value: &Value) -> Value {
-    let mut json = Vec::new();
-    write(&mut json, value);
-    serde_json::from_slice(&json).unwrap_or_default()
-}

@@ -7,6 +7,7 @@ use std::sync::Arc;
 use async_graphql::parser::types::OperationType;
 use bytes::Bytes;
 use serde_json::Value;
+use tracing::Instrument;
 
 use super::{Body, cached_or_run, params};
 use crate::{
@@ -57,6 +58,22 @@ pub async fn run(
         }
     }
 
+    let has_write = checked.iter().flatten().any(|one| one.kind == OperationType::Mutation);
+    let run = run_in_turn(api.clone(), checked, caller, request_id.to_owned());
+    if !has_write {
+        return Ok(run.await);
+    }
+    // A task of its own, so that a client who leaves does not stop it between two writes.
+    actix_web::rt::spawn(run.in_current_span()).await.map_err(|_| Error::panicked())
+}
+
+async fn run_in_turn(
+    api: Arc<Api>,
+    checked: Vec<Result<Prepared, Body>>,
+    caller: Caller,
+    request_id: String,
+) -> Vec<Bytes> {
+    let (api, request_id) = (&api, &request_id);
     let (peer, mut budget, mut replies) = (caller.into_peer(), None, Vec::new());
     for (index, prepared) in checked.into_iter().enumerate() {
         let current = async {
@@ -75,5 +92,5 @@ pub async fn run(
             Err(refusal) => refusal.into_json(request_id).await,
         });
     }
-    Ok(replies)
+    replies
 }

@@ -15,6 +15,7 @@ use reqwest::{
     redirect::Policy,
 };
 use tokio::time::{Instant, timeout_at};
+use tokio_util::sync::CancellationToken;
 use url::{Host, Url};
 
 mod autoconfig;
@@ -27,6 +28,8 @@ use crate::platform::{settings::Settings, tls};
 
 /// For all sources together, which leaves the request time to end within five seconds.
 const PATIENCE: Duration = Duration::from_secs(4);
+/// For how long only a domain's own servers are asked. Any other learns the domain by being asked.
+const HEAD_START: Duration = Duration::from_millis(2500);
 const FILE_BYTES: usize = 64 << 10;
 
 #[derive(Debug)]
@@ -92,13 +95,29 @@ impl Discovery {
         })
     }
 
-    /// Asks all sources at once, and returns what the best one that answers in time has to say.
+    /// Returns what the best source that answers in time has to say.
     #[tracing::instrument(target = "trace", name = "discovery", skip_all)]
     pub async fn find(&self, address: &Address) -> Vec<Found> {
-        let deadline = Instant::now() + PATIENCE;
+        let (deadline, head_start) = (Instant::now() + PATIENCE, Instant::now() + HEAD_START);
+        let own_are_empty = CancellationToken::new();
+        let is_needed = || timeout_at(head_start, own_are_empty.cancelled());
+        let own = async {
+            let found =
+                self.files(&address.domain, address, deadline, |url| is_own(url, address)).await;
+            if found.is_empty() {
+                own_are_empty.cancel();
+            }
+            found
+        };
+        let elsewhere = async {
+            let _ = is_needed().await;
+            self.files(&address.domain, address, deadline, |url| !is_own(url, address)).await
+        };
         let by_mx = async {
-            let domains = self.mx_domains(&address.domain).await;
-            let files = domains.iter().map(|domain| self.files(domain, address, deadline).boxed());
+            let (domains, _) = tokio::join!(self.mx_domains(&address.domain), is_needed());
+            let files = domains
+                .iter()
+                .map(|domain| self.files(domain, address, deadline, |_| true).boxed());
             let found = first_answer(files.collect(), deadline + Duration::from_millis(50)).await;
             found
                 .into_iter()
@@ -106,30 +125,31 @@ impl Discovery {
                 .collect()
         };
         // The inner deadline comes first, so that the files for the MX host that did arrive still count.
-        let sources = vec![
-            self.files(&address.domain, address, deadline).boxed(),
-            by_mx.boxed(),
-            self.services(address).boxed(),
-        ];
+        let sources =
+            vec![own.boxed(), elsewhere.boxed(), by_mx.boxed(), self.services(address).boxed()];
         first_answer(sources, deadline + Duration::from_millis(100)).await
     }
 
-    async fn files(&self, domain: &str, address: &Address, deadline: Instant) -> Vec<Found> {
-        let sources = self.urls.iter().map(|pattern| {
-            self.file(pattern.replace("{domain}", domain), address)
-                .map(Option::unwrap_or_default)
-                .boxed()
-        });
-        first_answer(sources.collect(), deadline).await
+    async fn files(
+        &self,
+        domain: &str,
+        address: &Address,
+        deadline: Instant,
+        is_asked: impl Fn(&Url) -> bool + Send,
+    ) -> Vec<Found> {
+        let urls =
+            self.urls.iter().filter_map(|url| Url::parse(&url.replace("{domain}", domain)).ok());
+        let sources = urls
+            .filter(|url| has_a_name(url) && is_asked(url))
+            .map(|url| self.file(url, address).map(Option::unwrap_or_default).boxed())
+            .collect();
+        first_answer(sources, deadline).await
     }
 
-    async fn file(&self, url: String, address: &Address) -> Option<Vec<Found>> {
-        let url = Url::parse(&url).ok().filter(has_a_name)?;
+    async fn file(&self, url: Url, address: &Address) -> Option<Vec<Found>> {
         // Some of a domain's own servers refuse a request without it. No other is told the address.
-        let is_own = url
-            .host_str()
-            .is_some_and(|host| host.strip_prefix("autoconfig.").unwrap_or(host) == address.domain);
-        let query = Vec::from_iter(is_own.then(|| ("emailaddress", address.to_string())));
+        let query =
+            Vec::from_iter(is_own(&url, address).then(|| ("emailaddress", address.to_string())));
         let mut response = self
             .http
             .get(url.clone())
@@ -227,6 +247,11 @@ async fn first_answer(sources: Vec<BoxFuture<'_, Vec<Found>>>, deadline: Instant
         }
     }
     Vec::new()
+}
+
+fn is_own(url: &Url, address: &Address) -> bool {
+    url.host_str()
+        .is_some_and(|host| host.strip_prefix("autoconfig.").unwrap_or(host) == address.domain)
 }
 
 /// An address in place of a name would be dialled with no look-up, and so with no check.

@@ -9,8 +9,9 @@ use super::{
     response::Value,
     structure,
 };
-use crate::clients::mail::store::{
-    DELETED, Fetched, HeaderFields, Items, Outcome, Piece, has_flag,
+use crate::clients::mail::{
+    Failure,
+    store::{DELETED, Fetched, HeaderFields, Items, Outcome, Piece, has_flag},
 };
 
 /// Each item's name in upper case, with its value.
@@ -20,6 +21,7 @@ const BASICS: &str = "FLAGS INTERNALDATE RFC822.SIZE";
 const THREADING: &str = "MESSAGE-ID IN-REPLY-TO REFERENCES";
 /// When so many are refused one by one and none is given, the fault is not in the messages.
 const MOST_REFUSED: usize = 3;
+const MOST_REPEATS: usize = 5;
 
 impl Session {
     pub(super) async fn fetch_items(
@@ -44,7 +46,8 @@ impl Session {
         if !refused.is_empty() && items != Items::default() {
             found.extend(self.fetch_each(&refused, BASICS, 0).await.unwrap_or_default().0);
         }
-        Ok(found.into_iter().filter_map(|(uid, attributes)| fetched(uid, attributes)).collect())
+        let all = found.into_iter().filter_map(|(uid, attributes)| fetched(uid, attributes));
+        Ok(all.filter(|one| items.hidden || !has_flag(&one.flags, DELETED)).collect())
     }
 
     pub(super) async fn fetch_pieces(
@@ -59,13 +62,11 @@ impl Session {
             })
             .collect();
         let longest = pieces.iter().map(|piece| piece.length).max().unwrap_or(0);
-        let (found, _) = self.fetch_each(uids, &items.join(" "), longest).await?;
+        let (found, _) = self.fetch_each(uids, &items.join(" "), longest + 1).await?;
         let read = |mut attributes: Attributes| {
             let each = pieces.iter().map(|Piece { section, start, .. }| {
                 let names = [format!("BODY[{section}]<{start}>"), format!("BODY[{section}]")];
-                let place = attributes.iter().position(|(name, _)| {
-                    *name == names[0] || (*start == 0 && *name == names[1])
-                })?;
+                let place = attributes.iter().position(|(name, _)| names.contains(name))?;
                 Some(attributes.swap_remove(place).1.into_bytes().unwrap_or_default())
             });
             each.collect::<Option<Vec<_>>>()
@@ -85,26 +86,20 @@ impl Session {
         items: &str,
         literal_bytes: usize,
     ) -> Outcome<(BTreeMap<u32, Attributes>, Vec<u32>)> {
-        let command = |set: &str| Command {
-            literal_bytes,
-            ..Command::new(format!("UID FETCH {set} (UID {items})"))
-        };
-        let is_refused =
-            |answer: &Answer| !answer.is_ok() && answer.code("EXPUNGEISSUED").is_none();
         let (mut found, mut failure, mut refused) = (BTreeMap::new(), None, Vec::new());
         for set in uid_sets(uids) {
-            let answer = self.connection.run(command(&set)).await?;
-            failure = failure.or(is_refused(&answer).then(|| failure_of(&answer.status)));
+            let answer = self.fetch_set(&set, items, literal_bytes).await?;
+            failure = failure.or((!answer.is_ok()).then(|| failure_of(&answer.status)));
             gather(answer.data, &mut found);
         }
         if let Some(failure) = failure {
             found.clear();
             for uid in uids.iter().filter(|_| uids.len() > 1) {
-                let answer = self.connection.run(command(&uid.to_string())).await?;
-                if is_refused(&answer) {
-                    refused.push(*uid);
-                } else {
+                let answer = self.fetch_set(&uid.to_string(), items, literal_bytes).await?;
+                if answer.is_ok() {
                     gather(answer.data, &mut found);
+                } else {
+                    refused.push(*uid);
                 }
                 if found.is_empty() && refused.len() >= MOST_REFUSED {
                     break;
@@ -119,6 +114,21 @@ impl Session {
         asked.sort_unstable();
         found.retain(|uid, _| asked.binary_search(uid).is_ok());
         Ok((found, refused))
+    }
+
+    /// For a message that has just gone, servers make up empty values. Once they have reported that
+    /// it is gone, they leave it out. So such an answer is asked for again.
+    async fn fetch_set(&mut self, set: &str, items: &str, literal_bytes: usize) -> Outcome<Answer> {
+        for _ in 0..MOST_REPEATS {
+            let words = format!("UID FETCH {set} (UID {items})");
+            let answer =
+                self.connection.run(Command { literal_bytes, ..Command::new(words) }).await?;
+            if answer.code("EXPUNGEISSUED").is_none() {
+                return Ok(answer);
+            }
+            self.connection.ok(Command::new("NOOP")).await?;
+        }
+        Err(Failure::temporary("Another program keeps removing these messages."))
     }
 }
 
@@ -138,7 +148,7 @@ pub(super) fn gather(lines: Vec<Vec<Value>>, found: &mut BTreeMap<u32, Attribute
     }
 }
 
-/// None if it is gone, or hidden.
+/// None if it is gone.
 pub(super) fn fetched(uid: u32, attributes: Attributes) -> Option<Fetched> {
     let (mut message, mut exists) = (Fetched { uid, ..Fetched::default() }, false);
     for (name, value) in attributes {
@@ -159,5 +169,5 @@ pub(super) fn fetched(uid: u32, attributes: Attributes) -> Option<Fetched> {
             _ => {}
         }
     }
-    (exists && !has_flag(&message.flags, DELETED)).then_some(message)
+    exists.then_some(message)
 }

@@ -129,7 +129,7 @@ impl Session {
     }
 
     /// No message that comes later has a lower UID.
-    pub(super) async fn next_uid(&mut self, name: &FolderName) -> Outcome<u32> {
+    pub(super) async fn uid_next_of(&mut self, name: &FolderName) -> Outcome<u32> {
         let answer =
             self.connection.ok(Command::new("STATUS").text(&name.0).words("(UIDNEXT)")).await?;
         let next = status_of(&answer.data, name).and_then(|status| item(&status, "UIDNEXT"));

@@ -25,9 +25,8 @@ use connection::Connection;
 use response::Verdict;
 
 use super::{
-    Failure,
-    folders::{FolderName, Folders, Role},
-    store::{self, Counts, Fetched, Filter, Items, Outcome, Piece, Store},
+    folders::{FolderName, Folders},
+    store::{self, Abilities, Counts, Fetched, Filter, Items, Outcome, Piece, Store},
 };
 
 /// Routers forget a silent connection, and only a command shows that one is lost.
@@ -44,18 +43,14 @@ pub struct Session {
     /// With its UIDVALIDITY.
     selected: Option<(FolderName, u32)>,
     selected_at: Instant,
+    /// Whether messages can be removed from the selected folder.
+    may_remove: bool,
     /// `connection.changes` as of the last call of `changed`.
     told_changes: u32,
     hidden: HashMap<FolderName, list::Hidden>,
 }
 
 impl Session {
-    /// Makes the Sent folder if there is none.
-    pub async fn file_as_sent(&mut self, mail: &[u8]) -> Result<(), Failure> {
-        let name = store::folder_for(self, Role::Sent, None).await?;
-        self.append(&name, mail).await
-    }
-
     pub async fn close(mut self) {
         self.log_out().await;
     }
@@ -137,6 +132,9 @@ impl Store for Session {
         (self.selected, self.told_changes) =
             (Some((name.clone(), validity)), self.connection.changes);
         self.selected_at = Instant::now();
+        let keeps_deleted = |flags: &str| flags.to_ascii_lowercase().contains("\\deleted");
+        self.may_remove = answer.code("READ-ONLY").is_none()
+            && answer.code("PERMANENTFLAGS").is_none_or(keeps_deleted);
         Ok(Some(validity))
     }
 
@@ -170,12 +168,33 @@ impl Store for Session {
         self.store(uids, '-', remove).await
     }
 
-    async fn move_to(&mut self, uids: &[u32], target: &FolderName) -> Outcome<Vec<u32>> {
-        self.move_messages(uids, target).await
+    fn abilities(&self) -> Abilities {
+        Abilities {
+            moves: self.has("MOVE"),
+            removes: self.may_remove,
+            erases_only_in_trash: self.is_gmail(),
+        }
     }
 
-    async fn erase(&mut self, uids: &[u32]) -> Outcome<()> {
-        self.erase_messages(uids).await
+    async fn next_uid(&mut self, name: &FolderName) -> Outcome<u32> {
+        self.uid_next_of(name).await
+    }
+
+    async fn uids_from(&mut self, first: u32) -> Outcome<Vec<u32>> {
+        self.connection.ok(Command::new("NOOP")).await?;
+        // With `*` as its end, the range would always hold the last message.
+        let mut uids =
+            self.search(&format!("UID {first}:{}", u32::MAX), &Filter::default()).await?;
+        uids.retain(|uid| *uid >= first);
+        Ok(uids)
+    }
+
+    async fn transfer(&mut self, uids: &[u32], target: &FolderName) -> Outcome<Vec<(u32, u32)>> {
+        self.move_or_copy(uids, target).await
+    }
+
+    async fn remove(&mut self, uids: &[u32]) -> Outcome<()> {
+        self.expunge(uids).await
     }
 
     async fn changed(&mut self, poll_interval: Duration) -> Outcome<()> {

@@ -83,6 +83,7 @@ impl Session {
             offered,
             disabled,
             selected: None,
+            may_remove: false,
             selected_at: Instant::now(),
             told_changes: 0,
             hidden: HashMap::new(),

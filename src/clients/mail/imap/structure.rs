@@ -42,7 +42,7 @@ fn part(fields: &[Value], section: &str, room: &mut usize) -> Option<Part> {
                     .collect(),
                 ..Part::default()
             };
-            (found, extensions)
+            (Part { is_cut: found.parts.len() < inner.len(), ..found }, extensions)
         }
         [] => return None,
     };

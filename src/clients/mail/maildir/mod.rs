@@ -24,8 +24,8 @@ use super::{
         text::{self, Text},
     },
     store::{
-        Counts, Fetched, Filter, HeaderFields, Items, Outcome, Piece, SEEN, Store, has_flag,
-        refusal,
+        Abilities, Counts, Fetched, Filter, HeaderFields, Items, Outcome, Piece, SEEN, Store,
+        has_flag, refusal,
     },
 };
 use crate::platform::{clock::Time, locks::lock};
@@ -296,19 +296,37 @@ impl Store for Maildir {
         .await
     }
 
-    async fn move_to(&mut self, uids: &[u32], target: &FolderName) -> Outcome<Vec<u32>> {
+    fn abilities(&self) -> Abilities {
+        Abilities { moves: true, removes: true, erases_only_in_trash: false }
+    }
+
+    async fn next_uid(&mut self, name: &FolderName) -> Outcome<u32> {
+        let place = self.place(name)?;
+        let last = move || Ok(Index::read(&place)?.visible().map(|(uid, ..)| uid).max());
+        Ok(in_turn(last).await?.unwrap_or(0) + 1)
+    }
+
+    async fn uids_from(&mut self, first: u32) -> Outcome<Vec<u32>> {
+        self.with_index(move |index| {
+            Ok(index.visible().map(|(uid, ..)| uid).filter(|uid| *uid >= first).collect())
+        })
+        .await
+    }
+
+    async fn transfer(&mut self, uids: &[u32], target: &FolderName) -> Outcome<Vec<(u32, u32)>> {
         let (uids, place) = (uids.to_vec(), self.place(target)?);
         self.with_index(move |index| {
             let mut target = Index::read(&place)?;
             let oldest_first = index.among(&uids).collect::<Vec<_>>().into_iter().rev();
-            let moved =
-                oldest_first.map(|(_, flags, file)| target.add(&file, flags.to_vec())).collect();
+            let moved = oldest_first
+                .map(|(uid, flags, file)| Ok((uid, target.add(&file, flags.to_vec())?)))
+                .collect();
             target.write().and(moved)
         })
         .await
     }
 
-    async fn erase(&mut self, uids: &[u32]) -> Outcome<()> {
+    async fn remove(&mut self, uids: &[u32]) -> Outcome<()> {
         let uids = uids.to_vec();
         self.with_index(move |index| {
             index.among(&uids).try_for_each(|(.., file)| fs::remove_file(file))

@@ -30,6 +30,8 @@ pub struct Layout {
     pub plain: Vec<Part>,
     pub html: Vec<Part>,
     pub files: Vec<File>,
+    /// Some parts are in none of these.
+    pub is_cut: bool,
 }
 
 #[derive(Clone)]
@@ -60,6 +62,7 @@ impl Layout {
             Some(root) => layout.add(root),
             None => layout.add(&Part::whole_text(message_size)),
         }
+        layout.is_cut |= root.is_some_and(Part::lacks_parts);
         let has_html = layout.html.iter().any(Part::is_html);
         for file in &mut layout.files {
             (file.is_inline, file.is_doubtful) =
@@ -155,6 +158,8 @@ impl Layout {
         let any = views.iter().find(|view| !view.plain.is_empty());
         self.plain.extend(plain.or(html).or(any).into_iter().flat_map(|view| view.plain.clone()));
         self.html.extend(html.or(plain).or(any).into_iter().flat_map(|view| view.html.clone()));
+        self.is_cut |= views.iter().any(|view| view.is_cut)
+            || self.plain.len().max(self.html.len()) > MOST_TEXTS;
         self.plain.truncate(MOST_TEXTS);
         self.html.truncate(MOST_TEXTS);
     }

@@ -21,6 +21,8 @@ pub struct Part {
     pub size: usize,
     /// Of a multipart. An attached message is one file.
     pub parts: Vec<Self>,
+    /// Some of its parts were left out.
+    pub is_cut: bool,
 }
 
 impl Part {
@@ -42,6 +44,10 @@ impl Part {
 
     pub fn is_multipart(&self) -> bool {
         self.mime_type.starts_with("multipart/")
+    }
+
+    pub fn lacks_parts(&self) -> bool {
+        self.is_cut || self.parts.iter().any(Self::lacks_parts)
     }
 
     pub fn is_html(&self) -> bool {

@@ -52,19 +52,20 @@ fn part(
         encoding: field("Content-Transfer-Encoding").0,
         size: body.len(),
         parts: Vec::new(),
+        is_cut: false,
     };
     if !found.is_multipart() && section.is_empty() {
         found.section.push('1');
     }
     places.entry(found.section.clone()).or_insert(body.clone());
     let boundary = found.type_parameters.text("boundary");
-    if let Some(boundary) =
-        boundary.filter(|_| found.is_multipart() && section.split('.').count() < MOST_DEPTH)
-    {
+    found.is_cut = found.is_multipart() && section.split('.').count() >= MOST_DEPTH;
+    if let Some(boundary) = boundary.filter(|_| found.is_multipart() && !found.is_cut) {
         let default_type =
             if found.mime_type == "multipart/digest" { "message/rfc822" } else { "text/plain" };
         for (index, place) in between(mail, body, boundary.as_bytes()).into_iter().enumerate() {
-            if places.len() < MOST_PARTS {
+            found.is_cut = places.len() >= MOST_PARTS;
+            if !found.is_cut {
                 found.parts.push(part(
                     mail,
                     place,

@@ -4,14 +4,14 @@ use std::collections::{HashMap, HashSet};
 
 use entity::draft::{Participant, ParticipantType};
 
-use super::one_change;
+use super::{Winner, one_change, settled};
 use crate::clients::mail::address;
 
 /// The address, whether it is where answers go, and how many like it came before.
 type Key = (String, bool, usize);
 
 /// Of the base, the stored and the incoming list. None if the sides disagree on who gets the mail, or how.
-pub fn merge(lists: [&[Participant]; 3]) -> Option<Vec<Participant>> {
+pub fn merge(lists: [&[Participant]; 3], winner: Option<Winner>) -> Option<Vec<Participant>> {
     if let Some(list) = one_change(lists) {
         return Some(list.to_vec());
     }
@@ -22,9 +22,12 @@ pub fn merge(lists: [&[Participant]; 3]) -> Option<Vec<Participant>> {
     for key in keys[1].iter().chain(&keys[2]).filter(|key| seen.insert(*key)) {
         let versions = by_key.each_ref().map(|side| side.get(key).copied());
         let kinds = versions.map(|person| person.map(|person| person.kind));
-        let (Some(kind), [base, Some(stored), Some(incoming)]) = (one_change(kinds)?, versions)
+        let (Some(kind), [base, Some(stored), Some(incoming)]) =
+            (settled(kinds, winner)?, versions)
         else {
-            merged.extend(one_change(versions).flatten().cloned());
+            let chosen = one_change(versions)
+                .or_else(|| settled(versions, winner.filter(|_| one_change(kinds).is_none())));
+            merged.extend(chosen.flatten().cloned());
             continue;
         };
         // A name is not worth a conflict: in doubt, the newer one stands.

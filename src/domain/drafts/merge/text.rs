@@ -11,19 +11,45 @@ use std::{
 };
 
 use super::{
-    edits, one_change,
+    edits, one_change, shared,
     tokens::{Kind, Tokens, is_unspaced, nesting_faults},
+    yielding::{self, Clash},
 };
-use crate::platform::sequences::Numbering;
+use crate::platform::sequences::{Hunk, Numbering};
 
 const BASE: usize = 0;
 const SIDES: [usize; 2] = [1, 2];
+
+/// The side that gives way in a clash.
+const LOSER: usize = 2;
+/// Giving way can uncover another clash. After so many, the winner's text stands whole.
+const ROUNDS: usize = 5;
 
 /// Of the base and the two sides. None where they changed the same words, or would break each other's tags.
 ///
 /// `may_be_one_window` says that one side can be an earlier state of the other.
 pub fn merge(versions: [&str; 3], is_html: bool, may_be_one_window: bool) -> Option<String> {
+    attempt(versions, is_html, may_be_one_window).ok()
+}
+
+/// As [`merge`], but the last side gives up those of its changes that clash.
+pub fn resolve([base, winner, loser]: [&str; 3], is_html: bool, may_be_one_window: bool) -> String {
+    let mut loser = loser.to_owned();
+    for _ in 0..ROUNDS {
+        match attempt([base, winner, &loser], is_html, may_be_one_window) {
+            Ok(merged) => return merged,
+            Err(yielded) => loser = yielded,
+        }
+    }
+    winner.to_owned()
+}
+
+/// On a clash, gives the last side without its part in it.
+fn attempt(versions: [&str; 3], is_html: bool, may_be_one_window: bool) -> Result<String, String> {
     let has_crlf = one_change(versions.map(|text| text.contains("\r\n"))).unwrap_or_default();
+    let with_endings =
+        |text: String, has_crlf| if has_crlf { text.replace('\n', "\r\n") } else { text };
+    let losers_crlf = versions[LOSER].contains("\r\n");
     let versions = versions.map(|text| {
         if text.contains('\r') {
             Cow::Owned(text.replace("\r\n", "\n").replace('\r', "\n"))
@@ -32,17 +58,25 @@ pub fn merge(versions: [&str; 3], is_html: bool, may_be_one_window: bool) -> Opt
         }
     });
     let versions = versions.each_ref().map(|text| &**text);
-    let merged = one_change(versions).map(str::to_owned).or_else(|| {
-        let mut numbering = Numbering::new();
-        let texts =
-            Texts(versions.map(|text| Tokens::new(text.trim_end(), is_html, &mut numbering)));
-        let edits =
-            texts.edits().filter(|edits| may_be_one_window || !texts.share_a_beginning(edits))?;
-        let tokens = Some(texts.tokens(&edits))
-            .filter(|tokens| texts.keeps_nesting(tokens) && !texts.doubles_a_word(tokens))?;
-        Some(texts.write(&tokens) + spaces(versions.map(|text| &text[text.trim_end().len()..])))
-    })?;
-    Some(if has_crlf { merged.replace('\n', "\r\n") } else { merged })
+    if let Some(text) = one_change(versions) {
+        return Ok(with_endings(text.to_owned(), has_crlf));
+    }
+    let (words, ends) =
+        (versions.map(str::trim_end), versions.map(|text| &text[text.trim_end().len()..]));
+    let fuller_base;
+    let mut texts = Texts::new(words, is_html);
+    if let Some(base) = texts.base_with_shared_additions() {
+        fuller_base = base;
+        texts = Texts::new([&fuller_base, words[1], words[2]], is_html);
+    }
+    match texts.merged(may_be_one_window) {
+        Ok(tokens) => Ok(with_endings(texts.write(&tokens) + spaces(ends), has_crlf)),
+        Err(lost) => {
+            let (base, loser) = (&texts.0[BASE], &texts.0[LOSER]);
+            let yielded = yielding::without(base, loser, &texts.1[LOSER - 1], &lost);
+            Err(with_endings(yielded + ends[LOSER], losers_crlf))
+        }
+    }
 }
 
 fn spaces(versions: [&str; 3]) -> &str {
@@ -53,7 +87,8 @@ fn longer<'a>(a: &'a str, b: &'a str) -> &'a str {
     if (a.len(), a) > (b.len(), b) { a } else { b }
 }
 
-struct Texts<'a>([Tokens<'a>; 3]);
+/// The three versions, and each side's edits.
+struct Texts<'a>([Tokens<'a>; 3], [Vec<Hunk>; 2]);
 
 struct Edit {
     side: usize,
@@ -61,22 +96,51 @@ struct Edit {
     new: Range<usize>,
 }
 
+/// Where in the base the loser's among these edits are.
+fn losers<'e>(edits: impl IntoIterator<Item = &'e Edit>) -> impl Iterator<Item = Range<usize>> {
+    edits.into_iter().filter(|edit| edit.side == LOSER).map(|edit| edit.old.clone())
+}
+
 /// A token of the result, by its position in each version that has it.
 type Token = [Option<usize>; 3];
 
 impl<'a> Texts<'a> {
+    fn new(versions: [&'a str; 3], is_html: bool) -> Self {
+        let mut numbering = Numbering::new();
+        let texts = versions.map(|text| Tokens::new(text, is_html, &mut numbering));
+        let edits = SIDES.map(|side| edits::between(&texts[BASE], &texts[side]));
+        Self(texts, edits)
+    }
+
+    fn base_with_shared_additions(&self) -> Option<String> {
+        // In an order of their own, so that it does not matter which side was saved first.
+        let [first, second] = if self.0[1].whole() <= self.0[2].whole() { SIDES } else { [2, 1] };
+        let sides = [first, second].map(|side| (&self.0[side], &self.1[side - 1][..]));
+        shared::base_with_additions(&self.0[BASE], sides)
+    }
+
+    fn merged(&self, may_be_one_window: bool) -> Result<Vec<Token>, Clash> {
+        let edits = self.edits()?;
+        let alike: Vec<_> = self.beginning_alike(&edits).filter(|_| !may_be_one_window).collect();
+        if !alike.is_empty() {
+            return Err(Clash::Edits(alike));
+        }
+        let tokens = self.tokens(&edits);
+        if !self.keeps_nesting(&tokens) {
+            return Err(Clash::Tags);
+        }
+        let doubled = self.doubled_words(&tokens);
+        if doubled.is_empty() { Ok(tokens) } else { Err(Clash::Words(doubled)) }
+    }
+
     /// Both sides' edits, in order. Each comes with the other side's edit that it includes, if any.
-    fn edits(&self) -> Option<Vec<(Edit, Option<Edit>)>> {
+    fn edits(&self) -> Result<Vec<(Edit, Option<Edit>)>, Clash> {
         let of = |side: usize| {
-            edits::between(&self.0[BASE], &self.0[side]).into_iter().map(move |hunk| Edit {
-                side,
-                old: hunk.old,
-                new: hunk.new,
-            })
+            self.1[side - 1].iter().cloned().map(move |Hunk { old, new }| Edit { side, old, new })
         };
         let mut all: Vec<Edit> = SIDES.into_iter().flat_map(of).collect();
         all.sort_by_key(|edit| (edit.old.start, edit.old.end));
-        let moved = SIDES.map(|side| self.words_found_once(side));
+        let moved = SIDES.map(|side| self.0[BASE].words_found_once_with(&self.0[side]));
         // Once a word has moved, what the other side wrote beside it has no certain place.
         let is_beside_moved = |mover: &Edit, at: usize, other: &Edit| {
             mover.side != other.side
@@ -84,53 +148,51 @@ impl<'a> Texts<'a> {
                 && !self.0[BASE].is_item_number(at)
                 && moved[mover.side - 1].contains(&self.0[BASE].numbers[at])
         };
-        if all.iter().zip(all.iter().skip(1)).any(|(a, b)| {
+        let beside_moved = all.iter().zip(all.iter().skip(1)).filter(|(a, b)| {
             a.old.end == b.old.start
                 && (is_beside_moved(a, a.old.end.wrapping_sub(1), b)
                     || is_beside_moved(b, b.old.start, a))
-        }) {
-            return None;
-        }
-        let mut kept: Vec<(Edit, Option<Edit>)> = Vec::new();
+        });
+        let mut lost: Vec<Range<usize>> = beside_moved.flat_map(|(a, b)| losers([a, b])).collect();
+        let (mut kept, mut has_clash) = (Vec::<(Edit, Option<Edit>)>::new(), !lost.is_empty());
         for edit in all {
-            let Some((last, included)) = kept.last_mut() else {
-                kept.push((edit, None));
-                continue;
-            };
-            if edit.old.start < last.old.end && !(last.old == edit.old && included.is_none()) {
-                return None;
-            }
-            let may_pair = last.side != edit.side && included.is_none();
-            if may_pair && self.includes(last, &edit) {
-                *included = Some(edit);
-            } else if may_pair && self.includes(&edit, last) {
-                *included = Some(std::mem::replace(last, edit));
-            } else if last.old == edit.old {
-                let order = self.order(last, &edit).filter(|_| edit.old.is_empty())?;
-                kept.insert(kept.len() - usize::from(order == Ordering::Greater), (edit, None));
-            } else if may_pair && self.writes_in_deleted_line(last, &edit) {
-                return None;
-            } else {
+            let Some(edit) = self.place(&mut kept, edit) else { continue };
+            has_clash = true;
+            if edit.side == LOSER {
+                lost.push(edit.old);
+            } else if let Some((last, included)) = kept.pop() {
+                lost.extend(losers([&last].into_iter().chain(&included)));
                 kept.push((edit, None));
             }
         }
-        Some(kept)
+        if has_clash { Err(Clash::Edits(lost)) } else { Ok(kept) }
     }
 
-    /// Those that the base and the side each have once. Where an edit takes one away, it has moved.
-    fn words_found_once(&self, side: usize) -> HashSet<u32> {
-        let mut counts: HashMap<u32, [usize; 2]> = HashMap::new();
-        for (version, text) in [&self.0[BASE], &self.0[side]].into_iter().enumerate() {
-            for (number, _) in
-                text.numbers.iter().zip(&text.kinds).filter(|(_, kind)| **kind == Kind::Word)
-            {
-                counts.entry(*number).or_default()[version] += 1;
-            }
+    /// Adds the edit after those before it. Gives it back if it clashes with the last of them.
+    fn place(&self, kept: &mut Vec<(Edit, Option<Edit>)>, edit: Edit) -> Option<Edit> {
+        let Some((last, included)) = kept.last_mut() else {
+            kept.push((edit, None));
+            return None;
+        };
+        if edit.old.start < last.old.end && !(last.old == edit.old && included.is_none()) {
+            return Some(edit);
         }
-        counts
-            .into_iter()
-            .filter_map(|(number, counts)| (counts == [1, 1]).then_some(number))
-            .collect()
+        let may_pair = last.side != edit.side && included.is_none();
+        if may_pair && self.includes(last, &edit) {
+            *included = Some(edit);
+        } else if may_pair && self.includes(&edit, last) {
+            *included = Some(std::mem::replace(last, edit));
+        } else if last.old == edit.old {
+            let Some(order) = self.order(last, &edit).filter(|_| edit.old.is_empty()) else {
+                return Some(edit);
+            };
+            kept.insert(kept.len() - usize::from(order == Ordering::Greater), (edit, None));
+        } else if may_pair && self.writes_in_deleted_line(last, &edit) {
+            return Some(edit);
+        } else {
+            kept.push((edit, None));
+        }
+        None
     }
 
     /// Whether `whole` does all that `part` does, as when a window has typed on since its last save.
@@ -145,17 +207,20 @@ impl<'a> Texts<'a> {
     }
 
     /// Two windows that begin a sentence alike have still written two, and each will go on with its own.
-    fn share_a_beginning(&self, edits: &[(Edit, Option<Edit>)]) -> bool {
-        edits.iter().any(|(whole, part)| {
-            part.as_ref().is_some_and(|part| {
-                part.new.len() < whole.new.len()
-                    && !self.0[part.side].kinds[part.new.end - 1].ends_block()
-            })
-        })
+    fn beginning_alike(
+        &self,
+        edits: &[(Edit, Option<Edit>)],
+    ) -> impl Iterator<Item = Range<usize>> {
+        let pairs = edits.iter().filter_map(|(whole, part)| Some([whole, part.as_ref()?]));
+        let is_unfinished = |[whole, part]: &[&Edit; 2]| {
+            part.new.len() < whole.new.len()
+                && !self.0[part.side].kinds[part.new.end - 1].ends_block()
+        };
+        pairs.filter(is_unfinished).flat_map(losers)
     }
 
     /// As when each side moves one passage to a place of its own.
-    fn doubles_a_word(&self, tokens: &[Token]) -> bool {
+    fn doubled_words(&self, tokens: &[Token]) -> HashSet<u32> {
         let mut counts: HashMap<u32, [usize; 4]> = HashMap::new();
         let added =
             tokens.iter().filter(|token| token[BASE].is_none() && self.read(token).0 == Kind::Word);
@@ -169,7 +234,10 @@ impl<'a> Texts<'a> {
                 counts.entry(*number).and_modify(|counts| counts[version] += 1);
             }
         }
-        counts.values().any(|counts| *counts == [1, 1, 1, 2])
+        counts
+            .into_iter()
+            .filter_map(|(number, counts)| (counts == [1, 1, 1, 2]).then_some(number))
+            .collect()
     }
 
     /// Of two insertions at one place, one that only ends a line or an element goes first, and one

@@ -1,6 +1,9 @@
 //! A body as the words, tags and line breaks by which it is merged. Spaces lie between them.
 
-use std::ops::Range;
+use std::{
+    collections::{HashMap, HashSet},
+    ops::Range,
+};
 
 use unicode_normalization::char::is_combining_mark;
 
@@ -102,6 +105,24 @@ impl<'a> Tokens<'a> {
         self.kinds.len()
     }
 
+    pub fn whole(&self) -> &'a str {
+        self.text
+    }
+
+    /// The words that each of the two has once. Where an edit between them takes one away, it has moved.
+    pub fn words_found_once_with(&self, other: &Self) -> HashSet<u32> {
+        let mut counts: HashMap<u32, [usize; 2]> = HashMap::new();
+        for (version, text) in [self, other].into_iter().enumerate() {
+            let words =
+                text.numbers.iter().zip(&text.kinds).filter(|(_, kind)| **kind == Kind::Word);
+            words.for_each(|(number, _)| counts.entry(*number).or_default()[version] += 1);
+        }
+        counts
+            .into_iter()
+            .filter_map(|(number, counts)| (counts == [1, 1]).then_some(number))
+            .collect()
+    }
+
     pub fn text(&self, index: usize) -> &'a str {
         &self.text[self.places[index].clone()]
     }
@@ -133,6 +154,28 @@ impl<'a> Tokens<'a> {
     pub fn nesting_faults(&self, run: Range<usize>) -> usize {
         nesting_faults(run.map(|index| (self.kinds[index], self.text(index))))
     }
+}
+
+/// One text from runs of tokens of several.
+pub fn spliced<'a>(runs: impl IntoIterator<Item = (&'a Tokens<'a>, Range<usize>)>) -> String {
+    let (mut text, mut last) = (String::new(), None);
+    for (tokens, run) in runs {
+        for index in run.clone() {
+            let (kind, own) = (tokens.kinds[index], tokens.text(index));
+            let would_join = index == run.start
+                && (last, kind) == (Some(Kind::Word), Kind::Word)
+                && !(text.ends_with(is_unspaced) || own.starts_with(is_unspaced));
+            text.push_str(match tokens.gap(index) {
+                _ if last == Some(Kind::Break) && !tokens.is_html => "",
+                "" if would_join => " ",
+                gap => gap,
+            });
+            text.push_str(if own.is_empty() { "\n" } else { own });
+            last = Some(kind);
+        }
+    }
+    text.truncate(text.trim_end().len());
+    text
 }
 
 /// How many tags are left open, closed out of turn, or put where a browser would close another.

@@ -121,10 +121,10 @@ async fn wait_for_store(app: &App, job: &Job) -> Result<()> {
     tx.commit().await
 }
 
-/// After a restore from a backup: ends each send that is due as UNCONFIRMED, since it may have gone
-/// out after the backup was made. Returns how many.
-pub(crate) async fn hold_back_due(app: &App) -> Result<usize> {
-    let due = jobs::due(app, JobKind::Send).await?;
+/// After a restore from a backup: ends each queued send as UNCONFIRMED, since it may have gone out,
+/// or been undone, after the backup was made. Returns how many.
+pub(crate) async fn hold_back_queued(app: &App) -> Result<usize> {
+    let due = jobs::queued(app, JobKind::Send).await?;
     for job in &due {
         let Some((mut tx, user, stored)) = open(app, job).await? else { continue };
         let mut draft = stored.clone();
@@ -139,9 +139,12 @@ pub(crate) async fn hold_back_due(app: &App) -> Result<usize> {
     Ok(due.len())
 }
 
-fn obstacle(user: &User, draft: &Draft, identity: &Identity) -> Option<Failure> {
-    let why =
-        if user.enabled { sender::obstacle(draft, identity)?.1 } else { "The user is disabled." };
+fn obstacle(app: &App, user: &User, draft: &Draft, identity: &Identity) -> Option<Failure> {
+    let why = if user.enabled {
+        sender::obstacle(app, user, draft, identity)?.1
+    } else {
+        "The user is disabled."
+    };
     Some(Failure::new(CheckOutcome::Unreachable, why).permanent())
 }
 
@@ -153,7 +156,7 @@ async fn until_stopped(app: &App, draft: &Draft) -> Failure {
         tokio::time::sleep(Duration::from_millis(200)).await;
         if let Ok(Some(user)) = user::Entity::find_by_id(&draft.user_id).one(db).await
             && let Ok(identity) = identity_of(db, draft).await
-            && let Some(obstacle) = obstacle(&user, draft, &identity)
+            && let Some(obstacle) = obstacle(app, &user, draft, &identity)
         {
             return obstacle;
         }
@@ -171,8 +174,8 @@ async fn start(app: &App, job: &Job) -> Result<Option<(Draft, Identity)>> {
     let mut draft = Draft { status: DraftStatus::Sending, ..stored.clone() };
     let worn_out =
         || Failure::new(CheckOutcome::Unreachable, "Sending broke off too often.").permanent();
-    let obstacle =
-        obstacle(&user, &draft, &identity).or_else(|| (job.attempts > MAX_ATTEMPTS).then(worn_out));
+    let obstacle = obstacle(app, &user, &draft, &identity)
+        .or_else(|| (job.attempts > MAX_ATTEMPTS).then(worn_out));
     for recipient in draft
         .deliveries
         .0
@@ -204,7 +207,7 @@ async fn mark_awaiting(
     if !jobs::is_held(&tx, job).await? {
         return Ok(None);
     }
-    if let Some(obstacle) = obstacle(&user, &stored, &identity_of(&tx.db, &stored).await?) {
+    if let Some(obstacle) = obstacle(app, &user, &stored, &identity_of(&tx.db, &stored).await?) {
         return Ok(Some(Err(obstacle)));
     }
     let mut draft = stored.clone();

@@ -194,7 +194,7 @@ impl Handover {
 async fn connect(app: &App, identity: &Identity) -> Result<Result<Channel, Failure>> {
     if identity.kind == IdentityType::Local || dev_mail::sends_as_sample(app, identity) {
         // A relay that refuses us is the operator's to fix, so that is always tried again.
-        return Ok(match &app.mailer().relay {
+        return Ok(match &app.mailer.relay {
             Some(relay) => relay.open().await,
             None => Err(Failure::new(CheckOutcome::Unreachable, "No relay is set up.")),
         });

@@ -8,6 +8,7 @@ use entity::{
     identity::IdentityType,
     job::JobKind,
 };
+use serde_json::json;
 
 mod attempt;
 mod handover;
@@ -15,12 +16,12 @@ mod outcome;
 mod sent_copy;
 
 pub use attempt::attempt;
-pub(crate) use attempt::hold_back_due;
+pub(crate) use attempt::hold_back_queued;
 pub use sent_copy::file_copy;
 
 use super::{begin_on, find_live, identity_of, problems};
 use crate::{
-    clients::mail::address::Address,
+    clients::mail::address::{self, Address},
     domain::{
         auth::Owner,
         history,
@@ -29,6 +30,7 @@ use crate::{
     },
     platform::{
         clock::Time,
+        encryption::fingerprint,
         error::{Code, Error, Result},
         storage::signals::Topic,
     },
@@ -59,7 +61,7 @@ pub async fn send(
             .into());
     }
     let identity = identity_of(&tx.db, &stored).await?;
-    let problems = problems(&owner.viewer(), &stored, &identity);
+    let problems = problems(owner, &stored, &identity);
     if !problems.is_empty() {
         return Err(Error::Refused(problems));
     }
@@ -74,7 +76,8 @@ pub async fn send(
     };
     let limit =
         HourlyLimit { what: "recipients in one hour", whose: owner.id().to_owned(), per_hour };
-    let usage_id = limit.take(&tx, deliveries.0.len(), send_at).await?;
+    let pending = deliveries.0.iter().filter(|one| one.status == DeliveryStatus::Pending);
+    let usage_id = limit.take(&tx, pending.count(), send_at).await?;
     jobs::enqueue(&mut tx, JobKind::Send, Some(owner.id()), &[stored.id], send_at).await?;
     let draft = Draft {
         status: DraftStatus::Scheduled,
@@ -158,21 +161,30 @@ pub(crate) fn goes_through_relay() -> sea_orm::sea_query::Expr {
     )
 }
 
-/// Each address once, however often and in whatever spelling it is named.
+/// Each address once, however often and in whatever spelling it is named. Whoever was accepted for
+/// this very mail, in a send that ended as UNCONFIRMED, keeps that result and is not mailed again.
 fn recipients(draft: &Draft) -> Recipients {
-    let mut seen = HashSet::new();
+    let files: Vec<_> = draft.attachments.0.iter().map(|file| file.id).collect();
+    let said = json!([draft.subject, draft.body, draft.body_is_plain, files]).to_string();
+    let content = fingerprint(&said)[..16].to_owned();
+    let has_it = |one: &&Recipient| {
+        one.status == DeliveryStatus::Sent && one.content.as_ref().is_none_or(|its| *its == content)
+    };
+    let mut all: Vec<Recipient> = draft.deliveries.0.iter().filter(has_it).cloned().collect();
+    let mut seen: HashSet<String> = all.iter().map(|one| address::key_of(&one.address)).collect();
     let people =
         draft.participants.0.iter().filter(|person| person.kind != ParticipantType::ReplyTo);
     let first_mentions = people.filter(|person| {
         Address::parse(&person.address).is_some_and(|address| seen.insert(address.key()))
     });
-    let pending = |address: &str| Recipient {
-        address: address.trim().to_owned(),
+    all.extend(first_mentions.map(|person| Recipient {
+        address: person.address.trim().to_owned(),
         status: DeliveryStatus::Pending,
         attempts: 0,
         last_error: None,
         sent_at: None,
         awaits_answer: false,
-    };
-    Recipients(first_mentions.map(|person| pending(&person.address)).collect())
+        content: Some(content.clone()),
+    }));
+    Recipients(all)
 }

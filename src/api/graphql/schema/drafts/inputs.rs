@@ -4,7 +4,7 @@ use entity::draft::Participant;
 use super::types::ParticipantType;
 use crate::{
     api::graphql::schema::scalars::given,
-    domain::drafts::{Edit, Editor, NewDraft, Save},
+    domain::drafts::{Edit, Editor, NewDraft, Save, Winner},
 };
 
 /// Someone named in a draft.
@@ -111,7 +111,7 @@ struct EditorInput {
 }
 
 impl DraftUpdateInput {
-    pub fn into_save(self, base_revision: i32) -> Save {
+    pub fn into_save(self, base_revision: i32, on_conflict: Option<ConflictSide>) -> Save {
         let edit = Edit {
             identity_id: self.identity_id.map(Into::into),
             alias: given(self.alias),
@@ -123,6 +123,19 @@ impl DraftUpdateInput {
         };
         let editor =
             self.editor.map(|editor| Editor { id: editor.id.0, sequence: editor.sequence });
-        Save { base_revision, edit, editor }
+        let on_conflict = on_conflict.map(|side| match side {
+            ConflictSide::Mine => Winner::Incoming,
+            ConflictSide::Theirs => Winner::Stored,
+        });
+        Save { base_revision, edit, editor, on_conflict }
     }
+}
+
+/// The version that wins a clash.
+#[derive(Clone, Copy, PartialEq, Eq, async_graphql::Enum)]
+pub enum ConflictSide {
+    /// The one being saved.
+    Mine,
+    /// The stored one.
+    Theirs,
 }

@@ -8,7 +8,7 @@ mod types;
 
 pub use attachment::Attachment;
 use deleted::DeletedDraftConnection;
-use inputs::{DraftCreateInput, DraftUpdateInput};
+use inputs::{ConflictSide, DraftCreateInput, DraftUpdateInput};
 pub use types::{Draft, DraftPayload, Participant};
 use types::{DraftConnection, DraftStatus};
 
@@ -112,14 +112,30 @@ impl DraftMutation {
         #[graphql(desc = "The draft's id.")] id: ID,
         #[graphql(desc = "The revision that the change was made to.")] base_revision: i32,
         #[graphql(desc = "What to change.")] input: DraftUpdateInput,
+        #[graphql(
+            desc = "Who wins where the change clashes with the stored draft. All else is merged, and the losing text stays in the history."
+        )]
+        on_conflict: Option<ConflictSide>,
     ) -> Result<DraftPayload> {
         let owner = owner(ctx)?;
         DraftPayload::with_stored_on_conflict(
             &owner,
             &id,
-            drafts::save(&owner, &id, input.into_save(base_revision)).await,
+            drafts::save(&owner, &id, input.into_save(base_revision, on_conflict)).await,
         )
         .await
+    }
+
+    /// Makes a new draft with the content and files of one of the caller's, which may be sent or deleted.
+    async fn draft_copy(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The draft to copy.")] id: ID,
+        #[graphql(desc = "A UUID for the copy, which makes a repeat harmless.")] new_id: Option<ID>,
+    ) -> Result<DraftPayload> {
+        let (owner, new_id) = (owner(ctx)?, new_id.map(String::from));
+        let result = Box::pin(drafts::copy(&owner, &id, new_id.clone())).await;
+        DraftPayload::with_stored_on_conflict(&owner, &new_id.unwrap_or_default(), result).await
     }
 
     /// Makes an earlier revision the newest. Brings back a deleted draft too.

@@ -89,7 +89,12 @@ impl Draft {
         &self.0.body
     }
 
-    /// False: `body` is HTML, stored as given.
+    /// The body, safe to show. Its own pictures are links, and it loads none from elsewhere.
+    async fn html(&self, ctx: &Context<'_>) -> Result<String> {
+        Ok(Box::pin(drafts::safe_html(caller(ctx)?, &self.0)).await?)
+    }
+
+    /// False: `body` is HTML, stored as given. To show it, use `html`.
     async fn body_is_plain(&self) -> bool {
         self.0.body_is_plain
     }
@@ -134,7 +139,7 @@ impl Draft {
     /// What would stop `draftSend` now. Each `field` is a path in this draft.
     async fn problems(&self, ctx: &Context<'_>) -> Result<SequentialList<UserError>> {
         let identity = self.find_identity(ctx).await?;
-        Ok(drafts::problems(&caller(ctx)?.viewer()?, &self.0, &identity.0)
+        Ok(drafts::problems(&caller(ctx)?.owner()?, &self.0, &identity.0)
             .into_iter()
             .map(Into::into)
             .collect())

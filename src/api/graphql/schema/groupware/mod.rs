@@ -156,6 +156,7 @@ impl GroupwareMutation {
         Ok(ContactsImportPayload {
             created: imported.created,
             updated: imported.updated,
+            unchanged: imported.unchanged,
             user_errors,
         })
     }

@@ -139,7 +139,9 @@ pub struct ContactsImportPayload {
     pub created: u32,
     /// The number of cards whose contact was known, whether or not it changed.
     pub updated: u32,
-    /// One for each card that could not be read. The others were imported.
+    /// How many of `updated` changed nothing.
+    pub unchanged: u32,
+    /// One for each card that could not be read, or that clashes with the person's own edit. The rest was imported.
     pub user_errors: Vec<UserError>,
 }
 

@@ -148,6 +148,11 @@ impl Message {
             .collect())
     }
 
+    /// Some text or files are past a limit, and only in `source`.
+    async fn truncated(&self) -> bool {
+        self.mail().is_truncated()
+    }
+
     /// Made from the HTML where there is no plain part.
     async fn text(&self, ctx: &Context<'_>) -> Result<String> {
         reported(ctx, self.mail().text().await)

@@ -55,6 +55,7 @@ pub fn wanted(ctx: &Context<'_>) -> Wanted {
             "header" => wanted.header = HeaderFields::All,
             "hasAttachments" | "attachments" => wanted.files = true,
             "size" if parent == "attachments" => wanted.file_sizes = true,
+            "truncated" => wanted.structure = true,
             "excerpt" => wanted.excerpt = true,
             "text" => wanted.text = true,
             "html" | "hasRemoteImages" => wanted.html = true,

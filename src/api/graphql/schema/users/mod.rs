@@ -11,6 +11,7 @@ pub use types::{User, UserConnection, UserPayload};
 
 use super::{
     Nullable, caller,
+    errors::Acknowledgement,
     loaders::{UserById, load},
     notifications::NotificationKind,
     own, owner,
@@ -67,6 +68,11 @@ pub struct UserMutation;
 
 #[Object]
 impl UserMutation {
+    /// Ends the caller's session at this gateway at once, also while Keycloak cannot be reached.
+    async fn sign_out(&self, ctx: &Context<'_>) -> Result<Acknowledgement> {
+        Acknowledgement::new(users::sign_out(caller(ctx)?).await)
+    }
+
     /// Changes the caller's own preferences.
     async fn preferences_update(
         &self,

@@ -102,6 +102,7 @@ const MUTATIONS: &[(&str, Rule)] = &[
         "draftUpdate(id: $draft, baseRevision: 1, input: { subject: \"x\" }) { draft { subject } $errors }",
         OWN_OBJECT,
     ),
+    ("draftCopy(id: $draft) { draft { subject } $errors }", OWN_OBJECT),
     ("draftRestore(id: $draft, revision: 1) { draft { subject } $errors }", OWN_OBJECT),
     (
         "draftRemoveAttachment(id: $draft, attachmentId: $draft) { draft { subject } $errors }",
@@ -164,6 +165,8 @@ const MUTATIONS: &[(&str, Rule)] = &[
     ("outboxClaim { leases { data } }", SENDER),
     ("outboxReport(results: []) { $errors }", SENDER),
     ("notificationsMarkRead(ids: [$notification]) { user { id } $errors }", OWN_DATA),
+    // Last, as it ends the callers' sessions.
+    ("signOut { $errors }", OWN_DATA),
 ];
 
 #[tokio::test]

@@ -155,3 +155,58 @@ async fn cards_as_other_programs_spoil_them_are_suggested_once_and_lost_letters_
         ["r1@a.example", "r2@a.example", "r3@a.example"]
     );
 }
+
+fn card(uid: &str, lines: &str) -> String {
+    format!("BEGIN:VCARD\nVERSION:4.0\n{uid}\n{lines}\nEND:VCARD\n").replace("\n\n", "\n")
+}
+
+async fn contacts(client: &Client) -> Vec<Value> {
+    let all =
+        client.get("{ groupwareObjects(type: CONTACT) { nodes { id uid data vcard } } }").await;
+    let mut all = items(&all["nodes"]).to_vec();
+    all.sort_by_key(|contact| contact["data"]["fn"].to_string());
+    all
+}
+
+#[tokio::test]
+async fn a_second_import_undoes_no_edit_or_deletion_and_merges_what_the_file_has_changed() {
+    for [al, bo] in [["UID:al", "UID:bo"], ["", ""]] {
+        let gateway = Gateway::start().await;
+        let ann = gateway.user("ann");
+        let bo = card(bo, "FN:Bo\nEMAIL:bo@a.example");
+        let file =
+            |title: &str| card(al, &format!("FN:Al\nEMAIL:al@a.example\nTITLE:{title}")) + &bo;
+        import(&ann, &file("Clerk")).await;
+        let imported = contacts(&ann).await;
+        let edited =
+            crate::support::with(imported[0]["data"].clone(), json!({ "fn": "Al Edited" }));
+        saved(&ann, "CONTACT", text(&imported[0]["uid"]), edited).await;
+        delete(&ann, &imported[1]).await;
+        let before = contacts(&ann).await;
+
+        assert_eq!(import(&ann, &file("Clerk")).await["created"], 0);
+        assert_eq!(contacts(&ann).await, before);
+        assert_eq!(import(&ann, &file("Chief")).await["userErrors"], json!([]));
+        let after = contacts(&ann).await;
+        assert_eq!(pluck(&json!(after), "id"), [text(&imported[0]["id"])]);
+        let vcard = text(&after[0]["vcard"]);
+        assert!(vcard.contains("FN:Al Edited") && vcard.contains("TITLE:Chief"), "{vcard}");
+    }
+}
+
+#[tokio::test]
+async fn an_edit_outranks_the_file_and_the_import_says_so() {
+    let gateway = Gateway::start().await;
+    let ann = gateway.user("ann");
+    let query =
+        "mutation($vcards: String!) { contactsImport(vcards: $vcards) { updated unchanged } }";
+    import(&ann, &card("UID:al", "FN:Al")).await;
+    saved(&ann, "CONTACT", "al", json!({ "fn": "Mine" })).await;
+    let changed = card("UID:al", "FN:Theirs");
+    assert_eq!(refusals(&import(&ann, &changed).await), ["CONFLICT vcards"]);
+    assert_eq!(contacts(&ann).await[0]["data"]["fn"], "Mine");
+    assert_eq!(
+        ann.run(query, json!({ "vcards": changed })).await,
+        json!({ "updated": 1, "unchanged": 1 })
+    );
+}

@@ -170,3 +170,25 @@ async fn a_name_with_a_private_address_is_not_dialled() {
     assert_eq!(find(&gateway.user("ann"), "own.example").await, json!([]));
     assert_eq!(requests.load(Ordering::Relaxed), 0);
 }
+
+#[tokio::test]
+async fn a_third_party_is_asked_only_about_a_domain_that_has_no_settings_of_its_own() {
+    let (gateway, _, web) = start(&[]).await;
+    let asked = Arc::new(AtomicUsize::new(0));
+    let counter = asked.clone();
+    let database = MockHttp::start(move |_, _| {
+        counter.fetch_add(1, Ordering::Relaxed);
+        HttpResponse::Ok().body(file("listed.example"))
+    });
+    let [own, other] = [&web, &database].map(|server| server.url.rsplit(':').next().unwrap());
+    let urls =
+        format!("http://autoconfig.{{domain}}:{own}/, http://database.example:{other}/{{domain}}");
+    let node = gateway.site.node(&[("discovery.urls", &urls)]).await;
+    for (domain, host, count) in
+        [("own.example", "mail.own.example", 0), ("unknown.example", "listed.example", 1)]
+    {
+        assert_eq!(find(&node.user("ann"), domain).await[0]["imap"]["host"], host);
+        node.fall_quiet().await;
+        assert_eq!(asked.load(Ordering::Relaxed), count);
+    }
+}

@@ -107,6 +107,51 @@ async fn a_database_that_a_newer_version_has_used_stops_both() {
 }
 
 #[tokio::test]
+async fn a_token_that_serve_refuses_is_not_called_good() {
+    let site = Site::new(&[]).await;
+    let nameless = site.token("9c1d", json!({ "preferred_username": null, "email": null }));
+    let (is_well, report) = site.doctor(&["--token", &nameless], &[]).await;
+    assert!(
+        !is_well && report.contains("lightweight") && !report.contains("It is good"),
+        "{report}"
+    );
+}
+
+#[tokio::test]
+async fn serve_does_not_start_with_a_secret_that_anyone_can_guess() {
+    let site = Site::new(&[("keycloak.client_id", "postern")]).await;
+    let bonnie =
+        |password| format!(r#"[{{ id = "kolab", password = "{password}", secret = "k3y" }}]"#);
+    let (placeholder, example) = (bonnie("${SECRET}"), bonnie("a long password"));
+    let own_secret = ("keycloak.client_secret", "s3cret");
+    let cases: [(&[(&str, &str)], &str); 5] = [
+        (&[own_secret, ("rpc.clients", &placeholder)], "password_file = "),
+        (&[own_secret, ("rpc.clients", &example)], "password_file = "),
+        (&[("keycloak.client_secret", "${SECRET}")], "client_secret_file = "),
+        (
+            &[
+                ("keycloak.client_secret", "postern-secret"),
+                ("keycloak.issuer", "https://keycloak.invalid/realms/postern"),
+                ("keycloak.internal_url", &site.realm.issuer),
+            ],
+            "client_secret_file = ",
+        ),
+        (
+            &[
+                own_secret,
+                ("provisioning.leantime.url", &site.realm.issuer),
+                ("provisioning.leantime.api_key", "<your key>"),
+            ],
+            "api_key_file = ",
+        ),
+    ];
+    for (changes, line) in cases {
+        let report = site.refusal_to_serve(changes).await;
+        assert!(report.contains(line), "{report}");
+    }
+}
+
+#[tokio::test]
 async fn a_new_site_passes_and_gets_no_file_and_so_does_one_that_is_running() {
     let (site, folder) = (Site::new(&[]).await, TempDir::new().unwrap());
     let url = format!("sqlite://{}/postern.db", folder.path().display());
@@ -167,7 +212,7 @@ async fn what_starts_and_cannot_work_fails_too() {
         "two.password` is a placeholder",
         "two.secret` is a placeholder",
         "password` is empty",
-        "secret` is still the example",
+        "kolab.secret` is a placeholder",
     ] {
         assert!(!is_well && report.contains(cause), "{cause}: {report}");
     }

@@ -91,13 +91,13 @@ fn sources() -> Vec<Source> {
 fn the_top_folder_shows_the_layers_and_nothing_else() {
     let entries = root().read_dir().unwrap();
     let names = entries.map(|entry| entry.unwrap().file_name().into_string().unwrap());
-    let expected = LAYERS.into_iter().chain(["compat.rs", "lib.rs", "main.rs"]).map(str::to_owned);
+    let expected = LAYERS.into_iter().chain(["lib.rs", "main.rs", "testing.rs"]).map(str::to_owned);
     let visible: BTreeSet<String> = names.filter(|name| !name.starts_with('.')).collect();
     assert_eq!(visible, expected.collect());
 }
 
 #[test]
-fn imports_point_down_and_use_no_released_path() {
+fn imports_point_down() {
     for Source { module, imports, .. } in sources() {
         let allowed: Vec<&str> = LAYERS.into_iter().skip_while(|name| *name != module[0]).collect();
         for import in imports {

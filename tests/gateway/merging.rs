@@ -145,3 +145,43 @@ async fn saves_that_race_on_two_nodes_with_each_other_and_with_other_writes_all_
     let late = tabs[0].save(&draft, json!({ "body": "late" })).await;
     assert_eq!(crate::support::refusals(&late), ["NOT_FOUND id"]);
 }
+
+#[tokio::test]
+async fn a_line_that_two_windows_both_add_appears_once() {
+    let gateway = Gateway::start().await;
+    let ann = gateway.user("ann");
+    for [first, second] in
+        [["Hello\nNew\nBye", "Hi\nNew\nBye"], ["Hi\nNew\nBye", "Hello\nNew\nBye"]]
+    {
+        let draft = ann.new_draft(json!({ "body": "Hi\nBye" })).await;
+        ann.saved(&draft, json!({ "body": first })).await;
+        assert_eq!(ann.saved(&draft, json!({ "body": second })).await["body"], "Hello\nNew\nBye");
+    }
+}
+
+#[tokio::test]
+async fn a_chosen_side_wins_only_the_clash_and_the_losing_text_is_in_the_history() {
+    let gateway = Gateway::start().await;
+    let ann = gateway.user("ann");
+    let update = "mutation($id: ID!, $input: DraftUpdateInput!, $side: ConflictSide) {
+        draftUpdate(id: $id, baseRevision: 1, input: $input, onConflict: $side) {
+            draft { subject body history { changelog { nodes { snapshot } } } } userErrors { code } } }";
+    for (side, winner, loser) in [("MINE", "Friday", "Tuesday"), ("THEIRS", "Tuesday", "Friday")] {
+        let draft = ann
+            .new_draft(json!({ "subject": "Plan", "body": "Hi\nWe meet on Monday at ten.\nBye" }))
+            .await;
+        ann.saved(
+            &draft,
+            json!({ "subject": "Our plan", "body": "Hello\nWe meet on Tuesday at ten.\nBye" }),
+        )
+        .await;
+        let mine = json!({ "subject": "Plan", "body": "Hi\nWe meet on Friday at nine.\nRegards" });
+        let saved =
+            ann.run(update, json!({ "id": draft["id"], "input": mine, "side": side })).await;
+        assert_eq!(
+            json!([saved["draft"]["subject"], saved["draft"]["body"], saved["userErrors"]]),
+            json!(["Our plan", format!("Hello\nWe meet on {winner} at nine.\nRegards"), []])
+        );
+        assert!(saved["draft"]["history"].to_string().contains(loser), "{saved}");
+    }
+}

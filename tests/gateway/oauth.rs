@@ -12,7 +12,7 @@ use serde_json::{Value, json};
 use url::Url;
 
 use crate::support::{
-    Client, Gateway, Process, Site,
+    Client, Gateway, Process, Site, eventually,
     mock_http::MockHttp,
     mock_mail::{Fault, MockImap, MockSmtp},
     pluck, refusals, to,
@@ -27,11 +27,24 @@ struct Grants {
     challenge: String,
     refresh_token: String,
     issued: usize,
+    asked: usize,
+    /// Microsoft's reply to a client that asks too often.
+    throttles: bool,
+    revoked: Vec<String>,
 }
 
 impl Grants {
     fn answer(&mut self, body: &str) -> HttpResponse {
         let form: HashMap<_, _> = url::form_urlencoded::parse(body.as_bytes()).collect();
+        if let Some(token) = form.get("token") {
+            self.revoked.push(token.to_string());
+            return HttpResponse::Ok().finish();
+        }
+        self.asked += 1;
+        if self.throttles {
+            return HttpResponse::BadRequest()
+                .json(json!({ "error": "invalid_grant", "error_codes": [50196] }));
+        }
         let is_first = form["grant_type"] == "authorization_code";
         let is_good = if is_first {
             let digest = aws_lc_rs::digest::digest(
@@ -306,4 +319,40 @@ async fn a_refusal_by_the_accounts_own_admin_is_told_to_the_user() {
     let checked = world.ann.on_identity("identityCheck", &identity).await;
     assert_eq!(pluck(&checked["checks"], "outcome"), ["NEEDS_SIGN_IN"; 2]);
     assert!(pluck(&checked["checks"], "message")[0].contains("admin"), "{checked}");
+}
+
+#[tokio::test]
+async fn a_throttled_refresh_is_an_outage_and_is_not_repeated_at_once() {
+    let world = World::of("microsoft").await;
+    let identity = world.connect().await["identity"].take();
+    world.grants().throttles = true;
+    world.gateway.wait(3600);
+    for _ in 0..3 {
+        assert_eq!(world.check(&identity).await, "UNREACHABLE UNREACHABLE");
+    }
+    assert_eq!(world.grants().asked, 2);
+    world.grants().throttles = false;
+    world.gateway.wait(300);
+    assert_eq!(world.check(&identity).await, "OK OK");
+}
+
+#[tokio::test]
+async fn the_grant_of_a_deleted_identity_is_revoked_unless_the_account_is_still_in_use() {
+    let world = World::of("google").await;
+    let identity = world.connect().await["identity"].take();
+    let bob = world.gateway.user("bob");
+    let bobs = World { ann: bob, ..world };
+    let shared = bobs.connect().await["identity"].take();
+    let until_done = async || {
+        let left = "SELECT count(*) FROM jobs WHERE kind = 'REVOKE_GRANT'";
+        eventually("the job", async || {
+            (bobs.gateway.database.number(left).await == 0).then_some(())
+        })
+        .await;
+        bobs.grants().revoked.clone()
+    };
+    bobs.gateway.user("ann").on_identity("identityDelete", &identity).await;
+    assert!(until_done().await.is_empty(), "Google would end the other user's grant too");
+    bobs.ann.on_identity("identityDelete", &shared).await;
+    assert_eq!(until_done().await, ["refresh-secret-2"]);
 }

@@ -30,6 +30,31 @@ async fn a_reply_past_the_limit_is_refused_whole_and_a_socket_goes_on() {
 }
 
 #[tokio::test]
+async fn an_error_that_takes_the_place_of_all_data_names_the_mutations_that_ran() {
+    let gateway = Gateway::with(&[("limits.reply_bytes", "100000")]).await;
+    let ann = gateway.user("ann");
+    let draft = ann.new_draft(json!({ "body": "x".repeat(60_000) })).await;
+    let update = |input: &str, fields: &str| {
+        format!(
+            "draftUpdate(id: {}, baseRevision: 1, input: {{ {input} }}) {{ draft {{ {fields} }} }}",
+            draft["id"]
+        )
+    };
+    let first = update("subject: \"Saved\"", "id");
+    let large = update("importanceLevel: 3", &repeated(2, "body"));
+    let never = format!("draftDelete(id: {}) {{ deletedId }}", draft["id"]);
+    let reply =
+        ann.ask(&format!("mutation {{ first: {first} large: {large} never: {never} }}")).await;
+    assert!(
+        reply.code() == "LIMIT_EXCEEDED" && reply.message().contains("first, large"),
+        "{reply:?}"
+    );
+    assert_eq!(reply.body["errors"][0]["extensions"]["ran"], json!(["first", "large"]));
+    let stored = ann.draft(&draft, "subject importanceLevel").await;
+    assert_eq!(stored, json!({ "subject": "Saved", "importanceLevel": 3 }));
+}
+
+#[tokio::test]
 async fn searches_cost_more_than_lists() {
     let gateway = Gateway::start().await;
     let ann = gateway.user("ann");

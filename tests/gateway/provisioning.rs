@@ -212,3 +212,17 @@ async fn dolibarrs_own_reason_is_shown() {
     .await;
     assert!(error.ends_with("Error creating: Login ann already exists."), "{error}");
 }
+
+#[tokio::test]
+async fn no_account_is_made_for_an_address_until_it_is_verified() {
+    let (gateway, system, _server) = start("leantime", "", leantime).await;
+    let ann = gateway.claiming("ann", json!({ "email_verified": false }));
+    let first = eventually("the first attempt", async || {
+        Some(account(&ann).await)
+            .filter(|one| one["lastError"].is_string() || one["status"] == "DONE")
+    })
+    .await;
+    assert_eq!((&first["status"], system.lock().unwrap().users.len()), (&json!("PENDING"), 0));
+    gateway.wait(2);
+    until(&gateway.user("ann"), "DONE").await;
+}

@@ -187,3 +187,29 @@ async fn a_server_that_knows_only_helo_gets_the_mail() {
     ann.send(&draft).await;
     ann.until(&draft, "SENT").await;
 }
+
+#[tokio::test]
+async fn an_unconfirmed_mail_that_is_sent_again_skips_those_who_were_accepted() {
+    let gateway = Gateway::start().await;
+    let ann = gateway.user("ann");
+    for (first, later, edit, copies) in [
+        ("al@x.example", "defer1@x.example", json!({}), 1),
+        ("bo@x.example", "defer2@x.example", json!({ "body": "Other words" }), 2),
+    ] {
+        let draft = ann.new_draft(json!({ "participants": to(&[first, later]) })).await;
+        ann.send(&draft).await;
+        crate::support::eventually("the first recipient", async || {
+            let sent = ann.draft(&draft, "deliveries { status }").await;
+            (sent["deliveries"][0]["status"] == "SENT").then_some(())
+        })
+        .await;
+        gateway.relay.log().fault = Some((".", Fault::HangUp));
+        gateway.wait(3600);
+        let unconfirmed = ann.until(&draft, "UNCONFIRMED").await;
+        gateway.relay.log().fault = None;
+
+        ann.send(&ann.saved(&unconfirmed, edit).await).await;
+        assert_eq!(pluck(&ann.until(&draft, "SENT").await["deliveries"], "status"), ["SENT"; 2]);
+        assert_eq!([first, later].map(|one| gateway.relay.mails_for(one).len()), [copies, 2]);
+    }
+}

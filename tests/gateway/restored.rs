@@ -5,7 +5,7 @@ use serde_json::json;
 use crate::support::{Client, Process, Site, pluck, subscriber::Socket, text, to};
 
 #[tokio::test]
-async fn mail_that_was_due_is_held_back_later_mail_goes_out_and_every_cursor_is_reset() {
+async fn all_scheduled_mail_is_held_back_and_every_cursor_is_reset() {
     let site = Site::new(&[]).await;
     let mut server =
         Process::start(&["serve"], &site.variables(&[("notifications.sender", "false")]));
@@ -35,7 +35,7 @@ async fn mail_that_was_due_is_held_back_later_mail_goes_out_and_every_cursor_is_
         .await;
 
     let (is_done, report) = site.command(&["restored"], &[]).await;
-    assert!(is_done && report.contains("now UNCONFIRMED: 1"), "{report}");
+    assert!(is_done && report.contains("now UNCONFIRMED: 2"), "{report}");
     let node = site.node(&[]).await;
     let (ann, admin) = (ann.at(&node.url), admin.at(&node.url));
     // New writes overtake what the cursor counted, and it is still no way into the new feed.
@@ -48,14 +48,14 @@ async fn mail_that_was_due_is_held_back_later_mail_goes_out_and_every_cursor_is_
     while subscriber.change().await["id"] != next["id"] {}
 
     site.wait(3600);
-    ann.until(&drafts[1], "SENT").await;
-    let held = ann.until(&drafts[0], "UNCONFIRMED").await;
-    assert!(text(&held["deliveries"][0]["lastError"]).contains("restored from a backup"));
+    for draft in &drafts {
+        let held = ann.until(draft, "UNCONFIRMED").await;
+        assert!(text(&held["deliveries"][0]["lastError"]).contains("restored from a backup"));
+    }
     assert!(ann.inbox().await.contains(&"SEND_FAILED".to_owned()));
-    assert!(
-        site.relay.mails_for("due@x.example").is_empty()
-            && site.relay.mails_for("notified@x.example").is_empty()
-    );
+    for name in ["due", "later", "notified"] {
+        assert!(site.relay.mails_for(&format!("{name}@x.example")).is_empty());
+    }
     let failed = admin.get("{ outbox(status: FAILED) { nodes { id } } }").await;
     assert!(pluck(&failed["nodes"], "id").contains(&text(&notice)));
     admin.mutate(&format!("notificationRetry(id: {notice})"), "__typename").await;

@@ -1,7 +1,7 @@
 use reqwest::Method;
 use serde_json::{Value, json};
 
-use crate::support::{Gateway, Reply, subscriber::Socket};
+use crate::support::{Gateway, Reply, Site, subscriber::Socket};
 
 async fn log_out(gateway: &Gateway, changes: Value) -> u16 {
     let claims = crate::support::with(json!({ "typ": "Logout", "aud": "webmail" }), changes);
@@ -48,4 +48,34 @@ async fn only_a_logout_token_of_our_realm_logs_out() {
         400
     );
     assert_eq!(gateway.user("ann").ask("{ me { id } }").await.status, 200);
+}
+
+#[tokio::test]
+async fn a_sign_out_ends_the_session_on_every_node_while_keycloak_is_down() {
+    let site = Site::new(&[
+        ("keycloak.client_id", "postern"),
+        ("keycloak.client_secret", "s3cret"),
+        ("keycloak.poll_interval", "0s"),
+    ])
+    .await;
+    let nodes = [site.node(&[]).await, site.node(&[]).await];
+    let signed_in = json!({ "auth_time": site.clock.now().timestamp() });
+    let (laptop, phone) = (
+        nodes[0].claiming("ann", signed_in.clone()),
+        nodes[0].claiming("ann", json!({ "sid": "phone" })),
+    );
+    let mut socket = Socket::signed_in(&laptop).await;
+    laptop.at(&nodes[1].url).get("{ me { id } }").await;
+    site.realm.set_down(true);
+    assert_eq!(laptop.mutate("signOut", "").await["userErrors"], json!([]));
+
+    assert_eq!(socket.next().await, json!({ "closed": 4403 }));
+    // Keycloak has not heard of it, and goes on refreshing the session's tokens.
+    site.wait(60);
+    let refreshed = nodes[0].claiming("ann", signed_in);
+    for node in &nodes {
+        for (client, status) in [(&laptop, 401), (&refreshed, 401), (&phone, 200)] {
+            assert_eq!(client.at(&node.url).ask("{ me { id } }").await.status, status);
+        }
+    }
 }

@@ -1,7 +1,7 @@
 use serde_json::json;
 use tempfile::TempDir;
 
-use crate::support::{Gateway, Process, Site, postern, text};
+use crate::support::{Gateway, Process, Site, postern, refusals, text};
 
 fn folder(files: &[(&str, &str)]) -> TempDir {
     let folder = TempDir::new().unwrap();
@@ -119,4 +119,28 @@ async fn a_template_without_its_link_or_an_empty_layout_gives_way_to_the_built_i
                 .all(|name| report.contains(&format!("warn  The template {name}"))),
         "{report}"
     );
+}
+
+#[tokio::test]
+async fn a_custom_notification_that_would_have_a_hole_is_refused() {
+    let words = "{{ data.sum.net }}{% if data.note %} ({{ data.note }}){% endif %} {{ data.unit | default('EUR') }}";
+    let templates =
+        folder(&[("en/custom/invoice.txt", &template("Invoice {{ data.number }}", words))]);
+    let gateway =
+        Gateway::with(&[("notifications.templates_dir", templates.path().to_str().unwrap())]).await;
+    let admin = gateway.service("postern-admin");
+    let enqueue = async |data| {
+        admin.enqueue(json!({ "kind": "CUSTOM", "template": "invoice", "data": data, "addresses": ["b@x.example"] })).await
+    };
+    for (data, lacking) in [
+        (json!({ "sum": { "net": 1 } }), "`number`"),
+        (json!({ "number": null, "sum": { "net": 1 } }), "`number`"),
+        (json!({ "number": 7, "sum": {} }), "`sum.net`"),
+    ] {
+        let refused = enqueue(data).await;
+        assert_eq!(refusals(&refused), ["INVALID input.data"]);
+        assert!(text(&refused["userErrors"][0]["message"]).contains(lacking), "{refused}");
+    }
+    let queued = enqueue(json!({ "number": 7, "sum": { "net": 1 } })).await;
+    assert!(text(&queued["notification"]["text"]).contains("1 EUR"), "{queued}");
 }

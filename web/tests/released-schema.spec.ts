@@ -11,7 +11,7 @@ function load(file: string): GraphQLSchema {
 }
 
 test("the schema has no breaking change since the release", () => {
-  const released = load("tests/gateway/released/format1/schema.graphql");
+  const released = load("tests/gateway/released/format2/schema.graphql");
   const current = load("schema.graphql");
   // Another default makes the same request mean something else. The other dangerous changes are additions.
   const defaults = findDangerousChanges(released, current).filter(

@@ -10,15 +10,18 @@ use crate::{
         safe_html::{self, Options},
         text::Text,
     },
-    domain::{auth::Caller, sign_in},
     platform::{blocking, error::Result},
 };
 
 /// A body can hold a stranger's HTML, as in a forward, so it is cleaned as received mail is.
-pub(crate) async fn safe_html(caller: &Caller, draft: &Draft) -> Result<String> {
+/// `link_to` gives the address of one of its files.
+pub(crate) async fn safe_html(
+    draft: &Draft,
+    link_to: impl Fn(&str) -> Result<String>,
+) -> Result<String> {
     let (is_html, mut pictures) = (!draft.body_is_plain, HashMap::new());
     for file in draft.attachments.0.iter().filter(|_| is_html) {
-        let link = sign_in::link_to(caller, &linked_file(draft.id, file.id))?;
+        let link = link_to(&linked_file(draft.id, file.id))?;
         pictures.insert(mime::content_id(draft, file).to_lowercase(), link);
     }
     let content = if is_html { mime::with_links_as_content_ids(draft) } else { draft.body.clone() };

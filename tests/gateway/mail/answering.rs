@@ -105,6 +105,9 @@ async fn a_forward_takes_the_files_along(inbox: Inbox) {
         text(&draft["body"])
             .contains(&format!("cid:{}", text(&draft["attachments"][0]["contentId"])))
     );
+    assert!(text(&draft["body"]).contains(r#"src="https://far.example/seen""#), "{draft}");
+    let shown = inbox.client.draft(&draft, "html").await;
+    assert!(!text(&shown["html"]).contains(" src=\"https://far.example"), "{shown}");
     inbox
         .client
         .update_identity(&inbox.identity, json!({ "sentMailbox": ["Mine", "Outgoing"] }))

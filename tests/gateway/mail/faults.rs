@@ -306,3 +306,16 @@ async fn no_arrival_is_missed_when_the_server_ends_the_sessions() {
     added.add(mail("in the new account", "", "")).await;
     assert_eq!(arrived_until(&mut socket, 1, 1).await, ["in the new account"]);
 }
+
+#[tokio::test]
+#[ignore = "needs scripts/services"]
+async fn a_move_out_of_a_read_only_folder_is_refused_before_anything_is_copied() {
+    let (_gateway, proxy, inbox) = start(&[("mail.disabled_extensions", "move")]).await;
+    proxy.log().replacements = vec![("[READ-WRITE]", "[READ-ONLY]")];
+    proxy.log().rules = vec![("STORE", Rule::Answer("$ NO The mailbox is read-only"))];
+    inbox.add_numbered(1).await;
+    let folder = inbox.new_mailbox("Kept", &Value::Null).await["mailbox"]["id"].take();
+    let call = format!("messagesMove(ids: [{}], mailboxId: {folder})", inbox.ids().await[0]);
+    assert_eq!(refusals(&inbox.change(&call).await), ["WRONG_STATE ids.0"]);
+    assert_eq!((inbox.subjects("role: null").await, proxy.count("COPY")), ("1".to_owned(), 0));
+}

@@ -6,9 +6,11 @@ mod changing;
 mod dev;
 mod faults;
 mod inbox;
+mod interruptions;
 mod providers;
 mod proxy;
 mod reading;
+mod whole_files;
 
 /// Makes a module of four tests from a function of an [`inbox::Inbox`].
 macro_rules! on_every_store {

@@ -21,8 +21,23 @@ pub enum Rule {
     LoseAnswer,
 }
 
+/// What happens once, at whichever command comes at some step.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Mishap {
+    /// The connection ends, and the server never gets the command.
+    CutBefore,
+    /// As [`Rule::LoseAnswer`].
+    CutAfter,
+    /// The command waits for [`Proxy::resume`].
+    Pause,
+}
+
 #[derive(Default)]
 pub struct Log {
+    /// After so many more commands. It is None again once it has happened.
+    pub mishap: Option<(usize, Mishap)>,
+    /// Asks the server for the whole of each part, as if it knew no ranges.
+    pub ignores_ranges: bool,
     pub rules: Vec<(&'static str, Rule)>,
     /// In place of the server's, both before and after the sign-in.
     pub capabilities: Option<&'static str>,
@@ -37,6 +52,7 @@ pub struct Proxy {
     pub port: u16,
     log: Arc<Mutex<Log>>,
     dismissal: Arc<Notify>,
+    resumption: Arc<Notify>,
 }
 
 impl Proxy {
@@ -46,18 +62,19 @@ impl Proxy {
             port: listener.local_addr().unwrap().port(),
             log: Arc::default(),
             dismissal: Arc::default(),
+            resumption: Arc::default(),
         };
-        let (log, dismissal) = (proxy.log.clone(), proxy.dismissal.clone());
+        let shared = (proxy.log.clone(), proxy.dismissal.clone(), proxy.resumption.clone());
         tokio::spawn(async move {
             while let Ok((near, _)) = listener.accept().await {
-                let (log, dismissal) = (log.clone(), dismissal.clone());
+                let (log, dismissal, resumption) = shared.clone();
                 tokio::spawn(async move {
                     {
                         let mut log = log.lock().unwrap();
                         log.open += 1;
                         log.most_open = log.most_open.max(log.open);
                     }
-                    carry(near, &log, &dismissal).await;
+                    carry(near, &log, &dismissal, &resumption).await;
                     log.lock().unwrap().open -= 1;
                 });
             }
@@ -85,6 +102,14 @@ impl Proxy {
         self.dismissal.notify_waiters();
     }
 
+    pub fn resume(&self) {
+        self.resumption.notify_one();
+    }
+
+    pub async fn until_mishap(&self) {
+        eventually("the mishap", async || self.log().mishap.is_none().then_some(())).await;
+    }
+
     pub async fn until_open(&self, count: usize) {
         eventually(&format!("{count} connections"), async || {
             (self.log().open == count).then_some(())
@@ -93,7 +118,26 @@ impl Proxy {
     }
 }
 
-async fn carry(near: TcpStream, log: &Mutex<Log>, dismissal: &Notify) -> Option<()> {
+impl Log {
+    fn judge(&mut self, line: &str) -> (Option<Rule>, Option<Mishap>) {
+        self.commands.push(line.to_owned());
+        let rule = self.rules.iter().find(|(words, _)| line.contains(words)).map(|(_, rule)| *rule);
+        self.rules
+            .retain(|(words, rule)| !(matches!(rule, Rule::LoseAnswer) && line.contains(words)));
+        let mishap = self.mishap.take_if(|(left, _)| *left == 0).map(|(_, mishap)| mishap);
+        if let Some((left, _)) = &mut self.mishap {
+            *left -= 1;
+        }
+        (if mishap == Some(Mishap::CutAfter) { Some(Rule::LoseAnswer) } else { rule }, mishap)
+    }
+}
+
+async fn carry(
+    near: TcpStream,
+    log: &Mutex<Log>,
+    dismissal: &Notify,
+    resumption: &Notify,
+) -> Option<()> {
     let (from_client, mut to_client) = near.into_split();
     let (from_server, mut to_server) =
         TcpStream::connect(("127.0.0.1", DOVECOT)).await.ok()?.into_split();
@@ -101,20 +145,23 @@ async fn carry(near: TcpStream, log: &Mutex<Log>, dismissal: &Notify) -> Option<
     let lost_tag = Mutex::new(None::<String>);
     let upward = async {
         let mut lines = BufReader::new(from_client).lines();
-        while let Some(line) = lines.next_line().await.ok()? {
+        while let Some(mut line) = lines.next_line().await.ok()? {
             let tag = line.split(' ').next()?.to_owned();
-            let rule = {
-                let mut log = log.lock().unwrap();
-                log.commands.push(line.clone());
-                let rule =
-                    log.rules.iter().find(|(words, _)| line.contains(words)).map(|(_, rule)| *rule);
-                log.rules.retain(|(words, rule)| {
-                    !(matches!(rule, Rule::LoseAnswer) && line.contains(words))
-                });
-                rule
-            };
+            let (rule, mishap) = log.lock().unwrap().judge(&line);
+            match mishap {
+                Some(Mishap::CutBefore) => return None,
+                Some(Mishap::Pause) => resumption.notified().await,
+                _ => {}
+            }
+            while log.lock().unwrap().ignores_ranges
+                && let Some(start) = line.find("]<")
+            {
+                line.replace_range(start + 1..=start + line[start..].find('>')?, "");
+            }
             match rule {
-                Some(Rule::Answer(answer)) => answers.send(answer.replace('$', &tag)).ok()?,
+                Some(Rule::Answer(answer)) => {
+                    answers.send(answer.replace('$', &tag) + "\r\n").ok()?
+                }
                 Some(Rule::Silence) => {}
                 lost => {
                     lost.inspect(|_| *lost_tag.lock().unwrap() = Some(format!("{tag} ")));
@@ -125,15 +172,20 @@ async fn carry(near: TcpStream, log: &Mutex<Log>, dismissal: &Notify) -> Option<
         Some(())
     };
     let downward = async {
-        let mut lines = BufReader::new(from_server).lines();
-        while let Some(mut line) = lines.next_line().await.ok()? {
+        let mut from_server = BufReader::new(from_server);
+        loop {
+            // With its end as it came, since a piece of a file can begin between CR and LF.
+            let mut line = String::new();
+            if from_server.read_line(&mut line).await.ok()? == 0 {
+                return Some(());
+            }
             let log = log.lock().unwrap();
             if let Some((own, (before, rest))) =
                 log.capabilities.zip(line.split_once("CAPABILITY "))
             {
                 line = format!(
                     "{before}CAPABILITY IMAP4rev1 {own}{}",
-                    rest.find(']').map_or("", |end| &rest[end..])
+                    rest.find(']').map_or("\r\n", |end| &rest[end..])
                 );
             }
             lost_tag
@@ -146,12 +198,12 @@ async fn carry(near: TcpStream, log: &Mutex<Log>, dismissal: &Notify) -> Option<
                 .send(log.replacements.iter().fold(line, |line, (old, new)| line.replace(old, new)))
                 .ok()?;
         }
-        Some(())
     };
     let writing = async {
         to_client.as_ref().set_nodelay(true).ok()?;
-        while let Some(line) = outgoing.recv().await {
-            to_client.write_all(format!("{line}\r\n").as_bytes()).await.ok()?;
+        let mut lines = Vec::new();
+        while outgoing.recv_many(&mut lines, 4096).await > 0 {
+            to_client.write_all(std::mem::take(&mut lines).concat().as_bytes()).await.ok()?;
         }
         Some(())
     };

@@ -4,7 +4,7 @@ use serde_json::json;
 
 use super::{POSTGRES, POSTGRES_18};
 use crate::{
-    released::database::{recorded, site_of_format_1},
+    released::database::{FORMATS, recorded, site_of},
     support::{Client, Database, Process, Site, eventually, text},
 };
 
@@ -14,24 +14,34 @@ async fn empty_postgres(server: &str) -> Database {
 
 #[tokio::test(flavor = "multi_thread", worker_threads = 2)]
 #[ignore = "needs scripts/services"]
-async fn a_format_1_site_on_sqlite_answers_every_query_as_before_and_its_file_is_unchanged() {
-    let (site, record) = site_of_format_1(Database::on(None).await).await;
-    let (target, source) = (empty_postgres(POSTGRES).await, site.database.dump().await);
-    for words in ["The copy is complete", "complete already"] {
-        let (is_done, report) = site.command(&["copy", "--to", &target.url], &[]).await;
-        assert!(is_done && report.contains(words) && report.contains("attachments: "), "{report}");
-    }
-    assert!(site.database.dump().await == source);
-    let file = std::path::Path::new(site.database.url.strip_prefix("sqlite://").unwrap());
-    assert!(!file.with_added_extension("copying").exists());
+async fn a_released_site_on_sqlite_answers_every_query_as_before_and_its_file_is_unchanged() {
+    for format in FORMATS {
+        let (site, record) = site_of(format, Database::on(None).await).await;
+        let (target, source) = (empty_postgres(POSTGRES).await, site.database.dump().await);
+        for words in ["The copy is complete", "complete already"] {
+            let (is_done, report) = site.command(&["copy", "--to", &target.url], &[]).await;
+            assert!(
+                is_done && report.contains(words) && report.contains("attachments: "),
+                "{report}"
+            );
+        }
+        assert!(site.database.dump().await == source);
+        let file = std::path::Path::new(site.database.url.strip_prefix("sqlite://").unwrap());
+        assert!(!file.with_added_extension("copying").exists());
 
-    let node = site.node(&[("database.url", &target.url)]).await;
-    let owner = crate::released::database::owner(&node, &record);
-    let query = std::fs::read_to_string(recorded("everything.graphql")).unwrap();
-    let reply = owner.post(&query, json!({ "deleted": record["deleted"] })).await;
-    assert_eq!(reply.body, json!({ "data": record["data"] }));
-    let edited = crate::released::database::draft_with_status(&record, "EDITING");
-    assert_eq!(owner.saved(edited, json!({ "body": "moved" })).await["body"], "moved");
+        let node = site.node(&[("database.url", &target.url)]).await;
+        let owner = crate::released::database::owner(&node, &record);
+        let query = std::fs::read_to_string(recorded(format, "everything.graphql")).unwrap();
+        let reply = owner.post(&query, json!({ "deleted": record["deleted"] })).await;
+        assert_eq!(reply.body, json!({ "data": record["data"] }));
+        let edited = crate::released::database::draft_with_status(&record, "EDITING");
+        assert_eq!(owner.saved(edited, json!({ "body": "moved" })).await["body"], "moved");
+        assert_eq!(
+            super::status(&owner, "/readyz").await,
+            200,
+            "it is not taken for a restored dump"
+        );
+    }
 }
 
 #[tokio::test(flavor = "multi_thread", worker_threads = 2)]

@@ -50,3 +50,33 @@ async fn a_role_without_rights_is_told_so_and_one_that_may_only_use_the_tables_i
     assert!(site.doctor(&[], &[("database.url", &url)]).await.1.contains("encoding is LATIN1"));
     site.database.execute(&format!("DROP DATABASE {latin} WITH (FORCE)")).await;
 }
+
+#[tokio::test]
+#[ignore = "needs scripts/services"]
+async fn a_host_off_loopback_needs_tls_unless_the_url_says_otherwise() {
+    let site = site(&[]).await;
+    // The resolver takes this name to loopback, but nothing in the URL says so.
+    let url = site.database.url.replace("127.0.0.1", "127.1");
+    let report = site.refusal_to_serve(&[("database.url", &url)]).await;
+    assert!(report.contains("TLS") && report.contains("sslmode=disable"), "{report}");
+    for mode in ["disable", "prefer"] {
+        let url = format!("{url}?sslmode={mode}");
+        Process::start(&["serve"], &site.variables(&[("database.url", &url)])).url().await;
+    }
+}
+
+#[tokio::test]
+#[ignore = "needs scripts/services"]
+async fn protection_that_cannot_be_given_as_asked_is_refused() {
+    let (site, authority) = (site(&[]).await, super::services_dir().join("ca.pem"));
+    for (parameters, words) in [
+        (format!("sslmode=verify-ca&sslrootcert={}", authority.display()), "sslmode=verify-full"),
+        (format!("sslmode=require&sslrootcert={}", authority.display()), "sslmode=verify-full"),
+        ("channel_binding=require".to_owned(), "channel_binding"),
+        ("sslcrl=revoked.pem".to_owned(), "sslcrl"),
+    ] {
+        let url = format!("{}?{parameters}", site.database.url);
+        let report = site.refusal_to_serve(&[("database.url", &url)]).await;
+        assert!(report.contains(words), "{parameters}: {report}");
+    }
+}

@@ -367,3 +367,27 @@ async fn an_invitation_is_sent_again_by_an_admin_or_on_request_until_it_is_used(
         ["WRONG_STATE id"]
     );
 }
+
+#[tokio::test]
+#[ignore = "needs scripts/services"]
+async fn doctor_finds_the_rights_of_a_service_client_whose_tokens_are_lightweight() {
+    let realm = Realm::own().await;
+    let path = realm.client("postern").await;
+    let lightweight =
+        json!({ "attributes": { "client.use.lightweight.access.token.enabled": "true" } });
+    realm.admin(Method::PUT, &path, lightweight).await;
+    let gateway = managing(&realm, &[]).await;
+    let report = gateway.doctor(&[], &[]).await.1;
+    assert!(!report.contains("manage-users"), "{report}");
+    let (admin, person) = (realm_admin(&realm, &gateway).await, realm.add_person().await);
+    gateway.bearing(realm.token(&person).await).inbox().await;
+    assert_eq!(update(&admin, &person, "{ enabled: false }").await["userErrors"], json!([]));
+
+    let account = realm.read(&format!("{path}/service-account-user")).await;
+    let management = realm.client("realm-management").await;
+    let role = realm.read(&format!("{management}/roles/manage-users")).await;
+    let mappings = format!("/users/{}/role-mappings{management}", text(&account["id"]));
+    realm.admin(Method::DELETE, &mappings, json!([role])).await;
+    let (is_well, report) = gateway.doctor(&[], &[]).await;
+    assert!(!is_well && report.contains("manage-users"), "{report}");
+}

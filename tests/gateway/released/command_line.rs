@@ -8,7 +8,7 @@ use postern::testing::settings::load;
 
 use crate::support::postern;
 
-const SETTINGS: &str = include_str!("format1/settings.toml");
+const SETTINGS: &str = include_str!("format2/settings.toml");
 
 #[test]
 fn commands_that_read_no_settings_succeed() {
@@ -47,6 +47,9 @@ fn the_other_commands_get_as_far_as_their_settings() {
         "templates preview folder",
         "doctor",
         "doctor --token a.b.c",
+        "copy --to postgres://localhost/postern",
+        "files move",
+        "restored",
         "keys rotate",
         "keys rotate --discard-unreadable",
     ] {
@@ -68,6 +71,8 @@ fn the_other_commands_get_as_far_as_their_settings() {
 fn every_setting_is_accepted_in_a_file_and_as_a_variable() {
     let folder = tempfile::tempdir().unwrap();
     let file = folder.path().join("postern.toml");
+    std::fs::write(&file, include_str!("format1/settings.toml")).unwrap();
+    load(Some(&file), []).unwrap();
     std::fs::write(&file, SETTINGS).unwrap();
     let from_file = load(Some(&file), []).unwrap();
 

@@ -101,6 +101,17 @@ impl Site {
         (process.ended().await.success(), process.output())
     }
 
+    /// What `postern serve` prints as it refuses to start.
+    pub async fn refusal_to_serve(&self, changes: &[(&str, &str)]) -> String {
+        let mut server = super::Process::start(&["serve"], &self.variables(changes));
+        let status = super::eventually("serve to end", async || {
+            assert!(!server.output().contains("listening on"), "it starts with {changes:?}");
+            server.status()
+        });
+        assert!(!status.await.success());
+        server.output()
+    }
+
     pub fn wait(&self, seconds: u64) {
         self.clock.advance(Duration::from_secs(seconds));
     }

@@ -153,6 +153,62 @@ proptest! {
     }
 }
 
+/// Each window may also change any word of the text, those beside the addition most of all.
+#[test]
+fn text_that_both_windows_add_appears_once_whatever_else_they_changed() {
+    let mut random = fastrand::Rng::with_seed(2);
+    let layouts = [
+        (false, ["", "\n", ""]),
+        (false, ["", "\n\n", "\n"]),
+        (false, ["", " ", "."]),
+        (true, ["<p>", "</p><p>", "</p>"]),
+        (true, ["", "<br>", ""]),
+        (true, ["<ul><li>", "</li><li>", "</li></ul>"]),
+    ];
+    for (is_html, [start, between, end]) in layouts {
+        let mut merges = 0;
+        for _ in 0..2000 {
+            let (pieces, width) = (random.usize(1..5), random.usize(1..4));
+            let shared: Vec<String> = (0..random.usize(1..5)).map(|n| format!("both{n}")).collect();
+            let place = random.usize(..=pieces);
+            // For each word of the base: who changes it, and how.
+            let fates: Vec<(u8, u8)> =
+                (0..pieces * width).map(|_| (random.u8(1..6), random.u8(..4))).collect();
+            let written = |sides: &[u8]| {
+                let word = |at: usize| match fates[at] {
+                    (side, _) if !sides.contains(&side) => Some(format!("old{at}")),
+                    (_, 0) => None,
+                    (_, 1) => Some(format!("new{at}")),
+                    (_, 2) => Some(format!("new{at} old{at}")),
+                    _ => Some(format!("old{at} new{at}")),
+                };
+                let piece = |n: usize| (n * width..(n + 1) * width).filter_map(word).collect();
+                let mut all: Vec<Vec<String>> = (0..pieces).map(piece).collect();
+                all.splice(place..place, sides.first().map(|_| shared.clone()));
+                all.retain(|words| !words.is_empty());
+                let all: Vec<String> = all.iter().map(|words| words.join(" ")).collect();
+                format!("{start}{}{end}", all.join(between))
+            };
+            let versions = [written(&[]), written(&[1]), written(&[2])];
+            let Some(result) = text::merge(versions.each_ref().map(|one| &**one), is_html, false)
+            else {
+                continue;
+            };
+            merges += 1;
+            let both = written(&[1, 2]);
+            let own = (0..fates.len()).map(|at| format!("new{at}"));
+            for word in shared.iter().cloned().chain(own) {
+                let count = |text: &str| {
+                    text.split(|c: char| !c.is_alphanumeric()).filter(|one| *one == word).count()
+                };
+                assert_eq!(count(&result), count(&both), "{word} in {result:?} of {versions:#?}");
+            }
+        }
+        println!("{merges} of 2000 with {between:?}");
+        assert!(merges >= 1700, "{merges} of 2000 with {between:?}");
+    }
+}
+
 /// Prose repeats its words, and the merge cannot tell one "the" from another by itself.
 #[test]
 fn of_edits_to_different_words_of_prose_at_least_99_in_100_merge_exactly() {

@@ -91,7 +91,11 @@ impl Draft {
 
     /// The body, safe to show. Its own pictures are links, and it loads none from elsewhere.
     async fn html(&self, ctx: &Context<'_>) -> Result<String> {
-        Ok(Box::pin(drafts::safe_html(caller(ctx)?, &self.0)).await?)
+        let caller = caller(ctx)?;
+        Ok(Box::pin(drafts::safe_html(&self.0, |file| {
+            crate::domain::sign_in::link_to(caller, file)
+        }))
+        .await?)
     }
 
     /// False: `body` is HTML, stored as given. To show it, use `html`.

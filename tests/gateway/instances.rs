@@ -17,7 +17,8 @@ pub async fn stop_with_mail_due(site: &Site) -> Value {
     server.terminate();
     server.ended().await;
     let make_due =
-        "UPDATE jobs SET due_at = (SELECT min(created_at) FROM drafts) WHERE kind = 'SEND'";
+        "UPDATE jobs SET due_at = (SELECT min(created_at) FROM drafts) WHERE kind = 'SEND';
+        UPDATE jobs SET available_at = due_at WHERE kind = 'SEND'";
     site.database.execute(make_due).await;
     draft
 }

@@ -47,10 +47,10 @@ async fn a_link_shows_only_raster_pictures_and_names_one_file_for_some_minutes()
         format!("{other}?{proof}"),
         format!("{picture}?{}", proof.replacen('W', "X", 1)),
         format!("{picture}?signature=x"),
-        picture.to_owned(),
     ] {
         assert_eq!(fetch(&forged).await.status, 403);
     }
+    assert_eq!(fetch(picture).await.status, 401);
     gateway.wait(100);
     assert_eq!(links(&ann, &draft).await, first);
     gateway.wait(600);

@@ -205,10 +205,11 @@ async fn an_unconfirmed_mail_that_is_sent_again_skips_those_who_were_accepted() 
         .await;
         gateway.relay.log().fault = Some((".", Fault::HangUp));
         gateway.wait(3600);
-        let unconfirmed = ann.until(&draft, "UNCONFIRMED").await;
+        ann.until(&draft, "UNCONFIRMED").await;
+        let undone = ann.on_draft("draftCancelSend", &draft, "").await["draft"].take();
         gateway.relay.log().fault = None;
 
-        ann.send(&ann.saved(&unconfirmed, edit).await).await;
+        ann.send(&ann.saved(&undone, edit).await).await;
         assert_eq!(pluck(&ann.until(&draft, "SENT").await["deliveries"], "status"), ["SENT"; 2]);
         assert_eq!([first, later].map(|one| gateway.relay.mails_for(one).len()), [copies, 2]);
     }

@@ -17,7 +17,11 @@ use crate::{
 };
 
 fn wanted_by(user: &User) -> Option<String> {
-    Some(Address::parse(user.email.as_ref().filter(|_| user.email_verified)?)?.key())
+    let email = user.email.as_ref().filter(|_| user.email_verified)?;
+    // Parsing drops marks of no width, and the address that was verified had them.
+    Address::parse(email)
+        .filter(|it| email.starts_with(&format!("{}@", it.local)))
+        .map(|it| it.key())
 }
 
 /// Brings a locked user's hold in line with their profile, as it is stored.

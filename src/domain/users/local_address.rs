@@ -10,7 +10,7 @@ use unicode_normalization::UnicodeNormalization;
 
 use super::{held_email, local_owner, no_such_user, owners_of, sync};
 use crate::{
-    clients::mail::address::Address,
+    clients::mail::address::{self, Address},
     domain::{app::App, auth::Admin, identities, mailboxes, transaction::Tx},
     platform::{
         encryption,
@@ -70,7 +70,9 @@ pub(super) async fn follow_mailbox(tx: &mut Tx, user: &User) -> Result<()> {
         return Ok(());
     }
     tx.lock_name(&address.key()).await?;
-    if local_owner(&tx.db, &address.key()).await?.is_some_and(|owner| owner != user.id) {
+    if let Some(other) = local_owner(&tx.db, &address.key()).await?.filter(|id| *id != user.id)
+        && !give_way(tx, &other, &address).await?
+    {
         return Ok(());
     }
     match identities::move_local(tx, &user.id, &address, &address).await {
@@ -80,6 +82,19 @@ pub(super) async fn follow_mailbox(tx: &mut Tx, user: &User) -> Result<()> {
     }
     local_alias::Entity::delete_by_id(address.key()).exec(&tx.db).await?;
     take(tx, &address).await.map(drop)
+}
+
+/// Someone whose local address only happens to name another's mailbox gets a new one.
+/// False if an admin has given it to them, also as an alias.
+async fn give_way(tx: &mut Tx, user_id: &str, address: &Address) -> Result<bool> {
+    let Some(user) = tx.lock_user(user_id).await? else { return Ok(true) };
+    let local = identities::local_address(&tx.db, user_id).await?;
+    if user.has_given_address || local.is_none_or(|local| address::key_of(&local) != address.key())
+    {
+        return Ok(false);
+    }
+    let next = claim(tx, &user).await?;
+    identities::move_local(tx, user_id, &next, address).await.map(|()| true)
 }
 
 pub(super) fn in_own_domain(app: &App, field: &str, text: &str) -> Result<Address, UserError> {

@@ -69,6 +69,16 @@ impl Db {
             "SELECT count(*) FROM pg_stat_activity WHERE datname = current_database() AND application_name = $1",
             [NODE.into()],
         );
-        self.reader.query_one_raw(count).await?.map_or(Ok(0), |row| row.try_get_by_index(0))
+        let mut nodes = 0;
+        // The server lists the connections of a node that has just stopped for a moment longer.
+        for _ in 0..20 {
+            let row = self.reader.query_one_raw(count.clone()).await?;
+            nodes = row.map_or(Ok(0), |row| row.try_get_by_index(0))?;
+            if nodes == 0 {
+                break;
+            }
+            tokio::time::sleep(std::time::Duration::from_millis(100)).await;
+        }
+        Ok(nodes)
     }
 }

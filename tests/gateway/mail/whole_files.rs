@@ -57,12 +57,13 @@ async fn a_mail_that_another_program_moves_meanwhile_gives_no_fragment() {
     let (message, file) = add_file(&inbox, 20_000_000, 2).await;
     proxy.log().commands.clear();
     proxy.log().mishap = Some((12, Mishap::Pause));
-    let forward = format!("draftForward(messageId: {})", message["id"]);
-    let (forwarded, ()) = tokio::join!(inbox.client.mutate(&forward, "draft { id }"), move_away());
+    let forward =
+        format!("mutation {{ draftForward(messageId: {}) {{ __typename }} }}", message["id"]);
+    let (forwarded, ()) = tokio::join!(inbox.client.ask(&forward), move_away());
     let drafts = inbox.client.get("{ drafts { nodes { attachments { size } } } }").await;
     let whole = json!({ "attachments": [{ "size": file.len() }] });
     assert!(items(&drafts["nodes"]).iter().all(|draft| *draft == whole), "{drafts}");
-    assert_eq!(items(&drafts["nodes"]).len() + items(&forwarded["userErrors"]).len(), 1);
+    assert_eq!(items(&drafts["nodes"]).is_empty(), forwarded.code() == "MAIL_UNAVAILABLE");
 }
 
 #[tokio::test]

@@ -90,7 +90,7 @@ async fn a_copy_refuses_a_running_site_and_a_used_target_and_is_run_again_after_
         let (is_done, report) = site.command(&copy, &[]).await;
         assert!(is_done, "{report}");
         // A table that a later migration adds must be copied too.
-        let tables = "SELECT count(*) FROM pg_tables WHERE schemaname = 'public' AND tablename <> 'seaql_migrations'";
+        let tables = "SELECT count(*) FROM pg_tables WHERE schemaname = 'public' AND tablename NOT IN ('seaql_migrations', 'instance')";
         assert_eq!(
             report.matches(" rows\n").count(),
             usize::try_from(target.number(tables).await).unwrap()

@@ -239,7 +239,6 @@ async fn pictures_and_files_arrive_with_their_types_and_names() {
             ["multipart/related", "image/gif", "picture.gif", "four"],
             ["multipart/related", "image/png", "by-id.png", "one"],
             ["multipart/related", "image/png", "by-link.png", "two"],
-            ["multipart/mixed", "image/png", "unused.png", "three"],
             ["multipart/mixed", "text/plain; charset=utf-8", r"a\b.txt", "Grüße"],
             ["multipart/mixed", "text/calendar; method=REQUEST", "a.ics", "BEGIN:VCALENDAR"],
             ["multipart/mixed", "message/rfc822", "old.eml", ".Grüße\n"],

@@ -52,6 +52,7 @@ async fn of_two_users_with_one_verified_address_only_the_first_opens_its_mailbox
 
     let moved = change(&realm, &gateway, &first, json!({ "email": first.email })).await;
     assert!(!can_read(&moved).await && can_read(&other).await);
+    assert_eq!(send(&other).await["userErrors"], json!([]));
 }
 
 #[tokio::test]

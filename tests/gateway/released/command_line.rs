@@ -96,7 +96,7 @@ fn every_secret_can_still_be_read_from_a_file() {
         _ => format!("{line}\n"),
     });
     std::fs::write(&file, lines.collect::<String>()).unwrap();
-    assert_eq!(replaced, 12);
+    assert_eq!(replaced, 13);
     let settings = load(Some(&file), []).unwrap();
     assert_eq!(secrecy::ExposeSecret::expose_secret(&settings.database.url), "from-a-file");
 }

@@ -7,7 +7,7 @@
 use std::{collections::HashSet, ops::Range};
 
 use super::tokens::{Kind, Tokens, spliced};
-use crate::platform::sequences::{Comparison, Hunk};
+use crate::platform::sequences::{Comparison, Hunk, unique_matches};
 
 /// Edits that are so few tokens apart may be at one place.
 const NEAR: usize = 8;
@@ -48,8 +48,14 @@ pub fn base_with_additions(
             sides[side].around[run.start].start..sides[side].around[run.end].end
         });
         let place = ours.start.max(theirs.start)..ours.end.min(theirs.end);
+        // Each side has removed the block on another side of it, so it seems to replace either.
+        // The breaks between those then stand before it and after it.
+        let is_between_blocks = || {
+            !base.kinds[place.end..place.start].contains(&Kind::Word)
+                && base.numbers[ours.clone()] != base.numbers[theirs.clone()]
+        };
         if done <= place.start
-            && place.start <= place.end
+            && (place.start <= place.end || is_between_blocks())
             && is_one_addition(base, &known, &sides, &run, &place)
         {
             runs.extend([(base, done..place.start), (sides[0].tokens, run.old)]);
@@ -137,7 +143,10 @@ fn equal_runs(sides: &[Side<'_>; 2], windows: &[Hunk]) -> Vec<Hunk> {
         at = (window.old.end, window.new.end);
     }
     outside.push(Hunk { old: at.0..ours.len(), new: at.1..theirs.len() });
-    let mut others = Comparison::new(ours, theirs).around(outside.clone());
+    let mut fixed = outside.clone();
+    fixed.extend(windows.iter().flat_map(|window| new_in_both(sides, window)));
+    fixed.sort_by_key(|hunk| (hunk.old.start, hunk.old.end));
+    let mut others = Comparison::new(ours, theirs).around(fixed);
     others.extend(outside);
     others.sort_by_key(|hunk| (hunk.old.start, hunk.new.start, hunk.old.end, hunk.new.end));
 
@@ -155,6 +164,19 @@ fn equal_runs(sides: &[Side<'_>; 2], windows: &[Hunk]) -> Vec<Hunk> {
         }
     }
     runs
+}
+
+/// The words that each side has added just once. They say more than any tags or breaks that match.
+fn new_in_both(sides: &[Side<'_>; 2], window: &Hunk) -> Vec<Hunk> {
+    let [(ours, our_words), (theirs, their_words)] =
+        [(&sides[0], &window.old), (&sides[1], &window.new)].map(|(side, run)| {
+            let added = run.clone().filter(|index| side.is_new_word(*index));
+            added.map(|index| (index, side.tokens.numbers[index])).collect::<(Vec<_>, Vec<_>)>()
+        });
+    let matches = unique_matches(&our_words, &their_words).into_iter();
+    matches
+        .map(|(a, b)| Hunk { old: ours[a]..ours[a] + 1, new: theirs[b]..theirs[b] + 1 })
+        .collect()
 }
 
 /// Two different sentences can have a word in common, and that does not make them one.

@@ -129,7 +129,8 @@ impl<'a> Texts<'a> {
         if !self.keeps_nesting(&tokens) {
             return Err(Clash::Tags);
         }
-        let doubled = self.doubled_words(&tokens);
+        let mut doubled = self.doubled_words(&tokens);
+        doubled.extend(self.echoes(&tokens));
         if doubled.is_empty() { Ok(tokens) } else { Err(Clash::Words(doubled)) }
     }
 
@@ -238,6 +239,23 @@ impl<'a> Texts<'a> {
             .into_iter()
             .filter_map(|(number, counts)| (counts == [1, 1, 1, 2]).then_some(number))
             .collect()
+    }
+
+    /// Where one side's new text ends with the word that the other's begins with, but for punctuation.
+    fn echoes(&self, tokens: &[Token]) -> Vec<u32> {
+        let own_word = |token: &Token| {
+            let (side, at) = match *token {
+                [None, Some(at), None] => (1, at),
+                [None, None, Some(at)] => (2, at),
+                _ => return None,
+            };
+            let text = &self.0[side];
+            let stem = text.text(at).trim_matches(|c: char| !c.is_alphanumeric()).to_lowercase();
+            (text.kinds[at] == Kind::Word && !stem.is_empty())
+                .then(|| (side, stem, text.numbers[at]))
+        };
+        let pairs = tokens.windows(2).filter_map(|pair| own_word(&pair[0]).zip(own_word(&pair[1])));
+        pairs.filter(|(a, b)| a.0 != b.0 && a.1 == b.1).flat_map(|(a, b)| [a.2, b.2]).collect()
     }
 
     /// Of two insertions at one place, one that only ends a line or an element goes first, and one

@@ -75,7 +75,7 @@ pub enum SentCopy {
 pub enum CheckOutcome {
     /// Signed in.
     Ok,
-    /// The host has only private addresses.
+    /// The operator has not allowed this private host, this port, or sending without a sign-in.
     HostNotAllowed,
     /// The host's name is unknown.
     HostNotFound,

@@ -44,7 +44,7 @@ impl Identity {
         load(ctx, UserById(self.0.user_id.clone())).await?.map(User).ok_or_else(|| missing("user"))
     }
 
-    /// The mail address, unique per user together with `protocol`. Only the local one's can change, by an admin.
+    /// The mail address, unique per user together with `protocol`. Only the local one's can change: by an admin, or to follow the user's mailbox.
     async fn identifier(&self) -> &str {
         &self.0.identifier
     }

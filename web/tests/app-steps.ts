@@ -44,6 +44,11 @@ export async function addRecipient(page: Page, text: string): Promise<void> {
   await field(page, "To").press("Enter");
 }
 
+export async function attach(page: Page, name: string, text: string): Promise<void> {
+  const file = { name, mimeType: "text/plain", buffer: Buffer.from(text) };
+  await page.locator("footer input[type=file]").setInputFiles(file);
+}
+
 /** Through the browser's own clipboard. A picture is drawn on the spot. */
 export async function paste(into: Locator, content: Record<string, string> | "picture"): Promise<void> {
   await into.page().context().grantPermissions(["clipboard-read", "clipboard-write"]);

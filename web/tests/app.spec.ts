@@ -93,7 +93,7 @@ test("a person signs in, adds an account, writes in two tabs, restores and sends
       await (await chooser).setFiles({ name, mimeType: "text/plain", buffer });
     };
     await attach("big.txt", Buffer.alloc(100_001));
-    await expect(alert(page, "big.txt")).toBeVisible();
+    await button(alert(page, "big.txt"), "Leave it out").click();
     await attach("menu.txt", Buffer.from("Soup and bread"));
     const download = page.waitForEvent("download");
     await button(page, /^menu\.txt/).click();

@@ -150,6 +150,60 @@ test("an upload reports its progress, and one that is too large or stopped adds 
   expect(editor.state.draft.attachments).toHaveLength(1);
 });
 
+test("a send waits for an upload, and does not go without one that was cut off", async ({ setting }) => {
+  const editor = await setting.connect().drafts.open(DRAFT);
+  setting.cable.cut();
+  await expect(editor.attach(new File(["Soup"], "menu.txt"))).rejects.toMatchObject({ code: "NETWORK" });
+  setting.cable.mend();
+  for (let tries = 0; tries < 2; tries++) await expect(editor.send()).rejects.toThrow("menu.txt is not attached");
+
+  editor.state.uploads[0]?.retry();
+  const { attachments } = await editor.send({ delaySeconds: 600 });
+  expect(attachments).toMatchObject([{ fileName: "menu.txt" }]);
+});
+
+test("a file that the gateway refuses stops the next send, and a stopped upload the waiting one", async ({ setting }) => {
+  const editor = await setting.direct.drafts.open(DRAFT);
+  await expect(editor.attach(new File([new Uint8Array(500_001)], "film.mp4"))).rejects.toThrow();
+  await expect(editor.send()).rejects.toMatchObject({ code: "TOO_LARGE" });
+
+  const outcomes = Promise.allSettled([editor.attach(new File(["Soup"], "menu.txt")), editor.send()]);
+  editor.state.uploads[0]?.cancel();
+  expect(await outcomes).toMatchObject([{ reason: { name: "AbortError" } }, { reason: { code: "CANCELLED" } }]);
+  expect(await editor.send({ delaySeconds: 600 })).toMatchObject({ status: "SCHEDULED", attachments: [] });
+});
+
+test("a file that arrived just before the line broke is not attached again by a retry", async ({ setting }) => {
+  let breaksNext = false;
+  const client = setting.connect({
+    token() {
+      if (breaksNext) setting.cable.cut();
+      return setting.token;
+    },
+  });
+  const editor = await client.drafts.open(DRAFT);
+  const attaching = editor.attach(new File(["Soup"], "menu.txt"), { onProgress: () => (breaksNext = true) });
+  await expect(attaching).rejects.toMatchObject({ code: "NETWORK" });
+  breaksNext = false;
+  setting.cable.mend();
+  editor.state.uploads[0]?.retry();
+  expect((await editor.send({ delaySeconds: 600 })).attachments).toHaveLength(1);
+});
+
+test("an editor's text is not sent with the token of whoever signs in next", async ({ setting }) => {
+  let token = setting.token;
+  const client = setting.connect({ token: () => token });
+  const editor = await client.drafts.open(DRAFT);
+  token = `e30.${Buffer.from('{"sub":"someone else"}').toString("base64url")}.`;
+  editor.edit({ subject: "Private" });
+  expect(await editor.flush()).toBe(false);
+  expect(editor.state.error).toBeInstanceOf(SessionEnded);
+  expect(client.drafts.peek(DRAFT)).toBeUndefined();
+
+  token = setting.token;
+  expect(await editor.flush()).toBe(true);
+});
+
 test("a refused token is replaced, and the request repeated", async ({ setting }) => {
   const refusals: string[] = [];
   const client = setting.connect({ token: (refused) => (refused ? (refusals.push(refused), setting.token) : "stale") });

@@ -1,6 +1,7 @@
 import { Drafts } from "./drafts.js";
 import { Feeds, type ChangeOptions, type Listeners, type SubscribeOptions } from "./feeds.js";
 import { Http, throwUserErrors, type TokenSource, type Variables } from "./http.js";
+import type { Recovered } from "./recovery.js";
 import { overEventStream, overWebSocket } from "./transports.js";
 import type { InboxChange } from "./types.js";
 import { upload, type UploadOptions } from "./upload.js";
@@ -13,6 +14,8 @@ export interface ClientOptions {
   transport?: "websocket" | "sse";
   /** From the first unsaved edit to its save. Default: 1500. */
   saveDelayMs?: number;
+  /** Hears what became of text that was left unsaved, as in a tab that was closed while offline. */
+  onRecovered?: (recovered: Recovered) => void;
 }
 
 export interface Client {
@@ -47,7 +50,7 @@ export function createClient(options: ClientOptions): Client {
       Object.values(data).forEach(throwUserErrors);
       return data;
     },
-    drafts: new Drafts(http, feeds, saveDelayMs),
+    drafts: new Drafts(http, feeds, saveDelayMs, options.onRecovered),
     followChanges: (listeners) => feeds.changes(listeners),
     followInboxes: (listeners) => feeds.inboxes(listeners),
     subscribe: (query, listeners) => feeds.subscribe(query, listeners),

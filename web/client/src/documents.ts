@@ -15,9 +15,17 @@ export const documents = {
 
   load: `query ClientLoad($id: ID!) { me { changeCursor } draft(id: $id) { ...ClientDraft } } ${draft}`,
 
-  save: `mutation ClientSave($id: ID!, $baseRevision: Int!, $input: DraftUpdateInput!) {
-  draftUpdate(id: $id, baseRevision: $baseRevision, input: $input) ${payload}
+  save: `mutation ClientSave($id: ID!, $baseRevision: Int!, $input: DraftUpdateInput!, $onConflict: ConflictSide) {
+  draftUpdate(id: $id, baseRevision: $baseRevision, input: $input, onConflict: $onConflict) ${payload}
 } ${draft}`,
+
+  copy: `mutation ClientCopy($id: ID!, $newId: ID!) {
+  draftCopy(id: $id, newId: $newId) { userErrors { code message field } }
+}`,
+
+  create: `mutation ClientCreate($input: DraftCreateInput!) {
+  draftCreate(input: $input) { userErrors { code message field } }
+}`,
 
   send: `mutation ClientSend($id: ID!, $revision: Int!, $sendAt: DateTime, $delaySeconds: Int! = 0) {
   draftSend(id: $id, revision: $revision, sendAt: $sendAt, delaySeconds: $delaySeconds) ${payload}

@@ -1,4 +1,4 @@
-import { PosternError, refusalOf, unreachable, type GraphqlError } from "./errors.js";
+import { PosternError, refusalOf, SessionEnded, unreachable, type GraphqlError } from "./errors.js";
 import type { UserError } from "./types.js";
 
 /**
@@ -12,6 +12,9 @@ export type Variables = Record<string, unknown>;
 /** Requests with the bearer token. */
 export class Http {
   readonly endpoint: string;
+  /** Whose the latest token was. */
+  user?: string;
+  onUser?: () => void;
   readonly #token: TokenSource;
   readonly #renewals = new Map<string, Promise<string>>();
 
@@ -20,9 +23,29 @@ export class Http {
     this.#token = token;
   }
 
-  /** Requests that are refused together share one renewal, since a refresh token may work only once. */
   async token(refused?: string): Promise<string> {
-    if (refused === undefined) return this.#token();
+    const token = await (refused === undefined ? this.#token() : this.#renew(refused));
+    const user = subjectOf(token);
+    if (user !== undefined && user !== this.user) {
+      this.user = user;
+      this.onUser?.();
+    }
+    return token;
+  }
+
+  /** Requests for the present user, or else the first. They fail while someone else is signed in. */
+  forOneUser(): Http {
+    const bound: Http = new Http(this.endpoint, async (refused) => {
+      const token = await this.token(refused);
+      if (bound.user !== undefined && (subjectOf(token) ?? bound.user) !== bound.user) throw new SessionEnded();
+      return token;
+    });
+    bound.user = this.user;
+    return bound;
+  }
+
+  /** Requests that are refused together share one renewal, since a refresh token may work only once. */
+  #renew(refused: string): Promise<string> {
     const renewal =
       this.#renewals.get(refused) ??
       Promise.resolve(this.#token(refused)).finally(() => this.#renewals.delete(refused));
@@ -60,6 +83,16 @@ export class Http {
     // A proxy has answered in the gateway's place.
     if (response.status === 413) throw new PosternError("This is too large to be sent.", "LIMIT_EXCEEDED");
     throw new PosternError(`${this.endpoint} gave no GraphQL reply (HTTP ${response.status}).`, "NETWORK");
+  }
+}
+
+/** The gateway takes only JWTs. It checks them, so this need not. */
+function subjectOf(token: string): string | undefined {
+  try {
+    const claims = atob((token.split(".")[1] ?? "").replaceAll("-", "+").replaceAll("_", "/"));
+    return (JSON.parse(claims) as { sub?: string }).sub;
+  } catch {
+    return undefined;
   }
 }
 

@@ -4,5 +4,7 @@ export type { Editor, EditorState, SaveStatus } from "./editor.js";
 export { PosternError, SessionEnded } from "./errors.js";
 export type { ChangeOptions, FeedStatus, Listeners, SubscribeOptions } from "./feeds.js";
 export type { TokenSource } from "./http.js";
+export type { Recovered } from "./recovery.js";
 export type * from "./types.js";
 export type { UploadOptions } from "./upload.js";
+export type { Upload } from "./uploads.js";

@@ -2,10 +2,15 @@ import { createClient, SessionEnded } from "postern-client";
 import { Client, fetchExchange, type AnyVariables, type CombinedError, type TypedDocumentNode } from "urql";
 import { session } from "../auth/session";
 import { config } from "../config";
+import { reportRecovered } from "../drafts/recovered";
 import { persistedExchange } from "./persisted";
 
 /** Autosave, subscriptions, uploads and the token. Queries and other mutations go through urql. */
-export const postern = createClient({ url: config.apiUrl, token: (refused) => session.token(refused) });
+export const postern = createClient({
+  url: config.apiUrl,
+  token: (refused) => session.token(refused),
+  onRecovered: reportRecovered,
+});
 
 /** There is no cache: each view asks again when the change feed says so. */
 function connect(send: typeof fetch): Client {

@@ -1,39 +1,48 @@
 import { History, Paperclip, Send, Trash2 } from "lucide-react";
 import type { Editor, EditorState } from "postern-client";
-import { useRef, useState, type DragEvent, type ReactElement } from "react";
+import { useEffect, useRef, useState, type DragEvent, type ReactElement } from "react";
 import { reloadViews } from "../api/feed";
 import { HistoryPanel } from "../history/HistoryPanel";
 import { Alert } from "../ui/Alert";
 import { Back } from "../ui/Back";
 import { FileButton } from "../ui/FileButton";
 import { IconButton } from "../ui/IconButton";
-import { useAction } from "../ui/use-action";
-import { remove, restore, send, switchFormat } from "./actions";
+import { report } from "../ui/Snackbar";
+import { messageOf, useAction } from "../ui/use-action";
+import { attach, remove, restore, send, switchFormat } from "./actions";
 import { Attachments } from "./Attachments";
 import { Conflict } from "./Conflict";
 import { Fields } from "./Fields";
 import { SaveFailure, SaveStatus } from "./SaveStatus";
 import { SendProgress } from "./SendProgress";
-import { useUploads } from "./use-uploads";
 
 export function Composer({ editor, state, back }: { editor: Editor; state: EditorState; back: string }): ReactElement {
-  const { draft } = state;
+  const { draft, uploads, sending } = state;
   const action = useAction(reloadViews);
-  // Apart from the other actions, since the person may type on while a file goes up.
-  const uploads = useUploads(editor);
   const [showHistory, setShowHistory] = useState(false);
   const historyButton = useRef<HTMLButtonElement>(null);
+  const isShown = useRef(false);
+  useEffect(() => {
+    isShown.current = true;
+    return () => void (isShown.current = false);
+  }, []);
 
   const editable = draft.status === "EDITING" || draft.status === "FAILED";
   const onItsWay = draft.status === "SCHEDULED" || draft.status === "SENDING";
-  const busy = action.busy || uploads.running.length > 0;
+  const busy = action.busy || sending;
+  const awaited = sending ? uploads.map(({ name }) => name).join(", ") : "";
 
-  const onSend = (): void => (editable && !busy ? action.run(() => send(editor)) : undefined);
-  const attach = (files: Iterable<File>): void => [...files].forEach((file) => uploads.add(file));
+  function onSendFailure(error: unknown): void {
+    if (isShown.current) throw error;
+    // The person has moved on while the send waited for a file.
+    report({ text: `Your mail is still in Drafts. ${messageOf(error)}`, failed: true });
+  }
+  const onSend = (): void => (editable && !busy ? action.run(() => send(editor).catch(onSendFailure)) : undefined);
+  const attachAll = (files: Iterable<File>): void => [...files].forEach((file) => attach(editor, file));
   function onFiles(event: DragEvent): void {
     if (!event.dataTransfer.types.includes("Files")) return;
     event.preventDefault();
-    if (event.type === "drop" && editable) attach(event.dataTransfer.files);
+    if (event.type === "drop" && editable) attachAll(event.dataTransfer.files);
   }
 
   return (
@@ -69,10 +78,15 @@ export function Composer({ editor, state, back }: { editor: Editor; state: Edito
         </header>
         <SaveFailure editor={editor} state={state} />
         {state.status === "conflict" && <Conflict editor={editor} state={state} />}
-        <Fields editor={editor} state={state} readOnly={!editable || action.busy} uploads={uploads} />
-        <Attachments editor={editor} state={state} removable={editable} uploads={uploads} />
+        <Fields editor={editor} state={state} readOnly={!editable || busy} />
+        <Attachments editor={editor} state={state} removable={editable} />
         <Alert>{action.failure}</Alert>
-        <Alert>{uploads.failure}</Alert>
+        {awaited && (
+          <div className="progress">
+            <p role="status">Waiting for {awaited} to upload. Then the mail is sent.</p>
+            <button onClick={() => editor.stopWaiting()}>Don’t send yet</button>
+          </div>
+        )}
         <SendProgress editor={editor} draft={draft} action={action} />
         {editable && (
           <footer className="toolbar">
@@ -80,10 +94,10 @@ export function Composer({ editor, state, back }: { editor: Editor; state: Edito
             <button className="primary" aria-disabled={busy} autoFocus={action.busy} onClick={onSend}>
               <Send /> Send
             </button>
-            <FileButton onChoose={attach}>
+            <FileButton onChoose={attachAll}>
               <Paperclip /> Attach
             </FileButton>
-            <button className="quiet last" disabled={busy} onClick={() => switchFormat(editor)}>
+            <button className="quiet last" disabled={busy || uploads.length > 0} onClick={() => switchFormat(editor)}>
               {state.content.bodyIsPlain ? "Use rich text" : "Use plain text"}
             </button>
           </footer>

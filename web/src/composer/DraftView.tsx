@@ -60,7 +60,7 @@ function Loaded({ id, back, leavesOnceSent, editor }: Props & { editor: Editor }
   const state = useSyncExternalStore(editor.subscribe, () => editor.state);
   const [, navigate] = useLocation();
   const { status, deliveries, sentCopyError } = state.draft;
-  const isSaved = state.status === "saved";
+  const isSaved = state.status === "saved" && !state.uploads.length;
   const isDone = isSaved && status === "SENT" && !sentCopyError && deliveries.every((one) => one.status === "SENT");
 
   useEffect(() => {
@@ -69,7 +69,7 @@ function Loaded({ id, back, leavesOnceSent, editor }: Props & { editor: Editor }
     navigate(back, { replace: true });
   }, [isDone, leavesOnceSent, navigate, back]);
 
-  // Unsaved text stays on the screen even when its draft was deleted elsewhere.
+  // Unsaved text and files stay on the screen even when their draft was deleted elsewhere.
   return state.deleted && isSaved ? (
     <Gone id={id} back={back} />
   ) : (

@@ -1,10 +1,9 @@
 import type { Editor, EditorState } from "postern-client";
 import { useId, useState, type ReactElement } from "react";
+import { Body } from "./Body";
 import { From } from "./From";
 import { Recipients } from "./Recipients";
-import { RichText } from "./RichText";
 import { useMergedValue } from "./use-merged-value";
-import type { Uploads } from "./use-uploads";
 
 interface Props {
   editor: Editor;
@@ -12,9 +11,9 @@ interface Props {
   readOnly: boolean;
 }
 
-export function Fields({ uploads, ...props }: Props & { uploads: Uploads }): ReactElement {
+export function Fields(props: Props): ReactElement {
   const { editor, state, readOnly } = props;
-  const { participants, subject, bodyIsPlain } = state.content;
+  const { participants, subject } = state.content;
   const subjectId = useId();
   const subjectInput = useMergedValue<HTMLInputElement>(subject);
   const [startsAtTo] = useState(!participants.length);
@@ -44,25 +43,7 @@ export function Fields({ uploads, ...props }: Props & { uploads: Uploads }): Rea
           onInput={(event) => editor.edit({ subject: event.currentTarget.value })}
         />
       </div>
-      {bodyIsPlain ? (
-        <PlainText {...props} autoFocus={!startsAtTo} />
-      ) : (
-        <RichText {...props} autoFocus={!startsAtTo} uploads={uploads} />
-      )}
+      <Body {...props} autoFocus={!startsAtTo} />
     </>
-  );
-}
-
-function PlainText({ editor, state, readOnly, autoFocus }: Props & { autoFocus: boolean }): ReactElement {
-  const area = useMergedValue<HTMLTextAreaElement>(state.content.body);
-  return (
-    <textarea
-      ref={area}
-      aria-label="Message"
-      dir="auto"
-      autoFocus={autoFocus}
-      readOnly={readOnly}
-      onInput={(event) => editor.edit({ body: event.currentTarget.value })}
-    />
   );
 }

@@ -18,16 +18,17 @@ interface Props {
 /** One header's people as chips. Nothing is parsed here: the gateway splits what was typed or pasted. */
 export function Recipients({
   editor,
-  state: { content, draft },
+  state,
   readOnly,
   type,
   label,
   autoFocus,
   children,
 }: Props): ReactElement {
+  const { content, draft } = state;
+  const typed = state.typed[type] ?? "";
   const id = useId();
   const input = useRef<HTMLInputElement>(null);
-  const [typed, setTyped] = useState("");
   const [moved, setMoved] = useState<number>();
   const suggestions = useSuggestions(typed);
   // Enter must not swap a whole address for a longer one that begins alike.
@@ -40,7 +41,7 @@ export function Recipients({
     )?.message;
 
   function retype(text: string): void {
-    setTyped(text);
+    editor.typeRecipient(type, text);
     setMoved(undefined);
   }
   function add(person: Omit<Participant, "type">): void {
@@ -60,7 +61,8 @@ export function Recipients({
   function onKeyDown(event: KeyboardEvent): void {
     const { key } = event;
     const last = people.at(-1);
-    if (event.nativeEvent.isComposing) return;
+    // Ctrl+Enter sends, with the text as it stands: nobody would see which suggestion it had picked.
+    if (event.nativeEvent.isComposing || (key === "Enter" && (event.ctrlKey || event.metaKey))) return;
     if (key === "Backspace" && !typed && last) reopen(last);
     else if (key === "ArrowDown" && suggestions.length) setMoved((active + 1) % suggestions.length);
     else if (key === "ArrowUp" && suggestions.length) setMoved((active < 1 ? suggestions.length : active) - 1);

@@ -1,48 +1,46 @@
-import type { Attachment, Editor, EditorState } from "postern-client";
+import type { Editor, EditorState } from "postern-client";
 import { useEffect, useLayoutEffect, useRef, useState, type ReactElement } from "react";
+import { attach } from "./actions";
 import { FormatBar } from "./FormatBar";
 import { RichBody } from "./rich-body";
-import type { Uploads } from "./use-uploads";
 
 interface Props {
   editor: Editor;
   state: EditorState;
   readOnly: boolean;
   autoFocus: boolean;
-  uploads: Uploads;
+  loadsRemote: boolean;
 }
 
 /** Those that the gateway lets a page show. Any other file is attached. */
 const PICTURE = /^image\/(png|jpeg|gif|webp)$/;
 
-export function RichText({ editor, state: { content, draft }, readOnly, autoFocus, uploads }: Props): ReactElement {
+export function RichText({ editor, state, readOnly, autoFocus, loadsRemote }: Props): ReactElement {
+  const { content, draft, uploads } = state;
   const root = useRef<HTMLDivElement>(null);
-  const current = useRef<RichBody>();
   const [body, setBody] = useState<RichBody>();
 
   useLayoutEffect(() => {
     if (!root.current) return;
-    const made = new RichBody(root.current, (html) => editor.edit({ body: html }));
-    current.current = made;
+    const made = new RichBody(root.current, editor);
     setBody(made);
-    return () => {
-      current.current = undefined;
-      made.squire.destroy();
-    };
+    return () => made.squire.destroy();
   }, [editor]);
-  useLayoutEffect(() => body?.show(content.body, draft.attachments), [body, content.body, draft.attachments]);
+  // The files are among the dependencies, as the pictures' addresses come from them.
+  useLayoutEffect(
+    () => body?.show(content.body, loadsRemote),
+    [body, content.body, loadsRemote, draft.attachments, uploads],
+  );
   useLayoutEffect(() => root.current?.setAttribute("contenteditable", String(!readOnly)), [body, readOnly]);
   useEffect(() => {
     if (autoFocus) body?.squire.focus();
   }, [body, autoFocus]);
 
   function add(files: File[]): void {
-    const insert = (picture: Attachment): void => {
-      if (current.current) current.current.insertPicture(picture);
-      // The composer was closed during the upload.
-      else editor.edit({ body: `${editor.state.content.body}<div><img src="cid:${picture.contentId ?? ""}"></div>` });
-    };
-    for (const file of files) uploads.add(file, PICTURE.test(file.type) ? insert : undefined);
+    for (const file of files) {
+      if (PICTURE.test(file.type)) body?.insertPicture(file);
+      else attach(editor, file);
+    }
   }
 
   return (

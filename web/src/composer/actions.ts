@@ -1,11 +1,11 @@
 // What the composer's buttons do. Each throws a message for the person.
 
-import type { Draft, Editor } from "postern-client";
-import { accepted, mutate, postern } from "../api/client";
+import { PosternError, type Draft, type Editor, type Upload } from "postern-client";
+import { accepted, mutate } from "../api/client";
 import { config } from "../config";
 import type { StartedFragment } from "../generated/graphql";
-import { report } from "../ui/Snackbar";
-import { DeleteDraft, Detach, RestoreDraft, SendAtOnce, StartDraft, UndoSend } from "./operations";
+import { DeleteDraft, Detach, RestoreDraft, SendAtOnce, UndoSend } from "./operations";
+import { withoutPicture } from "./pictures";
 import { htmlToText, textToHtml } from "./text";
 
 async function saved(editor: Editor): Promise<Draft> {
@@ -19,29 +19,6 @@ export function idOf(payload: StartedFragment): string {
   return draft.id;
 }
 
-/** For text that its own draft does not take, as that was changed, sent or deleted elsewhere. */
-export async function saveAsNew(editor: Editor): Promise<string> {
-  const { content, draft } = editor.state;
-  const input = { ...content, inReplyTo: draft.inReplyTo, references: draft.references };
-  const id = idOf((await mutate(StartDraft, { input })).draftCreate);
-  const copy = await postern.drafts.open(id);
-  for (const { url, fileName, contentType: type, contentId } of draft.attachments) {
-    try {
-      const response = await postern.fetch(url);
-      if (!response.ok) throw new Error(response.statusText);
-      const made = await copy.attach(new File([await response.blob()], fileName, { type }), {
-        inline: Boolean(contentId),
-      });
-      if (contentId) copy.edit({ body: copy.state.content.body.replaceAll(contentId, made.contentId ?? "") });
-    } catch {
-      report({ text: `${fileName} could not be copied. Attach it again.`, failed: true });
-    }
-  }
-  copy.close();
-  editor.resolve("theirs");
-  return id;
-}
-
 export function switchFormat(editor: Editor): void {
   const { body, bodyIsPlain } = editor.state.content;
   const text = bodyIsPlain ? body : htmlToText(body);
@@ -51,18 +28,25 @@ export function switchFormat(editor: Editor): void {
 }
 
 export async function send(editor: Editor): Promise<void> {
-  const { draft, content } = editor.state;
-  // A picture that was deleted from the text would go out as an attachment. It is kept until now for Ctrl+Z.
-  const unused = draft.attachments.filter(
-    ({ id, contentId }) =>
-      contentId && !content.bodyIsPlain && !content.body.includes(contentId) && !content.body.includes(id),
-  );
-  if (unused.length) await saved(editor);
-  if (editor.state.content.body === content.body) for (const { id } of unused) await detach(editor, id);
-  if (editor.state.content.body !== content.body) {
-    throw new Error("The draft has just changed in another window. Check it, then send again.");
+  const failed = editor.state.uploads.find(({ error }) => error);
+  if (failed) throw new Error(`The mail was not sent, as ${failed.name} is missing. Try it again, or leave it out.`);
+  try {
+    await editor.send({ delaySeconds: Math.round(config.undoSeconds) });
+  } catch (error) {
+    // The person's own doing needs no message.
+    if (!(error instanceof PosternError && error.code === "CANCELLED")) throw error;
   }
-  await editor.send({ delaySeconds: Math.round(config.undoSeconds) });
+}
+
+export function attach(editor: Editor, file: File): void {
+  // A failure shows among the editor's uploads.
+  editor.attach(file).catch(() => undefined);
+}
+
+export function cancelUpload(editor: Editor, { cancel, contentId }: Upload): void {
+  cancel();
+  const { body, bodyIsPlain } = editor.state.content;
+  if (contentId && !bodyIsPlain) editor.edit({ body: withoutPicture(body, contentId) });
 }
 
 export async function undoSend(editor: Editor): Promise<void> {
@@ -85,6 +69,7 @@ export async function restore(editor: Editor, revision: number): Promise<void> {
 }
 
 export async function remove(editor: Editor): Promise<void> {
+  for (const upload of editor.state.uploads) cancelUpload(editor, upload);
   const { id } = await saved(editor);
   accepted((await mutate(DeleteDraft, { id })).draftDelete);
   await editor.refresh();

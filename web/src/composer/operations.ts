@@ -25,6 +25,16 @@ export const StartForward = graphql(`
   }
 `);
 
+export const ShowDraft = graphql(`
+  query ShowDraft($id: ID!) {
+    draft(id: $id) {
+      id
+      html
+      attachments { id link }
+    }
+  }
+`);
+
 export const SendAtOnce = graphql(`
   mutation SendAtOnce($id: ID!, $revision: Int!) {
     draftSend(id: $id, revision: $revision) { userErrors { message } }

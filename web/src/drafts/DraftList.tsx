@@ -49,7 +49,9 @@ const nothingToHear = (): (() => void) => () => undefined;
 
 function Row({ draft, folder, open }: { draft: ListedFragment; folder: FolderName; open: boolean }): ReactElement {
   const editor = postern.drafts.peek(draft.id);
-  const stuck = useSyncExternalStore(editor?.subscribe ?? nothingToHear, () => Boolean(editor?.state.error));
+  const stuck = useSyncExternalStore(editor?.subscribe ?? nothingToHear, () =>
+    Boolean(editor?.state.error ?? editor?.state.uploads.some(({ error }) => error)),
+  );
   const recipients = draft.participants.filter(({ type }) => type !== "FROM" && type !== "REPLY_TO");
   const troubled = draft.status === "FAILED" || draft.status === "UNCONFIRMED";
   return (

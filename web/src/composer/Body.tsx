@@ -1,0 +1,69 @@
+import { ImageOff } from "lucide-react";
+import type { Editor, EditorState } from "postern-client";
+import { useMemo, useState, type ReactElement } from "react";
+import { useQuery } from "urql";
+import { describe } from "../api/client";
+import { MailFrame } from "../mail/MailFrame";
+import { Pending } from "../ui/Pending";
+import { ShowDraft } from "./operations";
+import { hasRemote } from "./remote";
+import { RichText } from "./RichText";
+import { useMergedValue } from "./use-merged-value";
+
+interface Props {
+  editor: Editor;
+  state: EditorState;
+  readOnly: boolean;
+  autoFocus: boolean;
+}
+
+export function Body(props: Props): ReactElement {
+  const { status, draft, content } = props.state;
+  const { body, bodyIsPlain } = content;
+  const [loadsRemote, setLoadsRemote] = useState(false);
+  const hidesPictures = useMemo(() => !bodyIsPlain && !loadsRemote && hasRemote(body), [body, bodyIsPlain, loadsRemote]);
+  if (bodyIsPlain) return <PlainText {...props} />;
+
+  // Until it is sent it may be edited again, and the editor holds the steps to undo. `html` has no remote pictures.
+  const isOnlyShown = draft.status === "SENT" && status === "saved" && !loadsRemote;
+  return (
+    <>
+      {hidesPictures && (
+        <div className="hint">
+          <ImageOff />
+          <p>Remote pictures are hidden here, as they tell their server that you look. Recipients get them.</p>
+          <button onClick={() => setLoadsRemote(true)}>Show pictures</button>
+        </div>
+      )}
+      {isOnlyShown ? <SentText id={draft.id} /> : <RichText {...props} loadsRemote={loadsRemote} />}
+    </>
+  );
+}
+
+function SentText({ id }: { id: string }): ReactElement {
+  const [{ data, error, fetching }, retry] = useQuery({ query: ShowDraft, variables: { id } });
+  const failure = error ? describe(error) : "This mail was deleted.";
+  return (
+    <div className="sent-text">
+      {data?.draft ? (
+        <MailFrame html={data.draft.html} ownPictures={data.draft.attachments[0]?.link} remoteImages={false} />
+      ) : (
+        <Pending failure={fetching ? undefined : failure} onRetry={() => retry()} />
+      )}
+    </div>
+  );
+}
+
+function PlainText({ editor, state, readOnly, autoFocus }: Props): ReactElement {
+  const area = useMergedValue<HTMLTextAreaElement>(state.content.body);
+  return (
+    <textarea
+      ref={area}
+      aria-label="Message"
+      dir="auto"
+      autoFocus={autoFocus}
+      readOnly={readOnly}
+      onInput={(event) => editor.edit({ body: event.currentTarget.value })}
+    />
+  );
+}

@@ -8,7 +8,19 @@ import { test } from "./app-fixtures";
 import { deliver, mail, mailsTo } from "./app-mail";
 import { unique } from "./app-realm";
 import * as steps from "./app-steps";
-import { alert, button, chips, expectSaved, expectText, field, goTo, message, paste, row, typeOnLine } from "./app-steps";
+import {
+  alert,
+  button,
+  chips,
+  expectSaved,
+  expectText,
+  field,
+  goTo,
+  message,
+  paste,
+  row,
+  typeOnLine,
+} from "./app-steps";
 
 test.describe.configure({ timeout: 180_000 });
 
@@ -146,7 +158,10 @@ test("pictures that are copied from another draft and from a mail arrive", async
     `--b\r\nContent-Type: image/png\r\nContent-ID: <logo>\r\nContent-Transfer-Encoding: base64\r\n\r\n${PIXEL}`,
     "--b--",
   ];
-  await deliver(person.email, mail({ Subject: "Logo", "Content-Type": "multipart/related; boundary=b" }, parts.join("\r\n")));
+  await deliver(
+    person.email,
+    mail({ Subject: "Logo", "Content-Type": "multipart/related; boundary=b" }, parts.join("\r\n")),
+  );
   await startMail(page, "Collage", "first\nsecond");
 
   await steps.startDraft(page, "Source", "Look:");

@@ -4,16 +4,32 @@ import { chromium, expect, type Page } from "@playwright/test";
 import { test } from "./app-fixtures";
 import { addPerson, admin, newPerson } from "./app-realm";
 import * as steps from "./app-steps";
-import { alert, button, chips, expectSaved, expectText, field, goTo, lastAction, signIn, typeOnLine } from "./app-steps";
+import {
+  alert,
+  button,
+  chips,
+  expectSaved,
+  expectText,
+  field,
+  goTo,
+  lastAction,
+  signIn,
+  typeOnLine,
+} from "./app-steps";
 import { systemChromium } from "./chromium";
 
 test.describe.configure({ timeout: 180_000 });
 
-const listed = (page: Page, text: string) => page.getByRole("region", { name: "Drafts" }).getByRole("link", { name: text });
+const listed = (page: Page, text: string) =>
+  page.getByRole("region", { name: "Drafts" }).getByRole("link", { name: text });
 
-/** Only this tab loses the gateway. */
+/** Only this tab loses the gateway, until an `online` event. A route would let its last save through as it closes. */
 async function typeOffline(page: Page, line: number, text: string): Promise<void> {
-  await page.route("**/graphql", (route) => route.abort());
+  await page.evaluate(() => {
+    const online = window.fetch.bind(window);
+    window.fetch = () => Promise.reject(new TypeError("Failed to fetch"));
+    addEventListener("online", () => (window.fetch = online));
+  });
   await typeOnLine(page, line, text);
   await expect(alert(page, "Your text is kept")).toBeVisible();
 }
@@ -147,11 +163,15 @@ test.describe("with a draft open", () => {
     await goTo(page, "Accounts");
     await button(second, "Delete").click();
     await expect(button(second, "Bring it back")).toBeVisible();
-    await page.unrouteAll();
+    await page.evaluate(() => dispatchEvent(new Event("online")));
     await expect(listed(second, "one offline")).toBeVisible();
   });
 
-  test("signing out asks about the text of a closed tab, and then leaves none of it", async ({ page, site, person }) => {
+  test("signing out asks about the text of a closed tab, and then leaves none of it", async ({
+    page,
+    site,
+    person,
+  }) => {
     await typeOffline(page, 0, " abandoned");
     await page.close();
     const next = await page.context().newPage();

@@ -162,7 +162,9 @@ test("a send waits for an upload, and does not go without one that was cut off",
   expect(attachments).toMatchObject([{ fileName: "menu.txt" }]);
 });
 
-test("a file that the gateway refuses stops the next send, and a stopped upload the waiting one", async ({ setting }) => {
+test("a file that the gateway refuses stops the next send, and a stopped upload the waiting one", async ({
+  setting,
+}) => {
   const editor = await setting.direct.drafts.open(DRAFT);
   await expect(editor.attach(new File([new Uint8Array(500_001)], "film.mp4"))).rejects.toThrow();
   await expect(editor.send()).rejects.toMatchObject({ code: "TOO_LARGE" });

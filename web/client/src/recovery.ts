@@ -59,7 +59,8 @@ export class Recovery {
         for (const stored of await storage.list()) await this.#recover(http, storage, stored);
         this.#failures = 0;
       } catch (error) {
-        if (!(error instanceof SessionEnded)) this.#timer = setTimeout(() => void this.run(), backoff(++this.#failures));
+        if (!(error instanceof SessionEnded))
+          this.#timer = setTimeout(() => void this.run(), backoff(++this.#failures));
       }
     }));
   }
@@ -85,7 +86,8 @@ export class Recovery {
     } finally {
       slot.release();
     }
-    if (http.user === this.#http.user) queueMicrotask(() => report({ draftId, subject: work.content.subject, ...outcome }));
+    if (http.user === this.#http.user)
+      queueMicrotask(() => report({ draftId, subject: work.content.subject, ...outcome }));
   }
 }
 

@@ -156,7 +156,11 @@ export class Uploads {
       this.#changed();
       options.onProgress?.(fraction);
     };
-    const { id } = await upload(this.#http, draft().uploadUrl, file, { ...options, onProgress, signal: job.stop.signal });
+    const { id } = await upload(this.#http, draft().uploadUrl, file, {
+      ...options,
+      onProgress,
+      signal: job.stop.signal,
+    });
     await refresh();
     const attachment = draft().attachments.find((one) => one.id === id);
     if (!attachment) throw new PosternError("The file was removed in another window.", "NOT_FOUND");

@@ -21,7 +21,10 @@ export function Body(props: Props): ReactElement {
   const { status, draft, content } = props.state;
   const { body, bodyIsPlain } = content;
   const [loadsRemote, setLoadsRemote] = useState(false);
-  const hidesPictures = useMemo(() => !bodyIsPlain && !loadsRemote && hasRemote(body), [body, bodyIsPlain, loadsRemote]);
+  const hidesPictures = useMemo(
+    () => !bodyIsPlain && !loadsRemote && hasRemote(body),
+    [body, bodyIsPlain, loadsRemote],
+  );
   if (bodyIsPlain) return <PlainText {...props} />;
 
   // Until it is sent it may be edited again, and the editor holds the steps to undo. `html` has no remote pictures.

@@ -25,7 +25,10 @@ function clashesOf({ base, content, draft }: EditorState, { identities }: Me): [
     ["Recipients", clashesInPeople(...each(({ participants }) => participants))],
     ["Subject", clashOfValues(...each(({ subject }) => subject))],
     isWholeBody
-      ? [`The whole message, yours as ${content.bodyIsPlain ? "plain" : "rich"} text`, [{ mine: texts[1], theirs: texts[2] }]]
+      ? [
+          `The whole message, yours as ${content.bodyIsPlain ? "plain" : "rich"} text`,
+          [{ mine: texts[1], theirs: texts[2] }],
+        ]
       : ["Message", clashesInText(...texts)],
   ];
   const found = all.filter(([, clashes]) => clashes.length > 0);

@@ -16,15 +16,7 @@ interface Props {
 }
 
 /** One header's people as chips. Nothing is parsed here: the gateway splits what was typed or pasted. */
-export function Recipients({
-  editor,
-  state,
-  readOnly,
-  type,
-  label,
-  autoFocus,
-  children,
-}: Props): ReactElement {
+export function Recipients({ editor, state, readOnly, type, label, autoFocus, children }: Props): ReactElement {
   const { content, draft } = state;
   const typed = state.typed[type] ?? "";
   const id = useId();

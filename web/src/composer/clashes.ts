@@ -75,7 +75,8 @@ export function clashesInPeople(base: Participant[], mine: Participant[], theirs
   const addresses = new Set([...mine, ...theirs].map(({ address }) => address.toLowerCase()));
   return [...addresses].flatMap((address) => {
     const place = (people: Participant[]): string =>
-      people.flatMap((one) => (one.address.toLowerCase() === address && HEADERS[one.type]) || []).join(", ") || "removed";
+      people.flatMap((one) => (one.address.toLowerCase() === address && HEADERS[one.type]) || []).join(", ") ||
+      "removed";
     return clashOfValues(place(base), place(mine), place(theirs)).map((one) => ({ ...one, before: `${address}: ` }));
   });
 }

@@ -55,13 +55,12 @@ export class Recovery {
       if (!hasStorage()) return;
       const http = this.#http.forOneUser();
       const storage = new Storage(http);
-      try {
-        for (const stored of await storage.list()) await this.#recover(http, storage, stored);
-        this.#failures = 0;
-      } catch (error) {
-        if (!(error instanceof SessionEnded))
-          this.#timer = setTimeout(() => void this.run(), backoff(++this.#failures));
+      const errors: unknown[] = [];
+      for (const stored of await storage.list()) {
+        await this.#recover(http, storage, stored).catch((error: unknown) => errors.push(error));
       }
+      this.#failures = errors.some((error) => !(error instanceof SessionEnded)) ? this.#failures + 1 : 0;
+      if (this.#failures) this.#timer = setTimeout(() => void this.run(), backoff(this.#failures));
     }));
   }
 

@@ -34,7 +34,7 @@ export function Body(props: Props): ReactElement {
       {hidesPictures && (
         <div className="hint">
           <ImageOff />
-          <p>Remote pictures are hidden here, as they tell their server that you look. Recipients get them.</p>
+          <p>Remote pictures stay in the mail. They are hidden here, as they can track you.</p>
           <button onClick={() => setLoadsRemote(true)}>Show pictures</button>
         </div>
       )}
@@ -49,7 +49,12 @@ function SentText({ id }: { id: string }): ReactElement {
   return (
     <div className="sent-text">
       {data?.draft ? (
-        <MailFrame html={data.draft.html} ownPictures={data.draft.attachments[0]?.link} remoteImages={false} />
+        <MailFrame
+          html={data.draft.html}
+          ownPictures={data.draft.attachments[0]?.link}
+          remoteImages={false}
+          onLoaded={() => undefined}
+        />
       ) : (
         <Pending failure={fetching ? undefined : failure} onRetry={() => retry()} />
       )}

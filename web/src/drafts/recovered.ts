@@ -1,11 +1,19 @@
 import type { Recovered } from "postern-client";
 import { report } from "../ui/Snackbar";
 
+/** Several drafts may be recovered in a row, and good news must not push a warning off the screen. */
+let hasWarned = false;
+
 /** Tells the person what became of text that they left unsaved. */
 export function reportRecovered({ subject, copyId, error }: Recovered): void {
-  const text = `Your last changes to ${subject ? `“${subject}”` : "a draft"}`;
-  if (error) report({ text: `${text} are still not saved. ${error.message}`, failed: true });
-  else if (!copyId) report({ text: `${text} are now saved.` });
-  // As a failure, so that it stays until it is read.
-  else report({ text: `${text} are in a new draft, as the old one was changed, sent or deleted.`, failed: true });
+  const changes = `Your last changes to ${subject ? `“${subject}”` : "a draft"}`;
+  if (!error && !copyId) {
+    if (!hasWarned) report({ text: `${changes} are now saved.` });
+    return;
+  }
+  hasWarned = true;
+  const text = error
+    ? `${changes} are still not saved. ${error.message}`
+    : `${changes} are in a new draft, as the old one was changed, sent or deleted.`;
+  report({ text, failed: true });
 }

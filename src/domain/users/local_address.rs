@@ -24,8 +24,13 @@ use crate::{
 const RESERVED: &str = "abuse admin administrator billing ftp help hostmaster info mailer-daemon marketing news no-reply \
     noc noreply postmaster root sales security ssl-admin support sysadmin usenet uucp webmaster www";
 
-/// Takes the first free one of: the verified e-mail, the username, and the username with a number.
+/// Takes the first free one of: the address of the user's mailbox, the verified e-mail, the username, and the username with a number.
 pub async fn claim(tx: &mut Tx, user: &User) -> Result<Address> {
+    if let Some(address) = mailboxes::address_of_mailbox(&tx.app, user).and_then(Result::ok)
+        && Box::pin(clear(tx, user, &address)).await?
+    {
+        return take(tx, &address).await.map(|_| address);
+    }
     let domain = tx.app.domain.clone();
     let verified = user.email.as_deref().filter(|_| user.email_verified).and_then(Address::parse);
     if let Some(address) = verified.filter(|address| address.domain == domain)
@@ -69,10 +74,7 @@ pub(super) async fn follow_mailbox(tx: &mut Tx, user: &User) -> Result<()> {
     if local.as_deref().and_then(Address::parse).is_none_or(|local| local.key() == address.key()) {
         return Ok(());
     }
-    tx.lock_name(&address.key()).await?;
-    if let Some(other) = local_owner(&tx.db, &address.key()).await?.filter(|id| *id != user.id)
-        && !give_way(tx, &other, &address).await?
-    {
+    if !clear(tx, user, &address).await? {
         return Ok(());
     }
     match identities::move_local(tx, &user.id, &address, &address).await {
@@ -86,7 +88,10 @@ pub(super) async fn follow_mailbox(tx: &mut Tx, user: &User) -> Result<()> {
 
 /// Someone whose local address only happens to name another's mailbox gets a new one.
 /// False if an admin has given it to them, also as an alias.
-async fn give_way(tx: &mut Tx, user_id: &str, address: &Address) -> Result<bool> {
+async fn clear(tx: &mut Tx, heir: &User, address: &Address) -> Result<bool> {
+    tx.lock_name(&address.key()).await?;
+    let other = local_owner(&tx.db, &address.key()).await?.filter(|id| *id != heir.id);
+    let Some(user_id) = other.as_deref() else { return Ok(true) };
     let Some(user) = tx.lock_user(user_id).await? else { return Ok(true) };
     let local = identities::local_address(&tx.db, user_id).await?;
     if user.has_given_address || local.is_none_or(|local| address::key_of(&local) != address.key())

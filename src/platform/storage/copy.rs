@@ -72,7 +72,8 @@ pub async fn copy(source: &Db, target: &Db, show: &dyn Fn(Progress)) -> anyhow::
         "a node is running on the database in `--to`. Stop it first"
     );
     let Schema::Behind(_) = schema else {
-        let standing = source.standing().await.map_err(Error::into_cause)?;
+        // A second connection would keep us from locking a SQLite file.
+        let standing = source.standing_by(&source.writer).await.map_err(Error::into_cause)?;
         return copy_rows(&mut hold(source).await?, Some(standing), target, show).await;
     };
 

@@ -15,7 +15,7 @@ use sea_orm::{
     sea_query::{Expr, ExprTrait},
 };
 
-use super::{Db, Options, rows};
+use super::{Db, Options, pool::Pool, rows};
 use crate::platform::{error::Result, locks::lock};
 
 pub(crate) const IS_COPY: &str = "This database is a copy, or was restored, so no mail is sent and no other background work reaches outside. Run `postern restored`. If it is the site's only database and was just moved, run `postern restored --moved`.";
@@ -54,12 +54,16 @@ impl Db {
     }
 
     pub(crate) async fn standing(&self) -> Result<Standing> {
+        self.standing_by(&self.reader).await
+    }
+
+    pub(super) async fn standing_by(&self, pool: &Pool) -> Result<Standing> {
         let generation = self.generation();
         let here = if self.file().is_some() { "''" } else { POSTGRES_PLACE };
         let sql = format!(
             "SELECT place, runs, owns_files, {here}, (SELECT count(*) FROM seaql_migrations) FROM instance"
         );
-        let mut connection = self.reader.without_budget().check_out().await?;
+        let mut connection = pool.without_budget().check_out().await?;
         let answer = connection.run_uncounted(Statement::from_string(self.backend(), sql)).await?;
         let row = answer.rows.first().ok_or_else(|| DbErr::RecordNotFound("instance".into()))?;
         let (place, runs, owns_files, here, migrations): (String, i64, bool, String, i64) =

@@ -96,14 +96,14 @@ fn every_secret_can_still_be_read_from_a_file() {
         _ => format!("{line}\n"),
     });
     std::fs::write(&file, lines.collect::<String>()).unwrap();
-    assert_eq!(replaced, 13);
+    assert_eq!(replaced, 12);
     let settings = load(Some(&file), []).unwrap();
     assert_eq!(secrecy::ExposeSecret::expose_secret(&settings.database.url), "from-a-file");
 }
 
 fn is_secret(key: &str, value: &str) -> bool {
     ["secret_keys", "relay_url", "client_secret", "api_key", "password", "secret"].contains(&key)
-        || (key == "url" && !value.starts_with("\"http"))
+        || (key == "url" && !value.starts_with("\"http") && !value.starts_with("\"s3:"))
 }
 
 fn flatten(prefix: &str, table: &Dict, variables: &mut Vec<(String, String)>) {

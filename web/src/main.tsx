@@ -1,11 +1,13 @@
 import { StrictMode, type ReactElement } from "react";
+import { flushSync } from "react-dom";
 import { createRoot } from "react-dom/client";
-import { completeSignIn, SIGNED_IN_PATH } from "./auth/keycloak";
+import { completeSignIn, continueSignIn, SIGNED_IN_PATH } from "./auth/keycloak";
 import { session } from "./auth/session";
 import { Welcome } from "./auth/Welcome";
 import { Reset } from "./self-service/Reset";
 import { Signup } from "./self-service/Signup";
 import { App } from "./shell/App";
+import { Doorway } from "./ui/Doorway";
 import { ignoreRepeatedPresses } from "./ui/repeats";
 import { messageOf } from "./ui/use-action";
 import "./styles/base.css";
@@ -23,7 +25,11 @@ async function firstPage(): Promise<ReactElement> {
   if (location.pathname === "/reset") return <Reset />;
   try {
     if (location.pathname === SIGNED_IN_PATH) await completeSignIn();
-    if (await session.resume()) return <App />;
+    else await continueSignIn();
+    if (await session.resume()) {
+      session.onSignOut?.(showSignOut);
+      return <App />;
+    }
     // Someone who follows a link to a draft wants the draft, and may be signed in to Keycloak already.
     if (location.pathname !== "/") await session.signIn();
     return <Welcome />;
@@ -32,7 +38,19 @@ async function firstPage(): Promise<ReactElement> {
   }
 }
 
+/** Takes the mail off the screen at once, however long the servers take. */
+function showSignOut(outcome: Promise<string | undefined>): void {
+  flushSync(() => show(<Doorway title="Signing out" lead="One moment…" />));
+  history.replaceState(null, "", "/");
+  void outcome.catch(messageOf).then((failure) => show(<Welcome failure={failure} />));
+}
+
+function show(page: ReactElement): void {
+  root.render(<StrictMode>{page}</StrictMode>);
+}
+
+const container = document.getElementById("root");
+if (!container) throw new Error("index.html has no #root");
+const root = createRoot(container);
 ignoreRepeatedPresses();
-const root = document.getElementById("root");
-if (!root) throw new Error("index.html has no #root");
-void firstPage().then((page) => createRoot(root).render(<StrictMode>{page}</StrictMode>));
+void firstPage().then(show);

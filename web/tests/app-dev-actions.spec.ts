@@ -1,5 +1,6 @@
 // An action does what the person meant, and no more. On `postern dev`, with no service.
 
+import { readFile } from "node:fs/promises";
 import { expect, type Locator, type Page } from "@playwright/test";
 import { connect, type Api } from "./api";
 import { test, type Site } from "./app-fixtures";
@@ -244,4 +245,36 @@ test("a contact keeps the addresses that two tabs add, and a repeated Delete can
   await button(page, "Undo").click();
   await expect(page.getByRole("link", { name: "Caterer" })).toBeVisible();
   expect(deletions).toHaveLength(1);
+});
+
+test("an import says how many contacts were added, updated and unchanged", async ({ page }) => {
+  async function importCards(...cards: [uid: string, name: string][]) {
+    const text = cards.map(([uid, name]) => `BEGIN:VCARD\r\nVERSION:3.0\r\nUID:${uid}\r\nFN:${name}\r\nEND:VCARD\r\n`);
+    await page
+      .locator("input[type=file]")
+      .setInputFiles({ name: "all.vcf", mimeType: "text/vcard", buffer: Buffer.from(text.join("")) });
+  }
+  await goTo(page, "Contacts");
+  await importCards(["a", "Archive"], ["b", "Bakery"], ["c", "Caterer"]);
+  await expect(lastAction(page)).toContainText("3 contacts added");
+  await importCards(["a", "Archive"], ["b", "Bakery"], ["c", "Canteen"]);
+  await expect(lastAction(page)).toHaveText("0 contacts added, 1 updated, 2 unchanged.");
+  await photograph(page, "import");
+});
+
+test("a message that is past a limit says so, and offers all of itself", async ({ page, devSite }) => {
+  const part = (n: number) => `--b\r\nContent-Disposition: attachment; filename="${n}.txt"\r\n\r\nPart ${n}\r\n`;
+  const parts = Array.from({ length: 1200 }, (_, n) => part(n)).join("");
+  const headers = { Subject: "Every receipt", "Content-Type": "multipart/mixed; boundary=b" };
+  await drop(devSite.dataDir, "alice", mail(headers, `--b\r\n\r\nAll attached.\r\n${parts}--b--`));
+  await open(page, "Invoice 1042");
+  await expect(reader(page).locator("iframe")).toBeVisible();
+  await expect(reader(page)).not.toContainText("too large");
+
+  await open(page, "Every receipt");
+  await expect(reader(page)).toContainText("This message is too large to show whole.");
+  await photograph(page, "truncated");
+  const download = page.waitForEvent("download");
+  await button(page, "Download all of it").click();
+  expect(await readFile(await (await download).path(), "utf8")).toContain("Part 1199");
 });

@@ -188,7 +188,14 @@ test("signing out clears the screen and ends the session at Keycloak", async ({ 
 test("signing out without Keycloak ends the token, clears other tabs, and asks for the password next time", async ({
   page,
   gateway,
+  realm,
 }) => {
+  // As on a client that was made by hand.
+  await realm.updateClient({ attributes: { "post.logout.redirect.uris": "" } });
+  // A form that was left open makes Keycloak use a session's id again.
+  await page.goto("/graphiql");
+  await signInButton(page).click();
+  await expect(page.getByLabel("Username")).toBeVisible();
   await signIn(page);
   const token = await tokenOfRun(page);
   const other = await page.context().newPage();

@@ -1,9 +1,9 @@
 import { createClient, SessionEnded } from "postern-client";
-import { Client, fetchExchange, type AnyVariables, type CombinedError, type TypedDocumentNode } from "urql";
+import type { AnyVariables, Client, CombinedError, TypedDocumentNode } from "urql";
 import { session } from "../auth/session";
 import { config } from "../config";
 import { reportRecovered } from "../drafts/recovered";
-import { persistedExchange } from "./persisted";
+import { connect } from "./connect";
 
 /** Autosave, subscriptions, uploads and the token. Queries and other mutations go through urql. */
 export const postern = createClient({
@@ -12,16 +12,12 @@ export const postern = createClient({
   onRecovered: reportRecovered,
 });
 
-/** There is no cache: each view asks again when the change feed says so. */
-function connect(send: typeof fetch): Client {
-  return new Client({
-    url: postern.url,
-    preferGetMethod: false,
-    exchanges: [persistedExchange(send), fetchExchange],
-  });
-}
-
-export const client = connect(postern.fetch);
+export const client = connect(async (url, init) => {
+  const response = await postern.fetch(url, init);
+  // Even a renewed token is refused, as after a sign-out in another app that Keycloak has missed.
+  if (response.status === 401) session.requirePassword?.();
+  return response;
+});
 
 /** For sign-up and reset, which must work for someone who cannot sign in. */
 export const anonymousClient = connect((url, init) => fetch(url, init));

@@ -1,10 +1,14 @@
-import { ErrorResponse, UserManager } from "oidc-client-ts";
+import { ErrorResponse, UserManager, type User } from "oidc-client-ts";
 import { SessionEnded } from "postern-client";
 import { config } from "../config";
-import type { Session } from "./session";
+import { isSignedOut, needsPassword, noteSignOut, onSignOutInOtherTab, setNeedsPassword } from "./ended";
+import { signOutOfGateway } from "./gateway";
+import type { Session, SignOutListener } from "./session";
 
 /** Apart from /oauth, where a mail provider's redirect also brings a `state` and a `code`. */
 export const SIGNED_IN_PATH = "/signed-in";
+
+const TIMEOUT_MS = 10_000;
 
 const users = new UserManager({
   authority: config.issuer ?? "",
@@ -13,9 +17,11 @@ const users = new UserManager({
   post_logout_redirect_uri: `${location.origin}/`,
   // Renewed when needed instead: a timer misses its moment while a laptop sleeps.
   automaticSilentRenew: false,
+  requestTimeoutInSeconds: TIMEOUT_MS / 1000,
 });
 
 let renewal: Promise<string> | undefined;
+let onSignOut: SignOutListener | undefined;
 
 async function renew(): Promise<string> {
   try {
@@ -29,19 +35,78 @@ async function renew(): Promise<string> {
   }
 }
 
-async function token(refused?: string): Promise<string> {
-  const user = await users.getUser();
-  if (!user) throw new SessionEnded();
+function tokenOf(user: User, refused?: string): string | Promise<string> {
   if (user.access_token !== refused && (user.expires_in ?? 0) > 5) return user.access_token;
   // One at a time, since a realm may let each refresh token work only once.
   return (renewal ??= renew());
 }
 
+async function token(refused?: string): Promise<string> {
+  const user = await users.getUser();
+  if (user && isSignedOut(user)) await users.removeUser();
+  if (!user || isSignedOut(user) || needsPassword()) throw new SessionEnded();
+  return tokenOf(user, refused);
+}
+
+async function isKeycloakUp(): Promise<boolean> {
+  const url = `${users.settings.authority.replace(/\/$/, "")}/.well-known/openid-configuration`;
+  const response = await fetch(url, { cache: "no-store", signal: AbortSignal.timeout(TIMEOUT_MS) }).catch(() => null);
+  return response?.ok ?? false;
+}
+
+/** Gives what the person should know, unless the browser leaves for Keycloak's page. */
+async function signOut(user: User): Promise<string | undefined> {
+  // First, so that it holds however far the rest gets.
+  noteSignOut(user);
+  const lastToken = await Promise.resolve(tokenOf(user)).catch(() => user.access_token);
+  await users.removeUser();
+  await signOutOfGateway(lastToken);
+  // A redirect to a Keycloak that is down would end on the browser's error page.
+  if (!(await isKeycloakUp())) {
+    return "You are signed out here. Keycloak cannot be reached, so other apps may still be signed in.";
+  }
+  await users.signoutRedirect({ id_token_hint: user.id_token, redirectMethod: "replace" });
+  return undefined;
+}
+
+/**
+ * Comes back to `continueSignIn`. `prompt=login` alone would keep the session, and let nobody but its user in. After a
+ * logout without a redirect, Keycloak may give the next session the same id, which the gateway refuses.
+ */
+async function endUnwanted(user: User): Promise<void> {
+  noteSignOut(user);
+  await users.removeUser();
+  await signOutOfGateway(user.access_token);
+  await users.signoutRedirect({ id_token_hint: user.id_token, state: user.state ?? "/", redirectMethod: "replace" });
+}
+
+async function showForm(state: unknown): Promise<void> {
+  setNeedsPassword(false);
+  await users.signinRedirect({ state, prompt: "login", redirectMethod: "replace" });
+}
+
 export async function completeSignIn(): Promise<void> {
   const reply = location.href;
   history.replaceState(null, "", "/");
-  const { state } = await users.signinRedirectCallback(reply);
-  if (typeof state === "string") history.replaceState(null, "", location.origin + state);
+  let user: User;
+  try {
+    user = await users.signinRedirectCallback(reply);
+  } catch (error) {
+    if (!(error instanceof ErrorResponse && needsPassword())) throw error;
+    // Keycloak has no session to end.
+    await users.removeUser();
+    return showForm(error.state);
+  }
+  if (isSignedOut(user) || needsPassword()) return endUnwanted(user);
+  if (typeof user.state === "string") history.replaceState(null, "", location.origin + user.state);
+}
+
+/** Goes on to the form, if Keycloak has just ended a session that was in a sign-in's way. */
+export async function continueSignIn(): Promise<void> {
+  const reply = location.href;
+  if (location.pathname !== "/" || !new URL(reply).searchParams.has("state")) return;
+  history.replaceState(null, "", "/");
+  await showForm((await users.signoutRedirectCallback(reply)).userState);
 }
 
 export const keycloakSession: Session = {
@@ -54,6 +119,24 @@ export const keycloakSession: Session = {
       throw error;
     }
   },
-  signIn: () => users.signinRedirect({ state: location.pathname + location.search }),
-  signOut: () => users.signoutRedirect(),
+  signIn: () =>
+    users.signinRedirect({
+      state: location.pathname + location.search,
+      // Only asks whether there is a session. `completeSignIn` ends it, and goes on to the form.
+      prompt: needsPassword() ? "none" : undefined,
+    }),
+  requirePassword: () => setNeedsPassword(true),
+  async signOut() {
+    const user = await users.getUser();
+    onSignOut?.(user ? signOut(user) : Promise.resolve(undefined));
+  },
+  onSignOut(listener) {
+    onSignOut = listener;
+    const clear = (): void => listener(users.removeUser().then(() => undefined));
+    onSignOutInOtherTab(clear);
+    // Back can bring a page out of the browser's cache, where it heard nothing.
+    addEventListener("pageshow", ({ persisted }) => {
+      if (persisted) void users.getUser().then((user) => (!user || isSignedOut(user) ? clear() : undefined));
+    });
+  },
 };

@@ -19,11 +19,12 @@ import { ImportContacts, ListContacts } from "./operations";
 async function importFiles(files: File[]): Promise<void> {
   report({ text: "Importing…" });
   const vcards = (await Promise.all(files.map((file) => file.text()))).join("\r\n");
-  const { created, updated, userErrors } = (await mutate(ImportContacts, { vcards })).contactsImport;
+  const { created, updated, unchanged, userErrors } = (await mutate(ImportContacts, { vcards })).contactsImport;
   const problems = userErrors.slice(0, 3).map(({ message }) => message);
   if (userErrors.length > problems.length) problems.push(`And ${userErrors.length - problems.length} more.`);
+  const counts = `${counted(created, "contact")} added, ${updated - unchanged} updated, ${unchanged} unchanged.`;
   report({
-    text: [`${counted(created, "contact")} added, ${updated} already known.`, ...problems].join(" "),
+    text: [counts, ...problems].join(" "),
     failed: problems.length > 0,
   });
   reloadViews();

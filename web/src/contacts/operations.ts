@@ -42,6 +42,6 @@ export const RestoreContact = graphql(`
 
 export const ImportContacts = graphql(`
   mutation ImportContacts($vcards: String!) {
-    contactsImport(vcards: $vcards) { created updated userErrors { message } }
+    contactsImport(vcards: $vcards) { created updated unchanged userErrors { message } }
   }
 `);

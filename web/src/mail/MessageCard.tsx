@@ -1,4 +1,4 @@
-import { Ellipsis, ImageOff } from "lucide-react";
+import { Ellipsis, ImageOff, Scissors } from "lucide-react";
 import { useEffect, useRef, useState, type ReactElement } from "react";
 import { useQuery } from "urql";
 import { ask, describe } from "../api/client";
@@ -17,6 +17,10 @@ import { FreshLinks, OpenMessage } from "./operations";
 import { useShown } from "./use-shown";
 
 const HEADERS = { TO: "To", CC: "Cc", BCC: "Bcc", REPLY_TO: "Reply to" };
+
+function download(id: string): void {
+  attempt(openLink(ask(FreshLinks, { id }).then(({ message }) => message?.source.link)));
+}
 
 interface Props {
   message: SummaryFragment;
@@ -43,13 +47,12 @@ export function MessageCard({ message, startsOpen, isInPlace, onSized }: Props):
 
   const compose = useCompose();
   const from = participants.find(({ type }) => type === "FROM") ?? { label: null, address: "Unknown sender" };
-  const source = async (): Promise<string | undefined> => (await ask(FreshLinks, { id })).message?.source.link;
   const items = [
     { label: "Reply", onChoose: () => compose.reply(id) },
     { label: "Reply all", onChoose: () => compose.reply(id, true) },
     { label: "Forward", onChoose: () => compose.forward(id) },
     { label: "Forward as attachment", onChoose: () => compose.forward(id, true) },
-    { label: "Download", onChoose: () => attempt(openLink(source())) },
+    { label: "Download", onChoose: () => download(id) },
   ];
 
   return (
@@ -95,11 +98,18 @@ function Body({ id, onSized, onShown }: { id: string; onSized: Props["onSized"];
     return <Pending failure={fetching ? undefined : failure} onRetry={() => retry()} />;
   }
 
-  const { html, hasRemoteImages, attachments } = data.message;
+  const { html, hasRemoteImages, attachments, truncated } = data.message;
   const linkOf = async (file: { id: string }): Promise<string | undefined> =>
     (await ask(FreshLinks, { id })).message?.attachments.find((one) => one.id === file.id)?.link;
   return (
     <>
+      {truncated && (
+        <div className="hint">
+          <Scissors />
+          <p>This message is too large to show whole. Some of its text or files are left out.</p>
+          <button onClick={() => download(id)}>Download all of it</button>
+        </div>
+      )}
       {hasRemoteImages && !remoteImages && (
         <div className="hint">
           <ImageOff />

@@ -66,6 +66,7 @@ export const OpenMessage = graphql(`
       id
       html(remoteImages: $remoteImages)
       hasRemoteImages
+      truncated
       attachments { id fileName size contentId link }
     }
   }

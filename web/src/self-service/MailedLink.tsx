@@ -1,5 +1,6 @@
 import { useEffect, useState, type ReactElement, type ReactNode } from "react";
 import { accepted, type UserError } from "../api/client";
+import { session } from "../auth/session";
 import type { UserErrorCode } from "../generated/graphql";
 import { Alert } from "../ui/Alert";
 import { Doorway } from "../ui/Doorway";
@@ -41,7 +42,11 @@ export function MailedLink({ title, request, complete, children }: Props): React
   async function finish(token: string, read: ReadField): Promise<void> {
     const reply = await complete.send(token, read);
     const expired = reply.userErrors.some(({ code }) => code === "TOKEN_INVALID");
-    if (!expired) accepted(reply);
+    if (!expired) {
+      accepted(reply);
+      // Someone else may be signed in at this browser.
+      session.requirePassword?.();
+    }
     history.replaceState(null, "", location.pathname);
     setStep({ name: expired ? "expired" : "done" });
   }
@@ -52,7 +57,7 @@ export function MailedLink({ title, request, complete, children }: Props): React
     case "done":
       return (
         <Doorway title={complete.done} lead="You can sign in now.">
-          <a className="button primary" href="/drafts">
+          <a className="button primary" href="/mail">
             Sign in
           </a>
         </Doorway>

@@ -17,6 +17,8 @@ const ATTEMPT_KEY = "postern-sign-in";
 const SIGNED_OUT_KEY = "postern-signed-out";
 /** What went wrong in signing out, kept across the reload that follows. */
 const PROBLEM_KEY = "postern-sign-out-problem";
+/** Set while Keycloak clears away a session that was in a sign-in's way. */
+const CONTINUE_KEY = "postern-sign-in-continues";
 const REQUEST_TIMEOUT_MS = 10_000;
 const RENEW_AHEAD_MS = 30_000;
 const RENEW_RETRY_MS = 5000;
@@ -94,6 +96,7 @@ export class Session extends EventTarget {
 
   /** Takes Keycloak's answer from the page's address, if there is one. */
   async complete() {
+    if (take(CONTINUE_KEY)) return this.begin();
     const answer = new URLSearchParams(location.hash.slice(1));
     if (!answer.has("code") && !answer.has("error")) return;
     history.replaceState(null, "", location.pathname + location.search);
@@ -114,7 +117,10 @@ export class Session extends EventTarget {
         // Keycloak missed the sign-out, and so has asked for no password.
         await this.#endAtGateway(tokens);
         await this.#endAtKeycloak(tokens);
-        await this.begin();
+        // Without this visit, Keycloak may give the next session the same id, which Postern refuses.
+        sessionStorage.setItem(CONTINUE_KEY, "true");
+        const query = new URLSearchParams({ client_id: this.#clientId, post_logout_redirect_uri: this.#redirectUri });
+        location.replace(`${this.#endpoint("logout")}?${query.toString()}`);
         return;
       }
       this.#tokens = tokens;

@@ -3,9 +3,9 @@
 import { execFileSync } from "node:child_process";
 
 import { copyBinary } from "../binary.js";
-import { against, atLeast, medians, megabytes, type Target } from "../report/compare.js";
+import { against, medians, megabytes } from "../report/compare.js";
 import { describeMachine, installed } from "../report/machine.js";
-import { spread, table, verdict } from "../report/table.js";
+import { comparisonRow, spread, table } from "../report/table.js";
 import { alternate, type Contestant, type Round, type Series } from "../rounds.js";
 import { MAIL_CONNECTIONS, wrk } from "../wrk.js";
 import { FILES, LARGE, seed, SMALL } from "./accounts.js";
@@ -23,11 +23,6 @@ import {
 
 const PACKAGES = ["imapflow", "fastify", "mailparser", "juice", "sanitize-html"];
 const DOWNLOADS = 3;
-const DOWNLOAD_MEGABYTES = 10;
-const ALIKE: Target = {
-  text: "within 25%",
-  isMet: (ratio) => Math.max(ratio, 1 / ratio) <= 1.25,
-};
 
 type Speeds = Record<"list" | "peerList" | "hundredth" | "tenth" | "open" | "peerOpen", Series>;
 
@@ -98,8 +93,8 @@ async function contestant(
 
 function report(binary: string, options: Options, speeds: Speeds, growths: number[]): string {
   const { list, peerList, hundredth, tenth, open, peerOpen } = speeds;
-  const row = (work: string, ours: Series, theirs: Series, target: Target): string[] =>
-    verdict(against(work, "/s", medians(ours), medians(theirs), target));
+  const row = (work: string, ours: Series, theirs: Series): string[] =>
+    comparisonRow(against(work, "/s", medians(ours), medians(theirs)));
   const growth = megabytes(Math.max(...growths));
   const versions = [
     execFileSync(binary, ["--version"], { encoding: "utf8" }).trim(),
@@ -108,20 +103,13 @@ function report(binary: string, options: Options, speeds: Speeds, growths: numbe
   ];
   return [
     table(
-      ["Work", "Postern", "Compared with", "Ratio", "Target", "Verdict"],
+      ["Work", "Postern", "Compared with", "Ratio"],
       [
-        row("The newest 50, with excerpts and attachment marks", list, peerList, atLeast(3)),
-        row("Opening an HTML message", open, peerOpen, atLeast(2)),
-        row("The hundredth page", hundredth, list, ALIKE),
-        row("The first page of a mailbox a tenth the size", tenth, list, ALIKE),
-        [
-          "Downloading 25 MB",
-          `${growth.toFixed(1)} MB more memory`,
-          "",
-          "",
-          `under ${DOWNLOAD_MEGABYTES} MB`,
-          growth < DOWNLOAD_MEGABYTES ? "met" : "**missed**",
-        ],
+        row("The newest 50, with excerpts and attachment marks", list, peerList),
+        row("Opening an HTML message", open, peerOpen),
+        row("The hundredth page", hundredth, list),
+        row("The first page of a mailbox a tenth the size", tenth, list),
+        ["Downloading 25 MB", `${growth.toFixed(1)} MB more memory`, "", ""],
       ],
     ),
     table(

@@ -1,4 +1,4 @@
-// From rounds to medians, ratios and verdicts.
+// From rounds to medians and ratios.
 
 import type { Options } from "../options.js";
 import type { Series } from "../rounds.js";
@@ -29,64 +29,32 @@ export interface Comparison {
   ours: Figure;
   theirs?: Figure;
   ratio?: number;
-  target?: string;
-  /** Undefined without a target, or without the figure that it refers to. */
-  isMet?: boolean;
 }
-
-export interface Target {
-  text: string;
-  isMet(ratio: number, ours: Figure, theirs: Figure): boolean;
-}
-
-const IDLE_MEGABYTES = 150;
-export const atLeast = (least: number): Target => ({
-  text: `at least ${least}×`,
-  isMet: (ratio) => ratio >= least,
-});
-const FASTER_AND_STEADIER: Target = {
-  text: "at least 2.2×, with half the p99",
-  isMet: (ratio, ours, theirs) =>
-    ratio >= 2.2 && (ours.p99Ms ?? Infinity) <= (theirs.p99Ms ?? 0) / 2,
-};
-const A_QUARTER: Target = { text: "at most 0.25×", isMet: (ratio) => ratio <= 0.25 };
 
 export function compare(
   { home, save, session, search, drain, idle }: Results,
   { rows, jobs }: Options,
 ): Comparison[] {
-  const speed = (
-    work: string,
-    ours?: Series,
-    theirs?: Series,
-    target?: Target,
-  ): Comparison | undefined =>
-    ours && against(work, "/s", medians(ours), theirs && medians(theirs), target);
+  const speed = (work: string, ours?: Series, theirs?: Series): Comparison | undefined =>
+    ours && against(work, "/s", medians(ours), theirs && medians(theirs));
   const draining = `Draining ${jobs.toLocaleString("en")} notifications`;
   const searching = "Search among ten times the drafts, on";
   const ourPeak = peak("Postern", [home.uncached, home.cached, save.postern, session.postern]);
   const theirPeak = peak("Mercurius", [home.mercurius, save.mercurius, session.mercurius]);
   return [
-    rows.includes("home") &&
-      speed("Home query, reply cache off", home.uncached, home.mercurius, FASTER_AND_STEADIER),
-    speed("Home query, asked again with nothing changed", home.cached, home.mercurius, atLeast(5)),
-    speed("Autosave of a 5 KB draft, durable", save.postern, save.mercurius, atLeast(2)),
-    speed("The same on SQLite", save.sqlite, save.postern, atLeast(0.8)),
-    speed("A session: a save, then home", session.postern, session.mercurius, atLeast(2.2)),
-    speed(draining, drain.postern, drain.graphile, atLeast(1.5)),
+    rows.includes("home") && speed("Home query, reply cache off", home.uncached, home.mercurius),
+    speed("Home query, asked again with nothing changed", home.cached, home.mercurius),
+    speed("Autosave of a 5 KB draft, durable", save.postern, save.mercurius),
+    speed("The same on SQLite", save.sqlite, save.postern),
+    speed("A session: a save, then home", session.postern, session.mercurius),
+    speed(draining, drain.postern, drain.graphile),
     drain.graphileTuned &&
-      speed(
-        `${draining}, against the tuned peer`,
-        drain.postern,
-        drain.graphileTuned,
-        atLeast(0.4),
-      ),
-    ourPeak &&
-      against("Peak memory under the queries and saves", " MB", ourPeak, theirPeak, A_QUARTER),
+      speed(`${draining}, against the tuned peer`, drain.postern, drain.graphileTuned),
+    ourPeak && against("Peak memory under the queries and saves", " MB", ourPeak, theirPeak),
     idle && idleMemory(idle),
-    speed("Home query on ten times the rows", home.tenfold, home.uncached, atLeast(0.8)),
-    speed(`${searching} PostgreSQL`, search.postgresMany, search.postgresFew, atLeast(0.5)),
-    speed(`${searching} SQLite`, search.sqliteMany, search.sqliteFew, atLeast(0.5)),
+    speed("Home query on ten times the rows", home.tenfold, home.uncached),
+    speed(`${searching} PostgreSQL`, search.postgresMany, search.postgresFew),
+    speed(`${searching} SQLite`, search.sqliteMany, search.sqliteFew),
   ].filter((row) => typeof row === "object");
 }
 
@@ -95,19 +63,8 @@ export function against(
   unit: Comparison["unit"],
   ours: Figure,
   theirs?: Figure,
-  target?: Target,
 ): Comparison {
-  if (!theirs) return { work, unit, ours, target: target?.text };
-  const ratio = ours.value / theirs.value;
-  return {
-    work,
-    unit,
-    ours,
-    theirs,
-    ratio,
-    target: target?.text,
-    isMet: target?.isMet(ratio, ours, theirs),
-  };
+  return { work, unit, ours, theirs, ratio: theirs && ours.value / theirs.value };
 }
 
 function idleMemory({ subscriptions, peakBytes }: IdleResults): Comparison {
@@ -115,8 +72,6 @@ function idleMemory({ subscriptions, peakBytes }: IdleResults): Comparison {
     work: `Memory with ${subscriptions.toLocaleString("en")} idle subscriptions`,
     unit: " MB",
     ours: { name: "Postern", value: megabytes(peakBytes) },
-    target: `under ${IDLE_MEGABYTES} MB`,
-    isMet: megabytes(peakBytes) < IDLE_MEGABYTES,
   };
 }
 

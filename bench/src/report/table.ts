@@ -22,10 +22,7 @@ export function markdown(
     ),
   );
   return [
-    table(
-      ["Work", "Postern", "Compared with", "Ratio", "Target", "Verdict"],
-      comparisons.map(verdict),
-    ),
+    table(["Work", "Postern", "Compared with", "Ratio"], comparisons.map(comparisonRow)),
     table(
       ["Work", "Contestant", "Each round, a second", "Spread", "Each p99, ms", "Peak memory"],
       rounds,
@@ -40,7 +37,7 @@ export function markdown(
     .join("\n\n");
 }
 
-export function verdict({ work, unit, ours, theirs, ratio, target, isMet }: Comparison): string[] {
+export function comparisonRow({ work, unit, ours, theirs, ratio }: Comparison): string[] {
   const show = ({ value, p99Ms }: Figure): string =>
     `${whole(value)}${unit}${p99Ms === undefined ? "" : `, p99 ${p99Ms.toFixed(1)} ms`}`;
   return [
@@ -48,8 +45,6 @@ export function verdict({ work, unit, ours, theirs, ratio, target, isMet }: Comp
     show(ours),
     theirs ? `${theirs.name}: ${show(theirs)}` : "",
     ratio === undefined ? "" : `${ratio.toFixed(2)}×`,
-    target ?? "",
-    isMet === undefined ? "" : isMet ? "met" : "**missed**",
   ];
 }
 

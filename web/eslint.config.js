@@ -9,13 +9,13 @@ import typescript from "typescript-eslint";
 import { schemaRules } from "./eslint.schema.config.js";
 
 export default defineConfig(
-  globalIgnores(["web/test-results", "web/dist", "web/src/generated", "web/client/dist"]),
+  globalIgnores(["web/test-results", "web/dist", "web/app/src/generated", "web/client/dist"]),
   {
     files: ["**/*.{js,ts,tsx}"],
     extends: [js.configs.recommended, typescript.configs.strictTypeChecked],
     languageOptions: {
       parserOptions: {
-        project: ["tsconfig.json", "tsconfig.page.json", "tsconfig.app.json", "client/tsconfig.json"],
+        project: ["tsconfig.json", "tsconfig.page.json", "app/tsconfig.json", "client/tsconfig.json"],
         tsconfigRootDir: import.meta.dirname,
       },
     },
@@ -27,7 +27,7 @@ export default defineConfig(
     },
   },
   {
-    files: ["web/src/**/*.{ts,tsx}"],
+    files: ["web/app/src/**/*.{ts,tsx}"],
     extends: [reactHooks.configs.flat.recommended],
     // Hands each operation in the source on as a .graphql file.
     processor: graphql.processor,
@@ -41,13 +41,13 @@ export default defineConfig(
       parserOptions: {
         graphQLConfig: {
           schema: "schema.graphql",
-          documents: ["web/src/**/*.{ts,tsx}", "!web/src/generated/**"],
+          documents: ["web/app/src/**/*.{ts,tsx}", "!web/app/src/generated/**"],
         },
       },
     },
   },
   {
-    files: ["web/src/**/*.graphql"],
+    files: ["web/app/src/**/*.graphql"],
     rules: graphql.configs["flat/operations-recommended"].rules,
   },
   schemaRules,

@@ -1,10 +1,10 @@
 import { defineConfig } from "@playwright/test";
+import { systemChromium } from "./testing/chromium";
 
 /** These run Vite, which serves a project once at a time, or build the package that it reads. */
-const APP = ["app.spec.ts", "app-*.spec.ts", "init.spec.ts", "client.spec.ts", "client-*.spec.ts"];
+const APP = ["app/tests/*.spec.ts", "client/tests/*.spec.ts"];
 
 export default defineConfig({
-  testDir: "tests",
   // Much of a test's time is spent waiting, so the two halves run side by side.
   workers: 2,
   projects: [
@@ -16,5 +16,5 @@ export default defineConfig({
   // The gateway under test is a debug build, often beside a running compiler.
   timeout: 90_000,
   expect: { timeout: 20_000 },
-  use: { viewport: { width: 1440, height: 900 }, actionTimeout: 45_000 },
+  use: { launchOptions: systemChromium(), viewport: { width: 1440, height: 900 }, actionTimeout: 45_000 },
 });

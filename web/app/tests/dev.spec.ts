@@ -1,0 +1,106 @@
+import { expect } from "@playwright/test";
+import { connect } from "../../testing/api";
+import { test } from "./fixtures";
+import {
+  addRecipient,
+  alert,
+  button,
+  expectSaved,
+  expectText,
+  field,
+  goTo,
+  lastAction,
+  row,
+  startDraft,
+  typeOnLine,
+} from "./steps";
+
+test.describe.configure({ timeout: 180_000 });
+
+test("against postern dev the app needs no set-up, and mail goes out once the time to undo is over", async ({
+  page,
+  devSite,
+}) => {
+  await page.goto(devSite.app);
+  await expect(row(page, "Invoice 1042")).toBeVisible({ timeout: 60_000 });
+
+  await startDraft(page, "Keys to the hall", "The caretaker leaves at six.");
+  await button(page, "Send").click();
+  await expect(page.getByRole("alert")).toContainText(/recipient/i);
+  await addRecipient(page, "alice@example.org");
+  await page.keyboard.press("ControlOrMeta+Enter");
+  await expect(lastAction(page)).toContainText("Your mail was sent.", { timeout: 40_000 });
+  await expect(row(page, "Keys to the hall")).toContainText("Unread");
+  await goTo(page, "Sent from Postern");
+  await expect(page.getByRole("link", { name: "Keys to the hall" })).toBeVisible();
+
+  await goTo(page, "Drafts");
+  await field(page, "Search").fill("RIVER");
+  await expect(page.getByRole("region", { name: "Drafts" }).getByRole("listitem")).toHaveText([/Lunch on Friday/]);
+  await page.getByRole("link", { name: "Lunch on Friday" }).click();
+  await button(page, "Delete").click();
+  await expect(page.getByText("Nothing matches.")).toBeVisible();
+  await button(page, "Bring it back").click();
+  await expect(field(page, "Message")).toHaveValue(/river/);
+
+  let fail = (): void => undefined;
+  const failed = new Promise<void>((resolve) => (fail = resolve));
+  await page.route("**/graphql", (route) =>
+    route.request().postData()?.includes("ListMessages") ? failed.then(() => route.abort()) : route.fallback(),
+  );
+  await goTo(page, "All inboxes");
+  await expect(page.getByRole("main").getByText("Loading…")).toBeVisible();
+  fail();
+  await expect(alert(page, "The server cannot be reached.")).toBeVisible();
+  await page.unroute("**/graphql");
+  await button(page, "Try again").click();
+  await expect(row(page, "Invoice 1042")).toBeVisible();
+
+  await page.route("**/dev/token", (route) => route.abort());
+  await page.reload();
+  await expect(alert(page, "No “postern dev” answers")).toBeVisible();
+});
+
+test("older drafts and revisions are shown on scrolling, each once", async ({ page, devSite }) => {
+  const { token } = (await (await fetch(`${devSite.api}/dev/token`)).json()) as { token: string };
+  const api = connect(devSite.api, token);
+  const { me } = await api<{ me: { defaultIdentity: { id: string } } }>("{ me { defaultIdentity { id } } }");
+  const countdown = (from: number) => Array.from({ length: from }, (_, index) => from - index);
+
+  let id = "";
+  for (const number of countdown(30).toReversed()) {
+    const { draftCreate } = await api<{ draftCreate: { draft: { id: string } } }>(
+      "mutation($input: DraftCreateInput!) { draftCreate(input: $input) { draft { id } } }",
+      { input: { identityId: me.defaultIdentity.id, subject: `Chapter ${number}`, bodyIsPlain: false } },
+    );
+    id = draftCreate.draft.id;
+  }
+  for (const revision of countdown(29).toReversed()) {
+    await api(
+      `mutation($id: ID!, $revision: Int!, $body: String!) {
+        draftUpdate(id: $id, baseRevision: $revision, input: { body: $body }) { userErrors { code } } }`,
+      { id, revision, body: `Try ${revision}` },
+    );
+  }
+
+  await page.goto(`${devSite.app}/drafts/${id}`);
+  const list = page.getByRole("region", { name: "Drafts" });
+  await list.getByText("Chapter 6", { exact: true }).hover({ timeout: 60_000 });
+  await page.mouse.wheel(0, 2000);
+  await expect(list.getByText(/^Chapter/)).toHaveText(countdown(30).map((number) => `Chapter ${number}`));
+  await expectText(page, "Try 29");
+  await typeOnLine(page, 0, "!");
+  await expectSaved(page);
+
+  await button(page, "History").click();
+  const history = page.getByRole("complementary", { name: "History" });
+  await history.getByText("Revision 12").hover();
+  await page.mouse.wheel(0, 2000);
+  await expect(history.getByText(/^Revision/)).toHaveText(countdown(31).map((number) => `Revision ${number}`));
+
+  await list.getByRole("link", { name: /Chapter 1\b/ }).click();
+  await expect(field(page, "Subject")).toHaveValue("Chapter 1");
+  await typeOnLine(page, 0, "Now the newest");
+  const reordered = [1, ...countdown(30).slice(0, -1)];
+  await expect(list.getByText(/^Chapter/)).toHaveText(reordered.map((number) => `Chapter ${number}`));
+});

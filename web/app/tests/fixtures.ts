@@ -1,0 +1,194 @@
+import { randomBytes } from "node:crypto";
+import { mkdir, mkdtemp, rm } from "node:fs/promises";
+import { tmpdir } from "node:os";
+import path from "node:path";
+import { test as base, expect } from "@playwright/test";
+import { withGateway } from "../../testing/gateway";
+import { issuer } from "../../testing/keycloak";
+import { startPostern } from "../../testing/process";
+import { mockDiscovery } from "./discovery";
+import { servicesDir } from "./mail";
+import { addAppClient, addPerson, admin, create, newPerson, unique, type Person } from "./realm";
+import { buildApp, manifests, serveApp } from "./server";
+
+export interface Site {
+  app: string;
+  api: string;
+}
+
+interface Options {
+  tokenSeconds: number;
+  /** Makes Dovecot the servers of an OAuth provider, so that discovery asks for no password. */
+  withProvider: boolean;
+}
+
+interface Fixtures extends Options {
+  /** The built app and `postern serve` for trusted documents only, with real Keycloak, Dovecot and relay. */
+  site: Site;
+  /** Vite's development server and `postern dev`. */
+  devSite: Site & { dataDir: string };
+  /** Fails the test if any of its pages logs an error. A test that breaks requests on purpose cannot have it. */
+  quietConsole: boolean;
+  /** A user of this test's own, and their path in Keycloak's Admin API. */
+  person: Person & { path: string };
+}
+
+interface WorkerFixtures {
+  /** Tests in a row with the same options share a site, since each has a user of its own. */
+  siteFor: (options: Options) => Promise<Site>;
+}
+
+type Defer = (step: () => unknown) => void;
+
+/** Undoes what `work` has set up, last first, however far it got. */
+async function withCleanup(work: (defer: Defer) => Promise<void>): Promise<void> {
+  const steps: (() => unknown)[] = [];
+  try {
+    await work((step) => steps.unshift(step));
+  } finally {
+    for (const step of steps) await step();
+  }
+}
+
+async function addProvider(app: string, defer: Defer): Promise<Record<string, string>> {
+  const mailClientId = unique("app-mail");
+  const mailClient = await create("/clients", {
+    clientId: mailClientId,
+    secret: "mail-secret",
+    redirectUris: [`${app}/oauth`],
+  });
+  defer(() => admin("DELETE", mailClient));
+  return {
+    POSTERN_OAUTH__ACME__ISSUER: issuer,
+    POSTERN_OAUTH__ACME__CLIENT_ID: mailClientId,
+    POSTERN_OAUTH__ACME__CLIENT_SECRET: "mail-secret",
+    POSTERN_OAUTH__ACME__IMAP_URL: "imaps://localhost:10993",
+    POSTERN_OAUTH__ACME__SMTP_URL: "smtp://localhost:10587",
+  };
+}
+
+async function startSite({ tokenSeconds, withProvider }: Options, defer: Defer): Promise<Site> {
+  const folder = await mkdtemp(path.join(tmpdir(), "postern-app-"));
+  defer(() => rm(folder, { recursive: true, force: true }));
+
+  // The app and the gateway each need the other's address, so the app's folder is served while still empty.
+  const dist = path.join(folder, "dist");
+  await mkdir(dist);
+  const { origin: app, stop } = await serveApp(["preview", "--outDir", dist]);
+  defer(stop);
+
+  const clientId = unique("app");
+  const client = await addAppClient(clientId, app, tokenSeconds);
+  defer(() => admin("DELETE", client));
+
+  const discovery = await mockDiscovery();
+  defer(discovery.stop);
+
+  const gateway = await startPostern(["serve"], {
+    ...discovery.settings,
+    ...(withProvider && (await addProvider(app, defer))),
+    POSTERN_LISTEN: "127.0.0.1:0",
+    POSTERN_APP_URL: app,
+    POSTERN_CORS_ORIGINS: app,
+    POSTERN_SECRET_KEYS: randomBytes(32).toString("base64"),
+    POSTERN_DATABASE__URL: `sqlite://${folder}/postern.db`,
+    POSTERN_DOCUMENTS__MANIFESTS: manifests.join(),
+    POSTERN_DOCUMENTS__TRUSTED_ONLY: "true",
+    POSTERN_KEYCLOAK__ISSUER: issuer,
+    POSTERN_KEYCLOAK__AUDIENCE: "postern",
+    POSTERN_KEYCLOAK__CLIENT_ID: "postern",
+    POSTERN_KEYCLOAK__CLIENT_SECRET: "postern-secret",
+    // The realm holds other tests' users, who are no business of this gateway.
+    POSTERN_KEYCLOAK__POLL_INTERVAL: "0s",
+    POSTERN_KEYCLOAK__SYNC_INTERVAL: "0s",
+    POSTERN_ACCOUNTS__SIGNUP: "true",
+    POSTERN_ACCOUNTS__CREDENTIAL_RESET: "true",
+    POSTERN_MAIL__DOMAIN: "example.org",
+    POSTERN_MAIL__RELAY_URL: "smtp://127.0.0.1:10025?tls=none",
+    POSTERN_MAIL__CA_FILE: path.join(servicesDir, "ca.pem"),
+    POSTERN_MAIL__STORE__IMAP_URL: "imaps://localhost:10993",
+    POSTERN_MAIL__STORE__MASTER_USER: "master",
+    POSTERN_MAIL__STORE__MASTER_PASSWORD: "master-secret",
+    POSTERN_MAIL__ALLOW_PRIVATE_HOSTS: "true",
+    POSTERN_LIMITS__ATTACHMENT_BYTES: "100000",
+  });
+  defer(() => gateway.stop());
+
+  // So long a wait that no test can lose the race to undo. "Send now" cuts it short.
+  await buildApp(dist, {
+    VITE_API_URL: gateway.origin,
+    VITE_ISSUER: issuer,
+    VITE_CLIENT_ID: clientId,
+    VITE_UNDO_SECONDS: "90",
+  });
+  return { app, api: gateway.origin };
+}
+
+/* eslint-disable no-empty-pattern -- Playwright reads dependencies from the pattern. */
+export const test = base.extend<Fixtures, WorkerFixtures>({
+  tokenSeconds: [300, { option: true }],
+  withProvider: [false, { option: true }],
+
+  siteFor: [
+    async ({}, use) => {
+      const steps: (() => unknown)[] = [];
+      async function stop() {
+        for (const step of steps.splice(0)) await step();
+      }
+      let running: { key: string; site: Site } | undefined;
+      await use(async (options) => {
+        const key = JSON.stringify(options);
+        if (running?.key === key) return running.site;
+        // Vite serves one preview of a project at a time.
+        await stop();
+        running = { key, site: await startSite(options, (step) => steps.unshift(step)) };
+        return running.site;
+      });
+      await stop();
+    },
+    { scope: "worker" },
+  ],
+
+  site: [
+    async ({ siteFor, tokenSeconds, withProvider }, use) => use(await siteFor({ tokenSeconds, withProvider })),
+    { timeout: 120_000 },
+  ],
+
+  devSite: [
+    ({ context }, use) =>
+      withGateway((api, dataDir) =>
+        withCleanup(async (defer) => {
+          // Told nothing but the gateway's address, and that only because its port is a free one.
+          const { origin, stop } = await serveApp(["dev"], { VITE_API_URL: api });
+          defer(stop);
+          // Before their servers stop, which they would log as errors.
+          defer(() => Promise.all(context.pages().map((page) => page.close())));
+          await use({ app: origin, api, dataDir });
+        }),
+      ),
+    { timeout: 120_000 },
+  ],
+
+  quietConsole: [false, { option: true }],
+
+  person: async ({}, use) => {
+    const person = newPerson();
+    const path = await addPerson(person);
+    await use({ ...person, path });
+    await admin("DELETE", path);
+  },
+
+  context: async ({ context, quietConsole }, use) => {
+    const faults: string[] = [];
+    context.on("weberror", (error) => faults.push(error.error().message));
+    context.on("console", (message) => {
+      if (quietConsole && message.type() === "error") faults.push(`${message.text()} at ${message.location().url}`);
+    });
+    // Only watched: routing requests would make Playwright answer CORS preflights in the gateway's place.
+    context.on("request", (request) => {
+      if (!/^(data:|(blob:)?http:\/\/127\.0\.0\.1:)/.test(request.url())) faults.push(request.url());
+    });
+    await use(context);
+    expect(faults, "errors, and requests to other hosts").toEqual([]);
+  },
+});

@@ -1,0 +1,64 @@
+import { mkdir, mkdtemp, rm } from "node:fs/promises";
+import { createServer, type AddressInfo } from "node:net";
+import { tmpdir } from "node:os";
+import path from "node:path";
+import { expect, test } from "@playwright/test";
+import { connect } from "../../testing/api";
+import { issuer } from "../../testing/keycloak";
+import { runPosternWith, startPostern } from "../../testing/process";
+import { adminOf, newPerson, unique } from "./realm";
+import { buildApp, serveApp } from "./server";
+import { button, signIn } from "./steps";
+
+async function freePort(): Promise<number> {
+  const server = createServer();
+  await new Promise<void>((resolve) => server.listen(0, "127.0.0.1", resolve));
+  const { port } = server.address() as AddressInfo;
+  await new Promise((resolve) => server.close(resolve));
+  return port;
+}
+
+test("an empty realm, init and serve lead to a sign-in, a created user, and a logout that ends the token", async ({ page }) => {
+  test.setTimeout(180_000);
+  const [realm, person, folder] = [unique("site"), newPerson(), await mkdtemp(path.join(tmpdir(), "postern-init-"))];
+  await adminOf("", "POST", "", { realm, enabled: true });
+  const { username, email, password } = person;
+  const profile = { firstName: "Test", lastName: "Admin", emailVerified: true, enabled: true };
+  await adminOf(realm, "POST", "/users", { username, email, credentials: [{ type: "password", value: password }], ...profile });
+  const dist = path.join(folder, "dist");
+  await mkdir(dist);
+  const app = await serveApp(["preview", "--outDir", dist]);
+  let gateway;
+  try {
+    const api = `http://127.0.0.1:${String(await freePort())}`;
+    const said = await runPosternWith(
+      { KEYCLOAK_ADMIN: "admin", KEYCLOAK_ADMIN_PASSWORD: "admin" },
+      ...["init", "--dir", folder, "--keycloak", new URL(issuer).origin, "--realm", realm, "--admin-user", username],
+      ...["--app-url", app.origin, "--public-url", api, "--mail-domain", "example.org"],
+      ...["--relay-url", "smtp://127.0.0.1:10025?tls=none"],
+    );
+    const config = ["--config", path.join(folder, "postern.toml")];
+    expect(await runPosternWith({}, "doctor", ...config)).not.toMatch(/^(FIX|warn)/m);
+    // Without events, only the back channel can bring the logout.
+    gateway = await startPostern(["serve", ...config], { POSTERN_KEYCLOAK__POLL_INTERVAL: "0s" });
+    const pasted = [...said.matchAll(/^(VITE_\w+)=(.*)$/gm)].map(([, name = "", value = ""]) => [name, value] as const);
+    await buildApp(dist, Object.fromEntries(pasted));
+
+    const request = page.waitForRequest((one) => one.url().startsWith(api) && "authorization" in one.headers());
+    await signIn(page, app.origin, person);
+    const admin = connect(api, (await request).headers().authorization?.replace("Bearer ", "") ?? "");
+    const { userCreate } = await admin<{ userCreate: { user: { id: string } } }>(
+      'mutation { userCreate(input: { username: "new", email: "new@home.example" }) { user { id } userErrors { message } } }',
+    );
+    expect(await (await adminOf(realm, "GET", `/users/${userCreate.user.id}`)).json()).toMatchObject({ username: "new" });
+
+    await button(page, "Sign out").click();
+    await expect(button(page, "Sign in with Keycloak")).toBeVisible();
+    await expect(admin("{ me { id } }")).rejects.toThrow("logged out");
+  } finally {
+    await gateway?.stop();
+    await app.stop();
+    await adminOf(realm, "DELETE", "");
+    await rm(folder, { recursive: true, force: true });
+  }
+});

@@ -1,0 +1,83 @@
+// Additions to the sample realm, which is the one whose tokens Dovecot accepts.
+
+import { randomBytes } from "node:crypto";
+import { issuer } from "../../testing/keycloak";
+
+const server = new URL(issuer).origin;
+
+export interface Person {
+  username: string;
+  email: string;
+  password: string;
+}
+
+export function unique(prefix: string): string {
+  return `${prefix}-${randomBytes(4).toString("hex")}`;
+}
+
+export function newPerson(): Person {
+  const username = unique("writer");
+  return { username, email: `${username}@example.org`, password: "a long first password" };
+}
+
+/** Calls the Admin API below the realm, and expects success. */
+export function admin(method: string, path: string, body?: unknown): Promise<Response> {
+  return adminOf("postern", method, path, body);
+}
+
+export async function adminOf(realm: string, method: string, path: string, body?: unknown): Promise<Response> {
+  const grant = await fetch(`${server}/realms/master/protocol/openid-connect/token`, {
+    method: "POST",
+    body: new URLSearchParams({
+      grant_type: "password",
+      client_id: "admin-cli",
+      username: "admin",
+      password: "admin",
+    }),
+  }).catch((cause: unknown) => {
+    throw new Error("Keycloak does not answer. Run `scripts/services start`.", { cause });
+  });
+  const { access_token } = (await grant.json()) as { access_token: string };
+  const response = await fetch(`${server}/admin/realms/${realm}${path}`, {
+    method,
+    headers: { Authorization: `Bearer ${access_token}`, "Content-Type": "application/json" },
+    body: JSON.stringify(body),
+  });
+  if (!response.ok) throw new Error(`${method} ${path}: ${response.status} ${await response.text()}`);
+  return response;
+}
+
+/** Returns the new object's path below the realm. */
+export async function create(collection: "/users" | "/clients", body: unknown): Promise<string> {
+  const created = await admin("POST", collection, body);
+  return `${collection}/${created.headers.get("location")?.split("/").pop() ?? ""}`;
+}
+
+export function addPerson({ username, email, password }: Person): Promise<string> {
+  const credentials = [{ type: "password", value: password, temporary: false }];
+  const profile = { firstName: "Test", lastName: "Writer", emailVerified: true, enabled: true };
+  return create("/users", { username, email, credentials, ...profile });
+}
+
+/** Like the sample realm's `webmail`, for an app at another origin. It refuses a sign-in without PKCE. */
+export function addAppClient(clientId: string, origin: string, tokenSeconds: number): Promise<string> {
+  return create("/clients", {
+    clientId,
+    publicClient: true,
+    redirectUris: [`${origin}/*`],
+    webOrigins: [origin],
+    attributes: {
+      "pkce.code.challenge.method": "S256",
+      "post.logout.redirect.uris": "+",
+      "access.token.lifespan": String(tokenSeconds),
+    },
+    protocolMappers: [
+      {
+        name: "postern-audience",
+        protocol: "openid-connect",
+        protocolMapper: "oidc-audience-mapper",
+        config: { "included.client.audience": "postern", "access.token.claim": "true" },
+      },
+    ],
+  });
+}

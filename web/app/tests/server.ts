@@ -1,0 +1,49 @@
+// Runs Vite as a developer would, in processes of its own, since it sets NODE_ENV for the whole of one.
+
+import { execFile, spawn } from "node:child_process";
+import path from "node:path";
+import { createInterface } from "node:readline";
+import { promisify, stripVTControlCharacters } from "node:util";
+
+const web = path.resolve(import.meta.dirname, "../..");
+const vite = path.join(web, "node_modules/vite/bin/vite.js");
+
+export const manifests = ["app/src/generated", "client/dist"].map((folder) =>
+  path.join(web, folder, "persisted-documents.json"),
+);
+
+/** All four are always set, so that a developer's own .env.local has no say. */
+function environment(variables: Record<string, string>): NodeJS.ProcessEnv {
+  const unset = { VITE_API_URL: "", VITE_ISSUER: "", VITE_CLIENT_ID: "", VITE_UNDO_SECONDS: "" };
+  return { ...process.env, ...unset, ...variables };
+}
+
+export async function buildApp(outDir: string, variables: Record<string, string>): Promise<void> {
+  const args = [vite, "build", "--outDir", outDir];
+  await promisify(execFile)(process.execPath, args, { cwd: path.join(web, "app"), env: environment(variables) });
+}
+
+/** Runs `vite dev` or `vite preview` on a free port. */
+export async function serveApp(
+  args: string[],
+  variables: Record<string, string> = {},
+): Promise<{ origin: string; stop: () => Promise<void> }> {
+  const child = spawn(process.execPath, [vite, ...args, "--port", "0"], {
+    cwd: path.join(web, "app"),
+    env: environment(variables),
+    stdio: ["pipe", "pipe", "inherit"],
+  });
+  const closed = new Promise((resolve) => child.once("close", resolve));
+  const origin = await new Promise<string>((resolve, reject) => {
+    createInterface(child.stdout).on("line", (line) => {
+      const address = /http:\/\/127\.0\.0\.1:\d+/.exec(stripVTControlCharacters(line))?.[0];
+      if (address) resolve(address);
+    });
+    void closed.then(() => reject(new Error("Vite ended before it listened.")));
+  });
+  async function stop() {
+    child.kill("SIGKILL");
+    await closed;
+  }
+  return { origin, stop };
+}

@@ -1,20 +1,20 @@
 import { defineConfig } from "@playwright/test";
 import { systemChromium } from "./testing/chromium";
 
-/** These run Vite, which serves a project once at a time, or build the package that it reads. */
-const APP = ["app/tests/*.spec.ts", "client/tests/*.spec.ts"];
-
 export default defineConfig({
-  // Much of a test's time is spent waiting, so the two halves run side by side.
-  workers: 2,
+  globalSetup: "./app/tests/builds.ts",
+  // More than two cores have, since many tests wait.
+  workers: 4,
+  // The long files start first. The app's tests are handed out one by one, so that all workers end together.
   projects: [
-    { name: "app", workers: 1, testMatch: APP },
-    { name: "gateway", workers: 1, testIgnore: APP },
+    { name: "conformance", testDir: "conformance" },
+    { name: "client", testDir: "client/tests" },
+    { name: "app", testDir: "app/tests", fullyParallel: true },
   ],
   reporter: "line",
   forbidOnly: true,
   // The gateway under test is a debug build, often beside a running compiler.
-  timeout: 90_000,
-  expect: { timeout: 20_000 },
-  use: { launchOptions: systemChromium(), viewport: { width: 1440, height: 900 }, actionTimeout: 45_000 },
+  timeout: 180_000,
+  expect: { timeout: 30_000 },
+  use: { launchOptions: systemChromium(), viewport: { width: 1440, height: 900 }, actionTimeout: 60_000 },
 });

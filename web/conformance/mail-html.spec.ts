@@ -225,9 +225,6 @@ async function lookOf(viewer: Viewer, html: string): Promise<Record<string, unkn
   return look;
 }
 
-// Each of the first three loads some 90 frames.
-test.describe.configure({ timeout: 180_000 });
-
 const hostile = { ...scripts, ...againstInlining, ...requests };
 
 test("unsanitised, every hostile sample runs its script or makes its request", async ({ viewer }) => {

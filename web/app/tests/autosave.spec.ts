@@ -18,8 +18,6 @@ import {
   typeOnLine,
 } from "./steps";
 
-test.describe.configure({ timeout: 180_000 });
-
 test.beforeEach(async ({ page, site, person }) => {
   await signIn(page, site.app, person);
   await goTo(page, "Drafts");

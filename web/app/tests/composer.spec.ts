@@ -22,8 +22,6 @@ import {
   typeOnLine,
 } from "./steps";
 
-test.describe.configure({ timeout: 180_000 });
-
 const PIXEL = "iVBORw0KGgoAAAANSUhEUgAAAAEAAAABCAYAAAAfFcSJAAAADUlEQVR42mNk+M9QDwADhgGAWjR9awAAAABJRU5ErkJggg==";
 let recipient = "";
 

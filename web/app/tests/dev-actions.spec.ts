@@ -7,8 +7,6 @@ import { test, type Site } from "./fixtures";
 import { drop, mail } from "./mail";
 import { alert, button, field, goTo, lastAction, list, photograph, reader, row } from "./steps";
 
-test.describe.configure({ timeout: 180_000 });
-
 test.beforeEach(async ({ page, devSite }) => {
   await page.goto(devSite.app);
   // The last of the mails that the gateway sends to a new user.

@@ -15,50 +15,52 @@ import {
   typeOnLine,
 } from "./steps";
 
-test.describe.configure({ timeout: 180_000 });
+test.describe("on Vite's development server", () => {
+  test.use({ viteServer: true });
 
-test("against postern dev the app needs no set-up, and mail goes out once the time to undo is over", async ({
-  page,
-  devSite,
-}) => {
-  await page.goto(devSite.app);
-  await expect(row(page, "Invoice 1042")).toBeVisible({ timeout: 60_000 });
+  test("against postern dev the app needs no set-up, and mail goes out once the time to undo is over", async ({
+    page,
+    devSite,
+  }) => {
+    await page.goto(devSite.app);
+    await expect(row(page, "Invoice 1042")).toBeVisible({ timeout: 60_000 });
 
-  await startDraft(page, "Keys to the hall", "The caretaker leaves at six.");
-  await button(page, "Send").click();
-  await expect(page.getByRole("alert")).toContainText(/recipient/i);
-  await addRecipient(page, "alice@example.org");
-  await page.keyboard.press("ControlOrMeta+Enter");
-  await expect(lastAction(page)).toContainText("Your mail was sent.", { timeout: 40_000 });
-  await expect(row(page, "Keys to the hall")).toContainText("Unread");
-  await goTo(page, "Sent from Postern");
-  await expect(page.getByRole("link", { name: "Keys to the hall" })).toBeVisible();
+    await startDraft(page, "Keys to the hall", "The caretaker leaves at six.");
+    await button(page, "Send").click();
+    await expect(page.getByRole("alert")).toContainText(/recipient/i);
+    await addRecipient(page, "alice@example.org");
+    await page.keyboard.press("ControlOrMeta+Enter");
+    await expect(lastAction(page)).toContainText("Your mail was sent.", { timeout: 40_000 });
+    await expect(row(page, "Keys to the hall")).toContainText("Unread");
+    await goTo(page, "Sent from Postern");
+    await expect(page.getByRole("link", { name: "Keys to the hall" })).toBeVisible();
 
-  await goTo(page, "Drafts");
-  await field(page, "Search").fill("RIVER");
-  await expect(page.getByRole("region", { name: "Drafts" }).getByRole("listitem")).toHaveText([/Lunch on Friday/]);
-  await page.getByRole("link", { name: "Lunch on Friday" }).click();
-  await button(page, "Delete").click();
-  await expect(page.getByText("Nothing matches.")).toBeVisible();
-  await button(page, "Bring it back").click();
-  await expect(field(page, "Message")).toHaveValue(/river/);
+    await goTo(page, "Drafts");
+    await field(page, "Search").fill("RIVER");
+    await expect(page.getByRole("region", { name: "Drafts" }).getByRole("listitem")).toHaveText([/Lunch on Friday/]);
+    await page.getByRole("link", { name: "Lunch on Friday" }).click();
+    await button(page, "Delete").click();
+    await expect(page.getByText("Nothing matches.")).toBeVisible();
+    await button(page, "Bring it back").click();
+    await expect(field(page, "Message")).toHaveValue(/river/);
 
-  let fail = (): void => undefined;
-  const failed = new Promise<void>((resolve) => (fail = resolve));
-  await page.route("**/graphql", (route) =>
-    route.request().postData()?.includes("ListMessages") ? failed.then(() => route.abort()) : route.fallback(),
-  );
-  await goTo(page, "All inboxes");
-  await expect(page.getByRole("main").getByText("Loading…")).toBeVisible();
-  fail();
-  await expect(alert(page, "The server cannot be reached.")).toBeVisible();
-  await page.unroute("**/graphql");
-  await button(page, "Try again").click();
-  await expect(row(page, "Invoice 1042")).toBeVisible();
+    let fail = (): void => undefined;
+    const failed = new Promise<void>((resolve) => (fail = resolve));
+    await page.route("**/graphql", (route) =>
+      route.request().postData()?.includes("ListMessages") ? failed.then(() => route.abort()) : route.fallback(),
+    );
+    await goTo(page, "All inboxes");
+    await expect(page.getByRole("main").getByText("Loading…")).toBeVisible();
+    fail();
+    await expect(alert(page, "The server cannot be reached.")).toBeVisible();
+    await page.unroute("**/graphql");
+    await button(page, "Try again").click();
+    await expect(row(page, "Invoice 1042")).toBeVisible();
 
-  await page.route("**/dev/token", (route) => route.abort());
-  await page.reload();
-  await expect(alert(page, "No “postern dev” answers")).toBeVisible();
+    await page.route("**/dev/token", (route) => route.abort());
+    await page.reload();
+    await expect(alert(page, "No “postern dev” answers")).toBeVisible();
+  });
 });
 
 test("older drafts and revisions are shown on scrolling, each once", async ({ page, devSite }) => {

@@ -1,15 +1,16 @@
 import { randomBytes } from "node:crypto";
-import { mkdir, mkdtemp, rm } from "node:fs/promises";
+import { mkdtemp, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import path from "node:path";
 import { test as base, expect } from "@playwright/test";
 import { withGateway } from "../../testing/gateway";
 import { issuer } from "../../testing/keycloak";
 import { startPostern } from "../../testing/process";
+import { serveBuild } from "./builds";
 import { mockDiscovery } from "./discovery";
 import { servicesDir } from "./mail";
 import { addAppClient, addPerson, admin, create, newPerson, unique, type Person } from "./realm";
-import { buildApp, manifests, serveApp } from "./server";
+import { manifests, serveApp } from "./vite";
 
 export interface Site {
   app: string;
@@ -25,8 +26,10 @@ interface Options {
 interface Fixtures extends Options {
   /** The built app and `postern serve` for trusted documents only, with real Keycloak, Dovecot and relay. */
   site: Site;
-  /** Vite's development server and `postern dev`. */
+  /** The app's development build and `postern dev`. */
   devSite: Site & { dataDir: string };
+  /** Has Vite's development server serve `devSite`, which takes much more processor time. */
+  viteServer: boolean;
   /** Fails the test if any of its pages logs an error. A test that breaks requests on purpose cannot have it. */
   quietConsole: boolean;
   /** A user of this test's own, and their path in Keycloak's Admin API. */
@@ -34,7 +37,7 @@ interface Fixtures extends Options {
 }
 
 interface WorkerFixtures {
-  /** Tests in a row with the same options share a site, since each has a user of its own. */
+  /** A worker's tests with the same options share a site, since each has a user of its own. */
   siteFor: (options: Options) => Promise<Site>;
 }
 
@@ -71,10 +74,9 @@ async function startSite({ tokenSeconds, withProvider }: Options, defer: Defer):
   const folder = await mkdtemp(path.join(tmpdir(), "postern-app-"));
   defer(() => rm(folder, { recursive: true, force: true }));
 
-  // The app and the gateway each need the other's address, so the app's folder is served while still empty.
-  const dist = path.join(folder, "dist");
-  await mkdir(dist);
-  const { origin: app, stop } = await serveApp(["preview", "--outDir", dist]);
+  // The app and the gateway each need the other's address, so the app is served before its variables are known.
+  const variables = {};
+  const { origin: app, stop } = await serveBuild("production", variables);
   defer(stop);
 
   const clientId = unique("app");
@@ -115,7 +117,7 @@ async function startSite({ tokenSeconds, withProvider }: Options, defer: Defer):
   defer(() => gateway.stop());
 
   // So long a wait that no test can lose the race to undo. "Send now" cuts it short.
-  await buildApp(dist, {
+  Object.assign(variables, {
     VITE_API_URL: gateway.origin,
     VITE_ISSUER: issuer,
     VITE_CLIENT_ID: clientId,
@@ -131,20 +133,15 @@ export const test = base.extend<Fixtures, WorkerFixtures>({
 
   siteFor: [
     async ({}, use) => {
-      const steps: (() => unknown)[] = [];
-      async function stop() {
-        for (const step of steps.splice(0)) await step();
-      }
-      let running: { key: string; site: Site } | undefined;
-      await use(async (options) => {
-        const key = JSON.stringify(options);
-        if (running?.key === key) return running.site;
-        // Vite serves one preview of a project at a time.
-        await stop();
-        running = { key, site: await startSite(options, (step) => steps.unshift(step)) };
-        return running.site;
+      await withCleanup(async (defer) => {
+        const sites = new Map<string, Site>();
+        await use(async (options) => {
+          const key = JSON.stringify(options);
+          const site = sites.get(key) ?? (await startSite(options, defer));
+          sites.set(key, site);
+          return site;
+        });
       });
-      await stop();
     },
     { scope: "worker" },
   ],
@@ -155,11 +152,12 @@ export const test = base.extend<Fixtures, WorkerFixtures>({
   ],
 
   devSite: [
-    ({ context }, use) =>
+    ({ context, viteServer }, use) =>
       withGateway((api, dataDir) =>
         withCleanup(async (defer) => {
           // Told nothing but the gateway's address, and that only because its port is a free one.
-          const { origin, stop } = await serveApp(["dev"], { VITE_API_URL: api });
+          const variables = { VITE_API_URL: api };
+          const { origin, stop } = await (viteServer ? serveApp(["dev"], variables) : serveBuild("development", variables));
           defer(stop);
           // Before their servers stop, which they would log as errors.
           defer(() => Promise.all(context.pages().map((page) => page.close())));
@@ -169,6 +167,7 @@ export const test = base.extend<Fixtures, WorkerFixtures>({
     { timeout: 120_000 },
   ],
 
+  viteServer: [false, { option: true }],
   quietConsole: [false, { option: true }],
 
   person: async ({}, use) => {

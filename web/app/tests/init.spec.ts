@@ -4,11 +4,11 @@ import { tmpdir } from "node:os";
 import path from "node:path";
 import { expect, test } from "@playwright/test";
 import { connect } from "../../testing/api";
-import { issuer } from "../../testing/keycloak";
+import { adminOf, server as keycloak } from "../../testing/keycloak";
 import { runPosternWith, startPostern } from "../../testing/process";
-import { adminOf, newPerson, unique } from "./realm";
-import { buildApp, serveApp } from "./server";
+import { newPerson, unique } from "./realm";
 import { button, signIn } from "./steps";
+import { buildApp, serveApp } from "./vite";
 
 async function freePort(): Promise<number> {
   const server = createServer();
@@ -19,7 +19,6 @@ async function freePort(): Promise<number> {
 }
 
 test("an empty realm, init and serve lead to a sign-in, a created user, and a logout that ends the token", async ({ page }) => {
-  test.setTimeout(180_000);
   const [realm, person, folder] = [unique("site"), newPerson(), await mkdtemp(path.join(tmpdir(), "postern-init-"))];
   await adminOf("", "POST", "", { realm, enabled: true });
   const { username, email, password } = person;
@@ -33,7 +32,7 @@ test("an empty realm, init and serve lead to a sign-in, a created user, and a lo
     const api = `http://127.0.0.1:${String(await freePort())}`;
     const said = await runPosternWith(
       { KEYCLOAK_ADMIN: "admin", KEYCLOAK_ADMIN_PASSWORD: "admin" },
-      ...["init", "--dir", folder, "--keycloak", new URL(issuer).origin, "--realm", realm, "--admin-user", username],
+      ...["init", "--dir", folder, "--keycloak", keycloak, "--realm", realm, "--admin-user", username],
       ...["--app-url", app.origin, "--public-url", api, "--mail-domain", "example.org"],
       ...["--relay-url", "smtp://127.0.0.1:10025?tls=none"],
     );

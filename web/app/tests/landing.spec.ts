@@ -4,8 +4,6 @@ import { mailedLink } from "./mail";
 import { admin, newPerson } from "./realm";
 import { alert, button, field, fillKeycloakLogin, photograph, signIn } from "./steps";
 
-test.describe.configure({ timeout: 180_000 });
-
 test("a mailed link signs a person up, and survives a taken username", async ({
   page,
   site,

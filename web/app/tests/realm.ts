@@ -1,9 +1,7 @@
 // Additions to the sample realm, which is the one whose tokens Dovecot accepts.
 
 import { randomBytes } from "node:crypto";
-import { issuer } from "../../testing/keycloak";
-
-const server = new URL(issuer).origin;
+import { adminOf } from "../../testing/keycloak";
 
 export interface Person {
   username: string;
@@ -23,28 +21,6 @@ export function newPerson(): Person {
 /** Calls the Admin API below the realm, and expects success. */
 export function admin(method: string, path: string, body?: unknown): Promise<Response> {
   return adminOf("postern", method, path, body);
-}
-
-export async function adminOf(realm: string, method: string, path: string, body?: unknown): Promise<Response> {
-  const grant = await fetch(`${server}/realms/master/protocol/openid-connect/token`, {
-    method: "POST",
-    body: new URLSearchParams({
-      grant_type: "password",
-      client_id: "admin-cli",
-      username: "admin",
-      password: "admin",
-    }),
-  }).catch((cause: unknown) => {
-    throw new Error("Keycloak does not answer. Run `scripts/services start`.", { cause });
-  });
-  const { access_token } = (await grant.json()) as { access_token: string };
-  const response = await fetch(`${server}/admin/realms/${realm}${path}`, {
-    method,
-    headers: { Authorization: `Bearer ${access_token}`, "Content-Type": "application/json" },
-    body: JSON.stringify(body),
-  });
-  if (!response.ok) throw new Error(`${method} ${path}: ${response.status} ${await response.text()}`);
-  return response;
 }
 
 /** Returns the new object's path below the realm. */

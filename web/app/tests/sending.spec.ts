@@ -4,8 +4,6 @@ import { mailsTo } from "./mail";
 import { unique } from "./realm";
 import { button, field, message, photograph, signIn, startDraft } from "./steps";
 
-test.describe.configure({ timeout: 180_000 });
-
 async function sendTo(page: Page, recipient: string): Promise<void> {
   // Without Enter: leaving the field makes the chip.
   await field(page, "To").fill(recipient);

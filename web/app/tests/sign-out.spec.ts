@@ -8,8 +8,6 @@ import { mailedLink } from "./mail";
 import { addPerson, admin, newPerson, type Person } from "./realm";
 import { alert, button, field, fillKeycloakLogin, photograph, signIn } from "./steps";
 
-test.describe.configure({ timeout: 180_000 });
-
 const keycloak = `${new URL(issuer).origin}/**`;
 const sidebar = (page: Page) => page.getByRole("navigation", { name: "Main" });
 const signInButton = (page: Page) => button(page, "Sign in with Keycloak");

@@ -18,8 +18,6 @@ import {
   typeOnLine,
 } from "./steps";
 
-test.describe.configure({ timeout: 180_000 });
-
 const listed = (page: Page, text: string) =>
   page.getByRole("region", { name: "Drafts" }).getByRole("link", { name: text });
 

@@ -1,7 +1,7 @@
 // The package as a stranger gets it: packed, and installed in a new project outside the checkout.
 
 import { execFile } from "node:child_process";
-import { mkdtemp, readdir, readFile, rm, writeFile } from "node:fs/promises";
+import { cp, mkdtemp, readdir, readFile, rm, symlink, writeFile } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import path from "node:path";
 import { promisify } from "node:util";
@@ -31,11 +31,26 @@ async function runScript(text: string, origin: string): Promise<string> {
   return run(project, process.execPath, "script.mjs", origin);
 }
 
+/** In a copy, since packing builds the package anew, and other tests are reading its files. */
+async function pack(): Promise<void> {
+  const checkout = await mkdtemp(path.join(tmpdir(), "postern-pack-"));
+  try {
+    for (const name of ["web/client", "web/package.json", "web/tsconfig.json"]) {
+      const filter = (source: string) => path.basename(source) !== "dist";
+      await cp(path.join(root, name), path.join(checkout, name), { recursive: true, filter });
+    }
+    await symlink(path.join(root, "web/node_modules"), path.join(checkout, "web/node_modules"));
+    await run(checkout, "npm", "pack", "./web/client", "--pack-destination", project);
+  } finally {
+    await rm(checkout, { recursive: true, force: true });
+  }
+}
+
 test.beforeAll(async () => {
   test.setTimeout(240_000);
   project = await mkdtemp(path.join(tmpdir(), "postern-tutorial-"));
   const file = /^npm install (.+)$/m.exec(copied(TUTORIAL, "sh"))?.[1] ?? "";
-  await run(root, "npm", "pack", "./web/client", "--pack-destination", project);
+  await pack();
   await run(project, "npm", "init", "--yes");
   await run(project, "npm", "install", "--prefer-offline", "--no-audit", file);
 });

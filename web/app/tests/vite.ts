@@ -1,4 +1,5 @@
 // Runs Vite as a developer would, in processes of its own, since it sets NODE_ENV for the whole of one.
+// Vite refuses to run a command twice at once in a project, so only one test may use each.
 
 import { execFile, spawn } from "node:child_process";
 import path from "node:path";
@@ -12,9 +13,16 @@ export const manifests = ["app/src/generated", "client/dist"].map((folder) =>
   path.join(web, folder, "persisted-documents.json"),
 );
 
-/** All four are always set, so that a developer's own .env.local has no say. */
+export const VARIABLES = ["VITE_API_URL", "VITE_ISSUER", "VITE_CLIENT_ID", "VITE_UNDO_SECONDS"];
+
+export interface Served {
+  origin: string;
+  stop: () => Promise<void>;
+}
+
+/** All variables are always set, so that a developer's own .env.local has no say. */
 function environment(variables: Record<string, string>): NodeJS.ProcessEnv {
-  const unset = { VITE_API_URL: "", VITE_ISSUER: "", VITE_CLIENT_ID: "", VITE_UNDO_SECONDS: "" };
+  const unset = Object.fromEntries(VARIABLES.map((name) => [name, ""]));
   return { ...process.env, ...unset, ...variables };
 }
 
@@ -24,10 +32,7 @@ export async function buildApp(outDir: string, variables: Record<string, string>
 }
 
 /** Runs `vite dev` or `vite preview` on a free port. */
-export async function serveApp(
-  args: string[],
-  variables: Record<string, string> = {},
-): Promise<{ origin: string; stop: () => Promise<void> }> {
+export async function serveApp(args: string[], variables: Record<string, string> = {}): Promise<Served> {
   const child = spawn(process.execPath, [vite, ...args, "--port", "0"], {
     cwd: path.join(web, "app"),
     env: environment(variables),

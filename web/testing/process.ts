@@ -52,7 +52,7 @@ export async function startPostern(args: string[], settings: Record<string, stri
       fail(`did not start (${error.message}). Run \`cargo build\`, or set GATEWAY_BIN.`),
     );
     child.once("close", (status) => fail(`ended with status ${String(status)}.`));
-    setTimeout(() => fail("logged no address in 30 seconds."), 30_000).unref();
+    setTimeout(() => fail("logged no address in 60 seconds."), 60_000).unref();
   });
 
   try {

@@ -43,6 +43,8 @@ export function addAppClient(clientId: string, origin: string, tokenSeconds: num
     redirectUris: [`${origin}/*`],
     webOrigins: [origin],
     attributes: {
+      // The same form without its style sheets, which each test would load anew.
+      login_theme: "base",
       "pkce.code.challenge.method": "S256",
       "post.logout.redirect.uris": "+",
       "access.token.lifespan": String(tokenSeconds),

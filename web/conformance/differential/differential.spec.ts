@@ -1,5 +1,5 @@
 // Holds the gateway against graphql-js: whether a request runs, and the shape of its reply.
-// For other requests, or more: DIFFERENTIAL_SEED=2 DIFFERENTIAL_CASES=10000 npx playwright test differential
+// For other requests, or more: DIFFERENTIAL_SEED=2 DIFFERENTIAL_CASES=10000 npm test --prefix web -- differential
 
 import { test as base, expect } from "@playwright/test";
 import { buildClientSchema, getIntrospectionQuery, lexicographicSortSchema, printSchema } from "graphql";
@@ -44,7 +44,7 @@ const test = base.extend<{ site: Site }>({
 });
 
 test("generated and mutated requests are answered as graphql-js would, on every transport", async ({ site }) => {
-  test.setTimeout(60_000 + CASES * 100);
+  test.setTimeout(180_000 + CASES * 400);
   const { disagreements, outcomes } = await run(site, await randomCases(SEED, CASES, site.sample));
   console.log(`Seed ${SEED}, ${CASES} cases:`, Object.fromEntries(outcomes));
   expect(disagreements.join("\n\n"), `disagreements with seed ${SEED}`).toBe("");

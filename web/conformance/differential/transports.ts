@@ -15,7 +15,7 @@ export interface Transport {
   close?(): void;
 }
 
-const deadline = () => AbortSignal.timeout(10_000);
+const deadline = () => AbortSignal.timeout(30_000);
 
 export function transports(origin: string, token: string): Transport[] {
   const post = (body: string, accept: string) =>

@@ -17,7 +17,13 @@ export interface Realm {
 /** Keeps a copy of the sample realm for as long as `use` takes, so that tests can change its client. */
 export async function withRealm(use: (realm: Realm) => Promise<void>): Promise<void> {
   const name = `graphiql-${randomBytes(6).toString("hex")}`;
-  await adminOf("", "POST", "", { ...(JSON.parse(await readFile(sample, "utf8")) as object), realm: name });
+  await adminOf("", "POST", "", {
+    ...(JSON.parse(await readFile(sample, "utf8")) as object),
+    realm: name,
+    // An unstyled form and a quick hash, since each test signs in.
+    loginTheme: "base",
+    passwordPolicy: "hashAlgorithm(pbkdf2-sha256) and hashIterations(1)",
+  });
   try {
     const clients = await adminOf(name, "GET", "/clients?clientId=webmail");
     const [client] = (await clients.json()) as [{ id: string }];

@@ -3,7 +3,7 @@
 //! The layers are listed from the top. An import points down this list or stays in its layer.
 //! `docs/contribute/architecture.md` is the map.
 
-pub mod cli;
+mod cli;
 
 mod api;
 
@@ -11,8 +11,11 @@ mod ops;
 
 mod domain;
 
+mod kernel;
+
 mod clients;
 
 mod platform;
 
+pub use cli::run;
 pub mod testing;

@@ -1,6 +1,6 @@
 use clap::CommandFactory;
 
-use super::{Cli, Exit, print};
+use crate::cli::{Cli, Exit, print};
 
 #[derive(clap::Args)]
 pub struct Args {

@@ -1,11 +1,13 @@
 use indicatif::ProgressBar;
 
-use super::{Exit, print};
-use crate::platform::{
-    settings::Settings,
-    storage::{
-        Db,
-        copy::{self, Outcome, Progress},
+use crate::{
+    cli::{Exit, print},
+    kernel,
+    ops::Node,
+    platform::{
+        clock::Clock,
+        settings::Settings,
+        storage::copy::{self, Outcome, Progress},
     },
 };
 
@@ -17,7 +19,8 @@ pub struct Args {
 }
 
 pub async fn run(args: &Args, settings: &Settings) -> Result<(), Exit> {
-    let source = Db::new(settings).map_err(Exit::Usage)?;
+    let node = Node::new(settings, Clock::default()).map_err(Exit::Usage)?;
+    let (source, tables) = (&node.db, kernel::tables(&node.features.all));
     let target = copy::open_target(&args.to).map_err(Exit::Usage)?;
     let bar = ProgressBar::no_length();
     let show = |progress| match progress {
@@ -27,7 +30,7 @@ pub async fn run(args: &Args, settings: &Settings) -> Result<(), Exit> {
             bar.suspend(|| drop(print(&format!("{name}: {rows} rows"))));
         }
     };
-    let outcome = copy::copy(&source, &target, &show).await;
+    let outcome = copy::copy(&tables, source, &target, &show).await;
     bar.finish_and_clear();
     source.close().await;
     target.close().await;

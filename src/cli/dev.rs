@@ -1,20 +1,15 @@
 use std::{net::Ipv4Addr, path::PathBuf};
 
-use super::{
-    Exit, Node,
-    data_dir::DataDir,
-    print, sample,
-    serve::{bind, stop_on_signal},
-};
 use crate::{
-    domain::{
-        app::{App, Dev},
-        auth::DevSigner,
+    api::http::OpenTo,
+    cli::{
+        Exit,
+        data_dir::DataDir,
+        print, sample,
+        serve::{Server, bind, stop_on_signal},
     },
-    platform::{
-        clock::Clock,
-        settings::{Database, Files, Keycloak, Settings},
-    },
+    ops::dev::{self, DevSigner},
+    platform::settings::{Database, Files, Keycloak, Settings},
 };
 
 #[derive(clap::Args)]
@@ -29,7 +24,7 @@ pub struct Args {
 /// Overrides every setting that could lead to real data, as anyone on this machine can sign in.
 pub async fn run(args: &Args, mut settings: Settings) -> Result<(), Exit> {
     let key = args.data_dir.secret_key()?;
-    let dev = Dev { signer: DevSigner::new(&key)?, mail_dir: args.data_dir.path.join("mail") };
+    let signer = std::sync::Arc::new(DevSigner::new(&key)?);
     settings.listen = (Ipv4Addr::LOCALHOST, args.port).into();
     settings.public_url = None;
     settings.secret_keys = vec![key];
@@ -47,15 +42,16 @@ pub async fn run(args: &Args, mut settings: Settings) -> Result<(), Exit> {
 
     let listener =
         bind(&mut settings).map_err(|error| error.context("choose another port with --port"))?;
-    let app = App::new(settings, Clock::default(), Some(dev)).map_err(Exit::Usage)?;
-    let node = Node::new(&app, listener).map_err(Exit::Usage)?;
-    app.db.migrate().await?;
-    sample::add_once(&app).await?;
+    let node = dev::node(&settings, &signer, &args.data_dir.path).map_err(Exit::Usage)?;
+    let server =
+        Server::new(&node, listener, OpenTo::ThisMachine(signer.clone())).map_err(Exit::Usage)?;
+    node.db.migrate().await?;
+    sample::add_once(&node, &signer, &args.data_dir.path).await?;
 
-    stop_on_signal(&app.stopping);
-    print(&format!("GraphiQL, signed in as alice: {}", app.settings.public_link("/graphiql")))?;
+    stop_on_signal(&node.stopping);
+    print(&format!("GraphiQL, signed in as alice: {}", node.settings.public_link("/graphiql")))?;
     print(&format!("Mail is written to {}", args.data_dir.path.join("mail").display()))?;
-    Ok(node.run().await?)
+    Ok(server.run().await?)
 }
 
 /// The folder that `npm ci --prefix web` fills, in the checkout that we run in or were built from.

@@ -2,12 +2,14 @@ use std::path::Path;
 
 use anyhow::anyhow;
 
-use super::{Exit, print, variables};
 use crate::{
     api::http,
-    domain::app::App,
-    ops::doctor::{self, Finding},
-    platform::{clock::Clock, logging, settings},
+    cli::{Exit, print, variables},
+    ops::{
+        Node,
+        doctor::{self, Finding},
+    },
+    platform::{clock::Clock, settings, telemetry::logging},
 };
 
 #[derive(clap::Args)]
@@ -22,9 +24,9 @@ pub async fn run(args: &Args, config: Option<&Path>) -> Result<(), Exit> {
     let (settings, mut faults) =
         settings::load_what_is_good(config, variables()).map_err(Exit::Usage)?;
     faults.note(logging::start(&settings));
-    let app = faults.note(App::new(settings.clone(), Clock::default(), None));
+    let node = faults.note(Node::new(&settings, Clock::default()));
     faults.note(settings.refuse_known_secrets());
-    faults.note(http::Parts::new(&settings, false));
+    faults.note(http::check_settings(&settings));
 
     let refused = faults
         .0
@@ -37,10 +39,10 @@ pub async fn run(args: &Args, config: Option<&Path>) -> Result<(), Exit> {
     }
     findings.push(doctor::examine_addresses(&settings).await);
     findings.extend(
-        doctor::examine_as_far_as_possible(&settings, app.as_ref(), args.token.as_deref()).await,
+        doctor::examine_as_far_as_possible(&settings, node.as_ref(), args.token.as_deref()).await,
     );
-    if let Some(app) = app {
-        app.db.close().await;
+    if let Some(node) = node {
+        node.db.close().await;
     }
     for finding in &findings {
         print(&match &finding.result {

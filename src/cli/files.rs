@@ -1,10 +1,13 @@
 use anyhow::anyhow;
 use indicatif::ProgressBar;
 
-use super::{Exit, print};
 use crate::{
-    domain::{app::App, files},
-    ops::file_move::{self, Moved},
+    cli::{Exit, print},
+    kernel::files,
+    ops::{
+        Node,
+        file_move::{self, Moved},
+    },
     platform::{clock::Clock, settings::Settings},
 };
 
@@ -17,13 +20,13 @@ pub enum Command {
     Move,
 }
 
-pub async fn run(Command::Move: &Command, settings: Settings) -> Result<(), Exit> {
-    let app = App::new(settings, Clock::default(), None).map_err(Exit::Usage)?;
-    if app.file_store.is_none() {
+pub async fn run(Command::Move: &Command, settings: &Settings) -> Result<(), Exit> {
+    let node = Node::new(settings, Clock::default()).map_err(Exit::Usage)?;
+    if node.file_store.is_none() {
         return Err(Exit::Usage(anyhow!("set `files.url` to the store that the files go to")));
     }
-    app.db.migrate().await?;
-    let store = files::store(&app).await?;
+    node.db.migrate().await?;
+    let store = files::store(&node).await?;
     let bar = ProgressBar::no_length();
     let show = |done: u64, total: u64| {
         bar.set_length(total.max(done));
@@ -32,12 +35,12 @@ pub async fn run(Command::Move: &Command, settings: Settings) -> Result<(), Exit
             drop(print(&format!("{done} of {total} files moved")));
         }
     };
-    let moved = file_move::move_all(&app, store, show).await;
+    let moved = file_move::move_all(&node, store, show).await;
     bar.finish_and_clear();
     let Moved { files, bytes } = moved?;
     print(&format!("{files} files of {bytes} bytes moved, each read back and compared."))?;
-    let (count, missing) = file_move::compare(&app, store).await?;
-    app.db.close().await;
+    let (count, missing) = file_move::compare(&node, store).await?;
+    node.db.close().await;
     if !missing.is_empty() {
         let names = missing.iter().take(20).cloned().collect::<Vec<_>>().join(", ");
         return Err(anyhow!(

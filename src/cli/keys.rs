@@ -1,9 +1,9 @@
 use anyhow::anyhow;
 
-use super::{Exit, print};
 use crate::{
-    domain::app::App,
-    ops::key_rotation::{self, RotationReport},
+    cli::{Exit, print},
+    kernel::encrypted_columns::{self, RotationReport},
+    ops::Node,
     platform::{clock::Clock, encryption, settings::Settings},
 };
 
@@ -26,11 +26,11 @@ pub async fn run(
     let Command::Rotate { discard_unreadable } = command else {
         return print(&encryption::generate_key());
     };
-    let app = App::new(settings()?, Clock::default(), None).map_err(Exit::Usage)?;
-    app.db.migrate().await?;
-    let RotationReport { resealed, discarded, unreadable } =
-        key_rotation::rotate(&app, *discard_unreadable).await?;
-    print(&format!("{resealed} secrets encrypted again, {discarded} discarded."))?;
+    let node = Node::new(&settings()?, Clock::default()).map_err(Exit::Usage)?;
+    node.db.migrate().await?;
+    let RotationReport { encrypted_anew, discarded, unreadable } =
+        encrypted_columns::rotate(&node, &node.features.all, *discard_unreadable).await?;
+    print(&format!("{encrypted_anew} secrets encrypted again, {discarded} discarded."))?;
     refuse_unreadable(unreadable)?;
     print("The first key now decrypts all of them.")
 }

@@ -1,5 +1,7 @@
-use super::{Exit, print};
-use crate::platform::{settings::Settings, storage::Db};
+use crate::{
+    cli::{Exit, print},
+    platform::{settings::Settings, storage::Db},
+};
 
 pub async fn run(settings: &Settings) -> Result<(), Exit> {
     let db = Db::new(settings).map_err(Exit::Usage)?;

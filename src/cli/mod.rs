@@ -26,12 +26,12 @@ mod sync_users;
 mod templates;
 mod token;
 
-pub use serve::Node;
+pub use serve::Server;
 
 use crate::platform::{
     error::Error,
-    logging,
     settings::{self, Settings},
+    telemetry::logging,
 };
 
 /// A GraphQL gateway for mail apps whose people sign in with Keycloak.
@@ -109,7 +109,7 @@ pub fn run() -> ExitCode {
     let result = runtime
         .map_err(|error| Exit::Failure(error.into()))
         .and_then(|runtime| runtime.block_on(dispatch(cli)));
-    crate::platform::traces::stop();
+    crate::platform::telemetry::traces::stop();
     let (status, error) = match result {
         Ok(()) => return ExitCode::SUCCESS,
         Err(Exit::Failure(error)) => (1, error),
@@ -128,7 +128,7 @@ async fn dispatch(cli: Cli) -> Result<(), Exit> {
         Command::Serve => serve::run(settings()?).await,
         Command::Migrate => migrate::run(&settings()?).await,
         Command::Schema(args) => schema::run(&args),
-        Command::SyncUsers(args) => Box::pin(sync_users::run(&args, settings()?)).await,
+        Command::SyncUsers(args) => Box::pin(sync_users::run(&args, &settings()?)).await,
         Command::Doctor(args) => Box::pin(doctor::run(&args, config.as_deref())).await,
         Command::Init(_) if config.is_some() && std::env::var_os("POSTERN_CONFIG").is_none() => {
             Err(Exit::Usage(anyhow::anyhow!(
@@ -140,8 +140,8 @@ async fn dispatch(cli: Cli) -> Result<(), Exit> {
         Command::Templates(command) => templates::run(&command, settings()?),
         Command::Keys(command) => keys::run(&command, settings).await,
         Command::Copy(args) => Box::pin(copy::run(&args, &settings()?)).await,
-        Command::Files(command) => Box::pin(files::run(&command, settings()?)).await,
-        Command::Restored(args) => Box::pin(restored::run(&args, settings()?)).await,
+        Command::Files(command) => Box::pin(files::run(&command, &settings()?)).await,
+        Command::Restored(args) => Box::pin(restored::run(&args, &settings()?)).await,
         Command::Completions(args) => completions::run(&args),
     }
 }

@@ -1,7 +1,6 @@
-use super::{Exit, print};
 use crate::{
-    domain::app::App,
-    ops::restore::{self, Report},
+    cli::{Exit, print},
+    ops::{Node, restore},
     platform::{
         clock::Clock,
         error::Error,
@@ -20,45 +19,40 @@ pub struct Args {
     take_files: bool,
 }
 
-pub async fn run(args: &Args, settings: Settings) -> Result<(), Exit> {
-    let app = App::new(settings, Clock::default(), None).map_err(Exit::Usage)?;
-    if let Schema::Absent = app.db.inspect().await? {
+pub async fn run(args: &Args, settings: &Settings) -> Result<(), Exit> {
+    let node = Node::new(settings, Clock::default()).map_err(Exit::Usage)?;
+    if let Schema::Absent = node.db.inspect().await? {
         return Err(anyhow::anyhow!(
             "the database in `database.url` is empty. Restore the backup to it first"
         )
         .into());
     }
-    app.db.migrate().await?;
+    node.db.migrate().await?;
     if args.moved {
-        adopt(&app, args.take_files.then_some(true)).await?;
+        adopt(&node, args.take_files.then_some(true)).await?;
         return print(
             "The database is the site's own here, and its queued mail goes out as planned.",
         );
     }
-    let is_held = app.db.standing().await?.is_copy;
-    if !is_held && app.db.running_nodes().await.map_err(Error::from)? > 0 {
+    let is_held = node.db.standing().await?.is_copy;
+    if !is_held && node.db.running_nodes().await.map_err(Error::from)? > 0 {
         tracing::warn!(
             "a node is running on this database, and may have sent some mail again already"
         );
     }
-    let Report { drafts, deliveries, links, feeds } = restore::settle(&app).await?;
-    adopt(&app, Some(args.take_files)).await?;
-    print(&format!(
-        "Drafts that were scheduled, and are now UNCONFIRMED: {drafts}\n\
-         Notification mails that were queued, and are now FAILED: {deliveries}\n\
-         One-time links that no longer work: {links}\n\
-         Change feeds whose cursors get a RESET: {feeds}"
-    ))?;
-    if app.file_store.is_some() && !args.take_files {
+    let report = restore::settle(&node).await?;
+    adopt(&node, Some(args.take_files)).await?;
+    print(&report.join("\n"))?;
+    if node.file_store.is_some() && !args.take_files {
         print(instance::KEEPS_FILES)?;
     }
     Ok(())
 }
 
-async fn adopt(app: &App, owns_files: Option<bool>) -> Result<(), Exit> {
-    app.db.adopt(owns_files).await?;
-    app.signals.raise(Topic::instance());
-    app.signals.flush(&app.db).await;
-    app.db.close().await;
+async fn adopt(node: &Node, owns_files: Option<bool>) -> Result<(), Exit> {
+    node.db.adopt(owns_files).await?;
+    node.signals.raise(Topic::instance());
+    node.signals.flush(&node.db).await;
+    node.db.close().await;
     Ok(())
 }

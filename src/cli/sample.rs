@@ -1,5 +1,7 @@
 //! What `dev` shows on its first start. GraphiQL's examples name these ids.
 
+use std::path::Path;
+
 use entity::{
     draft::{Participant, ParticipantType},
     identity::Protocol,
@@ -8,12 +10,16 @@ use uuid::Uuid;
 
 use crate::{
     domain::{
-        app::App,
-        auth::DEV_USER,
-        dev_mail,
         drafts::{self, Edit, NewDraft},
         identities::{self, Details, NewIdentity, ServerInput},
         sign_in,
+    },
+    ops::{
+        Node,
+        dev::{
+            DEV_USER, DevSigner,
+            maildirs::{self, Maildirs},
+        },
     },
     platform::error::{Error, Result},
 };
@@ -34,14 +40,11 @@ const DRAFTS: [(&str, &str, &str); 3] = [
     ("An idea, not finished", "design@exa", "What if the settings page"),
 ];
 
-pub async fn add_once(app: &App) -> Result<()> {
-    let Some(dev) = &app.dev else { return Ok(()) };
-    let token = dev.signer.sign(DEV_USER, &[], app.clock.now()).map_err(Error::Internal)?;
-    let alice = sign_in::authenticate(app, Some(&token), "").await?.owner()?;
+pub async fn add_once(node: &Node, signer: &DevSigner, folder: &Path) -> Result<()> {
+    let token = signer.sign(DEV_USER, &[], node.clock.now()).map_err(Error::Internal)?;
+    let alice = sign_in::authenticate(&node.sign_in, node, Some(&token), "").await?.owner()?;
     for identity in identities::of_owner(&alice).await? {
-        if let Some(folder) = dev_mail::folder_of(app, alice.user(), &identity) {
-            dev_mail::prepare(app, &folder, &identity.identifier).await?;
-        }
+        Maildirs::within(folder).prepare(node, alice.user(), &identity).await?;
     }
     if identities::get(&alice, &IDENTITY.to_string()).await?.is_some() {
         return Ok(());
@@ -65,10 +68,10 @@ pub async fn add_once(app: &App) -> Result<()> {
             color: Some(Some("#c2410c".to_owned())),
             ..Details::default()
         },
-        imap: server(dev_mail::SAMPLE_HOST, 993),
-        smtp: server(dev_mail::SAMPLE_SMTP_HOST, 587),
+        imap: server(maildirs::SAMPLE_HOST, 993),
+        smtp: server(maildirs::SAMPLE_SMTP_HOST, 587),
     };
-    identities::create(&alice, work, true).await.result?;
+    identities::create(&node.features.identities, &alice, work, true).await.result?;
 
     let identities = identities::of_owner(&alice).await?;
     let local = identities
@@ -90,7 +93,12 @@ pub async fn add_once(app: &App) -> Result<()> {
             ..Edit::default()
         };
         let id = Some(format!("00000000-0000-4000-8000-00000000000{}", index + 1));
-        drafts::create(&alice, NewDraft { id, content, ..NewDraft::default() }).await?;
+        drafts::create(
+            &node.features.drafts,
+            &alice,
+            NewDraft { id, content, ..NewDraft::default() },
+        )
+        .await?;
     }
     Ok(())
 }

@@ -1,5 +1,7 @@
-use super::{Exit, print};
-use crate::api::graphql::schema::{sdl, subgraph_sdl};
+use crate::{
+    api::graphql::schema::{sdl, subgraph_sdl},
+    cli::{Exit, print},
+};
 
 #[derive(clap::Args)]
 pub struct Args {

@@ -1,9 +1,10 @@
 use tokio_util::sync::CancellationToken;
 
-use super::{Exit, serve::stop_on_signal};
 use crate::{
+    cli::{Exit, serve::stop_on_signal},
     domain::notifications::RemoteSender,
-    platform::{settings::Settings, worker},
+    kernel::jobs::worker,
+    platform::settings::Settings,
 };
 
 #[derive(clap::Args)]

@@ -1,13 +1,12 @@
 use std::net::{SocketAddr, TcpListener};
 
-use actix_web::dev::Server;
 use anyhow::Context;
 
-use super::Exit;
 use crate::{
     api::http,
-    domain::app::App,
-    ops::workers,
+    cli::Exit,
+    kernel::encrypted_columns::count_orphans,
+    ops::Node,
     platform::{clock::Clock, settings::Settings, storage::instance},
 };
 
@@ -18,12 +17,12 @@ pub(super) async fn run(mut settings: Settings) -> Result<(), Exit> {
         tracing::warn!("{warning}");
     }
     let listener = bind(&mut settings)?;
-    let app = App::new(settings, Clock::default(), None).map_err(Exit::Usage)?;
-    let node = Node::new(&app, listener).map_err(Exit::Usage)?;
-    app.db.migrate().await?;
-    super::keys::refuse_unreadable(crate::ops::key_rotation::count_orphans(&app).await?)?;
-    stop_on_signal(&app.stopping);
-    Ok(node.run().await?)
+    let node = Node::new(&settings, Clock::default()).map_err(Exit::Usage)?;
+    let server = Server::new(&node, listener, http::OpenTo::Network).map_err(Exit::Usage)?;
+    node.db.migrate().await?;
+    super::keys::refuse_unreadable(count_orphans(&node, &node.features.all).await?)?;
+    stop_on_signal(&node.stopping);
+    Ok(server.run().await?)
 }
 
 /// Puts the port that was really bound in the settings, since links are made from it.
@@ -35,41 +34,41 @@ pub(super) fn bind(settings: &mut Settings) -> anyhow::Result<TcpListener> {
     Ok(listener)
 }
 
-/// The HTTP server and the background work of one app.
-pub struct Node {
-    app: App,
-    server: Server,
-    metrics: Option<Server>,
+/// The HTTP server and the background work of one node.
+pub struct Server {
+    node: Node,
+    server: actix_web::dev::Server,
+    metrics: Option<actix_web::dev::Server>,
 }
 
-impl Node {
-    pub fn new(app: &App, listener: TcpListener) -> anyhow::Result<Self> {
-        let metrics = app
+impl Server {
+    pub fn new(node: &Node, listener: TcpListener, open_to: http::OpenTo) -> anyhow::Result<Self> {
+        let metrics = node
             .settings
             .metrics
             .listen
-            .map(|address| http::metrics::server(app, address))
+            .map(|address| http::metrics::server(node, address))
             .transpose()?;
-        Ok(Self { app: app.clone(), server: http::server(app, listener)?, metrics })
+        Ok(Self { node: node.clone(), server: http::server(node, listener, open_to)?, metrics })
     }
 
-    /// Returns once `app.stopping` is cancelled and what was in progress has finished.
+    /// Returns once `node.stopping` is cancelled and what was in progress has finished.
     pub async fn run(self) -> anyhow::Result<()> {
-        let Self { app, server, metrics } = self;
+        let Self { node, server, metrics } = self;
         if let Some(metrics) = metrics {
             tokio::spawn(metrics);
         }
-        tracing::info!("listening on {}", app.settings.listen);
-        app.db.count_run().await.unwrap_or_else(|error| error.log());
-        let background = tokio::spawn(workers::run(app.clone()));
+        tracing::info!("listening on {}", node.settings.listen);
+        node.db.count_run().await.unwrap_or_else(|error| error.log());
+        let background = tokio::spawn(node.clone().work());
         let served = server.await;
-        app.stopping.cancel();
+        node.stopping.cancel();
         background.await?;
-        let is_outdated = app.db.last_standing().is_some_and(|standing| standing.is_newer);
+        let is_outdated = node.db.last_standing().is_some_and(|standing| standing.is_newer);
         if !is_outdated {
-            app.db.count_run().await.unwrap_or_else(|error| error.log());
+            node.db.count_run().await.unwrap_or_else(|error| error.log());
         }
-        app.db.close().await;
+        node.db.close().await;
         tracing::info!("stopped");
         anyhow::ensure!(!is_outdated, "{}. Upgrade this node", instance::IS_NEWER);
         Ok(served?)

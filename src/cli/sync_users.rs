@@ -1,12 +1,10 @@
 use indicatif::ProgressBar;
 
-use super::{Exit, print};
 use crate::{
-    domain::{
-        app::App,
-        auth::Admin,
-        users::{self, Summary},
-    },
+    cli::{Exit, print},
+    domain::users::{self, Summary},
+    kernel::access::Admin,
+    ops::Node,
     platform::{clock::Clock, settings::Settings},
 };
 
@@ -17,27 +15,27 @@ pub struct Args {
     dry_run: bool,
 }
 
-pub async fn run(args: &Args, settings: Settings) -> Result<(), Exit> {
-    let app = App::new(settings, Clock::default(), None).map_err(Exit::Usage)?;
-    if app.keycloak.is_none() {
+pub async fn run(args: &Args, settings: &Settings) -> Result<(), Exit> {
+    let node = Node::new(settings, Clock::default()).map_err(Exit::Usage)?;
+    if node.keycloak.is_none() {
         return Err(Exit::Usage(anyhow::anyhow!(
             "set `keycloak.client_id` and `keycloak.client_secret`: a sync needs the Admin API"
         )));
     }
-    app.db.migrate().await?;
+    node.db.migrate().await?;
     let bar = ProgressBar::no_length();
     let show = |done: u64, total: u64| {
         bar.set_length(total.max(done));
         bar.set_position(done);
     };
-    let admin = Admin::operator(&app);
+    let admin = Admin::operator(&node);
     // The exchange lets running nodes hear at once of a user who is disabled here.
     let summary = tokio::select! {
         summary = users::sync(&admin, args.dry_run, show) => summary,
-        never = app.signals.exchange(&app.db) => match never {},
+        never = node.signals.exchange(&node.db) => match never {},
     };
     bar.finish_and_clear();
-    app.signals.flush(&app.db).await;
+    node.signals.flush(&node.db).await;
     let Summary { created, updated, disabled, unchanged } = summary?;
     let note = if args.dry_run { " (dry run: nothing was changed)" } else { "" };
     print(&format!(

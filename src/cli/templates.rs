@@ -2,8 +2,8 @@ use std::path::PathBuf;
 
 use anyhow::Context;
 
-use super::{Exit, print};
 use crate::{
+    cli::{Exit, print},
     domain::notifications::{self, NotificationMailer},
     platform::settings::Settings,
 };

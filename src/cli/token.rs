@@ -1,8 +1,8 @@
 use anyhow::anyhow;
 
-use super::{Exit, data_dir::DataDir, print};
 use crate::{
-    domain::auth::DevSigner,
+    cli::{Exit, data_dir::DataDir, print},
+    ops::dev::DevSigner,
     platform::{clock::Clock, validation},
 };
 

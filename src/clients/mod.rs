@@ -1,8 +1,11 @@
 //! The clients of outside systems.
 
-pub(crate) mod files;
+pub mod discovery;
+pub mod imap;
 pub mod keycloak;
-pub mod mail;
+pub mod mail_server;
+pub mod maildir;
 pub mod oauth;
 pub mod provisioning;
-pub(crate) mod vcard;
+pub mod s3;
+pub mod smtp;

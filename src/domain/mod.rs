@@ -1,19 +1,11 @@
-//! The rules: who may do what, and what each write changes.
+//! The features. Each owns its state, declares itself in its `feature.rs`, and is given the others that it needs.
 
-pub mod app;
-pub mod auth;
-pub mod changes;
-pub(crate) mod dev_mail;
 pub mod drafts;
-pub(crate) mod files;
-pub(crate) mod groupware;
-pub mod history;
-pub mod hourly_limit;
+pub mod groupware;
 pub mod identities;
-pub mod jobs;
-pub(crate) mod mailboxes;
+pub mod mail;
 pub mod notifications;
-pub mod one_time_tokens;
+pub mod provisioning;
+pub mod self_service;
 pub mod sign_in;
-pub mod transaction;
 pub mod users;

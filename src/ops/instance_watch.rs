@@ -2,11 +2,9 @@
 
 use std::{convert::Infallible, time::Duration};
 
-use entity::job::JobKind;
-use sea_orm::Iterable;
-
 use crate::{
-    domain::app::App,
+    kernel::jobs::JobKind,
+    ops::Node,
     platform::storage::{instance, signals::Topic},
 };
 
@@ -14,23 +12,23 @@ use crate::{
 const POLL: Duration = Duration::from_secs(2);
 
 /// Stops the node when a newer release has migrated the database. Its writes could then lose data.
-pub(super) async fn watch(app: &App) -> Infallible {
-    let (mut signal, mut last) = (app.signals.listen(Topic::instance()), None);
+pub(super) async fn watch(node: &Node, kinds: &[JobKind]) -> Infallible {
+    let (mut signal, mut last) = (node.signals.listen(Topic::instance()), None);
     loop {
         // An outage is reported by whoever meets it.
-        if let Ok(standing) = app.db.standing().await
+        if let Ok(standing) = node.db.standing().await
             && last.replace(standing) != Some(standing)
         {
             if standing.is_newer {
                 tracing::error!("stopping: {}", instance::IS_NEWER);
-                app.stopping.cancel();
+                node.stopping.cancel();
             } else if standing.is_copy {
                 tracing::error!("{}", instance::IS_COPY);
             } else {
-                if !standing.owns_files && app.file_store.is_some() {
+                if !standing.owns_files && node.file_store.is_some() {
                     tracing::warn!("{}", instance::KEEPS_FILES);
                 }
-                JobKind::iter().for_each(|kind| app.signals.wake(&Topic::jobs(kind)));
+                kinds.iter().for_each(|kind| node.signals.wake(&Topic::jobs(kind.name())));
             }
         }
         let _ = tokio::time::timeout(POLL, signal.raised()).await;

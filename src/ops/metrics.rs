@@ -9,32 +9,34 @@ use prometheus_client::{
 };
 
 use crate::{
-    domain::{app::App, auth::OutboxWatcher, jobs, notifications},
+    domain::notifications,
+    kernel::{access::OutboxWatcher, jobs},
+    ops::Node,
     platform::{
         clock::Time,
         error::{Error, Result},
-        metrics::Labels,
+        telemetry::metrics::Labels,
     },
 };
 
 /// In the `OpenMetrics` text format. With the database down, what needs it is left out.
-pub async fn render(app: &App) -> Result<String> {
+pub async fn render(node: &Node) -> Result<String> {
     let mut registry = Registry::with_prefix("postern");
-    app.metrics.register_in(&mut registry);
-    let (open, idle) = app.db.connections();
+    node.metrics.register_in(&mut registry);
+    let (open, idle) = node.db.connections();
     registry.register("db_connections_open", "Connections in this node's pools", gauge(open));
     registry.register("db_connections_idle", "Those of them that are not in use", gauge(idle));
     registry.register(
         "imap_connections_open",
         "Connections to mail stores, idle ones too",
-        gauge(app.mail_pools.open_connections()),
+        gauge(node.features.mail.pools.open_connections()),
     );
     let reads = Family::<Labels<1>, Counter>::default();
-    for (outcome, count) in app.db.replica_reads() {
+    for (outcome, count) in node.db.replica_reads() {
         reads.get_or_create(&[("outcome", outcome.to_owned())]).inc_by(count);
     }
     registry.register("db_replica_reads", "Queries that could use a replica", reads);
-    let queues = add_queues(app, &mut registry).await.inspect_err(Error::log);
+    let queues = add_queues(node, &mut registry).await.inspect_err(Error::log);
     registry.register("db_up", "Whether the database answered", gauge(queues.is_ok()));
 
     let mut text = String::new();
@@ -43,11 +45,12 @@ pub async fn render(app: &App) -> Result<String> {
 }
 
 /// These are the whole site's, so every node reports the same.
-async fn add_queues(app: &App, registry: &mut Registry) -> Result<()> {
-    let age = |time: Time| (app.clock.now() - time).num_seconds();
+async fn add_queues(node: &Node, registry: &mut Registry) -> Result<()> {
+    let age = |time: Time| (node.clock.now() - time).num_seconds();
     let (depth, oldest) =
         (Family::<Labels<1>, Gauge>::default(), Family::<Labels<1>, Gauge>::default());
-    for backlog in jobs::backlogs(app).await? {
+    let kinds = node.workers().kinds;
+    for backlog in jobs::backlogs(node, &kinds).await? {
         let kind = [("kind", backlog.kind.name().to_owned())];
         depth.get_or_create(&kind).set(backlog.due);
         oldest.get_or_create(&kind).set(backlog.oldest_due_at.map_or(0, age));
@@ -59,7 +62,7 @@ async fn add_queues(app: &App, registry: &mut Registry) -> Result<()> {
         oldest,
     );
 
-    let outbox = notifications::stats(&OutboxWatcher::operator(app)).await?;
+    let outbox = notifications::stats(&OutboxWatcher::operator(node)).await?;
     registry.register(
         "outbox_failed",
         "Notification deliveries that were given up",

@@ -1,9 +1,11 @@
-//! What runs and watches a node.
+//! What assembles a node from its features, and runs and watches it.
 
+pub mod dev;
 pub mod doctor;
-pub(crate) mod file_move;
+pub mod file_move;
 mod instance_watch;
-pub mod key_rotation;
 pub mod metrics;
-pub(crate) mod restore;
-pub mod workers;
+mod node;
+pub mod restore;
+
+pub use node::{Features, Node};

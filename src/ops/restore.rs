@@ -1,43 +1,26 @@
 //! Making a database that came from a backup safe to run on.
 
-use entity::{
-    change,
-    job::{self, JobKind},
-    ticket, user,
-};
-use sea_orm::{ColumnTrait, EntityTrait, ExprTrait, QueryFilter, sea_query::Expr};
+use entity::{change, ticket, user};
+use sea_orm::{EntityTrait, ExprTrait, sea_query::Expr};
 
 use crate::{
-    domain::{app::App, drafts, notifications, transaction::Tx},
+    kernel::{jobs, transaction::Tx},
+    ops::Node,
     platform::error::Result,
 };
 
-pub(crate) struct Report {
-    pub drafts: usize,
-    pub deliveries: usize,
-    pub links: u64,
-    pub feeds: u64,
-}
-
 /// For a site that is stopped, or whose nodes know that they run on a copy.
-pub(crate) async fn settle(app: &App) -> Result<Report> {
-    // First, so that the notices about the drafts below are not held back too.
-    let deliveries = notifications::hold_back_queued(app).await?;
-    let drafts = drafts::hold_back_queued(app).await?;
-
-    let mut tx = Tx::begin(app).await?;
+/// Returns its report, a line for each kind of thing.
+pub async fn settle(node: &Node) -> Result<Vec<String>> {
+    let mut report = Vec::new();
+    for feature in &node.features.all {
+        report.extend(feature.after_restore(node).await?);
+    }
+    let kinds = node.workers().kinds;
+    let mut tx = Tx::begin(node).await?;
     tx.db.allow_long_statements();
-    // From its second attempt on, this job looks whether the copy is in the folder already.
-    job::Entity::update_many()
-        .col_expr(job::Column::Attempts, Expr::value(1))
-        .filter(job::Column::Kind.eq(JobKind::SentCopy))
-        .filter(job::Column::Attempts.eq(0))
-        .exec(&tx.db)
-        .await?;
+    jobs::drop_after_restore(&tx, &kinds).await?;
     // A link that was used since the backup must not work a second time.
-    // And an account or a grant that was about to be removed may be in use by now.
-    let outdated = [JobKind::AccountRequest, JobKind::UndoCreation, JobKind::RevokeGrant];
-    job::Entity::delete_many().filter(job::Column::Kind.is_in(outdated)).exec(&tx.db).await?;
     let links = ticket::Entity::delete_many().exec(&tx.db).await?.rows_affected;
 
     // No feed has made a change in every microsecond, so this is past any cursor that was given out.
@@ -49,5 +32,7 @@ pub(crate) async fn settle(app: &App) -> Result<Report> {
     let feeds = feeds.exec(&tx.db).await?.rows_affected;
     change::Entity::delete_many().exec(&tx.db).await?;
     tx.commit().await?;
-    Ok(Report { drafts, deliveries, links, feeds })
+    report.push(format!("One-time links that no longer work: {links}"));
+    report.push(format!("Change feeds whose cursors get a RESET: {feeds}"));
+    Ok(report)
 }

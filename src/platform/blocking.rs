@@ -7,7 +7,7 @@ use std::{
 
 use tokio::sync::Semaphore;
 
-use super::error::{Error, Result};
+use crate::platform::error::{Error, Result};
 
 /// Work on fewer bytes than this takes less time than handing it to another thread.
 pub const LARGE: usize = 64 * 1024;

@@ -46,7 +46,7 @@ impl Keyring {
         self.keys.iter().map(|(id, ..)| id.to_vec())
     }
 
-    pub(crate) fn encrypt(&self, secret: &SecretString, context: &str) -> Result<Vec<u8>> {
+    pub fn encrypt(&self, secret: &SecretString, context: &str) -> Result<Vec<u8>> {
         let (id, cipher, _) = &self.keys[0];
         let nonce = XNonce::generate();
         let payload = Payload { msg: secret.expose_secret().as_bytes(), aad: context.as_bytes() };
@@ -56,15 +56,15 @@ impl Keyring {
         Ok([id.as_slice(), nonce.as_slice(), &ciphertext].concat())
     }
 
-    pub(crate) fn sign(&self, message: &str) -> hmac::Tag {
+    pub fn sign(&self, message: &str) -> hmac::Tag {
         hmac::sign(&self.keys[0].2, message.as_bytes())
     }
 
-    pub(crate) fn has_signed(&self, message: &str, signature: &[u8]) -> bool {
+    pub fn has_signed(&self, message: &str, signature: &[u8]) -> bool {
         self.keys.iter().any(|(.., key)| hmac::verify(key, message.as_bytes(), signature).is_ok())
     }
 
-    pub(crate) fn decrypt(&self, encrypted: &[u8], context: &str) -> Result<SecretString> {
+    pub fn decrypt(&self, encrypted: &[u8], context: &str) -> Result<SecretString> {
         let decrypted = || {
             let (id, rest) = encrypted.split_first_chunk::<4>()?;
             let (nonce, ciphertext) = rest.split_first_chunk::<24>()?;

@@ -29,7 +29,7 @@ pub enum Error {
 /// What the caller is told of an [`Error::Unavailable`].
 #[derive(Debug, thiserror::Error)]
 #[error("{0}")]
-pub(crate) struct Outage(pub &'static str);
+pub struct Outage(pub &'static str);
 
 impl Outage {
     const GENERAL: Self = Self("The service is unavailable for the moment. Try again shortly.");
@@ -45,7 +45,7 @@ impl Error {
     }
 
     /// The panic itself has been logged, with its place.
-    pub(crate) fn panicked() -> Self {
+    pub fn panicked() -> Self {
         Self::Internal(anyhow::anyhow!("the request ended in a panic"))
     }
 

@@ -20,7 +20,7 @@ pub struct Window {
 }
 
 /// The rows to read for a [`Window`], whose cursors hold positions of the type `P`.
-pub(crate) struct Slice<P> {
+pub struct Slice<P> {
     pub after: Option<P>,
     pub before: Option<P>,
     /// How many to read: one more than the page, to learn whether there are more.
@@ -56,7 +56,7 @@ impl<T> Page<T> {
 }
 
 impl Window {
-    pub(crate) fn slice<P: FromStr>(&self, list_name: &str, limits: &Limits) -> Result<Slice<P>> {
+    pub fn slice<P: FromStr>(&self, list_name: &str, limits: &Limits) -> Result<Slice<P>> {
         let read = |cursor: &Option<String>| {
             cursor.as_deref().map(|cursor| position(list_name, cursor)).transpose()
         };
@@ -127,7 +127,7 @@ pub fn size(argument: &str, asked: Option<i32>, limits: &Limits) -> Result<u32> 
 }
 
 /// For REST, whose clients ask for more than a page holds and take what they get.
-pub(crate) fn capped_size(asked: Option<i32>, limits: &Limits) -> Result<u64> {
+pub fn capped_size(asked: Option<i32>, limits: &Limits) -> Result<u64> {
     let most = limits.max_page_size.try_into().unwrap_or(i32::MAX);
     size("limit", asked.map(|asked| asked.min(most)), limits).map(u64::from)
 }

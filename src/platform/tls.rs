@@ -112,7 +112,7 @@ fn has_common_name(certificate: &[u8], host: &str) -> bool {
 }
 
 /// Why a certificate was refused, as a sentence.
-pub(crate) fn explain(cause: &CertificateError) -> &'static str {
+pub fn explain(cause: &CertificateError) -> &'static str {
     use CertificateError as Cause;
     match cause {
         Cause::UnknownIssuer => "The certificate comes from an unknown authority.",
@@ -143,7 +143,7 @@ pub fn http_client(tls: ClientConfig) -> anyhow::Result<reqwest::Client> {
 }
 
 /// As [`http_client`], with no limit on a request's time. The caller must set one.
-pub(crate) fn streaming_client(tls: ClientConfig) -> anyhow::Result<reqwest::Client> {
+pub fn streaming_client(tls: ClientConfig) -> anyhow::Result<reqwest::Client> {
     client(tls).build().context("cannot set up the HTTP client")
 }
 

@@ -101,7 +101,7 @@ async fn an_upload_is_refused_as_it_passes_the_limit_and_not_at_its_end() {
         ann.token.as_deref().unwrap(),
         "x".repeat(5000)
     );
-    let mut socket = tokio::net::TcpStream::connect(gateway.app.settings.listen).await.unwrap();
+    let mut socket = tokio::net::TcpStream::connect(gateway.node.address()).await.unwrap();
     socket.write_all(start.as_bytes()).await.unwrap();
     let mut status = [0; 12];
     socket.read_exact(&mut status).await.unwrap();

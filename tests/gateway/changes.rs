@@ -61,7 +61,7 @@ async fn a_cursor_resumes_without_a_gap_on_either_transport() {
     }
     let mut events = Events::following(&ann, &last["cursor"]).await;
     for id in &ids[10..] {
-        assert_eq!(events.next().await.unwrap()["data"]["changes"]["id"], *id);
+        assert_eq!(events.next().await.unwrap()["data"]["changeEvents"]["id"], *id);
     }
 }
 
@@ -92,7 +92,7 @@ async fn a_subscription_ends_when_its_token_does() {
     let (mut socket, mut events) =
         (Socket::following(&ann, &start).await, Events::following(&ann, &start).await);
     ann.new_draft(json!({})).await;
-    assert_eq!(socket.change().await, events.next().await.unwrap()["data"]["changes"]);
+    assert_eq!(socket.change().await, events.next().await.unwrap()["data"]["changeEvents"]);
 
     gateway.wait(301);
     assert_eq!(socket.next().await, json!({ "closed": 4403 }));
@@ -145,7 +145,7 @@ async fn the_socket_keeps_the_protocols_rules_and_the_limits() {
 
     let mut socket = Socket::signed_in(&ann).await;
     let errors = [
-        ("subscription { changes(after: \"nonsense\") { id } }", "BAD_USER_INPUT"),
+        ("subscription { changeEvents(after: \"nonsense\") { objectId } }", "BAD_USER_INPUT"),
         ("subscription { nonsense }", "BAD_USER_INPUT"),
         (&"{a".repeat(100), "LIMIT_EXCEEDED"),
     ];

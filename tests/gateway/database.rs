@@ -58,9 +58,9 @@ async fn the_number_of_statements_does_not_grow_with_the_reply() {
         gateway.fall_quiet().await;
         let mut lowest = u64::MAX;
         for _ in 0..3 {
-            let before = gateway.app.db.statements();
+            let before = gateway.node.statements();
             let reply = admin.ask(query).await;
-            lowest = lowest.min(gateway.app.db.statements() - before);
+            lowest = lowest.min(gateway.node.statements() - before);
             assert_eq!(items(&reply.body["data"]["drafts"]["nodes"]).len(), rows.end, "{reply:?}");
         }
         counts.push(lowest);

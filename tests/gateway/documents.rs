@@ -70,7 +70,7 @@ async fn a_hash_cannot_be_bound_to_another_text_or_carry_a_mutation_by_get() {
 
 #[tokio::test]
 async fn with_trusted_documents_only_everything_else_is_refused() {
-    let changes = "subscription { changes { kind } }";
+    let changes = "subscription { changeEvents { kind } }";
     let create = "mutation($id: ID!) { draftCreate(input: { identityId: $id }) { __typename } }";
     let codegen = manifest(format!("\u{feff}{}\r\n", json!({ "sha256:a1": ME, "b2": changes })));
     let apollo = manifest(json!({
@@ -105,7 +105,9 @@ async fn with_trusted_documents_only_everything_else_is_refused() {
     let mut socket = Socket::signed_in(&ann).await;
     let subscribe = |id, payload| json!({ "type": "subscribe", "id": id, "payload": payload });
     socket.send(subscribe("1", json!({ "query": "", "documentId": "b2" }))).await;
-    socket.send(subscribe("2", json!({ "query": "subscription { changes { id } }" }))).await;
+    socket
+        .send(subscribe("2", json!({ "query": "subscription { changeEvents { objectId } }" })))
+        .await;
     assert_eq!(socket.next().await["payload"][0]["extensions"]["code"], "FORBIDDEN");
     let identity = ann.at(&open.url).local_identity().await;
     post(&ann, json!({ "documentId": "c3", "variables": { "id": identity["id"] } })).await;

@@ -95,9 +95,9 @@ async fn a_list_that_two_selections_name_is_read_once() {
     gateway.fall_quiet().await;
     let mut fewest = u64::MAX;
     for _ in 0..3 {
-        let before = gateway.app.db.statements();
+        let before = gateway.node.statements();
         assert_eq!(ann.get(query).await["nodes"], json!([{ "id": draft["id"], "subject": "S" }]));
-        fewest = fewest.min(gateway.app.db.statements() - before);
+        fewest = fewest.min(gateway.node.statements() - before);
     }
     assert_eq!(fewest, 2, "the user and the list");
 }

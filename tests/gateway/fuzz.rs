@@ -4,7 +4,7 @@
 
 use base64::{Engine, prelude::BASE64_URL_SAFE_NO_PAD};
 use fastrand::Rng;
-use postern::testing::address::{Address, Mailbox};
+use formats::address::{Address, Mailbox};
 use serde_json::json;
 
 use crate::support::{Gateway, items, text};

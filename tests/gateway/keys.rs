@@ -1,4 +1,4 @@
-use postern::testing::encryption::generate_key;
+use postern::testing::generate_key;
 use serde_json::json;
 
 use crate::support::{Process, Site, eventually, mock_mail::MockSmtp, pluck};
@@ -32,7 +32,7 @@ async fn a_rotation_can_be_killed_and_run_again_beside_a_live_node() {
     let both = [("secret_keys", &*format!("{new},{old}")), ("limits.checks_per_minute", "0")];
     let (live, after) =
         (site.node(&both).await, site.node(&[("secret_keys", &new), both[1]]).await);
-    let left = async || postern::testing::count_orphans(&after.app).await.unwrap();
+    let left = async || after.node.secrets_without_a_key().await.unwrap();
     let killed = Process::start(&["keys", "rotate"], &site.variables(&both));
     eventually("the rotation to begin", async || (left().await < 100).then_some(())).await;
     drop(killed);

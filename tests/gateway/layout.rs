@@ -8,9 +8,7 @@ use std::{
 use syn::{UseTree, visit::Visit};
 
 /// From the top down.
-const LAYERS: [&str; 6] = ["cli", "api", "ops", "domain", "clients", "platform"];
-/// It holds a part of every feature, and every feature is handed it.
-const CONTEXT: [&str; 2] = ["domain", "app"];
+const LAYERS: [&str; 7] = ["cli", "api", "ops", "domain", "kernel", "clients", "platform"];
 
 struct Source {
     module: Vec<String>,
@@ -112,7 +110,7 @@ fn the_parts_of_a_layer_import_each_other_in_no_circle() {
     let sources = sources();
     for parent in LAYERS[1..].iter().map(|layer| vec![*layer]).chain([vec!["api", "graphql"]]) {
         let part = |path: &[String]| {
-            let is_inside = path.get(..parent.len())? == parent && path.get(..2)? != CONTEXT;
+            let is_inside = path.get(..parent.len())? == parent;
             path.get(parent.len()).filter(|_| is_inside).cloned()
         };
         let mut imports: BTreeMap<String, BTreeSet<String>> = BTreeMap::new();
@@ -144,6 +142,16 @@ fn apis_run_no_statements_and_the_layers_below_know_no_web_framework() {
         };
         for name in banned {
             assert!(!text.contains(name), "{} uses {name}", module.join("::"));
+        }
+    }
+}
+
+#[test]
+fn the_formats_do_no_io_and_are_not_async() {
+    for file in files(&root().with_file_name("formats").join("src")) {
+        let text = std::fs::read_to_string(&file).unwrap();
+        for name in ["async ", "std::fs", "std::net", "std::env", "std::process"] {
+            assert!(!text.contains(name), "{} uses {name}", file.display());
         }
     }
 }

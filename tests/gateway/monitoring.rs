@@ -51,11 +51,7 @@ async fn sends_are_counted_by_their_outcome() {
         r#"{what="notification",status="SENT"} 2"#,
     ] {
         eventually(line, async || {
-            postern::testing::render_metrics(&gateway.app)
-                .await
-                .unwrap()
-                .contains(line)
-                .then_some(())
+            gateway.node.metrics().await.unwrap().contains(line).then_some(())
         })
         .await;
     }

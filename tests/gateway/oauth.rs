@@ -281,7 +281,7 @@ async fn a_wrong_client_secret_keeps_the_tokens_and_tells_the_operator_not_the_u
 async fn a_refresh_token_outlives_a_key_rotation_and_a_redis_that_is_down() {
     let world = World::of("microsoft").await;
     let identity = world.connect().await["identity"].take();
-    let new_key = postern::testing::encryption::generate_key();
+    let new_key = postern::testing::generate_key();
     let both = format!("{new_key},{}", world.gateway.variables(&[])["POSTERN_SECRET_KEYS"]);
     assert!(
         Process::start(&["keys", "rotate"], &world.gateway.variables(&[("secret_keys", &both)]))

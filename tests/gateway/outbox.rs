@@ -40,7 +40,7 @@ async fn newest(gateway: &Gateway) -> Value {
 }
 
 fn in_an_hour(gateway: &Gateway) -> String {
-    postern::testing::clock::format(gateway.clock.now() + chrono::TimeDelta::hours(1))
+    postern::testing::format_time(gateway.clock.now() + chrono::TimeDelta::hours(1))
 }
 
 #[tokio::test]

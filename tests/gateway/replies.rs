@@ -45,7 +45,7 @@ async fn write_something(rng: &mut Rng, node: &Gateway, name: &str, drafts: &mut
             .await;
         }
         6 => {
-            let due = postern::testing::clock::format(
+            let due = postern::testing::format_time(
                 node.clock.now() + chrono::TimeDelta::hours(rng.i64(0..2)),
             );
             node.service("postern-notifier")

@@ -23,7 +23,7 @@ async fn with_the_primary_stopped_the_standby_delivers_and_not_before_its_offset
 
     notifier.enqueue(json!({ "addresses": ["second@x.example"] })).await;
     gateway.wait(200);
-    let asked_by = postern::testing::clock::format(gateway.clock.now());
+    let asked_by = postern::testing::format_time(gateway.clock.now());
     let sender = gateway.service("postern-sender");
     let has_asked = async || {
         sender.get("{ outboxStats { due lastClaimAt } }").await["lastClaimAt"]

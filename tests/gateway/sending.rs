@@ -171,7 +171,7 @@ async fn only_the_revision_that_was_seen_is_sent_and_only_when_it_has_no_problem
 #[tokio::test]
 async fn a_scheduled_send_waits_for_its_time_and_can_be_undone() {
     let (gateway, ann) = start(&[]).await;
-    let time = postern::testing::clock::format(gateway.clock.now() + chrono::TimeDelta::hours(1));
+    let time = postern::testing::format_time(gateway.clock.now() + chrono::TimeDelta::hours(1));
     let mut drafts = Vec::new();
     for subject in ["undone", "kept"] {
         let draft = ann
@@ -206,7 +206,7 @@ async fn a_delay_leaves_time_to_undo_however_slow_the_clients_clock_is() {
     assert_eq!(refusals(&refused), ["INVALID delaySeconds"]);
 
     let earliest =
-        postern::testing::clock::format(gateway.clock.now() + chrono::TimeDelta::minutes(10));
+        postern::testing::format_time(gateway.clock.now() + chrono::TimeDelta::minutes(10));
     let arguments = r#"revision: 1, sendAt: "2001-01-01T00:00:00Z", delaySeconds: 600"#;
     ann.on_draft("draftSend", &draft, arguments).await;
     assert!(text(&ann.draft(&draft, "sendAt").await["sendAt"]) >= earliest.as_str());
@@ -284,7 +284,7 @@ async fn a_server_killed_at_any_step_sends_once_or_says_unconfirmed() {
 
         server.log().fault = Some((step, Fault::Silence));
         let time = site.clock.now() + chrono::TimeDelta::minutes(if step == "SCHEDULED" { 10 } else { 0 });
-        ann.on_draft("draftSend", &draft, &format!("revision: 1, sendAt: \"{}\"", postern::testing::clock::format(time))).await;
+        ann.on_draft("draftSend", &draft, &format!("revision: 1, sendAt: \"{}\"", postern::testing::format_time(time))).await;
         match step {
             "SCHEDULED" => {}
             "QUIT" => drop(ann.until(&draft, "SENT").await),

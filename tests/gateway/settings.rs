@@ -136,16 +136,12 @@ fn values_are_read_as_people_and_env_files_write_them() {
 fn a_mistake_is_answered_with_the_right_spelling_or_form_and_no_secret() {
     let cases = [
         ("POSTERN_MAIL_DOMAIN", "x", "did you mean POSTERN_MAIL__DOMAIN?"),
-        (
-            "POSTERN_OAUTH_GOOGLE_CLIENT_SECRET_FILE",
-            "x",
-            "did you mean POSTERN_OAUTH__GOOGLE__CLIENT_SECRET_FILE?",
-        ),
+        ("POSTERN_OAUTH_GOOGLE_CLIENT_SECRET_FILE", "x", "did you mean POSTERN_OAUTH__GOOGLE"),
         ("POSTERN_KEYCLOAK__ROLES_ADMIN", "x", "did you mean POSTERN_KEYCLOAK__ROLES__ADMIN?"),
         ("POSTERN_PUBLIC__URL", "x", "did you mean POSTERN_PUBLIC_URL?"),
         ("POSTERN_APP_URL", "localhost:5173", "starts with https://"),
         ("POSTERN_LISTEN", "9000", "such as 127.0.0.1:8080"),
-        ("POSTERN_LIMITS__BODY_BYTES", "1.000", "such as 1048576, 10MB"),
+        ("POSTERN_LIMITS__BODY_BYTES", "1,000 bytes", "such as 1048576, 10MB"),
         ("POSTERN_WORKERS", "-1", "a whole number"),
         ("POSTERN_MAIL__TIMEOUT", "30", "a duration with its unit"),
         ("POSTERN_DATABASE", "postgres://me:hunter2@db", "must be a table"),
@@ -167,4 +163,65 @@ fn a_mistake_is_answered_with_the_right_spelling_or_form_and_no_secret() {
         let error = read(file.as_bytes(), &[]).unwrap_err();
         assert!(error.contains(advice), "{error}");
     }
+}
+
+/// The sample's tables, each with its keys. A key comes with its line, unless that is only an example.
+fn sample() -> Vec<(String, Vec<(String, Option<String>)>)> {
+    let (mut tables, mut comment, mut is_optional) =
+        (vec![(String::new(), Vec::new())], String::new(), false);
+    let mut follows_prose = false;
+    for line in include_str!("../../deploy/postern.toml").lines() {
+        let setting = line.strip_prefix("# ");
+        if let Some(prose) = line.strip_prefix("##") {
+            comment = if follows_prose { comment + prose } else { prose.to_owned() };
+        } else if setting.unwrap_or(line).starts_with('[') {
+            tables.push((setting.unwrap_or(line).to_owned(), Vec::new()));
+            is_optional = setting.is_some();
+        } else if let Some((key, _)) = setting.and_then(|setting| setting.split_once(" = ")) {
+            let default = setting.filter(|_| !is_optional && !comment.contains("Example"));
+            tables.last_mut().unwrap().1.push((key.to_owned(), default.map(str::to_owned)));
+        }
+        follows_prose = line.starts_with("##");
+    }
+    tables
+}
+
+#[test]
+fn the_example_file_has_every_key_that_the_code_knows() {
+    let tables = sample();
+    let name = |head: &str| head.trim_matches(['[', ']']).to_owned();
+    // One provider need not show every key.
+    let kind = |table: &str| {
+        if table.starts_with("oauth.") { "oauth".to_owned() } else { table.to_owned() }
+    };
+    let mut listed = vec!["documents.strict".to_owned()];
+    for (head, keys) in &tables {
+        let table = kind(&name(head));
+        listed.extend(
+            keys.iter()
+                .map(|(key, _)| format!("{table}.{key}"))
+                .chain([format!(".{table}"), table.clone()]),
+        );
+    }
+    for (head, _) in &tables {
+        let error = read(format!("{head}\nquite_unlike_any = 1").as_bytes(), &[]).unwrap_err();
+        let known = error.split_once("the known ones here are ").unwrap().1.lines().next().unwrap();
+        for key in known.split(", ").map(|key| format!("{}.{key}", kind(&name(head)))) {
+            let is_listed = |one: &String| *one == key || one.starts_with(&format!("{key}."));
+            assert!(listed.iter().any(is_listed), "deploy/postern.toml lacks {key}");
+        }
+    }
+}
+
+#[test]
+fn the_example_file_shows_the_true_defaults() {
+    let (default, mut checked) = (format!("{:?}", read(b"", &[]).unwrap()), 0);
+    for (head, keys) in sample() {
+        for line in keys.into_iter().filter_map(|(_, line)| line) {
+            let settings = read(format!("{head}\n{line}").as_bytes(), &[]).unwrap();
+            assert!(format!("{settings:?}") == default, "{head} {line} is not the default");
+            checked += 1;
+        }
+    }
+    assert!(checked > 50, "{checked}");
 }

@@ -1,7 +1,7 @@
 use base64::{Engine, prelude::BASE64_URL_SAFE_NO_PAD};
+use formats::address::Address;
 use futures_util::future::join_all;
 use jsonwebtoken::{Algorithm, EncodingKey, Header};
-use postern::testing::address::Address;
 use reqwest::Method;
 use serde_json::json;
 
@@ -87,7 +87,12 @@ async fn the_issuers_clock_may_be_two_seconds_ahead() {
 #[tokio::test]
 async fn a_new_key_is_accepted_after_one_refetch_and_a_removed_one_is_dropped() {
     let gateway = Gateway::start().await;
-    eventually("the first fetch", async || gateway.app.verifier.is_ready().then_some(())).await;
+    let readiness = async || {
+        crate::support::Reply::of(gateway.anonymous().request(reqwest::Method::GET, "/readyz"))
+            .await
+            .status
+    };
+    eventually("the first fetch", async || (readiness().await == 200).then_some(())).await;
     let old = gateway.user("ann");
     old.get(ME).await;
     let before = gateway.realm.fetches();

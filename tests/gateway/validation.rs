@@ -72,33 +72,27 @@ async fn a_request_that_could_give_a_wrong_result_is_refused_and_nothing_runs() 
 }
 
 #[tokio::test]
-async fn a_harmless_mistake_runs_with_a_warning_unless_documents_are_strict() {
-    let lenient = Gateway::start().await;
-    let strict = lenient.site.node(&[("documents.strict", "true")]).await;
+async fn a_harmless_mistake_is_refused_too_even_where_the_settings_once_allowed_it() {
+    let gateway = Gateway::with(&[("documents.strict", "false")]).await;
     let cases = [
         ("query($id: String!) { node(id: $id) { id } }", "$id"),
         ("query($id: ID) { node(id: $id) { id } }", "$id"),
         ("query($id: ID) { me { id } }", "$id"),
-        ("{ drafts(status: [\"SENT\"]) { totalCount } }", "quotes"),
+        ("{ drafts(status: [\"SENT\"]) { totalCount } }", "DraftStatus"),
         ("{ me { id } } fragment Unused on User { id }", "Unused"),
     ];
-    // Twice, since the second reply may come from the cache.
-    for (query, cause) in cases.iter().chain(&cases) {
-        let reply = lenient.user("ann").post(query, json!({ "id": "ann" })).await.body;
-        assert!(reply["errors"].is_null() && reply["data"].is_object(), "{query}: {reply}");
-        assert!(text(&reply["extensions"]["warnings"][0]["message"]).contains(cause), "{reply}");
-        let refused = strict.user("ann").post(query, json!({ "id": "ann" })).await;
+    for (query, cause) in cases {
+        let refused = gateway.user("ann").post(query, json!({ "id": "ann" })).await;
         assert!(
             refused.body.get("data").is_none() && refused.message().contains(cause),
             "{refused:?}"
         );
     }
-    assert!(lenient.user("ann").ask("{ me { id } }").await.body.get("extensions").is_none());
 }
 
 #[tokio::test]
 async fn every_spelling_of_the_specification_is_read_as_it_says() {
-    let gateway = Gateway::with(&[("documents.strict", "true")]).await;
+    let gateway = Gateway::start().await;
     let ann = gateway.user("ann");
     let identity = ann.local_identity().await["id"].take();
     for (literal, body) in [

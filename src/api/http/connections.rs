@@ -7,8 +7,8 @@ use actix_web::{dev::Extensions, rt::net::TcpStream};
 use crate::{
     api::request::address_key,
     platform::{
+        limits::shared_limit::SharedLimit,
         settings::{Network, Settings},
-        shared_limit::SharedLimit,
     },
 };
 

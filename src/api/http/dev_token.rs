@@ -1,18 +1,19 @@
 //! `/dev/token`: how an app on this machine signs in to `postern dev`.
 
-use actix_web::{HttpResponse, web::Data};
+use actix_web::{HttpRequest, HttpResponse, web::Data};
 use serde_json::json;
 
-use crate::domain::{app::App, auth::DEV_USER};
+use super::OpenTo;
+use crate::ops::{Node, dev::DEV_USER};
 
-pub async fn serve(app: Data<App>) -> HttpResponse {
-    match token(&app) {
+pub async fn serve(request: HttpRequest, node: Data<Node>) -> HttpResponse {
+    match token(&request, &node) {
         Some(token) => HttpResponse::Ok().json(json!({ "token": token, "user": DEV_USER })),
         None => super::not_found().await,
     }
 }
 
-/// None under `serve`.
-pub fn token(app: &App) -> Option<String> {
-    app.dev.as_ref()?.signer.sign(DEV_USER, &[], app.clock.now()).ok()
+pub fn token(request: &HttpRequest, node: &Node) -> Option<String> {
+    let OpenTo::ThisMachine(signer) = request.app_data()? else { return None };
+    signer.sign(DEV_USER, &[], node.clock.now()).ok()
 }

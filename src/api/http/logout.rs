@@ -5,22 +5,24 @@ use serde_json::json;
 
 use crate::{
     api::request::{RequestBody, client_address, failure},
-    domain::{app::App, sign_in},
+    domain::sign_in,
+    ops::Node,
     platform::error::Error,
 };
 
-pub async fn serve(request: HttpRequest, payload: RequestBody, app: Data<App>) -> HttpResponse {
+pub async fn serve(request: HttpRequest, payload: RequestBody, node: Data<Node>) -> HttpResponse {
     let end = async {
-        let body = payload.bytes(&app).await?;
+        let body = payload.bytes(&node).await?;
         let token = url::form_urlencoded::parse(&body).find(|(name, _)| name == "logout_token");
         sign_in::log_out(
-            &app,
+            &node.sign_in,
+            &node,
             &token.ok_or_else(|| Error::BadInput("Post a form with `logout_token`.".into()))?.1,
         )
         .await
     };
     let Err(error) = end.await else { return HttpResponse::Ok().finish() };
-    let error = sign_in::counted(&app, &client_address(&request), error);
+    let error = sign_in::counted(&node.sign_in, &client_address(&request), error);
     error.log();
     // The specification wants 400 for a bad token, not 401.
     let mut response = if matches!(error, Error::Unauthenticated(_)) {

@@ -9,26 +9,29 @@ use actix_web::{
 };
 use anyhow::Context;
 
-use crate::{api::request::failure, domain::app::App, ops::metrics};
+use crate::{
+    api::request::failure,
+    ops::{Node, metrics},
+};
 
-pub fn server(app: &App, address: SocketAddr) -> anyhow::Result<Server> {
+pub fn server(node: &Node, address: SocketAddr) -> anyhow::Result<Server> {
     let listener = TcpListener::bind(address)
         .with_context(|| format!("`metrics.listen`: cannot listen on {address}"))?;
     tracing::info!("metrics are at http://{}/metrics", listener.local_addr()?);
-    let node = Data::new(app.clone());
+    let shared = Data::new(node.clone());
     let server = HttpServer::new(move || {
-        actix_web::App::new().app_data(node.clone()).service(web::resource("/metrics").get(serve))
+        actix_web::App::new().app_data(shared.clone()).service(web::resource("/metrics").get(serve))
     });
     Ok(server
         .workers(1)
-        .shutdown_signal(app.stopping.clone().cancelled_owned())
+        .shutdown_signal(node.stopping.clone().cancelled_owned())
         .shutdown_timeout(1)
         .listen(listener)?
         .run())
 }
 
-async fn serve(app: Data<App>) -> HttpResponse {
-    match metrics::render(&app).await {
+async fn serve(node: Data<Node>) -> HttpResponse {
+    match metrics::render(&node).await {
         Ok(text) => HttpResponse::Ok()
             .content_type("application/openmetrics-text; version=1.0.0; charset=utf-8")
             .body(text),

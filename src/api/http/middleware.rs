@@ -21,8 +21,8 @@ use tracing::{Instrument, Span, field::Empty};
 use super::cors;
 use crate::{
     api::request::{failure, header_text},
-    domain::app::App,
-    platform::{error::Error, traces},
+    ops::Node,
+    platform::{error::Error, telemetry::traces},
 };
 
 const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
@@ -82,8 +82,8 @@ pub async fn around(
     if response.status().is_server_error() {
         trace.record("otel.status_code", "ERROR");
     }
-    if let Some(app) = response.request().app_data::<Data<App>>() {
-        app.metrics.count_request(&route, response.status().as_u16(), started.elapsed());
+    if let Some(node) = response.request().app_data::<Data<Node>>() {
+        node.metrics.count_request(&route, response.status().as_u16(), started.elapsed());
     }
     if !["/healthz", "/readyz"].contains(&route.as_str()) {
         let (method, status) = (response.request().method(), response.status().as_u16());
@@ -137,7 +137,7 @@ fn id_from_proxy(request: &ServiceRequest) -> Option<String> {
 /// its own name at the loopback address.
 fn is_rebinding(request: &ServiceRequest) -> bool {
     let host = request.headers().get(header::HOST).and_then(|host| host.to_str().ok());
-    request.app_data::<Data<App>>().is_some_and(|app| app.dev.is_some())
+    matches!(request.app_data(), Some(super::OpenTo::ThisMachine(_)))
         && !host.is_some_and(|host| cors::is_loopback(&format!("http://{host}")))
 }
 

@@ -1,6 +1,6 @@
 //! The HTTP server: its routes, and what every request passes through.
 
-use std::{net::TcpListener, time::Duration};
+use std::{net::TcpListener, sync::Arc, time::Duration};
 
 use actix_http::HttpService;
 use actix_service::{IntoServiceFactory, ServiceFactoryExt, apply_fn_factory, map_config};
@@ -24,48 +24,63 @@ mod middleware;
 mod upgrade;
 
 use crate::{
-    api::{graphql::engine::Api, request::failure, rest, rpc},
-    domain::app::App,
-    platform::{faults::Faults, settings::Settings, shared_limit::SharedLimit},
+    api::{
+        graphql::engine::{Api, Documents},
+        request::failure,
+        rest, rpc,
+    },
+    ops::{Node, dev::DevSigner},
+    platform::{
+        limits::shared_limit::SharedLimit,
+        settings::{Faults, Settings},
+    },
 };
 
 /// How long requests in progress may take to finish once the node is stopping.
 const SHUTDOWN_SECONDS: u64 = 25;
 
-/// What the server is made of besides the app. Each part checks its own settings.
-pub(crate) struct Parts {
-    api: Api,
-    origins: cors::Origins,
-    graphiql: Option<graphiql::Page>,
+/// Who can reach the server.
+#[derive(Clone)]
+pub enum OpenTo {
+    Network,
+    /// Any page on this machine, which is also handed a token of this signer's.
+    ThisMachine(Arc<DevSigner>),
 }
 
-impl Parts {
-    pub fn new(settings: &Settings, is_dev: bool) -> anyhow::Result<Self> {
-        let mut faults = Faults::default();
-        let parts = (
-            faults.note(Api::new(settings)),
-            faults.note(cors::Origins::new(settings, is_dev)),
-            faults.note(graphiql::Page::new(settings)),
-        );
-        let (Some(api), Some(origins), Some(graphiql)) = parts else { return Err(faults.into()) };
-        Ok(Self { api, origins, graphiql })
-    }
+/// What the server is made of besides the node. Each part checks its own settings.
+type Parts = (Documents, cors::Origins, Option<graphiql::Page>);
+
+fn parts(settings: &Settings, open_to: &OpenTo) -> anyhow::Result<Parts> {
+    let mut faults = Faults::default();
+    let parts = (
+        faults.note(Documents::new(settings)),
+        faults.note(cors::Origins::new(settings, matches!(open_to, OpenTo::ThisMachine(_)))),
+        faults.note(graphiql::Page::new(settings)),
+    );
+    let (Some(documents), Some(origins), Some(graphiql)) = parts else { return Err(faults.into()) };
+    Ok((documents, origins, graphiql))
 }
 
-/// The server runs once awaited, and ends after `app.stopping` is cancelled.
-pub fn server(app: &App, listener: TcpListener) -> anyhow::Result<Server> {
-    let Parts { api, origins, graphiql } = Parts::new(&app.settings, app.dev.is_some())?;
+pub fn check_settings(settings: &Settings) -> anyhow::Result<()> {
+    parts(settings, &OpenTo::Network).map(drop)
+}
+
+/// The server runs once awaited, and ends after `node.stopping` is cancelled.
+pub fn server(node: &Node, listener: TcpListener, open_to: OpenTo) -> anyhow::Result<Server> {
+    let (documents, origins, graphiql) = parts(&node.settings, &open_to)?;
+    let api = Api::new(node, documents);
     let (api, graphiql) = (Data::new(api), graphiql.map(Data::new));
-    let uploads = Data::new(rest::UploadBudget::new(app));
-    let bodies = SharedLimit::for_bodies_of(app.settings.limits.request_bytes);
+    let uploads = Data::new(rest::UploadBudget::new(node));
+    let bodies = SharedLimit::for_bodies_of(node.settings.limits.request_bytes);
     // The kernel then closes a connection whose peer stops reading, or is gone. We cannot: a
     // response that is stuck is no longer polled. Accepted sockets inherit the option.
     #[cfg(target_os = "linux")]
     socket2::SockRef::from(&listener)
-        .set_tcp_user_timeout(Some(app.settings.limits.slow_reader))?;
-    let routes = move |node: &App| {
+        .set_tcp_user_timeout(Some(node.settings.limits.slow_reader))?;
+    let routes = move |node: &Node| {
         let routes = actix_web::App::new()
             .app_data(Data::new(node.clone()))
+            .app_data(open_to.clone())
             .app_data(api.clone())
             .app_data(uploads.clone())
             .app_data(bodies.clone())
@@ -84,12 +99,12 @@ pub fn server(app: &App, listener: TcpListener) -> anyhow::Result<Server> {
             .wrap(from_fn(middleware::around));
         map_config(routes.into_factory(), |()| AppConfig::default())
     };
-    let (node, server) = (app.clone(), Server::build());
+    let (shared, server) = (node.clone(), Server::build());
     let stopping = server.graceful_shutdown_signal();
-    let admit = std::sync::Arc::new(connections::limit_by_address(&app.settings));
+    let admit = Arc::new(connections::limit_by_address(&node.settings));
     // Put together here, since the library's `HttpServer` never lets go of a connection.
     let for_worker = move || {
-        let (node, stopping, admit) = (node.for_worker(), stopping.clone(), admit.clone());
+        let (node, stopping, admit) = (shared.for_worker(), stopping.clone(), admit.clone());
         HttpService::build()
             .graceful_shutdown_signal(move || {
                 let stopping = stopping.clone();
@@ -102,11 +117,11 @@ pub fn server(app: &App, listener: TcpListener) -> anyhow::Result<Server> {
             .finish(routes(&node).map_err(|error| error.error_response()))
             .tcp()
     };
-    let workers = app.settings.workers();
+    let workers = node.settings.workers();
     Ok(server
         .workers(workers)
-        .max_concurrent_connections(app.settings.limits.connections.div_ceil(workers).max(1))
-        .shutdown_signal(app.stopping.clone().cancelled_owned())
+        .max_concurrent_connections(node.settings.limits.connections.div_ceil(workers).max(1))
+        .shutdown_signal(node.stopping.clone().cancelled_owned())
         .shutdown_timeout(SHUTDOWN_SECONDS)
         .listen("postern", listener, for_worker)?
         .run())

@@ -9,14 +9,13 @@ use serde_json::Value;
 use tokio::time::timeout;
 
 use super::Subject;
-
 use crate::{
-    domain::app::App,
+    ops::Node,
     platform::{
         blocking,
         error::{Error, Result},
+        limits::shared_limit::SharedLimit,
         settings::Limits,
-        shared_limit::SharedLimit,
         validation,
     },
 };
@@ -24,7 +23,7 @@ use crate::{
 /// A client that takes longer over one body is holding a connection for nothing.
 const BODY_TIME: Duration = Duration::from_mins(1);
 /// What a body may take without asking, so that large ones cannot crowd out the usual request.
-pub(crate) const FREE_BYTES: usize = 32 * 1024;
+pub const FREE_BYTES: usize = 32 * 1024;
 
 /// Not yet read, so that a caller can be refused first.
 pub struct RequestBody {
@@ -46,13 +45,13 @@ impl RequestBody {
         Self { request: request.clone(), payload }
     }
 
-    pub async fn json(self, app: &App) -> Result<Value> {
-        let body = self.bytes(app).await?;
+    pub async fn json(self, node: &Node) -> Result<Value> {
+        let body = self.bytes(node).await?;
         blocking::run_if(body.len() > blocking::LARGE, move || validation::json(&body)).await?
     }
 
-    pub async fn bytes(mut self, app: &App) -> Result<Bytes> {
-        let read = timeout(BODY_TIME, self.read(&app.settings.limits)).await;
+    pub async fn bytes(mut self, node: &Node) -> Result<Bytes> {
+        let read = timeout(BODY_TIME, self.read(&node.settings.limits)).await;
         read.unwrap_or_else(|_| Err(broken_off()))
     }
 

@@ -6,22 +6,24 @@ mod body;
 mod client_address;
 pub mod failure;
 
-pub(crate) use body::FREE_BYTES;
+pub use body::FREE_BYTES;
 pub use body::RequestBody;
-pub(crate) use client_address::address_key;
+pub use client_address::address_key;
 pub use client_address::client_address;
 
 use crate::{
-    domain::{app::App, auth::Caller, sign_in},
+    domain::sign_in,
+    kernel::access::Caller,
+    ops::Node,
     platform::error::{Error, Result},
 };
 
 /// Whose token a request was authenticated with.
 struct Subject(String);
 
-pub async fn authenticate(app: &App, request: &HttpRequest) -> Result<Caller> {
+pub async fn authenticate(node: &Node, request: &HttpRequest) -> Result<Caller> {
     let authorization = header_text(request, "authorization");
-    let caller = authenticate_as(app, &authorization, &client_address(request)).await?;
+    let caller = authenticate_as(node, &authorization, &client_address(request)).await?;
     if let Some(subject) = caller.subject() {
         request.extensions_mut().insert(Subject(subject.to_owned()));
     }
@@ -29,13 +31,10 @@ pub async fn authenticate(app: &App, request: &HttpRequest) -> Result<Caller> {
 }
 
 /// With the value of an `Authorization` header.
-pub(crate) async fn authenticate_as(
-    app: &App,
-    authorization: &str,
-    client: &str,
-) -> Result<Caller> {
-    let token = bearer(authorization).map_err(|error| sign_in::counted(app, client, error))?;
-    sign_in::authenticate(app, token, client).await
+pub async fn authenticate_as(node: &Node, authorization: &str, client: &str) -> Result<Caller> {
+    let token =
+        bearer(authorization).map_err(|error| sign_in::counted(&node.sign_in, client, error))?;
+    sign_in::authenticate(&node.sign_in, node, token, client).await
 }
 
 /// Empty if the header is absent.

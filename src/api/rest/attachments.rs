@@ -16,14 +16,12 @@ use tokio::time::timeout;
 
 use super::{Person, Problem, Reply, created};
 use crate::{
-    domain::{
-        app::App,
-        drafts::{self, Upload, UploadLimit},
-        files::Incoming,
-    },
+    domain::drafts::{self, Upload, UploadLimit},
+    kernel::files::Incoming,
+    ops::Node,
     platform::{
         error::Error,
-        shared_limit::{Reservation, SharedLimit},
+        limits::shared_limit::{Reservation, SharedLimit},
     },
 };
 
@@ -35,8 +33,8 @@ const UPLOAD_TIME: Duration = Duration::from_mins(15);
 pub struct UploadBudget(SharedLimit);
 
 impl UploadBudget {
-    pub fn new(app: &App) -> Self {
-        let one_upload = usize::try_from(app.settings.limits.attachment_bytes).unwrap_or_default();
+    pub fn new(node: &Node) -> Self {
+        let one_upload = usize::try_from(node.settings.limits.attachment_bytes).unwrap_or_default();
         Self(SharedLimit::for_bodies_of(one_upload.max(OVERHEAD_BYTES)))
     }
 }
@@ -46,14 +44,14 @@ pub async fn upload(
     id: Path<String>,
     request: HttpRequest,
     payload: Payload,
-    app: Data<App>,
+    node: Data<Node>,
     budget: Data<UploadBudget>,
 ) -> Reply {
     let room = drafts::room(&owner, &id).await?;
-    let mut left = usize::try_from(app.settings.limits.attachment_bytes)
+    let mut left = usize::try_from(node.settings.limits.attachment_bytes)
         .unwrap_or_default()
         .saturating_add(OVERHEAD_BYTES);
-    let patience = app.settings.limits.slow_reader;
+    let patience = node.settings.limits.slow_reader;
     // Around the whole body, so that a stall in the framing counts as one in the file does.
     let timely = stream::unfold(payload, move |mut payload| async move {
         let chunk = timeout(patience, payload.next()).await;
@@ -83,7 +81,7 @@ pub async fn upload(
             if file.is_some() {
                 return Err(Problem::invalid("Send one file a request. None was attached."));
             }
-            let mut content = Incoming::new(&app, owner.id()).await?;
+            let mut content = Incoming::new(&node, owner.id()).await?;
             read(&mut field, &mut content, &room, &mut held).await?;
             let content_type = field
                 .headers()

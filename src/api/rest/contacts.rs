@@ -2,16 +2,14 @@
 
 use actix_web::{HttpRequest, HttpResponse, web::Path};
 use entity::groupware_object::{Kind, Model as Object};
+use formats::vcard;
 use serde::Deserialize;
 use serde_json::{Value, json};
 
 use super::{Person, Problem, Reply, query};
 use crate::{
-    clients::vcard,
-    domain::{
-        groupware::{self, Filter},
-        history::Versioned,
-    },
+    domain::groupware::{self, Filter},
+    kernel::history::Versioned,
     platform::clock,
 };
 

@@ -6,10 +6,8 @@ use serde_json::{Value, json};
 
 use super::{Person, Problem, Reply, messages, query};
 use crate::{
-    domain::{
-        auth::Owner,
-        drafts::discussions::{self, Discussion},
-    },
+    domain::drafts::discussions::{self, Discussion},
+    kernel::access::Owner,
     platform::clock,
 };
 

@@ -14,7 +14,9 @@ use futures_util::{StreamExt, TryStreamExt, stream};
 use super::{Person, Problem, Reply};
 use crate::{
     api::request::client_address,
-    domain::{app::App, auth::Owner, drafts, mailboxes, sign_in},
+    domain::{drafts, mail, sign_in},
+    kernel::access::Owner,
+    ops::Node,
     platform::error::Error,
 };
 
@@ -34,10 +36,10 @@ pub fn is_signed(request: &GuardContext<'_>) -> bool {
     request.head().uri.query().and_then(signature).is_some()
 }
 
-pub async fn with_link(app: Data<App>, request: HttpRequest, file: Path<String>) -> Reply {
+pub async fn with_link(node: Data<Node>, request: HttpRequest, file: Path<String>) -> Reply {
     let proof = signature(request.query_string()).unwrap_or_default();
     let (owner, seconds_left) =
-        sign_in::open_link(&app, &file, proof, &client_address(&request)).await?;
+        sign_in::open_link(&node.sign_in, &node, &file, proof, &client_address(&request)).await?;
     let head = |name, content_type: &str| {
         let is_raster = RASTER.contains(&content_type.split(';').next().unwrap_or_default());
         let mut response = head(
@@ -52,13 +54,13 @@ pub async fn with_link(app: Data<App>, request: HttpRequest, file: Path<String>)
         response
     };
     let Some((draft_id, file_id)) = file.split_once('.') else {
-        return from_mail(&owner, &file, head).await;
+        return from_mail(&node, &owner, &file, head).await;
     };
     from_draft(&owner, (draft_id, file_id), head).await
 }
 
-pub async fn mail_with_token(Person(owner): Person, file: Path<String>) -> Reply {
-    from_mail(&owner, &file, to_save).await
+pub async fn mail_with_token(node: Data<Node>, Person(owner): Person, file: Path<String>) -> Reply {
+    from_mail(&node, &owner, &file, to_save).await
 }
 
 async fn from_draft(
@@ -73,12 +75,14 @@ async fn from_draft(
 
 /// A failure after the first piece breaks the connection off, so that no client takes half a file for all.
 async fn from_mail(
+    node: &Node,
     owner: &Owner,
     file: &str,
     head: impl FnOnce(String, &str) -> HttpResponseBuilder,
 ) -> Reply {
-    let mut download =
-        Box::pin(mailboxes::download(owner, file)).await?.ok_or_else(Problem::not_found)?;
+    let mut download = Box::pin(mail::download(&node.features.mail, owner, file))
+        .await?
+        .ok_or_else(Problem::not_found)?;
     let mut response = head(download.name.clone(), &download.content_type);
     let first = download.next().await?.unwrap_or_default();
     let rest = stream::try_unfold(download, async |mut download| {

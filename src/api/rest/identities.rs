@@ -7,6 +7,7 @@ use actix_web::{
     web::{Data, Path},
 };
 use entity::identity::{IdentityStatus, IdentityType, Model as Identity, Protocol, Server};
+use formats::address::Address;
 use secrecy::SecretString;
 use serde::Deserialize;
 use serde_json::{Map, Value, json};
@@ -15,12 +16,9 @@ use uuid::Uuid;
 use super::{Person, Problem, Reply, created, json_body};
 use crate::{
     api::request::RequestBody,
-    clients::mail::address::Address,
-    domain::{
-        app::App,
-        auth::Owner,
-        identities::{self, Changes, Details, NewIdentity, ServerInput},
-    },
+    domain::identities::{self, Changes, Details, NewIdentity, ServerInput},
+    kernel::access::Owner,
+    ops::Node,
     platform::clock,
 };
 
@@ -62,8 +60,8 @@ pub async fn get_remote(Person(owner): Person, id: Path<String>) -> Reply {
     Ok(HttpResponse::Ok().json(shown(&find(&owner, &id, IdentityType::Remote).await?)))
 }
 
-pub async fn create(Person(owner): Person, app: Data<App>, payload: RequestBody) -> Reply {
-    let body: Body = json_body(&app, payload).await?;
+pub async fn create(Person(owner): Person, node: Data<Node>, payload: RequestBody) -> Reply {
+    let body: Body = json_body(&node, payload).await?;
     let (Some(identifier), Some(protocol)) = (body.identifier.clone(), body.protocol()?) else {
         return Err(Problem::invalid("`identifier` and `protocol` must be given."));
     };
@@ -76,7 +74,7 @@ pub async fn create(Person(owner): Person, app: Data<App>, payload: RequestBody)
         imap: imap.flatten(),
         smtp: smtp.flatten(),
     };
-    let identity = identities::create(&owner, new, false).await.result?;
+    let identity = identities::create(&node.features.identities, &owner, new, false).await.result?;
     Ok(created(
         &format!("/api/v2/identities/remotes/{}", identity.id),
         json!({ "remote_id": identity.id }),
@@ -86,10 +84,10 @@ pub async fn create(Person(owner): Person, app: Data<App>, payload: RequestBody)
 pub async fn patch(
     Person(owner): Person,
     id: Path<String>,
-    app: Data<App>,
+    node: Data<Node>,
     payload: RequestBody,
 ) -> Reply {
-    let body: Body = json_body(&app, payload).await?;
+    let body: Body = json_body(&node, payload).await?;
     let stored = find(&owner, &id, IdentityType::Remote).await?;
     let is_renamed = body.identifier.as_deref().is_some_and(|given| {
         Address::parse(given).map(|address| address.key()) != stored.identifier_key
@@ -112,6 +110,7 @@ pub async fn patch(
         )));
     }
     let attempt = identities::update(
+        &node.features.identities,
         &owner,
         &id,
         Some(stored.revision),
@@ -123,9 +122,9 @@ pub async fn patch(
     Ok(HttpResponse::NoContent().finish())
 }
 
-pub async fn delete(Person(owner): Person, id: Path<String>) -> Reply {
+pub async fn delete(node: Data<Node>, Person(owner): Person, id: Path<String>) -> Reply {
     find(&owner, &id, IdentityType::Remote).await?;
-    identities::delete(&owner, &id).await?;
+    identities::delete(&node.features.identities, &owner, &id).await?;
     Ok(HttpResponse::NoContent().finish())
 }
 

@@ -17,11 +17,11 @@ use super::{Person, Problem, Reply, created, json_body, query};
 use crate::{
     api::request::RequestBody,
     domain::{
-        app::App,
-        auth::Owner,
         drafts::{self, Edit, Filter, NewDraft, Save},
         identities,
     },
+    kernel::access::Owner,
+    ops::Node,
     platform::{clock, error::Code},
 };
 
@@ -59,12 +59,13 @@ struct ParticipantBody {
     contact_ids: Option<Vec<String>>,
 }
 
-pub async fn create(Person(owner): Person, app: Data<App>, payload: RequestBody) -> Reply {
-    let mut body: Body = json_body(&app, payload).await?;
+pub async fn create(Person(owner): Person, node: Data<Node>, payload: RequestBody) -> Reply {
+    let mut body: Body = json_body(&node, payload).await?;
     body.user_identities.get_or_insert_default();
     let (id, parent_id) =
         (body.message_id.take(), body.parent_id.take().filter(|id| !id.is_empty()));
     let draft = drafts::create(
+        &node.features.drafts,
         &owner,
         NewDraft { id, parent_id, content: body.into_edit()?, ..NewDraft::default() },
     )
@@ -75,10 +76,10 @@ pub async fn create(Person(owner): Person, app: Data<App>, payload: RequestBody)
 pub async fn patch(
     Person(owner): Person,
     id: Path<String>,
-    app: Data<App>,
+    node: Data<Node>,
     payload: RequestBody,
 ) -> Reply {
-    let mut body: Body = json_body(&app, payload).await?;
+    let mut body: Body = json_body(&node, payload).await?;
     let stored = drafts::get(&owner, &id).await?.ok_or_else(Problem::not_found)?;
     if let Some(mut seen) = body.current_state.take() {
         seen.user_identities.take_if(|identities| identities.is_empty());
@@ -90,6 +91,7 @@ pub async fn patch(
     }
     // Whatever is saved between the comparison and this is merged, not overwritten.
     drafts::save(
+        &node.features.drafts,
         &owner,
         &id,
         Save {
@@ -113,7 +115,7 @@ pub async fn get(Person(owner): Person, id: Path<String>) -> Reply {
     Ok(HttpResponse::Ok().json(one_shown(&owner, draft).await?))
 }
 
-pub async fn list(Person(owner): Person, request: HttpRequest) -> Reply {
+pub async fn list(node: Data<Node>, Person(owner): Person, request: HttpRequest) -> Reply {
     #[derive(Deserialize)]
     struct Wanted {
         is_draft: Option<bool>,
@@ -128,28 +130,36 @@ pub async fn list(Person(owner): Person, request: HttpRequest) -> Reply {
         None => Some(drafts::all_statuses()),
     };
     let filter = Filter { statuses, discussion_id: wanted.discussion_id, ..Filter::default() };
-    let found =
-        drafts::slice(&owner, &filter, wanted.limit, wanted.offset.unwrap_or_default()).await?;
-    Ok(HttpResponse::Ok().json(json!({ "total": drafts::count(&owner, &filter).await?, "messages": all_shown(&owner, &found).await? })))
+    let found = drafts::slice(
+        &node.features.drafts,
+        &owner,
+        &filter,
+        wanted.limit,
+        wanted.offset.unwrap_or_default(),
+    )
+    .await?;
+    Ok(HttpResponse::Ok().json(json!({ "total": drafts::count(&node.features.drafts, &owner, &filter).await?, "messages": all_shown(&owner, &found).await? })))
 }
 
 pub async fn act(
     Person(owner): Person,
     id: Path<String>,
-    app: Data<App>,
+    node: Data<Node>,
     payload: RequestBody,
 ) -> Reply {
     #[derive(Deserialize)]
     struct Actions {
         actions: Vec<String>,
     }
-    if json_body::<Actions>(&app, payload).await?.actions != ["send"] {
+    if json_body::<Actions>(&node, payload).await?.actions != ["send"] {
         return Err(Problem::invalid(r#"The only action is {"actions": ["send"]}."#));
     }
     let draft = drafts::get(&owner, &id).await?.ok_or_else(Problem::not_found)?;
     // A second click waits for the send that the first one began.
     if drafts::is_editable(&draft) {
-        drafts::send(&owner, &id, draft.revision, None, 0).await.map_err(Problem::unprocessable)?;
+        drafts::send(&node.features.drafts, &owner, &id, draft.revision, None, 0)
+            .await
+            .map_err(Problem::unprocessable)?;
     }
     let draft = drafts::wait_until_settled(&owner, &id, SEND_PATIENCE).await?;
     let cause = draft

@@ -21,11 +21,12 @@ mod problem;
 
 pub use attachments::UploadBudget;
 use problem::Problem;
-pub(crate) use problem::in_envelope;
+pub use problem::in_envelope;
 
 use crate::{
     api::request::{RequestBody, authenticate},
-    domain::{app::App, auth::Owner},
+    kernel::access::Owner,
+    ops::Node,
     platform::error::Error,
 };
 
@@ -89,10 +90,10 @@ impl FromRequest for Person {
     fn from_request(request: &HttpRequest, _: &mut Payload) -> Self::Future {
         let request = request.clone();
         Box::pin(async move {
-            let app = request
-                .app_data::<Data<App>>()
+            let node = request
+                .app_data::<Data<Node>>()
                 .ok_or_else(|| Error::internal(anyhow::anyhow!("a route has no app")))?;
-            Ok(Self(authenticate(app, &request).await?.owner()?))
+            Ok(Self(authenticate(node, &request).await?.owner()?))
         })
     }
 }
@@ -109,8 +110,8 @@ fn query<T: DeserializeOwned>(request: &HttpRequest) -> Result<T, Problem> {
 }
 
 /// Unknown fields are skipped: the client sends back whole objects, server-made fields and all.
-async fn json_body<T: DeserializeOwned>(app: &App, payload: RequestBody) -> Result<T, Problem> {
-    let json = payload.json(app).await?;
+async fn json_body<T: DeserializeOwned>(node: &Node, payload: RequestBody) -> Result<T, Problem> {
+    let json = payload.json(node).await?;
     if !json.is_object() {
         return Err(Problem::invalid("The body must be a JSON object."));
     }

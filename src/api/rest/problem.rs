@@ -14,7 +14,7 @@ use serde_json::{Value, json};
 
 use crate::{
     api::request::failure,
-    domain::mailboxes::MailError,
+    domain::mail::MailError,
     platform::error::{Code, Error, UserError},
 };
 
@@ -103,9 +103,7 @@ impl ResponseError for Problem {
 /// For the failures that no handler of ours words, such as an unknown path or method. The client
 /// takes even a 404 only in the envelope.
 #[expect(clippy::unnecessary_wraps, reason = "the library asks for this signature")]
-pub(crate) fn in_envelope<B>(
-    response: ServiceResponse<B>,
-) -> actix_web::Result<ErrorHandlerResponse<B>> {
+pub fn in_envelope<B>(response: ServiceResponse<B>) -> actix_web::Result<ErrorHandlerResponse<B>> {
     let is_rest =
         ["/api/v1", "/api/v2"].iter().any(|root| response.request().path().starts_with(root));
     let json = HeaderValue::from_static("application/json");

@@ -5,13 +5,11 @@
 use std::fmt::Write;
 
 use entity::groupware_object::Kind;
+use formats::vcard::{self, ADDRESS_PARTS, NAME_PARTS, entries};
 use serde_json::{Value, json};
 
 use super::xml::{DECLARATION, escaped};
-use crate::{
-    clients::vcard::{self, ADDRESS_PARTS, NAME_PARTS, entries},
-    domain::history::Snapshot,
-};
+use crate::kernel::history::Snapshot;
 
 const TIMES: [&str; 12] = [
     "dtstart",

@@ -1,14 +1,14 @@
 //! `<type>.<action>`. An object, or a revision, that is not there is the result `false`.
 
 use entity::{change::ObjectType, groupware_object::Kind};
+use formats::mime::compose::xml_document;
 use serde_json::{Value, json};
 
 use super::{envelope::Fault, kolab_xml, params, xml};
 use crate::{
-    clients::mail::xml_document,
-    domain::{
-        auth::Owner,
-        drafts, groupware,
+    domain::{drafts, groupware},
+    kernel::{
+        access::Owner,
         history::{self, Key, Revision, Snapshot},
     },
     platform::{clock, error::Result},

@@ -14,22 +14,20 @@ use envelope::{Call, Fault};
 
 use crate::{
     api::request::{RequestBody, client_address, failure, header_text},
-    domain::{
-        app::App,
-        auth::Owner,
-        sign_in::{self, RpcClient},
-    },
+    domain::sign_in::{self, RpcClient},
+    kernel::access::Owner,
+    ops::Node,
     platform::error::Error,
 };
 
 const MAX_BATCH: usize = 50;
 
-pub async fn serve(request: HttpRequest, payload: RequestBody, app: Data<App>) -> HttpResponse {
+pub async fn serve(request: HttpRequest, payload: RequestBody, node: Data<Node>) -> HttpResponse {
     let http_error =
         |error: Error| failure::head(&error).json(envelope::reply(&Value::Null, Err(error.into())));
-    let Some(client) = client(&app, &request) else {
+    let Some(client) = client(&node, &request) else {
         // Counted, so that passwords cannot be guessed at any speed.
-        if let Err(error) = sign_in::count_anonymous(&app, &client_address(&request)) {
+        if let Err(error) = sign_in::count_anonymous(&node.sign_in, &client_address(&request)) {
             return http_error(error);
         }
         let fault = Fault::invalid_request(
@@ -40,7 +38,7 @@ pub async fn serve(request: HttpRequest, payload: RequestBody, app: Data<App>) -
             .insert_header((header::WWW_AUTHENTICATE, r#"Basic realm="postern""#))
             .json(envelope::reply(&Value::Null, Err(fault)));
     };
-    let body = match payload.bytes(&app).await {
+    let body = match payload.bytes(&node).await {
         Ok(body) => body,
         Err(error) => return http_error(error),
     };
@@ -89,11 +87,11 @@ async fn answer(owner: &Owner, message: Value) -> Option<Value> {
     }
 }
 
-fn client<'a>(app: &'a App, request: &HttpRequest) -> Option<RpcClient<'a>> {
+fn client<'a>(node: &'a Node, request: &HttpRequest) -> Option<RpcClient<'a>> {
     let authorization = header_text(request, "authorization");
     let (_, encoded) =
         authorization.split_once(' ').filter(|(scheme, _)| scheme.eq_ignore_ascii_case("basic"))?;
     let pair = String::from_utf8(BASE64_STANDARD.decode(encoded.trim()).ok()?).ok()?;
     let (id, password) = pair.split_once(':')?;
-    RpcClient::sign_in(app, id, password)
+    RpcClient::sign_in(&node.sign_in, node, id, password)
 }

@@ -6,14 +6,12 @@ use std::{
 };
 
 use anyhow::{Context, anyhow, ensure};
+use formats::address::ascii_domain;
 use url::Url;
 
 use crate::{
-    clients::{
-        keycloak::setup::SERVICE_CLIENT,
-        mail::{address::ascii_domain, parse_url},
-    },
-    platform::{faults::Faults, settings::web_address},
+    clients::{keycloak::setup::SERVICE_CLIENT, mail_server::parse_url},
+    platform::settings::{Faults, parse_web_address},
 };
 
 #[derive(clap::Args)]
@@ -147,7 +145,7 @@ impl Args {
 }
 
 fn base_address(text: &str) -> anyhow::Result<Url> {
-    let mut url = web_address(text).map_err(|advice| anyhow!(advice))?;
+    let mut url = parse_web_address(text).map_err(|advice| anyhow!(advice))?;
     ensure!(
         url.username().is_empty() && url.password().is_none(),
         "expected an address without a user or password"

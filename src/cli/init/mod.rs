@@ -11,8 +11,8 @@ mod settings_file;
 use answers::Answers;
 pub use answers::Args;
 
-use super::{Exit, print, private_file};
 use crate::{
+    cli::{Exit, print, private_file},
     clients::keycloak::{
         Realm,
         setup::{AdminSession, Needs, Outcome, SERVICE_CLIENT, Setup},

@@ -72,7 +72,6 @@ pub fn text(args: &Args, answers: &Answers, issuer: &str, folder: &Path) -> anyh
             Some(_) => path("relay_url_file", &folder.join(RELAY_URL)),
             None => "# relay_url = \"smtp://user:password@relay.example.org:587\"\n".to_owned(),
         },
-        "\n[documents]\nstrict = true\n".to_owned(),
     ]
     .concat())
 }

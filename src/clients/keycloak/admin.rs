@@ -195,7 +195,7 @@ impl AdminApi {
     }
 
     /// One that has ended already is no failure.
-    pub(crate) async fn end_session(&self, id: &str) -> Result<()> {
+    pub async fn end_session(&self, id: &str) -> Result<()> {
         let path = format!("/sessions/{}", utf8_percent_encode(id, super::PATH_SEGMENT));
         let response = self.account.send(self.request(Method::DELETE, &path)).await?;
         match response.status() {
@@ -205,13 +205,13 @@ impl AdminApi {
     }
 
     /// Whether it is the stored flag that says so. A directory's own flag does not show here.
-    pub(crate) async fn stores_as_disabled(&self, account: &Account) -> Result<bool> {
+    pub async fn stores_as_disabled(&self, account: &Account) -> Result<bool> {
         let query = [("username", &*account.username), ("exact", "true"), ("enabled", "false")];
         let found: Vec<Account> = self.get("/users", &query).await?;
         Ok(found.iter().any(|other| other.id == account.id))
     }
 
-    pub(crate) async fn is_locked_out(&self, id: &str) -> Result<bool> {
+    pub async fn is_locked_out(&self, id: &str) -> Result<bool> {
         let state: Value =
             self.get(&format!("/attack-detection/brute-force{}", user_path(id, "")), &[]).await?;
         Ok(state["disabled"] == true)
@@ -229,7 +229,7 @@ impl AdminApi {
     }
 
     /// Whether the user has this role of that client: directly, or through a group or another role.
-    pub(crate) async fn has_client_role(&self, id: &str, client: &str, role: &str) -> Result<bool> {
+    pub async fn has_client_role(&self, id: &str, client: &str, role: &str) -> Result<bool> {
         // Looking the client up would take a right that we may lack. Its id shows wherever it is mapped.
         let mut holders = vec![user_path(id, "")];
         let mut groups: Vec<Value> =
@@ -263,12 +263,12 @@ impl AdminApi {
     }
 
     /// It fails while the user's directory is down, which nothing else about them does.
-    pub(crate) async fn has_credentials(&self, id: &str) -> Result<bool> {
+    pub async fn has_credentials(&self, id: &str) -> Result<bool> {
         Ok(!self.get::<Vec<Value>>(&user_path(id, "/credentials"), &[]).await?.is_empty())
     }
 
     /// The id of the directory, such as LDAP, that the user comes from.
-    pub(crate) async fn directory_of(&self, id: &str) -> Result<Option<String>> {
+    pub async fn directory_of(&self, id: &str) -> Result<Option<String>> {
         let user: Value = match self.get(&user_path(id, ""), &[]).await {
             Err(error) if refusal::is_no_such_user(&error) => return Ok(None),
             other => other?,
@@ -279,7 +279,7 @@ impl AdminApi {
     }
 
     /// The name of the directory that would bring the user back after a deletion.
-    pub(crate) async fn read_only_directory_of(&self, id: &str) -> Result<Option<String>> {
+    pub async fn read_only_directory_of(&self, id: &str) -> Result<Option<String>> {
         let Some(link) = self.directory_of(id).await? else { return Ok(None) };
         let directory: Value = self
             .get(&format!("/components/{}", utf8_percent_encode(&link, super::PATH_SEGMENT)), &[])
@@ -290,7 +290,7 @@ impl AdminApi {
     }
 
     /// The ids of those that have not ended.
-    pub(crate) async fn sessions_of(&self, id: &str) -> Result<Vec<String>> {
+    pub async fn sessions_of(&self, id: &str) -> Result<Vec<String>> {
         let sessions: Vec<Value> = self.get(&user_path(id, "/sessions"), &[]).await?;
         Ok(sessions
             .iter()

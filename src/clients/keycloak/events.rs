@@ -61,7 +61,7 @@ impl AdminApi {
     }
 
     /// Whether, since that time in milliseconds, an admin has taken away anything that can give the user a role.
-    pub(crate) async fn may_have_lost_a_role(&self, id: &str, time: i64) -> Result<bool> {
+    pub async fn may_have_lost_a_role(&self, id: &str, time: i64) -> Result<bool> {
         let own = format!("users/{id}/");
         let removals = self.all("/admin-events", time, &[("operationTypes", "DELETE")]).await?;
         Ok(removals.iter().filter_map(|event| event["resourcePath"].as_str()).any(|path| {
@@ -73,7 +73,7 @@ impl AdminApi {
         }))
     }
 
-    pub(crate) async fn sees_clients(&self) -> Result<bool> {
+    pub async fn sees_clients(&self) -> Result<bool> {
         match self.get::<Value>("/clients", &[("max", "1")]).await {
             Err(Error::Refused(_)) => Ok(false),
             other => other.map(|_| true),

@@ -104,13 +104,13 @@ impl KeyCache {
 }
 
 #[derive(Deserialize)]
-pub(crate) struct Discovery {
+pub struct Discovery {
     pub issuer: String,
     jwks_uri: String,
 }
 
 impl Realm {
-    pub(crate) async fn discovery(&self) -> anyhow::Result<Discovery> {
+    pub async fn discovery(&self) -> anyhow::Result<Discovery> {
         self.document(&format!("{}/.well-known/openid-configuration", self.base)).await
     }
 

@@ -8,7 +8,7 @@ mod inspection;
 mod keys;
 mod refusal;
 mod service_account;
-pub(crate) mod setup;
+pub mod setup;
 
 pub use admin::{Account, AdminApi, Fields, Role};
 pub use events::{Event, EventKind};
@@ -36,7 +36,7 @@ pub struct Realm {
 }
 
 /// Whether two spellings name one realm. A host's letter case and a default port make no difference.
-pub(crate) fn is_same_issuer(a: &str, b: &str) -> bool {
+pub fn is_same_issuer(a: &str, b: &str) -> bool {
     let parsed = |text: &str| url::Url::parse(text.trim_end_matches('/')).ok();
     a == b || parsed(a).is_some_and(|a| Some(a) == parsed(b))
 }

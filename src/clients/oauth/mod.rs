@@ -44,7 +44,7 @@ pub enum TokenError {
 
 impl TokenError {
     /// Whether it is the person's own organisation that forbids the access, which our operator cannot fix.
-    pub(crate) fn is_policy(&self) -> bool {
+    pub fn is_policy(&self) -> bool {
         let policies =
             ["admin_policy_enforced", "org_internal", "access_denied", "policy_enforced"];
         matches!(self, Self::Client(said) if policies.iter().any(|policy| said.starts_with(policy)))

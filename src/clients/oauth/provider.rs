@@ -11,7 +11,7 @@ use url::Url;
 
 use super::{TokenError, Tokens};
 use crate::{
-    clients::mail::parse_url,
+    clients::mail_server::parse_url,
     platform::settings::{OauthProvider, Settings, without_slash},
 };
 

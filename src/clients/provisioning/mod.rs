@@ -10,9 +10,9 @@ mod leantime;
 use crate::platform::{settings, validation};
 
 /// Anyone could take an account by typing its address. Stored rows are found by this very text.
-pub(crate) const UNVERIFIED: &str =
+pub const UNVERIFIED: &str =
     "An account with this e-mail exists. It is linked once the e-mail is verified.";
-pub(crate) const UNCONFIRMED: &str = "The account is made once the e-mail is verified.";
+pub const UNCONFIRMED: &str = "The account is made once the e-mail is verified.";
 
 pub struct ProvisioningError {
     pub message: String,

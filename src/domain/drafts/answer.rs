@@ -6,24 +6,23 @@ use entity::{
     draft::{Attachment, Model as Draft, Participant, ParticipantType},
     identity::Model as Identity,
 };
+use formats::{
+    address::{self, Address, typed_list},
+    mime::{
+        File, Part,
+        safe_html::{Options, escape},
+    },
+};
 use uuid::Uuid;
 
-use super::{Edit, NewDraft, attachments, create};
+use super::{Drafts, Edit, NewDraft, attachments, create};
 use crate::{
-    clients::mail::{
-        address::{self, Address},
-        mime::{
-            File, Part,
-            safe_html::{Options, escape},
-        },
-        store::HeaderFields,
-        typed_list,
-    },
+    clients::mail_server::store::HeaderFields,
     domain::{
-        auth::Owner,
         identities,
-        mailboxes::{self, MailError, MailResult, Message, Wanted},
+        mail::{self, MailError, MailResult, Message, Wanted},
     },
+    kernel::access::Owner,
     platform::{
         encryption::fingerprint,
         error::{Code, Error, UserError},
@@ -35,13 +34,14 @@ const SUBJECT_CHARS: usize = 900;
 const REPLY_MARKS: [&str; 4] = ["re:", "aw:", "sv:", "antw:"];
 const FORWARD_MARKS: [&str; 3] = ["fwd:", "fw:", "wg:"];
 
-pub(crate) async fn reply(
+pub async fn reply(
+    feature: &Drafts,
     owner: &Owner,
     message_id: &str,
     all: bool,
     id: Option<String>,
 ) -> MailResult<Draft> {
-    let message = original(owner, message_id).await?;
+    let message = original(feature, owner, message_id).await?;
     let identities = identities::of_owner(owner).await?;
     let email = owner.user().email.iter().filter(|_| owner.user().email_verified);
     let own = identities
@@ -57,7 +57,7 @@ pub(crate) async fn reply(
         .map_or_else(|| "Someone".to_owned(), shown);
     let opening = format!("On {}, {author} wrote:", date_of(&message));
 
-    let most = owner.app.settings.limits.body_bytes;
+    let most = owner.kernel.settings.limits.body_bytes;
     let mut html = None;
     if has_html(&message) {
         let quote = message.html(Options { drops_styles: true, ..Options::default() }).await?.html;
@@ -87,16 +87,17 @@ pub(crate) async fn reply(
         origin: Some(message.as_origin(false)),
         ..NewDraft::default()
     };
-    created(owner, new).await
+    created(feature, owner, new).await
 }
 
-pub(crate) async fn forward(
+pub async fn forward(
+    feature: &Drafts,
     owner: &Owner,
     message_id: &str,
     as_attachment: bool,
     id: Option<String>,
 ) -> MailResult<Draft> {
-    let message = original(owner, message_id).await?;
+    let message = original(feature, owner, message_id).await?;
     if message.is_truncated() && !as_attachment {
         let advice =
             "It has more text or files than can be read here. Forward it as an attachment.";
@@ -106,7 +107,7 @@ pub(crate) async fn forward(
         let unique = hex::encode(
             fingerprint(&message.id.file_text(&file.part.section)).get(..12).unwrap_or_default(),
         );
-        format!("{unique}@{}", owner.app.domain)
+        format!("{unique}@{}", owner.kernel.domain)
     };
     let files: Vec<Option<&File>> =
         if as_attachment { vec![None] } else { message.layout.files.iter().map(Some).collect() };
@@ -139,20 +140,20 @@ pub(crate) async fn forward(
             summary(&message).iter().map(|line| escape(line)).collect::<Vec<_>>().join("<br>")
         )
     };
-    if body.len() > owner.app.settings.limits.body_bytes {
+    if body.len() > owner.kernel.settings.limits.body_bytes {
         return Err(Code::TooLarge
             .at("messageId", "Its text is too long for a draft. Forward it as an attachment.")
             .into());
     }
 
-    let (mut attached, mut room) = (Vec::new(), owner.app.settings.limits.attachment_bytes);
+    let (mut attached, mut room) = (Vec::new(), owner.kernel.settings.limits.attachment_bytes);
     for file in files {
         let (mut download, mut content) = (message.download(file), Vec::new());
         while let Some(bytes) = download.next().await? {
             message.account.count_read(bytes.len() / 2)?;
             room -= i64::try_from(bytes.len()).unwrap_or(i64::MAX);
             if room < 0 {
-                let limit = owner.app.settings.limits.attachment_bytes;
+                let limit = owner.kernel.settings.limits.attachment_bytes;
                 return Err(Code::TooLarge
                     .at("messageId", format!("A draft's attachments can total {limit} bytes."))
                     .into());
@@ -172,6 +173,7 @@ pub(crate) async fn forward(
     let content =
         Edit { subject, body: Some(body), body_is_plain: Some(body_is_plain), ..sender(&message) };
     created(
+        feature,
         owner,
         NewDraft {
             id,
@@ -184,7 +186,7 @@ pub(crate) async fn forward(
     .await
 }
 
-async fn original(owner: &Owner, id: &str) -> MailResult<Message> {
+async fn original(feature: &Drafts, owner: &Owner, id: &str) -> MailResult<Message> {
     let wanted = Wanted {
         header: HeaderFields::All,
         files: true,
@@ -192,13 +194,13 @@ async fn original(owner: &Owner, id: &str) -> MailResult<Message> {
         html: true,
         ..Wanted::default()
     };
-    Ok(mailboxes::message(owner, id, wanted)
+    Ok(mail::message(&feature.mail, owner, id, wanted)
         .await?
         .ok_or_else(|| Code::NotFound.at("messageId", "You have no such message."))?)
 }
 
 /// With each refusal at one of the mutation's own arguments.
-async fn created(owner: &Owner, new: NewDraft) -> MailResult<Draft> {
+async fn created(feature: &Drafts, owner: &Owner, new: NewDraft) -> MailResult<Draft> {
     let renamed = |error: UserError| {
         let field = error
             .field
@@ -206,7 +208,7 @@ async fn created(owner: &Owner, new: NewDraft) -> MailResult<Draft> {
             .map(|field| if field == "input.id" { "id" } else { "messageId" }.to_owned());
         UserError { field, ..error }
     };
-    create(owner, new).await.map_err(|error| match error {
+    create(feature, owner, new).await.map_err(|error| match error {
         Error::Refused(errors) => {
             MailError::Ours(Error::Refused(errors.into_iter().map(renamed).collect()))
         }

@@ -9,9 +9,9 @@ use uuid::Uuid;
 
 use super::{begin_on, find_live, save::require_editable};
 use crate::{
-    clients::files::Pieces,
-    domain::{
-        auth::Owner,
+    clients::s3::Pieces,
+    kernel::{
+        access::Owner,
         files::{self, Incoming},
         history,
         transaction::Tx,
@@ -37,7 +37,7 @@ impl UploadLimit {
     fn of(owner: &Owner, draft: &Draft, stored_bytes: i64) -> Result<Self, UserError> {
         require_editable(draft)?;
         validation::count("attachment", draft.attachments.0.len() + 1, MAX_ATTACHMENTS)?;
-        let limits = &owner.app.settings.limits;
+        let limits = &owner.kernel.settings.limits;
         let in_draft =
             limits.attachment_bytes - draft.attachments.0.iter().map(|file| file.size).sum::<i64>();
         let in_quota = limits.user_bytes - stored_bytes;
@@ -66,11 +66,11 @@ impl UploadLimit {
 }
 
 pub async fn room(owner: &Owner, draft_id: &str) -> Result<UploadLimit> {
-    let draft = find_live(owner.app.db.reader(), owner.id(), draft_id).await?;
+    let draft = find_live(owner.kernel.db.reader(), owner.id(), draft_id).await?;
     Ok(UploadLimit::of(owner, &draft, owner.user().stored_bytes)?)
 }
 
-pub(crate) struct Upload {
+pub struct Upload {
     pub name: String,
     pub content_type: String,
     pub content: Incoming,
@@ -78,7 +78,7 @@ pub(crate) struct Upload {
     pub is_inline: bool,
 }
 
-pub(crate) async fn attach_upload(
+pub async fn attach_upload(
     owner: &Owner,
     draft_id: &str,
     upload: Upload,
@@ -90,12 +90,12 @@ pub(crate) async fn attach_upload(
         return Err(Code::Invalid.at("inline", advice).into());
     }
     let content_id =
-        upload.is_inline.then(|| format!("{}@{}", Uuid::new_v4().simple(), owner.app.domain));
+        upload.is_inline.then(|| format!("{}@{}", Uuid::new_v4().simple(), owner.kernel.domain));
     let size = i64::try_from(content.size()).unwrap_or(i64::MAX);
     let file = Attachment { id: content.id, file_name, content_type, size, content_id };
 
     let outcome = add(owner, draft_id, &file, content.finish().await?).await;
-    files::remove_unused(&owner.app, owner.id(), &[file.id], outcome.as_ref()).await;
+    files::remove_unused(&owner.kernel, owner.id(), &[file.id], outcome.as_ref()).await;
     Ok((outcome?, file))
 }
 
@@ -142,17 +142,17 @@ pub async fn detach(owner: &Owner, draft_id: &str, attachment_id: &str) -> Resul
     Ok(draft)
 }
 
-pub(crate) async fn open_download(
+pub async fn open_download(
     owner: &Owner,
     draft_id: &str,
     attachment_id: &str,
 ) -> Result<(Attachment, Pieces)> {
-    let draft = find_live(owner.app.db.reader(), owner.id(), draft_id).await?;
+    let draft = find_live(owner.kernel.db.reader(), owner.id(), draft_id).await?;
     // Caliopen's client names a sent mail's file by its position.
     let by_position =
         attachment_id.parse().ok().and_then(|position: usize| draft.attachments.0.get(position));
     let file = by_position.map_or_else(|| listed(&draft, attachment_id), Ok)?.clone();
-    let pieces = files::open(&owner.app, owner.id(), &file).await?;
+    let pieces = files::open(&owner.kernel, owner.id(), &file).await?;
     Ok((file, pieces))
 }
 
@@ -179,7 +179,7 @@ pub(super) async fn note_listed(tx: &Tx, draft: &Draft) -> Result<()> {
 /// Erases a locked user's files that no revision can bring back: those of `erased_drafts`, and
 /// those released before the oldest revision that retention keeps.
 pub(super) async fn purge(tx: &mut Tx, user_id: &str, erased_drafts: &[Uuid]) -> Result<()> {
-    let cutoff = tx.now - span(tx.app.settings.retention.revisions);
+    let cutoff = tx.now - span(tx.kernel.settings.retention.revisions);
     let lost = Condition::any().add(Column::ReleasedAt.lt(cutoff)).add(rows::among(
         &tx.db,
         Column::DraftId,

@@ -1,15 +1,16 @@
 //! The parts of a draft that its author writes, and what is derived from them.
 
 use entity::draft::{Model as Draft, Participant, ParticipantType, Participants};
+use formats::{
+    address::{self, typed_list},
+    html,
+};
 use serde::{Deserialize, Serialize};
 
-use crate::{
-    clients::mail::{address, html, typed_list},
-    platform::{
-        error::{Code, UserError},
-        settings::Limits,
-        validation,
-    },
+use crate::platform::{
+    error::{Code, UserError},
+    settings::Limits,
+    validation,
 };
 
 const SUBJECT_BYTES: usize = 4096;
@@ -20,7 +21,7 @@ const EXCERPT_CHARS: usize = 200;
 
 /// What is None stays as it is.
 #[derive(Clone, Default, Serialize)]
-pub(crate) struct Edit {
+pub struct Edit {
     pub identity_id: Option<String>,
     /// `Some(None)` is the identity's own address. A new identity without an alias is that too.
     #[expect(clippy::option_option, reason = "the three states of a nullable input field")]
@@ -118,9 +119,9 @@ impl Edit {
 }
 
 /// Whether the draft has, in each field that `seen` gives, the value that was seen.
-pub(crate) fn stands_as(owner: &crate::domain::auth::Owner, draft: &Draft, seen: Edit) -> bool {
+pub fn stands_as(owner: &crate::kernel::access::Owner, draft: &Draft, seen: Edit) -> bool {
     let now = Content::of(draft);
-    seen.checked(&owner.app.settings.limits).is_ok_and(|seen| now.clone().with(seen) == now)
+    seen.checked(&owner.kernel.settings.limits).is_ok_and(|seen| now.clone().with(seen) == now)
 }
 
 /// A pasted list becomes one participant for each person in it.

@@ -3,9 +3,10 @@
 use entity::draft::{Attachment, DraftStatus, Model as Draft};
 use uuid::Uuid;
 
-use super::{Edit, NewDraft, create, find, identity_of, mime, no_such_draft, sender};
+use super::{Drafts, Edit, NewDraft, create, find, identity_of, mime, no_such_draft, sender};
 use crate::{
-    domain::{auth::Owner, files, history::Versioned, identities},
+    domain::identities,
+    kernel::{access::Owner, files, history::Versioned},
     platform::{
         clock::span,
         error::{Code, Error, Result, UserError},
@@ -14,10 +15,15 @@ use crate::{
 };
 
 /// The copy is a mail of its own, with a new Message-ID, that answers what the original answers.
-pub(crate) async fn copy(owner: &Owner, id: &str, new_id: Option<String>) -> Result<Draft> {
-    let app = owner.app.without_budget();
-    let db = app.db.reader();
-    let cutoff = app.clock.now() - span(app.settings.retention.deleted_drafts);
+pub async fn copy(
+    feature: &Drafts,
+    owner: &Owner,
+    id: &str,
+    new_id: Option<String>,
+) -> Result<Draft> {
+    let kernel = owner.kernel.without_budget();
+    let db = kernel.db.reader();
+    let cutoff = kernel.clock.now() - span(kernel.settings.retention.deleted_drafts);
     let original = find(db, owner.id(), id).await?;
     let original =
         original.filter(|draft| draft.deleted_at.is_none_or(|deleted| deleted >= cutoff));
@@ -42,9 +48,9 @@ pub(crate) async fn copy(owner: &Owner, id: &str, new_id: Option<String>) -> Res
     };
     let mut copies = Vec::new();
     for file in &original.attachments.0 {
-        let content = files::read(&app, owner.id(), file).await?;
+        let content = files::read(&kernel, owner.id(), file).await?;
         owner
-            .app
+            .kernel
             .db
             .reader()
             .budget()
@@ -75,7 +81,7 @@ pub(crate) async fn copy(owner: &Owner, id: &str, new_id: Option<String>) -> Res
             error.field.as_deref().map(|field| if field == "input.id" { "newId" } else { "id" });
         UserError { field: field.map(str::to_owned), ..error }
     };
-    create(owner, new).await.map_err(|error| match error {
+    create(feature, owner, new).await.map_err(|error| match error {
         Error::Refused(errors) => Error::Refused(errors.into_iter().map(at_argument).collect()),
         other => other,
     })

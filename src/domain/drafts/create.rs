@@ -5,14 +5,14 @@ use entity::{
     draft::{Attachment, Model as Draft},
     notification,
 };
+use formats::mime::message_ids;
 use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QuerySelect, SelectExt};
 use uuid::Uuid;
 
-use super::{Edit, attachments, content::Content, find, restore::at_revision, sender};
+use super::{Drafts, Edit, attachments, content::Content, find, restore::at_revision, sender};
 use crate::{
-    clients::mail::message_ids,
-    domain::{
-        auth::Owner,
+    kernel::{
+        access::Owner,
         files,
         history::{self, Versioned},
         transaction::Tx,
@@ -24,7 +24,7 @@ use crate::{
 };
 
 #[derive(Default)]
-pub(crate) struct NewDraft {
+pub struct NewDraft {
     pub id: Option<String>,
     pub content: Edit,
     pub parent_id: Option<String>,
@@ -36,18 +36,18 @@ pub(crate) struct NewDraft {
     pub files: Vec<(Attachment, Vec<u8>)>,
 }
 
-pub(crate) async fn create(owner: &Owner, mut new: NewDraft) -> Result<Draft> {
+pub async fn create(feature: &Drafts, owner: &Owner, mut new: NewDraft) -> Result<Draft> {
     let ids: Vec<Uuid> = new.files.iter().map(|(file, _)| file.id).collect();
     for (file, content) in &mut new.files {
-        files::put(&owner.app, owner.id(), file.id, content).await?;
+        files::put(&owner.kernel, owner.id(), file.id, content).await?;
     }
-    let outcome = insert(owner, new).await;
-    files::remove_unused(&owner.app, owner.id(), &ids, outcome.as_ref()).await;
+    let outcome = insert(feature, owner, new).await;
+    files::remove_unused(&owner.kernel, owner.id(), &ids, outcome.as_ref()).await;
     outcome
 }
 
-async fn insert(owner: &Owner, new: NewDraft) -> Result<Draft> {
-    let edit = new.content.clone().checked(&owner.app.settings.limits)?;
+async fn insert(feature: &Drafts, owner: &Owner, new: NewDraft) -> Result<Draft> {
+    let edit = new.content.clone().checked(&owner.kernel.settings.limits)?;
     let id = match &new.id {
         Some(id) => {
             validation::uuid(id).ok_or_else(|| Code::Invalid.at("input.id", "Expected a UUID."))?
@@ -66,7 +66,7 @@ async fn insert(owner: &Owner, new: NewDraft) -> Result<Draft> {
         return Ok(earlier);
     }
     let key = identity.identifier_key.unwrap_or_default();
-    let domain = key.rsplit_once('@').map_or(&*tx.app.domain, |(_, domain)| domain);
+    let domain = key.rsplit_once('@').map_or(&*tx.kernel.domain, |(_, domain)| domain);
     (draft.discussion_id, draft.message_id) =
         (Uuid::new_v4(), format!("{}@{domain}", Uuid::new_v4()));
     thread(&tx, &new, &mut draft).await?;
@@ -77,7 +77,7 @@ async fn insert(owner: &Owner, new: NewDraft) -> Result<Draft> {
     }
     tx.enforce_quota(owner.id())?;
     tx.commit().await?;
-    Box::pin(super::search_index::note_new_draft(owner, draft.change_seq)).await;
+    Box::pin(super::search_index::note_new_draft(feature, owner, draft.change_seq)).await;
     Ok(draft)
 }
 

@@ -8,7 +8,7 @@ use sea_orm::{
 use uuid::Uuid;
 
 use crate::{
-    domain::auth::Owner,
+    kernel::access::Owner,
     platform::{
         clock::{Time, span},
         error::Result,
@@ -20,7 +20,7 @@ const LIST: &str = "deletedDrafts";
 
 #[derive(DerivePartialModel)]
 #[sea_orm(entity = "Entity")]
-pub(crate) struct Restorable {
+pub struct Restorable {
     pub id: Uuid,
     pub subject: String,
     pub excerpt: String,
@@ -30,24 +30,24 @@ pub(crate) struct Restorable {
 }
 
 /// Last deleted first.
-pub(crate) async fn list(owner: &Owner, window: Window) -> Result<Page<Restorable>> {
-    let slice = window.slice::<i64>(LIST, &owner.app.settings.limits)?;
+pub async fn list(owner: &Owner, window: Window) -> Result<Page<Restorable>> {
+    let slice = window.slice::<i64>(LIST, &owner.kernel.settings.limits)?;
     let query = restorable(owner)
         .filter(slice.descending(Column::ChangeSeq))
         .order_by(Column::ChangeSeq, slice.order(Order::Desc));
     let found = query
         .limit(slice.rows)
         .into_partial_model::<Restorable>()
-        .all(owner.app.db.reader())
+        .all(owner.kernel.db.reader())
         .await?;
     Ok(slice.page(found, |draft| paging::cursor(LIST, draft.change_seq)))
 }
 
-pub(crate) async fn count(owner: &Owner) -> Result<u64> {
-    Ok(restorable(owner).select_only().column(Column::Id).count(owner.app.db.reader()).await?)
+pub async fn count(owner: &Owner) -> Result<u64> {
+    Ok(restorable(owner).select_only().column(Column::Id).count(owner.kernel.db.reader()).await?)
 }
 
 fn restorable(owner: &Owner) -> Select<Entity> {
-    let cutoff = owner.app.clock.now() - span(owner.app.settings.retention.deleted_drafts);
+    let cutoff = owner.kernel.clock.now() - span(owner.kernel.settings.retention.deleted_drafts);
     Entity::find().filter(Column::UserId.eq(owner.id())).filter(Column::DeletedAt.gte(cutoff))
 }

@@ -9,7 +9,7 @@ use sea_orm::{
 use uuid::Uuid;
 
 use crate::{
-    domain::auth::Owner,
+    kernel::access::Owner,
     platform::{clock::Time, error::Result, paging, storage::rows, validation},
 };
 
@@ -33,7 +33,7 @@ pub async fn slice(
     offset: u32,
 ) -> Result<Vec<Discussion>> {
     let (db, mut last) = (
-        owner.app.db.reader(),
+        owner.kernel.db.reader(),
         live(owner).select_only().column_as(Column::ChangeSeq.max(), "last"),
     );
     if let Some(id) = id {
@@ -44,7 +44,7 @@ pub async fn slice(
         .order_by_desc(Column::ChangeSeq.max())
         .offset(u64::from(offset));
     let last: Vec<i64> = last
-        .limit(paging::capped_size(limit, &owner.app.settings.limits)?)
+        .limit(paging::capped_size(limit, &owner.kernel.settings.limits)?)
         .into_tuple()
         .all(db)
         .await?;
@@ -82,14 +82,14 @@ pub async fn count(owner: &Owner) -> Result<u64> {
         .select_only()
         .column(Column::DiscussionId)
         .distinct()
-        .count(owner.app.db.reader())
+        .count(owner.kernel.db.reader())
         .await?)
 }
 
 /// The ids of the user's own mails that these follow up, by Message-ID.
 pub async fn parents(owner: &Owner, drafts: &[Draft]) -> Result<HashMap<String, Uuid>> {
     let (db, answers) =
-        (owner.app.db.reader(), drafts.iter().filter(|draft| draft.in_reply_to.is_some()));
+        (owner.kernel.db.reader(), drafts.iter().filter(|draft| draft.in_reply_to.is_some()));
     if answers.clone().next().is_none() {
         return Ok(HashMap::new());
     }

@@ -9,9 +9,9 @@ use std::sync::Arc;
 use entity::draft::Model as Draft;
 use quick_cache::{Weighter, sync::Cache};
 
-use super::{Save, content::Content, get, is_editable, recent_saves, save::write};
+use super::{Drafts, Save, content::Content, get, is_editable, recent_saves, save::write};
 use crate::{
-    domain::auth::Owner,
+    kernel::access::Owner,
     platform::{error::Result, validation},
 };
 
@@ -42,16 +42,21 @@ impl LastSaved {
     /// If the user's last change of any kind was that save, the draft is still as it was left.
     fn recall(&self, owner: &Owner, id: &str) -> Option<Arc<Draft>> {
         let (generation, draft) = self.0.get(owner.id())?;
-        let is_current =
-            generation == owner.app.db.generation() && draft.change_seq == owner.user().change_seq;
+        let is_current = generation == owner.kernel.db.generation()
+            && draft.change_seq == owner.user().change_seq;
         (is_current && validation::uuid(id) == Some(draft.id)).then_some(draft)
     }
 }
 
 /// None if nothing was written, and the long way must be taken.
-pub(super) async fn try_save(owner: &Owner, id: &str, save: &Save) -> Result<Option<Draft>> {
-    let (app, generation) = (&owner.app, owner.app.db.generation());
-    let stored = match app.last_saved.recall(owner, id) {
+pub(super) async fn try_save(
+    feature: &Drafts,
+    owner: &Owner,
+    id: &str,
+    save: &Save,
+) -> Result<Option<Draft>> {
+    let (kernel, generation) = (&owner.kernel, owner.kernel.db.generation());
+    let stored = match feature.last_saved.recall(owner, id) {
         None => get(owner, id).await?.map(Arc::new),
         recalled => recalled,
     };
@@ -67,13 +72,13 @@ pub(super) async fn try_save(owner: &Owner, id: &str, save: &Save) -> Result<Opt
     }
 
     let mut tx = owner.begin_unlocked();
-    if app.db.generation() != generation {
+    if kernel.db.generation() != generation {
         return Ok(None);
     }
-    let draft = write(&mut tx, &stored, save, content, None).await?;
+    let draft = write(&mut tx, &stored, Draft::clone(&stored), save, content, None).await?;
     if !tx.commit_if_undisturbed(owner.user()).await? {
         return Ok(None);
     }
-    app.last_saved.0.insert(owner.id().to_owned(), (generation, Arc::new(draft.clone())));
+    feature.last_saved.0.insert(owner.id().to_owned(), (generation, Arc::new(draft.clone())));
     Ok(Some(draft))
 }

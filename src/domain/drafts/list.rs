@@ -10,9 +10,12 @@ use sea_orm::{
 };
 use uuid::Uuid;
 
-use super::search_index::{self, Candidates};
+use super::{
+    Drafts,
+    search_index::{self, Candidates},
+};
 use crate::{
-    domain::auth::Owner,
+    kernel::access::Owner,
     platform::{
         clock::Time,
         error::Result,
@@ -42,12 +45,13 @@ impl Filter {
 ///
 /// With `wanted`, the other columns are left blank, so such a draft is for showing and never for saving.
 pub async fn list(
+    feature: &Drafts,
     owner: &Owner,
     filter: &Filter,
     window: impl Into<Window>,
     wanted: Option<&[Column]>,
 ) -> Result<Page<Draft>> {
-    let slice = window.into().slice::<i64>("drafts", &owner.app.settings.limits)?;
+    let slice = window.into().slice::<i64>("drafts", &owner.kernel.settings.limits)?;
     let condition = matching(owner, filter)?.add(slice.descending(Column::ChangeSeq));
     let always = [Column::Id, Column::IdentityId, Column::ChangeSeq];
     let is_read = |column: &Column| {
@@ -57,7 +61,8 @@ pub async fn list(
     };
     // In the table's order, so that queries which ask for the same share a prepared statement.
     let columns: Vec<Column> = Column::iter().filter(is_read).collect();
-    let (db, mut query) = (owner.app.db.reader(), rows::select(columns.iter().copied(), condition));
+    let (db, mut query) =
+        (owner.kernel.db.reader(), rows::select(columns.iter().copied(), condition));
     query.order_by(Column::ChangeSeq, slice.order(Order::Desc));
     let read = |row: QueryResult| match wanted {
         Some(_) => partial(owner, &row, &columns),
@@ -68,21 +73,22 @@ pub async fn list(
             db.query_jointly(rows::first(db, slice.rows, &query)).await?
         }
         needle => {
-            let found = Box::pin(read_page(owner, filter, &slice, query));
-            search::run(&owner.app.db, owner.id(), needle, found).await?
+            let found = Box::pin(read_page(feature, owner, filter, &slice, query));
+            search::run(&owner.kernel.db, owner.id(), needle, found).await?
         }
     };
     Ok(slice.page(found.into_iter().map(read).collect::<Result<_, _>>()?, cursor))
 }
 
 async fn read_page(
+    feature: &Drafts,
     owner: &Owner,
     filter: &Filter,
     slice: &Slice<i64>,
     mut query: SelectStatement,
 ) -> Result<Vec<QueryResult>> {
-    let db = owner.app.db.reader();
-    if let Some(mut candidates) = candidates(owner, filter).await? {
+    let db = owner.kernel.db.reader();
+    if let Some(mut candidates) = candidates(feature, owner, filter).await? {
         candidates.listed.retain(|seq| slice.after.is_none_or(|after| *seq < after));
         // Most candidates match, so the newest few usually fill the page.
         let few = usize::try_from(slice.rows * 3 / 2).unwrap_or(usize::MAX);
@@ -100,21 +106,25 @@ async fn read_page(
     Ok(db.query_all_raw(rows::first(db, slice.rows, &query)).await?)
 }
 
-async fn candidates(owner: &Owner, filter: &Filter) -> Result<Option<Candidates>> {
-    search_index::candidates(owner, filter.needle().unwrap_or_default()).await
+async fn candidates(
+    feature: &Drafts,
+    owner: &Owner,
+    filter: &Filter,
+) -> Result<Option<Candidates>> {
+    search_index::candidates(feature, owner, filter.needle().unwrap_or_default()).await
 }
 
 /// All that match, in no order.
-async fn all_matching(owner: &Owner, filter: &Filter) -> Result<Select<Entity>> {
+async fn all_matching(feature: &Drafts, owner: &Owner, filter: &Filter) -> Result<Select<Entity>> {
     let mut select = Entity::find().filter(matching(owner, filter)?);
-    if let Some(candidates) = candidates(owner, filter).await? {
+    if let Some(candidates) = candidates(feature, owner, filter).await? {
         candidates.narrow(owner, &candidates.listed, QuerySelect::query(&mut select));
     }
     Ok(select)
 }
 
 /// Its place in the list.
-pub(crate) fn cursor(draft: &Draft) -> String {
+pub fn cursor(draft: &Draft) -> String {
     paging::cursor("drafts", draft.change_seq)
 }
 
@@ -153,31 +163,32 @@ fn partial(owner: &Owner, row: &QueryResult, columns: &[Column]) -> Result<Draft
 
 /// The same order, for a client that pages by position.
 pub async fn slice(
+    feature: &Drafts,
     owner: &Owner,
     filter: &Filter,
     limit: Option<i32>,
     offset: u32,
 ) -> Result<Vec<Draft>> {
-    let limit = paging::capped_size(limit, &owner.app.settings.limits)?;
+    let limit = paging::capped_size(limit, &owner.kernel.settings.limits)?;
     let found = async {
-        let query = all_matching(owner, filter).await?.order_by_desc(Column::ChangeSeq);
+        let query = all_matching(feature, owner, filter).await?.order_by_desc(Column::ChangeSeq);
         Result::<_>::Ok(
-            query.limit(limit).offset(u64::from(offset)).all(owner.app.db.reader()).await?,
+            query.limit(limit).offset(u64::from(offset)).all(owner.kernel.db.reader()).await?,
         )
     };
-    search::run(&owner.app.db, owner.id(), filter.needle(), Box::pin(found)).await
+    search::run(&owner.kernel.db, owner.id(), filter.needle(), Box::pin(found)).await
 }
 
 pub fn all_statuses() -> Vec<DraftStatus> {
     DraftStatus::iter().collect()
 }
 
-pub async fn count(owner: &Owner, filter: &Filter) -> Result<u64> {
+pub async fn count(feature: &Drafts, owner: &Owner, filter: &Filter) -> Result<u64> {
     let count = async {
-        let ids = all_matching(owner, filter).await?.select_only().column(Column::Id);
-        Result::<_>::Ok(ids.count(owner.app.db.reader()).await?)
+        let ids = all_matching(feature, owner, filter).await?.select_only().column(Column::Id);
+        Result::<_>::Ok(ids.count(owner.kernel.db.reader()).await?)
     };
-    search::run(&owner.app.db, owner.id(), filter.needle(), Box::pin(count)).await
+    search::run(&owner.kernel.db, owner.id(), filter.needle(), Box::pin(count)).await
 }
 
 fn matching(owner: &Owner, filter: &Filter) -> Result<Condition> {
@@ -203,7 +214,7 @@ fn matching(owner: &Owner, filter: &Filter) -> Result<Condition> {
     }
     if let Some(needle) = filter.needle() {
         let columns = [Column::Subject, Column::ParticipantText, Column::Body];
-        all = all.add(search::any_contains(owner.app.db.backend(), &columns, needle)?);
+        all = all.add(search::any_contains(owner.kernel.db.backend(), &columns, needle)?);
     }
     Ok(all)
 }

@@ -6,16 +6,19 @@ use entity::{
     draft::{Attachment, Model as Draft, ParticipantType},
     identity::{CheckOutcome, Model as Identity},
 };
+use formats::{
+    address::{Address, Mailbox},
+    html,
+    mime::{
+        compose::{File, Message, Transport},
+        pictures::{self, Picture},
+    },
+};
 
 use super::{attachment_path, find, identity_of, linked_file, restore::at_revision, sender};
 use crate::{
-    clients::mail::{
-        Failure, File, Message, Transport,
-        address::{Address, Mailbox},
-        html,
-        pictures::{self, Picture},
-    },
-    domain::{app::App, auth::Owner, files},
+    clients::mail_server::Failure,
+    kernel::{Kernel, access::Owner, files},
     platform::{
         blocking,
         clock::Time,
@@ -34,22 +37,22 @@ pub async fn revision_as_mail(
     number: i32,
     date: Time,
 ) -> Result<Option<Vec<u8>>> {
-    let db = owner.app.db.reader();
+    let db = owner.kernel.db.reader();
     let Some(stored) = find(db, owner.id(), id).await? else { return Ok(None) };
     let Some(draft) = at_revision(db, &stored, number).await? else { return Ok(None) };
     let identity = identity_of(db, &draft).await?;
-    as_mail(&owner.app, &draft, &identity, date, None).await.map(Some)
+    as_mail(&owner.kernel, &draft, &identity, date, None).await.map(Some)
 }
 
 /// The draft that is being sent. It fails for good if one of its files is lost.
 pub(super) async fn as_sent(
-    app: &App,
+    kernel: &Kernel,
     draft: &Draft,
     identity: &Identity,
     transport: Option<Transport>,
 ) -> Result<Result<Vec<u8>, Failure>> {
     let date = draft.send_at.unwrap_or(draft.updated_at);
-    match as_mail(app, draft, identity, date, transport).await {
+    match as_mail(kernel, draft, identity, date, transport).await {
         Err(lost @ Error::Refused(_)) => {
             Ok(Err(Failure::new(CheckOutcome::ProtocolError, lost.to_string()).permanent()))
         }
@@ -59,7 +62,7 @@ pub(super) async fn as_sent(
 
 /// As its recipients get it over `transport`, or without one as its author keeps it, with Bcc.
 async fn as_mail(
-    app: &App,
+    kernel: &Kernel,
     draft: &Draft,
     identity: &Identity,
     date: Time,
@@ -80,7 +83,7 @@ async fn as_mail(
         let id = Some(content_id(&draft, file)).filter(|id| shown_ids.contains(&id.to_lowercase()));
         // An inline picture that the text no longer shows was deleted. It stays on the draft only for an undo.
         if id.is_some() || file.content_id.is_none() {
-            contents.push((file.clone(), id, files::read(app, &draft.user_id, file).await?));
+            contents.push((file.clone(), id, files::read(kernel, &draft.user_id, file).await?));
         }
     }
     let bytes: usize = contents.iter().map(|(.., content)| content.len()).sum();

@@ -12,9 +12,10 @@ mod attachments;
 mod content;
 mod copy;
 mod create;
-pub(crate) mod deleted;
-pub(crate) mod discussions;
+pub mod deleted;
+pub mod discussions;
 mod fast_save;
+mod feature;
 mod list;
 mod merge;
 mod mime;
@@ -27,30 +28,29 @@ mod sender;
 mod sending;
 mod showing;
 
-pub(crate) use answer::{forward, reply};
-pub(crate) use attachments::{Upload, attach_upload, open_download};
+pub use answer::{forward, reply};
+pub use attachments::{Upload, attach_upload, open_download};
 pub use attachments::{UploadLimit, detach, room};
-pub(crate) use content::{Edit, stands_as};
-pub(crate) use copy::copy;
-pub(crate) use create::{NewDraft, create};
-pub use fast_save::LastSaved;
-pub(crate) use list::cursor;
+pub use content::{Edit, stands_as};
+pub use copy::copy;
+pub use create::{NewDraft, create};
+pub use feature::Drafts;
+use feature::{SEND, SENT_COPY};
+pub use list::cursor;
 pub use list::{Filter, all_statuses, count, list, slice};
-pub(crate) use merge::Winner;
+pub use merge::Winner;
 pub use mime::revision_as_mail;
 pub use problems::problems;
-pub(crate) use restore::purge_deleted;
 pub use restore::restore;
 pub use save::delete;
-pub(crate) use save::{Editor, Save, save};
-pub(crate) use sender::sender;
-pub use sending::{attempt, cancel_send, file_copy, send, wait_until_settled};
-pub(crate) use sending::{goes_through_relay, hold_back_queued};
-pub(crate) use showing::safe_html;
+pub use save::{Editor, Save, save};
+pub use sender::sender;
+pub use sending::{cancel_send, send, wait_until_settled};
+pub use showing::safe_html;
 
 use crate::{
-    domain::{
-        auth::Owner,
+    kernel::{
+        access::Owner,
         history::{self, Snapshot, Versioned},
         transaction::Tx,
     },
@@ -62,7 +62,7 @@ use crate::{
 };
 
 pub async fn get(owner: &Owner, id: &str) -> Result<Option<Draft>> {
-    Ok(find(owner.app.db.reader(), owner.id(), id).await?.filter(|draft| !draft.is_deleted()))
+    Ok(find(owner.kernel.db.reader(), owner.id(), id).await?.filter(|draft| !draft.is_deleted()))
 }
 
 /// Finds a deleted one too.
@@ -113,7 +113,7 @@ pub fn attachment_path(draft_id: uuid::Uuid, file_id: Option<uuid::Uuid>) -> Str
 }
 
 /// How a signed link names one of a draft's files.
-pub(crate) fn linked_file(draft_id: uuid::Uuid, file_id: uuid::Uuid) -> String {
+pub fn linked_file(draft_id: uuid::Uuid, file_id: uuid::Uuid) -> String {
     format!("{draft_id}.{file_id}")
 }
 

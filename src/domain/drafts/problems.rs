@@ -5,14 +5,20 @@ use entity::{
     identity::{IdentityType, Model as Identity},
 };
 
-use super::{is_editable, mime, sender};
+use formats::address::{Address, typed_list};
+
+use super::{Drafts, is_editable, mime, sender};
 use crate::{
-    clients::mail::{address::Address, typed_list},
-    domain::auth::Owner,
+    kernel::access::Owner,
     platform::error::{Code, UserError},
 };
 
-pub fn problems(owner: &Owner, draft: &Draft, identity: &Identity) -> Vec<UserError> {
+pub fn problems(
+    feature: &Drafts,
+    owner: &Owner,
+    draft: &Draft,
+    identity: &Identity,
+) -> Vec<UserError> {
     if !is_editable(draft) {
         return vec![
             Code::WrongState
@@ -20,16 +26,16 @@ pub fn problems(owner: &Owner, draft: &Draft, identity: &Identity) -> Vec<UserEr
         ];
     }
     let mut problems = Vec::from_iter(
-        sender::obstacle(&owner.app, owner.user(), draft, identity)
+        sender::obstacle(&owner.kernel, owner.user(), draft, identity)
             .map(|(field, why)| Code::IdentityUnusable.at(field, why)),
     );
-    if identity.kind == IdentityType::Local && owner.app.mailer.relay.is_none() {
+    if identity.kind == IdentityType::Local && feature.relay.is_none() {
         problems.push(
             Code::NotConfigured
                 .at("identity", "This site has no relay for local identities to send through."),
         );
     }
-    if mime::has_expiring_link(&owner.app.settings, draft) {
+    if mime::has_expiring_link(&owner.kernel.settings, draft) {
         let advice = "The text links to a file by an address that expires in minutes. Attach the file, or remove the link.";
         problems.push(Code::Invalid.at("body", advice));
     }

@@ -9,7 +9,7 @@ use serde_json::{Value, json};
 
 use super::{Save, content::Content, restore::at_revision};
 use crate::{
-    domain::{
+    kernel::{
         history::{self, Snapshot},
         transaction::Tx,
     },
@@ -88,7 +88,7 @@ fn snapshot(content: &Content) -> Snapshot {
 
 /// Records a save in the draft as it stands after it. `shown` is given if it was merged.
 pub async fn note(
-    tx: &Tx,
+    tx: &Tx<impl Sync>,
     draft: &mut Draft,
     save: &Save,
     revision: i32,
@@ -120,7 +120,7 @@ pub async fn note(
         .rev()
         .filter(|old| old.key != new.key);
     let (mut counts, mut room) =
-        ([0, 0], DELTA_BODIES.saturating_mul(tx.app.settings.limits.body_bytes));
+        ([0, 0], DELTA_BODIES.saturating_mul(tx.kernel.settings.limits.body_bytes));
     let fits = |old: &RecentSave| {
         let (count, bytes) = (
             &mut counts[usize::from(old.sequence.is_some())],
@@ -141,7 +141,7 @@ pub async fn forget_expired(tx: &Tx, user_id: &str) -> Result<()> {
     Entity::update_many()
         .col_expr(Column::RecentSaves, Expr::value(None::<Value>))
         .filter(Column::UserId.eq(user_id))
-        .filter(Column::UpdatedAt.lt(tx.now - span(tx.app.settings.retention.revisions)))
+        .filter(Column::UpdatedAt.lt(tx.now - span(tx.kernel.settings.retention.revisions)))
         .filter(Column::RecentSaves.is_not_null())
         .exec(&tx.db)
         .await?;

@@ -12,10 +12,10 @@ use super::{
     attachments, content::Content, find, is_editable, recent_saves, save::require_editable,
 };
 use crate::{
-    domain::{
-        auth::Owner,
+    domain::identities,
+    kernel::{
+        access::Owner,
         history::{self, Key, Versioned},
-        identities,
         transaction::Tx,
     },
     platform::{
@@ -27,7 +27,7 @@ use crate::{
 /// Makes an earlier revision's content the newest, in a new revision. Nothing is overwritten.
 pub async fn restore(owner: &Owner, id: &str, revision: i32) -> Result<Draft> {
     let (mut tx, _) = owner.begin().await?;
-    let cutoff = tx.now - span(owner.app.settings.retention.deleted_drafts);
+    let cutoff = tx.now - span(owner.kernel.settings.retention.deleted_drafts);
     let stored = find(&tx.db, owner.id(), id)
         .await?
         .filter(|draft| draft.deleted_at.is_none_or(|deleted| deleted >= cutoff));
@@ -107,8 +107,8 @@ pub(super) async fn at_revision(
 }
 
 /// Erases a locked user's drafts that were deleted too long ago to be restored, and files likewise.
-pub(crate) async fn purge_deleted(tx: &mut Tx, user_id: &str) -> Result<()> {
-    let cutoff = tx.now - span(tx.app.settings.retention.deleted_drafts);
+pub async fn purge_deleted(tx: &mut Tx, user_id: &str) -> Result<()> {
+    let cutoff = tx.now - span(tx.kernel.settings.retention.deleted_drafts);
     let expired = Entity::find()
         .select_only()
         .column(Column::Id)

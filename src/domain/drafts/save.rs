@@ -4,7 +4,7 @@ use entity::draft::{DraftStatus, Model as Draft};
 use uuid::Uuid;
 
 use super::{
-    Edit, begin_on,
+    Drafts, Edit, begin_on,
     content::Content,
     fast_save, is_editable,
     merge::{Winner, merge},
@@ -13,15 +13,16 @@ use super::{
     sender,
 };
 use crate::{
-    domain::{auth::Owner, history, transaction::Tx},
+    kernel::{access::Owner, history, transaction::Tx},
     platform::{
         blocking,
         error::{Code, Result, UserError},
+        storage::Defer,
         validation,
     },
 };
 
-pub(crate) struct Save {
+pub struct Save {
     /// The revision that its window last loaded.
     pub base_revision: i32,
     pub edit: Edit,
@@ -31,18 +32,18 @@ pub(crate) struct Save {
 }
 
 /// The window that a save comes from.
-pub(crate) struct Editor {
+pub struct Editor {
     pub id: String,
     pub sequence: i32,
 }
 
 /// If the draft has moved on since the window saw it, both changes are kept or the save is refused:
 /// nothing acknowledged is ever overwritten unseen.
-pub(crate) async fn save(owner: &Owner, id: &str, save: Save) -> Result<Draft> {
-    let limits = &owner.app.settings.limits;
+pub async fn save(feature: &Drafts, owner: &Owner, id: &str, save: Save) -> Result<Draft> {
+    let limits = &owner.kernel.settings.limits;
     let save = Save { edit: save.edit.checked(limits)?, ..save };
     save.editor.iter().try_for_each(|editor| validation::line("input.editor.id", &editor.id))?;
-    if let Some(draft) = fast_save::try_save(owner, id, &save).await? {
+    if let Some(draft) = fast_save::try_save(feature, owner, id, &save).await? {
         return Ok(draft);
     }
 
@@ -84,7 +85,11 @@ pub(crate) async fn save(owner: &Owner, id: &str, save: Save) -> Result<Draft> {
     if let Some(losing) = losing {
         stored = keep_in_history(&mut tx, &stored, losing).await?;
     }
-    let draft = write(&mut tx, &stored, &save, content, shown).await?;
+    let mut draft = stored.clone();
+    if !content.has_sender_of(&stored) {
+        sender::set(&tx, &mut draft, &content).await?;
+    }
+    let draft = write(&mut tx, &stored, draft, &save, content, shown).await?;
     tx.commit().await?;
     Ok(draft)
 }
@@ -129,18 +134,15 @@ async fn keep_in_history(tx: &mut Tx, stored: &Draft, losing: Content) -> Result
     history::save(tx, Some(stored), draft).await
 }
 
-/// `shown` is what the window has, where that was merged into `content`.
+/// `draft` is a copy of `stored` with the sender of `content`. `shown` is what the window has, where that was merged into `content`.
 pub(super) async fn write(
-    tx: &mut Tx,
+    tx: &mut Tx<impl Defer>,
     stored: &Draft,
+    mut draft: Draft,
     save: &Save,
     content: Content,
     shown: Option<Content>,
 ) -> Result<Draft> {
-    let mut draft = stored.clone();
-    if !content.has_sender_of(stored) {
-        sender::set(tx, &mut draft, &content).await?;
-    }
     content.write_to(&mut draft);
     let is_same = (draft.identity_id, &draft.alias, &draft.participants, draft.importance_level)
         == (stored.identity_id, &stored.alias, &stored.participants, stored.importance_level)

@@ -11,6 +11,7 @@ use entity::{
     search_shard::{self, Model as Shard},
     user,
 };
+use formats::trigrams::{self, Builder, Slot};
 use sea_orm::{
     ColumnTrait, Condition, ConnectionTrait, DbBackend, EntityTrait, QueryFilter, QueryOrder,
     QuerySelect, Select,
@@ -18,14 +19,10 @@ use sea_orm::{
 };
 use tracing::Instrument;
 
+use super::Drafts;
 use crate::{
-    domain::{app::App, auth::Owner, transaction::Tx},
-    platform::{
-        blocking,
-        error::Result,
-        storage::rows,
-        trigrams::{self, Builder, Slot},
-    },
+    kernel::{Kernel, access::Owner, transaction::Tx},
+    platform::{blocking, error::Result, storage::rows},
 };
 
 /// Fewer drafts than this are not worth an index, and so many new ones bring it up to date.
@@ -59,10 +56,11 @@ impl Candidates {
             let theirs = Condition::all().add(Column::UserId.eq(owner.id())).add(which);
             Query::select().column(Asterisk).from(Entity).cond_where(theirs).take()
         };
-        let listed = rows::among(owner.app.db.reader(), Column::ChangeSeq, listed.iter().copied());
+        let listed =
+            rows::among(owner.kernel.db.reader(), Column::ChangeSeq, listed.iter().copied());
         let mut both = part(Column::ChangeSeq.gt(self.through_seq));
         both.union(UnionType::All, part(listed));
-        if owner.app.db.backend() == DbBackend::Postgres {
+        if owner.kernel.db.backend() == DbBackend::Postgres {
             // Or the planner would try the pattern on its samples, which takes longer than the search.
             both.offset(0);
         }
@@ -71,8 +69,12 @@ impl Candidates {
 }
 
 /// None if any draft may match.
-pub(super) async fn candidates(owner: &Owner, needle: &str) -> Result<Option<Candidates>> {
-    let (db, slots) = (owner.app.db.reader(), trigrams::slots_to_ask(needle));
+pub(super) async fn candidates(
+    feature: &Drafts,
+    owner: &Owner,
+    needle: &str,
+) -> Result<Option<Candidates>> {
+    let (db, slots) = (owner.kernel.db.reader(), trigrams::slots_to_ask(needle));
     if slots.is_empty() {
         return Ok(None);
     }
@@ -81,7 +83,7 @@ pub(super) async fn candidates(owner: &Owner, needle: &str) -> Result<Option<Can
     let shards = shards_of(owner.id()).filter(wanted).all(db).await?;
     let through_seq = shards.first().map(|shard| shard.through_seq);
     let enough = if through_seq.is_some() { SOME } else { MANY };
-    refresh_if_behind(owner, through_seq.unwrap_or_default(), enough).await?;
+    refresh_if_behind(feature, owner, through_seq.unwrap_or_default(), enough).await?;
 
     let mut listed: Option<Vec<i64>> = None;
     for slot in &slots {
@@ -101,11 +103,11 @@ pub(super) async fn candidates(owner: &Owner, needle: &str) -> Result<Option<Can
 }
 
 /// So that a user's first search finds an index. A failure costs only time.
-pub(super) async fn note_new_draft(owner: &Owner, change_seq: i64) {
+pub(super) async fn note_new_draft(feature: &Drafts, owner: &Owner, change_seq: i64) {
     let check = async {
         let through = shards_of(owner.id()).select_only().column(search_shard::Column::ThroughSeq);
-        let through = through.into_tuple().one(owner.app.db.reader()).await?;
-        refresh_if_behind(owner, through.unwrap_or_default(), MANY).await
+        let through = through.into_tuple().one(owner.kernel.db.reader()).await?;
+        refresh_if_behind(feature, owner, through.unwrap_or_default(), MANY).await
     };
     if change_seq % COUNT_EVERY == 0 && change_seq.unsigned_abs() >= MANY {
         check.await.unwrap_or_else(|error| error.log());
@@ -129,18 +131,24 @@ fn seqs_of(user_id: &str) -> Select<Entity> {
     live.select_only().column(Column::ChangeSeq)
 }
 
-async fn refresh_if_behind(owner: &Owner, through_seq: i64, enough: u64) -> Result<()> {
+async fn refresh_if_behind(
+    feature: &Drafts,
+    owner: &Owner,
+    through_seq: i64,
+    enough: u64,
+) -> Result<()> {
     if owner.user().change_seq.abs_diff(through_seq) < enough {
         return Ok(());
     }
     let newer = seqs_of(owner.id()).filter(Column::ChangeSeq.gt(through_seq)).limit(enough);
-    let newer: Vec<i64> = newer.into_tuple().all(owner.app.db.reader()).await?;
+    let newer: Vec<i64> = newer.into_tuple().all(owner.kernel.db.reader()).await?;
     if newer.len() as u64 == enough {
-        let (app, user_id) = (owner.app.without_budget(), owner.id().to_owned());
+        let (kernel, user_id) = (owner.kernel.without_budget(), owner.id().to_owned());
+        let indexing = feature.indexing.clone();
         let work = async move {
             // One at a time. A later search asks again.
-            if let Ok(_turn) = app.indexing.try_lock() {
-                refresh(&app, &user_id).await.unwrap_or_else(|error| error.log());
+            if let Ok(_turn) = indexing.try_lock() {
+                refresh(&kernel, &user_id).await.unwrap_or_else(|error| error.log());
             }
         };
         tokio::spawn(work.in_current_span());
@@ -148,8 +156,8 @@ async fn refresh_if_behind(owner: &Owner, through_seq: i64, enough: u64) -> Resu
     Ok(())
 }
 
-async fn refresh(app: &App, user_id: &str) -> Result<()> {
-    let (db, generation) = (app.db.reader(), app.db.generation());
+async fn refresh(kernel: &Kernel, user_id: &str) -> Result<()> {
+    let (db, generation) = (kernel.db.reader(), kernel.db.generation());
     let size = shards_of(user_id).select_only().expr(Expr::cust("sum(length(postings))"));
     let size: Option<Option<i64>> = size.into_tuple().one(db).await?;
     if size.flatten().is_some_and(|size| size.unsigned_abs() >= MOST_BYTES as u64) {
@@ -184,9 +192,9 @@ async fn refresh(app: &App, user_id: &str) -> Result<()> {
     let shards = blocking::run_if(true, || builder.into_shards()).await?;
     let shard =
         |(number, postings)| Shard { user_id: user.id.clone(), number, through_seq, postings };
-    let mut tx = Tx::begin(app).await?;
+    let mut tx = Tx::begin(kernel).await?;
     // After a failover, the same numbers may stand for other drafts.
-    if tx.lock_user(user_id).await?.is_none() || app.db.generation() != generation {
+    if tx.lock_user(user_id).await?.is_none() || kernel.db.generation() != generation {
         return Ok(());
     }
     forget(&tx.db, user_id).await?;

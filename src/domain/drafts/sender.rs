@@ -6,10 +6,12 @@ use entity::{
     user::Model as User,
 };
 
+use formats::address;
+
 use super::content::Content;
 use crate::{
-    clients::mail::address,
-    domain::{app::App, identities, mailboxes, transaction::Tx},
+    domain::{identities, users::mailbox},
+    kernel::{Kernel, transaction::Tx},
     platform::{
         error::{Code, Result},
         validation,
@@ -25,7 +27,7 @@ pub fn from_participant(identity: &Identity) -> Participant {
     }
 }
 
-pub(crate) fn sender(draft: &Draft, identity: &Identity) -> Participant {
+pub fn sender(draft: &Draft, identity: &Identity) -> Participant {
     let own = from_participant(identity);
     let Some(address) = draft.alias.clone() else { return own };
     let name = alias_of(identity, &address).and_then(|alias| alias.display_name.clone());
@@ -34,7 +36,7 @@ pub(crate) fn sender(draft: &Draft, identity: &Identity) -> Participant {
 
 /// Why the draft cannot be sent as it says, with the field at fault.
 pub(super) fn obstacle(
-    app: &App,
+    kernel: &Kernel,
     user: &User,
     draft: &Draft,
     identity: &Identity,
@@ -46,19 +48,19 @@ pub(super) fn obstacle(
         .or(is_malformed.then_some(("identity", "The identity's address is not a mail address.")))
         .or(is_gone
             .then_some(("alias", "The identity no longer has the draft's alias. Choose another.")))
-        .or_else(|| Some(("identity", why_no_reply_arrives(app, user, draft, identity)?)))
+        .or_else(|| Some(("identity", why_no_reply_arrives(kernel, user, draft, identity)?)))
 }
 
 /// An address that Postern made up has no mailbox in the site's store. An admin answers for those that they give.
 fn why_no_reply_arrives(
-    app: &App,
+    kernel: &Kernel,
     user: &User,
     draft: &Draft,
     identity: &Identity,
 ) -> Option<&'static str> {
     (identity.kind == IdentityType::Local && draft.alias.is_none() && !user.has_given_address)
         .then_some(())?;
-    match mailboxes::address_of_mailbox(app, user)? {
+    match mailbox::address_of(kernel, user)? {
         Ok(address) => (address.key() != address::key_of(&identity.identifier)).then_some(
             "This address is not that of your mailbox, so no reply could reach you. Ask an administrator to change it.",
         ),

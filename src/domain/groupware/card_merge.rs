@@ -1,14 +1,11 @@
 //! Bringing into a contact what its card has changed since the last import, and nothing else.
 
 use entity::groupware_object::Imported;
+use formats::{address, vcard};
 use serde_json::Value;
 
 use super::addresses_of;
-use crate::{
-    clients::{mail::address, vcard},
-    domain::history::Snapshot,
-    platform::encryption::fingerprint,
-};
+use crate::{kernel::history::Snapshot, platform::encryption::fingerprint};
 
 /// One person can be in several files without UIDs, which are imported in turn.
 const CARDS_KEPT: usize = 8;

@@ -10,7 +10,7 @@ use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QuerySelect};
 use uuid::Uuid;
 
 use super::{card_merge::short_hash, import::Card};
-use crate::{domain::transaction::Tx, platform::error::Result};
+use crate::{kernel::transaction::Tx, platform::error::Result};
 
 /// The contacts that have one address, each by its `uid`.
 #[derive(Default)]

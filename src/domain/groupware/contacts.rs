@@ -6,18 +6,15 @@ use entity::{
     contact_address::{Column, Entity, Model as Row},
     groupware_object::Model as Object,
 };
+use formats::{
+    address::{self, Address, typed_list},
+    vcard,
+};
 use sea_orm::{ColumnTrait, EntityTrait, QueryFilter};
 
 use super::suggest::indexed_words;
 use crate::{
-    clients::{
-        mail::{
-            address::{self, Address},
-            typed_list,
-        },
-        vcard,
-    },
-    domain::{
+    kernel::{
         history::{Snapshot, Versioned},
         transaction::Tx,
     },

@@ -7,12 +7,12 @@ use entity::{
     delivery::DeliveryStatus,
     draft::{self, Model as Draft, Participants, Recipients},
 };
+use formats::address;
 use sea_orm::{ColumnTrait, ConnectionTrait, EntityTrait, QueryFilter, QueryOrder, QuerySelect};
 
 use super::suggest::indexed_words;
 use crate::{
-    clients::mail::address,
-    domain::{auth::Owner, transaction::Tx},
+    kernel::{access::Owner, transaction::Tx},
     platform::{
         clock::{Time, span},
         error::Result,
@@ -48,7 +48,7 @@ pub async fn note_sent(tx: &Tx, draft: &Draft) -> Result<()> {
 
 /// Counting begins with a user's first search, and with the mail that they have sent until then.
 pub(super) async fn begin_counting(owner: &Owner) -> Result<()> {
-    if has_counted(owner.app.db.reader(), owner.id()).await? {
+    if has_counted(owner.kernel.db.reader(), owner.id()).await? {
         return Ok(());
     }
     let (tx, _) = owner.begin().await?;
@@ -123,7 +123,7 @@ fn add(
 }
 
 pub(super) async fn forget_expired(tx: &Tx, user_id: &str) -> Result<()> {
-    let expired = Column::LastSentAt.lt(tx.now - span(tx.app.settings.retention.revisions));
+    let expired = Column::LastSentAt.lt(tx.now - span(tx.kernel.settings.retention.revisions));
     Entity::delete_many()
         .filter(Column::UserId.eq(user_id))
         .filter(Column::AddressKey.ne(""))

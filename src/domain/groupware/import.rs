@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 
 use entity::groupware_object::{Column, Entity, Imported, Kind, Model as Object};
+use formats::vcard;
 use sea_orm::{ColumnTrait, EntityTrait, QueryFilter};
 
 use super::{
@@ -10,9 +11,8 @@ use super::{
     save::{Content, check_name},
 };
 use crate::{
-    clients::vcard,
-    domain::{
-        auth::Owner,
+    kernel::{
+        access::Owner,
         history::{self, Key, Versioned},
         transaction::Tx,
     },
@@ -105,7 +105,7 @@ fn read(text: &str, limits: &Limits) -> Result<(Vec<Card>, Vec<UserError>), User
 /// Without a folder, a known contact stays where it is.
 pub async fn import(owner: &Owner, text: String, folder: Option<&str>) -> Result<Report> {
     folder.iter().try_for_each(|folder| check_name("folder", folder))?;
-    let limits = owner.app.settings.limits.clone();
+    let limits = owner.kernel.settings.limits.clone();
     let (mut cards, errors) =
         blocking::run_if(text.len() > blocking::LARGE / 4, move || read(&text, &limits)).await??;
     let mut report = Report { errors, ..Report::default() };
@@ -207,7 +207,7 @@ async fn updated(
     let (merged, clashes) = card_merge::merge(&last, &before.snapshot(), &data, card.has_uid);
     let mut refuse =
         |code: Code, why: &str| errors.push(code.at("vcards", format!("{}: {why}", card.place)));
-    let content = match Content::new(&merged, &tx.app.settings.limits) {
+    let content = match Content::new(&merged, &tx.kernel.settings.limits) {
         Ok(content) => content,
         Err(error) => {
             refuse(error.code, &error.message);

@@ -4,14 +4,14 @@ use entity::{
     contact_address,
     groupware_object::{Column, Entity, Kind, Model as Object},
 };
+use formats::address::Address;
 use sea_orm::{
     ColumnTrait, EntityTrait, Order, PaginatorTrait, QueryFilter, QueryOrder, QuerySelect,
     QueryTrait, Select,
 };
 
 use crate::{
-    clients::mail::address::Address,
-    domain::auth::Owner,
+    kernel::access::Owner,
     platform::{
         error::Result,
         paging::{self, Page, Window},
@@ -32,15 +32,15 @@ pub struct Filter {
 
 /// Last changed first.
 pub async fn list(owner: &Owner, filter: &Filter, window: Window) -> Result<Page<Object>> {
-    let slice = window.slice::<i64>(LIST, &owner.app.settings.limits)?;
+    let slice = window.slice::<i64>(LIST, &owner.kernel.settings.limits)?;
     let query = matching(owner, filter)?
         .filter(slice.descending(Column::ChangeSeq))
         .order_by(Column::ChangeSeq, slice.order(Order::Desc));
     let found = search::run(
-        &owner.app.db,
+        &owner.kernel.db,
         owner.id(),
         filter.search.as_deref(),
-        query.limit(slice.rows).all(owner.app.db.reader()),
+        query.limit(slice.rows).all(owner.kernel.db.reader()),
     )
     .await?;
     Ok(slice.page(found, |object| paging::cursor(LIST, object.change_seq)))
@@ -55,18 +55,18 @@ pub async fn slice(
 ) -> Result<Vec<Object>> {
     let query = matching(owner, filter)?.order_by_desc(Column::ChangeSeq).offset(u64::from(offset));
     Ok(query
-        .limit(paging::capped_size(limit, &owner.app.settings.limits)?)
-        .all(owner.app.db.reader())
+        .limit(paging::capped_size(limit, &owner.kernel.settings.limits)?)
+        .all(owner.kernel.db.reader())
         .await?)
 }
 
 pub async fn count(owner: &Owner, filter: &Filter) -> Result<u64> {
     let ids = matching(owner, filter)?.select_only().column(Column::Id);
     search::run(
-        &owner.app.db,
+        &owner.kernel.db,
         owner.id(),
         filter.search.as_deref(),
-        ids.count(owner.app.db.reader()),
+        ids.count(owner.kernel.db.reader()),
     )
     .await
 }
@@ -84,7 +84,7 @@ fn matching(owner: &Owner, filter: &Filter) -> Result<Select<Entity>> {
         filter.search.as_deref().map(str::trim).filter(|needle| !needle.is_empty())
     {
         query = query.filter(search::any_contains(
-            owner.app.db.backend(),
+            owner.kernel.db.backend(),
             &[Column::SearchText],
             needle,
         )?);

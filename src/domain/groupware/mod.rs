@@ -10,6 +10,7 @@ mod card_merge;
 mod card_owners;
 mod contacts;
 mod correspondents;
+mod feature;
 mod import;
 mod list;
 mod restore;
@@ -18,27 +19,28 @@ mod suggest;
 
 pub use contacts::addresses_of;
 pub use correspondents::note_sent;
+pub use feature::Groupware;
 pub use import::import;
 pub use list::{Filter, count, list, slice};
-pub use restore::{purge, restore};
+pub use restore::restore;
 pub use save::{Input, delete, save};
 pub use suggest::suggest;
 
 use crate::{
-    domain::{
-        auth::Owner,
+    kernel::{
+        access::Owner,
         history::{Snapshot, Versioned},
     },
     platform::{clock::Time, error::Result, validation},
 };
 
 pub async fn get(owner: &Owner, id: &str) -> Result<Option<Object>> {
-    Ok(find(owner.app.db.reader(), owner.id(), id).await?.filter(|object| !object.is_deleted()))
+    Ok(find(owner.kernel.db.reader(), owner.id(), id).await?.filter(|object| !object.is_deleted()))
 }
 
 /// Finds a deleted one too.
 pub async fn with_uid(owner: &Owner, kind: Kind, uid: &str) -> Result<Option<Object>> {
-    find_by_uid(owner.app.db.reader(), owner.id(), kind, uid).await
+    find_by_uid(owner.kernel.db.reader(), owner.id(), kind, uid).await
 }
 
 async fn find(db: &impl ConnectionTrait, user_id: &str, id: &str) -> Result<Option<Object>> {

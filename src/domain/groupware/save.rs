@@ -1,14 +1,15 @@
 //! Saving and deleting one object.
 
 use entity::groupware_object::{Kind, Model as Object};
+use formats::merge::one_change;
 use serde_json::Value;
 use uuid::Uuid;
 
 use super::{contacts, find, find_by_uid};
 use crate::{
-    domain::{
-        auth::Owner,
-        history::{self, Key, Snapshot, Versioned, one_change},
+    kernel::{
+        access::Owner,
+        history::{self, Key, Snapshot, Versioned},
         transaction::Tx,
     },
     platform::{
@@ -109,7 +110,7 @@ pub(super) fn check_name(field: &str, name: &str) -> Result<(), UserError> {
 
 /// With a `base_revision` that is not the newest, only what the caller has changed since is saved.
 pub async fn save(owner: &Owner, input: Input, base_revision: Option<i32>) -> Result<Object> {
-    let (Input { kind, uid, mut folder, data }, limits) = (input, &owner.app.settings.limits);
+    let (Input { kind, uid, mut folder, data }, limits) = (input, &owner.kernel.settings.limits);
     check_name("input.uid", &uid)?;
     folder.iter().try_for_each(|folder| check_name("input.folder", folder))?;
     let Value::Object(data) = data else {

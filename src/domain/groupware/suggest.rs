@@ -12,7 +12,7 @@ use uuid::Uuid;
 
 use super::correspondents;
 use crate::{
-    domain::auth::Owner,
+    kernel::access::Owner,
     platform::{
         error::{Error, Result},
         paging,
@@ -74,7 +74,8 @@ pub async fn suggest(owner: &Owner, search: &str, first: Option<i32>) -> Result<
     if search.chars().count() > SEARCH_CHARS {
         return Err(Error::BadInput(format!("`search` takes at most {SEARCH_CHARS} characters.")));
     }
-    let (size, typed) = (paging::size("first", first, &owner.app.settings.limits)?, folded(search));
+    let (size, typed) =
+        (paging::size("first", first, &owner.kernel.settings.limits)?, folded(search));
     if words(&typed).next().is_none() && !search.trim().is_empty() {
         return Ok(Vec::new());
     }
@@ -83,7 +84,7 @@ pub async fn suggest(owner: &Owner, search: &str, first: Option<i32>) -> Result<
     let patterns = || words(&typed).take(SEARCH_WORDS).map(|word| format!("% {word}%"));
     let all = |conditions: Vec<Expr>| conditions.into_iter().fold(Condition::all(), Condition::add);
     let (db, contacts) = (
-        owner.app.db.reader(),
+        owner.kernel.db.reader(),
         contact_address::Entity::find().filter(Contact::UserId.eq(owner.id())),
     );
     let matching = contacts

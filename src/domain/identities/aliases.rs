@@ -4,18 +4,18 @@
 //! The relay trusts us, so a local identity's are given by an admin, each to one user.
 
 use entity::identity::{Alias, Aliases, IdentityType, Model as Identity};
+use formats::address::{self, Address};
 
 use super::{all_live, details::SIGNATURE_BYTES};
 use crate::{
-    clients::mail::address::{self, Address},
-    domain::{history, transaction::Tx},
+    kernel::{history, transaction::Tx},
     platform::{
         error::{Code, Result, UserError},
         validation,
     },
 };
 
-pub(crate) const MOST_ALIASES: usize = 100;
+pub const MOST_ALIASES: usize = 100;
 
 pub(super) fn set_remote(identity: &mut Identity, given: &[Alias]) -> Result<(), UserError> {
     if identity.kind == IdentityType::Local {
@@ -53,11 +53,7 @@ pub(super) fn set_remote(identity: &mut Identity, given: &[Alias]) -> Result<(),
 }
 
 /// For a locked user, who must hold each address.
-pub(crate) async fn set_local_aliases(
-    tx: &mut Tx,
-    user_id: &str,
-    addresses: &[Address],
-) -> Result<()> {
+pub async fn set_local_aliases(tx: &mut Tx, user_id: &str, addresses: &[Address]) -> Result<()> {
     let alias = |address: &Address| Alias {
         address: address.to_string(),
         display_name: None,
@@ -74,7 +70,7 @@ pub(crate) async fn set_local_aliases(
 }
 
 /// Gives a locked user's local identity the address `to`, and takes `not_an_alias` off its aliases.
-pub(crate) async fn move_local(
+pub async fn move_local(
     tx: &mut Tx,
     user_id: &str,
     to: &Address,

@@ -1,26 +1,30 @@
 //! Connecting an account through its provider's own sign-in.
 
+use std::sync::Arc;
+
 use chrono::TimeDelta;
 use entity::{
     identity::{AuthMethod, CheckOutcome, Checks, Model as Identity, Protocol, ServerCheck},
     ticket::Purpose,
 };
+use formats::address::Address;
 use futures_util::future::OptionFuture;
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 use uuid::Uuid;
 
-use super::{Attempt, all_live, blank, check, grant, save, servers};
+use super::{Attempt, Identities, all_live, blank, check, grant, save, servers};
 use crate::{
     clients::{
-        mail::{Credential, address::Address, imap, smtp},
+        imap,
+        mail_server::Credential,
         oauth::{Provider, TokenError, Tokens},
+        smtp,
     },
-    domain::{
-        app::App,
-        auth::Owner,
+    domain::notifications::{self, Event},
+    kernel::{
+        access::Owner,
         history,
-        notifications::{self, Event},
         one_time_tokens::{self, NewTicket},
     },
     platform::{
@@ -50,10 +54,15 @@ impl Pending {
 }
 
 /// Returns where to send the browser.
-pub async fn begin(owner: &Owner, name: &str, login_hint: Option<&str>) -> Result<String> {
-    let provider = provider(&owner.app, name)?;
+pub async fn begin(
+    feature: &Arc<Identities>,
+    owner: &Owner,
+    name: &str,
+    login_hint: Option<&str>,
+) -> Result<String> {
+    let provider = provider(feature, name)?;
     validation::line("loginHint", login_hint.unwrap_or_default())?;
-    owner.app.check_limit.take(owner.id())?;
+    feature.check_limit.take(owner.id())?;
     let pending = Pending { provider: name.to_owned(), salt: encryption::random_token() };
     let (tx, user) = owner.begin().await?;
     let ticket = NewTicket {
@@ -70,11 +79,16 @@ pub async fn begin(owner: &Owner, name: &str, login_hint: Option<&str>) -> Resul
 }
 
 /// Takes what the provider's redirect brought. Creates the identity, or renews the one with that address.
-pub async fn complete(owner: &Owner, state: &str, code: &str) -> Attempt {
+pub async fn complete(
+    feature: &Arc<Identities>,
+    owner: &Owner,
+    state: &str,
+    code: &str,
+) -> Attempt {
     let mut checks = Vec::new();
     let connect = async {
         let (name, tokens) = one_time_tokens::redeem(
-            &owner.app,
+            &owner.kernel,
             Purpose::Oauth,
             state,
             one_time_tokens::invalid("state"),
@@ -85,7 +99,7 @@ pub async fn complete(owner: &Owner, state: &str, code: &str) -> Attempt {
                 }
                 let pending: Pending =
                     serde_json::from_value(ticket.details).map_err(Error::internal)?;
-                match provider(&owner.app, &pending.provider)?
+                match provider(feature, &pending.provider)?
                     .exchange(code, &pending.verifier(state))
                     .await
                 {
@@ -98,21 +112,22 @@ pub async fn complete(owner: &Owner, state: &str, code: &str) -> Attempt {
         )
         .await?;
         let tokens = tokens.map_err(|denial| error_of(&name, &denial))?;
-        let identity = verified(owner, &name, &tokens, &mut checks).await?;
-        store(owner, identity, &tokens).await
+        let identity = verified(feature, owner, &name, &tokens, &mut checks).await?;
+        store(feature, owner, identity, &tokens).await
     };
     let result = connect.await;
     Attempt { checks, result }
 }
 
 async fn verified(
+    feature: &Arc<Identities>,
     owner: &Owner,
     name: &str,
     tokens: &Tokens,
     checks: &mut Vec<ServerCheck>,
 ) -> Result<Identity> {
-    let app = &owner.app;
-    let account = provider(app, name)?
+    let kernel = &owner.kernel;
+    let account = provider(feature, name)?
         .connected(tokens)
         .map_err(|advice| Code::Invalid.at("code", advice))?;
     let address = Address::parse(&account.address)
@@ -126,7 +141,7 @@ async fn verified(
     }
 
     let (connector, credential) =
-        (app.connector.unguarded(), Credential::Bearer(tokens.access.clone()));
+        (feature.connector.unguarded(), Credential::Bearer(tokens.access.clone()));
     let imap = account
         .imap
         .as_ref()
@@ -150,7 +165,7 @@ async fn verified(
     }
 
     let (protocol, now) =
-        (if account.imap.is_some() { Protocol::Imap } else { Protocol::Smtp }, app.clock.now());
+        (if account.imap.is_some() { Protocol::Imap } else { Protocol::Smtp }, kernel.clock.now());
     Ok(Identity {
         display_name: account.name,
         imap: account.imap,
@@ -164,7 +179,12 @@ async fn verified(
     })
 }
 
-async fn store(owner: &Owner, new: Identity, tokens: &Tokens) -> Result<Identity> {
+async fn store(
+    feature: &Arc<Identities>,
+    owner: &Owner,
+    new: Identity,
+    tokens: &Tokens,
+) -> Result<Identity> {
     let (mut tx, user) = owner.begin().await?;
     let all = all_live(&tx.db, owner.id()).await?;
     let same = all.iter().find(|old| {
@@ -182,12 +202,12 @@ async fn store(owner: &Owner, new: Identity, tokens: &Tokens) -> Result<Identity
     };
     grant::store(&tx, &identity, tokens.refresh.as_ref()).await?;
     tx.commit().await?;
-    grant::remember(&owner.app, &identity, tokens).await?;
+    grant::remember(feature, &owner.kernel, &identity, tokens).await?;
     Ok(identity)
 }
 
-fn provider<'a>(app: &'a App, name: &str) -> Result<&'a Provider, UserError> {
-    app.oauth.0.get(name).ok_or_else(|| {
+fn provider<'a>(feature: &'a Identities, name: &str) -> Result<&'a Provider, UserError> {
+    feature.oauth.0.get(name).ok_or_else(|| {
         Code::NotConfigured
             .at("provider", "This site has no such provider. `oauthProviders` lists them.")
     })

@@ -1,21 +1,23 @@
 //! Signing in to an identity's servers to see whether that works: on request, and daily.
 
+use std::sync::Arc;
+
 use entity::{
     identity::{CheckOutcome, Checks, IdentityStatus, Model as Identity, Protocol, ServerCheck},
-    job::{JobKind, Model as Job},
+    job::Model as Job,
     user,
 };
 use sea_orm::EntityTrait;
 
-use super::{find, find_live, open_imap, open_smtp, servers};
+use super::{CHECK_IDENTITY, Identities, find, find_live, open_imap, open_smtp, servers};
 use crate::{
-    clients::mail::{Failure, imap},
-    domain::{
-        app::App,
-        auth::Owner,
+    clients::{imap, mail_server::Failure},
+    domain::notifications::{self, Event},
+    kernel::{
+        Kernel,
+        access::Owner,
         history::{self, Versioned},
         jobs,
-        notifications::{self, Event},
         transaction::Tx,
     },
     platform::{
@@ -25,32 +27,32 @@ use crate::{
 };
 
 /// Tries the servers now and records how that went.
-pub async fn check(owner: &Owner, id: &str) -> Result<Identity> {
-    let tried = find_live(owner.app.db.reader(), owner.id(), id).await?;
+pub async fn check(feature: &Arc<Identities>, owner: &Owner, id: &str) -> Result<Identity> {
+    let tried = find_live(owner.kernel.db.reader(), owner.id(), id).await?;
     if tried.imap.is_none() && tried.smtp.is_none() {
         return Ok(tried);
     }
-    owner.app.check_limit.take(owner.id())?;
-    let checks = try_servers(&owner.app, &tried, &[]).await?;
-    Ok(record(&owner.app, &tried, checks)
+    feature.check_limit.take(owner.id())?;
+    let checks = try_servers(feature, &owner.kernel, &tried, &[]).await?;
+    Ok(record(&owner.kernel, &tried, checks)
         .await?
         .ok_or_else(|| Code::Conflict.at("id", "The identity was changed during the check."))?)
 }
 
 /// The first check comes at a random point of the interval, which spreads them all over it.
 pub(super) async fn schedule(tx: &mut Tx, identity: &Identity) -> Result<()> {
-    let interval = tx.app.settings.mail.check_interval;
+    let interval = tx.kernel.settings.mail.check_interval;
     let due_at = tx.now + span(interval.mul_f64(0.05 + 0.95 * fastrand::f64()));
-    jobs::enqueue(tx, JobKind::CheckIdentity, Some(&identity.user_id), &[identity.id], due_at).await
+    jobs::enqueue(tx, CHECK_IDENTITY, Some(&identity.user_id), &[identity.id], due_at).await
 }
 
-pub async fn check_on_timer(app: App, job: Job) -> Result<()> {
-    let (db, user_id) = (app.db.reader(), job.user_id.as_deref().unwrap_or_default());
+pub async fn check_on_timer(feature: Arc<Identities>, kernel: Kernel, job: Job) -> Result<()> {
+    let (db, user_id) = (kernel.db.reader(), job.user_id.as_deref().unwrap_or_default());
     let Some(identity) = find(db, user_id, &job.subject_id.to_string())
         .await?
         .filter(|identity| !identity.is_deleted())
     else {
-        return jobs::finish(app.db.writer(), [job.id]).await;
+        return jobs::finish(kernel.db.writer(), [job.id]).await;
     };
     // A provider locks an account that keeps getting its password wrong.
     let is_refused = |check: &&ServerCheck| needs_the_user(&identity, check);
@@ -61,14 +63,16 @@ pub async fn check_on_timer(app: App, job: Job) -> Result<()> {
         && identity.status == IdentityStatus::Active
         && standing.len() < protocols(&identity).count()
     {
-        record(&app, &identity, try_servers(&app, &identity, &standing).await?).await?;
+        record(&kernel, &identity, try_servers(&feature, &kernel, &identity, &standing).await?)
+            .await?;
     }
-    jobs::repeat_in(&app, &job, span(app.settings.mail.check_interval)).await
+    jobs::repeat_in(&kernel, &job, span(kernel.settings.mail.check_interval)).await
 }
 
 /// A password that was refused is not tried again until it is changed or checked.
-pub(crate) async fn open_imap_unless_refused(
-    app: &App,
+pub async fn open_imap_unless_refused(
+    feature: &Arc<Identities>,
+    kernel: &Kernel,
     identity: &Identity,
 ) -> Result<Result<imap::Session, Failure>> {
     let (of_imap, others): (Vec<_>, Vec<_>) =
@@ -76,26 +80,26 @@ pub(crate) async fn open_imap_unless_refused(
     if let Some(check) = of_imap.into_iter().find(|check| needs_the_user(identity, check)) {
         return Ok(Err(Failure::new(check.outcome, check.message.unwrap_or_default())));
     }
-    let opened = open_imap(app, identity).await?;
+    let opened = open_imap(feature, kernel, identity).await?;
     let refusal =
         opened.as_ref().err().map(|failure| result_of(Protocol::Imap, Err(failure.clone())));
     if let Some(refusal) = refusal.filter(|check| {
         check.outcome == CheckOutcome::LoginRefused && needs_the_user(identity, check)
     }) {
-        record(app, identity, [vec![refusal], others].concat()).await?;
+        record(kernel, identity, [vec![refusal], others].concat()).await?;
     }
     Ok(opened)
 }
 
 /// An ended grant holds for every server, and is worth recording whoever came upon it.
 pub(super) async fn note_if_signed_out(
-    app: &App,
+    kernel: &Kernel,
     identity: &Identity,
     failure: &Failure,
 ) -> Result<()> {
     if failure.outcome == CheckOutcome::NeedsSignIn {
         record(
-            app,
+            kernel,
             identity,
             protocols(identity).map(|protocol| result_of(protocol, Err(failure.clone()))).collect(),
         )
@@ -113,8 +117,12 @@ fn needs_the_user(identity: &Identity, check: &ServerCheck) -> bool {
 /// Tells the user when a server starts to fail, and when a passing failure turns into one that
 /// they must fix.
 /// None if what was tried is no longer what is stored.
-async fn record(app: &App, tried: &Identity, checks: Vec<ServerCheck>) -> Result<Option<Identity>> {
-    let mut tx = Tx::begin(app).await?;
+async fn record(
+    kernel: &Kernel,
+    tried: &Identity,
+    checks: Vec<ServerCheck>,
+) -> Result<Option<Identity>> {
+    let mut tx = Tx::begin(kernel).await?;
     let Some(user) = tx.lock_user(&tried.user_id).await? else { return Ok(None) };
     let stored = find(&tx.db, &user.id, &tried.id.to_string()).await?;
     let Some(stored) = stored.filter(|stored| {
@@ -148,17 +156,20 @@ fn protocols(identity: &Identity) -> impl Iterator<Item = Protocol> {
 
 /// One entry a server, IMAP first. A server that has an entry in `standing` keeps it, untried.
 pub(super) async fn try_servers(
-    app: &App,
+    feature: &Arc<Identities>,
+    kernel: &Kernel,
     identity: &Identity,
     standing: &[ServerCheck],
 ) -> Result<Vec<ServerCheck>> {
-    let tries: Vec<_> =
-        protocols(identity).map(|protocol| try_server(app, identity, protocol, standing)).collect();
+    let tries: Vec<_> = protocols(identity)
+        .map(|protocol| try_server(feature, kernel, identity, protocol, standing))
+        .collect();
     futures_util::future::try_join_all(tries).await
 }
 
 async fn try_server(
-    app: &App,
+    feature: &Arc<Identities>,
+    kernel: &Kernel,
     identity: &Identity,
     protocol: Protocol,
     standing: &[ServerCheck],
@@ -166,9 +177,9 @@ async fn try_server(
     let visit = match (protocol, standing.iter().find(|check| check.protocol == protocol)) {
         (_, Some(check)) => return Ok(check.clone()),
         (Protocol::Imap, _) => {
-            open_imap(app, identity).await?.map(|session| tokio::spawn(session.close()))
+            open_imap(feature, kernel, identity).await?.map(|session| tokio::spawn(session.close()))
         }
-        (Protocol::Smtp, _) => open_smtp(app, identity).await?.and_then(|session| {
+        (Protocol::Smtp, _) => open_smtp(feature, kernel, identity).await?.and_then(|session| {
             let lacks_password =
                 session.asks_for_sign_in() && super::connect::has_no_smtp_sign_in(identity);
             let closing = tokio::spawn(session.close());
@@ -182,7 +193,7 @@ async fn try_server(
     Ok(result_of(protocol, visit.map(drop)))
 }
 
-pub(crate) fn result_of(protocol: Protocol, result: Result<(), Failure>) -> ServerCheck {
+pub fn result_of(protocol: Protocol, result: Result<(), Failure>) -> ServerCheck {
     match result {
         Ok(()) => {
             ServerCheck { protocol, outcome: CheckOutcome::Ok, message: None, is_ours: false }

@@ -2,27 +2,41 @@
 //!
 //! The outer error is ours, such as a database that is down. The inner one is the account's.
 
+use std::sync::Arc;
+
 use entity::identity::{AuthMethod, CheckOutcome, Model as Identity, Protocol, Server};
 
-use super::{check, grant, servers};
+use super::{Identities, check, grant, servers};
 use crate::{
-    clients::mail::{Connector, Credential, Failure, imap, smtp},
-    domain::app::App,
+    clients::{
+        imap,
+        mail_server::{Connector, Credential, Failure},
+        smtp,
+    },
+    kernel::Kernel,
     platform::error::Result,
 };
 
-pub async fn open_imap(app: &App, identity: &Identity) -> Result<Result<imap::Session, Failure>> {
-    open(app, identity, Protocol::Imap, |connector, server, credential| async move {
+pub async fn open_imap(
+    feature: &Arc<Identities>,
+    kernel: &Kernel,
+    identity: &Identity,
+) -> Result<Result<imap::Session, Failure>> {
+    open(feature, kernel, identity, Protocol::Imap, |connector, server, credential| async move {
         imap::Session::open(&connector, &server, &credential).await
     })
     .await
 }
 
-pub async fn open_smtp(app: &App, identity: &Identity) -> Result<Result<smtp::Session, Failure>> {
+pub async fn open_smtp(
+    feature: &Arc<Identities>,
+    kernel: &Kernel,
+    identity: &Identity,
+) -> Result<Result<smtp::Session, Failure>> {
     if let Some(server) = identity.smtp.as_ref().filter(|_| has_no_smtp_sign_in(identity)) {
-        return Ok(Box::pin(smtp::Session::open(&app.connector, server, None)).await);
+        return Ok(Box::pin(smtp::Session::open(&feature.connector, server, None)).await);
     }
-    open(app, identity, Protocol::Smtp, |connector, server, credential| async move {
+    open(feature, kernel, identity, Protocol::Smtp, |connector, server, credential| async move {
         smtp::Session::open(&connector, &server, Some(&credential)).await
     })
     .await
@@ -33,7 +47,8 @@ pub(super) fn has_no_smtp_sign_in(identity: &Identity) -> bool {
 }
 
 async fn open<S, Opening: Future<Output = Result<S, Failure>>>(
-    app: &App,
+    feature: &Arc<Identities>,
+    kernel: &Kernel,
     identity: &Identity,
     protocol: Protocol,
     sign_in: impl Fn(Connector, Server, Credential) -> Opening,
@@ -46,11 +61,11 @@ async fn open<S, Opening: Future<Output = Result<S, Failure>>>(
     };
     let Some(server) = servers::server(identity, protocol) else { return Ok(Err(gone())) };
     if identity.auth_method != AuthMethod::Oauth {
-        let Some(password) = servers::stored_password(app, identity, protocol)? else {
+        let Some(password) = servers::stored_password(kernel, identity, protocol)? else {
             return Ok(Err(gone()));
         };
         return Ok(Box::pin(sign_in(
-            app.connector.clone(),
+            feature.connector.clone(),
             server.clone(),
             Credential::Password(password),
         ))
@@ -59,17 +74,17 @@ async fn open<S, Opening: Future<Output = Result<S, Failure>>>(
 
     let mut refused = None;
     loop {
-        let token = match grant::access_token(app, identity, refused.as_ref()).await? {
+        let token = match grant::access_token(feature, kernel, identity, refused.as_ref()).await? {
             Ok(token) => token,
             Err(failure) => {
-                return check::note_if_signed_out(app, identity, &failure)
+                return check::note_if_signed_out(kernel, identity, &failure)
                     .await
                     .map(|()| Err(failure));
             }
         };
         // The operator named these servers, so they may be anywhere.
         match Box::pin(sign_in(
-            app.connector.unguarded(),
+            feature.connector.unguarded(),
             server.clone(),
             Credential::Bearer(token.clone()),
         ))
@@ -78,7 +93,7 @@ async fn open<S, Opening: Future<Output = Result<S, Failure>>>(
             // A token can be revoked before its time. A refresh tells whether the grant was too.
             Err(failure) if failure.outcome == CheckOutcome::LoginRefused => {
                 if refused.replace(token).is_some() {
-                    return grant::pause(app, identity).await.map(|()| Err(failure));
+                    return grant::pause(kernel, identity).await.map(|()| Err(failure));
                 }
             }
             other => return Ok(other),

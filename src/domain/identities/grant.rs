@@ -3,7 +3,7 @@
 //! A provider may end the whole grant when a refresh token is used twice. So one refresh runs at a
 //! time across all nodes, under a hold on the grant's row, and the others wait for its token.
 
-use std::time::Duration;
+use std::{sync::Arc, time::Duration};
 
 use chrono::TimeDelta;
 use entity::{
@@ -15,12 +15,13 @@ use secrecy::{ExposeSecret, SecretString};
 use tracing::Instrument;
 use uuid::Uuid;
 
+use super::Identities;
 use crate::{
     clients::{
-        mail::Failure,
+        mail_server::Failure,
         oauth::{TokenError, Tokens},
     },
-    domain::{app::App, transaction::Tx},
+    kernel::{Kernel, transaction::Tx},
     platform::{
         clock::{Time, span},
         error::{Error, Result},
@@ -34,24 +35,26 @@ const HOLD: TimeDelta = TimeDelta::seconds(45);
 const PAUSE: TimeDelta = TimeDelta::minutes(2);
 const MOST_AHEAD: Duration = Duration::from_mins(5);
 
-pub(crate) fn context(user_id: &str, identity_id: Uuid) -> String {
+pub fn context(user_id: &str, identity_id: Uuid) -> String {
     format!("refresh token\n{user_id}\n{identity_id}")
 }
 
 /// An access token that is not about to expire. `refused` is one that a server has just turned down.
 pub(super) async fn access_token(
-    app: &App,
+    feature: &Arc<Identities>,
+    kernel: &Kernel,
     identity: &Identity,
     refused: Option<&SecretString>,
 ) -> Result<Result<SecretString, Failure>> {
     loop {
-        if let Some(token) = cached(app, identity, refused).await {
+        if let Some(token) = cached(feature, kernel, identity, refused).await {
             return Ok(Ok(token));
         }
         // A task of its own: given up halfway, a refresh would lose the only token that still works.
-        let (app, identity, refused) = (app.clone(), identity.clone(), refused.cloned());
+        let (kernel, identity, refused) = (kernel.clone(), identity.clone(), refused.cloned());
+        let feature = feature.clone();
         let attempt = tokio::spawn(
-            async move { refresh_if_free(&app, &identity, refused.as_ref()).await }
+            async move { refresh_if_free(&feature, &kernel, &identity, refused.as_ref()).await }
                 .in_current_span(),
         );
         match attempt.await.map_err(Error::internal)?? {
@@ -63,17 +66,18 @@ pub(super) async fn access_token(
 
 /// None while another refresh is under way.
 async fn refresh_if_free(
-    app: &App,
+    feature: &Arc<Identities>,
+    kernel: &Kernel,
     identity: &Identity,
     refused: Option<&SecretString>,
 ) -> Result<Option<Result<SecretString, Failure>>> {
     // An identity that was read before it was connected again must not use, or end, the new grant.
     let this_grant = || of(identity).add(Column::Version.eq(identity.credentials_version));
     let set = |column, value| Entity::update_many().col_expr(column, value).filter(this_grant());
-    let now = app.clock.now();
+    let now = kernel.clock.now();
     let hold = set(Column::HeldUntil, Expr::value(now + HOLD)).filter(Column::HeldUntil.lt(now));
-    let Some(grant) = hold.exec_with_returning(app.db.writer()).await?.pop() else {
-        return Ok(match Entity::find().filter(of(identity)).one(app.db.reader()).await? {
+    let Some(grant) = hold.exec_with_returning(kernel.db.writer()).await?.pop() else {
+        return Ok(match Entity::find().filter(of(identity)).one(kernel.db.reader()).await? {
             Some(grant) if grant.version == identity.credentials_version => None,
             Some(_) => Some(Err(Failure::new(
                 CheckOutcome::Unreachable,
@@ -85,58 +89,59 @@ async fn refresh_if_free(
 
     let provider = identity.oauth_provider.as_deref().unwrap_or_default();
     // The refresh that we waited for may have ended between our look in the cache and our hold.
-    let outcome = match cached(app, identity, refused).await {
+    let outcome = match cached(feature, kernel, identity, refused).await {
         Some(token) => Ok(token),
         None if grant.paused_until.is_some_and(|until| now < until) => {
             // Its server can still say whether it takes the token that we have.
-            cached(app, identity, None)
+            cached(feature, kernel, identity, None)
                 .await
                 .ok_or_else(|| failure_of(provider, &TokenError::Throttled))
         }
-        None => match ask_provider(app, identity, &grant).await? {
+        None => match ask_provider(feature, kernel, identity, &grant).await? {
             Ok(tokens) => {
                 if let Some(token) = &tokens.refresh {
-                    let encrypted =
-                        app.keyring.encrypt(token, &context(&grant.user_id, grant.identity_id))?;
-                    insist(app, set(Column::RefreshToken, Expr::value(encrypted))).await?;
+                    let encrypted = kernel
+                        .keyring
+                        .encrypt(token, &context(&grant.user_id, grant.identity_id))?;
+                    insist(kernel, set(Column::RefreshToken, Expr::value(encrypted))).await?;
                 }
-                remember(app, identity, &tokens).await?;
+                remember(feature, kernel, identity, &tokens).await?;
                 Ok(tokens.access)
             }
             Err(TokenError::Grant) => {
-                Entity::delete_many().filter(this_grant()).exec(app.db.writer()).await?;
+                Entity::delete_many().filter(this_grant()).exec(kernel.db.writer()).await?;
                 Err(needs_sign_in())
             }
             Err(denial) => {
                 if let TokenError::Throttled = denial {
-                    pause(app, identity).await?;
+                    pause(kernel, identity).await?;
                 }
                 Err(failure_of(provider, &denial))
             }
         },
     };
-    set(Column::HeldUntil, Expr::value(Time::UNIX_EPOCH)).exec(app.db.writer()).await?;
+    set(Column::HeldUntil, Expr::value(Time::UNIX_EPOCH)).exec(kernel.db.writer()).await?;
     Ok(Some(outcome))
 }
 
 /// A pause that is under way is not made longer.
-pub(super) async fn pause(app: &App, identity: &Identity) -> Result<()> {
-    let now = app.clock.now();
+pub(super) async fn pause(kernel: &Kernel, identity: &Identity) -> Result<()> {
+    let now = kernel.clock.now();
     Entity::update_many()
         .col_expr(Column::PausedUntil, Expr::value(now + PAUSE))
         .filter(of(identity).add(Column::Version.eq(identity.credentials_version)))
         .filter(
             Condition::any().add(Column::PausedUntil.is_null()).add(Column::PausedUntil.lte(now)),
         )
-        .exec(app.db.writer())
+        .exec(kernel.db.writer())
         .await?;
     Ok(())
 }
 
 /// A new refresh token exists nowhere else, so it is worth waiting for the database.
-async fn insist(app: &App, update: sea_orm::UpdateMany<Entity>) -> Result<()> {
+async fn insist(kernel: &Kernel, update: sea_orm::UpdateMany<Entity>) -> Result<()> {
     loop {
-        match update.clone().exec(app.db.writer()).await.map_err(Error::from) {
+        match update.clone().exec(kernel.db.writer()).await.map_err(Error::from) {
             Err(Error::Unavailable(_)) => tokio::time::sleep(Duration::from_secs(1)).await,
             other => return other.map(drop),
         }
@@ -144,13 +149,15 @@ async fn insist(app: &App, update: sea_orm::UpdateMany<Entity>) -> Result<()> {
 }
 
 async fn ask_provider(
-    app: &App,
+    feature: &Arc<Identities>,
+    kernel: &Kernel,
     identity: &Identity,
     grant: &Grant,
 ) -> Result<Result<Tokens, TokenError>> {
-    let token =
-        app.keyring.decrypt(&grant.refresh_token, &context(&grant.user_id, grant.identity_id))?;
-    Ok(match identity.oauth_provider.as_ref().and_then(|name| app.oauth.0.get(name)) {
+    let token = kernel
+        .keyring
+        .decrypt(&grant.refresh_token, &context(&grant.user_id, grant.identity_id))?;
+    Ok(match identity.oauth_provider.as_ref().and_then(|name| feature.oauth.0.get(name)) {
         Some(provider) => provider.refresh(&token).await,
         None => Err(TokenError::Client("it is not in the settings".to_owned())),
     })
@@ -200,7 +207,7 @@ pub(super) async fn store(
 ) -> Result<()> {
     Entity::delete_many().filter(of(identity)).exec(&tx.db).await?;
     let encrypted = token
-        .map(|token| tx.app.keyring.encrypt(token, &context(&identity.user_id, identity.id)))
+        .map(|token| tx.kernel.keyring.encrypt(token, &context(&identity.user_id, identity.id)))
         .transpose()?;
     let grant = |refresh_token| Grant {
         user_id: identity.user_id.clone(),
@@ -213,33 +220,39 @@ pub(super) async fn store(
     rows::insert(&tx.db, encrypted.map(grant)).await
 }
 
-pub(super) async fn remember(app: &App, identity: &Identity, tokens: &Tokens) -> Result<()> {
+pub(super) async fn remember(
+    feature: &Arc<Identities>,
+    kernel: &Kernel,
+    identity: &Identity,
+    tokens: &Tokens,
+) -> Result<()> {
     let usable = tokens.lifetime.saturating_sub(MOST_AHEAD.min(tokens.lifetime / 4));
     let entry = format!(
         "{} {}",
-        (app.clock.now() + span(usable)).timestamp_millis(),
+        (kernel.clock.now() + span(usable)).timestamp_millis(),
         tokens.access.expose_secret()
     );
     let key = cache_key(identity);
-    app.token_cache.put(&key, app.keyring.encrypt(&entry.into(), &key)?, usable).await;
+    feature.token_cache.put(&key, kernel.keyring.encrypt(&entry.into(), &key)?, usable).await;
     Ok(())
 }
 
-pub(super) async fn forget(app: &App, identity: &Identity) {
+pub(super) async fn forget(feature: &Arc<Identities>, identity: &Identity) {
     if identity.oauth_provider.is_some() {
-        app.token_cache.remove(&cache_key(identity)).await;
+        feature.token_cache.remove(&cache_key(identity)).await;
     }
 }
 
 async fn cached(
-    app: &App,
+    feature: &Arc<Identities>,
+    kernel: &Kernel,
     identity: &Identity,
     refused: Option<&SecretString>,
 ) -> Option<SecretString> {
     let key = cache_key(identity);
-    let entry = app.keyring.decrypt(&app.token_cache.get(&key).await?, &key).ok()?;
+    let entry = kernel.keyring.decrypt(&feature.token_cache.get(&key).await?, &key).ok()?;
     let (renew_at, token) = entry.expose_secret().split_once(' ')?;
-    let is_good = app.clock.now().timestamp_millis() < renew_at.parse().ok()?
+    let is_good = kernel.clock.now().timestamp_millis() < renew_at.parse().ok()?
         && refused.map(ExposeSecret::expose_secret) != Some(token);
     is_good.then(|| token.into())
 }

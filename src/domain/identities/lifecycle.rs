@@ -1,20 +1,18 @@
 //! Deleting identities, and which one is the default. A user always has exactly one, and it is active.
 
+use std::sync::Arc;
+
 use entity::identity::{Checks, IdentityStatus, IdentityType, Model as Identity};
 
-use super::{all_live, find_live};
+use super::{Identities, all_live, find_live};
 use crate::{
-    domain::{
-        auth::Owner,
-        history,
-        notifications::{self, Event},
-        transaction::Tx,
-    },
+    domain::notifications::{self, Event},
+    kernel::{access::Owner, history, transaction::Tx},
     platform::error::{Code, Result},
 };
 
 /// The row stays, without its secrets, for the drafts and the history that point at it.
-pub async fn delete(owner: &Owner, id: &str) -> Result<Identity> {
+pub async fn delete(feature: &Arc<Identities>, owner: &Owner, id: &str) -> Result<Identity> {
     let (mut tx, user) = owner.begin().await?;
     let stored = find_live(&tx.db, owner.id(), id).await?;
     if stored.kind == IdentityType::Local {
@@ -33,7 +31,7 @@ pub async fn delete(owner: &Owner, id: &str) -> Result<Identity> {
     super::grant::store(&tx, &deleted, None).await?;
     notifications::notify(&mut tx, &user, Event::IdentityRemoved(&deleted)).await?;
     tx.commit().await?;
-    super::grant::forget(&owner.app, &deleted).await;
+    super::grant::forget(feature, &deleted).await;
     Ok(deleted)
 }
 

@@ -8,6 +8,7 @@ use entity::{
     },
     user::Model as User,
 };
+use formats::address::Address;
 use sea_orm::{
     ColumnTrait, Condition, ConnectionTrait, EntityTrait, FromQueryResult, Iterable, Order,
     QueryFilter, QueryOrder, QueryResult,
@@ -20,6 +21,7 @@ mod authorize;
 mod check;
 mod connect;
 mod details;
+mod feature;
 mod grant;
 mod lifecycle;
 mod revocation;
@@ -27,25 +29,24 @@ mod save;
 mod servers;
 mod suggest;
 
-pub(crate) use aliases::{MOST_ALIASES, move_local, set_local_aliases};
+pub use aliases::{MOST_ALIASES, move_local, set_local_aliases};
 pub use authorize::{begin, complete};
-pub use check::{check, check_on_timer};
-pub(crate) use check::{open_imap_unless_refused, result_of};
-pub(crate) use connect::{open_imap, open_smtp};
+pub use check::check;
+pub use check::{open_imap_unless_refused, result_of};
+pub use connect::{open_imap, open_smtp};
 pub use details::Details;
-pub(crate) use grant::context as grant_context;
+pub use feature::Identities;
+use feature::{CHECK_IDENTITY, REVOKE_GRANT};
 pub use lifecycle::{delete, set_default};
-pub(crate) use revocation::{revoke_grant, revoke_grants_of};
+pub use revocation::revoke_grants_of;
 pub use save::{Attempt, NewIdentity, create, upsert};
-pub(crate) use save::{Changes, update};
+pub use save::{Changes, update};
 pub use servers::ServerInput;
-pub(crate) use servers::context as password_context;
 pub use suggest::{Suggestion, suggest};
 
 use crate::{
-    clients::mail::address::Address,
-    domain::{
-        auth::{Owner, Viewer},
+    kernel::{
+        access::{Owner, Viewer},
         history::{self, Snapshot, Versioned},
         transaction::Tx,
     },
@@ -61,12 +62,12 @@ const DEFAULT_COLOR: &str = "#0082c9";
 
 /// Finds a deleted one too.
 pub async fn get(owner: &Owner, id: &str) -> Result<Option<Identity>> {
-    find(owner.app.db.reader(), owner.id(), id).await
+    find(owner.kernel.db.reader(), owner.id(), id).await
 }
 
 /// All but the deleted ones, oldest first.
 pub async fn of_owner(owner: &Owner) -> Result<Vec<Identity>> {
-    all_live(owner.app.db.reader(), owner.id()).await
+    all_live(owner.kernel.db.reader(), owner.id()).await
 }
 
 /// The deleted or the other identities of those users whom the viewer may see, oldest first.
@@ -81,7 +82,7 @@ pub async fn of_users(
 
 /// As [`of_users`] gives those that are not deleted, with only what names and marks each. The rest
 /// is left blank, so such an identity is for showing, and never for connecting or saving.
-pub(crate) async fn summaries(viewer: &Viewer, user_id: &str) -> Result<Vec<Identity>> {
+pub async fn summaries(viewer: &Viewer, user_id: &str) -> Result<Vec<Identity>> {
     use identity::Column::{
         Aliases, Color, DisplayName, Id, Identifier, IsDefault, Kind, Protocol, Status,
     };
@@ -101,7 +102,7 @@ async fn read(
     deleted: bool,
     columns: impl IntoIterator<Item = identity::Column>,
 ) -> Result<Vec<QueryResult>> {
-    let db = viewer.app.db.reader();
+    let db = viewer.kernel.db.reader();
     let user_ids = user_ids.into_iter().filter(|id| viewer.sees_profile_of(id));
     let key = identity::Column::IdentifierKey;
     let theirs = Condition::all()
@@ -114,11 +115,7 @@ async fn read(
     Ok(db.query_jointly(db.get_database_backend().build(&query)).await?)
 }
 
-pub(crate) async fn find(
-    db: &impl ConnectionTrait,
-    user_id: &str,
-    id: &str,
-) -> Result<Option<Identity>> {
+pub async fn find(db: &impl ConnectionTrait, user_id: &str, id: &str) -> Result<Option<Identity>> {
     let Some(id) = validation::uuid(id) else { return Ok(None) };
     Ok(identity::Entity::find_by_id((user_id.to_owned(), id)).one(db).await?)
 }
@@ -138,10 +135,7 @@ async fn all_live(db: &impl ConnectionTrait, user_id: &str) -> Result<Vec<Identi
         .await?)
 }
 
-pub(crate) async fn local_address(
-    db: &impl ConnectionTrait,
-    user_id: &str,
-) -> Result<Option<String>> {
+pub async fn local_address(db: &impl ConnectionTrait, user_id: &str) -> Result<Option<String>> {
     Ok(all_live(db, user_id)
         .await?
         .into_iter()
@@ -149,7 +143,7 @@ pub(crate) async fn local_address(
         .map(|local| local.identifier))
 }
 
-pub(crate) async fn create_local(tx: &mut Tx, user: &User, address: &Address) -> Result<Identity> {
+pub async fn create_local(tx: &mut Tx, user: &User, address: &Address) -> Result<Identity> {
     let local = Identity {
         kind: IdentityType::Local,
         display_name: user.full_name(),

@@ -1,18 +1,20 @@
 //! Ending a grant at its provider once we have erased it. It is a job, so an outage only delays it.
 
+use std::sync::Arc;
+
 use entity::{
     grant,
     identity::{self, Model as Identity},
-    job::{JobKind, Model as Job},
+    job::Model as Job,
 };
 use sea_orm::{ColumnTrait, EntityTrait, QueryFilter};
 use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
-use super::all_live;
+use super::{Identities, REVOKE_GRANT, all_live};
 use crate::{
-    domain::{
-        app::App,
+    kernel::{
+        Kernel,
         jobs::{self, MAX_ATTEMPTS},
         transaction::Tx,
     },
@@ -46,37 +48,37 @@ pub(super) async fn queue(tx: &mut Tx, identity: &Identity) -> Result<()> {
     let Some(provider) = identity.oauth_provider.clone() else { return Ok(()) };
     let key = (identity.user_id.clone(), identity.id);
     let Some(grant) = grant::Entity::find_by_id(key).one(&tx.db).await? else { return Ok(()) };
-    let (keyring, id) = (&tx.app.keyring, identity.id);
+    let (keyring, id) = (&tx.kernel.keyring, identity.id);
     // A token whose key is lost must not keep the identity from being deleted.
     let Ok(token) =
-        keyring.decrypt(&grant.refresh_token, &super::grant_context(&grant.user_id, id))
+        keyring.decrypt(&grant.refresh_token, &super::grant::context(&grant.user_id, id))
     else {
         return Ok(());
     };
     let token = hex::encode(keyring.encrypt(&token, &context(id))?);
     let revocation = Revocation { provider, account: account_of(identity), id, token };
-    jobs::enqueue_with(tx, JobKind::RevokeGrant, None, &revocation, tx.now).await.map(drop)
+    jobs::enqueue_with(tx, REVOKE_GRANT, None, &revocation, tx.now).await.map(drop)
 }
 
 /// Before a user's rows are deleted.
-pub(crate) async fn revoke_grants_of(tx: &mut Tx, user_id: &str) -> Result<()> {
+pub async fn revoke_grants_of(tx: &mut Tx, user_id: &str) -> Result<()> {
     for identity in all_live(&tx.db, user_id).await? {
         queue(tx, &identity).await?;
     }
     Ok(())
 }
 
-pub(crate) async fn revoke_grant(app: App, job: Job) -> Result<()> {
+pub async fn revoke_grant(feature: Arc<Identities>, kernel: Kernel, job: Job) -> Result<()> {
     let Revocation { provider, account, id, token } = jobs::payload(&job)?;
     // Google ends all of an account's grants at once, also one that was made since or by another user.
     let connected = identity::Entity::find()
         .filter(identity::Column::OauthProvider.eq(&provider))
         .filter(identity::Column::IdentifierKey.is_not_null());
     let is_in_use =
-        connected.all(app.db.reader()).await?.iter().any(|one| account_of(one) == account);
+        connected.all(kernel.db.reader()).await?.iter().any(|one| account_of(one) == account);
     let token =
-        hex::decode(token).ok().and_then(|token| app.keyring.decrypt(&token, &context(id)).ok());
-    if let Some((client, token)) = app.oauth.0.get(&provider).zip(token).filter(|_| !is_in_use)
+        hex::decode(token).ok().and_then(|token| kernel.keyring.decrypt(&token, &context(id)).ok());
+    if let Some((client, token)) = feature.oauth.0.get(&provider).zip(token).filter(|_| !is_in_use)
         && client.revoke(&token).await.is_err()
         && job.attempts < MAX_ATTEMPTS
     {
@@ -84,5 +86,5 @@ pub(crate) async fn revoke_grant(app: App, job: Job) -> Result<()> {
             "{provider} did not take the end of a grant"
         )));
     }
-    jobs::finish(app.db.writer(), [job.id]).await
+    jobs::finish(kernel.db.writer(), [job.id]).await
 }

@@ -1,22 +1,21 @@
 //! Adding and changing identities: work out the new row, try its servers, then write it.
 
+use std::sync::Arc;
+
 use entity::identity::{
     Alias, AuthMethod, CheckOutcome, Checks, IdentityStatus, IdentityType, Model as Identity,
     Protocol, ServerCheck,
 };
+use formats::address::{self, Address};
 use uuid::Uuid;
 
 use super::{
-    Details, ServerInput, all_live, blank, check::try_servers, find_live, lifecycle, servers,
+    Details, Identities, ServerInput, all_live, blank, check::try_servers, find_live, lifecycle,
+    servers,
 };
 use crate::{
-    clients::mail::address::{self, Address},
-    domain::{
-        auth::Owner,
-        history,
-        notifications::{self, Event},
-        transaction::Tx,
-    },
+    domain::notifications::{self, Event},
+    kernel::{access::Owner, history, transaction::Tx},
     platform::{
         error::{Code, Error, Result, UserError},
         validation,
@@ -36,7 +35,7 @@ pub struct NewIdentity {
 /// None leaves a field as it is, and `Some(None)` removes a server.
 #[derive(Default)]
 #[expect(clippy::option_option, reason = "the three states of a nullable input field")]
-pub(crate) struct Changes {
+pub struct Changes {
     pub details: Details,
     pub imap: Option<Option<ServerInput>>,
     pub smtp: Option<Option<ServerInput>>,
@@ -52,13 +51,19 @@ pub struct Attempt {
     pub result: Result<Identity>,
 }
 
-pub async fn create(owner: &Owner, new: NewIdentity, skip_check: bool) -> Attempt {
+pub async fn create(
+    feature: &Arc<Identities>,
+    owner: &Owner,
+    new: NewIdentity,
+    skip_check: bool,
+) -> Attempt {
     let mut checks = Vec::new();
-    let result = add(owner, new, skip_check, &mut checks).await;
+    let result = add(feature, owner, new, skip_check, &mut checks).await;
     Attempt { checks, result }
 }
 
-pub(crate) async fn update(
+pub async fn update(
+    feature: &Arc<Identities>,
     owner: &Owner,
     id: &str,
     base_revision: Option<i32>,
@@ -66,19 +71,24 @@ pub(crate) async fn update(
     skip_check: bool,
 ) -> Attempt {
     let mut checks = Vec::new();
-    let result = change(owner, id, base_revision, &changes, skip_check, &mut checks).await;
+    let result = change(feature, owner, id, base_revision, &changes, skip_check, &mut checks).await;
     Attempt { checks, result }
 }
 
-pub async fn upsert(owner: &Owner, mut new: NewIdentity, skip_check: bool) -> Attempt {
+pub async fn upsert(
+    feature: &Arc<Identities>,
+    owner: &Owner,
+    mut new: NewIdentity,
+    skip_check: bool,
+) -> Attempt {
     let key = Address::parse(&new.identifier).map(|address| address.key());
-    let existing = match all_live(owner.app.db.reader(), owner.id()).await {
+    let existing = match all_live(owner.kernel.db.reader(), owner.id()).await {
         Ok(all) => all
             .into_iter()
             .find(|other| other.identifier_key == key && other.protocol == new.protocol),
         Err(error) => return Attempt { checks: Vec::new(), result: Err(error) },
     };
-    let Some(existing) = existing else { return create(owner, new, skip_check).await };
+    let Some(existing) = existing else { return create(feature, owner, new, skip_check).await };
     // The form is the one for adding, where a single password serves both servers.
     if let (Some(imap), Some(smtp)) = (&new.imap, &mut new.smtp) {
         smtp.password = smtp.password.take().or_else(|| imap.password.clone());
@@ -89,10 +99,11 @@ pub async fn upsert(owner: &Owner, mut new: NewIdentity, skip_check: bool) -> At
         smtp: new.smtp.map(Some),
         ..Changes::default()
     };
-    update(owner, &existing.id.to_string(), None, changes, skip_check).await
+    update(feature, owner, &existing.id.to_string(), None, changes, skip_check).await
 }
 
 async fn add(
+    feature: &Arc<Identities>,
     owner: &Owner,
     new: NewIdentity,
     skip_check: bool,
@@ -101,17 +112,17 @@ async fn add(
     let address = Address::parse(&new.identifier).ok_or_else(|| {
         Code::Invalid.at("input.identifier", "Expected a mail address such as ann@example.org.")
     })?;
-    let mut identity = blank(owner.id(), new.id, &address, new.protocol, owner.app.clock.now());
+    let mut identity = blank(owner.id(), new.id, &address, new.protocol, owner.kernel.clock.now());
     identity.identifier = address::visible(&new.identifier);
     new.details.apply(&mut identity)?;
     // Asked early to spare the servers, and again under the lock, where the answer counts.
-    has_room(owner, &identity, &all_live(owner.app.db.reader(), owner.id()).await?)?;
+    has_room(owner, &identity, &all_live(owner.kernel.db.reader(), owner.id()).await?)?;
     set_servers(
         owner,
         &mut identity,
         &Changes { imap: Some(new.imap), smtp: Some(new.smtp), ..Changes::default() },
     )?;
-    verify(owner, &mut identity, skip_check, checks).await?;
+    verify(feature, owner, &mut identity, skip_check, checks).await?;
 
     let (mut tx, user) = owner.begin().await?;
     let identity = insert(&mut tx, owner, &user, identity).await?;
@@ -135,6 +146,7 @@ pub(super) async fn insert(
 }
 
 async fn change(
+    feature: &Arc<Identities>,
     owner: &Owner,
     id: &str,
     base_revision: Option<i32>,
@@ -147,7 +159,7 @@ async fn change(
     let is_stale =
         |identity: &Identity| base_revision.is_some_and(|base| base != identity.revision);
 
-    let seen = find_live(owner.app.db.reader(), owner.id(), id).await?;
+    let seen = find_live(owner.kernel.db.reader(), owner.id(), id).await?;
     if is_stale(&seen) {
         return Err(conflict().into());
     }
@@ -155,7 +167,7 @@ async fn change(
     apply_offline(changes, &mut tried)?;
     let servers_change = set_servers(owner, &mut tried, changes)?;
     if servers_change {
-        verify(owner, &mut tried, skip_check, checks).await?;
+        verify(feature, owner, &mut tried, skip_check, checks).await?;
     }
 
     let (mut tx, user) = owner.begin().await?;
@@ -209,7 +221,7 @@ fn set_servers(owner: &Owner, identity: &mut Identity, changes: &Changes) -> Res
     let typed = changes.imap.as_ref().and_then(|imap| imap.as_ref()?.password.as_ref());
     let following = changes.imap.as_ref().and_then(|imap| {
         servers::smtp_following(
-            &owner.app,
+            &owner.kernel,
             identity,
             imap.as_ref()?,
             changes.smtp.as_ref().map(Option::as_ref),
@@ -235,7 +247,7 @@ fn set_servers(owner: &Owner, identity: &mut Identity, changes: &Changes) -> Res
         if let Some(message) = refusal {
             return Err(Code::Invalid.at(servers::field(protocol), message).into());
         }
-        any_differs |= servers::set(&owner.app, identity, protocol, given.as_ref(), typed)?;
+        any_differs |= servers::set(&owner.kernel, identity, protocol, given.as_ref(), typed)?;
     }
     if any_differs {
         let has_password = identity.imap_password.is_some() || identity.smtp_password.is_some();
@@ -247,7 +259,7 @@ fn set_servers(owner: &Owner, identity: &mut Identity, changes: &Changes) -> Res
 }
 
 fn has_room(owner: &Owner, new: &Identity, existing: &[Identity]) -> Result<(), UserError> {
-    let limit = owner.app.settings.limits.identities;
+    let limit = owner.kernel.settings.limits.identities;
     if existing
         .iter()
         .any(|other| other.identifier_key == new.identifier_key && other.protocol == new.protocol)
@@ -263,16 +275,17 @@ fn has_room(owner: &Owner, new: &Identity, existing: &[Identity]) -> Result<(), 
 }
 
 async fn verify(
+    feature: &Arc<Identities>,
     owner: &Owner,
     identity: &mut Identity,
     skip_check: bool,
     checks: &mut Vec<ServerCheck>,
 ) -> Result<()> {
     if skip_check {
-        return Ok(servers::check_allowed(&owner.app, identity)?);
+        return Ok(servers::check_allowed(feature, identity)?);
     }
-    owner.app.check_limit.take(owner.id())?;
-    *checks = try_servers(&owner.app, identity, &[]).await?;
+    feature.check_limit.take(owner.id())?;
+    *checks = try_servers(feature, &owner.kernel, identity, &[]).await?;
     let failures = checks.iter().filter(|check| check.outcome != CheckOutcome::Ok);
     let errors: Vec<UserError> = failures
         .map(|check| {
@@ -283,6 +296,7 @@ async fn verify(
     if !errors.is_empty() {
         return Err(Error::Refused(errors));
     }
-    (identity.last_check, identity.checks) = (Some(owner.app.clock.now()), Checks(checks.clone()));
+    (identity.last_check, identity.checks) =
+        (Some(owner.kernel.clock.now()), Checks(checks.clone()));
     Ok(())
 }

@@ -1,13 +1,15 @@
 //! An identity's servers and their passwords.
 
-use std::net::IpAddr;
+use std::{net::IpAddr, sync::Arc};
 
 use entity::identity::{Model as Identity, Protocol, Security, Server};
+use formats::address;
 use secrecy::{ExposeSecret, SecretString};
 
+use super::Identities;
 use crate::{
-    clients::mail::{Failure, address},
-    domain::app::App,
+    clients::mail_server::Failure,
+    kernel::Kernel,
     platform::{
         error::{Code, Result, UserError},
         validation,
@@ -40,7 +42,7 @@ pub(super) fn field(protocol: Protocol) -> &'static str {
 }
 
 pub(super) fn stored_password(
-    app: &App,
+    kernel: &Kernel,
     identity: &Identity,
     protocol: Protocol,
 ) -> Result<Option<SecretString>> {
@@ -50,12 +52,12 @@ pub(super) fn stored_password(
     };
     encrypted
         .as_ref()
-        .map(|encrypted| app.keyring.decrypt(encrypted, &context(identity, protocol)))
+        .map(|encrypted| kernel.keyring.decrypt(encrypted, &context(identity, protocol)))
         .transpose()
 }
 
 /// A password is encrypted for its server as well as its row, so it cannot be decrypted for another.
-pub(crate) fn context(identity: &Identity, protocol: Protocol) -> String {
+pub fn context(identity: &Identity, protocol: Protocol) -> String {
     let place = server(identity, protocol)
         .map(|server| format!("{}\n{}\n{}", server.host, server.port, server.security.name()));
     format!(
@@ -70,7 +72,7 @@ pub(crate) fn context(identity: &Identity, protocol: Protocol) -> String {
 /// Sets or removes one server, and says whether anything changed. The password is the one given,
 /// else the stored one if the server stays the same, else `fallback`.
 pub(super) fn set(
-    app: &App,
+    kernel: &Kernel,
     identity: &mut Identity,
     protocol: Protocol,
     given: Option<&ServerInput>,
@@ -83,7 +85,7 @@ pub(super) fn set(
     };
     let field = field(protocol);
     let server = checked_server(field, given, stored.as_ref(), &identity.identifier)?;
-    if server.security == Security::None && !app.settings.mail.allow_plaintext {
+    if server.security == Security::None && !kernel.settings.mail.allow_plaintext {
         return Err(Code::Invalid
             .at(&format!("{field}.security"), "Connections without TLS are not allowed here.")
             .into());
@@ -93,7 +95,7 @@ pub(super) fn set(
     let stays = stored.as_ref().is_some_and(|old| {
         (&old.host, old.port, old.security) == (&server.host, server.port, server.security)
     });
-    let kept = match stays.then(|| stored_password(app, identity, protocol)) {
+    let kept = match stays.then(|| stored_password(kernel, identity, protocol)) {
         // A password that no key decrypts must not stand in the way of its replacement.
         Some(Err(_)) if given.password.is_some() => None,
         opened => opened.transpose()?.flatten(),
@@ -128,7 +130,7 @@ pub(super) fn set(
         return Ok(false);
     }
     put(identity, protocol, Some(server.clone()), None);
-    let encrypted = app.keyring.encrypt(password, &context(identity, protocol))?;
+    let encrypted = kernel.keyring.encrypt(password, &context(identity, protocol))?;
     put(identity, protocol, Some(server), Some(encrypted));
     Ok(true)
 }
@@ -137,13 +139,13 @@ pub(super) fn set(
 /// `smtp` is None where the change leaves that server out, and `Some(None)` where it removes it.
 #[expect(clippy::option_option, reason = "the three states of a nullable input field")]
 pub(super) fn smtp_following(
-    app: &App,
+    kernel: &Kernel,
     identity: &Identity,
     imap: &ServerInput,
     smtp: Option<Option<&ServerInput>>,
 ) -> Option<ServerInput> {
     let [old, shared] = [Protocol::Imap, Protocol::Smtp]
-        .map(|protocol| stored_password(app, identity, protocol).ok().flatten());
+        .map(|protocol| stored_password(kernel, identity, protocol).ok().flatten());
     (old?.expose_secret() == shared?.expose_secret()).then_some(())?;
     let input = if let Some(given) = smtp {
         given.filter(|given| given.password.is_none())?.clone()
@@ -164,7 +166,10 @@ pub(super) fn smtp_following(
 }
 
 /// What a connection would refuse, for servers that are saved untried.
-pub(super) fn check_allowed(app: &App, identity: &Identity) -> Result<(), UserError> {
+pub(super) fn check_allowed(
+    feature: &Arc<Identities>,
+    identity: &Identity,
+) -> Result<(), UserError> {
     for protocol in [Protocol::Imap, Protocol::Smtp] {
         let Some(server) = server(identity, protocol) else { continue };
         let at = |part: &'static str| {
@@ -172,9 +177,9 @@ pub(super) fn check_allowed(app: &App, identity: &Identity) -> Result<(), UserEr
                 Code::Invalid.at(&format!("{}.{part}", field(protocol)), failure.message)
             }
         };
-        app.connector.check_port(server.port).map_err(at("port"))?;
+        feature.connector.check_port(server.port).map_err(at("port"))?;
         if server.username.is_empty() {
-            app.connector.check_sending_without_sign_in().map_err(at("password"))?;
+            feature.connector.check_sending_without_sign_in().map_err(at("password"))?;
         }
     }
     Ok(())

@@ -1,14 +1,14 @@
 //! Notifications that another program asks for.
 
 use entity::notification::{Column, Entity, Model as Notification, NotificationKind as Kind};
+use formats::address::Address;
 use sea_orm::{ColumnTrait, EntityTrait, QueryFilter};
 use serde::Serialize;
 use serde_json::{Value, json};
 
-use super::Queued;
+use super::{Notifications, Queued};
 use crate::{
-    clients::mail::address::Address,
-    domain::{auth::Notifier, transaction::Tx},
+    kernel::{access::Notifier, transaction::Tx},
     platform::{
         clock::Time,
         encryption::fingerprint,
@@ -32,7 +32,11 @@ pub struct NewNotification {
     pub idempotency_key: Option<String>,
 }
 
-pub async fn enqueue(notifier: &Notifier, new: NewNotification) -> Result<Notification> {
+pub async fn enqueue(
+    feature: &Notifications,
+    notifier: &Notifier,
+    new: NewNotification,
+) -> Result<Notification> {
     notifier.confirm().await?;
     check(&new)?;
     let languages = new
@@ -45,7 +49,7 @@ pub async fn enqueue(notifier: &Notifier, new: NewNotification) -> Result<Notifi
         (fingerprint(&format!("{}\n{key}", notifier.id)), fingerprint(&json!(new).to_string()))
     });
 
-    let mut tx = Tx::begin(&notifier.app).await?;
+    let mut tx = Tx::begin(&notifier.kernel).await?;
     if let Some((key, content)) = &idempotency {
         tx.lock_name(key).await?;
         match Entity::find().filter(Column::IdempotencyKey.eq(key)).one(&tx.db).await? {
@@ -76,7 +80,7 @@ pub async fn enqueue(notifier: &Notifier, new: NewNotification) -> Result<Notifi
         ..usual
     };
     // Better refused now than found broken when it is due.
-    let trial = notifier.app.mailer.templates.words(
+    let trial = feature.mailer.templates.words(
         queued.kind,
         queued.template.as_deref(),
         &queued.languages,
@@ -85,7 +89,7 @@ pub async fn enqueue(notifier: &Notifier, new: NewNotification) -> Result<Notifi
     );
     let words = trial.map_err(|error| Code::Invalid.at("input.template", format!("{error:#}")))?;
     if queued.kind == Kind::Custom {
-        let whole = notifier.app.mailer.templates.check_fields(&words, &queued.data);
+        let whole = feature.mailer.templates.check_fields(&words, &queued.data);
         whole.map_err(|error| Code::Invalid.at("input.data", format!("{error:#}")))?;
     }
     let notification = queued.write(&mut tx).await?;

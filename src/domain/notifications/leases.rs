@@ -5,7 +5,7 @@ use std::{collections::HashMap, sync::atomic::Ordering};
 use entity::{
     change::{ChangeKind, ObjectType},
     delivery::{self, DeliveryStatus, Model as Delivery},
-    job::{self, JobKind, Model as Job},
+    job::{self, Model as Job},
     notification::{self, NotificationKind},
 };
 use sea_orm::{
@@ -17,10 +17,10 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use uuid::Uuid;
 
-use super::store::link_context;
+use super::{DELIVERY, Notifications, store::link_context};
 use crate::{
-    domain::{
-        app::App,
+    kernel::{
+        Kernel,
         jobs::{self, Claim, MAX_ATTEMPTS},
         transaction::Tx,
     },
@@ -65,22 +65,26 @@ pub enum Outcome {
     Failed,
 }
 
-pub(super) async fn claim(app: &App, claim: &Claim) -> Result<Vec<Lease>> {
-    let now = app.clock.now();
-    if app.mailer.last_claim_noted.swap(now.timestamp(), Ordering::Relaxed) != now.timestamp() {
-        state::set(app.db.writer(), LAST_CLAIM, &now).await?;
+pub(super) async fn claim(
+    feature: &Notifications,
+    kernel: &Kernel,
+    claim: &Claim,
+) -> Result<Vec<Lease>> {
+    let now = kernel.clock.now();
+    if feature.mailer.last_claim_noted.swap(now.timestamp(), Ordering::Relaxed) != now.timestamp() {
+        state::set(kernel.db.writer(), LAST_CLAIM, &now).await?;
     }
-    let jobs = jobs::claim(app, JobKind::Delivery, claim).await?;
+    let jobs = jobs::claim(kernel, DELIVERY, claim).await?;
     if jobs.is_empty() {
         return Ok(Vec::new());
     }
-    let mut due = due(app, jobs.iter().map(|job| job.subject_id)).await?;
+    let mut due = due(kernel, jobs.iter().map(|job| job.subject_id)).await?;
 
     let (mut leases, mut given_up) = (Vec::new(), Vec::new());
     for job in jobs {
         // It is missing only if it was erased since the claim, and the job with it.
         let Some(mut due) = due.remove(&job.subject_id) else { continue };
-        let data = match data_to_send(app, &mut due, &job) {
+        let data = match data_to_send(kernel, &mut due, &job) {
             Ok(data) => data,
             Err(reason) => {
                 given_up.push(Report {
@@ -100,10 +104,10 @@ pub(super) async fn claim(app: &App, claim: &Claim) -> Result<Vec<Lease>> {
             template: due.template,
             languages: due.languages.0,
             data,
-            message_id: format!("{}@{}", due.id, app.domain),
+            message_id: format!("{}@{}", due.id, kernel.domain),
         });
     }
-    report(app, &given_up).await?;
+    report(kernel, &given_up).await?;
     Ok(leases)
 }
 
@@ -121,9 +125,9 @@ struct Due {
     expires_at: Option<Time>,
 }
 
-async fn due(app: &App, ids: impl IntoIterator<Item = Uuid>) -> Result<HashMap<Uuid, Due>> {
+async fn due(kernel: &Kernel, ids: impl IntoIterator<Item = Uuid>) -> Result<HashMap<Uuid, Due>> {
     use notification::Column::{Data, ExpiresAt, Id, Kind, Languages, Link, Template};
-    let db = app.db.reader();
+    let db = kernel.db.reader();
     let own = [delivery::Column::Id, delivery::Column::Address, delivery::Column::NotificationId];
     let is_its_notification = sea_orm::ExprTrait::equals(
         Expr::col(Id.as_column_ref()),
@@ -136,12 +140,12 @@ async fn due(app: &App, ids: impl IntoIterator<Item = Uuid>) -> Result<HashMap<U
         .from(delivery::Entity)
         .inner_join(notification::Entity, is_its_notification)
         .and_where(rows::among(db, delivery::Column::Id, ids));
-    let found = Due::find_by_statement(app.db.backend().build(&query)).all(db).await?;
+    let found = Due::find_by_statement(kernel.db.backend().build(&query)).all(db).await?;
     Ok(found.into_iter().map(|due| (due.id, due)).collect())
 }
 
 /// Takes the fields and adds the secret link, or says why this delivery is given up.
-fn data_to_send(app: &App, due: &mut Due, job: &Job) -> Result<Value, &'static str> {
+fn data_to_send(kernel: &Kernel, due: &mut Due, job: &Job) -> Result<Value, &'static str> {
     if job.attempts > MAX_ATTEMPTS {
         return Err("Every sender that took it stopped before it reported.");
     }
@@ -153,9 +157,9 @@ fn data_to_send(app: &App, due: &mut Due, job: &Job) -> Result<Value, &'static s
         let encrypted = due
             .link
             .as_ref()
-            .filter(|_| expiry > app.clock.now())
+            .filter(|_| expiry > kernel.clock.now())
             .ok_or("Its link expired before it could be sent.")?;
-        let link = app
+        let link = kernel
             .keyring
             .decrypt(encrypted, &link_context(due.notification_id))
             .map_err(|_| "No key in `secret_keys` opens its link.")?;
@@ -166,7 +170,7 @@ fn data_to_send(app: &App, due: &mut Due, job: &Job) -> Result<Value, &'static s
 
 /// Safe to repeat. SENT counts even from a lease that has ended, since the mail is out; the other
 /// outcomes count only from the newest lease, and only the first of them.
-pub(super) async fn report(app: &App, reports: &[Report]) -> Result<()> {
+pub(super) async fn report(kernel: &Kernel, reports: &[Report]) -> Result<()> {
     let delivery = |report: &Report| delivery_of(&report.lease_id);
     let all: Vec<Uuid> = reports.iter().filter_map(delivery).collect();
     let sent = reports.iter().filter(|report| report.outcome == Outcome::Sent);
@@ -175,7 +179,7 @@ pub(super) async fn report(app: &App, reports: &[Report]) -> Result<()> {
         return Ok(());
     }
 
-    let mut tx = begin_on(app, all.iter().copied()).await?;
+    let mut tx = begin_on(kernel, all.iter().copied()).await?;
     let mut changed = Vec::new();
     if sent.len() < all.len() {
         changed = record_failures(&mut tx, all, &sent, reports).await?;
@@ -183,19 +187,19 @@ pub(super) async fn report(app: &App, reports: &[Report]) -> Result<()> {
     changed.extend(mark_sent(&tx, &sent).await?);
     update_notifications(&mut tx, &changed).await?;
     let done = job::Entity::delete_many()
-        .filter(job::Column::Kind.eq(JobKind::Delivery))
+        .filter(job::Column::Kind.eq(DELIVERY))
         .filter(rows::among(&tx.db, job::Column::SubjectId, sent));
     tx.db.defer([Write::delete(done)]).await?;
     tx.commit().await?;
     for delivery in &changed {
-        app.metrics.count_send("notification", delivery.status);
+        kernel.metrics.count_send("notification", delivery.status);
     }
     Ok(())
 }
 
 /// Starts a write under the locks of these deliveries' users.
-async fn begin_on(app: &App, ids: impl IntoIterator<Item = Uuid>) -> Result<Tx> {
-    let mut tx = Tx::begin(app).await?;
+async fn begin_on(kernel: &Kernel, ids: impl IntoIterator<Item = Uuid>) -> Result<Tx> {
+    let mut tx = Tx::begin(kernel).await?;
     let theirs = delivery::Entity::find().filter(rows::among(&tx.db, delivery::Column::Id, ids));
     tx.lock_owners(theirs.select_only().column(delivery::Column::UserId)).await?;
     Ok(tx)
@@ -216,7 +220,7 @@ async fn record_failures(
     let unsent: HashMap<Uuid, Delivery> = unsent.map(|one| (one.id, one)).collect();
     let open = job::Entity::find()
         .filter(rows::among(&tx.db, job::Column::SubjectId, unsent.keys().copied()))
-        .filter(job::Column::Kind.eq(JobKind::Delivery));
+        .filter(job::Column::Kind.eq(DELIVERY));
 
     let (mut changed, mut finished) = (Vec::new(), Vec::new());
     for job in open.lock_exclusive().all(&tx.db).await? {
@@ -248,10 +252,10 @@ async fn record_failures(
 
 /// After a restore from a backup: fails each delivery that is due, since it may have gone out after
 /// the backup was made. An admin can retry it. Returns how many.
-pub(crate) async fn hold_back_queued(app: &App) -> Result<usize> {
-    let due = jobs::queued(app, JobKind::Delivery).await?;
+pub async fn hold_back_queued(kernel: &Kernel) -> Result<usize> {
+    let due = jobs::queued(kernel, DELIVERY).await?;
     for batch in due.chunks(500) {
-        let mut tx = begin_on(app, batch.iter().map(|job| job.subject_id)).await?;
+        let mut tx = begin_on(kernel, batch.iter().map(|job| job.subject_id)).await?;
         let ids = rows::among(&tx.db, delivery::Column::Id, batch.iter().map(|job| job.subject_id));
         let held = delivery::Entity::update_many()
             .col_expr(delivery::Column::Status, Expr::value(DeliveryStatus::Failed))

@@ -12,8 +12,9 @@ use sea_orm::{
 };
 use uuid::Uuid;
 
+use super::Notifications;
 use crate::{
-    domain::auth::{Owner, Viewer},
+    kernel::access::{Owner, Viewer},
     platform::{
         error::Result,
         paging::{self, Page, Window},
@@ -28,30 +29,31 @@ pub async fn get(owner: &Owner, id: &str) -> Result<Option<Notification>> {
     Ok(Entity::find()
         .filter(inbox(owner, None))
         .filter(Column::Id.is_in(validation::uuid(id)))
-        .one(owner.app.db.reader())
+        .one(owner.kernel.db.reader())
         .await?)
 }
 
 /// Newest first, by the moment that each came into the inbox.
 /// Without `shows_data`, a notification has its `data` only where its title needs that.
-pub(crate) async fn page(
+pub async fn page(
+    feature: &Notifications,
     owner: &Owner,
     unread: Option<bool>,
     window: Window,
     shows_data: bool,
 ) -> Result<Page<Notification>> {
-    let slice = window.slice::<i64>("notifications", &owner.app.settings.limits)?;
+    let slice = window.slice::<i64>("notifications", &owner.kernel.settings.limits)?;
     let mut query =
         rows::select(SHOWN, inbox(owner, unread).add(slice.descending(Column::InboxSeq)));
     let data = Expr::col(Column::Data);
     if shows_data {
         query.expr(data);
     } else {
-        let kinds = owner.app.mailer.templates.kinds_with_data_in_subject.iter();
+        let kinds = feature.mailer.templates.kinds_with_data_in_subject.iter();
         let kinds = kinds.map(|kind| Expr::Constant(kind.name().into()));
         query.expr(Expr::case(sea_orm::ExprTrait::is_in(Expr::col(Column::Kind), kinds), data));
     }
-    let db = owner.app.db.reader();
+    let db = owner.kernel.db.reader();
     let statement =
         rows::first(db, slice.rows, query.order_by(Column::InboxSeq, slice.order(Order::Desc)));
     let found = db.query_jointly(statement).await?;
@@ -96,7 +98,7 @@ fn shown(owner: &Owner, row: &QueryResult) -> Result<Notification, DbErr> {
 }
 
 pub async fn count(owner: &Owner, unread: Option<bool>) -> Result<u64> {
-    Ok(Entity::find().filter(inbox(owner, unread)).count(owner.app.db.reader()).await?)
+    Ok(Entity::find().filter(inbox(owner, unread)).count(owner.kernel.db.reader()).await?)
 }
 
 /// Leaves out users with nothing unread.
@@ -104,7 +106,7 @@ pub async fn unread_counts(
     viewer: &Viewer,
     user_ids: impl IntoIterator<Item = String>,
 ) -> Result<Vec<(String, i64)>> {
-    let db = viewer.app.db.reader();
+    let db = viewer.kernel.db.reader();
     let unread = Entity::find()
         .filter(rows::among(
             db,
@@ -125,7 +127,7 @@ pub async fn deliveries_of(
     viewer: &Viewer,
     notification_ids: impl IntoIterator<Item = Uuid>,
 ) -> Result<Vec<delivery::Model>> {
-    let db = viewer.app.db.reader();
+    let db = viewer.kernel.db.reader();
     let query = delivery::Entity::find().filter(rows::among(
         db,
         delivery::Column::NotificationId,
@@ -137,12 +139,17 @@ pub async fn deliveries_of(
 }
 
 /// The first half of [`render`].
-pub fn title(viewer: &Viewer, notification: &Notification, language: Option<String>) -> String {
+pub fn title(
+    feature: &Notifications,
+    viewer: &Viewer,
+    notification: &Notification,
+    language: Option<String>,
+) -> String {
     let Notification { kind, template, .. } = notification;
     let languages = preferred(notification, language.clone());
-    match viewer.app.mailer.templates.known_subject(*kind, template.as_deref(), &languages) {
+    match feature.mailer.templates.known_subject(*kind, template.as_deref(), &languages) {
         Some(subject) => subject.to_owned(),
-        None => render(viewer, notification, language).0,
+        None => render(feature, viewer, notification, language).0,
     }
 }
 
@@ -154,19 +161,15 @@ fn preferred(notification: &Notification, language: Option<String>) -> Vec<Strin
 /// The subject and text of a notification that the viewer holds, in `language` if they exist in it.
 /// One whose template the operator has since removed shows its name, so that the inbox still loads.
 pub fn render(
-    viewer: &Viewer,
+    feature: &Notifications,
+    _viewer: &Viewer,
     notification: &Notification,
     language: Option<String>,
 ) -> (String, String) {
     let Notification { kind, template, data, created_at, .. } = notification;
     let languages = preferred(notification, language);
-    match viewer.app.mailer.templates.words(
-        *kind,
-        template.as_deref(),
-        &languages,
-        data,
-        *created_at,
-    ) {
+    match feature.mailer.templates.words(*kind, template.as_deref(), &languages, data, *created_at)
+    {
         Ok(words) => (words.subject, words.text),
         Err(error) => {
             tracing::warn!("cannot show a notification: {error:#}");

@@ -3,21 +3,22 @@
 use std::{
     ops::Deref,
     panic::{AssertUnwindSafe, catch_unwind},
-    sync::atomic::AtomicI64,
+    sync::{Arc, atomic::AtomicI64},
 };
 
 use anyhow::Context;
+
+use formats::{
+    address::{Address, Mailbox},
+    mime::compose::Message,
+};
 
 use super::{
     leases::{Lease, Outcome, Report},
     templates::Templates,
 };
 use crate::{
-    clients::mail::{
-        Message, Relay,
-        address::{self, Address, Mailbox},
-    },
-    domain::{app::App, dev_mail},
+    clients::smtp::relay::Relay,
     platform::{
         clock::{Clock, Time},
         settings::Settings,
@@ -26,7 +27,7 @@ use crate::{
 
 pub struct NotificationMailer {
     pub from: Mailbox,
-    pub relay: Option<Relay>,
+    pub relay: Option<Arc<Relay>>,
     pub(super) templates: Templates,
     /// The second in which this node last wrote down that a sender asked for work.
     pub(super) last_claim_noted: AtomicI64,
@@ -49,13 +50,8 @@ impl Deref for Letter {
 }
 
 impl NotificationMailer {
-    pub fn new(settings: &Settings, relay: Option<Relay>) -> anyhow::Result<Self> {
-        let from = match &settings.mail.from {
-            Some(from) => from.clone(),
-            None => format!("no-reply@{}", address::own_domain(&settings.mail)?),
-        };
-        let from = Mailbox::parse(&from)
-            .context("`mail.from` must look like `Example <no-reply@example.org>`")?;
+    pub fn new(settings: &Settings, relay: Option<Arc<Relay>>) -> anyhow::Result<Self> {
+        let from = settings.mail.sender()?;
         let site = from.name.clone().unwrap_or_else(|| from.address.domain.clone());
         let folder = settings.notifications.templates_dir.as_deref();
         let templates = Templates::new(folder, site).with_context(|| {
@@ -67,25 +63,20 @@ impl NotificationMailer {
         Ok(Self { from, relay, templates, last_claim_noted: AtomicI64::new(0) })
     }
 
-    pub(crate) fn warnings(&self) -> &[String] {
+    pub fn warnings(&self) -> &[String] {
         &self.templates.warnings
     }
 
     /// Gives up before the lease ends, since another sender may then take the same delivery.
     #[tracing::instrument(target = "trace", name = "notification.deliver", skip_all)]
-    pub(super) async fn deliver(
-        &self,
-        letter: Letter,
-        clock: &Clock,
-        node: Option<&App>,
-    ) -> Report {
+    pub(super) async fn deliver(&self, letter: Letter, clock: &Clock) -> Report {
         let (Letter { lease, mail }, now) = (letter, clock.now());
         let result = tokio::select! {
             biased;
             () = clock.sleep_until(now + (lease.expires_at - now) * 3 / 4) => {
                 Err((Outcome::Retry, "The relay took too long.".to_owned()))
             }
-            result = async { self.send(mail?, node).await } => result,
+            result = async { self.send(mail?).await } => result,
         };
         let (outcome, detail) = result
             .map_or_else(|(outcome, detail)| (outcome, Some(detail)), |()| (Outcome::Sent, None));
@@ -124,19 +115,10 @@ impl NotificationMailer {
         Ok((to, message.to_bytes()))
     }
 
-    async fn send(
-        &self,
-        (to, mail): (Address, Vec<u8>),
-        node: Option<&App>,
-    ) -> Result<(), Failure> {
+    async fn send(&self, (to, mail): (Address, Vec<u8>)) -> Result<(), Failure> {
         let relay =
             self.relay.as_ref().ok_or((Outcome::Retry, "No relay is set up.".to_owned()))?;
         let verdict = relay.deliver(&self.from.address, &to, &mail).await;
-        if let Some(app) = node.filter(|_| verdict.is_ok()) {
-            let _ = Box::pin(dev_mail::deliver(app, &to, &mail))
-                .await
-                .inspect_err(crate::platform::error::Error::log);
-        }
         verdict.map_err(|failure| {
             (if failure.is_permanent { Outcome::Failed } else { Outcome::Retry }, failure.message)
         })

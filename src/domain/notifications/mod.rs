@@ -7,6 +7,7 @@ use entity::{
 
 mod enqueue;
 mod event;
+mod feature;
 mod leases;
 mod list;
 mod mailer;
@@ -16,21 +17,20 @@ mod samples;
 mod sender;
 mod store;
 mod templates;
-pub(crate) mod unverified;
+pub mod unverified;
 
 pub use enqueue::{NewNotification, enqueue};
 pub use event::Event;
-pub(crate) use leases::hold_back_queued;
+use feature::ANNOUNCE;
+pub use feature::{DELIVERY, Notifications};
 pub use leases::{Lease, Outcome, Report};
-pub(crate) use list::page;
+pub use list::page;
 pub use list::{count, deliveries_of, get, mark_read, render, title, unread_counts};
 pub use mailer::NotificationMailer;
 pub use queue::{OutboxFilter, Stats, cancel, claim, count_outbox, outbox, report, retry, stats};
 pub use remote::{RemoteSender, SENDER_DOCUMENTS};
 pub use samples::previews;
-pub use sender::built_in_sender;
-pub use store::announce;
-pub(crate) use store::{Queued, link_context, notify, prune_expired};
+pub use store::{Queued, notify};
 
 use crate::platform::clock::Time;
 

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use entity::{
     delivery::{self, DeliveryStatus},
-    job::{self, JobKind},
+    job,
     notification::{Column, Entity, Model as Notification, NotificationKind as Kind},
 };
 use sea_orm::{
@@ -13,11 +13,11 @@ use sea_orm::{
 };
 use uuid::Uuid;
 
-use super::{Lease, Report, leases, store::announce_update};
+use super::{ANNOUNCE, DELIVERY, Lease, Notifications, Report, leases, store::announce_update};
 use crate::{
-    domain::{
-        app::App,
-        auth::{Admin, Notifier, OutboxWatcher, Sender},
+    kernel::{
+        Kernel,
+        access::{Admin, Notifier, OutboxWatcher, Sender},
         jobs::{self, Claim, JobWaiter},
         transaction::Tx,
     },
@@ -54,16 +54,16 @@ pub async fn outbox(
     filter: &OutboxFilter,
     window: impl Into<Window>,
 ) -> Result<Page<Notification>> {
-    let slice = window.into().slice::<Uuid>("outbox", &admin.app.settings.limits)?;
+    let slice = window.into().slice::<Uuid>("outbox", &admin.kernel.settings.limits)?;
     let query = matching(filter)
         .filter(slice.descending(Column::Id))
         .order_by(Column::Id, slice.order(Order::Desc));
-    let found = query.limit(slice.rows).all(admin.app.db.reader()).await?;
+    let found = query.limit(slice.rows).all(admin.kernel.db.reader()).await?;
     Ok(slice.page(found, |notification| paging::cursor("outbox", notification.id)))
 }
 
 pub async fn count_outbox(admin: &Admin, filter: &OutboxFilter) -> Result<u64> {
-    Ok(matching(filter).count(admin.app.db.reader()).await?)
+    Ok(matching(filter).count(admin.kernel.db.reader()).await?)
 }
 
 fn matching(filter: &OutboxFilter) -> Select<Entity> {
@@ -84,8 +84,8 @@ fn matching(filter: &OutboxFilter) -> Select<Entity> {
 }
 
 pub async fn stats(watcher: &OutboxWatcher) -> Result<Stats> {
-    let (db, now) = (watcher.app.db.reader(), watcher.app.clock.now());
-    let queued = || job::Entity::find().filter(job::Column::Kind.eq(JobKind::Delivery));
+    let (db, now) = (watcher.kernel.db.reader(), watcher.kernel.clock.now());
+    let queued = || job::Entity::find().filter(job::Column::Kind.eq(DELIVERY));
     let due = || queued().filter(job::Column::DueAt.lte(now));
     Ok(Stats {
         due: due().count(db).await?,
@@ -102,23 +102,23 @@ pub async fn stats(watcher: &OutboxWatcher) -> Result<Stats> {
 /// A notifier stops only what notifiers can queue: silencing a security notice takes an admin.
 pub async fn cancel(notifier: &Notifier, id: &str) -> Result<Notification> {
     notifier.confirm().await?;
-    let (mut tx, notification) = open(&notifier.app, id).await?;
+    let (mut tx, notification) = open(&notifier.kernel, id).await?;
     if !(notifier.admin.is_some() || matches!(notification.kind, Kind::Test | Kind::Custom)) {
         return Err(unknown().into());
     }
     let user_id = notification.user_id.as_deref();
-    jobs::cancel(&tx, JobKind::Announce, user_id, [notification.id]).await?;
+    jobs::cancel(&tx, ANNOUNCE, user_id, [notification.id]).await?;
     let stopped =
         set_status(&mut tx, &notification, DeliveryStatus::Pending, DeliveryStatus::Cancelled)
             .await?;
-    jobs::cancel(&tx, JobKind::Delivery, user_id, stopped).await?;
+    jobs::cancel(&tx, DELIVERY, user_id, stopped).await?;
     tx.commit().await?;
     Ok(notification)
 }
 
 pub async fn retry(admin: &Admin, id: &str) -> Result<Notification> {
     admin.confirm().await?;
-    let (mut tx, notification) = open(&admin.app, id).await?;
+    let (mut tx, notification) = open(&admin.kernel, id).await?;
     let now = tx.now;
     if notification.expires_at.is_some_and(|expiry| expiry <= now) {
         return Err(Code::WrongState
@@ -127,15 +127,14 @@ pub async fn retry(admin: &Admin, id: &str) -> Result<Notification> {
     }
     let failed =
         set_status(&mut tx, &notification, DeliveryStatus::Failed, DeliveryStatus::Pending).await?;
-    jobs::enqueue(&mut tx, JobKind::Delivery, notification.user_id.as_deref(), &failed, now)
-        .await?;
+    jobs::enqueue(&mut tx, DELIVERY, notification.user_id.as_deref(), &failed, now).await?;
     tx.commit().await?;
     Ok(notification)
 }
 
-async fn open(app: &App, id: &str) -> Result<(Tx, Notification)> {
+async fn open(kernel: &Kernel, id: &str) -> Result<(Tx, Notification)> {
     let find = || Entity::find().filter(Column::Id.is_in(validation::uuid(id)));
-    let mut tx = Tx::begin(app).await?;
+    let mut tx = Tx::begin(kernel).await?;
     let user_id = find().one(&tx.db).await?.ok_or_else(unknown)?.user_id;
     tx.lock_users(user_id).await?;
     let notification = find().one(&tx.db).await?.ok_or_else(unknown)?;
@@ -170,6 +169,7 @@ fn unknown() -> UserError {
 
 /// Waits up to `wait_seconds` for there to be work, so that an idle sender need not poll.
 pub async fn claim(
+    feature: &Notifications,
     sender: &Sender,
     limit: i32,
     lease_seconds: i32,
@@ -189,17 +189,17 @@ pub async fn claim(
         lease: seconds("leaseSeconds", lease_seconds, 1, 3600)?,
         overdue: seconds("overdueSeconds", overdue_seconds, 0, i32::MAX)?,
     };
-    let app = &sender.app;
+    let kernel = &sender.kernel;
     let wait = seconds("waitSeconds", wait_seconds, 0, 60)?;
     if !wait.is_zero() {
-        let alarm = JobWaiter::new(app, JobKind::Delivery);
+        let alarm = JobWaiter::new(kernel, DELIVERY);
         tokio::select! {
             () = alarm.until_claimable(claim.overdue) => {}
-            () = app.clock.sleep_until(app.clock.now() + span(wait)) => {}
-            () = app.stopping.cancelled() => {}
+            () = kernel.clock.sleep_until(kernel.clock.now() + span(wait)) => {}
+            () = kernel.stopping.cancelled() => {}
         }
     }
-    leases::claim(app, &claim).await
+    leases::claim(feature, kernel, &claim).await
 }
 
 pub async fn report(sender: &Sender, reports: &[Report]) -> Result<()> {
@@ -211,5 +211,5 @@ pub async fn report(sender: &Sender, reports: &[Report]) -> Result<()> {
             .at(&format!("results.{index}.leaseId"), "This is not the id of a lease.")
             .into());
     }
-    leases::report(&sender.app, reports).await
+    leases::report(&sender.kernel, reports).await
 }

@@ -8,15 +8,12 @@ use serde_json::{Value, json};
 
 use super::{Lease, NotificationMailer, Report, sender::LEASE};
 use crate::{
-    clients::{
-        keycloak::ServiceAccount,
-        mail::{Connector, Relay},
-    },
+    clients::{keycloak::ServiceAccount, mail_server::Connector, smtp::relay::Relay},
+    kernel::jobs::worker::Queue,
     platform::{
         clock::{Clock, span},
         error::{Error, Result},
         settings::Settings,
-        worker::Queue,
     },
 };
 
@@ -47,7 +44,7 @@ impl RemoteSender {
         Ok(Self {
             url: settings.public_link("/graphql"),
             account: account.context("set `keycloak.client_id` and `keycloak.client_secret` to a client whose service account has the sender role")?,
-            mailer: NotificationMailer::new(settings, Some(relay.context("`mail.relay_url` is not set.")?))?,
+            mailer: NotificationMailer::new(settings, Some(relay.context("`mail.relay_url` is not set.")?.into()))?,
             overdue_seconds,
             clock: Clock::default(),
         })
@@ -112,7 +109,7 @@ impl Queue for RemoteSender {
     }
 
     async fn work(&self, lease: Lease) -> Report {
-        self.mailer.deliver(self.mailer.write(lease, self.clock.now()), &self.clock, None).await
+        self.mailer.deliver(self.mailer.write(lease, self.clock.now()), &self.clock).await
     }
 
     async fn settle(&self, reports: &[Report]) -> Result<()> {

@@ -1,21 +1,21 @@
 //! The sender inside the server.
 
-use std::time::Duration;
+use std::{sync::Arc, time::Duration};
 
-use entity::job::JobKind;
 use futures_util::future::join_all;
 use sea_orm::DbBackend;
 
 use super::{
+    DELIVERY, Notifications,
     leases::{self, Report},
     mailer::Letter,
 };
 use crate::{
-    domain::{
-        app::App,
-        jobs::{Claim, JobWaiter},
+    kernel::{
+        Kernel,
+        jobs::{Claim, JobWaiter, worker::Queue},
     },
-    platform::{clock::span, error::Result, worker::Queue},
+    platform::{clock::span, error::Result},
 };
 
 pub(super) const LEASE: Duration = Duration::from_mins(1);
@@ -23,17 +23,23 @@ pub(super) const LEASE: Duration = Duration::from_mins(1);
 const FEW_REPORTS: usize = 32;
 
 pub struct BuiltInSender {
-    app: App,
+    feature: Arc<Notifications>,
+    kernel: Kernel,
     alarm: JobWaiter,
 }
 
 /// None where delivery is left to others.
-pub fn built_in_sender(app: &App) -> Option<BuiltInSender> {
-    if app.settings.notifications.sender && app.mailer.relay.is_none() {
+pub fn built_in_sender(feature: &Arc<Notifications>, kernel: &Kernel) -> Option<BuiltInSender> {
+    if kernel.settings.notifications.sender && feature.mailer.relay.is_none() {
         tracing::warn!("`mail.relay_url` is not set, so notifications stay queued until it is");
     }
-    (app.settings.notifications.sender && app.mailer.relay.is_some())
-        .then(|| BuiltInSender { app: app.clone(), alarm: JobWaiter::new(app, JobKind::Delivery) })
+    (kernel.settings.notifications.sender && feature.mailer.relay.is_some()).then(|| {
+        BuiltInSender {
+            feature: feature.clone(),
+            kernel: kernel.clone(),
+            alarm: JobWaiter::new(kernel, DELIVERY),
+        }
+    })
 }
 
 impl Queue for BuiltInSender {
@@ -45,11 +51,15 @@ impl Queue for BuiltInSender {
     const BURST: usize = 8;
 
     async fn claim(&self, limit: usize) -> Result<Vec<Letter>> {
-        let (app, mut letters) = (&self.app, Vec::new());
-        for lease in
-            leases::claim(app, &Claim { limit, lease: LEASE, overdue: Duration::ZERO }).await?
+        let (kernel, mut letters) = (&self.kernel, Vec::new());
+        for lease in leases::claim(
+            &self.feature,
+            kernel,
+            &Claim { limit, lease: LEASE, overdue: Duration::ZERO },
+        )
+        .await?
         {
-            letters.push(app.mailer.write(lease, app.clock.now()));
+            letters.push(self.feature.mailer.write(lease, kernel.clock.now()));
             tokio::task::yield_now().await;
         }
         Ok(letters)
@@ -58,10 +68,10 @@ impl Queue for BuiltInSender {
     async fn work(&self, letter: Letter) -> Option<Report> {
         // One that has waited long for its turn could be cut off halfway, and so be sent twice.
         // It is claimed again when its lease ends.
-        if letter.expires_at - self.app.clock.now() < span(LEASE * 3 / 4) {
+        if letter.expires_at - self.kernel.clock.now() < span(LEASE * 3 / 4) {
             return None;
         }
-        Some(self.app.mailer.deliver(letter, &self.app.clock, Some(&self.app)).await)
+        Some(self.feature.mailer.deliver(letter, &self.kernel.clock).await)
     }
 
     fn was_tried(report: &Option<Report>) -> bool {
@@ -71,10 +81,10 @@ impl Queue for BuiltInSender {
     async fn settle(&self, reports: &[Option<Report>]) -> Result<()> {
         let reports: Vec<Report> = reports.iter().flatten().cloned().collect();
         // No more is sent until these are recorded, and PostgreSQL gives a transaction one core.
-        let is_postgres = self.app.db.backend() == DbBackend::Postgres;
+        let is_postgres = self.kernel.db.backend() == DbBackend::Postgres;
         let share =
             if is_postgres { FEW_REPORTS.max(reports.len().div_ceil(2)) } else { usize::MAX };
-        let shares = reports.chunks(share).map(|reports| leases::report(&self.app, reports));
+        let shares = reports.chunks(share).map(|reports| leases::report(&self.kernel, reports));
         join_all(shares).await.into_iter().collect()
     }
 

@@ -6,19 +6,19 @@ use entity::{
     Texts,
     change::{ChangeKind, ObjectType},
     delivery::{self, DeliveryStatus},
-    job::{JobKind, Model as Job},
+    job::Model as Job,
     notification::{Column, Entity, Model as Notification, NotificationKind},
     user::Model as User,
 };
+use formats::address::{self, Address};
 use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QuerySelect, sea_query::Expr};
 use secrecy::SecretString;
 use serde_json::Value;
 use uuid::Uuid;
 
-use super::{Event, is_security, unverified};
+use super::{ANNOUNCE, DELIVERY, Event, is_security, unverified};
 use crate::{
-    clients::mail::address::{self, Address},
-    domain::{app::App, jobs, transaction::Tx},
+    kernel::{Kernel, jobs, transaction::Tx},
     platform::{
         clock::{self, Time, span},
         error::Result,
@@ -28,7 +28,7 @@ use crate::{
 
 /// A notification about to be queued. Addresses and languages are copied, so that what happens to
 /// the user later does not redirect it.
-pub(crate) struct Queued {
+pub struct Queued {
     pub user_id: Option<String>,
     pub kind: NotificationKind,
     pub template: Option<String>,
@@ -46,7 +46,7 @@ pub(crate) struct Queued {
 }
 
 /// Puts the event in a locked user's inbox and queues its mail, as part of the write that caused it.
-pub(crate) async fn notify(tx: &mut Tx, user: &User, event: Event<'_>) -> Result<()> {
+pub async fn notify(tx: &mut Tx, user: &User, event: Event<'_>) -> Result<()> {
     Queued::of(event, Some(user), tx.now).write(tx).await.map(drop)
 }
 
@@ -109,7 +109,7 @@ impl Queued {
                 inbox_seq = Some(enter_inbox(tx, user_id, id)?);
             }
             Some(_) => {
-                jobs::enqueue(tx, JobKind::Announce, user_id, &[id], self.send_after).await?;
+                jobs::enqueue(tx, ANNOUNCE, user_id, &[id], self.send_after).await?;
             }
             None => {}
         }
@@ -124,7 +124,7 @@ impl Queued {
             link: self
                 .link
                 .as_ref()
-                .map(|(link, _)| tx.app.keyring.encrypt(link, &link_context(id)))
+                .map(|(link, _)| tx.kernel.keyring.encrypt(link, &link_context(id)))
                 .transpose()?,
             expires_at: self.link.map(|(_, expiry)| expiry),
             idempotency_key,
@@ -166,21 +166,14 @@ impl Queued {
         }
         rows::insert(&tx.db, deliveries).await?;
         for (ids, payload) in [(plain, None), (marked, Some(unverified::mark()))] {
-            jobs::enqueue_all(
-                tx,
-                JobKind::Delivery,
-                user_id,
-                &ids,
-                payload,
-                self.send_after.max(tx.now),
-            )
-            .await?;
+            jobs::enqueue_all(tx, DELIVERY, user_id, &ids, payload, self.send_after.max(tx.now))
+                .await?;
         }
         Ok(notification)
     }
 }
 
-pub(crate) fn link_context(id: Uuid) -> String {
+pub fn link_context(id: Uuid) -> String {
     format!("link\n{id}")
 }
 
@@ -204,8 +197,8 @@ pub(super) fn announce_update(tx: &mut Tx, notification: &Notification) -> Resul
 }
 
 /// Puts a delayed notification in its user's inbox, now that it is due.
-pub async fn announce(app: App, job: Job) -> Result<()> {
-    let Some((mut tx, user)) = jobs::begin_for_user(&app, &job).await? else { return Ok(()) };
+pub async fn announce(kernel: Kernel, job: Job) -> Result<()> {
+    let Some((mut tx, user)) = jobs::begin_for_user(&kernel, &job).await? else { return Ok(()) };
     if jobs::is_held(&tx, &job).await? {
         let seq = enter_inbox(&mut tx, &user.id, job.subject_id)?;
         Entity::update_many()
@@ -220,7 +213,7 @@ pub async fn announce(app: App, job: Job) -> Result<()> {
 
 /// Wipes expired links and drops old records: a locked user's, or those that have no user. A
 /// record with mail still to send stays, however old.
-pub(crate) async fn prune_expired(tx: &mut Tx, user_id: Option<&str>) -> Result<()> {
+pub async fn prune_expired(tx: &mut Tx, user_id: Option<&str>) -> Result<()> {
     let whose = || user_id.map_or(Column::UserId.is_null(), |id| Column::UserId.eq(id));
     let wipe = Entity::update_many().col_expr(Column::Link, Expr::value(None::<Vec<u8>>));
     wipe.filter(whose())
@@ -234,7 +227,7 @@ pub(crate) async fn prune_expired(tx: &mut Tx, user_id: Option<&str>) -> Result<
     );
     let old = Entity::find()
         .filter(whose())
-        .filter(Column::SendAfter.lt(tx.now - span(tx.app.settings.retention.notifications)));
+        .filter(Column::SendAfter.lt(tx.now - span(tx.kernel.settings.retention.notifications)));
     let old: Vec<(Uuid, Option<i64>)> = old
         .filter(is_done)
         .select_only()

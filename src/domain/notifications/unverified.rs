@@ -2,11 +2,11 @@
 //! gets few mails, and none of the user's words.
 
 use entity::user::Model as User;
+use formats::address::Address;
 use serde_json::{Value, json};
 
 use crate::{
-    clients::mail::address::Address,
-    domain::{hourly_limit::HourlyLimit, transaction::Tx},
+    kernel::{hourly_limit::HourlyLimit, transaction::Tx},
     platform::error::{Error, Result},
 };
 
@@ -17,7 +17,7 @@ const MAILS_A_USER: u32 = 6;
 /// The fields that a user can choose, but for `name`, which a greeting can do without.
 const CHOSEN: [&str; 6] = ["identifier", "address", "oldName", "newName", "oldEmail", "newEmail"];
 
-pub(crate) fn address_of(user: &User) -> Option<String> {
+pub fn address_of(user: &User) -> Option<String> {
     user.email.clone().filter(|_| !user.email_verified)
 }
 

@@ -7,11 +7,12 @@ use std::sync::Arc;
 use base64::{Engine, prelude::BASE64_URL_SAFE_NO_PAD as BASE64};
 use serde_json::json;
 
+use super::SignIn;
 use crate::{
-    domain::{
-        app::App,
-        auth::{Caller, Owner, Profile, Session, no_token},
-        users,
+    domain::users,
+    kernel::{
+        Kernel,
+        access::{Caller, Owner, Profile, Session, no_token},
     },
     platform::{
         clock::Time,
@@ -25,18 +26,18 @@ const WINDOW: i64 = 300;
 const LIFE: i64 = 600;
 
 /// `file` is safe in a URL's path.
-pub(crate) fn link_to(caller: &Caller, file: &str) -> Result<String> {
-    let (app, session) = caller.session().ok_or_else(no_token)?;
-    let window = app.clock.now().timestamp() / WINDOW * WINDOW;
+pub fn link_to(caller: &Caller, file: &str) -> Result<String> {
+    let (kernel, session) = caller.session().ok_or_else(no_token)?;
+    let window = kernel.clock.now().timestamp() / WINDOW * WINDOW;
     // Only a logout after this time ends the link. One before it would have ended the token.
     let issued = window.max(session.profile.as_of.timestamp());
     let claims = BASE64.encode(
         json!([session.profile.id, session.digests[..2], issued, window + WINDOW + LIFE])
             .to_string(),
     );
-    let signature = BASE64.encode(app.keyring.sign(&signed(file, &claims)));
+    let signature = BASE64.encode(kernel.keyring.sign(&signed(file, &claims)));
     // In the query, which proxies can leave out of their logs.
-    Ok(app.settings.public_link(&format!("/files/{file}?signature={claims}.{signature}")))
+    Ok(kernel.settings.public_link(&format!("/files/{file}?signature={claims}.{signature}")))
 }
 
 fn signed(file: &str, claims: &str) -> String {
@@ -44,15 +45,17 @@ fn signed(file: &str, claims: &str) -> String {
 }
 
 /// The file's owner, and the seconds that the link has left. The handle is for that file alone.
-pub(crate) async fn open_link(
-    app: &App,
+pub async fn open_link(
+    feature: &SignIn,
+    kernel: &Kernel,
     file: &str,
     proof: &str,
     client: &str,
 ) -> Result<(Owner, i64)> {
     let read = || -> Option<(String, [String; 2], i64, i64)> {
         let (claims, signature) = proof.split_once('.')?;
-        app.keyring
+        kernel
+            .keyring
             .has_signed(&signed(file, claims), &BASE64.decode(signature).ok()?)
             .then_some(())?;
         serde_json::from_slice(&BASE64.decode(claims).ok()?).ok()
@@ -60,19 +63,19 @@ pub(crate) async fn open_link(
     let ended =
         || Error::Forbidden("This link has expired or is not valid. Load the page again.".into());
     let Some((id, digests, issued, expiry)) = read() else {
-        return Err(super::count_anonymous(app, client).err().unwrap_or_else(ended));
+        return Err(super::count_anonymous(feature, client).err().unwrap_or_else(ended));
     };
     let left =
-        Some(expiry - app.clock.now().timestamp()).filter(|left| *left > 0).ok_or_else(ended)?;
-    app.db.has_room()?;
-    app.request_limit.take(&format!("files:{id}"))?;
+        Some(expiry - kernel.clock.now().timestamp()).filter(|left| *left > 0).ok_or_else(ended)?;
+    kernel.db.has_room()?;
+    feature.request_limit.take(&format!("files:{id}"))?;
     let profile = Profile {
         id,
         as_of: Time::from_timestamp(issued, 0).ok_or_else(ended)?,
         ..Profile::default()
     };
-    let user = users::with_access(app, &Session::with_digests(digests, profile))
+    let user = users::with_access(kernel, &Session::with_digests(digests, profile))
         .await?
         .ok_or_else(ended)?;
-    Ok((Owner::new(app, Arc::new(user)), left))
+    Ok((Owner::new(kernel, Arc::new(user)), left))
 }

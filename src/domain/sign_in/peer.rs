@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
+use super::SignIn;
 use crate::{
-    domain::{
-        app::App,
-        auth::{Caller, Token, no_token},
-        users,
+    kernel::{
+        Kernel,
+        access::{Caller, Token, no_token},
     },
     platform::{
         error::{Error, Result},
@@ -15,31 +15,30 @@ use crate::{
 };
 
 pub struct Peer {
-    app: App,
+    feature: SignIn,
+    kernel: Kernel,
     client: Arc<str>,
     token: Option<Arc<Token>>,
 }
 
-impl Caller {
-    /// For a connection that outlasts the request.
-    pub fn into_peer(self) -> Peer {
-        let (app, client, token) = self.into_parts();
-        Peer { app, client, token }
-    }
-}
-
 impl Peer {
+    /// For a connection that outlasts the request.
+    pub fn of(feature: &SignIn, caller: Caller) -> Self {
+        let (kernel, client, token) = caller.into_parts();
+        Self { feature: feature.clone(), kernel, client, token }
+    }
+
     /// For each operation, so that each counts against the rate limit and sees the present.
     pub async fn call(&self) -> Result<Caller> {
         if let Some(token) = &self.token {
-            self.app.verifier.still_good(token, self.app.clock.now())?;
+            self.feature.verifier.still_good(token, self.kernel.clock.now())?;
         }
-        super::admit(&self.app, self.token.clone(), &self.client).await
+        super::admit(&self.feature, &self.kernel, self.token.clone(), &self.client).await
     }
 
     /// Returns, with the reason, when the connection must end.
     pub async fn ended(&self) -> Error {
-        let clock = &self.app.clock;
+        let clock = &self.kernel.clock;
         match self.token.as_deref().ok_or_else(no_token) {
             Ok(token) => tokio::select! {
                 () = clock.sleep_until(token.expires_at) => Error::Unauthenticated("The token has expired. Reconnect with a fresh one.".into()),
@@ -57,9 +56,9 @@ impl Peer {
     async fn revoked(&self, token: &Token) -> Error {
         let Some(session) = &token.session else { return std::future::pending().await };
         let [mut own, mut any] = [Topic::access(&token.subject), Topic::any_access()]
-            .map(|topic| self.app.signals.listen(topic));
+            .map(|topic| self.kernel.signals.listen(topic));
         loop {
-            let pause = match Box::pin(users::sign_in(&self.app, session)).await {
+            let pause = match Box::pin(super::user_of(&self.feature, &self.kernel, session)).await {
                 Err(refusal @ Error::Unauthenticated(_)) => return refusal,
                 // The signal that brought us here will not come again.
                 Err(_) => chrono::TimeDelta::milliseconds(fastrand::i64(500..2500)),
@@ -68,7 +67,7 @@ impl Peer {
             tokio::select! {
                 () = own.raised() => {}
                 () = any.raised() => {}
-                () = self.app.clock.sleep_until(self.app.clock.now() + pause) => {}
+                () = self.kernel.clock.sleep_until(self.kernel.clock.now() + pause) => {}
             }
         }
     }

@@ -6,8 +6,10 @@ use aws_lc_rs::{constant_time, hmac};
 use base64::{Engine, prelude::BASE64_STANDARD_NO_PAD};
 use secrecy::ExposeSecret;
 
+use super::SignIn;
 use crate::{
-    domain::{app::App, auth::Owner, users},
+    domain::users,
+    kernel::{Kernel, access::Owner},
     platform::{
         encryption::fingerprint,
         error::{Error, Result},
@@ -17,12 +19,18 @@ use crate::{
 
 /// A client whose password was right.
 pub struct RpcClient<'a> {
-    app: &'a App,
+    feature: &'a SignIn,
+    kernel: &'a Kernel,
     settings: &'a settings::RpcClient,
 }
 
 impl<'a> RpcClient<'a> {
-    pub fn sign_in(app: &'a App, id: &str, password: &str) -> Option<Self> {
+    pub fn sign_in(
+        feature: &'a SignIn,
+        kernel: &'a Kernel,
+        id: &str,
+        password: &str,
+    ) -> Option<Self> {
         // Hashes are compared, so that the time taken does not give the length away either.
         let same = |a: &str, b: &str| {
             constant_time::verify_slices_are_equal(
@@ -32,10 +40,14 @@ impl<'a> RpcClient<'a> {
             .is_ok()
         };
         let known =
-            app.settings.rpc.clients.iter().find(|client| {
+            kernel.settings.rpc.clients.iter().find(|client| {
                 same(&client.id, id) & same(client.password.expose_secret(), password)
             });
-        known.filter(|client| client.has_secrets()).map(|settings| Self { app, settings })
+        known.filter(|client| client.has_secrets()).map(|settings| Self {
+            feature,
+            kernel,
+            settings,
+        })
     }
 
     /// The user whom the request names, if `signature` covers that name and these very bytes.
@@ -50,12 +62,12 @@ impl<'a> RpcClient<'a> {
                 "X-Request-Sign is not the HMAC-SHA256 of `<user>:<body>`.".into(),
             ));
         }
-        self.app.db.has_room()?;
-        let found = users::named(self.app, user).await?.filter(|user| user.enabled);
+        self.kernel.db.has_room()?;
+        let found = users::named(self.kernel, user).await?.filter(|user| user.enabled);
         let user = found.ok_or_else(|| {
             Error::Forbidden("X-Request-User names no user, or more than one.".into())
         })?;
-        self.app.request_limit.take(&user.id)?;
-        Ok(Owner::new(self.app, Arc::new(user)))
+        self.feature.request_limit.take(&user.id)?;
+        Ok(Owner::new(self.kernel, Arc::new(user)))
     }
 }

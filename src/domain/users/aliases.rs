@@ -4,12 +4,13 @@ use entity::{
     local_alias::{self, Column, Entity},
     user::Model as User,
 };
+use formats::address::Address;
 use sea_orm::{ColumnTrait, EntityTrait, QueryFilter};
 
 use super::{local_address, no_such_user, owners_of};
 use crate::{
-    clients::mail::address::Address,
-    domain::{auth::Admin, identities, transaction::Tx},
+    domain::identities,
+    kernel::{access::Admin, transaction::Tx},
     platform::{
         error::{Code, Result},
         storage::rows,
@@ -18,10 +19,10 @@ use crate::{
 };
 
 /// Replaces the list.
-pub(crate) async fn set_aliases(admin: &Admin, id: &str, given: &[String]) -> Result<User> {
+pub async fn set_aliases(admin: &Admin, id: &str, given: &[String]) -> Result<User> {
     admin.confirm().await?;
     validation::count("addresses", given.len(), identities::MOST_ALIASES)?;
-    let mut tx = Tx::begin(&admin.app).await?;
+    let mut tx = Tx::begin(&admin.kernel).await?;
     tx.author.clone_from(&admin.author);
     let user = tx.lock_user(id).await?.ok_or_else(no_such_user)?;
     let own = identities::local_address(&tx.db, id).await?.as_deref().and_then(Address::parse);
@@ -30,7 +31,7 @@ pub(crate) async fn set_aliases(admin: &Admin, id: &str, given: &[String]) -> Re
     let mut addresses: Vec<Address> = Vec::new();
     for (index, text) in given.iter().enumerate() {
         let field = format!("addresses.{index}");
-        let address = local_address::in_own_domain(&tx.app, &field, text)?;
+        let address = local_address::in_own_domain(&tx.kernel, &field, text)?;
         if addresses.iter().chain(&own).any(|other| other.key() == address.key()) {
             continue;
         }

@@ -1,10 +1,7 @@
 //! Deleting a user, and all that is theirs.
 
-use entity::{
-    delivery,
-    job::{self, JobKind},
-    marker, notification, ticket, user,
-};
+use entity::{delivery, job, marker, notification, ticket, user};
+use formats::address::Address;
 use sea_orm::{
     ColumnTrait, ConnectionTrait, EntityTrait, ExprTrait, QueryFilter, QuerySelect,
     sea_query::{Expr, Func},
@@ -13,8 +10,8 @@ use uuid::Uuid;
 
 use super::{keycloak, no_such_user};
 use crate::{
-    clients::mail::address::Address,
-    domain::{auth::Admin, files, identities, jobs, transaction::Tx},
+    domain::{identities, notifications},
+    kernel::{access::Admin, files, jobs, transaction::Tx},
     platform::{
         encryption::fingerprint,
         error::{Code, Result},
@@ -25,9 +22,9 @@ use crate::{
 /// Keycloak first: if we fail after that, the user cannot sign in, and the call can be repeated.
 pub async fn delete(admin: &Admin, id: &str) -> Result<String> {
     admin.confirm().await?;
-    let (app, keycloak) = (&admin.app, keycloak(&admin.app)?);
+    let (kernel, keycloak) = (&admin.kernel, keycloak(&admin.kernel)?);
     if super::load(&admin.viewer(), [id.to_owned()]).await?.is_empty()
-        && super::sync::read_person(app, id).await?.is_none()
+        && super::sync::read_person(kernel, id).await?.is_none()
     {
         return Err(no_such_user().into());
     }
@@ -39,7 +36,7 @@ pub async fn delete(admin: &Admin, id: &str) -> Result<String> {
     }
     keycloak.delete(id).await?;
 
-    let mut tx = Tx::begin(app).await?;
+    let mut tx = Tx::begin(kernel).await?;
     tx.db.allow_long_statements();
     rows::insert_if_new(&tx.db, marker_of(id)).await?;
     if let Some(user) = tx.lock_user(id).await? {
@@ -81,7 +78,8 @@ async fn erase_mail_to(tx: &Tx, user: &user::Model) -> Result<()> {
         .filter(to_them)
         .exec_with_returning(&tx.db)
         .await?;
-    jobs::cancel(tx, JobKind::Delivery, None, gone.iter().map(|delivery| delivery.id)).await?;
+    jobs::cancel(tx, notifications::DELIVERY, None, gone.iter().map(|delivery| delivery.id))
+        .await?;
     let records: Vec<Uuid> = gone.iter().map(|delivery| delivery.notification_id).collect();
     let is_empty = Expr::cust(
         "NOT EXISTS (SELECT 1 FROM deliveries WHERE notification_id = notifications.id)",
@@ -91,9 +89,10 @@ async fn erase_mail_to(tx: &Tx, user: &user::Model) -> Result<()> {
         .filter(is_empty)
         .exec(&tx.db)
         .await?;
-    // Requests for a link, and creations to undo, that are still waiting.
+    // Such as requests for a link that are still waiting.
     let waiting = job::Entity::find()
-        .filter(job::Column::Kind.is_in([JobKind::AccountRequest, JobKind::UndoCreation]));
+        .filter(job::Column::UserId.is_null())
+        .filter(job::Column::Kind.ne(notifications::DELIVERY));
     let names_them = |job: &job::Model| {
         let payload = job
             .payload

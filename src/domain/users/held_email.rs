@@ -7,12 +7,12 @@ use entity::{
     change::{ChangeKind, ObjectType},
     user::{Column, Entity, Model as User},
 };
+use formats::address::Address;
 use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryOrder};
 
 use super::local_address;
 use crate::{
-    clients::mail::address::Address,
-    domain::transaction::Tx,
+    kernel::transaction::Tx,
     platform::{error::Result, storage::rows},
 };
 

@@ -1,19 +1,19 @@
 //! Sending an invitation again, after it has expired or got lost.
 
 use entity::{delivery, ticket::Purpose, user::Model as User};
+use formats::address::Address;
 use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, SelectExt, sea_query::Expr};
 
-use super::{keycloak, no_such_user, profile::Welcome, reset, sync};
+use super::{keycloak, no_such_user, password_links, profile::Welcome, sync};
 use crate::{
-    clients::mail::address::Address,
-    domain::{app::App, auth::Admin, one_time_tokens, transaction::Tx},
+    kernel::{Kernel, access::Admin, one_time_tokens, transaction::Tx},
     platform::error::{Code, Result},
 };
 
-pub(crate) async fn invite_again(admin: &Admin, id: &str) -> Result<User> {
+pub async fn invite_again(admin: &Admin, id: &str) -> Result<User> {
     admin.confirm().await?;
-    let (app, keycloak) = (&admin.app, keycloak(&admin.app)?);
-    let user = sync::refresh(app, id, Welcome::InboxOnly).await?.ok_or_else(no_such_user)?;
+    let (kernel, keycloak) = (&admin.kernel, keycloak(&admin.kernel)?);
+    let user = sync::refresh(kernel, id, Welcome::InboxOnly).await?.ok_or_else(no_such_user)?;
     let obstacle = match user.email {
         _ if !user.enabled => Some("This user is disabled."),
         None => Some("This user has no e-mail."),
@@ -25,20 +25,20 @@ pub(crate) async fn invite_again(admin: &Admin, id: &str) -> Result<User> {
     if let Some(obstacle) = obstacle {
         return Err(Code::WrongState.at("id", obstacle).into());
     }
-    let mut tx = Tx::begin(app).await?;
+    let mut tx = Tx::begin(kernel).await?;
     let user = tx.lock_user(id).await?.ok_or_else(no_such_user)?;
     one_time_tokens::revoke_all(&tx.db, id, Purpose::Reset).await?;
-    reset::invite(&mut tx, &user).await?;
+    password_links::invite(&mut tx, &user).await?;
     tx.commit().await.map(|()| user)
 }
 
 /// Whether an admin has invited the user at their present address, and they have no password yet.
-pub(super) async fn is_open(app: &App, user: &User) -> Result<bool> {
+pub async fn is_open(kernel: &Kernel, user: &User) -> Result<bool> {
     let Some(address) = user.email.as_deref().and_then(Address::parse) else { return Ok(false) };
     let invitations = delivery::Entity::find()
         .filter(delivery::Column::UserId.eq(&user.id))
         .filter(delivery::Column::Address.eq(address.to_string()))
         .filter(Expr::cust("EXISTS (SELECT 1 FROM notifications WHERE notifications.id = notification_id AND kind = 'CREDENTIAL_RESET')"));
-    Ok(invitations.exists(app.db.reader()).await?
-        && !keycloak(app)?.has_credentials(&user.id).await?)
+    Ok(invitations.exists(kernel.db.reader()).await?
+        && !keycloak(kernel)?.has_credentials(&user.id).await?)
 }

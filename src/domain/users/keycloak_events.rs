@@ -5,16 +5,11 @@ use std::collections::BTreeMap;
 use entity::{job::Model as Job, ticket::Purpose};
 use serde::{Deserialize, Serialize};
 
-use super::{keycloak, profile::Welcome, reset, sessions, sync};
+use super::{keycloak, password_links, profile::Welcome, sessions, sync};
 use crate::{
     clients::keycloak::{Event, EventKind},
-    domain::{
-        app::App,
-        jobs,
-        notifications::{self, Queued},
-        one_time_tokens,
-        transaction::Tx,
-    },
+    domain::notifications::{self, Queued},
+    kernel::{Kernel, jobs, one_time_tokens, transaction::Tx},
     platform::{
         clock::{Time, span},
         error::Result,
@@ -38,35 +33,35 @@ struct Position {
     seen: BTreeMap<String, i64>,
 }
 
-pub async fn follow_events(app: App, job: Job) -> Result<()> {
-    let mut pause = span(app.settings.keycloak.poll_interval);
+pub async fn follow_events(kernel: Kernel, job: Job) -> Result<()> {
+    let mut pause = span(kernel.settings.keycloak.poll_interval);
     // Not left to the back-off of failed jobs: when Keycloak is back, we must not be hours away.
-    if let Err(error) = catch_up(&app).await {
+    if let Err(error) = catch_up(&kernel).await {
         tracing::warn!("cannot follow Keycloak's events: {:#}", error.into_cause());
         pause = pause * 4;
     }
-    jobs::repeat_in(&app, &job, pause).await
+    jobs::repeat_in(&kernel, &job, pause).await
 }
 
-async fn catch_up(app: &App) -> Result<()> {
-    let stored = state::get(app.db.reader(), POSITION).await?;
-    let now = app.clock.now().timestamp_millis();
+async fn catch_up(kernel: &Kernel) -> Result<()> {
+    let stored = state::get(kernel.db.reader(), POSITION).await?;
+    let now = kernel.clock.now().timestamp_millis();
     let mut position = if let Some(position) = stored {
         position
     } else {
         let first = Position { start: now, newest: now, seen: BTreeMap::new() };
-        state::set(app.db.writer(), POSITION, &first).await?;
+        state::set(kernel.db.writer(), POSITION, &first).await?;
         first
     };
 
     let mut events =
-        keycloak(app)?.events_since(position.start.max(position.newest - OVERLAP_MS)).await?;
+        keycloak(kernel)?.events_since(position.start.max(position.newest - OVERLAP_MS)).await?;
     events.retain(|event| !position.seen.contains_key(&event.id));
     for batch in events.chunks(100) {
         for event in batch {
             // One that keeps failing, as for a user in a dead directory, must not hold up the rest.
             // It is tried again for as long as it is within the overlap.
-            if let Err(error) = deal_with(app, event).await {
+            if let Err(error) = deal_with(kernel, event).await {
                 tracing::warn!(
                     event = event.id,
                     "cannot follow an event: {:#}",
@@ -81,30 +76,30 @@ async fn catch_up(app: &App) -> Result<()> {
             }
         }
         position.seen.retain(|_, time| *time >= position.newest - OVERLAP_MS);
-        state::set(app.db.writer(), POSITION, &position).await?;
+        state::set(kernel.db.writer(), POSITION, &position).await?;
     }
     Ok(())
 }
 
 /// Safe to repeat, since a crash may come before the position is stored.
-async fn deal_with(app: &App, event: &Event) -> Result<()> {
+async fn deal_with(kernel: &Kernel, event: &Event) -> Result<()> {
     let Some((user_id, happening)) = &event.about else { return Ok(()) };
     let time = Time::from_timestamp_millis(event.time).unwrap_or_default();
     if let EventKind::LoggedOut(session_id) = happening {
-        let mut tx = Tx::begin(app).await?;
+        let mut tx = Tx::begin(kernel).await?;
         sessions::end_session(&mut tx, user_id, session_id.as_deref(), time).await?;
         return tx.commit().await;
     }
-    if sync::refresh(app, user_id, Welcome::ByMail).await?.is_none()
+    if sync::refresh(kernel, user_id, Welcome::ByMail).await?.is_none()
         || matches!(happening, EventKind::Changed)
     {
         return Ok(());
     }
 
-    let mut tx = Tx::begin(app).await?;
+    let mut tx = Tx::begin(kernel).await?;
     let Some(user) = tx.lock_user(user_id).await? else { return Ok(()) };
     let notice = if matches!(happening, EventKind::ResetRequested) {
-        reset::notice(app, &user, time)
+        password_links::notice(kernel, &user, time)
     } else {
         one_time_tokens::revoke_all(&tx.db, user_id, Purpose::Reset).await?;
         Queued::of(notifications::Event::CredentialChanged, Some(&user), time)

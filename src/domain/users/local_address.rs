@@ -5,13 +5,14 @@ use entity::{
     local_alias, marker,
     user::Model as User,
 };
+use formats::address::{self, Address};
 use sea_orm::EntityTrait;
 use unicode_normalization::UnicodeNormalization;
 
-use super::{held_email, local_owner, no_such_user, owners_of, sync};
+use super::{held_email, local_owner, mailbox, no_such_user, owners_of, sync};
 use crate::{
-    clients::mail::address::{self, Address},
-    domain::{app::App, auth::Admin, identities, mailboxes, transaction::Tx},
+    domain::identities,
+    kernel::{Kernel, access::Admin, transaction::Tx},
     platform::{
         encryption,
         error::{Code, Error, Result, UserError},
@@ -26,12 +27,12 @@ const RESERVED: &str = "abuse admin administrator billing ftp help hostmaster in
 
 /// Takes the first free one of: the address of the user's mailbox, the verified e-mail, the username, and the username with a number.
 pub async fn claim(tx: &mut Tx, user: &User) -> Result<Address> {
-    if let Some(address) = mailboxes::address_of_mailbox(&tx.app, user).and_then(Result::ok)
+    if let Some(address) = mailbox::address_of(&tx.kernel, user).and_then(Result::ok)
         && Box::pin(clear(tx, user, &address)).await?
     {
         return take(tx, &address).await.map(|_| address);
     }
-    let domain = tx.app.domain.clone();
+    let domain = tx.kernel.domain.clone();
     let verified = user.email.as_deref().filter(|_| user.email_verified).and_then(Address::parse);
     if let Some(address) = verified.filter(|address| address.domain == domain)
         && take(tx, &address).await?
@@ -54,7 +55,7 @@ pub async fn claim(tx: &mut Tx, user: &User) -> Result<Address> {
         };
         let address = Address { local, domain: domain.clone() };
         let is_reserved = RESERVED.split_whitespace().any(|reserved| reserved == address.local)
-            || address.key() == tx.app.mailer.from.address.key();
+            || tx.kernel.settings.mail.is_sender(&address);
         if !is_reserved
             && owners_of(&tx.db, &address.to_string()).await?.is_empty()
             && take(tx, &address).await?
@@ -68,7 +69,7 @@ pub async fn claim(tx: &mut Tx, user: &User) -> Result<Address> {
 /// Where the store goes by e-mail, replies can be read only at that address. So the local address
 /// becomes it, unless an admin has given the user another.
 pub(super) async fn follow_mailbox(tx: &mut Tx, user: &User) -> Result<()> {
-    let address = mailboxes::address_of_mailbox(&tx.app, user).and_then(Result::ok);
+    let address = mailbox::address_of(&tx.kernel, user).and_then(Result::ok);
     let Some(address) = address.filter(|_| !user.has_given_address) else { return Ok(()) };
     let local = identities::local_address(&tx.db, &user.id).await?;
     if local.as_deref().and_then(Address::parse).is_none_or(|local| local.key() == address.key()) {
@@ -102,28 +103,34 @@ async fn clear(tx: &mut Tx, heir: &User, address: &Address) -> Result<bool> {
     identities::move_local(tx, user_id, &next, address).await.map(|()| true)
 }
 
-pub(super) fn in_own_domain(app: &App, field: &str, text: &str) -> Result<Address, UserError> {
-    let address = Address::parse(text).filter(|address| address.domain == app.domain);
-    address
-        .ok_or_else(|| Code::Invalid.at(field, format!("Expected an address at {}.", app.domain)))
+pub(super) fn in_own_domain(
+    kernel: &Kernel,
+    field: &str,
+    text: &str,
+) -> Result<Address, UserError> {
+    let address = Address::parse(text).filter(|address| address.domain == kernel.domain);
+    address.ok_or_else(|| {
+        Code::Invalid.at(field, format!("Expected an address at {}.", kernel.domain))
+    })
 }
 
 /// Someone whom Keycloak has deleted gives the address up, and gets another.
-pub(crate) async fn set_local_address(admin: &Admin, id: &str, text: &str) -> Result<User> {
+pub async fn set_local_address(admin: &Admin, id: &str, text: &str) -> Result<User> {
     admin.confirm().await?;
-    let (app, address) = (&admin.app, in_own_domain(&admin.app, "address", text)?);
-    if address.key() == app.mailer.from.address.key() {
+    let (kernel, address) = (&admin.kernel, in_own_domain(&admin.kernel, "address", text)?);
+    if kernel.settings.mail.is_sender(&address) {
         return Err(Code::Duplicate
             .at("address", "Notifications are sent from this address.")
             .into());
     }
     let mut gone = Vec::new();
-    for owner in owners_of(app.db.reader(), text).await?.into_iter().filter(|owner| owner.id != id)
+    for owner in
+        owners_of(kernel.db.reader(), text).await?.into_iter().filter(|owner| owner.id != id)
     {
-        gone.extend(sync::is_gone(app, &owner.id).await?.then_some(owner.id));
+        gone.extend(sync::is_gone(kernel, &owner.id).await?.then_some(owner.id));
     }
 
-    let mut tx = Tx::begin(app).await?;
+    let mut tx = Tx::begin(kernel).await?;
     tx.author.clone_from(&admin.author);
     let locked = tx.lock_users(gone.iter().cloned().chain([id.to_owned()])).await?;
     let user = locked.iter().find(|user| user.id == id).ok_or_else(no_such_user)?;

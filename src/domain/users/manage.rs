@@ -2,26 +2,25 @@
 
 use chrono::TimeDelta;
 use entity::{
-    job::{JobKind, Model as Job},
+    job::Model as Job,
     user::{self, Model as User},
 };
+use formats::address::Address;
 use sea_orm::EntityTrait;
 use secrecy::{ExposeSecret, SecretString};
 use serde::{Deserialize, Serialize};
 
 use super::{
-    keycloak, no_such_user,
+    UNDO_CREATION, keycloak, no_such_user, password_links,
     profile::{Welcome, absorb},
-    reset, security_notices, sessions, sync,
+    security_notices, sessions, sync,
 };
 use crate::{
-    clients::{
-        keycloak::{AdminApi, Fields, Role},
-        mail::address::Address,
-    },
-    domain::{
-        app::App,
-        auth::{Admin, CLOCK_SKEW, Profile},
+    clients::keycloak::{AdminApi, Fields, Role},
+    domain::provisioning,
+    kernel::{
+        Kernel,
+        access::{Admin, CLOCK_SKEW, Profile},
         history, jobs,
         transaction::Tx,
     },
@@ -58,7 +57,7 @@ struct Intent {
 }
 
 pub async fn roles(admin: &Admin) -> Result<Vec<String>> {
-    let Some(keycloak) = &admin.app.keycloak else { return Ok(Vec::new()) };
+    let Some(keycloak) = &admin.kernel.keycloak else { return Ok(Vec::new()) };
     let mut names: Vec<String> = keycloak
         .roles()
         .await?
@@ -72,15 +71,15 @@ pub async fn roles(admin: &Admin) -> Result<Vec<String>> {
 
 pub async fn create(admin: &Admin, new: NewUser) -> Result<User> {
     admin.confirm().await?;
-    create_as(&admin.app, &admin.author, new).await
+    create_as(&admin.kernel, &admin.author, new).await
 }
 
-pub(super) async fn create_as(app: &App, author: &str, mut new: NewUser) -> Result<User> {
-    let keycloak = keycloak(app)?;
+pub async fn create_as(kernel: &Kernel, author: &str, mut new: NewUser) -> Result<User> {
+    let keycloak = keycloak(kernel)?;
     check(&mut new.fields)?;
     match &new.password {
         Some(password) => check_password("input.password", password)?,
-        None => drop(reset::app_url(app)?),
+        None => drop(password_links::app_url(kernel)?),
     }
     new.languages = language_tags("input.languages", &new.languages)?;
     let roles = find_roles(keycloak, "input.roles", &new.roles).await?;
@@ -89,11 +88,11 @@ pub(super) async fn create_as(app: &App, author: &str, mut new: NewUser) -> Resu
         new.fields.username.clone().unwrap_or_default(),
         new.fields.email.clone().unwrap_or_default(),
     );
-    let mut tx = Tx::begin(app).await?;
+    let mut tx = Tx::begin(kernel).await?;
     let intent = Intent { username, email, started_at: tx.now };
     let undo = jobs::enqueue_with(
         &mut tx,
-        JobKind::UndoCreation,
+        UNDO_CREATION,
         None,
         &intent,
         intent.started_at + CREATION_TIME,
@@ -106,7 +105,7 @@ pub(super) async fn create_as(app: &App, author: &str, mut new: NewUser) -> Resu
         .await
     {
         Err(refusal @ Error::Refused(_)) => {
-            return jobs::finish(app.db.writer(), [undo]).await.and(Err(refusal));
+            return jobs::finish(kernel.db.writer(), [undo]).await.and(Err(refusal));
         }
         created => created?,
     };
@@ -114,59 +113,59 @@ pub(super) async fn create_as(app: &App, author: &str, mut new: NewUser) -> Resu
         keycloak.change_roles(&id, &roles, &[]).await?;
         let profile = Profile {
             languages: new.languages,
-            ..sync::read(app, &id).await?.ok_or_else(no_such_user)?
+            ..sync::read(kernel, &id).await?.ok_or_else(no_such_user)?
         };
-        let mut tx = Tx::begin(app).await?;
+        let mut tx = Tx::begin(kernel).await?;
         tx.author = author.into();
         let (user, _) = absorb(&mut tx, &profile, Welcome::ByMail).await?;
-        let user = super::provision::vouch_for_email(&mut tx, user).await?;
+        let user = provisioning::vouch_for_email(&mut tx, user).await?;
         if new.password.is_none() {
-            reset::invite(&mut tx, &user).await?;
+            password_links::invite(&mut tx, &user).await?;
         }
         jobs::finish(&tx.db, [undo]).await?;
         tx.commit().await.map(|()| user)
     };
     let result = finish.await;
-    if result.is_err() && remove_unless_stored(app, &id).await.is_ok() {
-        jobs::finish(app.db.writer(), [undo]).await?;
+    if result.is_err() && remove_unless_stored(kernel, &id).await.is_ok() {
+        jobs::finish(kernel.db.writer(), [undo]).await?;
     }
     result
 }
 
 /// Runs only if a creation neither succeeded nor was undone on the spot, as after a crash.
-pub async fn undo_creation(app: App, job: Job) -> Result<()> {
+pub async fn undo_creation(kernel: Kernel, job: Job) -> Result<()> {
     let intent: Intent = jobs::payload(&job)?;
     let window = intent.started_at - CLOCK_SKEW..intent.started_at + CLOCK_SKEW * 2;
-    for account in keycloak(&app)?.users_with("username", &intent.username).await? {
+    for account in keycloak(&kernel)?.users_with("username", &intent.username).await? {
         let made_then = account
             .created_timestamp
             .and_then(Time::from_timestamp_millis)
             .is_some_and(|time| window.contains(&time));
         if made_then && account.email.is_some_and(|email| email.eq_ignore_ascii_case(&intent.email))
         {
-            remove_unless_stored(&app, &account.id).await?;
+            remove_unless_stored(&kernel, &account.id).await?;
         }
     }
-    jobs::finish(app.db.writer(), [job.id]).await
+    jobs::finish(kernel.db.writer(), [job.id]).await
 }
 
 /// A user whom we have stored is whole, or has signed in meanwhile and may have written something.
-async fn remove_unless_stored(app: &App, id: &str) -> Result<()> {
-    if user::Entity::find_by_id(id).one(app.db.reader()).await?.is_none() {
-        keycloak(app)?.delete(id).await?;
+async fn remove_unless_stored(kernel: &Kernel, id: &str) -> Result<()> {
+    if user::Entity::find_by_id(id).one(kernel.db.reader()).await?.is_none() {
+        keycloak(kernel)?.delete(id).await?;
     }
     Ok(())
 }
 
 pub async fn update(admin: &Admin, id: &str, mut changes: UserChanges) -> Result<User> {
     admin.confirm().await?;
-    let (app, keycloak) = (&admin.app, keycloak(&admin.app)?);
+    let (kernel, keycloak) = (&admin.kernel, keycloak(&admin.kernel)?);
     check(&mut changes.fields)?;
     let grant = find_roles(keycloak, "input.addRoles", &changes.add_roles).await?;
     let revoke = find_roles(keycloak, "input.removeRoles", &changes.remove_roles).await?;
-    let before = sync::read_person(app, id).await?.ok_or_else(no_such_user)?;
+    let before = sync::read_person(kernel, id).await?.ok_or_else(no_such_user)?;
     // Known to us as they were, so that the change is noticed and notified.
-    sync::store(app, "Keycloak", &before, Welcome::InboxOnly).await?;
+    sync::store(kernel, "Keycloak", &before, Welcome::InboxOnly).await?;
 
     let mut fields = changes.fields;
     if fields.email.as_ref().is_some_and(|email| Some(email.to_lowercase()) != before.email) {
@@ -193,16 +192,16 @@ pub async fn update(admin: &Admin, id: &str, mut changes: UserChanges) -> Result
         applied = keycloak.change_roles(id, &grant, &revoke).await;
     }
     if enabled == Some(false) {
-        applied = applied.and(sessions::log_out_everywhere(app, id).await);
+        applied = applied.and(sessions::log_out_everywhere(kernel, id).await);
     }
     // Also after a failure: whatever part went through is now the truth.
-    let now = sync::read(app, id).await?.ok_or_else(no_such_user)?;
-    let (user, _) = sync::store(app, &admin.author, &now, Welcome::InboxOnly).await?;
+    let now = sync::read(kernel, id).await?.ok_or_else(no_such_user)?;
+    let (user, _) = sync::store(kernel, &admin.author, &now, Welcome::InboxOnly).await?;
     if fields.email_verified == Some(false) {
-        let mut tx = Tx::begin(app).await?;
+        let mut tx = Tx::begin(kernel).await?;
         let given = fields.email.map(|email| email.to_lowercase());
         if let Some(stored) = tx.lock_user(id).await?.filter(|stored| stored.email == given) {
-            super::provision::vouch_for_email(&mut tx, stored).await?;
+            provisioning::vouch_for_email(&mut tx, stored).await?;
         }
         tx.commit().await?;
     }
@@ -216,7 +215,7 @@ pub async fn update(admin: &Admin, id: &str, mut changes: UserChanges) -> Result
 }
 
 async fn set_blocked(admin: &Admin, id: &str, blocked: bool) -> Result<()> {
-    let mut tx = Tx::begin(&admin.app).await?;
+    let mut tx = Tx::begin(&admin.kernel).await?;
     tx.author.clone_from(&admin.author);
     let stored = tx.lock_user(id).await?.ok_or_else(no_such_user)?;
     history::save(
@@ -255,7 +254,7 @@ fn check(fields: &mut Fields) -> Result<(), UserError> {
     Ok(())
 }
 
-pub(super) fn check_password(field: &str, password: &SecretString) -> Result<(), UserError> {
+pub fn check_password(field: &str, password: &SecretString) -> Result<(), UserError> {
     if password.expose_secret().trim().is_empty() {
         return Err(Code::Invalid.at(field, "A password is needed."));
     }

@@ -5,6 +5,7 @@ use entity::{
     identity::{self, IdentityType},
     user::{self, Model as User},
 };
+use formats::address::Address;
 use sea_orm::{
     ColumnTrait, Condition, ConnectionTrait, EntityTrait, Order, PaginatorTrait, QueryFilter,
     QueryOrder, QuerySelect, Select,
@@ -13,48 +14,39 @@ use sea_orm::{
 use serde_json::json;
 
 mod aliases;
-mod batch_reader;
-mod clean_up;
 mod erase;
+mod feature;
 mod held_email;
-mod invitation;
+pub(super) mod invitation;
 mod keycloak_events;
 mod local_address;
-mod manage;
+pub(super) mod mailbox;
+pub(super) mod manage;
+pub(super) mod password_links;
 mod preferences;
-mod profile;
-mod provision;
-mod reset;
+pub(super) mod profile;
 mod security_notices;
-mod self_service;
-mod sessions;
-mod signup;
-mod sync;
+pub(super) mod sessions;
+pub(super) mod sync;
 mod token_profile;
 
-pub(crate) use aliases::set_aliases;
-pub use batch_reader::UserBatchReader;
-pub use clean_up::clean_up;
+pub use aliases::set_aliases;
 pub use erase::delete;
-pub(crate) use invitation::invite_again;
-pub use keycloak_events::follow_events;
-pub(crate) use local_address::set_local_address;
-pub use manage::{NewUser, UserChanges, create, roles, undo_creation, update};
+use feature::UNDO_CREATION;
+pub use feature::Users;
+pub use invitation::invite_again;
+pub use local_address::set_local_address;
+pub use manage::{NewUser, UserChanges, create, roles, update};
 pub use preferences::{Preferences, update_preferences};
 
-pub use provision::{provision, provisioning_of, retry_provisioning};
-pub use reset::complete_reset;
-pub use self_service::{answer_request, request_reset, request_signup};
-pub use sessions::sign_in;
-pub(crate) use sessions::{end_session, forget_old_logouts, sign_out, try_sign_in, with_access};
-pub use signup::complete_signup;
-pub use sync::{Summary, sync, sync_on_timer};
+pub use sessions::{end_session, sign_out, try_sign_in, with_access};
+pub use sync::{Summary, sync};
 
 use crate::{
-    clients::{keycloak::AdminApi, mail::address::Address},
-    domain::{
-        app::App,
-        auth::{Admin, Viewer},
+    clients::keycloak::AdminApi,
+    kernel::{
+        Kernel,
+        access::{Admin, Viewer},
         history::{self, Snapshot, Versioned},
     },
     platform::{
@@ -66,9 +58,9 @@ use crate::{
     },
 };
 
-fn keycloak(app: &App) -> Result<&AdminApi, UserError> {
+pub(super) fn keycloak(kernel: &Kernel) -> Result<&AdminApi, UserError> {
     let missing = "Postern has no access to Keycloak's Admin API: `keycloak.client_id` and `keycloak.client_secret` are not set.";
-    app.keycloak.as_ref().ok_or_else(|| Code::NotConfigured.because(missing))
+    kernel.keycloak.as_ref().ok_or_else(|| Code::NotConfigured.because(missing))
 }
 
 fn no_such_user() -> UserError {
@@ -77,14 +69,14 @@ fn no_such_user() -> UserError {
 
 /// Those of the users that exist and that the viewer may see.
 pub async fn load(viewer: &Viewer, ids: impl IntoIterator<Item = String>) -> Result<Vec<User>> {
-    let db = viewer.app.db.reader();
+    let db = viewer.kernel.db.reader();
     let ids = ids.into_iter().filter(|id| validation::is_user_id(id) && viewer.sees_profile_of(id));
     Ok(user::Entity::find().filter(rows::among(db, user::Column::Id, ids)).all(db).await?)
 }
 
 /// The user with this id, or else the only enabled one who has it as a local address or verified e-mail.
-pub(crate) async fn named(app: &App, name: &str) -> Result<Option<User>> {
-    let db = app.db.reader();
+pub async fn named(kernel: &Kernel, name: &str) -> Result<Option<User>> {
+    let db = kernel.db.reader();
     if !validation::is_user_id(name) {
         return Ok(None);
     }
@@ -97,7 +89,7 @@ pub(crate) async fn named(app: &App, name: &str) -> Result<Option<User>> {
 }
 
 /// Those whose local address, alias or verified e-mail this is. Keycloak keeps e-mails in lower case.
-async fn owners_of(db: &impl ConnectionTrait, address: &str) -> Result<Vec<User>> {
+pub(super) async fn owners_of(db: &impl ConnectionTrait, address: &str) -> Result<Vec<User>> {
     let Some(key) = Address::parse(address).map(|address| address.key()) else {
         return Ok(Vec::new());
     };
@@ -128,7 +120,7 @@ pub async fn list(
     search: Option<&str>,
     window: impl Into<Window>,
 ) -> Result<Page<User>> {
-    let slice = window.into().slice::<String>("users", &admin.app.settings.limits)?;
+    let slice = window.into().slice::<String>("users", &admin.kernel.settings.limits)?;
     let mut query = matching(admin, search)?;
     for (position, side) in
         [(&slice.after, BinOper::GreaterThan), (&slice.before, BinOper::SmallerThan)]
@@ -147,8 +139,8 @@ pub async fn list(
     let order = slice.order(Order::Asc);
     let query =
         query.order_by(user::Column::Username, order.clone()).order_by(user::Column::Id, order);
-    let users = query.limit(slice.rows).all(admin.app.db.reader());
-    let users = search::run(&admin.app.db, &admin.author, search, users).await?;
+    let users = query.limit(slice.rows).all(admin.kernel.db.reader());
+    let users = search::run(&admin.kernel.db, &admin.author, search, users).await?;
     Ok(slice.page(users, |user| {
         paging::cursor("users", format_args!("{}\n{}", user.username, user.id))
     }))
@@ -156,10 +148,10 @@ pub async fn list(
 
 pub async fn count(admin: &Admin, search: Option<&str>) -> Result<u64> {
     search::run(
-        &admin.app.db,
+        &admin.kernel.db,
         &admin.author,
         search,
-        matching(admin, search)?.count(admin.app.db.reader()),
+        matching(admin, search)?.count(admin.kernel.db.reader()),
     )
     .await
 }
@@ -175,7 +167,7 @@ fn matching(admin: &Admin, search: Option<&str>) -> Result<Select<user::Entity>>
     search.unwrap_or_default().split_whitespace().take(10).try_fold(
         user::Entity::find(),
         |query, word| {
-            Ok(query.filter(search::any_contains(admin.app.db.backend(), &columns, word)?))
+            Ok(query.filter(search::any_contains(admin.kernel.db.backend(), &columns, word)?))
         },
     )
 }

@@ -7,7 +7,8 @@ use entity::{
 };
 
 use crate::{
-    domain::{auth::Owner, history, notifications},
+    domain::notifications,
+    kernel::{access::Owner, history},
     platform::{
         error::{Code, Result, UserError},
         validation::language_tags,

@@ -5,15 +5,19 @@ use entity::{
     user::{Kinds, Model as User},
 };
 
-use super::{clean_up, erase, held_email, local_address, provision, security_notices};
+use super::{erase, held_email, local_address, security_notices};
 use crate::{
     clients::keycloak::Account,
     domain::{
-        auth::Profile,
-        history::{self, Versioned},
         identities,
         notifications::{Event, Queued},
+        provisioning,
+    },
+    kernel::{
+        access::Profile,
+        history::{self, Versioned},
         transaction::Tx,
+        upkeep,
     },
     platform::{
         clock::Time,
@@ -41,7 +45,7 @@ pub enum Welcome {
 
 impl Profile {
     /// The Admin API tells all, so here a field that is absent is a field that is empty.
-    pub(super) fn of(account: Account, roles: Vec<String>, as_of: Time) -> Self {
+    pub fn of(account: Account, roles: Vec<String>, as_of: Time) -> Self {
         Self {
             languages: account.attributes["locale"][0]
                 .as_str()
@@ -62,7 +66,7 @@ impl Profile {
     }
 
     /// What taking this profile in would do.
-    pub(super) fn effect_on(&self, stored: &User) -> Effect {
+    pub fn effect_on(&self, stored: &User) -> Effect {
         let updated = self.laid_over(stored.clone());
         if !self.is_newer_than(stored) || updated.snapshot() == stored.snapshot() {
             Effect::Unchanged
@@ -77,7 +81,7 @@ impl Profile {
     fn is_newer_than(&self, stored: &User) -> bool {
         let disables = stored.enabled && self.enabled == Some(false);
         self.as_of > stored.profile_at
-            || (disables && self.as_of + crate::domain::auth::CLOCK_SKEW > stored.profile_at)
+            || (disables && self.as_of + crate::kernel::access::CLOCK_SKEW > stored.profile_at)
     }
 
     fn laid_over(&self, mut user: User) -> User {
@@ -121,11 +125,7 @@ impl Profile {
 }
 
 /// Creates or updates the user, and leaves them locked. Fails for one who has been erased.
-pub(super) async fn absorb(
-    tx: &mut Tx,
-    profile: &Profile,
-    welcome: Welcome,
-) -> Result<(User, Effect)> {
+pub async fn absorb(tx: &mut Tx, profile: &Profile, welcome: Welcome) -> Result<(User, Effect)> {
     // Of first requests that race, one inserts. The others wait for it here and then find the row.
     let is_new = rows::insert_if_new(&tx.db, new_user(profile, tx.now)).await?;
     if is_new && erase::was_erased(&tx.db, &profile.id).await? {
@@ -138,7 +138,7 @@ pub(super) async fn absorb(
         let (user, effect) = follow(tx, stored, profile).await?;
         (held_email::follow(tx, user).await?, effect)
     };
-    provision::queue_missing(tx, &user).await?;
+    provisioning::queue_missing(tx, &user).await?;
     Ok((User { change_seq: tx.change_seq(&user.id)?, ..user }, effect))
 }
 
@@ -147,7 +147,7 @@ async fn set_up(tx: &mut Tx, mut user: User, welcome: Welcome) -> Result<User> {
     held_email::take_if_free(tx, &mut user).await?;
     history::record(tx, None, &mut user).await?;
     rows::update(&tx.db, &inserted, &user).await?;
-    clean_up::schedule(tx, &user.id).await?;
+    upkeep::schedule(tx, &user.id).await?;
     let address = local_address::claim(tx, &user).await?;
     identities::create_local(tx, &user, &address).await?;
     let mut queued =

@@ -7,10 +7,8 @@ use entity::user::Model as User;
 
 use super::token_profile::lists_all;
 use crate::{
-    domain::{
-        notifications::{self, Event, Queued},
-        transaction::Tx,
-    },
+    domain::notifications::{self, Event, Queued},
+    kernel::transaction::Tx,
     platform::error::Result,
 };
 

@@ -1,7 +1,5 @@
 //! Who may still come in: not the disabled, the erased, or a session that has been logged out.
 
-use std::sync::Arc;
-
 use chrono::{SubsecRound, TimeDelta};
 use entity::{
     ended_session::{self, Column, Entity},
@@ -10,14 +8,14 @@ use entity::{
 use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryTrait, Select, sea_query::Expr};
 
 use super::{
-    batch_reader, erase,
+    erase,
     profile::{Welcome, absorb},
     token_profile,
 };
 use crate::{
-    domain::{
-        app::App,
-        auth::{CLOCK_SKEW, Caller, Profile, Session, session_digest},
+    kernel::{
+        Kernel,
+        access::{CLOCK_SKEW, Caller, Profile, Session, session_digest},
         transaction::Tx,
     },
     platform::{
@@ -41,45 +39,36 @@ fn ends(session: &Session) -> Select<Entity> {
         .filter(Column::EndedAt.gt(session.profile.as_of))
 }
 
-/// The user whom a valid token names. For all but a token's first request this is one statement,
-/// and since nothing is cached, a logout counts on every node at once.
-pub async fn sign_in(app: &App, session: &Session) -> Result<Arc<User>> {
-    match batch_reader::user_of(app, session).await? {
-        Some(user) if user.enabled && user.profile_at >= session.profile.as_of => Ok(user),
-        // Boxed, so that the usual request does not carry room for the making of a user.
-        _ => Box::pin(create_or_update(app, session)).await.map(Arc::new),
-    }
-}
-
 fn unless_logged_out(session: &Session) -> Select<user::Entity> {
     let is_open = sea_orm::ExprTrait::not(Expr::exists(ends(session).into_query()));
     user::Entity::find_by_id(&session.profile.id).filter(is_open)
 }
 
-/// As [`sign_in`], for a session of which nothing else is known. It changes nothing.
-pub(crate) async fn with_access(app: &App, session: &Session) -> Result<Option<User>> {
-    Ok(unless_logged_out(session).one(app.db.reader()).await?.filter(|user| user.enabled))
+/// As [`create_or_update`], for a session of which nothing else is known. It changes nothing.
+pub async fn with_access(kernel: &Kernel, session: &Session) -> Result<Option<User>> {
+    Ok(unless_logged_out(session).one(kernel.db.reader()).await?.filter(|user| user.enabled))
 }
 
-async fn create_or_update(app: &App, session: &Session) -> Result<User> {
-    let profile = match examine(app, session, stored(app, session).await?).await? {
+/// The user whom a valid token names, for the first request with that token.
+pub async fn create_or_update(kernel: &Kernel, session: &Session) -> Result<User> {
+    let profile = match examine(kernel, session, stored(kernel, session).await?).await? {
         Standing::Current(user) => return Ok(*user),
         Standing::Newer(profile) => profile,
     };
-    let mut tx = Tx::begin(app).await?;
+    let mut tx = Tx::begin(kernel).await?;
     tx.author = "Keycloak".into();
     let (user, _) = absorb(&mut tx, &profile, Welcome::ByMail).await?;
     tx.commit().await?;
     if user.enabled { Ok(user) } else { Err(disabled()) }
 }
 
-/// Fails where [`sign_in`] would, and writes nothing. Without a database, the user is taken to be new.
-pub(crate) async fn try_sign_in(app: &App, session: &Session, has_database: bool) -> Result<()> {
-    if has_database && erase::was_erased(app.db.reader(), &session.profile.id).await? {
+/// Fails where [`create_or_update`] would, and writes nothing. Without a database, the user is taken to be new.
+pub async fn try_sign_in(kernel: &Kernel, session: &Session, has_database: bool) -> Result<()> {
+    if has_database && erase::was_erased(kernel.db.reader(), &session.profile.id).await? {
         return Err(Error::erased());
     }
-    let known = if has_database { stored(app, session).await? } else { None };
-    examine(app, session, known).await.map(drop)
+    let known = if has_database { stored(kernel, session).await? } else { None };
+    examine(kernel, session, known).await.map(drop)
 }
 
 /// How a token's profile stands to the stored user.
@@ -89,17 +78,17 @@ enum Standing {
 }
 
 /// Fails if the session has ended.
-async fn stored(app: &App, session: &Session) -> Result<Option<User>> {
-    let db = app.db.reader();
+async fn stored(kernel: &Kernel, session: &Session) -> Result<Option<User>> {
+    let db = kernel.db.reader();
     if let Some(ended_at) = ends(session).all(db).await?.iter().map(|end| end.ended_at).max()
-        && !began_just_after(app, session, ended_at).await?
+        && !began_just_after(kernel, session, ended_at).await?
     {
         return Err(Error::Unauthenticated("This session has been logged out.".into()));
     }
     Ok(user::Entity::find_by_id(&session.profile.id).one(db).await?)
 }
 
-async fn examine(app: &App, session: &Session, known: Option<User>) -> Result<Standing> {
+async fn examine(kernel: &Kernel, session: &Session, known: Option<User>) -> Result<Standing> {
     let profile = &session.profile;
     match known {
         // A token that was issued well after we saw them disabled shows that they are so no longer.
@@ -110,7 +99,7 @@ async fn examine(app: &App, session: &Session, known: Option<User>) -> Result<St
         }
         Some(user) if user.profile_at >= profile.as_of => Ok(Standing::Current(user.into())),
         known => {
-            let profile = token_profile::completed(app, profile, known.as_ref()).await?;
+            let profile = token_profile::completed(kernel, profile, known.as_ref()).await?;
             let enabled = known.filter(|user| !user.enabled).map(|_| true);
             Ok(Standing::Newer(Profile { enabled, ..profile }.into()))
         }
@@ -119,9 +108,9 @@ async fn examine(app: &App, session: &Session, known: Option<User>) -> Result<St
 
 /// Tokens tell their time in whole seconds. For one from the very second in which all sessions were
 /// ended, only Keycloak knows which came first.
-async fn began_just_after(app: &App, session: &Session, ended_at: Time) -> Result<bool> {
+async fn began_just_after(kernel: &Kernel, session: &Session, ended_at: Time) -> Result<bool> {
     let (Some(keycloak), true) =
-        (&app.keycloak, ended_at - session.profile.as_of < TimeDelta::seconds(1))
+        (&kernel.keycloak, ended_at - session.profile.as_of < TimeDelta::seconds(1))
     else {
         return Ok(false);
     };
@@ -138,7 +127,7 @@ fn disabled() -> Error {
 }
 
 /// Ends one session, or without its id all of the user's, or without theirs everybody's, as of `time` on Keycloak's clock.
-pub(crate) async fn end_session(
+pub async fn end_session(
     tx: &mut Tx,
     user_id: &str,
     session_id: Option<&str>,
@@ -159,18 +148,18 @@ pub(crate) async fn end_session(
 }
 
 /// Refuses every token of the caller's sign-in, also those that Keycloak has yet to issue for it.
-pub(crate) async fn sign_out(caller: &Caller) -> Result<()> {
+pub async fn sign_out(caller: &Caller) -> Result<()> {
     let user_id = caller.owner()?.id().to_owned();
-    let Some((app, session)) = caller.session() else { return Ok(()) };
-    let mut tx = Tx::begin(app).await?;
+    let Some((kernel, session)) = caller.session() else { return Ok(()) };
+    let mut tx = Tx::begin(kernel).await?;
     let (digest, ended_at) = (session.digests[1].clone(), tx.now + SIGNED_OUT_FOR);
     rows::insert_if_new(&tx.db, ended_session::Model { digest, ended_at }).await?;
     tx.raise(Topic::access(&user_id));
     tx.commit().await?;
 
-    let (app, id) = (app.without_budget(), session.id.clone());
+    let (kernel, id) = (kernel.without_budget(), session.id.clone());
     let at_keycloak = tokio::spawn(async move {
-        if let Some((keycloak, id)) = app.keycloak.as_ref().zip(id)
+        if let Some((keycloak, id)) = kernel.keycloak.as_ref().zip(id)
             && let Err(error @ Error::Unavailable(_)) = keycloak.end_session(&id).await
         {
             error.log();
@@ -181,9 +170,9 @@ pub(crate) async fn sign_out(caller: &Caller) -> Result<()> {
 }
 
 /// Ends all of the user's sessions, in Keycloak and here.
-pub(super) async fn log_out_everywhere(app: &App, user_id: &str) -> Result<()> {
-    let sessions = super::keycloak(app)?.log_out(user_id).await?;
-    let mut tx = Tx::begin(app).await?;
+pub async fn log_out_everywhere(kernel: &Kernel, user_id: &str) -> Result<()> {
+    let sessions = super::keycloak(kernel)?.log_out(user_id).await?;
+    let mut tx = Tx::begin(kernel).await?;
     let now = tx.now;
     for id in &sessions {
         end_session(&mut tx, user_id, Some(id), now + CLOCK_SKEW).await?;
@@ -192,7 +181,7 @@ pub(super) async fn log_out_everywhere(app: &App, user_id: &str) -> Result<()> {
     tx.commit().await
 }
 
-pub(crate) async fn forget_old_logouts(tx: &Tx) -> Result<()> {
+pub async fn forget_old_logouts(tx: &Tx) -> Result<()> {
     Entity::delete_many().filter(Column::EndedAt.lt(tx.now - KEPT_FOR)).exec(&tx.db).await?;
     Ok(())
 }

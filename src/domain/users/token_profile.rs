@@ -4,9 +4,9 @@ use entity::user::Model as User;
 
 use super::sync;
 use crate::{
-    domain::{
-        app::App,
-        auth::{LIGHTWEIGHT, Profile},
+    kernel::{
+        Kernel,
+        access::{LIGHTWEIGHT, Profile},
     },
     platform::error::{Error, Result},
 };
@@ -16,7 +16,11 @@ pub(super) fn lists_all(roles: &[String]) -> bool {
     roles.iter().any(|role| role.starts_with("default-roles-"))
 }
 
-pub(super) async fn completed(app: &App, told: &Profile, known: Option<&User>) -> Result<Profile> {
+pub(super) async fn completed(
+    kernel: &Kernel,
+    told: &Profile,
+    known: Option<&User>,
+) -> Result<Profile> {
     // A local address is made from the name, once.
     if known.is_none() && told.username.is_none() && told.email.is_none() {
         let nameless = || {
@@ -24,8 +28,8 @@ pub(super) async fn completed(app: &App, told: &Profile, known: Option<&User>) -
                 "The token is refused: it has no username and no e-mail. Give the client the scopes `profile` and `email`{LIGHTWEIGHT}."
             ))
         };
-        app.keycloak.as_ref().ok_or_else(nameless)?;
-        return match sync::read_person(app, &told.id).await {
+        kernel.keycloak.as_ref().ok_or_else(nameless)?;
+        return match sync::read_person(kernel, &told.id).await {
             Ok(None) | Err(Error::Refused(_)) => Err(nameless()),
             read => Ok(Profile {
                 client_roles: told.client_roles.clone(),
@@ -38,7 +42,7 @@ pub(super) async fn completed(app: &App, told: &Profile, known: Option<&User>) -
         other.len() == roles.len() && other.iter().all(|role| roles.contains(role))
     };
     let stored = known.map_or(&[][..], |user| &user.roles.0);
-    let whole = match &app.keycloak {
+    let whole = match &kernel.keycloak {
         Some(keycloak) if !is_same(stored) => {
             keycloak.roles_of(&told.id).await.ok().or_else(|| known.map(|_| stored.to_vec()))
         }

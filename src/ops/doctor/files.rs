@@ -5,8 +5,8 @@ use futures_util::TryStreamExt;
 use uuid::Uuid;
 
 use crate::{
-    clients::files::{FileStore, Key},
-    domain::files,
+    clients::s3::{FileStore, Key},
+    kernel::files,
     ops::file_move,
     platform::{
         error::{Error, Result},

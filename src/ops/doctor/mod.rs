@@ -9,15 +9,11 @@ mod files;
 mod realm;
 
 use crate::{
-    clients::{
-        keycloak::AdminApi,
-        mail::{Connector, Relay},
-        oauth::TokenCache,
-    },
-    domain::{app::App, auth::OutboxWatcher, mailboxes::SiteStore, notifications},
-    ops::key_rotation,
+    clients::{keycloak::AdminApi, mail_server::Connector, oauth::TokenCache, smtp::relay::Relay},
+    domain::{mail::MasterLogin, notifications},
+    kernel::{access::OutboxWatcher, encrypted_columns},
+    ops::Node,
     platform::{
-        encryption::Keyring,
         error::Error,
         settings::{Settings, StoreLogin},
         storage::{Db, Schema, instance},
@@ -28,7 +24,7 @@ use crate::{
 /// A sender that is alive asks at least twice as often.
 const SENDER_SILENCE: TimeDelta = TimeDelta::seconds(90);
 /// The subject of what works, and is probably not what was meant.
-pub(crate) const WARNING: &str = "warning";
+pub const WARNING: &str = "warning";
 
 pub struct Finding {
     pub subject: &'static str,
@@ -52,25 +48,29 @@ impl Findings {
     }
 }
 
-/// Without an app, some settings are at fault. Each system whose own settings are good is tried all the same.
-pub(crate) async fn examine_as_far_as_possible(
+/// Without a node, some settings are at fault. Each system whose own settings are good is tried all the same.
+pub async fn examine_as_far_as_possible(
     settings: &Settings,
-    app: Option<&App>,
+    node: Option<&Node>,
     token: Option<&str>,
 ) -> Vec<Finding> {
     let (mut findings, review) = (Findings::default(), settings.review());
     for fault in review.faults {
         findings.note("settings", Err(anyhow!(fault)));
     }
-    for doubt in review.doubts.iter().chain(app.iter().flat_map(|app| app.mailer.warnings())) {
+    for doubt in review
+        .doubts
+        .iter()
+        .chain(node.iter().flat_map(|node| node.features.notifications.mailer.warnings()))
+    {
         findings.warn(doubt.clone());
     }
     let mut has_database = false;
     if let Ok(db) = Db::new(settings) {
-        has_database = database(&mut findings, &db, settings, app).await;
+        has_database = database(&mut findings, &db, settings, node).await;
         db.close().await;
     }
-    let node = app.map(|app| (app, has_database));
+    let node = node.map(|node| (node, has_database));
     realm::examine(&mut findings, &settings.keycloak, &settings.public_link(""), token, node).await;
     if let Ok(relay) = Connector::new(&settings.mail)
         .and_then(|connector| Relay::from_settings(&settings.mail, &connector))
@@ -81,7 +81,7 @@ pub(crate) async fn examine_as_far_as_possible(
         findings.note("relay", try_relay(relay).await);
     }
     if let Ok(Some(store)) =
-        Connector::new(&settings.mail).and_then(|connector| SiteStore::new(settings, &connector))
+        Connector::new(&settings.mail).and_then(|connector| MasterLogin::new(settings, &connector))
     {
         findings.note("mail store", try_store(&store, settings).await);
     }
@@ -93,7 +93,7 @@ pub(crate) async fn examine_as_far_as_possible(
 }
 
 /// Whether a node can listen at both of its addresses, or one does already.
-pub(crate) async fn examine_addresses(settings: &Settings) -> Finding {
+pub async fn examine_addresses(settings: &Settings) -> Finding {
     let try_both = async {
         ensure!(
             settings.listen.port() == 0 || settings.metrics.listen != Some(settings.listen),
@@ -134,7 +134,7 @@ async fn database(
     findings: &mut Findings,
     db: &Db,
     settings: &Settings,
-    app: Option<&App>,
+    node: Option<&Node>,
 ) -> bool {
     let schema = db.inspect().await;
     let (answers, is_current) = (schema.is_ok(), matches!(schema, Ok(Schema::Current)));
@@ -179,17 +179,17 @@ async fn database(
     if let Some(result) = files::examine(settings, is_current.then_some(db)).await {
         findings.note("files", result);
     }
-    if let (true, Ok(keyring)) = (is_current, Keyring::new(&settings.secret_keys)) {
-        findings.note("secret keys", secret_keys(db, &keyring).await);
-    }
-    if let Some(app) = app.filter(|_| is_current) {
-        findings.note("outbox", outbox(app).await);
+    if let Some(node) = node.filter(|_| is_current) {
+        findings.note("secret keys", secret_keys(node).await);
+        findings.note("outbox", outbox(node).await);
     }
     is_current
 }
 
-async fn secret_keys(db: &Db, keyring: &Keyring) -> anyhow::Result<String> {
-    let orphans = key_rotation::count_orphans_in(db, keyring).await.map_err(Error::into_cause)?;
+async fn secret_keys(node: &Node) -> anyhow::Result<String> {
+    let orphans = encrypted_columns::count_orphans(node, &node.features.all)
+        .await
+        .map_err(Error::into_cause)?;
     ensure!(
         orphans == 0,
         "{orphans} stored secrets were encrypted with a key that is not in `secret_keys`. Put it back, after the first."
@@ -197,10 +197,11 @@ async fn secret_keys(db: &Db, keyring: &Keyring) -> anyhow::Result<String> {
     Ok("Every stored secret has its key.".to_owned())
 }
 
-async fn outbox(app: &App) -> anyhow::Result<String> {
+async fn outbox(node: &Node) -> anyhow::Result<String> {
     let stats =
-        notifications::stats(&OutboxWatcher::operator(app)).await.map_err(Error::into_cause)?;
-    let is_served = stats.last_claim_at.is_some_and(|time| app.clock.now() - time < SENDER_SILENCE);
+        notifications::stats(&OutboxWatcher::operator(node)).await.map_err(Error::into_cause)?;
+    let is_served =
+        stats.last_claim_at.is_some_and(|time| node.clock.now() - time < SENDER_SILENCE);
     ensure!(
         is_served || stats.due == 0,
         "No sender is running, and deliveries are due: {}. Start `postern sender`, or `postern serve` with `notifications.sender` and `mail.relay_url`.",
@@ -212,7 +213,7 @@ async fn outbox(app: &App) -> anyhow::Result<String> {
     ))
 }
 
-async fn try_store(store: &SiteStore, settings: &Settings) -> anyhow::Result<String> {
+async fn try_store(store: &MasterLogin, settings: &Settings) -> anyhow::Result<String> {
     if settings.mail.store.as_ref().is_some_and(|store| store.login == StoreLogin::Username) {
         let advice = "`mail.store.login` is \"username\"";
         let api = AdminApi::new(&settings.keycloak)?.with_context(|| format!("{advice}, and without the Admin API nothing shows who chooses usernames. Set `keycloak.client_id`."))?;

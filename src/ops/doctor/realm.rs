@@ -5,7 +5,8 @@ use anyhow::{Context, anyhow, bail, ensure};
 use super::Findings;
 use crate::{
     clients::keycloak::{AdminApi, Realm},
-    domain::{app::App, auth::Verifier, users},
+    domain::{sign_in::Verifier, users},
+    ops::Node,
     platform::{clock::Clock, error::Error, settings::Keycloak},
 };
 
@@ -15,7 +16,7 @@ pub async fn examine(
     settings: &Keycloak,
     public_url: &str,
     token: Option<&str>,
-    node: Option<(&App, bool)>,
+    node: Option<(&Node, bool)>,
 ) {
     let Ok(realm) = Realm::new(settings) else { return };
     if !findings.note("keycloak", keys(&realm).await) {
@@ -50,17 +51,17 @@ async fn keys(realm: &Realm) -> anyhow::Result<String> {
 async fn explain(
     verifier: &Verifier,
     token: &str,
-    node: Option<(&App, bool)>,
+    node: Option<(&Node, bool)>,
 ) -> anyhow::Result<String> {
     let token = verifier
         .verify(token.trim().trim_start_matches("Bearer "), Clock::default().now())
         .await
         .map_err(Error::into_cause)?;
     if let Some(session) = &token.session {
-        let (app, has_database) = node.context(
+        let (node, has_database) = node.context(
             "Its signature and audience are good. Fix the settings, and try it again for the rest.",
         )?;
-        users::try_sign_in(app, session, has_database).await.map_err(Error::into_cause)?;
+        users::try_sign_in(node, session, has_database).await.map_err(Error::into_cause)?;
     }
     let kind = if token.session.is_some() { "a person" } else { "a service account" };
     Ok(format!("It is good, and names {kind} with the roles [{}].", token.roles.join(", ")))

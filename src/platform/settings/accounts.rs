@@ -14,10 +14,14 @@ use super::list;
 pub struct OauthProvider {
     pub client_id: String,
     pub client_secret: Option<SecretString>,
+    #[serde(default, deserialize_with = "super::values::web_address")]
     pub issuer: Option<Url>,
+    #[serde(default, deserialize_with = "super::values::web_address")]
     pub authorize_url: Option<Url>,
+    #[serde(default, deserialize_with = "super::values::web_address")]
     pub token_url: Option<Url>,
     /// With `token_url`. An issuer names its own.
+    #[serde(default, deserialize_with = "super::values::web_address")]
     pub revoke_url: Option<Url>,
     /// Microsoft's alone.
     pub tenant: Option<String>,
@@ -40,6 +44,7 @@ pub struct Discovery {
     #[serde(deserialize_with = "list")]
     pub urls: Vec<String>,
     /// In place of the system's.
+    #[serde(deserialize_with = "super::values::name_server")]
     pub nameserver: Option<SocketAddr>,
 }
 

@@ -16,8 +16,11 @@ pub struct Limits {
     pub sockets: usize,
     pub sockets_per_caller: usize,
     pub database_queue: usize,
+    #[serde(deserialize_with = "super::values::size")]
     pub request_bytes: usize,
+    #[serde(deserialize_with = "super::values::size")]
     pub reply_bytes: usize,
+    #[serde(deserialize_with = "super::values::size")]
     pub query_bytes: usize,
     pub depth: u64,
     pub value_nesting: usize,
@@ -25,10 +28,13 @@ pub struct Limits {
     pub cost: u64,
     pub page_size: u32,
     pub max_page_size: u32,
+    #[serde(deserialize_with = "super::values::size")]
     pub body_bytes: usize,
     pub participants: usize,
     pub identities: usize,
+    #[serde(deserialize_with = "super::values::size")]
     pub attachment_bytes: i64,
+    #[serde(deserialize_with = "super::values::size")]
     pub user_bytes: i64,
     pub relay_recipients_per_hour: u32,
     pub checks_per_minute: u32,

@@ -9,26 +9,9 @@ use figment::{
     providers::{Format, Serialized, Toml},
     value::{Dict, Value},
 };
-use serde::{Deserialize, Deserializer};
 
-use super::{Files, Settings, environment, spelling};
-use crate::platform::faults::Faults;
-
-/// The endings of the keys that hold secrets. Each has a variant that ends in `_file`.
-const SECRETS: [&str; 12] = [
-    "secret_keys",
-    "database.url",
-    "database.listen_url",
-    "database.replica_urls",
-    "files.secret_access_key",
-    "redis.url",
-    ".relay_url",
-    ".client_secret",
-    ".api_key",
-    ".password",
-    ".master_password",
-    ".secret",
-];
+use super::{Files, Settings, environment};
+use crate::platform::settings::Faults;
 
 pub fn load(
     file: Option<&Path>,
@@ -39,7 +22,7 @@ pub fn load(
 }
 
 /// Leaves out each setting that is at fault. It fails only if the file cannot be read at all.
-pub(crate) fn load_what_is_good(
+pub fn load_what_is_good(
     file: Option<&Path>,
     environment: impl IntoIterator<Item = (String, String)>,
 ) -> anyhow::Result<(Settings, Faults)> {
@@ -63,8 +46,8 @@ pub(crate) fn load_what_is_good(
         sources.variables.push(key);
     }
     let mut from_environment: Dict = overrides.extract()?;
-    sources.prepare("", &mut from_file);
-    sources.prepare("", &mut from_environment);
+    sources.read_files("", &mut from_file);
+    sources.read_files("", &mut from_environment);
 
     let merged = Figment::from(Serialized::defaults(from_file))
         .merge(Serialized::defaults(from_environment));
@@ -111,20 +94,20 @@ impl Sources<'_> {
         self.faults.0.push(format!("{}: {message}", source.unwrap_or_default()));
     }
 
-    /// Replaces each `x_file` with an `x` that holds the file's text, and each text with its usual form.
-    fn prepare(&mut self, prefix: &str, table: &mut Dict) {
+    /// Replaces each `x_file` with an `x` that holds the file's text. Only `ca_file` is a setting itself.
+    fn read_files(&mut self, prefix: &str, table: &mut Dict) {
         for (name, mut value) in std::mem::take(table) {
             let key = format!("{prefix}{name}");
             match &mut value {
-                Value::Dict(_, inner) => self.prepare(&format!("{key}."), inner),
+                Value::Dict(_, inner) => self.read_files(&format!("{key}."), inner),
                 Value::Array(_, items) => {
                     for item in items {
                         if let Value::Dict(_, inner) = item {
-                            self.prepare(&format!("{key}."), inner);
+                            self.read_files(&format!("{key}."), inner);
                         }
                     }
                 }
-                Value::String(_, path) if key.strip_suffix("_file").is_some_and(is_secret) => {
+                Value::String(_, path) if name.ends_with("_file") && name != "ca_file" => {
                     let plain = name.trim_end_matches("_file");
                     match read_text(Path::new(path)) {
                         _ if table.contains_key(plain) => self.fault(
@@ -138,13 +121,6 @@ impl Sources<'_> {
                     }
                     continue;
                 }
-                Value::String(_, text) => match spelling::usual_form(&key, text) {
-                    Ok(usual) => value = usual.unwrap_or(value),
-                    Err(advice) => {
-                        self.fault(&key, &format!("bad value for `{key}`: {advice}"));
-                        continue;
-                    }
-                },
                 _ => {}
             }
             table.insert(name, value);
@@ -157,18 +133,16 @@ impl Sources<'_> {
             Kind::UnknownField(name, known) => {
                 let variable = self.variable(&key);
                 let table = key.strip_suffix(name.as_str()).unwrap_or_default();
-                let nearest =
-                    known.iter().map(|known| (strsim::osa_distance(name, known), known)).min();
-                let meant = respelled(variable.unwrap_or(&key)).or(nearest
-                    .filter(|(distance, _)| *distance <= 2)
-                    .map(|(_, known)| format!("{table}{known}")));
+                let given = variable.and_then(|key| key.strip_prefix(table)).unwrap_or(name);
+                let meant =
+                    nearest(&given.replace('.', "_"), known).map(|name| format!("{table}{name}"));
                 match meant {
                     Some(meant) if variable.is_some() => format!(
                         "unknown setting `{key}`; did you mean {}?",
                         environment::variable_of(&meant)
                     ),
                     Some(meant) => format!("unknown setting `{key}`; did you mean `{meant}`?"),
-                    None if variable.is_none() && is_known(name) => format!(
+                    None if variable.is_none() && top_keys().contains(&name.as_str()) => format!(
                         "unknown setting `{key}`; move `{name}` above the file's first [table]"
                     ),
                     None => format!(
@@ -184,7 +158,6 @@ impl Sources<'_> {
                 return;
             }
             Kind::MissingField(name) => format!("`{key}` needs `{name}`"),
-            _ if is_secret(&key) => format!("`{key}` must be text in quotes"),
             // What stands in the place of a table may be the secret that belongs in it.
             Kind::InvalidType(_, expected)
                 if expected.starts_with("struct") || expected.ends_with("map") =>
@@ -229,34 +202,23 @@ fn plainly(expected: &str) -> &str {
     }
 }
 
-/// The known key that differs from this one only in where it has `_` and where `.`.
-fn respelled(key: &str) -> Option<String> {
-    let words: Vec<&str> =
-        key.split(['_', '.', '-']).filter(|word| !word.is_empty()).take(8).collect();
-    let joined = |dots: u32| {
-        let parts = words
-            .iter()
-            .enumerate()
-            .flat_map(|(index, word)| [if dots >> index & 1 == 1 { "." } else { "_" }, word]);
-        parts.skip(1).collect::<String>()
-    };
-    (0..1 << words.len()).step_by(2).map(joined).find(|other| other != key && is_known(other))
+/// The known key that is a typo away, or the table that the name begins with and the rest inside it.
+fn nearest(name: &str, known: &[&str]) -> Option<String> {
+    let typo = known.iter().map(|known| (strsim::osa_distance(name, known), known)).min();
+    let inside =
+        |table: &&str| Some(format!("{table}.{}", name.strip_prefix(table)?.strip_prefix('_')?));
+    typo.filter(|(distance, _)| *distance <= 2)
+        .map(|(_, known)| (*known).to_owned())
+        .or_else(|| known.iter().find_map(inside))
 }
 
-fn is_known(key: &str) -> bool {
-    let key = key.strip_suffix("_file").filter(|plain| is_secret(plain)).unwrap_or(key);
-    match Figment::from(Serialized::default(key, "x")).extract_lossy::<Settings>() {
-        Ok(_) => true,
-        Err(error) => match &error.kind {
-            Kind::UnknownField(..) => false,
-            Kind::InvalidType(_, expected)
-                if expected.starts_with("struct") || expected.ends_with("map") =>
-            {
-                false
-            }
-            Kind::MissingField(_) => true,
-            _ => error.path.join(".") == key,
-        },
+fn top_keys() -> &'static [&'static str] {
+    match Figment::from(Serialized::default("?", ""))
+        .extract::<Settings>()
+        .map_err(|error| error.kind)
+    {
+        Err(Kind::UnknownField(_, known)) => known,
+        _ => &[],
     }
 }
 
@@ -267,33 +229,6 @@ fn remove(table: &mut Dict, path: &[String]) -> bool {
         Some(Value::Dict(_, inner)) if !rest.is_empty() => remove(inner, rest),
         _ => table.remove(name).is_some(),
     }
-}
-
-fn is_secret(key: &str) -> bool {
-    SECRETS.iter().any(|ending| key.ends_with(ending))
-}
-
-/// A list, or one text of entries set apart by commas or line breaks.
-pub fn list<'de, D: Deserializer<'de>, T: TryFrom<String, Error: std::fmt::Display>>(
-    deserializer: D,
-) -> Result<Vec<T>, D::Error> {
-    #[derive(Deserialize)]
-    #[serde(untagged, expecting = "expected a list of texts")]
-    enum Written {
-        List(Vec<String>),
-        Text(String),
-    }
-    let entries = match Written::deserialize(deserializer)? {
-        Written::List(entries) => entries,
-        Written::Text(text) => {
-            text.split([',', '\n']).map(|entry| entry.trim().to_owned()).collect()
-        }
-    };
-    entries
-        .into_iter()
-        .filter(|entry| !entry.is_empty())
-        .map(|entry| T::try_from(entry).map_err(serde::de::Error::custom))
-        .collect()
 }
 
 /// Reads an operator's file as editors save it: UTF-8 or marked UTF-16, with any line ending.

@@ -1,9 +1,11 @@
 use std::{path::PathBuf, time::Duration};
 
+use anyhow::Context;
+use formats::address::{Address, Mailbox, ascii_domain};
 use secrecy::SecretString;
 use serde::Deserialize;
 
-use super::load::list;
+use super::list;
 
 #[derive(Clone, Debug, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -53,6 +55,33 @@ impl Default for Mail {
     }
 }
 
+impl Mail {
+    /// That of local addresses, in ASCII.
+    pub fn own_domain(&self) -> anyhow::Result<String> {
+        let domain = self.domain.as_deref().context(
+            "`mail.domain` is not set. Every user gets an address in it. Give it, such as example.org, \
+             in the settings file or in POSTERN_MAIL__DOMAIN.",
+        )?;
+        let ascii = ascii_domain(domain.trim()).filter(|domain| domain.contains('.'));
+        ascii.with_context(|| {
+            format!("`mail.domain` must be a domain name such as example.org, not {domain:?}")
+        })
+    }
+
+    /// Of notifications.
+    pub fn sender(&self) -> anyhow::Result<Mailbox> {
+        let from = match &self.from {
+            Some(from) => from.clone(),
+            None => format!("no-reply@{}", self.own_domain()?),
+        };
+        Mailbox::parse(&from).context("`mail.from` must look like `Example <no-reply@example.org>`")
+    }
+
+    pub fn is_sender(&self, address: &Address) -> bool {
+        self.sender().is_ok_and(|sender| sender.address.key() == address.key())
+    }
+}
+
 /// A variable gives them as text, with commas between.
 fn ports<'de, D: serde::Deserializer<'de>>(deserializer: D) -> Result<Vec<u16>, D::Error> {
     #[derive(Deserialize)]
@@ -80,6 +109,7 @@ pub struct Store {
     pub master_user: String,
     pub master_password: SecretString,
     #[serde(default)]
+    #[serde(deserialize_with = "super::values::word")]
     pub login: StoreLogin,
 }
 

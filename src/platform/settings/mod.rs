@@ -13,33 +13,38 @@ use url::Url;
 
 mod accounts;
 mod environment;
+mod errors;
 mod limits;
 mod load;
 mod mail;
 mod monitoring;
 mod review;
-mod spelling;
 mod storage;
 mod users;
+mod values;
 
 pub use users::{Accounts, Keycloak, Provisioning, RoleNames, Site};
 
 pub use accounts::{Discovery, OauthProvider, Redis};
+pub use errors::Faults;
 pub use limits::{Limits, Retention};
-use load::list;
-pub(crate) use load::load_what_is_good;
+pub use load::load_what_is_good;
 pub use load::{load, read_text};
 pub use mail::{Mail, Store, StoreLogin};
 pub use monitoring::{Log, LogFormat, LogLevel, Metrics, Traces};
-pub(crate) use spelling::web_address;
 pub use storage::{Database, Files};
+use values::list;
+pub use values::parse_web_address;
 
 #[derive(Clone, Debug, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Settings {
+    #[serde(deserialize_with = "values::listen_address")]
     pub listen: SocketAddr,
     pub workers: Option<usize>,
+    #[serde(deserialize_with = "values::web_address")]
     pub public_url: Option<Url>,
+    #[serde(deserialize_with = "values::web_address")]
     pub app_url: Option<Url>,
     #[serde(deserialize_with = "list")]
     pub secret_keys: Vec<SecretString>,
@@ -178,8 +183,9 @@ pub struct Documents {
     #[serde(deserialize_with = "list")]
     pub manifests: Vec<PathBuf>,
     pub trusted_only: bool,
-    /// Refuses the invalid documents that otherwise run with a warning.
-    pub strict: bool,
+    /// Ignored, so that a file which has it still loads.
+    #[serde(rename = "strict")]
+    _strict: serde::de::IgnoredAny,
 }
 
 #[derive(Clone, Debug, Default, Deserialize)]
@@ -192,8 +198,10 @@ pub struct Graphql {
 #[serde(default, deny_unknown_fields)]
 pub struct Cache {
     /// Zero turns the reply cache off.
+    #[serde(deserialize_with = "values::size")]
     pub reply_bytes: u64,
     /// For the drafts that were saved last.
+    #[serde(deserialize_with = "values::size")]
     pub draft_bytes: u64,
 }
 
@@ -219,7 +227,7 @@ pub struct RpcClient {
 
 impl RpcClient {
     /// One whose secret files are empty must not be let in with an empty password.
-    pub(crate) fn has_secrets(&self) -> bool {
+    pub fn has_secrets(&self) -> bool {
         [&self.password, &self.secret]
             .iter()
             .all(|secret| !secrecy::ExposeSecret::expose_secret(*secret).trim().is_empty())

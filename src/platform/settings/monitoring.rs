@@ -9,7 +9,9 @@ use url::Url;
 #[derive(Clone, Debug, Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Log {
+    #[serde(deserialize_with = "super::values::word")]
     pub level: LogLevel,
+    #[serde(deserialize_with = "super::values::word")]
     pub format: LogFormat,
 }
 
@@ -17,6 +19,7 @@ pub struct Log {
 #[serde(rename_all = "lowercase")]
 pub enum LogLevel {
     Error,
+    #[serde(alias = "warning")]
     Warn,
     #[default]
     Info,
@@ -47,12 +50,14 @@ pub enum LogFormat {
 #[derive(Clone, Debug, Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Metrics {
+    #[serde(deserialize_with = "super::values::listen_address")]
     pub listen: Option<SocketAddr>,
 }
 
 #[derive(Clone, Debug, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Traces {
+    #[serde(deserialize_with = "super::values::web_address")]
     pub otlp_url: Option<Url>,
     pub sample_ratio: f64,
 }

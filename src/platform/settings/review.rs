@@ -6,7 +6,7 @@ use entity::provisioning::Target;
 use secrecy::{ExposeSecret, SecretString};
 
 use super::Settings;
-use crate::platform::faults::Faults;
+use crate::platform::settings::Faults;
 
 /// Those in the manual's examples.
 const EXAMPLES: [&str; 2] = ["a long password", "a long signing key"];
@@ -20,7 +20,7 @@ pub struct Review {
 }
 
 impl Settings {
-    pub(crate) fn review(&self) -> Review {
+    pub fn review(&self) -> Review {
         let mut review = Review::default();
         let mut need =
             |is_met: bool, advice: &str| review.faults.extend((!is_met).then(|| advice.to_owned()));
@@ -109,7 +109,7 @@ impl Settings {
     }
 
     /// A secret that anyone can know or guess must open nothing.
-    pub(crate) fn refuse_known_secrets(&self) -> anyhow::Result<()> {
+    pub fn refuse_known_secrets(&self) -> anyhow::Result<()> {
         let mut faults = Faults::default();
         for (key, secret) in self.secrets() {
             let what = if is_placeholder(secret) {

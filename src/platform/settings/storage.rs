@@ -33,6 +33,7 @@ impl Default for Database {
 pub struct Files {
     /// Without it, attachments are kept in the database.
     pub url: Option<String>,
+    #[serde(deserialize_with = "super::values::web_address")]
     pub endpoint: Option<Url>,
     pub region: Option<String>,
     pub access_key_id: Option<String>,

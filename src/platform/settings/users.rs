@@ -12,7 +12,9 @@ use super::list;
 #[derive(Clone, Debug, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Keycloak {
+    #[serde(deserialize_with = "super::values::web_address")]
     pub issuer: Option<Url>,
+    #[serde(deserialize_with = "super::values::web_address")]
     pub internal_url: Option<Url>,
     pub ca_file: Option<PathBuf>,
     pub audience: Option<String>,
@@ -90,6 +92,7 @@ impl Provisioning {
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Site {
+    #[serde(deserialize_with = "super::values::web_address")]
     pub url: Url,
     pub api_key: SecretString,
     /// Empty is everyone.

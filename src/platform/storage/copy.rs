@@ -15,7 +15,7 @@ use super::{
     Db, Options, Schema, Write,
     instance::Standing,
     pool::CheckedOut,
-    tables::{self, Digest, Table},
+    tables::{Digest, Table},
 };
 use crate::platform::{
     error::Error,
@@ -59,7 +59,13 @@ fn about_target(error: &anyhow::Error) -> anyhow::Error {
     )
 }
 
-pub async fn copy(source: &Db, target: &Db, show: &dyn Fn(Progress)) -> anyhow::Result<Outcome> {
+/// Each table comes after those that it refers to.
+pub async fn copy(
+    tables: &[Table],
+    source: &Db,
+    target: &Db,
+    show: &dyn Fn(Progress),
+) -> anyhow::Result<Outcome> {
     let schema = source.inspect().await?;
     ensure!(
         !matches!(schema, Schema::Absent),
@@ -74,7 +80,8 @@ pub async fn copy(source: &Db, target: &Db, show: &dyn Fn(Progress)) -> anyhow::
     let Schema::Behind(_) = schema else {
         // A second connection would keep us from locking a SQLite file.
         let standing = source.standing_by(&source.writer).await.map_err(Error::into_cause)?;
-        return copy_rows(&mut hold(source).await?, Some(standing), target, show).await;
+        return copy_rows(tables, &mut hold(source, tables).await?, Some(standing), target, show)
+            .await;
     };
 
     let Options::Sqlite(options) = &source.node.options else {
@@ -82,27 +89,27 @@ pub async fn copy(source: &Db, target: &Db, show: &dyn Fn(Progress)) -> anyhow::
             "the database in `database.url` is of an earlier release. Run `postern migrate` first"
         );
     };
-    let mut from = hold(source).await?;
+    let mut from = hold(source, tables).await?;
     // Migrated in a snapshot, so that the earlier release can still run on the source.
     let file = Snapshot::beside(options.get_filename());
     let snapshot = open(&format!("sqlite://{}", file.in_url()))?;
     super::driver::create_private(&file.0);
     execute(&mut from, "VACUUM INTO ?", [file.0.to_string_lossy().into_owned().into()]).await?;
     snapshot.migrate().await?;
-    let outcome = copy_rows(&mut hold(&snapshot).await?, None, target, show).await;
+    let outcome = copy_rows(tables, &mut hold(&snapshot, tables).await?, None, target, show).await;
     snapshot.close().await;
     outcome
 }
 
 /// A connection to the source, on which nobody else can write while it lives. Fails while a node runs on it.
-async fn hold(db: &Db) -> anyhow::Result<CheckedOut> {
+async fn hold(db: &Db, tables: &[Table]) -> anyhow::Result<CheckedOut> {
     let running = "a node is running on the database in `database.url`. Stop the site first, or the copy would lack its later writes";
     ensure!(db.running_nodes().await? == 0, running);
     let mut connection = db.writer.check_out().await?;
     connection.time_limit = Duration::from_hours(1);
     if db.backend() == DbBackend::Postgres {
         connection.begin().await?;
-        let names: Vec<_> = tables::all().iter().map(|table| table.name).collect();
+        let names: Vec<_> = tables.iter().map(|table| table.name).collect();
         execute(&mut connection, &format!("LOCK TABLE {} IN SHARE MODE", names.join(", ")), [])
             .await?;
         return Ok(connection);
@@ -119,25 +126,25 @@ async fn hold(db: &Db) -> anyhow::Result<CheckedOut> {
 }
 
 async fn copy_rows(
+    tables: &[Table],
     from: &mut CheckedOut,
     standing: Option<Standing>,
     target: &Db,
     show: &dyn Fn(Progress),
 ) -> anyhow::Result<Outcome> {
-    let tables = tables::all();
     let mut to = target.writer.check_out().await?;
     to.time_limit = Duration::from_hours(1);
     to.begin().await?;
     // Waits for another copy, also for one that was killed and that the server has not yet noticed.
     execute(&mut to, "LOCK TABLE users IN SHARE UPDATE EXCLUSIVE MODE", []).await?;
     let (mut is_empty, mut rows) = (true, 0);
-    for table in &tables {
+    for table in tables {
         is_empty &= HOUSEKEEPING.contains(&table.name) || table.count(&mut to).await? == 0;
         rows += table.count(from).await?;
     }
     show(Progress::Started { rows });
 
-    for table in &tables {
+    for table in tables {
         if is_empty && HOUSEKEEPING.contains(&table.name) {
             execute(&mut to, &format!("DELETE FROM {}", table.name), []).await?;
         }

@@ -19,7 +19,7 @@ use super::{
     CONNECTION_WAIT,
     servers::{PREPARED_STATEMENTS, Role, Servers, Session, refusal},
 };
-use crate::platform::request_budget::RequestBudget;
+use crate::platform::limits::request_budget::RequestBudget;
 
 /// Smaller rows do not count against a request's budget: the limit on cost bounds their number.
 const SMALL_ROW: usize = 2048;

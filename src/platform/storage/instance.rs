@@ -18,9 +18,9 @@ use sea_orm::{
 use super::{Db, Options, pool::Pool, rows};
 use crate::platform::{error::Result, locks::lock};
 
-pub(crate) const IS_COPY: &str = "This database is a copy, or was restored, so no mail is sent and no other background work reaches outside. Run `postern restored`. If it is the site's only database and was just moved, run `postern restored --moved`.";
-pub(crate) const KEEPS_FILES: &str = "This database was restored, so it removes no file from the file store. Once no other database uses `files.url`, run `postern restored --moved --take-files`.";
-pub(crate) const IS_NEWER: &str =
+pub const IS_COPY: &str = "This database is a copy, or was restored, so no mail is sent and no other background work reaches outside. Run `postern restored`. If it is the site's only database and was just moved, run `postern restored --moved`.";
+pub const KEEPS_FILES: &str = "This database was restored, so it removes no file from the file store. Once no other database uses `files.url`, run `postern restored --moved --take-files`.";
+pub const IS_NEWER: &str =
     "the database has a migration that this version does not know, so a newer Postern has used it";
 
 /// Restoring a dump makes the tables anew, even in the same database.
@@ -28,7 +28,7 @@ const POSTGRES_PLACE: &str = "concat_ws(' ', (SELECT system_identifier FROM pg_c
     (SELECT oid FROM pg_database WHERE datname = current_database()), 'instance'::regclass::oid)";
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) struct Standing {
+pub struct Standing {
     pub is_copy: bool,
     pub owns_files: bool,
     /// A newer release has migrated it.
@@ -41,7 +41,7 @@ pub(super) struct LastStanding(Mutex<Option<(u64, Standing)>>);
 
 impl Db {
     /// As last seen, unless the server may have changed since.
-    pub(crate) async fn known_standing(&self) -> Result<Standing> {
+    pub async fn known_standing(&self) -> Result<Standing> {
         let last = *lock(&self.node.standing.0);
         match last.filter(|(generation, _)| *generation == self.generation()) {
             Some((_, standing)) => Ok(standing),
@@ -49,11 +49,11 @@ impl Db {
         }
     }
 
-    pub(crate) fn last_standing(&self) -> Option<Standing> {
+    pub fn last_standing(&self) -> Option<Standing> {
         lock(&self.node.standing.0).map(|(_, standing)| standing)
     }
 
-    pub(crate) async fn standing(&self) -> Result<Standing> {
+    pub async fn standing(&self) -> Result<Standing> {
         self.standing_by(&self.reader).await
     }
 
@@ -86,7 +86,7 @@ impl Db {
     }
 
     /// Makes a copy the site's own database. Without `owns_files`, that stays as it was.
-    pub(crate) async fn adopt(&self, owns_files: Option<bool>) -> Result<()> {
+    pub async fn adopt(&self, owns_files: Option<bool>) -> Result<()> {
         let place = self.place(&self.writer).await?;
         let runs = self.file().map_or(0, |file| runs_beside(file, &place));
         let mut update = Entity::update_many()
@@ -100,7 +100,7 @@ impl Db {
     }
 
     /// A backup that is written over a SQLite file is in the same place. It is known by its lower count.
-    pub(crate) async fn count_run(&self) -> Result<()> {
+    pub async fn count_run(&self) -> Result<()> {
         let Some(file) = self.file() else { return Ok(()) };
         if self.standing().await?.is_copy {
             return Ok(());

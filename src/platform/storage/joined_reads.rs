@@ -9,7 +9,7 @@ use super::{
     failure::OVER_BUDGET,
     pool::{CheckedOut, Pool},
 };
-use crate::platform::request_budget::RequestBudget;
+use crate::platform::limits::request_budget::RequestBudget;
 
 pub(super) struct Read {
     sql: String,
@@ -21,10 +21,7 @@ impl Pool {
     /// For a quick, ordered `SELECT` of short rows, which the same statement of other requests may
     /// join. It must find nothing when all its parameters are null, and have no other `$` in it.
     /// Its rows may have a column more at their end.
-    pub(crate) async fn query_jointly(
-        &self,
-        statement: Statement,
-    ) -> Result<Vec<QueryResult>, DbErr> {
+    pub async fn query_jointly(&self, statement: Statement) -> Result<Vec<QueryResult>, DbErr> {
         // SQLite has no round trip to save, and a replica is checked for one user.
         if self.backend() == DbBackend::Sqlite || self.replica.is_some() {
             return self.query_all_raw(statement).await;

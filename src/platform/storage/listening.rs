@@ -60,7 +60,7 @@ impl Listening {
 
 impl Db {
     /// On PostgreSQL. On SQLite it is always 0.
-    pub(crate) async fn running_nodes(&self) -> Result<i64, DbErr> {
+    pub async fn running_nodes(&self) -> Result<i64, DbErr> {
         if self.backend() == DbBackend::Sqlite {
             return Ok(0);
         }

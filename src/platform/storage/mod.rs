@@ -12,12 +12,12 @@ use sea_orm::{ConnectionTrait, DbBackend};
 use secrecy::ExposeSecret;
 
 mod batches;
-pub(crate) mod copy;
+pub mod copy;
 mod driver;
 mod failure;
 mod guarded_writes;
 mod inspection;
-pub(crate) mod instance;
+pub mod instance;
 mod joined_reads;
 mod listening;
 mod migrate;
@@ -32,18 +32,19 @@ mod servers;
 pub mod signals;
 pub mod state;
 mod tables;
+pub use tables::Table;
 mod write;
 
 use driver::Options;
-pub(crate) use inspection::Schema;
-pub use orm::Transaction;
+pub use inspection::Schema;
+pub use orm::{Defer, Gathered, Transaction};
 pub use pool::Pool;
 use replicas::Replica;
 use servers::{Role, Servers};
 
 pub use write::Write;
 
-use crate::platform::{locks::lock, request_budget::RequestBudget, settings::Settings};
+use crate::platform::{limits::request_budget::RequestBudget, locks::lock, settings::Settings};
 
 /// How long a request waits for a connection before it is told to come back later.
 const CONNECTION_WAIT: Duration = Duration::from_secs(10);
@@ -139,7 +140,7 @@ impl Db {
     }
 
     /// For one request, whose reads count against its budget.
-    pub(crate) fn within(&self, budget: Arc<RequestBudget>) -> Self {
+    pub fn within(&self, budget: Arc<RequestBudget>) -> Self {
         Self {
             reader: self.reader.within(budget),
             writer: self.writer.clone(),
@@ -148,7 +149,7 @@ impl Db {
         }
     }
 
-    pub(crate) fn without_budget(&self) -> Self {
+    pub fn without_budget(&self) -> Self {
         Self { reader: self.reader.without_budget(), ..self.clone() }
     }
 
@@ -183,7 +184,7 @@ impl Db {
 
     /// Rises when the primary has changed, restarted or crashed. It may then lack its latest writes,
     /// so what was cached holds only within one generation.
-    pub(crate) fn generation(&self) -> u64 {
+    pub fn generation(&self) -> u64 {
         self.node.options.generation()
     }
 
@@ -197,7 +198,7 @@ impl Db {
 
     /// Empties SQLite's write-ahead log, in which deleted words would otherwise stay until they are
     /// overwritten. It gives up if someone is reading, since writes wait meanwhile.
-    pub(crate) async fn empty_log(&self) -> crate::platform::error::Result<()> {
+    pub async fn empty_log(&self) -> crate::platform::error::Result<()> {
         if self.backend() == DbBackend::Sqlite {
             let script = format!(
                 "PRAGMA busy_timeout = 100; PRAGMA wal_checkpoint(TRUNCATE); PRAGMA busy_timeout = {}",

@@ -18,10 +18,45 @@ pub struct Transaction {
 }
 
 struct Open {
-    /// None while it only gathers writes.
-    connection: Option<CheckedOut>,
+    connection: CheckedOut,
     /// At most one a table, since the parts of one statement do not see each other's rows.
     deferred: Vec<Write>,
+}
+
+/// Writes for [`Pool::commit_if`], at most one a table. It has no connection, and so cannot read.
+#[derive(Default)]
+pub struct Gathered(Vec<Write>);
+
+/// Takes writes, and makes them later.
+pub trait Defer: Send + Sync {
+    fn defer(
+        &mut self,
+        writes: impl IntoIterator<Item = Write, IntoIter: Send> + Send,
+    ) -> impl Future<Output = Result<(), DbErr>> + Send;
+}
+
+impl Defer for Gathered {
+    async fn defer(
+        &mut self,
+        writes: impl IntoIterator<Item = Write, IntoIter: Send> + Send,
+    ) -> Result<(), DbErr> {
+        for write in writes {
+            if self.0.iter().any(|earlier| earlier.table == write.table) {
+                return Err(DbErr::Custom("a write that holds no lock names a table twice".into()));
+            }
+            self.0.push(write);
+        }
+        Ok(())
+    }
+}
+
+impl Defer for Transaction {
+    async fn defer(
+        &mut self,
+        writes: impl IntoIterator<Item = Write, IntoIter: Send> + Send,
+    ) -> Result<(), DbErr> {
+        Transaction::defer(self, writes).await
+    }
 }
 
 impl Pool {
@@ -35,28 +70,22 @@ impl Pool {
         self.check_out().await?.run(statement).await
     }
 
-    /// It can only gather writes for [`Self::commit_if`].
-    pub(crate) fn gather(&self) -> Transaction {
-        let open = Open { connection: None, deferred: Vec::new() };
-        Transaction { backend: self.backend(), open: open.into() }
-    }
-
     /// Makes all that was gathered. Makes nothing if `guard` finds no row, or if the database is no
     /// longer in the `generation` in which the rows were read.
-    pub(crate) async fn commit_if(
+    pub async fn commit_if(
         &self,
         guard: Write,
-        gathered: Transaction,
+        gathered: Gathered,
         generation: u64,
     ) -> Result<bool, DbErr> {
-        let write = GuardedWrite::new(guard, gathered.open.into_inner().deferred, generation)?;
+        let write = GuardedWrite::new(guard, gathered.0, generation)?;
         self.writes().join(self, write).await
     }
 
-    pub(crate) async fn begin(&self) -> Result<Transaction, DbErr> {
+    pub async fn begin(&self) -> Result<Transaction, DbErr> {
         let mut connection = self.check_out().await?;
         connection.begin().await?;
-        let open = Open { connection: Some(connection), deferred: Vec::new() };
+        let open = Open { connection, deferred: Vec::new() };
         Ok(Transaction { backend: self.backend(), open: open.into() })
     }
 }
@@ -72,9 +101,7 @@ impl Transaction {
 
     /// For statements whose work grows with a user's data.
     pub fn allow_long_statements(&mut self) {
-        if let Some(connection) = &mut self.open.get_mut().connection {
-            connection.time_limit = std::time::Duration::from_hours(1);
-        }
+        self.open.get_mut().connection.time_limit = std::time::Duration::from_hours(1);
     }
 
     /// Holds a write back until the next statement or the commit, so that PostgreSQL gets the
@@ -90,16 +117,14 @@ impl Transaction {
         Ok(())
     }
 
-    pub(crate) async fn commit(self) -> Result<(), DbErr> {
+    pub async fn commit(self) -> Result<(), DbErr> {
         self.open.into_inner().flush().await?.commit().await
     }
 }
 
 impl Open {
     async fn flush(&mut self) -> Result<&mut CheckedOut, DbErr> {
-        let Some(connection) = &mut self.connection else {
-            return Err(DbErr::Custom("a write that holds no lock ran a statement".into()));
-        };
+        let connection = &mut self.connection;
         for statement in Write::statements(std::mem::take(&mut self.deferred), connection.backend())
         {
             connection.run(statement).await?;

@@ -29,7 +29,7 @@ use super::{
     joined_reads::Read,
     replicas::ReplicaRead,
 };
-use crate::platform::request_budget::RequestBudget;
+use crate::platform::limits::request_budget::RequestBudget;
 
 /// A connection that was used this recently is taken to work.
 const FRESH: Duration = Duration::from_secs(1);
@@ -115,7 +115,7 @@ impl Pool {
     }
 
     /// Counts memory that is made from rows, such as rebuilt revisions.
-    pub(crate) fn budget(&self) -> Option<Arc<RequestBudget>> {
+    pub fn budget(&self) -> Option<Arc<RequestBudget>> {
         self.budget.clone()
     }
 

@@ -78,7 +78,7 @@ enum State {
 
 impl Db {
     /// For a request that reads nothing but this user's data.
-    pub(crate) fn with_replicas_for(mut self, user: &Arc<User>) -> Self {
+    pub fn with_replicas_for(mut self, user: &Arc<User>) -> Self {
         if !self.replicas.is_empty() {
             let read =
                 ReplicaRead { db: self.clone(), user: user.clone(), state: State::Untried.into() };
@@ -88,7 +88,7 @@ impl Db {
     }
 
     /// None of them without replicas.
-    pub(crate) fn replica_reads(&self) -> impl Iterator<Item = (&'static str, u64)> {
+    pub fn replica_reads(&self) -> impl Iterator<Item = (&'static str, u64)> {
         let counts = self.node.replica_counts.0.iter().map(|count| count.load(Ordering::Relaxed));
         LABELS.into_iter().zip(counts).filter(|_| !self.replicas.is_empty())
     }

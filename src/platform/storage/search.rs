@@ -10,13 +10,11 @@ use std::{
 
 use sea_orm::{ColumnTrait, Condition, DbBackend, sea_query::Expr};
 
+use formats::trigrams;
 use tokio::sync::{Mutex, Semaphore};
 
 use super::{CONNECTION_WAIT, Db, SQLITE_READERS};
-use crate::platform::{
-    error::{Error, Result},
-    trigrams,
-};
+use crate::platform::error::{Error, Result};
 
 const MAX_CHARS: usize = 200;
 
@@ -40,7 +38,7 @@ impl Default for Turns {
 }
 
 /// Runs a statement that searches for `needle`, or at once if there is nothing to search for.
-pub(crate) async fn run<T>(
+pub async fn run<T>(
     db: &Db,
     whose: &str,
     needle: Option<&str>,

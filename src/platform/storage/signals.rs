@@ -10,7 +10,6 @@ use std::{
     time::Duration,
 };
 
-use entity::job::JobKind;
 use sea_orm::{ConnectionTrait, DbBackend, Statement};
 use tokio::sync::{Notify, watch};
 use uuid::Uuid;
@@ -36,16 +35,16 @@ impl Topic {
     }
 
     /// Anybody may have.
-    pub(crate) fn any_access() -> Self {
+    pub fn any_access() -> Self {
         Self::access("")
     }
 
-    pub fn jobs(kind: JobKind) -> Self {
-        Self(format!("jobs:{}", kind.name()))
+    pub fn jobs(kind: &str) -> Self {
+        Self(format!("jobs:{kind}"))
     }
 
     /// The schema has changed, or a copy has become the site's own.
-    pub(crate) fn instance() -> Self {
+    pub fn instance() -> Self {
         Self("instance".to_owned())
     }
 }
@@ -114,7 +113,7 @@ impl Signals {
     }
 
     /// On this node alone.
-    pub(crate) fn wake(&self, topic: &Topic) {
+    pub fn wake(&self, topic: &Topic) {
         if let Some(sender) = lock(&self.listeners).get(topic) {
             sender.send_replace(());
         }
@@ -189,7 +188,7 @@ impl Signals {
 
 impl Db {
     /// Whether a signal comes back. None on SQLite.
-    pub(crate) async fn try_signal(&self) -> Option<anyhow::Result<()>> {
+    pub async fn try_signal(&self) -> Option<anyhow::Result<()>> {
         let Options::Postgres(primary) = &self.node.options else { return None };
         let round_trip = async {
             let key = if self.node.direct.is_some() { "listen_url" } else { "url" };

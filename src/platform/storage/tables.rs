@@ -11,7 +11,8 @@ use super::pool::CheckedOut;
 
 type Row = Vec<Value>;
 
-pub(super) struct Table {
+/// For `postern copy`.
+pub struct Table {
     pub name: &'static str,
     pub columns: Vec<&'static str>,
     key: Vec<&'static str>,
@@ -19,36 +20,9 @@ pub(super) struct Table {
     decode: fn(&QueryResult) -> Result<Row, DbErr>,
 }
 
-/// All but `instance`, of which each database has its own. Each comes after those that it refers to. Tables whose rows can be large have short pages.
-pub(super) fn all() -> Vec<Table> {
-    vec![
-        Table::of::<entity::user::Entity>(500),
-        Table::of::<entity::identity::Entity>(100),
-        Table::of::<entity::grant::Entity>(500),
-        Table::of::<entity::local_alias::Entity>(500),
-        Table::of::<entity::draft::Entity>(100),
-        Table::of::<entity::attachment::Entity>(4),
-        Table::of::<entity::search_shard::Entity>(100),
-        Table::of::<entity::groupware_object::Entity>(100),
-        Table::of::<entity::contact_address::Entity>(500),
-        Table::of::<entity::correspondent::Entity>(500),
-        Table::of::<entity::revision::Entity>(200),
-        Table::of::<entity::change::Entity>(1000),
-        Table::of::<entity::notification::Entity>(500),
-        Table::of::<entity::delivery::Entity>(500),
-        Table::of::<entity::provisioning::Entity>(500),
-        Table::of::<entity::departure::Entity>(100),
-        Table::of::<entity::usage::Entity>(500),
-        Table::of::<entity::ticket::Entity>(500),
-        Table::of::<entity::ended_session::Entity>(500),
-        Table::of::<entity::marker::Entity>(500),
-        Table::of::<entity::job::Entity>(500),
-        Table::of::<entity::state::Entity>(500),
-    ]
-}
-
 impl Table {
-    fn of<E: EntityTrait>(page_rows: u64) -> Self {
+    /// A table whose rows can be large needs short pages.
+    pub fn of<E: EntityTrait>(page_rows: u64) -> Self {
         Self {
             name: E::default().table_name(),
             columns: E::Column::iter().map(|column| column.as_str()).collect(),
@@ -61,7 +35,7 @@ impl Table {
         }
     }
 
-    pub async fn count(&self, db: &mut CheckedOut) -> Result<u64, DbErr> {
+    pub(super) async fn count(&self, db: &mut CheckedOut) -> Result<u64, DbErr> {
         let count =
             Statement::from_string(db.backend(), format!("SELECT count(*) FROM {}", self.name));
         let rows = db.run(count).await?.rows;
@@ -69,7 +43,11 @@ impl Table {
     }
 
     /// The next rows in the order of their keys.
-    pub async fn page(&self, db: &mut CheckedOut, after: Option<Row>) -> Result<Vec<Row>, DbErr> {
+    pub(super) async fn page(
+        &self,
+        db: &mut CheckedOut,
+        after: Option<Row>,
+    ) -> Result<Vec<Row>, DbErr> {
         let key = Expr::tuple(self.key.iter().copied().map(Expr::col));
         let mut select = Query::select();
         select
@@ -84,7 +62,7 @@ impl Table {
         db.run(statement).await?.rows.iter().map(self.decode).collect()
     }
 
-    pub fn key_of(&self, row: &Row) -> Row {
+    pub(super) fn key_of(&self, row: &Row) -> Row {
         let value = |key| Some(row[self.columns.iter().position(|column| column == key)?].clone());
         self.key.iter().filter_map(value).collect()
     }

@@ -13,7 +13,7 @@ use sea_orm::{
 const ROWS_A_STATEMENT: usize = 500;
 
 /// Columns with their values.
-pub(crate) type Cells = Vec<(&'static str, Value)>;
+pub type Cells = Vec<(&'static str, Value)>;
 
 /// A statement whose outcome nobody needs to see.
 pub struct Write {
@@ -59,13 +59,13 @@ impl Write {
         Self { table: E::default().table_name(), change }
     }
 
-    pub(crate) fn delete<E: EntityTrait>(delete: DeleteMany<E>) -> Self {
+    pub fn delete<E: EntityTrait>(delete: DeleteMany<E>) -> Self {
         let change = Change::Delete(Box::new(delete.into_query()));
         Self { table: E::default().table_name(), change }
     }
 
     /// Updates the one row that has the values in `found_by`.
-    pub(crate) fn row(table: &'static str, new: Cells, found_by: Cells) -> Self {
+    pub fn row(table: &'static str, new: Cells, found_by: Cells) -> Self {
         Self { table, change: Change::Row { new, found_by } }
     }
 

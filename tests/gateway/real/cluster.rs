@@ -94,7 +94,7 @@ async fn send_mail(clients: [Client; 2], stop: CancellationToken) -> Vec<String>
 /// Counts the changes of a feed, up to the first that deletes a draft.
 async fn follow(client: Client, after: Value) -> i64 {
     let mut socket = Socket::signed_in(&client).await;
-    let query = format!("subscription {{ changes(after: {after}) {{ cursor kind }} }}");
+    let query = format!("subscription {{ changeEvents(after: {after}) {{ cursor kind }} }}");
     socket.send(json!({ "type": "subscribe", "id": "1", "payload": { "query": query } })).await;
     let mut cursors = std::collections::HashSet::new();
     loop {
@@ -120,7 +120,7 @@ async fn two_nodes_under_load_lose_nothing_in_a_switchover_or_when_the_primary_i
     let watched = nodes[0].user("writer0");
     let cursor = watched.insist("{ me { changeCursor } }").await["me"]["changeCursor"].take();
     // Not the counter, which the delivery of the welcome may have raised since.
-    let start: i64 = postern::testing::paging::position("changes", text(&cursor)).unwrap();
+    let start: i64 = postern::testing::change_number(text(&cursor)).unwrap();
     let subscribers =
         nodes.each_ref().map(|node| tokio::spawn(follow(node.user("writer0"), cursor.clone())));
     let stop = CancellationToken::new();

@@ -135,7 +135,7 @@ async fn a_file_that_the_store_has_lost_fails_its_send_by_name_and_wrong_setting
         assert_eq!(Reply::of(ann.request(Method::GET, text(&file["location"]))).await.status, 503);
         let (is_well, report) = gateway.doctor(&[], mistake).await;
         assert!(!is_well && report.contains(words), "{report}");
-        node.app.stopping.cancel();
+        node.node.stop();
     }
 
     bucket.remove(&bucket.files().await[0]).await;

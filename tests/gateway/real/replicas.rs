@@ -6,9 +6,7 @@ use serde_json::{Value, json};
 use tokio::task::block_in_place;
 
 use super::machine::Postgres;
-use crate::support::{
-    Client, Database, Gateway, Site, cable::Cable, eventually, http, items, unique,
-};
+use crate::support::{Client, Database, Gateway, Site, cable::Cable, eventually, items, unique};
 
 const EVERYTHING: &str = "{
     me { changeCursor displayName identities { id displayName revision } }
@@ -35,8 +33,7 @@ async fn quiet_site(primary: &Postgres) -> Arc<Site> {
 }
 
 async fn reads(node: &Gateway, outcome: &str) -> u64 {
-    let url = format!("http://{}/metrics", node.app.settings.metrics.listen.unwrap());
-    let metrics = http().get(url).send().await.unwrap().text().await.unwrap();
+    let metrics = node.node.metrics().await.unwrap();
     let name = format!("postern_db_replica_reads_total{{outcome=\"{outcome}\"}} ");
     metrics.lines().find_map(|line| line.strip_prefix(&name)).unwrap().parse().unwrap()
 }

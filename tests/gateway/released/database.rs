@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use mail_parser::MimeHeaders;
-use postern::testing::{clock::Time, encryption::fingerprint};
+use postern::testing::{Time, fingerprint};
 use reqwest::Method;
 use serde_json::{Value, json};
 

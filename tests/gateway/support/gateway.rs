@@ -1,8 +1,8 @@
 //! A gateway in the test's own process, and the site that it is part of.
 
-use std::{collections::BTreeMap, net::TcpListener, ops::Deref, sync::Arc, time::Duration};
+use std::{collections::BTreeMap, ops::Deref, sync::Arc, time::Duration};
 
-use postern::testing::{App, Node, clock::Clock};
+use postern::testing::{Clock, RunningNode};
 use serde_json::{Value, json};
 
 use super::{Client, Database, MockRealm, bucket::Bucket, mock_mail::MockSmtp, with};
@@ -32,7 +32,7 @@ impl Site {
             ("listen", "127.0.0.1:0"),
             ("workers", "1"),
             ("app_url", "https://mail.example.org"),
-            ("secret_keys", &postern::testing::encryption::generate_key()),
+            ("secret_keys", &postern::testing::generate_key()),
             ("database.url", database.pooled_url.as_ref().unwrap_or(&database.url)),
             ("database.listen_url", database.pooled_url.as_ref().map_or("", |_| &database.url)),
             ("keycloak.issuer", &realm.issuer),
@@ -65,14 +65,9 @@ impl Site {
     }
 
     pub async fn node(self: &Arc<Self>, changes: &[(&str, &str)]) -> Gateway {
-        let mut settings = postern::testing::settings::load(None, self.variables(changes)).unwrap();
-        let listener = TcpListener::bind(settings.listen).unwrap();
-        settings.listen = listener.local_addr().unwrap();
-        let url = format!("http://{}", settings.listen);
-        let app = App::new(settings, self.clock.clone(), None).unwrap();
-        app.db.migrate().await.unwrap();
-        tokio::spawn(Node::new(&app, listener).unwrap().run());
-        Gateway { url, app, site: self.clone() }
+        let settings = postern::testing::settings::load(None, self.variables(changes)).unwrap();
+        let node = RunningNode::start(settings, self.clock.clone()).await.unwrap();
+        Gateway { url: format!("http://{}", node.address()), node, site: self.clone() }
     }
 
     /// The claims of a person's access token, as Keycloak writes them. Their id is their name.
@@ -119,7 +114,7 @@ impl Site {
 
 pub struct Gateway {
     pub url: String,
-    pub app: App,
+    pub node: RunningNode,
     pub site: Arc<Site>,
 }
 
@@ -137,8 +132,7 @@ impl Gateway {
         let mut statements = 0;
         super::eventually("the node to fall quiet", async || {
             tokio::time::sleep(Duration::from_secs(2)).await;
-            (std::mem::replace(&mut statements, self.app.db.statements()) == statements)
-                .then_some(())
+            (std::mem::replace(&mut statements, self.node.statements()) == statements).then_some(())
         })
         .await;
     }
@@ -192,11 +186,5 @@ impl Deref for Gateway {
 
     fn deref(&self) -> &Site {
         &self.site
-    }
-}
-
-impl Drop for Gateway {
-    fn drop(&mut self) {
-        self.app.stopping.cancel();
     }
 }

@@ -37,7 +37,7 @@ pub async fn eventually<T>(what: &str, mut attempt: impl AsyncFnMut() -> Option<
 
 pub fn http() -> reqwest::Client {
     static TLS: LazyLock<ClientConfig> =
-        LazyLock::new(|| postern::testing::tls::client_config(None).unwrap());
+        LazyLock::new(|| postern::testing::client_config(None).unwrap());
     reqwest::Client::builder()
         .tls_backend_preconfigured(TLS.clone())
         .no_proxy()

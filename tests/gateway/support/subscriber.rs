@@ -11,7 +11,7 @@ use tokio_tungstenite::{
 
 use super::Client;
 
-pub const CHANGES: &str = "subscription($after: String) { changes(after: $after) { cursor kind id node { __typename ... on Draft { body } } } }";
+pub const CHANGES: &str = "subscription($after: String) { changeEvents(after: $after) { cursor kind id: objectId node { __typename ... on Draft { body } } } }";
 
 pub struct Socket(WebSocketStream<MaybeTlsStream<TcpStream>>);
 
@@ -83,7 +83,7 @@ impl Socket {
     pub async fn change(&mut self) -> Value {
         let mut message = self.next().await;
         assert_eq!(message["type"], "next", "{message}");
-        message["payload"]["data"]["changes"].take()
+        message["payload"]["data"]["changeEvents"].take()
     }
 }
 

@@ -35,40 +35,49 @@ pub struct Binder<'a> {
 }
 
 impl<'a> Binder<'a> {
-    /// The sets are those of one group, so they select from one object.
+    /// The sets are those of one group, so they select from one object. They come with their cost.
     pub fn selections(
         &mut self,
         type_name: &str,
         sets: &[&'a executable::SelectionSet],
-    ) -> Result<SelectionSet> {
+    ) -> Result<(SelectionSet, u64)> {
         let schema = self.schema;
         if schema.get_object(type_name).is_some() {
             return self.fields_of(type_name, sets);
         }
         let objects = schema.types.iter().filter(|(_, definition)| definition.is_object());
         let possible = objects.filter(|(name, _)| schema.is_subtype(type_name, name));
+        // Just one of them applies.
+        let mut most = 0;
         let fragments = possible.map(|(name, _)| {
+            let (fields, cost) = self.fields_of(name, sets)?;
+            most = most.max(cost);
             let fragment = InlineFragment {
                 type_condition: Some(unplaced(TypeCondition { on: unplaced(Name::new(name)) })),
                 directives: Vec::new(),
-                selection_set: unplaced(self.fields_of(name, sets)?),
+                selection_set: unplaced(fields),
             };
             Ok(unplaced(Selection::InlineFragment(unplaced(fragment))))
         });
-        Ok(SelectionSet { items: fragments.collect::<Result<_>>()? })
+        Ok((SelectionSet { items: fragments.collect::<Result<_>>()? }, most))
     }
 
     fn fields_of(
         &mut self,
         object_type: &str,
         sets: &[&'a executable::SelectionSet],
-    ) -> Result<SelectionSet> {
+    ) -> Result<(SelectionSet, u64)> {
         let (mut groups, mut seen) = (Vec::new(), Vec::new());
         for set in sets {
             self.collect(object_type, set, &mut groups, &mut seen)?;
         }
-        let fields = groups.iter().map(|group| Ok(unplaced(Selection::Field(self.field(group)?))));
-        Ok(SelectionSet { items: fields.collect::<Result<_>>()? })
+        let mut all = 0u64;
+        let fields = groups.iter().map(|group| {
+            let (field, cost) = self.field(group)?;
+            all = all.saturating_add(cost);
+            Ok(unplaced(Selection::Field(field)))
+        });
+        Ok((SelectionSet { items: fields.collect::<Result<_>>()? }, all))
     }
 
     fn collect(
@@ -123,7 +132,7 @@ impl<'a> Binder<'a> {
         Ok(true)
     }
 
-    fn field(&mut self, group: &Group<'a>) -> Result<Positioned<Field>> {
+    fn field(&mut self, group: &Group<'a>) -> Result<(Positioned<Field>, u64)> {
         let first = group[0];
         let mut arguments = Vec::with_capacity(first.arguments.len());
         for argument in &first.arguments {
@@ -136,8 +145,8 @@ impl<'a> Binder<'a> {
                 value.map(|value| (name, self.at(argument.location(), value.into_value()))),
             );
         }
-        let selection_set = if first.selection_set.selections.is_empty() {
-            SelectionSet::default()
+        let (selection_set, inner) = if first.selection_set.selections.is_empty() {
+            (SelectionSet::default(), 0)
         } else {
             let sets: Vec<_> = group.iter().map(|field| &field.selection_set).collect();
             self.selections(&first.selection_set.ty, &sets)?
@@ -149,7 +158,8 @@ impl<'a> Binder<'a> {
             directives: Vec::new(),
             selection_set: unplaced(selection_set),
         };
-        Ok(self.at(first.location(), field))
+        let cost = cost::of_field(&field, &first.definition, inner, self.limits);
+        Ok((self.at(first.location(), field), cost))
     }
 
     /// None where its variable was left out.

@@ -10,7 +10,7 @@ use async_graphql::{Pos, ServerError};
 use crate::platform::error::Error;
 
 /// Why a request is refused before anything runs. Never empty.
-pub(crate) type Errors = Vec<ServerError>;
+pub type Errors = Vec<ServerError>;
 
 /// One short document can hold thousands of mistakes.
 pub(super) const MOST_REPORTED: usize = 20;

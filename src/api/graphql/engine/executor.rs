@@ -25,8 +25,9 @@ use futures_util::{
 use super::{bind::unplaced, measure::MAX_NESTING, server_error};
 use crate::{
     api::graphql::schema::{self, ParkedFeed, Schema, loaders, reply_size::Tally},
-    domain::auth::Caller,
-    platform::{error::Error, locks::lock, request_budget::RequestBudget},
+    kernel::access::Caller,
+    ops::Features,
+    platform::{error::Error, limits::request_budget::RequestBudget, locks::lock},
 };
 
 /// An operation that is bound to its variables.
@@ -60,8 +61,14 @@ impl Run {
 pub struct Executor(Schema);
 
 impl Executor {
-    pub fn new() -> Self {
-        Self(schema::builder().extension(Hooks).limit_recursive_depth(2 * MAX_NESTING).finish())
+    pub fn new(features: Arc<Features>) -> Self {
+        Self(
+            schema::builder()
+                .data(features)
+                .extension(Hooks)
+                .limit_recursive_depth(2 * MAX_NESTING)
+                .finish(),
+        )
     }
 
     pub async fn execute(&self, run: Run) -> Response {

@@ -4,7 +4,7 @@
 use std::sync::Arc;
 
 use async_graphql::{
-    Request, Response, ServerError,
+    Request, Response,
     parser::types::{OperationType, SelectionSet},
 };
 use futures_util::{
@@ -27,21 +27,22 @@ mod values;
 mod variables;
 
 use bind::Binder;
-pub(crate) use errors::Errors;
+pub use documents::Documents;
+pub use errors::Errors;
 use errors::refusal;
 pub use errors::{complete_errors, server_error};
 use executor::Run;
 use measure::{Size, within};
 
-pub(crate) use super::schema::json;
+pub use super::schema::json;
 use crate::{
-    domain::auth::Caller,
+    kernel::access::Caller,
+    ops::Node,
     platform::{
         blocking,
         error::Error,
-        request_budget::RequestBudget,
-        settings::{Limits, Settings},
-        shared_limit::SharedLimit,
+        limits::{request_budget::RequestBudget, shared_limit::SharedLimit},
+        settings::Limits,
     },
 };
 
@@ -50,7 +51,7 @@ const SHORT_DOCUMENT: usize = 16 * 1024;
 
 pub struct Api {
     executor: executor::Executor,
-    documents: documents::Documents,
+    documents: Documents,
     /// For the rows and replies of all requests in progress.
     memory: SharedLimit,
     pub replies: reply_cache::ReplyCache,
@@ -67,20 +68,19 @@ pub struct Prepared {
     pub kind: OperationType,
     /// Where its reply may be cached.
     pub reply_key: Option<reply_cache::Key>,
-    pub(crate) budget: Arc<RequestBudget>,
+    pub budget: Arc<RequestBudget>,
     /// It reads only what the caller's change counter covers.
     is_personal: bool,
     size: Size,
     cost: u64,
     span: tracing::Span,
     fields: SelectionSet,
-    warnings: Vec<ServerError>,
     caller: Caller,
 }
 
 /// What the requests of a batch count against the limits together, before any of them runs.
 #[derive(Default)]
-pub(crate) struct Demand {
+pub struct Demand {
     bytes: u64,
     size: Size,
     cost: u64,
@@ -105,45 +105,34 @@ impl Demand {
 
 impl Prepared {
     /// For a batch, whose later requests must see what the earlier ones wrote.
-    pub(crate) fn continuing(self, caller: Caller, budget: Arc<RequestBudget>) -> Self {
+    pub fn continuing(self, caller: Caller, budget: Arc<RequestBudget>) -> Self {
         let reply_key = self.reply_key.and_then(|key| key.as_of(&caller));
         Self { reply_key, budget, caller, ..self }
     }
 
-    /// Also returns what gives a response the request's warnings.
-    fn into_run(self) -> (Run, impl FnMut(Response) -> Response) {
-        let Self { kind, fields, caller, budget, is_personal, mut warnings, .. } = self;
-        let warn = move |response: Response| match std::mem::take(&mut warnings) {
-            none if none.is_empty() => response,
-            some => {
-                response.extension("warnings", async_graphql::to_value(some).unwrap_or_default())
-            }
-        };
-        (Run { kind, fields, caller: caller.within(budget.clone(), is_personal), budget }, warn)
+    fn into_run(self) -> Run {
+        let Self { kind, fields, caller, budget, is_personal, .. } = self;
+        Run { kind, fields, caller: caller.within(budget.clone(), is_personal), budget }
     }
 }
 
 impl Api {
-    pub fn new(settings: &Settings) -> anyhow::Result<Self> {
-        Ok(Self {
-            executor: executor::Executor::new(),
-            documents: documents::Documents::new(settings)?,
-            memory: RequestBudget::node_memory(&settings.limits),
-            replies: reply_cache::ReplyCache::new(settings.cache.reply_bytes),
-        })
+    pub fn new(node: &Node, documents: Documents) -> Self {
+        Self {
+            executor: executor::Executor::new(node.features.clone()),
+            documents,
+            memory: RequestBudget::node_memory(&node.settings.limits),
+            replies: reply_cache::ReplyCache::new(node.settings.cache.reply_bytes),
+        }
     }
 
     /// Everything that can refuse a request without running any of it.
-    pub(crate) async fn check(
-        self: &Arc<Self>,
-        call: Call,
-        caller: Caller,
-    ) -> Result<Prepared, Errors> {
+    pub async fn check(self: &Arc<Self>, call: Call, caller: Caller) -> Result<Prepared, Errors> {
         let (api, is_long) = (self.clone(), call.request.query.len() > SHORT_DOCUMENT);
         blocking::run_if(is_long, move || api.check_here(call, caller)).await.map_err(refusal)?
     }
 
-    pub(crate) fn check_here(&self, call: Call, caller: Caller) -> Result<Prepared, Errors> {
+    pub fn check_here(&self, call: Call, caller: Caller) -> Result<Prepared, Errors> {
         let (Call { request, document_id }, settings) = (call, caller.settings());
         let (limits, schema) = (&settings.limits, &self.documents.schema);
         let found = self.documents.find(document_id.as_deref(), &request.query, limits)?;
@@ -162,19 +151,15 @@ impl Api {
         let document = &validated.document;
         let coerced =
             variables::coerce(schema, operation, &document.sources, request.variables, limits)?;
-        let warnings = [validated.warnings.clone(), coerced.warnings].concat();
-        if settings.documents.strict && !warnings.is_empty() {
-            return Err(warnings);
-        }
-        let mut binder = Binder { schema, document, variables: &coerced.values, limits, copied: 0 };
+        let mut binder = Binder { schema, document, variables: &coerced, limits, copied: 0 };
         let fields = binder.selections(operation.object_type(), &[&operation.selection_set]);
-        let fields = fields.map_err(|error| vec![error])?;
+        let (fields, cost) = fields.map_err(|error| vec![error])?;
         if kind == OperationType::Subscription && fields.items.is_empty() {
             return Err(refusal(Error::BadInput(
                 "The subscription's one field is skipped.".into(),
             )));
         }
-        let cost = cost::of_operation(kind, &fields, limits).saturating_add(binder.copied / 1024);
+        let cost = cost::of_operation(kind, &fields, cost).saturating_add(binder.copied / 1024);
         within("query", "cost, which smaller pages lower,", cost, limits.cost).map_err(refusal)?;
 
         let span = tracing::info_span!(
@@ -197,25 +182,23 @@ impl Api {
             cost,
             span,
             fields,
-            warnings,
             caller,
         })
     }
 
     /// A query or mutation gives one result, a subscription any number.
-    pub(crate) fn results(&self, prepared: Prepared) -> BoxStream<'static, Response> {
+    pub fn results(&self, prepared: Prepared) -> BoxStream<'static, Response> {
         if prepared.kind == OperationType::Subscription {
-            let (run, warn) = prepared.into_run();
-            return self.executor.subscribe(run).map(warn).boxed();
+            return self.executor.subscribe(prepared.into_run()).boxed();
         }
         stream::once(self.result(prepared)).boxed()
     }
 
     /// Its data is for [`json::write`]. A mutation starts at once.
-    pub(crate) fn result(&self, prepared: Prepared) -> impl Future<Output = Response> + use<> {
+    pub fn result(&self, prepared: Prepared) -> impl Future<Output = Response> + use<> {
         let (kind, span, executor) = (prepared.kind, prepared.span.clone(), self.executor.clone());
-        let (run, mut warn) = prepared.into_run();
-        let run = async move { warn(executor.execute(run).await) }.instrument(span);
+        let run = prepared.into_run();
+        let run = async move { executor.execute(run).await }.instrument(span);
         if kind == OperationType::Query {
             return run.left_future();
         }

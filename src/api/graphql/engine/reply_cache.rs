@@ -4,28 +4,19 @@
 //! reads that counter from the database. So a reply is given again only while it is still true,
 //! whichever node has written since.
 
-use apollo_compiler::{ExecutableDocument, executable::Operation};
+use std::collections::HashSet;
+
+use apollo_compiler::{
+    ExecutableDocument, Schema,
+    executable::{Operation, Selection, SelectionSet},
+};
 use async_graphql::Request;
 use aws_lc_rs::digest::{SHA256, digest};
 use bytes::Bytes;
 use quick_cache::{Weighter, sync::Cache};
 
-use crate::domain::auth::Caller;
+use crate::{api::graphql::schema::marks::Cached, kernel::access::Caller};
 
-/// The fields of `Query` below which everything is the caller's own.
-const PERSONAL: [&str; 9] = [
-    "__typename",
-    "me",
-    "identity",
-    "draft",
-    "drafts",
-    "notification",
-    "notifications",
-    "groupwareObject",
-    "groupwareObjects",
-];
-/// Fields below those whose value changes without a write. So does all that lies below a mailbox.
-const PASSING: [&str; 2] = ["link", "html"];
 /// What an entry takes besides its reply, in bytes.
 const OVERHEAD: u64 = 200;
 const USUAL_BYTES: u64 = 8192;
@@ -48,12 +39,40 @@ impl Key {
     }
 }
 
-pub(super) fn is_cacheable(operation: &Operation, document: &ExecutableDocument) -> bool {
+/// Whether each of its fields has the mark, or lies in a type that has.
+pub(super) fn is_cacheable(
+    schema: &Schema,
+    operation: &Operation,
+    document: &ExecutableDocument,
+) -> bool {
+    let is_marked = |set: &SelectionSet| {
+        let of_type = schema
+            .types
+            .get(&set.ty)
+            .map(|it| it.directives().iter().map(|one| one.node.clone()).collect());
+        of_type.is_some_and(|marks| Cached::among(&marks).is_some())
+            || set.fields().all(|field| {
+                field.name == "__typename" || Cached::among(&field.definition.directives).is_some()
+            })
+    };
+    let (mut sets, mut seen) = (vec![&operation.selection_set], HashSet::new());
+    while let Some(set) = sets.pop() {
+        if !is_marked(set) {
+            return false;
+        }
+        sets.extend(set.selections.iter().filter_map(|selection| {
+            match selection {
+                Selection::Field(field) => Some(&field.selection_set),
+                Selection::InlineFragment(inline) => Some(&inline.selection_set),
+                Selection::FragmentSpread(spread) => document
+                    .fragments
+                    .get(&spread.fragment_name)
+                    .filter(|it| seen.insert(&it.name))
+                    .map(|it| &it.selection_set),
+            }
+        }));
+    }
     operation.is_query()
-        && operation.root_fields(document).all(|field| PERSONAL.contains(&field.name.as_str()))
-        && !operation.all_fields(document).any(|field| {
-            PASSING.contains(&field.name.as_str()) || field.ty().inner_named_type() == "Mailbox"
-        })
 }
 
 fn state_of(caller: &Caller) -> Option<State> {

@@ -1,7 +1,6 @@
 //! Validating a document as the specification says.
 //!
 //! apollo-compiler does that, but for the rules in [`Rules`], which it misses or applies too widely.
-//! A mistake that cannot give a wrong result is a warning.
 
 use std::collections::HashSet;
 
@@ -25,15 +24,8 @@ use crate::{
     platform::{error::Error, settings::Limits},
 };
 
-/// The library's names for mistakes that do no harm. Fields of different types share a name
-/// harmlessly where no object has both; where one has, the library reports their names as well.
-const HARMLESS: [&str; 3] = ["UnusedVariable", "UnusedFragment", "ConflictingFieldType"];
-/// Its names for what [`Rules`] judges in its place.
-const JUDGED_HERE: [&str; 3] = [
-    "DisallowedVariableUsage",
-    "SubscriptionUsesMultipleFields",
-    "SubscriptionUsesConditionalSelection",
-];
+/// The library's names for what [`Rules`] judges in its place.
+const JUDGED_HERE: [&str; 2] = ["DisallowedVariableUsage", "SubscriptionUsesMultipleFields"];
 
 pub struct Validated {
     pub document: ExecutableDocument,
@@ -41,7 +33,6 @@ pub struct Validated {
     pub sizes: Vec<Size>,
     /// Whether the replies of each can be cached.
     cacheable: Vec<bool>,
-    pub warnings: Vec<ServerError>,
 }
 
 impl Validated {
@@ -77,38 +68,31 @@ pub fn validate(
         Err(invalid) => (invalid.partial, Some(invalid.errors)),
     };
 
-    let mut rules = Rules {
-        schema,
-        document: &document,
-        judged: HashSet::new(),
-        errors: Vec::new(),
-        warnings: Vec::new(),
-    };
+    let mut rules =
+        Rules { schema, document: &document, judged: HashSet::new(), errors: Vec::new() };
     document.operations.iter().for_each(|operation| rules.operation(operation));
-    let Rules { judged, errors, mut warnings, .. } = rules;
+    let Rules { judged, errors, .. } = rules;
 
-    let (harmless, mut harmful): (Vec<_>, Vec<_>) = (found.iter().flat_map(DiagnosticList::iter))
-        .partition(|one| HARMLESS.contains(&one.error.unstable_error_name().unwrap_or_default()));
-    harmful.retain(|one| match one.error.unstable_error_name().unwrap_or_default() {
+    let mut mistakes: Vec<_> = found.iter().flat_map(DiagnosticList::iter).collect();
+    mistakes.retain(|one| match one.error.unstable_error_name().unwrap_or_default() {
         "UnsupportedValueType" => {
             let start = one.line_column_range().map(|range| (range.start.line, range.start.column));
             !start.is_some_and(|start| judged.contains(&start))
         }
         name => !JUDGED_HERE.contains(&name),
     });
-    if !harmful.is_empty() {
-        return Err(reported(harmful.into_iter()));
+    if !mistakes.is_empty() {
+        return Err(reported(mistakes.into_iter()));
     }
     if !errors.is_empty() {
         return Err(errors);
     }
-    warnings.extend(reported(harmless.into_iter()));
     let cacheable = document
         .operations
         .iter()
-        .map(|one| super::reply_cache::is_cacheable(one, &document))
+        .map(|one| super::reply_cache::is_cacheable(schema, one, &document))
         .collect();
-    Ok(Validated { document, sizes, cacheable, warnings })
+    Ok(Validated { document, sizes, cacheable })
 }
 
 struct Rules<'a> {
@@ -117,7 +101,6 @@ struct Rules<'a> {
     /// The line and column of each value whose type is judged here and not by the library.
     judged: HashSet<(usize, usize)>,
     errors: Vec<ServerError>,
-    warnings: Vec<ServerError>,
 }
 
 impl<'a> Rules<'a> {
@@ -128,9 +111,6 @@ impl<'a> Rules<'a> {
             }
         }
         self.selections(operation, &operation.selection_set, &mut HashSet::new());
-        if operation.is_subscription() {
-            self.subscription_root(&operation.selection_set, &mut HashSet::new());
-        }
         let mut roots = operation.root_fields(self.document).map(|field| field.response_key());
         let first = roots.next();
         if operation.is_subscription() && roots.any(|other| Some(other) != first) {
@@ -138,31 +118,6 @@ impl<'a> Rules<'a> {
                 operation.location(),
                 "A subscription must select only one top-level field.".into(),
             );
-        }
-    }
-
-    /// Only a request's variables would tell whether such a subscription has its one field.
-    fn subscription_root(&mut self, set: &'a SelectionSet, seen: &mut HashSet<&'a Name>) {
-        for selection in &set.selections {
-            for argument in selection.directives().iter().flat_map(|one| &one.arguments) {
-                if argument.value.as_variable().is_some() {
-                    self.warn(
-                        argument.location(),
-                        "A variable cannot skip or include a subscription's top-level field."
-                            .into(),
-                    );
-                }
-            }
-            let inner = match selection {
-                Selection::Field(_) => None,
-                Selection::InlineFragment(inline) => Some(&inline.selection_set),
-                Selection::FragmentSpread(spread) => {
-                    (self.document.fragments.get(&spread.fragment_name))
-                        .filter(|fragment| seen.insert(&fragment.name))
-                        .map(|fragment| &fragment.selection_set)
-                }
-            };
-            inner.inspect(|inner| self.subscription_root(inner, seen));
         }
     }
 
@@ -254,12 +209,6 @@ impl<'a> Rules<'a> {
                     self.value(operation, item, None, false);
                 }
             }
-            (Value::String(text), Some(ExtendedType::Enum(known)))
-                if known.values.contains_key(text.as_str()) =>
-            {
-                self.judge(value);
-                self.warn(value.location(), format!("Write the enum value {text} without quotes."));
-            }
             (Value::Object(fields), _) => {
                 let (known, mut names) =
                     (definition.and_then(ExtendedType::as_input_object), HashSet::new());
@@ -279,7 +228,6 @@ impl<'a> Rules<'a> {
         }
     }
 
-    /// One of another type is only a warning, because `bind` checks its value where it is used.
     fn variable(
         &mut self,
         operation: &Operation,
@@ -303,7 +251,7 @@ impl<'a> Rules<'a> {
             let message = format!(
                 "The variable `${name}` has the type `{declared}`, and is used where `{expected}` is expected."
             );
-            self.warn(usage.location(), message);
+            self.refuse(usage.location(), message);
         }
     }
 
@@ -313,19 +261,9 @@ impl<'a> Rules<'a> {
     }
 
     fn refuse(&mut self, place: Option<SourceSpan>, message: String) {
-        note(&mut self.errors, ServerError::new(message, position(place, &self.document.sources)));
-    }
-
-    fn warn(&mut self, place: Option<SourceSpan>, message: String) {
-        note(
-            &mut self.warnings,
-            ServerError::new(message, position(place, &self.document.sources)),
-        );
-    }
-}
-
-fn note(list: &mut Vec<ServerError>, mistake: ServerError) {
-    if list.len() < MOST_REPORTED && !list.contains(&mistake) {
-        list.push(mistake);
+        let mistake = ServerError::new(message, position(place, &self.document.sources));
+        if self.errors.len() < MOST_REPORTED && !self.errors.contains(&mistake) {
+            self.errors.push(mistake);
+        }
     }
 }

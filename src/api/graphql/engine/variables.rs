@@ -21,20 +21,14 @@ use super::{
 };
 use crate::platform::{error::Error, settings::Limits};
 
-pub struct Coerced<'a> {
-    /// Without those that were left out and have no default.
-    pub values: HashMap<&'a str, ConstValue>,
-    /// For each value that is not of its declared type. It may still fit where it is used.
-    pub warnings: Vec<ServerError>,
-}
-
+/// Without those that were left out and have no default.
 pub fn coerce<'a>(
     schema: &Valid<Schema>,
     operation: &'a Operation,
     sources: &SourceMap,
     mut given: Variables,
     limits: &Limits,
-) -> Result<Coerced<'a>, Errors> {
+) -> Result<HashMap<&'a str, ConstValue>, Errors> {
     let mut json = JsonMap::new();
     for name in operation.variables.iter().map(|variable| variable.name.as_str()) {
         if let Some(value) = given.remove(name) {
@@ -47,7 +41,7 @@ pub fn coerce<'a>(
     let coerced = coerce_variable_values(schema, operation, &json);
     let mut json = coerced.map_or(json, Valid::into_inner);
 
-    let mut coerced = Coerced { values: HashMap::new(), warnings: Vec::new() };
+    let mut coerced = HashMap::new();
     for variable in &operation.variables {
         let value = match (json.remove(variable.name.as_str()), &variable.default_value) {
             (Some(value), _) => Some(from_json(value)),
@@ -58,13 +52,9 @@ pub fn coerce<'a>(
         };
         if let Err(mismatch) = values::check(schema, value.as_ref(), &variable.ty) {
             let message = mismatch.describe(&format!("${}", variable.name));
-            let mistake = ServerError::new(message, position(variable.location(), sources));
-            if matches!(value, None | Some(ConstValue::Null)) {
-                return Err(vec![mistake]);
-            }
-            coerced.warnings.push(mistake);
+            return Err(vec![ServerError::new(message, position(variable.location(), sources))]);
         }
-        coerced.values.extend(value.map(|value| (variable.name.as_str(), value)));
+        coerced.extend(value.map(|value| (variable.name.as_str(), value)));
     }
     Ok(coerced)
 }

@@ -2,7 +2,7 @@ use std::sync::{Arc, Mutex};
 
 use async_graphql::{Context, Enum, ID, Object, Result, Subscription};
 use entity::change::{self, ObjectType};
-use futures_util::{Stream, TryStreamExt, stream};
+use futures_util::{Stream, stream};
 
 use super::{
     Nullable,
@@ -11,7 +11,7 @@ use super::{
     owner,
 };
 use crate::{
-    domain::changes::{self, Event, Feed},
+    kernel::changes::{self, Event, Feed},
     platform::locks::lock,
 };
 
@@ -61,21 +61,6 @@ impl Subscription {
         ctx: &Context<'_>,
     ) -> Result<impl Stream<Item = MailboxChange> + use<>> {
         mail::inbox_changes(ctx)
-    }
-
-    /// As `changeEvents`, with the object's id as `id`.
-    #[graphql(
-        deprecation = "Use `changeEvents`: Relay takes a Change, by its `id`, for the object itself."
-    )]
-    async fn changes(
-        &self,
-        ctx: &Context<'_>,
-        #[graphql(
-            desc = "A `Change.cursor` or `User.changeCursor` to resume from, without gaps. Default: now."
-        )]
-        after: Option<String>,
-    ) -> Result<impl Stream<Item = Result<Change>> + use<>> {
-        Ok(follow(ctx, after.as_deref())?.map_ok(Change))
     }
 }
 
@@ -143,37 +128,6 @@ impl ChangeEvent {
     /// The object as it stands now; null when it is gone.
     async fn node(&self, ctx: &Context<'_>) -> Nullable<Node> {
         Box::pin(find(ctx, self.object_type, &self.id)).await
-    }
-}
-
-pub struct Change(ChangeEvent);
-
-/// A `ChangeEvent`, as the deprecated `changes` gives it.
-#[Object]
-impl Change {
-    /// Pass it as `after` to resume from here, on any node.
-    async fn cursor(&self) -> String {
-        changes::cursor(self.0.seq)
-    }
-
-    /// What happened.
-    async fn kind(&self) -> ChangeKind {
-        self.0.kind
-    }
-
-    /// The kind of object, which is known also when `node` is null. For RESET, USER.
-    async fn object_type(&self) -> ChangedObjectType {
-        self.0.object_type.into()
-    }
-
-    /// The object's id. For RESET, the caller's.
-    async fn id(&self) -> ID {
-        ID(self.0.id.clone())
-    }
-
-    /// The object as it stands now; null when it is gone.
-    async fn node(&self, ctx: &Context<'_>) -> Nullable<Node> {
-        Box::pin(find(ctx, self.0.object_type, &self.0.id)).await
     }
 }
 

@@ -3,6 +3,7 @@
 use async_graphql::{Context, Lookahead, SelectionField, SimpleObject};
 use futures_util::future::{BoxFuture, Shared};
 
+use super::marks::Cached;
 use crate::platform::paging::Page;
 
 /// Runs only if `totalCount` is asked for.
@@ -10,6 +11,7 @@ pub type Count = Shared<BoxFuture<'static, async_graphql::Result<u64>>>;
 
 /// Where a page lies in its list.
 #[derive(SimpleObject)]
+#[graphql(directive = Cached::apply())]
 pub struct PageInfo {
     /// Whether more follows this page.
     pub has_next_page: bool,
@@ -50,11 +52,12 @@ macro_rules! connection {
 
         /// One entry of a page.
         #[derive(async_graphql::SimpleObject)]
+        #[graphql(directive = $crate::api::graphql::schema::marks::Cached::apply())]
         pub struct $edge {
             /// Pass it as `after` or `before` to go on from here.
             cursor: String,
             /// The entry itself.
-            node: $crate::api::graphql::schema::sequential::Sequential<$node>,
+            node: $crate::api::graphql::schema::json_writer::Sequential<$node>,
         }
 
         impl $connection {
@@ -77,39 +80,43 @@ macro_rules! connection {
         #[async_graphql::Object]
         impl $connection {
             /// The entries, each with its cursor.
+            #[graphql(directive = $crate::api::graphql::schema::marks::Cached::apply())]
             async fn edges(
                 &self,
-            ) -> $crate::api::graphql::schema::sequential::SequentialList<$edge> {
+            ) -> $crate::api::graphql::schema::json_writer::SequentialList<$edge> {
                 self.page
                     .items
                     .iter()
                     .cloned()
                     .map(|(cursor, node)| $edge {
                         cursor,
-                        node: $crate::api::graphql::schema::sequential::Sequential(node),
+                        node: $crate::api::graphql::schema::json_writer::Sequential(node),
                     })
                     .collect()
             }
 
             /// The entries alone.
+            #[graphql(directive = $crate::api::graphql::schema::marks::Cached::apply())]
             async fn nodes(
                 &self,
-            ) -> $crate::api::graphql::schema::sequential::SequentialList<&$node> {
+            ) -> $crate::api::graphql::schema::json_writer::SequentialList<&$node> {
                 self.page.items.iter().map(|(_, node)| node).collect()
             }
 
             /// Where this page lies in the list.
+            #[graphql(directive = $crate::api::graphql::schema::marks::Cached::apply())]
             async fn page_info(
                 &self,
-            ) -> $crate::api::graphql::schema::sequential::Sequential<
+            ) -> $crate::api::graphql::schema::json_writer::Sequential<
                 $crate::api::graphql::schema::connection::PageInfo,
             > {
-                $crate::api::graphql::schema::sequential::Sequential(
+                $crate::api::graphql::schema::json_writer::Sequential(
                     $crate::api::graphql::schema::connection::PageInfo::of(&self.page),
                 )
             }
 
             /// The length of the whole list.
+            #[graphql(directive = $crate::api::graphql::schema::marks::Cached::apply())]
             async fn total_count(&self) -> async_graphql::Result<u64> {
                 self.count.clone().await
             }

@@ -2,6 +2,7 @@
 
 use async_graphql::{Enum, ErrorExtensions, ID, SimpleObject};
 
+use super::marks::Cached;
 use crate::platform::error::{self, Error};
 
 /// The only way for `?` to reach the client, so no cause is shown by accident.
@@ -29,6 +30,7 @@ pub fn settle<T>(result: error::Result<T>) -> async_graphql::Result<(Option<T>, 
 
 /// A failure that the person can act on. Nothing was changed.
 #[derive(SimpleObject)]
+#[graphql(directive = Cached::apply())]
 pub struct UserError {
     /// What kind of failure it is, for programs.
     pub code: UserErrorCode,

@@ -8,14 +8,15 @@ use super::{
     Nullable, caller,
     connection::connection,
     errors::missing,
+    json_writer::SequentialList,
     loaders::{RevisionAt, SnapshotAt, load, load_many},
+    marks::{Cached, Cost},
     own,
     scalars::DateTime,
-    sequential::SequentialList,
 };
 use crate::{
-    domain::history::{self, Key},
-    platform::{paging::Window, request_budget::RequestBudget},
+    kernel::history::{self, Key},
+    platform::{limits::request_budget::RequestBudget, paging::Window},
 };
 
 #[derive(Default)]
@@ -51,26 +52,31 @@ impl History {
 #[Object]
 impl History {
     /// Not the object's own id.
+    #[graphql(directive = Cached::apply())]
     async fn id(&self) -> ID {
         ID(format!("history:{}", self.0.object_id))
     }
 
     /// The id of the object whose history this is.
+    #[graphql(directive = Cached::apply())]
     async fn object_id(&self) -> ID {
         ID(self.0.object_id.clone())
     }
 
     /// The first revision.
+    #[graphql(directive = Cached::apply())]
     async fn created(&self, ctx: &Context<'_>) -> Result<Revision> {
         self.at(ctx, 1).await?.ok_or_else(|| missing("revision"))
     }
 
     /// The newest revision.
+    #[graphql(directive = Cached::apply())]
     async fn last_modified(&self, ctx: &Context<'_>) -> Result<Revision> {
         self.at(ctx, self.0.number).await?.ok_or_else(|| missing("revision"))
     }
 
     /// Oldest first. `last` gives the newest ones.
+    #[graphql(directive = Cached::apply())]
     async fn changelog(
         &self,
         ctx: &Context<'_>,
@@ -94,6 +100,7 @@ impl History {
     }
 
     /// Null if there is none with that number.
+    #[graphql(directive = Cached::apply())]
     async fn revision(
         &self,
         ctx: &Context<'_>,
@@ -103,6 +110,7 @@ impl History {
     }
 
     /// What differs between two revisions. Null where either is unknown or pruned.
+    #[graphql(directive = Cached::apply(), directive = Cost::apply(200))]
     async fn diff(
         &self,
         ctx: &Context<'_>,
@@ -142,21 +150,25 @@ impl From<history::Revision> for Revision {
 #[Object]
 impl Revision {
     /// 1, 2, 3 and so on, without gaps.
+    #[graphql(directive = Cached::apply())]
     async fn number(&self) -> i32 {
         self.0.number
     }
 
     /// What was done.
+    #[graphql(directive = Cached::apply())]
     async fn operation(&self) -> RevisionOperation {
         self.0.operation.into()
     }
 
     /// When it was done.
+    #[graphql(directive = Cached::apply())]
     async fn date(&self) -> DateTime {
         DateTime(self.0.created_at)
     }
 
     /// `Name <address>` of whoever made the change, or the name of the system that did.
+    #[graphql(directive = Cached::apply())]
     async fn author(&self) -> &str {
         &self.0.author
     }
@@ -167,6 +179,7 @@ impl Revision {
     }
 
     /// The object as it stood, under its GraphQL field names, without secrets. Null once pruned.
+    #[graphql(directive = Cached::apply(), directive = Cost::apply(200))]
     async fn snapshot(&self, ctx: &Context<'_>) -> Nullable<Value> {
         load(ctx, SnapshotAt(self.0.key()))
             .await
@@ -192,6 +205,7 @@ enum RevisionOperation {
 /// For a structure, `old` and `new` hold only the attributes that differ; in `new`, one that was
 /// removed is the empty string.
 #[derive(SimpleObject)]
+#[graphql(directive = Cached::apply())]
 struct PropertyChange {
     /// Its name in the snapshot.
     property: String,

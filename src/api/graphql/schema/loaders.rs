@@ -12,7 +12,10 @@ use tracing::Instrument;
 use uuid::Uuid;
 
 use super::identities::Detail;
-use crate::domain::{auth::Caller, history, identities, notifications, users};
+use crate::{
+    domain::{identities, notifications, provisioning, users},
+    kernel::{access::Caller, history},
+};
 
 pub struct Source(Caller);
 
@@ -201,7 +204,7 @@ impl Loader<ProvisioningOf> for Source {
 
     async fn load(&self, keys: &[ProvisioningOf]) -> Result<HashMap<ProvisioningOf, Self::Value>> {
         let ids: Vec<String> = keys.iter().map(|key| key.0.clone()).collect();
-        Ok(grouped(users::provisioning_of(&self.0.viewer()?, ids).await?, |row| {
+        Ok(grouped(provisioning::provisioning_of(&self.0.viewer()?, ids).await?, |row| {
             ProvisioningOf(row.user_id.clone())
         }))
     }

@@ -2,6 +2,8 @@
 
 #![expect(clippy::unused_async, reason = "the library wants every resolver to be async")]
 
+use std::sync::Arc;
+
 use async_graphql::{Context, MergedObject, SDLExportOptions, SchemaBuilder};
 mod changes;
 mod connection;
@@ -11,22 +13,24 @@ mod federation;
 mod groupware;
 mod history;
 mod identities;
-pub(crate) mod json;
+pub mod json;
+mod json_writer;
 pub(super) mod loaders;
 mod mail;
+pub(super) mod marks;
 mod node;
 mod notifications;
 pub(super) mod reply_size;
 mod scalars;
-mod sequential;
 mod users;
 
 pub(super) use changes::ParkedFeed;
-pub(crate) use federation::subgraph_sdl;
+pub use federation::subgraph_sdl;
 pub(super) use scalars::DateTime;
 
 use crate::{
-    domain::auth::{Caller, Owner},
+    kernel::access::{Caller, Owner},
+    ops::Features,
     platform::error::{Error, Result},
 };
 
@@ -76,18 +80,27 @@ pub(super) fn builder() -> SchemaBuilder<FederatedQuery, Mutation, changes::Subs
 }
 
 pub fn sdl() -> String {
+    marks::removed_from(&marked_sdl())
+}
+
+fn marked_sdl() -> String {
     let schema =
         async_graphql::Schema::new(Query::default(), Mutation::default(), changes::Subscription);
     schema.sdl_with_options(SDLExportOptions::new().use_space_ident().include_specified_by())
 }
 
-/// All that a document may name.
+/// All that a document may name, with the fields' marks.
 pub(super) fn served_sdl(federation: bool) -> String {
-    if federation { builder().finish().sdl() } else { sdl() }
+    let sdl = if federation { builder().finish().sdl() } else { marked_sdl() };
+    sdl + marks::DEFINITIONS
 }
 
 fn caller<'a>(ctx: &Context<'a>) -> Result<&'a Caller> {
     ctx.data_opt().ok_or_else(|| Error::internal(anyhow::anyhow!("a request has no caller")))
+}
+
+fn features<'a>(ctx: &Context<'a>) -> &'a Features {
+    ctx.data_unchecked::<Arc<Features>>()
 }
 
 fn owner(ctx: &Context<'_>) -> Result<Owner> {

@@ -2,7 +2,7 @@
 
 use async_graphql::{Pos, ServerResult, Value, parser::types::Field};
 
-use crate::platform::request_budget::RequestBudget;
+use crate::platform::limits::request_budget::RequestBudget;
 
 /// Less than this can wait to be counted until its object is complete.
 const LITTLE: usize = 4096;

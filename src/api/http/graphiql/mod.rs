@@ -15,7 +15,7 @@ use serde_json::{Value, json};
 use super::dev_token;
 use crate::{
     api::request::failure,
-    domain::{app::App, auth::DEV_USER},
+    ops::{Node, dev::DEV_USER},
     platform::settings::{Settings, without_slash},
 };
 
@@ -110,9 +110,9 @@ pub fn routes(routes: &mut ServiceConfig, page: Option<Data<Page>>) {
     }
 }
 
-async fn html(page: Data<Page>, app: Data<App>) -> HttpResponse {
+async fn html(request: actix_web::HttpRequest, page: Data<Page>, node: Data<Node>) -> HttpResponse {
     let mut config = page.config.clone();
-    if let Some(token) = dev_token::token(&app) {
+    if let Some(token) = dev_token::token(&request, &node) {
         config["token"] = token.into();
         config["user"] = DEV_USER.into();
     }

@@ -12,7 +12,8 @@ use tracing::Instrument;
 use super::{Body, cached_or_run, params};
 use crate::{
     api::graphql::engine::{Api, Demand, Prepared},
-    domain::auth::Caller,
+    domain::sign_in::{Peer, SignIn},
+    kernel::access::Caller,
     platform::error::{Error, Result},
 };
 
@@ -21,6 +22,7 @@ const MAX_REQUESTS: usize = 100;
 /// The JSON of one reply for each request.
 pub async fn run(
     api: &Arc<Api>,
+    sign_in: &SignIn,
     requests: Vec<Value>,
     caller: Caller,
     request_id: &str,
@@ -59,7 +61,7 @@ pub async fn run(
     }
 
     let has_write = checked.iter().flatten().any(|one| one.kind == OperationType::Mutation);
-    let run = run_in_turn(api.clone(), checked, caller, request_id.to_owned());
+    let run = run_in_turn(api.clone(), checked, Peer::of(sign_in, caller), request_id.to_owned());
     if !has_write {
         return Ok(run.await);
     }
@@ -70,11 +72,11 @@ pub async fn run(
 async fn run_in_turn(
     api: Arc<Api>,
     checked: Vec<Result<Prepared, Body>>,
-    caller: Caller,
+    peer: Peer,
     request_id: String,
 ) -> Vec<Bytes> {
     let (api, request_id) = (&api, &request_id);
-    let (peer, mut budget, mut replies) = (caller.into_peer(), None, Vec::new());
+    let (mut budget, mut replies) = (None, Vec::new());
     for (index, prepared) in checked.into_iter().enumerate() {
         let current = async {
             let prepared = prepared?;

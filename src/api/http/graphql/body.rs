@@ -8,7 +8,7 @@ use futures_util::{Stream, StreamExt};
 
 use crate::{
     api::graphql::engine::{Api, Errors, Prepared, complete_errors, json, server_error},
-    platform::{blocking, error::Error, request_budget::RequestBudget},
+    platform::{blocking, error::Error, limits::request_budget::RequestBudget},
 };
 
 pub const PIECE: usize = 32 * 1024;

@@ -9,7 +9,7 @@ use bytes::BytesMut;
 
 use crate::{
     api::request::FREE_BYTES,
-    platform::shared_limit::{Reservation, SharedLimit},
+    platform::limits::shared_limit::{Reservation, SharedLimit},
 };
 
 const READ_BYTES: usize = 16 * 1024;

@@ -32,10 +32,10 @@ use crate::{
         graphql::engine::{Api, Prepared},
         request::{RequestBody, authenticate, client_address, failure},
     },
-    domain::app::App,
+    ops::Node,
     platform::{
         error::{Error, Result},
-        shared_limit::Reservation,
+        limits::shared_limit::Reservation,
     },
 };
 
@@ -52,7 +52,7 @@ enum Format {
 pub async fn serve(
     http: HttpRequest,
     payload: Payload,
-    app: Data<App>,
+    node: Data<Node>,
     api: Data<Api>,
 ) -> HttpResponse {
     if http
@@ -60,7 +60,7 @@ pub async fn serve(
         .get(header::UPGRADE)
         .is_some_and(|to| to.as_bytes().eq_ignore_ascii_case(b"websocket"))
     {
-        return socket::serve(&http, app, api);
+        return socket::serve(&http, node, api);
     }
     let reply = Reply { formats: accepted_formats(&http), request_id: request_id(&http) };
     if reply.formats.is_empty() {
@@ -76,7 +76,7 @@ pub async fn serve(
             "Send `Content-Type: application/json`, in UTF-8.",
         );
     }
-    match run(&http, payload, &app, &api, &reply).await {
+    match run(&http, payload, &node, &api, &reply).await {
         Ok(response) => response,
         Err(error) => reply.send(&mut failure::head(&error), error.into()),
     }
@@ -85,17 +85,18 @@ pub async fn serve(
 async fn run(
     http: &HttpRequest,
     payload: Payload,
-    app: &App,
+    node: &Node,
     api: &Data<Api>,
     reply: &Reply,
 ) -> Result<HttpResponse> {
-    let caller = authenticate(app, http).await?;
+    let caller = authenticate(node, http).await?;
     let request = match *http.method() {
         Method::GET => params::from_query(http.query_string())?,
-        _ => match RequestBody::new(http, payload.into_inner()).json(app).await? {
+        _ => match RequestBody::new(http, payload.into_inner()).json(node).await? {
             Value::Array(requests) => {
                 let replies =
-                    Box::pin(batch::run(api, requests, caller, &reply.request_id)).await?;
+                    Box::pin(batch::run(api, &node.sign_in, requests, caller, &reply.request_id))
+                        .await?;
                 return Ok(reply.send_list(replies));
             }
             request => params::from_value(request)?,
@@ -107,7 +108,7 @@ async fn run(
         Err(errors) if prefers_events => {
             let (framing, client, id) =
                 (&streaming::EVENT_STREAM, client_address(http), reply.request_id.clone());
-            return streaming::respond(app, framing, (caller, &client), id, || {
+            return streaming::respond(node, framing, (caller, &client), id, || {
                 stream::iter([errors.into()])
             });
         }
@@ -136,7 +137,7 @@ async fn run(
         }
     };
     let (client, id) = (client_address(http), reply.request_id.clone());
-    streaming::respond(app, framing, (caller, &client), id, || Body::stream(api, prepared))
+    streaming::respond(node, framing, (caller, &client), id, || Body::stream(api, prepared))
 }
 
 /// The JSON of the reply to a query or a mutation.
@@ -156,9 +157,11 @@ async fn cached_or_run(api: &Api, prepared: Prepared, request_id: &str) -> Bytes
 }
 
 /// Counts a WebSocket or a streamed reply as open until the result is dropped.
-fn take_socket(app: &App, subject: Option<&str>, client: &str) -> Result<Reservation> {
-    let slot =
-        app.sockets.take_one(&subject.map_or_else(|| format!("address:{client}"), str::to_owned));
+fn take_socket(node: &Node, subject: Option<&str>, client: &str) -> Result<Reservation> {
+    let slot = node
+        .sign_in
+        .sockets
+        .take_one(&subject.map_or_else(|| format!("address:{client}"), str::to_owned));
     slot.ok_or(Error::RateLimited {
         what: "open sockets and streams",
         wait: Duration::from_secs(4),

@@ -27,10 +27,11 @@ use crate::{
         http::{middleware::request_id, upgrade::Takeover},
         request::{authenticate_as, client_address, failure, header_text},
     },
-    domain::{app::App, sign_in::Peer},
+    domain::sign_in::Peer,
+    ops::Node,
     platform::{
         error::Error,
-        shared_limit::{Reservation, SharedLimit},
+        limits::shared_limit::{Reservation, SharedLimit},
     },
 };
 
@@ -75,7 +76,7 @@ impl From<Error> for Close {
 }
 
 struct Socket {
-    app: Data<App>,
+    node: Data<Node>,
     api: Data<Api>,
     incoming: JoinedFrames,
     is_answering: bool,
@@ -84,9 +85,9 @@ struct Socket {
     slot: Reservation,
 }
 
-pub fn serve(http: &HttpRequest, app: Data<App>, api: Data<Api>) -> HttpResponse {
+pub fn serve(http: &HttpRequest, node: Data<Node>, api: Data<Api>) -> HttpResponse {
     let client = client_address(http);
-    let slot = match take_socket(&app, None, &client) {
+    let slot = match take_socket(&node, None, &client) {
         Ok(slot) => slot,
         Err(error) => {
             return failure::head(&error)
@@ -107,10 +108,10 @@ pub fn serve(http: &HttpRequest, app: Data<App>, api: Data<Api>) -> HttpResponse
     };
     let (id, authorization) = (request_id(http), header_text(http, "authorization"));
     let start = move |stream: TcpStream, unread| {
-        let (stream, limits) = (Rc::new(stream), &app.settings.limits);
+        let (stream, limits) = (Rc::new(stream), &node.settings.limits);
         let incoming = JoinedFrames::new(stream.clone(), unread, limits.request_bytes, memory);
         let operations = Operations::new(FrameWriter::new(stream, limits.slow_reader), id);
-        let socket = Socket { app, api, incoming, is_answering: true, operations, slot };
+        let socket = Socket { node, api, incoming, is_answering: true, operations, slot };
         Box::new(socket).run((authorization, client)).boxed_local()
     };
     let response = response.insert_header((header::SEC_WEBSOCKET_PROTOCOL, PROTOCOL)).finish();
@@ -157,7 +158,7 @@ impl Socket {
             let message = tokio::select! {
                 biased;
 
-                () = self.app.stopping.cancelled() => return Err(Close(1001, "The server is stopping.".into())),
+                () = self.node.stopping.cancelled() => return Err(Close(1001, "The server is stopping.".into())),
                 () = writer.frames.blocked.notified() => {
                     return Err(Close(1013, "The client reads too slowly. Resume from the last cursor.".into()));
                 }
@@ -189,13 +190,13 @@ impl Socket {
             match self.read(message).await? {
                 Some(Incoming::ConnectionInit { payload }) => {
                     let authorization = authorization_in(&payload).unwrap_or(header);
-                    let caller = authenticate_as(&self.app, &authorization, &client).await?;
+                    let caller = authenticate_as(&self.node, &authorization, &client).await?;
                     if let Some(subject) = caller.subject() {
-                        self.slot = take_socket(&self.app, Some(subject), &client)?;
+                        self.slot = take_socket(&self.node, Some(subject), &client)?;
                         self.incoming.count_for(subject);
                     }
                     self.operations.writer.send(&json!({ "type": "connection_ack" })).await;
-                    return Ok(caller.into_peer());
+                    return Ok(Peer::of(&self.node.sign_in, caller));
                 }
                 Some(Incoming::Subscribe { .. }) => return Err(Close(4401, "Unauthorized".into())),
                 _ => {}

@@ -10,10 +10,7 @@ use tokio::sync::mpsc;
 use tracing::Instrument;
 
 use super::{Body, body::pieces, take_socket};
-use crate::{
-    domain::{app::App, auth::Caller},
-    platform::error::Result,
-};
+use crate::{domain::sign_in::Peer, kernel::access::Caller, ops::Node, platform::error::Result};
 
 /// What a protocol writes around the results.
 pub struct Framing {
@@ -53,15 +50,16 @@ pub const MULTIPART: Framing = Framing {
 
 /// `results` is called once the stream has been admitted, since it starts a mutation.
 pub fn respond<S: Stream<Item = Body> + 'static>(
-    app: &App,
+    node: &Node,
     framing: &'static Framing,
     (caller, client): (Caller, &str),
     request_id: String,
     results: impl FnOnce() -> S,
 ) -> Result<HttpResponse> {
-    let (slot, results) = (take_socket(app, caller.subject(), client)?, results());
+    let (slot, results) = (take_socket(node, caller.subject(), client)?, results());
     let (sender, mut receiver) = mpsc::channel(1);
-    let (stopping, patience) = (app.stopping.clone(), app.settings.limits.slow_reader);
+    let (stopping, patience) = (node.stopping.clone(), node.settings.limits.slow_reader);
+    let peer = Peer::of(&node.sign_in, caller);
     let pump = async move {
         let _slot = slot;
         let send = async |[before, after]: [&'static str; 2], json: Bytes| {
@@ -71,7 +69,6 @@ pub fn respond<S: Stream<Item = Body> + 'static>(
             Some(())
         };
         let say = async |text| send([text, ""], Bytes::new()).await;
-        let peer = caller.into_peer();
         let (mut results, mut ended) = (pin!(results), pin!(peer.ended()));
         let mut heartbeat = tokio::time::interval(framing.heartbeat.1);
         say(framing.opening).await?;

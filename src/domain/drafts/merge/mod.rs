@@ -1,23 +1,15 @@
 //! Combining a save with what was stored since the content that it was made to.
 
-mod edits;
 mod participants;
-mod shared;
-#[cfg(test)]
-mod tests;
-mod text;
-mod tokens;
-mod yielding;
+
+use formats::merge::{one_change, text};
 
 use super::content::Content;
-use crate::{
-    domain::history::one_change,
-    platform::error::{Code, UserError},
-};
+use crate::platform::error::{Code, UserError};
 
 /// Who wins where two saves clash.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Winner {
+pub enum Winner {
     Stored,
     Incoming,
 }

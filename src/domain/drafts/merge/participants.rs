@@ -3,9 +3,9 @@
 use std::collections::{HashMap, HashSet};
 
 use entity::draft::{Participant, ParticipantType};
+use formats::{address, merge::one_change};
 
-use super::{Winner, one_change, settled};
-use crate::clients::mail::address;
+use super::{Winner, settled};
 
 /// The address, whether it is where answers go, and how many like it came before.
 type Key = (String, bool, usize);

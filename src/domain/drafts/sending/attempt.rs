@@ -4,13 +4,14 @@
 //! marked in the database just before the dot, and cleared with the answer. A mark that a later
 //! attempt finds means UNCONFIRMED; no mark means that nothing went out, and it is safe to try again.
 
+use std::sync::Arc;
 use std::time::Duration;
 
 use entity::{
     delivery::DeliveryStatus,
     draft::{DraftStatus, Model as Draft},
     identity::{CheckOutcome, Model as Identity},
-    job::{JobKind, Model as Job},
+    job::Model as Job,
     user::{self, Model as User},
 };
 use sea_orm::EntityTrait;
@@ -21,11 +22,10 @@ use super::{
     outcome::{self, RecipientResult},
 };
 use crate::{
-    clients::mail::Failure,
-    domain::{
-        app::App,
-        drafts::{find, identity_of, sender},
-        files, history,
+    clients::mail_server::Failure,
+    domain::drafts::{Drafts, SEND, find, identity_of, sender},
+    kernel::{
+        Kernel, files, history,
         jobs::{self, MAX_ATTEMPTS},
         transaction::Tx,
     },
@@ -43,23 +43,23 @@ const MOST_BLAMED: usize = 3;
 const STORE_PAUSE: chrono::TimeDelta = chrono::TimeDelta::seconds(30);
 
 /// Tries each pending recipient once, in as many transactions as the server's limits make it take.
-pub async fn attempt(app: App, job: Job) -> Result<()> {
+pub async fn attempt(feature: Arc<Drafts>, kernel: Kernel, job: Job) -> Result<()> {
     let user_id = job.user_id.as_deref().unwrap_or_default();
-    if let Some(outage) = files::outage_for(&app, user_id, job.subject_id).await? {
+    if let Some(outage) = files::outage_for(&kernel, user_id, job.subject_id).await? {
         outage.log();
-        return wait_for_store(&app, &job).await;
+        return wait_for_store(&kernel, &job).await;
     }
-    let (started, limit) = (Instant::now(), app.settings.mail.timeout.saturating_mul(TIMEOUTS));
+    let (started, limit) = (Instant::now(), kernel.settings.mail.timeout.saturating_mul(TIMEOUTS));
     let (mut tried, mut most, mut blamed) = (Vec::new(), usize::MAX, 0);
-    while let Some((draft, identity)) = start(&app, &job).await? {
+    while let Some((draft, identity)) = start(&feature, &kernel, &job).await? {
         let mut pending = outcome::pending(&draft);
         pending.retain(|index| !tried.contains(index));
         let mut handover =
             Handover { may_blame_first: blamed < MOST_BLAMED, ..Handover::default() };
         let interruption = tokio::select! {
-            done = handover.run(&app, (&draft, &identity), &pending, most, limit / 3) => done.map(|()| None)?,
+            done = handover.run(&feature, &kernel, (&draft, &identity), &pending, most, limit / 3) => done.map(|()| None)?,
             () = tokio::time::sleep(limit) => Some(Failure::new(CheckOutcome::TimedOut, "The server took too long over the mail.")),
-            obstacle = until_stopped(&app, &draft) => Some(obstacle),
+            obstacle = until_stopped(&kernel, &draft) => Some(obstacle),
         };
         interruption.inspect(|failure| handover.fail(&pending, failure));
 
@@ -68,7 +68,7 @@ pub async fn attempt(app: App, job: Job) -> Result<()> {
             refused.map(|(index, failure)| (index, RecipientResult::Refused(failure))).collect();
         if let Some(mut channel) = handover.channel {
             if !handover.accepted.is_empty() {
-                let answer = match mark_awaiting(&app, &job, &handover.accepted).await {
+                let answer = match mark_awaiting(&kernel, &job, &handover.accepted).await {
                     Ok(None) => return Ok(()),
                     Ok(Some(Err(obstacle))) => Ok(Err(obstacle)),
                     Ok(Some(Ok(()))) => channel.commit().await,
@@ -91,9 +91,9 @@ pub async fn attempt(app: App, job: Job) -> Result<()> {
         tried.extend(results.iter().map(|(index, _)| *index));
         let is_last = results.len() >= pending.len()
             || started.elapsed() > limit
-            || app.stopping.is_cancelled();
+            || kernel.stopping.is_cancelled();
         // What the server said exists nowhere else, so it is worth waiting for the database.
-        while let Err(error) = record(&app, &job, &draft, &results, is_last).await {
+        while let Err(error) = record(&feature, &kernel, &job, &draft, &results, is_last).await {
             let Error::Unavailable(_) = error else { return Err(error) };
             tokio::time::sleep(Duration::from_secs(1)).await;
         }
@@ -105,8 +105,8 @@ pub async fn attempt(app: App, job: Job) -> Result<()> {
 }
 
 /// It uses up no attempt, so an outage of any length fails no mail.
-async fn wait_for_store(app: &App, job: &Job) -> Result<()> {
-    let Some((mut tx, _, stored)) = open(app, job).await? else { return Ok(()) };
+async fn wait_for_store(kernel: &Kernel, job: &Job) -> Result<()> {
+    let Some((mut tx, _, stored)) = open(kernel, job).await? else { return Ok(()) };
     if !jobs::is_held(&tx, job).await? {
         return Ok(());
     }
@@ -123,25 +123,25 @@ async fn wait_for_store(app: &App, job: &Job) -> Result<()> {
 
 /// After a restore from a backup: ends each queued send as UNCONFIRMED, since it may have gone out,
 /// or been undone, after the backup was made. Returns how many.
-pub(crate) async fn hold_back_queued(app: &App) -> Result<usize> {
-    let due = jobs::queued(app, JobKind::Send).await?;
+pub async fn hold_back_queued(feature: &Drafts, kernel: &Kernel) -> Result<usize> {
+    let due = jobs::queued(kernel, SEND).await?;
     for job in &due {
-        let Some((mut tx, user, stored)) = open(app, job).await? else { continue };
+        let Some((mut tx, user, stored)) = open(kernel, job).await? else { continue };
         let mut draft = stored.clone();
         for index in outcome::pending(&stored) {
             let recipient = &mut draft.deliveries.0[index];
             outcome::apply(recipient, &RecipientResult::Unknown, tx.now);
             recipient.last_error = Some(jobs::HELD_BACK.to_owned());
         }
-        outcome::conclude(&mut tx, job, &user, &stored, draft).await?;
+        outcome::conclude(feature, &mut tx, job, &user, &stored, draft).await?;
         tx.commit().await?;
     }
     Ok(due.len())
 }
 
-fn obstacle(app: &App, user: &User, draft: &Draft, identity: &Identity) -> Option<Failure> {
+fn obstacle(kernel: &Kernel, user: &User, draft: &Draft, identity: &Identity) -> Option<Failure> {
     let why = if user.enabled {
-        sender::obstacle(app, user, draft, identity)?.1
+        sender::obstacle(kernel, user, draft, identity)?.1
     } else {
         "The user is disabled."
     };
@@ -149,14 +149,15 @@ fn obstacle(app: &App, user: &User, draft: &Draft, identity: &Identity) -> Optio
 }
 
 /// Returns when the draft may no longer be sent, as when its identity is deleted.
-async fn until_stopped(app: &App, draft: &Draft) -> Failure {
-    let (db, mut changes) = (app.db.reader(), app.signals.listen(Topic::user(&draft.user_id)));
+async fn until_stopped(kernel: &Kernel, draft: &Draft) -> Failure {
+    let (db, mut changes) =
+        (kernel.db.reader(), kernel.signals.listen(Topic::user(&draft.user_id)));
     loop {
         // Most sends are over by then, and are spared these statements.
         tokio::time::sleep(Duration::from_millis(200)).await;
         if let Ok(Some(user)) = user::Entity::find_by_id(&draft.user_id).one(db).await
             && let Ok(identity) = identity_of(db, draft).await
-            && let Some(obstacle) = obstacle(app, &user, draft, &identity)
+            && let Some(obstacle) = obstacle(kernel, &user, draft, &identity)
         {
             return obstacle;
         }
@@ -165,8 +166,8 @@ async fn until_stopped(app: &App, draft: &Draft) -> Failure {
 }
 
 /// Moves the draft to SENDING. None if there is nothing to hand over.
-async fn start(app: &App, job: &Job) -> Result<Option<(Draft, Identity)>> {
-    let Some((mut tx, user, stored)) = open(app, job).await? else { return Ok(None) };
+async fn start(feature: &Drafts, kernel: &Kernel, job: &Job) -> Result<Option<(Draft, Identity)>> {
+    let Some((mut tx, user, stored)) = open(kernel, job).await? else { return Ok(None) };
     if !jobs::is_held(&tx, job).await? {
         return Ok(None);
     }
@@ -174,7 +175,7 @@ async fn start(app: &App, job: &Job) -> Result<Option<(Draft, Identity)>> {
     let mut draft = Draft { status: DraftStatus::Sending, ..stored.clone() };
     let worn_out =
         || Failure::new(CheckOutcome::Unreachable, "Sending broke off too often.").permanent();
-    let obstacle = obstacle(app, &user, &draft, &identity)
+    let obstacle = obstacle(kernel, &user, &draft, &identity)
         .or_else(|| (job.attempts > MAX_ATTEMPTS).then(worn_out));
     for recipient in draft
         .deliveries
@@ -189,7 +190,7 @@ async fn start(app: &App, job: &Job) -> Result<Option<(Draft, Identity)>> {
         }
     }
     if outcome::pending(&draft).is_empty() {
-        outcome::conclude(&mut tx, job, &user, &stored, draft).await?;
+        outcome::conclude(feature, &mut tx, job, &user, &stored, draft).await?;
         return tx.commit().await.map(|()| None);
     }
     let draft = history::save(&mut tx, Some(&stored), draft).await?;
@@ -199,15 +200,15 @@ async fn start(app: &App, job: &Job) -> Result<Option<(Draft, Identity)>> {
 
 /// The dot may be sent only after this has succeeded. None if another worker has taken over.
 async fn mark_awaiting(
-    app: &App,
+    kernel: &Kernel,
     job: &Job,
     recipients: &[usize],
 ) -> Result<Option<Result<(), Failure>>> {
-    let Some((tx, user, stored)) = open(app, job).await? else { return Ok(None) };
+    let Some((tx, user, stored)) = open(kernel, job).await? else { return Ok(None) };
     if !jobs::is_held(&tx, job).await? {
         return Ok(None);
     }
-    if let Some(obstacle) = obstacle(app, &user, &stored, &identity_of(&tx.db, &stored).await?) {
+    if let Some(obstacle) = obstacle(kernel, &user, &stored, &identity_of(&tx.db, &stored).await?) {
         return Ok(Some(Err(obstacle)));
     }
     let mut draft = stored.clone();
@@ -219,13 +220,14 @@ async fn mark_awaiting(
 }
 
 async fn record(
-    app: &App,
+    feature: &Drafts,
+    kernel: &Kernel,
     job: &Job,
     attempted: &Draft,
     results: &[(usize, RecipientResult)],
     is_last: bool,
 ) -> Result<()> {
-    let Some((mut tx, user, stored)) = open(app, job).await? else { return Ok(()) };
+    let Some((mut tx, user, stored)) = open(kernel, job).await? else { return Ok(()) };
     let is_held = jobs::is_held(&tx, job).await?;
     let mut draft = stored.clone();
     for (index, result) in results {
@@ -240,20 +242,20 @@ async fn record(
             .filter(|recipient| counts && recipient.status != DeliveryStatus::Sent)
         {
             outcome::apply(recipient, result, tx.now);
-            app.metrics.count_send("draft", recipient.status);
+            kernel.metrics.count_send("draft", recipient.status);
         }
     }
     if is_held && !is_last {
         history::save(&mut tx, Some(&stored), draft).await?;
     } else if is_held || draft != stored {
-        outcome::conclude(&mut tx, job, &user, &stored, draft).await?;
+        outcome::conclude(feature, &mut tx, job, &user, &stored, draft).await?;
     }
     tx.commit().await
 }
 
 /// Starts a write to the job's draft. None if that has been erased.
-pub(super) async fn open(app: &App, job: &Job) -> Result<Option<(Tx, User, Draft)>> {
-    let Some((tx, user)) = jobs::begin_for_user(app, job).await? else { return Ok(None) };
+pub(super) async fn open(kernel: &Kernel, job: &Job) -> Result<Option<(Tx, User, Draft)>> {
+    let Some((tx, user)) = jobs::begin_for_user(kernel, job).await? else { return Ok(None) };
     let Some(draft) = find(&tx.db, &user.id, &job.subject_id.to_string()).await? else {
         jobs::finish(&tx.db, [job.id]).await?;
         return tx.commit().await.map(|()| None);

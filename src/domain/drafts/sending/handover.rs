@@ -6,20 +6,19 @@ use entity::{
     draft::{Model as Draft, ParticipantType},
     identity::{CheckOutcome, IdentityType, Model as Identity},
 };
+use formats::{address::Address, mime::compose::Transport};
 use tokio::{sync::Semaphore, time::Instant};
 
 use crate::{
-    clients::mail::{
-        Channel, Failure, Transport,
-        address::Address,
-        smtp::{Naming, Session},
+    clients::{
+        mail_server::Failure,
+        smtp::{Naming, Session, relay::Channel},
     },
     domain::{
-        app::App,
-        dev_mail,
-        drafts::{mime, sender},
+        drafts::{Drafts, mime, sender},
         identities,
     },
+    kernel::Kernel,
     platform::error::Result,
 };
 
@@ -56,7 +55,8 @@ impl Handover {
     /// Names at most `most` of `pending`, and no more once `patience` has run out.
     pub async fn run(
         &mut self,
-        app: &App,
+        feature: &Drafts,
+        kernel: &Kernel,
         (draft, identity): (&Draft, &Identity),
         pending: &[usize],
         most: usize,
@@ -78,7 +78,7 @@ impl Handover {
         else {
             return Ok(());
         };
-        let mut channel = match connect(app, identity).await? {
+        let mut channel = match connect(feature, kernel, identity).await? {
             Ok(channel) => channel,
             Err(failure) => {
                 self.fail(pending, &failure);
@@ -106,7 +106,7 @@ impl Handover {
         let is_large = draft.attachments.0.iter().map(|file| file.size).sum::<i64>() > LARGE_BYTES;
         let _room = if is_large { LARGE_MAILS.acquire().await.ok() } else { None };
         let transport = Transport { utf8: utf8 && offered.utf8, ..offered };
-        let mail = match mime::as_sent(app, draft, identity, Some(transport)).await? {
+        let mail = match mime::as_sent(kernel, draft, identity, Some(transport)).await? {
             Ok(mail) => mail,
             Err(failure) => {
                 self.fail(pending, &failure);
@@ -120,10 +120,11 @@ impl Handover {
             }
         } else {
             self.accepted = recipients.iter().map(|(index, _)| *index).collect();
-            for (_, address) in &recipients {
-                dev_mail::deliver(app, address, &mail).await?;
+            let to: Vec<Address> = recipients.iter().map(|(_, address)| address.clone()).collect();
+            match channel.offer(&from, &to).await {
+                Ok(_) => channel.upload(&mail).await,
+                Err(failure) => Err(failure),
             }
-            channel.upload(&mail).await
         };
         match result {
             Ok(()) => self.channel = Some(channel),
@@ -191,15 +192,24 @@ impl Handover {
     }
 }
 
-async fn connect(app: &App, identity: &Identity) -> Result<Result<Channel, Failure>> {
-    if identity.kind == IdentityType::Local || dev_mail::sends_as_sample(app, identity) {
+async fn connect(
+    feature: &Drafts,
+    kernel: &Kernel,
+    identity: &Identity,
+) -> Result<Result<Channel, Failure>> {
+    let is_stood_in_for = feature
+        .relay
+        .as_ref()
+        .zip(identity.smtp.as_ref())
+        .is_some_and(|(relay, server)| relay.stands_in_for(server));
+    if identity.kind == IdentityType::Local || is_stood_in_for {
         // A relay that refuses us is the operator's to fix, so that is always tried again.
-        return Ok(match &app.mailer.relay {
+        return Ok(match &feature.relay {
             Some(relay) => relay.open().await,
             None => Err(Failure::new(CheckOutcome::Unreachable, "No relay is set up.")),
         });
     }
-    let session = identities::open_smtp(app, identity).await?;
+    let session = identities::open_smtp(&feature.identities, kernel, identity).await?;
     Ok(session
         .map(|session| Channel::Smtp(Box::new(session)))
         .map_err(Failure::permanent_if_settings_are_wrong))

@@ -6,8 +6,8 @@ use entity::{
     delivery::DeliveryStatus,
     draft::{DraftStatus, Model as Draft, ParticipantType, Recipient, Recipients},
     identity::IdentityType,
-    job::JobKind,
 };
+use formats::address::{self, Address};
 use serde_json::json;
 
 mod attempt;
@@ -16,14 +16,13 @@ mod outcome;
 mod sent_copy;
 
 pub use attempt::attempt;
-pub(crate) use attempt::hold_back_queued;
-pub use sent_copy::file_copy;
+pub use attempt::hold_back_queued;
+pub use sent_copy::{doubt_queued_copies, file_copy};
 
-use super::{begin_on, find_live, identity_of, problems};
+use super::{Drafts, SEND, begin_on, find_live, identity_of, problems};
 use crate::{
-    clients::mail::address::{self, Address},
-    domain::{
-        auth::Owner,
+    kernel::{
+        access::Owner,
         history,
         hourly_limit::{self, HourlyLimit},
         jobs,
@@ -40,6 +39,7 @@ const MAX_DELAY_SECONDS: i32 = 3600;
 
 /// Queues the draft as it stands at `revision`. The same call again only reports how that went.
 pub async fn send(
+    feature: &Drafts,
     owner: &Owner,
     id: &str,
     revision: i32,
@@ -61,7 +61,7 @@ pub async fn send(
             .into());
     }
     let identity = identity_of(&tx.db, &stored).await?;
-    let problems = problems(owner, &stored, &identity);
+    let problems = problems(feature, owner, &stored, &identity);
     if !problems.is_empty() {
         return Err(Error::Refused(problems));
     }
@@ -70,7 +70,7 @@ pub async fn send(
         send_at.unwrap_or(tx.now).max(tx.now + chrono::TimeDelta::seconds(delay_seconds.into()));
     let deliveries = recipients(&stored);
     let per_hour = if identity.kind == IdentityType::Local {
-        owner.app.settings.limits.relay_recipients_per_hour
+        owner.kernel.settings.limits.relay_recipients_per_hour
     } else {
         0
     };
@@ -78,7 +78,7 @@ pub async fn send(
         HourlyLimit { what: "recipients in one hour", whose: owner.id().to_owned(), per_hour };
     let pending = deliveries.0.iter().filter(|one| one.status == DeliveryStatus::Pending);
     let usage_id = limit.take(&tx, pending.count(), send_at).await?;
-    jobs::enqueue(&mut tx, JobKind::Send, Some(owner.id()), &[stored.id], send_at).await?;
+    jobs::enqueue(&mut tx, SEND, Some(owner.id()), &[stored.id], send_at).await?;
     let draft = Draft {
         status: DraftStatus::Scheduled,
         send_at: Some(send_at),
@@ -109,7 +109,7 @@ pub async fn cancel_send(owner: &Owner, id: &str) -> Result<Draft> {
             .at("id", format!("It is too late: the draft is {}.", stored.status.name()))
             .into());
     }
-    jobs::cancel(&tx, JobKind::Send, Some(owner.id()), [stored.id]).await?;
+    jobs::cancel(&tx, SEND, Some(owner.id()), [stored.id]).await?;
     if let Some(usage_id) = stored.usage_id.filter(|_| stored.status == DraftStatus::Scheduled) {
         hourly_limit::refund(&tx, usage_id).await?;
     }
@@ -136,11 +136,11 @@ pub async fn cancel_send(owner: &Owner, id: &str) -> Result<Draft> {
 
 /// The draft once its send has ended, or as it stands when `patience` has.
 pub async fn wait_until_settled(owner: &Owner, id: &str, patience: Duration) -> Result<Draft> {
-    let clock = &owner.app.clock;
+    let clock = &owner.kernel.clock;
     let deadline = clock.now() + crate::platform::clock::span(patience);
-    let mut changes = owner.app.signals.listen(Topic::user(owner.id()));
+    let mut changes = owner.kernel.signals.listen(Topic::user(owner.id()));
     loop {
-        let draft = find_live(owner.app.db.reader(), owner.id(), id).await?;
+        let draft = find_live(owner.kernel.db.reader(), owner.id(), id).await?;
         if !matches!(draft.status, DraftStatus::Scheduled | DraftStatus::Sending)
             || clock.now() >= deadline
         {
@@ -154,7 +154,7 @@ pub async fn wait_until_settled(owner: &Owner, id: &str, patience: Duration) -> 
 }
 
 /// Holds for the send jobs of local identities.
-pub(crate) fn goes_through_relay() -> sea_orm::sea_query::Expr {
+pub fn goes_through_relay() -> sea_orm::sea_query::Expr {
     sea_orm::sea_query::Expr::cust(
         "EXISTS (SELECT 1 FROM drafts JOIN identities ON identities.user_id = drafts.user_id AND identities.id = drafts.identity_id
             WHERE drafts.user_id = jobs.user_id AND drafts.id = jobs.subject_id AND identities.kind = 'LOCAL')",

@@ -3,18 +3,21 @@
 use entity::{
     delivery::DeliveryStatus,
     draft::{DraftStatus, Model as Draft, Recipient},
-    job::{JobKind, Model as Job},
+    job::Model as Job,
     user::Model as User,
 };
 
 use super::sent_copy;
 use crate::{
-    clients::mail::Failure,
+    clients::mail_server::Failure,
     domain::{
-        drafts::identity_of,
-        groupware, history,
-        jobs::{self, MAX_ATTEMPTS},
+        drafts::{Drafts, SENT_COPY, identity_of},
+        groupware,
         notifications::{self, Event},
+    },
+    kernel::{
+        history,
+        jobs::{self, MAX_ATTEMPTS},
         transaction::Tx,
     },
     platform::{clock::Time, error::Result},
@@ -61,6 +64,7 @@ pub fn pending(draft: &Draft) -> Vec<usize> {
 
 /// Saves the draft, and either ends its send or sets the next attempt.
 pub async fn conclude(
+    feature: &Drafts,
     tx: &mut Tx,
     job: &Job,
     user: &User,
@@ -92,9 +96,9 @@ pub async fn conclude(
     jobs::finish(&tx.db, [job.id]).await?;
     let identity = identity_of(&tx.db, &draft).await?;
     if draft.status == DraftStatus::Sent
-        && (draft.origin.is_some() || sent_copy::is_wanted(&tx.app, user, &identity))
+        && (draft.origin.is_some() || sent_copy::is_wanted(feature, &tx.kernel, user, &identity))
     {
-        jobs::enqueue(tx, JobKind::SentCopy, Some(&user.id), &[draft.id], tx.now).await?;
+        jobs::enqueue(tx, SENT_COPY, Some(&user.id), &[draft.id], tx.now).await?;
     }
     if failed + unconfirmed > 0 {
         notifications::notify(

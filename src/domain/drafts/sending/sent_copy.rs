@@ -7,19 +7,22 @@ use entity::{
     change::{ChangeKind, ObjectType},
     draft::Model as Draft,
     identity::{Model as Identity, SentCopy},
-    job::Model as Job,
+    job::{self, Model as Job},
     user::Model as User,
 };
+use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, sea_query::Expr};
 
 use super::attempt::open;
 use crate::{
-    clients::mail::Failure,
+    clients::mail_server::Failure,
     domain::{
-        app::App,
-        drafts::{identity_of, mime},
+        drafts::{Drafts, SENT_COPY, identity_of, mime},
+        mail::{self, Account},
+    },
+    kernel::{
+        Kernel,
         history::{self, Versioned},
         jobs::{self, MAX_ATTEMPTS},
-        mailboxes::{self, Account},
     },
     platform::error::Result,
 };
@@ -28,28 +31,29 @@ use crate::{
 const SELF_FILING: [&str; 4] =
     ["smtp.gmail.com", "smtp.googlemail.com", "smtp.office365.com", "smtp-mail.outlook.com"];
 
-pub fn is_wanted(app: &App, user: &User, identity: &Identity) -> bool {
+pub fn is_wanted(feature: &Drafts, kernel: &Kernel, user: &User, identity: &Identity) -> bool {
     let files_itself = matches!(identity.oauth_provider.as_deref(), Some("microsoft" | "google"))
         || identity.smtp.as_ref().is_some_and(|server| SELF_FILING.contains(&server.host.as_str()));
-    mailboxes::can_read(app, user, identity)
+    feature.mail.can_read(kernel, user, identity)
         && (identity.sent_copy == SentCopy::Always
             || (identity.sent_copy == SentCopy::Auto && !files_itself))
 }
 
-pub async fn file_copy(app: App, job: Job) -> Result<()> {
-    let Some((tx, user, draft)) = open(&app, &job).await? else { return Ok(()) };
+pub async fn file_copy(feature: Arc<Drafts>, kernel: Kernel, job: Job) -> Result<()> {
+    let Some((tx, user, draft)) = open(&kernel, &job).await? else { return Ok(()) };
     let identity = identity_of(&tx.db, &draft).await?;
     drop(tx);
-    let failure = append(&app, &user, &draft, identity, job.attempts > 1).await?.err();
+    let failure = append(&feature, &kernel, &user, &draft, identity, job.attempts > 1).await?.err();
     let failure = failure.map(Failure::permanent_if_settings_are_wrong);
     let mut unmarked = None;
     if let Some(origin) = &draft.origin {
         unmarked =
-            mailboxes::apart(mailboxes::mark_answered(&app, Arc::new(user), origin).await)?.err();
+            mail::apart(mail::mark_answered(&feature.mail, &kernel, Arc::new(user), origin).await)?
+                .err();
     }
     let unmarked = unmarked.map(Failure::permanent_if_settings_are_wrong);
 
-    let Some((mut tx, _, stored)) = open(&app, &job).await? else { return Ok(()) };
+    let Some((mut tx, _, stored)) = open(&kernel, &job).await? else { return Ok(()) };
     if job.attempts < MAX_ATTEMPTS
         && failure.iter().chain(&unmarked).any(|failure| !failure.is_permanent)
     {
@@ -67,21 +71,34 @@ pub async fn file_copy(app: App, job: Job) -> Result<()> {
     tx.commit().await
 }
 
+/// From its second attempt on, a job looks whether its copy is in the folder already.
+pub async fn doubt_queued_copies(kernel: &Kernel) -> Result<()> {
+    job::Entity::update_many()
+        .col_expr(job::Column::Attempts, Expr::value(1))
+        .filter(job::Column::Kind.eq(SENT_COPY))
+        .filter(job::Column::Attempts.eq(0))
+        .exec(kernel.db.writer())
+        .await?;
+    Ok(())
+}
+
 async fn append(
-    app: &App,
+    feature: &Drafts,
+    kernel: &Kernel,
     user: &User,
     draft: &Draft,
     identity: Identity,
     is_retry: bool,
 ) -> Result<Result<(), Failure>> {
-    let is_wanted = is_wanted(app, user, &identity);
-    let Some(account) = Account::for_user(app, user, Arc::new(identity)).filter(|_| is_wanted)
+    let is_wanted = is_wanted(feature, kernel, user, &identity);
+    let Some(account) =
+        Account::for_user(&feature.mail, kernel, user, Arc::new(identity)).filter(|_| is_wanted)
     else {
         return Ok(Ok(()));
     };
-    let mail = match mime::as_sent(app, draft, &account.identity, None).await? {
+    let mail = match mime::as_sent(kernel, draft, &account.identity, None).await? {
         Ok(mail) => mail,
         Err(failure) => return Ok(Err(failure)),
     };
-    mailboxes::apart(mailboxes::file_as_sent(&account, &mail, &draft.message_id, is_retry).await)
+    mail::apart(mail::file_as_sent(&account, &mail, &draft.message_id, is_retry).await)
 }

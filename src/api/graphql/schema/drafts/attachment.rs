@@ -1,11 +1,11 @@
 use async_graphql::{ComplexObject, Context, ID, Result, SimpleObject};
 use entity::draft;
+use formats::mime::File;
 use uuid::Uuid;
 
 use crate::{
-    api::graphql::schema::caller,
-    clients::mail::mime::File,
-    domain::{drafts, mailboxes::Message, sign_in},
+    api::graphql::schema::{caller, marks::Cached},
+    domain::{drafts, mail::Message, sign_in},
     platform::settings::Settings,
 };
 
@@ -14,16 +14,22 @@ use crate::{
 #[graphql(complex)]
 pub struct Attachment {
     /// For a draft's file, a UUID.
+    #[graphql(directive = Cached::apply())]
     id: ID,
     /// Without folders.
+    #[graphql(directive = Cached::apply())]
     file_name: String,
     /// As the upload or the mail declared it.
+    #[graphql(directive = Cached::apply())]
     content_type: String,
     /// In bytes. For a file in a list of messages, it is an estimate.
+    #[graphql(directive = Cached::apply())]
     size: i64,
     /// GET with the bearer token.
+    #[graphql(directive = Cached::apply())]
     url: String,
     /// Set for a picture that the HTML shows as `cid:<contentId>`. Upload one with the multipart field `inline`.
+    #[graphql(directive = Cached::apply())]
     content_id: Option<String>,
     #[graphql(skip)]
     linked_file: String,

@@ -13,7 +13,13 @@ pub use types::{Draft, DraftPayload, Participant};
 use types::{DraftConnection, DraftStatus};
 
 use super::{
-    Nullable, errors::DeletePayload, loaders::identities_of, own, owner, scalars::DateTime,
+    Nullable,
+    errors::DeletePayload,
+    features,
+    loaders::identities_of,
+    marks::{Cached, SearchCost},
+    own, owner,
+    scalars::DateTime,
 };
 use crate::{
     domain::drafts::{self, Filter},
@@ -26,6 +32,7 @@ pub struct DraftQuery;
 #[Object]
 impl DraftQuery {
     /// One of the caller's drafts.
+    #[graphql(directive = Cached::apply())]
     async fn draft(
         &self,
         ctx: &Context<'_>,
@@ -36,6 +43,7 @@ impl DraftQuery {
 
     /// The caller's drafts, last changed first.
     #[expect(clippy::too_many_arguments, reason = "they are the field's arguments")]
+    #[graphql(directive = Cached::apply(), directive = SearchCost::apply(2500))]
     async fn drafts(
         &self,
         ctx: &Context<'_>,
@@ -67,11 +75,21 @@ impl DraftQuery {
                 None => Ok(Vec::new()),
             }
         };
-        let rows = Box::pin(drafts::list(&owner, &filter, window, asked.columns.as_deref()));
+        let rows = Box::pin(drafts::list(
+            &features(ctx).drafts,
+            &owner,
+            &filter,
+            window,
+            asked.columns.as_deref(),
+        ));
         let (page, identities) = futures_util::join!(rows, identities);
         let identities = identities?;
         let page = page?.filter_map(|draft| Some(Draft::among(draft, &identities)));
-        Ok(DraftConnection::new(page, async move { drafts::count(&owner, &filter).await }))
+        let feature = features(ctx).drafts.clone();
+        Ok(DraftConnection::new(
+            page,
+            async move { drafts::count(&feature, &owner, &filter).await },
+        ))
     }
 
     /// The caller's deleted drafts that can still be restored, last deleted first.
@@ -102,7 +120,12 @@ impl DraftMutation {
     ) -> Result<DraftPayload> {
         let (owner, new) = (owner(ctx)?, drafts::NewDraft::from(input));
         let id = new.id.clone().unwrap_or_default();
-        DraftPayload::with_stored_on_conflict(&owner, &id, drafts::create(&owner, new).await).await
+        DraftPayload::with_stored_on_conflict(
+            &owner,
+            &id,
+            drafts::create(&features(ctx).drafts, &owner, new).await,
+        )
+        .await
     }
 
     /// Saves a draft. With an older `baseRevision` the change is merged. On CONFLICT, `draft` is the stored one.
@@ -121,7 +144,13 @@ impl DraftMutation {
         DraftPayload::with_stored_on_conflict(
             &owner,
             &id,
-            drafts::save(&owner, &id, input.into_save(base_revision, on_conflict)).await,
+            drafts::save(
+                &features(ctx).drafts,
+                &owner,
+                &id,
+                input.into_save(base_revision, on_conflict),
+            )
+            .await,
         )
         .await
     }
@@ -134,7 +163,8 @@ impl DraftMutation {
         #[graphql(desc = "A UUID for the copy, which makes a repeat harmless.")] new_id: Option<ID>,
     ) -> Result<DraftPayload> {
         let (owner, new_id) = (owner(ctx)?, new_id.map(String::from));
-        let result = Box::pin(drafts::copy(&owner, &id, new_id.clone())).await;
+        let result =
+            Box::pin(drafts::copy(&features(ctx).drafts, &owner, &id, new_id.clone())).await;
         DraftPayload::with_stored_on_conflict(&owner, &new_id.unwrap_or_default(), result).await
     }
 
@@ -178,7 +208,15 @@ impl DraftMutation {
         DraftPayload::with_stored_on_conflict(
             &owner,
             &id,
-            drafts::send(&owner, &id, revision, send_at.map(|time| time.0), delay_seconds).await,
+            drafts::send(
+                &features(ctx).drafts,
+                &owner,
+                &id,
+                revision,
+                send_at.map(|time| time.0),
+                delay_seconds,
+            )
+            .await,
         )
         .await
     }

@@ -9,14 +9,17 @@ use crate::{
         caller,
         connection::connection,
         errors::{UserError, UserErrorCode, missing, settle},
+        features,
         history::History,
         identities::{Detail, Identity},
+        json_writer::{Sequential, SequentialList},
         loaders::identities_of,
+        marks::{Cached, Cost, Length},
         notifications::Delivery,
         scalars::DateTime,
-        sequential::{Sequential, SequentialList},
     },
-    domain::{auth::Owner, drafts},
+    domain::drafts,
+    kernel::access::Owner,
     platform::error,
 };
 
@@ -60,36 +63,43 @@ impl Draft {
 #[Object]
 impl Draft {
     /// A UUID.
+    #[graphql(directive = Cached::apply())]
     pub async fn id(&self) -> ID {
         self.0.id.into()
     }
 
     /// The one identity on whose behalf it is sent. Still readable when that is DELETED.
+    #[graphql(directive = Cached::apply())]
     async fn identity(&self, ctx: &Context<'_>) -> Result<Sequential<Identity>> {
         self.find_identity(ctx).await.map(Sequential)
     }
 
     /// The identity's alias that it is sent as.
+    #[graphql(directive = Cached::apply())]
     async fn alias(&self) -> Option<&str> {
         self.0.alias.as_deref()
     }
 
     /// How far it has come.
+    #[graphql(directive = Cached::apply())]
     async fn status(&self) -> DraftStatus {
         self.0.status.into()
     }
 
     /// Exactly as given.
+    #[graphql(directive = Cached::apply())]
     async fn subject(&self) -> &str {
         &self.0.subject
     }
 
     /// Exactly as given.
+    #[graphql(directive = Cached::apply(), directive = Cost::apply(200))]
     async fn body(&self) -> &str {
         &self.0.body
     }
 
     /// The body, safe to show. Its own pictures are links, and it loads none from elsewhere.
+    #[graphql(directive = Cost::apply(200))]
     async fn html(&self, ctx: &Context<'_>) -> Result<String> {
         let caller = caller(ctx)?;
         Ok(Box::pin(drafts::safe_html(&self.0, |file| {
@@ -99,16 +109,19 @@ impl Draft {
     }
 
     /// False: `body` is HTML, stored as given. To show it, use `html`.
+    #[graphql(directive = Cached::apply())]
     async fn body_is_plain(&self) -> bool {
         self.0.body_is_plain
     }
 
     /// Plain text, at most 200 characters.
+    #[graphql(directive = Cached::apply())]
     async fn excerpt(&self) -> &str {
         &self.0.excerpt
     }
 
     /// As given, followed by FROM, which is built from the identity.
+    #[graphql(directive = Cached::apply(), directive = Length::apply(10))]
     async fn participants(&self, ctx: &Context<'_>) -> Result<SequentialList<Participant<'_>>> {
         let from = drafts::sender(&self.0, &self.find_identity(ctx).await?.0);
         let given = self.0.participants.0.iter().map(Cow::Borrowed);
@@ -116,40 +129,47 @@ impl Draft {
     }
 
     /// From -10 to 10.
+    #[graphql(directive = Cached::apply())]
     async fn importance_level(&self) -> i32 {
         self.0.importance_level
     }
 
     /// Shared by a draft and its follow-ups.
+    #[graphql(directive = Cached::apply())]
     async fn discussion_id(&self) -> ID {
         self.0.discussion_id.into()
     }
 
     /// The Message-ID header, without angle brackets. Fixed at creation.
+    #[graphql(directive = Cached::apply())]
     async fn message_id(&self) -> &str {
         &self.0.message_id
     }
 
     /// The Message-ID of the mail that it answers.
+    #[graphql(directive = Cached::apply())]
     async fn in_reply_to(&self) -> Option<&str> {
         self.0.in_reply_to.as_deref()
     }
 
     /// The Message-IDs of its thread, oldest first.
+    #[graphql(directive = Cached::apply())]
     async fn references(&self) -> &[String] {
         &self.0.reference_ids.0
     }
 
     /// What would stop `draftSend` now. Each `field` is a path in this draft.
+    #[graphql(directive = Cached::apply())]
     async fn problems(&self, ctx: &Context<'_>) -> Result<SequentialList<UserError>> {
         let identity = self.find_identity(ctx).await?;
-        Ok(drafts::problems(&caller(ctx)?.owner()?, &self.0, &identity.0)
+        Ok(drafts::problems(&features(ctx).drafts, &caller(ctx)?.owner()?, &self.0, &identity.0)
             .into_iter()
             .map(Into::into)
             .collect())
     }
 
     /// In the order of their upload.
+    #[graphql(directive = Cached::apply(), directive = Length::apply(5))]
     async fn attachments(&self, ctx: &Context<'_>) -> Result<SequentialList<Attachment>> {
         let settings = caller(ctx)?.settings();
         let shown = |file| Attachment::of_draft(settings, self.0.id, file);
@@ -157,21 +177,25 @@ impl Draft {
     }
 
     /// POST a multipart field `attachment` or `inline` here, with the bearer token.
+    #[graphql(directive = Cached::apply())]
     async fn upload_url(&self, ctx: &Context<'_>) -> Result<String> {
         Ok(caller(ctx)?.settings().public_link(&drafts::attachment_path(self.0.id, None)))
     }
 
     /// When it is, or was, due to be sent.
+    #[graphql(directive = Cached::apply())]
     async fn send_at(&self) -> Option<DateTime> {
         self.0.send_at.map(DateTime)
     }
 
     /// When the server accepted it for the last of its recipients.
+    #[graphql(directive = Cached::apply())]
     async fn sent_at(&self) -> Option<DateTime> {
         self.0.sent_at.map(DateTime)
     }
 
     /// One entry a recipient, once sending was asked for.
+    #[graphql(directive = Cached::apply(), directive = Length::apply(10))]
     async fn deliveries(&self) -> SequentialList<Delivery> {
         let shown = |one: draft::Recipient| Delivery {
             address: one.address,
@@ -184,26 +208,31 @@ impl Draft {
     }
 
     /// Why the sent mail could not be filed in the Sent folder.
+    #[graphql(directive = Cached::apply())]
     async fn sent_copy_error(&self) -> Option<&str> {
         self.0.sent_copy_error.as_deref()
     }
 
     /// Rises by one with each change. Pass it as `baseRevision`.
+    #[graphql(directive = Cached::apply())]
     async fn revision(&self) -> i32 {
         self.0.revision
     }
 
     /// Every revision, from the first word on.
+    #[graphql(directive = Cached::apply())]
     async fn history(&self) -> History {
         History::of(&*self.0)
     }
 
     /// When it was started.
+    #[graphql(directive = Cached::apply())]
     async fn created_at(&self) -> DateTime {
         DateTime(self.0.created_at)
     }
 
     /// The time of the last revision.
+    #[graphql(directive = Cached::apply())]
     async fn updated_at(&self) -> DateTime {
         DateTime(self.0.updated_at)
     }
@@ -241,27 +270,31 @@ impl From<draft::Participant> for Participant<'static> {
 #[Object]
 impl Participant<'_> {
     /// Their part in it.
-    #[graphql(name = "type")]
+    #[graphql(name = "type", directive = Cached::apply())]
     async fn kind(&self) -> ParticipantType {
         self.0.kind.into()
     }
 
     /// As typed, so perhaps unfinished.
+    #[graphql(directive = Cached::apply())]
     async fn address(&self) -> &str {
         &self.0.address
     }
 
     /// The name to show.
+    #[graphql(directive = Cached::apply())]
     async fn label(&self) -> Option<&str> {
         self.0.label.as_deref()
     }
 
     /// Always `email`.
+    #[graphql(directive = Cached::apply())]
     async fn protocol(&self) -> &str {
         "email"
     }
 
     /// Ids from the app's own address book.
+    #[graphql(directive = Cached::apply())]
     async fn contact_ids(&self) -> Vec<ID> {
         self.0.contact_ids.iter().map(ID::from).collect()
     }

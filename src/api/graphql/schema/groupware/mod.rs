@@ -13,14 +13,12 @@ use types::{
 use super::{
     Nullable,
     errors::{DeletePayload, UserErrorCode, settle},
+    marks::{Cached, SearchCost},
     own, owner,
 };
 use crate::{
-    domain::{
-        auth::Owner,
-        groupware::{self, Filter},
-        history::Versioned,
-    },
+    domain::groupware::{self, Filter},
+    kernel::{access::Owner, history::Versioned},
     platform::{error, paging::Window},
 };
 
@@ -41,6 +39,7 @@ pub struct GroupwareQuery;
 #[Object]
 impl GroupwareQuery {
     /// One of the caller's contacts, events, tasks or notes.
+    #[graphql(directive = Cached::apply())]
     async fn groupware_object(
         &self,
         ctx: &Context<'_>,
@@ -52,6 +51,7 @@ impl GroupwareQuery {
 
     /// The caller's objects of one type, last changed first.
     #[expect(clippy::too_many_arguments, reason = "they are the field's arguments")]
+    #[graphql(directive = Cached::apply(), directive = SearchCost::apply(2500))]
     async fn groupware_objects(
         &self,
         ctx: &Context<'_>,
@@ -76,6 +76,7 @@ impl GroupwareQuery {
     }
 
     /// The caller's contacts and those whom they have sent mail to, the likeliest first.
+    #[graphql(directive = SearchCost::apply(2500))]
     async fn recipient_suggestions(
         &self,
         ctx: &Context<'_>,

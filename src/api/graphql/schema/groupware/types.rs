@@ -2,6 +2,7 @@ use std::sync::Arc;
 
 use async_graphql::{Enum, ID, InputObject, Object, Result, SimpleObject};
 use entity::groupware_object::{Kind, Model};
+use formats::vcard;
 use serde_json::Value;
 
 use crate::{
@@ -9,10 +10,11 @@ use crate::{
         connection::connection,
         errors::{UserError, settle},
         history::History,
+        marks::{Cached, Cost},
         scalars::DateTime,
     },
-    clients::vcard,
-    domain::{groupware::Input, history::Versioned},
+    domain::groupware::Input,
+    kernel::history::Versioned,
     platform::error,
 };
 
@@ -43,52 +45,61 @@ impl From<Model> for GroupwareObject {
 #[Object]
 impl GroupwareObject {
     /// A UUID.
+    #[graphql(directive = Cached::apply())]
     pub async fn id(&self) -> ID {
         self.0.id.into()
     }
 
     /// What it is.
-    #[graphql(name = "type")]
+    #[graphql(name = "type", directive = Cached::apply())]
     async fn kind(&self) -> GroupwareType {
         self.0.kind.into()
     }
 
     /// Chosen by the app. Unique per user and type.
+    #[graphql(directive = Cached::apply())]
     async fn uid(&self) -> &str {
         &self.0.uid
     }
 
     /// Any name that the app chooses.
+    #[graphql(directive = Cached::apply())]
     async fn folder(&self) -> &str {
         &self.0.folder
     }
 
     /// Its properties, as given. A contact's `fn` is its name, and `email` lists `{text}` entries.
+    #[graphql(directive = Cached::apply())]
     async fn data(&self) -> Value {
         self.0.snapshot().into()
     }
 
     /// A contact as a vCard 4. Null for the other types.
+    #[graphql(directive = Cached::apply(), directive = Cost::apply(200))]
     async fn vcard(&self) -> Option<String> {
         (self.0.kind == Kind::Contact).then(|| vcard::write(&self.0.uid, &self.0.snapshot()))
     }
 
     /// Rises by one with each change.
+    #[graphql(directive = Cached::apply())]
     async fn revision(&self) -> i32 {
         self.0.revision
     }
 
     /// Every revision. A snapshot is the `data`, and a revision's `mailbox` the folder.
+    #[graphql(directive = Cached::apply())]
     async fn history(&self) -> History {
         History::of(&*self.0)
     }
 
     /// When it was first saved.
+    #[graphql(directive = Cached::apply())]
     async fn created_at(&self) -> DateTime {
         DateTime(self.0.created_at)
     }
 
     /// The time of the last revision.
+    #[graphql(directive = Cached::apply())]
     async fn updated_at(&self) -> DateTime {
         DateTime(self.0.updated_at)
     }

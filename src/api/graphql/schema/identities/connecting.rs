@@ -7,6 +7,8 @@ use crate::{
     api::graphql::schema::{
         caller,
         errors::{UserError, settle},
+        features,
+        marks::Cost,
         owner,
     },
     domain::identities::{self, Suggestion},
@@ -18,6 +20,7 @@ pub struct ConnectingQuery;
 #[Object]
 impl ConnectingQuery {
     /// Likely server settings for an address, best first. It answers within 5 seconds.
+    #[graphql(directive = Cost::apply(200))]
     async fn mail_settings(
         &self,
         ctx: &Context<'_>,
@@ -29,7 +32,11 @@ impl ConnectingQuery {
             oauth_provider,
             source: found.source,
         };
-        Ok(identities::suggest(&owner(ctx)?, &address).await?.into_iter().map(shown).collect())
+        Ok(identities::suggest(&features(ctx).identities, &owner(ctx)?, &address)
+            .await?
+            .into_iter()
+            .map(shown)
+            .collect())
     }
 
     /// Names of the configured OAuth providers.
@@ -54,8 +61,15 @@ impl ConnectingMutation {
             String,
         >,
     ) -> Result<OauthBeginPayload> {
-        let (authorization_url, user_errors) =
-            settle(identities::begin(&owner(ctx)?, &provider, login_hint.as_deref()).await)?;
+        let (authorization_url, user_errors) = settle(
+            identities::begin(
+                &features(ctx).identities,
+                &owner(ctx)?,
+                &provider,
+                login_hint.as_deref(),
+            )
+            .await,
+        )?;
         Ok(OauthBeginPayload { authorization_url, user_errors })
     }
 
@@ -70,7 +84,9 @@ impl ConnectingMutation {
         state: String,
         #[graphql(secret, desc = "From the redirect's query.")] code: String,
     ) -> Result<IdentityPayload> {
-        IdentityPayload::tried(identities::complete(&owner(ctx)?, &state, &code).await)
+        IdentityPayload::tried(
+            identities::complete(&features(ctx).identities, &owner(ctx)?, &state, &code).await,
+        )
     }
 }
 

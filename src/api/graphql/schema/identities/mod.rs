@@ -13,7 +13,7 @@ use inputs::{IdentityCreateInput, IdentityUpdateInput};
 use types::IdentityPayload;
 pub use types::{Identity, ServerCheck};
 
-use super::{Nullable, own, owner};
+use super::{Nullable, features, marks::Cached, own, owner};
 use crate::domain::identities::{self, Attempt};
 
 #[derive(Default)]
@@ -22,6 +22,7 @@ pub struct IdentityQuery;
 #[Object]
 impl IdentityQuery {
     /// One of the caller's identities, even a DELETED one.
+    #[graphql(directive = Cached::apply())]
     async fn identity(
         &self,
         ctx: &Context<'_>,
@@ -44,7 +45,10 @@ impl IdentityMutation {
         #[graphql(default, desc = "Saves without signing in to the servers first.")]
         skip_check: bool,
     ) -> Result<IdentityPayload> {
-        IdentityPayload::tried(identities::create(&owner(ctx)?, input.into(), skip_check).await)
+        IdentityPayload::tried(
+            identities::create(&features(ctx).identities, &owner(ctx)?, input.into(), skip_check)
+                .await,
+        )
     }
 
     /// As `identityCreate`, but updates the identity that has this identifier and protocol.
@@ -56,7 +60,10 @@ impl IdentityMutation {
         #[graphql(default, desc = "Saves without signing in to the servers first.")]
         skip_check: bool,
     ) -> Result<IdentityPayload> {
-        IdentityPayload::tried(identities::upsert(&owner(ctx)?, input.into(), skip_check).await)
+        IdentityPayload::tried(
+            identities::upsert(&features(ctx).identities, &owner(ctx)?, input.into(), skip_check)
+                .await,
+        )
     }
 
     /// Changes an identity. Its servers are tried only if they or their passwords change.
@@ -71,7 +78,15 @@ impl IdentityMutation {
         skip_check: bool,
     ) -> Result<IdentityPayload> {
         IdentityPayload::tried(
-            identities::update(&owner(ctx)?, &id, base_revision, input.into(), skip_check).await,
+            identities::update(
+                &features(ctx).identities,
+                &owner(ctx)?,
+                &id,
+                base_revision,
+                input.into(),
+                skip_check,
+            )
+            .await,
         )
     }
 
@@ -81,7 +96,7 @@ impl IdentityMutation {
         ctx: &Context<'_>,
         #[graphql(desc = "The identity's id.")] id: ID,
     ) -> Result<IdentityPayload> {
-        IdentityPayload::new(identities::delete(&owner(ctx)?, &id).await)
+        IdentityPayload::new(identities::delete(&features(ctx).identities, &owner(ctx)?, &id).await)
     }
 
     /// Makes an ACTIVE identity the caller's default.
@@ -99,7 +114,7 @@ impl IdentityMutation {
         ctx: &Context<'_>,
         #[graphql(desc = "The identity's id.")] id: ID,
     ) -> Result<IdentityPayload> {
-        let result = identities::check(&owner(ctx)?, &id).await;
+        let result = identities::check(&features(ctx).identities, &owner(ctx)?, &id).await;
         let checks = result.as_ref().map(|identity| identity.checks.0.clone()).unwrap_or_default();
         IdentityPayload::tried(Attempt { checks, result })
     }

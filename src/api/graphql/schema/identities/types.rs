@@ -11,11 +11,13 @@ use crate::{
     api::graphql::schema::{
         Nullable, caller,
         errors::{UserError, missing, settle},
+        features,
         history::History,
+        json_writer::SequentialList,
         loaders::{UserById, load},
         mail::{self, Mailbox, MailboxRole},
+        marks::{Cached, Cost, Length},
         scalars::DateTime,
-        sequential::SequentialList,
         users::User,
     },
     domain::identities::Attempt,
@@ -35,52 +37,61 @@ impl From<identity::Model> for Identity {
 #[Object]
 impl Identity {
     /// A UUID.
+    #[graphql(directive = Cached::apply())]
     pub async fn id(&self) -> ID {
         self.0.id.into()
     }
 
     /// Whose it is.
+    #[graphql(directive = Cached::apply())]
     async fn user(&self, ctx: &Context<'_>) -> Result<User> {
         load(ctx, UserById(self.0.user_id.clone())).await?.map(User).ok_or_else(|| missing("user"))
     }
 
     /// The mail address, unique per user together with `protocol`. Only the local one's can change: by an admin, or to follow the user's mailbox.
+    #[graphql(directive = Cached::apply())]
     async fn identifier(&self) -> &str {
         &self.0.identifier
     }
 
     /// Immutable.
+    #[graphql(directive = Cached::apply())]
     async fn protocol(&self) -> Protocol {
         self.0.protocol.into()
     }
 
     /// Who hosts it.
-    #[graphql(name = "type")]
+    #[graphql(name = "type", directive = Cached::apply())]
     async fn kind(&self) -> IdentityType {
         self.0.kind.into()
     }
 
     /// Whether it is in use.
+    #[graphql(directive = Cached::apply())]
     async fn status(&self) -> IdentityStatus {
         self.0.status.into()
     }
 
     /// The name that recipients see.
+    #[graphql(directive = Cached::apply())]
     async fn display_name(&self) -> Option<&str> {
         self.0.display_name.as_deref()
     }
 
     /// Such as `#0082c9`.
+    #[graphql(directive = Cached::apply())]
     async fn color(&self) -> &str {
         &self.0.color
     }
 
     /// For the app to put in new drafts. The server adds it to nothing.
+    #[graphql(directive = Cached::apply())]
     async fn signature(&self) -> Option<&str> {
         self.0.signature.as_deref()
     }
 
     /// The other addresses that it sends as.
+    #[graphql(directive = Cached::apply())]
     async fn aliases(&self) -> Vec<Alias> {
         let shown = |identity::Alias { address, display_name, signature }| Alias {
             address,
@@ -91,59 +102,70 @@ impl Identity {
     }
 
     /// True for exactly one of a user's identities.
+    #[graphql(directive = Cached::apply())]
     async fn is_default(&self) -> bool {
         self.0.is_default
     }
 
     /// An object of strings, for the app's own use.
+    #[graphql(directive = Cached::apply())]
     async fn infos(&self) -> Value {
         json!(self.0.infos)
     }
 
     /// The server that holds the mailbox.
+    #[graphql(directive = Cached::apply())]
     async fn imap(&self) -> Option<MailServer> {
         self.0.imap.clone().map(Into::into)
     }
 
     /// The server to send through. Null for the local identity, which uses the operator's.
+    #[graphql(directive = Cached::apply())]
     async fn smtp(&self) -> Option<MailServer> {
         self.0.smtp.clone().map(Into::into)
     }
 
     /// How it signs in.
+    #[graphql(directive = Cached::apply())]
     async fn auth_method(&self) -> AuthMethod {
         self.0.auth_method.into()
     }
 
     /// For OAUTH: the name to pass to `oauthBegin` when it needs a new sign-in.
+    #[graphql(directive = Cached::apply())]
     async fn oauth_provider(&self) -> Option<&str> {
         self.0.oauth_provider.as_deref()
     }
 
     /// Whether sent mail is filed over IMAP.
+    #[graphql(directive = Cached::apply())]
     async fn sent_copy(&self) -> SentCopy {
         self.0.sent_copy.into()
     }
 
     /// The path of the folder for sent mail. Null finds it by itself.
+    #[graphql(directive = Cached::apply())]
     async fn sent_mailbox(&self) -> Option<&[String]> {
         self.0.sent_mailbox.as_ref().map(|path| &path.0[..])
     }
 
     /// It is active, and has an IMAP server or is local at a site whose mail store is configured.
+    #[graphql(directive = Cached::apply())]
     async fn can_read(&self, ctx: &Context<'_>) -> Result<bool> {
         let viewer = caller(ctx)?.viewer()?;
         Ok(load(ctx, UserById(self.0.user_id.clone()))
             .await?
-            .is_some_and(|user| viewer.finds_readable(&user, &self.0)))
+            .is_some_and(|user| features(ctx).mail.is_readable(&viewer, &user, &self.0)))
     }
 
     /// Parents before children, the inbox first. Empty unless `canRead`. Null, with an error, when its server fails or it is not the caller's.
+    #[graphql(directive = Cost::apply(50), directive = Length::apply(10))]
     async fn mailboxes(&self, ctx: &Context<'_>) -> Nullable<SequentialList<Mailbox>> {
         Some(Box::pin(mail::mailboxes_of(ctx, &self.0)).await)
     }
 
     /// Its mailbox with that role, if it has one.
+    #[graphql(directive = Cost::apply(10))]
     async fn mailbox(
         &self,
         ctx: &Context<'_>,
@@ -153,31 +175,37 @@ impl Identity {
     }
 
     /// When its servers were last tried, as they are set now.
+    #[graphql(directive = Cached::apply())]
     async fn last_check(&self) -> Option<DateTime> {
         self.0.last_check.map(DateTime)
     }
 
     /// The outcome of the last check, one entry a server.
+    #[graphql(directive = Cached::apply())]
     async fn checks(&self) -> Vec<ServerCheck> {
         self.0.checks.0.iter().cloned().map(Into::into).collect()
     }
 
     /// Rises by one with each change. A check is not a change.
+    #[graphql(directive = Cached::apply())]
     async fn revision(&self) -> i32 {
         self.0.revision
     }
 
     /// Every revision. Of its secrets, only `credentialsVersion` shows there.
+    #[graphql(directive = Cached::apply())]
     async fn history(&self) -> History {
         History::of(&*self.0)
     }
 
     /// When it was added.
+    #[graphql(directive = Cached::apply())]
     async fn created_at(&self) -> DateTime {
         DateTime(self.0.created_at)
     }
 
     /// The time of the last revision.
+    #[graphql(directive = Cached::apply())]
     async fn updated_at(&self) -> DateTime {
         DateTime(self.0.updated_at)
     }
@@ -185,6 +213,7 @@ impl Identity {
 
 /// Another address that an identity sends as.
 #[derive(SimpleObject)]
+#[graphql(directive = Cached::apply())]
 pub struct Alias {
     /// Pass it as a draft's `alias`.
     address: String,
@@ -196,6 +225,7 @@ pub struct Alias {
 
 /// Where a mail server is and whom to sign in as.
 #[derive(SimpleObject)]
+#[graphql(directive = Cached::apply())]
 pub struct MailServer {
     /// In ASCII.
     host: String,
@@ -220,6 +250,7 @@ impl From<identity::Server> for MailServer {
 
 /// How a sign-in to one server went.
 #[derive(SimpleObject)]
+#[graphql(directive = Cached::apply())]
 pub struct ServerCheck {
     /// Which server.
     protocol: Protocol,

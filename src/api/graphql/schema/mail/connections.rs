@@ -8,9 +8,10 @@ use crate::{
     api::graphql::schema::{
         connection::PageInfo,
         identities::{Identity, ServerCheck},
-        sequential::{Sequential, SequentialList},
+        json_writer::{Sequential, SequentialList},
+        marks::{Cost, Length},
     },
-    domain::{identities, mailboxes},
+    domain::{identities, mail},
     platform::paging::Page,
 };
 
@@ -21,8 +22,8 @@ pub struct MessageConnection {
     unreachable: Vec<UnreachableIdentity>,
 }
 
-impl From<mailboxes::MessagePage> for MessageConnection {
-    fn from(found: mailboxes::MessagePage) -> Self {
+impl From<mail::MessagePage> for MessageConnection {
+    fn from(found: mail::MessagePage) -> Self {
         let unreachable =
             found.unreachable.into_iter().map(|(identity, failure)| UnreachableIdentity {
                 identity: Identity(identity),
@@ -105,6 +106,7 @@ impl Thread {
     }
 
     /// Oldest first; of a longer conversation, the newest 100.
+    #[graphql(directive = Cost::apply(50), directive = Length::apply(5))]
     async fn messages(&self) -> SequentialList<&Message> {
         self.earlier.iter().chain([&self.latest]).collect()
     }
@@ -128,9 +130,9 @@ impl Thread {
 #[derive(Default)]
 pub struct ThreadConnection(Page<Thread>);
 
-impl From<Page<mailboxes::Thread>> for ThreadConnection {
-    fn from(page: Page<mailboxes::Thread>) -> Self {
-        Self(page.filter_map(|mailboxes::Thread { id, messages, total, unread }| {
+impl From<Page<mail::Thread>> for ThreadConnection {
+    fn from(page: Page<mail::Thread>) -> Self {
+        Self(page.filter_map(|mail::Thread { id, messages, total, unread }| {
             let mut earlier: Vec<Message> = messages.into_iter().map(Into::into).collect();
             Some(Thread { id, latest: earlier.pop()?, earlier, total, unread })
         }))

@@ -2,7 +2,7 @@ use async_graphql::InputObject;
 
 use crate::{
     api::graphql::schema::scalars::DateTime,
-    clients::mail::store::{self, FLAGGED, Filter, SEEN},
+    clients::mail_server::store::{self, FLAGGED, Filter, SEEN},
     platform::{
         error::{Error, Result},
         validation,

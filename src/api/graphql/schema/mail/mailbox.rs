@@ -2,6 +2,7 @@ use std::sync::Arc;
 
 use async_graphql::{Context, Enum, ID, Object, Result, SimpleObject};
 use entity::identity;
+use formats::folders::Role;
 use futures_util::{Stream, StreamExt};
 
 use super::{
@@ -12,26 +13,27 @@ use super::{
 };
 use crate::{
     api::graphql::schema::{
+        features,
         identities::Identity,
+        json_writer::{Sequential, SequentialList},
+        marks::{Cost, Length, SearchCost},
         owner,
-        sequential::{Sequential, SequentialList},
     },
-    clients::mail::folders::Role,
-    domain::mailboxes::{self, Account, MailResult},
+    domain::mail::{self, Account, MailResult},
 };
 
 pub struct Mailbox {
-    found: mailboxes::Mailbox,
+    found: mail::Mailbox,
     /// Then its failure must not spoil its neighbours.
     is_listed: bool,
 }
 
 impl Mailbox {
-    pub fn alone(found: mailboxes::Mailbox) -> Self {
+    pub fn alone(found: mail::Mailbox) -> Self {
         Self { found, is_listed: false }
     }
 
-    pub fn listed(found: mailboxes::Mailbox) -> Self {
+    pub fn listed(found: mail::Mailbox) -> Self {
         Self { found, is_listed: true }
     }
 
@@ -89,6 +91,7 @@ impl Mailbox {
     }
 
     /// Newest first.
+    #[graphql(directive = Cost::apply(50), directive = SearchCost::apply(1000))]
     async fn messages(
         &self,
         ctx: &Context<'_>,
@@ -97,13 +100,11 @@ impl Mailbox {
         #[graphql(desc = "The `endCursor` of the page before.")] after: Option<String>,
     ) -> Result<MessageConnection> {
         let listing = selection::listing(ctx, filter, first, after)?;
-        self.settle(
-            ctx,
-            Box::pin(mailboxes::in_mailbox(&self.found, &listing)).await.map(Into::into),
-        )
+        self.settle(ctx, Box::pin(mail::in_mailbox(&self.found, &listing)).await.map(Into::into))
     }
 
     /// Its conversations, the one with the newest message first.
+    #[graphql(directive = Cost::apply(500), directive = SearchCost::apply(1000))]
     async fn threads(
         &self,
         ctx: &Context<'_>,
@@ -112,7 +113,7 @@ impl Mailbox {
         #[graphql(desc = "The `endCursor` of the page before.")] after: Option<String>,
     ) -> Result<ThreadConnection> {
         let listing = selection::listing(ctx, filter, first, after)?;
-        let threads = mailboxes::threads(&self.found, &listing, selection::has(ctx, &["messages"]));
+        let threads = mail::threads(&self.found, &listing, selection::has(ctx, &["messages"]));
         self.settle(ctx, Box::pin(threads).await.map(Into::into))
     }
 }
@@ -139,7 +140,7 @@ pub async fn mailboxes_of(
     ctx: &Context<'_>,
     identity: &Arc<identity::Model>,
 ) -> Result<SequentialList<Mailbox>> {
-    let Some(account) = Account::of(&owner(ctx)?, identity.clone())? else {
+    let Some(account) = Account::of(&features(ctx).mail, &owner(ctx)?, identity.clone())? else {
         return Ok(SequentialList(Vec::new()));
     };
     let all = account.mailboxes().await?;
@@ -154,7 +155,9 @@ pub async fn with_role(
     identity: &Arc<identity::Model>,
     role: MailboxRole,
 ) -> Result<Option<Mailbox>> {
-    let Some(account) = Account::of(&owner(ctx)?, identity.clone())? else { return Ok(None) };
+    let Some(account) = Account::of(&features(ctx).mail, &owner(ctx)?, identity.clone())? else {
+        return Ok(None);
+    };
     Ok(account.with_role(role.into()).await?.map(Mailbox::alone))
 }
 
@@ -162,14 +165,18 @@ pub async fn with_role(
 #[derive(SimpleObject)]
 pub struct MailboxChange {
     /// The inbox, with its present counts.
+    #[graphql(directive = Cost::apply(10))]
     mailbox: Sequential<Mailbox>,
     /// What arrived since the last event, the newest 20 at most.
+    #[graphql(directive = Cost::apply(50), directive = Length::apply(20))]
     arrived: SequentialList<Message>,
 }
 
 pub fn inbox_changes(ctx: &Context<'_>) -> Result<impl Stream<Item = MailboxChange> + use<>> {
-    Ok(mailboxes::inbox_changes(&owner(ctx)?, selection::wanted(ctx)).map(|change| MailboxChange {
-        mailbox: Sequential(Mailbox::listed(change.mailbox)),
-        arrived: change.arrived.into_iter().map(Into::into).collect(),
-    }))
+    Ok(mail::inbox_changes(&features(ctx).mail, &owner(ctx)?, selection::wanted(ctx)).map(
+        |change| MailboxChange {
+            mailbox: Sequential(Mailbox::listed(change.mailbox)),
+            arrived: change.arrived.into_iter().map(Into::into).collect(),
+        },
+    ))
 }

@@ -1,39 +1,38 @@
 use std::{collections::HashMap, sync::Arc};
 
 use async_graphql::{Context, ID, Object, Result};
+use formats::mime::safe_html::{Options, Rendered};
 
 use super::{Mailbox, reported, selection};
 use crate::{
     api::graphql::schema::{
         caller,
         drafts::{Attachment, Participant},
+        json_writer::{Sequential, SequentialList},
+        marks::{Cost, Length},
         scalars::DateTime,
-        sequential::{Sequential, SequentialList},
     },
-    clients::mail::{
-        mime::safe_html::{Options, Rendered},
-        store::{ANSWERED, FLAGGED, SEEN},
-    },
+    clients::mail_server::store::{ANSWERED, FLAGGED, SEEN},
     domain::{
-        mailboxes::{self, MailResult},
+        mail::{self, MailResult},
         sign_in,
     },
 };
 
 #[derive(Clone)]
-pub struct Message(Arc<(mailboxes::Message, Renderings)>);
+pub struct Message(Arc<(mail::Message, Renderings)>);
 
 /// Without remote pictures, and with them. Each is made once.
 type Renderings = [tokio::sync::OnceCell<Rendered>; 2];
 
-impl From<mailboxes::Message> for Message {
-    fn from(message: mailboxes::Message) -> Self {
+impl From<mail::Message> for Message {
+    fn from(message: mail::Message) -> Self {
         Self(Arc::new((message, Renderings::default())))
     }
 }
 
 impl Message {
-    fn mail(&self) -> &mailboxes::Message {
+    fn mail(&self) -> &mail::Message {
         &self.0.0
     }
 
@@ -63,6 +62,7 @@ impl Message {
     }
 
     /// Where it lies.
+    #[graphql(directive = Cost::apply(10))]
     async fn mailbox(&self) -> Result<Sequential<Mailbox>> {
         Ok(Sequential(Mailbox::listed(self.mail().mailbox().await?)))
     }
@@ -73,6 +73,7 @@ impl Message {
     }
 
     /// As its headers name them, FROM first. Anyone can write any name and address there.
+    #[graphql(directive = Length::apply(10))]
     async fn participants(&self) -> SequentialList<Participant<'static>> {
         self.mail().participants().into_iter().map(Into::into).collect()
     }
@@ -138,6 +139,7 @@ impl Message {
     }
 
     /// Its files. Pictures within the text have a `contentId`.
+    #[graphql(directive = Length::apply(5))]
     async fn attachments(&self, ctx: &Context<'_>) -> Result<SequentialList<Attachment>> {
         let (settings, mail) = (caller(ctx)?.settings(), self.mail());
         Ok(mail
@@ -154,11 +156,13 @@ impl Message {
     }
 
     /// Made from the HTML where there is no plain part.
+    #[graphql(directive = Cost::apply(100))]
     async fn text(&self, ctx: &Context<'_>) -> Result<String> {
         reported(ctx, self.mail().text().await)
     }
 
     /// Safe to show, with inline pictures as links. Made from the text where there is no HTML part.
+    #[graphql(directive = Cost::apply(100))]
     async fn html(
         &self,
         ctx: &Context<'_>,
@@ -172,6 +176,7 @@ impl Message {
     }
 
     /// Whether `html` has more to show with `remoteImages`.
+    #[graphql(directive = Cost::apply(50))]
     async fn has_remote_images(&self, ctx: &Context<'_>) -> Result<bool> {
         reported(
             ctx,
@@ -180,8 +185,9 @@ impl Message {
     }
 
     /// Its conversation in this mailbox, the inbox and Sent, oldest first; at most the newest 100.
+    #[graphql(directive = Cost::apply(200), directive = Length::apply(5))]
     async fn conversation(&self, ctx: &Context<'_>) -> Result<Vec<Self>> {
-        let found = Box::pin(mailboxes::conversation(self.mail(), selection::wanted(ctx))).await;
+        let found = Box::pin(mail::conversation(self.mail(), selection::wanted(ctx))).await;
         Ok(reported(ctx, found)?.into_iter().map(Into::into).collect())
     }
 

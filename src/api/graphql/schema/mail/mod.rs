@@ -15,10 +15,14 @@ pub use mailbox::{Mailbox, MailboxChange, MailboxRole, inbox_changes, mailboxes_
 pub use message::Message;
 pub use mutations::MailMutation;
 
-use super::{Nullable, caller, owner};
-use crate::domain::{
-    auth::{Caller, Owner},
-    mailboxes::{self, MailError, MailResult},
+use super::{
+    Nullable, caller, features,
+    marks::{Cost, SearchCost},
+    owner,
+};
+use crate::{
+    domain::mail::{self, MailError, MailResult},
+    kernel::access::{Caller, Owner},
 };
 
 impl From<MailError> for async_graphql::Error {
@@ -58,7 +62,7 @@ fn person(ctx: &Context<'_>) -> Nullable<Owner> {
 
 pub async fn find_mailbox(ctx: &Context<'_>, id: &str) -> Nullable<Mailbox> {
     match person(ctx)? {
-        Ok(owner) => mailboxes::mailbox(&owner, id)
+        Ok(owner) => mail::mailbox(&features(ctx).mail, &owner, id)
             .await
             .map(|found| found.map(Mailbox::alone))
             .map_err(Into::into)
@@ -69,7 +73,7 @@ pub async fn find_mailbox(ctx: &Context<'_>, id: &str) -> Nullable<Mailbox> {
 
 pub async fn find_message(ctx: &Context<'_>, id: &str) -> Nullable<Message> {
     match person(ctx)? {
-        Ok(owner) => mailboxes::message(&owner, id, selection::wanted(ctx))
+        Ok(owner) => mail::message(&features(ctx).mail, &owner, id, selection::wanted(ctx))
             .await
             .map(|found| found.map(Message::from))
             .map_err(Into::into)
@@ -84,6 +88,7 @@ pub struct MailQuery;
 #[Object]
 impl MailQuery {
     /// A folder in one of the caller's accounts.
+    #[graphql(directive = Cost::apply(10))]
     async fn mailbox(
         &self,
         ctx: &Context<'_>,
@@ -93,6 +98,7 @@ impl MailQuery {
     }
 
     /// A mail in one of the caller's accounts. Null once it has moved.
+    #[graphql(directive = Cost::apply(50))]
     async fn message(
         &self,
         ctx: &Context<'_>,
@@ -102,6 +108,7 @@ impl MailQuery {
     }
 
     /// The mailboxes with this role in the caller's accounts, as one list, newest first.
+    #[graphql(directive = Cost::apply(50), directive = SearchCost::apply(1000))]
     async fn messages(
         &self,
         ctx: &Context<'_>,
@@ -118,7 +125,8 @@ impl MailQuery {
         let (owner, listing) = (owner(ctx)?, selection::listing(ctx, filter, first, after)?);
         let ids: Option<Vec<String>> =
             identity_ids.map(|ids| ids.into_iter().map(Into::into).collect());
-        Ok(Box::pin(mailboxes::across_accounts(
+        Ok(Box::pin(mail::across_accounts(
+            &features(ctx).mail,
             &owner,
             role.map(Into::into),
             ids.as_deref(),

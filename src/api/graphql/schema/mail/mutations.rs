@@ -5,13 +5,15 @@ use crate::{
     api::graphql::schema::{
         drafts::DraftPayload,
         errors::{DeletePayload, UserError, settle},
+        features,
+        json_writer::SequentialList,
+        marks::{Cost, Length},
         owner,
-        sequential::SequentialList,
     },
-    clients::mail::store::{FLAGGED, SEEN},
+    clients::mail_server::store::{FLAGGED, SEEN},
     domain::{
         drafts,
-        mailboxes::{self, Action, MailError, MailResult},
+        mail::{self, Action, MailError, MailResult},
     },
     platform::error,
 };
@@ -78,7 +80,8 @@ impl MailMutation {
         #[graphql(desc = "Default: the top.")] parent_id: Option<ID>,
     ) -> Result<MailboxPayload> {
         MailboxPayload::new(
-            Box::pin(mailboxes::create(
+            Box::pin(mail::create(
+                &features(ctx).mail,
                 &owner(ctx)?,
                 &identity_id,
                 &name,
@@ -95,7 +98,9 @@ impl MailMutation {
         #[graphql(desc = "The mailbox's id.")] id: ID,
         #[graphql(desc = "As in `mailboxCreate`.")] name: String,
     ) -> Result<MailboxPayload> {
-        MailboxPayload::new(Box::pin(mailboxes::rename(&owner(ctx)?, &id, &name)).await)
+        MailboxPayload::new(
+            Box::pin(mail::rename(&features(ctx).mail, &owner(ctx)?, &id, &name)).await,
+        )
     }
 
     /// Deletes a folder. Refuses one that holds messages or mailboxes.
@@ -104,7 +109,9 @@ impl MailMutation {
         ctx: &Context<'_>,
         #[graphql(desc = "The mailbox's id.")] id: ID,
     ) -> Result<DeletePayload> {
-        DeletePayload::new(reached(Box::pin(mailboxes::delete(&owner(ctx)?, &id)).await)?)
+        DeletePayload::new(reached(
+            Box::pin(mail::delete(&features(ctx).mail, &owner(ctx)?, &id)).await,
+        )?)
     }
 
     /// A new draft with the recipients, subject, reply headers and quoted text of an answer.
@@ -118,7 +125,10 @@ impl MailMutation {
         >,
     ) -> Result<DraftPayload> {
         let (owner, id) = (owner(ctx)?, id.map(String::from));
-        let result = reached(Box::pin(drafts::reply(&owner, &message_id, all, id.clone())).await)?;
+        let result = reached(
+            Box::pin(drafts::reply(&features(ctx).drafts, &owner, &message_id, all, id.clone()))
+                .await,
+        )?;
         DraftPayload::with_stored_on_conflict(&owner, &id.unwrap_or_default(), result).await
     }
 
@@ -134,7 +144,14 @@ impl MailMutation {
     ) -> Result<DraftPayload> {
         let (owner, id) = (owner(ctx)?, id.map(String::from));
         let result = reached(
-            Box::pin(drafts::forward(&owner, &message_id, as_attachment, id.clone())).await,
+            Box::pin(drafts::forward(
+                &features(ctx).drafts,
+                &owner,
+                &message_id,
+                as_attachment,
+                id.clone(),
+            ))
+            .await,
         )?;
         DraftPayload::with_stored_on_conflict(&owner, &id.unwrap_or_default(), result).await
     }
@@ -144,10 +161,12 @@ impl MailMutation {
 #[derive(SimpleObject)]
 struct MessagesPayload {
     /// As they now stand, under their new ids after a move.
+    #[graphql(directive = Cost::apply(50), directive = Length::apply(5))]
     messages: SequentialList<Message>,
     /// The ids that no longer name a message.
     removed_ids: Vec<ID>,
     /// Those whose counts changed.
+    #[graphql(directive = Cost::apply(50), directive = Length::apply(10))]
     mailboxes: SequentialList<Mailbox>,
     /// One for each id that was left as it was. The others were changed.
     user_errors: Vec<UserError>,
@@ -161,8 +180,9 @@ impl MessagesPayload {
     ) -> Result<Self> {
         let (owner, ids): (_, Vec<String>) =
             (owner(ctx)?, ids.into_iter().map(Into::into).collect());
-        let change =
-            async { mailboxes::change(&owner, &ids, &action?, selection::wanted(ctx)).await };
+        let change = async {
+            mail::change(&features(ctx).mail, &owner, &ids, &action?, selection::wanted(ctx)).await
+        };
         let (changed, mut user_errors) = settle(Box::pin(change).await)?;
         let changed = changed.unwrap_or_default();
         user_errors.extend(changed.errors.into_iter().map(Into::into));
@@ -179,13 +199,14 @@ impl MessagesPayload {
 #[derive(SimpleObject)]
 struct MailboxPayload {
     /// The mailbox after the change. Null if it was refused.
+    #[graphql(directive = Cost::apply(10))]
     mailbox: Option<Mailbox>,
     /// Empty on success.
     user_errors: Vec<UserError>,
 }
 
 impl MailboxPayload {
-    fn new(result: MailResult<mailboxes::Mailbox>) -> Result<Self> {
+    fn new(result: MailResult<mail::Mailbox>) -> Result<Self> {
         let (mailbox, user_errors) = settle(reached(result)?)?;
         Ok(Self { mailbox: mailbox.map(Mailbox::alone), user_errors })
     }

@@ -7,8 +7,8 @@ use async_graphql::{
 
 use super::filter::MessageFilter;
 use crate::{
-    clients::mail::store::HeaderFields,
-    domain::mailboxes::{Listing, Wanted},
+    clients::mail_server::store::HeaderFields,
+    domain::mail::{Listing, Wanted},
     platform::error::Result,
 };
 

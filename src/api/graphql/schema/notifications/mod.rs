@@ -8,7 +8,9 @@ pub use outbox::{OutboxMutation, OutboxQuery};
 use types::NotificationConnection;
 pub use types::{Delivery, Notification, NotificationKind};
 
-use super::{Nullable, connection::node_fields, own, owner, users::UserPayload};
+use super::{
+    Nullable, connection::node_fields, features, marks::Cached, own, owner, users::UserPayload,
+};
 use crate::{domain::notifications, platform::paging::Window};
 
 #[derive(Default)]
@@ -17,6 +19,7 @@ pub struct NotificationQuery;
 #[Object]
 impl NotificationQuery {
     /// One notification in the caller's inbox.
+    #[graphql(directive = Cached::apply())]
     async fn notification(
         &self,
         ctx: &Context<'_>,
@@ -26,6 +29,7 @@ impl NotificationQuery {
     }
 
     /// The caller's inbox: notifications that are due, newest first.
+    #[graphql(directive = Cached::apply())]
     async fn notifications(
         &self,
         ctx: &Context<'_>,
@@ -39,7 +43,9 @@ impl NotificationQuery {
         let window = Window { first, after, last, before };
         let shows_data =
             node_fields(ctx).iter().any(|field| matches!(field.name(), "data" | "text"));
-        let page = notifications::page(&owner, unread, window, shows_data).await?;
+        let page =
+            notifications::page(&features(ctx).notifications, &owner, unread, window, shows_data)
+                .await?;
         Ok(NotificationConnection::new(
             page,
             async move { notifications::count(&owner, unread).await },

@@ -9,6 +9,7 @@ use crate::{
     api::graphql::schema::{
         caller,
         errors::{Acknowledgement, UserError, settle},
+        features,
         scalars::DateTime,
     },
     domain::notifications::{self, Lease, NewNotification, OutboxFilter, Report},
@@ -74,7 +75,12 @@ impl OutboxMutation {
         #[graphql(desc = "What to send, to whom and when.")] input: NotificationEnqueueInput,
     ) -> Result<NotificationPayload> {
         NotificationPayload::new(
-            notifications::enqueue(&caller(ctx)?.notifier()?, input.into()).await,
+            notifications::enqueue(
+                &features(ctx).notifications,
+                &caller(ctx)?.notifier()?,
+                input.into(),
+            )
+            .await,
         )
     }
 
@@ -115,6 +121,7 @@ impl OutboxMutation {
         wait_seconds: i32,
     ) -> Result<OutboxClaimPayload> {
         let claimed = notifications::claim(
+            &features(ctx).notifications,
             &caller(ctx)?.sender()?,
             limit,
             lease_seconds,

@@ -8,7 +8,9 @@ use crate::{
     api::graphql::schema::{
         Nullable, caller,
         connection::connection,
+        features,
         loaders::{DeliveriesOf, UserById, load},
+        marks::{Cached, Length},
         scalars::DateTime,
         users::User,
     },
@@ -28,54 +30,74 @@ impl From<notification::Model> for Notification {
 #[Object]
 impl Notification {
     /// A UUID.
+    #[graphql(directive = Cached::apply())]
     pub async fn id(&self) -> ID {
         self.0.id.into()
     }
 
     /// What happened.
+    #[graphql(directive = Cached::apply())]
     async fn kind(&self) -> NotificationKind {
         self.0.kind.into()
     }
 
     /// The template of a CUSTOM notification.
+    #[graphql(directive = Cached::apply())]
     async fn template(&self) -> Option<&str> {
         self.0.template.as_deref()
     }
 
     /// Whom it is for. Null where there is no user, or none that the caller may see.
+    #[graphql(directive = Cached::apply())]
     async fn user(&self, ctx: &Context<'_>) -> Nullable<User> {
         load(ctx, UserById(self.0.user_id.clone()?)).await.map(|user| user.map(User)).transpose()
     }
 
     /// The event's fields. Never holds a token.
+    #[graphql(directive = Cached::apply())]
     async fn data(&self) -> &Value {
         &self.0.data
     }
 
     /// Copied at creation.
+    #[graphql(directive = Cached::apply())]
     async fn languages(&self) -> &[String] {
         &self.0.languages.0
     }
 
     /// One line of plain text: the mail's subject.
+    #[graphql(directive = Cached::apply())]
     async fn title(
         &self,
         ctx: &Context<'_>,
         #[graphql(desc = "A tag to try before `languages`.")] language: Option<String>,
     ) -> Result<String> {
-        Ok(notifications::title(&caller(ctx)?.viewer()?, &self.0, language))
+        Ok(notifications::title(
+            &features(ctx).notifications,
+            &caller(ctx)?.viewer()?,
+            &self.0,
+            language,
+        ))
     }
 
     /// Paragraphs of plain text.
+    #[graphql(directive = Cached::apply())]
     async fn text(
         &self,
         ctx: &Context<'_>,
         #[graphql(desc = "A tag to try before `languages`.")] language: Option<String>,
     ) -> Result<String> {
-        Ok(notifications::render(&caller(ctx)?.viewer()?, &self.0, language).1)
+        Ok(notifications::render(
+            &features(ctx).notifications,
+            &caller(ctx)?.viewer()?,
+            &self.0,
+            language,
+        )
+        .1)
     }
 
     /// One entry an address, copied at creation.
+    #[graphql(directive = Cached::apply(), directive = Length::apply(10))]
     async fn deliveries(&self, ctx: &Context<'_>) -> Result<Vec<Delivery>> {
         let deliveries = load(ctx, DeliveriesOf(self.0.id)).await?.unwrap_or_default();
         let shown = |one: delivery::Model| Delivery {
@@ -89,22 +111,26 @@ impl Notification {
     }
 
     /// When it falls due.
+    #[graphql(directive = Cached::apply())]
     async fn send_after(&self) -> DateTime {
         DateTime(self.0.send_after)
     }
 
     /// When the last of its addresses was sent to. Null while any is pending.
+    #[graphql(directive = Cached::apply())]
     async fn sent_at(&self, ctx: &Context<'_>) -> Nullable<DateTime> {
         let deliveries = load(ctx, DeliveriesOf(self.0.id)).await;
         deliveries.map(|deliveries| notifications::sent_at(&deliveries?).map(DateTime)).transpose()
     }
 
     /// When its user marked it read.
+    #[graphql(directive = Cached::apply())]
     async fn read_at(&self) -> Option<DateTime> {
         self.0.read_at.map(DateTime)
     }
 
     /// When it was queued.
+    #[graphql(directive = Cached::apply())]
     async fn created_at(&self) -> DateTime {
         DateTime(self.0.created_at)
     }
@@ -152,6 +178,7 @@ pub enum NotificationKind {
 
 /// One mail's way to one address.
 #[derive(SimpleObject)]
+#[graphql(directive = Cached::apply())]
 pub struct Delivery {
     /// The recipient.
     pub address: String,

@@ -9,7 +9,10 @@ use crate::{
         errors::{DeletePayload, UserError, settle},
     },
     clients::keycloak::Fields,
-    domain::users::{self, NewUser, Summary, UserChanges},
+    domain::{
+        provisioning,
+        users::{self, NewUser, Summary, UserChanges},
+    },
 };
 
 #[derive(Default)]
@@ -92,7 +95,7 @@ impl UserAdminMutation {
         ctx: &Context<'_>,
         #[graphql(desc = "The user's id.")] id: ID,
     ) -> Result<UserPayload> {
-        UserPayload::new(users::retry_provisioning(&caller(ctx)?.admin()?, &id).await)
+        UserPayload::new(provisioning::retry_provisioning(&caller(ctx)?.admin()?, &id).await)
     }
 }
 

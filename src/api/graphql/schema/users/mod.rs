@@ -13,6 +13,7 @@ use super::{
     Nullable, caller,
     errors::Acknowledgement,
     loaders::{UserById, load},
+    marks::{Cached, SearchCost},
     notifications::NotificationKind,
     own, owner,
 };
@@ -27,6 +28,7 @@ pub struct UserQuery;
 #[Object]
 impl UserQuery {
     /// The caller, created on first sight. Null for a service account.
+    #[graphql(directive = Cached::apply())]
     async fn me(&self, ctx: &Context<'_>) -> Nullable<User> {
         own(ctx, async |owner| Ok(Some(User(owner.user().clone())))).await
     }
@@ -46,6 +48,7 @@ impl UserQuery {
     }
 
     /// For an admin: all users, by username.
+    #[graphql(directive = SearchCost::apply(2500))]
     async fn users(
         &self,
         ctx: &Context<'_>,

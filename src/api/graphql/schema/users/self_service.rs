@@ -5,7 +5,7 @@ use async_graphql::{Context, InputObject, Object, Result};
 use crate::{
     api::graphql::schema::{caller, errors::Acknowledgement},
     clients::keycloak::Fields,
-    domain::users,
+    domain::self_service,
 };
 
 #[derive(Default)]
@@ -21,8 +21,12 @@ impl SelfServiceMutation {
         #[graphql(desc = "BCP 47 tags for the mail and the new user, preferred first.")] languages: Option<Vec<String>>,
     ) -> Result<Acknowledgement> {
         Acknowledgement::new(
-            users::request_signup(&caller(ctx)?.visitor(), &email, &languages.unwrap_or_default())
-                .await,
+            self_service::request_signup(
+                &caller(ctx)?.visitor(),
+                &email,
+                &languages.unwrap_or_default(),
+            )
+            .await,
         )
     }
 
@@ -37,7 +41,8 @@ impl SelfServiceMutation {
         let fields =
             Fields { username: Some(username), first_name, last_name, ..Fields::default() };
         Acknowledgement::new(
-            users::complete_signup(&caller(ctx)?.visitor(), &token, fields, password.into()).await,
+            self_service::complete_signup(&caller(ctx)?.visitor(), &token, fields, password.into())
+                .await,
         )
     }
 
@@ -47,7 +52,7 @@ impl SelfServiceMutation {
         ctx: &Context<'_>,
         #[graphql(desc = "The account's verified address.")] email: String,
     ) -> Result<Acknowledgement> {
-        Acknowledgement::new(users::request_reset(&caller(ctx)?.visitor(), &email).await)
+        Acknowledgement::new(self_service::request_reset(&caller(ctx)?.visitor(), &email).await)
     }
 
     /// Sets the password and ends the account's sessions. Needs no token. A refusal does not use up the link.
@@ -58,7 +63,7 @@ impl SelfServiceMutation {
         #[graphql(secret, desc = "It must meet the realm's password policy.")] password: String,
     ) -> Result<Acknowledgement> {
         Acknowledgement::new(
-            users::complete_reset(&caller(ctx)?.visitor(), &token, password.into()).await,
+            self_service::complete_reset(&caller(ctx)?.visitor(), &token, password.into()).await,
         )
     }
 }

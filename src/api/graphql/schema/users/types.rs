@@ -9,10 +9,11 @@ use crate::{
         errors::{UserError, missing, settle},
         history::History,
         identities::{Detail, Identity, IdentityStatus, IdentityType},
+        json_writer::SequentialList,
         loaders::{ProvisioningOf, UnreadCountOf, identities_of, load},
+        marks::{Cached, Length},
         notifications::NotificationKind,
         scalars::DateTime,
-        sequential::SequentialList,
     },
     platform::error,
 };
@@ -30,61 +31,73 @@ impl From<user::Model> for User {
 #[Object]
 impl User {
     /// Keycloak's id, the token's `sub`. Not always a UUID.
+    #[graphql(directive = Cached::apply())]
     pub async fn id(&self) -> ID {
         ID(self.0.id.clone())
     }
 
     /// The name that they sign in with.
+    #[graphql(directive = Cached::apply())]
     async fn username(&self) -> &str {
         &self.0.username
     }
 
     /// Where their notifications go. Two users may have the same.
+    #[graphql(directive = Cached::apply())]
     async fn email(&self) -> Option<&str> {
         self.0.email.as_deref()
     }
 
     /// Whether Keycloak has verified `email`.
+    #[graphql(directive = Cached::apply())]
     async fn email_verified(&self) -> bool {
         self.0.email_verified
     }
 
     /// Their given name.
+    #[graphql(directive = Cached::apply())]
     async fn first_name(&self) -> Option<&str> {
         self.0.first_name.as_deref()
     }
 
     /// Their family name.
+    #[graphql(directive = Cached::apply())]
     async fn last_name(&self) -> Option<&str> {
         self.0.last_name.as_deref()
     }
 
     /// First and last name, or else the username.
+    #[graphql(directive = Cached::apply())]
     async fn display_name(&self) -> String {
         self.0.display_name()
     }
 
     /// False when their tokens are refused.
+    #[graphql(directive = Cached::apply())]
     async fn enabled(&self) -> bool {
         self.0.enabled
     }
 
     /// As last seen, for display. Rights come from each request's token.
+    #[graphql(directive = Cached::apply())]
     async fn roles(&self) -> Vec<&String> {
         self.0.all_roles().into_iter().collect()
     }
 
     /// BCP 47 tags, preferred first.
+    #[graphql(directive = Cached::apply())]
     async fn languages(&self) -> &[String] {
         &self.0.languages.0
     }
 
     /// Kinds that reach the inbox and are not mailed.
+    #[graphql(directive = Cached::apply())]
     async fn muted_kinds(&self) -> Vec<NotificationKind> {
         self.0.muted_kinds.0.iter().copied().map(Into::into).collect()
     }
 
     /// Their mail accounts, oldest first.
+    #[graphql(directive = Cached::apply(), directive = Length::apply(20))]
     async fn identities(
         &self,
         ctx: &Context<'_>,
@@ -103,6 +116,7 @@ impl User {
     }
 
     /// The identity to offer for a new draft.
+    #[graphql(directive = Cached::apply())]
     async fn default_identity(&self, ctx: &Context<'_>) -> Result<Identity> {
         identities_of(ctx, &self.0.id, false, Detail::selected_in(ctx.field()))
             .await?
@@ -113,11 +127,13 @@ impl User {
     }
 
     /// How many notifications in their inbox are unread.
+    #[graphql(directive = Cached::apply())]
     async fn unread_notification_count(&self, ctx: &Context<'_>) -> Result<i64> {
         Ok(load(ctx, UnreadCountOf(self.0.id.clone())).await?.unwrap_or_default())
     }
 
     /// Their accounts in other systems.
+    #[graphql(directive = Cached::apply())]
     async fn provisioning(&self, ctx: &Context<'_>) -> Result<Vec<Provisioning>> {
         let shown = |one: provisioning::Model| Provisioning {
             target: one.target.name(),
@@ -134,26 +150,31 @@ impl User {
     }
 
     /// Rises by one with each change to the profile or the preferences.
+    #[graphql(directive = Cached::apply())]
     async fn revision(&self) -> i32 {
         self.0.revision
     }
 
     /// Pass to `changeEvents` to hear of everything after this reply.
+    #[graphql(directive = Cached::apply())]
     async fn change_cursor(&self) -> String {
-        crate::domain::changes::cursor(self.0.change_seq)
+        crate::kernel::changes::cursor(self.0.change_seq)
     }
 
     /// Every revision of the profile and the preferences.
+    #[graphql(directive = Cached::apply())]
     async fn history(&self) -> History {
         History::of(&*self.0)
     }
 
     /// When they were first seen.
+    #[graphql(directive = Cached::apply())]
     async fn created_at(&self) -> DateTime {
         DateTime(self.0.created_at)
     }
 
     /// The time of the last revision.
+    #[graphql(directive = Cached::apply())]
     async fn updated_at(&self) -> DateTime {
         DateTime(self.0.updated_at)
     }
@@ -163,6 +184,7 @@ connection!(UserConnection, UserEdge, User);
 
 /// The user's account in another system.
 #[derive(SimpleObject)]
+#[graphql(directive = Cached::apply())]
 struct Provisioning {
     /// `leantime` or `dolibarr`.
     target: &'static str,

@@ -1,0 +1,12 @@
+//! Reading, writing and comparing text. Nothing here does I/O, reads a setting or is async.
+
+pub mod address;
+pub mod diff;
+pub mod folders;
+pub mod html;
+pub mod merge;
+pub mod mime;
+pub mod trigrams;
+pub mod vcard;
+
+type Time = chrono::DateTime<chrono::Utc>;

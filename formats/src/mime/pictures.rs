@@ -1,0 +1,165 @@
+//! The pictures that an HTML body shows.
+
+use aws_lc_rs::digest::{SHA256, digest};
+use base64::{
+    Engine, alphabet,
+    engine::{DecodePaddingMode, GeneralPurpose, GeneralPurposeConfig},
+};
+use html5gum::{DefaultEmitter, Token, Tokenizer};
+use percent_encoding::percent_decode_str;
+
+use super::compose::File;
+
+const BASE64: GeneralPurpose = GeneralPurpose::new(
+    &alphabet::STANDARD,
+    GeneralPurposeConfig::new()
+        .with_decode_padding_mode(DecodePaddingMode::Indifferent)
+        .with_decode_allow_trailing_bits(true),
+);
+
+/// One whose bytes stood in the HTML. Most mail programs do not show those.
+pub struct Picture {
+    pub content_id: String,
+    name: String,
+    content_type: String,
+    content: Vec<u8>,
+}
+
+impl Picture {
+    /// The same URL in the same mail gives the same id.
+    pub fn from_data_url(url: &str, message_id: &str) -> Option<Self> {
+        let (head, data) = url.trim().split_once(',')?;
+        let head = head.to_ascii_lowercase();
+        let subtype = head.strip_prefix("data:image/")?.split(';').next()?;
+        let is_token = (1..40).contains(&subtype.len())
+            && subtype.bytes().all(|b| b.is_ascii_alphanumeric() || b"+.-".contains(&b));
+        let mut content: Vec<u8> = percent_decode_str(data).collect();
+        if head.ends_with(";base64") {
+            content.retain(|byte| !byte.is_ascii_whitespace());
+            content = BASE64.decode(content).ok()?;
+        }
+        let hash = hex::encode(digest(&SHA256, url.as_bytes()).as_ref().get(..12)?);
+        is_token.then(|| Self {
+            content_id: format!("{hash}.{message_id}"),
+            name: format!("picture.{}", subtype.split('+').next().unwrap_or_default()),
+            content_type: format!("image/{subtype}"),
+            content,
+        })
+    }
+
+    pub fn as_file(&self) -> File<'_> {
+        File { name: &self.name, content_type: &self.content_type, content: &self.content }
+    }
+}
+
+pub fn is_shown(html: &str, content_id: &str) -> bool {
+    html.contains(content_id) || html.contains(&content_id.replace('@', "%40"))
+}
+
+/// A `cid:` in an attribute or a style sheet.
+pub struct Reference {
+    /// In lower case.
+    pub id: String,
+    /// For a person: its `alt` with the address, or the address alone.
+    pub name: String,
+}
+
+/// Those in the text or in a comment show nothing, and are left out.
+pub fn references(html: &str) -> Vec<Reference> {
+    if !html.as_bytes().windows(4).any(|four| four.eq_ignore_ascii_case(b"cid:")) {
+        return Vec::new();
+    }
+    let mut emitter = DefaultEmitter::default();
+    emitter.naively_switch_states(true);
+    let (mut found, mut in_style) = (Vec::new(), false);
+    let mut add = |address: &str, alt: &str| {
+        let address = address.trim().trim_matches(['"', '\'']);
+        let Some(id) = address.get(4..).filter(|_| address[..4].eq_ignore_ascii_case("cid:"))
+        else {
+            return;
+        };
+        let name =
+            if alt.trim().is_empty() { address.to_owned() } else { format!("{alt} ({address})") };
+        let id =
+            percent_decode_str(id).decode_utf8_lossy().trim_matches([' ', '<', '>']).to_lowercase();
+        found.push(Reference { id, name });
+    };
+    let in_css = |css: &str| -> Vec<String> {
+        let opened = css.split('(').skip(1);
+        opened.map(|rest| rest.split(')').next().unwrap_or_default().to_owned()).collect()
+    };
+    for token in Tokenizer::new_with_emitter(html, emitter).flatten() {
+        match token {
+            Token::StartTag(tag) => {
+                in_style = tag.name.as_slice() == b"style";
+                let get = |name: &str| {
+                    let value = tag.attributes.get(name.as_bytes());
+                    value.map(|value| String::from_utf8_lossy(value)).unwrap_or_default()
+                };
+                let alt = get("alt");
+                ["src", "background", "poster", "href"]
+                    .into_iter()
+                    .for_each(|name| add(&get(name), &alt));
+                get("srcset").split([',', ' ']).for_each(|address| add(address, &alt));
+                in_css(&get("style")).iter().for_each(|address| add(address, ""));
+            }
+            Token::String(css) if in_style => {
+                in_css(&String::from_utf8_lossy(&css)).iter().for_each(|address| add(address, ""));
+            }
+            _ => in_style = false,
+        }
+    }
+    found
+}
+
+/// Offers each `src`, `background` and CSS `url()` within a tag for replacement. All else stays byte for byte.
+pub fn replace_sources(html: &str, mut replace: impl FnMut(&str) -> Option<String>) -> String {
+    let (bytes, mut result) = (html.as_bytes(), String::with_capacity(html.len()));
+    let (mut at, mut done, mut in_tag) = (0, 0, false);
+    while let Some(&byte) = bytes.get(at) {
+        let follows = |name: &str| {
+            let before = bytes[at.saturating_sub(20)..at].trim_ascii_end();
+            before
+                .len()
+                .checked_sub(name.len())
+                .is_some_and(|start| before[start..].eq_ignore_ascii_case(name.as_bytes()))
+        };
+        let is_source = in_tag
+            && ((byte == b'=' && (follows("src") || follows("background")))
+                || (byte == b'(' && follows("url")));
+        let is_other_value = in_tag && byte == b'=' && !follows("style");
+        in_tag = (in_tag && byte != b'>')
+            || (byte == b'<' && bytes.get(at + 1).is_some_and(u8::is_ascii_alphabetic));
+        at += 1;
+        if !is_source && !is_other_value {
+            continue;
+        }
+        let rest = html[at..].trim_start();
+        let quote = ["\"", "'", "&quot;"].into_iter().find(|quote| rest.starts_with(quote));
+        let start = html.len() - rest.len() + quote.map_or(0, str::len);
+        let length = match quote {
+            Some(quote) => html[start..].find(quote),
+            None => html[start..]
+                .find(|c: char| c.is_whitespace() || c == '>' || (c == ')' && byte == b'(')),
+        };
+        at = length.map_or(html.len(), |length| start + length);
+        if let Some(new) = is_source.then(|| replace(&html[start..at])).flatten() {
+            result.extend([&html[done..start], &new]);
+            done = at;
+        }
+    }
+    result + &html[done..]
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn only_sources_within_tags_are_replaced() {
+        let html = "src=a <IMG alt='x > src=a' SRC = \"a\"><td background=a style=\"background: url(&quot;a&quot;), url(a)\">url(a)<a href=a>";
+        let expected = "src=a <IMG alt='x > src=a' SRC = \"B\"><td background=B style=\"background: url(&quot;B&quot;), url(B)\">url(a)<a href=a>";
+        assert_eq!(
+            super::replace_sources(html, |source| (source == "a").then(|| "B".to_owned())),
+            expected
+        );
+    }
+}

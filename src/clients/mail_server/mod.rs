@@ -1,0 +1,101 @@
+//! What the clients of mail servers share: connecting, signing in, and failing.
+
+use entity::identity::CheckOutcome;
+use secrecy::{ExposeSecret, SecretString};
+
+pub mod connector;
+pub mod guard;
+pub mod store;
+mod url;
+
+pub use connector::Connector;
+
+pub use self::url::parse_url;
+use crate::platform::validation;
+
+/// Why a talk with a server ended early.
+#[derive(Clone, Debug)]
+pub struct Failure {
+    pub outcome: CheckOutcome,
+    pub message: String,
+    /// The server said that trying again will not help.
+    pub is_permanent: bool,
+    /// The fault is the operator's.
+    pub is_ours: bool,
+}
+
+impl Failure {
+    pub fn new(outcome: CheckOutcome, message: impl AsRef<str>) -> Self {
+        Self {
+            outcome,
+            message: validation::tidy(message.as_ref()),
+            is_permanent: false,
+            is_ours: false,
+        }
+    }
+
+    #[must_use]
+    pub fn permanent(self) -> Self {
+        Self { is_permanent: true, ..self }
+    }
+
+    /// Waiting fixes none of these, and trying a refused password again gets an account locked.
+    #[must_use]
+    pub fn permanent_if_settings_are_wrong(self) -> Self {
+        use CheckOutcome::{
+            BadCertificate, HostNotAllowed, LoginRefused, NeedsSignIn, WrongSecurity,
+        };
+        let is_wrong = matches!(
+            self.outcome,
+            HostNotAllowed | WrongSecurity | BadCertificate | LoginRefused | NeedsSignIn
+        );
+        if is_wrong { self.permanent() } else { self }
+    }
+
+    pub fn temporary(answer: &str) -> Self {
+        Self::new(
+            CheckOutcome::Unreachable,
+            format!("The server cannot serve for the moment: {answer}"),
+        )
+    }
+}
+
+/// What a server is signed in to with.
+#[derive(Clone)]
+pub enum Credential {
+    Password(SecretString),
+    /// An OAuth access token.
+    Bearer(SecretString),
+}
+
+impl Credential {
+    /// A server's answer to a sign-in, less the secret if it repeats it: answers are stored and shown.
+    pub fn hidden_in(&self, answer: &str) -> String {
+        let (Self::Password(secret) | Self::Bearer(secret)) = self;
+        answer.replace(secret.expose_secret(), "…")
+    }
+}
+
+pub fn sasl_plain(username: &str, password: &SecretString) -> String {
+    format!("\0{username}\0{}", password.expose_secret())
+}
+
+pub fn sasl_xoauth2(username: &str, token: &SecretString) -> String {
+    format!("user={username}\x01auth=Bearer {}\x01\x01", token.expose_secret())
+}
+
+/// RFC 7628.
+pub fn sasl_oauthbearer(server: &entity::identity::Server, token: &SecretString) -> String {
+    let name = server.username.replace('=', "=3D").replace(',', "=2C");
+    format!(
+        "n,a={name},\x01host={}\x01port={}\x01auth=Bearer {}\x01\x01",
+        server.host,
+        server.port,
+        token.expose_secret()
+    )
+}
+
+/// What a client says to the challenge in which a server explains its refusal of a token.
+pub fn last_word(mechanism: &str) -> &'static str {
+    if mechanism == "OAUTHBEARER" { "\x01" } else { "" }
+}

@@ -1,0 +1,46 @@
+//! What reading mail has and declares.
+
+use std::sync::Arc;
+
+use async_trait::async_trait;
+
+use super::{SiteStore, journal, pool::Pools, threads::ThreadIndexes};
+use crate::{
+    domain::identities::Identities,
+    kernel::{Feature, transaction::Tx},
+    platform::{error::Result, settings::Settings, storage::Table},
+};
+
+pub struct Mail {
+    pub(super) identities: Arc<Identities>,
+    pub(super) site_store: Option<Box<dyn SiteStore>>,
+    pub pools: Pools,
+    pub(super) thread_indexes: ThreadIndexes,
+}
+
+impl Mail {
+    pub fn new(
+        settings: &Settings,
+        identities: &Arc<Identities>,
+        site_store: Option<Box<dyn SiteStore>>,
+    ) -> Self {
+        let pools = Pools::new(settings.mail.max_connections);
+        Self {
+            identities: identities.clone(),
+            site_store,
+            pools,
+            thread_indexes: ThreadIndexes::default(),
+        }
+    }
+}
+
+#[async_trait]
+impl Feature for Mail {
+    fn tables(&self) -> Vec<Table> {
+        vec![Table::of::<entity::departure::Entity>(100)]
+    }
+
+    async fn sweep(&self, tx: &mut Tx) -> Result<()> {
+        journal::forget_old_changes(tx).await
+    }
+}

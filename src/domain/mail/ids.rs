@@ -1,0 +1,80 @@
+//! The ids of what lies on a mail server. Each says where to look, among the caller's own accounts.
+
+use base64::{Engine, prelude::BASE64_URL_SAFE_NO_PAD as BASE64};
+use formats::folders::FolderName;
+use uuid::Uuid;
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct MailboxId {
+    pub identity: Uuid,
+    pub name: FolderName,
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct MessageId {
+    pub mailbox: MailboxId,
+    pub validity: u32,
+    pub uid: u32,
+}
+
+impl MailboxId {
+    pub fn text(&self) -> String {
+        self.write('B', &[])
+    }
+
+    pub fn parse(text: &str) -> Option<Self> {
+        Self::read::<0>(text.strip_prefix('B')?).map(|(id, _)| id)
+    }
+
+    fn write(&self, kind: char, numbers: &[u8]) -> String {
+        format!(
+            "{kind}{}",
+            BASE64.encode([self.identity.as_bytes(), numbers, &self.name.0].concat())
+        )
+    }
+
+    fn read<const N: usize>(text: &str) -> Option<(Self, [u8; N])> {
+        let bytes = BASE64.decode(text).ok()?;
+        let (identity, rest) = bytes.split_first_chunk()?;
+        let (numbers, name) = rest.split_first_chunk()?;
+        let is_name = (1..=1000).contains(&name.len()) && !name.contains(&0);
+        is_name.then(|| {
+            (Self { identity: Uuid::from_bytes(*identity), name: FolderName::new(name) }, *numbers)
+        })
+    }
+}
+
+impl MessageId {
+    pub fn text(&self) -> String {
+        self.write('M')
+    }
+
+    /// Of the thread that this message starts.
+    pub fn thread_text(&self) -> String {
+        self.write('T')
+    }
+
+    /// Of one of its parts, or with an empty section of its source. It is safe in a URL's path.
+    pub fn file_text(&self, section: &str) -> String {
+        format!("{}~{}", self.text(), section.replace('.', "-"))
+    }
+
+    pub fn parse(text: &str) -> Option<Self> {
+        let (mailbox, [a, b, c, d, uid @ ..]) = MailboxId::read::<8>(text.strip_prefix('M')?)?;
+        Some(Self {
+            mailbox,
+            validity: u32::from_be_bytes([a, b, c, d]),
+            uid: u32::from_be_bytes(uid),
+        })
+        .filter(|id| id.uid > 0)
+    }
+
+    pub fn parse_file(text: &str) -> Option<(Self, String)> {
+        let (message, section) = text.split_once('~')?;
+        Some((Self::parse(message)?, section.replace('-', ".")))
+    }
+
+    fn write(&self, kind: char) -> String {
+        self.mailbox.write(kind, &[self.validity.to_be_bytes(), self.uid.to_be_bytes()].concat())
+    }
+}

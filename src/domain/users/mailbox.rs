@@ -1,0 +1,49 @@
+//! Which mailbox of the site's store is a user's.
+
+use entity::user::Model as User;
+use formats::address::Address;
+
+use crate::{kernel::Kernel, platform::settings::StoreLogin};
+
+/// The master login opens any mailbox, so this is a name that the user cannot have chosen.
+pub fn login_of(kernel: &Kernel, user: &User) -> Option<String> {
+    let store = kernel.settings.mail.store.as_ref()?;
+    let login = match store.login {
+        StoreLogin::Email => held_address(user, &kernel.domain).ok()?.to_string(),
+        StoreLogin::Username => user.username.clone(),
+    };
+    // A server may fold other letters into those of another's name.
+    let is_plain = login.bytes().all(|byte| byte.is_ascii_graphic() && !b"*\\\"".contains(&byte));
+    (is_plain && !login.is_empty() && !login.eq_ignore_ascii_case(&store.master_user))
+        .then_some(login)
+}
+
+/// The address whose mailbox is the user's, or why they have none. None unless the store goes by e-mail.
+pub fn address_of(kernel: &Kernel, user: &User) -> Option<Result<Address, &'static str>> {
+    kernel.settings.mail.store.as_ref().filter(|store| store.login == StoreLogin::Email)?;
+    let is_unusable = "Your e-mail cannot be the name of a mailbox here, so no reply could reach you. Ask an administrator.";
+    let usable = |address| login_of(kernel, user).map(|_| address).ok_or(is_unusable);
+    Some(held_address(user, &kernel.domain).and_then(usable))
+}
+
+fn held_address(user: &User, domain: &str) -> Result<Address, &'static str> {
+    let email = user.email.as_deref().unwrap_or_default();
+    // Parsing drops marks of no width, and the address that was verified had them.
+    let is_ours = |address: &Address| {
+        address.domain == domain && email.starts_with(&format!("{}@", address.local))
+    };
+    let address = Address::parse(email).filter(is_ours).ok_or(
+        "Your e-mail is not in this site's domain, so you have no mailbox here and no reply could reach you. Send from another account, or ask an administrator.",
+    )?;
+    if !user.email_verified {
+        return Err(
+            "Your e-mail is not verified, so you have no mailbox here and no reply could reach you. Verify it, and sign in again.",
+        );
+    }
+    if user.held_email != Some(address.key()) {
+        return Err(
+            "Another user has your e-mail and its mailbox, so no reply could reach you. Ask an administrator.",
+        );
+    }
+    Ok(address)
+}

@@ -1,0 +1,9 @@
+//! What a token proves, and the handles through which a [`Caller`] reaches data.
+
+mod caller;
+mod session;
+
+pub use caller::{
+    Admin, Caller, Notifier, OutboxWatcher, Owner, Sender, Viewer, Visitor, no_token,
+};
+pub use session::{CLOCK_SKEW, LIGHTWEIGHT, Profile, Session, Token, session_digest};

@@ -1,0 +1,120 @@
+//! Following a user's change feed, from any point and on any node.
+
+use std::{collections::VecDeque, time::Duration};
+
+use entity::{
+    change::{Column, Entity, Model as Change},
+    user,
+};
+use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryOrder, QuerySelect};
+
+use crate::{
+    kernel::{access::Owner, transaction::Tx},
+    platform::{
+        clock::span,
+        error::{Error, Result},
+        paging,
+        storage::signals::{Listener, Topic},
+    },
+};
+
+/// All that a subscriber ever holds in memory.
+const BATCH: u64 = 100;
+/// How often a quiet subscriber looks for changes whose signal was lost.
+const POLL: Duration = Duration::from_mins(1);
+
+pub fn cursor(seq: i64) -> String {
+    paging::cursor("changes", seq)
+}
+
+pub enum Event {
+    Changed(Change),
+    /// The feed cannot go on from where it was. It goes on from `seq` instead.
+    Reset {
+        seq: i64,
+    },
+}
+
+/// Reads from the database only as fast as it is asked to, so a slow reader costs no memory.
+pub struct Feed {
+    owner: Owner,
+    /// The last entry that was read.
+    position: i64,
+    unread: VecDeque<Event>,
+    listener: Listener,
+    is_caught_up: bool,
+}
+
+impl Feed {
+    /// Without a cursor, starts at the moment that the owner's request did.
+    pub fn new(owner: Owner, after: Option<&str>) -> Result<Self> {
+        let position = after
+            .map_or(Ok(owner.user().change_seq), |cursor| paging::position("changes", cursor))?;
+        let listener = owner.kernel.signals.listen(Topic::user(owner.id()));
+        Ok(Self { owner, position, unread: VecDeque::new(), listener, is_caught_up: false })
+    }
+
+    /// Returns when it is worth asking for the next event again.
+    pub async fn wait(&mut self) {
+        self.unread.shrink_to_fit();
+        let clock = &self.owner.kernel.clock;
+        tokio::select! {
+            () = self.listener.raised() => {}
+            () = clock.sleep_until(clock.now() + span(POLL)) => {}
+        }
+        self.is_caught_up = false;
+    }
+
+    /// None once it has caught up, until it has waited.
+    pub async fn next_if_any(&mut self) -> Result<Option<Event>> {
+        while self.unread.is_empty() && !self.is_caught_up {
+            match self.read().await {
+                Err(Error::Unavailable(_)) => {
+                    tokio::time::sleep(Duration::from_millis(fastrand::u64(500..2500))).await;
+                }
+                other => other?,
+            }
+        }
+        Ok(self.unread.pop_front())
+    }
+
+    async fn read(&mut self) -> Result<()> {
+        self.owner.kernel.db.has_room()?;
+        let db = self.owner.kernel.db.reader();
+        // Read first: whatever it counts has been committed, so an entry that is missing was pruned.
+        let counter =
+            user::Entity::find_by_id(self.owner.id()).select_only().column(user::Column::ChangeSeq);
+        let newest: i64 = counter.into_tuple().one(db).await?.ok_or_else(Error::erased)?;
+        if newest != self.position {
+            let later = Entity::find()
+                .filter(Column::UserId.eq(self.owner.id()))
+                .filter(Column::Seq.gt(self.position));
+            let entries = later.order_by_asc(Column::Seq).limit(BATCH).all(db).await?;
+            if entries.first().is_some_and(|first| first.seq - 1 == self.position) {
+                self.position = entries.last().map_or(self.position, |last| last.seq);
+                self.unread.extend(entries.into_iter().map(Event::Changed));
+            } else {
+                // Pruned, or from the future of a database that was restored from a backup.
+                self.position = newest;
+                self.unread.push_back(Event::Reset { seq: newest });
+            }
+        }
+        self.is_caught_up = self.position >= newest;
+        Ok(())
+    }
+}
+
+pub async fn prune_expired(tx: &Tx, user_id: &str) -> Result<()> {
+    let cutoff = tx.now - span(tx.kernel.settings.retention.changes);
+    // Up to a number and not by date, so that no gap opens where the nodes' clocks disagree.
+    let expired =
+        Entity::find().filter(Column::UserId.eq(user_id)).filter(Column::CreatedAt.lt(cutoff));
+    if let Some(last) = expired.order_by_desc(Column::Seq).one(&tx.db).await? {
+        Entity::delete_many()
+            .filter(Column::UserId.eq(user_id))
+            .filter(Column::Seq.lte(last.seq))
+            .exec(&tx.db)
+            .await?;
+    }
+    Ok(())
+}

@@ -43,7 +43,7 @@ pub fn text(args: &Args, answers: &Answers, issuer: &str, folder: &Path) -> anyh
     );
     let reached_at = without_slash(&answers.realm_url);
     Ok([
-        "# Check your changes with `postern doctor`. docs/operate/settings.md lists every key.\n"
+        "# Check your changes with `postern doctor`. Postern's deploy/postern.toml lists every key.\n"
             .to_owned(),
         listen,
         line("public_url", without_slash(&answers.public_url)),

@@ -5,7 +5,7 @@ use serde::Deserialize;
 const KIB: usize = 1024;
 const MIB: usize = 1024 * KIB;
 
-/// `docs/build/errors-and-limits.md` says what each one counts. A rate of 0 is no limit.
+/// `deploy/postern.toml` says what each one counts. A rate of 0 is no limit.
 #[derive(Clone, Debug, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Limits {

@@ -1,4 +1,4 @@
-//! What the operator can set. `docs/operate/settings.md` describes each key.
+//! What the operator can set. `deploy/postern.toml` describes each key.
 
 use std::{
     net::{Ipv4Addr, SocketAddr},

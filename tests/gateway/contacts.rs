@@ -210,3 +210,46 @@ async fn an_edit_outranks_the_file_and_the_import_says_so() {
         json!({ "updated": 1, "unchanged": 1 })
     );
 }
+
+#[tokio::test]
+async fn a_card_that_is_only_written_differently_is_the_same_card() {
+    let gateway = Gateway::start().await;
+    let uuid = "abcdef01-0000-4000-8000-000000000000";
+    let cases = [
+        ("UID:1\nTEL;TYPE=CELL,VOICE:1", "UID:1\nTEL;TYPE=voice,cell:1"),
+        (
+            "UID:1\nEMAIL:a@x.example\nEMAIL:b@x.example",
+            "UID:1\nEMAIL:b@x.example\nEMAIL:A@x.example",
+        ),
+        ("UID:1\nitem1.URL:https://x.example", "UID:1\nitem2.URL:https://x.example"),
+        ("EMAIL:a@x.example", "UID:1\nEMAIL:a@x.example"),
+        (&format!("UID:{}", uuid.to_uppercase()), &format!("UID:urn:uuid:{uuid}")),
+    ];
+    for (number, (first, second)) in cases.into_iter().enumerate() {
+        let user = gateway.user(&format!("user{number}"));
+        import(&user, &card(first, "FN:Al")).await;
+        delete(&user, &contacts(&user).await[0]).await;
+        assert_eq!(import(&user, &card(second, "FN:Al")).await["created"], 0, "{second}");
+        assert!(contacts(&user).await.is_empty(), "{second}");
+    }
+}
+
+#[tokio::test]
+async fn a_card_without_a_uid_finds_its_own_contact_and_no_strangers() {
+    let gateway = Gateway::start().await;
+    for (number, (first, second, count)) in [
+        ("FN:Plumber\nTEL:+47 1", "FN:Plumber\nTEL:+471\nNOTE:Good", 1),
+        ("FN:Plumber\nTEL:1", "FN:Plumber\nTEL:2", 2),
+        ("FN:Ann Lee\nEMAIL:a@x.example\nTEL:1", "FN:Ann Roe\nEMAIL:a@x.example\nTEL:1", 1),
+        ("FN:Ann\nEMAIL:home@x.example\nTEL:1", "FN:Bob\nEMAIL:home@x.example\nTEL:2", 2),
+    ]
+    .into_iter()
+    .enumerate()
+    {
+        let user = gateway.user(&format!("user{number}"));
+        for lines in [first, second] {
+            import(&user, &card("", lines)).await;
+        }
+        assert_eq!(contacts(&user).await.len(), count, "{second}");
+    }
+}

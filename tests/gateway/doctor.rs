@@ -124,7 +124,8 @@ async fn serve_does_not_start_with_a_secret_that_anyone_can_guess() {
         |password| format!(r#"[{{ id = "kolab", password = "{password}", secret = "k3y" }}]"#);
     let (placeholder, example) = (bonnie("${SECRET}"), bonnie("a long password"));
     let own_secret = ("keycloak.client_secret", "s3cret");
-    let cases: [(&[(&str, &str)], &str); 5] = [
+    let cases: [(&[(&str, &str)], &str); 6] = [
+        (&[own_secret, ("mail.relay_url", "smtp://me:${PW}@127.0.0.1:1")], "relay_url_file = "),
         (&[own_secret, ("rpc.clients", &placeholder)], "password_file = "),
         (&[own_secret, ("rpc.clients", &example)], "password_file = "),
         (&[("keycloak.client_secret", "${SECRET}")], "client_secret_file = "),

@@ -70,19 +70,26 @@ async fn a_copy_of_a_sqlite_file_sends_nothing() {
 
 #[tokio::test]
 async fn a_backup_that_is_written_over_the_sqlite_file_sends_nothing_again() {
-    let site = Site::on(Database::on(None).await, &[]).await;
-    let draft = stop_with_mail_due(&site).await;
-    let backup = back_up(&site).await;
-    let mut server = Process::start(&["serve"], &site.variables(&[]));
-    Client::new(&server.url().await, Some(site.token("ann", json!({}))))
-        .until(&draft, "SENT")
-        .await;
-    server.terminate();
-    server.ended().await;
+    for restores_every_file in [false, true] {
+        let site = Site::on(Database::on(None).await, &[]).await;
+        let draft = stop_with_mail_due(&site).await;
+        let backup = back_up(&site).await;
+        let count = file_of(&site.database).with_added_extension("runs");
+        let old_count = std::fs::read(&count).unwrap();
+        let mut server = Process::start(&["serve"], &site.variables(&[]));
+        Client::new(&server.url().await, Some(site.token("ann", json!({}))))
+            .until(&draft, "SENT")
+            .await;
+        server.terminate();
+        server.ended().await;
 
-    std::fs::copy(file_of(&backup), file_of(&site.database)).unwrap();
-    is_known_as_a_copy(&site, &site.database.url, &draft).await;
-    assert_eq!(site.relay.mails_for("due@x.example").len(), 1);
+        std::fs::copy(file_of(&backup), file_of(&site.database)).unwrap();
+        if restores_every_file {
+            std::fs::write(&count, old_count).unwrap();
+        }
+        is_known_as_a_copy(&site, &site.database.url, &draft).await;
+        assert_eq!(site.relay.mails_for("due@x.example").len(), 1);
+    }
 }
 
 #[tokio::test]

@@ -114,6 +114,10 @@ async fn a_picture_that_the_draft_lacks_is_a_problem_that_names_it() {
         ("<img src='cid:gone@a.example' alt='The plan'>", "The plan"),
         ("<IMG SRC=\"CID:logo%40a.example\">", "logo"),
         ("<p style='background: url(cid:paper)'>x</p>", "paper"),
+        ("<img src='cid&#58;spelled'>", "spelled"),
+        ("<img src='blob:https://mail.example.org/1' alt='Pasted'>", "Pasted"),
+        ("<img src='FILE:///C:/chart.png'>", "chart.png"),
+        (&format!("<img src='{}/api/v2/messages/1/attachments/2'>", gateway.url), "attachments/2"),
     ] {
         let input =
             json!({ "body": body, "bodyIsPlain": false, "participants": to(&["jo@a.example"]) });

@@ -42,28 +42,55 @@ pub fn base_with_additions(
     let windows = windows(&sides, edits);
     windows.first()?;
     let known: HashSet<u32> = base.numbers.iter().copied().collect();
+    let found: Vec<_> = equal_runs(&sides, &windows, &known)
+        .into_iter()
+        .filter_map(|run| Some((place_of(base, &sides, &run)?, run)))
+        .collect();
+    let is_addition: Vec<bool> = found
+        .iter()
+        .map(|(place, run)| is_one_addition(base, &known, &sides, run, place))
+        .collect();
     let (mut runs, mut done) = (Vec::new(), 0);
-    for run in equal_runs(&sides, &windows) {
-        let [ours, theirs] = [(0, &run.old), (1, &run.new)].map(|(side, run)| {
-            sides[side].around[run.start].start..sides[side].around[run.end].end
-        });
-        let place = ours.start.max(theirs.start)..ours.end.min(theirs.end);
-        // Each side has removed the block on another side of it, so it seems to replace either.
-        // The breaks between those then stand before it and after it.
-        let is_between_blocks = || {
-            !base.kinds[place.end..place.start].contains(&Kind::Word)
-                && base.numbers[ours.clone()] != base.numbers[theirs.clone()]
+    for (index, (place, run)) in found.iter().enumerate() {
+        // Such as the break after a line that one side has made longer.
+        let belongs_to = |other: usize| {
+            is_addition.get(other) == Some(&true)
+                && place.is_empty()
+                && found[other].0 == *place
+                && !sides[0].tokens.kinds[run.old.clone()].contains(&Kind::Word)
         };
         if done <= place.start
-            && (place.start <= place.end || is_between_blocks())
-            && is_one_addition(base, &known, &sides, &run, &place)
+            && (is_addition[index] || belongs_to(index + 1) || belongs_to(index.wrapping_sub(1)))
         {
-            runs.extend([(base, done..place.start), (sides[0].tokens, run.old)]);
-            done = place.end;
+            // Where each side has words of its own beside it, those replace what is lost there, and clash.
+            let [before, after] = [sides[0].adds_beside(&run.old), sides[1].adds_beside(&run.new)]
+                .into_iter()
+                .fold([true; 2], |both, one| [both[0] && one[0], both[1] && one[1]]);
+            let (start, end) = match (place.is_empty(), before, after) {
+                (false, true, _) => (place.end, place.end),
+                (false, _, true) => (place.start, place.start),
+                _ => (place.start, place.end),
+            };
+            runs.extend([(base, done..start), (sides[0].tokens, run.old.clone())]);
+            done = end;
         }
     }
     runs.first()?;
     Some(spliced(runs.into_iter().chain([(base, done..base.len())])))
+}
+
+/// The tokens of the base that both sides have lost around a shared run. None if they have it at two places.
+fn place_of(base: &Tokens<'_>, sides: &[Side<'_>; 2], run: &Hunk) -> Option<Range<usize>> {
+    let [ours, theirs] = [(0, &run.old), (1, &run.new)]
+        .map(|(side, run)| sides[side].around[run.start].start..sides[side].around[run.end].end);
+    let place = ours.start.max(theirs.start)..ours.end.min(theirs.end);
+    // Each side has removed the block on another side of it, so it seems to replace either.
+    // The range is then reversed, and the breaks between those blocks stand before it and after it.
+    let is_between_blocks = || {
+        !base.kinds[place.end..place.start].contains(&Kind::Word)
+            && base.numbers[ours.clone()] != base.numbers[theirs.clone()]
+    };
+    (place.start <= place.end || is_between_blocks()).then_some(place)
 }
 
 impl<'a> Side<'a> {
@@ -86,6 +113,18 @@ impl<'a> Side<'a> {
 
     fn is_new_word(&self, index: usize) -> bool {
         self.origins[index].is_none() && self.tokens.kinds[index] == Kind::Word
+    }
+
+    /// Whether it has a new word among the new tokens right before the run, and right after it.
+    fn adds_beside(&self, run: &Range<usize>) -> [bool; 2] {
+        let is_new = |index: &usize| self.origins[*index].is_none();
+        [
+            (0..run.start).rev().take_while(is_new).take(NEAR).any(|index| self.is_new_word(index)),
+            (run.end..self.origins.len())
+                .take_while(is_new)
+                .take(NEAR)
+                .any(|index| self.is_new_word(index)),
+        ]
     }
 
     /// `outward` goes from the run's outermost new word to the end of the text. `lost` is what the side lacks of the base there.
@@ -135,7 +174,7 @@ fn windows(sides: &[Side<'_>; 2], edits: [&[Hunk]; 2]) -> Vec<Hunk> {
 }
 
 /// Within the windows: the runs that both sides have, and that they do not both have from one place in the base.
-fn equal_runs(sides: &[Side<'_>; 2], windows: &[Hunk]) -> Vec<Hunk> {
+fn equal_runs(sides: &[Side<'_>; 2], windows: &[Hunk], known: &HashSet<u32>) -> Vec<Hunk> {
     let [ours, theirs] = sides.each_ref().map(|side| &side.tokens.numbers);
     let (mut outside, mut at) = (Vec::new(), (0, 0));
     for window in windows {
@@ -144,7 +183,7 @@ fn equal_runs(sides: &[Side<'_>; 2], windows: &[Hunk]) -> Vec<Hunk> {
     }
     outside.push(Hunk { old: at.0..ours.len(), new: at.1..theirs.len() });
     let mut fixed = outside.clone();
-    fixed.extend(windows.iter().flat_map(|window| new_in_both(sides, window)));
+    fixed.extend(windows.iter().flat_map(|window| new_in_both(sides, window, known)));
     fixed.sort_by_key(|hunk| (hunk.old.start, hunk.old.end));
     let mut others = Comparison::new(ours, theirs).around(fixed);
     others.extend(outside);
@@ -166,11 +205,13 @@ fn equal_runs(sides: &[Side<'_>; 2], windows: &[Hunk]) -> Vec<Hunk> {
     runs
 }
 
-/// The words that each side has added just once. They say more than any tags or breaks that match.
-fn new_in_both(sides: &[Side<'_>; 2], window: &Hunk) -> Vec<Hunk> {
+/// The words that the base lacks and each side has added just once. They say more than any tags or breaks that match.
+fn new_in_both(sides: &[Side<'_>; 2], window: &Hunk, known: &HashSet<u32>) -> Vec<Hunk> {
     let [(ours, our_words), (theirs, their_words)] =
         [(&sides[0], &window.old), (&sides[1], &window.new)].map(|(side, run)| {
-            let added = run.clone().filter(|index| side.is_new_word(*index));
+            let added = run.clone().filter(|index| {
+                side.is_new_word(*index) && !known.contains(&side.tokens.numbers[*index])
+            });
             added.map(|index| (index, side.tokens.numbers[index])).collect::<(Vec<_>, Vec<_>)>()
         });
     let matches = unique_matches(&our_words, &their_words).into_iter();

@@ -24,6 +24,18 @@ fn edits_to_different_words_are_all_kept_each_in_its_place() {
         ["Pen\t2", "Pencil\t2", "Pen\t3", "Pencil\t3"],
         ["a\n  - b\nc", "a\nc", "a\n  - b\n  - x\nc", "a\n  - x\nc"],
         ["a b", "x a b", "y b", "x y b"],
+        [
+            "I call. I write.",
+            "I call. I come. I write.",
+            "I phone. I come. I write.",
+            "I phone. I come. I write.",
+        ],
+        [
+            "Hi\nBye",
+            "Hi\nDo call me\nBye",
+            "Hi\nDo call me today.\nBye",
+            "Hi\nDo call me today.\nBye",
+        ],
         ["A\nopen\nopen", "A\ndone\nopen", "A\nopen\ndone", "A\ndone\ndone"],
         ["a\nb", "a\nB", "a\nb\nc", "a\nB\nc"],
         ["a\nb\n", "a\nx\nB\n", "a\nx\nb\n", "a\nx\nB\n"],
@@ -152,6 +164,57 @@ proptest! {
             }
         }
     }
+}
+
+#[test]
+fn a_shared_addition_hides_no_clash_beside_it() {
+    for versions in [
+        ["Pay 100 euros.", "Pay 200 euros now.", "Send 300 euros now."],
+        ["Meet on Monday.", "Meet on Tuesday at noon.", "Meet next Friday at noon."],
+        ["Hi Ann\nBye", "Hi Anna\nNew\nBye", "Dear Anne\nNew\nBye"],
+        ["Monday we meet", "At noon Tuesday we meet", "At noon Friday they meet"],
+    ] {
+        assert_eq!(merged(versions, false), None, "{versions:?}");
+    }
+    let list = ["- milk\n- eggs\n", "- bread\n- eggs\n", "- milk\n- bread\n- eggs\n"];
+    assert!(merged(list, false).is_none_or(|text| text == list[1]));
+}
+
+/// Its words repeat, and its sentences end in a full stop that clings to a word.
+#[test]
+fn a_sentence_that_both_windows_add_to_prose_appears_once() {
+    let words = ["I", "we", "the", "call", "write", "it", "soon"];
+    let mut random = fastrand::Rng::with_seed(3);
+    let mut merges = 0;
+    for _ in 0..5000 {
+        let mut sentence = |last: String| {
+            let start = (0..random.usize(1..4)).map(|_| words[random.usize(..words.len())]);
+            format!("{} {last}.", start.collect::<Vec<_>>().join(" "))
+        };
+        let base: Vec<String> = (0..3).map(|n| sentence(format!("old{n}"))).collect();
+        let (shared, place) = (sentence("both".to_owned()), random.usize(..=3));
+        let mut side = |name: &str| {
+            let (mut all, own) = (base.clone(), random.usize(..5));
+            if let Some(one) = all.get_mut(own) {
+                *one = one.replace("old", name);
+            }
+            all.insert(place, shared.clone());
+            all.join(" ")
+        };
+        let versions = [base.join(" "), side("ours"), side("theirs")];
+        if let Some(result) = text::merge(versions.each_ref().map(|one| &**one), false, false) {
+            merges += 1;
+            let shape = |text: &str| text.replace("ours", "old").replace("theirs", "old");
+            assert_eq!(shape(&result), shape(&versions[1]), "{versions:#?}");
+        }
+    }
+    assert!(merges > 3500, "{merges}");
+}
+
+#[test]
+fn giving_way_leaves_no_element_open() {
+    let resolved = text::resolve(["<p></p>", "<p>New</p>", "<p>New</p><p></p>"], true, false);
+    assert_eq!(resolved.matches("<p>").count(), resolved.matches("</p>").count(), "{resolved}");
 }
 
 /// Each window may also change any word of the text, those beside the addition most of all.

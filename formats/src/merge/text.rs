@@ -34,10 +34,16 @@ pub fn merge(versions: [&str; 3], is_html: bool, may_be_one_window: bool) -> Opt
 
 /// As [`merge`], but the last side gives up those of its changes that clash.
 pub fn resolve([base, winner, loser]: [&str; 3], is_html: bool, may_be_one_window: bool) -> String {
-    let mut loser = loser.to_owned();
+    let faults = |text: &str| {
+        let tokens = Tokens::new(text, is_html, &mut Numbering::new());
+        tokens.nesting_faults(0..tokens.len())
+    };
+    let (allowed, mut loser) = (faults(winner).max(faults(loser)), loser.to_owned());
     for _ in 0..ROUNDS {
         match attempt([base, winner, &loser], is_html, may_be_one_window) {
-            Ok(merged) => return merged,
+            Ok(merged) if faults(&merged) <= allowed => return merged,
+            // Giving way has cut an element in two.
+            Ok(_) => break,
             Err(yielded) => loser = yielded,
         }
     }
@@ -241,21 +247,28 @@ impl<'a> Texts<'a> {
             .collect()
     }
 
-    /// Where one side's new text ends with the word that the other's begins with, but for punctuation.
+    /// A word that follows itself, but for punctuation, and does so on neither side.
     fn echoes(&self, tokens: &[Token]) -> Vec<u32> {
-        let own_word = |token: &Token| {
-            let (side, at) = match *token {
-                [None, Some(at), None] => (1, at),
-                [None, None, Some(at)] => (2, at),
-                _ => return None,
-            };
-            let text = &self.0[side];
-            let stem = text.text(at).trim_matches(|c: char| !c.is_alphanumeric()).to_lowercase();
-            (text.kinds[at] == Kind::Word && !stem.is_empty())
-                .then(|| (side, stem, text.numbers[at]))
+        let are_neighbours = |pair: &[Token]| {
+            SIDES
+                .into_iter()
+                .any(|side| pair[0][side].is_some_and(|at| pair[1][side] == Some(at + 1)))
         };
-        let pairs = tokens.windows(2).filter_map(|pair| own_word(&pair[0]).zip(own_word(&pair[1])));
-        pairs.filter(|(a, b)| a.0 != b.0 && a.1 == b.1).flat_map(|(a, b)| [a.2, b.2]).collect()
+        let stem = |token: &Token| {
+            let (kind, text) = self.read(token);
+            let stem =
+                Some(text.trim_matches(|c: char| !c.is_alphanumeric())).filter(|it| !it.is_empty());
+            (kind == Kind::Word).then(|| stem.unwrap_or(text).to_lowercase())
+        };
+        let is_echo = |pair: &&[Token]| {
+            !are_neighbours(pair)
+                && pair.iter().any(|token| token[BASE].is_none())
+                && stem(&pair[0]).is_some_and(|first| stem(&pair[1]) == Some(first))
+        };
+        let number = |token: &Token| {
+            SIDES.into_iter().find_map(|side| Some(self.0[side].numbers[token[side]?]))
+        };
+        tokens.windows(2).filter(is_echo).flatten().filter_map(number).collect()
     }
 
     /// Of two insertions at one place, one that only ends a line or an element goes first, and one

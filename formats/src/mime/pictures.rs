@@ -66,23 +66,38 @@ pub struct Reference {
 
 /// Those in the text or in a comment show nothing, and are left out.
 pub fn references(html: &str) -> Vec<Reference> {
-    if !html.as_bytes().windows(4).any(|four| four.eq_ignore_ascii_case(b"cid:")) {
-        return Vec::new();
-    }
+    let reference = |Source { address, name, .. }| {
+        let id = address.get(4..).filter(|_| address[..4].eq_ignore_ascii_case("cid:"))?;
+        let id =
+            percent_decode_str(id).decode_utf8_lossy().trim_matches([' ', '<', '>']).to_lowercase();
+        Some(Reference { id, name })
+    };
+    sources(html).into_iter().filter_map(reference).collect()
+}
+
+/// An address in an attribute or a style sheet.
+pub struct Source {
+    pub address: String,
+    /// For a person: its `alt` with the address, or the address alone.
+    pub name: String,
+    /// A reader follows it, and does not see it in the text.
+    pub is_link: bool,
+}
+
+pub fn sources(html: &str) -> Vec<Source> {
     let mut emitter = DefaultEmitter::default();
     emitter.naively_switch_states(true);
     let (mut found, mut in_style) = (Vec::new(), false);
-    let mut add = |address: &str, alt: &str| {
+    let mut add = |address: &str, alt: &str, is_link| {
         let address = address.trim().trim_matches(['"', '\'']);
-        let Some(id) = address.get(4..).filter(|_| address[..4].eq_ignore_ascii_case("cid:"))
-        else {
-            return;
-        };
+        let shown = &address[..address.floor_char_boundary(200)];
         let name =
-            if alt.trim().is_empty() { address.to_owned() } else { format!("{alt} ({address})") };
-        let id =
-            percent_decode_str(id).decode_utf8_lossy().trim_matches([' ', '<', '>']).to_lowercase();
-        found.push(Reference { id, name });
+            if alt.trim().is_empty() { shown.to_owned() } else { format!("{alt} ({shown})") };
+        found.extend((!address.is_empty()).then(|| Source {
+            address: address.to_owned(),
+            name,
+            is_link,
+        }));
     };
     let in_css = |css: &str| -> Vec<String> {
         let opened = css.split('(').skip(1);
@@ -99,12 +114,14 @@ pub fn references(html: &str) -> Vec<Reference> {
                 let alt = get("alt");
                 ["src", "background", "poster", "href"]
                     .into_iter()
-                    .for_each(|name| add(&get(name), &alt));
-                get("srcset").split([',', ' ']).for_each(|address| add(address, &alt));
-                in_css(&get("style")).iter().for_each(|address| add(address, ""));
+                    .for_each(|name| add(&get(name), &alt, name == "href"));
+                get("srcset").split([',', ' ']).for_each(|address| add(address, &alt, false));
+                in_css(&get("style")).iter().for_each(|address| add(address, "", false));
             }
             Token::String(css) if in_style => {
-                in_css(&String::from_utf8_lossy(&css)).iter().for_each(|address| add(address, ""));
+                in_css(&String::from_utf8_lossy(&css))
+                    .iter()
+                    .for_each(|address| add(address, "", false));
             }
             _ => in_style = false,
         }

@@ -196,12 +196,14 @@ impl AdminApi {
 
     /// One that has ended already is no failure.
     pub async fn end_session(&self, id: &str) -> Result<()> {
-        let path = format!("/sessions/{}", utf8_percent_encode(id, super::PATH_SEGMENT));
-        let response = self.account.send(self.request(Method::DELETE, &path)).await?;
-        match response.status() {
-            status if status.is_success() || status == StatusCode::NOT_FOUND => Ok(()),
-            status => Err(refusal::read(status, &Value::Null)),
+        for kind in ["", "?isOffline=true"] {
+            let path = format!("/sessions/{}{kind}", utf8_percent_encode(id, super::PATH_SEGMENT));
+            let status = self.account.send(self.request(Method::DELETE, &path)).await?.status();
+            if !status.is_success() && status != StatusCode::NOT_FOUND {
+                return Err(refusal::read(status, &Value::Null));
+            }
         }
+        Ok(())
     }
 
     /// Whether it is the stored flag that says so. A directory's own flag does not show here.

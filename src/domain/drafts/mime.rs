@@ -11,7 +11,7 @@ use formats::{
     html,
     mime::{
         compose::{File, Message, Transport},
-        pictures::{self, Picture},
+        pictures::{self, Picture, Source},
     },
 };
 
@@ -135,15 +135,29 @@ pub(super) fn with_links_as_content_ids(draft: &Draft) -> String {
 }
 
 /// What to call each picture that the HTML shows and the draft lacks.
-pub(super) fn missing_pictures(draft: &Draft) -> Vec<String> {
+pub(super) fn missing_pictures(settings: &Settings, draft: &Draft) -> Vec<String> {
     if draft.body_is_plain {
         return Vec::new();
     }
+    let html = with_links_as_content_ids(draft);
     let mut known: HashSet<String> =
         draft.attachments.0.iter().map(|file| content_id(draft, file).to_lowercase()).collect();
     let missing =
-        pictures::references(&draft.body).into_iter().filter(|one| known.insert(one.id.clone()));
-    missing.take(MOST_NAMED).map(|one| validation::tidy(&one.name)).collect()
+        pictures::references(&html).into_iter().filter(|one| known.insert(one.id.clone()));
+    // Only the sender's browser, disk or token could load these.
+    let private =
+        ["blob:", "file:", "/api/v2/", &settings.public_link("/api/v2/")].map(str::to_lowercase);
+    let is_private = |one: &Source| {
+        let start = one.address[..one.address.floor_char_boundary(500)].to_lowercase();
+        !one.is_link && private.iter().any(|prefix| start.starts_with(prefix))
+    };
+    let private = pictures::sources(&html).into_iter().filter(is_private).map(|one| one.name);
+    missing
+        .map(|one| one.name)
+        .chain(private)
+        .take(MOST_NAMED)
+        .map(|name| validation::tidy(&name))
+        .collect()
 }
 
 pub(super) fn content_id(draft: &Draft, file: &Attachment) -> String {

@@ -39,7 +39,7 @@ pub fn problems(
         let advice = "The text links to a file by an address that expires in minutes. Attach the file, or remove the link.";
         problems.push(Code::Invalid.at("body", advice));
     }
-    for name in mime::missing_pictures(draft) {
+    for name in mime::missing_pictures(&owner.kernel.settings, draft) {
         let advice = format!(
             "The picture “{name}” is not among the draft's files, and would arrive broken. Insert it again, or remove it."
         );

@@ -1,5 +1,7 @@
 //! Bringing into a contact what its card has changed since the last import, and nothing else.
 
+use std::collections::HashSet;
+
 use entity::groupware_object::Imported;
 use formats::{address, vcard};
 use serde_json::Value;
@@ -21,12 +23,66 @@ pub(super) fn digest_of(card: &Snapshot) -> String {
     hex::encode(&digest.as_bytes()[..20])
 }
 
+/// Without an address, a card is known by its name and a number, or by its name alone.
 fn address_hashes(data: &Snapshot) -> Vec<String> {
-    addresses_of(data).iter().map(|text| short_hash(&address::key_of(text))).collect()
+    let mut keys: Vec<String> =
+        addresses_of(data).iter().map(|text| address::key_of(text)).collect();
+    if let Some(name) = vcard::name_of(data).filter(|_| keys.is_empty()) {
+        let digits = |number: &str| number.chars().filter(char::is_ascii_digit).collect::<String>();
+        let numbers: Vec<String> =
+            vcard::texts(data.get("tel")).iter().map(|it| digits(it)).collect();
+        let numbers = if numbers.is_empty() { vec![String::new()] } else { numbers };
+        keys.extend(numbers.iter().map(|number| format!("{}\n{number}", name.to_lowercase())));
+    }
+    keys.iter().map(|key| short_hash(key)).collect()
 }
 
-fn hashes(value: Option<&Value>) -> Vec<String> {
-    vcard::entries(value).iter().map(|entry| short_hash(&entry.to_string())).collect()
+/// Programs export one value with other groups, in another case, or with its types in another order.
+fn hashes(name: &str, value: Option<&Value>) -> Vec<String> {
+    let hash = |entry: &Value| {
+        let mut entry = entry.clone();
+        let fields = entry.as_object_mut();
+        let params = fields.and_then(|fields| {
+            fields.remove("group");
+            fields.remove("params")
+        });
+        let params =
+            params.iter().filter_map(Value::as_object).flatten().filter(|(key, _)| *key != "group");
+        let mut words: Vec<String> = params
+            .flat_map(|(key, value)| {
+                let words = vcard::texts(Some(value)).join(",").to_lowercase();
+                words.split(',').map(|word| format!("{key}={word}")).collect::<Vec<_>>()
+            })
+            .collect();
+        words.sort();
+        let text =
+            if name == "email" { entry.to_string().to_lowercase() } else { entry.to_string() };
+        short_hash(&format!("{text}{words:?}"))
+    };
+    vcard::entries(value).iter().map(hash).collect()
+}
+
+fn are_same(a: &[String], b: &[String]) -> bool {
+    a.iter().collect::<HashSet<_>>() == b.iter().collect()
+}
+
+/// Whether two cards differ at most in how they are written.
+pub(super) fn say_the_same(a: &Imported, b: &Imported) -> bool {
+    let mut names = a
+        .values
+        .keys()
+        .chain(b.values.keys())
+        .filter(|name| !["rev", "prodid"].contains(&name.as_str()));
+    names
+        .all(|name| a.values.get(name).zip(b.values.get(name)).is_some_and(|(a, b)| are_same(a, b)))
+}
+
+/// Two people can share an address, but hardly differ in both their name and all their numbers.
+pub(super) fn are_strangers(a: &Imported, b: &Imported) -> bool {
+    ["fn", "tel"].into_iter().all(|name| {
+        let both = a.values.get(name).zip(b.values.get(name));
+        both.is_some_and(|(a, b)| a.iter().all(|hash| !b.contains(hash)))
+    })
 }
 
 /// What a contact remembers once this card has been imported into it.
@@ -35,7 +91,8 @@ pub(super) fn remember(earlier: Option<&Imported>, card: &Snapshot) -> Imported 
     let older = earlier.iter().flat_map(|earlier| &earlier.cards).filter(|old| **old != digest);
     let mut cards: Vec<String> = older.cloned().chain([digest.clone()]).collect();
     cards.drain(..cards.len().saturating_sub(CARDS_KEPT));
-    let values = card.iter().map(|(name, value)| (name.clone(), hashes(Some(value)))).collect();
+    let values =
+        card.iter().map(|(name, value)| (name.clone(), hashes(name, Some(value)))).collect();
     Imported { cards, values, addresses: address_hashes(card) }
 }
 
@@ -52,11 +109,14 @@ pub(super) fn merge(
     let dropped = last.values.keys().filter(|name| is_same_card && !card.contains_key(*name));
     for name in card.keys().chain(dropped) {
         let (own, new) = (stored.get(name), card.get(name));
-        let (was, own_hashes, new_hashes) =
-            (last.values.get(name).map_or(&[][..], Vec::as_slice), hashes(own), hashes(new));
-        let value = if new_hashes == was || new_hashes == own_hashes {
+        let (was, own_hashes, new_hashes) = (
+            last.values.get(name).map_or(&[][..], Vec::as_slice),
+            hashes(name, own),
+            hashes(name, new),
+        );
+        let value = if are_same(&new_hashes, was) || are_same(&new_hashes, &own_hashes) {
             continue;
-        } else if own_hashes == was || name == "rev" {
+        } else if are_same(&own_hashes, was) || name == "rev" {
             new.cloned()
         } else if [own, new].into_iter().flatten().all(Value::is_array) {
             let kept = vcard::entries(own).iter().zip(&own_hashes);

@@ -1,4 +1,4 @@
-//! Finding the contact that a card without a UID belongs to.
+//! Finding the contact that a card belongs to.
 
 use std::collections::{HashMap, HashSet};
 
@@ -9,7 +9,10 @@ use entity::{
 use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QuerySelect};
 use uuid::Uuid;
 
-use super::{card_merge::short_hash, import::Card};
+use super::{
+    card_merge::{are_strangers, short_hash},
+    import::Card,
+};
 use crate::{kernel::transaction::Tx, platform::error::Result};
 
 /// The contacts that have one address, each by its `uid`.
@@ -21,12 +24,9 @@ struct Holders {
     once: Vec<String>,
 }
 
-/// Sets the `uid` of each such card that was imported before, or whose address a contact has.
+/// Sets the `uid` of each card that was imported before, or whose address a contact has.
 /// Each contact gets one card at most, since two people can share an address.
 pub(super) async fn assign(tx: &Tx, user_id: &str, cards: &mut [Card]) -> Result<()> {
-    if cards.iter().all(|card| card.has_uid) {
-        return Ok(());
-    }
     let contacts: Vec<(Uuid, String, Option<Imported>)> = Entity::find()
         .filter(Column::UserId.eq(user_id))
         .filter(Column::Kind.eq(Kind::Contact))
@@ -35,6 +35,10 @@ pub(super) async fn assign(tx: &Tx, user_id: &str, cards: &mut [Card]) -> Result
         .into_tuple()
         .all(&tx.db)
         .await?;
+    let by_uid: HashMap<String, &String> =
+        contacts.iter().map(|(_, uid, _)| (bare(uid), uid)).collect();
+    let last_cards: HashMap<&String, &Imported> =
+        contacts.iter().filter_map(|(_, uid, imported)| Some((uid, imported.as_ref()?))).collect();
     let (mut by_card, mut by_address) = (HashMap::new(), HashMap::<String, Holders>::new());
     for (_, uid, imported) in &contacts {
         by_card.insert(uid, uid);
@@ -55,14 +59,11 @@ pub(super) async fn assign(tx: &Tx, user_id: &str, cards: &mut [Card]) -> Result
 
     let (mut taken, mut open) = (HashSet::new(), Vec::new());
     for card in cards {
-        match by_card.get(&card.uid).filter(|_| !card.has_uid) {
-            Some(uid) => card.uid.clone_from(uid),
-            None if !card.has_uid => {
-                open.push(card);
-                continue;
-            }
-            None => {}
-        }
+        let Some(uid) = by_card.get(&card.uid).or(by_uid.get(&bare(&card.uid))) else {
+            open.push(card);
+            continue;
+        };
+        card.uid.clone_from(uid);
         taken.insert(card.uid.clone());
     }
     // Those with the same name choose first.
@@ -73,7 +74,14 @@ pub(super) async fn assign(tx: &Tx, user_id: &str, cards: &mut [Card]) -> Result
                 .flat_map(|holders| &holders.now)
                 .filter(|(_, name)| !by_name || *name == card.name);
             let once = holders().flat_map(|holders| &holders.once).filter(|_| !by_name);
-            let mut free = now.map(|(uid, _)| uid).chain(once).filter(|uid| !taken.contains(*uid));
+            let mut free = now.map(|(uid, _)| uid).chain(once).filter(|uid| {
+                let is_stranger =
+                    last_cards.get(uid).is_some_and(|last| are_strangers(last, &card.record));
+                // A card's own UID counts, unless the contact came from a card that had none.
+                !taken.contains(*uid)
+                    && (by_name || !is_stranger)
+                    && (!card.has_uid || is_digest(uid))
+            });
             let Some(uid) =
                 free.next().filter(|first| by_name || free.all(|other| other == *first)).cloned()
             else {
@@ -86,4 +94,13 @@ pub(super) async fn assign(tx: &Tx, user_id: &str, cards: &mut [Card]) -> Result
         });
     }
     Ok(())
+}
+
+/// Programs write one UUID in either case, with or without its prefix.
+fn bare(uid: &str) -> String {
+    Uuid::try_parse(&uid.to_lowercase()).map_or_else(|_| uid.to_owned(), |uuid| uuid.to_string())
+}
+
+fn is_digest(uid: &str) -> bool {
+    uid.len() == 40 && uid.bytes().all(|byte| byte.is_ascii_hexdigit())
 }

@@ -197,7 +197,7 @@ async fn updated(
         None => presumed_import(tx, before, card).await?,
     };
     let digest = card.record.cards.last();
-    let is_known = last.cards.last() == digest
+    let is_known = card_merge::say_the_same(&last, &card.record)
         || (!card.has_uid && last.cards.iter().any(|old| Some(old) == digest));
     if is_known {
         let folder = folder.filter(|_| !before.is_deleted()).unwrap_or(&before.folder).to_owned();
@@ -244,7 +244,7 @@ async fn presumed_import(tx: &Tx, contact: &Object, card: &Card) -> Result<Impor
             history::snapshot(&tx.db, Key::of(contact).earlier(number)).await?
         };
         let Some(record) = data.map(|data| card_merge::remember(None, &data)) else { continue };
-        if record.cards == card.record.cards {
+        if card_merge::say_the_same(&record, &card.record) {
             return Ok(record);
         }
         if number == 1 && (card.has_uid || record.cards.contains(&contact.uid)) {

@@ -123,8 +123,20 @@ impl Settings {
             };
             let name = key.rsplit('.').next().unwrap_or_default();
             faults.0.push(format!(
-                "`{key}` is {what}. Put the real secret in a file, and replace that line with {name}_file = \"/path/to/the/file\""
+                "`{key}` is {what}. Put the real secret in a file, and name that with {name}_file = \"/path/to/the/file\""
             ));
+        }
+        for (key, url) in [
+            ("mail.relay_url", self.mail.relay_url.as_ref()),
+            ("database.url", Some(&self.database.url)),
+            ("redis.url", self.redis.url.as_ref()),
+        ] {
+            let login = url.and_then(|url| {
+                url.expose_secret().split_once("://")?.1.rsplit_once('@')?.0.split_once(':')
+            });
+            if login.is_some_and(|(_, password)| is_placeholder(password)) {
+                faults.0.push(format!("`{key}` has a placeholder for its password. Postern expands no variables in a value. Put the whole URL in a file, and name that with {key}_file = \"/path/to/the/file\""));
+            }
         }
         if faults.0.is_empty() { Ok(()) } else { Err(faults.into()) }
     }

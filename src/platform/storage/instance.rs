@@ -16,7 +16,10 @@ use sea_orm::{
 };
 
 use super::{Db, Options, pool::Pool, rows};
-use crate::platform::{error::Result, locks::lock};
+use crate::platform::{
+    error::{Error, Result},
+    locks::lock,
+};
 
 pub const IS_COPY: &str = "This database is a copy, or was restored, so no mail is sent and no other background work reaches outside. Run `postern restored`. If it is the site's only database and was just moved, run `postern restored --moved`.";
 pub const KEEPS_FILES: &str = "This database was restored, so it removes no file from the file store. Once no other database uses `files.url`, run `postern restored --moved --take-files`.";
@@ -69,7 +72,9 @@ impl Db {
         let (place, runs, owns_files, here, migrations): (String, i64, bool, String, i64) =
             row.try_get_many_by_index()?;
         let is_copy = match self.file() {
-            Some(file) => place != place_of(file) || runs < runs_beside(file, &place),
+            Some(file) => {
+                place != place_of(file) || runs_beside(file, &place).is_none_or(|last| runs < last)
+            }
             None => place != here,
         };
         let is_newer =
@@ -88,10 +93,10 @@ impl Db {
     /// Makes a copy the site's own database. Without `owns_files`, that stays as it was.
     pub async fn adopt(&self, owns_files: Option<bool>) -> Result<()> {
         let place = self.place(&self.writer).await?;
-        let runs = self.file().map_or(0, |file| runs_beside(file, &place));
-        let mut update = Entity::update_many()
-            .col_expr(Column::Place, Expr::value(place))
-            .col_expr(Column::Runs, Expr::value(runs));
+        if let Some(file) = self.file() {
+            note_beside(file, &place, 0).map_err(|error| Error::Unavailable(error.into()))?;
+        }
+        let mut update = Entity::update_many().col_expr(Column::Place, Expr::value(place));
         if let Some(owns_files) = owns_files {
             update = update.col_expr(Column::OwnsFiles, Expr::value(owns_files));
         }
@@ -108,7 +113,7 @@ impl Db {
         let more = Entity::update_many().col_expr(Column::Runs, Expr::col(Column::Runs).add(1));
         for row in more.exec_with_returning(&self.writer).await? {
             // On a full disk the node still serves, and the count stays behind, which is harmless.
-            let _ = std::fs::write(beside(file), format!("{} {}\n", row.place, row.runs));
+            let _ = note_beside(file, &row.place, row.runs);
         }
         Ok(())
     }
@@ -147,9 +152,24 @@ fn beside(file: &Path) -> PathBuf {
     file.with_added_extension("runs")
 }
 
-fn runs_beside(file: &Path, place: &str) -> i64 {
+/// In a new file each time, which names its own place. So a backup of it that is written over it is known too.
+fn note_beside(file: &Path, place: &str, runs: i64) -> std::io::Result<()> {
+    let new = beside(file).with_added_extension(uuid::Uuid::new_v4().simple().to_string());
+    std::fs::write(&new, "")
+        .and_then(|()| std::fs::write(&new, format!("{place} {} {runs}\n", place_of(&new))))
+        .and_then(|()| std::fs::rename(&new, beside(file)))
+        .inspect_err(|_| drop(std::fs::remove_file(&new)))
+}
+
+/// None if the count itself comes from a backup.
+fn runs_beside(file: &Path, place: &str) -> Option<i64> {
+    // Its place is read on both sides of its text, since another node may replace it meanwhile.
+    let before = place_of(&beside(file));
     let text = std::fs::read_to_string(beside(file)).unwrap_or_default();
-    text.strip_prefix(place)
-        .and_then(|runs| runs.strip_prefix(' ')?.trim().parse().ok())
-        .unwrap_or(0)
+    match text.split_whitespace().collect::<Vec<_>>()[..] {
+        [of, own, runs] if of == place => {
+            (own == before || own == place_of(&beside(file))).then(|| runs.parse().unwrap_or(0))
+        }
+        _ => Some(0),
+    }
 }

@@ -34,6 +34,14 @@ pub(super) fn secured(
         let in_url = parameters.iter().rfind(|(name, _)| names.contains(&name.as_str()));
         in_url.map(|(_, value)| value.clone()).or_else(|| std::env::var(variable).ok())
     };
+    for variable in ["PGCHANNELBINDING", "PGGSSENCMODE", "PGSSLCRL", "PGSSLCRLDIR", "PGREQUIREAUTH"]
+    {
+        let value = std::env::var(variable).unwrap_or_default();
+        ensure!(
+            value.is_empty() || !is_needed(&variable[2..], &value),
+            "Postern cannot honour {variable}. Unset it, and protect the connection with sslmode=verify-full"
+        );
+    }
     let has_roots = given(&["sslrootcert", "ssl-root-cert", "ssl-ca"], "PGSSLROOTCERT").is_some();
     // The driver trusts the system's authorities beside the file, so only a check of the name is worth anything.
     let wants_the_file_alone = match host.get_ssl_mode() {

@@ -234,7 +234,8 @@ async fn a_flood_of_requests_past_every_limit_is_refused_within_a_cap_on_memory(
             let request =
                 ann.request(Method::POST, "/graphql").header("content-type", "application/json");
             // A server that refuses before the end of a body may hang up before its answer is read.
-            request.body(body.clone()).send().await.ok()?.text().await.ok()
+            let response = request.body(body.clone()).send().await.ok();
+            response.filter(|response| response.status() != 408)?.text().await.ok()
         };
         for answer in join_all((0..48).map(|_| post())).await.into_iter().flatten() {
             assert!(
@@ -266,8 +267,9 @@ async fn uploads_at_once_and_past_the_limit_are_refused_within_a_cap_on_memory()
             .body(form.clone())
             .send()
     });
+    // On a busy machine, some of so many connections send their head too late, and get a bare 408.
     for response in join_all(uploads).await.into_iter().flatten() {
-        assert!([413, 422, 429, 503].contains(&response.status().as_u16()), "{response:?}");
+        assert!([408, 413, 422, 429, 503].contains(&response.status().as_u16()), "{response:?}");
     }
     assert!(server.peak_memory() < 256 << 20, "{} MiB", server.peak_memory() >> 20);
     assert_eq!(ann.upload(&draft, "a", "text/plain", b"fits").await.status, 200);

@@ -3,6 +3,7 @@
 use std::{
     collections::{BTreeMap, BTreeSet},
     path::{Path, PathBuf},
+    sync::LazyLock,
 };
 
 use syn::{UseTree, visit::Visit};
@@ -79,7 +80,12 @@ fn root() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("src")
 }
 
-fn sources() -> Vec<Source> {
+fn sources() -> &'static [Source] {
+    static SOURCES: LazyLock<Vec<Source>> = LazyLock::new(read_sources);
+    &SOURCES
+}
+
+fn read_sources() -> Vec<Source> {
     let files = LAYERS.iter().flat_map(|layer| files(&root().join(layer)));
     let rust = files.filter(|file| file.extension().is_some_and(|ending| ending == "rs"));
     rust.map(|file| Source::read(&root(), &file)).collect()
@@ -114,7 +120,7 @@ fn the_parts_of_a_layer_import_each_other_in_no_circle() {
             path.get(parent.len()).filter(|_| is_inside).cloned()
         };
         let mut imports: BTreeMap<String, BTreeSet<String>> = BTreeMap::new();
-        for source in &sources {
+        for source in sources {
             let Some(own) = part(&source.module) else { continue };
             let others = source.imports.iter().filter_map(|path| part(path));
             imports.entry(own.clone()).or_default().extend(others.filter(|other| *other != own));

@@ -9,6 +9,7 @@
     clippy::panic,
     reason = "this is how a test fails"
 )]
+#![expect(unreachable_pub, reason = "a test binary has no outside")]
 
 mod support;
 

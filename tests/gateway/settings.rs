@@ -172,12 +172,20 @@ fn sample() -> Vec<(String, Vec<(String, Option<String>)>)> {
     let mut follows_prose = false;
     for line in include_str!("../../deploy/postern.toml").lines() {
         let setting = line.strip_prefix("# ");
+        let last = tables
+            .last_mut()
+            .unwrap()
+            .1
+            .last_mut()
+            .and_then(|(_, line): &mut (String, Option<String>)| line.as_mut());
         if let Some(prose) = line.strip_prefix("##") {
             comment = if follows_prose { comment + prose } else { prose.to_owned() };
+        } else if let Some(more) = setting.filter(|setting| setting.starts_with([' ', ']'])) {
+            last.into_iter().for_each(|list| *list += more);
         } else if setting.unwrap_or(line).starts_with('[') {
             tables.push((setting.unwrap_or(line).to_owned(), Vec::new()));
             is_optional = setting.is_some();
-        } else if let Some((key, _)) = setting.and_then(|setting| setting.split_once(" = ")) {
+        } else if let Some((key, _)) = setting.unwrap_or(line).split_once(" = ") {
             let default = setting.filter(|_| !is_optional && !comment.contains("Example"));
             tables.last_mut().unwrap().1.push((key.to_owned(), default.map(str::to_owned)));
         }

@@ -3,7 +3,7 @@
 
 use serde_json::{Value, json};
 
-use crate::support::{Gateway, items, subscriber::Socket, text, to};
+use crate::support::{Gateway, items, subscriber::Socket, to};
 
 #[tokio::test]
 async fn a_request_that_could_give_a_wrong_result_is_refused_and_nothing_runs() {

@@ -48,7 +48,11 @@ impl Connector {
     pub fn new(settings: &settings::Mail) -> anyhow::Result<Self> {
         let own_name = settings.domain.as_deref().and_then(formats::address::ascii_domain);
         Ok(Self {
-            tls: Arc::new(tls::client_config(settings.ca_file.as_deref())?).into(),
+            tls: Arc::new(anyhow::Context::context(
+                tls::client_config(settings.ca_file.as_deref()),
+                "`mail.ca_file`",
+            )?)
+            .into(),
             allow_private: settings.allow_private_hosts,
             allow_plaintext: settings.allow_plaintext,
             extra_ports: settings.extra_ports.clone().into(),

@@ -81,7 +81,9 @@ struct Sources<'a> {
 impl Sources<'_> {
     fn variable(&self, key: &str) -> Option<&String> {
         self.variables.iter().find(|set| {
-            format!("{set}.").starts_with(&format!("{key}.")) || key.starts_with(&format!("{set}."))
+            set.strip_suffix("_file") == Some(key)
+                || format!("{set}.").starts_with(&format!("{key}."))
+                || key.starts_with(&format!("{set}."))
         })
     }
 

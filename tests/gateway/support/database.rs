@@ -4,6 +4,7 @@ use std::fmt::Write;
 
 use sea_orm::{ConnectionTrait, DatabaseConnection, DbBackend, DbErr, Statement};
 use tempfile::TempDir;
+use tokio::sync::OnceCell;
 use url::Url;
 
 use super::unique;
@@ -19,10 +20,26 @@ pub struct Database {
 
 impl Database {
     pub async fn new() -> Self {
-        let database = Self::on(std::env::var("TEST_DATABASE_URL").ok()).await;
+        Self::on(std::env::var("TEST_DATABASE_URL").ok()).await.pooled_if_asked()
+    }
+
+    /// With its tables made, as a copy of one that is migrated once.
+    pub async fn migrated() -> Self {
+        static TEMPLATE: OnceCell<Vec<u8>> = OnceCell::const_new();
+        let server = std::env::var("TEST_DATABASE_URL").ok();
+        let template = TEMPLATE.get_or_init(|| template(server.clone())).await;
+        if server.is_some() {
+            return Self::create(server, str::from_utf8(template).unwrap()).await.pooled_if_asked();
+        }
+        let database = Self::on(None).await;
+        std::fs::write(database.url.strip_prefix("sqlite://").unwrap(), template).unwrap();
+        database
+    }
+
+    fn pooled_if_asked(self) -> Self {
         match std::env::var("TEST_POOLER_PORT") {
-            Ok(port) => database.behind_pooler(port.parse().unwrap()),
-            Err(_) => database,
+            Ok(port) => self.behind_pooler(port.parse().unwrap()),
+            Err(_) => self,
         }
     }
 
@@ -39,6 +56,10 @@ impl Database {
 
     /// On that PostgreSQL server, or without one on SQLite.
     pub async fn on(server: Option<String>) -> Self {
+        Self::create(server, "template1").await
+    }
+
+    async fn create(server: Option<String>, template: &str) -> Self {
         let folder = TempDir::new().unwrap();
         let Some(server) = server else {
             return Self {
@@ -50,7 +71,10 @@ impl Database {
         };
         let name = unique("test_");
         let admin = primary(&server).await.expect("PostgreSQL is not running");
-        admin.execute_unprepared(&format!("CREATE DATABASE {name}")).await.unwrap();
+        admin
+            .execute_unprepared(&format!("CREATE DATABASE {name} TEMPLATE {template}"))
+            .await
+            .unwrap();
         admin.close().await.unwrap();
         let url = format!("{}/{name}", server.rsplit_once('/').unwrap().0);
         Self { url, pooled_url: None, created: Some((server, name)), _folder: folder }
@@ -115,6 +139,29 @@ impl Database {
         }
         dump
     }
+}
+
+/// A SQLite file's bytes, or the name of a PostgreSQL database, which the next run replaces.
+async fn template(server: Option<String>) -> Vec<u8> {
+    let database = Database::on(server.clone()).await;
+    let migrated =
+        super::postern(&["migrate"]).env("POSTERN_DATABASE__URL", &database.url).output();
+    assert!(migrated.unwrap().status.success());
+    // Each copy then takes itself for a site's own database.
+    let db = database.connect().await;
+    db.execute_unprepared("DELETE FROM instance").await.unwrap();
+    db.close().await.unwrap();
+    let Some((server, name)) = &database.created else {
+        return std::fs::read(database.url.strip_prefix("sqlite://").unwrap()).unwrap();
+    };
+    let admin = primary(server).await.unwrap();
+    for sql in [
+        "DROP DATABASE IF EXISTS test_template",
+        &format!("CREATE DATABASE test_template TEMPLATE {name}"),
+    ] {
+        admin.execute_unprepared(sql).await.unwrap();
+    }
+    "test_template".into()
 }
 
 /// Of several hosts, the one that takes writes.

@@ -124,7 +124,7 @@ impl Gateway {
     }
 
     pub async fn with(settings: &[(&str, &str)]) -> Self {
-        Site::new(settings).await.node(&[]).await
+        Site::on(Database::migrated().await, settings).await.node(&[]).await
     }
 
     /// Waits for two seconds in which the node runs no statement.

@@ -3,7 +3,7 @@
 use sea_orm_migration::{prelude::*, schema::text, sea_orm::DbBackend};
 
 /// A text column that sorts by its bytes on both databases, whatever PostgreSQL's locale.
-pub fn sorted_text(manager: &SchemaManager<'_>, name: &'static str) -> ColumnDef {
+pub(crate) fn sorted_text(manager: &SchemaManager<'_>, name: &'static str) -> ColumnDef {
     let mut column = text(name);
     if manager.get_database_backend() == DbBackend::Postgres {
         column.extra("COLLATE \"C\"");
@@ -12,11 +12,11 @@ pub fn sorted_text(manager: &SchemaManager<'_>, name: &'static str) -> ColumnDef
 }
 
 /// A table whose rows go when the user in their `user_id` does.
-pub fn owned_table(name: &'static str) -> TableCreateStatement {
+pub(crate) fn owned_table(name: &'static str) -> TableCreateStatement {
     Table::create().table(name).foreign_key(&mut cascade(name, "user_id", "users")).take()
 }
 
-pub fn cascade(
+pub(crate) fn cascade(
     table: &'static str,
     column: &'static str,
     parent: &'static str,
@@ -28,7 +28,7 @@ pub fn cascade(
         .take()
 }
 
-pub fn key(columns: &[&'static str]) -> IndexCreateStatement {
+pub(crate) fn key(columns: &[&'static str]) -> IndexCreateStatement {
     let mut index = Index::create();
     for column in columns {
         index.col(*column);
@@ -36,6 +36,6 @@ pub fn key(columns: &[&'static str]) -> IndexCreateStatement {
     index
 }
 
-pub fn index(table: &'static str, columns: &[&'static str]) -> IndexCreateStatement {
+pub(crate) fn index(table: &'static str, columns: &[&'static str]) -> IndexCreateStatement {
     key(columns).name(format!("{table}_by_{}", columns.join("_"))).table(table).take()
 }

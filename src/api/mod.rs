@@ -1,7 +1,7 @@
 //! The APIs that clients call. They translate, and hold no rule.
 
-pub mod graphql;
-pub mod http;
-pub mod request;
-pub mod rest;
-pub mod rpc;
+pub(crate) mod graphql;
+pub(crate) mod http;
+pub(crate) mod request;
+pub(crate) mod rest;
+pub(crate) mod rpc;

@@ -12,13 +12,13 @@ use crate::{
 };
 
 #[derive(clap::Args)]
-pub struct Args {
+pub(super) struct Args {
     /// An empty PostgreSQL database. Its password can come from PGPASSWORD or ~/.pgpass
     #[arg(long, value_name = "URL")]
     to: String,
 }
 
-pub async fn run(args: &Args, settings: &Settings) -> Result<(), Exit> {
+pub(super) async fn run(args: &Args, settings: &Settings) -> Result<(), Exit> {
     let node = Node::new(settings, Clock::default()).map_err(Exit::Usage)?;
     let (source, tables) = (&node.db, kernel::tables(&node.features.all));
     let target = copy::open_target(&args.to).map_err(Exit::Usage)?;

@@ -8,7 +8,7 @@ use secrecy::SecretString;
 use crate::platform::{encryption, settings};
 
 #[derive(clap::Args)]
-pub struct DataDir {
+pub(super) struct DataDir {
     /// Where `dev` keeps its database, its key and the mail that it sends
     #[arg(long = "data-dir", value_name = "DIR", default_value = ".postern")]
     pub path: PathBuf,
@@ -16,7 +16,7 @@ pub struct DataDir {
 
 impl DataDir {
     /// Makes the folder and the key on first use.
-    pub fn secret_key(&self) -> anyhow::Result<SecretString> {
+    pub(super) fn secret_key(&self) -> anyhow::Result<SecretString> {
         let file = self.path.join("secret.key");
         if !file.exists() {
             super::private_file::create(&file, &encryption::generate_key())?;
@@ -24,7 +24,7 @@ impl DataDir {
         Ok(settings::read_text(&file)?.trim().into())
     }
 
-    pub fn database_url(&self) -> String {
+    pub(super) fn database_url(&self) -> String {
         format!(
             "sqlite://{}",
             utf8_percent_encode(&self.path.join("postern.db").to_string_lossy(), NON_ALPHANUMERIC)

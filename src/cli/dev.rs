@@ -13,7 +13,7 @@ use crate::{
 };
 
 #[derive(clap::Args)]
-pub struct Args {
+pub(super) struct Args {
     /// The port on 127.0.0.1; 0 takes a free one
     #[arg(long, default_value_t = 8080)]
     port: u16,
@@ -22,7 +22,7 @@ pub struct Args {
 }
 
 /// Overrides every setting that could lead to real data, as anyone on this machine can sign in.
-pub async fn run(args: &Args, mut settings: Settings) -> Result<(), Exit> {
+pub(super) async fn run(args: &Args, mut settings: Settings) -> Result<(), Exit> {
     let key = args.data_dir.secret_key()?;
     let signer = std::sync::Arc::new(DevSigner::new(&key)?);
     settings.listen = (Ipv4Addr::LOCALHOST, args.port).into();

@@ -13,14 +13,14 @@ use crate::{
 };
 
 #[derive(clap::Args)]
-pub struct Args {
+pub(super) struct Args {
     /// An access token from your app, to learn whether it is accepted and if not, why
     #[arg(long, value_name = "JWT")]
     token: Option<String>,
 }
 
 /// It takes the steps of `serve` short of listening and migrating, and goes on past each fault.
-pub async fn run(args: &Args, config: Option<&Path>) -> Result<(), Exit> {
+pub(super) async fn run(args: &Args, config: Option<&Path>) -> Result<(), Exit> {
     let (settings, mut faults) =
         settings::load_what_is_good(config, variables()).map_err(Exit::Usage)?;
     faults.note(logging::start(&settings));

@@ -15,12 +15,12 @@ use crate::{
 const FILES_A_LINE: u64 = 1000;
 
 #[derive(clap::Subcommand)]
-pub enum Command {
+pub(super) enum Command {
     /// Move the attachments that are in the database to the store in `files.url`
     Move,
 }
 
-pub async fn run(Command::Move: &Command, settings: &Settings) -> Result<(), Exit> {
+pub(super) async fn run(Command::Move: &Command, settings: &Settings) -> Result<(), Exit> {
     let node = Node::new(settings, Clock::default()).map_err(Exit::Usage)?;
     if node.file_store.is_none() {
         return Err(Exit::Usage(anyhow!("set `files.url` to the store that the files go to")));

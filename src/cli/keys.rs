@@ -8,7 +8,7 @@ use crate::{
 };
 
 #[derive(clap::Subcommand)]
-pub enum Command {
+pub(super) enum Command {
     /// Print a new key for `secret_keys`
     Generate,
     /// Encrypt every stored secret again, under the first key in `secret_keys`
@@ -19,7 +19,7 @@ pub enum Command {
     },
 }
 
-pub async fn run(
+pub(super) async fn run(
     command: &Command,
     settings: impl FnOnce() -> Result<Settings, Exit>,
 ) -> Result<(), Exit> {

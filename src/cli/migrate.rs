@@ -3,7 +3,7 @@ use crate::{
     platform::{settings::Settings, storage::Db},
 };
 
-pub async fn run(settings: &Settings) -> Result<(), Exit> {
+pub(super) async fn run(settings: &Settings) -> Result<(), Exit> {
     let db = Db::new(settings).map_err(Exit::Usage)?;
     let applied = db.migrate().await?;
     db.close().await;

@@ -26,7 +26,7 @@ mod sync_users;
 mod templates;
 mod token;
 
-pub use serve::Server;
+pub(crate) use serve::Server;
 
 use crate::platform::{
     error::Error,

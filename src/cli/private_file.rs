@@ -5,7 +5,7 @@ use std::{fs::DirBuilder, io::Write, path::Path};
 use anyhow::Context;
 
 /// Makes its folder too. It fails if the file exists.
-pub fn create(file: &Path, content: &str) -> anyhow::Result<()> {
+pub(super) fn create(file: &Path, content: &str) -> anyhow::Result<()> {
     let (mut folder, mut options) = (DirBuilder::new(), std::fs::File::options());
     #[cfg(unix)]
     {

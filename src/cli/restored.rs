@@ -10,7 +10,7 @@ use crate::{
 };
 
 #[derive(clap::Args)]
-pub struct Args {
+pub(super) struct Args {
     /// The database lacks nothing and has no other instance: it was only moved or upgraded. Its mail goes out as planned
     #[arg(long)]
     moved: bool,
@@ -19,7 +19,7 @@ pub struct Args {
     take_files: bool,
 }
 
-pub async fn run(args: &Args, settings: &Settings) -> Result<(), Exit> {
+pub(super) async fn run(args: &Args, settings: &Settings) -> Result<(), Exit> {
     let node = Node::new(settings, Clock::default()).map_err(Exit::Usage)?;
     if let Schema::Absent = node.db.inspect().await? {
         return Err(anyhow::anyhow!(

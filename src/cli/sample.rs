@@ -40,7 +40,7 @@ const DRAFTS: [(&str, &str, &str); 3] = [
     ("An idea, not finished", "design@exa", "What if the settings page"),
 ];
 
-pub async fn add_once(node: &Node, signer: &DevSigner, folder: &Path) -> Result<()> {
+pub(super) async fn add_once(node: &Node, signer: &DevSigner, folder: &Path) -> Result<()> {
     let token = signer.sign(DEV_USER, &[], node.clock.now()).map_err(Error::Internal)?;
     let alice = sign_in::authenticate(&node.sign_in, node, Some(&token), "").await?.owner()?;
     for identity in identities::of_owner(&alice).await? {

@@ -4,12 +4,12 @@ use crate::{
 };
 
 #[derive(clap::Args)]
-pub struct Args {
+pub(super) struct Args {
     /// Print it as a subgraph, for composing with a federation gateway
     #[arg(long)]
     federation: bool,
 }
 
-pub fn run(args: &Args) -> Result<(), Exit> {
+pub(super) fn run(args: &Args) -> Result<(), Exit> {
     print(if args.federation { subgraph_sdl() } else { sdl() }.trim_end())
 }

@@ -8,13 +8,13 @@ use crate::{
 };
 
 #[derive(clap::Args)]
-pub struct Args {
+pub(super) struct Args {
     /// Be the standby: take only what has been due for this long, such as 300
     #[arg(long, value_name = "N", default_value_t = 0)]
     overdue_seconds: u32,
 }
 
-pub async fn run(args: &Args, settings: &Settings) -> Result<(), Exit> {
+pub(super) async fn run(args: &Args, settings: &Settings) -> Result<(), Exit> {
     settings.refuse_known_secrets().map_err(Exit::Usage)?;
     let sender = RemoteSender::new(settings, args.overdue_seconds).map_err(Exit::Usage)?;
     let stopping = CancellationToken::new();

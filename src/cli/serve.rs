@@ -35,14 +35,18 @@ pub(super) fn bind(settings: &mut Settings) -> anyhow::Result<TcpListener> {
 }
 
 /// The HTTP server and the background work of one node.
-pub struct Server {
+pub(crate) struct Server {
     node: Node,
     server: actix_web::dev::Server,
     metrics: Option<actix_web::dev::Server>,
 }
 
 impl Server {
-    pub fn new(node: &Node, listener: TcpListener, open_to: http::OpenTo) -> anyhow::Result<Self> {
+    pub(crate) fn new(
+        node: &Node,
+        listener: TcpListener,
+        open_to: http::OpenTo,
+    ) -> anyhow::Result<Self> {
         let metrics = node
             .settings
             .metrics
@@ -53,7 +57,7 @@ impl Server {
     }
 
     /// Returns once `node.stopping` is cancelled and what was in progress has finished.
-    pub async fn run(self) -> anyhow::Result<()> {
+    pub(crate) async fn run(self) -> anyhow::Result<()> {
         let Self { node, server, metrics } = self;
         if let Some(metrics) = metrics {
             tokio::spawn(metrics);

@@ -9,13 +9,13 @@ use crate::{
 };
 
 #[derive(clap::Args)]
-pub struct Args {
+pub(super) struct Args {
     /// Count what would change, and change nothing
     #[arg(long)]
     dry_run: bool,
 }
 
-pub async fn run(args: &Args, settings: &Settings) -> Result<(), Exit> {
+pub(super) async fn run(args: &Args, settings: &Settings) -> Result<(), Exit> {
     let node = Node::new(settings, Clock::default()).map_err(Exit::Usage)?;
     if node.keycloak.is_none() {
         return Err(Exit::Usage(anyhow::anyhow!(

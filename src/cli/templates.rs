@@ -9,7 +9,7 @@ use crate::{
 };
 
 #[derive(clap::Subcommand)]
-pub enum Command {
+pub(super) enum Command {
     /// Write every mail, in every language, to a folder
     Preview {
         /// Where to write them
@@ -18,7 +18,10 @@ pub enum Command {
     },
 }
 
-pub fn run(Command::Preview { folder }: &Command, mut settings: Settings) -> Result<(), Exit> {
+pub(super) fn run(
+    Command::Preview { folder }: &Command,
+    mut settings: Settings,
+) -> Result<(), Exit> {
     settings.mail.domain.get_or_insert_with(|| "example.org".to_owned());
     let mails =
         notifications::previews(&NotificationMailer::new(&settings, None).map_err(Exit::Usage)?)?;

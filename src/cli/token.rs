@@ -7,7 +7,7 @@ use crate::{
 };
 
 #[derive(clap::Args)]
-pub struct Args {
+pub(super) struct Args {
     /// The username, which is also the user's id
     #[arg(long, value_name = "NAME")]
     user: String,
@@ -18,7 +18,7 @@ pub struct Args {
     data_dir: DataDir,
 }
 
-pub fn run(args: &Args) -> Result<(), Exit> {
+pub(super) fn run(args: &Args) -> Result<(), Exit> {
     if !validation::is_user_id(&args.user) {
         return Err(Exit::Usage(anyhow!("--user needs a name on one line")));
     }

@@ -1,11 +1,11 @@
 //! The clients of outside systems.
 
-pub mod discovery;
-pub mod imap;
-pub mod keycloak;
-pub mod mail_server;
-pub mod maildir;
-pub mod oauth;
-pub mod provisioning;
-pub mod s3;
-pub mod smtp;
+pub(crate) mod discovery;
+pub(crate) mod imap;
+pub(crate) mod keycloak;
+pub(crate) mod mail_server;
+pub(crate) mod maildir;
+pub(crate) mod oauth;
+pub(crate) mod provisioning;
+pub(crate) mod s3;
+pub(crate) mod smtp;

@@ -26,7 +26,7 @@ use crate::platform::{
 /// The least that S3 takes for one part of a file.
 const PART_BYTES: usize = 5 << 20;
 /// The most that a [`Writer`] holds: the part that is under way, and the next.
-pub const WRITER_BYTES: usize = 2 * PART_BYTES;
+pub(crate) const WRITER_BYTES: usize = 2 * PART_BYTES;
 /// For an answer, or for the next piece of one.
 const PATIENCE: Duration = Duration::from_secs(20);
 /// A write gets a second more for each so many bytes.
@@ -35,22 +35,22 @@ const SLOWEST_RATE: u64 = 50_000;
 const SITE_FILE: &str = "site";
 
 #[derive(Clone)]
-pub struct FileStore {
+pub(crate) struct FileStore {
     store: Arc<dyn ObjectStore>,
     prefix: Path,
 }
 
 #[derive(Clone)]
-pub struct Key {
+pub(crate) struct Key {
     pub folder: String,
     pub id: Uuid,
 }
 
-pub type Pieces = BoxStream<'static, Result<Bytes>>;
+pub(crate) type Pieces = BoxStream<'static, Result<Bytes>>;
 
 impl FileStore {
     /// None if files are kept in the database.
-    pub fn new(settings: &settings::Files) -> anyhow::Result<Option<Self>> {
+    pub(crate) fn new(settings: &settings::Files) -> anyhow::Result<Option<Self>> {
         let Some(url) = settings.url.as_deref().map(str::trim).filter(|url| !url.is_empty()) else {
             ensure!(
                 settings.endpoint.is_none() && settings.access_key_id.is_none(),
@@ -113,12 +113,12 @@ impl FileStore {
         self.prefix.clone().join(key.folder.as_str()).join(key.id.to_string())
     }
 
-    pub fn writer(&self, key: &Key) -> Writer {
+    pub(crate) fn writer(&self, key: &Key) -> Writer {
         let writer = BufWriter::with_capacity(self.store.clone(), self.path(key), PART_BYTES);
         Writer { parts: Some(writer.with_max_concurrency(1)), size: 0 }
     }
 
-    pub async fn write(&self, key: &Key, content: Bytes) -> Result<()> {
+    pub(crate) async fn write(&self, key: &Key, content: Bytes) -> Result<()> {
         let mut writer = self.writer(key);
         for start in (0..content.len()).step_by(PART_BYTES) {
             writer.add(content.slice(start..content.len().min(start + PART_BYTES))).await?;
@@ -127,7 +127,7 @@ impl FileStore {
     }
 
     /// None if the store has no such file, or one of another size.
-    pub async fn open(&self, key: &Key, size: i64) -> Result<Option<Pieces>> {
+    pub(crate) async fn open(&self, key: &Key, size: i64) -> Result<Option<Pieces>> {
         let found = found(in_time(PATIENCE, self.store.get(&self.path(key))).await?)?;
         let whole = found.filter(|file| i64::try_from(file.meta.size) == Ok(size));
         Ok(whole.map(|file| timely(file.into_stream())))
@@ -135,7 +135,7 @@ impl FileStore {
 
     /// None if the store has no such file. It asks for one byte, since the answer to HEAD does not
     /// tell a missing file from a missing bucket.
-    pub async fn size(&self, key: &Key) -> Result<Option<u64>> {
+    pub(crate) async fn size(&self, key: &Key) -> Result<Option<u64>> {
         let first_byte = GetOptions::new().with_range(Some(0..1));
         match in_time(PATIENCE, self.store.get_opts(&self.path(key), first_byte)).await? {
             // An empty file has no first byte.
@@ -144,13 +144,13 @@ impl FileStore {
         }
     }
 
-    pub async fn remove(&self, key: &Key) -> Result<()> {
+    pub(crate) async fn remove(&self, key: &Key) -> Result<()> {
         found(in_time(PATIENCE, self.store.delete(&self.path(key))).await?).map(drop)
     }
 
     /// The files of one folder or of all, each with when it was written. What is named in any other
     /// way is not ours, and is left out.
-    pub fn list(&self, folder: Option<&str>) -> BoxStream<'static, Result<(Key, Time)>> {
+    pub(crate) fn list(&self, folder: Option<&str>) -> BoxStream<'static, Result<(Key, Time)>> {
         let prefix = self.prefix.clone();
         let within = folder.map_or_else(|| prefix.clone(), |folder| prefix.clone().join(folder));
         let ours = move |file: object_store::ObjectMeta| {
@@ -164,14 +164,14 @@ impl FileStore {
         timely(all).try_filter_map(move |file| std::future::ready(Ok(ours(file)))).boxed()
     }
 
-    pub async fn site(&self) -> Result<Option<String>> {
+    pub(crate) async fn site(&self) -> Result<Option<String>> {
         let path = self.prefix.clone().join(SITE_FILE);
         let read = async { self.store.get(&path).await?.bytes().await };
         let bytes = found(in_time(PATIENCE, read).await?)?;
         Ok(bytes.map(|bytes| String::from_utf8_lossy(&bytes).trim().to_owned()))
     }
 
-    pub async fn set_site(&self, site: &str) -> Result<()> {
+    pub(crate) async fn set_site(&self, site: &str) -> Result<()> {
         let path = self.prefix.clone().join(SITE_FILE);
         in_time(PATIENCE, self.store.put(&path, site.to_owned().into()))
             .await?
@@ -181,20 +181,20 @@ impl FileStore {
 }
 
 /// Dropped unfinished, it leaves nothing in the store.
-pub struct Writer {
+pub(crate) struct Writer {
     parts: Option<BufWriter>,
     size: usize,
 }
 
 impl Writer {
-    pub async fn add(&mut self, bytes: Bytes) -> Result<()> {
+    pub(crate) async fn add(&mut self, bytes: Bytes) -> Result<()> {
         self.size += bytes.len();
         let patience = self.patience();
         let Some(parts) = &mut self.parts else { return Ok(()) };
         in_time(patience, parts.put(bytes)).await?.map_err(failed)
     }
 
-    pub async fn finish(mut self) -> Result<()> {
+    pub(crate) async fn finish(mut self) -> Result<()> {
         let Some(mut parts) = self.parts.take() else { return Ok(()) };
         in_time(self.patience(), parts.shutdown()).await?.map_err(failed)
     }
@@ -251,7 +251,7 @@ fn failed(error: impl std::error::Error + Send + Sync + 'static) -> Error {
 }
 
 /// Wrong keys count as one too: the operator fixes them, and then all goes on.
-pub fn outage(cause: impl fmt::Display) -> Error {
+pub(crate) fn outage(cause: impl fmt::Display) -> Error {
     Outage("The file store is unavailable for the moment. Try again shortly.")
         .because(anyhow::anyhow!("{cause}"))
 }

@@ -23,11 +23,11 @@ const BATCH: u64 = 100;
 /// How often a quiet subscriber looks for changes whose signal was lost.
 const POLL: Duration = Duration::from_mins(1);
 
-pub fn cursor(seq: i64) -> String {
+pub(crate) fn cursor(seq: i64) -> String {
     paging::cursor("changes", seq)
 }
 
-pub enum Event {
+pub(crate) enum Event {
     Changed(Change),
     /// The feed cannot go on from where it was. It goes on from `seq` instead.
     Reset {
@@ -36,7 +36,7 @@ pub enum Event {
 }
 
 /// Reads from the database only as fast as it is asked to, so a slow reader costs no memory.
-pub struct Feed {
+pub(crate) struct Feed {
     owner: Owner,
     /// The last entry that was read.
     position: i64,
@@ -47,7 +47,7 @@ pub struct Feed {
 
 impl Feed {
     /// Without a cursor, starts at the moment that the owner's request did.
-    pub fn new(owner: Owner, after: Option<&str>) -> Result<Self> {
+    pub(crate) fn new(owner: Owner, after: Option<&str>) -> Result<Self> {
         let position = after
             .map_or(Ok(owner.user().change_seq), |cursor| paging::position("changes", cursor))?;
         let listener = owner.kernel.signals.listen(Topic::user(owner.id()));
@@ -55,7 +55,7 @@ impl Feed {
     }
 
     /// Returns when it is worth asking for the next event again.
-    pub async fn wait(&mut self) {
+    pub(crate) async fn wait(&mut self) {
         self.unread.shrink_to_fit();
         let clock = &self.owner.kernel.clock;
         tokio::select! {
@@ -66,7 +66,7 @@ impl Feed {
     }
 
     /// None once it has caught up, until it has waited.
-    pub async fn next_if_any(&mut self) -> Result<Option<Event>> {
+    pub(crate) async fn next_if_any(&mut self) -> Result<Option<Event>> {
         while self.unread.is_empty() && !self.is_caught_up {
             match self.read().await {
                 Err(Error::Unavailable(_)) => {
@@ -104,7 +104,7 @@ impl Feed {
     }
 }
 
-pub async fn prune_expired(tx: &Tx, user_id: &str) -> Result<()> {
+pub(crate) async fn prune_expired(tx: &Tx, user_id: &str) -> Result<()> {
     let cutoff = tx.now - span(tx.kernel.settings.retention.changes);
     // Up to a number and not by date, so that no gap opens where the nodes' clocks disagree.
     let expired =

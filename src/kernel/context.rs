@@ -17,12 +17,12 @@ use crate::{
 
 /// Cheap to clone. A request's has a database handle of its own, which counts what it reads.
 #[derive(Clone)]
-pub struct Kernel {
+pub(crate) struct Kernel {
     pub db: Arc<Db>,
     shared: Arc<Shared>,
 }
 
-pub struct Shared {
+pub(crate) struct Shared {
     pub settings: Settings,
     pub clock: Clock,
     pub keyring: Keyring,
@@ -42,7 +42,7 @@ pub struct Shared {
 
 impl Kernel {
     /// Connects to nothing yet, so any error here is one in the settings. It names them all.
-    pub fn new(settings: Settings, clock: Clock) -> anyhow::Result<Self> {
+    pub(crate) fn new(settings: Settings, clock: Clock) -> anyhow::Result<Self> {
         let mut faults = Faults::default();
         let parts = (
             faults.note(Keyring::new(&settings.secret_keys)),
@@ -71,12 +71,12 @@ impl Kernel {
     }
 
     /// For work that outlasts the request that began it.
-    pub fn without_budget(&self) -> Self {
+    pub(crate) fn without_budget(&self) -> Self {
         Self { db: Arc::new(self.db.without_budget()), shared: self.shared.clone() }
     }
 
     /// With database connections for the calling thread.
-    pub fn for_worker(&self) -> Self {
+    pub(crate) fn for_worker(&self) -> Self {
         Self { db: Arc::new(self.db.for_worker()), shared: self.shared.clone() }
     }
 }

@@ -12,11 +12,11 @@ use sea_orm::{
 use super::{Feature, Kernel};
 use crate::platform::error::Result;
 
-pub struct EncryptedColumn(Box<dyn Values>);
+pub(crate) struct EncryptedColumn(Box<dyn Values>);
 
 impl EncryptedColumn {
     /// `context` is what a row's value was encrypted for. `is_whole_row` says that a row is nothing without it.
-    pub fn of<E: EntityTrait<Model: Sync>>(
+    pub(crate) fn of<E: EntityTrait<Model: Sync>>(
         column: E::Column,
         context: fn(&E::Model) -> String,
         is_whole_row: bool,
@@ -26,7 +26,7 @@ impl EncryptedColumn {
 }
 
 #[derive(Default)]
-pub struct RotationReport {
+pub(crate) struct RotationReport {
     pub encrypted_anew: u64,
     pub discarded: u64,
     /// Decrypted by no key, and left as they are.
@@ -38,7 +38,7 @@ fn all(features: &[Arc<dyn Feature>]) -> Vec<EncryptedColumn> {
 }
 
 /// How many stored secrets were encrypted with a key that the settings lack.
-pub async fn count_orphans(kernel: &Kernel, features: &[Arc<dyn Feature>]) -> Result<u64> {
+pub(crate) async fn count_orphans(kernel: &Kernel, features: &[Arc<dyn Feature>]) -> Result<u64> {
     let mut count = 0;
     for column in all(features) {
         count += column.0.orphans(kernel).await?;
@@ -48,7 +48,7 @@ pub async fn count_orphans(kernel: &Kernel, features: &[Arc<dyn Feature>]) -> Re
 
 /// Each value is replaced on its own, and only if it is still the one that was read. So this can be
 /// stopped at any point, and never undoes what a running node writes meanwhile.
-pub async fn rotate(
+pub(crate) async fn rotate(
     kernel: &Kernel,
     features: &[Arc<dyn Feature>],
     discard_unreadable: bool,

@@ -9,7 +9,7 @@ use crate::platform::{error::Result, storage::Table};
 
 /// A user's rows need no step for their erasure: each table refers to `users`, and cascades.
 #[async_trait]
-pub trait Feature: Send + Sync {
+pub(crate) trait Feature: Send + Sync {
     /// Each after those that it refers to.
     fn tables(&self) -> Vec<Table> {
         Vec::new()
@@ -38,7 +38,7 @@ pub trait Feature: Send + Sync {
 }
 
 /// All but `instance`, of which each database has its own. Each comes after those that it refers to.
-pub fn tables(features: &[Arc<dyn Feature>]) -> Vec<Table> {
+pub(crate) fn tables(features: &[Arc<dyn Feature>]) -> Vec<Table> {
     let own = [
         Table::of::<entity::user::Entity>(500),
         Table::of::<entity::revision::Entity>(200),

@@ -17,7 +17,7 @@ use crate::{
 
 const HOUR: TimeDelta = TimeDelta::hours(1);
 
-pub struct HourlyLimit {
+pub(crate) struct HourlyLimit {
     /// What is counted, as the error names it.
     pub what: &'static str,
     pub whose: String,
@@ -27,7 +27,7 @@ pub struct HourlyLimit {
 
 impl HourlyLimit {
     /// Books `amount` for the time `at`, which may lie ahead. Returns the id for a refund.
-    pub async fn take(&self, tx: &Tx, amount: usize, at: Time) -> Result<Option<Uuid>> {
+    pub(crate) async fn take(&self, tx: &Tx, amount: usize, at: Time) -> Result<Option<Uuid>> {
         if self.per_hour == 0 {
             return Ok(None);
         }
@@ -65,12 +65,12 @@ impl HourlyLimit {
     }
 }
 
-pub async fn refund(tx: &Tx, id: Uuid) -> Result<()> {
+pub(crate) async fn refund(tx: &Tx, id: Uuid) -> Result<()> {
     Entity::delete_by_id(id).exec(&tx.db).await?;
     Ok(())
 }
 
-pub async fn forget_expired(tx: &Tx) -> Result<()> {
+pub(crate) async fn forget_expired(tx: &Tx) -> Result<()> {
     Entity::delete_many().filter(Column::UsedAt.lt(tx.now - HOUR)).exec(&tx.db).await?;
     Ok(())
 }

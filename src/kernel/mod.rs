@@ -1,17 +1,17 @@
 //! What every feature stands on. It knows none of them.
 
-pub mod access;
-pub mod changes;
+pub(crate) mod access;
+pub(crate) mod changes;
 mod context;
-pub mod encrypted_columns;
+pub(crate) mod encrypted_columns;
 mod feature;
-pub mod files;
-pub mod history;
-pub mod hourly_limit;
-pub mod jobs;
-pub mod one_time_tokens;
-pub mod transaction;
-pub mod upkeep;
+pub(crate) mod files;
+pub(crate) mod history;
+pub(crate) mod hourly_limit;
+pub(crate) mod jobs;
+pub(crate) mod one_time_tokens;
+pub(crate) mod transaction;
+pub(crate) mod upkeep;
 
-pub use context::Kernel;
-pub use feature::{Feature, tables};
+pub(crate) use context::Kernel;
+pub(crate) use feature::{Feature, tables};

@@ -18,7 +18,7 @@ use crate::{
 /// Longer than any use takes. After a crash during one, the token works again.
 const HOLD: TimeDelta = TimeDelta::minutes(3);
 
-pub struct NewTicket {
+pub(crate) struct NewTicket {
     pub purpose: Purpose,
     pub user_id: Option<String>,
     pub address: Option<String>,
@@ -27,7 +27,7 @@ pub struct NewTicket {
 }
 
 /// Returns the token, which exists nowhere else.
-pub async fn issue(tx: &Tx, new: NewTicket) -> Result<String> {
+pub(crate) async fn issue(tx: &Tx, new: NewTicket) -> Result<String> {
     let NewTicket { purpose, user_id, address, details, expires_at } = new;
     let token = encryption::random_token();
     let ticket = Ticket {
@@ -44,7 +44,7 @@ pub async fn issue(tx: &Tx, new: NewTicket) -> Result<String> {
 }
 
 /// Runs `work` while nobody else can use the token. Success uses it up; any failure leaves it good.
-pub async fn redeem<T>(
+pub(crate) async fn redeem<T>(
     kernel: &Kernel,
     purpose: Purpose,
     token: &str,
@@ -71,11 +71,15 @@ pub async fn redeem<T>(
     result
 }
 
-pub fn invalid(field: &str) -> UserError {
+pub(crate) fn invalid(field: &str) -> UserError {
     Code::TokenInvalid.at(field, "This is unknown, used or expired. Start again.")
 }
 
-pub async fn revoke_all(db: &impl ConnectionTrait, user_id: &str, purpose: Purpose) -> Result<()> {
+pub(crate) async fn revoke_all(
+    db: &impl ConnectionTrait,
+    user_id: &str,
+    purpose: Purpose,
+) -> Result<()> {
     Entity::delete_many()
         .filter(Column::UserId.eq(user_id))
         .filter(Column::Purpose.eq(purpose))
@@ -84,7 +88,7 @@ pub async fn revoke_all(db: &impl ConnectionTrait, user_id: &str, purpose: Purpo
     Ok(())
 }
 
-pub async fn forget_expired(tx: &Tx) -> Result<()> {
+pub(crate) async fn forget_expired(tx: &Tx) -> Result<()> {
     Entity::delete_many().filter(Column::ExpiresAt.lt(tx.now)).exec(&tx.db).await?;
     Ok(())
 }

@@ -26,7 +26,7 @@ use crate::{
 ///
 /// Every write of a user's data first locks that user's row. That puts their writes in one order
 /// on all nodes, so rules can read and then write without racing, and the feed has no gaps.
-pub struct Tx<Db = Transaction> {
+pub(crate) struct Tx<Db = Transaction> {
     pub db: Db,
     pub kernel: Kernel,
     pub now: Time,
@@ -87,7 +87,7 @@ impl<Db> Tx<Db> {
     }
 
     /// Adds an entry to a locked user's change feed, and returns its number.
-    pub fn announce(
+    pub(crate) fn announce(
         &mut self,
         user_id: &str,
         kind: ChangeKind,
@@ -111,18 +111,18 @@ impl<Db> Tx<Db> {
     }
 
     /// The number of the last entry in a locked user's change feed.
-    pub fn change_seq(&mut self, user_id: &str) -> Result<i64> {
+    pub(crate) fn change_seq(&mut self, user_id: &str) -> Result<i64> {
         Ok(self.counters_of(user_id)?.last_change())
     }
 
     /// Counts bytes against a locked user's quota, or frees them.
-    pub fn account(&mut self, user_id: &str, bytes: i64) -> Result<()> {
+    pub(crate) fn account(&mut self, user_id: &str, bytes: i64) -> Result<()> {
         self.counters_of(user_id)?.added_bytes += bytes;
         Ok(())
     }
 
     /// Refuses the write if what it has accounted so far takes the user past their quota.
-    pub fn enforce_quota(&mut self, user_id: &str) -> Result<()> {
+    pub(crate) fn enforce_quota(&mut self, user_id: &str) -> Result<()> {
         let quota = self.kernel.settings.limits.user_bytes;
         let counters = self.counters_of(user_id)?;
         if counters.added_bytes > 0 && counters.stored_bytes + counters.added_bytes > quota {
@@ -136,7 +136,7 @@ impl<Db> Tx<Db> {
     }
 
     /// Raises the topic once the write is committed.
-    pub fn raise(&mut self, topic: Topic) {
+    pub(crate) fn raise(&mut self, topic: Topic) {
         self.topics.insert(topic);
     }
 
@@ -148,16 +148,16 @@ impl<Db> Tx<Db> {
 }
 
 impl Tx {
-    pub async fn begin(kernel: &Kernel) -> Result<Self> {
+    pub(crate) async fn begin(kernel: &Kernel) -> Result<Self> {
         Ok(Self::on(kernel, kernel.db.writer().begin().await?))
     }
 
-    pub async fn lock_user(&mut self, id: &str) -> Result<Option<user::Model>> {
+    pub(crate) async fn lock_user(&mut self, id: &str) -> Result<Option<user::Model>> {
         Ok(self.lock_users([id.to_owned()]).await?.pop())
     }
 
     /// Locks in the order of the ids, so that two such calls cannot deadlock.
-    pub async fn lock_users(
+    pub(crate) async fn lock_users(
         &mut self,
         ids: impl IntoIterator<Item = String>,
     ) -> Result<Vec<user::Model>> {
@@ -170,7 +170,7 @@ impl Tx {
     }
 
     /// Locks the users whose ids `owners` selects, for a write that needs nothing from their rows.
-    pub async fn lock_owners<E: EntityTrait>(&mut self, owners: Select<E>) -> Result<()> {
+    pub(crate) async fn lock_owners<E: EntityTrait>(&mut self, owners: Select<E>) -> Result<()> {
         let columns = [user::Column::Id, user::Column::ChangeSeq, user::Column::StoredBytes];
         let counters = locking(user::Column::Id.in_subquery(owners.into_query()))
             .select_only()
@@ -183,7 +183,7 @@ impl Tx {
     }
 
     /// Locks a user and reads one of their rows, in one round trip. None if either is missing.
-    pub async fn lock_user_with<E: EntityTrait>(
+    pub(crate) async fn lock_user_with<E: EntityTrait>(
         &mut self,
         id: &str,
         row: Select<E>,
@@ -205,7 +205,7 @@ impl Tx {
 
     /// Makes writes that name the same thing take turns, where no row can be locked for that.
     /// On SQLite all writes do.
-    pub async fn lock_name(&self, name: &str) -> Result<()> {
+    pub(crate) async fn lock_name(&self, name: &str) -> Result<()> {
         if self.kernel.db.backend() == DbBackend::Postgres {
             let sql = "SELECT pg_advisory_xact_lock(hashtextextended($1, 0))";
             self.db
@@ -219,7 +219,7 @@ impl Tx {
         Ok(())
     }
 
-    pub async fn commit(mut self) -> Result<()> {
+    pub(crate) async fn commit(mut self) -> Result<()> {
         self.db.defer(Write::inserts(self.changes)).await?;
         // Users whose feeds grew alike share a statement, however many they are.
         let mut by_growth: BTreeMap<i64, Vec<String>> = BTreeMap::new();
@@ -246,7 +246,7 @@ impl Tx {
 
 impl Tx<Gathered> {
     /// A write that takes the user to be as they were read, and holds no lock. It can write each table once.
-    pub fn unlocked(kernel: &Kernel, user: &user::Model) -> Self {
+    pub(crate) fn unlocked(kernel: &Kernel, user: &user::Model) -> Self {
         let mut tx = Self::on(kernel, Gathered::default());
         tx.note_lock(&user.id, user.change_seq, user.stored_bytes);
         tx
@@ -254,7 +254,7 @@ impl Tx<Gathered> {
 
     /// Returns false, and changes nothing, if anything of the user's was written since `seen` was read,
     /// or is being written.
-    pub async fn commit_if_undisturbed(mut self, seen: &user::Model) -> Result<bool> {
+    pub(crate) async fn commit_if_undisturbed(mut self, seen: &user::Model) -> Result<bool> {
         let unchanged = [
             (user::Column::ChangeSeq, seen.change_seq),
             (user::Column::StoredBytes, seen.stored_bytes),

@@ -20,7 +20,7 @@ const CLEAN_UP: JobKind = JobKind::new("CLEAN_UP").staying_inside();
 
 type Features = Vec<Arc<dyn Feature>>;
 
-pub fn jobs(features: Features, workers: &mut Workers) {
+pub(crate) fn jobs(features: Features, workers: &mut Workers) {
     let features = Arc::new(features);
     workers.add(CLEAN_UP, 1, given(&features, clean_up));
     // Several, so that a long search for orphans holds up no user's erasure.
@@ -28,7 +28,7 @@ pub fn jobs(features: Features, workers: &mut Workers) {
 }
 
 /// The first round comes at a random hour, so that users made together are not cleaned together.
-pub async fn schedule(tx: &mut Tx, user_id: &str) -> Result<()> {
+pub(crate) async fn schedule(tx: &mut Tx, user_id: &str) -> Result<()> {
     let due_at = tx.now + TimeDelta::seconds(fastrand::i64(3600..86_400));
     jobs::enqueue(tx, CLEAN_UP, Some(user_id), &[Uuid::new_v4()], due_at).await
 }

@@ -17,25 +17,25 @@ use crate::{
 };
 
 #[derive(Default)]
-pub struct Moved {
+pub(crate) struct Moved {
     pub files: u64,
     pub bytes: usize,
 }
 
-pub fn in_database() -> Select<Entity> {
+pub(crate) fn in_database() -> Select<Entity> {
     Entity::find().filter(Column::Size.gt(0)).filter(files::is_in_store().not())
 }
 
-pub fn in_store() -> Select<Entity> {
+pub(crate) fn in_store() -> Select<Entity> {
     Entity::find().filter(files::is_in_store())
 }
 
-pub async fn count(db: &Db, rows: Select<Entity>) -> Result<u64> {
+pub(crate) async fn count(db: &Db, rows: Select<Entity>) -> Result<u64> {
     Ok(rows.select_only().column(Column::Id).count(db.reader()).await?)
 }
 
 /// A row is emptied only once the store has given the same bytes back, so this can be stopped at any point.
-pub async fn move_all(
+pub(crate) async fn move_all(
     kernel: &Kernel,
     store: &FileStore,
     show: impl Fn(u64, u64),
@@ -80,7 +80,7 @@ async fn move_one(kernel: &Kernel, store: &FileStore, user_id: &str, id: Uuid) -
 }
 
 /// How many files the database names in the store, and the names of those that are not there whole.
-pub async fn compare(kernel: &Kernel, store: &FileStore) -> Result<(usize, Vec<String>)> {
+pub(crate) async fn compare(kernel: &Kernel, store: &FileStore) -> Result<(usize, Vec<String>)> {
     let (mut count, mut missing, mut after) = (0, Vec::new(), Uuid::nil());
     loop {
         let page = page(kernel, in_store(), &mut after).await?;

@@ -20,7 +20,7 @@ use crate::{
 };
 
 /// In the `OpenMetrics` text format. With the database down, what needs it is left out.
-pub async fn render(node: &Node) -> Result<String> {
+pub(crate) async fn render(node: &Node) -> Result<String> {
     let mut registry = Registry::with_prefix("postern");
     node.metrics.register_in(&mut registry);
     let (open, idle) = node.db.connections();

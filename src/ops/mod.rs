@@ -1,11 +1,11 @@
 //! What assembles a node from its features, and runs and watches it.
 
-pub mod dev;
-pub mod doctor;
-pub mod file_move;
+pub(crate) mod dev;
+pub(crate) mod doctor;
+pub(crate) mod file_move;
 mod instance_watch;
-pub mod metrics;
+pub(crate) mod metrics;
 mod node;
-pub mod restore;
+pub(crate) mod restore;
 
-pub use node::{Features, Node};
+pub(crate) use node::{Features, Node};

@@ -24,13 +24,13 @@ use crate::{
 
 /// Cheap to clone.
 #[derive(Clone)]
-pub struct Node {
+pub(crate) struct Node {
     kernel: Kernel,
     pub sign_in: SignIn,
     pub features: Arc<Features>,
 }
 
-pub struct Features {
+pub(crate) struct Features {
     /// Each after those whose tables it refers to, or whose work it causes.
     pub all: Vec<Arc<dyn Feature>>,
     // Those whose state the APIs pass on.
@@ -49,7 +49,7 @@ pub(super) struct Surroundings {
 
 impl Node {
     /// Connects to nothing yet, so any error here is one in the settings. It names them all.
-    pub fn new(settings: &Settings, clock: Clock) -> anyhow::Result<Self> {
+    pub(crate) fn new(settings: &Settings, clock: Clock) -> anyhow::Result<Self> {
         Self::assemble(settings, clock, |_, connector, faults| {
             let verifier = faults.note(Verifier::for_keycloak(&settings.keycloak));
             let relay = faults.note(Relay::from_settings(&settings.mail, connector));
@@ -102,12 +102,12 @@ impl Node {
     }
 
     /// The same node, for one HTTP thread.
-    pub fn for_worker(&self) -> Self {
+    pub(crate) fn for_worker(&self) -> Self {
         let (kernel, sign_in) = (self.kernel.for_worker(), self.sign_in.for_worker());
         Self { kernel, sign_in, features: self.features.clone() }
     }
 
-    pub fn workers(&self) -> Workers {
+    pub(crate) fn workers(&self) -> Workers {
         let mut workers = Workers::new(self);
         upkeep::jobs(self.features.all.clone(), &mut workers);
         self.features.all.iter().for_each(|feature| feature.clone().jobs(&mut workers));
@@ -115,7 +115,7 @@ impl Node {
     }
 
     /// The work that a node does unasked. It returns once the node is stopping and that work is done.
-    pub async fn work(self) {
+    pub(crate) async fn work(self) {
         let workers = self.workers();
         let kinds = workers.kinds.clone();
         tokio::select! {

@@ -11,7 +11,7 @@ use crate::{
 
 /// For a site that is stopped, or whose nodes know that they run on a copy.
 /// Returns its report, a line for each kind of thing.
-pub async fn settle(node: &Node) -> Result<Vec<String>> {
+pub(crate) async fn settle(node: &Node) -> Result<Vec<String>> {
     let mut report = Vec::new();
     for feature in &node.features.all {
         report.extend(feature.after_restore(node).await?);

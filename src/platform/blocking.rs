@@ -10,7 +10,7 @@ use tokio::sync::Semaphore;
 use crate::platform::error::{Error, Result};
 
 /// Work on fewer bytes than this takes less time than handing it to another thread.
-pub const LARGE: usize = 64 * 1024;
+pub(crate) const LARGE: usize = 64 * 1024;
 
 /// More at once would finish no sooner, and would hold more memory.
 static TURNS: LazyLock<Semaphore> = LazyLock::new(|| {
@@ -18,7 +18,7 @@ static TURNS: LazyLock<Semaphore> = LazyLock::new(|| {
 });
 
 /// Runs light work on the spot. Either way, a panic becomes an error.
-pub async fn run_if<T: Send + 'static>(
+pub(crate) async fn run_if<T: Send + 'static>(
     is_heavy: bool,
     work: impl FnOnce() -> T + Send + 'static,
 ) -> Result<T> {

@@ -36,7 +36,7 @@ impl Clock {
 }
 
 /// A duration that can be added to or taken from the present without overflow.
-pub fn span(duration: Duration) -> TimeDelta {
+pub(crate) fn span(duration: Duration) -> TimeDelta {
     let longest = TimeDelta::days(365 * 1000);
     TimeDelta::from_std(duration).map_or(longest, |delta| delta.min(longest))
 }

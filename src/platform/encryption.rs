@@ -20,13 +20,13 @@ use crate::platform::error::{Error, Result};
 
 type KeyId = [u8; 4];
 
-pub struct Keyring {
+pub(crate) struct Keyring {
     /// Never empty. The first one encrypts.
     keys: Vec<(KeyId, XChaCha20Poly1305, hmac::Key)>,
 }
 
 impl Keyring {
-    pub fn new(encoded: &[SecretString]) -> anyhow::Result<Self> {
+    pub(crate) fn new(encoded: &[SecretString]) -> anyhow::Result<Self> {
         if encoded.is_empty() {
             bail!(
                 "`secret_keys` is not set. It encrypts mail passwords. Make a key with `postern keys generate`, \
@@ -42,11 +42,11 @@ impl Keyring {
     }
 
     /// Of the key that encrypts, and then of the others.
-    pub fn ids(&self) -> impl Iterator<Item = Vec<u8>> {
+    pub(crate) fn ids(&self) -> impl Iterator<Item = Vec<u8>> {
         self.keys.iter().map(|(id, ..)| id.to_vec())
     }
 
-    pub fn encrypt(&self, secret: &SecretString, context: &str) -> Result<Vec<u8>> {
+    pub(crate) fn encrypt(&self, secret: &SecretString, context: &str) -> Result<Vec<u8>> {
         let (id, cipher, _) = &self.keys[0];
         let nonce = XNonce::generate();
         let payload = Payload { msg: secret.expose_secret().as_bytes(), aad: context.as_bytes() };
@@ -56,15 +56,15 @@ impl Keyring {
         Ok([id.as_slice(), nonce.as_slice(), &ciphertext].concat())
     }
 
-    pub fn sign(&self, message: &str) -> hmac::Tag {
+    pub(crate) fn sign(&self, message: &str) -> hmac::Tag {
         hmac::sign(&self.keys[0].2, message.as_bytes())
     }
 
-    pub fn has_signed(&self, message: &str, signature: &[u8]) -> bool {
+    pub(crate) fn has_signed(&self, message: &str, signature: &[u8]) -> bool {
         self.keys.iter().any(|(.., key)| hmac::verify(key, message.as_bytes(), signature).is_ok())
     }
 
-    pub fn decrypt(&self, encrypted: &[u8], context: &str) -> Result<SecretString> {
+    pub(crate) fn decrypt(&self, encrypted: &[u8], context: &str) -> Result<SecretString> {
         let decrypted = || {
             let (id, rest) = encrypted.split_first_chunk::<4>()?;
             let (nonce, ciphertext) = rest.split_first_chunk::<24>()?;
@@ -95,7 +95,7 @@ pub fn generate_key() -> String {
 }
 
 /// 256 random bits, safe in a URL.
-pub fn random_token() -> String {
+pub(crate) fn random_token() -> String {
     base64::prelude::BASE64_URL_SAFE_NO_PAD.encode(<[u8; 32]>::generate())
 }
 

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-pub type Result<T, E = Error> = std::result::Result<T, E>;
+pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;
 
 /// The text of each variant is safe to show to the caller. Causes are for the log alone.
 #[derive(Debug, thiserror::Error)]
@@ -29,12 +29,12 @@ pub enum Error {
 /// What the caller is told of an [`Error::Unavailable`].
 #[derive(Debug, thiserror::Error)]
 #[error("{0}")]
-pub struct Outage(pub &'static str);
+pub(crate) struct Outage(pub &'static str);
 
 impl Outage {
     const GENERAL: Self = Self("The service is unavailable for the moment. Try again shortly.");
 
-    pub fn because(self, cause: anyhow::Error) -> Error {
+    pub(crate) fn because(self, cause: anyhow::Error) -> Error {
         Error::Unavailable(cause.context(self))
     }
 }

@@ -1,14 +1,14 @@
 //! What every other layer builds on. It knows nothing of them.
 
-pub mod blocking;
-pub mod clock;
-pub mod encryption;
-pub mod error;
-pub mod limits;
-pub mod locks;
-pub mod paging;
+pub(crate) mod blocking;
+pub(crate) mod clock;
+pub(crate) mod encryption;
+pub(crate) mod error;
+pub(crate) mod limits;
+pub(crate) mod locks;
+pub(crate) mod paging;
 pub mod settings;
-pub mod storage;
-pub mod telemetry;
-pub mod tls;
-pub mod validation;
+pub(crate) mod storage;
+pub(crate) mod telemetry;
+pub(crate) mod tls;
+pub(crate) mod validation;

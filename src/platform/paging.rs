@@ -12,7 +12,7 @@ use crate::platform::{
 
 /// Which part of a list to read, by Relay's rules.
 #[derive(Clone, Default)]
-pub struct Window {
+pub(crate) struct Window {
     pub first: Option<i32>,
     pub after: Option<String>,
     pub last: Option<i32>,
@@ -20,7 +20,7 @@ pub struct Window {
 }
 
 /// The rows to read for a [`Window`], whose cursors hold positions of the type `P`.
-pub struct Slice<P> {
+pub(crate) struct Slice<P> {
     pub after: Option<P>,
     pub before: Option<P>,
     /// How many to read: one more than the page, to learn whether there are more.
@@ -31,7 +31,7 @@ pub struct Slice<P> {
     keep_last: Option<usize>,
 }
 
-pub struct Page<T> {
+pub(crate) struct Page<T> {
     /// Each item with its cursor.
     pub items: Vec<(String, T)>,
     pub has_next: bool,
@@ -45,7 +45,7 @@ impl<T> Default for Page<T> {
 }
 
 impl<T> Page<T> {
-    pub fn filter_map<U>(self, mut convert: impl FnMut(T) -> Option<U>) -> Page<U> {
+    pub(crate) fn filter_map<U>(self, mut convert: impl FnMut(T) -> Option<U>) -> Page<U> {
         let items = self
             .items
             .into_iter()
@@ -56,7 +56,7 @@ impl<T> Page<T> {
 }
 
 impl Window {
-    pub fn slice<P: FromStr>(&self, list_name: &str, limits: &Limits) -> Result<Slice<P>> {
+    pub(crate) fn slice<P: FromStr>(&self, list_name: &str, limits: &Limits) -> Result<Slice<P>> {
         let read = |cursor: &Option<String>| {
             cursor.as_deref().map(|cursor| position(list_name, cursor)).transpose()
         };
@@ -75,7 +75,7 @@ impl Window {
 
 impl<P> Slice<P> {
     /// The order in which to read a list that is shown in `shown`.
-    pub fn order(&self, shown: Order) -> Order {
+    pub(crate) fn order(&self, shown: Order) -> Order {
         match (self.is_backward, shown) {
             (true, Order::Asc) => Order::Desc,
             (true, _) => Order::Asc,
@@ -84,7 +84,7 @@ impl<P> Slice<P> {
     }
 
     /// The rows between the cursors, in a list that is shown in descending order of `column`.
-    pub fn descending(&self, column: impl ColumnTrait) -> Condition
+    pub(crate) fn descending(&self, column: impl ColumnTrait) -> Condition
     where
         P: Copy + Into<Value>,
     {
@@ -93,7 +93,7 @@ impl<P> Slice<P> {
             .add_option(self.before.map(|before| column.gt(before)))
     }
 
-    pub fn page<T>(&self, mut rows: Vec<T>, cursor_of: impl Fn(&T) -> String) -> Page<T> {
+    pub(crate) fn page<T>(&self, mut rows: Vec<T>, cursor_of: impl Fn(&T) -> String) -> Page<T> {
         let has_more = rows.len() as u64 == self.rows;
         if has_more {
             rows.pop();
@@ -114,7 +114,7 @@ impl<P> Slice<P> {
     }
 }
 
-pub fn size(argument: &str, asked: Option<i32>, limits: &Limits) -> Result<u32> {
+pub(crate) fn size(argument: &str, asked: Option<i32>, limits: &Limits) -> Result<u32> {
     match asked.map(u32::try_from) {
         None => Ok(limits.page_size.min(limits.max_page_size)),
         Some(Err(_)) => Err(Error::BadInput(format!("`{argument}` cannot be negative."))),
@@ -127,17 +127,17 @@ pub fn size(argument: &str, asked: Option<i32>, limits: &Limits) -> Result<u32> 
 }
 
 /// For REST, whose clients ask for more than a page holds and take what they get.
-pub fn capped_size(asked: Option<i32>, limits: &Limits) -> Result<u64> {
+pub(crate) fn capped_size(asked: Option<i32>, limits: &Limits) -> Result<u64> {
     let most = limits.max_page_size.try_into().unwrap_or(i32::MAX);
     size("limit", asked.map(|asked| asked.min(most)), limits).map(u64::from)
 }
 
 /// The list's name is part of the cursor, so that one list refuses another's.
-pub fn cursor(list: &str, position: impl std::fmt::Display) -> String {
+pub(crate) fn cursor(list: &str, position: impl std::fmt::Display) -> String {
     BASE64_URL_SAFE_NO_PAD.encode(format!("{list}:{position}"))
 }
 
-pub fn position<P: FromStr>(list: &str, cursor: &str) -> Result<P> {
+pub(crate) fn position<P: FromStr>(list: &str, cursor: &str) -> Result<P> {
     let text =
         BASE64_URL_SAFE_NO_PAD.decode(cursor).ok().and_then(|bytes| String::from_utf8(bytes).ok());
     text.filter(|text| !text.contains('\0'))

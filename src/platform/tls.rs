@@ -112,7 +112,7 @@ fn has_common_name(certificate: &[u8], host: &str) -> bool {
 }
 
 /// Why a certificate was refused, as a sentence.
-pub fn explain(cause: &CertificateError) -> &'static str {
+pub(crate) fn explain(cause: &CertificateError) -> &'static str {
     use CertificateError as Cause;
     match cause {
         Cause::UnknownIssuer => "The certificate comes from an unknown authority.",
@@ -138,12 +138,12 @@ pub fn explain(cause: &CertificateError) -> &'static str {
 }
 
 /// A client for servers that the operator named.
-pub fn http_client(tls: ClientConfig) -> anyhow::Result<reqwest::Client> {
+pub(crate) fn http_client(tls: ClientConfig) -> anyhow::Result<reqwest::Client> {
     client(tls).timeout(Duration::from_secs(15)).build().context("cannot set up the HTTP client")
 }
 
 /// As [`http_client`], with no limit on a request's time. The caller must set one.
-pub fn streaming_client(tls: ClientConfig) -> anyhow::Result<reqwest::Client> {
+pub(crate) fn streaming_client(tls: ClientConfig) -> anyhow::Result<reqwest::Client> {
     client(tls).build().context("cannot set up the HTTP client")
 }
 

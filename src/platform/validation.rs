@@ -5,11 +5,11 @@ use uuid::Uuid;
 use crate::platform::error::{Code, Error, UserError};
 
 /// The most bytes in a name, label, host or other short value.
-pub const SHORT: usize = 512;
+pub(crate) const SHORT: usize = 512;
 const MAX_LANGUAGES: usize = 20;
 
 /// Refuses NUL, which PostgreSQL cannot store and SQLite cuts text at, and excess length.
-pub fn text(field: &str, value: &str, max_bytes: usize) -> Result<(), UserError> {
+pub(crate) fn text(field: &str, value: &str, max_bytes: usize) -> Result<(), UserError> {
     if value.len() > max_bytes {
         return Err(Code::TooLarge
             .at(field, format!("This is {} bytes long; the limit is {max_bytes}.", value.len())));
@@ -21,7 +21,7 @@ pub fn text(field: &str, value: &str, max_bytes: usize) -> Result<(), UserError>
 }
 
 /// As [`text`], for a short value that must stay on one line of a protocol.
-pub fn line(field: &str, value: &str) -> Result<(), UserError> {
+pub(crate) fn line(field: &str, value: &str) -> Result<(), UserError> {
     text(field, value, SHORT)?;
     if value.contains(char::is_control) {
         return Err(
@@ -31,7 +31,7 @@ pub fn line(field: &str, value: &str) -> Result<(), UserError> {
     Ok(())
 }
 
-pub fn count(field: &str, found: usize, max: usize) -> Result<(), UserError> {
+pub(crate) fn count(field: &str, found: usize, max: usize) -> Result<(), UserError> {
     if found > max {
         return Err(
             Code::TooLarge.at(field, format!("There are {found} entries; the limit is {max}."))
@@ -41,7 +41,7 @@ pub fn count(field: &str, found: usize, max: usize) -> Result<(), UserError> {
 }
 
 /// Checks the form of BCP 47 tags and drops repeats. `fr_CA` is read as `fr-CA`.
-pub fn language_tags(field: &str, tags: &[String]) -> Result<Vec<String>, UserError> {
+pub(crate) fn language_tags(field: &str, tags: &[String]) -> Result<Vec<String>, UserError> {
     count(field, tags.len(), MAX_LANGUAGES)?;
     let mut checked: Vec<String> = Vec::new();
     for (index, tag) in tags.iter().enumerate() {
@@ -67,17 +67,17 @@ pub fn language_tags(field: &str, tags: &[String]) -> Result<Vec<String>, UserEr
 }
 
 /// A malformed id names nothing, just as an unknown one does.
-pub fn uuid(id: &str) -> Option<Uuid> {
+pub(crate) fn uuid(id: &str) -> Option<Uuid> {
     Uuid::try_parse(id).ok()
 }
 
 /// Whether Keycloak could have issued this `sub`, and whether we can store it.
-pub fn is_user_id(id: &str) -> bool {
+pub(crate) fn is_user_id(id: &str) -> bool {
     !id.is_empty() && line("", id).is_ok()
 }
 
 /// Text from another system, made fit to store and show: one line of bounded length.
-pub fn tidy(text: &str) -> String {
+pub(crate) fn tidy(text: &str) -> String {
     let cleaned = text.chars().map(|c| if c.is_control() { ' ' } else { c });
     cleaned.take(300).collect::<String>().trim().to_owned()
 }
@@ -86,7 +86,7 @@ pub fn tidy(text: &str) -> String {
 const JSON_VALUES: usize = 50_000;
 
 /// Reads a request's JSON, unless that would take memory out of proportion to its length.
-pub fn json(text: &[u8]) -> crate::platform::error::Result<serde_json::Value> {
+pub(crate) fn json(text: &[u8]) -> crate::platform::error::Result<serde_json::Value> {
     let text = text.strip_prefix("\u{feff}".as_bytes()).unwrap_or(text);
     if text.len() > JSON_VALUES && values_in(text) > JSON_VALUES {
         let refusal = format!("The request holds more than {JSON_VALUES} JSON values.");

@@ -136,7 +136,11 @@ fn values_are_read_as_people_and_env_files_write_them() {
 fn a_mistake_is_answered_with_the_right_spelling_or_form_and_no_secret() {
     let cases = [
         ("POSTERN_MAIL_DOMAIN", "x", "did you mean POSTERN_MAIL__DOMAIN?"),
-        ("POSTERN_OAUTH_GOOGLE_CLIENT_SECRET_FILE", "x", "did you mean POSTERN_OAUTH__GOOGLE"),
+        (
+            "POSTERN_OAUTH_GOOGLE_CLIENT_SECRET_FILE",
+            "Cargo.toml",
+            "did you mean POSTERN_OAUTH__GOOGLE",
+        ),
         ("POSTERN_KEYCLOAK__ROLES_ADMIN", "x", "did you mean POSTERN_KEYCLOAK__ROLES__ADMIN?"),
         ("POSTERN_PUBLIC__URL", "x", "did you mean POSTERN_PUBLIC_URL?"),
         ("POSTERN_APP_URL", "localhost:5173", "starts with https://"),

@@ -55,7 +55,7 @@ const FUNCTIONS: [&str; 10] = [
 ];
 
 /// `source` gives the address that a picture may be loaded from, if any.
-pub fn filter(style: &str, source: impl Fn(&str) -> Option<String>) -> String {
+pub(crate) fn filter(style: &str, source: impl Fn(&str) -> Option<String>) -> String {
     let kept = declarations(style).into_iter().filter_map(|declaration| {
         let (name, value) = declaration.split_once(':')?;
         let name = name.trim().to_ascii_lowercase();

@@ -32,13 +32,13 @@ const WIDE_SELECTORS: [&str; 5] = [":nth-", "-of-type", ":has(", ":only-", "~"];
 const MOST_PROPERTIES: usize = 500;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Allowed {
+pub(crate) enum Allowed {
     OnlyText,
     Markup,
     StyleRules,
 }
 
-pub fn allowed(html: &str) -> Allowed {
+pub(crate) fn allowed(html: &str) -> Allowed {
     let (as_fragment, as_document) = (Measure::default(), Measure::default());
     // The sanitiser reads it as a fragment, and the inliner as a document.
     let context = QualName::new(None, ns!(html), local_name!("div"));

@@ -13,7 +13,7 @@ const SLIDE: usize = 8;
 /// Up to this many words that replace as many are taken to replace one each.
 const WORD_FOR_WORD: usize = 4;
 
-pub fn between(base: &Tokens<'_>, side: &Tokens<'_>) -> Vec<Hunk> {
+pub(super) fn between(base: &Tokens<'_>, side: &Tokens<'_>) -> Vec<Hunk> {
     let found = Comparison::new(&base.numbers, &side.numbers).around(unchanged_blocks(base, side));
     let mut edits: Vec<Hunk> = without_stray_matches(base, found)
         .into_iter()

@@ -33,7 +33,7 @@ struct Flank {
 }
 
 /// Each side comes with the edits that lead to it. None if they share no addition.
-pub fn base_with_additions(
+pub(super) fn base_with_additions(
     base: &Tokens<'_>,
     sides: [(&Tokens<'_>, &[Hunk]); 2],
 ) -> Option<String> {

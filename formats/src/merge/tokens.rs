@@ -41,7 +41,7 @@ const VOID: [&str; 11] =
 const HARD_SPACE: &str = "&nbsp;";
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Kind {
+pub(super) enum Kind {
     /// Also a picture or a comment.
     Word,
     /// White space with a line break in it, or in HTML `<br>` or `<hr>`.
@@ -55,17 +55,17 @@ pub enum Kind {
 }
 
 impl Kind {
-    pub fn ends_block(self) -> bool {
+    pub(super) fn ends_block(self) -> bool {
         matches!(self, Self::Break | Self::Close { is_block: true })
     }
 
-    pub fn is_boundary(self) -> bool {
+    pub(super) fn is_boundary(self) -> bool {
         self.ends_block() || self == Self::Open { is_block: true }
     }
 }
 
 /// Plain text ends with a break of no width, so that its last line is like any other.
-pub struct Tokens<'a> {
+pub(super) struct Tokens<'a> {
     text: &'a str,
     pub is_html: bool,
     pub kinds: Vec<Kind>,
@@ -75,7 +75,7 @@ pub struct Tokens<'a> {
 }
 
 impl<'a> Tokens<'a> {
-    pub fn new(text: &'a str, is_html: bool, numbering: &mut Numbering<&'a str>) -> Self {
+    pub(super) fn new(text: &'a str, is_html: bool, numbering: &mut Numbering<&'a str>) -> Self {
         let mut tokens =
             Self { text, is_html, kinds: Vec::new(), numbers: Vec::new(), places: Vec::new() };
         let mut push = |kind, place: Range<usize>| {
@@ -101,16 +101,16 @@ impl<'a> Tokens<'a> {
         tokens
     }
 
-    pub fn len(&self) -> usize {
+    pub(super) fn len(&self) -> usize {
         self.kinds.len()
     }
 
-    pub fn whole(&self) -> &'a str {
+    pub(super) fn whole(&self) -> &'a str {
         self.text
     }
 
     /// The words that each of the two has once. Where an edit between them takes one away, it has moved.
-    pub fn words_found_once_with(&self, other: &Self) -> HashSet<u32> {
+    pub(super) fn words_found_once_with(&self, other: &Self) -> HashSet<u32> {
         let mut counts: HashMap<u32, [usize; 2]> = HashMap::new();
         for (version, text) in [self, other].into_iter().enumerate() {
             let words =
@@ -123,41 +123,43 @@ impl<'a> Tokens<'a> {
             .collect()
     }
 
-    pub fn text(&self, index: usize) -> &'a str {
+    pub(super) fn text(&self, index: usize) -> &'a str {
         &self.text[self.places[index].clone()]
     }
 
     /// The spaces before that token, or after the last.
-    pub fn gap(&self, index: usize) -> &'a str {
+    pub(super) fn gap(&self, index: usize) -> &'a str {
         let start = index.checked_sub(1).map_or(0, |before| self.places[before].end);
         &self.text[start..self.places.get(index).map_or(self.text.len(), |place| place.start)]
     }
 
-    pub fn starts_block(&self, index: usize) -> bool {
+    pub(super) fn starts_block(&self, index: usize) -> bool {
         index == 0
             || self.kinds[index - 1].ends_block()
             || self.kinds.get(index) == Some(&Kind::Open { is_block: true })
     }
 
-    pub fn blocks(&self) -> Vec<Range<usize>> {
+    pub(super) fn blocks(&self) -> Vec<Range<usize>> {
         let ends = (1..=self.len()).filter(|&end| end == self.len() || self.starts_block(end));
         ends.scan(0, |start, end| Some(std::mem::replace(start, end)..end)).collect()
     }
 
     /// Such as `3.` or `b)`, which changes when the item above is added or removed.
-    pub fn is_item_number(&self, index: usize) -> bool {
+    pub(super) fn is_item_number(&self, index: usize) -> bool {
         self.text(index).strip_suffix(['.', ')']).is_some_and(|number| {
             number.len() == 1 || number.bytes().all(|byte| byte.is_ascii_digit())
         })
     }
 
-    pub fn nesting_faults(&self, run: Range<usize>) -> usize {
+    pub(super) fn nesting_faults(&self, run: Range<usize>) -> usize {
         nesting_faults(run.map(|index| (self.kinds[index], self.text(index))))
     }
 }
 
 /// One text from runs of tokens of several.
-pub fn spliced<'a>(runs: impl IntoIterator<Item = (&'a Tokens<'a>, Range<usize>)>) -> String {
+pub(super) fn spliced<'a>(
+    runs: impl IntoIterator<Item = (&'a Tokens<'a>, Range<usize>)>,
+) -> String {
     let (mut text, mut last) = (String::new(), None);
     for (tokens, run) in runs {
         for index in run.clone() {
@@ -179,7 +181,7 @@ pub fn spliced<'a>(runs: impl IntoIterator<Item = (&'a Tokens<'a>, Range<usize>)
 }
 
 /// How many tags are left open, closed out of turn, or put where a browser would close another.
-pub fn nesting_faults<'a>(tokens: impl Iterator<Item = (Kind, &'a str)>) -> usize {
+pub(super) fn nesting_faults<'a>(tokens: impl Iterator<Item = (Kind, &'a str)>) -> usize {
     let (mut open, mut faults) = (Vec::<&str>::new(), 0);
     let is = |name: &str, other: &str| name.eq_ignore_ascii_case(other);
     for (kind, text) in tokens {
@@ -229,7 +231,7 @@ fn next(rest: &str, is_html: bool) -> (Option<Kind>, usize) {
 
 /// Chinese and Japanese have no spaces, so each character counts as a word. Their wide forms of
 /// digits and Latin letters make words as the narrow ones do.
-pub fn is_unspaced(c: char) -> bool {
+pub(super) fn is_unspaced(c: char) -> bool {
     matches!(c, '\u{3001}'..='\u{3098}' | '\u{309b}'..='\u{30ff}' | '\u{3400}'..='\u{9fff}')
         || (matches!(c, '\u{ff01}'..='\u{ff60}') && !c.is_alphanumeric())
 }

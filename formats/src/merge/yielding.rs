@@ -5,7 +5,7 @@ use std::{collections::HashSet, ops::Range};
 use super::tokens::{Tokens, spliced};
 use crate::diff::Hunk;
 
-pub enum Clash {
+pub(super) enum Clash {
     /// The side's edits to these parts of the base.
     Edits(Vec<Range<usize>>),
     /// Both sides have moved these.
@@ -16,7 +16,12 @@ pub enum Clash {
 
 /// The side's text without its part in the clash. An edit never goes without its other half: the
 /// end of an element that it began, or the place from which it moved a passage.
-pub fn without(base: &Tokens<'_>, side: &Tokens<'_>, edits: &[Hunk], clash: &Clash) -> String {
+pub(super) fn without(
+    base: &Tokens<'_>,
+    side: &Tokens<'_>,
+    edits: &[Hunk],
+    clash: &Clash,
+) -> String {
     let numbers =
         |edit: &Hunk| base.numbers[edit.old.clone()].iter().chain(&side.numbers[edit.new.clone()]);
     let is_half_an_element = |edit: &Hunk| {

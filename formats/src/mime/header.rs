@@ -126,7 +126,7 @@ fn without_old_forms(address: &str) -> String {
 }
 
 /// A header's value as text on one line.
-pub fn decode(value: &[u8]) -> String {
+pub(super) fn decode(value: &[u8]) -> String {
     one_line(&with_words(&charset::guess(value), str::to_owned))
 }
 

@@ -11,11 +11,11 @@ use percent_encoding::{NON_ALPHANUMERIC, utf8_percent_encode};
 
 use crate::address::Mailbox;
 
-pub fn one_line(text: &str) -> String {
+pub(super) fn one_line(text: &str) -> String {
     text.replace("\r\n", " ").replace(char::is_control, " ")
 }
 
-pub fn text(text: &str) -> HeaderType<'static> {
+pub(super) fn text(text: &str) -> HeaderType<'static> {
     let text = one_line(text);
     if looks_encoded(&text) {
         Raw::new(encoded_words(&text)).into()
@@ -25,7 +25,7 @@ pub fn text(text: &str) -> HeaderType<'static> {
 }
 
 /// Without `utf8`, an address that is not ASCII is shown as an empty group, as RFC 6857 has it.
-pub fn mailboxes(people: &[Mailbox], utf8: bool) -> HeaderType<'static> {
+pub(super) fn mailboxes(people: &[Mailbox], utf8: bool) -> HeaderType<'static> {
     let named = people.iter().map(|person| {
         (
             person.name.as_deref().map(one_line).filter(|name| !name.trim().is_empty()),
@@ -54,7 +54,7 @@ pub fn mailboxes(people: &[Mailbox], utf8: bool) -> HeaderType<'static> {
 }
 
 /// Readers differ on a backslash in quotes, so such a name is encoded too.
-pub fn disposition(kind: &'static str, file_name: &str) -> HeaderType<'static> {
+pub(super) fn disposition(kind: &'static str, file_name: &str) -> HeaderType<'static> {
     if !looks_encoded(file_name) && !file_name.contains('\\') {
         return ContentType::new(kind).attribute("filename", file_name.to_owned()).into();
     }

@@ -1,7 +1,7 @@
 //! A file's lines, with those that belong together joined.
 
 /// Each with the number of its first line in the file. Blank ones are left out.
-pub fn unfolded(text: &str) -> Vec<(usize, String)> {
+pub(super) fn unfolded(text: &str) -> Vec<(usize, String)> {
     // A file that went through Windows twice has two CRs.
     let text = text.replace("\r\r\n", "\n").replace("\r\n", "\n");
     let (mut lines, mut encoding) = (Vec::<(usize, String)>::new(), Encoding::Plain);

@@ -13,7 +13,7 @@ use crate::{
 };
 
 /// Closes a new connection at once if its address has too many. A trusted proxy speaks for many.
-pub fn limit_by_address(
+pub(super) fn limit_by_address(
     settings: &Settings,
 ) -> impl Fn(&TcpStream, &mut Extensions) + Send + Sync + use<> {
     let open = SharedLimit::new(settings.limits.connections_per_address, usize::MAX);

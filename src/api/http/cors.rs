@@ -8,14 +8,14 @@ use url::{Host, Url};
 use crate::platform::settings::Settings;
 
 #[derive(Clone)]
-pub struct Origins {
+pub(super) struct Origins {
     /// Spelled as browsers send them.
     listed: Vec<String>,
     allow_loopback: bool,
 }
 
 impl Origins {
-    pub fn new(settings: &Settings, allow_loopback: bool) -> anyhow::Result<Self> {
+    pub(super) fn new(settings: &Settings, allow_loopback: bool) -> anyhow::Result<Self> {
         let origin = |text: &String| {
             let url = Url::parse(text).ok().filter(|url| url.has_host() && !text.contains('*'));
             url.map(|url| url[..url::Position::AfterPort].to_owned())
@@ -28,7 +28,7 @@ impl Origins {
         })
     }
 
-    pub fn allows(&self, origin: &HeaderValue) -> bool {
+    pub(super) fn allows(&self, origin: &HeaderValue) -> bool {
         let origin = origin.to_str().unwrap_or_default();
         self.listed.iter().any(|allowed| allowed == origin || allowed == "*")
             || (self.allow_loopback && is_loopback(origin))
@@ -36,7 +36,7 @@ impl Origins {
 }
 
 /// Tokens travel in a header and never in cookies, so credentials are not allowed.
-pub fn middleware(origins: Origins) -> Cors {
+pub(super) fn middleware(origins: Origins) -> Cors {
     Cors::default()
         .allowed_origin_fn(move |origin, _| origins.allows(origin))
         .allow_any_method()
@@ -51,7 +51,7 @@ pub fn middleware(origins: Origins) -> Cors {
         .max_age(7200)
 }
 
-pub fn is_loopback(origin: &str) -> bool {
+pub(super) fn is_loopback(origin: &str) -> bool {
     Url::parse(origin).is_ok_and(|url| match url.host() {
         Some(Host::Domain(name)) => name == "localhost",
         Some(Host::Ipv4(address)) => address.is_loopback(),

@@ -6,14 +6,14 @@ use serde_json::json;
 use super::OpenTo;
 use crate::ops::{Node, dev::DEV_USER};
 
-pub async fn serve(request: HttpRequest, node: Data<Node>) -> HttpResponse {
+pub(super) async fn serve(request: HttpRequest, node: Data<Node>) -> HttpResponse {
     match token(&request, &node) {
         Some(token) => HttpResponse::Ok().json(json!({ "token": token, "user": DEV_USER })),
         None => super::not_found().await,
     }
 }
 
-pub fn token(request: &HttpRequest, node: &Node) -> Option<String> {
+pub(super) fn token(request: &HttpRequest, node: &Node) -> Option<String> {
     let OpenTo::ThisMachine(signer) = request.app_data()? else { return None };
     signer.sign(DEV_USER, &[], node.clock.now()).ok()
 }

@@ -6,12 +6,12 @@ use serde_json::json;
 use crate::{ops::Node, platform::storage::instance};
 
 /// The process runs. Restarting it would fix nothing that `/readyz` reports.
-pub async fn alive() -> HttpResponse {
+pub(super) async fn alive() -> HttpResponse {
     HttpResponse::Ok().json(json!({ "alive": true }))
 }
 
 /// Requests can be served. Keycloak counts as there once its keys are known.
-pub async fn ready(node: Data<Node>) -> HttpResponse {
+pub(super) async fn ready(node: Data<Node>) -> HttpResponse {
     let (database, keycloak) = (node.db.is_reachable().await, node.sign_in.verifier.is_ready());
     let standing = if database { node.db.standing().await.ok() } else { None };
     let reason = standing.and_then(|standing| {

@@ -10,7 +10,11 @@ use crate::{
     platform::error::Error,
 };
 
-pub async fn serve(request: HttpRequest, payload: RequestBody, node: Data<Node>) -> HttpResponse {
+pub(super) async fn serve(
+    request: HttpRequest,
+    payload: RequestBody,
+    node: Data<Node>,
+) -> HttpResponse {
     let end = async {
         let body = payload.bytes(&node).await?;
         let token = url::form_urlencoded::parse(&body).find(|(name, _)| name == "logout_token");

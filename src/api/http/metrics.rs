@@ -14,7 +14,7 @@ use crate::{
     ops::{Node, metrics},
 };
 
-pub fn server(node: &Node, address: SocketAddr) -> anyhow::Result<Server> {
+pub(crate) fn server(node: &Node, address: SocketAddr) -> anyhow::Result<Server> {
     let listener = TcpListener::bind(address)
         .with_context(|| format!("`metrics.listen`: cannot listen on {address}"))?;
     tracing::info!("metrics are at http://{}/metrics", listener.local_addr()?);

@@ -29,11 +29,11 @@ const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
 
 struct RequestId(String);
 
-pub fn request_id(request: &HttpRequest) -> String {
+pub(super) fn request_id(request: &HttpRequest) -> String {
     request.extensions().get::<RequestId>().map(|id| id.0.clone()).unwrap_or_default()
 }
 
-pub async fn around(
+pub(super) async fn around(
     request: ServiceRequest,
     next: Next<impl MessageBody + 'static>,
 ) -> actix_web::Result<ServiceResponse<impl MessageBody>> {

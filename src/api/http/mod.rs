@@ -19,7 +19,7 @@ mod graphiql;
 mod graphql;
 mod health;
 mod logout;
-pub mod metrics;
+pub(crate) mod metrics;
 mod middleware;
 mod upgrade;
 
@@ -41,7 +41,7 @@ const SHUTDOWN_SECONDS: u64 = 25;
 
 /// Who can reach the server.
 #[derive(Clone)]
-pub enum OpenTo {
+pub(crate) enum OpenTo {
     Network,
     /// Any page on this machine, which is also handed a token of this signer's.
     ThisMachine(Arc<DevSigner>),
@@ -61,12 +61,16 @@ fn parts(settings: &Settings, open_to: &OpenTo) -> anyhow::Result<Parts> {
     Ok((documents, origins, graphiql))
 }
 
-pub fn check_settings(settings: &Settings) -> anyhow::Result<()> {
+pub(crate) fn check_settings(settings: &Settings) -> anyhow::Result<()> {
     parts(settings, &OpenTo::Network).map(drop)
 }
 
 /// The server runs once awaited, and ends after `node.stopping` is cancelled.
-pub fn server(node: &Node, listener: TcpListener, open_to: OpenTo) -> anyhow::Result<Server> {
+pub(crate) fn server(
+    node: &Node,
+    listener: TcpListener,
+    open_to: OpenTo,
+) -> anyhow::Result<Server> {
     let (documents, origins, graphiql) = parts(&node.settings, &open_to)?;
     let api = Api::new(node, documents);
     let (api, graphiql) = (Data::new(api), graphiql.map(Data::new));

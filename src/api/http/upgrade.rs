@@ -21,10 +21,10 @@ type Session = LocalBoxFuture<'static, ()>;
 
 /// In a response's extensions: what gets the connection once the response is sent, with the bytes
 /// that came after the request.
-pub struct Takeover(pub Box<dyn FnOnce(TcpStream, BytesMut) -> Session>);
+pub(super) struct Takeover(pub Box<dyn FnOnce(TcpStream, BytesMut) -> Session>);
 
 /// For a request that asks for an upgrade. Any response without a [`Takeover`] ends the connection.
-pub fn serve<S, B>(
+pub(super) fn serve<S, B>(
     (mut request, connection): (Request, Connection),
     routes: &S,
 ) -> impl Future<Output = actix_web::Result<()>> + use<S, B>

@@ -23,10 +23,10 @@ use crate::{
 /// A client that takes longer over one body is holding a connection for nothing.
 const BODY_TIME: Duration = Duration::from_mins(1);
 /// What a body may take without asking, so that large ones cannot crowd out the usual request.
-pub const FREE_BYTES: usize = 32 * 1024;
+pub(crate) const FREE_BYTES: usize = 32 * 1024;
 
 /// Not yet read, so that a caller can be refused first.
-pub struct RequestBody {
+pub(crate) struct RequestBody {
     request: HttpRequest,
     payload: dev::Payload,
 }
@@ -41,16 +41,16 @@ impl FromRequest for RequestBody {
 }
 
 impl RequestBody {
-    pub fn new(request: &HttpRequest, payload: dev::Payload) -> Self {
+    pub(crate) fn new(request: &HttpRequest, payload: dev::Payload) -> Self {
         Self { request: request.clone(), payload }
     }
 
-    pub async fn json(self, node: &Node) -> Result<Value> {
+    pub(crate) async fn json(self, node: &Node) -> Result<Value> {
         let body = self.bytes(node).await?;
         blocking::run_if(body.len() > blocking::LARGE, move || validation::json(&body)).await?
     }
 
-    pub async fn bytes(mut self, node: &Node) -> Result<Bytes> {
+    pub(crate) async fn bytes(mut self, node: &Node) -> Result<Bytes> {
         let read = timeout(BODY_TIME, self.read(&node.settings.limits)).await;
         read.unwrap_or_else(|_| Err(broken_off()))
     }

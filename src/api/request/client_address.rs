@@ -7,7 +7,7 @@ use ipnet::{IpNet, Ipv6Net};
 
 use crate::{ops::Node, platform::settings::Network};
 
-pub fn client_address(request: &HttpRequest) -> String {
+pub(crate) fn client_address(request: &HttpRequest) -> String {
     let proxies = request
         .app_data::<Data<Node>>()
         .map(|node| node.settings.trusted_proxies.as_slice())
@@ -32,7 +32,7 @@ pub fn client_address(request: &HttpRequest) -> String {
 }
 
 /// Under which an address is counted.
-pub fn address_key(address: IpAddr) -> String {
+pub(crate) fn address_key(address: IpAddr) -> String {
     match address {
         // One subscriber has a whole /64 to pick addresses from.
         IpAddr::V6(address) => IpNet::from(Ipv6Net::new_assert(address, 64).trunc()).to_string(),

@@ -7,7 +7,7 @@ use actix_web::{
 
 use crate::platform::error::Error;
 
-pub fn status(error: &Error) -> StatusCode {
+pub(crate) fn status(error: &Error) -> StatusCode {
     match error {
         Error::Refused(_) => StatusCode::UNPROCESSABLE_ENTITY,
         Error::Unauthenticated(_) => StatusCode::UNAUTHORIZED,
@@ -20,7 +20,7 @@ pub fn status(error: &Error) -> StatusCode {
     }
 }
 
-pub fn head(error: &Error) -> HttpResponseBuilder {
+pub(crate) fn head(error: &Error) -> HttpResponseBuilder {
     let mut response = HttpResponse::build(status(error));
     match error {
         Error::Unauthenticated(_) => response.insert_header((
@@ -36,6 +36,6 @@ pub fn head(error: &Error) -> HttpResponseBuilder {
     response
 }
 
-pub fn plain(status: StatusCode, message: &str) -> HttpResponse {
+pub(crate) fn plain(status: StatusCode, message: &str) -> HttpResponse {
     HttpResponse::build(status).content_type(mime::TEXT_PLAIN_UTF_8).body(format!("{message}\n"))
 }

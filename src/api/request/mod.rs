@@ -4,12 +4,12 @@ use actix_web::{HttpMessage, HttpRequest};
 
 mod body;
 mod client_address;
-pub mod failure;
+pub(crate) mod failure;
 
-pub use body::FREE_BYTES;
-pub use body::RequestBody;
-pub use client_address::address_key;
-pub use client_address::client_address;
+pub(crate) use body::FREE_BYTES;
+pub(crate) use body::RequestBody;
+pub(crate) use client_address::address_key;
+pub(crate) use client_address::client_address;
 
 use crate::{
     domain::sign_in,
@@ -21,7 +21,7 @@ use crate::{
 /// Whose token a request was authenticated with.
 struct Subject(String);
 
-pub async fn authenticate(node: &Node, request: &HttpRequest) -> Result<Caller> {
+pub(crate) async fn authenticate(node: &Node, request: &HttpRequest) -> Result<Caller> {
     let authorization = header_text(request, "authorization");
     let caller = authenticate_as(node, &authorization, &client_address(request)).await?;
     if let Some(subject) = caller.subject() {
@@ -31,14 +31,18 @@ pub async fn authenticate(node: &Node, request: &HttpRequest) -> Result<Caller> 
 }
 
 /// With the value of an `Authorization` header.
-pub async fn authenticate_as(node: &Node, authorization: &str, client: &str) -> Result<Caller> {
+pub(crate) async fn authenticate_as(
+    node: &Node,
+    authorization: &str,
+    client: &str,
+) -> Result<Caller> {
     let token =
         bearer(authorization).map_err(|error| sign_in::counted(&node.sign_in, client, error))?;
     sign_in::authenticate(&node.sign_in, node, token, client).await
 }
 
 /// Empty if the header is absent.
-pub fn header_text(request: &HttpRequest, name: &str) -> String {
+pub(crate) fn header_text(request: &HttpRequest, name: &str) -> String {
     request
         .headers()
         .get(name)

@@ -30,16 +30,16 @@ const OVERHEAD_BYTES: usize = 1 << 20;
 const UPLOAD_TIME: Duration = Duration::from_mins(15);
 
 /// The memory that all of a node's uploads may hold together.
-pub struct UploadBudget(SharedLimit);
+pub(crate) struct UploadBudget(SharedLimit);
 
 impl UploadBudget {
-    pub fn new(node: &Node) -> Self {
+    pub(crate) fn new(node: &Node) -> Self {
         let one_upload = usize::try_from(node.settings.limits.attachment_bytes).unwrap_or_default();
         Self(SharedLimit::for_bodies_of(one_upload.max(OVERHEAD_BYTES)))
     }
 }
 
-pub async fn upload(
+pub(super) async fn upload(
     Person(owner): Person,
     id: Path<String>,
     request: HttpRequest,
@@ -136,12 +136,12 @@ fn file_name(field: &Field) -> String {
     extended.or(plain).unwrap_or_default()
 }
 
-pub async fn remove(Person(owner): Person, path: Path<(String, String)>) -> Reply {
+pub(super) async fn remove(Person(owner): Person, path: Path<(String, String)>) -> Reply {
     drafts::detach(&owner, &path.0, &path.1).await?;
     Ok(HttpResponse::NoContent().finish())
 }
 
-pub fn shown(file: &Attachment) -> Value {
+pub(super) fn shown(file: &Attachment) -> Value {
     let mut shown = json!({ "temp_id": file.id, "file_name": file.file_name, "content_type": file.content_type, "size": file.size });
     shown["is_inline"] = file.content_id.is_some().into();
     file.content_id.iter().for_each(|id| shown["content_id"] = id.as_str().into());

@@ -13,7 +13,7 @@ use crate::{
     platform::clock,
 };
 
-pub async fn list(Person(owner): Person, request: HttpRequest) -> Reply {
+pub(super) async fn list(Person(owner): Person, request: HttpRequest) -> Reply {
     #[derive(Deserialize)]
     struct Wanted {
         uri: Option<String>,
@@ -33,7 +33,7 @@ pub async fn list(Person(owner): Person, request: HttpRequest) -> Reply {
         .json(json!({ "total": groupware::count(&owner, &filter).await?, "contacts": contacts })))
 }
 
-pub async fn get(Person(owner): Person, id: Path<String>) -> Reply {
+pub(super) async fn get(Person(owner): Person, id: Path<String>) -> Reply {
     let found = groupware::get(&owner, &id).await?.filter(|object| object.kind == Kind::Contact);
     Ok(HttpResponse::Ok().json(shown(&found.ok_or_else(Problem::not_found)?)))
 }

@@ -11,7 +11,7 @@ use crate::{
     platform::clock,
 };
 
-pub async fn list(Person(owner): Person, request: HttpRequest) -> Reply {
+pub(super) async fn list(Person(owner): Person, request: HttpRequest) -> Reply {
     #[derive(Deserialize)]
     struct Wanted {
         limit: Option<i32>,
@@ -22,7 +22,7 @@ pub async fn list(Person(owner): Person, request: HttpRequest) -> Reply {
     Ok(HttpResponse::Ok().json(json!({ "total": discussions::count(&owner).await?, "discussions": shown(&owner, found).await? })))
 }
 
-pub async fn get(Person(owner): Person, id: Path<String>) -> Reply {
+pub(super) async fn get(Person(owner): Person, id: Path<String>) -> Reply {
     let found = discussions::slice(&owner, Some(&id), None, 0).await?;
     Ok(HttpResponse::Ok().json(shown(&owner, found).await?.pop().ok_or_else(Problem::not_found)?))
 }

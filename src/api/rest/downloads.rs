@@ -24,7 +24,7 @@ use crate::{
 const RASTER: [&str; 6] =
     ["image/png", "image/jpeg", "image/gif", "image/webp", "image/avif", "image/bmp"];
 
-pub async fn with_token(Person(owner): Person, path: Path<(String, String)>) -> Reply {
+pub(super) async fn with_token(Person(owner): Person, path: Path<(String, String)>) -> Reply {
     from_draft(&owner, (&path.0, &path.1), to_save).await
 }
 
@@ -32,11 +32,11 @@ fn signature(query: &str) -> Option<&str> {
     query.split('&').find_map(|pair| pair.strip_prefix("signature="))
 }
 
-pub fn is_signed(request: &GuardContext<'_>) -> bool {
+pub(super) fn is_signed(request: &GuardContext<'_>) -> bool {
     request.head().uri.query().and_then(signature).is_some()
 }
 
-pub async fn with_link(node: Data<Node>, request: HttpRequest, file: Path<String>) -> Reply {
+pub(super) async fn with_link(node: Data<Node>, request: HttpRequest, file: Path<String>) -> Reply {
     let proof = signature(request.query_string()).unwrap_or_default();
     let (owner, seconds_left) =
         sign_in::open_link(&node.sign_in, &node, &file, proof, &client_address(&request)).await?;
@@ -59,7 +59,11 @@ pub async fn with_link(node: Data<Node>, request: HttpRequest, file: Path<String
     from_draft(&owner, (draft_id, file_id), head).await
 }
 
-pub async fn mail_with_token(node: Data<Node>, Person(owner): Person, file: Path<String>) -> Reply {
+pub(super) async fn mail_with_token(
+    node: Data<Node>,
+    Person(owner): Person,
+    file: Path<String>,
+) -> Reply {
     from_mail(&node, &owner, &file, to_save).await
 }
 

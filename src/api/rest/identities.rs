@@ -44,23 +44,23 @@ struct Credentials {
     outpassword: Option<String>,
 }
 
-pub async fn list_local(Person(owner): Person) -> Reply {
+pub(super) async fn list_local(Person(owner): Person) -> Reply {
     list(&owner, IdentityType::Local, "local_identities").await
 }
 
-pub async fn list_remote(Person(owner): Person) -> Reply {
+pub(super) async fn list_remote(Person(owner): Person) -> Reply {
     list(&owner, IdentityType::Remote, "remote_identities").await
 }
 
-pub async fn get_local(Person(owner): Person, id: Path<String>) -> Reply {
+pub(super) async fn get_local(Person(owner): Person, id: Path<String>) -> Reply {
     Ok(HttpResponse::Ok().json(shown(&find(&owner, &id, IdentityType::Local).await?)))
 }
 
-pub async fn get_remote(Person(owner): Person, id: Path<String>) -> Reply {
+pub(super) async fn get_remote(Person(owner): Person, id: Path<String>) -> Reply {
     Ok(HttpResponse::Ok().json(shown(&find(&owner, &id, IdentityType::Remote).await?)))
 }
 
-pub async fn create(Person(owner): Person, node: Data<Node>, payload: RequestBody) -> Reply {
+pub(super) async fn create(Person(owner): Person, node: Data<Node>, payload: RequestBody) -> Reply {
     let body: Body = json_body(&node, payload).await?;
     let (Some(identifier), Some(protocol)) = (body.identifier.clone(), body.protocol()?) else {
         return Err(Problem::invalid("`identifier` and `protocol` must be given."));
@@ -81,7 +81,7 @@ pub async fn create(Person(owner): Person, node: Data<Node>, payload: RequestBod
     ))
 }
 
-pub async fn patch(
+pub(super) async fn patch(
     Person(owner): Person,
     id: Path<String>,
     node: Data<Node>,
@@ -122,7 +122,7 @@ pub async fn patch(
     Ok(HttpResponse::NoContent().finish())
 }
 
-pub async fn delete(node: Data<Node>, Person(owner): Person, id: Path<String>) -> Reply {
+pub(super) async fn delete(node: Data<Node>, Person(owner): Person, id: Path<String>) -> Reply {
     find(&owner, &id, IdentityType::Remote).await?;
     identities::delete(&node.features.identities, &owner, &id).await?;
     Ok(HttpResponse::NoContent().finish())

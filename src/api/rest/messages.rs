@@ -59,7 +59,7 @@ struct ParticipantBody {
     contact_ids: Option<Vec<String>>,
 }
 
-pub async fn create(Person(owner): Person, node: Data<Node>, payload: RequestBody) -> Reply {
+pub(super) async fn create(Person(owner): Person, node: Data<Node>, payload: RequestBody) -> Reply {
     let mut body: Body = json_body(&node, payload).await?;
     body.user_identities.get_or_insert_default();
     let (id, parent_id) =
@@ -73,7 +73,7 @@ pub async fn create(Person(owner): Person, node: Data<Node>, payload: RequestBod
     Ok(created(&format!("/api/v2/messages/{}", draft.id), one_shown(&owner, draft).await?))
 }
 
-pub async fn patch(
+pub(super) async fn patch(
     Person(owner): Person,
     id: Path<String>,
     node: Data<Node>,
@@ -105,17 +105,17 @@ pub async fn patch(
     Ok(HttpResponse::NoContent().finish())
 }
 
-pub async fn delete(Person(owner): Person, id: Path<String>) -> Reply {
+pub(super) async fn delete(Person(owner): Person, id: Path<String>) -> Reply {
     drafts::delete(&owner, &id).await?;
     Ok(HttpResponse::NoContent().finish())
 }
 
-pub async fn get(Person(owner): Person, id: Path<String>) -> Reply {
+pub(super) async fn get(Person(owner): Person, id: Path<String>) -> Reply {
     let draft = drafts::get(&owner, &id).await?.ok_or_else(Problem::not_found)?;
     Ok(HttpResponse::Ok().json(one_shown(&owner, draft).await?))
 }
 
-pub async fn list(node: Data<Node>, Person(owner): Person, request: HttpRequest) -> Reply {
+pub(super) async fn list(node: Data<Node>, Person(owner): Person, request: HttpRequest) -> Reply {
     #[derive(Deserialize)]
     struct Wanted {
         is_draft: Option<bool>,
@@ -141,7 +141,7 @@ pub async fn list(node: Data<Node>, Person(owner): Person, request: HttpRequest)
     Ok(HttpResponse::Ok().json(json!({ "total": drafts::count(&node.features.drafts, &owner, &filter).await?, "messages": all_shown(&owner, &found).await? })))
 }
 
-pub async fn act(
+pub(super) async fn act(
     Person(owner): Person,
     id: Path<String>,
     node: Data<Node>,

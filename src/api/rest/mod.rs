@@ -19,9 +19,9 @@ mod identities;
 mod messages;
 mod problem;
 
-pub use attachments::UploadBudget;
+pub(crate) use attachments::UploadBudget;
 use problem::Problem;
-pub use problem::in_envelope;
+pub(crate) use problem::in_envelope;
 
 use crate::{
     api::request::{RequestBody, authenticate},
@@ -32,7 +32,7 @@ use crate::{
 
 type Reply = Result<HttpResponse, Problem>;
 
-pub fn routes(routes: &mut ServiceConfig) {
+pub(crate) fn routes(routes: &mut ServiceConfig) {
     let remotes = |below: &str| {
         web::resource([
             format!("/api/v2/identities/remotes{below}"),

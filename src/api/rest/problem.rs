@@ -23,22 +23,22 @@ const DUPLICATE: u16 = 6;
 
 #[derive(Debug, thiserror::Error)]
 #[error("{error}")]
-pub struct Problem {
+pub(super) struct Problem {
     error: Error,
     status: StatusCode,
 }
 
 impl Problem {
-    pub fn invalid(message: &str) -> Self {
+    pub(super) fn invalid(message: &str) -> Self {
         Code::Invalid.because(message).into()
     }
 
-    pub fn not_found() -> Self {
+    pub(super) fn not_found() -> Self {
         Code::NotFound.at("id", "You have no such object.").into()
     }
 
     /// For routes on which the client knows only 422 for what the person can fix.
-    pub fn unprocessable(error: Error) -> Self {
+    pub(super) fn unprocessable(error: Error) -> Self {
         let problem = Self::from(error);
         let is_refusal =
             matches!(problem.error, Error::Refused(_)) && problem.status != StatusCode::NOT_FOUND;
@@ -103,7 +103,9 @@ impl ResponseError for Problem {
 /// For the failures that no handler of ours words, such as an unknown path or method. The client
 /// takes even a 404 only in the envelope.
 #[expect(clippy::unnecessary_wraps, reason = "the library asks for this signature")]
-pub fn in_envelope<B>(response: ServiceResponse<B>) -> actix_web::Result<ErrorHandlerResponse<B>> {
+pub(crate) fn in_envelope<B>(
+    response: ServiceResponse<B>,
+) -> actix_web::Result<ErrorHandlerResponse<B>> {
     let is_rest =
         ["/api/v1", "/api/v2"].iter().any(|root| response.request().path().starts_with(root));
     let json = HeaderValue::from_static("application/json");

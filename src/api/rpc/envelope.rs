@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 
 use crate::platform::error::Error;
 
-pub struct Call {
+pub(super) struct Call {
     /// None for a notification. A null id is still an id.
     pub id: Option<Value>,
     pub method: String,
@@ -14,7 +14,7 @@ pub struct Call {
 
 impl Call {
     /// On failure, also the id to answer under.
-    pub fn read(message: Value) -> Result<Self, (Value, Fault)> {
+    pub(super) fn read(message: Value) -> Result<Self, (Value, Fault)> {
         let Value::Object(mut fields) = message else {
             return Err((Value::Null, Fault::invalid_request("A call is a JSON object.")));
         };
@@ -41,26 +41,26 @@ impl Call {
 }
 
 #[derive(Debug, Serialize)]
-pub struct Fault {
+pub(super) struct Fault {
     code: i32,
     message: String,
 }
 
 impl Fault {
-    pub fn parse_error(error: &crate::platform::error::Error) -> Self {
+    pub(super) fn parse_error(error: &crate::platform::error::Error) -> Self {
         Self { code: -32700, message: error.to_string() }
     }
 
-    pub fn invalid_request(message: &str) -> Self {
+    pub(super) fn invalid_request(message: &str) -> Self {
         Self { code: -32600, message: message.to_owned() }
     }
 
-    pub fn method_not_found() -> Self {
+    pub(super) fn method_not_found() -> Self {
         let message = "A method is draft, mail, identity or user; a dot; and created, lastmodified, changelog, get, diff or rawdata.";
         Self { code: -32601, message: message.to_owned() }
     }
 
-    pub fn invalid_params(message: &str) -> Self {
+    pub(super) fn invalid_params(message: &str) -> Self {
         Self { code: -32602, message: message.to_owned() }
     }
 }
@@ -77,7 +77,7 @@ impl From<Error> for Fault {
     }
 }
 
-pub fn reply(id: &Value, outcome: Result<Value, Fault>) -> Value {
+pub(super) fn reply(id: &Value, outcome: Result<Value, Fault>) -> Value {
     match outcome {
         Ok(result) => json!({ "jsonrpc": "2.0", "id": id, "result": result }),
         Err(error) => json!({ "jsonrpc": "2.0", "id": id, "error": error }),

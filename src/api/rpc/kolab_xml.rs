@@ -26,7 +26,7 @@ const TIMES: [&str; 12] = [
     "anniversary",
 ];
 
-pub fn document(kind: Kind, uid: &str, data: &Snapshot) -> String {
+pub(super) fn document(kind: Kind, uid: &str, data: &Snapshot) -> String {
     let (mut xml, mut data) = (Xml(DECLARATION.to_owned()), data.clone());
     data.remove("uid");
     match kind {

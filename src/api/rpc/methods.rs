@@ -23,7 +23,7 @@ enum Action {
     Diff(i32, i32),
 }
 
-pub async fn call(owner: &Owner, method: &str, params: &Value) -> Result<Value, Fault> {
+pub(super) async fn call(owner: &Owner, method: &str, params: &Value) -> Result<Value, Fault> {
     let (kind, action) = method.split_once('.').ok_or_else(Fault::method_not_found)?;
     let (object_type, kind) = match kind {
         "draft" | "mail" => (ObjectType::Draft, None),

@@ -22,7 +22,11 @@ use crate::{
 
 const MAX_BATCH: usize = 50;
 
-pub async fn serve(request: HttpRequest, payload: RequestBody, node: Data<Node>) -> HttpResponse {
+pub(crate) async fn serve(
+    request: HttpRequest,
+    payload: RequestBody,
+    node: Data<Node>,
+) -> HttpResponse {
     let http_error =
         |error: Error| failure::head(&error).json(envelope::reply(&Value::Null, Err(error.into())));
     let Some(client) = client(&node, &request) else {

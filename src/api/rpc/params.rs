@@ -6,20 +6,20 @@ use serde_json::Value;
 
 use super::envelope::Fault;
 
-pub fn uid(params: &Value) -> Result<&str, Fault> {
+pub(super) fn uid(params: &Value) -> Result<&str, Fault> {
     params["uid"].as_str().ok_or_else(|| {
         Fault::invalid_params("Give the parameters by name, with `uid` as a string.")
     })
 }
 
-pub fn folder(params: &Value) -> Option<&str> {
+pub(super) fn folder(params: &Value) -> Option<&str> {
     ["folder", "mailbox"]
         .into_iter()
         .find_map(|name| params[name].as_str().filter(|folder| !folder.is_empty()))
 }
 
 /// Kolab names a person's folder `Calendar` as `user/ann/Calendar@example.org`.
-pub fn names_folder(given: &str, folder: &str) -> bool {
+pub(super) fn names_folder(given: &str, folder: &str) -> bool {
     let own =
         given.strip_prefix("user/").and_then(|rest| rest.split_once('/')).map(|(_, path)| path);
     given == folder
@@ -28,12 +28,12 @@ pub fn names_folder(given: &str, folder: &str) -> bool {
         })
 }
 
-pub fn revision(params: &Value) -> Result<Option<i32>, Fault> {
+pub(super) fn revision(params: &Value) -> Result<Option<i32>, Fault> {
     Some(&params["rev"]).filter(|rev| !rev.is_null()).map(number).transpose()
 }
 
 /// The older one first. A single `rev` is compared with the one before it.
-pub fn revision_pair(params: &Value) -> Result<(i32, i32), Fault> {
+pub(super) fn revision_pair(params: &Value) -> Result<(i32, i32), Fault> {
     let (a, b) = match (&params["rev1"], &params["rev2"], &params["rev"]) {
         (Value::Null, Value::Null, rev) => match rev.as_str().and_then(|pair| pair.split_once(':'))
         {

@@ -6,9 +6,9 @@ use serde_json::Value;
 
 use crate::kernel::history::Snapshot;
 
-pub const DECLARATION: &str = r#"<?xml version="1.0" encoding="UTF-8"?>"#;
+pub(super) const DECLARATION: &str = r#"<?xml version="1.0" encoding="UTF-8"?>"#;
 
-pub fn document(root: &str, snapshot: &Snapshot) -> String {
+pub(super) fn document(root: &str, snapshot: &Snapshot) -> String {
     let mut xml = DECLARATION.to_owned();
     element(&mut xml, root, "", &snapshot.clone().into());
     xml
@@ -37,7 +37,7 @@ fn element(xml: &mut String, name: &str, attributes: &str, value: &Value) {
 }
 
 /// A bare CR would be read as LF. What XML 1.0 cannot hold at all becomes U+FFFD.
-pub fn escaped(text: &str) -> String {
+pub(super) fn escaped(text: &str) -> String {
     let is_forbidden =
         |c: char| (c < ' ' && !"\t\n\r".contains(c)) || c == '\u{fffe}' || c == '\u{ffff}';
     let text =

@@ -15,7 +15,7 @@ use crate::{
 };
 
 #[derive(clap::Args)]
-pub struct Args {
+pub(crate) struct Args {
     /// Where to write postern.toml and its secret files. The database goes there too
     #[arg(long, value_name = "D", default_value = ".")]
     pub(super) dir: PathBuf,
@@ -51,7 +51,7 @@ pub struct Args {
     pub(super) dry_run: bool,
 }
 
-pub struct Answers {
+pub(super) struct Answers {
     /// As we reach it.
     pub realm_url: Url,
     pub realm: String,

@@ -9,7 +9,7 @@ mod answers;
 mod settings_file;
 
 use answers::Answers;
-pub use answers::Args;
+pub(super) use answers::Args;
 
 use crate::{
     cli::{Exit, print, private_file},
@@ -22,7 +22,7 @@ use crate::{
 
 const IMPORT_FILE: &str = "keycloak-import.json";
 
-pub async fn run(args: Args) -> Result<(), Exit> {
+pub(super) async fn run(args: Args) -> Result<(), Exit> {
     let answers = args.answers().map_err(Exit::Usage)?;
     let folder =
         Folder { path: std::path::absolute(&args.dir).context("--dir")?, is_dry_run: args.dry_run };

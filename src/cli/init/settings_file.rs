@@ -11,15 +11,15 @@ use crate::{
     platform::settings::without_slash,
 };
 
-pub const NAME: &str = "postern.toml";
-pub const KEYS: &str = "secret-keys";
-pub const CLIENT_SECRET: &str = "client-secret";
-pub const RELAY_URL: &str = "relay-url";
+pub(super) const NAME: &str = "postern.toml";
+pub(super) const KEYS: &str = "secret-keys";
+pub(super) const CLIENT_SECRET: &str = "client-secret";
+pub(super) const RELAY_URL: &str = "relay-url";
 
 const IN_A_PATH: &AsciiSet = &NON_ALPHANUMERIC.remove(b'/').remove(b'.').remove(b'-').remove(b'_');
 
 /// Where to listen, if `public_url` leads straight to this machine and not to a proxy.
-pub fn direct_address(public_url: &Url) -> Option<String> {
+pub(super) fn direct_address(public_url: &Url) -> Option<String> {
     let host = public_url.host_str()?.replace("localhost", "127.0.0.1");
     let is_local = host
         .trim_matches(['[', ']'])
@@ -29,7 +29,12 @@ pub fn direct_address(public_url: &Url) -> Option<String> {
         .then(|| format!("{host}:{}", public_url.port().unwrap_or(80)))
 }
 
-pub fn text(args: &Args, answers: &Answers, issuer: &str, folder: &Path) -> anyhow::Result<String> {
+pub(super) fn text(
+    args: &Args,
+    answers: &Answers,
+    issuer: &str,
+    folder: &Path,
+) -> anyhow::Result<String> {
     // JSON's strings are TOML's too.
     let line = |key: &str, value: &str| format!("{key} = {}\n", serde_json::Value::from(value));
     let path = |key: &str, file: &Path| line(key, &file.to_string_lossy());
@@ -77,7 +82,7 @@ pub fn text(args: &Args, answers: &Answers, issuer: &str, folder: &Path) -> anyh
 }
 
 /// The settings of `text` that `kept` does not have. Another database or key would lose a site's data.
-pub fn lacking(text: &str, kept: &str) -> Vec<String> {
+pub(super) fn lacking(text: &str, kept: &str) -> Vec<String> {
     let (mut table, mut lacking) = (String::new(), Vec::new());
     for line in text.lines().filter(|line| !line.starts_with('#')) {
         if line.starts_with('[') {

@@ -11,7 +11,12 @@ use crate::platform::validation;
 const MAX_CHOICES: usize = 3;
 
 /// The file's own order is its order of preference.
-pub fn read(xml: &str, address: &Address, allow_plaintext: bool, source: &str) -> Vec<Found> {
+pub(super) fn read(
+    xml: &str,
+    address: &Address,
+    allow_plaintext: bool,
+    source: &str,
+) -> Vec<Found> {
     // The parser recurses, so the depth is bounded before it starts. A real file has under ten levels.
     let depths = xml.split('<').skip(1).scan(0i32, |depth, tag| {
         *depth = (*depth + if tag.starts_with('/') { -1 } else { 1 }).max(0);

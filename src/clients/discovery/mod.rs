@@ -33,13 +33,13 @@ const HEAD_START: Duration = Duration::from_millis(2500);
 const FILE_BYTES: usize = 64 << 10;
 
 #[derive(Debug)]
-pub struct Found {
+pub(crate) struct Found {
     pub imap: Option<Server>,
     pub smtp: Option<Server>,
     pub source: String,
 }
 
-pub struct Discovery {
+pub(crate) struct Discovery {
     urls: Vec<String>,
     dns: TokioResolver,
     http: reqwest::Client,
@@ -47,7 +47,7 @@ pub struct Discovery {
 }
 
 impl Discovery {
-    pub fn new(settings: &Settings) -> anyhow::Result<Self> {
+    pub(crate) fn new(settings: &Settings) -> anyhow::Result<Self> {
         let from = |servers| {
             TokioResolver::builder_with_config(
                 ResolverConfig::from_name_servers(servers),
@@ -97,7 +97,7 @@ impl Discovery {
 
     /// Returns what the best source that answers in time has to say.
     #[tracing::instrument(target = "trace", name = "discovery", skip_all)]
-    pub async fn find(&self, address: &Address) -> Vec<Found> {
+    pub(crate) async fn find(&self, address: &Address) -> Vec<Found> {
         let (deadline, head_start) = (Instant::now() + PATIENCE, Instant::now() + HEAD_START);
         let own_are_empty = CancellationToken::new();
         let is_needed = || timeout_at(head_start, own_are_empty.cancelled());

@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-pub struct Command {
+pub(super) struct Command {
     /// Each run of the line, with the literal that follows it.
     pub runs: Vec<(Vec<u8>, Vec<u8>)>,
     pub end: Vec<u8>,
@@ -12,16 +12,16 @@ pub struct Command {
 
 impl Command {
     /// `words` are ours, or have been checked.
-    pub fn new(words: impl Into<String>) -> Self {
+    pub(super) fn new(words: impl Into<String>) -> Self {
         Self { runs: Vec::new(), end: words.into().into_bytes(), literal_bytes: 256 << 10 }
     }
 
-    pub fn words(mut self, words: &str) -> Self {
+    pub(super) fn words(mut self, words: &str) -> Self {
         self.end.extend([b" ", words.as_bytes()].concat());
         self
     }
 
-    pub fn text(mut self, text: &[u8]) -> Self {
+    pub(super) fn text(mut self, text: &[u8]) -> Self {
         if text.len() > 1000 || text.iter().any(|byte| !(b' '..=b'~').contains(byte)) {
             return self.literal(text);
         }
@@ -33,14 +33,14 @@ impl Command {
         self
     }
 
-    pub fn literal(mut self, bytes: &[u8]) -> Self {
+    pub(super) fn literal(mut self, bytes: &[u8]) -> Self {
         self.runs.push((std::mem::take(&mut self.end), bytes.to_vec()));
         self
     }
 }
 
 /// As sets such as `1:3,7`, each short enough for any server.
-pub fn uid_sets(uids: &[u32]) -> Vec<String> {
+pub(super) fn uid_sets(uids: &[u32]) -> Vec<String> {
     let mut sorted = uids.to_vec();
     sorted.sort_unstable();
     sorted.dedup();
@@ -58,7 +58,7 @@ pub fn uid_sets(uids: &[u32]) -> Vec<String> {
 }
 
 /// The UIDs of a set that the server wrote, up to `most` of them.
-pub fn uids_in(set: &str, most: usize) -> Vec<u32> {
+pub(super) fn uids_in(set: &str, most: usize) -> Vec<u32> {
     let runs = set.split(',').filter_map(|run| {
         let (first, last) = run.split_once(':').unwrap_or((run, run));
         let (first, last): (u32, u32) = (first.parse().ok()?, last.parse().ok()?);

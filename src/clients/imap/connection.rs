@@ -32,7 +32,7 @@ const PASSING_WORDS: [&str; 8] = [
     "bandwidth limit",
 ];
 
-pub struct Connection {
+pub(super) struct Connection {
     pub stream: BufReader<Stream>,
     timeout: Duration,
     tag: u32,
@@ -45,7 +45,7 @@ pub struct Connection {
     room: usize,
 }
 
-pub struct Answer {
+pub(super) struct Answer {
     pub data: Vec<Vec<Value>>,
     /// The untagged ones.
     pub notes: Vec<Status>,
@@ -54,20 +54,20 @@ pub struct Answer {
 }
 
 impl Answer {
-    pub fn is_ok(&self) -> bool {
+    pub(super) fn is_ok(&self) -> bool {
         self.status.verdict == Verdict::Ok
     }
 
-    pub fn ok(self) -> Outcome<Self> {
+    pub(super) fn ok(self) -> Outcome<Self> {
         if self.is_ok() { Ok(self) } else { Err(failure_of(&self.status)) }
     }
 
-    pub fn code(&self, name: &str) -> Option<&str> {
+    pub(super) fn code(&self, name: &str) -> Option<&str> {
         self.notes.iter().chain([&self.status]).find_map(|status| status.code(name))
     }
 
     /// What follows the name in each response of that kind.
-    pub fn lines(&self, name: &str) -> impl Iterator<Item = &[Value]> {
+    pub(super) fn lines(&self, name: &str) -> impl Iterator<Item = &[Value]> {
         self.data
             .iter()
             .filter_map(move |line| line.split_first().filter(|(first, _)| first.is(name)))
@@ -75,14 +75,14 @@ impl Answer {
     }
 }
 
-pub fn is_passing(status: &Status) -> bool {
+pub(super) fn is_passing(status: &Status) -> bool {
     let text = status.text.to_lowercase();
     status.verdict == Verdict::Bye
         || PASSING_CODES.iter().any(|code| status.code(code).is_some())
         || PASSING_WORDS.iter().any(|words| text.contains(words))
 }
 
-pub fn failure_of(status: &Status) -> Failure {
+pub(super) fn failure_of(status: &Status) -> Failure {
     if is_passing(status) {
         Failure::temporary(&status.text)
     } else if status.verdict == Verdict::No {
@@ -95,26 +95,30 @@ pub fn failure_of(status: &Status) -> Failure {
     }
 }
 
-pub fn not_imap() -> Failure {
+pub(super) fn not_imap() -> Failure {
     Failure::new(CheckOutcome::ProtocolError, "The server's answer is not IMAP. Check the port.")
 }
 
 impl Connection {
-    pub fn new(stream: Stream, timeout: Duration) -> Self {
+    pub(super) fn new(stream: Stream, timeout: Duration) -> Self {
         let stream = BufReader::with_capacity(16 << 10, stream);
         Self { stream, timeout, tag: 0, is_busy: false, exists: 0, changes: 0, room: ANSWER_BYTES }
     }
 
-    pub async fn run(&mut self, command: Command) -> Outcome<Answer> {
+    pub(super) async fn run(&mut self, command: Command) -> Outcome<Answer> {
         self.converse(command, &[]).await
     }
 
-    pub async fn ok(&mut self, command: Command) -> Outcome<Answer> {
+    pub(super) async fn ok(&mut self, command: Command) -> Outcome<Answer> {
         self.run(command).await?.ok()
     }
 
     /// Gives each prompt after the command the next of `replies`.
-    pub async fn converse(&mut self, command: Command, replies: &[String]) -> Outcome<Answer> {
+    pub(super) async fn converse(
+        &mut self,
+        command: Command,
+        replies: &[String],
+    ) -> Outcome<Answer> {
         let megabytes = command.runs.iter().map(|(_, literal)| literal.len()).sum::<usize>() >> 20;
         let limit = self.timeout.saturating_mul(1 + u32::try_from(megabytes).unwrap_or(1000));
         let tag = self.begin()?;
@@ -152,7 +156,7 @@ impl Connection {
     }
 
     /// Sends commands without literals all at once. Returns the data of them all, and each one's verdict.
-    pub async fn run_together(
+    pub(super) async fn run_together(
         &mut self,
         commands: &[Command],
     ) -> Outcome<(Vec<Vec<Value>>, Vec<Status>)> {
@@ -182,7 +186,7 @@ impl Connection {
     }
 
     /// Waits in IDLE until the folder changes, or for `longest`. False if the server refuses.
-    pub async fn idle(&mut self, longest: Duration) -> Outcome<bool> {
+    pub(super) async fn idle(&mut self, longest: Duration) -> Outcome<bool> {
         let (limit, tag, seen, mut ignored) =
             (self.timeout, self.begin()?, self.changes, Gathered::default());
         self.write(format!("{tag} IDLE\r\n").as_bytes()).await?;
@@ -241,7 +245,7 @@ impl Connection {
         }
     }
 
-    pub async fn read(&mut self, literal_bytes: usize) -> Outcome<Response> {
+    pub(super) async fn read(&mut self, literal_bytes: usize) -> Outcome<Response> {
         let mut line = self.line().await?;
         if line.starts_with(b"+") {
             return Ok(Response::Prompt);

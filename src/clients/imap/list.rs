@@ -17,7 +17,7 @@ const SPECIAL_USES: [&str; 6] = ["\\sent", "\\drafts", "\\trash", "\\junk", "\\a
 const TRUSTED_FOR: Duration = Duration::from_mins(1);
 
 /// The messages flagged `\Deleted`, which STATUS counts and we do not.
-pub struct Hidden {
+pub(super) struct Hidden {
     counts: Counts,
     status: Vec<String>,
     found_at: Instant,

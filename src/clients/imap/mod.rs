@@ -36,7 +36,7 @@ const LONGEST_IDLE: Duration = Duration::from_mins(4);
 /// A server need not tell that another program has renamed the selected folder.
 const TRUSTED_FOR: Duration = Duration::from_secs(30);
 
-pub struct Session {
+pub(crate) struct Session {
     connection: Connection,
     /// The server's capabilities, in upper case, without those that the operator has switched off.
     offered: HashSet<String>,
@@ -52,7 +52,7 @@ pub struct Session {
 }
 
 impl Session {
-    pub async fn close(mut self) {
+    pub(crate) async fn close(mut self) {
         self.log_out().await;
     }
 

@@ -3,7 +3,7 @@
 /// Deeper lists are read as empty.
 const MOST_DEPTH: usize = 150;
 
-pub enum Response {
+pub(super) enum Response {
     /// `+`: the server waits for more.
     Prompt,
     Status(Status),
@@ -11,7 +11,7 @@ pub enum Response {
     Data(Vec<Value>),
 }
 
-pub struct Status {
+pub(super) struct Status {
     /// `*` for none.
     pub tag: String,
     pub verdict: Verdict,
@@ -21,7 +21,7 @@ pub struct Status {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Verdict {
+pub(super) enum Verdict {
     Ok,
     No,
     Bad,
@@ -30,7 +30,7 @@ pub enum Verdict {
 }
 
 #[derive(Debug, PartialEq, Eq)]
-pub enum Value {
+pub(super) enum Value {
     /// Also a number, a flag and `NIL`.
     Atom(Vec<u8>),
     /// Quoted, or a literal.
@@ -40,7 +40,7 @@ pub enum Value {
 
 impl Status {
     /// None for a line of another kind. `line` is without its end.
-    pub fn parse(line: &[u8]) -> Option<Self> {
+    pub(super) fn parse(line: &[u8]) -> Option<Self> {
         let mut words = line.splitn(3, |byte| *byte == b' ');
         let (tag, word) = (words.next()?, words.next()?);
         let known = [
@@ -60,48 +60,48 @@ impl Status {
     }
 
     /// What follows the name, if that is the code's.
-    pub fn code(&self, name: &str) -> Option<&str> {
+    pub(super) fn code(&self, name: &str) -> Option<&str> {
         let (first, rest) = self.code.split_once(' ').unwrap_or((&self.code, ""));
         first.eq_ignore_ascii_case(name).then_some(rest)
     }
 }
 
 impl Value {
-    pub fn is(&self, word: &str) -> bool {
+    pub(super) fn is(&self, word: &str) -> bool {
         matches!(self, Self::Atom(atom) if atom.eq_ignore_ascii_case(word.as_bytes()))
     }
 
     /// None for `NIL` and for a list.
-    pub fn bytes(&self) -> Option<&[u8]> {
+    pub(super) fn bytes(&self) -> Option<&[u8]> {
         match self {
             Self::Atom(bytes) | Self::Text(bytes) if !self.is("NIL") => Some(bytes),
             _ => None,
         }
     }
 
-    pub fn into_bytes(self) -> Option<Vec<u8>> {
+    pub(super) fn into_bytes(self) -> Option<Vec<u8>> {
         self.bytes()?;
         let (Self::Atom(bytes) | Self::Text(bytes)) = self else { return None };
         Some(bytes)
     }
 
-    pub fn text(&self) -> String {
+    pub(super) fn text(&self) -> String {
         String::from_utf8_lossy(self.bytes().unwrap_or_default()).into_owned()
     }
 
-    pub fn number<N: std::str::FromStr>(&self) -> Option<N> {
+    pub(super) fn number<N: std::str::FromStr>(&self) -> Option<N> {
         str::from_utf8(self.bytes()?).ok()?.parse().ok()
     }
 
     /// Empty for anything else.
-    pub fn list(&self) -> &[Self] {
+    pub(super) fn list(&self) -> &[Self] {
         if let Self::List(items) = self { items } else { &[] }
     }
 }
 
 /// Takes the lines and literals of one response in turn.
 #[derive(Default)]
-pub struct Parser {
+pub(super) struct Parser {
     /// The lists that are open, the outermost first.
     outer: Vec<Vec<Value>>,
     current: Vec<Value>,
@@ -111,7 +111,7 @@ pub struct Parser {
 
 impl Parser {
     /// Returns the length of the literal that follows, if the line announces one.
-    pub fn line(&mut self, line: &[u8]) -> Option<u64> {
+    pub(super) fn line(&mut self, line: &[u8]) -> Option<u64> {
         let literal = || {
             let inner = line.strip_suffix(b"}")?;
             let (before, digits) = inner.split_at(inner.iter().rposition(|byte| *byte == b'{')?);
@@ -140,7 +140,7 @@ impl Parser {
         length
     }
 
-    pub fn push(&mut self, value: Value) {
+    pub(super) fn push(&mut self, value: Value) {
         if self.too_deep == 0 {
             self.values += 1;
             self.current.push(value);
@@ -156,7 +156,7 @@ impl Parser {
         }
     }
 
-    pub fn finish(mut self) -> Vec<Value> {
+    pub(super) fn finish(mut self) -> Vec<Value> {
         self.too_deep = 0;
         while !self.outer.is_empty() {
             self.close();

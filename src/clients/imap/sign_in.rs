@@ -21,7 +21,7 @@ use crate::clients::mail_server::{
 };
 
 impl Session {
-    pub async fn open(
+    pub(crate) async fn open(
         connector: &Connector,
         server: &Server,
         credential: &Credential,
@@ -31,7 +31,7 @@ impl Session {
 
     /// With a `user`, the server's login is a master login that acts for them.
     #[tracing::instrument(target = "trace", name = "imap.open", skip_all)]
-    pub async fn open_for(
+    pub(crate) async fn open_for(
         connector: &Connector,
         server: &Server,
         credential: &Credential,

@@ -4,7 +4,7 @@ use formats::mime::{MOST_DEPTH, MOST_PARTS, Parameters, Part};
 
 use super::response::Value;
 
-pub fn read(structure: &Value) -> Option<Part> {
+pub(super) fn read(structure: &Value) -> Option<Part> {
     let mut room = MOST_PARTS;
     part(structure.list(), "", &mut room)
 }

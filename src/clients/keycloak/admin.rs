@@ -16,7 +16,7 @@ use crate::platform::{
 /// Roles of the client `realm-management`.
 pub(super) const RIGHTS: [&str; 4] = ["manage-users", "view-users", "view-events", "view-realm"];
 
-pub struct AdminApi {
+pub(crate) struct AdminApi {
     account: ServiceAccount,
     base: String,
 }
@@ -24,7 +24,7 @@ pub struct AdminApi {
 /// A user as Keycloak has them.
 #[derive(Clone, Deserialize)]
 #[serde(rename_all = "camelCase")]
-pub struct Account {
+pub(crate) struct Account {
     pub id: String,
     pub username: String,
     pub email: Option<String>,
@@ -42,7 +42,7 @@ pub struct Account {
 /// What to set. It never has `attributes`: with them, Keycloak erases the fields that are left out.
 #[derive(Default, PartialEq, Serialize)]
 #[serde(rename_all = "camelCase")]
-pub struct Fields {
+pub(crate) struct Fields {
     pub username: Option<String>,
     pub email: Option<String>,
     pub email_verified: Option<bool>,
@@ -52,14 +52,14 @@ pub struct Fields {
 }
 
 #[derive(Clone, Deserialize, Serialize)]
-pub struct Role {
+pub(crate) struct Role {
     id: String,
     pub name: String,
 }
 
 impl AdminApi {
     /// None where no client is set up.
-    pub fn new(settings: &settings::Keycloak) -> anyhow::Result<Option<Self>> {
+    pub(crate) fn new(settings: &settings::Keycloak) -> anyhow::Result<Option<Self>> {
         let Some(account) = ServiceAccount::new(settings)? else { return Ok(None) };
         let (server, realm) = account
             .realm
@@ -70,7 +70,7 @@ impl AdminApi {
     }
 
     /// The id of our service account, by which our own calls are known in the events.
-    pub async fn own_id(&self) -> Result<String> {
+    pub(crate) async fn own_id(&self) -> Result<String> {
         let claims = self.own_claims().await?;
         let id = match claims["sub"].as_str() {
             Some(id) => Some(id.to_owned()),
@@ -88,7 +88,7 @@ impl AdminApi {
     }
 
     /// Which of the roles that we need our service account lacks.
-    pub async fn missing_rights(&self) -> Result<Vec<&'static str>> {
+    pub(crate) async fn missing_rights(&self) -> Result<Vec<&'static str>> {
         let claims = self.own_claims().await?;
         if let Some(held) = claims["resource_access"]["realm-management"]["roles"].as_array() {
             return Ok(RIGHTS
@@ -117,7 +117,7 @@ impl AdminApi {
     }
 
     /// Whether the realm stores user events, and admin events.
-    pub async fn stores_events(&self) -> Result<(bool, bool)> {
+    pub(crate) async fn stores_events(&self) -> Result<(bool, bool)> {
         let config: Value = self.get("/events/config", &[]).await?;
         Ok((config["eventsEnabled"] == true, config["adminEventsEnabled"] == true))
     }
@@ -128,7 +128,7 @@ impl AdminApi {
     }
 
     /// None only if Keycloak itself says that there is no such user. A proxy's 404 is an outage.
-    pub async fn user(&self, id: &str) -> Result<Option<Account>> {
+    pub(crate) async fn user(&self, id: &str) -> Result<Option<Account>> {
         match self.get(&user_path(id, ""), &[]).await {
             Err(error) if refusal::is_no_such_user(&error) => Ok(None),
             other => other.map(Some),
@@ -136,21 +136,25 @@ impl AdminApi {
     }
 
     /// In the order of their names. Any filter would bring service accounts into the list.
-    pub async fn users(&self, first: usize, max: usize) -> Result<Vec<Account>> {
+    pub(crate) async fn users(&self, first: usize, max: usize) -> Result<Vec<Account>> {
         self.get("/users", &[("first", &first.to_string()), ("max", &max.to_string())]).await
     }
 
-    pub async fn user_count(&self) -> Result<u64> {
+    pub(crate) async fn user_count(&self) -> Result<u64> {
         self.get("/users/count", &[]).await
     }
 
     /// `field` is `email` or `username`.
-    pub async fn users_with(&self, field: &str, value: &str) -> Result<Vec<Account>> {
+    pub(crate) async fn users_with(&self, field: &str, value: &str) -> Result<Vec<Account>> {
         self.get("/users", &[(field, value), ("exact", "true"), ("max", "5")]).await
     }
 
     /// Returns the new user's id.
-    pub async fn create(&self, fields: &Fields, password: Option<&SecretString>) -> Result<String> {
+    pub(crate) async fn create(
+        &self,
+        fields: &Fields,
+        password: Option<&SecretString>,
+    ) -> Result<String> {
         let mut body = fields.to_json();
         body["credentials"] = password.map(credential).into_iter().collect();
         let response = self.call(self.request(Method::POST, "/users").json(&body)).await?;
@@ -164,21 +168,21 @@ impl AdminApi {
         id.ok_or_else(|| Error::internal(anyhow!("Keycloak made a user and did not say where")))
     }
 
-    pub async fn update(&self, id: &str, fields: &Fields) -> Result<()> {
+    pub(crate) async fn update(&self, id: &str, fields: &Fields) -> Result<()> {
         self.call(self.request(Method::PUT, &user_path(id, "")).json(&fields.to_json()))
             .await
             .map(drop)
     }
 
     /// Safe to repeat.
-    pub async fn delete(&self, id: &str) -> Result<()> {
+    pub(crate) async fn delete(&self, id: &str) -> Result<()> {
         match self.call(self.request(Method::DELETE, &user_path(id, ""))).await {
             Err(error) if !refusal::is_no_such_user(&error) => Err(error),
             _ => Ok(()),
         }
     }
 
-    pub async fn set_password(&self, id: &str, password: &SecretString) -> Result<()> {
+    pub(crate) async fn set_password(&self, id: &str, password: &SecretString) -> Result<()> {
         self.call(
             self.request(Method::PUT, &user_path(id, "/reset-password"))
                 .json(&credential(password)),
@@ -188,14 +192,14 @@ impl AdminApi {
     }
 
     /// Ends all of the user's sessions, and returns their ids.
-    pub async fn log_out(&self, id: &str) -> Result<Vec<String>> {
+    pub(crate) async fn log_out(&self, id: &str) -> Result<Vec<String>> {
         let sessions = self.sessions_of(id).await?;
         self.call(self.request(Method::POST, &user_path(id, "/logout"))).await?;
         Ok(sessions)
     }
 
     /// One that has ended already is no failure.
-    pub async fn end_session(&self, id: &str) -> Result<()> {
+    pub(crate) async fn end_session(&self, id: &str) -> Result<()> {
         for kind in ["", "?isOffline=true"] {
             let path = format!("/sessions/{}{kind}", utf8_percent_encode(id, super::PATH_SEGMENT));
             let status = self.account.send(self.request(Method::DELETE, &path)).await?.status();
@@ -207,31 +211,31 @@ impl AdminApi {
     }
 
     /// Whether it is the stored flag that says so. A directory's own flag does not show here.
-    pub async fn stores_as_disabled(&self, account: &Account) -> Result<bool> {
+    pub(crate) async fn stores_as_disabled(&self, account: &Account) -> Result<bool> {
         let query = [("username", &*account.username), ("exact", "true"), ("enabled", "false")];
         let found: Vec<Account> = self.get("/users", &query).await?;
         Ok(found.iter().any(|other| other.id == account.id))
     }
 
-    pub async fn is_locked_out(&self, id: &str) -> Result<bool> {
+    pub(crate) async fn is_locked_out(&self, id: &str) -> Result<bool> {
         let state: Value =
             self.get(&format!("/attack-detection/brute-force{}", user_path(id, "")), &[]).await?;
         Ok(state["disabled"] == true)
     }
 
-    pub async fn roles(&self) -> Result<Vec<Role>> {
+    pub(crate) async fn roles(&self) -> Result<Vec<Role>> {
         self.get("/roles", &[]).await
     }
 
     /// With those that come through groups and other roles, as a token lists them.
-    pub async fn roles_of(&self, id: &str) -> Result<Vec<String>> {
+    pub(crate) async fn roles_of(&self, id: &str) -> Result<Vec<String>> {
         let roles: Vec<Role> =
             self.get(&user_path(id, "/role-mappings/realm/composite"), &[]).await?;
         Ok(roles.into_iter().map(|role| role.name).collect())
     }
 
     /// Whether the user has this role of that client: directly, or through a group or another role.
-    pub async fn has_client_role(&self, id: &str, client: &str, role: &str) -> Result<bool> {
+    pub(crate) async fn has_client_role(&self, id: &str, client: &str, role: &str) -> Result<bool> {
         // Looking the client up would take a right that we may lack. Its id shows wherever it is mapped.
         let mut holders = vec![user_path(id, "")];
         let mut groups: Vec<Value> =
@@ -265,12 +269,12 @@ impl AdminApi {
     }
 
     /// It fails while the user's directory is down, which nothing else about them does.
-    pub async fn has_credentials(&self, id: &str) -> Result<bool> {
+    pub(crate) async fn has_credentials(&self, id: &str) -> Result<bool> {
         Ok(!self.get::<Vec<Value>>(&user_path(id, "/credentials"), &[]).await?.is_empty())
     }
 
     /// The id of the directory, such as LDAP, that the user comes from.
-    pub async fn directory_of(&self, id: &str) -> Result<Option<String>> {
+    pub(crate) async fn directory_of(&self, id: &str) -> Result<Option<String>> {
         let user: Value = match self.get(&user_path(id, ""), &[]).await {
             Err(error) if refusal::is_no_such_user(&error) => return Ok(None),
             other => other?,
@@ -281,7 +285,7 @@ impl AdminApi {
     }
 
     /// The name of the directory that would bring the user back after a deletion.
-    pub async fn read_only_directory_of(&self, id: &str) -> Result<Option<String>> {
+    pub(crate) async fn read_only_directory_of(&self, id: &str) -> Result<Option<String>> {
         let Some(link) = self.directory_of(id).await? else { return Ok(None) };
         let directory: Value = self
             .get(&format!("/components/{}", utf8_percent_encode(&link, super::PATH_SEGMENT)), &[])
@@ -292,7 +296,7 @@ impl AdminApi {
     }
 
     /// The ids of those that have not ended.
-    pub async fn sessions_of(&self, id: &str) -> Result<Vec<String>> {
+    pub(crate) async fn sessions_of(&self, id: &str) -> Result<Vec<String>> {
         let sessions: Vec<Value> = self.get(&user_path(id, "/sessions"), &[]).await?;
         Ok(sessions
             .iter()
@@ -300,7 +304,12 @@ impl AdminApi {
             .collect())
     }
 
-    pub async fn change_roles(&self, id: &str, grant: &[Role], revoke: &[Role]) -> Result<()> {
+    pub(crate) async fn change_roles(
+        &self,
+        id: &str,
+        grant: &[Role],
+        revoke: &[Role],
+    ) -> Result<()> {
         // A DELETE that names no role can remove them all.
         for (method, roles) in [(Method::POST, grant), (Method::DELETE, revoke)]
             .into_iter()

@@ -22,7 +22,7 @@ pub(super) const USER_EVENTS: [&str; 10] = [
     "USER_DISABLED_BY_PERMANENT_LOCKOUT",
 ];
 
-pub struct Event {
+pub(crate) struct Event {
     pub id: String,
     /// In milliseconds, by Keycloak's clock.
     pub time: i64,
@@ -31,7 +31,7 @@ pub struct Event {
     pub about: Option<(String, EventKind)>,
 }
 
-pub enum EventKind {
+pub(crate) enum EventKind {
     /// Events do not say how, so the user must be read again.
     Changed,
     CredentialChanged,
@@ -42,7 +42,7 @@ pub enum EventKind {
 
 impl AdminApi {
     /// Of both kinds, oldest first. They have ids from Keycloak 26.2 on.
-    pub async fn events_since(&self, time: i64) -> Result<Vec<Event>> {
+    pub(crate) async fn events_since(&self, time: i64) -> Result<Vec<Event>> {
         let own_id = self.own_id().await?;
         let event = |json: &Value, about| {
             Some(Event { id: json["id"].as_str()?.to_owned(), time: json["time"].as_i64()?, about })
@@ -61,7 +61,7 @@ impl AdminApi {
     }
 
     /// Whether, since that time in milliseconds, an admin has taken away anything that can give the user a role.
-    pub async fn may_have_lost_a_role(&self, id: &str, time: i64) -> Result<bool> {
+    pub(crate) async fn may_have_lost_a_role(&self, id: &str, time: i64) -> Result<bool> {
         let own = format!("users/{id}/");
         let removals = self.all("/admin-events", time, &[("operationTypes", "DELETE")]).await?;
         Ok(removals.iter().filter_map(|event| event["resourcePath"].as_str()).any(|path| {
@@ -73,7 +73,7 @@ impl AdminApi {
         }))
     }
 
-    pub async fn sees_clients(&self) -> Result<bool> {
+    pub(crate) async fn sees_clients(&self) -> Result<bool> {
         match self.get::<Value>("/clients", &[("max", "1")]).await {
             Err(Error::Refused(_)) => Ok(false),
             other => other.map(|_| true),

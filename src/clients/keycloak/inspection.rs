@@ -6,7 +6,7 @@ use super::{AdminApi, events::USER_EVENTS};
 use crate::platform::error::{Error, Result};
 
 /// A client whose tokens are meant for us.
-pub struct AppClient {
+pub(crate) struct AppClient {
     pub name: String,
     pub backchannel_url: Option<String>,
     /// Keycloak then sends no back-channel logout.
@@ -38,12 +38,12 @@ pub(super) fn adds_audience(mappers: &Value, audience: &str) -> bool {
 }
 
 impl AdminApi {
-    pub async fn unstored_event_types(&self) -> Result<Vec<&'static str>> {
+    pub(crate) async fn unstored_event_types(&self) -> Result<Vec<&'static str>> {
         Ok(lacking_event_types(&self.get("/events/config", &[]).await?))
     }
 
     /// Whether people can choose their own usernames.
-    pub async fn lets_people_name_themselves(&self) -> Result<bool> {
+    pub(crate) async fn lets_people_name_themselves(&self) -> Result<bool> {
         let realm: Value = self.get("", &[]).await?;
         Ok(["registrationAllowed", "editUsernameAllowed", "registrationEmailAsUsername"]
             .iter()
@@ -51,7 +51,7 @@ impl AdminApi {
     }
 
     /// The attributes that an admin must give with each user, and that we cannot.
-    pub async fn required_attributes(&self) -> Result<Vec<String>> {
+    pub(crate) async fn required_attributes(&self) -> Result<Vec<String>> {
         let profile: Value = self.get("/users/profile", &[]).await?;
         let is_required = |attribute: &&Value| {
             let list =
@@ -73,7 +73,7 @@ impl AdminApi {
     }
 
     /// Those that people sign in to. None without the right `view-clients`.
-    pub async fn app_clients(
+    pub(crate) async fn app_clients(
         &self,
         audience: Option<&str>,
         allowed: &[String],

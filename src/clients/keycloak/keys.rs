@@ -19,9 +19,9 @@ const COOL_DOWN: Duration = Duration::from_secs(1);
 const REFRESH: Duration = Duration::from_mins(1);
 
 /// Keys by their `kid`.
-pub type KeySet = HashMap<String, Arc<DecodingKey>>;
+pub(crate) type KeySet = HashMap<String, Arc<DecodingKey>>;
 
-pub struct KeyCache {
+pub(crate) struct KeyCache {
     /// None when the keys are fixed.
     realm: Option<Realm>,
     /// The last good set.
@@ -37,31 +37,31 @@ struct Fetch {
 }
 
 impl KeyCache {
-    pub fn of(realm: Realm) -> Self {
+    pub(crate) fn of(realm: Realm) -> Self {
         Self { realm: Some(realm), keys: watch::Sender::default(), last_fetch: Mutex::default() }
     }
 
-    pub fn fixed(keys: KeySet) -> Self {
+    pub(crate) fn fixed(keys: KeySet) -> Self {
         Self { realm: None, keys: watch::Sender::new(keys), last_fetch: Mutex::default() }
     }
 
-    pub fn is_ready(&self) -> bool {
+    pub(crate) fn is_ready(&self) -> bool {
         !self.keys.borrow().is_empty()
     }
 
-    pub fn has(&self, id: &str) -> bool {
+    pub(crate) fn has(&self, id: &str) -> bool {
         self.keys.borrow().contains_key(id)
     }
 
     /// None means that Keycloak, asked just now, does not have the key.
-    pub async fn get(&self, id: &str) -> Result<Option<Arc<DecodingKey>>> {
+    pub(crate) async fn get(&self, id: &str) -> Result<Option<Arc<DecodingKey>>> {
         if !self.has(id) {
             self.refresh().await.map_err(Error::Unavailable)?;
         }
         Ok(self.keys.borrow().get(id).cloned())
     }
 
-    pub async fn keep_fresh(&self, clock: &crate::platform::clock::Clock) {
+    pub(crate) async fn keep_fresh(&self, clock: &crate::platform::clock::Clock) {
         let mut failing = false;
         loop {
             let next = clock.now() + crate::platform::clock::span(REFRESH);
@@ -104,18 +104,18 @@ impl KeyCache {
 }
 
 #[derive(Deserialize)]
-pub struct Discovery {
+pub(crate) struct Discovery {
     pub issuer: String,
     jwks_uri: String,
 }
 
 impl Realm {
-    pub async fn discovery(&self) -> anyhow::Result<Discovery> {
+    pub(crate) async fn discovery(&self) -> anyhow::Result<Discovery> {
         self.document(&format!("{}/.well-known/openid-configuration", self.base)).await
     }
 
     #[tracing::instrument(target = "trace", name = "keycloak.keys", skip_all)]
-    pub async fn signing_keys(&self) -> anyhow::Result<KeySet> {
+    pub(crate) async fn signing_keys(&self) -> anyhow::Result<KeySet> {
         #[derive(Deserialize)]
         struct Keys {
             keys: Vec<serde_json::Value>,

@@ -8,13 +8,13 @@ mod inspection;
 mod keys;
 mod refusal;
 mod service_account;
-pub mod setup;
+pub(crate) mod setup;
 
-pub use admin::{Account, AdminApi, Fields, Role};
-pub use events::{Event, EventKind};
-pub use keys::{KeyCache, KeySet};
-pub use refusal::is_no_such_user;
-pub use service_account::ServiceAccount;
+pub(crate) use admin::{Account, AdminApi, Fields, Role};
+pub(crate) use events::{Event, EventKind};
+pub(crate) use keys::{KeyCache, KeySet};
+pub(crate) use refusal::is_no_such_user;
+pub(crate) use service_account::ServiceAccount;
 
 use crate::platform::{
     settings::{self, without_slash},
@@ -27,7 +27,7 @@ const PATH_SEGMENT: &percent_encoding::AsciiSet =
 
 /// One realm, and the way to it.
 #[derive(Clone)]
-pub struct Realm {
+pub(crate) struct Realm {
     /// What tokens name as `iss`.
     pub issuer: String,
     /// Where we reach it, which may differ from where browsers do.
@@ -36,13 +36,13 @@ pub struct Realm {
 }
 
 /// Whether two spellings name one realm. A host's letter case and a default port make no difference.
-pub fn is_same_issuer(a: &str, b: &str) -> bool {
+pub(crate) fn is_same_issuer(a: &str, b: &str) -> bool {
     let parsed = |text: &str| url::Url::parse(text.trim_end_matches('/')).ok();
     a == b || parsed(a).is_some_and(|a| Some(a) == parsed(b))
 }
 
 impl Realm {
-    pub fn new(settings: &settings::Keycloak) -> anyhow::Result<Self> {
+    pub(crate) fn new(settings: &settings::Keycloak) -> anyhow::Result<Self> {
         let issuer = settings.issuer.as_ref().context(
             "`keycloak.issuer` is not set. Give your realm's address, such as https://id.example.org/realms/acme, \
              in the settings file or in POSTERN_KEYCLOAK__ISSUER. To try Postern without Keycloak, run `postern dev`.",

@@ -9,7 +9,7 @@ use crate::platform::{
     validation,
 };
 
-pub fn read(status: StatusCode, body: &Value) -> Error {
+pub(super) fn read(status: StatusCode, body: &Value) -> Error {
     match status {
         StatusCode::NOT_FOUND if body["error"] == "User not found" => {
             Code::NotFound.at("id", "There is no such user.").into()
@@ -22,7 +22,7 @@ pub fn read(status: StatusCode, body: &Value) -> Error {
     }
 }
 
-pub fn is_no_such_user(error: &Error) -> bool {
+pub(crate) fn is_no_such_user(error: &Error) -> bool {
     matches!(error, Error::Refused(errors) if errors.iter().any(|error| error.code == Code::NotFound))
 }
 

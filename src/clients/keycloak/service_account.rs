@@ -14,7 +14,7 @@ use crate::platform::{
     settings,
 };
 
-pub struct ServiceAccount {
+pub(crate) struct ServiceAccount {
     pub(super) realm: Realm,
     client_id: String,
     secret: SecretString,
@@ -24,7 +24,7 @@ pub struct ServiceAccount {
 
 impl ServiceAccount {
     /// None where no client is set up.
-    pub fn new(settings: &settings::Keycloak) -> anyhow::Result<Option<Self>> {
+    pub(crate) fn new(settings: &settings::Keycloak) -> anyhow::Result<Option<Self>> {
         match (settings.client_id.clone(), settings.client_secret.clone()) {
             (Some(client_id), Some(secret)) => Ok(Some(Self {
                 realm: Realm::new(settings)?,
@@ -37,14 +37,14 @@ impl ServiceAccount {
         }
     }
 
-    pub fn http(&self) -> &reqwest::Client {
+    pub(crate) fn http(&self) -> &reqwest::Client {
         &self.realm.http
     }
 
     /// Sends the request with our token. If that is refused, as after a restart of Keycloak or a
     /// change of its keys, it is sent once more with a new one.
     #[tracing::instrument(target = "trace", name = "keycloak.request", skip_all)]
-    pub async fn send(&self, request: RequestBuilder) -> Result<Response> {
+    pub(crate) async fn send(&self, request: RequestBuilder) -> Result<Response> {
         let send = async |request: RequestBuilder| {
             request
                 .bearer_auth(self.token().await?.expose_secret())

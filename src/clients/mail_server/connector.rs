@@ -26,13 +26,13 @@ const STAGGER: Duration = Duration::from_millis(300);
 /// Those of IMAP, and of SMTP.
 const MAIL_PORTS: [u16; 6] = [143, 993, 25, 465, 587, 2525];
 
-pub trait Io: AsyncRead + AsyncWrite + Debug + Send + Unpin {}
+pub(crate) trait Io: AsyncRead + AsyncWrite + Debug + Send + Unpin {}
 impl<T: AsyncRead + AsyncWrite + Debug + Send + Unpin> Io for T {}
 
-pub type Stream = Box<dyn Io>;
+pub(crate) type Stream = Box<dyn Io>;
 
 #[derive(Clone)]
-pub struct Connector {
+pub(crate) struct Connector {
     tls: TlsConnector,
     allow_private: bool,
     allow_plaintext: bool,
@@ -45,7 +45,7 @@ pub struct Connector {
 }
 
 impl Connector {
-    pub fn new(settings: &settings::Mail) -> anyhow::Result<Self> {
+    pub(crate) fn new(settings: &settings::Mail) -> anyhow::Result<Self> {
         let own_name = settings.domain.as_deref().and_then(formats::address::ascii_domain);
         Ok(Self {
             tls: Arc::new(anyhow::Context::context(
@@ -68,12 +68,12 @@ impl Connector {
 
     /// For servers that the operator named, which may be anywhere.
     #[must_use]
-    pub fn unguarded(&self) -> Self {
+    pub(crate) fn unguarded(&self) -> Self {
         Self { allow_private: true, allow_plaintext: true, ..self.clone() }
     }
 
     /// Other ports would let a user probe any service that trusts our address.
-    pub fn check_port(&self, port: u16) -> Result<(), Failure> {
+    pub(crate) fn check_port(&self, port: u16) -> Result<(), Failure> {
         if self.allow_private || MAIL_PORTS.contains(&port) || self.extra_ports.contains(&port) {
             return Ok(());
         }
@@ -84,7 +84,7 @@ impl Connector {
     }
 
     /// A relay that trusts our address would let a user send as anyone.
-    pub fn check_sending_without_sign_in(&self) -> Result<(), Failure> {
+    pub(crate) fn check_sending_without_sign_in(&self) -> Result<(), Failure> {
         let advice = "This site sends only through SMTP servers that take a password. Its operator can allow others with `allow_private_hosts = true` under `[mail]`.";
         self.allow_private
             .then_some(())
@@ -92,12 +92,12 @@ impl Connector {
     }
 
     /// Returns a stream on which the server's greeting is next. STARTTLS is left to the protocol.
-    pub async fn open(&self, server: &Server) -> Result<Stream, Failure> {
+    pub(crate) async fn open(&self, server: &Server) -> Result<Stream, Failure> {
         self.open_as(server, capped).await
     }
 
     /// For a protocol that limits each answer itself.
-    pub async fn open_unlimited(&self, server: &Server) -> Result<Stream, Failure> {
+    pub(crate) async fn open_unlimited(&self, server: &Server) -> Result<Stream, Failure> {
         self.open_as(server, |tcp| Box::new(tcp)).await
     }
 
@@ -131,7 +131,7 @@ impl Connector {
         Ok(stream(tcp))
     }
 
-    pub async fn secure(&self, host: &str, stream: Stream) -> Result<Stream, Failure> {
+    pub(crate) async fn secure(&self, host: &str, stream: Stream) -> Result<Stream, Failure> {
         let name = ServerName::try_from(host.to_owned())
             .map_err(|_| Failure::new(CheckOutcome::HostNotFound, "This is not a host name."))?;
         let handshake = async {
@@ -141,7 +141,7 @@ impl Connector {
     }
 
     /// Puts the time limit on one step.
-    pub async fn within<T>(
+    pub(crate) async fn within<T>(
         &self,
         step: &str,
         work: impl Future<Output = Result<T, Failure>>,
@@ -152,7 +152,7 @@ impl Connector {
     }
 
     /// The name is looked up once, and only the addresses checked here are ever dialled.
-    pub async fn resolve(&self, host: &str, port: u16) -> Result<Vec<SocketAddr>, Failure> {
+    pub(crate) async fn resolve(&self, host: &str, port: u16) -> Result<Vec<SocketAddr>, Failure> {
         let unknown =
             || Failure::new(CheckOutcome::HostNotFound, format!("No host is named {host}."));
         let lookup = async { tokio::net::lookup_host((host, port)).await.map_err(|_| unknown()) };
@@ -227,7 +227,7 @@ fn handshake_failure(error: &io::Error) -> Failure {
     }
 }
 
-pub fn lost(error: &io::Error) -> Failure {
+pub(crate) fn lost(error: &io::Error) -> Failure {
     Failure::new(CheckOutcome::Unreachable, format!("The connection was lost: {}.", error.kind()))
 }
 

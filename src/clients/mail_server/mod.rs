@@ -3,14 +3,14 @@
 use entity::identity::CheckOutcome;
 use secrecy::{ExposeSecret, SecretString};
 
-pub mod connector;
-pub mod guard;
-pub mod store;
+pub(crate) mod connector;
+pub(crate) mod guard;
+pub(crate) mod store;
 mod url;
 
-pub use connector::Connector;
+pub(crate) use connector::Connector;
 
-pub use self::url::parse_url;
+pub(crate) use self::url::parse_url;
 use crate::platform::validation;
 
 /// Why a talk with a server ended early.
@@ -62,7 +62,7 @@ impl Failure {
 
 /// What a server is signed in to with.
 #[derive(Clone)]
-pub enum Credential {
+pub(crate) enum Credential {
     Password(SecretString),
     /// An OAuth access token.
     Bearer(SecretString),
@@ -70,22 +70,22 @@ pub enum Credential {
 
 impl Credential {
     /// A server's answer to a sign-in, less the secret if it repeats it: answers are stored and shown.
-    pub fn hidden_in(&self, answer: &str) -> String {
+    pub(crate) fn hidden_in(&self, answer: &str) -> String {
         let (Self::Password(secret) | Self::Bearer(secret)) = self;
         answer.replace(secret.expose_secret(), "…")
     }
 }
 
-pub fn sasl_plain(username: &str, password: &SecretString) -> String {
+pub(crate) fn sasl_plain(username: &str, password: &SecretString) -> String {
     format!("\0{username}\0{}", password.expose_secret())
 }
 
-pub fn sasl_xoauth2(username: &str, token: &SecretString) -> String {
+pub(crate) fn sasl_xoauth2(username: &str, token: &SecretString) -> String {
     format!("user={username}\x01auth=Bearer {}\x01\x01", token.expose_secret())
 }
 
 /// RFC 7628.
-pub fn sasl_oauthbearer(server: &entity::identity::Server, token: &SecretString) -> String {
+pub(crate) fn sasl_oauthbearer(server: &entity::identity::Server, token: &SecretString) -> String {
     let name = server.username.replace('=', "=3D").replace(',', "=2C");
     format!(
         "n,a={name},\x01host={}\x01port={}\x01auth=Bearer {}\x01\x01",
@@ -96,6 +96,6 @@ pub fn sasl_oauthbearer(server: &entity::identity::Server, token: &SecretString)
 }
 
 /// What a client says to the challenge in which a server explains its refusal of a token.
-pub fn last_word(mechanism: &str) -> &'static str {
+pub(crate) fn last_word(mechanism: &str) -> &'static str {
     if mechanism == "OAUTHBEARER" { "\x01" } else { "" }
 }

@@ -14,15 +14,15 @@ use formats::{
 use super::Failure;
 use crate::platform::clock::Time;
 
-pub type Outcome<T> = Result<T, Failure>;
+pub(crate) type Outcome<T> = Result<T, Failure>;
 
-pub const SEEN: &str = "\\Seen";
-pub const FLAGGED: &str = "\\Flagged";
-pub const ANSWERED: &str = "\\Answered";
-pub const DELETED: &str = "\\Deleted";
+pub(crate) const SEEN: &str = "\\Seen";
+pub(crate) const FLAGGED: &str = "\\Flagged";
+pub(crate) const ANSWERED: &str = "\\Answered";
+pub(crate) const DELETED: &str = "\\Deleted";
 
 #[async_trait]
-pub trait Store: Send {
+pub(crate) trait Store: Send {
     async fn folders(&mut self) -> Outcome<Folders>;
     /// One result a name.
     async fn counts(&mut self, names: &[FolderName]) -> Outcome<Vec<Outcome<Counts>>>;
@@ -71,7 +71,7 @@ pub trait Store: Send {
 }
 
 #[derive(Clone, Copy)]
-pub struct Abilities {
+pub(crate) struct Abilities {
     pub moves: bool,
     pub removes: bool,
     /// As at Gmail. Anywhere else, removing a message only takes a label off.
@@ -79,14 +79,14 @@ pub struct Abilities {
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
-pub struct Counts {
+pub(crate) struct Counts {
     pub total: usize,
     pub unread: usize,
 }
 
 /// All that is given must hold.
 #[derive(Clone, Default, PartialEq, Eq)]
-pub struct Filter {
+pub(crate) struct Filter {
     pub anywhere: Option<String>,
     /// Each header's name, with the text to find in it.
     pub headers: Vec<(&'static str, String)>,
@@ -97,15 +97,15 @@ pub struct Filter {
 }
 
 impl Filter {
-    pub fn unread() -> Self {
+    pub(crate) fn unread() -> Self {
         Self { flags: vec![(SEEN.to_owned(), false)], ..Self::default() }
     }
 
-    pub fn has_dates(&self) -> bool {
+    pub(crate) fn has_dates(&self) -> bool {
         self.since.is_some() || self.before.is_some()
     }
 
-    pub fn fits_date(&self, time: Time) -> bool {
+    pub(crate) fn fits_date(&self, time: Time) -> bool {
         self.since.is_none_or(|since| time >= since)
             && self.before.is_none_or(|before| time < before)
     }
@@ -113,7 +113,7 @@ impl Filter {
 
 /// What to fetch besides marks, size and time of arrival.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
-pub struct Items {
+pub(crate) struct Items {
     pub header: HeaderFields,
     pub structure: bool,
     /// Where the server makes one.
@@ -123,7 +123,7 @@ pub struct Items {
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub enum HeaderFields {
+pub(crate) enum HeaderFields {
     #[default]
     None,
     Threading,
@@ -132,7 +132,7 @@ pub enum HeaderFields {
 }
 
 #[derive(Default)]
-pub struct Fetched {
+pub(crate) struct Fetched {
     pub uid: u32,
     pub flags: Vec<String>,
     pub received_at: Time,
@@ -142,38 +142,38 @@ pub struct Fetched {
     pub preview: Option<String>,
 }
 
-pub fn has_flag(flags: &[String], flag: &str) -> bool {
+pub(crate) fn has_flag(flags: &[String], flag: &str) -> bool {
     flags.iter().any(|other| other.eq_ignore_ascii_case(flag))
 }
 
-pub const KEYWORD_FORM: &str =
+pub(crate) const KEYWORD_FORM: &str =
     "A keyword has up to 100 ASCII characters, without spaces or any of ( ) { % * \" \\ ].";
 
 /// Only such a one is safe in a command.
-pub fn is_keyword(text: &str) -> bool {
+pub(crate) fn is_keyword(text: &str) -> bool {
     (1..=100).contains(&text.len())
         && text.bytes().all(|byte| byte.is_ascii_graphic() && !b"(){%*\"\\]".contains(&byte))
 }
 
 /// Bytes of a [`Part::section`], or with an empty one of the whole message.
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub struct Piece {
+pub(crate) struct Piece {
     pub section: String,
     pub start: usize,
     pub length: usize,
 }
 
 /// The server has understood, and will not do it.
-pub fn refusal(message: impl AsRef<str>) -> Failure {
+pub(crate) fn refusal(message: impl AsRef<str>) -> Failure {
     Failure::new(CheckOutcome::ProtocolError, message).permanent()
 }
 
-pub fn is_refusal(failure: &Failure) -> bool {
+pub(crate) fn is_refusal(failure: &Failure) -> bool {
     failure.is_permanent && failure.outcome == CheckOutcome::ProtocolError
 }
 
 /// The folder at `path`, or without one that has the role. It is made if it is missing.
-pub async fn folder_for(
+pub(crate) async fn folder_for(
     store: &mut dyn Store,
     role: Role,
     path: Option<&[String]>,

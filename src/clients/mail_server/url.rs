@@ -9,7 +9,10 @@ use super::Credential;
 
 /// Reads `smtp://user:password@host:port` and its like; `protocol` is `smtp` or `imap`. No error
 /// quotes the URL, which may hold a password.
-pub fn parse_url(text: &str, protocol: &str) -> anyhow::Result<(Server, Option<Credential>)> {
+pub(crate) fn parse_url(
+    text: &str,
+    protocol: &str,
+) -> anyhow::Result<(Server, Option<Credential>)> {
     let expected = format!(
         "expected {protocol}://user:password@host:port, with odd characters percent-encoded"
     );

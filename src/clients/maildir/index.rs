@@ -14,7 +14,7 @@ const FILE: &str = "postern-index.json";
 const LETTERS: [(char, &str); 4] = [('S', SEEN), ('F', FLAGGED), ('R', ANSWERED), ('T', DELETED)];
 
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
-pub struct Index {
+pub(super) struct Index {
     #[serde(skip)]
     folder: PathBuf,
     pub validity: u32,
@@ -23,19 +23,19 @@ pub struct Index {
 }
 
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
-pub struct Entry {
+pub(super) struct Entry {
     /// In `cur/`.
     file: String,
     pub flags: Vec<String>,
 }
 
 impl Index {
-    pub fn create(folder: &Path) -> io::Result<()> {
+    pub(super) fn create(folder: &Path) -> io::Result<()> {
         ["tmp", "new", "cur"].into_iter().try_for_each(|name| fs::create_dir_all(folder.join(name)))
     }
 
     /// Takes in the files that have appeared, and forgets those that are gone.
-    pub fn read(folder: &Path) -> io::Result<Self> {
+    pub(super) fn read(folder: &Path) -> io::Result<Self> {
         Self::create(folder)?;
         let stored: Option<Self> =
             fs::read(folder.join(FILE)).ok().and_then(|bytes| serde_json::from_slice(&bytes).ok());
@@ -83,14 +83,14 @@ impl Index {
         Ok(index)
     }
 
-    pub fn write(&self) -> io::Result<()> {
+    pub(super) fn write(&self) -> io::Result<()> {
         let unfinished = self.folder.join("tmp").join(FILE);
         fs::write(&unfinished, serde_json::to_vec(self)?)?;
         fs::rename(unfinished, self.folder.join(FILE))
     }
 
     /// Moves the file into this folder, and returns its UID.
-    pub fn add(&mut self, path: &Path, flags: Vec<String>) -> io::Result<u32> {
+    pub(super) fn add(&mut self, path: &Path, flags: Vec<String>) -> io::Result<u32> {
         let file = format!("{}.eml", uuid::Uuid::now_v7());
         fs::rename(path, self.folder.join("cur").join(&file))?;
         self.last_uid += 1;
@@ -99,19 +99,19 @@ impl Index {
     }
 
     /// The newest first, each with its file.
-    pub fn visible(&self) -> impl Iterator<Item = (u32, &[String], PathBuf)> {
+    pub(super) fn visible(&self) -> impl Iterator<Item = (u32, &[String], PathBuf)> {
         let shown =
             self.messages.iter().rev().filter(|(_, entry)| !has_flag(&entry.flags, DELETED));
         shown
             .map(|(uid, entry)| (*uid, &entry.flags[..], self.folder.join("cur").join(&entry.file)))
     }
 
-    pub fn among(&self, uids: &[u32]) -> impl Iterator<Item = (u32, &[String], PathBuf)> {
+    pub(super) fn among(&self, uids: &[u32]) -> impl Iterator<Item = (u32, &[String], PathBuf)> {
         let uids: HashSet<u32> = uids.iter().copied().collect();
         self.visible().filter(move |(uid, ..)| uids.contains(uid))
     }
 
-    pub fn entry(&mut self, uid: u32) -> Option<&mut Entry> {
+    pub(super) fn entry(&mut self, uid: u32) -> Option<&mut Entry> {
         self.messages.get_mut(&uid)
     }
 }

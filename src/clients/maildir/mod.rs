@@ -37,7 +37,7 @@ use crate::{
 static TURN: Mutex<()> = Mutex::new(());
 const POLL: Duration = Duration::from_millis(200);
 
-pub struct Maildir {
+pub(crate) struct Maildir {
     root: PathBuf,
     selected: Option<FolderName>,
     /// As of the last call of `changed`.
@@ -56,7 +56,7 @@ async fn in_turn<T: Send + 'static>(
 }
 
 /// Puts a mail where the next look at the folder finds it.
-pub fn deliver(
+pub(crate) fn deliver(
     folder: &Path,
     mail: &[u8],
     received_at: Option<Time>,
@@ -73,7 +73,7 @@ pub fn deliver(
 }
 
 impl Maildir {
-    pub fn new(root: PathBuf) -> Self {
+    pub(crate) fn new(root: PathBuf) -> Self {
         Self { root, selected: None, told: None }
     }
 

@@ -11,28 +11,28 @@ use crate::platform::settings;
 /// A Redis that is slower than this is treated as down.
 const PATIENCE: Duration = Duration::from_secs(2);
 
-pub struct TokenCache {
+pub(crate) struct TokenCache {
     redis: Option<redis::Client>,
     /// Used without Redis, and while it is down or takes no writes.
     local: Cache<String, Vec<u8>>,
 }
 
 impl TokenCache {
-    pub fn new(settings: &settings::Redis) -> anyhow::Result<Self> {
+    pub(crate) fn new(settings: &settings::Redis) -> anyhow::Result<Self> {
         let redis = settings.url.as_ref().map(|url| {
             redis::Client::open(url.expose_secret()).ok().context("`redis.url` is not a Redis URL")
         });
         Ok(Self { redis: redis.transpose()?, local: Cache::new(5000) })
     }
 
-    pub async fn get(&self, key: &str) -> Option<Vec<u8>> {
+    pub(crate) async fn get(&self, key: &str) -> Option<Vec<u8>> {
         self.ask::<Option<Vec<u8>>>(redis::cmd("GET").arg(key))
             .await
             .flatten()
             .or_else(|| self.local.get(key))
     }
 
-    pub async fn put(&self, key: &str, value: Vec<u8>, lifetime: Duration) {
+    pub(crate) async fn put(&self, key: &str, value: Vec<u8>, lifetime: Duration) {
         if self
             .ask::<()>(
                 redis::cmd("SET").arg(key).arg(&value).arg("EX").arg(lifetime.as_secs().max(1)),
@@ -44,11 +44,11 @@ impl TokenCache {
         }
     }
 
-    pub async fn is_reachable(&self) -> bool {
+    pub(crate) async fn is_reachable(&self) -> bool {
         self.ask::<String>(&redis::cmd("PING")).await.is_some()
     }
 
-    pub async fn remove(&self, key: &str) {
+    pub(crate) async fn remove(&self, key: &str) {
         self.local.remove(key);
         self.ask::<()>(redis::cmd("DEL").arg(key)).await;
     }

@@ -12,15 +12,15 @@ use url::Url;
 mod cache;
 mod provider;
 
-pub use cache::TokenCache;
-pub use provider::{Provider, Providers};
+pub(crate) use cache::TokenCache;
+pub(crate) use provider::{Provider, Providers};
 
 use crate::platform::validation;
 
 /// Microsoft's code for too many requests, which it sends with `invalid_grant`.
 const REQUEST_LOOP: u64 = 50196;
 
-pub struct Tokens {
+pub(crate) struct Tokens {
     pub access: SecretString,
     pub lifetime: Duration,
     /// Google gives none on a refresh; the old one then stays good.
@@ -32,7 +32,7 @@ pub struct Tokens {
 }
 
 /// Why no token was had, by who can fix it.
-pub enum TokenError {
+pub(crate) enum TokenError {
     /// The code or the grant is dead. Only the user can make a new one.
     Grant,
     /// The provider does not accept this site's client. Only the operator can fix that.
@@ -44,7 +44,7 @@ pub enum TokenError {
 
 impl TokenError {
     /// Whether it is the person's own organisation that forbids the access, which our operator cannot fix.
-    pub fn is_policy(&self) -> bool {
+    pub(crate) fn is_policy(&self) -> bool {
         let policies =
             ["admin_policy_enforced", "org_internal", "access_denied", "policy_enforced"];
         matches!(self, Self::Client(said) if policies.iter().any(|policy| said.starts_with(policy)))
@@ -52,7 +52,7 @@ impl TokenError {
 }
 
 impl Provider {
-    pub async fn authorization_url(
+    pub(crate) async fn authorization_url(
         &self,
         state: &str,
         verifier: &str,
@@ -77,7 +77,7 @@ impl Provider {
         Ok(url)
     }
 
-    pub async fn exchange(&self, code: &str, verifier: &str) -> Result<Tokens, TokenError> {
+    pub(crate) async fn exchange(&self, code: &str, verifier: &str) -> Result<Tokens, TokenError> {
         self.grant(&[
             ("grant_type", "authorization_code"),
             ("code", code),
@@ -87,14 +87,14 @@ impl Provider {
         .await
     }
 
-    pub async fn refresh(&self, token: &SecretString) -> Result<Tokens, TokenError> {
+    pub(crate) async fn refresh(&self, token: &SecretString) -> Result<Tokens, TokenError> {
         self.grant(&[("grant_type", "refresh_token"), ("refresh_token", token.expose_secret())])
             .await
     }
 
     /// Does nothing at a provider that cannot, as Microsoft. Fails only where trying again can help.
     #[tracing::instrument(target = "trace", name = "oauth.revoke", skip_all)]
-    pub async fn revoke(&self, token: &SecretString) -> Result<(), TokenError> {
+    pub(crate) async fn revoke(&self, token: &SecretString) -> Result<(), TokenError> {
         let Some(url) = &self.endpoints().await?.revocation_endpoint else { return Ok(()) };
         let fields = [("token", token.expose_secret()), ("token_type_hint", "refresh_token")];
         match self.post(url, &fields).await?.status() {

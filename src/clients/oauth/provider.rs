@@ -19,7 +19,7 @@ const MICROSOFT_PERSONAL_TENANT: &str = "9188040d-6c67-4c5b-b112-36a304b66dad";
 const GOOGLE_MAIL_SCOPE: &str = "https://mail.google.com/";
 
 /// By name.
-pub struct Providers(pub BTreeMap<String, Provider>);
+pub(crate) struct Providers(pub BTreeMap<String, Provider>);
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Flavour {
@@ -28,7 +28,7 @@ enum Flavour {
     Standard,
 }
 
-pub struct Provider {
+pub(crate) struct Provider {
     flavour: Flavour,
     pub(super) client_id: String,
     pub(super) client_secret: Option<SecretString>,
@@ -49,7 +49,7 @@ pub(super) struct Endpoints {
 }
 
 /// The account that a user has just connected.
-pub struct Connected {
+pub(crate) struct Connected {
     pub address: String,
     pub name: Option<String>,
     pub imap: Option<Server>,
@@ -90,7 +90,7 @@ fn preset(flavour: Flavour, tenant: &str) -> Preset {
 }
 
 impl Providers {
-    pub fn new(settings: &Settings, http: &reqwest::Client) -> anyhow::Result<Self> {
+    pub(crate) fn new(settings: &Settings, http: &reqwest::Client) -> anyhow::Result<Self> {
         let provider = |(name, given): (&String, &OauthProvider)| {
             let provider = Provider::new(name, given, settings, http)
                 .with_context(|| format!("`oauth.{name}`"))?;
@@ -182,7 +182,7 @@ impl Provider {
     }
 
     /// Whose account the tokens open and at which servers, or what the user must do differently.
-    pub fn connected(&self, tokens: &Tokens) -> Result<Connected, &'static str> {
+    pub(crate) fn connected(&self, tokens: &Tokens) -> Result<Connected, &'static str> {
         // On Google's consent page, mail can be unticked.
         let lacks_mail =
             |granted: &String| !granted.split(' ').any(|scope| scope == GOOGLE_MAIL_SCOPE);

@@ -7,7 +7,7 @@ use serde_json::json;
 use super::{ProvisioningError, exchange, id_in, refusal};
 use crate::platform::settings::{Site, without_slash};
 
-pub async fn find(
+pub(super) async fn find(
     http: &reqwest::Client,
     site: &Site,
     email: &str,
@@ -25,7 +25,7 @@ pub async fn find(
     }
 }
 
-pub async fn create(
+pub(super) async fn create(
     http: &reqwest::Client,
     site: &Site,
     user: &User,

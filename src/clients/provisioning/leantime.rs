@@ -10,7 +10,7 @@ use crate::platform::{
 
 const EDITOR_ROLE: u8 = 20;
 
-pub async fn find(
+pub(super) async fn find(
     http: &reqwest::Client,
     site: &Site,
     email: &str,
@@ -21,7 +21,7 @@ pub async fn find(
     ))
 }
 
-pub async fn create(
+pub(super) async fn create(
     http: &reqwest::Client,
     site: &Site,
     user: &User,

@@ -10,11 +10,11 @@ mod leantime;
 use crate::platform::{settings, validation};
 
 /// Anyone could take an account by typing its address. Stored rows are found by this very text.
-pub const UNVERIFIED: &str =
+pub(crate) const UNVERIFIED: &str =
     "An account with this e-mail exists. It is linked once the e-mail is verified.";
-pub const UNCONFIRMED: &str = "The account is made once the e-mail is verified.";
+pub(crate) const UNCONFIRMED: &str = "The account is made once the e-mail is verified.";
 
-pub struct ProvisioningError {
+pub(crate) struct ProvisioningError {
     pub message: String,
     /// Set when the system asks us to slow down, which says nothing against the user.
     pub wait_seconds: Option<u32>,
@@ -24,7 +24,7 @@ pub struct ProvisioningError {
 ///
 /// Neither system tells a duplicate from another failure, and a lost reply may hide a success. So
 /// the user is looked up before the creation, and again after one that failed.
-pub async fn ensure_account(
+pub(crate) async fn ensure_account(
     http: &reqwest::Client,
     target: Target,
     site: &settings::Site,

@@ -26,23 +26,23 @@ use crate::clients::mail_server::{
 
 type Reply = Response<String>;
 
-pub mod relay;
+pub(crate) mod relay;
 
 /// How servers say that they take no more recipients on this connection.
 const FULL: [&str; 4] =
     ["too many recipients", "recipient limit", "too many invalid recipients", "too many errors"];
 
 /// The server's answer for one recipient.
-pub type Verdict = Result<(), Failure>;
+pub(crate) type Verdict = Result<(), Failure>;
 
 /// What a server has said to one recipient's name.
-pub enum Naming {
+pub(crate) enum Naming {
     Answered(Verdict),
     /// It takes no more recipients for this mail.
     Full(Failure),
 }
 
-pub struct Session {
+pub(crate) struct Session {
     /// Buffered, so that an answer can be noticed without being read.
     client: SmtpClient<BufReader<Stream>>,
     connector: Connector,
@@ -53,7 +53,7 @@ pub struct Session {
 
 impl Session {
     #[tracing::instrument(target = "trace", name = "smtp.open", skip_all)]
-    pub async fn open(
+    pub(crate) async fn open(
         connector: &Connector,
         server: &Server,
         credential: Option<&Credential>,
@@ -154,11 +154,11 @@ impl Session {
         }
     }
 
-    pub fn asks_for_sign_in(&self) -> bool {
+    pub(crate) fn asks_for_sign_in(&self) -> bool {
         self.offers.has_capability(smtp_proto::EXT_AUTH)
     }
 
-    pub fn transport(&self) -> Transport {
+    pub(crate) fn transport(&self) -> Transport {
         Transport {
             utf8: self.offers.has_capability(EXT_SMTP_UTF8),
             eight_bit: self.offers.has_capability(EXT_8BIT_MIME),
@@ -166,7 +166,7 @@ impl Session {
     }
 
     /// Names the sender and the recipients. Returns one verdict a recipient.
-    pub async fn offer(
+    pub(crate) async fn offer(
         &mut self,
         from: &Address,
         recipients: &[Address],
@@ -185,7 +185,7 @@ impl Session {
 
     /// Names the sender, and says what the mail needs. `mail` is empty where it is not yet known.
     #[tracing::instrument(target = "trace", name = "smtp.envelope", skip_all)]
-    pub async fn announce(
+    pub(crate) async fn announce(
         &mut self,
         from: &Address,
         is_international: bool,
@@ -220,7 +220,7 @@ impl Session {
     }
 
     /// `Err` means that the connection has ended, and says nothing of this recipient.
-    pub async fn name(&mut self, recipient: &Address) -> Result<Naming, Failure> {
+    pub(crate) async fn name(&mut self, recipient: &Address) -> Result<Naming, Failure> {
         if let Err(failure) = carries(self.transport(), recipient) {
             return Ok(Naming::Answered(Err(failure)));
         }
@@ -238,13 +238,13 @@ impl Session {
     }
 
     /// Sends all of the mail but the final dot. A failure up to here means that it was not sent.
-    pub async fn upload(&mut self, mail: &[u8]) -> Result<(), Failure> {
+    pub(crate) async fn upload(&mut self, mail: &[u8]) -> Result<(), Failure> {
         self.try_upload(mail).await?
     }
 
     /// As [`Self::upload`]. The outer failure is of a connection that ended before the mail began.
     #[tracing::instrument(target = "trace", name = "smtp.data", skip_all)]
-    pub async fn try_upload(&mut self, mail: &[u8]) -> Result<Verdict, Failure> {
+    pub(crate) async fn try_upload(&mut self, mail: &[u8]) -> Result<Verdict, Failure> {
         self.mail_bytes = mail.len();
         let reply = self.command("DATA").await?;
         match reply.code {
@@ -290,7 +290,7 @@ impl Session {
 
     /// Sends the final dot. `Err` means that the answer was lost, so the mail may have been sent.
     #[tracing::instrument(target = "trace", name = "smtp.accept", skip_all)]
-    pub async fn commit(&mut self) -> Result<Verdict, Failure> {
+    pub(crate) async fn commit(&mut self) -> Result<Verdict, Failure> {
         // Servers scan a mail before they answer, and giving up too soon leaves its result unknown.
         self.client.timeout = self.connector.timeout * 3;
         let reply = self.command(".").await;
@@ -301,7 +301,7 @@ impl Session {
         }
     }
 
-    pub async fn close(mut self) {
+    pub(crate) async fn close(mut self) {
         self.client.timeout = std::time::Duration::from_secs(1);
         let _ = self.command("QUIT").await;
     }

@@ -21,14 +21,14 @@ use crate::{
 /// Servers close idle connections, and firewalls forget them without a word.
 const MAX_IDLE: Duration = Duration::from_secs(20);
 
-pub enum Relay {
+pub(crate) enum Relay {
     Smtp(Box<SmtpRelay>),
     Files(Arc<FileRelay>),
     /// For load tests: it accepts every mail and keeps none.
     Discard,
 }
 
-pub struct SmtpRelay {
+pub(crate) struct SmtpRelay {
     connector: Connector,
     server: Server,
     credential: Option<Credential>,
@@ -36,7 +36,7 @@ pub struct SmtpRelay {
 }
 
 /// Writes each mail to a file.
-pub struct FileRelay {
+pub(crate) struct FileRelay {
     pub folder: PathBuf,
     /// A made-up SMTP host whose mail comes here too.
     pub stands_in_for: &'static str,
@@ -45,17 +45,17 @@ pub struct FileRelay {
 }
 
 /// One mail's way out, in the steps of [`Session`].
-pub enum Channel {
+pub(crate) enum Channel {
     Smtp(Box<Session>),
     File { relay: Arc<FileRelay>, to: Vec<Address>, mail: Vec<u8> },
     Discard,
 }
 
 impl Relay {
-    pub const DISCARDS: &str =
+    pub(crate) const DISCARDS: &str =
         "`mail.relay_url` is discard://, so mail counts as sent and is dropped";
 
-    pub fn from_settings(
+    pub(crate) fn from_settings(
         settings: &settings::Mail,
         connector: &Connector,
     ) -> anyhow::Result<Option<Self>> {
@@ -75,11 +75,11 @@ impl Relay {
         Ok(Some(Self::Smtp(Box::new(relay))))
     }
 
-    pub fn stands_in_for(&self, server: &Server) -> bool {
+    pub(crate) fn stands_in_for(&self, server: &Server) -> bool {
         matches!(self, Self::Files(relay) if relay.stands_in_for == server.host)
     }
 
-    pub async fn open(&self) -> Result<Channel, Failure> {
+    pub(crate) async fn open(&self) -> Result<Channel, Failure> {
         Ok(match self {
             Self::Smtp(relay) => Channel::Smtp(Box::new(
                 Session::open(&relay.connector, &relay.server, relay.credential.as_ref()).await?,
@@ -92,7 +92,7 @@ impl Relay {
     }
 
     /// Sends one mail to one address, over a connection left by an earlier one if there is any.
-    pub async fn deliver(&self, from: &Address, to: &Address, mail: &[u8]) -> Verdict {
+    pub(crate) async fn deliver(&self, from: &Address, to: &Address, mail: &[u8]) -> Verdict {
         let to = std::slice::from_ref(to);
         let mut reused = None;
         if let Some(mut channel) = self.take_idle() {
@@ -124,7 +124,7 @@ impl Relay {
 }
 
 impl Channel {
-    pub async fn offer(
+    pub(crate) async fn offer(
         &mut self,
         from: &Address,
         recipients: &[Address],
@@ -137,7 +137,7 @@ impl Channel {
         Ok(vec![Ok(()); recipients.len()])
     }
 
-    pub async fn upload(&mut self, bytes: &[u8]) -> Result<(), Failure> {
+    pub(crate) async fn upload(&mut self, bytes: &[u8]) -> Result<(), Failure> {
         match self {
             Self::Smtp(session) => session.upload(bytes).await?,
             Self::File { mail, .. } => bytes.clone_into(mail),
@@ -146,13 +146,13 @@ impl Channel {
         Ok(())
     }
 
-    pub async fn close(self) {
+    pub(crate) async fn close(self) {
         if let Self::Smtp(session) = self {
             session.close().await;
         }
     }
 
-    pub async fn commit(&mut self) -> Result<Verdict, Failure> {
+    pub(crate) async fn commit(&mut self) -> Result<Verdict, Failure> {
         match self {
             Self::Smtp(session) => session.commit().await,
             Self::Discard => Ok(Ok(())),

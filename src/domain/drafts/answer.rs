@@ -34,7 +34,7 @@ const SUBJECT_CHARS: usize = 900;
 const REPLY_MARKS: [&str; 4] = ["re:", "aw:", "sv:", "antw:"];
 const FORWARD_MARKS: [&str; 3] = ["fwd:", "fw:", "wg:"];
 
-pub async fn reply(
+pub(crate) async fn reply(
     feature: &Drafts,
     owner: &Owner,
     message_id: &str,
@@ -90,7 +90,7 @@ pub async fn reply(
     created(feature, owner, new).await
 }
 
-pub async fn forward(
+pub(crate) async fn forward(
     feature: &Drafts,
     owner: &Owner,
     message_id: &str,

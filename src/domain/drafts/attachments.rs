@@ -28,7 +28,7 @@ pub(super) const MAX_ATTACHMENTS: usize = 100;
 const UNKNOWN_TYPE: &str = "application/octet-stream";
 
 /// How large the next attachment may be, so that an upload can be stopped as it passes that.
-pub struct UploadLimit {
+pub(crate) struct UploadLimit {
     bytes: i64,
     reason: String,
 }
@@ -57,7 +57,7 @@ impl UploadLimit {
         })
     }
 
-    pub fn check(&self, size: usize) -> Result<i64, UserError> {
+    pub(crate) fn check(&self, size: usize) -> Result<i64, UserError> {
         i64::try_from(size)
             .ok()
             .filter(|size| *size <= self.bytes)
@@ -65,12 +65,12 @@ impl UploadLimit {
     }
 }
 
-pub async fn room(owner: &Owner, draft_id: &str) -> Result<UploadLimit> {
+pub(crate) async fn room(owner: &Owner, draft_id: &str) -> Result<UploadLimit> {
     let draft = find_live(owner.kernel.db.reader(), owner.id(), draft_id).await?;
     Ok(UploadLimit::of(owner, &draft, owner.user().stored_bytes)?)
 }
 
-pub struct Upload {
+pub(crate) struct Upload {
     pub name: String,
     pub content_type: String,
     pub content: Incoming,
@@ -78,7 +78,7 @@ pub struct Upload {
     pub is_inline: bool,
 }
 
-pub async fn attach_upload(
+pub(crate) async fn attach_upload(
     owner: &Owner,
     draft_id: &str,
     upload: Upload,
@@ -130,7 +130,7 @@ pub(super) async fn store(
     tx.account(&draft.user_id, file.size)
 }
 
-pub async fn detach(owner: &Owner, draft_id: &str, attachment_id: &str) -> Result<Draft> {
+pub(crate) async fn detach(owner: &Owner, draft_id: &str, attachment_id: &str) -> Result<Draft> {
     let (mut tx, stored) = begin_on(owner, draft_id).await?;
     require_editable(&stored)?;
     let id = listed(&stored, attachment_id)?.id;
@@ -142,7 +142,7 @@ pub async fn detach(owner: &Owner, draft_id: &str, attachment_id: &str) -> Resul
     Ok(draft)
 }
 
-pub async fn open_download(
+pub(crate) async fn open_download(
     owner: &Owner,
     draft_id: &str,
     attachment_id: &str,

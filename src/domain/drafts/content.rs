@@ -21,7 +21,7 @@ const EXCERPT_CHARS: usize = 200;
 
 /// What is None stays as it is.
 #[derive(Clone, Default, Serialize)]
-pub struct Edit {
+pub(crate) struct Edit {
     pub identity_id: Option<String>,
     /// `Some(None)` is the identity's own address. A new identity without an alias is that too.
     #[expect(clippy::option_option, reason = "the three states of a nullable input field")]
@@ -48,7 +48,7 @@ pub(super) struct Content {
 }
 
 impl Content {
-    pub fn of(draft: &Draft) -> Self {
+    pub(super) fn of(draft: &Draft) -> Self {
         Self {
             identity_id: draft.identity_id.to_string(),
             alias: draft.alias.as_deref().map(address::key_of),
@@ -60,7 +60,7 @@ impl Content {
         }
     }
 
-    pub fn with(self, edit: Edit) -> Self {
+    pub(super) fn with(self, edit: Edit) -> Self {
         let keeps_identity = edit.identity_id.as_ref().is_none_or(|id| *id == self.identity_id);
         Self {
             identity_id: edit.identity_id.unwrap_or(self.identity_id),
@@ -74,13 +74,13 @@ impl Content {
     }
 
     /// Whether the draft is sent as this says already.
-    pub fn has_sender_of(&self, draft: &Draft) -> bool {
+    pub(super) fn has_sender_of(&self, draft: &Draft) -> bool {
         validation::uuid(&self.identity_id) == Some(draft.identity_id)
             && self.alias == draft.alias.as_deref().map(address::key_of)
     }
 
     /// Sets all but the sender, which takes a look-up.
-    pub fn write_to(self, draft: &mut Draft) {
+    pub(super) fn write_to(self, draft: &mut Draft) {
         let words = (self.participants.iter())
             .flat_map(|person| person.label.as_deref().into_iter().chain([&*person.address]));
         draft.participant_text = words.collect::<Vec<_>>().join("\n");
@@ -119,7 +119,7 @@ impl Edit {
 }
 
 /// Whether the draft has, in each field that `seen` gives, the value that was seen.
-pub fn stands_as(owner: &crate::kernel::access::Owner, draft: &Draft, seen: Edit) -> bool {
+pub(crate) fn stands_as(owner: &crate::kernel::access::Owner, draft: &Draft, seen: Edit) -> bool {
     let now = Content::of(draft);
     seen.checked(&owner.kernel.settings.limits).is_ok_and(|seen| now.clone().with(seen) == now)
 }

@@ -15,7 +15,7 @@ use crate::{
 };
 
 /// The copy is a mail of its own, with a new Message-ID, that answers what the original answers.
-pub async fn copy(
+pub(crate) async fn copy(
     feature: &Drafts,
     owner: &Owner,
     id: &str,

@@ -24,7 +24,7 @@ use crate::{
 };
 
 #[derive(Default)]
-pub struct NewDraft {
+pub(crate) struct NewDraft {
     pub id: Option<String>,
     pub content: Edit,
     pub parent_id: Option<String>,
@@ -36,7 +36,7 @@ pub struct NewDraft {
     pub files: Vec<(Attachment, Vec<u8>)>,
 }
 
-pub async fn create(feature: &Drafts, owner: &Owner, mut new: NewDraft) -> Result<Draft> {
+pub(crate) async fn create(feature: &Drafts, owner: &Owner, mut new: NewDraft) -> Result<Draft> {
     let ids: Vec<Uuid> = new.files.iter().map(|(file, _)| file.id).collect();
     for (file, content) in &mut new.files {
         files::put(&owner.kernel, owner.id(), file.id, content).await?;

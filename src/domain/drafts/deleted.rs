@@ -20,7 +20,7 @@ const LIST: &str = "deletedDrafts";
 
 #[derive(DerivePartialModel)]
 #[sea_orm(entity = "Entity")]
-pub struct Restorable {
+pub(crate) struct Restorable {
     pub id: Uuid,
     pub subject: String,
     pub excerpt: String,
@@ -30,7 +30,7 @@ pub struct Restorable {
 }
 
 /// Last deleted first.
-pub async fn list(owner: &Owner, window: Window) -> Result<Page<Restorable>> {
+pub(crate) async fn list(owner: &Owner, window: Window) -> Result<Page<Restorable>> {
     let slice = window.slice::<i64>(LIST, &owner.kernel.settings.limits)?;
     let query = restorable(owner)
         .filter(slice.descending(Column::ChangeSeq))
@@ -43,7 +43,7 @@ pub async fn list(owner: &Owner, window: Window) -> Result<Page<Restorable>> {
     Ok(slice.page(found, |draft| paging::cursor(LIST, draft.change_seq)))
 }
 
-pub async fn count(owner: &Owner) -> Result<u64> {
+pub(crate) async fn count(owner: &Owner) -> Result<u64> {
     Ok(restorable(owner).select_only().column(Column::Id).count(owner.kernel.db.reader()).await?)
 }
 

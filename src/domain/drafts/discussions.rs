@@ -13,7 +13,7 @@ use crate::{
     platform::{clock::Time, error::Result, paging, storage::rows, validation},
 };
 
-pub struct Discussion {
+pub(crate) struct Discussion {
     /// The one that was changed last.
     pub latest: Draft,
     pub total: usize,
@@ -26,7 +26,7 @@ fn live(owner: &Owner) -> Select<Entity> {
 }
 
 /// Last changed first. With an id, only that one.
-pub async fn slice(
+pub(crate) async fn slice(
     owner: &Owner,
     id: Option<&str>,
     limit: Option<i32>,
@@ -77,7 +77,7 @@ pub async fn slice(
     Ok(latest.into_iter().map(summed).collect())
 }
 
-pub async fn count(owner: &Owner) -> Result<u64> {
+pub(crate) async fn count(owner: &Owner) -> Result<u64> {
     Ok(live(owner)
         .select_only()
         .column(Column::DiscussionId)
@@ -87,7 +87,7 @@ pub async fn count(owner: &Owner) -> Result<u64> {
 }
 
 /// The ids of the user's own mails that these follow up, by Message-ID.
-pub async fn parents(owner: &Owner, drafts: &[Draft]) -> Result<HashMap<String, Uuid>> {
+pub(crate) async fn parents(owner: &Owner, drafts: &[Draft]) -> Result<HashMap<String, Uuid>> {
     let (db, answers) =
         (owner.kernel.db.reader(), drafts.iter().filter(|draft| draft.in_reply_to.is_some()));
     if answers.clone().next().is_none() {

@@ -19,7 +19,7 @@ use crate::{
 const OVERHEAD: usize = 1024;
 
 /// By user, the draft that this node last saved for them, with the database's generation at the time.
-pub struct LastSaved(Cache<String, (u64, Arc<Draft>), BySize>);
+pub(super) struct LastSaved(Cache<String, (u64, Arc<Draft>), BySize>);
 
 #[derive(Clone)]
 struct BySize;
@@ -35,7 +35,7 @@ impl Weighter<String, (u64, Arc<Draft>)> for BySize {
 }
 
 impl LastSaved {
-    pub fn new(bytes: u64) -> Self {
+    pub(super) fn new(bytes: u64) -> Self {
         Self(Cache::with_weighter(1000, bytes, BySize))
     }
 

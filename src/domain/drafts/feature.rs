@@ -28,7 +28,7 @@ const REMOTE_SLOTS: usize = 256;
 /// For the relay, and for copies, which always hold a whole mail.
 const FEW_SLOTS: usize = 32;
 
-pub struct Drafts {
+pub(crate) struct Drafts {
     pub(super) identities: Arc<Identities>,
     pub(super) mail: Arc<Mail>,
     pub(super) relay: Option<Arc<Relay>>,
@@ -38,7 +38,7 @@ pub struct Drafts {
 }
 
 impl Drafts {
-    pub fn new(
+    pub(crate) fn new(
         settings: &Settings,
         identities: &Arc<Identities>,
         mail: &Arc<Mail>,

@@ -26,7 +26,7 @@ use crate::{
 };
 
 #[derive(Clone, Default)]
-pub struct Filter {
+pub(crate) struct Filter {
     /// None is all but SENT.
     pub statuses: Option<Vec<DraftStatus>>,
     pub identity_id: Option<String>,
@@ -44,7 +44,7 @@ impl Filter {
 /// draft is changed or deleted, and no draft is listed twice.
 ///
 /// With `wanted`, the other columns are left blank, so such a draft is for showing and never for saving.
-pub async fn list(
+pub(crate) async fn list(
     feature: &Drafts,
     owner: &Owner,
     filter: &Filter,
@@ -124,7 +124,7 @@ async fn all_matching(feature: &Drafts, owner: &Owner, filter: &Filter) -> Resul
 }
 
 /// Its place in the list.
-pub fn cursor(draft: &Draft) -> String {
+pub(crate) fn cursor(draft: &Draft) -> String {
     paging::cursor("drafts", draft.change_seq)
 }
 
@@ -162,7 +162,7 @@ fn partial(owner: &Owner, row: &QueryResult, columns: &[Column]) -> Result<Draft
 }
 
 /// The same order, for a client that pages by position.
-pub async fn slice(
+pub(crate) async fn slice(
     feature: &Drafts,
     owner: &Owner,
     filter: &Filter,
@@ -179,11 +179,11 @@ pub async fn slice(
     search::run(&owner.kernel.db, owner.id(), filter.needle(), Box::pin(found)).await
 }
 
-pub fn all_statuses() -> Vec<DraftStatus> {
+pub(crate) fn all_statuses() -> Vec<DraftStatus> {
     DraftStatus::iter().collect()
 }
 
-pub async fn count(feature: &Drafts, owner: &Owner, filter: &Filter) -> Result<u64> {
+pub(crate) async fn count(feature: &Drafts, owner: &Owner, filter: &Filter) -> Result<u64> {
     let count = async {
         let ids = all_matching(feature, owner, filter).await?.select_only().column(Column::Id);
         Result::<_>::Ok(ids.count(owner.kernel.db.reader()).await?)

@@ -31,7 +31,7 @@ use crate::{
 const MOST_NAMED: usize = 20;
 
 /// One revision as MIME, Bcc included. None if it is unknown or pruned.
-pub async fn revision_as_mail(
+pub(crate) async fn revision_as_mail(
     owner: &Owner,
     id: &str,
     number: i32,

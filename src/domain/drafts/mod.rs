@@ -12,8 +12,8 @@ mod attachments;
 mod content;
 mod copy;
 mod create;
-pub mod deleted;
-pub mod discussions;
+pub(crate) mod deleted;
+pub(crate) mod discussions;
 mod fast_save;
 mod feature;
 mod list;
@@ -28,25 +28,25 @@ mod sender;
 mod sending;
 mod showing;
 
-pub use answer::{forward, reply};
-pub use attachments::{Upload, attach_upload, open_download};
-pub use attachments::{UploadLimit, detach, room};
-pub use content::{Edit, stands_as};
-pub use copy::copy;
-pub use create::{NewDraft, create};
-pub use feature::Drafts;
+pub(crate) use answer::{forward, reply};
+pub(crate) use attachments::{Upload, attach_upload, open_download};
+pub(crate) use attachments::{UploadLimit, detach, room};
+pub(crate) use content::{Edit, stands_as};
+pub(crate) use copy::copy;
+pub(crate) use create::{NewDraft, create};
+pub(crate) use feature::Drafts;
 use feature::{SEND, SENT_COPY};
-pub use list::cursor;
-pub use list::{Filter, all_statuses, count, list, slice};
-pub use merge::Winner;
-pub use mime::revision_as_mail;
-pub use problems::problems;
-pub use restore::restore;
-pub use save::delete;
-pub use save::{Editor, Save, save};
-pub use sender::sender;
-pub use sending::{cancel_send, send, wait_until_settled};
-pub use showing::safe_html;
+pub(crate) use list::cursor;
+pub(crate) use list::{Filter, all_statuses, count, list, slice};
+pub(crate) use merge::Winner;
+pub(crate) use mime::revision_as_mail;
+pub(crate) use problems::problems;
+pub(crate) use restore::restore;
+pub(crate) use save::delete;
+pub(crate) use save::{Editor, Save, save};
+pub(crate) use sender::sender;
+pub(crate) use sending::{cancel_send, send, wait_until_settled};
+pub(crate) use showing::safe_html;
 
 use crate::{
     kernel::{
@@ -61,7 +61,7 @@ use crate::{
     },
 };
 
-pub async fn get(owner: &Owner, id: &str) -> Result<Option<Draft>> {
+pub(crate) async fn get(owner: &Owner, id: &str) -> Result<Option<Draft>> {
     Ok(find(owner.kernel.db.reader(), owner.id(), id).await?.filter(|draft| !draft.is_deleted()))
 }
 
@@ -105,7 +105,7 @@ async fn identity_of(db: &impl ConnectionTrait, draft: &Draft) -> Result<entity:
 }
 
 /// Where a draft's files are uploaded, or where one of them is.
-pub fn attachment_path(draft_id: uuid::Uuid, file_id: Option<uuid::Uuid>) -> String {
+pub(crate) fn attachment_path(draft_id: uuid::Uuid, file_id: Option<uuid::Uuid>) -> String {
     format!(
         "/api/v2/messages/{draft_id}/attachments{}",
         file_id.map(|id| format!("/{id}")).unwrap_or_default()
@@ -113,11 +113,11 @@ pub fn attachment_path(draft_id: uuid::Uuid, file_id: Option<uuid::Uuid>) -> Str
 }
 
 /// How a signed link names one of a draft's files.
-pub fn linked_file(draft_id: uuid::Uuid, file_id: uuid::Uuid) -> String {
+pub(crate) fn linked_file(draft_id: uuid::Uuid, file_id: uuid::Uuid) -> String {
     format!("{draft_id}.{file_id}")
 }
 
-pub fn is_editable(draft: &Draft) -> bool {
+pub(crate) fn is_editable(draft: &Draft) -> bool {
     matches!(draft.status, DraftStatus::Editing | DraftStatus::Failed)
 }
 

@@ -13,7 +13,7 @@ use crate::{
     platform::error::{Code, UserError},
 };
 
-pub fn problems(
+pub(crate) fn problems(
     feature: &Drafts,
     owner: &Owner,
     draft: &Draft,

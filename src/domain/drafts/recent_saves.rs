@@ -53,20 +53,20 @@ fn not_reloaded<'a>(draft: &'a Draft, save: &Save) -> Option<&'a RecentSave> {
         .filter(|last| save.base_revision < last.revision)
 }
 
-pub fn is_repeated_or_late(draft: &Draft, save: &Save) -> bool {
+pub(super) fn is_repeated_or_late(draft: &Draft, save: &Save) -> bool {
     entry(draft, save)
         .is_some_and(|last| save.editor.as_ref().map(|editor| editor.sequence) <= last.sequence)
 }
 
 /// Whether the save was made to the content that is stored.
-pub fn has_seen_all(draft: &Draft, save: &Save) -> bool {
+pub(super) fn has_seen_all(draft: &Draft, save: &Save) -> bool {
     save.base_revision == draft.revision
         || not_reloaded(draft, save)
             .is_some_and(|last| last.revision == draft.revision && last.delta.is_none())
 }
 
 /// The content that the save was made to. None if its revision is unknown or pruned.
-pub async fn last_seen(tx: &Tx, draft: &Draft, save: &Save) -> Result<Option<Content>> {
+pub(super) async fn last_seen(tx: &Tx, draft: &Draft, save: &Save) -> Result<Option<Content>> {
     let last = not_reloaded(draft, save);
     let revision = last.map_or(save.base_revision, |last| last.revision);
     let content = if revision == draft.revision {
@@ -87,7 +87,7 @@ fn snapshot(content: &Content) -> Snapshot {
 }
 
 /// Records a save in the draft as it stands after it. `shown` is given if it was merged.
-pub async fn note(
+pub(super) async fn note(
     tx: &Tx<impl Sync>,
     draft: &mut Draft,
     save: &Save,
@@ -137,7 +137,7 @@ pub async fn note(
 }
 
 /// A delta can hold words that were since deleted, so it must not outlast the revisions with them.
-pub async fn forget_expired(tx: &Tx, user_id: &str) -> Result<()> {
+pub(super) async fn forget_expired(tx: &Tx, user_id: &str) -> Result<()> {
     Entity::update_many()
         .col_expr(Column::RecentSaves, Expr::value(None::<Value>))
         .filter(Column::UserId.eq(user_id))

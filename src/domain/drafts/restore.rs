@@ -25,7 +25,7 @@ use crate::{
 };
 
 /// Makes an earlier revision's content the newest, in a new revision. Nothing is overwritten.
-pub async fn restore(owner: &Owner, id: &str, revision: i32) -> Result<Draft> {
+pub(crate) async fn restore(owner: &Owner, id: &str, revision: i32) -> Result<Draft> {
     let (mut tx, _) = owner.begin().await?;
     let cutoff = tx.now - span(owner.kernel.settings.retention.deleted_drafts);
     let stored = find(&tx.db, owner.id(), id)
@@ -107,7 +107,7 @@ pub(super) async fn at_revision(
 }
 
 /// Erases a locked user's drafts that were deleted too long ago to be restored, and files likewise.
-pub async fn purge_deleted(tx: &mut Tx, user_id: &str) -> Result<()> {
+pub(super) async fn purge_deleted(tx: &mut Tx, user_id: &str) -> Result<()> {
     let cutoff = tx.now - span(tx.kernel.settings.retention.deleted_drafts);
     let expired = Entity::find()
         .select_only()

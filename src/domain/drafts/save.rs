@@ -22,7 +22,7 @@ use crate::{
     },
 };
 
-pub struct Save {
+pub(crate) struct Save {
     /// The revision that its window last loaded.
     pub base_revision: i32,
     pub edit: Edit,
@@ -32,14 +32,14 @@ pub struct Save {
 }
 
 /// The window that a save comes from.
-pub struct Editor {
+pub(crate) struct Editor {
     pub id: String,
     pub sequence: i32,
 }
 
 /// If the draft has moved on since the window saw it, both changes are kept or the save is refused:
 /// nothing acknowledged is ever overwritten unseen.
-pub async fn save(feature: &Drafts, owner: &Owner, id: &str, save: Save) -> Result<Draft> {
+pub(crate) async fn save(feature: &Drafts, owner: &Owner, id: &str, save: Save) -> Result<Draft> {
     let limits = &owner.kernel.settings.limits;
     let save = Save { edit: save.edit.checked(limits)?, ..save };
     save.editor.iter().try_for_each(|editor| validation::line("input.editor.id", &editor.id))?;
@@ -155,7 +155,7 @@ pub(super) async fn write(
     Ok(draft)
 }
 
-pub async fn delete(owner: &Owner, id: &str) -> Result<Uuid> {
+pub(crate) async fn delete(owner: &Owner, id: &str) -> Result<Uuid> {
     let (mut tx, stored) = begin_on(owner, id).await?;
     if matches!(stored.status, DraftStatus::Scheduled | DraftStatus::Sending) {
         return Err(Code::WrongState

@@ -47,7 +47,7 @@ pub(super) struct Candidates {
 
 impl Candidates {
     /// Lets a query of the user's drafts see only the newer ones and `listed`, unless those are very many.
-    pub fn narrow(&self, owner: &Owner, listed: &[i64], query: &mut SelectStatement) {
+    pub(super) fn narrow(&self, owner: &Owner, listed: &[i64], query: &mut SelectStatement) {
         if listed.len() > MOST_LISTED {
             return;
         }

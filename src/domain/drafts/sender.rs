@@ -18,7 +18,7 @@ use crate::{
     },
 };
 
-pub fn from_participant(identity: &Identity) -> Participant {
+pub(super) fn from_participant(identity: &Identity) -> Participant {
     Participant {
         kind: ParticipantType::From,
         address: identity.identifier.clone(),
@@ -27,7 +27,7 @@ pub fn from_participant(identity: &Identity) -> Participant {
     }
 }
 
-pub fn sender(draft: &Draft, identity: &Identity) -> Participant {
+pub(crate) fn sender(draft: &Draft, identity: &Identity) -> Participant {
     let own = from_participant(identity);
     let Some(address) = draft.alias.clone() else { return own };
     let name = alias_of(identity, &address).and_then(|alias| alias.display_name.clone());

@@ -13,7 +13,10 @@ use crate::platform::{blocking, error::Result};
 
 /// A body can hold a stranger's HTML, as in a forward, so it is cleaned as received mail is.
 /// `link_to` gives the address of one of its files.
-pub async fn safe_html(draft: &Draft, link_to: impl Fn(&str) -> Result<String>) -> Result<String> {
+pub(crate) async fn safe_html(
+    draft: &Draft,
+    link_to: impl Fn(&str) -> Result<String>,
+) -> Result<String> {
     let (is_html, mut pictures) = (!draft.body_is_plain, HashMap::new());
     for file in draft.attachments.0.iter().filter(|_| is_html) {
         let link = link_to(&linked_file(draft.id, file.id))?;

@@ -24,7 +24,7 @@ use crate::{
 const MOST_ADDRESSES: usize = 100;
 
 /// The well-formed ones, each once and as it is written.
-pub fn addresses_of(data: &Snapshot) -> Vec<String> {
+pub(crate) fn addresses_of(data: &Snapshot) -> Vec<String> {
     let (texts, mut seen) = (vcard::texts(data.get("email")), HashSet::new());
     // Some programs put a name there too, and Google joins several addresses with colons.
     let entries = texts.iter().take(MOST_ADDRESSES).flat_map(|text| {

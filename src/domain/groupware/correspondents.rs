@@ -30,7 +30,7 @@ async fn has_counted(db: &impl ConnectionTrait, user_id: &str) -> Result<bool> {
 }
 
 /// For a draft whose send has just ended.
-pub async fn note_sent(tx: &Tx, draft: &Draft) -> Result<()> {
+pub(crate) async fn note_sent(tx: &Tx, draft: &Draft) -> Result<()> {
     let Some(time) = draft.sent_at else { return Ok(()) };
     if !has_counted(&tx.db, &draft.user_id).await? {
         return Ok(());

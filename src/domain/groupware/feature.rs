@@ -8,7 +8,7 @@ use crate::{
     platform::{error::Result, storage::Table},
 };
 
-pub struct Groupware;
+pub(crate) struct Groupware;
 
 #[async_trait]
 impl Feature for Groupware {

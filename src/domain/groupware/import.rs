@@ -32,7 +32,7 @@ const BATCH: usize = 500;
 const REVISIONS_COMPARED: usize = 32;
 
 #[derive(Default)]
-pub struct Report {
+pub(crate) struct Report {
     pub created: u32,
     pub updated: u32,
     /// Of `updated`.
@@ -103,7 +103,7 @@ fn read(text: &str, limits: &Limits) -> Result<(Vec<Card>, Vec<UserError>), User
 }
 
 /// Without a folder, a known contact stays where it is.
-pub async fn import(owner: &Owner, text: String, folder: Option<&str>) -> Result<Report> {
+pub(crate) async fn import(owner: &Owner, text: String, folder: Option<&str>) -> Result<Report> {
     folder.iter().try_for_each(|folder| check_name("folder", folder))?;
     let limits = owner.kernel.settings.limits.clone();
     let (mut cards, errors) =

@@ -22,7 +22,7 @@ use crate::{
 
 const LIST: &str = "groupwareObjects";
 
-pub struct Filter {
+pub(crate) struct Filter {
     pub kind: Kind,
     pub folder: Option<String>,
     pub search: Option<String>,
@@ -31,7 +31,7 @@ pub struct Filter {
 }
 
 /// Last changed first.
-pub async fn list(owner: &Owner, filter: &Filter, window: Window) -> Result<Page<Object>> {
+pub(crate) async fn list(owner: &Owner, filter: &Filter, window: Window) -> Result<Page<Object>> {
     let slice = window.slice::<i64>(LIST, &owner.kernel.settings.limits)?;
     let query = matching(owner, filter)?
         .filter(slice.descending(Column::ChangeSeq))
@@ -47,7 +47,7 @@ pub async fn list(owner: &Owner, filter: &Filter, window: Window) -> Result<Page
 }
 
 /// The same order, for a client that pages by position.
-pub async fn slice(
+pub(crate) async fn slice(
     owner: &Owner,
     filter: &Filter,
     limit: Option<i32>,
@@ -60,7 +60,7 @@ pub async fn slice(
         .await?)
 }
 
-pub async fn count(owner: &Owner, filter: &Filter) -> Result<u64> {
+pub(crate) async fn count(owner: &Owner, filter: &Filter) -> Result<u64> {
     let ids = matching(owner, filter)?.select_only().column(Column::Id);
     search::run(
         &owner.kernel.db,

@@ -17,14 +17,14 @@ mod restore;
 mod save;
 mod suggest;
 
-pub use contacts::addresses_of;
-pub use correspondents::note_sent;
-pub use feature::Groupware;
-pub use import::import;
-pub use list::{Filter, count, list, slice};
-pub use restore::restore;
-pub use save::{Input, delete, save};
-pub use suggest::suggest;
+pub(crate) use contacts::addresses_of;
+pub(crate) use correspondents::note_sent;
+pub(crate) use feature::Groupware;
+pub(crate) use import::import;
+pub(crate) use list::{Filter, count, list, slice};
+pub(crate) use restore::restore;
+pub(crate) use save::{Input, delete, save};
+pub(crate) use suggest::suggest;
 
 use crate::{
     kernel::{
@@ -34,12 +34,12 @@ use crate::{
     platform::{clock::Time, error::Result, validation},
 };
 
-pub async fn get(owner: &Owner, id: &str) -> Result<Option<Object>> {
+pub(crate) async fn get(owner: &Owner, id: &str) -> Result<Option<Object>> {
     Ok(find(owner.kernel.db.reader(), owner.id(), id).await?.filter(|object| !object.is_deleted()))
 }
 
 /// Finds a deleted one too.
-pub async fn with_uid(owner: &Owner, kind: Kind, uid: &str) -> Result<Option<Object>> {
+pub(crate) async fn with_uid(owner: &Owner, kind: Kind, uid: &str) -> Result<Option<Object>> {
     find_by_uid(owner.kernel.db.reader(), owner.id(), kind, uid).await
 }
 

@@ -25,7 +25,7 @@ use crate::{
 };
 
 /// Makes that revision's data and folder the newest. Like a draft, it is not held to the quota.
-pub async fn restore(owner: &Owner, id: &str, revision: i32) -> Result<Object> {
+pub(crate) async fn restore(owner: &Owner, id: &str, revision: i32) -> Result<Object> {
     let (mut tx, _) = owner.begin().await?;
     let cutoff = tx.now - span(owner.kernel.settings.retention.deleted_drafts);
     let stored = find(&tx.db, owner.id(), id)
@@ -51,7 +51,7 @@ pub async fn restore(owner: &Owner, id: &str, revision: i32) -> Result<Object> {
 }
 
 /// Of a locked user, whatever is past its retention.
-pub async fn purge(tx: &mut Tx, user_id: &str) -> Result<()> {
+pub(super) async fn purge(tx: &mut Tx, user_id: &str) -> Result<()> {
     let cutoff = tx.now - span(tx.kernel.settings.retention.deleted_drafts);
     let expired = Entity::find()
         .select_only()

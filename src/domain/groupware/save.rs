@@ -23,7 +23,7 @@ use crate::{
 const MOST_LEVELS: usize = 20;
 const MOST_VALUES: usize = 20_000;
 
-pub struct Input {
+pub(crate) struct Input {
     pub kind: Kind,
     pub uid: String,
     /// None leaves it where it is.
@@ -39,7 +39,7 @@ pub(super) struct Content {
 }
 
 impl Content {
-    pub fn new(data: &Snapshot, limits: &Limits) -> Result<Self, UserError> {
+    pub(super) fn new(data: &Snapshot, limits: &Limits) -> Result<Self, UserError> {
         let field = "input.data";
         let (mut waiting, mut texts, mut values) =
             (data.values().map(|value| (value, 1)).collect::<Vec<_>>(), Vec::new(), 0);
@@ -65,12 +65,12 @@ impl Content {
         Ok(Self { data: text, search_text: texts.join("\n").replace('\0', " ") })
     }
 
-    pub fn data(&self) -> Snapshot {
+    pub(super) fn data(&self) -> Snapshot {
         serde_json::from_str(&self.data).unwrap_or_default()
     }
 
     /// The object with this content: the stored one, which comes back if it was deleted, or a new one.
-    pub fn in_object(
+    pub(super) fn in_object(
         self,
         stored: Option<&Object>,
         (user_id, kind, uid): (&str, Kind, &str),
@@ -109,7 +109,11 @@ pub(super) fn check_name(field: &str, name: &str) -> Result<(), UserError> {
 }
 
 /// With a `base_revision` that is not the newest, only what the caller has changed since is saved.
-pub async fn save(owner: &Owner, input: Input, base_revision: Option<i32>) -> Result<Object> {
+pub(crate) async fn save(
+    owner: &Owner,
+    input: Input,
+    base_revision: Option<i32>,
+) -> Result<Object> {
     let (Input { kind, uid, mut folder, data }, limits) = (input, &owner.kernel.settings.limits);
     check_name("input.uid", &uid)?;
     folder.iter().try_for_each(|folder| check_name("input.folder", folder))?;
@@ -182,7 +186,7 @@ pub(super) async fn write(tx: &mut Tx, stored: Option<&Object>, object: Object) 
 }
 
 /// Returns the id.
-pub async fn delete(owner: &Owner, id: &str) -> Result<Uuid> {
+pub(crate) async fn delete(owner: &Owner, id: &str) -> Result<Uuid> {
     let (mut tx, _) = owner.begin().await?;
     let stored = find(&tx.db, owner.id(), id).await?.filter(|stored| !stored.is_deleted());
     let stored = stored.ok_or_else(|| Code::NotFound.at("id", "You have no such object."))?;

@@ -24,7 +24,7 @@ const SEARCH_CHARS: usize = 200;
 const SEARCH_WORDS: usize = 12;
 const NAME_CHARS: usize = 600;
 
-pub struct Suggestion {
+pub(crate) struct Suggestion {
     pub address: String,
     pub label: Option<String>,
     pub contact_id: Option<Uuid>,
@@ -67,7 +67,11 @@ pub(super) fn indexed_words(names: &str, address: &str) -> String {
 }
 
 /// Each word of `search` must begin a word of the name or the address.
-pub async fn suggest(owner: &Owner, search: &str, first: Option<i32>) -> Result<Vec<Suggestion>> {
+pub(crate) async fn suggest(
+    owner: &Owner,
+    search: &str,
+    first: Option<i32>,
+) -> Result<Vec<Suggestion>> {
     use contact_address::Column as Contact;
     use correspondent::Column as Written;
 

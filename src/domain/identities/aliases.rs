@@ -15,7 +15,7 @@ use crate::{
     },
 };
 
-pub const MOST_ALIASES: usize = 100;
+pub(crate) const MOST_ALIASES: usize = 100;
 
 pub(super) fn set_remote(identity: &mut Identity, given: &[Alias]) -> Result<(), UserError> {
     if identity.kind == IdentityType::Local {
@@ -53,7 +53,11 @@ pub(super) fn set_remote(identity: &mut Identity, given: &[Alias]) -> Result<(),
 }
 
 /// For a locked user, who must hold each address.
-pub async fn set_local_aliases(tx: &mut Tx, user_id: &str, addresses: &[Address]) -> Result<()> {
+pub(crate) async fn set_local_aliases(
+    tx: &mut Tx,
+    user_id: &str,
+    addresses: &[Address],
+) -> Result<()> {
     let alias = |address: &Address| Alias {
         address: address.to_string(),
         display_name: None,
@@ -70,7 +74,7 @@ pub async fn set_local_aliases(tx: &mut Tx, user_id: &str, addresses: &[Address]
 }
 
 /// Gives a locked user's local identity the address `to`, and takes `not_an_alias` off its aliases.
-pub async fn move_local(
+pub(crate) async fn move_local(
     tx: &mut Tx,
     user_id: &str,
     to: &Address,

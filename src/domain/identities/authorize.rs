@@ -54,7 +54,7 @@ impl Pending {
 }
 
 /// Returns where to send the browser.
-pub async fn begin(
+pub(crate) async fn begin(
     feature: &Arc<Identities>,
     owner: &Owner,
     name: &str,
@@ -79,7 +79,7 @@ pub async fn begin(
 }
 
 /// Takes what the provider's redirect brought. Creates the identity, or renews the one with that address.
-pub async fn complete(
+pub(crate) async fn complete(
     feature: &Arc<Identities>,
     owner: &Owner,
     state: &str,

@@ -27,7 +27,7 @@ use crate::{
 };
 
 /// Tries the servers now and records how that went.
-pub async fn check(feature: &Arc<Identities>, owner: &Owner, id: &str) -> Result<Identity> {
+pub(crate) async fn check(feature: &Arc<Identities>, owner: &Owner, id: &str) -> Result<Identity> {
     let tried = find_live(owner.kernel.db.reader(), owner.id(), id).await?;
     if tried.imap.is_none() && tried.smtp.is_none() {
         return Ok(tried);
@@ -46,7 +46,11 @@ pub(super) async fn schedule(tx: &mut Tx, identity: &Identity) -> Result<()> {
     jobs::enqueue(tx, CHECK_IDENTITY, Some(&identity.user_id), &[identity.id], due_at).await
 }
 
-pub async fn check_on_timer(feature: Arc<Identities>, kernel: Kernel, job: Job) -> Result<()> {
+pub(super) async fn check_on_timer(
+    feature: Arc<Identities>,
+    kernel: Kernel,
+    job: Job,
+) -> Result<()> {
     let (db, user_id) = (kernel.db.reader(), job.user_id.as_deref().unwrap_or_default());
     let Some(identity) = find(db, user_id, &job.subject_id.to_string())
         .await?
@@ -70,7 +74,7 @@ pub async fn check_on_timer(feature: Arc<Identities>, kernel: Kernel, job: Job) 
 }
 
 /// A password that was refused is not tried again until it is changed or checked.
-pub async fn open_imap_unless_refused(
+pub(crate) async fn open_imap_unless_refused(
     feature: &Arc<Identities>,
     kernel: &Kernel,
     identity: &Identity,
@@ -193,7 +197,7 @@ async fn try_server(
     Ok(result_of(protocol, visit.map(drop)))
 }
 
-pub fn result_of(protocol: Protocol, result: Result<(), Failure>) -> ServerCheck {
+pub(crate) fn result_of(protocol: Protocol, result: Result<(), Failure>) -> ServerCheck {
     match result {
         Ok(()) => {
             ServerCheck { protocol, outcome: CheckOutcome::Ok, message: None, is_ours: false }

@@ -17,7 +17,7 @@ use crate::{
     platform::error::Result,
 };
 
-pub async fn open_imap(
+pub(crate) async fn open_imap(
     feature: &Arc<Identities>,
     kernel: &Kernel,
     identity: &Identity,
@@ -28,7 +28,7 @@ pub async fn open_imap(
     .await
 }
 
-pub async fn open_smtp(
+pub(crate) async fn open_smtp(
     feature: &Arc<Identities>,
     kernel: &Kernel,
     identity: &Identity,

@@ -15,7 +15,7 @@ const INFO_BYTES: usize = 2 << 10;
 
 /// None leaves a field as it is. `Some(None)` clears it, or puts its default back.
 #[derive(Clone, Default)]
-pub struct Details {
+pub(crate) struct Details {
     pub display_name: Option<Option<String>>,
     pub color: Option<Option<String>>,
     pub signature: Option<Option<String>>,

@@ -34,7 +34,7 @@ pub(super) const CHECK_IDENTITY: JobKind = JobKind::new("CHECK_IDENTITY");
 /// The grant may be in use again by the time of a restore.
 pub(super) const REVOKE_GRANT: JobKind = JobKind::new("REVOKE_GRANT").ending_with_a_restore();
 
-pub struct Identities {
+pub(crate) struct Identities {
     /// Reaches the mail servers that users name.
     pub(super) connector: Connector,
     pub(super) discovery: Discovery,
@@ -44,7 +44,7 @@ pub struct Identities {
 }
 
 impl Identities {
-    pub fn new(settings: &Settings, connector: &Connector) -> anyhow::Result<Self> {
+    pub(crate) fn new(settings: &Settings, connector: &Connector) -> anyhow::Result<Self> {
         let mut faults = Faults::default();
         let tls = tls::client_config(settings.mail.ca_file.as_deref()).context("`mail.ca_file`");
         let parts = (

@@ -35,7 +35,7 @@ const HOLD: TimeDelta = TimeDelta::seconds(45);
 const PAUSE: TimeDelta = TimeDelta::minutes(2);
 const MOST_AHEAD: Duration = Duration::from_mins(5);
 
-pub fn context(user_id: &str, identity_id: Uuid) -> String {
+pub(super) fn context(user_id: &str, identity_id: Uuid) -> String {
     format!("refresh token\n{user_id}\n{identity_id}")
 }
 

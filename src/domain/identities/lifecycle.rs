@@ -12,7 +12,7 @@ use crate::{
 };
 
 /// The row stays, without its secrets, for the drafts and the history that point at it.
-pub async fn delete(feature: &Arc<Identities>, owner: &Owner, id: &str) -> Result<Identity> {
+pub(crate) async fn delete(feature: &Arc<Identities>, owner: &Owner, id: &str) -> Result<Identity> {
     let (mut tx, user) = owner.begin().await?;
     let stored = find_live(&tx.db, owner.id(), id).await?;
     if stored.kind == IdentityType::Local {
@@ -35,7 +35,7 @@ pub async fn delete(feature: &Arc<Identities>, owner: &Owner, id: &str) -> Resul
     Ok(deleted)
 }
 
-pub async fn set_default(owner: &Owner, id: &str) -> Result<Identity> {
+pub(crate) async fn set_default(owner: &Owner, id: &str) -> Result<Identity> {
     let (mut tx, _) = owner.begin().await?;
     let chosen = find_live(&tx.db, owner.id(), id).await?;
     if chosen.status != IdentityStatus::Active {

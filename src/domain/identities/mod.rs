@@ -29,20 +29,20 @@ mod save;
 mod servers;
 mod suggest;
 
-pub use aliases::{MOST_ALIASES, move_local, set_local_aliases};
-pub use authorize::{begin, complete};
-pub use check::check;
-pub use check::{open_imap_unless_refused, result_of};
-pub use connect::{open_imap, open_smtp};
-pub use details::Details;
-pub use feature::Identities;
+pub(crate) use aliases::{MOST_ALIASES, move_local, set_local_aliases};
+pub(crate) use authorize::{begin, complete};
+pub(crate) use check::check;
+pub(crate) use check::{open_imap_unless_refused, result_of};
+pub(crate) use connect::{open_imap, open_smtp};
+pub(crate) use details::Details;
+pub(crate) use feature::Identities;
 use feature::{CHECK_IDENTITY, REVOKE_GRANT};
-pub use lifecycle::{delete, set_default};
-pub use revocation::revoke_grants_of;
-pub use save::{Attempt, NewIdentity, create, upsert};
-pub use save::{Changes, update};
-pub use servers::ServerInput;
-pub use suggest::{Suggestion, suggest};
+pub(crate) use lifecycle::{delete, set_default};
+pub(crate) use revocation::revoke_grants_of;
+pub(crate) use save::{Attempt, NewIdentity, create, upsert};
+pub(crate) use save::{Changes, update};
+pub(crate) use servers::ServerInput;
+pub(crate) use suggest::{Suggestion, suggest};
 
 use crate::{
     kernel::{
@@ -61,17 +61,17 @@ use crate::{
 const DEFAULT_COLOR: &str = "#0082c9";
 
 /// Finds a deleted one too.
-pub async fn get(owner: &Owner, id: &str) -> Result<Option<Identity>> {
+pub(crate) async fn get(owner: &Owner, id: &str) -> Result<Option<Identity>> {
     find(owner.kernel.db.reader(), owner.id(), id).await
 }
 
 /// All but the deleted ones, oldest first.
-pub async fn of_owner(owner: &Owner) -> Result<Vec<Identity>> {
+pub(crate) async fn of_owner(owner: &Owner) -> Result<Vec<Identity>> {
     all_live(owner.kernel.db.reader(), owner.id()).await
 }
 
 /// The deleted or the other identities of those users whom the viewer may see, oldest first.
-pub async fn of_users(
+pub(crate) async fn of_users(
     viewer: &Viewer,
     user_ids: impl IntoIterator<Item = String>,
     deleted: bool,
@@ -82,7 +82,7 @@ pub async fn of_users(
 
 /// As [`of_users`] gives those that are not deleted, with only what names and marks each. The rest
 /// is left blank, so such an identity is for showing, and never for connecting or saving.
-pub async fn summaries(viewer: &Viewer, user_id: &str) -> Result<Vec<Identity>> {
+pub(crate) async fn summaries(viewer: &Viewer, user_id: &str) -> Result<Vec<Identity>> {
     use identity::Column::{
         Aliases, Color, DisplayName, Id, Identifier, IsDefault, Kind, Protocol, Status,
     };
@@ -115,7 +115,11 @@ async fn read(
     Ok(db.query_jointly(db.get_database_backend().build(&query)).await?)
 }
 
-pub async fn find(db: &impl ConnectionTrait, user_id: &str, id: &str) -> Result<Option<Identity>> {
+pub(crate) async fn find(
+    db: &impl ConnectionTrait,
+    user_id: &str,
+    id: &str,
+) -> Result<Option<Identity>> {
     let Some(id) = validation::uuid(id) else { return Ok(None) };
     Ok(identity::Entity::find_by_id((user_id.to_owned(), id)).one(db).await?)
 }
@@ -135,7 +139,10 @@ async fn all_live(db: &impl ConnectionTrait, user_id: &str) -> Result<Vec<Identi
         .await?)
 }
 
-pub async fn local_address(db: &impl ConnectionTrait, user_id: &str) -> Result<Option<String>> {
+pub(crate) async fn local_address(
+    db: &impl ConnectionTrait,
+    user_id: &str,
+) -> Result<Option<String>> {
     Ok(all_live(db, user_id)
         .await?
         .into_iter()
@@ -143,7 +150,7 @@ pub async fn local_address(db: &impl ConnectionTrait, user_id: &str) -> Result<O
         .map(|local| local.identifier))
 }
 
-pub async fn create_local(tx: &mut Tx, user: &User, address: &Address) -> Result<Identity> {
+pub(crate) async fn create_local(tx: &mut Tx, user: &User, address: &Address) -> Result<Identity> {
     let local = Identity {
         kind: IdentityType::Local,
         display_name: user.full_name(),
@@ -192,7 +199,7 @@ fn keyless(user_id: &str, id: Uuid, identifier: String, protocol: Protocol, now:
 }
 
 /// Why no mail can be sent on behalf of this identity, if none can.
-pub fn unusable_because(identity: &Identity) -> Option<&'static str> {
+pub(crate) fn unusable_because(identity: &Identity) -> Option<&'static str> {
     match identity.status {
         IdentityStatus::Deleted => Some("The draft's identity has been deleted. Choose another."),
         IdentityStatus::Inactive => Some("The draft's identity is switched off."),

@@ -61,14 +61,14 @@ pub(super) async fn queue(tx: &mut Tx, identity: &Identity) -> Result<()> {
 }
 
 /// Before a user's rows are deleted.
-pub async fn revoke_grants_of(tx: &mut Tx, user_id: &str) -> Result<()> {
+pub(crate) async fn revoke_grants_of(tx: &mut Tx, user_id: &str) -> Result<()> {
     for identity in all_live(&tx.db, user_id).await? {
         queue(tx, &identity).await?;
     }
     Ok(())
 }
 
-pub async fn revoke_grant(feature: Arc<Identities>, kernel: Kernel, job: Job) -> Result<()> {
+pub(super) async fn revoke_grant(feature: Arc<Identities>, kernel: Kernel, job: Job) -> Result<()> {
     let Revocation { provider, account, id, token } = jobs::payload(&job)?;
     // Google ends all of an account's grants at once, also one that was made since or by another user.
     let connected = identity::Entity::find()

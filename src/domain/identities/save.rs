@@ -22,7 +22,7 @@ use crate::{
     },
 };
 
-pub struct NewIdentity {
+pub(crate) struct NewIdentity {
     /// Ours to choose, but for sample data.
     pub id: Uuid,
     pub identifier: String,
@@ -35,7 +35,7 @@ pub struct NewIdentity {
 /// None leaves a field as it is, and `Some(None)` removes a server.
 #[derive(Default)]
 #[expect(clippy::option_option, reason = "the three states of a nullable input field")]
-pub struct Changes {
+pub(crate) struct Changes {
     pub details: Details,
     pub imap: Option<Option<ServerInput>>,
     pub smtp: Option<Option<ServerInput>>,
@@ -46,12 +46,12 @@ pub struct Changes {
 }
 
 /// What the servers said is worth showing whether or not the identity was saved.
-pub struct Attempt {
+pub(crate) struct Attempt {
     pub checks: Vec<ServerCheck>,
     pub result: Result<Identity>,
 }
 
-pub async fn create(
+pub(crate) async fn create(
     feature: &Arc<Identities>,
     owner: &Owner,
     new: NewIdentity,
@@ -62,7 +62,7 @@ pub async fn create(
     Attempt { checks, result }
 }
 
-pub async fn update(
+pub(crate) async fn update(
     feature: &Arc<Identities>,
     owner: &Owner,
     id: &str,
@@ -75,7 +75,7 @@ pub async fn update(
     Attempt { checks, result }
 }
 
-pub async fn upsert(
+pub(crate) async fn upsert(
     feature: &Arc<Identities>,
     owner: &Owner,
     mut new: NewIdentity,

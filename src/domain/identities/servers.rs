@@ -19,7 +19,7 @@ use crate::{
 const PASSWORD_BYTES: usize = 4096;
 
 #[derive(Clone)]
-pub struct ServerInput {
+pub(crate) struct ServerInput {
     pub host: String,
     pub port: i32,
     pub security: Option<Security>,
@@ -57,7 +57,7 @@ pub(super) fn stored_password(
 }
 
 /// A password is encrypted for its server as well as its row, so it cannot be decrypted for another.
-pub fn context(identity: &Identity, protocol: Protocol) -> String {
+pub(super) fn context(identity: &Identity, protocol: Protocol) -> String {
     let place = server(identity, protocol)
         .map(|server| format!("{}\n{}\n{}", server.host, server.port, server.security.name()));
     format!(

@@ -13,13 +13,13 @@ use crate::{
     platform::error::{Error, Result},
 };
 
-pub struct Suggestion {
+pub(crate) struct Suggestion {
     pub found: Found,
     /// The provider of this site through which such an account can be connected.
     pub oauth_provider: Option<String>,
 }
 
-pub async fn suggest(
+pub(crate) async fn suggest(
     feature: &Arc<Identities>,
     owner: &Owner,
     address: &str,

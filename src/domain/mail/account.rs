@@ -32,9 +32,9 @@ use crate::{
 };
 
 #[derive(Clone)]
-pub struct Account(Arc<Known>);
+pub(crate) struct Account(Arc<Known>);
 
-pub struct Known {
+pub(crate) struct Known {
     pub identity: Arc<Identity>,
     pub(super) kernel: Kernel,
     pub(super) source: Source,
@@ -55,7 +55,11 @@ impl std::ops::Deref for Account {
 
 impl Account {
     /// None if its mail cannot be read.
-    pub fn of(feature: &Arc<Mail>, owner: &Owner, identity: Arc<Identity>) -> Result<Option<Self>> {
+    pub(crate) fn of(
+        feature: &Arc<Mail>,
+        owner: &Owner,
+        identity: Arc<Identity>,
+    ) -> Result<Option<Self>> {
         if identity.user_id != owner.id() {
             return Err(Error::Forbidden("Only its owner can read an identity's mail.".into()));
         }
@@ -63,7 +67,7 @@ impl Account {
     }
 
     /// For work that the user has asked for earlier.
-    pub fn for_user(
+    pub(crate) fn for_user(
         feature: &Arc<Mail>,
         kernel: &Kernel,
         user: &User,
@@ -184,7 +188,7 @@ impl Account {
     }
 
     /// Against the request's budget.
-    pub fn count_read(&self, bytes: usize) -> Result<()> {
+    pub(crate) fn count_read(&self, bytes: usize) -> Result<()> {
         self.kernel.db.reader().budget().map_or(Ok(()), |budget| budget.add_read(bytes))
     }
 }

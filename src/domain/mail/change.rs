@@ -27,14 +27,14 @@ const MOST_KEYWORDS: usize = 50;
 const MISSING: &str = "You have no such message.";
 const FORWARDED: &str = "$Forwarded";
 
-pub enum Action {
+pub(crate) enum Action {
     Mark { add: Vec<String>, remove: Vec<String> },
     Move { mailbox_id: String },
     Delete { forever: bool },
 }
 
 #[derive(Default)]
-pub struct Changed {
+pub(crate) struct Changed {
     pub messages: Vec<Message>,
     pub removed_ids: Vec<String>,
     /// Those whose counts changed.
@@ -50,7 +50,7 @@ struct Group {
 
 impl Action {
     /// Each of `flags` is set, cleared, or with None left alone.
-    pub fn mark(
+    pub(crate) fn mark(
         flags: [(&str, Option<bool>); 2],
         mut add: Vec<String>,
         mut remove: Vec<String>,
@@ -77,7 +77,7 @@ fn gone(index: usize) -> UserError {
     at(index, Code::NotFound, MISSING)
 }
 
-pub async fn change(
+pub(crate) async fn change(
     feature: &Arc<Mail>,
     owner: &Owner,
     ids: &[String],
@@ -304,13 +304,13 @@ impl Group {
 
 impl Message {
     /// What a draft keeps, so that this message is marked once the draft is sent.
-    pub fn as_origin(&self, is_forward: bool) -> String {
+    pub(crate) fn as_origin(&self, is_forward: bool) -> String {
         format!("{} {}", if is_forward { FORWARDED } else { ANSWERED }, self.id.text())
     }
 }
 
 /// A message that has moved since stays as it is.
-pub async fn mark_answered(
+pub(crate) async fn mark_answered(
     feature: &Arc<Mail>,
     kernel: &Kernel,
     user: std::sync::Arc<entity::user::Model>,

@@ -43,7 +43,7 @@ pub(super) struct Departure<'a> {
 }
 
 impl Departure<'_> {
-    pub async fn erase(&mut self, uids: &[u32]) -> MailResult<Departed> {
+    pub(super) async fn erase(&mut self, uids: &[u32]) -> MailResult<Departed> {
         if self.store.abilities().erases_only_in_trash {
             let trash = store::folder_for(self.store, Role::Trash, None).await?;
             if trash != self.place.mailbox.name {
@@ -67,7 +67,7 @@ impl Departure<'_> {
     }
 
     /// Without a target, it only removes them.
-    pub async fn depart(
+    pub(super) async fn depart(
         &mut self,
         uids: &[u32],
         target: Option<&FolderName>,

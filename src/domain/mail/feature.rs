@@ -11,7 +11,7 @@ use crate::{
     platform::{error::Result, settings::Settings, storage::Table},
 };
 
-pub struct Mail {
+pub(crate) struct Mail {
     pub(super) identities: Arc<Identities>,
     pub(super) site_store: Option<Box<dyn SiteStore>>,
     pub pools: Pools,
@@ -19,7 +19,7 @@ pub struct Mail {
 }
 
 impl Mail {
-    pub fn new(
+    pub(crate) fn new(
         settings: &Settings,
         identities: &Arc<Identities>,
         site_store: Option<Box<dyn SiteStore>>,

@@ -22,7 +22,7 @@ const MOST_BYTES: usize = 2 << 30;
 const WHOLE_BYTES: usize = 60 << 20;
 static WHOLE_PARTS: Semaphore = Semaphore::const_new(4);
 
-pub struct Download {
+pub(crate) struct Download {
     pub name: String,
     pub content_type: String,
     account: Account,
@@ -41,7 +41,7 @@ pub struct Download {
 }
 
 /// `file` is an attachment's id.
-pub async fn download(
+pub(crate) async fn download(
     feature: &Arc<Mail>,
     owner: &Owner,
     file: &str,
@@ -59,7 +59,7 @@ pub async fn download(
 
 impl Message {
     /// Without a file, of its source.
-    pub fn download(&self, file: Option<&File>) -> Download {
+    pub(crate) fn download(&self, file: Option<&File>) -> Download {
         Download {
             name: file.map_or_else(|| self.file_name(), |file| file.name.clone()),
             content_type: file.map_or("message/rfc822", |file| &file.content_type).to_owned(),
@@ -78,7 +78,7 @@ impl Message {
 
 impl Download {
     /// None at the end, which it reaches only with the whole file.
-    pub async fn next(&mut self) -> MailResult<Option<Vec<u8>>> {
+    pub(crate) async fn next(&mut self) -> MailResult<Option<Vec<u8>>> {
         let Some(start) = self.next.take() else { return Ok(None) };
         if self.epoch != *self.account.pool.epoch.borrow() || start > MOST_BYTES {
             return Err(broken_off().into());

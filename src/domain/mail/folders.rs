@@ -16,21 +16,21 @@ use crate::{
 };
 
 #[derive(Clone)]
-pub struct Mailbox {
+pub(crate) struct Mailbox {
     pub account: Account,
     pub folder: Arc<Folder>,
 }
 
 impl Mailbox {
-    pub fn id(&self) -> String {
+    pub(crate) fn id(&self) -> String {
         self.account.mailbox_id(&self.folder.name).text()
     }
 
-    pub fn parent_id(&self) -> Option<String> {
+    pub(crate) fn parent_id(&self) -> Option<String> {
         self.folder.parent.as_ref().map(|parent| self.account.mailbox_id(parent).text())
     }
 
-    pub async fn counts(&self) -> MailResult<Counts> {
+    pub(crate) async fn counts(&self) -> MailResult<Counts> {
         self.account.count(std::slice::from_ref(self)).await?;
         Ok(lock(&self.account.counts)
             .get(&self.folder.name)
@@ -40,11 +40,11 @@ impl Mailbox {
 }
 
 impl Account {
-    pub async fn mailboxes(&self) -> MailResult<Vec<Mailbox>> {
+    pub(crate) async fn mailboxes(&self) -> MailResult<Vec<Mailbox>> {
         Ok(self.folders().await?.all.iter().map(|folder| self.mailbox_of(folder)).collect())
     }
 
-    pub async fn with_role(&self, role: Role) -> MailResult<Option<Mailbox>> {
+    pub(crate) async fn with_role(&self, role: Role) -> MailResult<Option<Mailbox>> {
         Ok(self.folders().await?.with_role(role).map(|folder| self.mailbox_of(folder)))
     }
 
@@ -65,7 +65,7 @@ impl Account {
     }
 
     /// Finds the counts of them all at once, for [`Mailbox::counts`].
-    pub async fn count(&self, mailboxes: &[Mailbox]) -> MailResult<()> {
+    pub(crate) async fn count(&self, mailboxes: &[Mailbox]) -> MailResult<()> {
         let folders =
             mailboxes.iter().map(|mailbox| &mailbox.folder).filter(|folder| folder.holds_messages);
         let mut names: Vec<FolderName> = folders.map(|folder| folder.name.clone()).collect();
@@ -88,7 +88,11 @@ impl Account {
     }
 }
 
-pub async fn mailbox(feature: &Arc<Mail>, owner: &Owner, id: &str) -> MailResult<Option<Mailbox>> {
+pub(crate) async fn mailbox(
+    feature: &Arc<Mail>,
+    owner: &Owner,
+    id: &str,
+) -> MailResult<Option<Mailbox>> {
     let Some(id) = MailboxId::parse(id) else { return Ok(None) };
     let Some(account) = Account::find(feature, owner, id.identity).await? else { return Ok(None) };
     account.named(&id.name).await
@@ -123,7 +127,7 @@ async fn free_name(
     Ok(name)
 }
 
-pub async fn create(
+pub(crate) async fn create(
     feature: &Arc<Mail>,
     owner: &Owner,
     identity_id: &str,
@@ -164,7 +168,7 @@ async fn changeable(feature: &Arc<Mail>, owner: &Owner, id: &str) -> MailResult<
     Ok(found)
 }
 
-pub async fn rename(
+pub(crate) async fn rename(
     feature: &Arc<Mail>,
     owner: &Owner,
     id: &str,
@@ -182,7 +186,7 @@ pub async fn rename(
 }
 
 /// Returns the id.
-pub async fn delete(feature: &Arc<Mail>, owner: &Owner, id: &str) -> MailResult<String> {
+pub(crate) async fn delete(feature: &Arc<Mail>, owner: &Owner, id: &str) -> MailResult<String> {
     let found = changeable(feature, owner, id).await?;
     let (account, name) = (&found.account, &found.folder.name);
     if account.folders().await?.all.iter().any(|other| other.parent.as_ref() == Some(name)) {
@@ -205,7 +209,7 @@ pub async fn delete(feature: &Arc<Mail>, owner: &Owner, id: &str) -> MailResult<
 }
 
 /// With `may_be_there`, an earlier attempt's answer may have been lost.
-pub async fn file_as_sent(
+pub(crate) async fn file_as_sent(
     account: &Account,
     mail: &[u8],
     message_id: &str,

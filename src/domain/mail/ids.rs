@@ -5,24 +5,24 @@ use formats::folders::FolderName;
 use uuid::Uuid;
 
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub struct MailboxId {
+pub(crate) struct MailboxId {
     pub identity: Uuid,
     pub name: FolderName,
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub struct MessageId {
+pub(crate) struct MessageId {
     pub mailbox: MailboxId,
     pub validity: u32,
     pub uid: u32,
 }
 
 impl MailboxId {
-    pub fn text(&self) -> String {
+    pub(crate) fn text(&self) -> String {
         self.write('B', &[])
     }
 
-    pub fn parse(text: &str) -> Option<Self> {
+    pub(crate) fn parse(text: &str) -> Option<Self> {
         Self::read::<0>(text.strip_prefix('B')?).map(|(id, _)| id)
     }
 
@@ -45,21 +45,21 @@ impl MailboxId {
 }
 
 impl MessageId {
-    pub fn text(&self) -> String {
+    pub(crate) fn text(&self) -> String {
         self.write('M')
     }
 
     /// Of the thread that this message starts.
-    pub fn thread_text(&self) -> String {
+    pub(crate) fn thread_text(&self) -> String {
         self.write('T')
     }
 
     /// Of one of its parts, or with an empty section of its source. It is safe in a URL's path.
-    pub fn file_text(&self, section: &str) -> String {
+    pub(crate) fn file_text(&self, section: &str) -> String {
         format!("{}~{}", self.text(), section.replace('.', "-"))
     }
 
-    pub fn parse(text: &str) -> Option<Self> {
+    pub(crate) fn parse(text: &str) -> Option<Self> {
         let (mailbox, [a, b, c, d, uid @ ..]) = MailboxId::read::<8>(text.strip_prefix('M')?)?;
         Some(Self {
             mailbox,
@@ -69,7 +69,7 @@ impl MessageId {
         .filter(|id| id.uid > 0)
     }
 
-    pub fn parse_file(text: &str) -> Option<(Self, String)> {
+    pub(crate) fn parse_file(text: &str) -> Option<(Self, String)> {
         let (message, section) = text.split_once('~')?;
         Some((Self::parse(message)?, section.replace('-', ".")))
     }

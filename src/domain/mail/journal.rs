@@ -40,7 +40,10 @@ pub(super) struct Journal {
 
 impl Journal {
     /// Waits for any other request that works on the folder. Returns what an earlier one left unfinished.
-    pub async fn hold(account: &Account, place: &MessageId) -> Result<(Self, Option<Intent>)> {
+    pub(super) async fn hold(
+        account: &Account,
+        place: &MessageId,
+    ) -> Result<(Self, Option<Intent>)> {
         let kernel = account.kernel.without_budget();
         let row = Row {
             user_id: account.identity.user_id.clone(),
@@ -71,7 +74,10 @@ impl Journal {
     }
 
     /// Keeps the hold while `work` runs. The note stays only if that fails.
-    pub async fn during<T>(&self, work: impl Future<Output = MailResult<T>>) -> MailResult<T> {
+    pub(super) async fn during<T>(
+        &self,
+        work: impl Future<Output = MailResult<T>>,
+    ) -> MailResult<T> {
         let db = self.kernel.db.writer();
         let keep_hold = async {
             loop {
@@ -95,7 +101,7 @@ impl Journal {
     }
 
     /// Fails if another request has taken over, which then decides what happens.
-    pub async fn note(&self, intent: &Intent) -> Result<()> {
+    pub(super) async fn note(&self, intent: &Intent) -> Result<()> {
         let note = self.set(Column::Intent, Expr::value::<Value>(json!(intent)));
         if note.exec(self.kernel.db.writer()).await?.rows_affected == 0 {
             let cause = anyhow::anyhow!("the hold on a folder ended before its change began");
@@ -119,7 +125,7 @@ impl Journal {
     }
 }
 
-pub async fn forget_old_changes(tx: &Tx) -> Result<()> {
+pub(super) async fn forget_old_changes(tx: &Tx) -> Result<()> {
     Entity::delete_many().filter(Column::HeldUntil.lt(tx.now - KEPT_FOR)).exec(&tx.db).await?;
     Ok(())
 }

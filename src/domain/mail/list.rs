@@ -30,7 +30,7 @@ use crate::{
 
 const LIST: &str = "messages";
 
-pub struct Listing {
+pub(crate) struct Listing {
     pub filter: Filter,
     pub first: Option<i32>,
     pub after: Option<String>,
@@ -38,7 +38,7 @@ pub struct Listing {
     pub wants_count: bool,
 }
 
-pub struct MessagePage {
+pub(crate) struct MessagePage {
     pub page: Page<Message>,
     /// Zero unless it was wanted.
     pub total: usize,
@@ -75,7 +75,7 @@ struct Found {
     unreachable: Vec<(Arc<Identity>, Failure)>,
 }
 
-pub async fn in_mailbox(mailbox: &Mailbox, listing: &Listing) -> MailResult<MessagePage> {
+pub(crate) async fn in_mailbox(mailbox: &Mailbox, listing: &Listing) -> MailResult<MessagePage> {
     let (account, search) =
         (&mailbox.account, Search::new(listing, &mailbox.account.kernel.settings.limits)?);
     let names = Vec::from_iter(mailbox.folder.holds_messages.then(|| mailbox.folder.name.clone()));
@@ -84,7 +84,7 @@ pub async fn in_mailbox(mailbox: &Mailbox, listing: &Listing) -> MailResult<Mess
 }
 
 /// Without a role, all of each account's own mail but for Trash and Junk.
-pub async fn across_accounts(
+pub(crate) async fn across_accounts(
     feature: &Arc<Mail>,
     owner: &Owner,
     role: Option<Role>,

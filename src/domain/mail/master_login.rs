@@ -18,14 +18,14 @@ use crate::{
     platform::settings::{Settings, StoreLogin},
 };
 
-pub struct MasterLogin {
+pub(crate) struct MasterLogin {
     server: Server,
     credential: Credential,
     connector: Connector,
 }
 
 impl MasterLogin {
-    pub fn new(settings: &Settings, connector: &Connector) -> anyhow::Result<Option<Self>> {
+    pub(crate) fn new(settings: &Settings, connector: &Connector) -> anyhow::Result<Option<Self>> {
         let Some(store) = &settings.mail.store else { return Ok(None) };
         let (server, password) =
             parse_url(&store.imap_url, "imap").context("`mail.store.imap_url`")?;
@@ -46,7 +46,7 @@ impl MasterLogin {
     }
 
     /// A master login needs a user to act for, and none is known here. So a refused sign-in proves nothing.
-    pub async fn probe(&self) -> Result<String, Failure> {
+    pub(crate) async fn probe(&self) -> Result<String, Failure> {
         match self.sign_in(&self.server.username).await {
             Ok(session) => session.close().await,
             Err(failure) if failure.outcome != CheckOutcome::LoginRefused => return Err(failure),

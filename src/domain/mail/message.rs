@@ -32,7 +32,7 @@ const MEASURED_FILES: usize = 20;
 /// What to load besides marks, size and time of arrival.
 #[derive(Clone, Copy, Default)]
 #[expect(clippy::struct_excessive_bools, reason = "any of them can be asked for")]
-pub struct Wanted {
+pub(crate) struct Wanted {
     pub header: HeaderFields,
     pub structure: bool,
     pub files: bool,
@@ -42,7 +42,7 @@ pub struct Wanted {
     pub html: bool,
 }
 
-pub struct Message {
+pub(crate) struct Message {
     pub account: Account,
     pub id: MessageId,
     pub flags: Vec<String>,
@@ -55,7 +55,7 @@ pub struct Message {
     texts: Option<[Arc<[Text]>; 2]>,
 }
 
-pub async fn message(
+pub(crate) async fn message(
     feature: &Arc<Mail>,
     owner: &Owner,
     id: &str,
@@ -198,7 +198,7 @@ fn share_of(view: &[Part]) -> usize {
 
 impl Message {
     /// Whether some of its text or files is past a limit. It needs the structure.
-    pub fn is_truncated(&self) -> bool {
+    pub(crate) fn is_truncated(&self) -> bool {
         let is_cut = |view: &Vec<Part>| view.iter().any(|part| part.size > share_of(view));
         self.layout.is_cut || is_cut(&self.layout.plain) || is_cut(&self.layout.html)
     }
@@ -310,23 +310,23 @@ impl Message {
         Ok(())
     }
 
-    pub async fn mailbox(&self) -> MailResult<Mailbox> {
+    pub(crate) async fn mailbox(&self) -> MailResult<Mailbox> {
         self.account.expected(&self.id.mailbox.name).await
     }
 
-    pub fn has_flag(&self, flag: &str) -> bool {
+    pub(crate) fn has_flag(&self, flag: &str) -> bool {
         has_flag(&self.flags, flag)
     }
 
-    pub fn subject(&self) -> String {
+    pub(crate) fn subject(&self) -> String {
         self.headers.texts("Subject").next().unwrap_or_default()
     }
 
-    pub fn message_id(&self) -> Option<String> {
+    pub(crate) fn message_id(&self) -> Option<String> {
         self.headers.ids("Message-ID").into_iter().next()
     }
 
-    pub fn participants(&self) -> Vec<Participant> {
+    pub(crate) fn participants(&self) -> Vec<Participant> {
         use ParticipantType::{Bcc, Cc, From, ReplyTo, To};
         let kinds = [(From, "From"), (To, "To"), (Cc, "Cc"), (Bcc, "Bcc"), (ReplyTo, "Reply-To")]
             .into_iter();
@@ -344,7 +344,7 @@ impl Message {
     }
 
     /// For its source.
-    pub fn file_name(&self) -> String {
+    pub(crate) fn file_name(&self) -> String {
         let stem: String = self
             .subject()
             .chars()
@@ -368,13 +368,13 @@ impl Message {
         .clone())
     }
 
-    pub async fn text(&self) -> MailResult<String> {
+    pub(crate) async fn text(&self) -> MailResult<String> {
         let texts = self.view(false)?;
         Ok(blocking::run_if(texts.iter().any(|text| text.is_html), move || text::plain(&texts))
             .await?)
     }
 
-    pub async fn html(&self, options: Options) -> MailResult<Rendered> {
+    pub(crate) async fn html(&self, options: Options) -> MailResult<Rendered> {
         let texts = self.view(true)?;
         let is_heavy =
             texts.iter().any(|text| text.is_html || text.content.len() > blocking::LARGE);

@@ -16,24 +16,24 @@ mod source;
 mod threads;
 mod watch;
 
-pub use account::Account;
-pub use change::{Action, change, mark_answered};
-pub use feature::Mail;
-pub use files::download;
-pub use folders::{Mailbox, create, delete, file_as_sent, mailbox, rename};
-pub use list::{Listing, MessagePage, across_accounts, in_mailbox};
-pub use master_login::MasterLogin;
-pub use message::{Message, Wanted, message};
-pub use source::SiteStore;
-pub use threads::{Thread, conversation, threads};
-pub use watch::inbox_changes;
+pub(crate) use account::Account;
+pub(crate) use change::{Action, change, mark_answered};
+pub(crate) use feature::Mail;
+pub(crate) use files::download;
+pub(crate) use folders::{Mailbox, create, delete, file_as_sent, mailbox, rename};
+pub(crate) use list::{Listing, MessagePage, across_accounts, in_mailbox};
+pub(crate) use master_login::MasterLogin;
+pub(crate) use message::{Message, Wanted, message};
+pub(crate) use source::SiteStore;
+pub(crate) use threads::{Thread, conversation, threads};
+pub(crate) use watch::inbox_changes;
 
 use crate::{
     clients::mail_server::Failure,
     platform::error::{Error, UserError},
 };
 
-pub type MailResult<T> = Result<T, MailError>;
+pub(crate) type MailResult<T> = Result<T, MailError>;
 
 pub enum MailError {
     Ours(Error),
@@ -60,7 +60,7 @@ impl From<Failure> for MailError {
 }
 
 /// Puts the account's failure inside, for a caller that goes on without the account.
-pub fn apart<T>(result: MailResult<T>) -> Result<Result<T, Failure>, Error> {
+pub(crate) fn apart<T>(result: MailResult<T>) -> Result<Result<T, Failure>, Error> {
     match result {
         Ok(value) => Ok(Ok(value)),
         Err(MailError::Account(failure)) => Ok(Err(failure)),

@@ -38,7 +38,7 @@ const TRUSTED_FOR: Duration = Duration::from_secs(10);
 /// One that a router has forgotten never answers, and a new one is then the quicker way.
 const TRIAL_TIME: Duration = Duration::from_secs(4);
 
-pub struct Pools {
+pub(crate) struct Pools {
     accounts: Mutex<HashMap<(String, Uuid), Arc<Pool>>>,
     slots: Arc<Semaphore>,
     most: usize,
@@ -95,12 +95,12 @@ pub(super) struct Needs<'a> {
 }
 
 impl Pools {
-    pub fn new(most: usize) -> Self {
+    pub(crate) fn new(most: usize) -> Self {
         let most = most.min(Semaphore::MAX_PERMITS);
         Self { accounts: Mutex::default(), slots: Arc::new(Semaphore::new(most)), most }
     }
 
-    pub fn open_connections(&self) -> usize {
+    pub(crate) fn open_connections(&self) -> usize {
         self.most - self.slots.available_permits()
     }
 
@@ -145,11 +145,11 @@ impl Pools {
 }
 
 impl Pool {
-    pub fn user_id(&self) -> &str {
+    pub(super) fn user_id(&self) -> &str {
         &self.key.0
     }
 
-    pub async fn lease(self: &Arc<Self>, needs: Needs<'_>) -> MailResult<Lease> {
+    pub(super) async fn lease(self: &Arc<Self>, needs: Needs<'_>) -> MailResult<Lease> {
         let turn = self.turns.clone().acquire_owned().await.map_err(Error::internal)?;
         let connection = loop {
             let Some(mut idle) = self.take_idle(&needs) else {
@@ -180,7 +180,7 @@ impl Pool {
     }
 
     /// Signs in as the database says now, whatever the caller last saw.
-    pub async fn open(&self, asked_at: Instant) -> MailResult<Connection> {
+    pub(super) async fn open(&self, asked_at: Instant) -> MailResult<Connection> {
         let _alone = self.opening.lock().await;
         if let Some((_, failure)) =
             lock(&self.state).failure.as_ref().filter(|(time, _)| *time > asked_at)
@@ -210,7 +210,7 @@ impl Pool {
     }
 
     /// None if the account can no longer be read.
-    pub async fn present(&self) -> Result<Option<(User, Identity, Source)>> {
+    pub(super) async fn present(&self) -> Result<Option<(User, Identity, Source)>> {
         let (db, (user_id, id)) = (self.kernel.db.reader(), &self.key);
         let user = user::Entity::find_by_id(user_id).one(db).await?;
         let Some((user, identity)) =
@@ -225,7 +225,7 @@ impl Pool {
     }
 
     /// Those in use close when their work is done.
-    pub fn close_all(&self) {
+    pub(super) fn close_all(&self) {
         let mut state = lock(&self.state);
         self.epoch.send_modify(|epoch| *epoch += 1);
         (state.source, state.failure) = (None, None);
@@ -233,7 +233,7 @@ impl Pool {
     }
 
     /// After a folder was renamed or deleted, which a connection that has it selected may not notice.
-    pub fn close_those_in(&self, name: &FolderName) {
+    pub(super) fn close_those_in(&self, name: &FolderName) {
         let mut state = lock(&self.state);
         state
             .idle

@@ -15,7 +15,7 @@ use crate::{
 
 /// Where the site itself keeps mail.
 #[async_trait]
-pub trait SiteStore: Send + Sync {
+pub(crate) trait SiteStore: Send + Sync {
     /// By which it knows the identity's mailbox. None if it has none.
     fn name_of(&self, kernel: &Kernel, user: &User, identity: &Identity) -> Option<String>;
 
@@ -36,11 +36,11 @@ pub(super) enum Source {
 
 impl Mail {
     /// Whether its owner can read the identity's mail.
-    pub fn is_readable(&self, viewer: &Viewer, user: &User, identity: &Identity) -> bool {
+    pub(crate) fn is_readable(&self, viewer: &Viewer, user: &User, identity: &Identity) -> bool {
         self.can_read(&viewer.kernel, user, identity)
     }
 
-    pub fn can_read(&self, kernel: &Kernel, user: &User, identity: &Identity) -> bool {
+    pub(crate) fn can_read(&self, kernel: &Kernel, user: &User, identity: &Identity) -> bool {
         self.source(kernel, user, identity).is_some()
     }
 

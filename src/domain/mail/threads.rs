@@ -40,7 +40,7 @@ const CACHE_BYTES: u64 = 64 << 20;
 type Hashes = [u64; 4];
 type Key = (String, Source, MailboxId, u32);
 
-pub struct ThreadIndexes {
+pub(super) struct ThreadIndexes {
     cache: Cache<Key, Arc<HashMap<u32, Hashes>>, BySize>,
     hasher: RandomState,
 }
@@ -69,7 +69,7 @@ pub(super) struct Links {
     hashes: Arc<HashMap<u32, Hashes>>,
 }
 
-pub struct Thread {
+pub(crate) struct Thread {
     pub id: String,
     /// Oldest first, and never empty.
     pub messages: Vec<Message>,
@@ -170,7 +170,7 @@ async fn grouped(folders: Vec<Arc<Links>>) -> MailResult<Vec<Vec<(usize, u32)>>>
 }
 
 /// Without `wants_all`, each has only its latest message.
-pub async fn threads(
+pub(crate) async fn threads(
     mailbox: &Mailbox,
     listing: &Listing,
     wants_all: bool,
@@ -232,7 +232,7 @@ pub async fn threads(
 }
 
 /// In the message's own folder, the inbox and Sent. A mail that lies in two of them comes once.
-pub async fn conversation(message: &Message, wanted: Wanted) -> MailResult<Vec<Message>> {
+pub(crate) async fn conversation(message: &Message, wanted: Wanted) -> MailResult<Vec<Message>> {
     let (account, own) = (&message.account, &message.id);
     let sent = account.folders().await?.with_role(Role::Sent).map(|folder| folder.name.clone());
     let mut names = vec![own.mailbox.name.clone()];

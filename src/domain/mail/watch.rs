@@ -35,7 +35,7 @@ const LONGEST_PAUSE: Duration = Duration::from_secs(30);
 /// Lets a burst of changes become one event.
 const CALM: Duration = Duration::from_millis(100);
 
-pub struct InboxChange {
+pub(crate) struct InboxChange {
     pub mailbox: Mailbox,
     /// The newest first.
     pub arrived: Vec<Message>,
@@ -54,7 +54,7 @@ struct Subscriber {
 }
 
 /// An account that cannot be reached is silent until it can.
-pub fn inbox_changes(
+pub(crate) fn inbox_changes(
     feature: &Arc<Mail>,
     owner: &Owner,
     wanted: Wanted,

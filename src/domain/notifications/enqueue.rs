@@ -21,7 +21,7 @@ const MAX_ADDRESSES: usize = 100;
 const DATA_BYTES: usize = 64 << 10;
 
 #[derive(Serialize)]
-pub struct NewNotification {
+pub(crate) struct NewNotification {
     pub kind: Kind,
     pub template: Option<String>,
     pub data: Option<Value>,
@@ -32,7 +32,7 @@ pub struct NewNotification {
     pub idempotency_key: Option<String>,
 }
 
-pub async fn enqueue(
+pub(crate) async fn enqueue(
     feature: &Notifications,
     notifier: &Notifier,
     new: NewNotification,

@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 
 use crate::platform::clock::{self, Time};
 
-pub enum Event<'a> {
+pub(crate) enum Event<'a> {
     Welcome {
         address: String,
     },

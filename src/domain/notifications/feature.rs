@@ -18,16 +18,16 @@ use crate::{
 };
 
 /// Mails a notification to one address.
-pub const DELIVERY: JobKind = JobKind::new("DELIVERY");
+pub(crate) const DELIVERY: JobKind = JobKind::new("DELIVERY");
 /// Puts a delayed notification in its user's list.
 pub(super) const ANNOUNCE: JobKind = JobKind::new("ANNOUNCE").staying_inside();
 
-pub struct Notifications {
+pub(crate) struct Notifications {
     pub mailer: NotificationMailer,
 }
 
 impl Notifications {
-    pub fn new(settings: &Settings, relay: Option<Arc<Relay>>) -> anyhow::Result<Self> {
+    pub(crate) fn new(settings: &Settings, relay: Option<Arc<Relay>>) -> anyhow::Result<Self> {
         Ok(Self { mailer: NotificationMailer::new(settings, relay)? })
     }
 }

@@ -37,7 +37,7 @@ pub(super) const LAST_CLAIM: &str = "last_claim_at";
 /// The right to deliver one notification to one address, with all that it takes.
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
-pub struct Lease {
+pub(crate) struct Lease {
     pub id: String,
     pub expires_at: Time,
     pub address: String,
@@ -51,7 +51,7 @@ pub struct Lease {
 
 #[derive(Clone, Serialize)]
 #[serde(rename_all = "camelCase")]
-pub struct Report {
+pub(crate) struct Report {
     pub lease_id: String,
     pub outcome: Outcome,
     pub detail: Option<String>,
@@ -59,7 +59,7 @@ pub struct Report {
 
 #[derive(Clone, Copy, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "UPPERCASE")]
-pub enum Outcome {
+pub(crate) enum Outcome {
     Sent,
     Retry,
     Failed,
@@ -252,7 +252,7 @@ async fn record_failures(
 
 /// After a restore from a backup: fails each delivery that is due, since it may have gone out after
 /// the backup was made. An admin can retry it. Returns how many.
-pub async fn hold_back_queued(kernel: &Kernel) -> Result<usize> {
+pub(super) async fn hold_back_queued(kernel: &Kernel) -> Result<usize> {
     let due = jobs::queued(kernel, DELIVERY).await?;
     for batch in due.chunks(500) {
         let mut tx = begin_on(kernel, batch.iter().map(|job| job.subject_id)).await?;

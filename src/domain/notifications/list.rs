@@ -25,7 +25,7 @@ use crate::{
 
 const MAX_IDS: usize = 1000;
 
-pub async fn get(owner: &Owner, id: &str) -> Result<Option<Notification>> {
+pub(crate) async fn get(owner: &Owner, id: &str) -> Result<Option<Notification>> {
     Ok(Entity::find()
         .filter(inbox(owner, None))
         .filter(Column::Id.is_in(validation::uuid(id)))
@@ -35,7 +35,7 @@ pub async fn get(owner: &Owner, id: &str) -> Result<Option<Notification>> {
 
 /// Newest first, by the moment that each came into the inbox.
 /// Without `shows_data`, a notification has its `data` only where its title needs that.
-pub async fn page(
+pub(crate) async fn page(
     feature: &Notifications,
     owner: &Owner,
     unread: Option<bool>,
@@ -97,12 +97,12 @@ fn shown(owner: &Owner, row: &QueryResult) -> Result<Notification, DbErr> {
     })
 }
 
-pub async fn count(owner: &Owner, unread: Option<bool>) -> Result<u64> {
+pub(crate) async fn count(owner: &Owner, unread: Option<bool>) -> Result<u64> {
     Ok(Entity::find().filter(inbox(owner, unread)).count(owner.kernel.db.reader()).await?)
 }
 
 /// Leaves out users with nothing unread.
-pub async fn unread_counts(
+pub(crate) async fn unread_counts(
     viewer: &Viewer,
     user_ids: impl IntoIterator<Item = String>,
 ) -> Result<Vec<(String, i64)>> {
@@ -123,7 +123,7 @@ pub async fn unread_counts(
     Ok(counts.into_tuple().all(db).await?)
 }
 
-pub async fn deliveries_of(
+pub(crate) async fn deliveries_of(
     viewer: &Viewer,
     notification_ids: impl IntoIterator<Item = Uuid>,
 ) -> Result<Vec<delivery::Model>> {
@@ -139,7 +139,7 @@ pub async fn deliveries_of(
 }
 
 /// The first half of [`render`].
-pub fn title(
+pub(crate) fn title(
     feature: &Notifications,
     viewer: &Viewer,
     notification: &Notification,
@@ -160,7 +160,7 @@ fn preferred(notification: &Notification, language: Option<String>) -> Vec<Strin
 
 /// The subject and text of a notification that the viewer holds, in `language` if they exist in it.
 /// One whose template the operator has since removed shows its name, so that the inbox still loads.
-pub fn render(
+pub(crate) fn render(
     feature: &Notifications,
     _viewer: &Viewer,
     notification: &Notification,
@@ -179,7 +179,7 @@ pub fn render(
 }
 
 /// Without ids, marks them all. An id that names none of the owner's is skipped.
-pub async fn mark_read(owner: &Owner, ids: Option<&[String]>) -> Result<User> {
+pub(crate) async fn mark_read(owner: &Owner, ids: Option<&[String]>) -> Result<User> {
     validation::count("ids", ids.map_or(0, <[String]>::len), MAX_IDS)?;
     let (mut tx, user) = owner.begin().await?;
     let mut unread = Entity::find().filter(inbox(owner, Some(true)));

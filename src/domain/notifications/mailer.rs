@@ -25,7 +25,7 @@ use crate::{
     },
 };
 
-pub struct NotificationMailer {
+pub(crate) struct NotificationMailer {
     pub from: Mailbox,
     pub relay: Option<Arc<Relay>>,
     pub(super) templates: Templates,
@@ -36,7 +36,7 @@ pub struct NotificationMailer {
 type Failure = (Outcome, String);
 
 /// A lease with its mail written.
-pub struct Letter {
+pub(super) struct Letter {
     lease: Lease,
     mail: Result<(Address, Vec<u8>), Failure>,
 }
@@ -50,7 +50,7 @@ impl Deref for Letter {
 }
 
 impl NotificationMailer {
-    pub fn new(settings: &Settings, relay: Option<Arc<Relay>>) -> anyhow::Result<Self> {
+    pub(crate) fn new(settings: &Settings, relay: Option<Arc<Relay>>) -> anyhow::Result<Self> {
         let from = settings.mail.sender()?;
         let site = from.name.clone().unwrap_or_else(|| from.address.domain.clone());
         let folder = settings.notifications.templates_dir.as_deref();
@@ -63,7 +63,7 @@ impl NotificationMailer {
         Ok(Self { from, relay, templates, last_claim_noted: AtomicI64::new(0) })
     }
 
-    pub fn warnings(&self) -> &[String] {
+    pub(crate) fn warnings(&self) -> &[String] {
         &self.templates.warnings
     }
 

@@ -17,31 +17,33 @@ mod samples;
 mod sender;
 mod store;
 mod templates;
-pub mod unverified;
+pub(crate) mod unverified;
 
-pub use enqueue::{NewNotification, enqueue};
-pub use event::Event;
+pub(crate) use enqueue::{NewNotification, enqueue};
+pub(crate) use event::Event;
 use feature::ANNOUNCE;
-pub use feature::{DELIVERY, Notifications};
-pub use leases::{Lease, Outcome, Report};
-pub use list::page;
-pub use list::{count, deliveries_of, get, mark_read, render, title, unread_counts};
-pub use mailer::NotificationMailer;
-pub use queue::{OutboxFilter, Stats, cancel, claim, count_outbox, outbox, report, retry, stats};
-pub use remote::{RemoteSender, SENDER_DOCUMENTS};
-pub use samples::previews;
-pub use store::{Queued, notify};
+pub(crate) use feature::{DELIVERY, Notifications};
+pub(crate) use leases::{Lease, Outcome, Report};
+pub(crate) use list::page;
+pub(crate) use list::{count, deliveries_of, get, mark_read, render, title, unread_counts};
+pub(crate) use mailer::NotificationMailer;
+pub(crate) use queue::{
+    OutboxFilter, Stats, cancel, claim, count_outbox, outbox, report, retry, stats,
+};
+pub(crate) use remote::{RemoteSender, SENDER_DOCUMENTS};
+pub(crate) use samples::previews;
+pub(crate) use store::{Queued, notify};
 
 use crate::platform::clock::Time;
 
 /// The kinds that warn of a takeover, which therefore cannot be muted.
-pub fn is_security(kind: NotificationKind) -> bool {
+pub(crate) fn is_security(kind: NotificationKind) -> bool {
     use NotificationKind::{Custom, SendFailed, Test, Welcome};
     !matches!(kind, Welcome | SendFailed | Test | Custom)
 }
 
 /// When the last of a notification's addresses was sent to, once none is pending.
-pub fn sent_at(deliveries: &[delivery::Model]) -> Option<Time> {
+pub(crate) fn sent_at(deliveries: &[delivery::Model]) -> Option<Time> {
     let is_done = deliveries.iter().all(|delivery| delivery.status != DeliveryStatus::Pending);
     deliveries.iter().filter_map(|delivery| delivery.sent_at).max().filter(|_| is_done)
 }

@@ -33,14 +33,14 @@ use crate::{
 const MAX_LEASES: i32 = 1000;
 
 #[derive(Clone)]
-pub struct OutboxFilter {
+pub(crate) struct OutboxFilter {
     pub status: Option<DeliveryStatus>,
     pub kind: Option<Kind>,
     pub user_id: Option<String>,
 }
 
 /// Counts deliveries, not notifications.
-pub struct Stats {
+pub(crate) struct Stats {
     pub due: u64,
     pub scheduled: u64,
     pub failed: u64,
@@ -49,7 +49,7 @@ pub struct Stats {
 }
 
 /// Newest first: the ids begin with the time.
-pub async fn outbox(
+pub(crate) async fn outbox(
     admin: &Admin,
     filter: &OutboxFilter,
     window: impl Into<Window>,
@@ -62,7 +62,7 @@ pub async fn outbox(
     Ok(slice.page(found, |notification| paging::cursor("outbox", notification.id)))
 }
 
-pub async fn count_outbox(admin: &Admin, filter: &OutboxFilter) -> Result<u64> {
+pub(crate) async fn count_outbox(admin: &Admin, filter: &OutboxFilter) -> Result<u64> {
     Ok(matching(filter).count(admin.kernel.db.reader()).await?)
 }
 
@@ -83,7 +83,7 @@ fn matching(filter: &OutboxFilter) -> Select<Entity> {
         })
 }
 
-pub async fn stats(watcher: &OutboxWatcher) -> Result<Stats> {
+pub(crate) async fn stats(watcher: &OutboxWatcher) -> Result<Stats> {
     let (db, now) = (watcher.kernel.db.reader(), watcher.kernel.clock.now());
     let queued = || job::Entity::find().filter(job::Column::Kind.eq(DELIVERY));
     let due = || queued().filter(job::Column::DueAt.lte(now));
@@ -100,7 +100,7 @@ pub async fn stats(watcher: &OutboxWatcher) -> Result<Stats> {
 }
 
 /// A notifier stops only what notifiers can queue: silencing a security notice takes an admin.
-pub async fn cancel(notifier: &Notifier, id: &str) -> Result<Notification> {
+pub(crate) async fn cancel(notifier: &Notifier, id: &str) -> Result<Notification> {
     notifier.confirm().await?;
     let (mut tx, notification) = open(&notifier.kernel, id).await?;
     if !(notifier.admin.is_some() || matches!(notification.kind, Kind::Test | Kind::Custom)) {
@@ -116,7 +116,7 @@ pub async fn cancel(notifier: &Notifier, id: &str) -> Result<Notification> {
     Ok(notification)
 }
 
-pub async fn retry(admin: &Admin, id: &str) -> Result<Notification> {
+pub(crate) async fn retry(admin: &Admin, id: &str) -> Result<Notification> {
     admin.confirm().await?;
     let (mut tx, notification) = open(&admin.kernel, id).await?;
     let now = tx.now;
@@ -168,7 +168,7 @@ fn unknown() -> UserError {
 }
 
 /// Waits up to `wait_seconds` for there to be work, so that an idle sender need not poll.
-pub async fn claim(
+pub(crate) async fn claim(
     feature: &Notifications,
     sender: &Sender,
     limit: i32,
@@ -202,7 +202,7 @@ pub async fn claim(
     leases::claim(feature, kernel, &claim).await
 }
 
-pub async fn report(sender: &Sender, reports: &[Report]) -> Result<()> {
+pub(crate) async fn report(sender: &Sender, reports: &[Report]) -> Result<()> {
     validation::count("results", reports.len(), MAX_LEASES as usize)?;
     if let Some(index) =
         reports.iter().position(|report| leases::delivery_of(&report.lease_id).is_none())

@@ -22,10 +22,10 @@ const CLAIM: &str = "mutation Claim($limit: Int!, $lease: Int!, $overdue: Int!, 
         leases { id expiresAt address notificationId kind template languages data messageId } userErrors { message } } }";
 const REPORT: &str = "mutation Report($results: [DeliveryReportInput!]!) { payload: outboxReport(results: $results) { userErrors { message } } }";
 /// Trusted without a manifest, since this sender is our own.
-pub const SENDER_DOCUMENTS: [&str; 2] = [CLAIM, REPORT];
+pub(crate) const SENDER_DOCUMENTS: [&str; 2] = [CLAIM, REPORT];
 const WAIT_SECONDS: u64 = 20;
 
-pub struct RemoteSender {
+pub(crate) struct RemoteSender {
     url: String,
     account: ServiceAccount,
     mailer: NotificationMailer,
@@ -34,7 +34,7 @@ pub struct RemoteSender {
 }
 
 impl RemoteSender {
-    pub fn new(settings: &Settings, overdue_seconds: u32) -> anyhow::Result<Self> {
+    pub(crate) fn new(settings: &Settings, overdue_seconds: u32) -> anyhow::Result<Self> {
         settings
             .public_url
             .as_ref()
@@ -51,7 +51,7 @@ impl RemoteSender {
     }
 
     /// Fails if the sender is set up wrong. An outage is no such failure: it will pass.
-    pub async fn check(&self) -> Result<()> {
+    pub(crate) async fn check(&self) -> Result<()> {
         match self.ask_for(0, 0).await {
             Err(error @ Error::Unavailable(_)) => error.log(),
             other => drop(other?),

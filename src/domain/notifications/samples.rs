@@ -22,7 +22,7 @@ pub(super) fn for_file(name: &str) -> Option<(Kind, Option<&str>)> {
 }
 
 /// Each template's mail, under its name without the ending.
-pub fn previews(mailer: &NotificationMailer) -> anyhow::Result<Vec<(String, Mail)>> {
+pub(crate) fn previews(mailer: &NotificationMailer) -> anyhow::Result<Vec<(String, Mail)>> {
     previews_of(&mailer.templates)
 }
 

@@ -22,14 +22,17 @@ pub(super) const LEASE: Duration = Duration::from_mins(1);
 /// Not worth a second transaction.
 const FEW_REPORTS: usize = 32;
 
-pub struct BuiltInSender {
+pub(super) struct BuiltInSender {
     feature: Arc<Notifications>,
     kernel: Kernel,
     alarm: JobWaiter,
 }
 
 /// None where delivery is left to others.
-pub fn built_in_sender(feature: &Arc<Notifications>, kernel: &Kernel) -> Option<BuiltInSender> {
+pub(super) fn built_in_sender(
+    feature: &Arc<Notifications>,
+    kernel: &Kernel,
+) -> Option<BuiltInSender> {
     if kernel.settings.notifications.sender && feature.mailer.relay.is_none() {
         tracing::warn!("`mail.relay_url` is not set, so notifications stay queued until it is");
     }

@@ -28,7 +28,7 @@ use crate::{
 
 /// A notification about to be queued. Addresses and languages are copied, so that what happens to
 /// the user later does not redirect it.
-pub struct Queued {
+pub(crate) struct Queued {
     pub user_id: Option<String>,
     pub kind: NotificationKind,
     pub template: Option<String>,
@@ -46,12 +46,12 @@ pub struct Queued {
 }
 
 /// Puts the event in a locked user's inbox and queues its mail, as part of the write that caused it.
-pub async fn notify(tx: &mut Tx, user: &User, event: Event<'_>) -> Result<()> {
+pub(crate) async fn notify(tx: &mut Tx, user: &User, event: Event<'_>) -> Result<()> {
     Queued::of(event, Some(user), tx.now).write(tx).await.map(drop)
 }
 
 impl Queued {
-    pub fn of(event: Event<'_>, user: Option<&User>, now: Time) -> Self {
+    pub(crate) fn of(event: Event<'_>, user: Option<&User>, now: Time) -> Self {
         let (kind, mut data) = event.into_record();
         data["at"] = clock::format(now).into();
         if let Some(user) = user {
@@ -72,7 +72,7 @@ impl Queued {
     }
 
     /// Due now, to the user's own address unless they have muted the kind.
-    pub fn new(kind: NotificationKind, data: Value, user: Option<&User>, now: Time) -> Self {
+    pub(crate) fn new(kind: NotificationKind, data: Value, user: Option<&User>, now: Time) -> Self {
         Self {
             user_id: user.map(|user| user.id.clone()),
             kind,
@@ -92,7 +92,7 @@ impl Queued {
     }
 
     /// For a cause that may be met again, which `key` names. Its user must be locked.
-    pub async fn write_once(self, tx: &mut Tx, key: &str) -> Result<()> {
+    pub(crate) async fn write_once(self, tx: &mut Tx, key: &str) -> Result<()> {
         let key = crate::platform::encryption::fingerprint(key);
         if Entity::find().filter(Column::IdempotencyKey.eq(&key)).one(&tx.db).await?.is_none() {
             Self { idempotency: Some((key, String::new())), ..self }.write(tx).await?;
@@ -101,7 +101,7 @@ impl Queued {
     }
 
     /// Its user, if it has one, must be locked.
-    pub async fn write(self, tx: &mut Tx) -> Result<Notification> {
+    pub(crate) async fn write(self, tx: &mut Tx) -> Result<Notification> {
         let (id, user_id) = (Uuid::now_v7(), self.user_id.as_deref());
         let mut inbox_seq = None;
         match user_id.filter(|_| self.link.is_none()) {
@@ -173,7 +173,7 @@ impl Queued {
     }
 }
 
-pub fn link_context(id: Uuid) -> String {
+pub(super) fn link_context(id: Uuid) -> String {
     format!("link\n{id}")
 }
 
@@ -197,7 +197,7 @@ pub(super) fn announce_update(tx: &mut Tx, notification: &Notification) -> Resul
 }
 
 /// Puts a delayed notification in its user's inbox, now that it is due.
-pub async fn announce(kernel: Kernel, job: Job) -> Result<()> {
+pub(super) async fn announce(kernel: Kernel, job: Job) -> Result<()> {
     let Some((mut tx, user)) = jobs::begin_for_user(&kernel, &job).await? else { return Ok(()) };
     if jobs::is_held(&tx, &job).await? {
         let seq = enter_inbox(&mut tx, &user.id, job.subject_id)?;
@@ -213,7 +213,7 @@ pub async fn announce(kernel: Kernel, job: Job) -> Result<()> {
 
 /// Wipes expired links and drops old records: a locked user's, or those that have no user. A
 /// record with mail still to send stays, however old.
-pub async fn prune_expired(tx: &mut Tx, user_id: Option<&str>) -> Result<()> {
+pub(super) async fn prune_expired(tx: &mut Tx, user_id: Option<&str>) -> Result<()> {
     let whose = || user_id.map_or(Column::UserId.is_null(), |id| Column::UserId.eq(id));
     let wipe = Entity::update_many().col_expr(Column::Link, Expr::value(None::<Vec<u8>>));
     wipe.filter(whose())

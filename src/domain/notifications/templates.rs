@@ -26,7 +26,7 @@ use crate::platform::{
 
 static BUILT_IN: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/templates");
 
-pub struct Templates {
+pub(super) struct Templates {
     environment: Environment<'static>,
     /// The service's name.
     site: String,
@@ -44,14 +44,14 @@ type Variables = BTreeMap<&'static str, minijinja::Value>;
 type Blocks = BTreeMap<&'static str, String>;
 
 /// A notification as its inbox shows it.
-pub struct Rendered {
+pub(super) struct Rendered {
     pub subject: String,
     pub text: String,
     /// All that the layouts can use.
     context: Variables,
 }
 
-pub struct Mail {
+pub(crate) struct Mail {
     pub subject: String,
     pub text: String,
     pub html: String,
@@ -59,7 +59,7 @@ pub struct Mail {
 
 impl Templates {
     /// Tries every template, so that a broken one stops the start and not a mail.
-    pub fn new(folder: Option<&Path>, site: String) -> anyhow::Result<Self> {
+    pub(super) fn new(folder: Option<&Path>, site: String) -> anyhow::Result<Self> {
         let mut sources = BTreeMap::new();
         for file in BUILT_IN.files().chain(BUILT_IN.dirs().flat_map(Dir::files)) {
             sources.insert(
@@ -146,7 +146,7 @@ impl Templates {
     }
 
     /// As [`Self::words`] would give it, where that needs no rendering.
-    pub fn known_subject(
+    pub(super) fn known_subject(
         &self,
         kind: Kind,
         template: Option<&str>,
@@ -160,7 +160,7 @@ impl Templates {
     }
 
     /// `at` stands in for `data.at` where the fields have none.
-    pub fn words(
+    pub(super) fn words(
         &self,
         kind: Kind,
         template: Option<&str>,
@@ -248,7 +248,7 @@ impl Templates {
         }
     }
 
-    pub fn mail(&self, words: Rendered) -> anyhow::Result<Mail> {
+    pub(super) fn mail(&self, words: Rendered) -> anyhow::Result<Mail> {
         let Rendered { subject, text, mut context } = words;
         let text = text.replace("\r\n", "\n");
         let paragraphs =

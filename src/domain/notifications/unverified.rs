@@ -17,7 +17,7 @@ const MAILS_A_USER: u32 = 6;
 /// The fields that a user can choose, but for `name`, which a greeting can do without.
 const CHOSEN: [&str; 6] = ["identifier", "address", "oldName", "newName", "oldEmail", "newEmail"];
 
-pub fn address_of(user: &User) -> Option<String> {
+pub(crate) fn address_of(user: &User) -> Option<String> {
     user.email.clone().filter(|_| !user.email_verified)
 }
 

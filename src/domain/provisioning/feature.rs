@@ -15,12 +15,12 @@ use crate::{
 /// Makes one user's account in one other system.
 pub(super) const PROVISION: JobKind = JobKind::new("PROVISION");
 
-pub struct Provisioner {
+pub(crate) struct Provisioner {
     pub(super) http: reqwest::Client,
 }
 
 impl Provisioner {
-    pub fn new(settings: &Settings) -> anyhow::Result<Self> {
+    pub(crate) fn new(settings: &Settings) -> anyhow::Result<Self> {
         let tls = tls::client_config(settings.mail.ca_file.as_deref()).context("`mail.ca_file`")?;
         Ok(Self { http: tls::http_client(tls)? })
     }

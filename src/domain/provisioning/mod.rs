@@ -14,7 +14,7 @@ use sea_orm::{ColumnTrait, EntityTrait, Iterable, QueryFilter, QueryOrder, sea_q
 mod feature;
 
 use feature::PROVISION;
-pub use feature::Provisioner;
+pub(crate) use feature::Provisioner;
 
 use crate::{
     clients::provisioning::{self, ProvisioningError},
@@ -38,14 +38,14 @@ fn is_confirmed(user: &User) -> bool {
 }
 
 /// An admin has chosen a locked user's e-mail, so an account can be made for it unverified.
-pub async fn vouch_for_email(tx: &mut Tx, stored: User) -> Result<User> {
+pub(crate) async fn vouch_for_email(tx: &mut Tx, stored: User) -> Result<User> {
     let user = User { vouched_email: stored.email.clone(), ..stored.clone() };
     rows::update(&tx.db, &stored, &user).await?;
     queue_missing(tx, &user).await.map(|()| user)
 }
 
 /// Queues each account that a locked user should have and has not been queued for.
-pub async fn queue_missing(tx: &mut Tx, user: &User) -> Result<()> {
+pub(crate) async fn queue_missing(tx: &mut Tx, user: &User) -> Result<()> {
     for target in Target::iter() {
         let site = tx.kernel.settings.provisioning.site(target);
         let is_due = site.is_some_and(|site| {
@@ -80,7 +80,7 @@ async fn queue(tx: &mut Tx, user: &User, target: Target) -> Result<()> {
     jobs::enqueue_with(tx, PROVISION, Some(&user.id), &target, tx.now).await.map(drop)
 }
 
-pub async fn provisioning_of(
+pub(crate) async fn provisioning_of(
     viewer: &Viewer,
     user_ids: impl IntoIterator<Item = String>,
 ) -> Result<Vec<Provisioning>> {
@@ -93,7 +93,7 @@ pub async fn provisioning_of(
     Ok(Entity::find().filter(visible).order_by_asc(Column::Target).all(db).await?)
 }
 
-pub async fn retry_provisioning(admin: &Admin, id: &str) -> Result<User> {
+pub(crate) async fn retry_provisioning(admin: &Admin, id: &str) -> Result<User> {
     admin.confirm().await?;
     let mut tx = Tx::begin(&admin.kernel).await?;
     let user =

@@ -10,7 +10,7 @@ use crate::kernel::{
 /// Answers a request for a link. One from a backup may have been answered since.
 pub(super) const ACCOUNT_REQUEST: JobKind = JobKind::new("ACCOUNT_REQUEST").ending_with_a_restore();
 
-pub struct SelfService;
+pub(crate) struct SelfService;
 
 impl Feature for SelfService {
     fn jobs(self: Arc<Self>, workers: &mut Workers) {

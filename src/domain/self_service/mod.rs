@@ -12,9 +12,9 @@ mod reset;
 mod signup;
 
 use feature::ACCOUNT_REQUEST;
-pub use feature::SelfService;
-pub use reset::complete_reset;
-pub use signup::complete_signup;
+pub(crate) use feature::SelfService;
+pub(crate) use reset::complete_reset;
+pub(crate) use signup::complete_signup;
 
 use crate::{
     domain::users::{keycloak, password_links},
@@ -37,13 +37,17 @@ enum Request {
     Reset { email: String },
 }
 
-pub async fn request_signup(visitor: &Visitor, email: &str, languages: &[String]) -> Result<()> {
+pub(crate) async fn request_signup(
+    visitor: &Visitor,
+    email: &str,
+    languages: &[String],
+) -> Result<()> {
     require_on(&visitor.kernel, visitor.kernel.settings.accounts.signup)?;
     let languages = language_tags("languages", languages)?;
     queue(visitor, email, |email| Request::Signup { email, languages }).await
 }
 
-pub async fn request_reset(visitor: &Visitor, email: &str) -> Result<()> {
+pub(crate) async fn request_reset(visitor: &Visitor, email: &str) -> Result<()> {
     require_on(&visitor.kernel, visitor.kernel.settings.accounts.credential_reset)?;
     queue(visitor, email, |email| Request::Reset { email }).await
 }

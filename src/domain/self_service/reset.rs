@@ -43,7 +43,11 @@ pub(super) async fn answer(kernel: &Kernel, email: &str) -> Result<Tx> {
 }
 
 /// An invitation works even where people cannot ask for a reset themselves.
-pub async fn complete_reset(visitor: &Visitor, token: &str, password: SecretString) -> Result<()> {
+pub(crate) async fn complete_reset(
+    visitor: &Visitor,
+    token: &str,
+    password: SecretString,
+) -> Result<()> {
     let (kernel, keycloak) = (&visitor.kernel, keycloak(&visitor.kernel)?);
     let unknown = match super::require_on(kernel, kernel.settings.accounts.credential_reset) {
         Err(Error::Refused(mut off)) => off.remove(0),

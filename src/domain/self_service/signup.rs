@@ -65,7 +65,7 @@ pub(super) async fn answer(kernel: &Kernel, email: String, languages: Vec<String
 }
 
 /// `fields` has the username and the names. The address is the one that the link proved.
-pub async fn complete_signup(
+pub(crate) async fn complete_signup(
     visitor: &Visitor,
     token: &str,
     fields: Fields,

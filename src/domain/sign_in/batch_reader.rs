@@ -28,7 +28,7 @@ const AT_ONCE: usize = 200;
 
 /// The requests of one thread that wait for their user.
 #[derive(Default)]
-pub struct UserBatchReader(Mutex<Vec<WaitingRequest>>);
+pub(super) struct UserBatchReader(Mutex<Vec<WaitingRequest>>);
 
 struct WaitingRequest {
     user_id: String,

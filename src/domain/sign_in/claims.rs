@@ -10,7 +10,7 @@ use crate::{
 };
 
 #[derive(Deserialize)]
-pub struct Claims {
+pub(super) struct Claims {
     pub iss: Option<String>,
     pub sub: Option<String>,
     pub typ: Option<String>,
@@ -40,7 +40,7 @@ pub struct Claims {
 
 #[derive(Default, Deserialize)]
 #[serde(untagged)]
-pub enum Audience {
+pub(super) enum Audience {
     #[default]
     Absent,
     One(String),
@@ -48,7 +48,7 @@ pub enum Audience {
 }
 
 impl Audience {
-    pub fn includes(&self, name: &str) -> bool {
+    pub(super) fn includes(&self, name: &str) -> bool {
         match self {
             Self::Absent => false,
             Self::One(one) => one == name,
@@ -75,7 +75,7 @@ impl Claims {
         (of_realm, of_client)
     }
 
-    pub fn roles(&self, audience: Option<&str>) -> Vec<String> {
+    pub(super) fn roles(&self, audience: Option<&str>) -> Vec<String> {
         let (of_realm, of_client) = self.role_lists(audience);
         of_realm.into_iter().chain(of_client).flatten().collect()
     }
@@ -95,7 +95,7 @@ impl Claims {
     }
 
     /// None for a service account.
-    pub fn into_session(
+    pub(super) fn into_session(
         self,
         id: String,
         audience: Option<&str>,

@@ -13,13 +13,13 @@ use crate::{
 
 /// Cheap to clone.
 #[derive(Clone)]
-pub struct SignIn {
+pub(crate) struct SignIn {
     /// Each HTTP thread has its own.
     pub(super) user_reader: Arc<UserBatchReader>,
     shared: Arc<Shared>,
 }
 
-pub struct Shared {
+pub(crate) struct Shared {
     pub verifier: Verifier,
     pub(super) request_limit: RateLimit,
     /// By client address.
@@ -29,7 +29,7 @@ pub struct Shared {
 }
 
 impl SignIn {
-    pub fn new(limits: &Limits, verifier: Verifier) -> Self {
+    pub(crate) fn new(limits: &Limits, verifier: Verifier) -> Self {
         let shared = Shared {
             verifier,
             request_limit: RateLimit::per_second("requests", limits.requests_per_second),
@@ -42,7 +42,7 @@ impl SignIn {
         Self { user_reader: Arc::default(), shared: Arc::new(shared) }
     }
 
-    pub fn for_worker(&self) -> Self {
+    pub(crate) fn for_worker(&self) -> Self {
         Self { user_reader: Arc::default(), shared: self.shared.clone() }
     }
 }

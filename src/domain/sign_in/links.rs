@@ -26,7 +26,7 @@ const WINDOW: i64 = 300;
 const LIFE: i64 = 600;
 
 /// `file` is safe in a URL's path.
-pub fn link_to(caller: &Caller, file: &str) -> Result<String> {
+pub(crate) fn link_to(caller: &Caller, file: &str) -> Result<String> {
     let (kernel, session) = caller.session().ok_or_else(no_token)?;
     let window = kernel.clock.now().timestamp() / WINDOW * WINDOW;
     // Only a logout after this time ends the link. One before it would have ended the token.
@@ -45,7 +45,7 @@ fn signed(file: &str, claims: &str) -> String {
 }
 
 /// The file's owner, and the seconds that the link has left. The handle is for that file alone.
-pub async fn open_link(
+pub(crate) async fn open_link(
     feature: &SignIn,
     kernel: &Kernel,
     file: &str,

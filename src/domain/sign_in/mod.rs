@@ -12,11 +12,11 @@ mod peer;
 mod rpc;
 mod verifier;
 
-pub use feature::SignIn;
-pub use links::{link_to, open_link};
-pub use peer::Peer;
-pub use rpc::RpcClient;
-pub use verifier::Verifier;
+pub(crate) use feature::SignIn;
+pub(crate) use links::{link_to, open_link};
+pub(crate) use peer::Peer;
+pub(crate) use rpc::RpcClient;
+pub(crate) use verifier::Verifier;
 
 use crate::{
     domain::users,
@@ -30,7 +30,7 @@ use crate::{
 
 /// Checks the token, if there is one, and finds or creates its user. `client` is the peer's
 /// address, by which callers without a token are told apart.
-pub async fn authenticate(
+pub(crate) async fn authenticate(
     feature: &SignIn,
     kernel: &Kernel,
     bearer: Option<&str>,
@@ -51,7 +51,7 @@ pub async fn authenticate(
 
 /// Counts a refused token against its client's address. Good tokens from there are never held up,
 /// since many people can share one address.
-pub fn counted(feature: &SignIn, client: &str, error: Error) -> Error {
+pub(crate) fn counted(feature: &SignIn, client: &str, error: Error) -> Error {
     match error {
         Error::Unauthenticated(_) => {
             feature.refused_token_limit.take(client).err().unwrap_or(error)
@@ -91,13 +91,13 @@ async fn user_of(feature: &SignIn, kernel: &Kernel, session: &Session) -> Result
     }
 }
 
-pub async fn log_out(feature: &SignIn, kernel: &Kernel, logout_token: &str) -> Result<()> {
+pub(crate) async fn log_out(feature: &SignIn, kernel: &Kernel, logout_token: &str) -> Result<()> {
     let logout = feature.verifier.verify_logout(logout_token, kernel.clock.now()).await?;
     let mut tx = Tx::begin(kernel).await?;
     users::end_session(&mut tx, &logout.user_id, logout.session_id.as_deref(), logout.time).await?;
     tx.commit().await
 }
 
-pub fn count_anonymous(feature: &SignIn, client: &str) -> Result<()> {
+pub(crate) fn count_anonymous(feature: &SignIn, client: &str) -> Result<()> {
     feature.request_limit.take(&format!("address:{client}"))
 }

@@ -14,7 +14,7 @@ use crate::{
     },
 };
 
-pub struct Peer {
+pub(crate) struct Peer {
     feature: SignIn,
     kernel: Kernel,
     client: Arc<str>,
@@ -23,13 +23,13 @@ pub struct Peer {
 
 impl Peer {
     /// For a connection that outlasts the request.
-    pub fn of(feature: &SignIn, caller: Caller) -> Self {
+    pub(crate) fn of(feature: &SignIn, caller: Caller) -> Self {
         let (kernel, client, token) = caller.into_parts();
         Self { feature: feature.clone(), kernel, client, token }
     }
 
     /// For each operation, so that each counts against the rate limit and sees the present.
-    pub async fn call(&self) -> Result<Caller> {
+    pub(crate) async fn call(&self) -> Result<Caller> {
         if let Some(token) = &self.token {
             self.feature.verifier.still_good(token, self.kernel.clock.now())?;
         }
@@ -37,7 +37,7 @@ impl Peer {
     }
 
     /// Returns, with the reason, when the connection must end.
-    pub async fn ended(&self) -> Error {
+    pub(crate) async fn ended(&self) -> Error {
         let clock = &self.kernel.clock;
         match self.token.as_deref().ok_or_else(no_token) {
             Ok(token) => tokio::select! {

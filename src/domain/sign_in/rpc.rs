@@ -18,14 +18,14 @@ use crate::{
 };
 
 /// A client whose password was right.
-pub struct RpcClient<'a> {
+pub(crate) struct RpcClient<'a> {
     feature: &'a SignIn,
     kernel: &'a Kernel,
     settings: &'a settings::RpcClient,
 }
 
 impl<'a> RpcClient<'a> {
-    pub fn sign_in(
+    pub(crate) fn sign_in(
         feature: &'a SignIn,
         kernel: &'a Kernel,
         id: &str,
@@ -51,7 +51,7 @@ impl<'a> RpcClient<'a> {
     }
 
     /// The user whom the request names, if `signature` covers that name and these very bytes.
-    pub async fn act_for(&self, user: &str, body: &[u8], signature: &str) -> Result<Owner> {
+    pub(crate) async fn act_for(&self, user: &str, body: &[u8], signature: &str) -> Result<Owner> {
         let key =
             hmac::Key::new(hmac::HMAC_SHA256, self.settings.secret.expose_secret().as_bytes());
         let signed = [user.as_bytes(), b":", body].concat();

@@ -20,14 +20,14 @@ use crate::{
 
 const CACHED_TOKENS: usize = 10_000;
 
-pub struct Logout {
+pub(crate) struct Logout {
     pub user_id: String,
     /// None ends all of the user's sessions.
     pub session_id: Option<String>,
     pub time: Time,
 }
 
-pub struct Verifier {
+pub(crate) struct Verifier {
     issuer: String,
     audience: Option<String>,
     allowed_clients: Vec<String>,
@@ -37,7 +37,7 @@ pub struct Verifier {
 }
 
 impl Verifier {
-    pub fn for_keycloak(settings: &settings::Keycloak) -> anyhow::Result<Self> {
+    pub(crate) fn for_keycloak(settings: &settings::Keycloak) -> anyhow::Result<Self> {
         let realm = Realm::new(settings)?;
         ensure!(
             settings.audience.is_some() || !settings.allowed_clients.is_empty(),
@@ -49,7 +49,7 @@ impl Verifier {
     }
 
     /// For an issuer that is no realm, and whose keys never change.
-    pub fn with_keys(issuer: &str, audience: &str, keys: KeySet) -> Self {
+    pub(crate) fn with_keys(issuer: &str, audience: &str, keys: KeySet) -> Self {
         let settings =
             settings::Keycloak { audience: Some(audience.to_owned()), ..Default::default() };
         Self::new(issuer.to_owned(), &settings, KeyCache::fixed(keys))
@@ -65,15 +65,15 @@ impl Verifier {
         }
     }
 
-    pub fn is_ready(&self) -> bool {
+    pub(crate) fn is_ready(&self) -> bool {
         self.keys.is_ready()
     }
 
-    pub async fn keep_fresh(&self, clock: &Clock) {
+    pub(crate) async fn keep_fresh(&self, clock: &Clock) {
         self.keys.keep_fresh(clock).await;
     }
 
-    pub async fn verify(&self, bearer: &str, now: Time) -> Result<Arc<Token>> {
+    pub(crate) async fn verify(&self, bearer: &str, now: Time) -> Result<Arc<Token>> {
         let token = match self.verified.get(bearer) {
             Some(token) if self.keys.has(&token.key_id) => token,
             _ => {
@@ -87,7 +87,7 @@ impl Verifier {
         Ok(token)
     }
 
-    pub fn still_good(&self, token: &Token, now: Time) -> Result<()> {
+    pub(crate) fn still_good(&self, token: &Token, now: Time) -> Result<()> {
         if token.expires_at <= now {
             return Err(refuse("it has expired"));
         }
@@ -98,7 +98,7 @@ impl Verifier {
     }
 
     /// Its audience is the app that the user left, never us, so that is not checked.
-    pub async fn verify_logout(&self, jwt: &str, now: Time) -> Result<Logout> {
+    pub(crate) async fn verify_logout(&self, jwt: &str, now: Time) -> Result<Logout> {
         let (claims, _) = self.signed_claims(jwt).await?;
         if !claims.typ.is_some_and(|typ| typ.eq_ignore_ascii_case("Logout"))
             || !(claims.sid.is_some() || claims.sub.as_deref().is_some_and(validation::is_user_id))

@@ -19,7 +19,7 @@ use crate::{
 };
 
 /// Replaces the list.
-pub async fn set_aliases(admin: &Admin, id: &str, given: &[String]) -> Result<User> {
+pub(crate) async fn set_aliases(admin: &Admin, id: &str, given: &[String]) -> Result<User> {
     admin.confirm().await?;
     validation::count("addresses", given.len(), identities::MOST_ALIASES)?;
     let mut tx = Tx::begin(&admin.kernel).await?;

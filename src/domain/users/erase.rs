@@ -20,7 +20,7 @@ use crate::{
 };
 
 /// Keycloak first: if we fail after that, the user cannot sign in, and the call can be repeated.
-pub async fn delete(admin: &Admin, id: &str) -> Result<String> {
+pub(crate) async fn delete(admin: &Admin, id: &str) -> Result<String> {
     admin.confirm().await?;
     let (kernel, keycloak) = (&admin.kernel, keycloak(&admin.kernel)?);
     if super::load(&admin.viewer(), [id.to_owned()]).await?.is_empty()

@@ -20,7 +20,7 @@ pub(super) const UNDO_CREATION: JobKind = JobKind::new("UNDO_CREATION").ending_w
 const FOLLOW_EVENTS: JobKind = JobKind::new("FOLLOW_EVENTS");
 const SYNC_USERS: JobKind = JobKind::new("SYNC_USERS");
 
-pub struct Users;
+pub(crate) struct Users;
 
 #[async_trait]
 impl Feature for Users {

@@ -10,7 +10,7 @@ use crate::{
     platform::error::{Code, Result},
 };
 
-pub async fn invite_again(admin: &Admin, id: &str) -> Result<User> {
+pub(crate) async fn invite_again(admin: &Admin, id: &str) -> Result<User> {
     admin.confirm().await?;
     let (kernel, keycloak) = (&admin.kernel, keycloak(&admin.kernel)?);
     let user = sync::refresh(kernel, id, Welcome::InboxOnly).await?.ok_or_else(no_such_user)?;
@@ -33,7 +33,7 @@ pub async fn invite_again(admin: &Admin, id: &str) -> Result<User> {
 }
 
 /// Whether an admin has invited the user at their present address, and they have no password yet.
-pub async fn is_open(kernel: &Kernel, user: &User) -> Result<bool> {
+pub(crate) async fn is_open(kernel: &Kernel, user: &User) -> Result<bool> {
     let Some(address) = user.email.as_deref().and_then(Address::parse) else { return Ok(false) };
     let invitations = delivery::Entity::find()
         .filter(delivery::Column::UserId.eq(&user.id))

@@ -33,7 +33,7 @@ struct Position {
     seen: BTreeMap<String, i64>,
 }
 
-pub async fn follow_events(kernel: Kernel, job: Job) -> Result<()> {
+pub(super) async fn follow_events(kernel: Kernel, job: Job) -> Result<()> {
     let mut pause = span(kernel.settings.keycloak.poll_interval);
     // Not left to the back-off of failed jobs: when Keycloak is back, we must not be hours away.
     if let Err(error) = catch_up(&kernel).await {

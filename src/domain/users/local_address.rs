@@ -26,7 +26,7 @@ const RESERVED: &str = "abuse admin administrator billing ftp help hostmaster in
     noc noreply postmaster root sales security ssl-admin support sysadmin usenet uucp webmaster www";
 
 /// Takes the first free one of: the address of the user's mailbox, the verified e-mail, the username, and the username with a number.
-pub async fn claim(tx: &mut Tx, user: &User) -> Result<Address> {
+pub(super) async fn claim(tx: &mut Tx, user: &User) -> Result<Address> {
     if let Some(address) = mailbox::address_of(&tx.kernel, user).and_then(Result::ok)
         && Box::pin(clear(tx, user, &address)).await?
     {
@@ -115,7 +115,7 @@ pub(super) fn in_own_domain(
 }
 
 /// Someone whom Keycloak has deleted gives the address up, and gets another.
-pub async fn set_local_address(admin: &Admin, id: &str, text: &str) -> Result<User> {
+pub(crate) async fn set_local_address(admin: &Admin, id: &str, text: &str) -> Result<User> {
     admin.confirm().await?;
     let (kernel, address) = (&admin.kernel, in_own_domain(&admin.kernel, "address", text)?);
     if kernel.settings.mail.is_sender(&address) {

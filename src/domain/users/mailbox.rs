@@ -6,7 +6,7 @@ use formats::address::Address;
 use crate::{kernel::Kernel, platform::settings::StoreLogin};
 
 /// The master login opens any mailbox, so this is a name that the user cannot have chosen.
-pub fn login_of(kernel: &Kernel, user: &User) -> Option<String> {
+pub(crate) fn login_of(kernel: &Kernel, user: &User) -> Option<String> {
     let store = kernel.settings.mail.store.as_ref()?;
     let login = match store.login {
         StoreLogin::Email => held_address(user, &kernel.domain).ok()?.to_string(),
@@ -19,7 +19,7 @@ pub fn login_of(kernel: &Kernel, user: &User) -> Option<String> {
 }
 
 /// The address whose mailbox is the user's, or why they have none. None unless the store goes by e-mail.
-pub fn address_of(kernel: &Kernel, user: &User) -> Option<Result<Address, &'static str>> {
+pub(crate) fn address_of(kernel: &Kernel, user: &User) -> Option<Result<Address, &'static str>> {
     kernel.settings.mail.store.as_ref().filter(|store| store.login == StoreLogin::Email)?;
     let is_unusable = "Your e-mail cannot be the name of a mailbox here, so no reply could reach you. Ask an administrator.";
     let usable = |address| login_of(kernel, user).map(|_| address).ok_or(is_unusable);

@@ -35,14 +35,14 @@ use crate::{
 /// Longer than a creation can take, with every call to Keycloak at its time limit.
 const CREATION_TIME: TimeDelta = TimeDelta::minutes(5);
 
-pub struct NewUser {
+pub(crate) struct NewUser {
     pub fields: Fields,
     pub password: Option<SecretString>,
     pub roles: Vec<String>,
     pub languages: Vec<String>,
 }
 
-pub struct UserChanges {
+pub(crate) struct UserChanges {
     pub fields: Fields,
     pub add_roles: Vec<String>,
     pub remove_roles: Vec<String>,
@@ -56,7 +56,7 @@ struct Intent {
     started_at: Time,
 }
 
-pub async fn roles(admin: &Admin) -> Result<Vec<String>> {
+pub(crate) async fn roles(admin: &Admin) -> Result<Vec<String>> {
     let Some(keycloak) = &admin.kernel.keycloak else { return Ok(Vec::new()) };
     let mut names: Vec<String> = keycloak
         .roles()
@@ -69,12 +69,12 @@ pub async fn roles(admin: &Admin) -> Result<Vec<String>> {
     Ok(names)
 }
 
-pub async fn create(admin: &Admin, new: NewUser) -> Result<User> {
+pub(crate) async fn create(admin: &Admin, new: NewUser) -> Result<User> {
     admin.confirm().await?;
     create_as(&admin.kernel, &admin.author, new).await
 }
 
-pub async fn create_as(kernel: &Kernel, author: &str, mut new: NewUser) -> Result<User> {
+pub(crate) async fn create_as(kernel: &Kernel, author: &str, mut new: NewUser) -> Result<User> {
     let keycloak = keycloak(kernel)?;
     check(&mut new.fields)?;
     match &new.password {
@@ -133,7 +133,7 @@ pub async fn create_as(kernel: &Kernel, author: &str, mut new: NewUser) -> Resul
 }
 
 /// Runs only if a creation neither succeeded nor was undone on the spot, as after a crash.
-pub async fn undo_creation(kernel: Kernel, job: Job) -> Result<()> {
+pub(crate) async fn undo_creation(kernel: Kernel, job: Job) -> Result<()> {
     let intent: Intent = jobs::payload(&job)?;
     let window = intent.started_at - CLOCK_SKEW..intent.started_at + CLOCK_SKEW * 2;
     for account in keycloak(&kernel)?.users_with("username", &intent.username).await? {
@@ -157,7 +157,7 @@ async fn remove_unless_stored(kernel: &Kernel, id: &str) -> Result<()> {
     Ok(())
 }
 
-pub async fn update(admin: &Admin, id: &str, mut changes: UserChanges) -> Result<User> {
+pub(crate) async fn update(admin: &Admin, id: &str, mut changes: UserChanges) -> Result<User> {
     admin.confirm().await?;
     let (kernel, keycloak) = (&admin.kernel, keycloak(&admin.kernel)?);
     check(&mut changes.fields)?;
@@ -254,7 +254,7 @@ fn check(fields: &mut Fields) -> Result<(), UserError> {
     Ok(())
 }
 
-pub fn check_password(field: &str, password: &SecretString) -> Result<(), UserError> {
+pub(crate) fn check_password(field: &str, password: &SecretString) -> Result<(), UserError> {
     if password.expose_secret().trim().is_empty() {
         return Err(Code::Invalid.at(field, "A password is needed."));
     }

@@ -30,17 +30,17 @@ pub(super) mod sessions;
 pub(super) mod sync;
 mod token_profile;
 
-pub use aliases::set_aliases;
-pub use erase::delete;
+pub(crate) use aliases::set_aliases;
+pub(crate) use erase::delete;
 use feature::UNDO_CREATION;
-pub use feature::Users;
-pub use invitation::invite_again;
-pub use local_address::set_local_address;
-pub use manage::{NewUser, UserChanges, create, roles, update};
-pub use preferences::{Preferences, update_preferences};
+pub(crate) use feature::Users;
+pub(crate) use invitation::invite_again;
+pub(crate) use local_address::set_local_address;
+pub(crate) use manage::{NewUser, UserChanges, create, roles, update};
+pub(crate) use preferences::{Preferences, update_preferences};
 
-pub use sessions::{end_session, sign_out, try_sign_in, with_access};
-pub use sync::{Summary, sync};
+pub(crate) use sessions::{end_session, sign_out, try_sign_in, with_access};
+pub(crate) use sync::{Summary, sync};
 
 use crate::{
     clients::keycloak::AdminApi,
@@ -68,14 +68,17 @@ fn no_such_user() -> UserError {
 }
 
 /// Those of the users that exist and that the viewer may see.
-pub async fn load(viewer: &Viewer, ids: impl IntoIterator<Item = String>) -> Result<Vec<User>> {
+pub(crate) async fn load(
+    viewer: &Viewer,
+    ids: impl IntoIterator<Item = String>,
+) -> Result<Vec<User>> {
     let db = viewer.kernel.db.reader();
     let ids = ids.into_iter().filter(|id| validation::is_user_id(id) && viewer.sees_profile_of(id));
     Ok(user::Entity::find().filter(rows::among(db, user::Column::Id, ids)).all(db).await?)
 }
 
 /// The user with this id, or else the only enabled one who has it as a local address or verified e-mail.
-pub async fn named(kernel: &Kernel, name: &str) -> Result<Option<User>> {
+pub(crate) async fn named(kernel: &Kernel, name: &str) -> Result<Option<User>> {
     let db = kernel.db.reader();
     if !validation::is_user_id(name) {
         return Ok(None);
@@ -115,7 +118,7 @@ async fn local_owner(db: &impl ConnectionTrait, key: &str) -> Result<Option<Stri
 }
 
 /// By username.
-pub async fn list(
+pub(crate) async fn list(
     admin: &Admin,
     search: Option<&str>,
     window: impl Into<Window>,
@@ -146,7 +149,7 @@ pub async fn list(
     }))
 }
 
-pub async fn count(admin: &Admin, search: Option<&str>) -> Result<u64> {
+pub(crate) async fn count(admin: &Admin, search: Option<&str>) -> Result<u64> {
     search::run(
         &admin.kernel.db,
         &admin.author,

@@ -21,23 +21,23 @@ use crate::{
 const RESET_LIFE: TimeDelta = TimeDelta::hours(1);
 const INVITATION_LIFE: TimeDelta = TimeDelta::days(3);
 
-pub fn app_url(kernel: &Kernel) -> Result<&str, UserError> {
+pub(crate) fn app_url(kernel: &Kernel) -> Result<&str, UserError> {
     kernel.settings.app_url.as_ref().map(without_slash).ok_or_else(|| {
         Code::NotConfigured.because("`app_url` is not set, so no link can be mailed.")
     })
 }
 
 /// It comes late on purpose: by then, whoever got into the mailbox may no longer be there to delete it.
-pub fn notice(kernel: &Kernel, user: &User, asked_at: Time) -> Queued {
+pub(crate) fn notice(kernel: &Kernel, user: &User, asked_at: Time) -> Queued {
     let send_after = asked_at + span(kernel.settings.notifications.reset_notice_delay);
     Queued { send_after, ..Queued::of(Event::CredentialResetRequested, Some(user), asked_at) }
 }
 
-pub async fn invite(tx: &mut Tx, user: &User) -> Result<()> {
+pub(crate) async fn invite(tx: &mut Tx, user: &User) -> Result<()> {
     mail_link(tx, user, true).await
 }
 
-pub async fn mail_link(tx: &mut Tx, user: &User, invitation: bool) -> Result<()> {
+pub(crate) async fn mail_link(tx: &mut Tx, user: &User, invitation: bool) -> Result<()> {
     let expires_at = tx.now + if invitation { INVITATION_LIFE } else { RESET_LIFE };
     let ticket = NewTicket {
         purpose: Purpose::Reset,

@@ -16,12 +16,12 @@ use crate::{
 };
 
 /// What is None stays as it is.
-pub struct Preferences {
+pub(crate) struct Preferences {
     pub languages: Option<Vec<String>>,
     pub muted_kinds: Option<Vec<NotificationKind>>,
 }
 
-pub async fn update_preferences(owner: &Owner, preferences: Preferences) -> Result<User> {
+pub(crate) async fn update_preferences(owner: &Owner, preferences: Preferences) -> Result<User> {
     let languages =
         preferences.languages.map(|tags| language_tags("input.languages", &tags)).transpose()?;
     let muted_kinds = preferences.muted_kinds.map(mutable).transpose()?;

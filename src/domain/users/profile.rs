@@ -28,7 +28,7 @@ use crate::{
 };
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Effect {
+pub(crate) enum Effect {
     Created,
     Updated,
     Disabled,
@@ -37,7 +37,7 @@ pub enum Effect {
 
 /// Where a new user's welcome goes.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Welcome {
+pub(crate) enum Welcome {
     ByMail,
     /// For people whose accounts are not new, such as all of a realm at its first sync.
     InboxOnly,
@@ -45,7 +45,7 @@ pub enum Welcome {
 
 impl Profile {
     /// The Admin API tells all, so here a field that is absent is a field that is empty.
-    pub fn of(account: Account, roles: Vec<String>, as_of: Time) -> Self {
+    pub(crate) fn of(account: Account, roles: Vec<String>, as_of: Time) -> Self {
         Self {
             languages: account.attributes["locale"][0]
                 .as_str()
@@ -66,7 +66,7 @@ impl Profile {
     }
 
     /// What taking this profile in would do.
-    pub fn effect_on(&self, stored: &User) -> Effect {
+    pub(crate) fn effect_on(&self, stored: &User) -> Effect {
         let updated = self.laid_over(stored.clone());
         if !self.is_newer_than(stored) || updated.snapshot() == stored.snapshot() {
             Effect::Unchanged
@@ -125,7 +125,11 @@ impl Profile {
 }
 
 /// Creates or updates the user, and leaves them locked. Fails for one who has been erased.
-pub async fn absorb(tx: &mut Tx, profile: &Profile, welcome: Welcome) -> Result<(User, Effect)> {
+pub(crate) async fn absorb(
+    tx: &mut Tx,
+    profile: &Profile,
+    welcome: Welcome,
+) -> Result<(User, Effect)> {
     // Of first requests that race, one inserts. The others wait for it here and then find the row.
     let is_new = rows::insert_if_new(&tx.db, new_user(profile, tx.now)).await?;
     if is_new && erase::was_erased(&tx.db, &profile.id).await? {

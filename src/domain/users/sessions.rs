@@ -45,12 +45,12 @@ fn unless_logged_out(session: &Session) -> Select<user::Entity> {
 }
 
 /// As [`create_or_update`], for a session of which nothing else is known. It changes nothing.
-pub async fn with_access(kernel: &Kernel, session: &Session) -> Result<Option<User>> {
+pub(crate) async fn with_access(kernel: &Kernel, session: &Session) -> Result<Option<User>> {
     Ok(unless_logged_out(session).one(kernel.db.reader()).await?.filter(|user| user.enabled))
 }
 
 /// The user whom a valid token names, for the first request with that token.
-pub async fn create_or_update(kernel: &Kernel, session: &Session) -> Result<User> {
+pub(crate) async fn create_or_update(kernel: &Kernel, session: &Session) -> Result<User> {
     let profile = match examine(kernel, session, stored(kernel, session).await?).await? {
         Standing::Current(user) => return Ok(*user),
         Standing::Newer(profile) => profile,
@@ -63,7 +63,11 @@ pub async fn create_or_update(kernel: &Kernel, session: &Session) -> Result<User
 }
 
 /// Fails where [`create_or_update`] would, and writes nothing. Without a database, the user is taken to be new.
-pub async fn try_sign_in(kernel: &Kernel, session: &Session, has_database: bool) -> Result<()> {
+pub(crate) async fn try_sign_in(
+    kernel: &Kernel,
+    session: &Session,
+    has_database: bool,
+) -> Result<()> {
     if has_database && erase::was_erased(kernel.db.reader(), &session.profile.id).await? {
         return Err(Error::erased());
     }
@@ -127,7 +131,7 @@ fn disabled() -> Error {
 }
 
 /// Ends one session, or without its id all of the user's, or without theirs everybody's, as of `time` on Keycloak's clock.
-pub async fn end_session(
+pub(crate) async fn end_session(
     tx: &mut Tx,
     user_id: &str,
     session_id: Option<&str>,
@@ -148,7 +152,7 @@ pub async fn end_session(
 }
 
 /// Refuses every token of the caller's sign-in, also those that Keycloak has yet to issue for it.
-pub async fn sign_out(caller: &Caller) -> Result<()> {
+pub(crate) async fn sign_out(caller: &Caller) -> Result<()> {
     let user_id = caller.owner()?.id().to_owned();
     let Some((kernel, session)) = caller.session() else { return Ok(()) };
     let mut tx = Tx::begin(kernel).await?;
@@ -170,7 +174,7 @@ pub async fn sign_out(caller: &Caller) -> Result<()> {
 }
 
 /// Ends all of the user's sessions, in Keycloak and here.
-pub async fn log_out_everywhere(kernel: &Kernel, user_id: &str) -> Result<()> {
+pub(crate) async fn log_out_everywhere(kernel: &Kernel, user_id: &str) -> Result<()> {
     let sessions = super::keycloak(kernel)?.log_out(user_id).await?;
     let mut tx = Tx::begin(kernel).await?;
     let now = tx.now;
@@ -181,7 +185,7 @@ pub async fn log_out_everywhere(kernel: &Kernel, user_id: &str) -> Result<()> {
     tx.commit().await
 }
 
-pub async fn forget_old_logouts(tx: &Tx) -> Result<()> {
+pub(crate) async fn forget_old_logouts(tx: &Tx) -> Result<()> {
     Entity::delete_many().filter(Column::EndedAt.lt(tx.now - KEPT_FOR)).exec(&tx.db).await?;
     Ok(())
 }

@@ -28,14 +28,14 @@ use crate::{
     },
 };
 
-pub const SERVICE_ACCOUNT: &str = "service-account-";
+pub(crate) const SERVICE_ACCOUNT: &str = "service-account-";
 const PAGE: usize = 200;
 const AT_ONCE: usize = 4;
 /// Longer than Keycloak usually takes to check a password.
 const SIGN_IN_TIME: std::time::Duration = std::time::Duration::from_secs(1);
 
 #[derive(Debug, Default)]
-pub struct Summary {
+pub(crate) struct Summary {
     pub created: u32,
     pub updated: u32,
     pub disabled: u32,
@@ -43,7 +43,11 @@ pub struct Summary {
 }
 
 /// `progress` is told how many users are done, and how many Keycloak has.
-pub async fn sync(admin: &Admin, dry_run: bool, progress: impl Fn(u64, u64)) -> Result<Summary> {
+pub(crate) async fn sync(
+    admin: &Admin,
+    dry_run: bool,
+    progress: impl Fn(u64, u64),
+) -> Result<Summary> {
     admin.confirm().await?;
     let (kernel, keycloak) = (&admin.kernel, keycloak(&admin.kernel)?);
     // Without rights the list is empty rather than refused. Reading one user is refused.
@@ -94,14 +98,14 @@ pub async fn sync(admin: &Admin, dry_run: bool, progress: impl Fn(u64, u64)) -> 
     Ok(summary)
 }
 
-pub async fn sync_on_timer(kernel: Kernel, job: Job) -> Result<()> {
+pub(crate) async fn sync_on_timer(kernel: Kernel, job: Job) -> Result<()> {
     let summary = sync(&Admin::operator(&kernel), false, |_, _| {}).await?;
     tracing::info!("synced the users: {summary:?}");
     jobs::repeat_in(&kernel, &job, span(kernel.settings.keycloak.sync_interval)).await
 }
 
 /// Reads one user again, and creates, updates or disables them. None if there is no such person.
-pub async fn refresh(kernel: &Kernel, id: &str, welcome: Welcome) -> Result<Option<User>> {
+pub(crate) async fn refresh(kernel: &Kernel, id: &str, welcome: Welcome) -> Result<Option<User>> {
     let profile = match read_person(kernel, id).await? {
         Some(profile) => profile,
         None if stored(kernel, id).await?.is_some() => gone(kernel, id),
@@ -110,7 +114,7 @@ pub async fn refresh(kernel: &Kernel, id: &str, welcome: Welcome) -> Result<Opti
     Ok(unless_erased(store(kernel, "Keycloak", &profile, welcome).await)?.map(|(user, _)| user))
 }
 
-pub async fn read(kernel: &Kernel, id: &str) -> Result<Option<Profile>> {
+pub(crate) async fn read(kernel: &Kernel, id: &str) -> Result<Option<Profile>> {
     let as_of = kernel.clock.now();
     let Some(account) = keycloak(kernel)?.user(id).await? else { return Ok(None) };
     with_roles(kernel, account, as_of).await
@@ -118,14 +122,14 @@ pub async fn read(kernel: &Kernel, id: &str) -> Result<Option<Profile>> {
 
 /// Read by id, a service account looks like a person. So someone with such a name counts as one
 /// only once their own token or the list has shown that they are.
-pub async fn read_person(kernel: &Kernel, id: &str) -> Result<Option<Profile>> {
+pub(crate) async fn read_person(kernel: &Kernel, id: &str) -> Result<Option<Profile>> {
     let Some(profile) = read(kernel, id).await? else { return Ok(None) };
     let is_suspect =
         profile.username.as_ref().is_some_and(|name| name.starts_with(SERVICE_ACCOUNT));
     Ok((!is_suspect || stored(kernel, &profile.id).await?.is_some()).then_some(profile))
 }
 
-pub async fn store(
+pub(crate) async fn store(
     kernel: &Kernel,
     author: &str,
     profile: &Profile,
@@ -208,7 +212,7 @@ async fn apply(kernel: &Kernel, profile: &Profile, dry_run: bool) -> Result<Opti
 }
 
 /// Whether Keycloak has deleted a user whom we still have. False without the Admin API.
-pub async fn is_gone(kernel: &Kernel, id: &str) -> Result<bool> {
+pub(crate) async fn is_gone(kernel: &Kernel, id: &str) -> Result<bool> {
     let Some(keycloak) = &kernel.keycloak else { return Ok(false) };
     Ok(keycloak.user(id).await?.is_none())
 }

@@ -20,7 +20,7 @@ use crate::{
 };
 
 #[derive(Clone)]
-pub struct Caller {
+pub(crate) struct Caller {
     kernel: Kernel,
     client: Arc<str>,
     token: Option<Arc<Token>>,
@@ -30,14 +30,14 @@ pub struct Caller {
 
 /// A person, acting on their own data.
 #[derive(Clone)]
-pub struct Owner {
+pub(crate) struct Owner {
     pub kernel: Kernel,
     user: Arc<User>,
 }
 
 /// Anyone with a token, reading what hangs off an object that they were given.
 #[derive(Clone)]
-pub struct Viewer {
+pub(crate) struct Viewer {
     pub kernel: Kernel,
     user_id: Option<String>,
     is_admin: bool,
@@ -45,7 +45,7 @@ pub struct Viewer {
 }
 
 /// May queue and cancel notifications. An admin is one too.
-pub struct Notifier {
+pub(crate) struct Notifier {
     pub kernel: Kernel,
     pub id: String,
     pub admin: Option<Admin>,
@@ -54,17 +54,17 @@ pub struct Notifier {
 }
 
 /// May lease deliveries, and so read secret links. An admin is not one.
-pub struct Sender {
+pub(crate) struct Sender {
     pub kernel: Kernel,
 }
 
 /// May read the queue's counts: an admin or a sender.
-pub struct OutboxWatcher {
+pub(crate) struct OutboxWatcher {
     pub kernel: Kernel,
 }
 
 #[derive(Clone)]
-pub struct Admin {
+pub(crate) struct Admin {
     pub kernel: Kernel,
     /// Whom the revisions that they cause name.
     pub author: String,
@@ -73,30 +73,30 @@ pub struct Admin {
 }
 
 /// Anybody at all, known only by their network address.
-pub struct Visitor {
+pub(crate) struct Visitor {
     pub kernel: Kernel,
     pub client: String,
 }
 
 impl OutboxWatcher {
     /// For the metrics and the command line, where no token is involved.
-    pub fn operator(kernel: &Kernel) -> Self {
+    pub(crate) fn operator(kernel: &Kernel) -> Self {
         Self { kernel: kernel.clone() }
     }
 }
 
 impl Admin {
     /// For the command line and for timers, where no token is involved.
-    pub fn operator(kernel: &Kernel) -> Self {
+    pub(crate) fn operator(kernel: &Kernel) -> Self {
         Self { kernel: kernel.clone(), author: "Postern".to_owned(), caller: None }
     }
 
-    pub fn viewer(&self) -> Viewer {
+    pub(crate) fn viewer(&self) -> Viewer {
         Viewer { kernel: self.kernel.clone(), user_id: None, is_admin: true, is_notifier: false }
     }
 
     /// Before any change. A token keeps a role that its holder has lost, and could grant it again.
-    pub async fn confirm(&self) -> Result<()> {
+    pub(crate) async fn confirm(&self) -> Result<()> {
         let Some(caller) = &self.caller else { return Ok(()) };
         let (id, settings) = (&caller.token()?.subject, &self.kernel.settings.keycloak);
         let role = &settings.roles.admin;
@@ -145,7 +145,7 @@ impl Admin {
 
 impl Notifier {
     /// See [`Admin::confirm`].
-    pub async fn confirm(&self) -> Result<()> {
+    pub(crate) async fn confirm(&self) -> Result<()> {
         match self.admin.as_ref().filter(|_| !self.has_own_role) {
             Some(admin) => admin.confirm().await,
             None => Ok(()),
@@ -154,7 +154,7 @@ impl Notifier {
 }
 
 impl Caller {
-    pub fn new(
+    pub(crate) fn new(
         kernel: &Kernel,
         client: &str,
         token: Option<Arc<Token>>,
@@ -165,7 +165,7 @@ impl Caller {
 
     /// The same caller, whose reads count against a request's budget.
     /// One that reads only the caller's own data may do so on a replica.
-    pub fn within(mut self, budget: Arc<RequestBudget>, is_personal: bool) -> Self {
+    pub(crate) fn within(mut self, budget: Arc<RequestBudget>, is_personal: bool) -> Self {
         let db = self.kernel.db.within(budget);
         self.kernel.db = Arc::new(match self.user.as_ref().filter(|_| is_personal) {
             Some(user) => db.with_replicas_for(user),
@@ -174,40 +174,40 @@ impl Caller {
         self
     }
 
-    pub fn visitor(&self) -> Visitor {
+    pub(crate) fn visitor(&self) -> Visitor {
         Visitor { kernel: self.kernel.clone(), client: self.client.to_string() }
     }
 
-    pub fn settings(&self) -> &Settings {
+    pub(crate) fn settings(&self) -> &Settings {
         &self.kernel.settings
     }
 
-    pub fn subject(&self) -> Option<&str> {
+    pub(crate) fn subject(&self) -> Option<&str> {
         Some(&self.token.as_ref()?.subject)
     }
 
     /// Changes when the database may have been replaced by a copy that is behind.
-    pub fn database_generation(&self) -> u64 {
+    pub(crate) fn database_generation(&self) -> u64 {
         self.kernel.db.generation()
     }
 
     /// A person's row and roles, which together decide what they can see.
-    pub fn user_and_roles(&self) -> Option<(&User, &[String])> {
+    pub(crate) fn user_and_roles(&self) -> Option<(&User, &[String])> {
         Some((self.user.as_deref()?, &self.token.as_ref()?.roles))
     }
 
     /// None for a service account, which owns nothing.
-    pub fn person(&self) -> Result<Option<Owner>> {
+    pub(crate) fn person(&self) -> Result<Option<Owner>> {
         self.token()?;
         Ok(self.user.clone().map(|user| Owner::new(&self.kernel, user)))
     }
 
-    pub fn owner(&self) -> Result<Owner> {
+    pub(crate) fn owner(&self) -> Result<Owner> {
         self.person()?
             .ok_or_else(|| Error::Forbidden("A service account has no data of its own.".into()))
     }
 
-    pub fn viewer(&self) -> Result<Viewer> {
+    pub(crate) fn viewer(&self) -> Result<Viewer> {
         let (held, names) = (&self.token()?.roles, &self.settings().keycloak.roles);
         let user_id = self.user.as_ref().map(|user| user.id.clone());
         Ok(Viewer {
@@ -218,7 +218,7 @@ impl Caller {
         })
     }
 
-    pub fn notifier(&self) -> Result<Notifier> {
+    pub(crate) fn notifier(&self) -> Result<Notifier> {
         let names = &self.settings().keycloak.roles;
         self.require(&[&names.admin, &names.notifier])?;
         Ok(Notifier {
@@ -229,29 +229,29 @@ impl Caller {
         })
     }
 
-    pub fn sender(&self) -> Result<Sender> {
+    pub(crate) fn sender(&self) -> Result<Sender> {
         self.require(&[&self.settings().keycloak.roles.sender])?;
         Ok(Sender { kernel: self.kernel.clone() })
     }
 
-    pub fn outbox_watcher(&self) -> Result<OutboxWatcher> {
+    pub(crate) fn outbox_watcher(&self) -> Result<OutboxWatcher> {
         let names = &self.settings().keycloak.roles;
         self.require(&[&names.admin, &names.sender])?;
         Ok(OutboxWatcher { kernel: self.kernel.clone() })
     }
 
-    pub fn admin(&self) -> Result<Admin> {
+    pub(crate) fn admin(&self) -> Result<Admin> {
         self.require(&[&self.settings().keycloak.roles.admin])?;
         let author = self.user.as_deref().map_or_else(|| "A service account".to_owned(), author);
         Ok(Admin { kernel: self.kernel.clone(), author, caller: Some(self.clone()) })
     }
 
     /// None for a service account, and without a token.
-    pub fn session(&self) -> Option<(&Kernel, &super::Session)> {
+    pub(crate) fn session(&self) -> Option<(&Kernel, &super::Session)> {
         Some((&self.kernel, self.token.as_ref()?.session.as_ref()?))
     }
 
-    pub fn into_parts(self) -> (Kernel, Arc<str>, Option<Arc<Token>>) {
+    pub(crate) fn into_parts(self) -> (Kernel, Arc<str>, Option<Arc<Token>>) {
         (self.kernel, self.client, self.token)
     }
 
@@ -268,20 +268,20 @@ impl Caller {
 }
 
 impl Owner {
-    pub fn new(kernel: &Kernel, user: Arc<User>) -> Self {
+    pub(crate) fn new(kernel: &Kernel, user: Arc<User>) -> Self {
         Self { kernel: kernel.clone(), user }
     }
 
-    pub fn id(&self) -> &str {
+    pub(crate) fn id(&self) -> &str {
         &self.user.id
     }
 
     /// As of the start of the request.
-    pub fn user(&self) -> &Arc<User> {
+    pub(crate) fn user(&self) -> &Arc<User> {
         &self.user
     }
 
-    pub fn viewer(&self) -> Viewer {
+    pub(crate) fn viewer(&self) -> Viewer {
         Viewer {
             kernel: self.kernel.clone(),
             user_id: Some(self.user.id.clone()),
@@ -291,7 +291,7 @@ impl Owner {
     }
 
     /// Starts a write in the owner's name, and returns their row as it stands under the lock.
-    pub async fn begin(&self) -> Result<(Tx, User)> {
+    pub(crate) async fn begin(&self) -> Result<(Tx, User)> {
         let mut tx = Tx::begin(&self.kernel).await?;
         let user = tx.lock_user(self.id()).await?;
         let user = user.ok_or_else(Error::erased)?;
@@ -300,14 +300,14 @@ impl Owner {
     }
 
     /// See [`Tx::unlocked`].
-    pub fn begin_unlocked(&self) -> Tx<Gathered> {
+    pub(crate) fn begin_unlocked(&self) -> Tx<Gathered> {
         let mut tx = Tx::unlocked(&self.kernel, &self.user);
         tx.author = author(&self.user);
         tx
     }
 
     /// As [`Self::begin`], for a write that starts from one row of the owner's.
-    pub async fn begin_with<E: EntityTrait>(
+    pub(crate) async fn begin_with<E: EntityTrait>(
         &self,
         row: Select<E>,
     ) -> Result<(Tx, Option<E::Model>)> {
@@ -319,27 +319,27 @@ impl Owner {
 }
 
 impl Viewer {
-    pub fn is(&self, user_id: &str) -> bool {
+    pub(crate) fn is(&self, user_id: &str) -> bool {
         self.user_id.as_deref() == Some(user_id)
     }
 
     /// A notifier sees where the notifications that they are handed go, and nothing else of the user.
-    pub fn sees_deliveries_of(&self, user_id: Option<&str>) -> bool {
+    pub(crate) fn sees_deliveries_of(&self, user_id: Option<&str>) -> bool {
         self.is_admin || self.is_notifier || user_id.is_some_and(|id| self.is(id))
     }
 
     /// A profile and its identities are open to their owner and to admins. Drafts never are.
-    pub fn sees_profile_of(&self, user_id: &str) -> bool {
+    pub(crate) fn sees_profile_of(&self, user_id: &str) -> bool {
         self.is_admin || self.is(user_id)
     }
 }
 
-pub fn no_token() -> Error {
+pub(crate) fn no_token() -> Error {
     Error::Unauthenticated("Sign in, and send the token as `Authorization: Bearer …`.".into())
 }
 
 /// How revisions name the user.
-pub fn author(user: &User) -> String {
+pub(super) fn author(user: &User) -> String {
     match &user.email {
         Some(email) => format!("{} <{email}>", user.display_name()),
         None => user.display_name(),

@@ -3,7 +3,7 @@
 mod caller;
 mod session;
 
-pub use caller::{
+pub(crate) use caller::{
     Admin, Caller, Notifier, OutboxWatcher, Owner, Sender, Viewer, Visitor, no_token,
 };
-pub use session::{CLOCK_SKEW, LIGHTWEIGHT, Profile, Session, Token, session_digest};
+pub(crate) use session::{CLOCK_SKEW, LIGHTWEIGHT, Profile, Session, Token, session_digest};

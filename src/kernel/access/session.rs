@@ -5,12 +5,12 @@ use chrono::TimeDelta;
 use crate::platform::{clock::Time, encryption::fingerprint};
 
 /// How far the issuer's clock may be ahead of ours. Expiry gets no such margin.
-pub const CLOCK_SKEW: TimeDelta = TimeDelta::seconds(60);
-pub const LIGHTWEIGHT: &str =
+pub(crate) const CLOCK_SKEW: TimeDelta = TimeDelta::seconds(60);
+pub(crate) const LIGHTWEIGHT: &str =
     ". For lightweight tokens, also switch on the mapper's \"Add to lightweight access token\"";
 
 /// A token that has passed every check.
-pub struct Token {
+pub(crate) struct Token {
     pub subject: String,
     pub roles: Vec<String>,
     pub expires_at: Time,
@@ -21,7 +21,7 @@ pub struct Token {
 
 /// What one source said about a person at one time. What it left out is None, and clears nothing.
 #[derive(Clone, Default)]
-pub struct Profile {
+pub(crate) struct Profile {
     pub id: String,
     pub username: Option<String>,
     pub email: Option<String>,
@@ -37,7 +37,7 @@ pub struct Profile {
 }
 
 /// A person's token: what it says of them, as of its issue, and the session that it belongs to.
-pub struct Session {
+pub(crate) struct Session {
     pub profile: Profile,
     /// Keycloak's, where the token has one.
     pub id: Option<String>,
@@ -48,14 +48,14 @@ pub struct Session {
 impl Session {
     /// Keycloak keeps a session's id when its user enters their password again. So `signed_in_at`,
     /// which a refresh leaves as it is, tells the tokens of one sign-in from those of the next.
-    pub fn new(profile: Profile, id: Option<String>, signed_in_at: Option<i64>) -> Self {
+    pub(crate) fn new(profile: Profile, id: Option<String>, signed_in_at: Option<i64>) -> Self {
         let own = session_digest(&profile.id, id.as_deref());
         let began = signed_in_at.or(id.is_none().then(|| profile.as_of.timestamp()));
         let sign_in = fingerprint(&format!("sign-in:{own}:{}", began.unwrap_or_default()));
         Self { id, ..Self::with_digests([own, sign_in], profile) }
     }
 
-    pub fn with_digests([own, sign_in]: [String; 2], profile: Profile) -> Self {
+    pub(crate) fn with_digests([own, sign_in]: [String; 2], profile: Profile) -> Self {
         let digests = [own, sign_in, session_digest(&profile.id, None), session_digest("", None)];
         Self { profile, id: None, digests }
     }
@@ -63,6 +63,6 @@ impl Session {
 
 /// Under which a logout is stored: of one session, or without its id of all the user's.
 /// Without the user's id too, it is of everybody's.
-pub fn session_digest(user_id: &str, session_id: Option<&str>) -> String {
+pub(crate) fn session_digest(user_id: &str, session_id: Option<&str>) -> String {
     fingerprint(&session_id.map_or_else(|| format!("user:{user_id}"), |id| format!("session:{id}")))
 }

@@ -16,8 +16,8 @@ use uuid::Uuid;
 mod ownership;
 mod removal;
 
-pub use ownership::{is_claimed, store};
-pub use removal::{erase_all_of, erase_later, remove, sweep_if_due};
+pub(crate) use ownership::{is_claimed, store};
+pub(crate) use removal::{erase_all_of, erase_later, remove, sweep_if_due};
 
 use crate::{
     clients::s3::{Key, Pieces, WRITER_BYTES, Writer},
@@ -26,14 +26,14 @@ use crate::{
 };
 
 /// The hourly round. With a payload, it removes files from the store, which asks by itself whether it may.
-pub const SWEEP: JobKind = JobKind::new("SWEEP").staying_inside();
+pub(crate) const SWEEP: JobKind = JobKind::new("SWEEP").staying_inside();
 
 /// Holds for the rows whose file is in the store.
-pub fn is_in_store() -> Expr {
+pub(crate) fn is_in_store() -> Expr {
     Expr::cust("(size > 0 AND length(content) = 0)")
 }
 
-pub fn key(user_id: &str, id: Uuid) -> Key {
+pub(crate) fn key(user_id: &str, id: Uuid) -> Key {
     Key { folder: folder_of(user_id), id }
 }
 
@@ -43,7 +43,7 @@ fn folder_of(user_id: &str) -> String {
 }
 
 /// A file on its way in.
-pub struct Incoming {
+pub(crate) struct Incoming {
     pub id: Uuid,
     size: usize,
     sink: Sink,
@@ -55,7 +55,7 @@ enum Sink {
 }
 
 impl Incoming {
-    pub async fn new(kernel: &Kernel, user_id: &str) -> Result<Self> {
+    pub(crate) async fn new(kernel: &Kernel, user_id: &str) -> Result<Self> {
         let id = Uuid::now_v7();
         let sink = match &kernel.file_store {
             Some(_) => Sink::Store(Box::new(store(kernel).await?.writer(&key(user_id, id)))),
@@ -64,19 +64,19 @@ impl Incoming {
         Ok(Self { id, size: 0, sink })
     }
 
-    pub fn size(&self) -> usize {
+    pub(crate) fn size(&self) -> usize {
         self.size
     }
 
     /// How much more memory it holds after so many more bytes.
-    pub fn growth(&self, bytes: usize) -> usize {
+    pub(crate) fn growth(&self, bytes: usize) -> usize {
         match self.sink {
             Sink::Row(_) => bytes,
             Sink::Store(_) => bytes.min(WRITER_BYTES.saturating_sub(self.size)),
         }
     }
 
-    pub async fn add(&mut self, bytes: Bytes) -> Result<()> {
+    pub(crate) async fn add(&mut self, bytes: Bytes) -> Result<()> {
         self.size += bytes.len();
         match &mut self.sink {
             Sink::Row(content) => content.extend_from_slice(&bytes),
@@ -86,7 +86,7 @@ impl Incoming {
     }
 
     /// Returns the content for its row.
-    pub async fn finish(self) -> Result<Vec<u8>> {
+    pub(crate) async fn finish(self) -> Result<Vec<u8>> {
         match self.sink {
             Sink::Row(content) => Ok(content),
             Sink::Store(_) if self.size == 0 => Ok(Vec::new()),
@@ -96,7 +96,12 @@ impl Incoming {
 }
 
 /// As [`Incoming`], for a file that is whole already. Leaves the content for its row.
-pub async fn put(kernel: &Kernel, user_id: &str, id: Uuid, content: &mut Vec<u8>) -> Result<()> {
+pub(crate) async fn put(
+    kernel: &Kernel,
+    user_id: &str,
+    id: Uuid,
+    content: &mut Vec<u8>,
+) -> Result<()> {
     if kernel.file_store.is_none() || content.is_empty() {
         return Ok(());
     }
@@ -104,7 +109,7 @@ pub async fn put(kernel: &Kernel, user_id: &str, id: Uuid, content: &mut Vec<u8>
 }
 
 /// Removes the files that were written for rows which `outcome` has not made.
-pub async fn remove_unused(
+pub(crate) async fn remove_unused(
     kernel: &Kernel,
     user_id: &str,
     written: &[Uuid],
@@ -122,7 +127,7 @@ pub async fn remove_unused(
     }
 }
 
-pub async fn open(kernel: &Kernel, user_id: &str, file: &Attachment) -> Result<Pieces> {
+pub(crate) async fn open(kernel: &Kernel, user_id: &str, file: &Attachment) -> Result<Pieces> {
     let row = Entity::find_by_id((user_id.to_owned(), file.id)).one(kernel.db.reader()).await?;
     let row =
         row.ok_or_else(|| Error::internal(anyhow::anyhow!("an attachment's row is missing")))?;
@@ -139,11 +144,11 @@ pub async fn open(kernel: &Kernel, user_id: &str, file: &Attachment) -> Result<P
     Err(Code::NotFound.at("attachmentId", advice).into())
 }
 
-pub async fn read(kernel: &Kernel, user_id: &str, file: &Attachment) -> Result<Vec<u8>> {
+pub(crate) async fn read(kernel: &Kernel, user_id: &str, file: &Attachment) -> Result<Vec<u8>> {
     gather(open(kernel, user_id, file).await?).await
 }
 
-pub async fn gather(mut pieces: Pieces) -> Result<Vec<u8>> {
+pub(crate) async fn gather(mut pieces: Pieces) -> Result<Vec<u8>> {
     let mut content = Vec::from(pieces.try_next().await?.unwrap_or_default());
     while let Some(piece) = pieces.try_next().await? {
         content.extend_from_slice(&piece);
@@ -152,7 +157,11 @@ pub async fn gather(mut pieces: Pieces) -> Result<Vec<u8>> {
 }
 
 /// The failure of the store, if the draft has files there and it does not answer for them.
-pub async fn outage_for(kernel: &Kernel, user_id: &str, draft_id: Uuid) -> Result<Option<Error>> {
+pub(crate) async fn outage_for(
+    kernel: &Kernel,
+    user_id: &str,
+    draft_id: Uuid,
+) -> Result<Option<Error>> {
     let listed = Entity::find()
         .filter(Column::UserId.eq(user_id))
         .filter(Column::DraftId.eq(draft_id))

@@ -23,7 +23,7 @@ use crate::{
 const SITE: &str = "files_site";
 
 /// The store, which a node checks and claims at its first use.
-pub async fn store(kernel: &Kernel) -> Result<&FileStore> {
+pub(crate) async fn store(kernel: &Kernel) -> Result<&FileStore> {
     let store = kernel.file_store.as_ref();
     let store =
         store.ok_or_else(|| outage("a file is in the store, and `files.url` is not set"))?;
@@ -45,7 +45,7 @@ pub(super) async fn claim(db: &Db, store: &FileStore) -> Result<()> {
 }
 
 /// False if this database can still claim it. Fails if it is the wrong place.
-pub async fn is_claimed(db: &Db, store: &FileStore) -> Result<bool> {
+pub(crate) async fn is_claimed(db: &Db, store: &FileStore) -> Result<bool> {
     if let Some(site) = store.site().await? {
         return if state::get(db.writer(), SITE).await? == Some(site) {
             Ok(true)

@@ -42,7 +42,7 @@ async fn enqueue(tx: &mut Tx, removal: &Removal) -> Result<()> {
 }
 
 /// For files in the store whose rows this transaction deletes.
-pub async fn erase_later(tx: &mut Tx, user_id: &str, ids: Vec<Uuid>) -> Result<()> {
+pub(crate) async fn erase_later(tx: &mut Tx, user_id: &str, ids: Vec<Uuid>) -> Result<()> {
     if ids.is_empty() {
         return Ok(());
     }
@@ -50,7 +50,7 @@ pub async fn erase_later(tx: &mut Tx, user_id: &str, ids: Vec<Uuid>) -> Result<(
 }
 
 /// Before a user's rows are deleted.
-pub async fn erase_all_of(tx: &mut Tx, user_id: &str) -> Result<()> {
+pub(crate) async fn erase_all_of(tx: &mut Tx, user_id: &str) -> Result<()> {
     let stored = Entity::find().filter(Column::UserId.eq(user_id)).filter(is_in_store());
     if tx.kernel.file_store.is_some()
         || stored.select_only().column(Column::Id).exists(&tx.db).await?
@@ -60,7 +60,7 @@ pub async fn erase_all_of(tx: &mut Tx, user_id: &str) -> Result<()> {
     Ok(())
 }
 
-pub async fn sweep_if_due(tx: &mut Tx) -> Result<()> {
+pub(crate) async fn sweep_if_due(tx: &mut Tx) -> Result<()> {
     if tx.kernel.file_store.is_none() {
         return Ok(());
     }
@@ -72,7 +72,7 @@ pub async fn sweep_if_due(tx: &mut Tx) -> Result<()> {
     Ok(())
 }
 
-pub async fn remove(kernel: &Kernel, job: &Job) -> Result<()> {
+pub(crate) async fn remove(kernel: &Kernel, job: &Job) -> Result<()> {
     // The files may be another database's, which still names them.
     if !kernel.db.standing().await?.owns_files {
         if let Removal::Orphans = jobs::payload(job)? {

@@ -34,11 +34,11 @@ enum Step {
 }
 
 /// The revision from which to read on in order to reach `number`.
-pub fn chain_start(number: i32) -> i32 {
+pub(super) fn chain_start(number: i32) -> i32 {
     number - (number - 1) % CHAIN
 }
 
-pub fn encode(number: i32, old: Option<&Snapshot>, new: Snapshot) -> Result<String> {
+pub(super) fn encode(number: i32, old: Option<&Snapshot>, new: Snapshot) -> Result<String> {
     match old.filter(|_| chain_start(number) != number) {
         None => serde_json::to_string(&Content::Whole(new)).map_err(Error::internal),
         Some(old) => delta(old, new),
@@ -46,7 +46,7 @@ pub fn encode(number: i32, old: Option<&Snapshot>, new: Snapshot) -> Result<Stri
 }
 
 /// What [`decode`] needs to get from `old` to `new`.
-pub fn delta(old: &Snapshot, new: Snapshot) -> Result<String> {
+pub(crate) fn delta(old: &Snapshot, new: Snapshot) -> Result<String> {
     let removed = old.keys().filter(|name| !new.contains_key(*name));
     let mut steps: BTreeMap<_, _> = removed.map(|name| (name.clone(), Step::Remove)).collect();
     let changed = new.into_iter().filter(|(name, value)| old.get(name) != Some(value));
@@ -55,7 +55,7 @@ pub fn delta(old: &Snapshot, new: Snapshot) -> Result<String> {
 }
 
 /// `previous` is the snapshot of the revision before.
-pub fn decode(content: &str, previous: Option<Snapshot>) -> Result<Snapshot> {
+pub(crate) fn decode(content: &str, previous: Option<Snapshot>) -> Result<Snapshot> {
     // The parser's own message may quote the text, which must not reach the log.
     let damaged = || Error::internal(anyhow::anyhow!("a stored revision is damaged"));
     let steps = match serde_json::from_str(content).map_err(|_| damaged())? {
@@ -113,7 +113,7 @@ fn step(old: Option<&Value>, new: Value) -> Step {
 }
 
 /// Roughly how many bytes a snapshot's value takes.
-pub fn memory(value: &Value) -> usize {
+pub(crate) fn memory(value: &Value) -> usize {
     size_of::<Value>()
         + match value {
             Value::String(text) => text.len(),
@@ -126,7 +126,7 @@ pub fn memory(value: &Value) -> usize {
 }
 
 /// What a revision counts against the quota.
-pub fn size(content: &str) -> i64 {
+pub(super) fn size(content: &str) -> i64 {
     i64::try_from(content.len()).unwrap_or(i64::MAX)
 }
 

@@ -8,7 +8,7 @@ use serde_json::{Map, Value};
 use super::Snapshot;
 
 #[derive(Debug, PartialEq, Serialize)]
-pub struct PropertyChange {
+pub(crate) struct PropertyChange {
     pub property: String,
     /// The position, where the property is a list.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -19,7 +19,7 @@ pub struct PropertyChange {
     pub new: Value,
 }
 
-pub fn diff(old: &Snapshot, new: &Snapshot) -> Vec<PropertyChange> {
+pub(crate) fn diff(old: &Snapshot, new: &Snapshot) -> Vec<PropertyChange> {
     let mut changes = Vec::new();
     for property in names(old, new) {
         let mut compare = |index, old: Option<&Value>, new: Option<&Value>| {

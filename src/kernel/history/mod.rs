@@ -12,11 +12,11 @@ mod diff;
 mod prune;
 mod read;
 
-pub use content::{decode, delta, memory};
-pub use diff::{PropertyChange, diff};
-pub use prune::{erase, prune_expired};
-pub use read::{Key, Revision, find, revisions, snapshots};
-pub use read::{newest, snapshot, version};
+pub(crate) use content::{decode, delta, memory};
+pub(crate) use diff::{PropertyChange, diff};
+pub(crate) use prune::{erase, prune_expired};
+pub(crate) use read::{Key, Revision, find, revisions, snapshots};
+pub(crate) use read::{newest, snapshot, version};
 
 use crate::{
     kernel::transaction::Tx,
@@ -29,10 +29,10 @@ use crate::{
 };
 
 /// An object under its GraphQL field names, without secrets.
-pub type Snapshot = Map<String, Value>;
+pub(crate) type Snapshot = Map<String, Value>;
 
 /// A row whose changes are kept.
-pub trait Versioned: ModelTrait + PartialEq + Send + Sync {
+pub(crate) trait Versioned: ModelTrait + PartialEq + Send + Sync {
     const TYPE: ObjectType;
 
     fn owner_id(&self) -> &str;
@@ -50,13 +50,13 @@ pub trait Versioned: ModelTrait + PartialEq + Send + Sync {
 }
 
 /// For [`Versioned::snapshot`], whose JSON is always an object.
-pub fn snapshot_of(object: Value) -> Snapshot {
+pub(crate) fn snapshot_of(object: Value) -> Snapshot {
     if let Value::Object(map) = object { map } else { Map::new() }
 }
 
 /// Writes a row with its revision and its change-feed entry, or nothing if it has not changed.
 /// `before` is the row as read under its user's lock, and None for a new one.
-pub async fn save<T>(tx: &mut Tx<impl Defer>, before: Option<&T>, mut after: T) -> Result<T>
+pub(crate) async fn save<T>(tx: &mut Tx<impl Defer>, before: Option<&T>, mut after: T) -> Result<T>
 where
     T: Versioned,
 {
@@ -72,7 +72,7 @@ where
 }
 
 /// The history half of [`save`], for a row that is written apart.
-pub async fn record<T: Versioned>(
+pub(crate) async fn record<T: Versioned>(
     tx: &mut Tx<impl Defer>,
     before: Option<&T>,
     after: &mut T,
@@ -82,7 +82,7 @@ pub async fn record<T: Versioned>(
 }
 
 /// As [`record`], for a caller that writes many revisions at once.
-pub async fn revision_for<T: Versioned>(
+pub(crate) async fn revision_for<T: Versioned>(
     tx: &mut Tx<impl Defer>,
     before: Option<&T>,
     after: &mut T,

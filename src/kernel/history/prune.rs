@@ -13,7 +13,7 @@ use crate::{
 
 /// Retention counts from when a revision was replaced, not from when it was made: text that stood
 /// for years and was wiped out today must still be there to restore.
-pub async fn prune_expired(tx: &mut Tx, user_id: &str) -> Result<()> {
+pub(crate) async fn prune_expired(tx: &mut Tx, user_id: &str) -> Result<()> {
     let cutoff = tx.now - span(tx.kernel.settings.retention.revisions);
     let aged: Vec<(String, i32)> = Entity::find()
         .select_only()
@@ -48,7 +48,7 @@ pub async fn prune_expired(tx: &mut Tx, user_id: &str) -> Result<()> {
 }
 
 /// Drops the content of an object's revisions up to and including `last`.
-pub async fn erase(tx: &mut Tx, user_id: &str, object_id: &str, last: i32) -> Result<()> {
+pub(crate) async fn erase(tx: &mut Tx, user_id: &str, object_id: &str, last: i32) -> Result<()> {
     let doomed = of_object(user_id, object_id)
         .and(Column::Number.lte(last))
         .and(Column::Content.is_not_null());

@@ -34,7 +34,7 @@ const RANGES_A_STATEMENT: usize = 400;
 
 /// Names one revision of one object.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Key {
+pub(crate) struct Key {
     user_id: String,
     pub object_id: String,
     pub object_type: ObjectType,
@@ -44,7 +44,7 @@ pub struct Key {
 /// A revision without its content.
 #[derive(Clone, DerivePartialModel)]
 #[sea_orm(entity = "Entity")]
-pub struct Revision {
+pub(crate) struct Revision {
     user_id: String,
     object_id: String,
     object_type: ObjectType,
@@ -56,7 +56,7 @@ pub struct Revision {
 }
 
 impl Revision {
-    pub fn key(&self) -> Key {
+    pub(crate) fn key(&self) -> Key {
         Key {
             user_id: self.user_id.clone(),
             object_id: self.object_id.clone(),
@@ -68,7 +68,7 @@ impl Revision {
 
 impl Key {
     /// The revision that this row is.
-    pub fn of<T: Versioned>(object: &T) -> Self {
+    pub(crate) fn of<T: Versioned>(object: &T) -> Self {
         Self {
             user_id: object.owner_id().to_owned(),
             object_id: object.object_id(),
@@ -78,12 +78,12 @@ impl Key {
     }
 
     /// Another revision of the same object, if it is not after this one.
-    pub fn earlier(&self, number: i32) -> Option<Self> {
+    pub(crate) fn earlier(&self, number: i32) -> Option<Self> {
         (1..=self.number).contains(&number).then(|| Self { number, ..self.clone() })
     }
 
     /// A page of the revisions up to this one, oldest first.
-    pub fn page(&self, window: &Window, limits: &Limits) -> Result<Page<Self>> {
+    pub(crate) fn page(&self, window: &Window, limits: &Limits) -> Result<Page<Self>> {
         let position = |cursor: &Option<String>| {
             cursor.as_deref().map(|cursor| paging::position::<i32>("changelog", cursor)).transpose()
         };
@@ -114,11 +114,15 @@ impl Key {
 }
 
 /// The newest revision of one of the owner's objects, deleted or not.
-pub async fn find(owner: &Owner, id: &str) -> Result<Option<Key>> {
+pub(crate) async fn find(owner: &Owner, id: &str) -> Result<Option<Key>> {
     newest(owner.kernel.db.reader(), owner.id(), id).await
 }
 
-pub async fn newest(db: &impl ConnectionTrait, user_id: &str, id: &str) -> Result<Option<Key>> {
+pub(crate) async fn newest(
+    db: &impl ConnectionTrait,
+    user_id: &str,
+    id: &str,
+) -> Result<Option<Key>> {
     let id = if id == user_id {
         Some(id.to_owned())
     } else {
@@ -132,7 +136,7 @@ pub async fn newest(db: &impl ConnectionTrait, user_id: &str, id: &str) -> Resul
 }
 
 /// Each object's revisions come oldest first.
-pub async fn revisions(viewer: &Viewer, keys: &[Key]) -> Result<Vec<Revision>> {
+pub(crate) async fn revisions(viewer: &Viewer, keys: &[Key]) -> Result<Vec<Revision>> {
     let mut found = Vec::new();
     for query in queries(keys.iter().filter(|key| key.is_open_to(viewer)), |number| number) {
         found.extend(query.into_partial_model::<Revision>().all(viewer.kernel.db.reader()).await?);
@@ -141,7 +145,7 @@ pub async fn revisions(viewer: &Viewer, keys: &[Key]) -> Result<Vec<Revision>> {
 }
 
 /// Leaves out those that are pruned.
-pub async fn snapshots(viewer: &Viewer, keys: &[Key]) -> Result<HashMap<Key, Snapshot>> {
+pub(crate) async fn snapshots(viewer: &Viewer, keys: &[Key]) -> Result<HashMap<Key, Snapshot>> {
     let (db, wanted) =
         (viewer.kernel.db.reader(), keys.iter().filter(|key| key.is_open_to(viewer)));
     if let Some(budget) = db.budget().filter(|_| keys.len() <= 2) {
@@ -150,12 +154,15 @@ pub async fn snapshots(viewer: &Viewer, keys: &[Key]) -> Result<HashMap<Key, Sna
     rebuild(db, wanted.cloned().collect(), db.budget()).await
 }
 
-pub async fn snapshot(db: &impl ConnectionTrait, key: Option<Key>) -> Result<Option<Snapshot>> {
+pub(crate) async fn snapshot(
+    db: &impl ConnectionTrait,
+    key: Option<Key>,
+) -> Result<Option<Snapshot>> {
     Ok(rebuild(db, key.into_iter().collect(), None).await?.into_values().next())
 }
 
 /// The snapshot, with the folder that the object was in.
-pub async fn version(
+pub(crate) async fn version(
     db: &impl ConnectionTrait,
     key: Option<Key>,
 ) -> Result<Option<(Snapshot, String)>> {

@@ -20,7 +20,7 @@ use crate::{
     },
 };
 
-pub struct FairRunner<F> {
+pub(super) struct FairRunner<F> {
     runner: Runner<F>,
     kernel: Kernel,
     kind: JobKind,
@@ -31,7 +31,7 @@ pub struct FairRunner<F> {
 }
 
 impl<F> FairRunner<F> {
-    pub fn new(
+    pub(super) fn new(
         kernel: &Kernel,
         kind: JobKind,
         scope: Condition,

@@ -15,12 +15,12 @@ use uuid::Uuid;
 mod fair_runner;
 mod runner;
 mod waiter;
-pub mod worker;
+pub(crate) mod worker;
 mod workers;
 
 use runner::Runner;
-pub use waiter::JobWaiter;
-pub use workers::{Workers, given};
+pub(crate) use waiter::JobWaiter;
+pub(crate) use workers::{Workers, given};
 
 use crate::{
     kernel::{Kernel, transaction::Tx},
@@ -32,9 +32,9 @@ use crate::{
 };
 
 /// After this many attempts, work that can fail for good does.
-pub const MAX_ATTEMPTS: i32 = 10;
+pub(crate) const MAX_ATTEMPTS: i32 = 10;
 /// Why a mail was not sent that was queued when `postern restored` ran.
-pub const HELD_BACK: &str = "The site was restored from a backup. This mail may have gone out, or been cancelled, since that was made.";
+pub(crate) const HELD_BACK: &str = "The site was restored from a backup. This mail may have gone out, or been cancelled, since that was made.";
 
 /// A feature declares each of its own as a constant. The name is stored, and so never changes.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -70,13 +70,13 @@ impl From<JobKind> for sea_orm::Value {
     }
 }
 
-pub async fn drop_after_restore(tx: &Tx, kinds: &[JobKind]) -> Result<()> {
+pub(crate) async fn drop_after_restore(tx: &Tx, kinds: &[JobKind]) -> Result<()> {
     let outdated = kinds.iter().copied().filter(|kind| kind.ends_with_a_restore);
     job::Entity::delete_many().filter(job::Column::Kind.is_in(outdated)).exec(&tx.db).await?;
     Ok(())
 }
 
-pub async fn enqueue(
+pub(crate) async fn enqueue(
     tx: &mut Tx,
     kind: JobKind,
     user_id: Option<&str>,
@@ -87,7 +87,7 @@ pub async fn enqueue(
 }
 
 /// As [`enqueue`], with one payload for all.
-pub async fn enqueue_all(
+pub(crate) async fn enqueue_all(
     tx: &mut Tx,
     kind: JobKind,
     user_id: Option<&str>,
@@ -105,7 +105,7 @@ pub async fn enqueue_all(
 }
 
 /// Queues a job that carries what it needs. Returns its id.
-pub async fn enqueue_with(
+pub(crate) async fn enqueue_with(
     tx: &mut Tx,
     kind: JobKind,
     user_id: Option<&str>,
@@ -122,13 +122,13 @@ pub async fn enqueue_with(
     Ok(id)
 }
 
-pub fn payload<T: serde::de::DeserializeOwned>(job: &Job) -> Result<T> {
+pub(crate) fn payload<T: serde::de::DeserializeOwned>(job: &Job) -> Result<T> {
     serde_json::from_value(job.payload.clone().unwrap_or_default()).map_err(Error::internal)
 }
 
 /// Queues a job of which there is one for the whole site. If it is queued already, it is only
 /// brought forward, so that a shortened interval takes effect.
-pub async fn ensure(kernel: &Kernel, kind: JobKind, due_at: Time) -> Result<()> {
+pub(crate) async fn ensure(kernel: &Kernel, kind: JobKind, due_at: Time) -> Result<()> {
     let digest = aws_lc_rs::digest::digest(&aws_lc_rs::digest::SHA256, kind.name().as_bytes());
     let id = Uuid::from_bytes(digest.as_ref().first_chunk().copied().unwrap_or_default());
     rows::insert_if_new(kernel.db.writer(), Job { id, ..new_job(kind, None, id, due_at) }).await?;
@@ -158,14 +158,14 @@ fn new_job(kind: JobKind, user_id: Option<&str>, subject_id: Uuid, due_at: Time)
 }
 
 /// As [`repeat`], for a job whose work is no single transaction.
-pub async fn repeat_in(kernel: &Kernel, job: &Job, pause: chrono::TimeDelta) -> Result<()> {
+pub(crate) async fn repeat_in(kernel: &Kernel, job: &Job, pause: chrono::TimeDelta) -> Result<()> {
     let mut tx = Tx::begin(kernel).await?;
     let next = tx.now + pause;
     repeat(&mut tx, job, next).await?;
     tx.commit().await
 }
 
-pub async fn cancel(
+pub(crate) async fn cancel(
     tx: &Tx,
     kind: JobKind,
     user_id: Option<&str>,
@@ -185,7 +185,7 @@ pub async fn cancel(
 }
 
 /// Starts a write under the lock of the job's user. None if they have been erased, and it with them.
-pub async fn begin_for_user(
+pub(crate) async fn begin_for_user(
     kernel: &Kernel,
     job: &Job,
 ) -> Result<Option<(Tx, entity::user::Model)>> {
@@ -194,7 +194,7 @@ pub async fn begin_for_user(
 }
 
 /// Whether this claim is still the job's newest. If so, it stays that until the transaction ends.
-pub async fn is_held(tx: &Tx, job: &Job) -> Result<bool> {
+pub(crate) async fn is_held(tx: &Tx, job: &Job) -> Result<bool> {
     Ok(job::Entity::find().filter(this_claim(job)).lock_exclusive().one(&tx.db).await?.is_some())
 }
 
@@ -211,7 +211,7 @@ async fn extend(kernel: &Kernel, job: &Job, lease: Duration) -> Result<()> {
 }
 
 /// Leased ones too, and those that are not yet due.
-pub async fn queued(kernel: &Kernel, kind: JobKind) -> Result<Vec<Job>> {
+pub(crate) async fn queued(kernel: &Kernel, kind: JobKind) -> Result<Vec<Job>> {
     Ok(job::Entity::find().filter(job::Column::Kind.eq(kind)).all(kernel.db.reader()).await?)
 }
 
@@ -221,14 +221,14 @@ async fn may_run(kernel: &Kernel, kind: JobKind) -> Result<bool> {
     Ok(!standing.is_newer && (kind.stays_inside || !standing.is_copy))
 }
 
-pub struct Backlog {
+pub(crate) struct Backlog {
     pub kind: JobKind,
     pub due: i64,
     pub oldest_due_at: Option<Time>,
 }
 
 /// One entry a kind, also where nothing is due.
-pub async fn backlogs(kernel: &Kernel, kinds: &[JobKind]) -> Result<Vec<Backlog>> {
+pub(crate) async fn backlogs(kernel: &Kernel, kinds: &[JobKind]) -> Result<Vec<Backlog>> {
     let due = job::Entity::find()
         .select_only()
         .column(job::Column::Kind)
@@ -245,14 +245,14 @@ pub async fn backlogs(kernel: &Kernel, kinds: &[JobKind]) -> Result<Vec<Backlog>
     Ok(kinds.iter().map(backlog).collect())
 }
 
-pub struct Claim {
+pub(crate) struct Claim {
     pub limit: usize,
     pub lease: Duration,
     /// Takes only jobs that have been due for this long.
     pub overdue: Duration,
 }
 
-pub async fn claim(kernel: &Kernel, kind: JobKind, claim: &Claim) -> Result<Vec<Job>> {
+pub(crate) async fn claim(kernel: &Kernel, kind: JobKind, claim: &Claim) -> Result<Vec<Job>> {
     if !may_run(kernel, kind).await? {
         return Ok(Vec::new());
     }
@@ -279,23 +279,26 @@ pub async fn claim(kernel: &Kernel, kind: JobKind, claim: &Claim) -> Result<Vec<
     Ok(job::Entity::find().from_raw_sql(statement).all(kernel.db.writer()).await?)
 }
 
-pub async fn finish(db: &impl ConnectionTrait, ids: impl IntoIterator<Item = Uuid>) -> Result<()> {
+pub(crate) async fn finish(
+    db: &impl ConnectionTrait,
+    ids: impl IntoIterator<Item = Uuid>,
+) -> Result<()> {
     job::Entity::delete_many().filter(rows::among(db, job::Column::Id, ids)).exec(db).await?;
     Ok(())
 }
 
 /// Ends the lease and makes the job due again later. Does nothing if it was claimed again since.
-pub async fn postpone(tx: &mut Tx, job: &Job, until: Time) -> Result<()> {
+pub(crate) async fn postpone(tx: &mut Tx, job: &Job, until: Time) -> Result<()> {
     release(tx, job, until, job.attempts).await
 }
 
 /// As [`postpone`], for a claim that does not count as an attempt.
-pub async fn put_off(tx: &mut Tx, job: &Job, until: Time) -> Result<()> {
+pub(crate) async fn put_off(tx: &mut Tx, job: &Job, until: Time) -> Result<()> {
     release(tx, job, until, job.attempts - 1).await
 }
 
 /// As [`postpone`], for a job that has succeeded and starts afresh next time.
-pub async fn repeat(tx: &mut Tx, job: &Job, at: Time) -> Result<()> {
+pub(crate) async fn repeat(tx: &mut Tx, job: &Job, at: Time) -> Result<()> {
     release(tx, job, at, 0).await
 }
 
@@ -314,7 +317,7 @@ async fn release(tx: &mut Tx, job: &Job, until: Time, attempts: i32) -> Result<(
 /// The wait after a failed attempt: 5 s, then three times as long each time up to 12 h, less up to
 /// a quarter at random so that jobs which failed together do not return together. Ten attempts
 /// span about a day.
-pub fn back_off(attempts: i32) -> chrono::TimeDelta {
+pub(crate) fn back_off(attempts: i32) -> chrono::TimeDelta {
     let seconds = (5.0 * 3f64.powi(attempts.clamp(1, 20) - 1)).min(12.0 * 3600.0);
     chrono::TimeDelta::milliseconds(
         span(Duration::from_secs_f64(seconds * (1.0 - fastrand::f64() / 4.0))).num_milliseconds(),

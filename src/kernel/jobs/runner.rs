@@ -16,7 +16,7 @@ pub(super) const LEASE: Duration = Duration::from_secs(30);
 
 /// The function finishes, postpones or repeats its job in the transaction that records its work.
 /// If it returns an error instead, the job is tried again after a pause.
-pub struct Runner<F> {
+pub(super) struct Runner<F> {
     kernel: Kernel,
     kind: JobKind,
     waiter: JobWaiter,
@@ -24,7 +24,7 @@ pub struct Runner<F> {
 }
 
 impl<F> Runner<F> {
-    pub fn new(kernel: &Kernel, kind: JobKind, work: F) -> Self {
+    pub(super) fn new(kernel: &Kernel, kind: JobKind, work: F) -> Self {
         Self { kernel: kernel.clone(), kind, waiter: JobWaiter::new(kernel, kind), work }
     }
 }

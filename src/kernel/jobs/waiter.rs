@@ -21,14 +21,14 @@ const POLL: Duration = Duration::from_secs(15);
 /// A job that is available although a claim just came up short is being taken by another worker.
 const GIVE_WAY: Duration = Duration::from_millis(10);
 
-pub struct JobWaiter {
+pub(crate) struct JobWaiter {
     kernel: Kernel,
     kind: JobKind,
     listener: Mutex<Listener>,
 }
 
 impl JobWaiter {
-    pub fn new(kernel: &Kernel, kind: JobKind) -> Self {
+    pub(crate) fn new(kernel: &Kernel, kind: JobKind) -> Self {
         Self {
             kernel: kernel.clone(),
             kind,
@@ -37,7 +37,7 @@ impl JobWaiter {
     }
 
     /// Returns when a job that has been due for `overdue` is free.
-    pub async fn until_claimable(&self, overdue: Duration) {
+    pub(crate) async fn until_claimable(&self, overdue: Duration) {
         self.until_claimable_among(overdue, Condition::all()).await;
     }
 

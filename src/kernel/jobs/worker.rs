@@ -15,7 +15,7 @@ const LINGER: Duration = Duration::from_millis(10);
 /// In a flood, claiming goes on while fewer batches than this are claimed or on their way.
 const AHEAD: usize = 4;
 
-pub trait Queue: Send + Sync + 'static {
+pub(crate) trait Queue: Send + Sync + 'static {
     type Item: Send + 'static;
     type Outcome: Send + Sync + 'static;
 
@@ -40,7 +40,7 @@ pub trait Queue: Send + Sync + 'static {
 /// those that are done and not yet recorded, so no more than that can be done twice after a crash.
 /// Only while whole batches are done within [`LINGER`] does it hold up to [`Queue::BURST`] times as many.
 /// It then also claims the next batches ahead, which no crash repeats, since they have not been begun.
-pub async fn drive<Q: Queue>(queue: Q, concurrency: usize, stop: CancellationToken) {
+pub(crate) async fn drive<Q: Queue>(queue: Q, concurrency: usize, stop: CancellationToken) {
     let concurrency = concurrency.clamp(1, 10_000);
     let (queue, turns) = (Arc::new(queue), Arc::new(Semaphore::new(concurrency)));
     let (mut running, mut window) = (JoinSet::new(), concurrency);

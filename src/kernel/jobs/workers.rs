@@ -22,7 +22,7 @@ const GRACE: Duration = Duration::from_secs(25);
 const SLOTS_A_USER: usize = 4;
 
 /// Nothing starts before [`Self::run`].
-pub struct Workers {
+pub(crate) struct Workers {
     pub kernel: Kernel,
     /// Also those that this node does not work on.
     pub kinds: Vec<JobKind>,
@@ -30,7 +30,9 @@ pub struct Workers {
 }
 
 /// Does one job. See [`Runner`] for how it must end.
-pub trait Work: Fn(Kernel, Job) -> <Self as Work>::Future + Send + Sync + 'static {
+pub(crate) trait Work:
+    Fn(Kernel, Job) -> <Self as Work>::Future + Send + Sync + 'static
+{
     type Future: Future<Output = Result<()>> + Send;
 }
 
@@ -42,7 +44,10 @@ where
 }
 
 /// For work that needs its feature.
-pub fn given<T: Send + Sync + 'static, Done: Future<Output = Result<()>> + Send + 'static>(
+pub(crate) fn given<
+    T: Send + Sync + 'static,
+    Done: Future<Output = Result<()>> + Send + 'static,
+>(
     feature: &Arc<T>,
     work: fn(Arc<T>, Kernel, Job) -> Done,
 ) -> impl Work {
@@ -51,24 +56,30 @@ pub fn given<T: Send + Sync + 'static, Done: Future<Output = Result<()>> + Send 
 }
 
 impl Workers {
-    pub fn new(kernel: &Kernel) -> Self {
+    pub(crate) fn new(kernel: &Kernel) -> Self {
         Self { kernel: kernel.clone(), kinds: Vec::new(), loops: Vec::new() }
     }
 
     /// Works on so many jobs of the kind at once. With no slot, they are left to other nodes.
-    pub fn add(&mut self, kind: JobKind, slots: usize, work: impl Work) {
+    pub(crate) fn add(&mut self, kind: JobKind, slots: usize, work: impl Work) {
         self.add_queue(kind, slots, move |kernel| Some(Runner::new(kernel, kind, work)));
     }
 
     /// For work that waits on users' servers, where each user gets only a few of the slots.
-    pub fn add_fair(&mut self, kind: JobKind, scope: Condition, slots: usize, work: impl Work) {
+    pub(crate) fn add_fair(
+        &mut self,
+        kind: JobKind,
+        scope: Condition,
+        slots: usize,
+        work: impl Work,
+    ) {
         self.add_queue(kind, slots, move |kernel| {
             Some(FairRunner::new(kernel, kind, scope, SLOTS_A_USER, work))
         });
     }
 
     /// For a job of which the site has one, which repeats itself. With no first time, it is off.
-    pub fn add_timer(
+    pub(crate) fn add_timer(
         &mut self,
         kind: JobKind,
         first_in: Option<Duration>,
@@ -90,7 +101,7 @@ impl Workers {
     }
 
     /// For jobs that are claimed and settled in a way of their own.
-    pub fn add_queue<Q: Queue>(
+    pub(crate) fn add_queue<Q: Queue>(
         &mut self,
         kind: JobKind,
         slots: usize,
@@ -108,7 +119,7 @@ impl Workers {
     }
 
     /// For a node's own chores, which have no job and are simply dropped when it stops.
-    pub fn add_chore(&mut self, chore: impl Future<Output = ()> + Send + 'static) {
+    pub(crate) fn add_chore(&mut self, chore: impl Future<Output = ()> + Send + 'static) {
         let stopping = self.kernel.stopping.clone();
         self.loops.push(Box::pin(async move {
             stopping.run_until_cancelled(chore).await;
@@ -116,7 +127,7 @@ impl Workers {
     }
 
     /// Returns once the node is stopping and the jobs in progress are done.
-    pub async fn run(self) {
+    pub(crate) async fn run(self) {
         let running: JoinSet<()> = self.loops.into_iter().collect();
         self.kernel.stopping.cancelled().await;
         if tokio::time::timeout(GRACE, running.join_all()).await.is_err() {

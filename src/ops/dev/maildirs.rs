@@ -24,8 +24,8 @@ use crate::{
 };
 
 /// The made-up servers of the sample's second account.
-pub const SAMPLE_HOST: &str = "imap.work.example";
-pub const SAMPLE_SMTP_HOST: &str = "smtp.work.example";
+pub(crate) const SAMPLE_HOST: &str = "imap.work.example";
+pub(crate) const SAMPLE_SMTP_HOST: &str = "smtp.work.example";
 
 /// Each with its folder, its age in hours, and whether it has been read.
 const SAMPLES: [(&str, &str, i64, bool); 8] = [
@@ -41,7 +41,7 @@ const SAMPLES: [(&str, &str, i64, bool); 8] = [
 const IN_A_NAME: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'_').remove(b'@').remove(b'.');
 
 #[derive(Clone)]
-pub struct Maildirs(PathBuf);
+pub(crate) struct Maildirs(PathBuf);
 
 #[async_trait]
 impl SiteStore for Maildirs {
@@ -71,12 +71,12 @@ impl SiteStore for Maildirs {
 }
 
 impl Maildirs {
-    pub fn within(folder: &Path) -> Self {
+    pub(crate) fn within(folder: &Path) -> Self {
         Self(folder.join("maildir"))
     }
 
     /// Makes the identity's Maildir, if it should have one, and returns it.
-    pub async fn prepare(
+    pub(crate) async fn prepare(
         &self,
         kernel: &Kernel,
         user: &User,

@@ -2,11 +2,11 @@
 
 use std::{path::Path, sync::Arc};
 
-pub mod maildirs;
+pub(crate) mod maildirs;
 mod signer;
 
 use maildirs::Maildirs;
-pub use signer::{DEV_USER, DevSigner};
+pub(crate) use signer::{DEV_USER, DevSigner};
 
 use super::{Node, node::Surroundings};
 use crate::{
@@ -15,7 +15,7 @@ use crate::{
 };
 
 /// Mail that is sent goes to `mail/` in the folder, and mail that is read lies in `maildir/`.
-pub fn node(settings: &Settings, signer: &DevSigner, folder: &Path) -> anyhow::Result<Node> {
+pub(crate) fn node(settings: &Settings, signer: &DevSigner, folder: &Path) -> anyhow::Result<Node> {
     Node::assemble(settings, Clock::default(), |kernel, _, _| {
         let (kernel, maildirs) = (kernel?.clone(), Maildirs::within(folder));
         let site_store = Some(Box::new(maildirs.clone()) as _);

@@ -18,7 +18,7 @@ use crate::{
 };
 
 /// Whom the sample data belongs to, and GraphiQL signs in as.
-pub const DEV_USER: &str = "alice";
+pub(crate) const DEV_USER: &str = "alice";
 
 /// Not a URL, so no realm can be set up to match it.
 const ISSUER: &str = "postern-dev";
@@ -26,14 +26,14 @@ const AUDIENCE: &str = "postern";
 const KEY_ID: &str = "dev";
 const LIFETIME: Duration = Duration::from_hours(30 * 24);
 
-pub struct DevSigner {
+pub(crate) struct DevSigner {
     private: EncodingKey,
     public: Arc<DecodingKey>,
 }
 
 impl DevSigner {
     /// The same secret key gives the same signer, so tokens outlive a restart.
-    pub fn new(secret_key: &SecretString) -> anyhow::Result<Self> {
+    pub(crate) fn new(secret_key: &SecretString) -> anyhow::Result<Self> {
         let seed = digest(
             &SHA256,
             format!("postern dev signer:{}", secret_key.expose_secret()).as_bytes(),
@@ -47,7 +47,7 @@ impl DevSigner {
     }
 
     /// A token shaped as Keycloak's are. The user's id is their name.
-    pub fn sign(&self, user: &str, roles: &[String], now: Time) -> anyhow::Result<String> {
+    pub(crate) fn sign(&self, user: &str, roles: &[String], now: Time) -> anyhow::Result<String> {
         let mut letters = user.chars();
         let given_name: String =
             letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect();

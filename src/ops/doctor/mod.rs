@@ -24,9 +24,9 @@ use crate::{
 /// A sender that is alive asks at least twice as often.
 const SENDER_SILENCE: TimeDelta = TimeDelta::seconds(90);
 /// The subject of what works, and is probably not what was meant.
-pub const WARNING: &str = "warning";
+pub(crate) const WARNING: &str = "warning";
 
-pub struct Finding {
+pub(crate) struct Finding {
     pub subject: &'static str,
     /// What was seen, or what is wrong and how to fix it.
     pub result: anyhow::Result<String>,
@@ -49,7 +49,7 @@ impl Findings {
 }
 
 /// Without a node, some settings are at fault. Each system whose own settings are good is tried all the same.
-pub async fn examine_as_far_as_possible(
+pub(crate) async fn examine_as_far_as_possible(
     settings: &Settings,
     node: Option<&Node>,
     token: Option<&str>,
@@ -93,7 +93,7 @@ pub async fn examine_as_far_as_possible(
 }
 
 /// Whether a node can listen at both of its addresses, or one does already.
-pub async fn examine_addresses(settings: &Settings) -> Finding {
+pub(crate) async fn examine_addresses(settings: &Settings) -> Finding {
     let try_both = async {
         ensure!(
             settings.listen.port() == 0 || settings.metrics.listen != Some(settings.listen),

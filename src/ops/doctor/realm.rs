@@ -11,7 +11,7 @@ use crate::{
 };
 
 /// `node` comes with whether its database can be read.
-pub async fn examine(
+pub(super) async fn examine(
     findings: &mut Findings,
     settings: &Keycloak,
     public_url: &str,

@@ -1,5 +1,5 @@
 //! Counting what callers use, and refusing the excess.
 
-pub mod rate_limiter;
-pub mod request_budget;
-pub mod shared_limit;
+pub(crate) mod rate_limiter;
+pub(crate) mod request_budget;
+pub(crate) mod shared_limit;

@@ -6,27 +6,27 @@ use governor::{DefaultKeyedRateLimiter, Quota, RateLimiter, clock::Clock};
 
 use crate::platform::error::{Error, Result};
 
-pub struct RateLimit {
+pub(crate) struct RateLimit {
     what: &'static str,
     limiter: Option<DefaultKeyedRateLimiter<String>>,
 }
 
 impl RateLimit {
-    pub fn per_second(what: &'static str, count: u32) -> Self {
+    pub(crate) fn per_second(what: &'static str, count: u32) -> Self {
         Self {
             what,
             limiter: NonZeroU32::new(count).map(Quota::per_second).map(RateLimiter::keyed),
         }
     }
 
-    pub fn per_minute(what: &'static str, count: u32) -> Self {
+    pub(crate) fn per_minute(what: &'static str, count: u32) -> Self {
         Self {
             what,
             limiter: NonZeroU32::new(count).map(Quota::per_minute).map(RateLimiter::keyed),
         }
     }
 
-    pub fn take(&self, caller: &str) -> Result<()> {
+    pub(crate) fn take(&self, caller: &str) -> Result<()> {
         let Some(limiter) = &self.limiter else { return Ok(()) };
         limiter.check_key(&caller.to_owned()).map_err(|until| Error::RateLimited {
             what: self.what,
@@ -35,7 +35,7 @@ impl RateLimit {
     }
 
     /// Forgets idle callers once a minute, for ever.
-    pub async fn keep_small(&self) {
+    pub(crate) async fn keep_small(&self) {
         while let Some(limiter) = &self.limiter {
             tokio::time::sleep(std::time::Duration::from_mins(1)).await;
             limiter.retain_recent();

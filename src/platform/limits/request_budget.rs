@@ -28,7 +28,7 @@ const STATEMENTS_AT_ONCE: usize = 4;
 /// A search and its count always run. Others do while the request has searched for less than this.
 const SEARCH_TIME: Duration = Duration::from_secs(1);
 
-pub struct RequestBudget {
+pub(crate) struct RequestBudget {
     reply: Count,
     values: Count,
     read: Count,
@@ -83,7 +83,7 @@ fn most_read(limits: &Limits) -> usize {
 
 impl RequestBudget {
     /// One caller can hold the largest request's memory, and all of them together twice that.
-    pub fn node_memory(limits: &Limits) -> SharedLimit {
+    pub(crate) fn node_memory(limits: &Limits) -> SharedLimit {
         let reply = limits
             .reply_bytes
             .saturating_mul(2)
@@ -92,7 +92,7 @@ impl RequestBudget {
         SharedLimit::new(largest, largest.saturating_mul(2))
     }
 
-    pub fn new(limits: &Limits, memory: Reservation) -> Self {
+    pub(crate) fn new(limits: &Limits, memory: Reservation) -> Self {
         Self {
             reply: Count::up_to(limits.reply_bytes),
             values: Count::up_to(most_values(limits)),
@@ -110,7 +110,7 @@ impl RequestBudget {
     }
 
     /// Starts afresh, for a subscription's next result.
-    pub fn renew(&self) {
+    pub(crate) fn renew(&self) {
         for count in [&self.reply, &self.values, &self.read] {
             count.used.store(0, Relaxed);
         }
@@ -120,19 +120,19 @@ impl RequestBudget {
     }
 
     /// The JSON text and the number of values that are about to join the reply.
-    pub fn add_to_reply(&self, bytes: usize, values: usize) -> Result<()> {
+    pub(crate) fn add_to_reply(&self, bytes: usize, values: usize) -> Result<()> {
         self.reply.used.fetch_add(bytes, Relaxed);
         self.values.used.fetch_add(values, Relaxed);
         self.settle()
     }
 
-    pub fn add_read(&self, bytes: usize) -> Result<()> {
+    pub(crate) fn add_read(&self, bytes: usize) -> Result<()> {
         self.read.used.fetch_add(bytes, Relaxed);
         self.settle()
     }
 
     /// For a request that rebuilds a revision or two, however often its body was replaced.
-    pub fn allow_long_chain(&self, limits: &Limits) {
+    pub(crate) fn allow_long_chain(&self, limits: &Limits) {
         self.chain_bytes.store(most_read(limits).saturating_sub(self.read.limit), Relaxed);
     }
 
@@ -140,15 +140,15 @@ impl RequestBudget {
         self.read.limit + self.chain_bytes.load(Relaxed)
     }
 
-    pub fn began(&self) -> Instant {
+    pub(crate) fn began(&self) -> Instant {
         self.began
     }
 
-    pub fn reply_bytes(&self) -> usize {
+    pub(crate) fn reply_bytes(&self) -> usize {
         self.reply.used()
     }
 
-    pub fn values(&self) -> usize {
+    pub(crate) fn values(&self) -> usize {
         self.values.used()
     }
 
@@ -176,7 +176,7 @@ impl RequestBudget {
     }
 
     /// Fails once any limit has been passed.
-    pub fn check(&self) -> Result<()> {
+    pub(crate) fn check(&self) -> Result<()> {
         lock(&self.state).passed.map_or(Ok(()), |passed| Err(self.error(passed)))
     }
 
@@ -194,11 +194,11 @@ impl RequestBudget {
         Error::LimitExceeded(format!("{what}. Ask for smaller pages or fewer fields."))
     }
 
-    pub async fn turn_for_statement(&self) -> Option<SemaphorePermit<'_>> {
+    pub(crate) async fn turn_for_statement(&self) -> Option<SemaphorePermit<'_>> {
         self.statements.acquire().await.ok()
     }
 
-    pub fn start_search(&self) -> Result<()> {
+    pub(crate) fn start_search(&self) -> Result<()> {
         let mut state = lock(&self.state);
         state.searches += 1;
         if state.searches > 2 && state.searched_for > SEARCH_TIME {
@@ -209,7 +209,7 @@ impl RequestBudget {
         Ok(())
     }
 
-    pub fn end_search(&self, took: Duration) {
+    pub(crate) fn end_search(&self, took: Duration) {
         lock(&self.state).searched_for += took;
     }
 }

@@ -15,7 +15,7 @@ const IN_ALL: usize = 8;
 const EACH: usize = 2;
 
 #[derive(Clone)]
-pub struct SharedLimit {
+pub(crate) struct SharedLimit {
     each: usize,
     in_all: usize,
     held: Arc<Mutex<Held>>,
@@ -28,29 +28,29 @@ struct Held {
 }
 
 /// Given back when dropped.
-pub struct Reservation {
+pub(crate) struct Reservation {
     limit: SharedLimit,
     caller: String,
     amount: usize,
 }
 
 impl SharedLimit {
-    pub fn for_bodies_of(largest: usize) -> Self {
+    pub(crate) fn for_bodies_of(largest: usize) -> Self {
         Self::new(largest.saturating_mul(EACH), largest.saturating_mul(IN_ALL))
     }
 
-    pub fn new(each: usize, in_all: usize) -> Self {
+    pub(crate) fn new(each: usize, in_all: usize) -> Self {
         Self { each, in_all, held: Arc::default() }
     }
 
     /// One connection or socket. None if the caller, or all of them together, have too many.
-    pub fn take_one(&self, caller: &str) -> Option<Reservation> {
+    pub(crate) fn take_one(&self, caller: &str) -> Option<Reservation> {
         let mut one = self.share(caller);
         one.grow(1).ok().map(|()| one)
     }
 
     /// Those who hold all that one caller can.
-    pub fn full_callers(&self) -> Vec<String> {
+    pub(crate) fn full_callers(&self) -> Vec<String> {
         let held = lock(&self.held);
         held.by_caller
             .iter()
@@ -60,13 +60,13 @@ impl SharedLimit {
     }
 
     /// It starts empty.
-    pub fn share(&self, caller: &str) -> Reservation {
+    pub(crate) fn share(&self, caller: &str) -> Reservation {
         Reservation { limit: self.clone(), caller: caller.to_owned(), amount: 0 }
     }
 }
 
 impl Reservation {
-    pub fn grow(&mut self, amount: usize) -> Result<()> {
+    pub(crate) fn grow(&mut self, amount: usize) -> Result<()> {
         let mut held = lock(&self.limit.held);
         let own = held.by_caller.get(&self.caller).unwrap_or(&0) + amount;
         if own > self.limit.each || held.total + amount > self.limit.in_all {
@@ -81,7 +81,7 @@ impl Reservation {
     }
 
     /// Gives back all that it holds.
-    pub fn release(&mut self) {
+    pub(crate) fn release(&mut self) {
         if self.amount == 0 {
             return;
         }
@@ -97,7 +97,7 @@ impl Reservation {
     }
 
     /// Grows until it holds `amount`.
-    pub fn reach(&mut self, amount: usize) -> Result<()> {
+    pub(crate) fn reach(&mut self, amount: usize) -> Result<()> {
         self.grow(amount.saturating_sub(self.amount))
     }
 }

@@ -8,7 +8,7 @@ use figment::{
 const PREFIX: &str = "POSTERN_";
 
 /// The key and value that a variable sets. None if it is not ours, or is empty.
-pub fn setting(variable: &str, text: &str) -> Option<(String, Value)> {
+pub(super) fn setting(variable: &str, text: &str) -> Option<(String, Value)> {
     let name = variable
         .strip_prefix(PREFIX)
         .filter(|name| *name != "CONFIG" && !is_service_link(name, text))?;
@@ -28,7 +28,7 @@ pub fn setting(variable: &str, text: &str) -> Option<(String, Value)> {
     Some((name.to_lowercase().replace("__", "."), array.flatten().unwrap_or_else(|| text.into())))
 }
 
-pub fn variable_of(key: &str) -> String {
+pub(super) fn variable_of(key: &str) -> String {
     format!("{PREFIX}{}", key.replace('.', "__").to_uppercase())
 }
 

@@ -18,11 +18,11 @@ pub fn parse_web_address(text: &str) -> Result<Url, String> {
 }
 
 /// Also for an optional one.
-pub fn web_address<'de, D: Deserializer<'de>, T: From<Url>>(from: D) -> Result<T, D::Error> {
+pub(super) fn web_address<'de, D: Deserializer<'de>, T: From<Url>>(from: D) -> Result<T, D::Error> {
     parse_web_address(&String::deserialize(from)?).map(T::from).map_err(Error::custom)
 }
 
-pub fn listen_address<'de, D: Deserializer<'de>, T: From<SocketAddr>>(
+pub(super) fn listen_address<'de, D: Deserializer<'de>, T: From<SocketAddr>>(
     from: D,
 ) -> Result<T, D::Error> {
     let text = String::deserialize(from)?;
@@ -36,18 +36,20 @@ pub fn listen_address<'de, D: Deserializer<'de>, T: From<SocketAddr>>(
     address.parse::<SocketAddr>().map(T::from).map_err(|_| Error::custom(advice))
 }
 
-pub fn name_server<'de, D: Deserializer<'de>>(from: D) -> Result<Option<SocketAddr>, D::Error> {
+pub(super) fn name_server<'de, D: Deserializer<'de>>(
+    from: D,
+) -> Result<Option<SocketAddr>, D::Error> {
     let text = String::deserialize(from)?;
     let address = text.trim().parse().or(text.trim().parse::<IpAddr>().map(|ip| (ip, 53).into()));
     address.map(Some).map_err(|_| Error::custom("expected an IP address, with or without a port"))
 }
 
 /// Of an enum, in any letter case.
-pub fn word<'de, D: Deserializer<'de>, T: DeserializeOwned>(from: D) -> Result<T, D::Error> {
+pub(super) fn word<'de, D: Deserializer<'de>, T: DeserializeOwned>(from: D) -> Result<T, D::Error> {
     T::deserialize(StringDeserializer::new(String::deserialize(from)?.trim().to_lowercase()))
 }
 
-pub fn size<'de, D: Deserializer<'de>, T: TryFrom<u64>>(from: D) -> Result<T, D::Error> {
+pub(super) fn size<'de, D: Deserializer<'de>, T: TryFrom<u64>>(from: D) -> Result<T, D::Error> {
     #[derive(Deserialize)]
     #[serde(untagged)]
     enum Written {
@@ -66,7 +68,7 @@ pub fn size<'de, D: Deserializer<'de>, T: TryFrom<u64>>(from: D) -> Result<T, D:
 }
 
 /// A list, or one text of entries set apart by commas or line breaks.
-pub fn list<'de, D: Deserializer<'de>, T: TryFrom<String, Error: std::fmt::Display>>(
+pub(super) fn list<'de, D: Deserializer<'de>, T: TryFrom<String, Error: std::fmt::Display>>(
     deserializer: D,
 ) -> Result<Vec<T>, D::Error> {
     #[derive(Deserialize)]

@@ -39,7 +39,7 @@ impl<M: Member> Default for Batches<M> {
 }
 
 impl<M: Member> Batches<M> {
-    pub async fn join(&self, pool: &Pool, member: M) -> Result<M::Answer, DbErr> {
+    pub(super) async fn join(&self, pool: &Pool, member: M) -> Result<M::Answer, DbErr> {
         let (answer, answered) = oneshot::channel();
         if let Some(new) = self.add(member, answer) {
             // It starts once the thread has taken up the other requests that are ready.
@@ -70,7 +70,7 @@ impl<M: Member> Batches<M> {
     }
 
     /// How many members wait in a batch besides its first, which the pool counts itself.
-    pub fn followers(&self) -> usize {
+    pub(super) fn followers(&self) -> usize {
         let open = lock(&self.0);
         open.iter().filter_map(Weak::upgrade).map(|one| lock(&one).len().saturating_sub(1)).sum()
     }
@@ -100,7 +100,7 @@ pub(super) struct Parameters {
 
 impl Parameters {
     /// Rows of nulls fill it up to a power of two, so that few statements need to stay prepared.
-    pub fn of(members: Vec<Vec<Value>>) -> Self {
+    pub(super) fn of(members: Vec<Vec<Value>>) -> Self {
         let blank: Vec<Value> = members.iter().take(1).flatten().map(Value::as_null).collect();
         let (width, rows) = (blank.len(), members.len().next_power_of_two());
         let padded = members.into_iter().chain(std::iter::repeat(blank)).take(rows);
@@ -108,7 +108,7 @@ impl Parameters {
     }
 
     /// For PostgreSQL, the table `given`. Its columns are `member`, from 0, and `v1`, `v2` and so on.
-    pub fn table(&self) -> String {
+    pub(super) fn table(&self) -> String {
         let names = list((1..=self.width).map(|number| format!("v{number}")));
         let row = |member: usize| {
             let places =

@@ -25,19 +25,19 @@ use crate::platform::{
 /// A node that was started on an empty database has written to these, and nothing of value.
 const HOUSEKEEPING: [&str; 2] = ["jobs", "states"];
 
-pub enum Progress {
+pub(crate) enum Progress {
     Started { rows: u64 },
     Rows(u64),
     Table { name: &'static str, rows: u64 },
 }
 
-pub enum Outcome {
+pub(crate) enum Outcome {
     Copied,
     /// The target held the same rows already.
     Compared,
 }
 
-pub fn open_target(url: &str) -> anyhow::Result<Db> {
+pub(crate) fn open_target(url: &str) -> anyhow::Result<Db> {
     ensure!(
         ["postgres://", "postgresql://"].iter().any(|start| url.starts_with(start)),
         "`--to` must start with postgres://"
@@ -60,7 +60,7 @@ fn about_target(error: &anyhow::Error) -> anyhow::Error {
 }
 
 /// Each table comes after those that it refers to.
-pub async fn copy(
+pub(crate) async fn copy(
     tables: &[Table],
     source: &Db,
     target: &Db,

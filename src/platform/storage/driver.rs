@@ -32,25 +32,25 @@ const WRITER_ROWS_AHEAD: usize = 128;
 const LOG_PAGES: &str = "8000";
 
 #[derive(Clone)]
-pub enum Options {
+pub(super) enum Options {
     Postgres(Arc<Servers>),
     Sqlite(Box<SqliteConnectOptions>),
 }
 
-pub enum Connection {
+pub(super) enum Connection {
     Postgres(Session),
     /// Its thread stops a statement once the second value has been dropped.
     Sqlite(SqliteConnection, #[expect(dead_code, reason = "only its drop matters")] Arc<()>),
 }
 
-pub enum Step {
+pub(super) enum Step {
     Begin,
     Statement(Statement),
     Commit,
 }
 
 impl Step {
-    pub fn sql(&self) -> &str {
+    pub(super) fn sql(&self) -> &str {
         match self {
             Self::Begin => "BEGIN",
             Self::Statement(statement) => &statement.sql,
@@ -60,7 +60,7 @@ impl Step {
 }
 
 /// Those of the requests that a statement reads for. With several, each row ends in its `member`.
-pub type Budgets = Vec<Option<Arc<RequestBudget>>>;
+pub(super) type Budgets = Vec<Option<Arc<RequestBudget>>>;
 
 /// What becomes of a row, now that it has been counted.
 enum Verdict {
@@ -70,13 +70,13 @@ enum Verdict {
     Stop,
 }
 
-pub struct Answer {
+pub(super) struct Answer {
     pub rows: Vec<QueryResult>,
     pub summary: ExecResult,
 }
 
 impl Options {
-    pub fn from_url(url: &str, is_pooled: bool) -> anyhow::Result<Self> {
+    pub(super) fn from_url(url: &str, is_pooled: bool) -> anyhow::Result<Self> {
         match url.split_once(':').map(|(scheme, _)| scheme) {
             Some("sqlite") => Ok(Self::Sqlite(Box::new(sqlite(url)?))),
             Some("postgres" | "postgresql") => {
@@ -86,7 +86,7 @@ impl Options {
         }
     }
 
-    pub fn for_writer(&self) -> Self {
+    pub(super) fn for_writer(&self) -> Self {
         match self.clone() {
             Self::Sqlite(options) => {
                 Self::Sqlite(Box::new(options.row_buffer_size(WRITER_ROWS_AHEAD)))
@@ -95,7 +95,7 @@ impl Options {
         }
     }
 
-    pub fn backend(&self) -> DbBackend {
+    pub(super) fn backend(&self) -> DbBackend {
         match self {
             Self::Postgres(_) => DbBackend::Postgres,
             Self::Sqlite(_) => DbBackend::Sqlite,
@@ -103,18 +103,18 @@ impl Options {
     }
 
     /// Rises when the primary has changed, restarted or crashed.
-    pub fn generation(&self) -> u64 {
+    pub(super) fn generation(&self) -> u64 {
         match self {
             Self::Postgres(servers) => servers.generation(),
             Self::Sqlite(_) => 1,
         }
     }
 
-    pub fn is_pooled(&self) -> bool {
+    pub(super) fn is_pooled(&self) -> bool {
         matches!(self, Self::Postgres(servers) if servers.is_pooled)
     }
 
-    pub async fn connect(&self) -> sqlx::Result<Connection> {
+    pub(super) async fn connect(&self) -> sqlx::Result<Connection> {
         Ok(match self {
             Self::Postgres(servers) => Connection::Postgres(servers.connect().await?),
             Self::Sqlite(options) => {
@@ -131,7 +131,7 @@ impl Options {
     }
 
     /// The ORM's own kind of connection, which is the only kind that its migrator takes.
-    pub async fn for_migrator(&self) -> sqlx::Result<DatabaseConnection> {
+    pub(super) async fn for_migrator(&self) -> sqlx::Result<DatabaseConnection> {
         Ok(match self.clone() {
             Self::Postgres(servers) => {
                 sqlx::PgPool::connect_lazy_with(servers.find().await?).into()
@@ -146,7 +146,11 @@ impl Options {
 
 impl Connection {
     /// None if it was broken off, because its rows passed the budget.
-    pub async fn run(&mut self, step: Step, budgets: &Budgets) -> sqlx::Result<Option<Answer>> {
+    pub(super) async fn run(
+        &mut self,
+        step: Step,
+        budgets: &Budgets,
+    ) -> sqlx::Result<Option<Answer>> {
         let count = |member: Option<usize>, bytes: &dyn Fn() -> usize| {
             let Some(Some(budget)) = member.and_then(|member| budgets.get(member)) else {
                 return Verdict::Keep;
@@ -185,25 +189,25 @@ impl Connection {
         }
     }
 
-    pub fn is_superseded(&self) -> bool {
+    pub(super) fn is_superseded(&self) -> bool {
         matches!(self, Self::Postgres(session) if session.superseded.is_cancelled())
     }
 
-    pub async fn ping(&mut self) -> sqlx::Result<()> {
+    pub(super) async fn ping(&mut self) -> sqlx::Result<()> {
         match self {
             Self::Postgres(session) => session.connection.ping().await,
             Self::Sqlite(connection, _) => connection.ping().await,
         }
     }
 
-    pub async fn roll_back(&mut self) -> sqlx::Result<()> {
+    pub(super) async fn roll_back(&mut self) -> sqlx::Result<()> {
         match self {
             Self::Postgres(session) => session.connection.execute("ROLLBACK").await.map(drop),
             Self::Sqlite(connection, _) => connection.execute("ROLLBACK").await.map(drop),
         }
     }
 
-    pub async fn close(self) -> sqlx::Result<()> {
+    pub(super) async fn close(self) -> sqlx::Result<()> {
         match self {
             Self::Postgres(session) => session.connection.close().await,
             Self::Sqlite(connection, _) => connection.close().await,
@@ -256,7 +260,7 @@ where
 }
 
 /// Whom a row of a batch is for.
-pub fn member_of(row: &PgRow) -> Option<usize> {
+pub(super) fn member_of(row: &PgRow) -> Option<usize> {
     row.try_get_unchecked::<i32, _>(row.len().checked_sub(1)?).ok()?.try_into().ok()
 }
 

@@ -28,7 +28,7 @@ struct Part {
 }
 
 impl GuardedWrite {
-    pub fn new(guard: Write, writes: Vec<Write>, generation: u64) -> Result<Self, DbErr> {
+    pub(super) fn new(guard: Write, writes: Vec<Write>, generation: u64) -> Result<Self, DbErr> {
         let (mut parts, mut values) = (Vec::new(), Vec::new());
         let mut names = |cells: Cells| -> Vec<_> {
             let (names, more): (_, Vec<_>) = cells.into_iter().unzip();

@@ -9,7 +9,7 @@ use sea_orm::{ConnectionTrait, DbBackend, Statement, TryGetableMany};
 use super::{Db, Options, Pool, migrate::NO_RIGHTS, servers::READ_ONLY};
 use crate::platform::error::Error;
 
-pub enum Schema {
+pub(crate) enum Schema {
     /// The first start makes it.
     Absent,
     Behind(usize),
@@ -17,7 +17,7 @@ pub enum Schema {
 }
 
 impl Db {
-    pub async fn inspect(&self) -> anyhow::Result<Schema> {
+    pub(crate) async fn inspect(&self) -> anyhow::Result<Schema> {
         if let Options::Sqlite(options) = &self.node.options {
             let file = options.get_filename();
             can_write(file).with_context(|| {
@@ -79,7 +79,7 @@ impl Db {
     }
 
     /// For each replica, what was seen or what is wrong.
-    pub async fn inspect_replicas(&self) -> Vec<anyhow::Result<String>> {
+    pub(crate) async fn inspect_replicas(&self) -> Vec<anyhow::Result<String>> {
         let mut findings = Vec::new();
         for (pool, number) in self.replicas.iter().zip(1..) {
             let finding = self.inspect_replica(pool).await;

@@ -21,9 +21,9 @@ use crate::platform::{
     locks::lock,
 };
 
-pub const IS_COPY: &str = "This database is a copy, or was restored, so no mail is sent and no other background work reaches outside. Run `postern restored`. If it is the site's only database and was just moved, run `postern restored --moved`.";
-pub const KEEPS_FILES: &str = "This database was restored, so it removes no file from the file store. Once no other database uses `files.url`, run `postern restored --moved --take-files`.";
-pub const IS_NEWER: &str =
+pub(crate) const IS_COPY: &str = "This database is a copy, or was restored, so no mail is sent and no other background work reaches outside. Run `postern restored`. If it is the site's only database and was just moved, run `postern restored --moved`.";
+pub(crate) const KEEPS_FILES: &str = "This database was restored, so it removes no file from the file store. Once no other database uses `files.url`, run `postern restored --moved --take-files`.";
+pub(crate) const IS_NEWER: &str =
     "the database has a migration that this version does not know, so a newer Postern has used it";
 
 /// Restoring a dump makes the tables anew, even in the same database.
@@ -31,7 +31,7 @@ const POSTGRES_PLACE: &str = "concat_ws(' ', (SELECT system_identifier FROM pg_c
     (SELECT oid FROM pg_database WHERE datname = current_database()), 'instance'::regclass::oid)";
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub struct Standing {
+pub(crate) struct Standing {
     pub is_copy: bool,
     pub owns_files: bool,
     /// A newer release has migrated it.
@@ -44,7 +44,7 @@ pub(super) struct LastStanding(Mutex<Option<(u64, Standing)>>);
 
 impl Db {
     /// As last seen, unless the server may have changed since.
-    pub async fn known_standing(&self) -> Result<Standing> {
+    pub(crate) async fn known_standing(&self) -> Result<Standing> {
         let last = *lock(&self.node.standing.0);
         match last.filter(|(generation, _)| *generation == self.generation()) {
             Some((_, standing)) => Ok(standing),
@@ -52,11 +52,11 @@ impl Db {
         }
     }
 
-    pub fn last_standing(&self) -> Option<Standing> {
+    pub(crate) fn last_standing(&self) -> Option<Standing> {
         lock(&self.node.standing.0).map(|(_, standing)| standing)
     }
 
-    pub async fn standing(&self) -> Result<Standing> {
+    pub(crate) async fn standing(&self) -> Result<Standing> {
         self.standing_by(&self.reader).await
     }
 
@@ -86,12 +86,15 @@ impl Db {
 
     /// Makes this the place of a database that has none yet.
     pub(super) async fn settle_in(&self, tx: &impl ConnectionTrait) -> Result<()> {
+        if Entity::find().one(tx).await?.is_some() {
+            return Ok(());
+        }
         let row = Row { id: 1, place: self.place(tx).await?, runs: 0, owns_files: true };
         rows::insert_if_new(tx, row).await.map(drop)
     }
 
     /// Makes a copy the site's own database. Without `owns_files`, that stays as it was.
-    pub async fn adopt(&self, owns_files: Option<bool>) -> Result<()> {
+    pub(crate) async fn adopt(&self, owns_files: Option<bool>) -> Result<()> {
         let place = self.place(&self.writer).await?;
         if let Some(file) = self.file() {
             note_beside(file, &place, 0).map_err(|error| Error::Unavailable(error.into()))?;
@@ -105,7 +108,7 @@ impl Db {
     }
 
     /// A backup that is written over a SQLite file is in the same place. It is known by its lower count.
-    pub async fn count_run(&self) -> Result<()> {
+    pub(crate) async fn count_run(&self) -> Result<()> {
         let Some(file) = self.file() else { return Ok(()) };
         if self.standing().await?.is_copy {
             return Ok(());

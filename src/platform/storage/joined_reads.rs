@@ -21,7 +21,10 @@ impl Pool {
     /// For a quick, ordered `SELECT` of short rows, which the same statement of other requests may
     /// join. It must find nothing when all its parameters are null, and have no other `$` in it.
     /// Its rows may have a column more at their end.
-    pub async fn query_jointly(&self, statement: Statement) -> Result<Vec<QueryResult>, DbErr> {
+    pub(crate) async fn query_jointly(
+        &self,
+        statement: Statement,
+    ) -> Result<Vec<QueryResult>, DbErr> {
         // SQLite has no round trip to save, and a replica is checked for one user.
         if self.backend() == DbBackend::Sqlite || self.replica.is_some() {
             return self.query_all_raw(statement).await;

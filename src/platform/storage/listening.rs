@@ -24,11 +24,11 @@ const ANSWER_TIME: Duration = Duration::from_secs(4);
 pub(super) struct Listening(PgListener);
 
 impl Listening {
-    pub async fn as_node(servers: &Arc<Servers>) -> sqlx::Result<Self> {
+    pub(super) async fn as_node(servers: &Arc<Servers>) -> sqlx::Result<Self> {
         Self::open(servers, NODE).await
     }
 
-    pub async fn on_trial(servers: &Arc<Servers>) -> sqlx::Result<Self> {
+    pub(super) async fn on_trial(servers: &Arc<Servers>) -> sqlx::Result<Self> {
         Self::open(servers, "postern").await
     }
 
@@ -46,7 +46,7 @@ impl Listening {
     }
 
     /// The next signal's payload. Fails when the connection has ended, or gone silent.
-    pub async fn next(&mut self) -> sqlx::Result<String> {
+    pub(super) async fn next(&mut self) -> sqlx::Result<String> {
         loop {
             if let Ok(received) = timeout(HEARTBEAT, self.0.try_recv()).await {
                 let signal = received?.ok_or_else(|| refusal("the connection has ended"))?;
@@ -60,7 +60,7 @@ impl Listening {
 
 impl Db {
     /// On PostgreSQL. On SQLite it is always 0.
-    pub async fn running_nodes(&self) -> Result<i64, DbErr> {
+    pub(crate) async fn running_nodes(&self) -> Result<i64, DbErr> {
         if self.backend() == DbBackend::Sqlite {
             return Ok(0);
         }

@@ -19,7 +19,7 @@ const UNREACHABLE: &str = "cannot connect to the database named by `database.url
 const UNREADABLE: &str = "cannot read the database named by `database.url`";
 
 impl Db {
-    pub async fn pending_migrations(&self) -> anyhow::Result<usize> {
+    pub(crate) async fn pending_migrations(&self) -> anyhow::Result<usize> {
         let db = self.open_for_migrator().await?;
         // A transaction, in which a pooler keeps to one server.
         let tx = db.begin().await.map_err(|error| explained(&error, UNREADABLE))?;
@@ -31,7 +31,7 @@ impl Db {
 
     /// Applies the missing migrations in one transaction, under a lock that other nodes wait for.
     /// Returns how many there were.
-    pub async fn migrate(&self) -> anyhow::Result<usize> {
+    pub(crate) async fn migrate(&self) -> anyhow::Result<usize> {
         let db = self.open_for_migrator().await?;
         let is_postgres = self.backend() == DbBackend::Postgres;
         let options = TransactionOptions {
@@ -50,12 +50,12 @@ impl Db {
             Migrator::up(&tx, None).await.map_err(|error| {
                 explained(&error, "the migration failed, and nothing was changed")
             })?;
-            self.settle_in(&tx).await.map_err(Error::into_cause)?;
             if is_postgres {
                 let topic = Topic::instance();
                 tx.execute_unprepared(&format!("NOTIFY {CHANNEL}, 'migrator\n{topic}'")).await?;
             }
         }
+        self.settle_in(&tx).await.map_err(Error::into_cause)?;
         tx.commit().await?;
         db.close().await?;
         Ok(pending)

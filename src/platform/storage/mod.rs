@@ -12,12 +12,12 @@ use sea_orm::{ConnectionTrait, DbBackend};
 use secrecy::ExposeSecret;
 
 mod batches;
-pub mod copy;
+pub(crate) mod copy;
 mod driver;
 mod failure;
 mod guarded_writes;
 mod inspection;
-pub mod instance;
+pub(crate) mod instance;
 mod joined_reads;
 mod listening;
 mod migrate;
@@ -26,23 +26,23 @@ mod pool;
 mod postgres_tls;
 mod postgres_url;
 mod replicas;
-pub mod rows;
-pub mod search;
+pub(crate) mod rows;
+pub(crate) mod search;
 mod servers;
-pub mod signals;
-pub mod state;
+pub(crate) mod signals;
+pub(crate) mod state;
 mod tables;
-pub use tables::Table;
+pub(crate) use tables::Table;
 mod write;
 
 use driver::Options;
-pub use inspection::Schema;
-pub use orm::{Defer, Gathered, Transaction};
-pub use pool::Pool;
+pub(crate) use inspection::Schema;
+pub(crate) use orm::{Defer, Gathered, Transaction};
+pub(crate) use pool::Pool;
 use replicas::Replica;
 use servers::{Role, Servers};
 
-pub use write::Write;
+pub(crate) use write::Write;
 
 use crate::platform::{limits::request_budget::RequestBudget, locks::lock, settings::Settings};
 
@@ -51,7 +51,7 @@ const CONNECTION_WAIT: Duration = Duration::from_secs(10);
 const SQLITE_READERS: usize = 4;
 
 #[derive(Clone)]
-pub struct Db {
+pub(crate) struct Db {
     reader: Pool,
     /// On SQLite a pool of one, so that writers queue here and never meet a locked file.
     writer: Pool,
@@ -93,7 +93,7 @@ impl Node {
 
 impl Db {
     /// Connects on first use.
-    pub fn new(settings: &Settings) -> anyhow::Result<Self> {
+    pub(crate) fn new(settings: &Settings) -> anyhow::Result<Self> {
         let database = &settings.database;
         let is_pooled = database.listen_url.is_some();
         let direct = database.listen_url.as_ref().map(|url| {
@@ -133,14 +133,14 @@ impl Db {
 
     /// A PostgreSQL socket wakes the thread that opened it, so each worker gets a pool of its own.
     #[must_use]
-    pub fn for_worker(&self) -> Self {
+    pub(crate) fn for_worker(&self) -> Self {
         let own = (self.backend() == DbBackend::Postgres)
             .then(|| self.node.add_postgres_pools(self.reader.status().max_size));
         own.and_then(Result::ok).unwrap_or_else(|| self.clone())
     }
 
     /// For one request, whose reads count against its budget.
-    pub fn within(&self, budget: Arc<RequestBudget>) -> Self {
+    pub(crate) fn within(&self, budget: Arc<RequestBudget>) -> Self {
         Self {
             reader: self.reader.within(budget),
             writer: self.writer.clone(),
@@ -149,47 +149,47 @@ impl Db {
         }
     }
 
-    pub fn without_budget(&self) -> Self {
+    pub(crate) fn without_budget(&self) -> Self {
         Self { reader: self.reader.without_budget(), ..self.clone() }
     }
 
-    pub fn reader(&self) -> &Pool {
+    pub(crate) fn reader(&self) -> &Pool {
         &self.reader
     }
 
     /// For a write of one statement. Anything a user can see is written through a `Tx`.
-    pub fn writer(&self) -> &Pool {
+    pub(crate) fn writer(&self) -> &Pool {
         &self.writer
     }
 
     /// Fails while we are overloaded, so that a request is turned away before any work is spent on it.
-    pub fn has_room(&self) -> crate::platform::error::Result<()> {
+    pub(crate) fn has_room(&self) -> crate::platform::error::Result<()> {
         Ok(self.reader.has_room().and_then(|()| self.writer.has_room())?)
     }
 
-    pub fn backend(&self) -> DbBackend {
+    pub(crate) fn backend(&self) -> DbBackend {
         self.node.options.backend()
     }
 
     /// How many are open, and how many of those are idle, with the workers' own pools.
-    pub fn connections(&self) -> (usize, usize) {
+    pub(crate) fn connections(&self) -> (usize, usize) {
         let add = |(open, idle), pool: deadpool::Status| (open + pool.size, idle + pool.available);
         lock(&self.node.pools).iter().map(Pool::status).fold((0, 0), add)
     }
 
     /// The number of statements run so far.
-    pub fn statements(&self) -> u64 {
+    pub(crate) fn statements(&self) -> u64 {
         self.node.statements.load(Ordering::Relaxed)
     }
 
     /// Rises when the primary has changed, restarted or crashed. It may then lack its latest writes,
     /// so what was cached holds only within one generation.
-    pub fn generation(&self) -> u64 {
+    pub(crate) fn generation(&self) -> u64 {
         self.node.options.generation()
     }
 
     /// Whether the database answers, and takes writes.
-    pub async fn is_reachable(&self) -> bool {
+    pub(crate) async fn is_reachable(&self) -> bool {
         matches!(
             tokio::time::timeout(Duration::from_secs(2), self.check_writable()).await,
             Ok(Ok(()))
@@ -198,7 +198,7 @@ impl Db {
 
     /// Empties SQLite's write-ahead log, in which deleted words would otherwise stay until they are
     /// overwritten. It gives up if someone is reading, since writes wait meanwhile.
-    pub async fn empty_log(&self) -> crate::platform::error::Result<()> {
+    pub(crate) async fn empty_log(&self) -> crate::platform::error::Result<()> {
         if self.backend() == DbBackend::Sqlite {
             let script = format!(
                 "PRAGMA busy_timeout = 100; PRAGMA wal_checkpoint(TRUNCATE); PRAGMA busy_timeout = {}",
@@ -210,7 +210,7 @@ impl Db {
     }
 
     /// Lets SQLite fold its write-ahead log into the database file.
-    pub async fn close(&self) {
+    pub(crate) async fn close(&self) {
         for pool in [&self.reader, &self.writer].into_iter().chain(&*self.replicas) {
             pool.close().await;
         }

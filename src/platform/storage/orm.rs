@@ -12,7 +12,7 @@ use super::{
 };
 
 /// Rolled back when dropped.
-pub struct Transaction {
+pub(crate) struct Transaction {
     backend: DbBackend,
     open: Mutex<Open>,
 }
@@ -25,10 +25,10 @@ struct Open {
 
 /// Writes for [`Pool::commit_if`], at most one a table. It has no connection, and so cannot read.
 #[derive(Default)]
-pub struct Gathered(Vec<Write>);
+pub(crate) struct Gathered(Vec<Write>);
 
 /// Takes writes, and makes them later.
-pub trait Defer: Send + Sync {
+pub(crate) trait Defer: Send + Sync {
     fn defer(
         &mut self,
         writes: impl IntoIterator<Item = Write, IntoIter: Send> + Send,
@@ -72,7 +72,7 @@ impl Pool {
 
     /// Makes all that was gathered. Makes nothing if `guard` finds no row, or if the database is no
     /// longer in the `generation` in which the rows were read.
-    pub async fn commit_if(
+    pub(crate) async fn commit_if(
         &self,
         guard: Write,
         gathered: Gathered,
@@ -82,7 +82,7 @@ impl Pool {
         self.writes().join(self, write).await
     }
 
-    pub async fn begin(&self) -> Result<Transaction, DbErr> {
+    pub(crate) async fn begin(&self) -> Result<Transaction, DbErr> {
         let mut connection = self.check_out().await?;
         connection.begin().await?;
         let open = Open { connection, deferred: Vec::new() };
@@ -100,13 +100,16 @@ impl Transaction {
     }
 
     /// For statements whose work grows with a user's data.
-    pub fn allow_long_statements(&mut self) {
+    pub(crate) fn allow_long_statements(&mut self) {
         self.open.get_mut().connection.time_limit = std::time::Duration::from_hours(1);
     }
 
     /// Holds a write back until the next statement or the commit, so that PostgreSQL gets the
     /// writes of one change in one round trip. Its failure is then that statement's.
-    pub async fn defer(&mut self, writes: impl IntoIterator<Item = Write>) -> Result<(), DbErr> {
+    pub(crate) async fn defer(
+        &mut self,
+        writes: impl IntoIterator<Item = Write>,
+    ) -> Result<(), DbErr> {
         let open = self.open.get_mut();
         for write in writes {
             if open.deferred.iter().any(|earlier| earlier.table == write.table) {
@@ -117,7 +120,7 @@ impl Transaction {
         Ok(())
     }
 
-    pub async fn commit(self) -> Result<(), DbErr> {
+    pub(crate) async fn commit(self) -> Result<(), DbErr> {
         self.open.into_inner().flush().await?.commit().await
     }
 }

@@ -40,7 +40,7 @@ const STATEMENT_TIME: Duration = Duration::from_mins(1);
 const LIFETIME: std::ops::Range<u64> = 25 * 60..30 * 60;
 
 #[derive(Clone)]
-pub struct Pool {
+pub(crate) struct Pool {
     connections: managed::Pool<Opener>,
     budget: Option<Arc<RequestBudget>>,
     /// Asked first.
@@ -115,7 +115,7 @@ impl Pool {
     }
 
     /// Counts memory that is made from rows, such as rebuilt revisions.
-    pub fn budget(&self) -> Option<Arc<RequestBudget>> {
+    pub(crate) fn budget(&self) -> Option<Arc<RequestBudget>> {
         self.budget.clone()
     }
 
@@ -193,32 +193,32 @@ pub(super) struct CheckedOut {
 }
 
 impl CheckedOut {
-    pub fn backend(&self) -> DbBackend {
+    pub(super) fn backend(&self) -> DbBackend {
         self.pool.backend()
     }
 
-    pub fn generation(&self) -> u64 {
+    pub(super) fn generation(&self) -> u64 {
         self.pool.connections.manager().options.generation()
     }
 
-    pub async fn begin(&mut self) -> Result<(), DbErr> {
+    pub(super) async fn begin(&mut self) -> Result<(), DbErr> {
         self.in_transaction = true;
         self.step(Step::Begin).await.map(drop)
     }
 
-    pub async fn commit(&mut self) -> Result<(), DbErr> {
+    pub(super) async fn commit(&mut self) -> Result<(), DbErr> {
         self.step(Step::Commit).await?;
         self.in_transaction = false;
         Ok(())
     }
 
-    pub async fn run(&mut self, statement: Statement) -> Result<Answer, DbErr> {
+    pub(super) async fn run(&mut self, statement: Statement) -> Result<Answer, DbErr> {
         self.pool.connections.manager().statements.fetch_add(1, Ordering::Relaxed);
         self.run_uncounted(statement).await
     }
 
     /// For a node's look at the database itself, which no request or job has caused.
-    pub async fn run_uncounted(&mut self, statement: Statement) -> Result<Answer, DbErr> {
+    pub(super) async fn run_uncounted(&mut self, statement: Statement) -> Result<Answer, DbErr> {
         if self.in_transaction || !self.pool.is_pooled() {
             return self.step(Step::Statement(statement)).await;
         }
@@ -232,7 +232,7 @@ impl CheckedOut {
     }
 
     /// For a SQLite script, which its thread then runs to the end without waiting for ours.
-    pub async fn run_as_transaction(
+    pub(super) async fn run_as_transaction(
         &mut self,
         script: &str,
         values: Vec<Value>,
@@ -245,7 +245,7 @@ impl CheckedOut {
     }
 
     /// Runs a statement whose rows count against these budgets.
-    pub async fn run_for(
+    pub(super) async fn run_for(
         &mut self,
         statement: Statement,
         budgets: Budgets,

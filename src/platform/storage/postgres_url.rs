@@ -35,7 +35,7 @@ const LISTS: [&str; 3] = ["host", "hostaddr", "port"];
 
 type Parameter = (String, String);
 
-pub struct Parsed {
+pub(super) struct Parsed {
     /// At least one.
     pub hosts: Vec<PgConnectOptions>,
     /// Whether some host is verified although the URL does not say so.
@@ -44,7 +44,7 @@ pub struct Parsed {
 }
 
 /// `key` is the setting that holds the URL. No error quotes the URL.
-pub fn parse(key: &str, text: &str) -> anyhow::Result<Parsed> {
+pub(super) fn parse(key: &str, text: &str) -> anyhow::Result<Parsed> {
     let urls = one_for_each_host(text.trim()).with_context(|| {
         format!(
             "`{key}` is not like postgres://user:password@host:5432/name. \

@@ -57,7 +57,7 @@ pub(super) struct Replica {
 }
 
 impl Replica {
-    pub fn new(options: Options) -> Self {
+    pub(super) fn new(options: Options) -> Self {
         Self { options, rests_until: Mutex::new(Instant::now()) }
     }
 }
@@ -78,7 +78,7 @@ enum State {
 
 impl Db {
     /// For a request that reads nothing but this user's data.
-    pub fn with_replicas_for(mut self, user: &Arc<User>) -> Self {
+    pub(crate) fn with_replicas_for(mut self, user: &Arc<User>) -> Self {
         if !self.replicas.is_empty() {
             let read =
                 ReplicaRead { db: self.clone(), user: user.clone(), state: State::Untried.into() };
@@ -88,7 +88,7 @@ impl Db {
     }
 
     /// None of them without replicas.
-    pub fn replica_reads(&self) -> impl Iterator<Item = (&'static str, u64)> {
+    pub(crate) fn replica_reads(&self) -> impl Iterator<Item = (&'static str, u64)> {
         let counts = self.node.replica_counts.0.iter().map(|count| count.load(Ordering::Relaxed));
         LABELS.into_iter().zip(counts).filter(|_| !self.replicas.is_empty())
     }
@@ -96,7 +96,7 @@ impl Db {
 
 impl ReplicaRead {
     /// None if the primary must be asked.
-    pub async fn run(&self, statement: &Statement) -> Option<Result<Answer, DbErr>> {
+    pub(super) async fn run(&self, statement: &Statement) -> Option<Result<Answer, DbErr>> {
         let mut state = self.state.lock().await;
         // Left as given up if the caller leaves meanwhile, as the connection is then in mid-statement.
         let (index, mut connection) = match std::mem::replace(&mut *state, State::GivenUp) {

@@ -16,7 +16,7 @@ type Active<M> = <<M as ModelTrait>::Entity as EntityTrait>::ActiveModel;
 
 const SHORT_LIST: usize = 32;
 
-pub async fn insert<M: ModelTrait>(
+pub(crate) async fn insert<M: ModelTrait>(
     db: &impl ConnectionTrait,
     models: impl IntoIterator<Item = M>,
 ) -> Result<()> {
@@ -27,7 +27,7 @@ pub async fn insert<M: ModelTrait>(
 }
 
 /// Returns false, and leaves the transaction usable, when a row with that key exists.
-pub async fn insert_if_new<M>(db: &impl ConnectionTrait, model: M) -> Result<bool>
+pub(crate) async fn insert_if_new<M>(db: &impl ConnectionTrait, model: M) -> Result<bool>
 where
     M: ModelTrait + IntoActiveModel<Active<M>>,
     M::Entity: EntityTrait<Model = M>,
@@ -40,7 +40,11 @@ where
         == 1)
 }
 
-pub async fn update<M: ModelTrait>(db: &impl ConnectionTrait, before: &M, after: &M) -> Result<()> {
+pub(crate) async fn update<M: ModelTrait>(
+    db: &impl ConnectionTrait,
+    before: &M,
+    after: &M,
+) -> Result<()> {
     if let Some(write) = difference(before, after) {
         db.execute_raw(write.alone(db.get_database_backend())).await?;
     }
@@ -48,7 +52,7 @@ pub async fn update<M: ModelTrait>(db: &impl ConnectionTrait, before: &M, after:
 }
 
 /// Writes the columns in which `after` differs from `before`, if there are any.
-pub fn difference<M: ModelTrait>(before: &M, after: &M) -> Option<Write> {
+pub(crate) fn difference<M: ModelTrait>(before: &M, after: &M) -> Option<Write> {
     let cells =
         <M::Entity as EntityTrait>::Column::iter().map(|column| (column, after.get(column)));
     let new: Cells = (cells.filter(|(column, value)| *value != before.get(*column)))
@@ -63,7 +67,7 @@ pub fn difference<M: ModelTrait>(before: &M, after: &M) -> Option<Write> {
 ///
 /// PostgreSQL plans a comparison with an array anew each time, which takes longer than finding a few
 /// rows. So a short list is filled up with repeats to a power of two, and only a long one is an array.
-pub fn among<V>(
+pub(crate) fn among<V>(
     db: &impl ConnectionTrait,
     column: impl ColumnTrait,
     values: impl IntoIterator<Item = V>,
@@ -85,7 +89,7 @@ where
 }
 
 /// For the busiest reads. The ORM's own way first works out the definition of every column.
-pub fn select<C: ColumnTrait>(
+pub(crate) fn select<C: ColumnTrait>(
     columns: impl IntoIterator<Item = C>,
     condition: Condition,
 ) -> SelectStatement {
@@ -95,7 +99,7 @@ pub fn select<C: ColumnTrait>(
 }
 
 /// The query with its limit written out. PostgreSQL plans anew each time for a limit that is a parameter.
-pub fn first(db: &impl ConnectionTrait, count: u64, query: &SelectStatement) -> Statement {
+pub(crate) fn first(db: &impl ConnectionTrait, count: u64, query: &SelectStatement) -> Statement {
     let statement = db.get_database_backend().build(query);
     Statement { sql: format!("{} LIMIT {count}", statement.sql), ..statement }
 }

@@ -38,7 +38,7 @@ impl Default for Turns {
 }
 
 /// Runs a statement that searches for `needle`, or at once if there is nothing to search for.
-pub async fn run<T>(
+pub(crate) async fn run<T>(
     db: &Db,
     whose: &str,
     needle: Option<&str>,
@@ -67,7 +67,7 @@ pub async fn run<T>(
 }
 
 /// True for rows in which one of the columns contains `needle`.
-pub fn any_contains<C: ColumnTrait>(
+pub(crate) fn any_contains<C: ColumnTrait>(
     backend: DbBackend,
     columns: &[C],
     needle: &str,

@@ -35,12 +35,12 @@ const GREETING: &str = "SELECT current_setting('transaction_read_only'),
     extract(epoch FROM pg_postmaster_start_time())::text, current_setting('default_transaction_isolation')";
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Role {
+pub(super) enum Role {
     Primary,
     Replica,
 }
 
-pub struct Servers {
+pub(super) struct Servers {
     hosts: Vec<PgConnectOptions>,
     is_verified_unasked: bool,
     role: Role,
@@ -54,7 +54,7 @@ pub struct Servers {
     generation: AtomicU64,
 }
 
-pub struct Session {
+pub(super) struct Session {
     pub connection: PgConnection,
     /// Cancelled once another server is the primary. The old one may never answer again.
     pub superseded: CancellationToken,
@@ -64,7 +64,12 @@ pub struct Session {
 }
 
 impl Servers {
-    pub fn new(key: &str, url: &str, role: Role, is_pooled: bool) -> anyhow::Result<Arc<Self>> {
+    pub(super) fn new(
+        key: &str,
+        url: &str,
+        role: Role,
+        is_pooled: bool,
+    ) -> anyhow::Result<Arc<Self>> {
         let postgres_url::Parsed { hosts, is_verified_unasked, connect_timeout } =
             postgres_url::parse(key, url)?;
         let usual_wait = if hosts.len() > 1 { HOST_WAIT } else { CONNECTION_WAIT };
@@ -87,27 +92,27 @@ impl Servers {
         }))
     }
 
-    pub fn generation(&self) -> u64 {
+    pub(super) fn generation(&self) -> u64 {
         self.generation.load(Ordering::SeqCst)
     }
 
-    pub fn start_generation(&self) {
+    pub(super) fn start_generation(&self) {
         self.generation.fetch_add(1, Ordering::SeqCst);
     }
 
     /// For the libraries that open their own connections: the host that suits at this moment.
-    pub async fn find(self: &Arc<Self>) -> sqlx::Result<PgConnectOptions> {
+    pub(super) async fn find(self: &Arc<Self>) -> sqlx::Result<PgConnectOptions> {
         let (host, session) = self.search().await?;
         sqlx::Connection::close(session.connection).await?;
         Ok(self.hosts[host].clone())
     }
 
-    pub async fn connect(self: &Arc<Self>) -> sqlx::Result<Session> {
+    pub(super) async fn connect(self: &Arc<Self>) -> sqlx::Result<Session> {
         Ok(self.search().await?.1)
     }
 
     /// More than one means that a former primary has come back without being made a standby.
-    pub async fn count_primaries(self: &Arc<Self>) -> usize {
+    pub(super) async fn count_primaries(self: &Arc<Self>) -> usize {
         let mut start_times = std::collections::HashSet::new();
         for host in (0..self.hosts.len()).filter(|_| self.hosts.len() > 1) {
             if let Ok(Ok(session)) = tokio::time::timeout(self.host_wait, self.open(host)).await {
@@ -192,12 +197,12 @@ impl Servers {
 }
 
 impl Session {
-    pub fn is_pooled(&self) -> bool {
+    pub(super) fn is_pooled(&self) -> bool {
         self.servers.is_pooled
     }
 
     /// Behind a pooler, each transaction may lead to another server.
-    pub async fn begin(&mut self) -> sqlx::Result<()> {
+    pub(super) async fn begin(&mut self) -> sqlx::Result<()> {
         if self.is_pooled() {
             self.greet(&format!("{BEGIN}; {GREETING}")).await.map(drop)
         } else {

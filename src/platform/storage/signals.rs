@@ -22,29 +22,29 @@ pub(super) const CHANNEL: &str = "postern";
 const TOPICS_A_PAYLOAD: usize = 14;
 
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub struct Topic(String);
+pub(crate) struct Topic(String);
 
 impl Topic {
-    pub fn user(id: &str) -> Self {
+    pub(crate) fn user(id: &str) -> Self {
         Self(format!("user:{id}"))
     }
 
     /// The user may have lost the right to be connected.
-    pub fn access(user_id: &str) -> Self {
+    pub(crate) fn access(user_id: &str) -> Self {
         Self(format!("access:{user_id}"))
     }
 
     /// Anybody may have.
-    pub fn any_access() -> Self {
+    pub(crate) fn any_access() -> Self {
         Self::access("")
     }
 
-    pub fn jobs(kind: &str) -> Self {
+    pub(crate) fn jobs(kind: &str) -> Self {
         Self(format!("jobs:{kind}"))
     }
 
     /// The schema has changed, or a copy has become the site's own.
-    pub fn instance() -> Self {
+    pub(crate) fn instance() -> Self {
         Self("instance".to_owned())
     }
 }
@@ -55,7 +55,7 @@ impl std::fmt::Display for Topic {
     }
 }
 
-pub struct Signals {
+pub(crate) struct Signals {
     listeners: Mutex<HashMap<Topic, watch::Sender<()>>>,
     /// What the other nodes have yet to hear. None on SQLite, which has no other nodes.
     unsent: Option<Mutex<HashSet<Topic>>>,
@@ -64,7 +64,7 @@ pub struct Signals {
     node: String,
 }
 
-pub struct Listener {
+pub(crate) struct Listener {
     signals: Arc<Signals>,
     topic: Topic,
     receiver: watch::Receiver<()>,
@@ -72,7 +72,7 @@ pub struct Listener {
 
 impl Listener {
     /// Returns at once if the topic was raised since the last call.
-    pub async fn raised(&mut self) {
+    pub(crate) async fn raised(&mut self) {
         // The sender lives for as long as any listener does.
         let _ = self.receiver.changed().await;
     }
@@ -88,7 +88,7 @@ impl Drop for Listener {
 }
 
 impl Signals {
-    pub fn new(db: &Db) -> Arc<Self> {
+    pub(crate) fn new(db: &Db) -> Arc<Self> {
         let unsent = (db.backend() == DbBackend::Postgres).then(Mutex::default);
         Arc::new(Self {
             listeners: Mutex::default(),
@@ -99,12 +99,12 @@ impl Signals {
         })
     }
 
-    pub fn listen(self: &Arc<Self>, topic: Topic) -> Listener {
+    pub(crate) fn listen(self: &Arc<Self>, topic: Topic) -> Listener {
         let receiver = lock(&self.listeners).entry(topic.clone()).or_default().subscribe();
         Listener { signals: self.clone(), topic, receiver }
     }
 
-    pub fn raise(&self, topic: Topic) {
+    pub(crate) fn raise(&self, topic: Topic) {
         self.wake(&topic);
         if let Some(unsent) = &self.unsent {
             lock(unsent).insert(topic);
@@ -113,14 +113,14 @@ impl Signals {
     }
 
     /// On this node alone.
-    pub fn wake(&self, topic: &Topic) {
+    pub(crate) fn wake(&self, topic: &Topic) {
         if let Some(sender) = lock(&self.listeners).get(topic) {
             sender.send_replace(());
         }
     }
 
     /// Exchanges signals with the other nodes, until it is dropped.
-    pub async fn exchange(&self, db: &Db) -> std::convert::Infallible {
+    pub(crate) async fn exchange(&self, db: &Db) -> std::convert::Infallible {
         let Options::Postgres(primary) = &db.node.options else {
             return std::future::pending().await;
         };
@@ -152,7 +152,7 @@ impl Signals {
     }
 
     /// Sends what the other nodes have yet to hear.
-    pub async fn flush(&self, db: &Db) {
+    pub(crate) async fn flush(&self, db: &Db) {
         let Some(unsent) = &self.unsent else { return };
         let topics: Vec<String> = lock(unsent).drain().map(|topic| topic.0).collect();
         let payloads: Vec<String> = topics
@@ -188,7 +188,7 @@ impl Signals {
 
 impl Db {
     /// Whether a signal comes back. None on SQLite.
-    pub async fn try_signal(&self) -> Option<anyhow::Result<()>> {
+    pub(crate) async fn try_signal(&self) -> Option<anyhow::Result<()>> {
         let Options::Postgres(primary) = &self.node.options else { return None };
         let round_trip = async {
             let key = if self.node.direct.is_some() { "listen_url" } else { "url" };

@@ -6,7 +6,10 @@ use serde::{Serialize, de::DeserializeOwned};
 
 use crate::platform::error::{Error, Result};
 
-pub async fn get<T: DeserializeOwned>(db: &impl ConnectionTrait, name: &str) -> Result<Option<T>> {
+pub(crate) async fn get<T: DeserializeOwned>(
+    db: &impl ConnectionTrait,
+    name: &str,
+) -> Result<Option<T>> {
     Entity::find_by_id(name)
         .one(db)
         .await?
@@ -14,7 +17,11 @@ pub async fn get<T: DeserializeOwned>(db: &impl ConnectionTrait, name: &str) -> 
         .transpose()
 }
 
-pub async fn set(db: &impl ConnectionTrait, name: &str, value: &impl Serialize) -> Result<()> {
+pub(crate) async fn set(
+    db: &impl ConnectionTrait,
+    name: &str,
+    value: &impl Serialize,
+) -> Result<()> {
     let row = ActiveModel {
         name: Set(name.to_owned()),
         value: Set(serde_json::to_value(value).map_err(Error::internal)?),

@@ -12,7 +12,7 @@ use super::pool::CheckedOut;
 type Row = Vec<Value>;
 
 /// For `postern copy`.
-pub struct Table {
+pub(crate) struct Table {
     pub name: &'static str,
     pub columns: Vec<&'static str>,
     key: Vec<&'static str>,
@@ -22,7 +22,7 @@ pub struct Table {
 
 impl Table {
     /// A table whose rows can be large needs short pages.
-    pub fn of<E: EntityTrait>(page_rows: u64) -> Self {
+    pub(crate) fn of<E: EntityTrait>(page_rows: u64) -> Self {
         Self {
             name: E::default().table_name(),
             columns: E::Column::iter().map(|column| column.as_str()).collect(),
@@ -76,7 +76,7 @@ pub(super) struct Digest {
 }
 
 impl Digest {
-    pub fn add(&mut self, row: &Row) {
+    pub(super) fn add(&mut self, row: &Row) {
         let mut hash = Context::new(&SHA256);
         let mut add = |bytes: &[u8]| {
             hash.update(&bytes.len().to_le_bytes());

@@ -13,10 +13,10 @@ use sea_orm::{
 const ROWS_A_STATEMENT: usize = 500;
 
 /// Columns with their values.
-pub type Cells = Vec<(&'static str, Value)>;
+pub(super) type Cells = Vec<(&'static str, Value)>;
 
 /// A statement whose outcome nobody needs to see.
-pub struct Write {
+pub(crate) struct Write {
     pub(super) table: &'static str,
     change: Change,
 }
@@ -29,7 +29,7 @@ enum Change {
 }
 
 impl Write {
-    pub fn inserts<M: ModelTrait>(models: impl IntoIterator<Item = M>) -> Vec<Self> {
+    pub(crate) fn inserts<M: ModelTrait>(models: impl IntoIterator<Item = M>) -> Vec<Self> {
         let columns = <M::Entity as EntityTrait>::Column::iter;
         let mut rows = models
             .into_iter()
@@ -54,18 +54,18 @@ impl Write {
         Self { table, change: Change::Insert { columns, rows } }
     }
 
-    pub fn update<E: EntityTrait>(update: UpdateMany<E>) -> Self {
+    pub(crate) fn update<E: EntityTrait>(update: UpdateMany<E>) -> Self {
         let change = Change::Update(Box::new(update.into_query()));
         Self { table: E::default().table_name(), change }
     }
 
-    pub fn delete<E: EntityTrait>(delete: DeleteMany<E>) -> Self {
+    pub(crate) fn delete<E: EntityTrait>(delete: DeleteMany<E>) -> Self {
         let change = Change::Delete(Box::new(delete.into_query()));
         Self { table: E::default().table_name(), change }
     }
 
     /// Updates the one row that has the values in `found_by`.
-    pub fn row(table: &'static str, new: Cells, found_by: Cells) -> Self {
+    pub(crate) fn row(table: &'static str, new: Cells, found_by: Cells) -> Self {
         Self { table, change: Change::Row { new, found_by } }
     }
 

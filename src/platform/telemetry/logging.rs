@@ -12,7 +12,7 @@ use crate::platform::{
 
 /// Libraries print passwords and statements at their lower levels, so the level setting opens up
 /// our own code alone. For the same reason the `log` crate's records are not forwarded.
-pub fn start(settings: &Settings) -> anyhow::Result<()> {
+pub(crate) fn start(settings: &Settings) -> anyhow::Result<()> {
     let (traces, settings) = (traces::layer(&settings.traces)?, &settings.log);
     let level = LevelFilter::from(settings.level);
     let filter =

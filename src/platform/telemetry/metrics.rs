@@ -7,9 +7,9 @@ use prometheus_client::{
     registry::Registry,
 };
 
-pub type Labels<const N: usize> = [(&'static str, String); N];
+pub(crate) type Labels<const N: usize> = [(&'static str, String); N];
 
-pub struct Metrics {
+pub(crate) struct Metrics {
     requests: Family<Labels<2>, Counter>,
     durations: Family<Labels<1>, Histogram, fn() -> Histogram>,
     sends: Family<Labels<2>, Counter>,
@@ -31,7 +31,7 @@ impl Default for Metrics {
 }
 
 impl Metrics {
-    pub fn register_in(&self, registry: &mut Registry) {
+    pub(crate) fn register_in(&self, registry: &mut Registry) {
         registry.register("http_requests", "Requests answered", self.requests.clone());
         registry.register(
             "http_request_duration_seconds",
@@ -55,7 +55,7 @@ impl Metrics {
         );
     }
 
-    pub fn count_mail_operation(&self, operation: &str, outcome: &str, duration: Duration) {
+    pub(crate) fn count_mail_operation(&self, operation: &str, outcome: &str, duration: Duration) {
         self.mail_operations
             .get_or_create(&[("operation", operation.to_owned()), ("outcome", outcome.to_owned())])
             .inc();
@@ -65,7 +65,7 @@ impl Metrics {
     }
 
     /// `route` is a pattern, so that there are only as many series as routes.
-    pub fn count_request(&self, route: &str, status: u16, duration: Duration) {
+    pub(crate) fn count_request(&self, route: &str, status: u16, duration: Duration) {
         self.requests
             .get_or_create(&[("route", route.to_owned()), ("status", status.to_string())])
             .inc();
@@ -75,7 +75,7 @@ impl Metrics {
     }
 
     /// One attempt to mail a `draft` or a `notification` to one recipient.
-    pub fn count_send(&self, what: &str, status: entity::delivery::DeliveryStatus) {
+    pub(crate) fn count_send(&self, what: &str, status: entity::delivery::DeliveryStatus) {
         self.sends
             .get_or_create(&[("what", what.to_owned()), ("status", status.name().to_owned())])
             .inc();

@@ -1,5 +1,5 @@
 //! What a node tells its operator.
 
-pub mod logging;
-pub mod metrics;
-pub mod traces;
+pub(crate) mod logging;
+pub(crate) mod metrics;
+pub(crate) mod traces;

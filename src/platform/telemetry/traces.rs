@@ -22,7 +22,7 @@ use crate::platform::settings::{Traces, without_slash};
 static PROVIDER: OnceLock<SdkTracerProvider> = OnceLock::new();
 
 /// None where traces are off.
-pub fn layer<S>(settings: &Traces) -> anyhow::Result<Option<impl Layer<S> + use<S>>>
+pub(crate) fn layer<S>(settings: &Traces) -> anyhow::Result<Option<impl Layer<S> + use<S>>>
 where
     S: Subscriber + for<'a> LookupSpan<'a>,
 {
@@ -51,14 +51,14 @@ where
 }
 
 /// Makes a span that has not been entered part of the trace that a W3C `traceparent` names.
-pub fn join(span: &Span, traceparent: String) {
+pub(crate) fn join(span: &Span, traceparent: String) {
     let headers = std::collections::HashMap::from([("traceparent".to_owned(), traceparent)]);
     // This fails only where traces are off.
     let _ = span.set_parent(TraceContextPropagator::new().extract(&headers));
 }
 
 /// Exports the spans that are still waiting.
-pub fn stop() {
+pub(crate) fn stop() {
     if let Some(Err(error)) = PROVIDER.get().map(SdkTracerProvider::shutdown) {
         tracing::warn!("the last traces were not exported: {error}");
     }

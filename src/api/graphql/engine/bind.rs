@@ -25,7 +25,7 @@ type Result<T> = std::result::Result<T, ServerError>;
 /// The selections that share a key in the reply.
 type Group<'a> = Vec<&'a Node<executable::Field>>;
 
-pub struct Binder<'a> {
+pub(super) struct Binder<'a> {
     pub schema: &'a Schema,
     pub document: &'a ExecutableDocument,
     pub variables: &'a HashMap<&'a str, ConstValue>,
@@ -36,7 +36,7 @@ pub struct Binder<'a> {
 
 impl<'a> Binder<'a> {
     /// The sets are those of one group, so they select from one object. They come with their cost.
-    pub fn selections(
+    pub(super) fn selections(
         &mut self,
         type_name: &str,
         sets: &[&'a executable::SelectionSet],
@@ -193,12 +193,12 @@ impl<'a> Binder<'a> {
     }
 }
 
-pub fn unplaced<T>(node: T) -> Positioned<T> {
+pub(super) fn unplaced<T>(node: T) -> Positioned<T> {
     Positioned::new(node, Pos::default())
 }
 
 /// A literal with its variables filled in. One that was left out leaves its field out too.
-pub fn constant<E>(
+pub(super) fn constant<E>(
     literal: &Literal,
     variable: &mut impl FnMut(&str) -> std::result::Result<Option<ConstValue>, E>,
 ) -> std::result::Result<Option<ConstValue>, E> {

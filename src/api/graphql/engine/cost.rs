@@ -13,13 +13,18 @@ const MUTATION_COST: u64 = 500;
 const ENTITY_COST: u64 = 20;
 
 /// `inner` is the cost of its fields.
-pub fn of_operation(kind: OperationType, fields: &SelectionSet, inner: u64) -> u64 {
+pub(super) fn of_operation(kind: OperationType, fields: &SelectionSet, inner: u64) -> u64 {
     let writes = if kind == OperationType::Mutation { fields.items.len() as u64 } else { 0 };
     inner.saturating_add(writes * MUTATION_COST)
 }
 
 /// Of a field that has its values, as `bind` leaves it. `inner` is the cost of its own fields.
-pub fn of_field(field: &Field, definition: &FieldDefinition, inner: u64, limits: &Limits) -> u64 {
+pub(super) fn of_field(
+    field: &Field,
+    definition: &FieldDefinition,
+    inner: u64,
+    limits: &Limits,
+) -> u64 {
     if ["__schema", "__type"].contains(&definition.name.as_str()) {
         return 0;
     }
@@ -51,7 +56,7 @@ fn has_text(filter: &Value) -> bool {
 }
 
 /// Roughly its size in bytes. Each use of a variable copies it, and each KiB copied costs 1.
-pub fn weight(value: &ConstValue) -> u64 {
+pub(super) fn weight(value: &ConstValue) -> u64 {
     8 + match value {
         ConstValue::String(text) => text.len() as u64,
         ConstValue::List(items) => items.iter().map(|item| 64 + weight(item)).sum(),

@@ -26,7 +26,7 @@ use crate::{
 /// Each of the two caches, in bytes of text. A parsed document is some tens of times larger.
 const CACHE_BYTES: u64 = 1 << 20;
 
-pub struct Document {
+pub(crate) struct Document {
     /// The verdict on it, which no variable changes.
     pub validated: Result<Validated, Errors>,
     /// The SHA-256 of its text, in hex.
@@ -44,7 +44,7 @@ impl Document {
 
 type DocumentCache = Cache<String, Arc<Document>, ByLength>;
 
-pub struct Documents {
+pub(crate) struct Documents {
     /// What they are validated against.
     pub schema: Valid<Schema>,
     /// From the manifests, by id and by hash.
@@ -67,7 +67,7 @@ impl Weighter<String, Arc<Document>> for ByLength {
 }
 
 impl Documents {
-    pub fn new(settings: &Settings) -> anyhow::Result<Self> {
+    pub(crate) fn new(settings: &Settings) -> anyhow::Result<Self> {
         let (manifests, trusted_only) =
             (&settings.documents.manifests, settings.documents.trusted_only);
         anyhow::ensure!(
@@ -94,7 +94,7 @@ impl Documents {
     }
 
     /// `text` is empty where the request gives only an id.
-    pub fn find(
+    pub(crate) fn find(
         &self,
         id: Option<&str>,
         text: &str,

@@ -10,12 +10,12 @@ use async_graphql::{Pos, ServerError};
 use crate::platform::error::Error;
 
 /// Why a request is refused before anything runs. Never empty.
-pub type Errors = Vec<ServerError>;
+pub(crate) type Errors = Vec<ServerError>;
 
 /// One short document can hold thousands of mistakes.
 pub(super) const MOST_REPORTED: usize = 20;
 
-pub fn server_error(error: Error) -> ServerError {
+pub(crate) fn server_error(error: Error) -> ServerError {
     let async_graphql::Error { message, extensions, .. } = error.into();
     ServerError { extensions, ..ServerError::new(message, None) }
 }
@@ -41,7 +41,7 @@ pub(super) fn reported<'a>(found: impl Iterator<Item = Diagnostic<'a, Diagnostic
 
 /// Gives a code to the errors about the document, and the request id to those that only the log
 /// can explain.
-pub fn complete_errors(errors: &mut [ServerError], request_id: &str) {
+pub(crate) fn complete_errors(errors: &mut [ServerError], request_id: &str) {
     for error in errors {
         let extensions = error.extensions.get_or_insert_default();
         match extensions.get("code") {

@@ -32,7 +32,7 @@ use crate::{
 
 /// An operation that is bound to its variables.
 #[derive(Clone)]
-pub struct Run {
+pub(super) struct Run {
     pub kind: OperationType,
     pub fields: SelectionSet,
     pub caller: Caller,
@@ -58,10 +58,10 @@ impl Run {
 }
 
 #[derive(Clone)]
-pub struct Executor(Schema);
+pub(super) struct Executor(Schema);
 
 impl Executor {
-    pub fn new(features: Arc<Features>) -> Self {
+    pub(super) fn new(features: Arc<Features>) -> Self {
         Self(
             schema::builder()
                 .data(features)
@@ -71,7 +71,7 @@ impl Executor {
         )
     }
 
-    pub async fn execute(&self, run: Run) -> Response {
+    pub(super) async fn execute(&self, run: Run) -> Response {
         let budget = run.budget.clone();
         let started = (run.kind == OperationType::Mutation).then(Started::default);
         let mut request = run.into_request();
@@ -83,7 +83,7 @@ impl Executor {
     }
 
     /// Runs it anew each time that its [`ParkedFeed`] stirs.
-    pub fn subscribe(&self, mut run: Run) -> impl Stream<Item = Response> + use<> {
+    pub(super) fn subscribe(&self, mut run: Run) -> impl Stream<Item = Response> + use<> {
         run.fields.items.shrink_to_fit();
         let state = (self.clone(), run, ParkedFeed::default(), true);
         let runs = stream::unfold(Box::new(state), async |mut state| {

@@ -25,7 +25,7 @@ struct Operation {
 }
 
 /// Each document's id and text.
-pub fn read(path: &Path) -> anyhow::Result<Vec<(String, String)>> {
+pub(super) fn read(path: &Path) -> anyhow::Result<Vec<(String, String)>> {
     let json: Value =
         serde_json::from_str(&settings::read_text(path)?).context("it is not JSON")?;
     let manifest = serde_json::from_value(json).ok().context(

@@ -16,7 +16,7 @@ use crate::platform::{
 };
 
 /// Of fields and fragments together. It guards the stack, and is not a setting.
-pub const MAX_NESTING: usize = 64;
+pub(super) const MAX_NESTING: usize = 64;
 /// An alias is repeated in every item of a list, and in the path of every error below it.
 const ALIAS_BYTES: usize = 256;
 
@@ -27,7 +27,7 @@ const INTROSPECTION_LISTS: [&str; 5] =
 const INTROSPECTION_LIST_DEPTH: u64 = 3;
 
 #[derive(Clone, Copy, Default)]
-pub struct Size {
+pub(crate) struct Size {
     pub fields: u64,
     depth: u64,
     introspection_fields: u64,
@@ -36,7 +36,7 @@ pub struct Size {
 }
 
 impl Size {
-    pub fn beside(self, other: Self) -> Self {
+    pub(crate) fn beside(self, other: Self) -> Self {
         Self {
             fields: self.fields.saturating_add(other.fields),
             depth: self.depth.max(other.depth),
@@ -48,7 +48,7 @@ impl Size {
     }
 
     /// `whose` is "query" or "batch".
-    pub fn check_fields(self, whose: &str, limits: &Limits) -> Result<()> {
+    pub(crate) fn check_fields(self, whose: &str, limits: &Limits) -> Result<()> {
         within(whose, "number of fields, with fragments expanded,", self.fields, limits.fields)?;
         within(
             whose,
@@ -58,12 +58,12 @@ impl Size {
         )
     }
 
-    pub fn check_depth(self, limits: &Limits) -> Result<()> {
+    pub(crate) fn check_depth(self, limits: &Limits) -> Result<()> {
         within("query", "depth", self.depth, limits.depth)
     }
 }
 
-pub fn within(whose: &str, what: &str, found: u64, limit: u64) -> Result<()> {
+pub(super) fn within(whose: &str, what: &str, found: u64, limit: u64) -> Result<()> {
     if found > limit {
         let message = format!("The {whose}'s {what} is {found}; the limit is {limit}.");
         return Err(Error::LimitExceeded(message));
@@ -71,14 +71,14 @@ pub fn within(whose: &str, what: &str, found: u64, limit: u64) -> Result<()> {
     Ok(())
 }
 
-pub fn value_too_deep(limits: &Limits) -> Error {
+pub(super) fn value_too_deep(limits: &Limits) -> Error {
     let levels = limits.value_nesting;
     Error::LimitExceeded(format!("A value is nested more than {levels} levels deep."))
 }
 
 /// The size of each operation, in the document's order. The whole document is validated, so what
 /// does not run counts towards the limit on fields too.
-pub fn measure(document: &ExecutableDocument, limits: &Limits) -> Result<Vec<Size>> {
+pub(super) fn measure(document: &ExecutableDocument, limits: &Limits) -> Result<Vec<Size>> {
     let mut measurer = Measurer { document, limits, fragments: HashMap::new() };
     let operations = document.operations.iter();
     let sizes = operations.map(|operation| measurer.selections(&operation.selection_set, 0));

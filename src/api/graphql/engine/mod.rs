@@ -27,14 +27,14 @@ mod values;
 mod variables;
 
 use bind::Binder;
-pub use documents::Documents;
-pub use errors::Errors;
+pub(crate) use documents::Documents;
+pub(crate) use errors::Errors;
 use errors::refusal;
-pub use errors::{complete_errors, server_error};
+pub(crate) use errors::{complete_errors, server_error};
 use executor::Run;
 use measure::{Size, within};
 
-pub use super::schema::json;
+pub(crate) use super::schema::json;
 use crate::{
     kernel::access::Caller,
     ops::Node,
@@ -49,7 +49,7 @@ use crate::{
 /// A longer document is checked on another thread.
 const SHORT_DOCUMENT: usize = 16 * 1024;
 
-pub struct Api {
+pub(crate) struct Api {
     executor: executor::Executor,
     documents: Documents,
     /// For the rows and replies of all requests in progress.
@@ -58,13 +58,13 @@ pub struct Api {
 }
 
 /// A request as it came. Its `query` is empty where it names its document by id alone.
-pub struct Call {
+pub(crate) struct Call {
     pub request: Request,
     pub document_id: Option<String>,
 }
 
 /// A request that is valid and within the limits.
-pub struct Prepared {
+pub(crate) struct Prepared {
     pub kind: OperationType,
     /// Where its reply may be cached.
     pub reply_key: Option<reply_cache::Key>,
@@ -80,23 +80,23 @@ pub struct Prepared {
 
 /// What the requests of a batch count against the limits together, before any of them runs.
 #[derive(Default)]
-pub struct Demand {
+pub(crate) struct Demand {
     bytes: u64,
     size: Size,
     cost: u64,
 }
 
 impl Demand {
-    pub fn add_text(&mut self, call: &Call) {
+    pub(crate) fn add_text(&mut self, call: &Call) {
         self.bytes += call.request.query.len() as u64;
     }
 
-    pub fn add(&mut self, request: &Prepared) {
+    pub(crate) fn add(&mut self, request: &Prepared) {
         self.size = self.size.beside(request.size);
         self.cost = self.cost.saturating_add(request.cost);
     }
 
-    pub fn check(&self, limits: &Limits) -> Result<(), Error> {
+    pub(crate) fn check(&self, limits: &Limits) -> Result<(), Error> {
         within("batch", "length of queries in bytes", self.bytes, limits.query_bytes as u64)?;
         self.size.check_fields("batch", limits)?;
         within("batch", "cost, which smaller pages lower,", self.cost, limits.cost)
@@ -105,7 +105,7 @@ impl Demand {
 
 impl Prepared {
     /// For a batch, whose later requests must see what the earlier ones wrote.
-    pub fn continuing(self, caller: Caller, budget: Arc<RequestBudget>) -> Self {
+    pub(crate) fn continuing(self, caller: Caller, budget: Arc<RequestBudget>) -> Self {
         let reply_key = self.reply_key.and_then(|key| key.as_of(&caller));
         Self { reply_key, budget, caller, ..self }
     }
@@ -117,7 +117,7 @@ impl Prepared {
 }
 
 impl Api {
-    pub fn new(node: &Node, documents: Documents) -> Self {
+    pub(crate) fn new(node: &Node, documents: Documents) -> Self {
         Self {
             executor: executor::Executor::new(node.features.clone()),
             documents,
@@ -127,12 +127,16 @@ impl Api {
     }
 
     /// Everything that can refuse a request without running any of it.
-    pub async fn check(self: &Arc<Self>, call: Call, caller: Caller) -> Result<Prepared, Errors> {
+    pub(crate) async fn check(
+        self: &Arc<Self>,
+        call: Call,
+        caller: Caller,
+    ) -> Result<Prepared, Errors> {
         let (api, is_long) = (self.clone(), call.request.query.len() > SHORT_DOCUMENT);
         blocking::run_if(is_long, move || api.check_here(call, caller)).await.map_err(refusal)?
     }
 
-    pub fn check_here(&self, call: Call, caller: Caller) -> Result<Prepared, Errors> {
+    pub(crate) fn check_here(&self, call: Call, caller: Caller) -> Result<Prepared, Errors> {
         let (Call { request, document_id }, settings) = (call, caller.settings());
         let (limits, schema) = (&settings.limits, &self.documents.schema);
         let found = self.documents.find(document_id.as_deref(), &request.query, limits)?;
@@ -187,7 +191,7 @@ impl Api {
     }
 
     /// A query or mutation gives one result, a subscription any number.
-    pub fn results(&self, prepared: Prepared) -> BoxStream<'static, Response> {
+    pub(crate) fn results(&self, prepared: Prepared) -> BoxStream<'static, Response> {
         if prepared.kind == OperationType::Subscription {
             return self.executor.subscribe(prepared.into_run()).boxed();
         }
@@ -195,7 +199,7 @@ impl Api {
     }
 
     /// Its data is for [`json::write`]. A mutation starts at once.
-    pub fn result(&self, prepared: Prepared) -> impl Future<Output = Response> + use<> {
+    pub(crate) fn result(&self, prepared: Prepared) -> impl Future<Output = Response> + use<> {
         let (kind, span, executor) = (prepared.kind, prepared.span.clone(), self.executor.clone());
         let run = prepared.into_run();
         let run = async move { executor.execute(run).await }.instrument(span);

@@ -12,7 +12,7 @@ use super::{
 };
 use crate::platform::{error::Error, settings::Limits};
 
-pub fn parse(text: &str, limits: &Limits) -> Result<ast::Document, Errors> {
+pub(super) fn parse(text: &str, limits: &Limits) -> Result<ast::Document, Errors> {
     let refuse = |message| refusal(Error::LimitExceeded(message));
     if text.len() > limits.query_bytes {
         return Err(refuse(format!(

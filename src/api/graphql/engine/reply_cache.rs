@@ -21,7 +21,7 @@ use crate::{api::graphql::schema::marks::Cached, kernel::access::Caller};
 const OVERHEAD: u64 = 200;
 const USUAL_BYTES: u64 = 8192;
 
-pub struct ReplyCache(Option<Cache<Question, (State, Bytes), ByLength>>);
+pub(crate) struct ReplyCache(Option<Cache<Question, (State, Bytes), ByLength>>);
 
 /// A hash of the user, their roles, the document and its variables.
 type Question = [u8; 32];
@@ -30,7 +30,7 @@ type Question = [u8; 32];
 type State = (u64, i64);
 
 #[derive(Clone, Copy)]
-pub struct Key(Question, State);
+pub(crate) struct Key(Question, State);
 
 impl Key {
     /// The same question, asked later.
@@ -89,7 +89,7 @@ impl Weighter<Question, (State, Bytes)> for ByLength {
 }
 
 impl ReplyCache {
-    pub fn new(bytes: u64) -> Self {
+    pub(crate) fn new(bytes: u64) -> Self {
         let entries = usize::try_from((bytes / USUAL_BYTES).min(1 << 20)).unwrap_or_default();
         Self((bytes > 0).then(|| Cache::with_weighter(entries, bytes, ByLength)))
     }
@@ -103,14 +103,14 @@ impl ReplyCache {
         Some(Key(question.as_ref().try_into().ok()?, state_of(caller)?))
     }
 
-    pub fn recall(&self, Key(question, state): Key) -> Option<Bytes> {
+    pub(crate) fn recall(&self, Key(question, state): Key) -> Option<Bytes> {
         let (true_in, reply) = self.0.as_ref()?.get(&question)?;
         (true_in == state).then_some(reply)
     }
 
     /// The state in the key was read before the reply's rows were. If a write came in between, the
     /// reply is filed under a state that has passed, and is never given.
-    pub fn remember(&self, Key(question, state): Key, reply: &[u8]) {
+    pub(crate) fn remember(&self, Key(question, state): Key, reply: &[u8]) {
         if let Some(cache) = &self.0 {
             cache.insert(question, (state, Bytes::copy_from_slice(reply)));
         }

@@ -27,7 +27,7 @@ use crate::{
 /// The library's names for what [`Rules`] judges in its place.
 const JUDGED_HERE: [&str; 2] = ["DisallowedVariableUsage", "SubscriptionUsesMultipleFields"];
 
-pub struct Validated {
+pub(crate) struct Validated {
     pub document: ExecutableDocument,
     /// Of each operation, in the document's order.
     pub sizes: Vec<Size>,
@@ -36,7 +36,10 @@ pub struct Validated {
 }
 
 impl Validated {
-    pub fn operation(&self, wanted: Option<&str>) -> Result<(&Operation, Size, bool), Error> {
+    pub(crate) fn operation(
+        &self,
+        wanted: Option<&str>,
+    ) -> Result<(&Operation, Size, bool), Error> {
         let all = self.document.operations.iter().zip(self.sizes.iter().zip(&self.cacheable));
         let mut fitting = all.filter(|(one, _)| wanted.is_none() || one.name.as_deref() == wanted);
         match (fitting.next(), fitting.next()) {
@@ -54,7 +57,7 @@ impl Validated {
     }
 }
 
-pub fn validate(
+pub(super) fn validate(
     schema: &Valid<Schema>,
     parsed: &ast::Document,
     limits: &Limits,

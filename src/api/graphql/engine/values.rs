@@ -7,9 +7,9 @@ use async_graphql_value::ConstValue;
 
 use crate::api::graphql::schema::DateTime;
 
-pub const DATE_TIME: &str = "a time such as 2030-01-31T09:00:00+01:00";
+pub(super) const DATE_TIME: &str = "a time such as 2030-01-31T09:00:00+01:00";
 
-pub struct Mismatch {
+pub(super) struct Mismatch {
     /// From the value at fault outwards.
     path: Vec<String>,
     reason: String,
@@ -26,14 +26,18 @@ impl Mismatch {
     }
 
     /// `whole` is the name of the variable or the argument.
-    pub fn describe(self, whole: &str) -> String {
+    pub(super) fn describe(self, whole: &str) -> String {
         let path: Vec<String> = self.path.into_iter().chain([whole.to_owned()]).rev().collect();
         format!("`{}` {}.", path.join("."), self.reason)
     }
 }
 
 /// None is a value that was left out.
-pub fn check(schema: &Schema, value: Option<&ConstValue>, ty: &Type) -> Result<(), Mismatch> {
+pub(super) fn check(
+    schema: &Schema,
+    value: Option<&ConstValue>,
+    ty: &Type,
+) -> Result<(), Mismatch> {
     let value = match value {
         None if ty.is_non_null() => return Err(Mismatch::new(format!("is required, as `{ty}`"))),
         Some(ConstValue::Null) if ty.is_non_null() => {

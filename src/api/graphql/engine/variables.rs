@@ -22,7 +22,7 @@ use super::{
 use crate::platform::{error::Error, settings::Limits};
 
 /// Without those that were left out and have no default.
-pub fn coerce<'a>(
+pub(super) fn coerce<'a>(
     schema: &Valid<Schema>,
     operation: &'a Operation,
     sources: &SourceMap,

@@ -15,16 +15,16 @@ use crate::{
     platform::locks::lock,
 };
 
-pub struct Subscription;
+pub(crate) struct Subscription;
 
 /// Where a subscription leaves its feed when it has caught up, and ends its stream. The engine runs
 /// it again once the feed stirs. So an idle subscriber holds none of the executor's state.
 #[derive(Clone, Default)]
-pub struct ParkedFeed(Arc<Mutex<Option<Box<Feed>>>>);
+pub(crate) struct ParkedFeed(Arc<Mutex<Option<Box<Feed>>>>);
 
 impl ParkedFeed {
     /// Returns false at once if no feed is parked: the subscription is over.
-    pub async fn stirs(&self) -> bool {
+    pub(crate) async fn stirs(&self) -> bool {
         let Some(mut feed) = self.take() else { return false };
         feed.wait().await;
         self.park(feed);
@@ -95,7 +95,7 @@ fn follow(
     }))
 }
 
-pub struct ChangeEvent {
+pub(super) struct ChangeEvent {
     seq: i64,
     kind: ChangeKind,
     object_type: ObjectType,

@@ -7,12 +7,12 @@ use super::marks::Cached;
 use crate::platform::paging::Page;
 
 /// Runs only if `totalCount` is asked for.
-pub type Count = Shared<BoxFuture<'static, async_graphql::Result<u64>>>;
+pub(super) type Count = Shared<BoxFuture<'static, async_graphql::Result<u64>>>;
 
 /// Where a page lies in its list.
 #[derive(SimpleObject)]
 #[graphql(directive = Cached::apply())]
-pub struct PageInfo {
+pub(super) struct PageInfo {
     /// Whether more follows this page.
     pub has_next_page: bool,
     /// Whether anything may come before this page.
@@ -24,7 +24,7 @@ pub struct PageInfo {
 }
 
 impl PageInfo {
-    pub fn of<T>(page: &Page<T>) -> Self {
+    pub(super) fn of<T>(page: &Page<T>) -> Self {
         Self {
             has_next_page: page.has_next,
             has_previous_page: page.has_previous,
@@ -35,7 +35,7 @@ impl PageInfo {
 }
 
 /// The fields that are selected in the nodes of the connection that is being resolved.
-pub fn node_fields<'a>(ctx: &'a Context<'_>) -> Vec<SelectionField<'a>> {
+pub(super) fn node_fields<'a>(ctx: &'a Context<'_>) -> Vec<SelectionField<'a>> {
     let page = ctx.look_ahead();
     let nodes = [page.field("nodes"), page.field("edges").field("node")];
     let nodes = nodes.each_ref().map(Lookahead::selection_fields).concat();
@@ -45,7 +45,7 @@ pub fn node_fields<'a>(ctx: &'a Context<'_>) -> Vec<SelectionField<'a>> {
 /// Declares the connection and edge types of a node type that is cheap to clone.
 macro_rules! connection {
     ($connection:ident, $edge:ident, $node:ident) => {
-        pub struct $connection {
+        pub(crate) struct $connection {
             page: $crate::platform::paging::Page<$node>,
             count: $crate::api::graphql::schema::connection::Count,
         }
@@ -53,7 +53,7 @@ macro_rules! connection {
         /// One entry of a page.
         #[derive(async_graphql::SimpleObject)]
         #[graphql(directive = $crate::api::graphql::schema::marks::Cached::apply())]
-        pub struct $edge {
+        pub(crate) struct $edge {
             /// Pass it as `after` or `before` to go on from here.
             cursor: String,
             /// The entry itself.
@@ -61,7 +61,7 @@ macro_rules! connection {
         }
 
         impl $connection {
-            pub fn new<T>(
+            pub(crate) fn new<T>(
                 page: $crate::platform::paging::Page<T>,
                 count: impl Future<Output = $crate::platform::error::Result<u64>> + Send + 'static,
             ) -> Self

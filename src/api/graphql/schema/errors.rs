@@ -15,12 +15,14 @@ impl From<Error> for async_graphql::Error {
 }
 
 /// For a row that another one names, and which only an erasure during this request can have removed.
-pub fn missing(what: &str) -> async_graphql::Error {
+pub(super) fn missing(what: &str) -> async_graphql::Error {
     Error::internal(anyhow::anyhow!("a reply lacks its {what}")).into()
 }
 
 /// Parts a mutation's outcome into its payload. What the person cannot fix stays an error.
-pub fn settle<T>(result: error::Result<T>) -> async_graphql::Result<(Option<T>, Vec<UserError>)> {
+pub(super) fn settle<T>(
+    result: error::Result<T>,
+) -> async_graphql::Result<(Option<T>, Vec<UserError>)> {
     match result {
         Ok(value) => Ok((Some(value), Vec::new())),
         Err(Error::Refused(errors)) => Ok((None, errors.into_iter().map(Into::into).collect())),
@@ -31,7 +33,7 @@ pub fn settle<T>(result: error::Result<T>) -> async_graphql::Result<(Option<T>, 
 /// A failure that the person can act on. Nothing was changed.
 #[derive(SimpleObject)]
 #[graphql(directive = Cached::apply())]
-pub struct UserError {
+pub(super) struct UserError {
     /// What kind of failure it is, for programs.
     pub code: UserErrorCode,
     /// What is wrong, in English.
@@ -79,7 +81,7 @@ pub enum UserErrorCode {
 
 /// The outcome of a deletion.
 #[derive(SimpleObject)]
-pub struct DeletePayload {
+pub(super) struct DeletePayload {
     /// The id to drop from caches. Null if nothing was deleted.
     deleted_id: Option<ID>,
     /// Empty on success.
@@ -87,7 +89,7 @@ pub struct DeletePayload {
 }
 
 impl DeletePayload {
-    pub fn new(result: error::Result<impl Into<ID>>) -> async_graphql::Result<Self> {
+    pub(super) fn new(result: error::Result<impl Into<ID>>) -> async_graphql::Result<Self> {
         let (id, user_errors) = settle(result)?;
         Ok(Self { deleted_id: id.map(Into::into), user_errors })
     }
@@ -95,13 +97,13 @@ impl DeletePayload {
 
 /// The outcome of a mutation that has nothing to return.
 #[derive(SimpleObject)]
-pub struct Acknowledgement {
+pub(super) struct Acknowledgement {
     /// Empty on success.
     user_errors: Vec<UserError>,
 }
 
 impl Acknowledgement {
-    pub fn new(result: error::Result<()>) -> async_graphql::Result<Self> {
+    pub(super) fn new(result: error::Result<()>) -> async_graphql::Result<Self> {
         Ok(Self { user_errors: settle(result)?.1 })
     }
 }

@@ -23,7 +23,7 @@ const ENTITIES: [(&str, ObjectType); 4] = [
 
 const LINK: &str = r#"extend schema @link(url: "https://specs.apollo.dev/federation/v2.3", import: ["@key", "@shareable"])"#;
 
-pub fn subgraph_sdl() -> String {
+pub(crate) fn subgraph_sdl() -> String {
     // Other subgraphs with connections define `PageInfo` too.
     let sdl = super::sdl().replace("\ntype PageInfo {", "\ntype PageInfo @shareable {");
     let keyed = ENTITIES.iter().fold(sdl, |sdl, (name, _)| {
@@ -38,7 +38,7 @@ fn is_on(ctx: &Context<'_>) -> bool {
 }
 
 #[derive(Default)]
-pub struct FederationQuery;
+pub(super) struct FederationQuery;
 
 #[Object]
 impl FederationQuery {

@@ -20,7 +20,7 @@ use crate::{
 };
 
 #[derive(Default)]
-pub struct HistoryQuery;
+pub(super) struct HistoryQuery;
 
 #[Object]
 impl HistoryQuery {
@@ -35,10 +35,10 @@ impl HistoryQuery {
 }
 
 /// Holds the key of the newest revision.
-pub struct History(Key);
+pub(super) struct History(Key);
 
 impl History {
-    pub fn of(object: &impl history::Versioned) -> Self {
+    pub(super) fn of(object: &impl history::Versioned) -> Self {
         Self(Key::of(object))
     }
 
@@ -138,7 +138,7 @@ impl History {
 }
 
 #[derive(Clone)]
-pub struct Revision(history::Revision);
+pub(super) struct Revision(history::Revision);
 
 impl From<history::Revision> for Revision {
     fn from(revision: history::Revision) -> Self {

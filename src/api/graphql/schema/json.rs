@@ -9,7 +9,7 @@ pub(super) fn written(json: Vec<u8>) -> Value {
     Value::Binary(json.into())
 }
 
-pub fn write(json: &mut Vec<u8>, value: &Value) {
+pub(crate) fn write(json: &mut Vec<u8>, value: &Value) {
     match value {
         Value::Binary(written) => json.extend_from_slice(written),
         Value::String(text) => write_plain(json, text.as_str()),
@@ -45,13 +45,13 @@ pub(super) fn write_name(json: &mut Vec<u8>, name: &str) {
 }
 
 /// Starts a field of the object that is open.
-pub fn write_key(json: &mut Vec<u8>, name: &str) {
+pub(crate) fn write_key(json: &mut Vec<u8>, name: &str) {
     separate(json);
     write_name(json, name);
     json.push(b':');
 }
 
-pub fn write_plain(json: &mut Vec<u8>, value: &(impl serde::Serialize + ?Sized)) {
+pub(crate) fn write_plain(json: &mut Vec<u8>, value: &(impl serde::Serialize + ?Sized)) {
     // Only a map whose keys are not text could fail, and a reply has none.
     let _ = serde_json::to_writer(json, value);
 }

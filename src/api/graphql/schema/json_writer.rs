@@ -30,10 +30,10 @@ const FIELD_BYTES: usize = 64;
 const RUN_BYTES: usize = 16 * 1024;
 
 /// To the schema it is a `T`.
-pub struct Sequential<T>(pub T);
+pub(super) struct Sequential<T>(pub T);
 
 /// To the schema it is a `Vec<T>`.
-pub struct SequentialList<T>(pub Vec<T>);
+pub(super) struct SequentialList<T>(pub Vec<T>);
 
 impl<T: ObjectType> OutputType for Sequential<T> {
     fn type_name() -> Cow<'static, str> {

@@ -17,18 +17,18 @@ use crate::{
     kernel::{access::Caller, history},
 };
 
-pub struct Source(Caller);
+pub(crate) struct Source(Caller);
 
 type Identities = Vec<Arc<identity::Model>>;
 
 /// One request's.
-pub struct Loaders {
+pub(crate) struct Loaders {
     batches: DataLoader<Source, HashMapCache>,
     /// For each [`Detail`]. Nearly every query needs these, and there is nothing to batch them with.
     own_identities: Option<[OnceCell<Identities>; 2]>,
 }
 
-pub fn new(caller: &Caller, may_cache: bool) -> Loaders {
+pub(crate) fn new(caller: &Caller, may_cache: bool) -> Loaders {
     // A batch runs as a task on the request's own thread, so it starts once every resolver has
     // asked and needs no delay.
     let spawn =
@@ -40,7 +40,7 @@ pub fn new(caller: &Caller, may_cache: bool) -> Loaders {
 }
 
 /// A user's identities: the deleted ones, or the others.
-pub async fn identities_of(
+pub(crate) async fn identities_of(
     ctx: &Context<'_>,
     user_id: &str,
     deleted: bool,
@@ -67,7 +67,10 @@ pub async fn identities_of(
     }
 }
 
-pub async fn load<K>(ctx: &Context<'_>, key: K) -> Result<Option<<Source as Loader<K>>::Value>>
+pub(crate) async fn load<K>(
+    ctx: &Context<'_>,
+    key: K,
+) -> Result<Option<<Source as Loader<K>>::Value>>
 where
     K: Clone + Eq + Hash + Send + Sync + 'static,
     Source: Loader<K, Error = Error>,
@@ -76,7 +79,7 @@ where
     Box::pin(ctx.data::<Loaders>()?.batches.load_one(key)).await
 }
 
-pub async fn load_many<K>(
+pub(crate) async fn load_many<K>(
     ctx: &Context<'_>,
     keys: Vec<K>,
 ) -> Result<HashMap<K, <Source as Loader<K>>::Value>>
@@ -99,7 +102,7 @@ fn grouped<K: Eq + Hash, T>(
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub struct UserById(pub String);
+pub(crate) struct UserById(pub String);
 
 impl Loader<UserById> for Source {
     type Value = Arc<user::Model>;
@@ -137,7 +140,7 @@ impl Loader<IdentitiesOf> for Source {
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub struct UnreadCountOf(pub String);
+pub(crate) struct UnreadCountOf(pub String);
 
 impl Loader<UnreadCountOf> for Source {
     type Value = i64;
@@ -151,7 +154,7 @@ impl Loader<UnreadCountOf> for Source {
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub struct DeliveriesOf(pub Uuid);
+pub(crate) struct DeliveriesOf(pub Uuid);
 
 impl Loader<DeliveriesOf> for Source {
     type Value = Vec<delivery::Model>;
@@ -165,7 +168,7 @@ impl Loader<DeliveriesOf> for Source {
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub struct RevisionAt(pub history::Key);
+pub(crate) struct RevisionAt(pub history::Key);
 
 impl Loader<RevisionAt> for Source {
     type Value = history::Revision;
@@ -179,7 +182,7 @@ impl Loader<RevisionAt> for Source {
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub struct SnapshotAt(pub history::Key);
+pub(crate) struct SnapshotAt(pub history::Key);
 
 impl Loader<SnapshotAt> for Source {
     type Value = Arc<history::Snapshot>;
@@ -196,7 +199,7 @@ impl Loader<SnapshotAt> for Source {
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub struct ProvisioningOf(pub String);
+pub(crate) struct ProvisioningOf(pub String);
 
 impl Loader<ProvisioningOf> for Source {
     type Value = Vec<entity::provisioning::Model>;

@@ -20,18 +20,18 @@ macro_rules! marks {
     ($($(#[$doc:meta])* $mark:ident($($value:ident)?);)+) => {
         $(
             $(#[$doc])*
-            pub struct $mark;
+            pub(crate) struct $mark;
 
             impl $mark {
                 const NAME: &str = concat!("postern_", stringify!($mark));
 
-                pub fn apply($($value: u32)?) -> MetaDirectiveInvocation {
+                pub(crate) fn apply($($value: u32)?) -> MetaDirectiveInvocation {
                     let args = [$(("n".to_owned(), $value.into()))?].into();
                     MetaDirectiveInvocation { name: Self::NAME.to_owned(), args }
                 }
 
                 /// Its number, or 0 if it takes none. None without the mark.
-                pub fn among(directives: &DirectiveList) -> Option<u64> {
+                pub(crate) fn among(directives: &DirectiveList) -> Option<u64> {
                     let number = directives.get(Self::NAME)?.specified_argument_by_name("n");
                     Some(number.and_then(|it| it.to_i32()?.try_into().ok()).unwrap_or_default())
                 }
@@ -48,7 +48,7 @@ macro_rules! marks {
             impl Directive_At_FIELD_DEFINITION for $mark {}
         )+
 
-        pub const DEFINITIONS: &str =
+        pub(crate) const DEFINITIONS: &str =
             concat!($("\ndirective @postern_", stringify!($mark), "(n: Int) on FIELD_DEFINITION | OBJECT"),+);
     };
 }
@@ -67,7 +67,7 @@ marks! {
 
 impl Directive_At_OBJECT for Cached {}
 
-pub fn removed_from(sdl: &str) -> String {
+pub(crate) fn removed_from(sdl: &str) -> String {
     let mut pieces = sdl.split(PREFIX);
     let mut plain = pieces.next().unwrap_or_default().to_owned();
     for piece in pieces {

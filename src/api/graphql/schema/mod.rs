@@ -13,7 +13,7 @@ mod federation;
 mod groupware;
 mod history;
 mod identities;
-pub mod json;
+pub(crate) mod json;
 mod json_writer;
 pub(super) mod loaders;
 mod mail;
@@ -25,7 +25,7 @@ mod scalars;
 mod users;
 
 pub(super) use changes::ParkedFeed;
-pub use federation::subgraph_sdl;
+pub(crate) use federation::subgraph_sdl;
 pub(super) use scalars::DateTime;
 
 use crate::{
@@ -79,7 +79,7 @@ pub(super) fn builder() -> SchemaBuilder<FederatedQuery, Mutation, changes::Subs
     Schema::build(FederatedQuery::default(), Mutation::default(), changes::Subscription)
 }
 
-pub fn sdl() -> String {
+pub(crate) fn sdl() -> String {
     marks::removed_from(&marked_sdl())
 }
 

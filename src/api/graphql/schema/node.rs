@@ -19,7 +19,7 @@ use crate::domain::{drafts, groupware, identities, notifications};
 /// An object that `node` can fetch again.
 #[derive(Interface)]
 #[graphql(field(name = "id", ty = "ID", desc = "Unique among all that the caller can see."))]
-pub enum Node {
+pub(super) enum Node {
     User(User),
     Identity(Identity),
     Draft(Draft),
@@ -30,7 +30,7 @@ pub enum Node {
 }
 
 #[derive(Default)]
-pub struct NodeQuery;
+pub(super) struct NodeQuery;
 
 #[Object]
 impl NodeQuery {
@@ -61,7 +61,7 @@ impl NodeQuery {
     }
 }
 
-pub async fn find(ctx: &Context<'_>, object_type: ObjectType, id: &str) -> Nullable<Node> {
+pub(super) async fn find(ctx: &Context<'_>, object_type: ObjectType, id: &str) -> Nullable<Node> {
     match object_type {
         ObjectType::User => load(ctx, UserById(id.to_owned()))
             .await

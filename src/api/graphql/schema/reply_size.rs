@@ -8,29 +8,29 @@ use crate::platform::limits::request_budget::RequestBudget;
 const LITTLE: usize = 4096;
 
 /// What one object adds to the reply, and has not been counted yet.
-pub struct Tally<'a> {
+pub(crate) struct Tally<'a> {
     budget: &'a RequestBudget,
     bytes: usize,
     values: usize,
 }
 
 impl<'a> Tally<'a> {
-    pub fn new(budget: &'a RequestBudget) -> Self {
+    pub(crate) fn new(budget: &'a RequestBudget) -> Self {
         Self { budget, bytes: 0, values: 0 }
     }
 
-    pub fn add_key(&mut self, key: &str) {
+    pub(crate) fn add_key(&mut self, key: &str) {
         self.bytes += key.len() + 4;
         self.values += 1;
     }
 
-    pub fn add_text(&mut self, bytes: usize) -> ServerResult<()> {
+    pub(crate) fn add_text(&mut self, bytes: usize) -> ServerResult<()> {
         self.bytes += bytes;
         if self.bytes > LITTLE { self.settle() } else { Ok(()) }
     }
 
     /// Adds what `value` has beyond the parts of it that were counted when they were resolved.
-    pub fn add(&mut self, field: &Field, value: &Value) -> ServerResult<()> {
+    pub(crate) fn add(&mut self, field: &Field, value: &Value) -> ServerResult<()> {
         let mut text = 0;
         match value {
             leaf if field.selection_set.node.items.is_empty() => {
@@ -43,7 +43,7 @@ impl<'a> Tally<'a> {
         self.add_text(text)
     }
 
-    pub fn settle(&mut self) -> ServerResult<()> {
+    pub(crate) fn settle(&mut self) -> ServerResult<()> {
         self.budget
             .add_to_reply(std::mem::take(&mut self.bytes), std::mem::take(&mut self.values))
             .map_err(|error| async_graphql::Error::from(error).into_server_error(Pos::default()))

@@ -4,7 +4,7 @@ use chrono::{Datelike, SubsecRound};
 use crate::platform::clock::{self, Time};
 
 #[derive(Clone, Copy)]
-pub struct DateTime(pub Time);
+pub(crate) struct DateTime(pub Time);
 
 /// RFC 3339. Output is UTC with milliseconds; input may carry any offset.
 #[Scalar(specified_by_url = "https://scalars.graphql.org/andimarek/date-time")]
@@ -28,6 +28,6 @@ impl ScalarType for DateTime {
 
 /// An input field as features take it: None when omitted, `Some(None)` when null.
 #[expect(clippy::option_option, reason = "the three states of a nullable input field")]
-pub fn given<T, U: From<T>>(field: MaybeUndefined<T>) -> Option<Option<U>> {
+pub(super) fn given<T, U: From<T>>(field: MaybeUndefined<T>) -> Option<Option<U>> {
     field.map_value(Into::into).into()
 }

@@ -30,7 +30,7 @@ struct EditorFile {
     integrity: String,
 }
 
-pub struct Page {
+pub(super) struct Page {
     config: Value,
     /// Its Content-Security-Policy.
     policy: String,
@@ -40,7 +40,7 @@ pub struct Page {
 
 impl Page {
     /// None where GraphiQL is off.
-    pub fn new(all: &Settings) -> anyhow::Result<Option<Self>> {
+    pub(super) fn new(all: &Settings) -> anyhow::Result<Option<Self>> {
         let settings = &all.graphiql;
         if !settings.enabled {
             return Ok(None);
@@ -100,7 +100,7 @@ impl Page {
     }
 }
 
-pub fn routes(routes: &mut ServiceConfig, page: Option<Data<Page>>) {
+pub(super) fn routes(routes: &mut ServiceConfig, page: Option<Data<Page>>) {
     if let Some(page) = page {
         routes
             .app_data(page)

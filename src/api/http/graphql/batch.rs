@@ -20,7 +20,7 @@ use crate::{
 const MAX_REQUESTS: usize = 100;
 
 /// The JSON of one reply for each request.
-pub async fn run(
+pub(super) async fn run(
     api: &Arc<Api>,
     sign_in: &SignIn,
     requests: Vec<Value>,

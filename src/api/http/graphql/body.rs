@@ -11,10 +11,10 @@ use crate::{
     platform::{blocking, error::Error, limits::request_budget::RequestBudget},
 };
 
-pub const PIECE: usize = 32 * 1024;
+pub(super) const PIECE: usize = 32 * 1024;
 
 /// It has no `data` at all if the request never began to run.
-pub struct Body {
+pub(super) struct Body {
     pub errors: Vec<ServerError>,
     pub data: Option<Value>,
     extensions: BTreeMap<String, Value>,
@@ -32,12 +32,12 @@ impl AsRef<[u8]> for Held {
 }
 
 impl Body {
-    pub async fn of(api: &Api, prepared: Prepared) -> Self {
+    pub(super) async fn of(api: &Api, prepared: Prepared) -> Self {
         let budget = prepared.budget.clone();
         Self::new(Box::pin(api.result(prepared)).await, true, budget)
     }
 
-    pub fn stream(api: &Api, prepared: Prepared) -> impl Stream<Item = Self> + use<> {
+    pub(super) fn stream(api: &Api, prepared: Prepared) -> impl Stream<Item = Self> + use<> {
         let (budget, has_data) =
             (prepared.budget.clone(), prepared.kind != OperationType::Subscription);
         api.results(prepared).map(move |response| Self::new(response, has_data, budget.clone()))
@@ -50,7 +50,7 @@ impl Body {
         Self { errors, data, extensions, budget: Some(budget) }
     }
 
-    pub async fn into_json(mut self, request_id: &str) -> Bytes {
+    pub(super) async fn into_json(mut self, request_id: &str) -> Bytes {
         let bytes = self.budget.as_ref().map_or(0, |budget| budget.reply_bytes());
         let Some(budget) =
             self.budget.take().filter(|_| bytes > blocking::LARGE && self.data.is_some())
@@ -64,7 +64,7 @@ impl Body {
         }
     }
 
-    pub fn write_json(&mut self, request_id: &str, expected_bytes: usize) -> Vec<u8> {
+    pub(super) fn write_json(&mut self, request_id: &str, expected_bytes: usize) -> Vec<u8> {
         complete_errors(&mut self.errors, request_id);
         let mut text = Vec::with_capacity(expected_bytes + expected_bytes / 8 + 256);
         text.push(b'{');
@@ -98,6 +98,6 @@ impl From<Error> for Body {
 }
 
 /// In pieces that the server's own buffers, which no limit counts, can take one at a time.
-pub fn pieces(mut json: Bytes) -> impl Iterator<Item = Bytes> {
+pub(super) fn pieces(mut json: Bytes) -> impl Iterator<Item = Bytes> {
     std::iter::from_fn(move || (!json.is_empty()).then(|| json.split_to(json.len().min(PIECE))))
 }

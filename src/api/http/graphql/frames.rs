@@ -14,7 +14,7 @@ use crate::{
 
 const READ_BYTES: usize = 16 * 1024;
 
-pub enum Broken {
+pub(super) enum Broken {
     /// The client has left.
     Closed,
     /// The node has no memory to spare for so large a message.
@@ -22,7 +22,7 @@ pub enum Broken {
     Invalid,
 }
 
-pub struct JoinedFrames {
+pub(super) struct JoinedFrames {
     stream: Rc<TcpStream>,
     codec: Codec,
     limit: usize,
@@ -34,7 +34,7 @@ pub struct JoinedFrames {
 }
 
 impl JoinedFrames {
-    pub fn new(
+    pub(super) fn new(
         stream: Rc<TcpStream>,
         undecoded: BytesMut,
         limit: usize,
@@ -45,12 +45,12 @@ impl JoinedFrames {
     }
 
     /// Until this is called, the socket shares its memory with all others that have shown no token.
-    pub fn count_for(&mut self, subject: &str) {
+    pub(super) fn count_for(&mut self, subject: &str) {
         self.held = self.memory.share(subject);
     }
 
     /// Gives a text that came in several frames as one. Safe to cancel.
-    pub async fn recv(&mut self) -> Result<Frame, Broken> {
+    pub(super) async fn recv(&mut self) -> Result<Frame, Broken> {
         loop {
             match self.codec.decode(&mut self.undecoded).map_err(|_| Broken::Invalid)? {
                 Some(frame) => {
@@ -100,7 +100,7 @@ impl JoinedFrames {
 
     /// Until the client leaves. Closing with bytes unread would reset the connection, and the client
     /// might then not learn why.
-    pub async fn discard(&mut self) {
+    pub(super) async fn discard(&mut self) {
         self.unfinished = Vec::new();
         self.held.release();
         loop {

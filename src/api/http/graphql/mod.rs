@@ -49,7 +49,7 @@ enum Format {
     Multipart,
 }
 
-pub async fn serve(
+pub(super) async fn serve(
     http: HttpRequest,
     payload: Payload,
     node: Data<Node>,

@@ -16,28 +16,28 @@ use tokio::task::AbortHandle;
 use super::{Body, writer::FrameWriter};
 use crate::api::graphql::engine::complete_errors;
 
-pub struct Operations {
+pub(super) struct Operations {
     running: Vec<(String, AbortHandle)>,
     pub writer: Rc<SocketWriter>,
 }
 
 /// The way to the client.
-pub struct SocketWriter {
+pub(super) struct SocketWriter {
     pub frames: FrameWriter,
     request_id: String,
 }
 
 impl Operations {
-    pub fn new(frames: FrameWriter, request_id: String) -> Self {
+    pub(super) fn new(frames: FrameWriter, request_id: String) -> Self {
         Self { running: Vec::new(), writer: Rc::new(SocketWriter { frames, request_id }) }
     }
 
-    pub fn ids(&mut self) -> impl ExactSizeIterator<Item = &str> {
+    pub(super) fn ids(&mut self) -> impl ExactSizeIterator<Item = &str> {
         self.running.retain(|(_, task)| !task.is_finished());
         self.running.iter().map(|(id, _)| id.as_str())
     }
 
-    pub fn start(&mut self, id: &str, results: impl Stream<Item = Body> + 'static) {
+    pub(super) fn start(&mut self, id: &str, results: impl Stream<Item = Body> + 'static) {
         let (writer, own_id) = (self.writer.clone(), id.to_owned());
         let run = async move {
             let mut results = pin!(results);
@@ -54,7 +54,7 @@ impl Operations {
         self.running.push((id.to_owned(), task.abort_handle()));
     }
 
-    pub fn stop(&mut self, id: &str) {
+    pub(super) fn stop(&mut self, id: &str) {
         self.running
             .extract_if(.., |(running, _)| running == id)
             .for_each(|(_, task)| task.abort());
@@ -70,7 +70,10 @@ impl Drop for Operations {
 impl SocketWriter {
     /// Gives what the work logs the request's id. A span that lived as long as the socket would
     /// cost memory, and keep the request's trace open.
-    pub fn logged<F: Future>(&self, mut work: Pin<&mut F>) -> impl Future<Output = F::Output> {
+    pub(super) fn logged<F: Future>(
+        &self,
+        mut work: Pin<&mut F>,
+    ) -> impl Future<Output = F::Output> {
         std::future::poll_fn(move |context| {
             let span = tracing::error_span!("request", id = %self.request_id);
             span.in_scope(|| work.as_mut().poll(context))
@@ -78,7 +81,7 @@ impl SocketWriter {
     }
 
     /// Sends an operation's result, or with None its end. Returns whether the operation goes on.
-    pub async fn deliver(&self, id: &str, body: Option<Body>) -> bool {
+    pub(super) async fn deliver(&self, id: &str, body: Option<Body>) -> bool {
         let (kind, payload) = match body {
             Some(body) if body.data.is_some() => ("next", body.into_json(&self.request_id).await),
             Some(mut body) => {
@@ -94,7 +97,7 @@ impl SocketWriter {
         self.frames.send_text(head, payload, "}").await && kind == "next"
     }
 
-    pub async fn send(&self, message: &Value) -> bool {
+    pub(super) async fn send(&self, message: &Value) -> bool {
         self.frames.send_text(message.to_string(), Bytes::new(), "").await
     }
 }

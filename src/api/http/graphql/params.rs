@@ -8,7 +8,7 @@ use crate::{
     platform::error::{Error, Result},
 };
 
-pub fn from_query(query: &str) -> Result<Call> {
+pub(super) fn from_query(query: &str) -> Result<Call> {
     let mut params = Map::new();
     for (name, text) in
         url::form_urlencoded::parse(query.as_bytes()).filter(|(_, text)| !text.is_empty())
@@ -23,7 +23,7 @@ pub fn from_query(query: &str) -> Result<Call> {
     from_value(params.into())
 }
 
-pub fn from_value(params: Value) -> Result<Call> {
+pub(super) fn from_value(params: Value) -> Result<Call> {
     let Value::Object(mut params) = params else {
         return Err(bad("Send one JSON object with a `query`."));
     };

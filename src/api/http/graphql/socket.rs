@@ -85,7 +85,7 @@ struct Socket {
     slot: Reservation,
 }
 
-pub fn serve(http: &HttpRequest, node: Data<Node>, api: Data<Api>) -> HttpResponse {
+pub(super) fn serve(http: &HttpRequest, node: Data<Node>, api: Data<Api>) -> HttpResponse {
     let client = client_address(http);
     let slot = match take_socket(&node, None, &client) {
         Ok(slot) => slot,

@@ -13,7 +13,7 @@ use super::{Body, body::pieces, take_socket};
 use crate::{domain::sign_in::Peer, kernel::access::Caller, ops::Node, platform::error::Result};
 
 /// What a protocol writes around the results.
-pub struct Framing {
+pub(super) struct Framing {
     content_type: &'static str,
     /// Comes first.
     opening: &'static str,
@@ -26,7 +26,7 @@ pub struct Framing {
     complete: &'static str,
 }
 
-pub const EVENT_STREAM: Framing = Framing {
+pub(super) const EVENT_STREAM: Framing = Framing {
     content_type: "text/event-stream; charset=utf-8",
     opening: "",
     result: ["event: next\ndata: ", "\n\n"],
@@ -36,7 +36,7 @@ pub const EVENT_STREAM: Framing = Framing {
 };
 
 /// A client knows that a part is whole by the boundary after it, so that is sent with the part.
-pub const MULTIPART: Framing = Framing {
+pub(super) const MULTIPART: Framing = Framing {
     content_type: "multipart/mixed;boundary=\"graphql\";subscriptionSpec=\"1.0\"",
     opening: "\r\n--graphql",
     result: ["\r\nContent-Type: application/json\r\n\r\n{\"payload\":", "}\r\n--graphql"],
@@ -49,7 +49,7 @@ pub const MULTIPART: Framing = Framing {
 };
 
 /// `results` is called once the stream has been admitted, since it starts a mutation.
-pub fn respond<S: Stream<Item = Body> + 'static>(
+pub(super) fn respond<S: Stream<Item = Body> + 'static>(
     node: &Node,
     framing: &'static Framing,
     (caller, client): (Caller, &str),

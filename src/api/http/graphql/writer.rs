@@ -16,7 +16,7 @@ use tokio::{
 
 use super::{PIECE, pieces};
 
-pub struct FrameWriter {
+pub(super) struct FrameWriter {
     stream: Rc<TcpStream>,
     patience: Duration,
     unsent: Mutex<Unsent>,
@@ -37,13 +37,13 @@ struct Unsent {
 }
 
 impl FrameWriter {
-    pub fn new(stream: Rc<TcpStream>, patience: Duration) -> Self {
+    pub(super) fn new(stream: Rc<TcpStream>, patience: Duration) -> Self {
         let (unsent, ping_is_due, pong, has_failed, blocked) = Default::default();
         Self { stream, patience, unsent, ping_is_due, pong, has_failed, blocked }
     }
 
     /// A long text goes in frames, so that only a little of it is ever copied.
-    pub async fn send_text(&self, head: String, payload: Bytes, tail: &'static str) -> bool {
+    pub(super) async fn send_text(&self, head: String, payload: Bytes, tail: &'static str) -> bool {
         if payload.len() <= PIECE {
             let text = head + &String::from_utf8_lossy(&payload) + tail;
             return self.send([Message::Text(text.into())]).await;
@@ -53,12 +53,12 @@ impl FrameWriter {
         self.send(items.map(Message::Continuation)).await
     }
 
-    pub async fn ping(&self) {
+    pub(super) async fn ping(&self) {
         self.ping_is_due.set(true);
         self.flush_unless_busy().await;
     }
 
-    pub async fn pong(&self, bytes: Bytes) {
+    pub(super) async fn pong(&self, bytes: Bytes) {
         self.pong.set(Some(bytes));
         self.flush_unless_busy().await;
     }
@@ -88,7 +88,7 @@ impl FrameWriter {
         !self.has_failed.get()
     }
 
-    pub async fn close(&self, reason: CloseReason) {
+    pub(super) async fn close(&self, reason: CloseReason) {
         let mut unsent = self.unsent.lock().await;
         unsent.frames = [Message::Close(Some(reason))].into();
         self.flush(&mut unsent).await;

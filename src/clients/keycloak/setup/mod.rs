@@ -8,13 +8,13 @@ use serde_json::{Value, json};
 mod needs;
 mod session;
 
-pub use needs::{AUDIENCE, Needs, SERVICE_CLIENT};
-pub use session::AdminSession;
+pub(crate) use needs::{AUDIENCE, Needs, SERVICE_CLIENT};
+pub(crate) use session::AdminSession;
 
 use super::inspection::{adds_audience, lacking_event_types};
 
 #[derive(Default)]
-pub struct Outcome {
+pub(crate) struct Outcome {
     /// What was changed, or in a dry run would be.
     pub changes: Vec<String>,
     /// What stands in the way, and is not ours to replace.
@@ -23,7 +23,7 @@ pub struct Outcome {
     pub found_secret: Option<SecretString>,
 }
 
-pub struct Setup<'a> {
+pub(crate) struct Setup<'a> {
     pub session: &'a AdminSession,
     pub needs: &'a Needs,
     pub is_dry_run: bool,
@@ -32,7 +32,7 @@ pub struct Setup<'a> {
 
 impl Setup<'_> {
     /// Whatever can refuse the run is read before the first change.
-    pub async fn run(&mut self, admin_user: Option<&str>) -> anyhow::Result<()> {
+    pub(crate) async fn run(&mut self, admin_user: Option<&str>) -> anyhow::Result<()> {
         let (app, service) =
             (self.client(&self.needs.app_client).await?, self.client(SERVICE_CLIENT).await?);
         ensure!(

@@ -9,15 +9,15 @@ use crate::{
     platform::settings::{RoleNames, without_slash},
 };
 
-pub const SERVICE_CLIENT: &str = "postern";
-pub const AUDIENCE: &str = "postern";
+pub(crate) const SERVICE_CLIENT: &str = "postern";
+pub(crate) const AUDIENCE: &str = "postern";
 pub(super) const BACKCHANNEL: &str = "backchannel.logout.url";
 
 pub(super) const ADMIN_EXPIRATION: &str = "adminEventsExpiration";
 /// Keycloak would otherwise keep events for ever.
 pub(super) const EVENT_SECONDS: u64 = 30 * 86_400;
 
-pub struct Needs {
+pub(crate) struct Needs {
     pub realm: String,
     pub app_client: String,
     pub app_url: Url,
@@ -26,7 +26,7 @@ pub struct Needs {
 }
 
 impl Needs {
-    pub fn admin_role() -> String {
+    pub(crate) fn admin_role() -> String {
         RoleNames::default().admin
     }
 
@@ -85,7 +85,7 @@ impl Needs {
     }
 
     /// For a partial import, which leaves out the events, or for creating the realm. It holds the secret.
-    pub fn import_file(&self) -> Value {
+    pub(crate) fn import_file(&self) -> Value {
         json!({
             "realm": self.realm,
             "enabled": true,

@@ -7,7 +7,7 @@ use serde_json::Value;
 
 use crate::{clients::keycloak::Realm, platform::validation};
 
-pub struct AdminSession {
+pub(crate) struct AdminSession {
     http: reqwest::Client,
     base: String,
     token: SecretString,
@@ -15,7 +15,7 @@ pub struct AdminSession {
 
 impl AdminSession {
     /// As a user of the master realm, or else of the realm itself.
-    pub async fn sign_in(
+    pub(crate) async fn sign_in(
         realm: &Realm,
         username: &str,
         password: &SecretString,

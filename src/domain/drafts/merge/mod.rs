@@ -9,7 +9,7 @@ use crate::platform::error::{Code, UserError};
 
 /// Who wins where two saves clash.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Winner {
+pub(crate) enum Winner {
     Stored,
     Incoming,
 }

@@ -11,7 +11,10 @@ use super::{Winner, settled};
 type Key = (String, bool, usize);
 
 /// Of the base, the stored and the incoming list. None if the sides disagree on who gets the mail, or how.
-pub fn merge(lists: [&[Participant]; 3], winner: Option<Winner>) -> Option<Vec<Participant>> {
+pub(super) fn merge(
+    lists: [&[Participant]; 3],
+    winner: Option<Winner>,
+) -> Option<Vec<Participant>> {
     if let Some(list) = one_change(lists) {
         return Some(list.to_vec());
     }

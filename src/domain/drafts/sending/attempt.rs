@@ -43,7 +43,7 @@ const MOST_BLAMED: usize = 3;
 const STORE_PAUSE: chrono::TimeDelta = chrono::TimeDelta::seconds(30);
 
 /// Tries each pending recipient once, in as many transactions as the server's limits make it take.
-pub async fn attempt(feature: Arc<Drafts>, kernel: Kernel, job: Job) -> Result<()> {
+pub(crate) async fn attempt(feature: Arc<Drafts>, kernel: Kernel, job: Job) -> Result<()> {
     let user_id = job.user_id.as_deref().unwrap_or_default();
     if let Some(outage) = files::outage_for(&kernel, user_id, job.subject_id).await? {
         outage.log();
@@ -123,7 +123,7 @@ async fn wait_for_store(kernel: &Kernel, job: &Job) -> Result<()> {
 
 /// After a restore from a backup: ends each queued send as UNCONFIRMED, since it may have gone out,
 /// or been undone, after the backup was made. Returns how many.
-pub async fn hold_back_queued(feature: &Drafts, kernel: &Kernel) -> Result<usize> {
+pub(crate) async fn hold_back_queued(feature: &Drafts, kernel: &Kernel) -> Result<usize> {
     let due = jobs::queued(kernel, SEND).await?;
     for job in &due {
         let Some((mut tx, user, stored)) = open(kernel, job).await? else { continue };

@@ -29,7 +29,7 @@ const LARGE_BYTES: i64 = 1 << 20;
 /// Recipients go by their position in the draft's deliveries. One that is in neither list was not
 /// tried, or must be named again on a new connection.
 #[derive(Default)]
-pub struct Handover {
+pub(super) struct Handover {
     pub refused: Vec<(usize, Failure)>,
     pub accepted: Vec<usize>,
     /// It awaits the final dot if any was accepted.
@@ -43,7 +43,7 @@ pub struct Handover {
 
 impl Handover {
     /// Fails those of `recipients` that have no verdict of their own.
-    pub fn fail(&mut self, recipients: &[usize], failure: &Failure) {
+    pub(super) fn fail(&mut self, recipients: &[usize], failure: &Failure) {
         let others = recipients
             .iter()
             .filter(|index| self.refused.iter().all(|(refused, _)| refused != *index));
@@ -53,7 +53,7 @@ impl Handover {
     }
 
     /// Names at most `most` of `pending`, and no more once `patience` has run out.
-    pub async fn run(
+    pub(super) async fn run(
         &mut self,
         feature: &Drafts,
         kernel: &Kernel,

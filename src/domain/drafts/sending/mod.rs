@@ -15,9 +15,9 @@ mod handover;
 mod outcome;
 mod sent_copy;
 
-pub use attempt::attempt;
-pub use attempt::hold_back_queued;
-pub use sent_copy::{doubt_queued_copies, file_copy};
+pub(super) use attempt::attempt;
+pub(super) use attempt::hold_back_queued;
+pub(super) use sent_copy::{doubt_queued_copies, file_copy};
 
 use super::{Drafts, SEND, begin_on, find_live, identity_of, problems};
 use crate::{
@@ -38,7 +38,7 @@ use crate::{
 const MAX_DELAY_SECONDS: i32 = 3600;
 
 /// Queues the draft as it stands at `revision`. The same call again only reports how that went.
-pub async fn send(
+pub(crate) async fn send(
     feature: &Drafts,
     owner: &Owner,
     id: &str,
@@ -93,7 +93,7 @@ pub async fn send(
 }
 
 /// A send starts, and comes to its final dot, under the same lock as this, so it is either stopped whole or not at all.
-pub async fn cancel_send(owner: &Owner, id: &str) -> Result<Draft> {
+pub(crate) async fn cancel_send(owner: &Owner, id: &str) -> Result<Draft> {
     let (mut tx, stored) = begin_on(owner, id).await?;
     // Retries can go on for a day. While nobody has the mail, its author need not wait for that.
     let was_turned_away = |one: &Recipient| {
@@ -135,7 +135,11 @@ pub async fn cancel_send(owner: &Owner, id: &str) -> Result<Draft> {
 }
 
 /// The draft once its send has ended, or as it stands when `patience` has.
-pub async fn wait_until_settled(owner: &Owner, id: &str, patience: Duration) -> Result<Draft> {
+pub(crate) async fn wait_until_settled(
+    owner: &Owner,
+    id: &str,
+    patience: Duration,
+) -> Result<Draft> {
     let clock = &owner.kernel.clock;
     let deadline = clock.now() + crate::platform::clock::span(patience);
     let mut changes = owner.kernel.signals.listen(Topic::user(owner.id()));
@@ -154,7 +158,7 @@ pub async fn wait_until_settled(owner: &Owner, id: &str, patience: Duration) -> 
 }
 
 /// Holds for the send jobs of local identities.
-pub fn goes_through_relay() -> sea_orm::sea_query::Expr {
+pub(super) fn goes_through_relay() -> sea_orm::sea_query::Expr {
     sea_orm::sea_query::Expr::cust(
         "EXISTS (SELECT 1 FROM drafts JOIN identities ON identities.user_id = drafts.user_id AND identities.id = drafts.identity_id
             WHERE drafts.user_id = jobs.user_id AND drafts.id = jobs.subject_id AND identities.kind = 'LOCAL')",

@@ -25,14 +25,14 @@ use crate::{
 
 /// What one attempt came to, for one recipient.
 #[derive(Clone)]
-pub enum RecipientResult {
+pub(super) enum RecipientResult {
     Accepted,
     Refused(Failure),
     /// The finished mail was handed over, and the answer was lost.
     Unknown,
 }
 
-pub fn apply(recipient: &mut Recipient, result: &RecipientResult, now: Time) {
+pub(super) fn apply(recipient: &mut Recipient, result: &RecipientResult, now: Time) {
     recipient.attempts += 1;
     recipient.awaits_answer = false;
     (recipient.status, recipient.last_error) = match result {
@@ -54,7 +54,7 @@ pub fn apply(recipient: &mut Recipient, result: &RecipientResult, now: Time) {
 }
 
 /// The positions of the recipients who are still to be tried.
-pub fn pending(draft: &Draft) -> Vec<usize> {
+pub(super) fn pending(draft: &Draft) -> Vec<usize> {
     let recipients = draft.deliveries.0.iter().enumerate();
     recipients
         .filter(|(_, recipient)| recipient.status == DeliveryStatus::Pending)
@@ -63,7 +63,7 @@ pub fn pending(draft: &Draft) -> Vec<usize> {
 }
 
 /// Saves the draft, and either ends its send or sets the next attempt.
-pub async fn conclude(
+pub(super) async fn conclude(
     feature: &Drafts,
     tx: &mut Tx,
     job: &Job,

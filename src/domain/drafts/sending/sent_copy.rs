@@ -31,7 +31,12 @@ use crate::{
 const SELF_FILING: [&str; 4] =
     ["smtp.gmail.com", "smtp.googlemail.com", "smtp.office365.com", "smtp-mail.outlook.com"];
 
-pub fn is_wanted(feature: &Drafts, kernel: &Kernel, user: &User, identity: &Identity) -> bool {
+pub(super) fn is_wanted(
+    feature: &Drafts,
+    kernel: &Kernel,
+    user: &User,
+    identity: &Identity,
+) -> bool {
     let files_itself = matches!(identity.oauth_provider.as_deref(), Some("microsoft" | "google"))
         || identity.smtp.as_ref().is_some_and(|server| SELF_FILING.contains(&server.host.as_str()));
     feature.mail.can_read(kernel, user, identity)
@@ -39,7 +44,7 @@ pub fn is_wanted(feature: &Drafts, kernel: &Kernel, user: &User, identity: &Iden
             || (identity.sent_copy == SentCopy::Auto && !files_itself))
 }
 
-pub async fn file_copy(feature: Arc<Drafts>, kernel: Kernel, job: Job) -> Result<()> {
+pub(crate) async fn file_copy(feature: Arc<Drafts>, kernel: Kernel, job: Job) -> Result<()> {
     let Some((tx, user, draft)) = open(&kernel, &job).await? else { return Ok(()) };
     let identity = identity_of(&tx.db, &draft).await?;
     drop(tx);
@@ -72,7 +77,7 @@ pub async fn file_copy(feature: Arc<Drafts>, kernel: Kernel, job: Job) -> Result
 }
 
 /// From its second attempt on, a job looks whether its copy is in the folder already.
-pub async fn doubt_queued_copies(kernel: &Kernel) -> Result<()> {
+pub(crate) async fn doubt_queued_copies(kernel: &Kernel) -> Result<()> {
     job::Entity::update_many()
         .col_expr(job::Column::Attempts, Expr::value(1))
         .filter(job::Column::Kind.eq(SENT_COPY))

@@ -12,7 +12,7 @@ use crate::{
 /// A file that goes with a draft or a message.
 #[derive(SimpleObject)]
 #[graphql(complex)]
-pub struct Attachment {
+pub(crate) struct Attachment {
     /// For a draft's file, a UUID.
     #[graphql(directive = Cached::apply())]
     id: ID,
@@ -45,7 +45,7 @@ impl Attachment {
 
 impl Attachment {
     /// Without a file, the message's source.
-    pub fn of_mail(settings: &Settings, message: &Message, file: Option<&File>) -> Self {
+    pub(crate) fn of_mail(settings: &Settings, message: &Message, file: Option<&File>) -> Self {
         let id = message.id.file_text(file.map_or("", |file| &file.part.section));
         Self {
             url: settings.public_link(&format!("/files/{id}")),
@@ -60,7 +60,7 @@ impl Attachment {
         }
     }
 
-    pub fn of_draft(settings: &Settings, draft_id: Uuid, file: draft::Attachment) -> Self {
+    pub(crate) fn of_draft(settings: &Settings, draft_id: Uuid, file: draft::Attachment) -> Self {
         Self {
             id: file.id.into(),
             url: settings.public_link(&drafts::attachment_path(draft_id, Some(file.id))),

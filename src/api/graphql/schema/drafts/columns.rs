@@ -5,7 +5,7 @@ use entity::draft::Column;
 
 use crate::api::graphql::schema::{connection::node_fields, identities::Detail};
 
-pub struct Asked {
+pub(super) struct Asked {
     /// None is all of them.
     pub columns: Option<Vec<Column>>,
     /// None if no field needs the draft's identity.
@@ -13,7 +13,7 @@ pub struct Asked {
 }
 
 /// For the connection that is being resolved.
-pub fn asked(ctx: &Context<'_>) -> Asked {
+pub(super) fn asked(ctx: &Context<'_>) -> Asked {
     let mut asked = Asked { columns: Some(Vec::new()), identity: None };
     for field in node_fields(ctx) {
         asked.identity = asked.identity.max(match field.name() {

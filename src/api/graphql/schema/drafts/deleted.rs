@@ -7,7 +7,7 @@ use crate::{
 
 /// A draft that can still be restored.
 #[derive(Clone, SimpleObject)]
-pub struct DeletedDraft {
+pub(super) struct DeletedDraft {
     /// Pass it to `draftRestore` as `id`.
     draft_id: ID,
     /// Exactly as given.

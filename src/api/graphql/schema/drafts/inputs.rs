@@ -33,7 +33,7 @@ fn participants(inputs: Vec<ParticipantInput>) -> Vec<Participant> {
 
 /// The first content of a draft.
 #[derive(InputObject)]
-pub struct DraftCreateInput {
+pub(crate) struct DraftCreateInput {
     /// A UUID chosen by the client makes a repeated call harmless.
     id: Option<ID>,
     /// The identity on whose behalf it will be sent.
@@ -81,7 +81,7 @@ impl From<DraftCreateInput> for NewDraft {
 
 /// An omitted field stays.
 #[derive(InputObject)]
-pub struct DraftUpdateInput {
+pub(super) struct DraftUpdateInput {
     /// Another of the caller's identities.
     identity_id: Option<ID>,
     /// One of the identity's aliases. Null, or another identity, goes back to the identity's own address.
@@ -111,7 +111,7 @@ struct EditorInput {
 }
 
 impl DraftUpdateInput {
-    pub fn into_save(self, base_revision: i32, on_conflict: Option<ConflictSide>) -> Save {
+    pub(super) fn into_save(self, base_revision: i32, on_conflict: Option<ConflictSide>) -> Save {
         let edit = Edit {
             identity_id: self.identity_id.map(Into::into),
             alias: given(self.alias),

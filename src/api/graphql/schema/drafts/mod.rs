@@ -6,10 +6,10 @@ mod deleted;
 mod inputs;
 mod types;
 
-pub use attachment::Attachment;
+pub(super) use attachment::Attachment;
 use deleted::DeletedDraftConnection;
 use inputs::{ConflictSide, DraftCreateInput, DraftUpdateInput};
-pub use types::{Draft, DraftPayload, Participant};
+pub(super) use types::{Draft, DraftPayload, Participant};
 use types::{DraftConnection, DraftStatus};
 
 use super::{
@@ -27,7 +27,7 @@ use crate::{
 };
 
 #[derive(Default)]
-pub struct DraftQuery;
+pub(super) struct DraftQuery;
 
 #[Object]
 impl DraftQuery {
@@ -108,7 +108,7 @@ impl DraftQuery {
 }
 
 #[derive(Default)]
-pub struct DraftMutation;
+pub(super) struct DraftMutation;
 
 #[Object]
 impl DraftMutation {

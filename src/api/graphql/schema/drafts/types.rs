@@ -24,7 +24,7 @@ use crate::{
 };
 
 #[derive(Clone)]
-pub struct Draft(
+pub(crate) struct Draft(
     Arc<draft::Model>,
     /// Its identity, where that is at hand, in the detail that the selected fields need.
     Option<Identity>,
@@ -258,7 +258,7 @@ pub enum DraftStatus {
     Unconfirmed,
 }
 
-pub struct Participant<'a>(Cow<'a, draft::Participant>);
+pub(crate) struct Participant<'a>(Cow<'a, draft::Participant>);
 
 impl From<draft::Participant> for Participant<'static> {
     fn from(person: draft::Participant) -> Self {
@@ -319,7 +319,7 @@ pub enum ParticipantType {
 /// The outcome of a change to a draft.
 #[derive(SimpleObject)]
 #[graphql(complex)]
-pub struct DraftPayload {
+pub(crate) struct DraftPayload {
     /// The draft after the change. If that was refused: the stored one on CONFLICT, else null.
     draft: Option<Draft>,
     /// Empty on success.
@@ -336,12 +336,12 @@ impl DraftPayload {
 }
 
 impl DraftPayload {
-    pub fn new(result: error::Result<draft::Model>) -> Result<Self> {
+    pub(crate) fn new(result: error::Result<draft::Model>) -> Result<Self> {
         let (draft, user_errors) = settle(result)?;
         Ok(Self { draft: draft.map(Into::into), user_errors })
     }
 
-    pub async fn with_stored_on_conflict(
+    pub(crate) async fn with_stored_on_conflict(
         owner: &Owner,
         id: &str,
         result: error::Result<draft::Model>,

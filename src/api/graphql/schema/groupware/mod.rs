@@ -4,7 +4,7 @@ use async_graphql::{Context, ID, Object, Result};
 
 mod types;
 
-pub use types::GroupwareObject;
+pub(super) use types::GroupwareObject;
 use types::{
     ContactsImportPayload, GroupwareObjectConnection, GroupwareObjectInput, GroupwareObjectPayload,
     GroupwareType, RecipientSuggestion,
@@ -34,7 +34,7 @@ async fn live(
 }
 
 #[derive(Default)]
-pub struct GroupwareQuery;
+pub(super) struct GroupwareQuery;
 
 #[Object]
 impl GroupwareQuery {
@@ -98,7 +98,7 @@ impl GroupwareQuery {
 }
 
 #[derive(Default)]
-pub struct GroupwareMutation;
+pub(super) struct GroupwareMutation;
 
 #[Object]
 impl GroupwareMutation {

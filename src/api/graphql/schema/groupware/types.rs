@@ -33,7 +33,7 @@ pub enum GroupwareType {
 }
 
 #[derive(Clone)]
-pub struct GroupwareObject(Arc<Model>);
+pub(crate) struct GroupwareObject(Arc<Model>);
 
 impl From<Model> for GroupwareObject {
     fn from(object: Model) -> Self {
@@ -109,7 +109,7 @@ connection!(GroupwareObjectConnection, GroupwareObjectEdge, GroupwareObject);
 
 /// A whole contact, event, task or note.
 #[derive(InputObject)]
-pub struct GroupwareObjectInput {
+pub(crate) struct GroupwareObjectInput {
     /// What it is.
     #[graphql(name = "type")]
     pub kind: GroupwareType,
@@ -129,7 +129,7 @@ impl From<GroupwareObjectInput> for Input {
 
 /// The outcome of a change to an object.
 #[derive(SimpleObject)]
-pub struct GroupwareObjectPayload {
+pub(super) struct GroupwareObjectPayload {
     /// The object after the change. If that was refused: the stored one on CONFLICT, else null.
     pub object: Option<GroupwareObject>,
     /// Empty on success.
@@ -137,7 +137,7 @@ pub struct GroupwareObjectPayload {
 }
 
 impl GroupwareObjectPayload {
-    pub fn new(result: error::Result<Model>) -> Result<Self> {
+    pub(super) fn new(result: error::Result<Model>) -> Result<Self> {
         let (object, user_errors) = settle(result)?;
         Ok(Self { object: object.map(Into::into), user_errors })
     }
@@ -145,7 +145,7 @@ impl GroupwareObjectPayload {
 
 /// The outcome of an import.
 #[derive(SimpleObject)]
-pub struct ContactsImportPayload {
+pub(super) struct ContactsImportPayload {
     /// The number of new contacts.
     pub created: u32,
     /// The number of cards whose contact was known, whether or not it changed.
@@ -158,7 +158,7 @@ pub struct ContactsImportPayload {
 
 /// Someone to write to.
 #[derive(SimpleObject)]
-pub struct RecipientSuggestion {
+pub(super) struct RecipientSuggestion {
     /// Their mail address.
     pub address: String,
     /// The contact's name, or else the one that was last written to.

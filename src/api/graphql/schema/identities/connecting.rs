@@ -15,7 +15,7 @@ use crate::{
 };
 
 #[derive(Default)]
-pub struct ConnectingQuery;
+pub(crate) struct ConnectingQuery;
 
 #[Object]
 impl ConnectingQuery {
@@ -48,7 +48,7 @@ impl ConnectingQuery {
 }
 
 #[derive(Default)]
-pub struct ConnectingMutation;
+pub(crate) struct ConnectingMutation;
 
 #[Object]
 impl ConnectingMutation {

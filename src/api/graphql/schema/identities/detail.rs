@@ -17,14 +17,14 @@ const IN_SUMMARY: [&str; 10] = [
 ];
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Detail {
+pub(crate) enum Detail {
     Summary,
     Whole,
 }
 
 impl Detail {
     /// For a field whose value is an identity, or a list of them.
-    pub fn selected_in(field: SelectionField<'_>) -> Self {
+    pub(crate) fn selected_in(field: SelectionField<'_>) -> Self {
         let is_enough = field.selection_set().all(|inner| IN_SUMMARY.contains(&inner.name()));
         if is_enough { Self::Summary } else { Self::Whole }
     }

@@ -40,7 +40,7 @@ impl From<MailServerInput> for ServerInput {
 
 /// A mail account at another provider.
 #[derive(InputObject)]
-pub struct IdentityCreateInput {
+pub(crate) struct IdentityCreateInput {
     /// The account's mail address.
     identifier: String,
     /// IMAP needs `imap`; SMTP needs `smtp`.
@@ -82,7 +82,7 @@ impl From<IdentityCreateInput> for NewIdentity {
 
 /// An omitted field stays; null clears it.
 #[derive(InputObject)]
-pub struct IdentityUpdateInput {
+pub(crate) struct IdentityUpdateInput {
     /// The name that recipients see.
     display_name: MaybeUndefined<String>,
     /// Such as `#0082c9`.

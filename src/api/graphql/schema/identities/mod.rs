@@ -6,18 +6,18 @@ mod enums;
 mod inputs;
 mod types;
 
-pub use connecting::{ConnectingMutation, ConnectingQuery};
-pub use detail::Detail;
-pub use enums::{IdentityStatus, IdentityType};
+pub(super) use connecting::{ConnectingMutation, ConnectingQuery};
+pub(super) use detail::Detail;
+pub(super) use enums::{IdentityStatus, IdentityType};
 use inputs::{IdentityCreateInput, IdentityUpdateInput};
 use types::IdentityPayload;
-pub use types::{Identity, ServerCheck};
+pub(super) use types::{Identity, ServerCheck};
 
 use super::{Nullable, features, marks::Cached, own, owner};
 use crate::domain::identities::{self, Attempt};
 
 #[derive(Default)]
-pub struct IdentityQuery;
+pub(super) struct IdentityQuery;
 
 #[Object]
 impl IdentityQuery {
@@ -33,7 +33,7 @@ impl IdentityQuery {
 }
 
 #[derive(Default)]
-pub struct IdentityMutation;
+pub(super) struct IdentityMutation;
 
 #[Object]
 impl IdentityMutation {

@@ -25,7 +25,7 @@ use crate::{
 };
 
 #[derive(Clone)]
-pub struct Identity(pub Arc<identity::Model>);
+pub(crate) struct Identity(pub Arc<identity::Model>);
 
 impl From<identity::Model> for Identity {
     fn from(identity: identity::Model) -> Self {
@@ -214,7 +214,7 @@ impl Identity {
 /// Another address that an identity sends as.
 #[derive(SimpleObject)]
 #[graphql(directive = Cached::apply())]
-pub struct Alias {
+pub(super) struct Alias {
     /// Pass it as a draft's `alias`.
     address: String,
     /// The name that recipients see. Null is the identity's.
@@ -226,7 +226,7 @@ pub struct Alias {
 /// Where a mail server is and whom to sign in as.
 #[derive(SimpleObject)]
 #[graphql(directive = Cached::apply())]
-pub struct MailServer {
+pub(super) struct MailServer {
     /// In ASCII.
     host: String,
     /// The TCP port.
@@ -251,7 +251,7 @@ impl From<identity::Server> for MailServer {
 /// How a sign-in to one server went.
 #[derive(SimpleObject)]
 #[graphql(directive = Cached::apply())]
-pub struct ServerCheck {
+pub(crate) struct ServerCheck {
     /// Which server.
     protocol: Protocol,
     /// The result, for programs.
@@ -272,7 +272,7 @@ impl From<identity::ServerCheck> for ServerCheck {
 
 /// The outcome of a change to an identity.
 #[derive(SimpleObject)]
-pub struct IdentityPayload {
+pub(super) struct IdentityPayload {
     /// The identity after the change. Null if it was refused.
     identity: Option<Identity>,
     /// Filled whenever servers were tried, also when nothing was saved.
@@ -282,11 +282,11 @@ pub struct IdentityPayload {
 }
 
 impl IdentityPayload {
-    pub fn new(result: error::Result<identity::Model>) -> Result<Self> {
+    pub(super) fn new(result: error::Result<identity::Model>) -> Result<Self> {
         Self::tried(Attempt { checks: Vec::new(), result })
     }
 
-    pub fn tried(attempt: Attempt) -> Result<Self> {
+    pub(super) fn tried(attempt: Attempt) -> Result<Self> {
         let (identity, user_errors) = settle(attempt.result)?;
         Ok(Self {
             identity: identity.map(Into::into),

@@ -16,7 +16,7 @@ use crate::{
 };
 
 #[derive(Default)]
-pub struct MessageConnection {
+pub(super) struct MessageConnection {
     page: Page<Message>,
     total: usize,
     unreachable: Vec<UnreachableIdentity>,
@@ -89,7 +89,7 @@ struct UnreachableIdentity {
     check: ServerCheck,
 }
 
-pub struct Thread {
+pub(super) struct Thread {
     id: String,
     earlier: Vec<Message>,
     latest: Message,
@@ -128,7 +128,7 @@ impl Thread {
 }
 
 #[derive(Default)]
-pub struct ThreadConnection(Page<Thread>);
+pub(super) struct ThreadConnection(Page<Thread>);
 
 impl From<Page<mail::Thread>> for ThreadConnection {
     fn from(page: Page<mail::Thread>) -> Self {

@@ -11,7 +11,7 @@ use crate::{
 
 /// All given conditions must hold. Texts match as the mail server matches them, usually as parts of words in any letter case.
 #[derive(InputObject)]
-pub struct MessageFilter {
+pub(super) struct MessageFilter {
     /// In the headers or the text.
     search: Option<String>,
     /// In the sender's name or address.
@@ -34,7 +34,7 @@ pub struct MessageFilter {
 
 impl MessageFilter {
     /// A blank text is no condition.
-    pub fn checked(self) -> Result<Filter> {
+    pub(super) fn checked(self) -> Result<Filter> {
         let text = |given: Option<String>| {
             let given = given.unwrap_or_default().replace(char::is_control, " ");
             if given.len() > validation::SHORT {

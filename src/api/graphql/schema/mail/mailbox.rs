@@ -22,18 +22,18 @@ use crate::{
     domain::mail::{self, Account, MailResult},
 };
 
-pub struct Mailbox {
+pub(crate) struct Mailbox {
     found: mail::Mailbox,
     /// Then its failure must not spoil its neighbours.
     is_listed: bool,
 }
 
 impl Mailbox {
-    pub fn alone(found: mail::Mailbox) -> Self {
+    pub(crate) fn alone(found: mail::Mailbox) -> Self {
         Self { found, is_listed: false }
     }
 
-    pub fn listed(found: mail::Mailbox) -> Self {
+    pub(crate) fn listed(found: mail::Mailbox) -> Self {
         Self { found, is_listed: true }
     }
 
@@ -136,7 +136,7 @@ pub enum MailboxRole {
     Archive,
 }
 
-pub async fn mailboxes_of(
+pub(crate) async fn mailboxes_of(
     ctx: &Context<'_>,
     identity: &Arc<identity::Model>,
 ) -> Result<SequentialList<Mailbox>> {
@@ -150,7 +150,7 @@ pub async fn mailboxes_of(
     Ok(all.into_iter().map(Mailbox::listed).collect())
 }
 
-pub async fn with_role(
+pub(crate) async fn with_role(
     ctx: &Context<'_>,
     identity: &Arc<identity::Model>,
     role: MailboxRole,
@@ -163,7 +163,7 @@ pub async fn with_role(
 
 /// How one of the caller's inboxes stands.
 #[derive(SimpleObject)]
-pub struct MailboxChange {
+pub(crate) struct MailboxChange {
     /// The inbox, with its present counts.
     #[graphql(directive = Cost::apply(10))]
     mailbox: Sequential<Mailbox>,
@@ -172,7 +172,9 @@ pub struct MailboxChange {
     arrived: SequentialList<Message>,
 }
 
-pub fn inbox_changes(ctx: &Context<'_>) -> Result<impl Stream<Item = MailboxChange> + use<>> {
+pub(crate) fn inbox_changes(
+    ctx: &Context<'_>,
+) -> Result<impl Stream<Item = MailboxChange> + use<>> {
     Ok(mail::inbox_changes(&features(ctx).mail, &owner(ctx)?, selection::wanted(ctx)).map(
         |change| MailboxChange {
             mailbox: Sequential(Mailbox::listed(change.mailbox)),

@@ -20,7 +20,7 @@ use crate::{
 };
 
 #[derive(Clone)]
-pub struct Message(Arc<(mail::Message, Renderings)>);
+pub(crate) struct Message(Arc<(mail::Message, Renderings)>);
 
 /// Without remote pictures, and with them. Each is made once.
 type Renderings = [tokio::sync::OnceCell<Rendered>; 2];

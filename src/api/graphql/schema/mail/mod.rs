@@ -11,9 +11,11 @@ mod selection;
 
 use connections::MessageConnection;
 use filter::MessageFilter;
-pub use mailbox::{Mailbox, MailboxChange, MailboxRole, inbox_changes, mailboxes_of, with_role};
-pub use message::Message;
-pub use mutations::MailMutation;
+pub(super) use mailbox::{
+    Mailbox, MailboxChange, MailboxRole, inbox_changes, mailboxes_of, with_role,
+};
+pub(super) use message::Message;
+pub(super) use mutations::MailMutation;
 
 use super::{
     Nullable, caller, features,
@@ -60,7 +62,7 @@ fn person(ctx: &Context<'_>) -> Nullable<Owner> {
     caller(ctx).and_then(Caller::person).map_err(Into::into).transpose()
 }
 
-pub async fn find_mailbox(ctx: &Context<'_>, id: &str) -> Nullable<Mailbox> {
+pub(super) async fn find_mailbox(ctx: &Context<'_>, id: &str) -> Nullable<Mailbox> {
     match person(ctx)? {
         Ok(owner) => mail::mailbox(&features(ctx).mail, &owner, id)
             .await
@@ -71,7 +73,7 @@ pub async fn find_mailbox(ctx: &Context<'_>, id: &str) -> Nullable<Mailbox> {
     }
 }
 
-pub async fn find_message(ctx: &Context<'_>, id: &str) -> Nullable<Message> {
+pub(super) async fn find_message(ctx: &Context<'_>, id: &str) -> Nullable<Message> {
     match person(ctx)? {
         Ok(owner) => mail::message(&features(ctx).mail, &owner, id, selection::wanted(ctx))
             .await
@@ -83,7 +85,7 @@ pub async fn find_message(ctx: &Context<'_>, id: &str) -> Nullable<Message> {
 }
 
 #[derive(Default)]
-pub struct MailQuery;
+pub(super) struct MailQuery;
 
 #[Object]
 impl MailQuery {

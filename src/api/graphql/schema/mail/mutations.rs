@@ -28,7 +28,7 @@ fn reached<T>(result: MailResult<T>) -> Result<error::Result<T>> {
 }
 
 #[derive(Default)]
-pub struct MailMutation;
+pub(crate) struct MailMutation;
 
 #[Object]
 impl MailMutation {

@@ -40,11 +40,11 @@ fn selected<'a>(ctx: &Context<'a>) -> Vec<(&'a str, &'a str)> {
     names
 }
 
-pub fn has(ctx: &Context<'_>, any_of: &[&str]) -> bool {
+pub(super) fn has(ctx: &Context<'_>, any_of: &[&str]) -> bool {
     selected(ctx).iter().any(|(_, name)| any_of.contains(name))
 }
 
-pub fn wanted(ctx: &Context<'_>) -> Wanted {
+pub(super) fn wanted(ctx: &Context<'_>) -> Wanted {
     let mut wanted = Wanted::default();
     for (parent, name) in selected(ctx) {
         match name {
@@ -65,7 +65,7 @@ pub fn wanted(ctx: &Context<'_>) -> Wanted {
     wanted
 }
 
-pub fn listing(
+pub(super) fn listing(
     ctx: &Context<'_>,
     filter: Option<MessageFilter>,
     first: Option<i32>,

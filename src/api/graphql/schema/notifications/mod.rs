@@ -3,10 +3,10 @@ use async_graphql::{Context, ID, Object, Result};
 mod outbox;
 mod types;
 
-pub use outbox::{OutboxMutation, OutboxQuery};
+pub(super) use outbox::{OutboxMutation, OutboxQuery};
 
 use types::NotificationConnection;
-pub use types::{Delivery, Notification, NotificationKind};
+pub(super) use types::{Delivery, Notification, NotificationKind};
 
 use super::{
     Nullable, connection::node_fields, features, marks::Cached, own, owner, users::UserPayload,
@@ -14,7 +14,7 @@ use super::{
 use crate::{domain::notifications, platform::paging::Window};
 
 #[derive(Default)]
-pub struct NotificationQuery;
+pub(super) struct NotificationQuery;
 
 #[Object]
 impl NotificationQuery {
@@ -54,7 +54,7 @@ impl NotificationQuery {
 }
 
 #[derive(Default)]
-pub struct NotificationMutation;
+pub(super) struct NotificationMutation;
 
 #[Object]
 impl NotificationMutation {

@@ -17,7 +17,7 @@ use crate::{
 };
 
 #[derive(Default)]
-pub struct OutboxQuery;
+pub(crate) struct OutboxQuery;
 
 #[Object]
 impl OutboxQuery {
@@ -64,7 +64,7 @@ impl OutboxQuery {
 }
 
 #[derive(Default)]
-pub struct OutboxMutation;
+pub(crate) struct OutboxMutation;
 
 #[Object]
 impl OutboxMutation {

@@ -18,7 +18,7 @@ use crate::{
 };
 
 #[derive(Clone)]
-pub struct Notification(Arc<notification::Model>);
+pub(crate) struct Notification(Arc<notification::Model>);
 
 impl From<notification::Model> for Notification {
     fn from(notification: notification::Model) -> Self {
@@ -179,7 +179,7 @@ pub enum NotificationKind {
 /// One mail's way to one address.
 #[derive(SimpleObject)]
 #[graphql(directive = Cached::apply())]
-pub struct Delivery {
+pub(crate) struct Delivery {
     /// The recipient.
     pub address: String,
     /// How far it has come.

@@ -16,7 +16,7 @@ use crate::{
 };
 
 #[derive(Default)]
-pub struct UserAdminMutation;
+pub(crate) struct UserAdminMutation;
 
 #[Object]
 impl UserAdminMutation {

@@ -4,10 +4,10 @@ mod admin;
 mod self_service;
 mod types;
 
-pub use admin::UserAdminMutation;
-pub use self_service::SelfServiceMutation;
+pub(super) use admin::UserAdminMutation;
+pub(super) use self_service::SelfServiceMutation;
 
-pub use types::{User, UserConnection, UserPayload};
+pub(super) use types::{User, UserConnection, UserPayload};
 
 use super::{
     Nullable, caller,
@@ -23,7 +23,7 @@ use crate::{
 };
 
 #[derive(Default)]
-pub struct UserQuery;
+pub(super) struct UserQuery;
 
 #[Object]
 impl UserQuery {
@@ -67,7 +67,7 @@ impl UserQuery {
 }
 
 #[derive(Default)]
-pub struct UserMutation;
+pub(super) struct UserMutation;
 
 #[Object]
 impl UserMutation {

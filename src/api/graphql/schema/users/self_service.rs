@@ -9,7 +9,7 @@ use crate::{
 };
 
 #[derive(Default)]
-pub struct SelfServiceMutation;
+pub(crate) struct SelfServiceMutation;
 
 #[Object]
 impl SelfServiceMutation {

@@ -19,7 +19,7 @@ use crate::{
 };
 
 #[derive(Clone)]
-pub struct User(pub Arc<user::Model>);
+pub(crate) struct User(pub Arc<user::Model>);
 
 impl From<user::Model> for User {
     fn from(user: user::Model) -> Self {
@@ -210,7 +210,7 @@ enum ProvisioningStatus {
 
 /// The outcome of a change to a user.
 #[derive(SimpleObject)]
-pub struct UserPayload {
+pub(crate) struct UserPayload {
     /// The user after the change. Null if it was refused.
     user: Option<User>,
     /// Empty on success.
@@ -218,7 +218,7 @@ pub struct UserPayload {
 }
 
 impl UserPayload {
-    pub fn new(result: error::Result<user::Model>) -> Result<Self> {
+    pub(crate) fn new(result: error::Result<user::Model>) -> Result<Self> {
         let (user, user_errors) = settle(result)?;
         Ok(Self { user: user.map(Into::into), user_errors })
     }

@@ -2,6 +2,7 @@ use sea_orm::entity::prelude::*;
 
 use crate::{Texts, notification::NotificationKind};
 
+#[expect(clippy::struct_excessive_bools, reason = "they are the table's columns")]
 #[derive(Clone, Debug, PartialEq, Eq, DeriveEntityModel)]
 #[sea_orm(table_name = "users")]
 pub struct Model {

@@ -101,11 +101,13 @@ impl List {
     }
 }
 
-impl Builder {
-    pub fn new() -> Self {
+impl Default for Builder {
+    fn default() -> Self {
         Self(vec![List::default(); SHARDS * LISTS_A_SHARD])
     }
+}
 
+impl Builder {
     /// Takes over a stored shard, without the texts that are gone.
     pub fn resume(&mut self, number: usize, shard: &[u8], is_kept: impl Fn(&i64) -> bool) {
         let own = self.0.iter_mut().skip(number * LISTS_A_SHARD).take(LISTS_A_SHARD);
@@ -208,7 +210,7 @@ mod tests {
             let (mut shards, mut number, mut holders) = (Vec::<Vec<u8>>::new(), 0, Vec::new());
             let mut gone = Vec::new();
             for half in texts.chunks(20).chain([&[][..]]) {
-                let mut builder = Builder::new();
+                let mut builder = Builder::default();
                 for (index, shard) in shards.iter().enumerate() {
                     builder.resume(index, shard, |number| !gone.contains(number));
                 }

@@ -37,7 +37,7 @@ pub(super) fn bind(settings: &mut Settings) -> anyhow::Result<TcpListener> {
 /// The HTTP server and the background work of one node.
 pub(crate) struct Server {
     node: Node,
-    server: actix_web::dev::Server,
+    api: actix_web::dev::Server,
     metrics: Option<actix_web::dev::Server>,
 }
 
@@ -53,19 +53,19 @@ impl Server {
             .listen
             .map(|address| http::metrics::server(node, address))
             .transpose()?;
-        Ok(Self { node: node.clone(), server: http::server(node, listener, open_to)?, metrics })
+        Ok(Self { node: node.clone(), api: http::server(node, listener, open_to)?, metrics })
     }
 
     /// Returns once `node.stopping` is cancelled and what was in progress has finished.
     pub(crate) async fn run(self) -> anyhow::Result<()> {
-        let Self { node, server, metrics } = self;
+        let Self { node, api, metrics } = self;
         if let Some(metrics) = metrics {
             tokio::spawn(metrics);
         }
         tracing::info!("listening on {}", node.settings.listen);
         node.db.count_run().await.unwrap_or_else(|error| error.log());
         let background = tokio::spawn(node.clone().work());
-        let served = server.await;
+        let served = api.await;
         node.stopping.cancel();
         background.await?;
         let is_outdated = node.db.last_standing().is_some_and(|standing| standing.is_newer);

@@ -37,8 +37,8 @@ pub(super) async fn run(args: &Args, settings: &Settings) -> Result<(), Exit> {
     bar.finish_and_clear();
     node.signals.flush(&node.db).await;
     let Summary { created, updated, disabled, unchanged } = summary?;
-    let note = if args.dry_run { " (dry run: nothing was changed)" } else { "" };
+    let remark = if args.dry_run { " (dry run: nothing was changed)" } else { "" };
     print(&format!(
-        "{created} created, {updated} updated, {disabled} disabled, {unchanged} unchanged{note}"
+        "{created} created, {updated} updated, {disabled} disabled, {unchanged} unchanged{remark}"
     ))
 }

@@ -28,7 +28,9 @@ pub(super) async fn watch(node: &Node, kinds: &[JobKind]) -> Infallible {
                 if !standing.owns_files && node.file_store.is_some() {
                     tracing::warn!("{}", instance::KEEPS_FILES);
                 }
-                kinds.iter().for_each(|kind| node.signals.wake(&Topic::jobs(kind.name())));
+                for kind in kinds {
+                    node.signals.wake(&Topic::jobs(kind.name()));
+                }
             }
         }
         let _ = tokio::time::timeout(POLL, signal.raised()).await;

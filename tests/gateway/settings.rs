@@ -169,23 +169,24 @@ fn a_mistake_is_answered_with_the_right_spelling_or_form_and_no_secret() {
     }
 }
 
-/// The sample's tables, each with its keys. A key comes with its line, unless that is only an example.
-fn sample() -> Vec<(String, Vec<(String, Option<String>)>)> {
+/// With its line, unless that is only an example.
+type Key = (String, Option<String>);
+
+/// The sample's tables, each with its keys.
+fn sample() -> Vec<(String, Vec<Key>)> {
     let (mut tables, mut comment, mut is_optional) =
         (vec![(String::new(), Vec::new())], String::new(), false);
     let mut follows_prose = false;
     for line in include_str!("../../deploy/postern.toml").lines() {
         let setting = line.strip_prefix("# ");
-        let last = tables
-            .last_mut()
-            .unwrap()
-            .1
-            .last_mut()
-            .and_then(|(_, line): &mut (String, Option<String>)| line.as_mut());
+        let last =
+            tables.last_mut().unwrap().1.last_mut().and_then(|(_, line): &mut Key| line.as_mut());
         if let Some(prose) = line.strip_prefix("##") {
             comment = if follows_prose { comment + prose } else { prose.to_owned() };
         } else if let Some(more) = setting.filter(|setting| setting.starts_with([' ', ']'])) {
-            last.into_iter().for_each(|list| *list += more);
+            if let Some(list) = last {
+                *list += more;
+            }
         } else if setting.unwrap_or(line).starts_with('[') {
             tables.push((setting.unwrap_or(line).to_owned(), Vec::new()));
             is_optional = setting.is_some();

@@ -14,7 +14,7 @@ pub struct Edit<'a> {
 
 /// In order and apart from each other, for the pieces of text that end in one of `ends`.
 pub fn edits_of_pieces<'a>(old: &str, new: &'a str, ends: &[char]) -> Vec<Edit<'a>> {
-    let mut numbering = Numbering::new();
+    let mut numbering = Numbering::default();
     let [(old_pieces, old_starts), (new_pieces, new_starts)] = [old, new].map(|text| {
         let (mut pieces, mut starts, mut end) = (Vec::new(), vec![0], 0);
         for piece in text.split_inclusive(ends) {

@@ -22,11 +22,13 @@ pub struct Hunk {
 /// Gives equal items equal numbers, which are quicker to compare.
 pub struct Numbering<T>(HashMap<T, u32>);
 
-impl<T: Eq + Hash> Numbering<T> {
-    pub fn new() -> Self {
+impl<T> Default for Numbering<T> {
+    fn default() -> Self {
         Self(HashMap::new())
     }
+}
 
+impl<T: Eq + Hash> Numbering<T> {
     pub fn of(&mut self, item: T) -> u32 {
         let next = u32::try_from(self.0.len()).unwrap_or(u32::MAX);
         *self.0.entry(item).or_insert(next)

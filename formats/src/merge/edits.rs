@@ -30,7 +30,7 @@ pub(super) fn between(base: &Tokens<'_>, side: &Tokens<'_>) -> Vec<Hunk> {
 
 /// Those with words in them that each text has just once.
 fn unchanged_blocks(base: &Tokens<'_>, side: &Tokens<'_>) -> Vec<Hunk> {
-    let mut numbering = Numbering::new();
+    let mut numbering = Numbering::default();
     let [(old, old_numbers), (new, new_numbers)] = [base, side].map(|tokens| {
         let mut blocks = tokens.blocks();
         for block in &mut blocks {

@@ -237,10 +237,10 @@ fn is_one_addition(
         return true;
     }
     let flanks = [(&sides[0], &run.old), (&sides[1], &run.new)].map(|(side, run)| {
-        let lost = side.around[run.start].start..side.around[run.end].end;
+        let gone = side.around[run.start].start..side.around[run.end].end;
         [
-            side.flank(run, (0..run.start + first).rev(), &base.kinds[lost.start..place.start]),
-            side.flank(run, run.start + last..side.tokens.len(), &base.kinds[place.end..lost.end]),
+            side.flank(run, (0..run.start + first).rev(), &base.kinds[gone.start..place.start]),
+            side.flank(run, run.start + last..side.tokens.len(), &base.kinds[place.end..gone.end]),
         ]
     });
     let extras = flanks.each_ref().map(|side| side.iter().map(|flank| flank.extras).sum::<usize>());

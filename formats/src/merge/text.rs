@@ -35,7 +35,7 @@ pub fn merge(versions: [&str; 3], is_html: bool, may_be_one_window: bool) -> Opt
 /// As [`merge`], but the last side gives up those of its changes that clash.
 pub fn resolve([base, winner, loser]: [&str; 3], is_html: bool, may_be_one_window: bool) -> String {
     let faults = |text: &str| {
-        let tokens = Tokens::new(text, is_html, &mut Numbering::new());
+        let tokens = Tokens::new(text, is_html, &mut Numbering::default());
         tokens.nesting_faults(0..tokens.len())
     };
     let (allowed, mut loser) = (faults(winner).max(faults(loser)), loser.to_owned());
@@ -112,7 +112,7 @@ type Token = [Option<usize>; 3];
 
 impl<'a> Texts<'a> {
     fn new(versions: [&'a str; 3], is_html: bool) -> Self {
-        let mut numbering = Numbering::new();
+        let mut numbering = Numbering::default();
         let texts = versions.map(|text| Tokens::new(text, is_html, &mut numbering));
         let edits = SIDES.map(|side| edits::between(&texts[BASE], &texts[side]));
         Self(texts, edits)

@@ -36,6 +36,7 @@ impl Headers {
     }
 
     /// Older programs write a header in the character set of the mail's text, and do not say so.
+    #[must_use]
     pub fn in_charset_of(mut self, root: Option<&Part>) -> Self {
         for (_, value) in self.0.iter_mut().filter(|(_, value)| str::from_utf8(value).is_err()) {
             let label = root.and_then(Part::first_charset).filter(|label| {

@@ -99,10 +99,6 @@ pub fn sources(html: &str) -> Vec<Source> {
             is_link,
         }));
     };
-    let in_css = |css: &str| -> Vec<String> {
-        let opened = css.split('(').skip(1);
-        opened.map(|rest| rest.split(')').next().unwrap_or_default().to_owned()).collect()
-    };
     for token in Tokenizer::new_with_emitter(html, emitter).flatten() {
         match token {
             Token::StartTag(tag) => {
@@ -112,21 +108,24 @@ pub fn sources(html: &str) -> Vec<Source> {
                     value.map(|value| String::from_utf8_lossy(value)).unwrap_or_default()
                 };
                 let alt = get("alt");
-                ["src", "background", "poster", "href"]
-                    .into_iter()
-                    .for_each(|name| add(&get(name), &alt, name == "href"));
+                for name in ["src", "background", "poster", "href"] {
+                    add(&get(name), &alt, name == "href");
+                }
                 get("srcset").split([',', ' ']).for_each(|address| add(address, &alt, false));
-                in_css(&get("style")).iter().for_each(|address| add(address, "", false));
+                in_css(&get("style")).for_each(|address| add(address, "", false));
             }
             Token::String(css) if in_style => {
-                in_css(&String::from_utf8_lossy(&css))
-                    .iter()
-                    .for_each(|address| add(address, "", false));
+                in_css(&String::from_utf8_lossy(&css)).for_each(|address| add(address, "", false));
             }
             _ => in_style = false,
         }
     }
     found
+}
+
+/// What stands in each pair of brackets.
+fn in_css(css: &str) -> impl Iterator<Item = &str> {
+    css.split('(').skip(1).map(|rest| rest.split(')').next().unwrap_or_default())
 }
 
 /// Offers each `src`, `background` and CSS `url()` within a tag for replacement. All else stays byte for byte.

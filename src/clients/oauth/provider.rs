@@ -42,6 +42,7 @@ pub(crate) struct Provider {
 }
 
 #[derive(Deserialize)]
+#[expect(clippy::struct_field_names, reason = "they are those of the discovery document")]
 pub(super) struct Endpoints {
     pub authorization_endpoint: Url,
     pub token_endpoint: Url,

@@ -203,7 +203,7 @@ async fn refresh(kernel: &Kernel, user_id: &str) -> Result<()> {
 }
 
 fn resume(stored: &[Shard], live: Vec<i64>) -> Builder {
-    let (mut builder, live) = (Builder::new(), HashSet::<i64>::from_iter(live));
+    let (mut builder, live) = (Builder::default(), HashSet::<i64>::from_iter(live));
     for shard in stored {
         let number = shard.number.unsigned_abs() as usize;
         builder.resume(number, &shard.postings, |seq| live.contains(seq));

@@ -42,7 +42,7 @@ pub(super) async fn assign(tx: &Tx, user_id: &str, cards: &mut [Card]) -> Result
     let (mut by_card, mut by_address) = (HashMap::new(), HashMap::<String, Holders>::new());
     for (_, uid, imported) in &contacts {
         by_card.insert(uid, uid);
-        for imported in imported.iter() {
+        if let Some(imported) = imported {
             by_card.extend(imported.cards.iter().map(|digest| (digest, uid)));
             for hash in &imported.addresses {
                 by_address.entry(hash.clone()).or_default().once.push(uid.clone());

@@ -15,6 +15,7 @@ const INFO_BYTES: usize = 2 << 10;
 
 /// None leaves a field as it is. `Some(None)` clears it, or puts its default back.
 #[derive(Clone, Default)]
+#[expect(clippy::option_option, reason = "the three states of a nullable input field")]
 pub(crate) struct Details {
     pub display_name: Option<Option<String>>,
     pub color: Option<Option<String>>,

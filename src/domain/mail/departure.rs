@@ -173,8 +173,8 @@ impl Departure<'_> {
         if self.store.abilities().moves {
             return self.check(uids, copies).await;
         }
-        let copied: Vec<u32> = copies.keys().copied().collect();
-        let refusal = unless_broken(self.store.remove(&copied).await, self.store)?.err();
+        let originals: Vec<u32> = copies.keys().copied().collect();
+        let refusal = unless_broken(self.store.remove(&originals).await, self.store)?.err();
         let departed = self.check(uids, copies).await?;
         let spare: Vec<u32> =
             departed.stuck.iter().filter_map(|uid| copies.get(uid)).copied().collect();

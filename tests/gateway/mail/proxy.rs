@@ -160,7 +160,7 @@ async fn carry(
             }
             match rule {
                 Some(Rule::Answer(answer)) => {
-                    answers.send(answer.replace('$', &tag) + "\r\n").ok()?
+                    answers.send(answer.replace('$', &tag) + "\r\n").ok()?;
                 }
                 Some(Rule::Silence) => {}
                 lost => {

@@ -75,7 +75,9 @@ impl Executor {
         let budget = run.budget.clone();
         let started = (run.kind == OperationType::Mutation).then(Started::default);
         let mut request = run.into_request();
-        started.iter().for_each(|started| request.data.insert(started.clone()));
+        if let Some(started) = &started {
+            request.data.insert(started.clone());
+        }
         let response = AssertUnwindSafe(self.0.execute(request)).catch_unwind().await;
         let mut response = finished(response.ok(), &budget);
         started.inspect(|started| started.tell(&mut response));

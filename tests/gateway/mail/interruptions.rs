@@ -53,7 +53,9 @@ async fn held(inbox: &Inbox, folder: &str) -> Vec<String> {
     let fetch = b"UID FETCH 1:* (FLAGS BODY.PEEK[HEADER.FIELDS (SUBJECT)])";
     let said = inbox.imap(&[select.as_bytes(), fetch]).await;
     let subject = |message: &str| {
-        let subject = message.split_once("Subject: ").unwrap().1.lines().next().unwrap();
+        // The server also tells of marks that another session is changing.
+        let rest = message.split_once("Subject: ").map_or("(changing)", |(_, rest)| rest);
+        let subject = rest.lines().next().unwrap();
         format!("{subject}{}", if message.contains("\\Deleted") { " (hidden)" } else { "" })
     };
     let mut subjects: Vec<String> = said.split(" FETCH (").skip(1).map(subject).collect();

@@ -1,4 +1,4 @@
-//! `postern init` on real Keycloak. `web/tests/init.spec.ts` goes on to a sign-in in a browser.
+//! `postern init` on real Keycloak. `web/app/tests/init.spec.ts` goes on to a sign-in in a browser.
 
 use std::path::Path;
 

@@ -2,7 +2,7 @@
 //! that it stored opens whole.
 //!
 //! `format1/` and `format2/` are records of the releases at the commits `e4c632f` and `5c69b9d`, and are
-//! never edited. `web/tests/released-schema.spec.ts` compares the newest one's schema with today's.
+//! never edited. `web/conformance/released-schema.spec.ts` compares the newest one's schema with today's.
 
 mod command_line;
 pub(crate) mod database;

@@ -25,7 +25,11 @@ use crate::{
 };
 
 /// The library's names for what [`Rules`] judges in its place.
-const JUDGED_HERE: [&str; 2] = ["DisallowedVariableUsage", "SubscriptionUsesMultipleFields"];
+const JUDGED_HERE: [&str; 3] = [
+    "DisallowedVariableUsage",
+    "SubscriptionUsesMultipleFields",
+    "SubscriptionUsesConditionalSelection",
+];
 
 pub(crate) struct Validated {
     pub document: ExecutableDocument,
@@ -114,6 +118,9 @@ impl<'a> Rules<'a> {
             }
         }
         self.selections(operation, &operation.selection_set, &mut HashSet::new());
+        if operation.is_subscription() {
+            self.subscription_root(&operation.selection_set, &mut HashSet::new());
+        }
         let mut roots = operation.root_fields(self.document).map(|field| field.response_key());
         let first = roots.next();
         if operation.is_subscription() && roots.any(|other| Some(other) != first) {
@@ -121,6 +128,31 @@ impl<'a> Rules<'a> {
                 operation.location(),
                 "A subscription must select only one top-level field.".into(),
             );
+        }
+    }
+
+    /// Only a request's variables would tell whether such a subscription has its one field.
+    fn subscription_root(&mut self, set: &'a SelectionSet, seen: &mut HashSet<&'a Name>) {
+        for selection in &set.selections {
+            for argument in selection.directives().iter().flat_map(|one| &one.arguments) {
+                if argument.value.as_variable().is_some() {
+                    self.refuse(
+                        argument.location(),
+                        "A variable cannot skip or include a subscription's top-level field."
+                            .into(),
+                    );
+                }
+            }
+            let inner = match selection {
+                Selection::Field(_) => None,
+                Selection::InlineFragment(inline) => Some(&inline.selection_set),
+                Selection::FragmentSpread(spread) => {
+                    (self.document.fragments.get(&spread.fragment_name))
+                        .filter(|fragment| seen.insert(&fragment.name))
+                        .map(|fragment| &fragment.selection_set)
+                }
+            };
+            inner.inspect(|inner| self.subscription_root(inner, seen));
         }
     }
 

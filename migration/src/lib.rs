@@ -2,6 +2,8 @@
 //!
 //! Migrations only go forward, and one that has been released is never edited.
 
+#![expect(unreachable_pub, reason = "the released migrations are never edited")]
+
 use sea_orm_migration::prelude::*;
 
 mod m0001_users;

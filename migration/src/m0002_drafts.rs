@@ -5,7 +5,7 @@ use sea_orm_migration::{prelude::*, schema as column};
 use crate::table::{index, key, owned_table, sorted_text};
 
 #[derive(DeriveMigrationName)]
-pub(crate) struct Migration;
+pub struct Migration;
 
 #[async_trait::async_trait]
 impl MigrationTrait for Migration {

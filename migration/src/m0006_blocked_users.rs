@@ -3,7 +3,7 @@
 use sea_orm_migration::{prelude::*, schema as column};
 
 #[derive(DeriveMigrationName)]
-pub(crate) struct Migration;
+pub struct Migration;
 
 #[async_trait::async_trait]
 impl MigrationTrait for Migration {

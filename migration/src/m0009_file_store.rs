@@ -5,7 +5,7 @@ use sea_orm_migration::prelude::*;
 use crate::table::index;
 
 #[derive(DeriveMigrationName)]
-pub(crate) struct Migration;
+pub struct Migration;
 
 #[async_trait::async_trait]
 impl MigrationTrait for Migration {

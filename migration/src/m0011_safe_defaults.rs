@@ -23,7 +23,7 @@ const MARK_GIVEN_ADDRESSES: &str = r#"UPDATE users SET has_given_address = true 
         AND revisions.content LIKE '%"identifier":"' || identities.identifier || '"%')"#;
 
 #[derive(DeriveMigrationName)]
-pub(crate) struct Migration;
+pub struct Migration;
 
 #[async_trait::async_trait]
 impl MigrationTrait for Migration {

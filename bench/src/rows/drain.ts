@@ -11,6 +11,7 @@ import { DRAIN_ROUNDS } from "../options.js";
 import type { Database } from "../postgres.js";
 import type { Rig } from "../rig.js";
 import { alternate, type Contestant, type Series } from "../rounds.js";
+import { copyOf } from "../seed/copies.js";
 import { seeded } from "../seed/templates.js";
 import { posternSettings } from "../servers.js";
 import { USERS } from "../users.js";
@@ -99,7 +100,7 @@ function draining(rig: Rig, template: string, queue: Queue): Contestant {
   return {
     series,
     async round() {
-      await using database = await rig.cluster.scratch(template);
+      await using database = await copyOf(rig, template);
       await queue.fill?.(database);
       assert.equal(await database.value(`SELECT count(*)::int FROM ${left}`), jobs);
       const last = await database.value(

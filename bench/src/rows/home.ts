@@ -5,6 +5,7 @@ import { checkRefusals } from "../checks/refusals.js";
 import { HOME, HOME_BODY, HOME_VARIABLES } from "../files.js";
 import type { Rig } from "../rig.js";
 import { alternate, type Contestant, type Series, underLoad } from "../rounds.js";
+import { copyOf } from "../seed/copies.js";
 import { seeded, TENFOLD, USUAL } from "../seed/templates.js";
 import { CACHE_OFF, type Server, startMercurius, startPostern } from "../servers.js";
 import { EVERYONE } from "../users.js";
@@ -28,7 +29,7 @@ export async function measureHome(rig: Rig): Promise<HomeResults> {
 
   // Used in place: it is only read, and a copy would take gigabytes.
   await using large = scale ? await rig.cluster.open(await seeded(rig, TENFOLD)) : undefined;
-  await using usual = await rig.cluster.scratch(await seeded(rig, USUAL));
+  await using usual = await copyOf(rig, await seeded(rig, USUAL));
   await using uncached =
     home || scale ? await startPostern(rig, usual, "Postern, cache off", CACHE_OFF) : undefined;
   await using cached = again ? await startPostern(rig, usual, "Postern, cache on") : undefined;

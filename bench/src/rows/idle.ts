@@ -9,6 +9,7 @@ import WebSocket from "ws";
 import { openDrafts, saveOf } from "../drafts.js";
 import { SAVE } from "../files.js";
 import { progress, type Rig } from "../rig.js";
+import { copyOf } from "../seed/copies.js";
 import { seeded, USUAL } from "../seed/templates.js";
 import { startPostern } from "../servers.js";
 import { EVERYONE } from "../users.js";
@@ -32,7 +33,7 @@ const CHANGES = "subscription Changes { changeEvents { cursor kind objectId __ty
 
 export async function measureIdle(rig: Rig): Promise<IdleResults | undefined> {
   if (!rig.options.rows.includes("idle")) return undefined;
-  await using database = await rig.cluster.scratch(await seeded(rig, USUAL));
+  await using database = await copyOf(rig, await seeded(rig, USUAL));
   await using server = await startPostern(rig, database);
   const byUser = new Map<number, Subscriber[]>();
   const all = (): Subscriber[] => [...byUser.values()].flat();

@@ -10,6 +10,7 @@ import { HOME_BODY, SAVE } from "../files.js";
 import type { Database } from "../postgres.js";
 import type { Rig } from "../rig.js";
 import { alternate, type Contestant, type Series, underLoad } from "../rounds.js";
+import { copyOf } from "../seed/copies.js";
 import { seededSqlite } from "../seed/sqlite.js";
 import { seeded, USUAL } from "../seed/templates.js";
 import { type Server, startMercurius, startPostern } from "../servers.js";
@@ -37,9 +38,9 @@ export async function measureSave(rig: Rig, work: Work): Promise<SaveResults> {
   await using sqlite = withSqlite
     ? await startPostern(rig, await seededSqlite(rig, template), "Postern on SQLite")
     : undefined;
-  await using ours = await rig.cluster.scratch(template);
+  await using ours = await copyOf(rig, template);
   await using theirs =
-    peers && rows.includes(work) ? await rig.cluster.scratch(template) : undefined;
+    peers && rows.includes(work) ? await copyOf(rig, template) : undefined;
   await using postern = await startPostern(rig, ours);
   await using mercurius = theirs && (await startMercurius(rig, theirs));
 

@@ -8,6 +8,7 @@ import { SCRATCH } from "../files.js";
 import { progress, type Rig } from "../rig.js";
 import { startPostern } from "../servers.js";
 import { EVERYONE } from "../users.js";
+import { adopt } from "./copies.js";
 import { addDrafts } from "./drafts.js";
 import { USUAL } from "./templates.js";
 
@@ -33,5 +34,6 @@ export async function seededSqlite(rig: Rig, template: string): Promise<{ url: s
     renameSync(file.path, kept);
   }
   copyFileSync(kept, file.path);
+  adopt(rig, file);
   return file;
 }

@@ -34,7 +34,6 @@ pub(crate) use errors::{complete_errors, server_error};
 use executor::Run;
 use measure::{Size, within};
 
-pub(crate) use super::schema::json;
 use crate::{
     kernel::access::Caller,
     ops::Node,
@@ -198,7 +197,7 @@ impl Api {
         stream::once(self.result(prepared)).boxed()
     }
 
-    /// Its data is for [`json::write`]. A mutation starts at once.
+    /// A mutation starts at once.
     pub(crate) fn result(&self, prepared: Prepared) -> impl Future<Output = Response> + use<> {
         let (kind, span, executor) = (prepared.kind, prepared.span.clone(), self.executor.clone());
         let run = prepared.into_run();

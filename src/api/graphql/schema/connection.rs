@@ -57,7 +57,7 @@ macro_rules! connection {
             /// Pass it as `after` or `before` to go on from here.
             cursor: String,
             /// The entry itself.
-            node: $crate::api::graphql::schema::json_writer::Sequential<$node>,
+            node: $crate::api::graphql::schema::sequential::Sequential<$node>,
         }
 
         impl $connection {
@@ -83,14 +83,14 @@ macro_rules! connection {
             #[graphql(directive = $crate::api::graphql::schema::marks::Cached::apply())]
             async fn edges(
                 &self,
-            ) -> $crate::api::graphql::schema::json_writer::SequentialList<$edge> {
+            ) -> $crate::api::graphql::schema::sequential::SequentialList<$edge> {
                 self.page
                     .items
                     .iter()
                     .cloned()
                     .map(|(cursor, node)| $edge {
                         cursor,
-                        node: $crate::api::graphql::schema::json_writer::Sequential(node),
+                        node: $crate::api::graphql::schema::sequential::Sequential(node),
                     })
                     .collect()
             }
@@ -99,7 +99,7 @@ macro_rules! connection {
             #[graphql(directive = $crate::api::graphql::schema::marks::Cached::apply())]
             async fn nodes(
                 &self,
-            ) -> $crate::api::graphql::schema::json_writer::SequentialList<&$node> {
+            ) -> $crate::api::graphql::schema::sequential::SequentialList<&$node> {
                 self.page.items.iter().map(|(_, node)| node).collect()
             }
 
@@ -107,10 +107,10 @@ macro_rules! connection {
             #[graphql(directive = $crate::api::graphql::schema::marks::Cached::apply())]
             async fn page_info(
                 &self,
-            ) -> $crate::api::graphql::schema::json_writer::Sequential<
+            ) -> $crate::api::graphql::schema::sequential::Sequential<
                 $crate::api::graphql::schema::connection::PageInfo,
             > {
-                $crate::api::graphql::schema::json_writer::Sequential(
+                $crate::api::graphql::schema::sequential::Sequential(
                     $crate::api::graphql::schema::connection::PageInfo::of(&self.page),
                 )
             }

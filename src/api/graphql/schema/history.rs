@@ -8,11 +8,11 @@ use super::{
     Nullable, caller,
     connection::connection,
     errors::missing,
-    json_writer::SequentialList,
     loaders::{RevisionAt, SnapshotAt, load, load_many},
     marks::{Cached, Cost},
     own,
     scalars::DateTime,
+    sequential::SequentialList,
 };
 use crate::{
     kernel::history::{self, Key},

@@ -13,8 +13,6 @@ mod federation;
 mod groupware;
 mod history;
 mod identities;
-pub(crate) mod json;
-mod json_writer;
 pub(super) mod loaders;
 mod mail;
 pub(super) mod marks;
@@ -22,6 +20,7 @@ mod node;
 mod notifications;
 pub(super) mod reply_size;
 mod scalars;
+mod sequential;
 mod users;
 
 pub(super) use changes::ParkedFeed;

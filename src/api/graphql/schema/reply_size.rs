@@ -24,11 +24,6 @@ impl<'a> Tally<'a> {
         self.values += 1;
     }
 
-    pub(crate) fn add_text(&mut self, bytes: usize) -> ServerResult<()> {
-        self.bytes += bytes;
-        if self.bytes > LITTLE { self.settle() } else { Ok(()) }
-    }
-
     /// Adds what `value` has beyond the parts of it that were counted when they were resolved.
     pub(crate) fn add(&mut self, field: &Field, value: &Value) -> ServerResult<()> {
         let mut text = 0;
@@ -40,7 +35,8 @@ impl<'a> Tally<'a> {
             Value::Object(fields) => fields.keys().for_each(|key| self.add_key(key)),
             _ => {}
         }
-        self.add_text(text)
+        self.bytes += text;
+        if self.bytes > LITTLE { self.settle() } else { Ok(()) }
     }
 
     pub(crate) fn settle(&mut self) -> ServerResult<()> {

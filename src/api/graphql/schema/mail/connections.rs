@@ -8,8 +8,8 @@ use crate::{
     api::graphql::schema::{
         connection::PageInfo,
         identities::{Identity, ServerCheck},
-        json_writer::{Sequential, SequentialList},
         marks::{Cost, Length},
+        sequential::{Sequential, SequentialList},
     },
     domain::{identities, mail},
     platform::paging::Page,

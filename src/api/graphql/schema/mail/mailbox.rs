@@ -15,9 +15,9 @@ use crate::{
     api::graphql::schema::{
         features,
         identities::Identity,
-        json_writer::{Sequential, SequentialList},
         marks::{Cost, Length, SearchCost},
         owner,
+        sequential::{Sequential, SequentialList},
     },
     domain::mail::{self, Account, MailResult},
 };

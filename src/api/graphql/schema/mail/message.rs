@@ -8,9 +8,9 @@ use crate::{
     api::graphql::schema::{
         caller,
         drafts::{Attachment, Participant},
-        json_writer::{Sequential, SequentialList},
         marks::{Cost, Length},
         scalars::DateTime,
+        sequential::{Sequential, SequentialList},
     },
     clients::mail_server::store::{ANSWERED, FLAGGED, SEEN},
     domain::{

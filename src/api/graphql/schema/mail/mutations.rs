@@ -6,9 +6,9 @@ use crate::{
         drafts::DraftPayload,
         errors::{DeletePayload, UserError, settle},
         features,
-        json_writer::SequentialList,
         marks::{Cost, Length},
         owner,
+        sequential::SequentialList,
     },
     clients::mail_server::store::{FLAGGED, SEEN},
     domain::{

@@ -9,11 +9,11 @@ use crate::{
         errors::{UserError, missing, settle},
         history::History,
         identities::{Detail, Identity, IdentityStatus, IdentityType},
-        json_writer::SequentialList,
         loaders::{ProvisioningOf, UnreadCountOf, identities_of, load},
         marks::{Cached, Length},
         notifications::NotificationKind,
         scalars::DateTime,
+        sequential::SequentialList,
     },
     platform::error,
 };

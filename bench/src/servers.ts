@@ -1,13 +1,14 @@
 // Starting the two GraphQL servers, and asking them things outside the timed rounds.
 
 import assert from "node:assert/strict";
+import { execFileSync } from "node:child_process";
 import { createHash } from "node:crypto";
 import { once } from "node:events";
 import { type AddressInfo, createServer } from "node:net";
 import { join } from "node:path";
 
 import { Child } from "./child.js";
-import { BENCH } from "./files.js";
+import { BENCH, SCRATCH } from "./files.js";
 import { AUDIENCE } from "./issuer.js";
 import type { Database } from "./postgres.js";
 import type { Rig } from "./rig.js";
@@ -70,6 +71,15 @@ export function posternSettings(rig: Rig, database: { url: string }): Settings {
     POSTERN_LIMITS__REQUESTS_PER_SECOND: "0",
     POSTERN_LOG__LEVEL: "warn",
   };
+}
+
+/** Runs a command to its end. */
+export function runPostern(rig: Rig, database: { url: string }, command: string[]): void {
+  execFileSync(rig.binary, command, {
+    cwd: SCRATCH,
+    env: posternSettings(rig, database),
+    stdio: ["ignore", "ignore", 2],
+  });
 }
 
 export async function startPostern(

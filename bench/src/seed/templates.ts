@@ -1,15 +1,13 @@
 // Seeded databases, kept from run to run for as long as the schema and the seeding are the same.
 
 import assert from "node:assert/strict";
-import { execFileSync } from "node:child_process";
 import { createHash } from "node:crypto";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 
-import { SCRATCH } from "../files.js";
 import type { Database } from "../postgres.js";
 import { progress, type Rig } from "../rig.js";
-import { posternSettings } from "../servers.js";
+import { runPostern } from "../servers.js";
 import { USERS } from "../users.js";
 import { multiply } from "./multiply.js";
 import { makePrototype, type Shape } from "./prototype.js";
@@ -43,11 +41,7 @@ const SCHEMA = `
 export async function seeded(rig: Rig, shape: Shape): Promise<string> {
   let keepAs: string | undefined = undefined;
   await using database = await rig.cluster.scratch("template0", () => keepAs);
-  execFileSync(rig.binary, ["migrate"], {
-    cwd: SCRATCH,
-    env: posternSettings(rig, database),
-    stdio: ["ignore", "ignore", 2],
-  });
+  runPostern(rig, database, ["migrate"]);
 
   const family = `${PREFIX}${shape.drafts}_${shape.notifications}_${shape.queued}_`;
   const name = family + (await fingerprint(database));

@@ -4,6 +4,7 @@ import { createRoot } from "react-dom/client";
 import { completeSignIn, continueSignIn, SIGNED_IN_PATH } from "./auth/keycloak";
 import { session } from "./auth/session";
 import { Welcome } from "./auth/Welcome";
+import { chooseLanguage } from "./i18n/language";
 import { Reset } from "./self-service/Reset";
 import { Signup } from "./self-service/Signup";
 import { App } from "./shell/App";
@@ -21,6 +22,7 @@ import "./styles/pages.css";
 
 /** Runs before React does, since a code from Keycloak can be redeemed only once. */
 async function firstPage(): Promise<ReactElement> {
+  await chooseLanguage();
   if (location.pathname === "/signup") return <Signup />;
   if (location.pathname === "/reset") return <Reset />;
   try {

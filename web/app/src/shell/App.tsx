@@ -14,6 +14,7 @@ import { FoldersProvider } from "../mail/folders";
 import { Mail } from "../mail/Mail";
 import { Notifications } from "../notifications/Notifications";
 import { Toast } from "../notifications/Toast";
+import { usePreferences } from "../preferences/use-preferences";
 import { Pending } from "../ui/Pending";
 import { Snackbar } from "../ui/Snackbar";
 import { Connection } from "./Connection";
@@ -30,6 +31,7 @@ export function App(): ReactElement {
 
 function Shell(): ReactElement {
   const { data, failure } = useLiveQuery(MeDocument, {}, "USER", "IDENTITY", "NOTIFICATION");
+  usePreferences(data?.me);
   if (!data?.me) return failure ? <Welcome failure={failure} /> : <Pending />;
   return (
     <MeContext.Provider value={data.me}>

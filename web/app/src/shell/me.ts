@@ -10,6 +10,7 @@ export const MeDocument = graphql(`
       email
       changeCursor
       unreadNotificationCount
+      ...Preferences
       defaultIdentity { id }
       identities { ...Account }
     }

@@ -1,4 +1,5 @@
 import { useState } from "react";
+import { explain } from "../i18n/explain";
 
 export interface Action {
   busy: boolean;
@@ -7,7 +8,7 @@ export interface Action {
 }
 
 export function messageOf(error: unknown): string {
-  return error instanceof Error ? error.message : String(error);
+  return explain(error);
 }
 
 /** Tracks something that the person asked for, so that a view can show the wait and the failure. */

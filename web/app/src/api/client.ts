@@ -1,8 +1,9 @@
-import { createClient, SessionEnded } from "postern-client";
+import { createClient } from "postern-client";
 import type { AnyVariables, Client, CombinedError, TypedDocumentNode } from "urql";
 import { session } from "../auth/session";
 import { config } from "../config";
 import { reportRecovered } from "../drafts/recovered";
+import { explain, Refused, type Problem } from "../i18n/explain";
 import { connect } from "./connect";
 
 /** Autosave, subscriptions, uploads and the token. Queries and other mutations go through urql. */
@@ -23,12 +24,11 @@ export const client = connect(async (url, init) => {
 export const anonymousClient = connect((url, init) => fetch(url, init));
 
 export function describe(error: CombinedError): string {
-  if (error.networkError instanceof SessionEnded) return error.networkError.message;
-  return error.graphQLErrors[0]?.message ?? "The server cannot be reached.";
+  return explain(error);
 }
 
 function dataOf<Data>({ data, error }: { data?: Data; error?: CombinedError }): Data {
-  if (error || !data) throw new Error(error ? describe(error) : "The reply was empty.", { cause: error });
+  if (error || !data) throw new Error(explain(error ?? { code: "INTERNAL" }), { cause: error });
   return data;
 }
 
@@ -49,23 +49,8 @@ export async function ask<Data, Variables extends AnyVariables>(
   return dataOf(await client.query(document, variables));
 }
 
-export interface UserError {
-  message: string;
-  field?: string[] | null;
-}
-
-/** Messages such as "This is not a mail address." need their field's name: `firstName` becomes "First name". */
-function explain({ message, field }: UserError): string {
-  const name = field
-    ?.filter((step) => step !== "input")
-    .join(" ")
-    .replace(/[A-Z]/g, " $&")
-    .toLowerCase();
-  return name ? `${name.charAt(0).toUpperCase()}${name.slice(1)}: ${message}` : message;
-}
-
 /** Throws a payload's `userErrors`, for where showing their messages is all there is to do. */
-export function accepted<Payload extends { userErrors: UserError[] }>(payload: Payload): Payload {
-  if (payload.userErrors.length) throw new Error(payload.userErrors.map(explain).join(" "));
+export function accepted<Payload extends { userErrors: Problem[] }>(payload: Payload): Payload {
+  if (payload.userErrors.length) throw new Refused(payload.userErrors);
   return payload;
 }

@@ -19,6 +19,11 @@ export function reloadViews(): void {
   announce();
 }
 
+/** Makes the views of one topic load again. */
+export function reload(topic: Topic): void {
+  announce(topic);
+}
+
 export function reloadMail(): void {
   announce("MAIL");
 }

@@ -1,9 +1,31 @@
-const env = import.meta.env as Partial<Record<string, string>>;
+// What differs from site to site. It is read as the app starts, so that one build serves them all.
 
-export const config = {
-  apiUrl: (env.VITE_API_URL || "http://127.0.0.1:8080").replace(/\/$/, ""),
+interface Config {
+  name: string;
+  logoUrl: string;
+  /** The gateway. Only a copy of the app that is hosted apart needs to name it. */
+  apiUrl: string;
   /** Without one, the gateway is taken to be `postern dev`. */
-  issuer: env.VITE_ISSUER || undefined,
-  clientId: env.VITE_CLIENT_ID || "webmail",
-  undoSeconds: Number(env.VITE_UNDO_SECONDS) || 10,
+  issuer?: string;
+  clientId: string;
+  adminRole: string;
+  features: { signup?: boolean; passwordReset?: boolean };
+}
+
+/** Complete once `loadConfig` has resolved, which is before any screen's module runs. */
+export const config: Config = {
+  name: document.title,
+  logoUrl: "/icon.svg",
+  apiUrl: location.origin,
+  clientId: "webmail",
+  adminRole: "postern-admin",
+  features: {},
 };
+
+export async function loadConfig(): Promise<void> {
+  const response = await fetch("/webmail.json", { headers: { Accept: "application/json" } });
+  if (!response.ok) throw new Error(`/webmail.json: HTTP ${response.status}`);
+  const given = Object.entries((await response.json()) as object).filter(([, value]) => value !== null);
+  Object.assign(config, Object.fromEntries(given));
+  config.apiUrl = config.apiUrl.replace(/\/$/, "");
+}

@@ -1,4 +1,4 @@
-// Builds the app once for a whole run, with placeholders for its variables, and serves it with a test's own values.
+// Builds the app once for a whole run, and serves it with a test's own values.
 
 import { once } from "node:events";
 import { mkdtemp, readdir, readFile, rm } from "node:fs/promises";
@@ -6,7 +6,7 @@ import { createServer } from "node:http";
 import type { AddressInfo } from "node:net";
 import { tmpdir } from "node:os";
 import path from "node:path";
-import { buildApp, VARIABLES, type Served } from "./vite";
+import { buildApp, type Served } from "./vite";
 
 /** Only React's development build logs its warnings, and runs effects twice under StrictMode. */
 const MODES = ["production", "development"] as const;
@@ -22,13 +22,12 @@ const TYPES: Partial<Record<string, string>> = {
 export default async function buildAll(): Promise<() => Promise<void>> {
   const folder = await mkdtemp(path.join(tmpdir(), "postern-builds-"));
   process.env.APP_BUILDS = folder;
-  const placeholders = Object.fromEntries(VARIABLES.map((name) => [name, `<${name}>`]));
-  for (const mode of MODES) await buildApp(path.join(folder, mode), { ...placeholders, NODE_ENV: mode });
+  for (const mode of MODES) await buildApp(path.join(folder, mode), mode);
   return () => rm(folder, { recursive: true, force: true });
 }
 
 /** `variables` is read at each request, so a gateway that needs the app's address can be named later. */
-export async function serveBuild(mode: (typeof MODES)[number], variables: Record<string, string>): Promise<Served> {
+export async function serveBuild(mode: (typeof MODES)[number], variables: object): Promise<Served> {
   const folder = path.join(process.env.APP_BUILDS ?? "", mode);
   const files = new Map<string, string>();
   for (const name of await readdir(folder, { recursive: true })) {
@@ -36,12 +35,13 @@ export async function serveBuild(mode: (typeof MODES)[number], variables: Record
   }
 
   const server = createServer(({ url = "" }, response) => {
+    if (url === "/webmail.json") return void response.end(JSON.stringify(variables));
     const name = files.has(url) ? url : "/index.html";
     response.writeHead(200, {
       "Content-Type": TYPES[path.extname(name)],
       "Cache-Control": name.startsWith("/assets/") ? "max-age=3600" : "no-cache",
     });
-    response.end(files.get(name)?.replace(/<(VITE_\w+)>/g, (_, variable: string) => variables[variable] ?? ""));
+    response.end(files.get(name));
   }).listen(0, "127.0.0.1");
   await once(server, "listening");
 

@@ -116,13 +116,8 @@ async function startSite({ tokenSeconds, withProvider }: Options, defer: Defer):
   });
   defer(() => gateway.stop());
 
-  // So long a wait that no test can lose the race to undo. "Send now" cuts it short.
-  Object.assign(variables, {
-    VITE_API_URL: gateway.origin,
-    VITE_ISSUER: issuer,
-    VITE_CLIENT_ID: clientId,
-    VITE_UNDO_SECONDS: "90",
-  });
+  const features = { signup: true, passwordReset: true };
+  Object.assign(variables, { apiUrl: gateway.origin, issuer, clientId, features });
   return { app, api: gateway.origin };
 }
 
@@ -156,8 +151,10 @@ export const test = base.extend<Fixtures, WorkerFixtures>({
       withGateway((api, dataDir) =>
         withCleanup(async (defer) => {
           // Told nothing but the gateway's address, and that only because its port is a free one.
-          const variables = { VITE_API_URL: api };
-          const { origin, stop } = await (viteServer ? serveApp(["dev"], variables) : serveBuild("development", variables));
+          if (viteServer) await context.route("**/webmail.json", (route) => route.fulfill({ json: {} }));
+          const { origin, stop } = await (viteServer
+            ? serveApp(["dev"], { POSTERN_URL: api })
+            : serveBuild("development", { apiUrl: api }));
           defer(stop);
           // Before their servers stop, which they would log as errors.
           defer(() => Promise.all(context.pages().map((page) => page.close())));

@@ -1,4 +1,4 @@
-import { mkdir, mkdtemp, rm } from "node:fs/promises";
+import { mkdir, mkdtemp, rm, writeFile } from "node:fs/promises";
 import { createServer, type AddressInfo } from "node:net";
 import { tmpdir } from "node:os";
 import path from "node:path";
@@ -40,8 +40,9 @@ test("an empty realm, init and serve lead to a sign-in, a created user, and a lo
     expect(await runPosternWith({}, "doctor", ...config)).not.toMatch(/^(FIX|warn)/m);
     // Without events, only the back channel can bring the logout.
     gateway = await startPostern(["serve", ...config], { POSTERN_KEYCLOAK__POLL_INTERVAL: "0s" });
-    const pasted = [...said.matchAll(/^(VITE_\w+)=(.*)$/gm)].map(([, name = "", value = ""]) => [name, value] as const);
-    await buildApp(dist, Object.fromEntries(pasted));
+    expect(said).toContain(api);
+    await buildApp(dist, "production");
+    await writeFile(path.join(dist, "webmail.json"), JSON.stringify({ apiUrl: api, issuer: `${keycloak}/realms/${realm}` }));
 
     const request = page.waitForRequest((one) => one.url().startsWith(api) && "authorization" in one.headers());
     await signIn(page, app.origin, person);
@@ -52,7 +53,7 @@ test("an empty realm, init and serve lead to a sign-in, a created user, and a lo
     expect(await (await adminOf(realm, "GET", `/users/${userCreate.user.id}`)).json()).toMatchObject({ username: "new" });
 
     await button(page, "Sign out").click();
-    await expect(button(page, "Sign in with Keycloak")).toBeVisible();
+    await expect(button(page, "Sign in")).toBeVisible();
     await expect(admin("{ me { id } }")).rejects.toThrow("logged out");
   } finally {
     await gateway?.stop();

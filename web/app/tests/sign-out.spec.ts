@@ -10,7 +10,7 @@ import { alert, button, field, fillKeycloakLogin, photograph, signIn } from "./s
 
 const keycloak = `${new URL(issuer).origin}/**`;
 const sidebar = (page: Page) => page.getByRole("navigation", { name: "Main" });
-const signInButton = (page: Page) => button(page, "Sign in with Keycloak");
+const signInButton = (page: Page) => button(page, "Sign in");
 
 /** Signs in, opens a second tab, and gives that and its token. */
 async function signInTwice(page: Page, site: Site, person: Person): Promise<{ other: Page; token: string }> {

@@ -157,7 +157,7 @@ test("a person signs in, adds an account, writes in two tabs, restores and sends
 
   expect(loads, "reloads of the first tab").toBe(0);
   await button(page, "Sign out").click();
-  await expect(button(page, "Sign in with Keycloak")).toBeVisible();
+  await expect(button(page, "Sign in")).toBeVisible();
   await photograph(page, "welcome");
   await page.goto(`${site.app}/drafts`);
   await expect(page.locator("#kc-login")).toBeVisible();

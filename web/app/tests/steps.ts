@@ -77,7 +77,7 @@ export async function fillKeycloakLogin(page: Page, { username, password }: Pers
 
 export async function signIn(page: Page, app: string, person: Person): Promise<void> {
   await page.goto(app);
-  await button(page, "Sign in with Keycloak").click();
+  await button(page, "Sign in").click();
   await fillKeycloakLogin(page, person);
 }
 

@@ -112,7 +112,7 @@ test.describe("with a draft open", () => {
     await next.goto(page.url());
     await expect(next.getByText("This draft was deleted, or is not yours.")).toBeVisible();
     await button(next, "Sign out").click();
-    await expect(button(next, "Sign in with Keycloak")).toBeVisible();
+    await expect(button(next, "Sign in")).toBeVisible();
     await admin("DELETE", otherPath);
     expect(sent.filter((body) => body.includes("confidential"))).toEqual([]);
 
@@ -180,7 +180,7 @@ test.describe("with a draft open", () => {
     const questions: string[] = [];
     next.on("dialog", (dialog) => (questions.push(dialog.message()), void dialog.accept()));
     await button(next, "Sign out").click();
-    await expect(button(next, "Sign in with Keycloak")).toBeVisible();
+    await expect(button(next, "Sign in")).toBeVisible();
     expect(questions).toEqual([expect.stringContaining("not saved")]);
 
     await next.unrouteAll();

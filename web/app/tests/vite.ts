@@ -13,29 +13,22 @@ export const manifests = ["app/src/generated", "client/dist"].map((folder) =>
   path.join(web, folder, "persisted-documents.json"),
 );
 
-export const VARIABLES = ["VITE_API_URL", "VITE_ISSUER", "VITE_CLIENT_ID", "VITE_UNDO_SECONDS"];
-
 export interface Served {
   origin: string;
   stop: () => Promise<void>;
 }
 
-/** All variables are always set, so that a developer's own .env.local has no say. */
-function environment(variables: Record<string, string>): NodeJS.ProcessEnv {
-  const unset = Object.fromEntries(VARIABLES.map((name) => [name, ""]));
-  return { ...process.env, ...unset, ...variables };
-}
-
-export async function buildApp(outDir: string, variables: Record<string, string>): Promise<void> {
+export async function buildApp(outDir: string, mode: string): Promise<void> {
   const args = [vite, "build", "--outDir", outDir];
-  await promisify(execFile)(process.execPath, args, { cwd: path.join(web, "app"), env: environment(variables) });
+  const env = { ...process.env, NODE_ENV: mode };
+  await promisify(execFile)(process.execPath, args, { cwd: path.join(web, "app"), env });
 }
 
 /** Runs `vite dev` or `vite preview` on a free port. */
 export async function serveApp(args: string[], variables: Record<string, string> = {}): Promise<Served> {
   const child = spawn(process.execPath, [vite, ...args, "--port", "0"], {
     cwd: path.join(web, "app"),
-    env: environment(variables),
+    env: { ...process.env, ...variables },
     stdio: ["pipe", "pipe", "inherit"],
   });
   const closed = new Promise((resolve) => child.once("close", resolve));

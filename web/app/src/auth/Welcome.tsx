@@ -1,24 +1,37 @@
-import type { ReactElement } from "react";
+import { useEffect, useState, type ReactElement } from "react";
+import { useTranslation } from "react-i18next";
 import { config } from "../config";
 import { Alert } from "../ui/Alert";
 import { Doorway } from "../ui/Doorway";
-import { useAction } from "../ui/use-action";
+import { explainSignIn } from "./failures";
 import { session } from "./session";
 
 export function Welcome({ failure }: { failure?: string }): ReactElement {
-  const action = useAction();
+  const { t } = useTranslation("auth");
+  const [ownFailure, setFailure] = useState<string>();
+  const { signup, passwordReset } = config.features;
+
+  useEffect(() => {
+    // Back can bring this page out of the browser's cache after the person has signed in.
+    const refresh = ({ persisted }: PageTransitionEvent): void => (persisted ? location.reload() : undefined);
+    addEventListener("pageshow", refresh);
+    return () => removeEventListener("pageshow", refresh);
+  }, []);
+
+  function signIn(): void {
+    session.signIn().catch((error: unknown) => setFailure(explainSignIn(error)));
+  }
+
   return (
-    <Doorway title="Welcome to Postern" lead="Write from all your mail accounts, and never lose a word.">
-      <Alert>{action.failure ?? failure}</Alert>
-      <button className="primary" onClick={() => action.run(() => session.signIn())}>
-        {config.issuer ? "Sign in with Keycloak" : "Try again"}
+    <Doorway title={t("welcome", { name: config.name })} lead={t("lead")}>
+      <Alert>{ownFailure ?? failure}</Alert>
+      <button className="primary" onClick={signIn}>
+        {config.issuer ? t("signIn") : t("tryAgain")}
       </button>
-      {config.issuer && (
-        <p className="links">
-          <a href="/signup">Create an account</a>
-          <a href="/reset">Forgot your password?</a>
-        </p>
-      )}
+      <p className="links">
+        {signup && <a href="/signup">{t("createAccount")}</a>}
+        {passwordReset && <a href="/reset">{t("forgotPassword")}</a>}
+      </p>
     </Doorway>
   );
 }

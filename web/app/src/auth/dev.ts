@@ -1,16 +1,15 @@
 import { config } from "../config";
+import { textsOf } from "../i18n/language";
 import type { Session } from "./session";
+
+const t = textsOf("auth");
 
 let current: string | undefined;
 
 async function token(refused?: string): Promise<string> {
   if (current && current !== refused) return current;
   const response = await fetch(`${config.apiUrl}/dev/token`).catch(() => undefined);
-  if (!response?.ok) {
-    throw new Error(
-      `No “postern dev” answers at ${config.apiUrl}. Start it, or set VITE_ISSUER to use Keycloak.`,
-    );
-  }
+  if (!response?.ok) throw new Error(t("noDev", { url: config.apiUrl }));
   current = ((await response.json()) as { token: string }).token;
   return current;
 }

@@ -1,6 +1,8 @@
 import { ErrorResponse, UserManager, type User } from "oidc-client-ts";
 import { SessionEnded } from "postern-client";
 import { config } from "../config";
+import { currentLocale } from "../i18n/format";
+import { textsOf } from "../i18n/language";
 import { isSignedOut, needsPassword, noteSignOut, onSignOutInOtherTab, setNeedsPassword } from "./ended";
 import { signOutOfGateway } from "./gateway";
 import type { Session, SignOutListener } from "./session";
@@ -9,6 +11,8 @@ import type { Session, SignOutListener } from "./session";
 export const SIGNED_IN_PATH = "/signed-in";
 
 const TIMEOUT_MS = 10_000;
+
+const t = textsOf("auth");
 
 const users = new UserManager({
   authority: config.issuer ?? "",
@@ -62,9 +66,7 @@ async function signOut(user: User): Promise<string | undefined> {
   await users.removeUser();
   await signOutOfGateway(lastToken);
   // A redirect to a Keycloak that is down would end on the browser's error page.
-  if (!(await isKeycloakUp())) {
-    return "You are signed out here. Keycloak cannot be reached, so other apps may still be signed in.";
-  }
+  if (!(await isKeycloakUp())) return t("signedOutHere");
   await users.signoutRedirect({ id_token_hint: user.id_token, redirectMethod: "replace" });
   return undefined;
 }
@@ -82,12 +84,18 @@ async function endUnwanted(user: User): Promise<void> {
 
 async function showForm(state: unknown): Promise<void> {
   setNeedsPassword(false);
-  await users.signinRedirect({ state, prompt: "login", redirectMethod: "replace" });
+  await users.signinRedirect({ state, prompt: "login", ui_locales: currentLocale(), redirectMethod: "replace" });
+}
+
+/** Back leads to Keycloak's page, which answers the same request again. Only its first answer is of use. */
+async function isAwaited(reply: string): Promise<boolean> {
+  return Boolean(await users.settings.stateStore.get(new URL(reply).searchParams.get("state") ?? ""));
 }
 
 export async function completeSignIn(): Promise<void> {
   const reply = location.href;
   history.replaceState(null, "", "/");
+  if (!(await isAwaited(reply))) return history.replaceState(null, "", "/mail");
   let user: User;
   try {
     user = await users.signinRedirectCallback(reply);
@@ -106,7 +114,7 @@ export async function continueSignIn(): Promise<void> {
   const reply = location.href;
   if (location.pathname !== "/" || !new URL(reply).searchParams.has("state")) return;
   history.replaceState(null, "", "/");
-  await showForm((await users.signoutRedirectCallback(reply)).userState);
+  if (await isAwaited(reply)) await showForm((await users.signoutRedirectCallback(reply)).userState);
 }
 
 export const keycloakSession: Session = {
@@ -122,6 +130,7 @@ export const keycloakSession: Session = {
   signIn: () =>
     users.signinRedirect({
       state: location.pathname + location.search,
+      ui_locales: currentLocale(),
       // Only asks whether there is a session. `completeSignIn` ends it, and goes on to the form.
       prompt: needsPassword() ? "none" : undefined,
     }),

@@ -2,7 +2,7 @@
 
 import { PosternError, type Draft, type Editor, type Upload } from "postern-client";
 import { accepted, mutate } from "../api/client";
-import { config } from "../config";
+import { appSettings } from "../preferences/app-settings";
 import type { StartedFragment } from "../generated/graphql";
 import { DeleteDraft, Detach, RestoreDraft, SendAtOnce, UndoSend } from "./operations";
 import { withoutPicture } from "./pictures";
@@ -31,7 +31,7 @@ export async function send(editor: Editor): Promise<void> {
   const failed = editor.state.uploads.find(({ error }) => error);
   if (failed) throw new Error(`The mail was not sent, as ${failed.name} is missing. Try it again, or leave it out.`);
   try {
-    await editor.send({ delaySeconds: Math.round(config.undoSeconds) });
+    await editor.send({ delaySeconds: appSettings().undoSeconds });
   } catch (error) {
     // The person's own doing needs no message.
     if (!(error instanceof PosternError && error.code === "CANCELLED")) throw error;

@@ -35,6 +35,7 @@ interface Thrown extends Partial<Problem> {
   extensions?: Partial<Problem>;
   graphQLErrors?: unknown[];
   networkError?: unknown;
+  userErrors?: Problem[];
 }
 
 /** For keys that come from the gateway, which may be newer than the app. */
@@ -53,6 +54,7 @@ export function explain(error: unknown): string {
     const cause = thrown.networkError instanceof SessionEnded ? thrown.networkError : thrown.graphQLErrors[0];
     return cause ? explain(cause) : t("codes.NETWORK");
   }
+  if (thrown.userErrors?.length) return new Refused(thrown.userErrors).message;
   const { reason, values, code } = thrown.extensions ?? thrown;
   return (
     (reason ? textAt(`reasons.${reason}`, values) : undefined) ??

@@ -21,10 +21,19 @@ const CATALOGUES = {
 /** The last preferences, so that the next visit begins in the right language. */
 const REMEMBERED = "postern.languages";
 
+/** French and Spanish have a plural form for round millions. For a number in digits it reads as `other` does. */
+function withMany(texts: object): object {
+  const entries = Object.entries(texts).flatMap(([key, text]: [string, string | object]): [string, unknown][] => {
+    if (typeof text === "object") return [[key, withMany(text)]];
+    return [key, key.replace(/_other$/, "_many")].map((form) => [form, text]);
+  });
+  return Object.fromEntries(entries);
+}
+
 function addCatalogues(language: Language, files: Record<string, object>): void {
   for (const [path, texts] of Object.entries(files)) {
     // Vite shortens the path to this folder's own texts.
-    i18next.addResourceBundle(language, /(\w[\w-]*)\/locales\//.exec(path)?.[1] ?? "i18n", texts);
+    i18next.addResourceBundle(language, /(\w[\w-]*)\/locales\//.exec(path)?.[1] ?? "i18n", withMany(texts));
   }
 }
 

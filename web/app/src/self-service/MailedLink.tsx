@@ -1,16 +1,18 @@
 import { useEffect, useState, type ReactElement, type ReactNode } from "react";
-import { accepted, type UserError } from "../api/client";
+import { useTranslation } from "react-i18next";
+import { accepted } from "../api/client";
 import { session } from "../auth/session";
-import type { UserErrorCode } from "../generated/graphql";
+import type { Problem } from "../i18n/explain";
 import { Alert } from "../ui/Alert";
 import { Doorway } from "../ui/Doorway";
 import { Field, Form, type ReadField } from "../ui/Form";
 
-type Reply = Promise<{ userErrors: (UserError & { code: UserErrorCode })[] }>;
+type Reply = Promise<{ userErrors: Problem[] }>;
 
 interface Props {
   title: string;
-  request: { lead: string; send: (email: string) => Reply; sent: string };
+  /** Where the site offers no links on request, `off` is shown. An invitation's link works even then. */
+  request: { isOffered?: boolean; off: string; lead: string; send: (email: string) => Reply; sent: string };
   complete: { lead: string; submit: string; send: (token: string, read: ReadField) => Reply; done: string };
   /** The fields of the form that the link leads to. */
   children: ReactNode;
@@ -26,6 +28,7 @@ function stepOfAddress(): Step {
 
 /** Sign-up and reset go alike: ask for a link, then come back by it and fill in a form. */
 export function MailedLink({ title, request, complete, children }: Props): ReactElement {
+  const { t } = useTranslation("self-service");
   const [step, setStep] = useState(stepOfAddress);
   useEffect(() => {
     // Opening the link in the tab that asked for it loads no new page.
@@ -53,12 +56,12 @@ export function MailedLink({ title, request, complete, children }: Props): React
 
   switch (step.name) {
     case "mailed":
-      return <Doorway title="Check your mail" lead={request.sent} />;
+      return <Doorway title={t("checkMail")} lead={request.sent} />;
     case "done":
       return (
-        <Doorway title={complete.done} lead="You can sign in now.">
+        <Doorway title={complete.done} lead={t("canSignIn")}>
           <a className="button primary" href="/mail">
-            Sign in
+            {t("signIn")}
           </a>
         </Doorway>
       );
@@ -72,15 +75,15 @@ export function MailedLink({ title, request, complete, children }: Props): React
       );
     default:
       return (
-        <Doorway title={title} lead={request.lead}>
-          {step.name === "expired" && (
-            <Alert>That link has been used or has expired. Ask for a new one.</Alert>
+        <Doorway title={title} lead={request.isOffered ? request.lead : request.off}>
+          {step.name === "expired" && <Alert>{t("expired")}</Alert>}
+          {request.isOffered && (
+            <Form submit={t("mailMe")} onSubmit={ask}>
+              <Field label={t("address")} name="email" type="email" autoComplete="email" required autoFocus />
+            </Form>
           )}
-          <Form submit="Mail me a link" onSubmit={ask}>
-            <Field label="Mail address" name="email" type="email" autoComplete="email" required autoFocus />
-          </Form>
           <p className="links">
-            <a href="/">Back to sign-in</a>
+            <a href="/">{t("backToSignIn")}</a>
           </p>
         </Doorway>
       );

@@ -1,4 +1,5 @@
 import type { ReactElement, ReactNode } from "react";
+import { config } from "../config";
 import { useTitle } from "./use-title";
 
 /** The frame of the pages that are seen before signing in. */
@@ -15,7 +16,7 @@ export function Doorway({
   return (
     <main className="doorway">
       <div className="card stack">
-        <img src="/icon.svg" alt="" width="48" height="48" />
+        <img src={config.logoUrl} alt="" height="48" />
         <header aria-live="polite">
           <h1>{title}</h1>
           <p className="muted">{lead}</p>

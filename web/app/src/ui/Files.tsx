@@ -1,5 +1,8 @@
 import { File as FileIcon, X } from "lucide-react";
 import type { ReactElement } from "react";
+import { useTranslation } from "react-i18next";
+import { formatSize } from "../i18n/format";
+import { textsOf } from "../i18n/language";
 import { IconButton } from "./IconButton";
 import { attempt } from "./Snackbar";
 
@@ -16,28 +19,26 @@ interface Props<File> {
   onRemove?: (file: File) => void;
 }
 
-function formatSize(bytes: number): string {
-  if (bytes < 1000) return `${bytes} B`;
-  return bytes < 1e6 ? `${Math.round(bytes / 1000)} kB` : `${(bytes / 1e6).toFixed(1)} MB`;
-}
-
 /** The gateway shows a picture in a new tab, and has any other file downloaded. */
 export async function openLink(link: Promise<string | undefined>): Promise<void> {
   const href = await link;
-  if (!href) throw new Error("This file is no longer there.");
+  if (!href) throw new Error(textsOf("ui")("files.gone"));
   Object.assign(document.createElement("a"), { href, target: "_blank", rel: "noreferrer" }).click();
 }
 
 export function Files<File extends ListedFile>({ files, linkOf, onRemove }: Props<File>): ReactElement | null {
+  const { t } = useTranslation("ui");
   if (!files.length) return null;
   return (
-    <ul className="attachments" aria-label="Attachments">
+    <ul className="attachments" aria-label={t("files.list")}>
       {files.map((file) => (
         <li key={file.id}>
-          <button className="quiet" title="Download" onClick={() => attempt(openLink(linkOf(file)))}>
+          <button className="quiet" title={t("files.download")} onClick={() => attempt(openLink(linkOf(file)))}>
             <FileIcon /> <span>{file.fileName}</span> <small>{formatSize(file.size)}</small>
           </button>
-          {onRemove && <IconButton icon={X} label={`Remove ${file.fileName}`} onClick={() => onRemove(file)} />}
+          {onRemove && (
+            <IconButton icon={X} label={t("files.remove", { name: file.fileName })} onClick={() => onRemove(file)} />
+          )}
         </li>
       ))}
     </ul>

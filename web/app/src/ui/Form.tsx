@@ -1,4 +1,6 @@
 import { useId, type ComponentProps, type ReactElement, type ReactNode } from "react";
+import { useTranslation } from "react-i18next";
+import { explain, Refused, type Problem } from "../i18n/explain";
 import { Alert } from "./Alert";
 import { useAction } from "./use-action";
 
@@ -10,44 +12,91 @@ interface FormProps {
   children: ReactNode;
 }
 
+/** The control whose name is the problem's path without `input`, such as `imap.host`, or the start of that path. */
+function controlOf(form: HTMLFormElement, { field }: Problem): HTMLInputElement | undefined {
+  const path = `${field?.filter((step) => step !== "input").join(".") ?? ""}.`;
+  return [...form.querySelectorAll<HTMLInputElement>("[name]")].find(({ name }) => path.startsWith(`${name}.`));
+}
+
 /** What `onSubmit` throws is shown above the button, and the fields keep their values. */
 export function Form({ submit, onSubmit, children }: FormProps): ReactElement {
+  const { t } = useTranslation("ui");
   const action = useAction();
+
+  /** Marks the field at fault, and names it by the label that the person sees. */
+  function pointAt(form: HTMLFormElement, problem: Problem): string {
+    const control = controlOf(form, problem);
+    control?.setAttribute("aria-invalid", "true");
+    const label = control?.labels?.[0]?.textContent;
+    return label ? t("inField", { label, problem: explain(problem) }) : explain(problem);
+  }
+
+  async function send(form: HTMLFormElement): Promise<void> {
+    for (const marked of form.querySelectorAll("[aria-invalid]")) marked.removeAttribute("aria-invalid");
+    const fields = new FormData(form);
+    try {
+      await onSubmit((name) => (fields.get(name) as string | null) ?? "");
+    } catch (error) {
+      if (!(error instanceof Refused)) throw error;
+      const texts = new Set(error.problems.map((problem) => pointAt(form, problem)));
+      form.querySelector<HTMLElement>("[aria-invalid]")?.focus();
+      throw new Error([...texts].join(" "), { cause: error });
+    }
+  }
+
   return (
     <form
       className="stack"
       onSubmit={(event) => {
         event.preventDefault();
-        if (action.busy) return;
-        const fields = new FormData(event.currentTarget);
-        action.run(() => onSubmit((name) => (fields.get(name) as string | null) ?? ""));
+        const form = event.currentTarget;
+        if (!action.busy) action.run(() => send(form));
       }}
     >
       {children}
       <Alert>{action.failure}</Alert>
       {/* Not `disabled`, which would take the focus away from it. */}
       <button className="primary" aria-disabled={action.busy}>
-        {action.busy ? "One moment…" : submit}
+        {action.busy ? t("wait") : submit}
       </button>
     </form>
   );
 }
 
-export function Field({ label, ...input }: { label: string } & ComponentProps<"input">): ReactElement {
-  return (
-    <label className="field">
-      <span>{label}</span>
-      <input {...input} />
-    </label>
-  );
+interface Labelled {
+  label: string;
+  hint?: string;
 }
 
-export function TextField({ label, ...area }: { label: string } & ComponentProps<"textarea">): ReactElement {
+type Link = { id: string; "aria-describedby"?: string };
+
+function Frame({ label, hint, children }: Labelled & { children: (link: Link) => ReactNode }): ReactElement {
   const id = useId();
   return (
     <div className="field">
       <label htmlFor={id}>{label}</label>
-      <textarea id={id} rows={3} {...area} />
+      {children({ id, "aria-describedby": hint ? `${id}-hint` : undefined })}
+      {hint && <small id={`${id}-hint`}>{hint}</small>}
     </div>
+  );
+}
+
+export function Field({ label, hint, ...input }: Labelled & ComponentProps<"input">): ReactElement {
+  return <Frame {...{ label, hint }}>{(link) => <input {...link} {...input} />}</Frame>;
+}
+
+export function TextField({ label, hint, ...area }: Labelled & ComponentProps<"textarea">): ReactElement {
+  return <Frame {...{ label, hint }}>{(link) => <textarea rows={3} {...link} {...area} />}</Frame>;
+}
+
+export function SelectField({ label, hint, ...select }: Labelled & ComponentProps<"select">): ReactElement {
+  return <Frame {...{ label, hint }}>{(link) => <select {...link} {...select} />}</Frame>;
+}
+
+export function Checkbox({ label, ...input }: { label: string } & ComponentProps<"input">): ReactElement {
+  return (
+    <label className="choice">
+      <input type="checkbox" {...input} /> {label}
+    </label>
   );
 }

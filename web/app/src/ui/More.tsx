@@ -1,7 +1,9 @@
 import { useEffect, useRef, useState, type ReactElement, type ReactNode } from "react";
+import { useTranslation } from "react-i18next";
 
 /** The end of what is loaded of a list. Scrolling to it presses its button, once. */
 export function EndOfList({ onReach }: { onReach: () => void }): ReactElement {
+  const { t } = useTranslation("ui");
   const button = useRef<HTMLButtonElement>(null);
   useEffect(() => {
     const observer = new IntersectionObserver((entries) => {
@@ -15,7 +17,7 @@ export function EndOfList({ onReach }: { onReach: () => void }): ReactElement {
   return (
     <li className="more">
       <button ref={button} className="quiet" onClick={onReach}>
-        Show more
+        {t("showMore")}
       </button>
     </li>
   );

@@ -1,5 +1,6 @@
 import { Search } from "lucide-react";
 import { useEffect, useRef, useState, type ReactElement } from "react";
+import { useTranslation } from "react-i18next";
 import { useKeys } from "./use-keys";
 
 interface Props {
@@ -10,6 +11,7 @@ interface Props {
 }
 
 export function SearchBox({ placeholder, value, onSearch }: Props): ReactElement {
+  const { t } = useTranslation("ui");
   const input = useRef<HTMLInputElement>(null);
   const [typed, setTyped] = useState<string>();
   useKeys({ "/": () => input.current?.select() });
@@ -32,7 +34,7 @@ export function SearchBox({ placeholder, value, onSearch }: Props): ReactElement
       <input
         ref={input}
         type="search"
-        aria-label="Search"
+        aria-label={t("search")}
         placeholder={placeholder}
         maxLength={200}
         value={typed ?? value}

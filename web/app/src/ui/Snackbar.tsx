@@ -1,5 +1,7 @@
 import { X } from "lucide-react";
 import { useEffect, useSyncExternalStore, type ReactElement } from "react";
+import { useTranslation } from "react-i18next";
+import { Link } from "wouter";
 import { IconButton } from "./IconButton";
 import { messageOf } from "./use-action";
 import { useKeys } from "./use-keys";
@@ -9,12 +11,15 @@ interface Outcome {
   failed?: boolean;
   /** If it throws, the person can run it again. */
   undo?: () => Promise<unknown>;
+  link?: { to: string; label: string };
 }
 
 interface Shown extends Outcome {
   key: number;
   /** Its `undo` has failed, and stays on offer whatever else happens. */
   isRetry?: boolean;
+  /** Neither time nor a later action takes it away. */
+  stays?: boolean;
 }
 
 const SHOWN_MS = 8000;
@@ -37,8 +42,15 @@ function dismiss(outcome: Shown): void {
 export function report(outcome?: Outcome): void {
   // What has only failed is no new action, so the last one can still be undone.
   const keepsUndo = outcome?.failed && !outcome.undo;
-  const kept = shown.filter(({ isRetry, undo }) => isRetry ?? (keepsUndo && undo));
+  const kept = shown.filter(({ stays, isRetry, undo }) => stays ?? isRetry ?? (keepsUndo && undo));
   show(outcome ? [...kept, { ...outcome, key: ++lastKey }] : kept);
+}
+
+/** Shows a line until the returned function is called, or the person uses or dismisses it. */
+export function offer(outcome: Outcome): () => void {
+  const offered = { ...outcome, key: ++lastKey, stays: true };
+  show([...shown, offered]);
+  return () => dismiss(offered);
 }
 
 /** Reports the failure, if there is one. */
@@ -67,10 +79,11 @@ function undo(outcome?: Shown): void {
 }
 
 export function Snackbar(): ReactElement {
+  const { t } = useTranslation("ui");
   const outcomes = useSyncExternalStore(subscribe, () => shown);
   useKeys({ z: () => undo(shown.filter((outcome) => outcome.undo).at(-1)) });
   return (
-    <div role="status" aria-label="Last action" className="snackbar">
+    <div role="status" aria-label={t("lastAction")} className="snackbar">
       {outcomes.map((outcome) => (
         <Line key={outcome.key} outcome={outcome} />
       ))}
@@ -79,16 +92,18 @@ export function Snackbar(): ReactElement {
 }
 
 function Line({ outcome }: { outcome: Shown }): ReactElement {
+  const { t } = useTranslation("ui");
   useEffect(() => {
-    if (outcome.failed) return;
+    if (outcome.failed || outcome.stays) return;
     const timer = setTimeout(() => dismiss(outcome), outcome.undo ? UNDO_MS : SHOWN_MS);
     return () => clearTimeout(timer);
   }, [outcome]);
   return (
     <div className={outcome.failed ? "toast failed" : "toast"}>
       <p>{outcome.text}</p>
-      {outcome.undo && <button onClick={() => undo(outcome)}>{outcome.isRetry ? "Try again" : "Undo"}</button>}
-      <IconButton icon={X} label="Dismiss" onClick={() => dismiss(outcome)} />
+      {outcome.link && <Link to={outcome.link.to}>{outcome.link.label}</Link>}
+      {outcome.undo && <button onClick={() => undo(outcome)}>{outcome.isRetry ? t("tryAgain") : t("undo")}</button>}
+      <IconButton icon={X} label={t("dismiss")} onClick={() => dismiss(outcome)} />
     </div>
   );
 }

@@ -1,4 +1,7 @@
 import { useRef } from "react";
+import { textsOf } from "../i18n/language";
+
+const t = textsOf("ui");
 
 /** Picks a field's value, from what the form began with, what it holds now, and what is stored now. */
 export type PickValue = (label: string, base: string, mine: string, theirs: string) => string;
@@ -14,14 +17,14 @@ export function useMerge(): <Merged>(merge: (pick: PickValue) => Merged) => Merg
     const merged = merge((label, base, mine, theirs) => {
       if (mine === base) return theirs;
       if (theirs !== base && theirs !== mine) {
-        clashes.push(`${label} was ${theirs ? `changed to “${theirs}”` : "removed"} elsewhere.`);
+        clashes.push(theirs ? t("merge.changed", { label, value: theirs }) : t("merge.removed", { label }));
       }
       return mine;
     });
     const warning = clashes.join(" ");
     if (warning && warning !== shown.current) {
       shown.current = warning;
-      throw new Error(`${warning} Save again to keep yours.`);
+      throw new Error(`${warning} ${t("merge.saveAgain")}`);
     }
     return merged;
   };

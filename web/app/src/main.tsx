@@ -12,6 +12,7 @@ import "./styles/mail.css";
 import "./styles/composer.css";
 import "./styles/history.css";
 import "./styles/pages.css";
+import "./styles/settings.css";
 
 function show(page: ReactElement): void {
   root.render(<StrictMode>{page}</StrictMode>);

@@ -1,25 +1,31 @@
 import { Plus } from "lucide-react";
 import { useState, type ReactElement } from "react";
+import { useTranslation } from "react-i18next";
 import { Link } from "wouter";
 import { accepted, mutate } from "../api/client";
 import { reloadViews } from "../api/feed";
 import type { AccountFragment } from "../generated/graphql";
 import { useMe } from "../shell/me";
+import { ActionButton } from "../ui/ActionButton";
 import { Alert } from "../ui/Alert";
 import { Page } from "../ui/Page";
 import { useAction } from "../ui/use-action";
 import { Checks } from "./Checks";
-import { CheckAccount, ChooseDefault, RemoveAccount } from "./operations";
-import { ProviderButton } from "./ProviderButton";
+import { ChangeAccount, CheckAccount, ChooseDefault, RemoveAccount } from "./operations";
+import { hasOwnServers, needsThePerson } from "./problem";
+import { ProviderButton, titleOfProvider } from "./ProviderButton";
 import { SenderForm } from "./SenderForm";
+import { SentCopyForm } from "./SentCopyForm";
+import { useChecks } from "./use-checks";
 
 export function Accounts(): ReactElement {
+  const { t } = useTranslation("accounts");
   return (
     <Page
-      title="Accounts"
+      title={t("title")}
       action={
         <Link className="button primary" to="/accounts/new">
-          <Plus /> Add account
+          <Plus /> {t("add")}
         </Link>
       }
     >
@@ -30,58 +36,83 @@ export function Accounts(): ReactElement {
   );
 }
 
+type Panel = "sender" | "sent";
+
 function Account({ account }: { account: AccountFragment }): ReactElement {
-  const { id, identifier, oauthProvider, checks } = account;
+  const { t } = useTranslation("accounts");
+  const { id, identifier, oauthProvider } = account;
+  const checks = useChecks(account);
   const action = useAction(reloadViews);
-  const [editing, setEditing] = useState(false);
+  const [panel, setPanel] = useState<Panel>();
   const isRemote = account.type === "REMOTE";
+  const isActive = account.status === "ACTIVE";
+  const isRefused = checks.some(({ outcome }) => needsThePerson(outcome));
 
   const check = async (): Promise<unknown> => accepted((await mutate(CheckAccount, { id })).identityCheck);
   const choose = async (): Promise<unknown> => accepted((await mutate(ChooseDefault, { id })).identitySetDefault);
+  const toggle = async (): Promise<unknown> =>
+    accepted((await mutate(ChangeAccount, { id, input: { active: !isActive } })).identityUpdate);
   async function remove(): Promise<void> {
-    if (confirm(`Remove ${identifier}? Its drafts stay.`))
-      accepted((await mutate(RemoveAccount, { id })).identityDelete);
+    if (!confirm(t("confirmRemove", { address: identifier }))) return;
+    accepted((await mutate(RemoveAccount, { id })).identityDelete);
   }
 
+  const opening = (name: Panel): object => ({
+    id: `${id}-${name}`,
+    "aria-expanded": panel === name,
+    onClick: () => setPanel(panel === name ? undefined : name),
+  });
+  function close(name: Panel): void {
+    document.getElementById(`${id}-${name}`)?.focus();
+    setPanel(undefined);
+  }
+
+  const signsIn = oauthProvider ? t("withProvider", { provider: titleOfProvider(oauthProvider) }) : t("withPassword");
   return (
     <section className="card stack" aria-label={identifier}>
       <header className="account">
-        <span className="avatar" style={{ background: account.color }} aria-hidden>
-          {Array.from(identifier)[0]}
-        </span>
+        <span className="avatar" style={{ background: account.color }} aria-hidden />
         <div>
           <h2>{identifier}</h2>
-          <small>{isRemote ? `Signs in with ${oauthProvider ?? "a password"}` : "Your address on this server"}</small>
+          <small>{isRemote ? signsIn : t("local")}</small>
         </div>
-        {account.isDefault && <span className="tag">Default</span>}
-        {account.status === "INACTIVE" && <span className="tag bad">Switched off</span>}
+        {account.isDefault && <span className="tag">{t("default")}</span>}
+        {!isActive && <span className="tag bad">{t("off")}</span>}
       </header>
       <Checks checks={checks} />
       <Alert>{action.failure}</Alert>
       <div className="buttons">
-        {oauthProvider && checks.some(({ outcome }) => outcome === "NEEDS_SIGN_IN") && (
-          <ProviderButton provider={oauthProvider} address={identifier} />
+        {oauthProvider && isRefused && <ProviderButton provider={oauthProvider} address={identifier} />}
+        {hasOwnServers(account) && (
+          <Link className={isRefused ? "button primary" : "button"} to={`/accounts/${id}/connection`}>
+            {t("connection.title")}
+          </Link>
         )}
-        <button aria-expanded={editing} onClick={() => setEditing(!editing)}>
-          {isRemote ? "Signature and aliases" : "Signature"}
-        </button>
-        {!account.isDefault && (
-          <button disabled={action.busy} onClick={() => action.run(choose)}>
-            Make default
-          </button>
+        <button {...opening("sender")}>{isRemote ? t("signatureAndAliases") : t("signature")}</button>
+        {account.canRead && <button {...opening("sent")}>{t("sent.title")}</button>}
+        {isActive && !account.isDefault && (
+          <ActionButton action={action} work={choose}>
+            {t("makeDefault")}
+          </ActionButton>
+        )}
+        {isActive && isRemote && (
+          <ActionButton action={action} work={check}>
+            {t("checkNow")}
+          </ActionButton>
         )}
         {isRemote && (
-          <button disabled={action.busy} onClick={() => action.run(check)}>
-            Check now
-          </button>
-        )}
-        {isRemote && (
-          <button className="quiet" disabled={action.busy} onClick={() => action.run(remove)}>
-            Remove
-          </button>
+          <>
+            <ActionButton className="quiet" action={action} work={toggle}>
+              {isActive ? t("switchOff") : t("switchOn")}
+            </ActionButton>
+            <ActionButton className="quiet" action={action} work={remove}>
+              {t("remove")}
+            </ActionButton>
+          </>
         )}
       </div>
-      {editing && <SenderForm account={account} onSaved={() => setEditing(false)} />}
+      {panel === "sender" && <SenderForm account={account} onSaved={() => close("sender")} />}
+      {panel === "sent" && <SentCopyForm id={id} onSaved={() => close("sent")} />}
     </section>
   );
 }

@@ -1,12 +1,13 @@
 import { useState, type ReactElement } from "react";
+import { useTranslation } from "react-i18next";
 import { useQuery } from "urql";
-import { client, describe } from "../api/client";
-import type { FindServersQuery } from "../generated/graphql";
+import { client, describe, mutate } from "../api/client";
+import type { CreateAccountMutation, FindServersQuery } from "../generated/graphql";
 import { Field, Form, type ReadField } from "../ui/Form";
 import { Page } from "../ui/Page";
-import { FindServers, Providers } from "./operations";
+import { CreateAccount, FindServers, Providers } from "./operations";
 import { ProviderButton } from "./ProviderButton";
-import { ServersForm } from "./ServersForm";
+import { ServersForm, type Servers } from "./ServersForm";
 
 interface Found {
   address: string;
@@ -15,6 +16,7 @@ interface Found {
 }
 
 export function AddAccount(): ReactElement {
+  const { t } = useTranslation("accounts");
   const [{ data }] = useQuery({ query: Providers });
   const [found, setFound] = useState<Found>();
 
@@ -27,20 +29,20 @@ export function AddAccount(): ReactElement {
 
   if (!found) {
     return (
-      <Page title="Add an account">
+      <Page title={t("adding.title")} back="/accounts">
         <div className="card stack">
-          <Form submit="Continue" onSubmit={discover}>
+          <Form submit={t("adding.continue")} onSubmit={discover}>
             <Field
-              label="Mail address"
+              label={t("adding.address")}
               name="address"
               type="email"
               autoComplete="email"
-              placeholder="you@example.org"
+              placeholder={t("adding.example")}
               required
               autoFocus
             />
           </Form>
-          {Boolean(data?.oauthProviders.length) && <p className="or">or</p>}
+          {Boolean(data?.oauthProviders.length) && <p className="or">{t("adding.or")}</p>}
           {data?.oauthProviders.map((provider) => (
             <ProviderButton key={provider} provider={provider} />
           ))}
@@ -50,12 +52,18 @@ export function AddAccount(): ReactElement {
   }
 
   const { address, settings, failure } = found;
+  async function create(servers: Servers): Promise<CreateAccountMutation["identityCreate"]> {
+    const protocol = servers.imap ? "IMAP" : "SMTP";
+    return (await mutate(CreateAccount, { input: { identifier: address, protocol, ...servers } })).identityCreate;
+  }
+
   return (
     <Page
-      title="Add an account"
+      title={t("adding.title")}
+      back="/accounts"
       action={
         <button className="quiet" onClick={() => setFound(undefined)}>
-          Use another address
+          {t("adding.another")}
         </button>
       }
     >
@@ -63,22 +71,21 @@ export function AddAccount(): ReactElement {
         <header>
           <h2>{address}</h2>
           <p className="muted" role="status">
-            {failure ?? advice(settings)}
+            {failure ?? t(`adding.${adviceOn(settings)}`)}
           </p>
         </header>
         {settings?.oauthProvider ? (
           <ProviderButton provider={settings.oauthProvider} address={address} />
         ) : (
-          <ServersForm address={address} imap={settings?.imap} smtp={settings?.smtp} />
+          <ServersForm purpose="adding" address={address} imap={settings?.imap} smtp={settings?.smtp} save={create} />
         )}
       </div>
     </Page>
   );
 }
 
-function advice(settings: Found["settings"]): string {
-  if (!settings) return "No servers were found for this address. Your provider’s help pages will name them.";
-  if (settings.oauthProvider) return "This account signs in at its provider, so no password is needed here.";
+function adviceOn(settings: Found["settings"]): "notFound" | "atProvider" | "found" {
+  if (!settings) return "notFound";
   // DNS can be forged, so the hosts are never hidden.
-  return "These servers were found. Check that they are your provider’s before you give your password.";
+  return settings.oauthProvider ? "atProvider" : "found";
 }

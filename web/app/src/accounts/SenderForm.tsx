@@ -1,8 +1,10 @@
 import { Plus } from "lucide-react";
 import { useState, type ReactElement } from "react";
-import { accepted, ask, mutate } from "../api/client";
+import { useTranslation } from "react-i18next";
+import { ask, mutate } from "../api/client";
 import { reloadViews } from "../api/feed";
-import type { AccountFragment } from "../generated/graphql";
+import type { AccountFragment, IdentityUpdateInput } from "../generated/graphql";
+import { Refused, type Problem } from "../i18n/explain";
 import { MeDocument } from "../shell/me";
 import { Field, Form, TextField, type ReadField } from "../ui/Form";
 import { useMerge } from "../ui/use-merge";
@@ -11,6 +13,7 @@ import { changesOf, NO_ALIAS, senderOf } from "./sender";
 
 /** How an account's mail is signed, and which other addresses it sends as. */
 export function SenderForm({ account, onSaved }: { account: AccountFragment; onSaved: () => void }): ReactElement {
+  const { t } = useTranslation("accounts");
   // As it was when the form opened, to tell what the person has changed.
   const [base] = useState(() => senderOf(account));
   const [rows, setRows] = useState(base.aliases);
@@ -18,11 +21,19 @@ export function SenderForm({ account, onSaved }: { account: AccountFragment; onS
 
   async function save(read: ReadField): Promise<void> {
     const signer = (prefix: string): { displayName: string; signature: string } => ({
-      displayName: read(`${prefix}name`).trim(),
+      displayName: read(`${prefix}displayName`).trim(),
       signature: read(`${prefix}signature`).trim(),
     });
-    const aliases = rows.map((_, n) => ({ address: read(`${n}address`).trim(), ...signer(String(n)) }));
+    const aliases = rows.map((_, n) => ({ address: read(`aliases.${n}.address`).trim(), ...signer(`aliases.${n}.`) }));
     const mine = { ...signer(""), color: read("color"), aliases };
+
+    /** The gateway counts the aliases that it was sent, which lack the empty rows and have those of other tabs. */
+    function atRow(problem: Problem, input: IdentityUpdateInput): Problem {
+      const [, list, index, ...rest] = problem.field ?? [];
+      if (list !== "aliases") return problem;
+      const row = aliases.map(({ address }) => address).lastIndexOf(input.aliases?.[Number(index)]?.address ?? "");
+      return { ...problem, field: [list, String(row), ...rest] };
+    }
 
     async function saveOver(stored: AccountFragment): Promise<void> {
       const { id, revision } = stored;
@@ -32,7 +43,7 @@ export function SenderForm({ account, onSaved }: { account: AccountFragment; onS
         const newer = (await ask(MeDocument, {})).me?.identities.find((one) => one.id === id);
         if (newer && newer.revision > revision) return saveOver(newer);
       }
-      accepted(reply);
+      if (reply.userErrors.length) throw new Refused(reply.userErrors.map((problem) => atRow(problem, input)));
     }
     await saveOver(account);
     reloadViews();
@@ -40,31 +51,36 @@ export function SenderForm({ account, onSaved }: { account: AccountFragment; onS
   }
 
   return (
-    <Form submit="Save" onSubmit={save}>
-      <Field label="Your name" name="name" defaultValue={base.displayName} />
-      <Field label="Colour in the inbox" name="color" type="color" defaultValue={base.color} />
-      <TextField label="Signature" name="signature" defaultValue={base.signature} />
+    <Form submit={t("save")} onSubmit={save}>
+      <Field label={t("sender.yourName")} name="displayName" defaultValue={base.displayName} />
+      <Field label={t("sender.color")} name="color" type="color" defaultValue={base.color} />
+      <TextField label={t("signature")} name="signature" defaultValue={base.signature} />
       {rows.map((alias, n) => (
         <fieldset key={n} className="alias stack">
-          <legend>Alias {n + 1}</legend>
+          <legend>{t("sender.alias", { number: n + 1 })}</legend>
           <Field
-            label="Address"
-            name={`${n}address`}
+            label={t("sender.address")}
+            name={`aliases.${n}.address`}
             defaultValue={alias.address}
-            placeholder="Leave empty to remove the alias"
+            placeholder={t("sender.emptyRemoves")}
           />
-          <Field label="Name" name={`${n}name`} defaultValue={alias.displayName} placeholder="As the account" />
+          <Field
+            label={t("sender.name")}
+            name={`aliases.${n}.displayName`}
+            defaultValue={alias.displayName}
+            placeholder={t("sender.asAccount")}
+          />
           <TextField
-            label="Signature"
-            name={`${n}signature`}
+            label={t("signature")}
+            name={`aliases.${n}.signature`}
             defaultValue={alias.signature}
-            placeholder="As the account"
+            placeholder={t("sender.asAccount")}
           />
         </fieldset>
       ))}
       {account.type === "REMOTE" && (
         <button type="button" onClick={() => setRows([...rows, NO_ALIAS])}>
-          <Plus /> Add an alias
+          <Plus /> {t("sender.addAlias")}
         </button>
       )}
     </Form>

@@ -1,126 +1,107 @@
 import { useState, type ReactElement } from "react";
+import { useTranslation } from "react-i18next";
 import { useLocation } from "wouter";
-import { accepted, mutate } from "../api/client";
+import { accepted } from "../api/client";
 import { reloadViews } from "../api/feed";
-import type {
-  CheckFragment,
-  MailServerInput,
-  Protocol,
-  Security,
-  ServerFragment,
-} from "../generated/graphql";
+import type { CheckFragment, MailServerInput, ServerFragment } from "../generated/graphql";
+import { explain, Refused, type Problem } from "../i18n/explain";
 import { Field, Form, type ReadField } from "../ui/Form";
-import { Checks } from "./Checks";
-import { CreateAccount } from "./operations";
+import { report } from "../ui/Snackbar";
+import { useIsShown } from "../ui/use-is-shown";
+import { adviceOf } from "./Checks";
+import { readServer, ServerFields } from "./ServerFields";
 
-function readServer(read: ReadField, protocol: Protocol): MailServerInput | undefined {
-  const host = read(`${protocol}.host`).trim();
-  if (!host) return undefined;
-  return {
-    host,
-    port: Number(read(`${protocol}.port`)),
-    security: read(`${protocol}.security`) as Security,
-    username: read(`${protocol}.username`),
-    password: read("password"),
-  };
+export interface Servers {
+  imap?: MailServerInput;
+  smtp?: MailServerInput;
 }
 
 interface Props {
+  purpose: "adding" | "connection";
   address: string;
   imap?: ServerFragment | null;
   smtp?: ServerFragment | null;
+  /** How the servers did before this form was opened. */
+  lastChecks?: CheckFragment[];
+  /** A password that was left empty is left out. */
+  save: (servers: Servers) => Promise<{ checks: CheckFragment[]; userErrors: Problem[] }>;
 }
 
-export function ServersForm({ address, imap, smtp }: Props): ReactElement {
+/** An account's servers and passwords. The gateway saves them only once it has signed in with them. */
+export function ServersForm({ purpose, address, imap, smtp, lastChecks = [], save }: Props): ReactElement {
+  const { t } = useTranslation("accounts");
   const [, navigate] = useLocation();
-  const [checks, setChecks] = useState<CheckFragment[]>([]);
+  const [checks, setChecks] = useState(lastChecks);
+  const isShown = useIsShown();
+  const isNew = purpose === "adding";
 
-  async function create(read: ReadField): Promise<void> {
-    setChecks([]);
-    const servers = { imap: readServer(read, "IMAP"), smtp: readServer(read, "SMTP") };
-    if (!servers.imap && !servers.smtp) throw new Error("Name at least one server.");
-    const { identityCreate } = await mutate(CreateAccount, {
-      input: { identifier: address, protocol: servers.imap ? "IMAP" : "SMTP", ...servers },
-    });
-    setChecks(identityCreate.checks);
-    if (identityCreate.userErrors.some(({ code }) => code === "CONNECTION_FAILED")) {
-      throw new Error("The account was not added. See what each server said, above.");
+  function serversOf(read: ReadField): Servers {
+    const [reading, sending] = [readServer(read, "imap"), readServer(read, "smtp")];
+    if (!reading && !sending) throw new Error(t("servers.needsOne"));
+    const password = read("imap.password") || undefined;
+    const servers = {
+      imap: reading && { ...reading, password },
+      smtp: sending && { ...sending, password: read("smtp.password") || password },
+    };
+    // The gateway sends a stored password to no other server than the one that it was given for.
+    if (lacksPassword(servers.imap, imap) || lacksPassword(servers.smtp, smtp)) {
+      throw new Refused([{ message: t("servers.needsPassword"), field: ["imap", "password"] }]);
     }
-    accepted(identityCreate);
+    return servers;
+  }
+
+  async function check(servers: Servers): Promise<void> {
+    setChecks([]);
+    const reply = await save(servers);
+    setChecks(reply.checks);
+    const failed = reply.checks.find(({ outcome }) => outcome !== "OK");
+    if (failed && reply.userErrors.length) {
+      throw new Error(`${t(`${purpose}.failed`, { address })} ${adviceOf(failed.outcome)}.`);
+    }
+    accepted(reply);
+  }
+
+  async function submit(read: ReadField): Promise<void> {
+    try {
+      await check(serversOf(read));
+    } catch (error) {
+      // A check can take long, and the person may have gone on to something else.
+      if (isShown()) throw error;
+      return report({ text: explain(error), failed: true });
+    }
     reloadViews();
-    navigate("/accounts");
+    report({ text: t(`${purpose}.done`, { address }) });
+    if (isShown()) navigate("/accounts");
   }
 
   return (
-    <Form submit="Check and add" onSubmit={create}>
-      <Server
-        protocol="IMAP"
-        checks={checks}
-        server={imap ?? { host: "", port: 993, security: "TLS", username: address }}
-      />
-      <Server
-        protocol="SMTP"
-        checks={checks}
-        server={smtp ?? { host: "", port: 587, security: "STARTTLS", username: address }}
-      />
-      <Field
-        label="Password"
-        name="password"
-        type="password"
-        autoComplete="off"
-        required
-        autoFocus={Boolean(imap ?? smtp)}
-      />
+    <Form submit={t(`${purpose}.submit`)} onSubmit={submit}>
+      <ServerFields protocol="IMAP" address={address} server={imap} checks={checks} />
+      <ServerFields protocol="SMTP" address={address} server={smtp} checks={checks} />
+      <div className="pair">
+        <Field
+          label={t("servers.password")}
+          hint={isNew ? undefined : t("servers.keepPassword")}
+          name="imap.password"
+          type="password"
+          // With "off", browsers fill in the password of the webmail itself, which no mail server should get.
+          autoComplete="new-password"
+          required={isNew}
+          autoFocus={Boolean(imap ?? smtp)}
+        />
+        <Field
+          label={t("servers.smtpPassword")}
+          hint={t("servers.smtpPasswordHint")}
+          name="smtp.password"
+          type="password"
+          autoComplete="new-password"
+        />
+      </div>
     </Form>
   );
 }
 
-function Server({
-  protocol,
-  server,
-  checks,
-}: {
-  protocol: Protocol;
-  server: ServerFragment;
-  checks: CheckFragment[];
-}): ReactElement {
-  return (
-    <fieldset className="server">
-      <legend>
-        {protocol === "IMAP" ? "Mailbox" : "Sending"} ({protocol})
-      </legend>
-      <Field
-        label="Host"
-        name={`${protocol}.host`}
-        defaultValue={server.host}
-        autoCapitalize="off"
-        spellCheck={false}
-      />
-      <Field
-        label="Port"
-        name={`${protocol}.port`}
-        defaultValue={server.port}
-        type="number"
-        min={1}
-        max={65535}
-        required
-      />
-      <label className="field">
-        <span>Security</span>
-        <select name={`${protocol}.security`} defaultValue={server.security}>
-          <option>TLS</option>
-          <option>STARTTLS</option>
-          <option value="NONE">None</option>
-        </select>
-      </label>
-      <Field
-        label="Username"
-        name={`${protocol}.username`}
-        defaultValue={server.username}
-        autoCapitalize="off"
-        required
-      />
-      <Checks checks={checks.filter((check) => check.protocol === protocol)} />
-    </fieldset>
-  );
+function lacksPassword(given?: MailServerInput, stored?: ServerFragment | null): boolean {
+  if (!given || given.password) return false;
+  return given.host !== stored?.host || given.port !== stored.port || given.security !== stored.security;
 }

@@ -40,36 +40,68 @@ export const FindServers = graphql(`
   }
 `);
 
+export const AccountServers = graphql(`
+  query AccountServers($id: ID!) {
+    identity(id: $id) {
+      id
+      imap { ...Server }
+      smtp { ...Server }
+    }
+  }
+`);
+
+export const SentFolders = graphql(`
+  query SentFolders($id: ID!) {
+    identity(id: $id) {
+      id
+      sentCopy
+      sentMailbox
+      mailboxes { id path holdsMessages }
+    }
+  }
+`);
+
+export const TryMailbox = graphql(`
+  query TryMailbox($id: ID!) {
+    messages(identityIds: [$id], first: 1) {
+      unreachable { check { ...Check } }
+    }
+  }
+`);
+
 export const CreateAccount = graphql(`
   mutation CreateAccount($input: IdentityCreateInput!) {
     identityCreate(input: $input) {
       checks { ...Check }
-      userErrors { code field message }
+      userErrors { ...Problem }
     }
   }
 `);
 
 export const CheckAccount = graphql(`
   mutation CheckAccount($id: ID!) {
-    identityCheck(id: $id) { userErrors { message } }
+    identityCheck(id: $id) { userErrors { ...Problem } }
   }
 `);
 
 export const ChangeAccount = graphql(`
-  mutation ChangeAccount($id: ID!, $baseRevision: Int!, $input: IdentityUpdateInput!) {
-    identityUpdate(id: $id, baseRevision: $baseRevision, input: $input) { userErrors { code field message } }
+  mutation ChangeAccount($id: ID!, $baseRevision: Int, $input: IdentityUpdateInput!) {
+    identityUpdate(id: $id, baseRevision: $baseRevision, input: $input) {
+      checks { ...Check }
+      userErrors { ...Problem }
+    }
   }
 `);
 
 export const ChooseDefault = graphql(`
   mutation ChooseDefault($id: ID!) {
-    identitySetDefault(id: $id) { userErrors { message } }
+    identitySetDefault(id: $id) { userErrors { ...Problem } }
   }
 `);
 
 export const RemoveAccount = graphql(`
   mutation RemoveAccount($id: ID!) {
-    identityDelete(id: $id) { userErrors { message } }
+    identityDelete(id: $id) { userErrors { ...Problem } }
   }
 `);
 
@@ -77,7 +109,7 @@ export const BeginOauth = graphql(`
   mutation BeginOauth($provider: String!, $address: String) {
     oauthBegin(provider: $provider, loginHint: $address) {
       authorizationUrl
-      userErrors { message }
+      userErrors { ...Problem }
     }
   }
 `);
@@ -87,7 +119,7 @@ export const CompleteOauth = graphql(`
     oauthComplete(state: $state, code: $code) {
       identity { id identifier }
       checks { ...Check }
-      userErrors { message }
+      userErrors { ...Problem }
     }
   }
 `);

@@ -1,7 +1,10 @@
 // What the form for signatures and aliases holds, and how it joins changes that were made elsewhere.
 
 import type { AccountFragment, IdentityUpdateInput } from "../generated/graphql";
+import { textsOf } from "../i18n/language";
 import type { PickValue } from "../ui/use-merge";
+
+const t = textsOf("accounts");
 
 interface Signer {
   displayName: string;
@@ -48,8 +51,12 @@ function mergeAliases(base: Alias[], mine: Alias[], theirs: Alias[], pick: PickV
     if (isSame(row, before)) return stored ?? NO_ALIAS;
     if (!stored) return row;
     const field = (name: keyof Alias, label: string): string =>
-      pick(`The ${label} of ${address}`, before[name], row[name], stored[name]);
-    return { ...row, displayName: field("displayName", "name"), signature: field("signature", "signature") };
+      pick(label, before[name], row[name], stored[name]);
+    return {
+      ...row,
+      displayName: field("displayName", t("sender.nameOf", { address })),
+      signature: field("signature", t("sender.signatureOf", { address })),
+    };
   });
   return [...merged, ...unmatched].filter(({ address }) => address);
 }
@@ -60,9 +67,9 @@ export function changesOf(base: Sender, mine: Sender, theirs: Sender, pick: Pick
     mine[name] === base[name] ? undefined : pick(label, base[name], mine[name], theirs[name]) || null;
   const aliases = mergeAliases(base.aliases, mine.aliases, theirs.aliases, pick);
   return {
-    displayName: field("displayName", "Your name"),
-    signature: field("signature", "The signature"),
-    color: field("color", "The colour"),
+    displayName: field("displayName", t("sender.yourName")),
+    signature: field("signature", t("signature")),
+    color: field("color", t("sender.color")),
     aliases: isSame(aliases, theirs.aliases)
       ? undefined
       : aliases.map(({ address, displayName, signature }) => ({

@@ -207,7 +207,7 @@ test("a signature is saved beside an alias that another tab added meanwhile", as
     await addAlias(page, "jobs@work.example");
     await signature(page).fill("Best");
     await button(page, "Save").click();
-    await expect(alert(page, "The signature was changed to “Yours” elsewhere.")).toBeVisible();
+    await expect(alert(page, "“Signature” was changed to “Yours” elsewhere.")).toBeVisible();
     await photograph(page, "clash");
     await save(page);
     expect(await stored()).toMatchObject({ signature: "Best", aliases: aliases("sales", "press", "jobs") });

@@ -90,6 +90,6 @@ test.describe("with an OAuth provider", () => {
     ]);
     await expect(page).toHaveURL(`${site.app}/oauth`);
     await page.getByRole("link", { name: "See your accounts" }).click();
-    await expect(page.getByText("Signs in with acme")).toBeVisible();
+    await expect(page.getByText("Signs in with Acme")).toBeVisible();
   });
 });

@@ -39,9 +39,11 @@ export function ServersForm({ purpose, address, imap, smtp, lastChecks = [], sav
     const [reading, sending] = [readServer(read, "imap"), readServer(read, "smtp")];
     if (!reading && !sending) throw new Error(t("servers.needsOne"));
     const password = read("imap.password") || undefined;
+    // For a server that stays, the gateway knows whether it shares the mailbox's password.
+    const shared = reading && !lacksPassword(sending, smtp) ? undefined : password;
     const servers = {
       imap: reading && { ...reading, password },
-      smtp: sending && { ...sending, password: read("smtp.password") || password },
+      smtp: sending && { ...sending, password: read("smtp.password") || shared },
     };
     // The gateway sends a stored password to no other server than the one that it was given for.
     if (lacksPassword(servers.imap, imap) || lacksPassword(servers.smtp, smtp)) {

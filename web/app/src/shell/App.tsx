@@ -1,8 +1,6 @@
 import type { ReactElement } from "react";
 import { Provider } from "urql";
 import { Redirect, Route, Switch } from "wouter";
-import { Accounts } from "../accounts/Accounts";
-import { AddAccount } from "../accounts/AddAccount";
 import { OauthLanding } from "../accounts/OauthLanding";
 import { client } from "../api/client";
 import { useLiveQuery } from "../api/use-live-query";
@@ -15,11 +13,16 @@ import { Mail } from "../mail/Mail";
 import { Notifications } from "../notifications/Notifications";
 import { Toast } from "../notifications/Toast";
 import { usePreferences } from "../preferences/use-preferences";
+import { onDemand } from "../ui/on-demand";
 import { Pending } from "../ui/Pending";
 import { Snackbar } from "../ui/Snackbar";
 import { Connection } from "./Connection";
 import { MeContext, MeDocument } from "./me";
 import { Sidebar } from "./Sidebar";
+
+const AccountPages = onDemand(async () => (await import("../accounts/AccountPages")).AccountPages);
+const PreferencesPage = onDemand(async () => (await import("../preferences/PreferencesPage")).PreferencesPage);
+const AdminPages = onDemand(async () => (await import("../admin/AdminPages")).AdminPages);
 
 export function App(): ReactElement {
   return (
@@ -46,8 +49,9 @@ function Shell(): ReactElement {
               <Route path="/sent/:id?">{({ id }) => <Drafts key="sent" name="sent" openId={id} />}</Route>
               <Route path="/deleted-drafts" component={DeletedDrafts} />
               <Route path="/contacts/:id?">{({ id }) => <Contacts openId={id} />}</Route>
-              <Route path="/accounts" component={Accounts} />
-              <Route path="/accounts/new" component={AddAccount} />
+              <Route path="/accounts/*?" component={AccountPages} />
+              <Route path="/preferences" component={PreferencesPage} />
+              <Route path="/admin/*?" component={AdminPages} />
               <Route path="/oauth" component={OauthLanding} />
               <Route path="/notifications" component={Notifications} />
               <Redirect to="/mail" replace />

@@ -7,6 +7,7 @@ import { useCompose } from "../composer/use-compose";
 import { usePlace } from "../mail/place";
 import { useFolders } from "../mail/folders";
 import { FolderTree } from "../mail/FolderTree";
+import { SettingsLinks } from "../preferences/SettingsLinks";
 import { Avatar } from "../ui/Avatar";
 import { IconButton } from "../ui/IconButton";
 import { NavLink } from "../ui/NavLink";
@@ -77,6 +78,7 @@ export function Sidebar(): ReactElement {
             <NavLink {...within("/accounts")} icon={AtSign}>
               Accounts
             </NavLink>
+            <SettingsLinks />
           </div>
         </nav>
         <div className="person">

@@ -5,7 +5,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 
 import { growthBytes } from "../memory.js";
 import { FILES, LARGE_FILE_BYTES, SMALL_FILE_BYTES } from "./accounts.js";
-import { fileBytes } from "./messages.js";
+import { fileBytes } from "./mime.js";
 import { addAccount, type Postern, startDev } from "./readers.js";
 
 /** A server that reads ahead of a slow client fills its memory meanwhile. */

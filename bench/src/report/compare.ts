@@ -90,7 +90,7 @@ export function medians({ name, rounds }: Series): Figure {
   return { name, value, p99Ms: p99s.length > 0 ? median(p99s) : undefined };
 }
 
-function median(values: number[]): number {
+export function median(values: number[]): number {
   const middle = (values.length - 1) / 2;
   const central = values.toSorted((a, b) => a - b).slice(Math.floor(middle), Math.ceil(middle) + 1);
   return central.reduce((sum, value) => sum + value) / central.length;

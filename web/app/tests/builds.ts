@@ -52,3 +52,7 @@ export async function serveBuild(mode: (typeof MODES)[number], variables: object
   }
   return { origin: `http://127.0.0.1:${(server.address() as AddressInfo).port}`, stop };
 }
+
+export function builtApp(mode: (typeof MODES)[number]): string {
+  return path.join(process.env.APP_BUILDS ?? "", mode);
+}

@@ -59,3 +59,8 @@ export function addAppClient(clientId: string, origin: string, tokenSeconds: num
     ],
   });
 }
+
+export async function makeAdmin(path: string): Promise<void> {
+  const role: unknown = await (await admin("GET", "/roles/postern-admin")).json();
+  await admin("POST", `${path}/role-mappings/realm`, [role]);
+}

@@ -57,9 +57,7 @@ export function ServersForm({ purpose, address, imap, smtp, lastChecks = [], sav
     const reply = await save(servers);
     setChecks(reply.checks);
     const failed = reply.checks.find(({ outcome }) => outcome !== "OK");
-    if (failed && reply.userErrors.length) {
-      throw new Error(`${t(`${purpose}.failed`, { address })} ${adviceOf(failed.outcome)}.`);
-    }
+    if (failed && reply.userErrors.length) throw new Error(`${adviceOf(failed.outcome)}.`);
     accepted(reply);
   }
 
@@ -69,7 +67,7 @@ export function ServersForm({ purpose, address, imap, smtp, lastChecks = [], sav
     } catch (error) {
       // A check can take long, and the person may have gone on to something else.
       if (isShown()) throw error;
-      return report({ text: explain(error), failed: true });
+      return report({ text: `${t(`${purpose}.failed`, { address })} ${explain(error)}`, failed: true });
     }
     reloadViews();
     report({ text: t(`${purpose}.done`, { address }) });

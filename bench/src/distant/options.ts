@@ -27,7 +27,7 @@ ${Object.entries(PARTS)
   --delay MS       length of a round trip (default 50)
   --dialogue       print what each measured request says to Dovecot, by round trip
 
-It installs Dovecot and Roundcube if they are missing. The first run takes minutes to write the mail.`;
+It installs Dovecot and Roundcube if they are missing. The first run writes 1.3 GB of mail, and keeps it.`;
 
 export interface Options {
   bin: string | undefined;

@@ -1,4 +1,4 @@
-import { Plus } from "lucide-react";
+import { AtSign, Plus } from "lucide-react";
 import { useState, type ReactElement } from "react";
 import { useTranslation } from "react-i18next";
 import { Link } from "wouter";
@@ -71,7 +71,9 @@ function Account({ account }: { account: AccountFragment }): ReactElement {
   return (
     <section className="card stack" aria-label={identifier}>
       <header className="account">
-        <span className="avatar" style={{ background: account.color }} aria-hidden />
+        <span className="avatar" style={{ background: account.color }} aria-hidden>
+          <AtSign />
+        </span>
         <div>
           <h2>{identifier}</h2>
           <small>{isRemote ? signsIn : t("local")}</small>

@@ -67,7 +67,8 @@ export function ServersForm({ purpose, address, imap, smtp, lastChecks = [], sav
     } catch (error) {
       // A check can take long, and the person may have gone on to something else.
       if (isShown()) throw error;
-      return report({ text: `${t(`${purpose}.failed`, { address })} ${explain(error)}`, failed: true });
+      report({ text: `${t(`${purpose}.failed`, { address })} ${explain(error)}`, failed: true });
+      return;
     }
     reloadViews();
     report({ text: t(`${purpose}.done`, { address }) });

@@ -95,7 +95,10 @@ async function isAwaited(reply: string): Promise<boolean> {
 export async function completeSignIn(): Promise<void> {
   const reply = location.href;
   history.replaceState(null, "", "/");
-  if (!(await isAwaited(reply))) return history.replaceState(null, "", "/mail");
+  if (!(await isAwaited(reply))) {
+    history.replaceState(null, "", "/mail");
+    return;
+  }
   let user: User;
   try {
     user = await users.signinRedirectCallback(reply);

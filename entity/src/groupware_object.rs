@@ -17,8 +17,10 @@ pub struct Model {
     pub folder: String,
     /// A JSON object, as text, since PostgreSQL's own type cannot hold every string.
     pub data: String,
-    /// The texts of `data` without JSON around them, for searching.
+    /// The texts of `data` without JSON, letter case or accents.
     pub search_text: String,
+    /// Its name, without letter case or accents.
+    pub sort_name: String,
     /// The change-feed number of the last revision.
     pub change_seq: i64,
     pub revision: i32,

@@ -48,6 +48,7 @@ macro_rules! plain_table {
     };
 }
 
+pub mod app_settings;
 pub mod attachment;
 pub mod change;
 pub mod contact_address;

@@ -8,5 +8,6 @@ pub mod merge;
 pub mod mime;
 pub mod trigrams;
 pub mod vcard;
+pub mod words;
 
 type Time = chrono::DateTime<chrono::Utc>;

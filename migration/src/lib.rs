@@ -17,6 +17,7 @@ mod m0008_groupware;
 mod m0009_file_store;
 mod m0010_search_index;
 mod m0011_safe_defaults;
+mod m0012_webmail;
 mod table;
 
 pub use sea_orm_migration::MigratorTrait;
@@ -37,6 +38,7 @@ impl MigratorTrait for Migrator {
             Box::new(m0009_file_store::Migration),
             Box::new(m0010_search_index::Migration),
             Box::new(m0011_safe_defaults::Migration),
+            Box::new(m0012_webmail::Migration),
         ]
     }
 }

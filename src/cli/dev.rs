@@ -37,6 +37,7 @@ pub(super) async fn run(args: &Args, mut settings: Settings) -> Result<(), Exit>
     settings.mail.check_interval = std::time::Duration::ZERO;
     settings.mail.store = None;
     settings.provisioning = crate::platform::settings::Provisioning::default();
+    settings.webmail.enabled = cfg!(feature = "webmail") || settings.webmail.directory.is_some();
     settings.graphiql.enabled = true;
     settings.graphiql.assets_dir = settings.graphiql.assets_dir.or_else(checkouts_editor);
 
@@ -49,6 +50,9 @@ pub(super) async fn run(args: &Args, mut settings: Settings) -> Result<(), Exit>
     sample::add_once(&node, &signer, &args.data_dir.path).await?;
 
     stop_on_signal(&node.stopping);
+    if node.settings.webmail.enabled {
+        print(&format!("The webmail, signed in as alice: {}", node.settings.public_link("/")))?;
+    }
     print(&format!("GraphiQL, signed in as alice: {}", node.settings.public_link("/graphiql")))?;
     print(&format!("Mail is written to {}", args.data_dir.path.join("mail").display()))?;
     Ok(server.run().await?)

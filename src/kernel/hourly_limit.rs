@@ -10,7 +10,7 @@ use crate::{
     platform::{
         clock::Time,
         encryption::fingerprint,
-        error::{Code, Error, Result},
+        error::{Code, Error, Result, reason},
         storage::rows,
     },
 };
@@ -39,7 +39,12 @@ impl HourlyLimit {
         let amount = i32::try_from(amount).unwrap_or(i32::MAX);
         if i64::from(amount) > i64::from(self.per_hour) {
             return Err(Code::TooLarge
-                .because(format!("At most {} {} are allowed.", self.per_hour, self.what))
+                .because(reason!(
+                    OVER_HOURLY_LIMIT,
+                    "At most {limit} {what} are allowed.",
+                    limit = self.per_hour,
+                    what = self.what
+                ))
                 .into());
         }
         // The fullest hour that holds `at` starts at an earlier booking, or at `at` itself.

@@ -10,7 +10,7 @@ use crate::{
     platform::{
         clock::Time,
         encryption::{self, fingerprint},
-        error::{Code, Result, UserError},
+        error::{Code, Result, UserError, reason},
         storage::rows,
     },
 };
@@ -71,8 +71,16 @@ pub(crate) async fn redeem<T>(
     result
 }
 
+/// None if it is unknown, used or expired.
+pub(crate) async fn purpose_of(kernel: &Kernel, token: &str) -> Result<Option<Purpose>> {
+    let live = Entity::find_by_id(fingerprint(token.trim()))
+        .filter(Column::ExpiresAt.gt(kernel.clock.now()));
+    Ok(live.one(kernel.db.reader()).await?.map(|ticket| ticket.purpose))
+}
+
 pub(crate) fn invalid(field: &str) -> UserError {
-    Code::TokenInvalid.at(field, "This is unknown, used or expired. Start again.")
+    Code::TokenInvalid
+        .at(field, reason!(LINK_INVALID, "This is unknown, used or expired. Start again."))
 }
 
 pub(crate) async fn revoke_all(

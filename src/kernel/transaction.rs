@@ -17,7 +17,7 @@ use crate::{
     kernel::Kernel,
     platform::{
         clock::Time,
-        error::{Code, Error, Result},
+        error::{Code, Error, Result, reason},
         storage::{Defer, Gathered, Transaction, Write, rows, signals::Topic},
     },
 };
@@ -126,9 +126,10 @@ impl<Db> Tx<Db> {
         let quota = self.kernel.settings.limits.user_bytes;
         let counters = self.counters_of(user_id)?;
         if counters.added_bytes > 0 && counters.stored_bytes + counters.added_bytes > quota {
-            let message = format!(
-                "Your storage of {quota} bytes is full. Deleted drafts and removed attachments free theirs \
-                 once they can no longer be restored."
+            let message = reason!(
+                STORAGE_FULL,
+                "Your storage of {bytes} bytes is full. Deleted drafts and removed attachments free theirs once they can no longer be restored.",
+                bytes = quota
             );
             return Err(Code::TooLarge.because(message).into());
         }

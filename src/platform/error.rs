@@ -2,13 +2,15 @@
 
 use std::time::Duration;
 
+pub(crate) use super::reason::{Reason, reason};
+
 pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;
 
 /// The text of each variant is safe to show to the caller. Causes are for the log alone.
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
     /// Something that the person can fix. Nothing was changed.
-    #[error("{}", .0.first().map_or("", |error| &error.message))]
+    #[error("{}", .0.first().map_or("", |error| &error.reason.message))]
     Refused(Vec<UserError>),
     #[error("{0}")]
     Unauthenticated(String),
@@ -18,7 +20,7 @@ pub enum Error {
     BadInput(String),
     #[error("{0}")]
     LimitExceeded(String),
-    #[error("Too many {what}. Try again in {} s.", wait.as_secs() + 1)]
+    #[error("{}", rate_limited(what, *wait).message)]
     RateLimited { what: &'static str, wait: Duration },
     #[error("{}", .0.downcast_ref().unwrap_or(&Outage::GENERAL))]
     Unavailable(anyhow::Error),
@@ -67,6 +69,15 @@ impl Error {
         }
     }
 
+    /// For an app to translate. None where the code says all that a person needs.
+    pub fn reason(&self) -> Option<Reason> {
+        match self {
+            Self::Refused(errors) => errors.first().map(|error| error.reason.clone()),
+            Self::RateLimited { what, wait } => Some(rate_limited(what, *wait)),
+            _ => None,
+        }
+    }
+
     /// Logs the cause that the caller is not shown, if there is one.
     pub fn log(&self) {
         match self {
@@ -99,6 +110,15 @@ impl Error {
     }
 }
 
+fn rate_limited(what: &str, wait: Duration) -> Reason {
+    reason!(
+        RATE_LIMITED,
+        "Too many {what}. Try again in {seconds} s.",
+        what = what,
+        seconds = wait.as_secs() + 1
+    )
+}
+
 impl From<UserError> for Error {
     fn from(error: UserError) -> Self {
         Self::Refused(vec![error])
@@ -108,7 +128,7 @@ impl From<UserError> for Error {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct UserError {
     pub code: Code,
-    pub message: String,
+    pub reason: Reason,
     /// The path to the argument at fault, joined with dots: `input.participants.2.address`.
     pub field: Option<String>,
 }
@@ -130,11 +150,11 @@ pub enum Code {
 }
 
 impl Code {
-    pub fn at(self, field: &str, message: impl Into<String>) -> UserError {
-        UserError { code: self, message: message.into(), field: Some(field.to_owned()) }
+    pub fn at(self, field: &str, reason: Reason) -> UserError {
+        UserError { code: self, reason, field: Some(field.to_owned()) }
     }
 
-    pub fn because(self, message: impl Into<String>) -> UserError {
-        UserError { code: self, message: message.into(), field: None }
+    pub fn because(self, reason: Reason) -> UserError {
+        UserError { code: self, reason, field: None }
     }
 }

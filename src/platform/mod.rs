@@ -7,6 +7,7 @@ pub(crate) mod error;
 pub(crate) mod limits;
 pub(crate) mod locks;
 pub(crate) mod paging;
+mod reason;
 pub mod settings;
 pub(crate) mod storage;
 pub(crate) mod telemetry;

@@ -2,7 +2,7 @@
 
 use uuid::Uuid;
 
-use crate::platform::error::{Code, Error, UserError};
+use crate::platform::error::{Code, Error, UserError, reason};
 
 /// The most bytes in a name, label, host or other short value.
 pub(crate) const SHORT: usize = 512;
@@ -11,11 +11,19 @@ const MAX_LANGUAGES: usize = 20;
 /// Refuses NUL, which PostgreSQL cannot store and SQLite cuts text at, and excess length.
 pub(crate) fn text(field: &str, value: &str, max_bytes: usize) -> Result<(), UserError> {
     if value.len() > max_bytes {
-        return Err(Code::TooLarge
-            .at(field, format!("This is {} bytes long; the limit is {max_bytes}.", value.len())));
+        return Err(Code::TooLarge.at(
+            field,
+            reason!(
+                TEXT_TOO_LONG,
+                "This is {found_bytes} bytes long; the limit is {bytes}.",
+                found_bytes = value.len(),
+                bytes = max_bytes
+            ),
+        ));
     }
     if value.contains('\0') {
-        return Err(Code::Invalid.at(field, "Text cannot hold the NUL character (U+0000)."));
+        return Err(Code::Invalid
+            .at(field, reason!(TEXT_HAS_NUL, "Text cannot hold the NUL character (U+0000).")));
     }
     Ok(())
 }
@@ -24,18 +32,25 @@ pub(crate) fn text(field: &str, value: &str, max_bytes: usize) -> Result<(), Use
 pub(crate) fn line(field: &str, value: &str) -> Result<(), UserError> {
     text(field, value, SHORT)?;
     if value.contains(char::is_control) {
-        return Err(
-            Code::Invalid.at(field, "This cannot hold line breaks or other control characters.")
-        );
+        return Err(Code::Invalid.at(
+            field,
+            reason!(TEXT_HAS_CONTROLS, "This cannot hold line breaks or other control characters."),
+        ));
     }
     Ok(())
 }
 
 pub(crate) fn count(field: &str, found: usize, max: usize) -> Result<(), UserError> {
     if found > max {
-        return Err(
-            Code::TooLarge.at(field, format!("There are {found} entries; the limit is {max}."))
-        );
+        return Err(Code::TooLarge.at(
+            field,
+            reason!(
+                TOO_MANY_ENTRIES,
+                "There are {found} entries; the limit is {limit}.",
+                found = found,
+                limit = max
+            ),
+        ));
     }
     Ok(())
 }
@@ -56,7 +71,7 @@ pub(crate) fn language_tags(field: &str, tags: &[String]) -> Result<Vec<String>,
         if !(tag.len() <= 64 && parts.next().is_some_and(is_language) && parts.all(is_subtag)) {
             return Err(Code::Invalid.at(
                 &format!("{field}.{index}"),
-                "Expected a language tag such as `en` or `fr-CA`.",
+                reason!(LANGUAGE_INVALID, "Expected a language tag such as `en` or `fr-CA`."),
             ));
         }
         if !checked.iter().any(|earlier| earlier.eq_ignore_ascii_case(&tag)) {

@@ -52,6 +52,7 @@ mod paging;
 mod pictures;
 mod provisioning;
 mod real;
+mod reasons;
 mod recipients;
 mod released;
 mod replies;

@@ -140,8 +140,8 @@ impl Text {
                 let (scheme, rest) = link.split_once(':').unwrap_or_default();
                 let leads_out = ["http", "https", "ftp", "mailto", "tel"]
                     .contains(&&*scheme.to_ascii_lowercase());
-                let before =
-                    self.written.trim_end_matches('/').strip_suffix(rest.trim_matches('/'));
+                let written = self.written.strip_suffix('/').unwrap_or(&self.written);
+                let before = written.strip_suffix(rest.trim_matches('/'));
                 let is_spelled_out = before.is_some_and(|before| {
                     !before.ends_with(|c: char| c.is_alphanumeric() || "-.".contains(c))
                 });

@@ -22,6 +22,7 @@ mod logout;
 pub(crate) mod metrics;
 mod middleware;
 mod upgrade;
+mod webmail;
 
 use crate::{
     api::{
@@ -48,17 +49,22 @@ pub(crate) enum OpenTo {
 }
 
 /// What the server is made of besides the node. Each part checks its own settings.
-type Parts = (Documents, cors::Origins, Option<graphiql::Page>);
+type Parts = (Documents, cors::Origins, Option<graphiql::Page>, Option<webmail::App>);
 
 fn parts(settings: &Settings, open_to: &OpenTo) -> anyhow::Result<Parts> {
     let mut faults = Faults::default();
+    let webmail = faults.note(webmail::App::new(settings));
     let parts = (
-        faults.note(Documents::new(settings)),
+        faults.note(Documents::new(settings, webmail.as_ref().and_then(webmail::App::manifest))),
         faults.note(cors::Origins::new(settings, matches!(open_to, OpenTo::ThisMachine(_)))),
         faults.note(graphiql::Page::new(settings)),
+        webmail,
     );
-    let (Some(documents), Some(origins), Some(graphiql)) = parts else { return Err(faults.into()) };
-    Ok((documents, origins, graphiql))
+    let (Some(documents), Some(origins), Some(graphiql), Some(webmail)) = parts else {
+        return Err(faults.into());
+    };
+    let is_served = settings.webmail.enabled || matches!(open_to, OpenTo::ThisMachine(_));
+    Ok((documents, origins, graphiql, is_served.then_some(webmail)))
 }
 
 pub(crate) fn check_settings(settings: &Settings) -> anyhow::Result<()> {
@@ -71,9 +77,10 @@ pub(crate) fn server(
     listener: TcpListener,
     open_to: OpenTo,
 ) -> anyhow::Result<Server> {
-    let (documents, origins, graphiql) = parts(&node.settings, &open_to)?;
+    let (documents, origins, graphiql, webmail) = parts(&node.settings, &open_to)?;
     let api = Api::new(node, documents);
-    let (api, graphiql) = (Data::new(api), graphiql.map(Data::new));
+    let (api, graphiql, webmail) =
+        (Data::new(api), graphiql.map(Data::new), webmail.map(Data::new));
     let uploads = Data::new(rest::UploadBudget::new(node));
     let bodies = SharedLimit::for_bodies_of(node.settings.limits.request_bytes);
     // The kernel then closes a connection whose peer stops reading, or is gone. We cannot: a
@@ -95,8 +102,11 @@ pub(crate) fn server(
             .service(web::resource("/healthz").to(health::alive))
             .service(web::resource("/readyz").to(health::ready))
             .configure(rest::routes)
-            .configure(|routes| graphiql::routes(routes, graphiql.clone()))
-            .default_service(web::to(not_found))
+            .configure(|routes| {
+                graphiql::routes(routes, graphiql.clone(), !node.settings.webmail.enabled)
+            })
+            .app_data(webmail.clone())
+            .default_service(web::to(webmail::serve))
             .app_data(origins.clone())
             .wrap(cors::middleware(origins.clone()))
             .wrap(actix_web::middleware::ErrorHandlers::new().default_handler(rest::in_envelope))

@@ -25,7 +25,7 @@ pub(super) async fn list(Person(owner): Person, request: HttpRequest) -> Reply {
     let address = wanted
         .uri
         .map(|uri| uri.strip_prefix("email:").unwrap_or_default().trim().replace(' ', "+"));
-    let filter = Filter { kind: Kind::Contact, folder: None, search: None, address };
+    let filter = Filter { address, ..Filter::all(Kind::Contact) };
     let found =
         groupware::slice(&owner, &filter, wanted.limit, wanted.offset.unwrap_or_default()).await?;
     let contacts: Vec<Value> = found.iter().map(shown).collect();

@@ -22,7 +22,10 @@ use crate::{
     },
     kernel::access::Owner,
     ops::Node,
-    platform::{clock, error::Code},
+    platform::{
+        clock,
+        error::{Code, reason},
+    },
 };
 
 const SEND_PATIENCE: Duration = Duration::from_secs(30);
@@ -85,7 +88,13 @@ pub(super) async fn patch(
         seen.user_identities.take_if(|identities| identities.is_empty());
         if !drafts::stands_as(&owner, &stored, seen.into_edit()?) {
             return Err(Code::Conflict
-                .at("current_state", "The draft was changed elsewhere. Load it again.")
+                .at(
+                    "current_state",
+                    reason!(
+                        DRAFT_CHANGED_ELSEWHERE,
+                        "The draft was changed elsewhere. Load it again."
+                    ),
+                )
                 .into());
         }
     }

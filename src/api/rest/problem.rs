@@ -15,7 +15,7 @@ use serde_json::{Value, json};
 use crate::{
     api::request::failure,
     domain::mail::MailError,
-    platform::error::{Code, Error, UserError},
+    platform::error::{Code, Error, UserError, reason},
 };
 
 /// The code by which Caliopen's client knows an identity that exists already.
@@ -30,11 +30,11 @@ pub(super) struct Problem {
 
 impl Problem {
     pub(super) fn invalid(message: &str) -> Self {
-        Code::Invalid.because(message).into()
+        Code::Invalid.because(reason!(REQUEST_INVALID, "{detail}", detail = message)).into()
     }
 
     pub(super) fn not_found() -> Self {
-        Code::NotFound.at("id", "You have no such object.").into()
+        Code::NotFound.at("id", reason!(OBJECT_NOT_FOUND, "You have no such object.")).into()
     }
 
     /// For routes on which the client knows only 422 for what the person can fix.
@@ -68,7 +68,7 @@ impl From<MailError> for Problem {
         match error {
             MailError::Ours(error) => error.into(),
             MailError::Account(failure) => Self {
-                error: Code::ConnectionFailed.because(failure.message).into(),
+                error: Code::ConnectionFailed.because(failure.reason()).into(),
                 status: StatusCode::BAD_GATEWAY,
             },
         }
@@ -90,7 +90,7 @@ impl ResponseError for Problem {
         let code = self.status.as_u16();
         let entry = |error: &UserError| {
             let field = error.field.as_deref().map(|field| field.trim_start_matches("input."));
-            json!({ "code": if error.code == Code::Duplicate { DUPLICATE } else { code }, "message": error.message, "field": field })
+            json!({ "code": if error.code == Code::Duplicate { DUPLICATE } else { code }, "message": error.reason.message, "reason": error.reason.name, "values": error.reason.values, "field": field })
         };
         let errors: Vec<Value> = match &self.error {
             Error::Refused(errors) => errors.iter().map(entry).collect(),

@@ -25,10 +25,10 @@ pub(crate) struct Args {
     /// The realm that people sign in to
     #[arg(long, value_name = "NAME")]
     realm: Option<String>,
-    /// The app's address, such as `https://mail.example.org`
+    /// Only for an app that is hosted apart from Postern: its address
     #[arg(long, value_name = "URL")]
     app_url: Option<String>,
-    /// Postern's address as browsers reach it, such as `https://api.example.org`
+    /// Postern's address as browsers reach it, such as `https://mail.example.org`. The webmail is served there
     #[arg(long, value_name = "URL")]
     public_url: Option<String>,
     /// The domain in which each user gets an address, such as example.org
@@ -60,6 +60,12 @@ pub(super) struct Answers {
     pub mail_domain: String,
 }
 
+impl Answers {
+    pub(super) fn has_one_address(&self) -> bool {
+        self.app_url == self.public_url
+    }
+}
+
 impl Args {
     pub(super) fn answers(&self) -> anyhow::Result<Answers> {
         let mut faults = Faults::default();
@@ -80,18 +86,20 @@ impl Args {
                 );
                 Ok(name.to_owned())
             }));
-        let app_url = faults.note(answer(
-            "--app-url",
-            self.app_url.as_deref(),
-            "The app's address, such as https://mail.example.org",
-            base_address,
-        ));
         let public_url = faults.note(answer(
-            "--public-url",
-            self.public_url.as_deref(),
-            "Postern's address, such as https://api.example.org",
+            if self.public_url.is_none() && self.app_url.is_some() {
+                "--app-url"
+            } else {
+                "--public-url"
+            },
+            self.public_url.as_deref().or(self.app_url.as_deref()),
+            "The address at which people open their mail, such as https://mail.example.org",
             base_address,
         ));
+        let app_url = match self.app_url.as_deref().filter(|_| self.public_url.is_some()) {
+            Some(given) => faults.note(base_address(given.trim()).context("--app-url")),
+            None => public_url.clone(),
+        };
         let mail_domain = faults.note(answer(
             "--mail-domain",
             self.mail_domain.as_deref(),

@@ -177,16 +177,23 @@ fn next_steps(
             format!("Have your TLS proxy pass {public_url} on to the address in `listen`.")
         }),
     );
+    steps.extend((answers.has_one_address() && !cfg!(feature = "webmail")).then(|| {
+        format!("This binary has no webmail. Install it with `--features webmail`, and set `webmail.enabled` in {config}.")
+    }));
     let quoted = format!("'{}'", config.to_string().replace('\'', r"'\''"));
     steps.push(format!("Check it all: postern doctor --config {quoted}"));
     steps.push(format!("Start it: postern serve --config {quoted}"));
     let steps: Vec<String> =
         steps.iter().zip(1..).map(|(step, number)| format!("{number}. {step}")).collect();
-    format!(
-        "\nLeft to do:\n{}\n\nFor the app, whose GraphQL endpoint is {public_url}/graphql:\nVITE_API_URL={public_url}\nVITE_ISSUER={issuer}\nVITE_CLIENT_ID={}",
-        steps.join("\n"),
-        args.app_client.trim()
-    )
+    let last = if answers.has_one_address() {
+        format!("Then open {public_url}")
+    } else {
+        let config = serde_json::json!({ "apiUrl": public_url, "issuer": issuer, "clientId": args.app_client.trim() });
+        format!(
+            "For the app, whose GraphQL endpoint is {public_url}/graphql, this is its webmail.json:\n{config}"
+        )
+    };
+    format!("\nLeft to do:\n{}\n\n{last}", steps.join("\n"))
 }
 
 struct Folder {

@@ -53,7 +53,7 @@ pub(super) fn text(
         listen,
         line("public_url", without_slash(&answers.public_url)),
         line("app_url", without_slash(&answers.app_url)),
-        format!("cors_origins = [\"{}\"]\n", answers.app_url.origin().ascii_serialization()),
+        if answers.has_one_address() { String::new() } else { format!("cors_origins = [\"{}\"]\n", answers.app_url.origin().ascii_serialization()) },
         "# It encrypts mail passwords. Keep a copy, apart from the database's backups.\n"
             .to_owned(),
         path("secret_keys_file", &folder.join(KEYS)),
@@ -76,6 +76,12 @@ pub(super) fn text(
         match args.relay_url {
             Some(_) => path("relay_url_file", &folder.join(RELAY_URL)),
             None => "# relay_url = \"smtp://user:password@relay.example.org:587\"\n".to_owned(),
+        },
+        if answers.has_one_address() {
+            let on = if cfg!(feature = "webmail") { "" } else { "# " };
+            format!("\n[webmail]\n{on}enabled = true\n{}", line("client_id", args.app_client.trim()))
+        } else {
+            String::new()
         },
     ]
     .concat())

@@ -9,7 +9,7 @@ use serde_json::{Value, json};
 
 use super::{ServiceAccount, refusal, service_account::unreachable};
 use crate::platform::{
-    error::{Code, Error, Result},
+    error::{Code, Error, Result, reason},
     settings,
 };
 
@@ -342,9 +342,10 @@ impl AdminApi {
         match response.status() {
             status if status.is_success() => Ok(response),
             StatusCode::FORBIDDEN => Err(Code::NotConfigured
-                .because(format!(
-                    "Postern's service account lacks rights in Keycloak. It needs {}.",
-                    RIGHTS.join(", ")
+                .because(reason!(
+                    ADMIN_API_LACKS_RIGHTS,
+                    "Postern's service account lacks rights in Keycloak. It needs {rights}.",
+                    rights = RIGHTS.join(", ")
                 ))
                 .into()),
             status => Err(refusal::read(status, &response.json().await.unwrap_or_default())),

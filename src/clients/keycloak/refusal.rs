@@ -5,14 +5,14 @@ use reqwest::StatusCode;
 use serde_json::Value;
 
 use crate::platform::{
-    error::{Code, Error, UserError},
+    error::{Code, Error, UserError, reason},
     validation,
 };
 
 pub(super) fn read(status: StatusCode, body: &Value) -> Error {
     match status {
         StatusCode::NOT_FOUND if body["error"] == "User not found" => {
-            Code::NotFound.at("id", "There is no such user.").into()
+            Code::NotFound.at("id", reason!(USER_NOT_FOUND, "There is no such user.")).into()
         }
         StatusCode::BAD_REQUEST | StatusCode::CONFLICT => {
             let all = body["errors"].as_array().map_or(std::slice::from_ref(body), Vec::as_slice);
@@ -48,26 +48,40 @@ fn user_error(status: StatusCode, body: &Value) -> UserError {
                 validation::tidy(attribute),
                 if said == "error-user-attribute-required" { "requires" } else { "refuses" },
             );
-            return Code::NotConfigured.because(format!(
-                "The realm's user profile {why} the attribute “{attribute}” ({said}), which Postern cannot set. \
-                 Set it in Keycloak, or have it required of users only."
-            ));
+            return Code::NotConfigured.because(reason!(PROFILE_ATTRIBUTE, "The realm's user profile {why} the attribute “{attribute}” ({detail}), which Postern cannot set. Set it in Keycloak, or have it required of users only.", why = why, attribute = attribute, detail = said));
         }
         None => "change",
     };
-    let message = match said.as_str() {
-        _ if is_taken => format!("Another user has this {what} already."),
-        "invalid-email" | "error-invalid-email" => "This is not a mail address.".to_owned(),
-        "error-user-attribute-required" => format!("The {what} must be given."),
-        code if code.contains("invalid-length") => format!("The {what} is too short or too long."),
-        code if code.contains("invalid-character") => {
-            format!("The {what} holds a character that is not allowed.")
+    let reason = match said.as_str() {
+        _ if is_taken => {
+            reason!(PROFILE_VALUE_TAKEN, "Another user has this {what} already.", what = what)
         }
-        _ => format!("Keycloak refuses this {what}: {said}"),
+        "invalid-email" | "error-invalid-email" => {
+            reason!(ADDRESS_INVALID, "This is not a mail address.")
+        }
+        "error-user-attribute-required" => {
+            reason!(PROFILE_VALUE_NEEDED, "The {what} must be given.", what = what)
+        }
+        code if code.contains("invalid-length") => {
+            reason!(PROFILE_VALUE_LENGTH, "The {what} is too short or too long.", what = what)
+        }
+        code if code.contains("invalid-character") => {
+            reason!(
+                PROFILE_VALUE_CHARACTER,
+                "The {what} holds a character that is not allowed.",
+                what = what
+            )
+        }
+        _ => reason!(
+            PROFILE_VALUE_REFUSED,
+            "Keycloak refuses this {what}: {detail}",
+            what = what,
+            detail = said
+        ),
     };
     UserError {
         code: if is_taken { Code::Duplicate } else { Code::Invalid },
-        message,
+        reason,
         field: field.map(|field| format!("input.{field}")),
     }
 }

@@ -11,6 +11,7 @@ mod url;
 pub(crate) use connector::Connector;
 
 pub(crate) use self::url::parse_url;
+use crate::platform::error::{Reason, reason};
 use crate::platform::validation;
 
 /// Why a talk with a server ended early.
@@ -28,7 +29,7 @@ impl Failure {
     pub fn new(outcome: CheckOutcome, message: impl AsRef<str>) -> Self {
         Self {
             outcome,
-            message: validation::tidy(message.as_ref()),
+            message: validation::tidy(&without_timing(message.as_ref())),
             is_permanent: false,
             is_ours: false,
         }
@@ -52,11 +53,47 @@ impl Failure {
         if is_wrong { self.permanent() } else { self }
     }
 
+    pub(crate) fn reason(&self) -> Reason {
+        reason_of(self.outcome, &self.message)
+    }
+
     pub fn temporary(answer: &str) -> Self {
         Self::new(
             CheckOutcome::Unreachable,
             format!("The server cannot serve for the moment: {answer}"),
         )
+    }
+}
+
+/// Dovecot ends its answers with such as `(0.001 + 0.000 secs)`.
+fn without_timing(text: &str) -> String {
+    let parts = text
+        .rsplit_once(" (")
+        .and_then(|(before, rest)| Some((before, rest.split_once(" secs)")?)));
+    match parts {
+        Some((before, (times, after))) if !times.contains(char::is_alphabetic) => {
+            format!("{before}{after}")
+        }
+        _ => text.to_owned(),
+    }
+}
+
+/// `detail` says it in English, perhaps in the server's own words.
+pub(crate) fn reason_of(outcome: CheckOutcome, detail: &str) -> Reason {
+    match outcome {
+        CheckOutcome::HostNotAllowed => reason!(SERVER_NOT_ALLOWED, "{detail}", detail = detail),
+        CheckOutcome::HostNotFound => reason!(SERVER_NOT_FOUND, "{detail}", detail = detail),
+        CheckOutcome::Unreachable => reason!(SERVER_UNREACHABLE, "{detail}", detail = detail),
+        CheckOutcome::TimedOut => reason!(SERVER_TIMED_OUT, "{detail}", detail = detail),
+        CheckOutcome::WrongSecurity => reason!(SERVER_WRONG_SECURITY, "{detail}", detail = detail),
+        CheckOutcome::BadCertificate => {
+            reason!(SERVER_BAD_CERTIFICATE, "{detail}", detail = detail)
+        }
+        CheckOutcome::LoginRefused => reason!(SERVER_LOGIN_REFUSED, "{detail}", detail = detail),
+        CheckOutcome::NeedsSignIn => reason!(SERVER_NEEDS_SIGN_IN, "{detail}", detail = detail),
+        CheckOutcome::ProtocolError | CheckOutcome::Ok => {
+            reason!(SERVER_REFUSED, "{detail}", detail = detail)
+        }
     }
 }
 

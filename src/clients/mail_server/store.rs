@@ -13,6 +13,7 @@ use formats::{
 
 use super::Failure;
 use crate::platform::clock::Time;
+use crate::platform::error::{Reason, reason};
 
 pub(crate) type Outcome<T> = Result<T, Failure>;
 
@@ -146,8 +147,13 @@ pub(crate) fn has_flag(flags: &[String], flag: &str) -> bool {
     flags.iter().any(|other| other.eq_ignore_ascii_case(flag))
 }
 
-pub(crate) const KEYWORD_FORM: &str =
-    "A keyword has up to 100 ASCII characters, without spaces or any of ( ) { % * \" \\ ].";
+pub(crate) fn keyword_form() -> Reason {
+    reason!(
+        KEYWORD_INVALID,
+        "A keyword has up to 100 ASCII characters, without spaces or any of {signs}.",
+        signs = "( ) { % * \" \\ ]"
+    )
+}
 
 /// Only such a one is safe in a command.
 pub(crate) fn is_keyword(text: &str) -> bool {

@@ -10,6 +10,7 @@ use tokio::sync::OnceCell;
 use url::Url;
 
 use super::{TokenError, Tokens};
+use crate::platform::error::{Reason, reason};
 use crate::{
     clients::mail_server::parse_url,
     platform::settings::{OauthProvider, Settings, without_slash},
@@ -133,8 +134,7 @@ impl Provider {
             server(given.smtp_url.as_deref().or(preset.smtp_url), "smtp").context("`smtp_url`")?;
         ensure!(imap.is_some() || smtp.is_some(), "set `imap_url`, `smtp_url` or both");
         let app_url = settings
-            .app_url
-            .as_ref()
+            .app_address()
             .context("it needs `app_url`: the provider sends people back to <app_url>/oauth")?;
         Ok(Self {
             flavour,
@@ -183,14 +183,15 @@ impl Provider {
     }
 
     /// Whose account the tokens open and at which servers, or what the user must do differently.
-    pub(crate) fn connected(&self, tokens: &Tokens) -> Result<Connected, &'static str> {
+    pub(crate) fn connected(&self, tokens: &Tokens) -> Result<Connected, Reason> {
         // On Google's consent page, mail can be unticked.
         let lacks_mail =
             |granted: &String| !granted.split(' ').any(|scope| scope == GOOGLE_MAIL_SCOPE);
         if self.flavour == Flavour::Google && tokens.scopes.as_ref().is_some_and(lacks_mail) {
-            return Err(
-                "Access to mail was not granted. Try again, and leave that permission ticked.",
-            );
+            return Err(reason!(
+                OAUTH_MAIL_NOT_GRANTED,
+                "Access to mail was not granted. Try again, and leave that permission ticked."
+            ));
         }
         let claim =
             |name: &str| tokens.claims[name].as_str().map(crate::platform::validation::tidy);
@@ -199,7 +200,9 @@ impl Provider {
         } else {
             claim("email")
         };
-        let login = login.ok_or("The provider did not say which address this is.")?;
+        let login = login.ok_or_else(|| {
+            reason!(OAUTH_ADDRESS_UNTOLD, "The provider did not say which address this is.")
+        })?;
         let for_user = |server: &Option<Server>| {
             server.clone().map(|server| Server { username: login.clone(), ..server })
         };

@@ -25,7 +25,7 @@ use crate::{
     kernel::access::Owner,
     platform::{
         encryption::fingerprint,
-        error::{Code, Error, UserError},
+        error::{Code, Error, UserError, reason},
         validation,
     },
 };
@@ -99,8 +99,10 @@ pub(crate) async fn forward(
 ) -> MailResult<Draft> {
     let message = original(feature, owner, message_id).await?;
     if message.is_truncated() && !as_attachment {
-        let advice =
-            "It has more text or files than can be read here. Forward it as an attachment.";
+        let advice = reason!(
+            FORWARD_TRUNCATED,
+            "It has more text or files than can be read here. Forward it as an attachment."
+        );
         return Err(Code::TooLarge.at("messageId", advice).into());
     }
     let content_id = |file: &File| {
@@ -142,7 +144,13 @@ pub(crate) async fn forward(
     };
     if body.len() > owner.kernel.settings.limits.body_bytes {
         return Err(Code::TooLarge
-            .at("messageId", "Its text is too long for a draft. Forward it as an attachment.")
+            .at(
+                "messageId",
+                reason!(
+                    FORWARD_TEXT_TOO_LONG,
+                    "Its text is too long for a draft. Forward it as an attachment."
+                ),
+            )
             .into());
     }
 
@@ -155,7 +163,14 @@ pub(crate) async fn forward(
             if room < 0 {
                 let limit = owner.kernel.settings.limits.attachment_bytes;
                 return Err(Code::TooLarge
-                    .at("messageId", format!("A draft's attachments can total {limit} bytes."))
+                    .at(
+                        "messageId",
+                        reason!(
+                            ATTACHMENTS_TOO_LARGE,
+                            "A draft's attachments can total {bytes} bytes.",
+                            bytes = limit
+                        ),
+                    )
                     .into());
             }
             content.extend(bytes);
@@ -194,9 +209,9 @@ async fn original(feature: &Drafts, owner: &Owner, id: &str) -> MailResult<Messa
         html: true,
         ..Wanted::default()
     };
-    Ok(mail::message(&feature.mail, owner, id, wanted)
-        .await?
-        .ok_or_else(|| Code::NotFound.at("messageId", "You have no such message."))?)
+    Ok(mail::message(&feature.mail, owner, id, wanted).await?.ok_or_else(|| {
+        Code::NotFound.at("messageId", reason!(MESSAGE_NOT_FOUND, "You have no such message."))
+    })?)
 }
 
 /// With each refusal at one of the mutation's own arguments.

@@ -18,7 +18,7 @@ use crate::{
     },
     platform::{
         clock::span,
-        error::{Code, Result, UserError},
+        error::{Code, Reason, Result, UserError, reason},
         storage::rows,
         validation,
     },
@@ -30,7 +30,7 @@ const UNKNOWN_TYPE: &str = "application/octet-stream";
 /// How large the next attachment may be, so that an upload can be stopped as it passes that.
 pub(crate) struct UploadLimit {
     bytes: i64,
-    reason: String,
+    reason: Reason,
 }
 
 impl UploadLimit {
@@ -44,15 +44,20 @@ impl UploadLimit {
         Ok(if in_draft <= in_quota {
             Self {
                 bytes: in_draft,
-                reason: format!(
-                    "A draft's attachments can total {} bytes.",
-                    limits.attachment_bytes
+                reason: reason!(
+                    ATTACHMENTS_TOO_LARGE,
+                    "A draft's attachments can total {bytes} bytes.",
+                    bytes = limits.attachment_bytes
                 ),
             }
         } else {
             Self {
                 bytes: in_quota,
-                reason: format!("This would pass your storage of {} bytes.", limits.user_bytes),
+                reason: reason!(
+                    STORAGE_TOO_SMALL,
+                    "This would pass your storage of {bytes} bytes.",
+                    bytes = limits.user_bytes
+                ),
             }
         })
     }
@@ -61,7 +66,7 @@ impl UploadLimit {
         i64::try_from(size)
             .ok()
             .filter(|size| *size <= self.bytes)
-            .ok_or_else(|| Code::TooLarge.at("attachment", &self.reason))
+            .ok_or_else(|| Code::TooLarge.at("attachment", self.reason.clone()))
     }
 }
 
@@ -86,7 +91,10 @@ pub(crate) async fn attach_upload(
     let (file_name, content_type, content) =
         (file_name(&upload.name)?, plain_type(&upload.content_type), upload.content);
     if upload.is_inline && !content_type.starts_with("image/") {
-        let advice = "Only a picture can be inline, with a type such as image/png. Send other files as `attachment`.";
+        let advice = reason!(
+            INLINE_NOT_A_PICTURE,
+            "Only a picture can be inline, with a type such as image/png. Send other files as `attachment`."
+        );
         return Err(Code::Invalid.at("inline", advice).into());
     }
     let content_id =
@@ -202,7 +210,10 @@ pub(super) async fn purge(tx: &mut Tx, user_id: &str, erased_drafts: &[Uuid]) ->
 
 fn listed<'a>(draft: &'a Draft, id: &str) -> Result<&'a Attachment, UserError> {
     let found = draft.attachments.0.iter().find(|file| Some(file.id) == validation::uuid(id));
-    found.ok_or_else(|| Code::NotFound.at("attachmentId", "The draft has no such attachment."))
+    found.ok_or_else(|| {
+        Code::NotFound
+            .at("attachmentId", reason!(ATTACHMENT_NOT_FOUND, "The draft has no such attachment."))
+    })
 }
 
 /// Without the folders that some browsers send, and which a recipient must not be handed.

@@ -8,7 +8,7 @@ use formats::{
 use serde::{Deserialize, Serialize};
 
 use crate::platform::{
-    error::{Code, UserError},
+    error::{Code, UserError, reason},
     settings::Limits,
     validation,
 };
@@ -105,9 +105,10 @@ impl Edit {
             limits.body_bytes,
         )?;
         if self.importance_level.is_some_and(|level| !(-10..=10).contains(&level)) {
-            return Err(
-                Code::Invalid.at("input.importanceLevel", "Expected a level from -10 to 10.")
-            );
+            return Err(Code::Invalid.at(
+                "input.importanceLevel",
+                reason!(IMPORTANCE_INVALID, "Expected a level from -10 to 10."),
+            ));
         }
         self.participants =
             self.participants.map(|given| checked_participants(given, limits)).transpose()?;

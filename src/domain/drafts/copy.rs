@@ -9,7 +9,7 @@ use crate::{
     kernel::{access::Owner, files, history::Versioned},
     platform::{
         clock::span,
-        error::{Code, Error, Result, UserError},
+        error::{Code, Error, Result, UserError, reason},
         validation,
     },
 };
@@ -29,7 +29,9 @@ pub(crate) async fn copy(
         original.filter(|draft| draft.deleted_at.is_none_or(|deleted| deleted >= cutoff));
     let original = original.ok_or_else(no_such_draft)?;
     if new_id.as_deref().and_then(validation::uuid) == Some(original.id) {
-        return Err(Code::Duplicate.at("newId", "This is the id of the draft to copy.").into());
+        return Err(Code::Duplicate
+            .at("newId", reason!(COPY_ID_TAKEN, "This is the id of the draft to copy."))
+            .into());
     }
 
     // Words must not be stranded because their identity or alias has gone.

@@ -18,7 +18,7 @@ use crate::{
         transaction::Tx,
     },
     platform::{
-        error::{Code, Result},
+        error::{Code, Result, reason},
         validation,
     },
 };
@@ -49,9 +49,8 @@ pub(crate) async fn create(feature: &Drafts, owner: &Owner, mut new: NewDraft) -
 async fn insert(feature: &Drafts, owner: &Owner, new: NewDraft) -> Result<Draft> {
     let edit = new.content.clone().checked(&owner.kernel.settings.limits)?;
     let id = match &new.id {
-        Some(id) => {
-            validation::uuid(id).ok_or_else(|| Code::Invalid.at("input.id", "Expected a UUID."))?
-        }
+        Some(id) => validation::uuid(id)
+            .ok_or_else(|| Code::Invalid.at("input.id", reason!(ID_INVALID, "Expected a UUID.")))?,
         None => Uuid::now_v7(),
     };
 
@@ -91,12 +90,18 @@ async fn earlier_with_id(tx: &Tx, owner: &Owner, new: &Draft) -> Result<Option<D
     }
     let earlier = find(&tx.db, owner.id(), &id).await?.filter(|earlier| !earlier.is_deleted());
     let earlier = earlier.ok_or_else(|| {
-        Code::Duplicate.at("input.id", "This id belongs to a deleted draft or another object.")
+        Code::Duplicate.at(
+            "input.id",
+            reason!(ID_TAKEN, "This id belongs to a deleted draft or another object."),
+        )
     })?;
     let first = at_revision(&tx.db, &earlier, 1).await?;
     if !first.iter().chain([&earlier]).any(|draft| Content::of(draft) == Content::of(new)) {
         return Err(Code::Conflict
-            .at("input.id", "A draft with this id and other content exists.")
+            .at(
+                "input.id",
+                reason!(DRAFT_ID_TAKEN, "A draft with this id and other content exists."),
+            )
             .into());
     }
     Ok(Some(earlier))
@@ -117,8 +122,10 @@ async fn thread(tx: &Tx, new: &NewDraft, draft: &mut Draft) -> Result<()> {
     if let Some(parent_id) = &new.parent_id {
         let parent =
             find(&tx.db, &draft.user_id, parent_id).await?.filter(|parent| !parent.is_deleted());
-        let parent = parent
-            .ok_or_else(|| Code::NotFound.at("input.parentId", "You have no such message."))?;
+        let parent = parent.ok_or_else(|| {
+            Code::NotFound
+                .at("input.parentId", reason!(MESSAGE_NOT_FOUND, "You have no such message."))
+        })?;
         draft.discussion_id = parent.discussion_id;
         references = parent.reference_ids.0;
         references.push(parent.message_id.clone());
@@ -126,8 +133,10 @@ async fn thread(tx: &Tx, new: &NewDraft, draft: &mut Draft) -> Result<()> {
     }
     if let Some(id) = &new.in_reply_to {
         let malformed = || {
-            Code::Invalid
-                .at("input.inReplyTo", "Expected one Message-ID, such as <abc@example.org>.")
+            Code::Invalid.at(
+                "input.inReplyTo",
+                reason!(MESSAGE_ID_INVALID, "Expected one Message-ID, such as <abc@example.org>."),
+            )
         };
         draft.in_reply_to = Some(message_ids::one(id).ok_or_else(malformed)?.to_owned());
     }

@@ -56,7 +56,7 @@ use crate::{
     },
     platform::{
         clock::{self, Time},
-        error::{Code, Result, UserError},
+        error::{Code, Result, UserError, reason},
         validation,
     },
 };
@@ -83,14 +83,14 @@ async fn find_live(db: &impl ConnectionTrait, user_id: &str, id: &str) -> Result
 }
 
 fn no_such_draft() -> UserError {
-    Code::NotFound.at("id", "You have no such draft.")
+    Code::NotFound.at("id", reason!(DRAFT_NOT_FOUND, "You have no such draft."))
 }
 
 fn live(found: Option<Draft>) -> Result<Draft> {
     match found {
-        Some(draft) if draft.is_deleted() => {
-            Err(Code::NotFound.at("id", "This draft has been deleted. It can be restored.").into())
-        }
+        Some(draft) if draft.is_deleted() => Err(Code::NotFound
+            .at("id", reason!(DRAFT_DELETED, "This draft has been deleted. It can be restored."))
+            .into()),
         Some(draft) => Ok(draft),
         None => Err(no_such_draft().into()),
     }

@@ -20,7 +20,7 @@ use crate::{
     },
     platform::{
         clock::span,
-        error::{Code, Error, Result},
+        error::{Code, Error, Result, reason},
     },
 };
 
@@ -32,11 +32,23 @@ pub(crate) async fn restore(owner: &Owner, id: &str, revision: i32) -> Result<Dr
         .await?
         .filter(|draft| draft.deleted_at.is_none_or(|deleted| deleted >= cutoff));
     let stored = stored.ok_or_else(|| {
-        Code::NotFound.at("id", "You have no such draft, or it was deleted too long ago.")
+        Code::NotFound.at(
+            "id",
+            reason!(
+                DRAFT_NOT_RESTORABLE,
+                "You have no such draft, or it was deleted too long ago."
+            ),
+        )
     })?;
     let old = at_revision(&tx.db, &stored, revision).await?;
     let mut draft = old.ok_or_else(|| {
-        Code::NotFound.at("revision", "There is no such revision, or its content has been pruned.")
+        Code::NotFound.at(
+            "revision",
+            reason!(
+                REVISION_NOT_FOUND,
+                "There is no such revision, or its content has been pruned."
+            ),
+        )
     })?;
 
     if !stored.is_deleted() {

@@ -16,7 +16,7 @@ use crate::{
     kernel::{access::Owner, history, transaction::Tx},
     platform::{
         blocking,
-        error::{Code, Result, UserError},
+        error::{Code, Result, UserError, reason},
         storage::Defer,
         validation,
     },
@@ -114,8 +114,13 @@ impl Merged {
         winner: Option<Winner>,
     ) -> Result<Self, UserError> {
         let unknown = || {
-            Code::Conflict
-                .at("baseRevision", "That revision is unknown or pruned. Load the draft again.")
+            Code::Conflict.at(
+                "baseRevision",
+                reason!(
+                    BASE_REVISION_UNKNOWN,
+                    "That revision is unknown or pruned. Load the draft again."
+                ),
+            )
         };
         let merged = base
             .ok_or_else(unknown)
@@ -159,7 +164,10 @@ pub(crate) async fn delete(owner: &Owner, id: &str) -> Result<Uuid> {
     let (mut tx, stored) = begin_on(owner, id).await?;
     if matches!(stored.status, DraftStatus::Scheduled | DraftStatus::Sending) {
         return Err(Code::WrongState
-            .at("id", "This draft is on its way out. Cancel the send first.")
+            .at(
+                "id",
+                reason!(DRAFT_LEAVING, "This draft is on its way out. Cancel the send first."),
+            )
             .into());
     }
     let deleted = Draft { deleted_at: Some(tx.now), ..stored.clone() };
@@ -170,8 +178,14 @@ pub(crate) async fn delete(owner: &Owner, id: &str) -> Result<Uuid> {
 
 pub(super) fn require_editable(draft: &Draft) -> Result<(), UserError> {
     let refusal = || {
-        Code::WrongState
-            .at("id", format!("A draft that is {} cannot be changed.", draft.status.name()))
+        Code::WrongState.at(
+            "id",
+            reason!(
+                DRAFT_NOT_EDITABLE,
+                "A draft that is {status} cannot be changed.",
+                status = draft.status.name()
+            ),
+        )
     };
     is_editable(draft).then_some(()).ok_or_else(refusal)
 }

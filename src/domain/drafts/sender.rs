@@ -13,7 +13,7 @@ use crate::{
     domain::{identities, users::mailbox},
     kernel::{Kernel, transaction::Tx},
     platform::{
-        error::{Code, Result},
+        error::{Code, Reason, Result, reason},
         validation,
     },
 };
@@ -40,14 +40,26 @@ pub(super) fn obstacle(
     user: &User,
     draft: &Draft,
     identity: &Identity,
-) -> Option<(&'static str, &'static str)> {
+) -> Option<(&'static str, Reason)> {
     let is_gone =
         draft.alias.as_deref().is_some_and(|address| alias_of(identity, address).is_none());
     let is_malformed = address::Address::parse(&identity.identifier).is_none();
     (identities::unusable_because(identity).map(|why| ("identity", why)))
-        .or(is_malformed.then_some(("identity", "The identity's address is not a mail address.")))
-        .or(is_gone
-            .then_some(("alias", "The identity no longer has the draft's alias. Choose another.")))
+        .or(is_malformed.then(|| {
+            (
+                "identity",
+                reason!(SENDER_ADDRESS_INVALID, "The identity's address is not a mail address."),
+            )
+        }))
+        .or(is_gone.then(|| {
+            (
+                "alias",
+                reason!(
+                    SENDER_ALIAS_GONE,
+                    "The identity no longer has the draft's alias. Choose another."
+                ),
+            )
+        }))
         .or_else(|| Some(("identity", why_no_reply_arrives(kernel, user, draft, identity)?)))
 }
 
@@ -57,12 +69,12 @@ fn why_no_reply_arrives(
     user: &User,
     draft: &Draft,
     identity: &Identity,
-) -> Option<&'static str> {
+) -> Option<Reason> {
     (identity.kind == IdentityType::Local && draft.alias.is_none() && !user.has_given_address)
         .then_some(())?;
     match mailbox::address_of(kernel, user)? {
-        Ok(address) => (address.key() != address::key_of(&identity.identifier)).then_some(
-            "This address is not that of your mailbox, so no reply could reach you. Ask an administrator to change it.",
+        Ok(address) => (address.key() != address::key_of(&identity.identifier)).then(||
+            reason!(SENDER_NOT_OWN_MAILBOX, "This address is not that of your mailbox, so no reply could reach you. Ask an administrator to change it."),
         ),
         Err(why) => Some(why),
     }
@@ -77,15 +89,20 @@ pub(super) fn alias_of<'a>(identity: &'a Identity, address: &str) -> Option<&'a 
 pub(super) async fn set(tx: &Tx, draft: &mut Draft, content: &Content) -> Result<Identity> {
     let field = "input.identityId";
     let identity = identities::find(&tx.db, &draft.user_id, &content.identity_id).await?;
-    let identity =
-        identity.ok_or_else(|| Code::NotFound.at(field, "You have no such identity."))?;
+    let identity = identity.ok_or_else(|| {
+        Code::NotFound.at(field, reason!(IDENTITY_NOT_FOUND, "You have no such identity."))
+    })?;
     if identity.identifier_key.is_none()
         && validation::uuid(&content.identity_id) != Some(draft.identity_id)
     {
-        return Err(Code::IdentityUnusable.at(field, "This identity has been deleted.").into());
+        return Err(Code::IdentityUnusable
+            .at(field, reason!(IDENTITY_DELETED, "This identity has been deleted."))
+            .into());
     }
     let alias = content.alias.as_ref().filter(|key| Some(*key) != identity.identifier_key.as_ref());
-    let unknown = || Code::Invalid.at("input.alias", "The identity has no such alias.");
+    let unknown = || {
+        Code::Invalid.at("input.alias", reason!(ALIAS_NOT_FOUND, "The identity has no such alias."))
+    };
     let alias = alias.map(|key| alias_of(&identity, key).ok_or_else(unknown)).transpose()?;
     (draft.identity_id, draft.alias) = (identity.id, alias.map(|alias| alias.address.clone()));
     Ok(identity)

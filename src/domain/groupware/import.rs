@@ -18,7 +18,7 @@ use crate::{
     },
     platform::{
         blocking,
-        error::{Code, Result, UserError},
+        error::{Code, Reason, Result, UserError, reason},
         settings::Limits,
         storage::{Write, rows},
         validation,
@@ -47,10 +47,35 @@ pub(super) struct Card {
     pub has_uid: bool,
     pub name: Option<String>,
     /// For an error.
-    place: String,
+    place: Place,
     content: Content,
     /// As it would be for a new contact.
     pub record: Imported,
+}
+
+/// Where a card stands in its file.
+#[derive(Clone)]
+struct Place {
+    number: usize,
+    name: Option<String>,
+    line: usize,
+}
+
+impl Place {
+    fn of(&self, mut reason: Reason) -> Reason {
+        let Self { number, name, line } = self;
+        let values = [
+            ("card", (*number).into()),
+            ("contact", name.clone().into()),
+            ("line", (*line).into()),
+        ];
+        reason.values.extend(values.map(|(key, value)| (key.to_owned(), value)));
+        let name = name.as_ref().map(|name| format!(" ({name})")).unwrap_or_default();
+        Reason {
+            message: format!("Card {number}{name}, at line {line}: {}", reason.message),
+            ..reason
+        }
+    }
 }
 
 /// The good cards, and an error for each other.
@@ -58,24 +83,39 @@ fn read(text: &str, limits: &Limits) -> Result<(Vec<Card>, Vec<UserError>), User
     let (mut good, mut errors) = (Vec::new(), Vec::new());
     for (index, card) in vcard::read(text).enumerate() {
         if index == MOST_CARDS {
-            return Err(Code::TooLarge
-                .at("vcards", format!("The file has more than {MOST_CARDS} cards. Split it.")));
+            return Err(Code::TooLarge.at(
+                "vcards",
+                reason!(
+                    TOO_MANY_CARDS,
+                    "The file has more than {limit} cards. Split it.",
+                    limit = MOST_CARDS
+                ),
+            ));
         }
-        let name = vcard::name_of(&card.data).map(|name| format!(" ({})", validation::tidy(&name)));
-        let place =
-            format!("Card {}{}, at line {}", index + 1, name.unwrap_or_default(), card.line);
+        let name = vcard::name_of(&card.data).map(|name| validation::tidy(&name));
+        let place = Place { number: index + 1, name, line: card.line };
         let is_garbled = vcard::name_of(&card.data).is_some_and(|name| name.contains('\u{fffd}'));
         if is_garbled && card.fault.is_none() {
-            let advice = "It was imported, but its name has lost letters. Decode the file in its own character set, such as Windows-1252.";
-            errors.push(Code::Invalid.at("vcards", format!("{place}: {advice}")));
+            let advice = reason!(
+                CARD_GARBLED,
+                "It was imported, but its name has lost letters. Decode the file in its own character set, such as Windows-1252."
+            );
+            errors.push(Code::Invalid.at("vcards", place.of(advice)));
         }
-        let checked =
-            card.fault.map_or(Ok(()), |fault| Err(Code::Invalid.because(fault))).and_then(|()| {
+        let checked = card
+            .fault
+            .map_or(Ok(()), |fault| {
+                Err(Code::Invalid.because(reason!(CARD_MALFORMED, "{detail}", detail = fault)))
+            })
+            .and_then(|()| {
                 let has_uid = card.uid.is_some();
                 let uid = card.uid.unwrap_or_else(|| card_merge::digest_of(&card.data));
-                check_name("", &uid).map_err(|error| UserError {
-                    message: format!("Its UID will not do. {}", error.message),
-                    ..error
+                check_name("", &uid).map_err(|error| {
+                    error.code.because(reason!(
+                        CARD_UID_INVALID,
+                        "Its UID will not do. {detail}",
+                        detail = error.reason.message
+                    ))
                 })?;
                 Ok(Card {
                     uid,
@@ -89,14 +129,17 @@ fn read(text: &str, limits: &Limits) -> Result<(Vec<Card>, Vec<UserError>), User
         match checked {
             Ok(card) => good.push(card),
             Err(error) => {
-                errors.push(error.code.at("vcards", format!("{place}: {}", error.message)));
+                errors.push(error.code.at("vcards", place.of(error.reason)));
             }
         }
     }
     if good.is_empty() && errors.is_empty() {
         return Err(Code::Invalid.at(
             "vcards",
-            "There is no card in this text. A card starts with the line BEGIN:VCARD.",
+            reason!(
+                NO_CARDS,
+                "There is no card in this text. A card starts with the line BEGIN:VCARD."
+            ),
         ));
     }
     Ok((good, errors))
@@ -205,12 +248,11 @@ async fn updated(
     }
     let data = card.content.data();
     let (merged, clashes) = card_merge::merge(&last, &before.snapshot(), &data, card.has_uid);
-    let mut refuse =
-        |code: Code, why: &str| errors.push(code.at("vcards", format!("{}: {why}", card.place)));
+    let mut refuse = |code: Code, why: Reason| errors.push(code.at("vcards", card.place.of(why)));
     let content = match Content::new(&merged, &tx.kernel.settings.limits) {
         Ok(content) => content,
         Err(error) => {
-            refuse(error.code, &error.message);
+            refuse(error.code, error.reason);
             return Ok(before.clone());
         }
     };
@@ -218,8 +260,10 @@ async fn updated(
         let names = validation::tidy(&clashes.join(", ").to_uppercase());
         refuse(
             Code::Conflict,
-            &format!(
-                "The contact keeps its own {names}, which you have set differently. The rest was imported."
+            reason!(
+                CARD_PARTLY_KEPT,
+                "The contact keeps its own {names}, which you have set differently. The rest was imported.",
+                names = names
             ),
         );
     }

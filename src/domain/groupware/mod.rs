@@ -21,7 +21,7 @@ pub(crate) use contacts::addresses_of;
 pub(crate) use correspondents::note_sent;
 pub(crate) use feature::Groupware;
 pub(crate) use import::import;
-pub(crate) use list::{Filter, count, list, slice};
+pub(crate) use list::{Filter, count, list, list_by_name, slice};
 pub(crate) use restore::restore;
 pub(crate) use save::{Input, delete, save};
 pub(crate) use suggest::suggest;

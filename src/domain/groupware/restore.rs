@@ -19,7 +19,7 @@ use crate::{
     },
     platform::{
         clock::span,
-        error::{Code, Result},
+        error::{Code, Result, reason},
         settings::Limits,
     },
 };
@@ -32,11 +32,23 @@ pub(crate) async fn restore(owner: &Owner, id: &str, revision: i32) -> Result<Ob
         .await?
         .filter(|stored| stored.deleted_at.is_none_or(|deleted| deleted >= cutoff));
     let stored = stored.ok_or_else(|| {
-        Code::NotFound.at("id", "You have no such object, or it was deleted too long ago.")
+        Code::NotFound.at(
+            "id",
+            reason!(
+                OBJECT_NOT_RESTORABLE,
+                "You have no such object, or it was deleted too long ago."
+            ),
+        )
     })?;
     let old = history::version(&tx.db, Key::of(&stored).earlier(revision)).await?;
     let (data, folder) = old.ok_or_else(|| {
-        Code::NotFound.at("revision", "There is no such revision, or its content has been pruned.")
+        Code::NotFound.at(
+            "revision",
+            reason!(
+                REVISION_NOT_FOUND,
+                "There is no such revision, or its content has been pruned."
+            ),
+        )
     })?;
     let content = Content::new(&data, &Limits { body_bytes: usize::MAX, ..Limits::default() })?;
     let object = content.in_object(

@@ -1,7 +1,7 @@
 //! Saving and deleting one object.
 
 use entity::groupware_object::{Kind, Model as Object};
-use formats::merge::one_change;
+use formats::{merge::one_change, words};
 use serde_json::Value;
 use uuid::Uuid;
 
@@ -14,7 +14,7 @@ use crate::{
     },
     platform::{
         clock::Time,
-        error::{Code, Result, UserError},
+        error::{Code, Reason, Result, UserError, reason},
         settings::Limits,
         validation,
     },
@@ -35,34 +35,37 @@ pub(crate) struct Input {
 #[derive(Clone)]
 pub(super) struct Content {
     data: String,
-    search_text: String,
 }
 
 impl Content {
     pub(super) fn new(data: &Snapshot, limits: &Limits) -> Result<Self, UserError> {
         let field = "input.data";
-        let (mut waiting, mut texts, mut values) =
-            (data.values().map(|value| (value, 1)).collect::<Vec<_>>(), Vec::new(), 0);
+        let (mut waiting, mut values) =
+            (data.values().map(|value| (value, 1)).collect::<Vec<_>>(), 0);
         while let Some((value, level)) = waiting.pop() {
             values += 1;
             match value {
                 _ if level > MOST_LEVELS => {
-                    return Err(Code::TooLarge
-                        .at(field, format!("It is nested more than {MOST_LEVELS} levels deep.")));
+                    return Err(Code::TooLarge.at(
+                        field,
+                        reason!(
+                            NESTED_TOO_DEEPLY,
+                            "It is nested more than {limit} levels deep.",
+                            limit = MOST_LEVELS
+                        ),
+                    ));
                 }
                 Value::Array(items) => waiting.extend(items.iter().map(|item| (item, level + 1))),
                 Value::Object(fields) => {
                     waiting.extend(fields.values().map(|item| (item, level + 1)));
                 }
-                // A picture's bytes would match any short search.
-                Value::String(text) if !text.starts_with("data:") => texts.push(text.as_str()),
                 _ => {}
             }
         }
         validation::count(field, values, MOST_VALUES)?;
         let text = serde_json::to_string(data).unwrap_or_default();
         validation::text(field, &text, limits.body_bytes)?;
-        Ok(Self { data: text, search_text: texts.join("\n").replace('\0', " ") })
+        Ok(Self { data: text })
     }
 
     pub(super) fn data(&self) -> Snapshot {
@@ -77,6 +80,7 @@ impl Content {
         folder: Option<&str>,
         now: Time,
     ) -> Object {
+        let (data, is_contact) = (self.data(), kind == Kind::Contact);
         let mut object = Object {
             user_id: user_id.to_owned(),
             id: stored.map_or_else(Uuid::now_v7, |stored| stored.id),
@@ -84,7 +88,8 @@ impl Content {
             uid: uid.to_owned(),
             folder: String::new(),
             data: self.data,
-            search_text: self.search_text,
+            search_text: words::search_text(&data, is_contact),
+            sort_name: words::sort_name(&data, is_contact),
             change_seq: stored.map_or(0, |stored| stored.change_seq),
             revision: stored.map_or(0, |stored| stored.revision),
             created_at: stored.map_or(now, |stored| stored.created_at),
@@ -102,7 +107,7 @@ impl Content {
 pub(super) fn check_name(field: &str, name: &str) -> Result<(), UserError> {
     validation::line(field, name)?;
     if name.trim().is_empty() {
-        Err(Code::Invalid.at(field, "This cannot be empty."))
+        Err(Code::Invalid.at(field, reason!(EMPTY, "This cannot be empty.")))
     } else {
         Ok(())
     }
@@ -118,7 +123,9 @@ pub(crate) async fn save(
     check_name("input.uid", &uid)?;
     folder.iter().try_for_each(|folder| check_name("input.folder", folder))?;
     let Value::Object(data) = data else {
-        return Err(Code::Invalid.at("input.data", "Expected an object.").into());
+        return Err(Code::Invalid
+            .at("input.data", reason!(NOT_AN_OBJECT, "Expected an object."))
+            .into());
     };
     let mut content = Content::new(&data, limits)?;
 
@@ -145,26 +152,31 @@ async fn merge(
     incoming: &Snapshot,
     folder: Option<&str>,
 ) -> Result<(Snapshot, String)> {
-    let conflict =
-        |why: &str| Code::Conflict.at("baseRevision", format!("{why} Nothing was saved."));
+    let conflict = |why: Reason| Code::Conflict.at("baseRevision", why);
     if stored.is_deleted() {
-        return Err(conflict(
-            "The object was deleted elsewhere. Restore it, or save it without `baseRevision`.",
-        )
+        return Err(conflict(reason!(OBJECT_DELETED_ELSEWHERE,
+            "The object was deleted elsewhere. Restore it, or save it without `baseRevision`. Nothing was saved."
+        ))
         .into());
     }
     let base = history::version(&tx.db, Key::of(stored).earlier(base)).await?;
     let ((base, base_folder), newest) = (
-        base.ok_or_else(|| conflict("There is no such revision, or it has been pruned."))?,
+        base.ok_or_else(|| {
+            conflict(reason!(
+                OBJECT_BASE_UNKNOWN,
+                "There is no such revision, or it has been pruned. Nothing was saved."
+            ))
+        })?,
         stored.snapshot(),
     );
     let mut merged = Snapshot::new();
     for name in newest.keys().chain(incoming.keys()) {
         let value = one_change([&base, &newest, incoming].map(|version| version.get(name)));
         let value = value.ok_or_else(|| {
-            conflict(&format!(
-                "Another save changed `{}` in a different way.",
-                validation::tidy(name)
+            conflict(reason!(
+                OBJECT_CONFLICT,
+                "Another save changed `{property}` in a different way. Nothing was saved.",
+                property = validation::tidy(name)
             ))
         })?;
         merged.extend(value.map(|value| (name.clone(), value.clone())));
@@ -172,7 +184,14 @@ async fn merge(
     let folder = one_change([&*base_folder, &stored.folder, folder.unwrap_or(&base_folder)]);
     Ok((
         merged,
-        folder.ok_or_else(|| conflict("Another save moved it to a different folder."))?.to_owned(),
+        folder
+            .ok_or_else(|| {
+                conflict(reason!(
+                    OBJECT_MOVED_ELSEWHERE,
+                    "Another save moved it to a different folder. Nothing was saved."
+                ))
+            })?
+            .to_owned(),
     ))
 }
 
@@ -189,7 +208,9 @@ pub(super) async fn write(tx: &mut Tx, stored: Option<&Object>, object: Object) 
 pub(crate) async fn delete(owner: &Owner, id: &str) -> Result<Uuid> {
     let (mut tx, _) = owner.begin().await?;
     let stored = find(&tx.db, owner.id(), id).await?.filter(|stored| !stored.is_deleted());
-    let stored = stored.ok_or_else(|| Code::NotFound.at("id", "You have no such object."))?;
+    let stored = stored.ok_or_else(|| {
+        Code::NotFound.at("id", reason!(OBJECT_NOT_FOUND, "You have no such object."))
+    })?;
     let deleted = Object { deleted_at: Some(tx.now), ..stored.clone() };
     write(&mut tx, Some(&stored), deleted).await?;
     tx.commit().await.map(|()| stored.id)

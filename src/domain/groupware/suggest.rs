@@ -3,11 +3,11 @@
 use std::collections::HashSet;
 
 use entity::{contact_address, correspondent};
+use formats::words::folded;
 use sea_orm::{
     ColumnTrait, Condition, EntityTrait, QueryFilter, QueryOrder, QuerySelect, QueryTrait,
     sea_query::Expr,
 };
-use unicode_normalization::{UnicodeNormalization, char::is_combining_mark};
 use uuid::Uuid;
 
 use super::correspondents;
@@ -28,27 +28,6 @@ pub(crate) struct Suggestion {
     pub address: String,
     pub label: Option<String>,
     pub contact_id: Option<Uuid>,
-}
-
-/// In lower case and without accents, also those that Unicode takes for part of the letter.
-fn folded(text: &str) -> String {
-    let mut folded = String::new();
-    for c in text.nfkd().flat_map(char::to_lowercase).filter(|c| !is_combining_mark(*c)) {
-        match c {
-            'ß' => folded += "ss",
-            'æ' => folded += "ae",
-            'œ' => folded += "oe",
-            'þ' => folded += "th",
-            'ø' => folded.push('o'),
-            'ł' => folded.push('l'),
-            'đ' | 'ð' => folded.push('d'),
-            'ħ' => folded.push('h'),
-            'ı' => folded.push('i'),
-            'ς' => folded.push('σ'),
-            other => folded.push(other),
-        }
-    }
-    folded
 }
 
 fn words(folded: &str) -> impl Iterator<Item = &str> {

@@ -10,7 +10,7 @@ use super::{all_live, details::SIGNATURE_BYTES};
 use crate::{
     kernel::{history, transaction::Tx},
     platform::{
-        error::{Code, Result, UserError},
+        error::{Code, Result, UserError, reason},
         validation,
     },
 };
@@ -19,21 +19,30 @@ pub(crate) const MOST_ALIASES: usize = 100;
 
 pub(super) fn set_remote(identity: &mut Identity, given: &[Alias]) -> Result<(), UserError> {
     if identity.kind == IdentityType::Local {
-        return Err(Code::Invalid
-            .at("input.aliases", "Only an admin can set the aliases of the local identity."));
+        return Err(Code::Invalid.at(
+            "input.aliases",
+            reason!(
+                LOCAL_ALIASES_NEED_ADMIN,
+                "Only an admin can set the aliases of the local identity."
+            ),
+        ));
     }
     validation::count("input.aliases", given.len(), MOST_ALIASES)?;
     let (mut taken, mut aliases) = (Vec::from_iter(identity.identifier_key.clone()), Vec::new());
     for (index, alias) in given.iter().enumerate() {
         let field = |name: &str| format!("input.aliases.{index}.{name}");
         let malformed = || {
-            Code::Invalid.at(&field("address"), "Expected a mail address such as ann@example.org.")
+            Code::Invalid.at(
+                &field("address"),
+                reason!(ADDRESS_EXPECTED, "Expected a mail address such as ann@example.org."),
+            )
         };
         let key = Address::parse(&alias.address).ok_or_else(malformed)?.key();
         if taken.contains(&key) {
-            return Err(
-                Code::Duplicate.at(&field("address"), "The identity has this address already.")
-            );
+            return Err(Code::Duplicate.at(
+                &field("address"),
+                reason!(ALIAS_TAKEN, "The identity has this address already."),
+            ));
         }
         validation::text(
             &field("displayName"),
@@ -88,7 +97,13 @@ pub(crate) async fn move_local(
             && other.identifier_key == Some(to.key())
     }) {
         return Err(Code::Duplicate
-            .at("address", "The user has added an SMTP account with this address.")
+            .at(
+                "address",
+                reason!(
+                    ADDRESS_IS_AN_ACCOUNT,
+                    "The user has added an SMTP account with this address."
+                ),
+            )
             .into());
     }
     let mut aliases = local.aliases().to_vec();

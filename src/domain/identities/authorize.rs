@@ -15,6 +15,7 @@ use uuid::Uuid;
 
 use super::{Attempt, Identities, all_live, blank, check, grant, save, servers};
 use crate::{
+    clients::mail_server::reason_of,
     clients::{
         imap,
         mail_server::Credential,
@@ -29,7 +30,7 @@ use crate::{
     },
     platform::{
         encryption,
-        error::{Code, Error, Result, UserError},
+        error::{Code, Error, Result, UserError, reason},
         validation,
     },
 };
@@ -130,13 +131,15 @@ async fn verified(
     let account = provider(feature, name)?
         .connected(tokens)
         .map_err(|advice| Code::Invalid.at("code", advice))?;
-    let address = Address::parse(&account.address)
-        .ok_or_else(|| Code::Invalid.at("code", "This account has no mail address."))?;
+    let address = Address::parse(&account.address).ok_or_else(|| {
+        Code::Invalid.at("code", reason!(OAUTH_NO_ADDRESS, "This account has no mail address."))
+    })?;
     if tokens.refresh.is_none() {
         return Err(Code::NotConfigured
-            .because(
-                "The provider granted no lasting access. Its `scopes` may lack offline_access.",
-            )
+            .because(reason!(
+                OAUTH_NO_LASTING_ACCESS,
+                "The provider granted no lasting access. Its `scopes` may lack offline_access."
+            ))
             .into());
     }
 
@@ -160,7 +163,7 @@ async fn verified(
     // Only the first must work: a Microsoft tenant may turn SMTP off, which its user cannot fix.
     if let Some(failed) = checks.first().filter(|check| check.outcome != CheckOutcome::Ok) {
         return Err(Code::ConnectionFailed
-            .because(failed.message.clone().unwrap_or_default())
+            .because(reason_of(failed.outcome, failed.message.as_deref().unwrap_or_default()))
             .into());
     }
 
@@ -208,20 +211,36 @@ async fn store(
 
 fn provider<'a>(feature: &'a Identities, name: &str) -> Result<&'a Provider, UserError> {
     feature.oauth.0.get(name).ok_or_else(|| {
-        Code::NotConfigured
-            .at("provider", "This site has no such provider. `oauthProviders` lists them.")
+        Code::NotConfigured.at(
+            "provider",
+            reason!(
+                OAUTH_PROVIDER_UNKNOWN,
+                "This site has no such provider. `oauthProviders` lists them."
+            ),
+        )
     })
 }
 
 fn error_of(provider: &str, denial: &TokenError) -> Error {
     match denial {
         TokenError::Grant => one_time_tokens::invalid("code").into(),
-        TokenError::Client(_) if denial.is_policy() => {
-            Code::Invalid.at("code", grant::failure_of(provider, denial).message).into()
-        }
-        TokenError::Client(_) => {
-            Code::NotConfigured.because(grant::failure_of(provider, denial).message).into()
-        }
+        TokenError::Client(_) if denial.is_policy() => Code::Invalid
+            .at(
+                "code",
+                reason!(
+                    OAUTH_REFUSED_BY_POLICY,
+                    "{detail}",
+                    detail = grant::failure_of(provider, denial).message
+                ),
+            )
+            .into(),
+        TokenError::Client(_) => Code::NotConfigured
+            .because(reason!(
+                OAUTH_MISCONFIGURED,
+                "{detail}",
+                detail = grant::failure_of(provider, denial).message
+            ))
+            .into(),
         TokenError::Throttled => Error::Unavailable(anyhow::anyhow!(
             "the OAuth provider {provider} asks us to slow down"
         )),

@@ -22,7 +22,7 @@ use crate::{
     },
     platform::{
         clock::span,
-        error::{Code, Result},
+        error::{Code, Result, reason},
     },
 };
 
@@ -34,9 +34,12 @@ pub(crate) async fn check(feature: &Arc<Identities>, owner: &Owner, id: &str) ->
     }
     feature.check_limit.take(owner.id())?;
     let checks = try_servers(feature, &owner.kernel, &tried, &[]).await?;
-    Ok(record(&owner.kernel, &tried, checks)
-        .await?
-        .ok_or_else(|| Code::Conflict.at("id", "The identity was changed during the check."))?)
+    Ok(record(&owner.kernel, &tried, checks).await?.ok_or_else(|| {
+        Code::Conflict.at(
+            "id",
+            reason!(IDENTITY_CHANGED_DURING_CHECK, "The identity was changed during the check."),
+        )
+    })?)
 }
 
 /// The first check comes at a random point of the interval, which spreads them all over it.

@@ -5,7 +5,7 @@ use serde_json::Value;
 
 use super::DEFAULT_COLOR;
 use crate::platform::{
-    error::{Code, UserError},
+    error::{Code, UserError, reason},
     validation,
 };
 
@@ -61,14 +61,16 @@ fn checked_color(color: &str) -> Result<String, UserError> {
         color.strip_prefix('#').filter(|digits| digits.bytes().all(|b| b.is_ascii_hexdigit()));
     match digits.map(str::len) {
         Some(3 | 6) => Ok(color.to_owned()),
-        _ => Err(Code::Invalid.at("input.color", "Expected a colour such as #0082c9.")),
+        _ => Err(Code::Invalid
+            .at("input.color", reason!(COLOR_INVALID, "Expected a colour such as #0082c9."))),
     }
 }
 
 fn checked_infos(json: Value) -> Result<Infos, UserError> {
     let field = "input.infos";
-    let mut infos: Infos = serde_json::from_value(json)
-        .map_err(|_| Code::Invalid.at(field, "Expected an object of strings."))?;
+    let mut infos: Infos = serde_json::from_value(json).map_err(|_| {
+        Code::Invalid.at(field, reason!(NOT_AN_OBJECT_OF_TEXTS, "Expected an object of strings."))
+    })?;
     validation::count(field, infos.0.len(), INFOS)?;
     for (key, value) in &infos.0 {
         validation::line(field, key)?;

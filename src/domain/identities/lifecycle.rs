@@ -8,7 +8,7 @@ use super::{Identities, all_live, find_live};
 use crate::{
     domain::notifications::{self, Event},
     kernel::{access::Owner, history, transaction::Tx},
-    platform::error::{Code, Result},
+    platform::error::{Code, Result, reason},
 };
 
 /// The row stays, without its secrets, for the drafts and the history that point at it.
@@ -16,7 +16,9 @@ pub(crate) async fn delete(feature: &Arc<Identities>, owner: &Owner, id: &str) -
     let (mut tx, user) = owner.begin().await?;
     let stored = find_live(&tx.db, owner.id(), id).await?;
     if stored.kind == IdentityType::Local {
-        return Err(Code::Invalid.at("id", "The local identity cannot be deleted.").into());
+        return Err(Code::Invalid
+            .at("id", reason!(LOCAL_IDENTITY_UNDELETABLE, "The local identity cannot be deleted."))
+            .into());
     }
     let deleted = Identity {
         status: IdentityStatus::Deleted,
@@ -40,7 +42,10 @@ pub(crate) async fn set_default(owner: &Owner, id: &str) -> Result<Identity> {
     let chosen = find_live(&tx.db, owner.id(), id).await?;
     if chosen.status != IdentityStatus::Active {
         return Err(Code::IdentityUnusable
-            .at("id", "Only an active identity can be the default.")
+            .at(
+                "id",
+                reason!(DEFAULT_IDENTITY_INACTIVE, "Only an active identity can be the default."),
+            )
             .into());
     }
     for old in all_live(&tx.db, owner.id())

@@ -52,7 +52,7 @@ use crate::{
     },
     platform::{
         clock::{self, Time},
-        error::{Code, Result},
+        error::{Code, Reason, Result, reason},
         storage::rows,
         validation,
     },
@@ -127,7 +127,9 @@ pub(crate) async fn find(
 /// For a change, which a deleted identity no longer takes.
 async fn find_live(db: &impl ConnectionTrait, user_id: &str, id: &str) -> Result<Identity> {
     let found = find(db, user_id, id).await?.filter(|identity| !identity.is_deleted());
-    Ok(found.ok_or_else(|| Code::NotFound.at("id", "You have no such identity."))?)
+    Ok(found.ok_or_else(|| {
+        Code::NotFound.at("id", reason!(IDENTITY_NOT_FOUND, "You have no such identity."))
+    })?)
 }
 
 async fn all_live(db: &impl ConnectionTrait, user_id: &str) -> Result<Vec<Identity>> {
@@ -199,14 +201,21 @@ fn keyless(user_id: &str, id: Uuid, identifier: String, protocol: Protocol, now:
 }
 
 /// Why no mail can be sent on behalf of this identity, if none can.
-pub(crate) fn unusable_because(identity: &Identity) -> Option<&'static str> {
+pub(crate) fn unusable_because(identity: &Identity) -> Option<Reason> {
     match identity.status {
-        IdentityStatus::Deleted => Some("The draft's identity has been deleted. Choose another."),
-        IdentityStatus::Inactive => Some("The draft's identity is switched off."),
+        IdentityStatus::Deleted => {
+            Some(reason!(SENDER_DELETED, "The draft's identity has been deleted. Choose another."))
+        }
+        IdentityStatus::Inactive => {
+            Some(reason!(SENDER_SWITCHED_OFF, "The draft's identity is switched off."))
+        }
         IdentityStatus::Active
             if identity.kind == IdentityType::Remote && identity.smtp.is_none() =>
         {
-            Some("The draft's identity has no SMTP server to send through.")
+            Some(reason!(
+                SENDER_WITHOUT_SERVER,
+                "The draft's identity has no SMTP server to send through."
+            ))
         }
         IdentityStatus::Active => None,
     }

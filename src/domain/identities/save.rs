@@ -14,10 +14,11 @@ use super::{
     servers,
 };
 use crate::{
+    clients::mail_server::reason_of,
     domain::notifications::{self, Event},
     kernel::{access::Owner, history, transaction::Tx},
     platform::{
-        error::{Code, Error, Result, UserError},
+        error::{Code, Error, Result, UserError, reason},
         validation,
     },
 };
@@ -110,7 +111,10 @@ async fn add(
     checks: &mut Vec<ServerCheck>,
 ) -> Result<Identity> {
     let address = Address::parse(&new.identifier).ok_or_else(|| {
-        Code::Invalid.at("input.identifier", "Expected a mail address such as ann@example.org.")
+        Code::Invalid.at(
+            "input.identifier",
+            reason!(ADDRESS_EXPECTED, "Expected a mail address such as ann@example.org."),
+        )
     })?;
     let mut identity = blank(owner.id(), new.id, &address, new.protocol, owner.kernel.clock.now());
     identity.identifier = address::visible(&new.identifier);
@@ -154,8 +158,15 @@ async fn change(
     skip_check: bool,
     checks: &mut Vec<ServerCheck>,
 ) -> Result<Identity> {
-    let conflict =
-        || Code::Conflict.at("baseRevision", "The identity was changed elsewhere. Load it again.");
+    let conflict = || {
+        Code::Conflict.at(
+            "baseRevision",
+            reason!(
+                IDENTITY_CHANGED_ELSEWHERE,
+                "The identity was changed elsewhere. Load it again."
+            ),
+        )
+    };
     let is_stale =
         |identity: &Identity| base_revision.is_some_and(|base| base != identity.revision);
 
@@ -192,9 +203,10 @@ async fn change(
 fn apply_offline(changes: &Changes, identity: &mut Identity) -> Result<(), UserError> {
     match changes.active {
         Some(false) if identity.kind == IdentityType::Local => {
-            return Err(
-                Code::Invalid.at("input.active", "The local identity cannot be switched off.")
-            );
+            return Err(Code::Invalid.at(
+                "input.active",
+                reason!(LOCAL_IDENTITY_ALWAYS_ON, "The local identity cannot be switched off."),
+            ));
         }
         Some(false) => identity.status = IdentityStatus::Inactive,
         Some(true) => identity.status = IdentityStatus::Active,
@@ -207,7 +219,8 @@ fn apply_offline(changes: &Changes, identity: &mut Identity) -> Result<(), UserE
             let field = format!("input.sentMailbox.{index}");
             validation::line(&field, level)?;
             if level.trim().is_empty() {
-                return Err(Code::Invalid.at(&field, "A folder's name cannot be empty."));
+                return Err(Code::Invalid
+                    .at(&field, reason!(FOLDER_NAME_EMPTY, "A folder's name cannot be empty.")));
             }
         }
         identity.sent_mailbox = (!path.is_empty()).then(|| entity::Texts(path.clone()));
@@ -245,7 +258,12 @@ fn set_servers(owner: &Owner, identity: &mut Identity, changes: &Changes) -> Res
             _ => None,
         };
         if let Some(message) = refusal {
-            return Err(Code::Invalid.at(servers::field(protocol), message).into());
+            return Err(Code::Invalid
+                .at(
+                    servers::field(protocol),
+                    reason!(SERVER_DOES_NOT_FIT_IDENTITY, "{detail}", detail = message),
+                )
+                .into());
         }
         any_differs |= servers::set(&owner.kernel, identity, protocol, given.as_ref(), typed)?;
     }
@@ -264,12 +282,15 @@ fn has_room(owner: &Owner, new: &Identity, existing: &[Identity]) -> Result<(), 
         .iter()
         .any(|other| other.identifier_key == new.identifier_key && other.protocol == new.protocol)
     {
-        return Err(Code::Duplicate.at("input.identifier", "You already have this account."));
+        return Err(Code::Duplicate
+            .at("input.identifier", reason!(ACCOUNT_EXISTS, "You already have this account.")));
     }
     if existing.len() >= limit {
-        return Err(
-            Code::TooLarge.because(format!("You have {limit} identities, which is the limit."))
-        );
+        return Err(Code::TooLarge.because(reason!(
+            TOO_MANY_IDENTITIES,
+            "You have {limit} identities, which is the limit.",
+            limit = limit
+        )));
     }
     Ok(())
 }
@@ -289,8 +310,10 @@ async fn verify(
     let failures = checks.iter().filter(|check| check.outcome != CheckOutcome::Ok);
     let errors: Vec<UserError> = failures
         .map(|check| {
-            Code::ConnectionFailed
-                .at(servers::field(check.protocol), check.message.clone().unwrap_or_default())
+            Code::ConnectionFailed.at(
+                servers::field(check.protocol),
+                reason_of(check.outcome, check.message.as_deref().unwrap_or_default()),
+            )
         })
         .collect();
     if !errors.is_empty() {

@@ -11,7 +11,7 @@ use crate::{
     clients::mail_server::Failure,
     kernel::Kernel,
     platform::{
-        error::{Code, Result, UserError},
+        error::{Code, Result, UserError, reason},
         validation,
     },
 };
@@ -87,7 +87,10 @@ pub(super) fn set(
     let server = checked_server(field, given, stored.as_ref(), &identity.identifier)?;
     if server.security == Security::None && !kernel.settings.mail.allow_plaintext {
         return Err(Code::Invalid
-            .at(&format!("{field}.security"), "Connections without TLS are not allowed here.")
+            .at(
+                &format!("{field}.security"),
+                reason!(TLS_REQUIRED, "Connections without TLS are not allowed here."),
+            )
             .into());
     }
 
@@ -117,10 +120,14 @@ pub(super) fn set(
         return Ok(differs);
     }
     let password = password.ok_or_else(|| match stored {
-        Some(_) if !stays => {
-            Code::Invalid.at(&field, "The server changes, so the password must be given again.")
-        }
-        _ => Code::Invalid.at(&field, "A password is needed."),
+        Some(_) if !stays => Code::Invalid.at(
+            &field,
+            reason!(
+                PASSWORD_NEEDED_AGAIN,
+                "The server changes, so the password must be given again."
+            ),
+        ),
+        _ => Code::Invalid.at(&field, reason!(PASSWORD_NEEDED, "A password is needed.")),
     })?;
     validation::text(&field, password.expose_secret(), PASSWORD_BYTES)?;
 
@@ -174,7 +181,7 @@ pub(super) fn check_allowed(
         let Some(server) = server(identity, protocol) else { continue };
         let at = |part: &'static str| {
             move |failure: Failure| {
-                Code::Invalid.at(&format!("{}.{part}", field(protocol)), failure.message)
+                Code::Invalid.at(&format!("{}.{part}", field(protocol)), failure.reason())
             }
         };
         feature.connector.check_port(server.port).map_err(at("port"))?;
@@ -226,12 +233,16 @@ fn checked_server(
         literal.or_else(|| address::ascii_domain(host.trim_end_matches('.'))).ok_or_else(|| {
             Code::Invalid.at(
                 &format!("{field}.host"),
-                "Expected a host name such as mail.example.org, with no port or scheme.",
+                reason!(
+                    HOST_INVALID,
+                    "Expected a host name such as mail.example.org, with no port or scheme."
+                ),
             )
         })?;
     let port = u16::try_from(given.port).ok().filter(|port| *port > 0);
     let port = port.ok_or_else(|| {
-        Code::Invalid.at(&format!("{field}.port"), "Expected a port from 1 to 65535.")
+        Code::Invalid
+            .at(&format!("{field}.port"), reason!(PORT_INVALID, "Expected a port from 1 to 65535."))
     })?;
 
     let same_place = stored.filter(|stored| stored.host == host && stored.port == port);

@@ -17,14 +17,13 @@ use crate::{
     clients::mail_server::store::{self, ANSWERED, Items, SEEN, Store, has_flag},
     kernel::{Kernel, access::Owner},
     platform::{
-        error::{Code, Result, UserError},
+        error::{Code, Reason, Result, UserError, reason},
         validation,
     },
 };
 
 const MOST_IDS: usize = 1000;
 const MOST_KEYWORDS: usize = 50;
-const MISSING: &str = "You have no such message.";
 const FORWARDED: &str = "$Forwarded";
 
 pub(crate) enum Action {
@@ -58,7 +57,7 @@ impl Action {
         for (field, keywords) in [("addKeywords", &add), ("removeKeywords", &remove)] {
             validation::count(field, keywords.len(), MOST_KEYWORDS)?;
             if let Some(index) = keywords.iter().position(|keyword| !store::is_keyword(keyword)) {
-                return Err(Code::Invalid.at(&format!("{field}.{index}"), store::KEYWORD_FORM));
+                return Err(Code::Invalid.at(&format!("{field}.{index}"), store::keyword_form()));
             }
         }
         for (flag, is_set) in flags.into_iter().filter_map(|(flag, is_set)| Some((flag, is_set?))) {
@@ -69,12 +68,16 @@ impl Action {
     }
 }
 
-fn at(index: usize, code: Code, message: &str) -> UserError {
-    code.at(&format!("ids.{index}"), message)
+fn at(index: usize, code: Code, message: &Reason) -> UserError {
+    code.at(&format!("ids.{index}"), message.clone())
+}
+
+fn missing() -> Reason {
+    reason!(MESSAGE_NOT_FOUND, "You have no such message.")
 }
 
 fn gone(index: usize) -> UserError {
-    at(index, Code::NotFound, MISSING)
+    at(index, Code::NotFound, &missing())
 }
 
 pub(crate) async fn change(
@@ -114,7 +117,7 @@ pub(crate) async fn change(
         match apart(group.apply(&account, action, target.as_ref(), wanted, &mut changed).await)? {
             Ok(names) => recounted.extend(names.into_iter().map(|name| (account.clone(), name))),
             Err(failure) => {
-                group.fail(&mut changed, |_| true, Code::ConnectionFailed, &failure.message);
+                group.fail(&mut changed, |_| true, Code::ConnectionFailed, &failure.reason());
             }
         }
     }
@@ -134,7 +137,7 @@ impl Group {
         changed: &mut Changed,
         fits: impl Fn(u32) -> bool,
         code: Code,
-        message: &str,
+        message: &Reason,
     ) {
         changed.errors.extend(
             self.members
@@ -159,7 +162,7 @@ impl Group {
             changed,
             |uid| after.iter().all(|one| one.id.uid != uid),
             Code::NotFound,
-            MISSING,
+            &missing(),
         );
         let (marked, refused): (Vec<_>, Vec<_>) = after.into_iter().partition(|one| {
             add.iter().all(|flag| one.has_flag(flag))
@@ -169,7 +172,7 @@ impl Group {
             changed,
             |uid| refused.iter().any(|one| one.id.uid == uid),
             Code::WrongState,
-            "The server does not keep this mark here.",
+            &reason!(MARK_NOT_KEPT, "The server does not keep this mark here."),
         );
         marked
     }
@@ -190,13 +193,17 @@ impl Group {
         }
         if let Some(target) = target {
             if target.identity != account.identity.id {
-                let advice = "A message can be moved only within its account.";
-                self.fail(changed, |_| true, Code::Invalid, advice);
+                let advice = reason!(
+                    MOVE_TO_OTHER_ACCOUNT,
+                    "A message can be moved only within its account."
+                );
+                self.fail(changed, |_| true, Code::Invalid, &advice);
                 return Ok(Vec::new());
             }
             if account.named(&target.name).await?.is_none_or(|found| !found.folder.holds_messages) {
-                let advice = "The account has no such mailbox to move it to.";
-                self.fail(changed, |_| true, Code::NotFound, advice);
+                let advice =
+                    reason!(TARGET_NOT_FOUND, "The account has no such mailbox to move it to.");
+                self.fail(changed, |_| true, Code::NotFound, &advice);
                 return Ok(Vec::new());
             }
         }
@@ -206,7 +213,7 @@ impl Group {
         let work = async {
             // Renewed, so that the connection catches up with a change that this one waited for.
             let Some(mut store) = account.renewed().open_at(&place).await? else {
-                self.fail(changed, |_| true, Code::NotFound, MISSING);
+                self.fail(changed, |_| true, Code::NotFound, &missing());
                 return Ok(Vec::new());
             };
             let target = match action {
@@ -241,11 +248,16 @@ impl Group {
     ) -> MailResult<Vec<FolderName>> {
         let place = self.place.clone();
         let Some(mut store) = account.open_at(&place).await? else {
-            self.fail(changed, |_| true, Code::NotFound, MISSING);
+            self.fail(changed, |_| true, Code::NotFound, &missing());
             return Ok(Vec::new());
         };
         let before = store.fetch(&self.uids(), Items::default()).await?;
-        self.fail(changed, |uid| before.iter().all(|one| one.uid != uid), Code::NotFound, MISSING);
+        self.fail(
+            changed,
+            |uid| before.iter().all(|one| one.uid != uid),
+            Code::NotFound,
+            &missing(),
+        );
         store.mark(&self.uids(), add, remove).await?;
         let here = (&place.mailbox.name, place.validity);
         let after = account.load(&mut *store, here, &self.uids(), wanted).await?;
@@ -267,7 +279,7 @@ impl Group {
         let here = (&self.place.mailbox.name, self.place.validity);
         let found = account.load(store, here, &self.uids(), wanted).await?;
         let is_gone = |uid| found.iter().all(|one| one.id.uid != uid);
-        self.fail(changed, is_gone, Code::NotFound, MISSING);
+        self.fail(changed, is_gone, Code::NotFound, &missing());
         changed.messages.extend(found);
         Ok(())
     }
@@ -290,11 +302,14 @@ impl Group {
                 .extend(account.load(store, (target, validity), &copies, wanted).await?);
         }
         let (code, why) = match &refusal {
-            Some(refusal) => (Code::ConnectionFailed, refusal.message.as_str()),
-            None => (Code::WrongState, "The server does not let it leave its mailbox."),
+            Some(refusal) => (Code::ConnectionFailed, refusal.reason()),
+            None => (
+                Code::WrongState,
+                reason!(MESSAGE_STUCK, "The server does not let it leave its mailbox."),
+            ),
         };
-        self.fail(changed, |uid| stuck.contains(&uid), code, why);
-        self.fail(changed, |uid| !left.contains_key(&uid), Code::NotFound, MISSING);
+        self.fail(changed, |uid| stuck.contains(&uid), code, &why);
+        self.fail(changed, |uid| !left.contains_key(&uid), Code::NotFound, &missing());
         let id = |(_, uid)| MessageId { uid, ..self.place.clone() }.text();
         changed.removed_ids.extend(std::mem::take(&mut self.members).into_iter().map(id));
         let names = [self.place.mailbox.name.clone()].into_iter().chain(target);

@@ -9,7 +9,7 @@ use crate::{
     clients::mail_server::store::{self, Counts, Filter, is_refusal, refusal},
     kernel::access::Owner,
     platform::{
-        error::{Code, UserError},
+        error::{Code, UserError, reason},
         locks::lock,
         validation,
     },
@@ -99,14 +99,14 @@ pub(crate) async fn mailbox(
 }
 
 pub(super) fn no_such_mailbox(field: &str) -> UserError {
-    Code::NotFound.at(field, "You have no such mailbox.")
+    Code::NotFound.at(field, reason!(MAILBOX_NOT_FOUND, "You have no such mailbox."))
 }
 
 /// What the server refuses, the person may be able to fix.
 fn fixable(field: &'static str) -> impl Fn(MailError) -> MailError {
     move |error| match error {
         MailError::Account(failure) if is_refusal(&failure) => {
-            Code::Invalid.at(field, failure.message).into()
+            Code::Invalid.at(field, failure.reason()).into()
         }
         other => other,
     }
@@ -118,11 +118,13 @@ async fn free_name(
     level: &str,
 ) -> MailResult<FolderName> {
     let folders = account.folders().await?;
-    let name = folders
-        .name_below(parent, level.trim())
-        .map_err(|advice| Code::Invalid.at("name", advice))?;
+    let name = folders.name_below(parent, level.trim()).map_err(|advice| {
+        Code::Invalid.at("name", reason!(FOLDER_NAME_INVALID, "{detail}", detail = advice))
+    })?;
     if folders.named(&name).is_some_and(|folder| folder.holds_messages) {
-        return Err(Code::Duplicate.at("name", "There is a mailbox of this name already.").into());
+        return Err(Code::Duplicate
+            .at("name", reason!(MAILBOX_EXISTS, "There is a mailbox of this name already."))
+            .into());
     }
     Ok(name)
 }
@@ -134,8 +136,12 @@ pub(crate) async fn create(
     level: &str,
     parent_id: Option<&str>,
 ) -> MailResult<Mailbox> {
-    let unknown =
-        || Code::NotFound.at("identityId", "You have no such identity whose mail can be read.");
+    let unknown = || {
+        Code::NotFound.at(
+            "identityId",
+            reason!(IDENTITY_NOT_READABLE, "You have no such identity whose mail can be read."),
+        )
+    };
     let account = Account::find(feature, owner, validation::uuid(identity_id).ok_or_else(unknown)?)
         .await?
         .ok_or_else(unknown)?;
@@ -163,7 +169,9 @@ pub(crate) async fn create(
 async fn changeable(feature: &Arc<Mail>, owner: &Owner, id: &str) -> MailResult<Mailbox> {
     let found = mailbox(feature, owner, id).await?.ok_or_else(|| no_such_mailbox("id"))?;
     if found.folder.role == Some(Role::Inbox) {
-        return Err(Code::Invalid.at("id", "The inbox cannot be renamed or deleted.").into());
+        return Err(Code::Invalid
+            .at("id", reason!(INBOX_FIXED, "The inbox cannot be renamed or deleted."))
+            .into());
     }
     Ok(found)
 }
@@ -191,7 +199,13 @@ pub(crate) async fn delete(feature: &Arc<Mail>, owner: &Owner, id: &str) -> Mail
     let (account, name) = (&found.account, &found.folder.name);
     if account.folders().await?.all.iter().any(|other| other.parent.as_ref() == Some(name)) {
         return Err(Code::WrongState
-            .at("id", "The mailbox holds other mailboxes. Delete those first.")
+            .at(
+                "id",
+                reason!(
+                    MAILBOX_HOLDS_MAILBOXES,
+                    "The mailbox holds other mailboxes. Delete those first."
+                ),
+            )
             .into());
     }
     account.pool.close_those_in(name);
@@ -199,7 +213,13 @@ pub(crate) async fn delete(feature: &Arc<Mail>, owner: &Owner, id: &str) -> Mail
         let mut store = account.lease(None).await?;
         if store.select(name).await?.is_some() && store.count(&Filter::default()).await? > 0 {
             return Err(Code::WrongState
-                .at("id", "The mailbox holds messages. Move or delete them first.")
+                .at(
+                    "id",
+                    reason!(
+                        MAILBOX_HOLDS_MESSAGES,
+                        "The mailbox holds messages. Move or delete them first."
+                    ),
+                )
                 .into());
         }
         Ok(store.delete(name).await?)

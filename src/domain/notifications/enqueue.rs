@@ -12,7 +12,7 @@ use crate::{
     platform::{
         clock::Time,
         encryption::fingerprint,
-        error::{Code, Result, UserError},
+        error::{Code, Result, UserError, reason},
         validation,
     },
 };
@@ -56,7 +56,10 @@ pub(crate) async fn enqueue(
             Some(first) if first.content_digest.as_ref() == Some(content) => return Ok(first),
             Some(_) => {
                 return Err(Code::Conflict
-                    .at("input.idempotencyKey", "This key was used with other content.")
+                    .at(
+                        "input.idempotencyKey",
+                        reason!(IDEMPOTENCY_KEY_REUSED, "This key was used with other content."),
+                    )
                     .into());
             }
             None => {}
@@ -64,11 +67,9 @@ pub(crate) async fn enqueue(
     }
     let mut user = None;
     if let Some(id) = &new.user_id {
-        user = Some(
-            tx.lock_user(id)
-                .await?
-                .ok_or_else(|| Code::NotFound.at("input.userId", "There is no such user."))?,
-        );
+        user = Some(tx.lock_user(id).await?.ok_or_else(|| {
+            Code::NotFound.at("input.userId", reason!(USER_NOT_FOUND, "There is no such user."))
+        })?);
     }
     let usual = Queued::new(new.kind, new.data.unwrap_or_else(|| json!({})), user.as_ref(), tx.now);
     let queued = Queued {
@@ -87,10 +88,20 @@ pub(crate) async fn enqueue(
         &queued.data,
         tx.now,
     );
-    let words = trial.map_err(|error| Code::Invalid.at("input.template", format!("{error:#}")))?;
+    let words = trial.map_err(|error| {
+        Code::Invalid.at(
+            "input.template",
+            reason!(TEMPLATE_INVALID, "{detail}", detail = format!("{error:#}")),
+        )
+    })?;
     if queued.kind == Kind::Custom {
         let whole = feature.mailer.templates.check_fields(&words, &queued.data);
-        whole.map_err(|error| Code::Invalid.at("input.data", format!("{error:#}")))?;
+        whole.map_err(|error| {
+            Code::Invalid.at(
+                "input.data",
+                reason!(TEMPLATE_DATA_INVALID, "{detail}", detail = format!("{error:#}")),
+            )
+        })?;
     }
     let notification = queued.write(&mut tx).await?;
     tx.commit().await?;
@@ -101,14 +112,21 @@ fn check(new: &NewNotification) -> Result<(), UserError> {
     match (new.kind, &new.template) {
         (Kind::Test, None) | (Kind::Custom, Some(_)) => {}
         (Kind::Test | Kind::Custom, _) => {
-            return Err(
-                Code::Invalid.at("input.template", "CUSTOM needs a template, and TEST takes none.")
-            );
+            return Err(Code::Invalid.at(
+                "input.template",
+                reason!(
+                    TEMPLATE_DOES_NOT_FIT_KIND,
+                    "CUSTOM needs a template, and TEST takes none."
+                ),
+            ));
         }
         _ => {
             return Err(Code::Invalid.at(
                 "input.kind",
-                "Only TEST and CUSTOM can be queued. The gateway makes the others.",
+                reason!(
+                    KIND_NOT_QUEUEABLE,
+                    "Only TEST and CUSTOM can be queued. The gateway makes the others."
+                ),
             ));
         }
     }
@@ -119,12 +137,17 @@ fn check(new: &NewNotification) -> Result<(), UserError> {
     ] {
         validation::line(field, text.as_deref().unwrap_or_default())?;
         if text.as_deref() == Some("") {
-            return Err(Code::Invalid.at(field, "This cannot be empty. Leave it out instead."));
+            return Err(Code::Invalid.at(
+                field,
+                reason!(EMPTY_BUT_OPTIONAL, "This cannot be empty. Leave it out instead."),
+            ));
         }
     }
     if let Some(data) = &new.data {
         if !data.is_object() {
-            return Err(Code::Invalid.at("input.data", "Expected an object."));
+            return Err(
+                Code::Invalid.at("input.data", reason!(NOT_AN_OBJECT, "Expected an object."))
+            );
         }
         // With escaped backslashes out of the way, what is left of `\u0000` is a real NUL.
         validation::text(
@@ -136,11 +159,14 @@ fn check(new: &NewNotification) -> Result<(), UserError> {
     let addresses = new.addresses.as_deref().unwrap_or_default();
     validation::count("input.addresses", addresses.len(), MAX_ADDRESSES)?;
     match addresses.iter().position(|address| Address::parse(address).is_none()) {
-        Some(index) => Err(Code::InvalidRecipient
-            .at(&format!("input.addresses.{index}"), "This is not a mail address.")),
-        None if addresses.is_empty() && new.user_id.is_none() => {
-            Err(Code::NoRecipients.at("input.addresses", "Give a user or an address."))
-        }
+        Some(index) => Err(Code::InvalidRecipient.at(
+            &format!("input.addresses.{index}"),
+            reason!(ADDRESS_INVALID, "This is not a mail address."),
+        )),
+        None if addresses.is_empty() && new.user_id.is_none() => Err(Code::NoRecipients.at(
+            "input.addresses",
+            reason!(NOTIFICATION_WITHOUT_RECIPIENT, "Give a user or an address."),
+        )),
         None => Ok(()),
     }
 }

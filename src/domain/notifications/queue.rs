@@ -23,7 +23,7 @@ use crate::{
     },
     platform::{
         clock::{Time, span},
-        error::{Code, Result, UserError},
+        error::{Code, Result, UserError, reason},
         paging::{self, Page, Window},
         storage::state,
         validation,
@@ -122,7 +122,13 @@ pub(crate) async fn retry(admin: &Admin, id: &str) -> Result<Notification> {
     let now = tx.now;
     if notification.expires_at.is_some_and(|expiry| expiry <= now) {
         return Err(Code::WrongState
-            .at("id", "Its link has expired. The person must ask for a new one.")
+            .at(
+                "id",
+                reason!(
+                    NOTIFICATION_LINK_EXPIRED,
+                    "Its link has expired. The person must ask for a new one."
+                ),
+            )
             .into());
     }
     let failed =
@@ -164,7 +170,7 @@ async fn set_status(
 }
 
 fn unknown() -> UserError {
-    Code::NotFound.at("id", "There is no such notification.")
+    Code::NotFound.at("id", reason!(NOTIFICATION_NOT_FOUND, "There is no such notification."))
 }
 
 /// Waits up to `wait_seconds` for there to be work, so that an idle sender need not poll.
@@ -177,8 +183,17 @@ pub(crate) async fn claim(
     wait_seconds: i32,
 ) -> Result<Vec<Lease>> {
     let within = |field: &str, value: i32, low: i32, high: i32| {
-        let refusal =
-            || Code::Invalid.at(field, format!("Expected a number from {low} to {high}."));
+        let refusal = || {
+            Code::Invalid.at(
+                field,
+                reason!(
+                    NUMBER_OUT_OF_RANGE,
+                    "Expected a number from {low} to {high}.",
+                    low = low,
+                    high = high
+                ),
+            )
+        };
         (low..=high).contains(&value).then_some(value.unsigned_abs()).ok_or_else(refusal)
     };
     let seconds = |field, value, low, high| {
@@ -208,7 +223,10 @@ pub(crate) async fn report(sender: &Sender, reports: &[Report]) -> Result<()> {
         reports.iter().position(|report| leases::delivery_of(&report.lease_id).is_none())
     {
         return Err(Code::Invalid
-            .at(&format!("results.{index}.leaseId"), "This is not the id of a lease.")
+            .at(
+                &format!("results.{index}.leaseId"),
+                reason!(LEASE_ID_INVALID, "This is not the id of a lease."),
+            )
             .into());
     }
     leases::report(&sender.kernel, reports).await

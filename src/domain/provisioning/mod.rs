@@ -25,7 +25,7 @@ use crate::{
         transaction::Tx,
     },
     platform::{
-        error::{Code, Result},
+        error::{Code, Result, reason},
         storage::rows,
     },
 };
@@ -96,8 +96,9 @@ pub(crate) async fn provisioning_of(
 pub(crate) async fn retry_provisioning(admin: &Admin, id: &str) -> Result<User> {
     admin.confirm().await?;
     let mut tx = Tx::begin(&admin.kernel).await?;
-    let user =
-        tx.lock_user(id).await?.ok_or_else(|| Code::NotFound.at("id", "There is no such user."))?;
+    let user = tx.lock_user(id).await?.ok_or_else(|| {
+        Code::NotFound.at("id", reason!(USER_NOT_FOUND, "There is no such user."))
+    })?;
     for failed in Entity::find()
         .filter(Column::UserId.eq(id))
         .filter(Column::Status.eq(ProvisioningStatus::Failed))

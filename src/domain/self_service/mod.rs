@@ -3,7 +3,7 @@
 //! A request is only counted and queued. Whether the address has an account is found out later, in
 //! the background, so that neither the reply nor the time that it takes can tell.
 
-use entity::job::Model as Job;
+use entity::{job::Model as Job, ticket::Purpose};
 use formats::address::Address;
 use serde::{Deserialize, Serialize};
 
@@ -23,10 +23,11 @@ use crate::{
         access::Visitor,
         hourly_limit::HourlyLimit,
         jobs::{self, MAX_ATTEMPTS},
+        one_time_tokens,
         transaction::Tx,
     },
     platform::{
-        error::{Code, Result},
+        error::{Code, Result, reason},
         validation::language_tags,
     },
 };
@@ -52,9 +53,17 @@ pub(crate) async fn request_reset(visitor: &Visitor, email: &str) -> Result<()> 
     queue(visitor, email, |email| Request::Reset { email }).await
 }
 
+/// A token cannot be guessed, so asking is not counted as an attempt.
+pub(crate) async fn link_is_valid(visitor: &Visitor, token: &str) -> Result<bool> {
+    let purpose = one_time_tokens::purpose_of(&visitor.kernel, token).await?;
+    Ok(matches!(purpose, Some(Purpose::Signup | Purpose::Reset)))
+}
+
 fn require_on(kernel: &Kernel, is_on: bool) -> Result<()> {
     if !is_on {
-        return Err(Code::NotConfigured.because("This site does not offer this.").into());
+        return Err(Code::NotConfigured
+            .because(reason!(NOT_OFFERED, "This site does not offer this."))
+            .into());
     }
     keycloak(kernel)?;
     Ok(password_links::app_url(kernel).map(drop)?)
@@ -65,8 +74,9 @@ async fn queue(
     email: &str,
     request: impl FnOnce(String) -> Request,
 ) -> Result<()> {
-    let address = Address::parse(email)
-        .ok_or_else(|| Code::Invalid.at("email", "This is not a mail address."))?;
+    let address = Address::parse(email).ok_or_else(|| {
+        Code::Invalid.at("email", reason!(ADDRESS_INVALID, "This is not a mail address."))
+    })?;
     let mut tx = Tx::begin(&visitor.kernel).await?;
     let now = tx.now;
     client_limit(visitor).take(&tx, 1, now).await?;

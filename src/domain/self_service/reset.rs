@@ -68,7 +68,7 @@ pub(crate) async fn complete_reset(
         }
         keycloak.set_password(&id, &password).await.map_err(|error| match error {
             Error::Refused(errors) => Error::Refused(
-                errors.into_iter().map(|error| error.code.at("password", error.message)).collect(),
+                errors.into_iter().map(|error| error.code.at("password", error.reason)).collect(),
             ),
             other => other,
         })?;

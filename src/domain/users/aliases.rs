@@ -12,7 +12,7 @@ use crate::{
     domain::identities,
     kernel::{access::Admin, transaction::Tx},
     platform::{
-        error::{Code, Result},
+        error::{Code, Result, reason},
         storage::rows,
         validation,
     },
@@ -42,7 +42,9 @@ pub(crate) async fn set_aliases(admin: &Admin, id: &str, given: &[String]) -> Re
         if owners_of(&tx.db, &address.to_string()).await?.iter().any(|owner| owner.id != user.id)
             || !rows::insert_if_new(&tx.db, held).await?
         {
-            return Err(Code::Duplicate.at(&field, "This address belongs to another user.").into());
+            return Err(Code::Duplicate
+                .at(&field, reason!(ADDRESS_TAKEN, "This address belongs to another user."))
+                .into());
         }
         addresses.push(address);
     }

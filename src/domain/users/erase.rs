@@ -14,7 +14,7 @@ use crate::{
     kernel::{access::Admin, files, jobs, transaction::Tx},
     platform::{
         encryption::fingerprint,
-        error::{Code, Result},
+        error::{Code, Result, reason},
         storage::{rows, signals::Topic},
     },
 };
@@ -29,8 +29,10 @@ pub(crate) async fn delete(admin: &Admin, id: &str) -> Result<String> {
         return Err(no_such_user().into());
     }
     if let Some(directory) = keycloak.read_only_directory_of(id).await? {
-        let advice = format!(
-            "This user comes from the directory “{directory}”, which Keycloak does not write to. Remove them there first, or disable them."
+        let advice = reason!(
+            USER_IN_DIRECTORY,
+            "This user comes from the directory “{directory}”, which Keycloak does not write to. Remove them there first, or disable them.",
+            directory = directory
         );
         return Err(Code::Invalid.at("id", advice).into());
     }

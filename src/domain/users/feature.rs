@@ -25,7 +25,11 @@ pub(crate) struct Users;
 #[async_trait]
 impl Feature for Users {
     fn tables(&self) -> Vec<Table> {
-        vec![Table::of::<ended_session::Entity>(500), Table::of::<marker::Entity>(500)]
+        vec![
+            Table::of::<entity::app_settings::Entity>(100),
+            Table::of::<ended_session::Entity>(500),
+            Table::of::<marker::Entity>(500),
+        ]
     }
 
     fn jobs(self: Arc<Self>, workers: &mut Workers) {

@@ -7,7 +7,7 @@ use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, SelectExt, sea_query::Expr}
 use super::{keycloak, no_such_user, password_links, profile::Welcome, sync};
 use crate::{
     kernel::{Kernel, access::Admin, one_time_tokens, transaction::Tx},
-    platform::error::{Code, Result},
+    platform::error::{Code, Result, reason},
 };
 
 pub(crate) async fn invite_again(admin: &Admin, id: &str) -> Result<User> {
@@ -15,12 +15,14 @@ pub(crate) async fn invite_again(admin: &Admin, id: &str) -> Result<User> {
     let (kernel, keycloak) = (&admin.kernel, keycloak(&admin.kernel)?);
     let user = sync::refresh(kernel, id, Welcome::InboxOnly).await?.ok_or_else(no_such_user)?;
     let obstacle = match user.email {
-        _ if !user.enabled => Some("This user is disabled."),
-        None => Some("This user has no e-mail."),
-        Some(_) => keycloak
-            .has_credentials(id)
-            .await?
-            .then_some("This user has a password already. They can ask for a reset."),
+        _ if !user.enabled => Some(reason!(USER_DISABLED, "This user is disabled.")),
+        None => Some(reason!(USER_WITHOUT_EMAIL, "This user has no e-mail.")),
+        Some(_) => keycloak.has_credentials(id).await?.then(|| {
+            reason!(
+                USER_HAS_PASSWORD,
+                "This user has a password already. They can ask for a reset."
+            )
+        }),
     };
     if let Some(obstacle) = obstacle {
         return Err(Code::WrongState.at("id", obstacle).into());

@@ -15,7 +15,7 @@ use crate::{
     kernel::{Kernel, access::Admin, transaction::Tx},
     platform::{
         encryption,
-        error::{Code, Error, Result, UserError},
+        error::{Code, Error, Result, UserError, reason},
         storage::rows,
         validation,
     },
@@ -110,7 +110,14 @@ pub(super) fn in_own_domain(
 ) -> Result<Address, UserError> {
     let address = Address::parse(text).filter(|address| address.domain == kernel.domain);
     address.ok_or_else(|| {
-        Code::Invalid.at(field, format!("Expected an address at {}.", kernel.domain))
+        Code::Invalid.at(
+            field,
+            reason!(
+                ADDRESS_OUTSIDE_DOMAIN,
+                "Expected an address at {domain}.",
+                domain = kernel.domain
+            ),
+        )
     })
 }
 
@@ -120,7 +127,7 @@ pub(crate) async fn set_local_address(admin: &Admin, id: &str, text: &str) -> Re
     let (kernel, address) = (&admin.kernel, in_own_domain(&admin.kernel, "address", text)?);
     if kernel.settings.mail.is_sender(&address) {
         return Err(Code::Duplicate
-            .at("address", "Notifications are sent from this address.")
+            .at("address", reason!(ADDRESS_RESERVED, "Notifications are sent from this address."))
             .into());
     }
     let mut gone = Vec::new();
@@ -141,7 +148,9 @@ pub(crate) async fn set_local_address(admin: &Admin, id: &str, text: &str) -> Re
         .iter()
         .any(|owner| owner.id != id && !gone.contains(&owner.id))
     {
-        return Err(Code::Duplicate.at("address", "This address belongs to another user.").into());
+        return Err(Code::Duplicate
+            .at("address", reason!(ADDRESS_TAKEN, "This address belongs to another user."))
+            .into());
     }
     local_alias::Entity::delete_by_id(address.key()).exec(&tx.db).await?;
     for former in locked.iter().filter(|former| former.id != id) {

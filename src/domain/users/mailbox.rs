@@ -3,6 +3,7 @@
 use entity::user::Model as User;
 use formats::address::Address;
 
+use crate::platform::error::{Reason, reason};
 use crate::{kernel::Kernel, platform::settings::StoreLogin};
 
 /// The master login opens any mailbox, so this is a name that the user cannot have chosen.
@@ -19,31 +20,38 @@ pub(crate) fn login_of(kernel: &Kernel, user: &User) -> Option<String> {
 }
 
 /// The address whose mailbox is the user's, or why they have none. None unless the store goes by e-mail.
-pub(crate) fn address_of(kernel: &Kernel, user: &User) -> Option<Result<Address, &'static str>> {
+pub(crate) fn address_of(kernel: &Kernel, user: &User) -> Option<Result<Address, Reason>> {
     kernel.settings.mail.store.as_ref().filter(|store| store.login == StoreLogin::Email)?;
-    let is_unusable = "Your e-mail cannot be the name of a mailbox here, so no reply could reach you. Ask an administrator.";
-    let usable = |address| login_of(kernel, user).map(|_| address).ok_or(is_unusable);
+    let is_unusable = || {
+        reason!(
+            EMAIL_NOT_A_MAILBOX,
+            "Your e-mail cannot be the name of a mailbox here, so no reply could reach you. Ask an administrator."
+        )
+    };
+    let usable = |address| login_of(kernel, user).map(|_| address).ok_or_else(is_unusable);
     Some(held_address(user, &kernel.domain).and_then(usable))
 }
 
-fn held_address(user: &User, domain: &str) -> Result<Address, &'static str> {
+fn held_address(user: &User, domain: &str) -> Result<Address, Reason> {
     let email = user.email.as_deref().unwrap_or_default();
     // Parsing drops marks of no width, and the address that was verified had them.
     let is_ours = |address: &Address| {
         address.domain == domain && email.starts_with(&format!("{}@", address.local))
     };
-    let address = Address::parse(email).filter(is_ours).ok_or(
-        "Your e-mail is not in this site's domain, so you have no mailbox here and no reply could reach you. Send from another account, or ask an administrator.",
+    let address = Address::parse(email).filter(is_ours).ok_or_else(||
+        reason!(EMAIL_OUTSIDE_DOMAIN, "Your e-mail is not in this site's domain, so you have no mailbox here and no reply could reach you. Send from another account, or ask an administrator."),
     )?;
     if !user.email_verified {
-        return Err(
-            "Your e-mail is not verified, so you have no mailbox here and no reply could reach you. Verify it, and sign in again.",
-        );
+        return Err(reason!(
+            EMAIL_UNVERIFIED,
+            "Your e-mail is not verified, so you have no mailbox here and no reply could reach you. Verify it, and sign in again."
+        ));
     }
     if user.held_email != Some(address.key()) {
-        return Err(
-            "Another user has your e-mail and its mailbox, so no reply could reach you. Ask an administrator.",
-        );
+        return Err(reason!(
+            EMAIL_HELD_BY_ANOTHER,
+            "Another user has your e-mail and its mailbox, so no reply could reach you. Ask an administrator."
+        ));
     }
     Ok(address)
 }

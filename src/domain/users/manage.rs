@@ -26,7 +26,7 @@ use crate::{
     },
     platform::{
         clock::Time,
-        error::{Code, Error, Result, UserError},
+        error::{Code, Error, Result, UserError, reason},
         storage::signals::Topic,
         validation::{self, language_tags},
     },
@@ -181,8 +181,10 @@ pub(crate) async fn update(admin: &Admin, id: &str, mut changes: UserChanges) ->
         (Some(true), Ok(())) => set_blocked(admin, id, false).await?,
         (Some(false), Err(refusal)) => {
             set_blocked(admin, id, true).await?;
-            let said = format!(
-                "Postern refuses this user from now on, but Keycloak did not disable them: {refusal}"
+            let said = reason!(
+                USER_BLOCKED_HERE_ONLY,
+                "Postern refuses this user from now on, but Keycloak did not disable them: {detail}",
+                detail = refusal.to_string()
             );
             *refusal = Code::Invalid.at("input.enabled", said).into();
         }
@@ -210,7 +212,10 @@ pub(crate) async fn update(admin: &Admin, id: &str, mut changes: UserChanges) ->
     else {
         return Ok(user);
     };
-    let advice = "The user still has this role, through a group or another role. Remove it there, in Keycloak.";
+    let advice = reason!(
+        ROLE_INHERITED,
+        "The user still has this role, through a group or another role. Remove it there, in Keycloak."
+    );
     Err(Code::Invalid.at(&format!("input.removeRoles.{index}"), advice).into())
 }
 
@@ -241,12 +246,14 @@ fn check(fields: &mut Fields) -> Result<(), UserError> {
         validation::line(&field, text)?;
         match name {
             "email" if Address::parse(text).is_none() => {
-                return Err(Code::Invalid.at(&field, "This is not a mail address."));
+                return Err(Code::Invalid
+                    .at(&field, reason!(ADDRESS_INVALID, "This is not a mail address.")));
             }
             "username"
                 if text.is_empty() || text.to_lowercase().starts_with(sync::SERVICE_ACCOUNT) =>
             {
-                return Err(Code::Invalid.at(&field, "This cannot be a username."));
+                return Err(Code::Invalid
+                    .at(&field, reason!(USERNAME_INVALID, "This cannot be a username.")));
             }
             _ => {}
         }
@@ -256,7 +263,7 @@ fn check(fields: &mut Fields) -> Result<(), UserError> {
 
 pub(crate) fn check_password(field: &str, password: &SecretString) -> Result<(), UserError> {
     if password.expose_secret().trim().is_empty() {
-        return Err(Code::Invalid.at(field, "A password is needed."));
+        return Err(Code::Invalid.at(field, reason!(PASSWORD_NEEDED, "A password is needed.")));
     }
     validation::text(field, password.expose_secret(), 2 * validation::SHORT)
 }
@@ -264,8 +271,14 @@ pub(crate) fn check_password(field: &str, password: &SecretString) -> Result<(),
 async fn find_roles(keycloak: &AdminApi, field: &str, names: &[String]) -> Result<Vec<Role>> {
     let known = if names.is_empty() { Vec::new() } else { keycloak.roles().await? };
     let find = |(index, name): (usize, &String)| {
-        let unknown =
-            || Code::Invalid.at(&format!("{field}.{index}"), "The realm has no such role.").into();
+        let unknown = || {
+            Code::Invalid
+                .at(
+                    &format!("{field}.{index}"),
+                    reason!(ROLE_NOT_FOUND, "The realm has no such role."),
+                )
+                .into()
+        };
         known.iter().find(|role| role.name == *name).cloned().ok_or_else(unknown)
     };
     names.iter().enumerate().map(find).collect()

@@ -14,6 +14,7 @@ use sea_orm::{
 use serde_json::json;
 
 mod aliases;
+mod app_settings;
 mod erase;
 mod feature;
 mod held_email;
@@ -31,6 +32,7 @@ pub(super) mod sync;
 mod token_profile;
 
 pub(crate) use aliases::set_aliases;
+pub(crate) use app_settings::app_settings;
 pub(crate) use erase::delete;
 use feature::UNDO_CREATION;
 pub(crate) use feature::Users;
@@ -51,7 +53,7 @@ use crate::{
     },
     platform::{
         clock::{self, Time},
-        error::{Code, Error, Result, UserError},
+        error::{Code, Error, Result, UserError, reason},
         paging::{self, Page, Window},
         storage::{rows, search},
         validation,
@@ -59,12 +61,17 @@ use crate::{
 };
 
 pub(super) fn keycloak(kernel: &Kernel) -> Result<&AdminApi, UserError> {
-    let missing = "Postern has no access to Keycloak's Admin API: `keycloak.client_id` and `keycloak.client_secret` are not set.";
-    kernel.keycloak.as_ref().ok_or_else(|| Code::NotConfigured.because(missing))
+    let missing = || {
+        reason!(
+            NO_ADMIN_API,
+            "Postern has no access to Keycloak's Admin API: `keycloak.client_id` and `keycloak.client_secret` are not set."
+        )
+    };
+    kernel.keycloak.as_ref().ok_or_else(|| Code::NotConfigured.because(missing()))
 }
 
 fn no_such_user() -> UserError {
-    Code::NotFound.at("id", "There is no such user.")
+    Code::NotFound.at("id", reason!(USER_NOT_FOUND, "There is no such user."))
 }
 
 /// Those of the users that exist and that the viewer may see.

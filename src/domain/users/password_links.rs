@@ -13,7 +13,7 @@ use crate::{
     },
     platform::{
         clock::{Time, span},
-        error::{Code, Result, UserError},
+        error::{Code, Result, UserError, reason},
         settings::without_slash,
     },
 };
@@ -22,8 +22,9 @@ const RESET_LIFE: TimeDelta = TimeDelta::hours(1);
 const INVITATION_LIFE: TimeDelta = TimeDelta::days(3);
 
 pub(crate) fn app_url(kernel: &Kernel) -> Result<&str, UserError> {
-    kernel.settings.app_url.as_ref().map(without_slash).ok_or_else(|| {
-        Code::NotConfigured.because("`app_url` is not set, so no link can be mailed.")
+    kernel.settings.app_address().map(without_slash).ok_or_else(|| {
+        Code::NotConfigured
+            .because(reason!(NO_APP_URL, "`app_url` is not set, so no link can be mailed."))
     })
 }
 

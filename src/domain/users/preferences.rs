@@ -10,7 +10,7 @@ use crate::{
     domain::notifications,
     kernel::{access::Owner, history},
     platform::{
-        error::{Code, Result, UserError},
+        error::{Code, Result, UserError, reason},
         validation::language_tags,
     },
 };
@@ -19,6 +19,7 @@ use crate::{
 pub(crate) struct Preferences {
     pub languages: Option<Vec<String>>,
     pub muted_kinds: Option<Vec<NotificationKind>>,
+    pub app_settings: Option<serde_json::Value>,
 }
 
 pub(crate) async fn update_preferences(owner: &Owner, preferences: Preferences) -> Result<User> {
@@ -31,14 +32,20 @@ pub(crate) async fn update_preferences(owner: &Owner, preferences: Preferences) 
     user.languages = languages.map_or(user.languages, Texts);
     user.muted_kinds = muted_kinds.unwrap_or(user.muted_kinds);
     let user = history::save(&mut tx, Some(&stored), user).await?;
+    if let Some(changes) = preferences.app_settings {
+        super::app_settings::merge(&mut tx, owner.id(), changes).await?;
+    }
     tx.commit().await?;
     Ok(user)
 }
 
 fn mutable(mut kinds: Vec<NotificationKind>) -> Result<Kinds, UserError> {
     if let Some(index) = kinds.iter().position(|kind| notifications::is_security(*kind)) {
-        let message =
-            format!("{} is about the account's security and cannot be muted.", kinds[index].name());
+        let message = reason!(
+            KIND_NOT_MUTABLE,
+            "{kind} is about the account's security and cannot be muted.",
+            kind = kinds[index].name()
+        );
         return Err(Code::Invalid.at(&format!("input.mutedKinds.{index}"), message));
     }
     kinds.sort();

@@ -154,9 +154,12 @@ async fn set_up(tx: &mut Tx, mut user: User, welcome: Welcome) -> Result<User> {
     upkeep::schedule(tx, &user.id).await?;
     let address = local_address::claim(tx, &user).await?;
     identities::create_local(tx, &user, &address).await?;
+    // Their own e-mail, or a mailbox in the site's store, is an address that they had before.
+    let is_new_to_them = tx.kernel.settings.mail.store.is_none()
+        && user.email.as_deref().map(formats::address::key_of) != Some(address.key());
     let mut queued =
         Queued::of(Event::Welcome { address: address.to_string() }, Some(&user), tx.now);
-    queued.addresses.retain(|_| welcome == Welcome::ByMail && user.enabled);
+    queued.addresses.retain(|_| welcome == Welcome::ByMail && user.enabled && is_new_to_them);
     queued.write(tx).await?;
     Ok(user)
 }

@@ -22,7 +22,7 @@ pub(crate) use removal::{erase_all_of, erase_later, remove, sweep_if_due};
 use crate::{
     clients::s3::{Key, Pieces, WRITER_BYTES, Writer},
     kernel::{Kernel, jobs::JobKind},
-    platform::error::{Code, Error, Result},
+    platform::error::{Code, Error, Result, reason},
 };
 
 /// The hourly round. With a payload, it removes files from the store, which asks by itself whether it may.
@@ -139,8 +139,11 @@ pub(crate) async fn open(kernel: &Kernel, user_id: &str, file: &Attachment) -> R
         return Ok(pieces);
     }
     tracing::error!("the file store lacks the attachment {}, or has it with another size", file.id);
-    let advice =
-        format!("The file “{}” is missing from the file store. Attach it again.", file.file_name);
+    let advice = reason!(
+        FILE_MISSING,
+        "The file “{name}” is missing from the file store. Attach it again.",
+        name = file.file_name
+    );
     Err(Code::NotFound.at("attachmentId", advice).into())
 }
 

@@ -96,7 +96,7 @@ impl Sources<'_> {
         self.faults.0.push(format!("{}: {message}", source.unwrap_or_default()));
     }
 
-    /// Replaces each `x_file` with an `x` that holds the file's text. Only `ca_file` is a setting itself.
+    /// Replaces each `x_file` with an `x` that holds the file's text. `ca_file` and `logo_file` are settings themselves.
     fn read_files(&mut self, prefix: &str, table: &mut Dict) {
         for (name, mut value) in std::mem::take(table) {
             let key = format!("{prefix}{name}");
@@ -109,7 +109,10 @@ impl Sources<'_> {
                         }
                     }
                 }
-                Value::String(_, path) if name.ends_with("_file") && name != "ca_file" => {
+                Value::String(_, path)
+                    if name.ends_with("_file")
+                        && !["ca_file", "logo_file"].contains(&name.as_str()) =>
+                {
                     let plain = name.trim_end_matches("_file");
                     match read_text(Path::new(path)) {
                         _ if table.contains_key(plain) => self.fault(

@@ -69,6 +69,7 @@ pub struct Settings {
     pub mail: Mail,
     pub notifications: Notifications,
     pub graphiql: Graphiql,
+    pub webmail: Webmail,
     pub retention: Retention,
     pub rpc: Rpc,
     pub limits: Limits,
@@ -101,6 +102,7 @@ impl Default for Settings {
             mail: Mail::default(),
             notifications: Notifications::default(),
             graphiql: Graphiql::default(),
+            webmail: Webmail::default(),
             retention: Retention::default(),
             rpc: Rpc::default(),
             limits: Limits::default(),
@@ -115,6 +117,11 @@ impl Settings {
                 std::thread::available_parallelism().map_or(1, |cores| cores.get().min(8))
             })
             .max(1)
+    }
+
+    /// Where links in mail lead: `app_url`, or else our own webmail.
+    pub fn app_address(&self) -> Option<&Url> {
+        self.app_url.as_ref().or(self.public_url.as_ref().filter(|_| self.webmail.enabled))
     }
 
     /// The address of one of our routes, as clients reach it.
@@ -175,6 +182,29 @@ pub struct Graphiql {
     pub assets_dir: Option<PathBuf>,
     /// The public Keycloak client through which the page signs in.
     pub client_id: Option<String>,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Webmail {
+    pub enabled: bool,
+    pub name: String,
+    pub logo_file: Option<PathBuf>,
+    pub client_id: String,
+    /// A built app to serve in place of the one in the binary.
+    pub directory: Option<PathBuf>,
+}
+
+impl Default for Webmail {
+    fn default() -> Self {
+        Self {
+            enabled: false,
+            name: "Postern".to_owned(),
+            logo_file: None,
+            client_id: "webmail".to_owned(),
+            directory: None,
+        }
+    }
 }
 
 #[derive(Clone, Debug, Default, Deserialize)]

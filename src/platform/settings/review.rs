@@ -32,7 +32,7 @@ impl Settings {
                     "{feature} the Admin API. Set `keycloak.client_id` and `keycloak.client_secret`."
                 ),
             );
-            need(self.app_url.is_some(), &format!("{feature} `app_url` for their links."));
+            need(self.app_address().is_some(), &format!("{feature} `app_url` for their links."));
         }
         need(
             self.public_url.is_some()

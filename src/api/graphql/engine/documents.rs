@@ -67,26 +67,32 @@ impl Weighter<String, Arc<Document>> for ByLength {
 }
 
 impl Documents {
-    pub(crate) fn new(settings: &Settings) -> anyhow::Result<Self> {
+    /// `webmail` is the manifest of the app that we serve ourselves.
+    pub(crate) fn new(settings: &Settings, webmail: Option<&[u8]>) -> anyhow::Result<Self> {
         let (manifests, trusted_only) =
             (&settings.documents.manifests, settings.documents.trusted_only);
         anyhow::ensure!(
-            !trusted_only || !manifests.is_empty(),
+            !trusted_only || !manifests.is_empty() || webmail.is_some(),
             "`documents.trusted_only` would refuse every request: name your app's manifest in `documents.manifests`"
         );
         let (schema, mut trusted) = (validation_schema(settings)?, HashMap::new());
         for text in notifications::SENDER_DOCUMENTS {
             trust(&mut trusted, &hash(text), text, &schema, &settings.limits)?;
         }
+        let mut add_all = |json: &[u8]| {
+            manifest::read(json)?.iter().try_for_each(|(id, text)| {
+                trust(&mut trusted, id, text, &schema, &settings.limits)
+                    .with_context(|| format!("the document {id}"))
+            })
+        };
+        webmail
+            .filter(|_| trusted_only)
+            .map(&mut add_all)
+            .transpose()
+            .context("the webmail's documents")?;
         for path in manifests {
-            let add_all = |entries: Vec<(String, String)>| {
-                entries.iter().try_for_each(|(id, text)| {
-                    trust(&mut trusted, id, text, &schema, &settings.limits)
-                        .with_context(|| format!("the document {id}"))
-                })
-            };
-            manifest::read(path)
-                .and_then(add_all)
+            crate::platform::settings::read_text(path)
+                .and_then(|json| add_all(json.as_bytes()))
                 .with_context(|| format!("`documents.manifests`: {}", path.display()))?;
         }
         let cache = || Cache::with_weighter(1000, CACHE_BYTES, ByLength);

@@ -1,12 +1,10 @@
 //! The files in which build tools list an app's documents.
 
-use std::{collections::BTreeMap, path::Path};
+use std::collections::BTreeMap;
 
 use anyhow::Context;
 use serde::Deserialize;
 use serde_json::Value;
-
-use crate::platform::settings;
 
 #[derive(Deserialize)]
 #[serde(untagged)]
@@ -25,9 +23,8 @@ struct Operation {
 }
 
 /// Each document's id and text.
-pub(super) fn read(path: &Path) -> anyhow::Result<Vec<(String, String)>> {
-    let json: Value =
-        serde_json::from_str(&settings::read_text(path)?).context("it is not JSON")?;
+pub(super) fn read(json: &[u8]) -> anyhow::Result<Vec<(String, String)>> {
+    let json: Value = serde_json::from_slice(json).context("it is not JSON")?;
     let manifest = serde_json::from_value(json).ok().context(
         "expected an object from ids to documents, or Apollo's manifest with its `operations`",
     )?;

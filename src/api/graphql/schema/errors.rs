@@ -1,17 +1,26 @@
 //! Failures as clients see them.
 
-use async_graphql::{Enum, ErrorExtensions, ID, SimpleObject};
+use async_graphql::{Enum, ErrorExtensionValues, ErrorExtensions, ID, SimpleObject, Value};
 
 use super::marks::Cached;
-use crate::platform::error::{self, Error};
+use crate::platform::error::{self, Error, Reason};
 
 /// The only way for `?` to reach the client, so no cause is shown by accident.
 impl From<Error> for async_graphql::Error {
     fn from(error: Error) -> Self {
         error.log();
-        Self::new(error.to_string())
-            .extend_with(|_, extensions| extensions.set("code", error.code()))
+        Self::new(error.to_string()).extend_with(|_, extensions| {
+            extensions.set("code", error.code());
+            if let Some(reason) = error.reason() {
+                add_reason(extensions, reason);
+            }
+        })
     }
+}
+
+pub(super) fn add_reason(extensions: &mut ErrorExtensionValues, reason: Reason) {
+    extensions.set("reason", reason.name);
+    extensions.set("values", Value::from_json(reason.values.into()).unwrap_or_default());
 }
 
 /// For a row that another one names, and which only an erasure during this request can have removed.
@@ -38,6 +47,10 @@ pub(super) struct UserError {
     pub code: UserErrorCode,
     /// What is wrong, in English.
     message: String,
+    /// Names this very message, such as `ALIAS_TAKEN`, for an app to translate. The manual lists them all.
+    reason: &'static str,
+    /// What the message is filled in with, by name.
+    values: serde_json::Value,
     /// The path to the argument at fault, such as `["input", "participants", "2", "address"]`.
     field: Option<Vec<String>>,
 }
@@ -45,7 +58,8 @@ pub(super) struct UserError {
 impl From<error::UserError> for UserError {
     fn from(error: error::UserError) -> Self {
         let field = error.field.map(|path| path.split('.').map(str::to_owned).collect());
-        Self { code: error.code.into(), message: error.message, field }
+        let Reason { name, message, values } = error.reason;
+        Self { code: error.code.into(), message, reason: name, values: values.into(), field }
     }
 }
 

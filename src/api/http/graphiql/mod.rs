@@ -100,13 +100,15 @@ impl Page {
     }
 }
 
-pub(super) fn routes(routes: &mut ServiceConfig, page: Option<Data<Page>>) {
+pub(super) fn routes(routes: &mut ServiceConfig, page: Option<Data<Page>>, is_home: bool) {
     if let Some(page) = page {
         routes
             .app_data(page)
             .service(web::resource("/graphiql").get(html))
-            .service(web::resource("/graphiql/{file:.+}").get(file))
-            .service(web::redirect("/", "graphiql"));
+            .service(web::resource("/graphiql/{file:.+}").get(file));
+        if is_home {
+            routes.service(web::redirect("/", "graphiql"));
+        }
     }
 }
 

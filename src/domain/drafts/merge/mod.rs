@@ -5,7 +5,7 @@ mod participants;
 use formats::merge::{one_change, text};
 
 use super::content::Content;
-use crate::platform::error::{Code, UserError};
+use crate::platform::error::{Code, UserError, reason};
 
 /// Who wins where two saves clash.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -69,6 +69,10 @@ pub(super) fn merge(
 fn conflict(what: &str) -> UserError {
     Code::Conflict.at(
         "baseRevision",
-        format!("Another save changed {what} in a different way. Nothing was saved."),
+        reason!(
+            DRAFT_CONFLICT,
+            "Another save changed {what} in a different way. Nothing was saved.",
+            what = what
+        ),
     )
 }

@@ -141,9 +141,9 @@ pub(crate) async fn hold_back_queued(feature: &Drafts, kernel: &Kernel) -> Resul
 
 fn obstacle(kernel: &Kernel, user: &User, draft: &Draft, identity: &Identity) -> Option<Failure> {
     let why = if user.enabled {
-        sender::obstacle(kernel, user, draft, identity)?.1
+        sender::obstacle(kernel, user, draft, identity)?.1.message
     } else {
-        "The user is disabled."
+        "The user is disabled.".to_owned()
     };
     Some(Failure::new(CheckOutcome::Unreachable, why).permanent())
 }

@@ -30,7 +30,7 @@ use crate::{
     platform::{
         clock::Time,
         encryption::fingerprint,
-        error::{Code, Error, Result},
+        error::{Code, Error, Result, reason},
         storage::signals::Topic,
     },
 };
@@ -47,7 +47,11 @@ pub(crate) async fn send(
     delay_seconds: i32,
 ) -> Result<Draft> {
     if !(0..=MAX_DELAY_SECONDS).contains(&delay_seconds) {
-        let advice = format!("Expected 0 to {MAX_DELAY_SECONDS} seconds. For later, use `sendAt`.");
+        let advice = reason!(
+            DELAY_INVALID,
+            "Expected 0 to {seconds} seconds. For later, use `sendAt`.",
+            seconds = MAX_DELAY_SECONDS
+        );
         return Err(Code::Invalid.at("delaySeconds", advice).into());
     }
     let (mut tx, stored) = begin_on(owner, id).await?;
@@ -57,7 +61,13 @@ pub(crate) async fn send(
     super::save::require_editable(&stored)?;
     if stored.revision != revision {
         return Err(Code::Conflict
-            .at("revision", "The draft has changed since. Look at it again before sending.")
+            .at(
+                "revision",
+                reason!(
+                    DRAFT_CHANGED_BEFORE_SEND,
+                    "The draft has changed since. Look at it again before sending."
+                ),
+            )
             .into());
     }
     let identity = identity_of(&tx.db, &stored).await?;
@@ -106,7 +116,14 @@ pub(crate) async fn cancel_send(owner: &Owner, id: &str) -> Result<Draft> {
             && !stored.deliveries.0.iter().all(was_turned_away))
     {
         return Err(Code::WrongState
-            .at("id", format!("It is too late: the draft is {}.", stored.status.name()))
+            .at(
+                "id",
+                reason!(
+                    TOO_LATE_TO_CANCEL,
+                    "It is too late: the draft is {status}.",
+                    status = stored.status.name()
+                ),
+            )
             .into());
     }
     jobs::cancel(&tx, SEND, Some(owner.id()), [stored.id]).await?;

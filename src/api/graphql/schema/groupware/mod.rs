@@ -7,7 +7,7 @@ mod types;
 pub(super) use types::GroupwareObject;
 use types::{
     ContactsImportPayload, GroupwareObjectConnection, GroupwareObjectInput, GroupwareObjectPayload,
-    GroupwareType, RecipientSuggestion,
+    GroupwareOrder, GroupwareType, RecipientSuggestion,
 };
 
 use super::{
@@ -33,6 +33,19 @@ async fn live(
         .map(Into::into))
 }
 
+async fn page_of(
+    owner: Owner,
+    filter: Filter,
+    order: GroupwareOrder,
+    window: Window,
+) -> Result<GroupwareObjectConnection> {
+    let page = match order {
+        GroupwareOrder::Updated => groupware::list(&owner, &filter, window).await?,
+        GroupwareOrder::Name => groupware::list_by_name(&owner, &filter, window).await?,
+    };
+    Ok(GroupwareObjectConnection::new(page, async move { groupware::count(&owner, &filter).await }))
+}
+
 #[derive(Default)]
 pub(super) struct GroupwareQuery;
 
@@ -49,7 +62,7 @@ impl GroupwareQuery {
         Box::pin(own(ctx, async |owner| live(&owner, kind, &uid).await)).await
     }
 
-    /// The caller's objects of one type, last changed first.
+    /// The caller's objects of one type.
     #[expect(clippy::too_many_arguments, reason = "they are the field's arguments")]
     #[graphql(directive = Cached::apply(), directive = SearchCost::apply(2500))]
     async fn groupware_objects(
@@ -57,22 +70,33 @@ impl GroupwareQuery {
         ctx: &Context<'_>,
         #[graphql(name = "type", desc = "What they are.")] kind: GroupwareType,
         #[graphql(desc = "Only those in this folder.")] folder: Option<String>,
-        #[graphql(desc = "Text to find in the texts of `data`, in any letter case.")]
+        #[graphql(
+            desc = "Words that must each occur in the texts of `data`. Case and accents do not count."
+        )]
         search: Option<String>,
+        #[graphql(default_with = "GroupwareOrder::Updated", desc = "The order of the list.")]
+        order_by: GroupwareOrder,
         #[graphql(desc = "The size of the page: 20 by default, at most 100.")] first: Option<i32>,
         #[graphql(desc = "The `endCursor` of the page before.")] after: Option<String>,
         #[graphql(desc = "The size of a page that is taken from the end.")] last: Option<i32>,
         #[graphql(desc = "The `startCursor` of the page after.")] before: Option<String>,
     ) -> Result<GroupwareObjectConnection> {
-        let (owner, filter) =
-            (owner(ctx)?, Filter { kind: kind.into(), folder, search, address: None });
-        let page =
-            Box::pin(groupware::list(&owner, &filter, Window { first, after, last, before }))
-                .await?;
-        Ok(GroupwareObjectConnection::new(
-            page,
-            async move { groupware::count(&owner, &filter).await },
-        ))
+        let filter = Filter { folder, search, ..Filter::all(kind.into()) };
+        Box::pin(page_of(owner(ctx)?, filter, order_by, Window { first, after, last, before }))
+            .await
+    }
+
+    /// The caller's deleted objects that `groupwareObjectRestore` can bring back, last deleted first.
+    async fn deleted_groupware_objects(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(name = "type", desc = "What they are.")] kind: GroupwareType,
+        #[graphql(desc = "The size of the page: 20 by default, at most 100.")] first: Option<i32>,
+        #[graphql(desc = "The `endCursor` of the page before.")] after: Option<String>,
+    ) -> Result<GroupwareObjectConnection> {
+        let filter = Filter { is_deleted: true, ..Filter::all(kind.into()) };
+        let window = Window { first, after, ..Window::default() };
+        Box::pin(page_of(owner(ctx)?, filter, GroupwareOrder::Updated, window)).await
     }
 
     /// The caller's contacts and those whom they have sent mail to, the likeliest first.

@@ -32,6 +32,15 @@ pub enum GroupwareType {
     Note,
 }
 
+/// How a list of groupware objects is sorted.
+#[derive(Clone, Copy, PartialEq, Eq, Enum)]
+pub(crate) enum GroupwareOrder {
+    /// Last changed first.
+    Updated,
+    /// From A to Z, by a contact's name or another object's `summary`, `title` or `name`.
+    Name,
+}
+
 #[derive(Clone)]
 pub(crate) struct GroupwareObject(Arc<Model>);
 

@@ -46,7 +46,7 @@ impl MessageFilter {
             Ok(Some(given.trim().to_owned()).filter(|text| !text.is_empty()))
         };
         if self.keyword.as_deref().is_some_and(|keyword| !store::is_keyword(keyword)) {
-            return Err(Error::BadInput(store::KEYWORD_FORM.to_owned()));
+            return Err(Error::BadInput(store::keyword_form().message));
         }
         let headers =
             [("From", text(self.from)?), ("To", text(self.to)?), ("Subject", text(self.subject)?)];

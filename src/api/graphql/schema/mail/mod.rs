@@ -36,6 +36,7 @@ impl From<MailError> for async_graphql::Error {
                 Self::new(&failure.message).extend_with(|_, extensions| {
                     extensions.set("code", "MAIL_UNAVAILABLE");
                     extensions.set("outcome", failure.outcome.name());
+                    super::errors::add_reason(extensions, failure.reason());
                 })
             }
         }

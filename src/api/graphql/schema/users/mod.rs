@@ -13,7 +13,7 @@ use super::{
     Nullable, caller,
     errors::Acknowledgement,
     loaders::{UserById, load},
-    marks::{Cached, SearchCost},
+    marks::{Cached, Cost, SearchCost},
     notifications::NotificationKind,
     own, owner,
 };
@@ -40,6 +40,16 @@ impl UserQuery {
         #[graphql(desc = "The user's id.")] id: ID,
     ) -> Nullable<User> {
         load(ctx, UserById(id.0)).await.map(|user| user.map(User)).transpose()
+    }
+
+    /// Whether a mailed link would still work. It needs no sign-in, and does not use the link up.
+    #[graphql(directive = Cost::apply(200))]
+    async fn link_is_valid(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(secret, desc = "From the link's fragment.")] token: String,
+    ) -> Result<bool> {
+        Ok(crate::domain::self_service::link_is_valid(&caller(ctx)?.visitor(), &token).await?)
     }
 
     /// For an admin: the realm roles that can be assigned. Empty without access to the Admin API.
@@ -87,7 +97,11 @@ impl UserMutation {
         UserPayload::new(
             users::update_preferences(
                 &owner(ctx)?,
-                Preferences { languages: input.languages, muted_kinds },
+                Preferences {
+                    languages: input.languages,
+                    muted_kinds,
+                    app_settings: input.app_settings,
+                },
             )
             .await,
         )
@@ -101,4 +115,6 @@ struct PreferencesInput {
     languages: Option<Vec<String>>,
     /// Kinds to keep out of e-mail. Security kinds cannot be muted.
     muted_kinds: Option<Vec<NotificationKind>>,
+    /// An object. Each of its keys replaces the stored one, and null removes it. Up to 256 KiB in all.
+    app_settings: Option<serde_json::Value>,
 }

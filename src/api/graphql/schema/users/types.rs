@@ -5,6 +5,7 @@ use entity::{provisioning, user};
 
 use crate::{
     api::graphql::schema::{
+        caller,
         connection::connection,
         errors::{UserError, missing, settle},
         history::History,
@@ -15,6 +16,7 @@ use crate::{
         scalars::DateTime,
         sequential::SequentialList,
     },
+    domain::users,
     platform::error,
 };
 
@@ -94,6 +96,16 @@ impl User {
     #[graphql(directive = Cached::apply())]
     async fn muted_kinds(&self) -> Vec<NotificationKind> {
         self.0.muted_kinds.0.iter().copied().map(Into::into).collect()
+    }
+
+    /// What their apps keep here: an object. It is empty for anyone but the user themself.
+    #[graphql(directive = Cached::apply())]
+    async fn app_settings(&self, ctx: &Context<'_>) -> Result<serde_json::Value> {
+        let settings = match caller(ctx)?.person()?.filter(|owner| owner.id() == self.0.id) {
+            Some(owner) => users::app_settings(&owner).await?,
+            None => serde_json::Map::new(),
+        };
+        Ok(settings.into())
     }
 
     /// Their mail accounts, oldest first.

@@ -49,8 +49,6 @@ export async function ask<Data, Variables extends AnyVariables>(
   return dataOf(await client.query(document, variables));
 }
 
-export type UserError = Problem;
-
 /** Throws a payload's `userErrors`, for where showing their messages is all there is to do. */
 export function accepted<Payload extends { userErrors: Problem[] }>(payload: Payload): Payload {
   if (payload.userErrors.length) throw new Refused(payload.userErrors);

@@ -1,57 +1,62 @@
 import { FolderInput, Mail, MailOpen, Star, Trash2 } from "lucide-react";
 import type { ReactElement } from "react";
-import type { TargetFragment as Target } from "../generated/graphql";
+import { useTranslation } from "react-i18next";
 import { IconButton } from "../ui/IconButton";
 import { Menu } from "../ui/Menu";
-import { attempt } from "../ui/Snackbar";
 import { useKeys } from "../ui/use-keys";
-import { isFlagged, mark, move, remove, toggleFlag } from "./actions";
+import { isFlagged, isUnread, mark, move, remove, toggleFlag, type Target } from "./actions";
 import { pathOf } from "./folder-names";
 import { useFolders } from "./folders";
 
 interface Props {
-  /** The messages of each conversation. */
-  conversations: Target[][];
-  /** Whether the shortcuts act on these messages. */
+  targets: Target[];
+  /** Whether the shortcuts act on these conversations. */
   hasKeys: boolean;
   onGone: (ids: string[]) => void;
   onUnread?: () => void;
 }
 
 /** The buttons for the selected conversations, or for the open one. */
-export function ActionButtons({ conversations, hasKeys, onGone, onUnread }: Props): ReactElement {
-  const folders = useFolders();
-  const targets = conversations.flat();
-  const isSeen = targets.every(({ seen }) => seen);
-  const areFlagged = conversations.every(isFlagged);
+export function ActionButtons({ targets, hasKeys, onGone, onUnread }: Props): ReactElement {
+  const { t } = useTranslation("mail");
+  const { accounts } = useFolders();
+  const messages = targets.flatMap((target) => target.messages);
+  const isSeen = !targets.some(isUnread);
 
   // Mail moves only within its account.
-  const [account, ...otherAccounts] = new Set(targets.map(({ mailbox }) => mailbox.identity.id));
-  const destinations = ((account && !otherAccounts.length && folders.of(account)) || []).filter(
-    ({ id, holdsMessages }) => holdsMessages && targets.some(({ mailbox }) => mailbox.id !== id),
+  const [account, ...otherAccounts] = new Set(messages.map(({ mailbox }) => mailbox.identity.id));
+  const destinations = ((account && !otherAccounts.length && accounts.get(account)?.folders) || []).filter(
+    ({ id, holdsMessages }) => holdsMessages && messages.some(({ mailbox }) => mailbox.id !== id),
   );
 
   function onMark(): void {
-    attempt(mark(targets, { seen: !isSeen }));
+    mark(targets, { seen: !isSeen });
     if (isSeen) onUnread?.();
   }
-  const onFlag = (): void => attempt(toggleFlag(conversations));
-  const onDelete = (): void => attempt(remove(targets).then(onGone));
+  const onFlag = (): void => toggleFlag(targets);
+  const onDelete = (): void => onGone(remove(targets));
   useKeys(hasKeys ? { m: onMark, s: onFlag, "#": onDelete, Delete: onDelete } : {});
 
   return (
     <>
-      <IconButton icon={isSeen ? Mail : MailOpen} label={isSeen ? "Mark as unread" : "Mark as read"} onClick={onMark} />
-      <IconButton icon={Star} label="Flag" className="flag" aria-pressed={areFlagged} onClick={onFlag} />
+      <IconButton
+        icon={isSeen ? Mail : MailOpen}
+        label={t(isSeen ? "actions.markUnread" : "actions.markRead")}
+        onClick={onMark}
+      />
+      <IconButton
+        icon={Star}
+        label={t("actions.flag")}
+        className="flag"
+        aria-pressed={targets.every(isFlagged)}
+        onClick={onFlag}
+      />
       <Menu
         icon={FolderInput}
-        label={otherAccounts.length ? "Mail cannot move between accounts" : "Move to"}
-        items={destinations.map((folder) => ({
-          label: pathOf(folder),
-          onChoose: () => attempt(move(targets, folder).then(onGone)),
-        }))}
+        label={t(otherAccounts.length ? "actions.cannotMove" : "actions.move")}
+        items={destinations.map((folder) => ({ label: pathOf(folder), onChoose: () => onGone(move(targets, folder)) }))}
       />
-      <IconButton icon={Trash2} label="Delete" onClick={onDelete} />
+      <IconButton icon={Trash2} label={t("actions.delete")} onClick={onDelete} />
     </>
   );
 }

@@ -1,32 +1,35 @@
 import { Ellipsis } from "lucide-react";
 import type { ReactElement } from "react";
+import { useTranslation } from "react-i18next";
 import { useLocation } from "wouter";
-import { accepted, mutate } from "../api/client";
-import { reloadMail } from "../api/feed";
-import type { FolderFragment } from "../generated/graphql";
 import { Menu } from "../ui/Menu";
 import { attempt, attemptOnce } from "../ui/Snackbar";
-import { DeleteFolder, RenameFolder } from "./operations";
-import { addressOf } from "./place";
+import { createFolder, deleteFolder, renameFolder } from "./folder-actions";
+import type { Folder } from "./folders";
+import { addressOf, currentPlace } from "./place";
 
-export function FolderMenu({ folder: { id, name } }: { folder: FolderFragment }): ReactElement {
+export function FolderMenu({ folder }: { folder: Folder }): ReactElement {
+  const { t } = useTranslation("mail");
   const [, navigate] = useLocation();
 
-  async function rename(): Promise<void> {
-    const typed = prompt("New name of the folder", name)?.trim();
-    if (!typed || typed === name) return;
-    const { mailbox } = accepted((await mutate(RenameFolder, { id, name: typed })).mailboxRename);
-    navigate(addressOf({ folder: mailbox?.id }), { replace: true });
+  function leaveFor(id?: string): void {
+    // The person may have gone on while the server worked.
+    if (currentPlace().folder === folder.id) navigate(addressOf({ folder: id }), { replace: true });
   }
-  /** Needs no question first: the gateway refuses a folder that is not empty. */
+  async function rename(): Promise<void> {
+    const id = await renameFolder(folder);
+    if (id) leaveFor(id);
+  }
   async function remove(): Promise<void> {
-    accepted((await mutate(DeleteFolder, { id })).mailboxDelete);
-    navigate(addressOf({}), { replace: true });
+    if (await deleteFolder(folder)) leaveFor();
   }
 
-  const items = [
-    { label: "Rename folder", onChoose: () => attempt(rename().finally(reloadMail)) },
-    { label: "Delete folder", onChoose: () => attemptOnce(`delete ${id}`, () => remove().finally(reloadMail)) },
-  ];
-  return <Menu icon={Ellipsis} label="Folder" items={items} />;
+  const items = [{ label: t("folders.createWithin"), onChoose: () => attempt(createFolder(folder.identity.id, folder)) }];
+  if (folder.role !== "INBOX") {
+    items.push(
+      { label: t("folders.rename"), onChoose: () => attempt(rename()) },
+      { label: t("folders.delete"), onChoose: () => attemptOnce(`delete ${folder.id}`, remove) },
+    );
+  }
+  return <Menu icon={Ellipsis} label={t("folders.menu")} items={items} />;
 }

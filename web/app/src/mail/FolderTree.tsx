@@ -1,16 +1,18 @@
-import { CloudOff, FolderPlus } from "lucide-react";
-import type { ReactElement } from "react";
-import { accepted, mutate } from "../api/client";
-import { reloadMail } from "../api/feed";
+import { ChevronDown, ChevronRight, CloudOff, FolderPlus } from "lucide-react";
+import { useState, type ReactElement } from "react";
+import { useTranslation } from "react-i18next";
+import { Link } from "wouter";
+import { adviceOf } from "../accounts/Checks";
+import { fixOf } from "../accounts/problem";
 import type { AccountFragment } from "../generated/graphql";
 import { useMe } from "../shell/me";
 import { IconButton } from "../ui/IconButton";
 import { NavLink } from "../ui/NavLink";
 import { Pending } from "../ui/Pending";
 import { attempt } from "../ui/Snackbar";
+import { createFolder } from "./folder-actions";
 import { iconOf, titleOf } from "./folder-names";
-import { useFolders } from "./folders";
-import { CreateFolder } from "./operations";
+import { useFolders, type Folder } from "./folders";
 import { addressOf, usePlace } from "./place";
 
 export function FolderTree(): ReactElement {
@@ -18,49 +20,77 @@ export function FolderTree(): ReactElement {
   return (
     <>
       {accounts.map((account) => (
-        <AccountFolders key={account.id} account={account} />
+        <AccountTree key={account.id} account={account} />
       ))}
     </>
   );
 }
 
-async function create(identityId: string): Promise<void> {
-  const name = prompt("Name of the new folder")?.trim();
-  if (name) accepted((await mutate(CreateFolder, { identityId, name }).finally(reloadMail)).mailboxCreate);
-}
-
-function AccountFolders({ account }: { account: AccountFragment }): ReactElement {
-  const folders = useFolders().of(account.id);
-  const { place } = usePlace();
+function AccountTree({ account }: { account: AccountFragment }): ReactElement {
+  const { t } = useTranslation("mail");
+  const { accounts, failure } = useFolders();
+  const { folders, outage, lacksCounts } = accounts.get(account.id) ?? {};
   return (
     <div className="tree" role="group" aria-label={account.identifier}>
       <div className="owner">
         <span className="swatch" style={{ background: account.color }} />
         <span className="name">{account.identifier}</span>
-        {folders && <IconButton icon={FolderPlus} label="New folder" onClick={() => attempt(create(account.id))} />}
+        {folders && !outage && (
+          <IconButton icon={FolderPlus} label={t("folders.create")} onClick={() => attempt(createFolder(account.id))} />
+        )}
       </div>
-      {folders === undefined && <Pending />}
-      {folders === null && (
-        <p className="bad">
-          <CloudOff /> Cannot be reached
-        </p>
+      {!folders && (failure ? <p className="bad">{failure}</p> : <Pending />)}
+      {outage && (
+        <Link className="outage" to={fixOf(account, outage).to}>
+          <CloudOff /> {adviceOf(outage)}
+        </Link>
       )}
-      {folders?.map((folder) => (
-        <div key={folder.id} style={{ paddingInlineStart: `${Math.min(folder.path.length - 1, 4)}rem` }}>
-          {folder.holdsMessages ? (
-            <NavLink
-              to={addressOf({ folder: folder.id })}
-              current={place.folder === folder.id}
-              icon={iconOf(folder)}
-              unread={folder.unreadCount}
-            >
-              {titleOf(folder)}
-            </NavLink>
-          ) : (
-            <p className="muted">{folder.name}</p>
-          )}
-        </div>
-      ))}
+      {folders && !outage && <Level folders={folders} parentId={null} />}
+      {lacksCounts && <p className="muted">{t("folders.lacksCounts")}</p>}
     </div>
+  );
+}
+
+function Level({ folders, parentId }: { folders: Folder[]; parentId: string | null }): ReactElement {
+  const { t } = useTranslation("mail");
+  const { place } = usePlace();
+  const [closed, setClosed] = useState<string[]>([]);
+  const parentIds = new Set(folders.map((folder) => folder.parentId));
+  // The app's own drafts have their entry above, so the server's folder is of interest only for what it holds.
+  const isListed = ({ id, role, totalCount }: Folder): boolean =>
+    role !== "DRAFTS" || totalCount > 0 || parentIds.has(id) || id === place.folder;
+
+  return (
+    <ul>
+      {folders
+        .filter((folder) => folder.parentId === parentId && isListed(folder))
+        .map((folder) => {
+          const { id, unreadCount } = folder;
+          const isOpen = !closed.includes(id);
+          return (
+            <li key={id}>
+              <div className="branch">
+                <NavLink
+                  to={addressOf({ folder: id })}
+                  current={place.folder === id}
+                  icon={iconOf(folder)}
+                  unread={unreadCount}
+                >
+                  {titleOf(folder)}
+                </NavLink>
+                {parentIds.has(id) && (
+                  <IconButton
+                    icon={isOpen ? ChevronDown : ChevronRight}
+                    label={t("folders.within", { folder: titleOf(folder) })}
+                    aria-expanded={isOpen}
+                    onClick={() => setClosed(isOpen ? [...closed, id] : closed.filter((other) => other !== id))}
+                  />
+                )}
+              </div>
+              {parentIds.has(id) && isOpen && <Level folders={folders} parentId={id} />}
+            </li>
+          );
+        })}
+    </ul>
   );
 }

@@ -1,70 +1,84 @@
-import { useEffect, useMemo, useRef, type ReactElement } from "react";
-import frameStyles from "../styles/frame.css?inline";
+import { useEffect, useRef, useState, type ReactElement } from "react";
+import { useTranslation } from "react-i18next";
+import { emptyPage, fit, hasColours, insertMail } from "./frame-page";
 
 interface Props {
   html: string;
   /** A link to any of the mail's own files. Pictures may load from its origin. */
   ownPictures?: string;
   remoteImages: boolean;
-  /** The frame shows the mail, at its full height. */
-  onLoaded: () => void;
+  /** The frame shows the mail at its full height, but for pictures that are slow. */
+  onLoaded?: () => void;
+  /** Hears of a picture that the browser cannot show. If it gives true, the picture is taken out. */
+  onBroken?: (src: string) => boolean;
 }
 
-/** The gateway has sanitised the HTML. This policy and the sandbox hold even if it has missed something. */
-function pageOf({ html, ownPictures, remoteImages }: Omit<Props, "onLoaded">): string {
-  const sources = remoteImages ? "http: https:" : ownPictures ? new URL(ownPictures).origin : "";
-  const policy = `default-src 'none'; style-src 'unsafe-inline'; img-src data: ${sources}; base-uri 'none'`;
-  // A mail that sets any colour counts on white paper for the rest.
-  const hasColours = new DOMParser()
-    .parseFromString(html, "text/html")
-    .querySelector("[style*=color i], [style*=background i], [bgcolor], [color]");
-  return `<!doctype html><html class="${hasColours ? "paper" : ""}">
-    <meta http-equiv="Content-Security-Policy" content="${policy}"><meta name="referrer" content="no-referrer">
-    <style>${frameStyles}</style><body dir="auto">${html}`;
-}
+/** How long pictures may keep a mail from counting as loaded. */
+const PICTURES_MS = 1000;
 
-function fit(frame: HTMLIFrameElement): void {
-  const page = frame.contentDocument?.documentElement;
-  // The second term is the height of a scrollbar, which a wide mail has.
-  if (page) frame.style.height = `${page.offsetHeight + 1 + frame.clientHeight - page.clientHeight}px`;
-}
-
-function onLoad(frame: HTMLIFrameElement): void {
-  fit(frame);
-  // Shortcuts go on working after a click into the mail.
-  frame.contentDocument?.addEventListener("keydown", (event) => {
-    if (!dispatchEvent(new KeyboardEvent("keydown", event))) event.preventDefault();
-  });
-}
-
-export function MailFrame({ html, ownPictures, remoteImages, onLoaded }: Props): ReactElement {
+export function MailFrame({ html, ownPictures, remoteImages, onLoaded, onBroken }: Props): ReactElement {
+  const { t } = useTranslation("mail");
   const frame = useRef<HTMLIFrameElement>(null);
-  const page = useMemo(() => pageOf({ html, ownPictures, remoteImages }), [html, ownPictures, remoteImages]);
+  const source = emptyPage(remoteImages, ownPictures);
+  const [loaded, setLoaded] = useState<{ source: string; page: Document | null }>();
+  const page = loaded?.source === source ? loaded.page : null;
+  const listeners = useRef({ onLoaded, onBroken });
+  useEffect(() => {
+    listeners.current = { onLoaded, onBroken };
+  });
 
   useEffect(() => {
     const element = frame.current;
-    if (!element) return;
-    let width = element.clientWidth;
-    // Only the width counts: a mail that is as tall as its frame would otherwise grow for ever.
-    const observer = new ResizeObserver(() => {
-      if (width !== element.clientWidth) requestAnimationFrame(() => fit(element));
-      width = element.clientWidth;
-    });
+    if (!element || !page) return;
+    const stop = new AbortController();
+    const options = { capture: true, signal: stop.signal };
+    insertMail(page.body, html);
+    page.documentElement.classList.toggle("paper", hasColours(page.body));
+
+    let request = 0;
+    const refit = (): void => {
+      cancelAnimationFrame(request);
+      request = requestAnimationFrame(() => fit(element));
+    };
+    const observer = new ResizeObserver(refit);
     observer.observe(element);
-    return () => observer.disconnect();
-  }, []);
+    observer.observe(page.body);
+    for (const type of ["load", "toggle"]) page.addEventListener(type, refit, options);
+    // Shortcuts go on working after a click into the mail.
+    page.addEventListener("keydown", passOn, options);
+    fit(element);
+
+    const pictures = Array.from(page.images, (picture) =>
+      picture.decode().catch(() => {
+        if (!stop.signal.aborted && picture.src && listeners.current.onBroken?.(picture.src)) picture.remove();
+      }),
+    );
+    void Promise.race([Promise.all(pictures), new Promise((resolve) => setTimeout(resolve, PICTURES_MS))]).then(() => {
+      if (stop.signal.aborted) return;
+      fit(element);
+      listeners.current.onLoaded?.();
+    });
+    return () => {
+      stop.abort();
+      observer.disconnect();
+      cancelAnimationFrame(request);
+    };
+  }, [page, html]);
 
   return (
     <iframe
+      // A page keeps the policy that it began with.
+      key={source}
       ref={frame}
-      title="Text of the message"
-      // The same origin lets this page measure the mail. Never add `allow-scripts` to it.
+      title={t("reader.text")}
+      // The same origin lets this page fill and measure the frame. Never add `allow-scripts` to it.
       sandbox="allow-same-origin allow-popups allow-popups-to-escape-sandbox"
-      srcDoc={page}
-      onLoad={({ currentTarget }) => {
-        onLoad(currentTarget);
-        onLoaded();
-      }}
+      srcDoc={source}
+      onLoad={({ currentTarget }) => setLoaded({ source, page: currentTarget.contentDocument })}
     />
   );
+}
+
+function passOn(event: KeyboardEvent): void {
+  if (!dispatchEvent(new KeyboardEvent("keydown", event))) event.preventDefault();
 }

@@ -1,58 +1,80 @@
-import { Inbox, SearchX } from "lucide-react";
+import { CircleAlert, Inbox, SearchX } from "lucide-react";
 import type { ReactElement } from "react";
+import { useTranslation } from "react-i18next";
 import { Link } from "wouter";
+import { adviceOf } from "../accounts/Checks";
+import { fixOf } from "../accounts/problem";
 import { reloadMail } from "../api/feed";
-import type { Pages } from "../api/use-pages";
+import { useStore } from "../api/store";
+import { useRetry } from "../api/use-retry";
 import { useMe } from "../shell/me";
 import { Alert } from "../ui/Alert";
-import { EndOfList } from "../ui/More";
 import { Pending } from "../ui/Pending";
-import type { Conversation, Page } from "./conversations";
-import { MailRow } from "./MailRow";
+import type { ConversationList } from "./conversation-list";
+import { roleOf, type Conversation } from "./conversations";
+import { DiscardedHits } from "./DiscardedHits";
+import { useFolders } from "./folders";
 import { usePlace } from "./place";
+import { Rows } from "./Rows";
 import type { Selection } from "./use-selection";
 
 interface Props {
-  list: Pages<Page>;
+  list: ConversationList;
   conversations: Conversation[];
+  /** The one that is open. */
+  current?: Conversation;
   selection: Selection;
 }
 
-export function MailList({ list: { pages, failure, more }, conversations, selection }: Props): ReactElement {
-  const unreachable = new Map(pages.flatMap((page) => page.unreachable ?? []).map((one) => [one.identity.id, one]));
+/** The rows, under all that there is to say about what they lack. */
+export function MailList(props: Props): ReactElement {
+  const { t } = useTranslation("mail");
+  const { list, conversations } = props;
+  const { rows, next, isWhole, outages, askedAt, failure } = useStore(list);
+  const { accounts, all } = useFolders();
+  useRetry(Boolean(failure) || outages.size > 0, list.markStale);
+
+  // One folder's list fails as a whole when its account does.
+  const ownerId = all.find(({ id }) => id === list.listing.folder)?.identity.id;
+  const down = useMe().identities.flatMap((account) => {
+    const outcome = outages.get(account.id) ?? (account.id === ownerId ? accounts.get(ownerId)?.outage : undefined);
+    return outcome ? [{ account, outcome, fix: fixOf(account, outcome) }] : [];
+  });
+  const lacksMail = !isWhole || rows.some(({ isFromWholePage }) => !isFromWholePage);
+  const isEmpty = askedAt > 0 && !conversations.length && !next && !failure && !lacksMail && !down.length;
+
   return (
     <>
-      {[...unreachable.values()].map(({ identity, check }) => (
-        <Alert key={identity.id} action={<Link to="/accounts">Check the account</Link>}>
-          {`Mail from ${identity.identifier} is missing. ${check.message ?? ""}`}
+      {down.map(({ account, outcome, fix }) => (
+        <Alert key={account.id} action={<Link to={fix.to}>{fix.label}</Link>}>
+          {t("list.missing", { account: account.identifier, reason: adviceOf(outcome) })}
         </Alert>
       ))}
-      {(failure !== undefined || !pages.length) && <Pending failure={failure} onRetry={reloadMail} />}
-      {pages.length > 0 && !conversations.length && !more && !unreachable.size && <Empty />}
-      <ul>
-        {conversations.map((conversation) => (
-          <MailRow
-            key={conversation.latest.id}
-            conversation={conversation}
-            selected={selection.chosen.includes(conversation)}
-            onSelect={(range) => selection.toggle(conversation, range)}
-          />
-        ))}
-        {more && <EndOfList key={pages.length} onReach={more} />}
-      </ul>
+      {lacksMail && !down.length && (
+        <div className="hint" role="status">
+          <CircleAlert />
+          <p>{t("list.incomplete")}</p>
+          <button onClick={reloadMail}>{t("list.tryAgain")}</button>
+        </div>
+      )}
+      {failure && !(ownerId && down.length) && <Pending failure={failure} onRetry={reloadMail} />}
+      {!list.listing.folder && !roleOf(list.listing) && <DiscardedHits listing={list.listing} />}
+      {isEmpty && <Empty />}
+      <Rows {...props} />
     </>
   );
 }
 
 function Empty(): ReactElement {
+  const { t } = useTranslation("mail");
   const { search, show } = usePlace().place;
   const canRead = useMe().identities.some((account) => account.canRead);
   const isFiltered = Boolean(search ?? show);
   return (
     <div className="blank">
       {isFiltered ? <SearchX /> : <Inbox />}
-      <p>{!canRead ? "None of your accounts has a mailbox." : isFiltered ? "Nothing matches." : "No mail here."}</p>
-      {!canRead && <Link to="/accounts/new">Add a mail account</Link>}
+      <p>{t(!canRead ? "list.noMailbox" : isFiltered ? "list.noMatch" : "list.empty")}</p>
+      {!canRead && <Link to="/accounts/new">{t("list.addAccount")}</Link>}
     </div>
   );
 }

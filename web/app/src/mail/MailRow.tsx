@@ -1,62 +1,71 @@
-import { Paperclip, Reply, Star } from "lucide-react";
-import { useEffect, useRef, type ReactElement } from "react";
+import { Forward, Paperclip, Reply, Star } from "lucide-react";
+import { memo, type ReactElement } from "react";
+import { useTranslation } from "react-i18next";
 import { Link } from "wouter";
+import { formatNumber } from "../i18n/format";
 import { useMe } from "../shell/me";
 import { IconButton } from "../ui/IconButton";
-import { attempt } from "../ui/Snackbar";
 import { Time } from "../ui/Time";
 import { nameOf } from "../ui/words";
-import { isFlagged, toggleFlag } from "./actions";
-import { holds, type Conversation } from "./conversations";
+import { isFlagged, isUnread, toggleFlag } from "./actions";
+import type { ConversationList } from "./conversation-list";
+import { entryOf, type Conversation } from "./conversations";
 import { titleOf } from "./folder-names";
 import { useFolders } from "./folders";
+import { isForwarded } from "./message-parts";
 import { usePlace } from "./place";
+import { isReturning } from "./use-list";
 
 interface Props {
+  list: ConversationList;
   conversation: Conversation;
-  selected: boolean;
-  onSelect: (range: boolean) => void;
+  isOpen: boolean;
+  isSelected: boolean;
+  onSelect: (conversation: Conversation, range: boolean) => void;
 }
 
-export function MailRow({ conversation, selected, onSelect }: Props): ReactElement {
-  const { latest, messages } = conversation;
+export const MailRow = memo(function MailRow({ list, conversation, isOpen, isSelected, onSelect }: Props): ReactElement {
+  const { t } = useTranslation("mail");
+  const { latest, messages, earlier } = conversation;
   const { place, to } = usePlace();
   const accounts = useMe().identities.filter(({ canRead }) => canRead);
   const folders = useFolders();
-  const item = useRef<HTMLLIElement>(null);
 
-  const isOpen = holds(conversation, place.open);
-  useEffect(() => {
-    if (isOpen) item.current?.scrollIntoView({ block: "nearest" });
-  }, [isOpen]);
-
-  const isUnread = messages.some(({ seen }) => !seen);
+  const target = list.targetOf(conversation);
+  const count = messages.length + earlier.count;
   const isOwn = latest.mailbox.role === "SENT" || latest.mailbox.role === "DRAFTS";
   const people = latest.participants.filter(({ type }) => type === (isOwn ? "TO" : "FROM")).map(nameOf);
-  const subject = latest.subject || "No subject";
+  const names = people.join(", ") || t("row.nobody");
+  const subject = latest.subject || t("noSubject");
   // Where the list spans accounts or folders, each row says which it is from.
-  const account = !place.folder && accounts.length > 1 && accounts.find(({ id }) => id === latest.mailbox.identity.id);
-  const folder = !place.folder && place.search && folders.all.find(({ id }) => id === latest.mailbox.id);
+  const { mailbox } = messages.find(({ id }) => id === entryOf(conversation)) ?? latest;
+  const account = !place.folder && accounts.length > 1 && accounts.find(({ id }) => id === mailbox.identity.id);
+  const folder = !place.folder && place.search && folders.all.find(({ id }) => id === mailbox.id);
 
   return (
-    <li ref={item} className={`mail-row${isUnread ? " unread" : ""}${isOpen || selected ? " lit" : ""}`}>
+    <div
+      className={`mail-row${isUnread(target) ? " unread" : ""}${isOpen || isSelected ? " lit" : ""}`}
+      // Nothing can be done with it before its messages have their new ids.
+      {...(isReturning(conversation) && { inert: "" })}
+    >
       <label className="pick">
         <input
           type="checkbox"
-          aria-label={`Select: ${subject}`}
-          checked={selected}
-          onChange={({ nativeEvent }) => onSelect((nativeEvent as MouseEvent).shiftKey)}
+          aria-label={t("row.select", { subject })}
+          checked={isSelected}
+          onChange={({ nativeEvent }) => onSelect(conversation, (nativeEvent as MouseEvent).shiftKey)}
         />
       </label>
-      <Link className="row" to={to({ open: latest.id, draft: undefined })} aria-current={isOpen || undefined}>
+      <Link className="row" to={to({ open: entryOf(conversation), draft: undefined })} aria-current={isOpen || undefined}>
         <span className="who">
-          {isUnread && <span className="unseen">Unread: </span>}
-          <bdi>{`${isOwn ? "To: " : ""}${people.join(", ") || "Nobody"}`}</bdi>
-          {messages.length > 1 && <small title="Messages">{messages.length}</small>}
+          {isUnread(target) && <span className="unseen">{t("row.unread")} </span>}
+          <bdi>{isOwn ? t("row.to", { names }) : names}</bdi>
+          {count > 1 && <small title={t("row.messages")}>{formatNumber(count)}</small>}
         </span>
         <span className="marks">
-          {latest.answered && <Reply role="img" aria-label="Answered" />}
-          {latest.hasAttachments && <Paperclip role="img" aria-label="Has attachments" />}
+          {latest.answered && <Reply role="img" aria-label={t("marks.answered")} />}
+          {isForwarded(latest) && <Forward role="img" aria-label={t("marks.forwarded")} />}
+          {latest.hasAttachments && <Paperclip role="img" aria-label={t("marks.attachments")} />}
           {folder && <span className="tag">{titleOf(folder)}</span>}
           {account && <span className="swatch" style={{ background: account.color }} title={account.identifier} />}
           <Time value={latest.receivedAt} />
@@ -68,11 +77,11 @@ export function MailRow({ conversation, selected, onSelect }: Props): ReactEleme
       </Link>
       <IconButton
         icon={Star}
-        label={`Flag: ${subject}`}
+        label={t("row.flag", { subject })}
         className="flag"
-        aria-pressed={isFlagged(messages)}
-        onClick={() => attempt(toggleFlag([messages]))}
+        aria-pressed={isFlagged(target)}
+        onClick={() => toggleFlag([target])}
       />
-    </li>
+    </div>
   );
-}
+});

@@ -1,37 +1,34 @@
-import { Ellipsis, ImageOff, Scissors } from "lucide-react";
-import { useEffect, useRef, useState, type ReactElement } from "react";
-import { useQuery } from "urql";
-import { ask, describe } from "../api/client";
+import { Ellipsis, Forward, Reply } from "lucide-react";
+import { useEffect, useState, type ReactElement } from "react";
+import { useTranslation } from "react-i18next";
 import { useCompose } from "../composer/use-compose";
-import type { SummaryFragment } from "../generated/graphql";
+import { useAppSettings } from "../preferences/app-settings";
 import { Avatar } from "../ui/Avatar";
-import { Files, openLink } from "../ui/Files";
 import { Menu } from "../ui/Menu";
-import { Pending } from "../ui/Pending";
 import { attempt } from "../ui/Snackbar";
 import { Time } from "../ui/Time";
-import { nameAndAddress, nameOf } from "../ui/words";
+import { nameOf } from "../ui/words";
 import { markShown } from "./actions";
-import { MailFrame } from "./MailFrame";
-import { FreshLinks, OpenMessage } from "./operations";
-import { useShown } from "./use-shown";
-
-const HEADERS = { TO: "To", CC: "Cc", BCC: "Bcc", REPLY_TO: "Reply to" };
-
-function download(id: string): void {
-  attempt(openLink(ask(FreshLinks, { id }).then(({ message }) => message?.source.link)));
-}
+import { headerLines, isForwarded, senderOf } from "./message-parts";
+import { downloadSource, MessageBody } from "./MessageBody";
+import { pictureSenderOf, setPictureSender } from "./picture-senders";
+import type { Message } from "./use-conversation";
 
 interface Props {
-  message: SummaryFragment;
+  message: Message;
   startsOpen: boolean;
   isInPlace: boolean;
+  remoteImages: boolean;
+  onPictures: (isShown: boolean) => void;
+  onPrint: () => void;
   /** The card has its full height. */
   onSized: (id: string) => void;
 }
 
-export function MessageCard({ message, startsOpen, isInPlace, onSized }: Props): ReactElement {
-  const { id, participants } = message;
+export function MessageCard(props: Props): ReactElement {
+  const { t } = useTranslation("mail");
+  const { message, startsOpen, isInPlace, remoteImages, onPictures, onPrint, onSized } = props;
+  const { id } = message;
   const [open, setOpen] = useState(startsOpen);
   useEffect(() => {
     if (!open) onSized(id);
@@ -42,21 +39,31 @@ export function MessageCard({ message, startsOpen, isInPlace, onSized }: Props):
   if (message.seen && !wasRead) setWasRead(true);
   function onShown(): void {
     setWasRead(true);
-    attempt(markShown(message));
+    markShown(message);
   }
 
   const compose = useCompose();
-  const from = participants.find(({ type }) => type === "FROM") ?? { label: null, address: "Unknown sender" };
+  const from = senderOf(message) ?? { address: t("reader.unknownSender") };
   const items = [
-    { label: "Reply", onChoose: () => compose.reply(id) },
-    { label: "Reply all", onChoose: () => compose.reply(id, true) },
-    { label: "Forward", onChoose: () => compose.forward(id) },
-    { label: "Forward as attachment", onChoose: () => compose.forward(id, true) },
-    { label: "Download", onChoose: () => download(id) },
+    { label: t("reader.reply"), onChoose: () => compose.reply(id) },
+    { label: t("reader.replyAll"), onChoose: () => compose.reply(id, true) },
+    { label: t("reader.forward"), onChoose: () => compose.forward(id) },
+    { label: t("reader.forwardAttached"), onChoose: () => compose.forward(id, true) },
+    { label: t("reader.print"), onChoose: onPrint },
+    { label: t("reader.download"), onChoose: () => downloadSource(id) },
   ];
+  const address = pictureSenderOf(message);
+  const { pictureSenders } = useAppSettings();
+  if (address && pictureSenders.includes(address)) {
+    const forget = (): void => {
+      onPictures(false);
+      attempt(setPictureSender(address, false));
+    };
+    items.push({ label: t("pictures.forget"), onChoose: forget });
+  }
 
   return (
-    <article className="message" aria-label={`From ${nameOf(from)}`}>
+    <article className="message" aria-label={t("reader.from", { name: nameOf(from) })}>
       <header>
         <button className="sender" aria-expanded={open} onClick={() => setOpen(!open)}>
           <Avatar name={nameOf(from)} />
@@ -65,67 +72,29 @@ export function MessageCard({ message, startsOpen, isInPlace, onSized }: Props):
             {/* Anyone can choose any name, so an open message always shows the address. */}
             <small dir="auto">{open ? from.label && from.address : message.excerpt}</small>
           </span>
+          {message.answered && <Reply role="img" aria-label={t("marks.answered")} />}
+          {isForwarded(message) && <Forward role="img" aria-label={t("marks.forwarded")} />}
           <Time value={message.receivedAt} whole={open} />
         </button>
-        <Menu icon={Ellipsis} label="More" items={items} />
+        <Menu icon={Ellipsis} label={t("reader.more")} items={items} />
       </header>
       {open && (
         <>
-          {Object.entries(HEADERS).map(([header, label]) => {
-            const people = participants.filter(({ type }) => type === header).map(nameAndAddress);
-            return people.length > 0 && <p key={header} className="recipients">{`${label}: ${people.join(", ")}`}</p>;
-          })}
-          <Body id={id} onSized={onSized} onShown={isInPlace && !wasRead ? onShown : undefined} />
+          {headerLines(message, ["TO", "CC", "BCC", "REPLY_TO"]).map((line) => (
+            <p key={line} className="recipients">
+              {line}
+            </p>
+          ))}
+          <MessageBody
+            id={id}
+            pictureSender={address}
+            remoteImages={remoteImages}
+            onPictures={() => onPictures(true)}
+            onSized={onSized}
+            onShown={isInPlace && !wasRead ? onShown : undefined}
+          />
         </>
       )}
     </article>
-  );
-}
-
-function Body({ id, onSized, onShown }: { id: string; onSized: Props["onSized"]; onShown?: () => void }): ReactElement {
-  const [remoteImages, setRemoteImages] = useState(false);
-  const [{ data, error, fetching }, retry] = useQuery({ query: OpenMessage, variables: { id, remoteImages } });
-  const [isLoaded, setLoaded] = useState(false);
-  const hasFailed = !fetching && !data?.message;
-  useEffect(() => {
-    if (isLoaded || hasFailed) onSized(id);
-  }, [isLoaded, hasFailed, id, onSized]);
-  const text = useRef<HTMLDivElement>(null);
-  useShown(text, isLoaded ? onShown : undefined);
-
-  if (!data?.message) {
-    const failure = error ? describe(error) : "This message was moved or deleted.";
-    return <Pending failure={fetching ? undefined : failure} onRetry={() => retry()} />;
-  }
-
-  const { html, hasRemoteImages, attachments, truncated } = data.message;
-  const linkOf = async (file: { id: string }): Promise<string | undefined> =>
-    (await ask(FreshLinks, { id })).message?.attachments.find((one) => one.id === file.id)?.link;
-  return (
-    <>
-      {truncated && (
-        <div className="hint">
-          <Scissors />
-          <p>This message is too large to show whole. Some of its text or files are left out.</p>
-          <button onClick={() => download(id)}>Download all of it</button>
-        </div>
-      )}
-      {hasRemoteImages && !remoteImages && (
-        <div className="hint">
-          <ImageOff />
-          <p>Remote pictures are hidden, as they tell the sender that you read this.</p>
-          <button onClick={() => setRemoteImages(true)}>Show pictures</button>
-        </div>
-      )}
-      <div ref={text}>
-        <MailFrame
-          html={html}
-          ownPictures={attachments[0]?.link}
-          remoteImages={remoteImages}
-          onLoaded={() => setLoaded(true)}
-        />
-      </div>
-      <Files files={attachments.filter(({ contentId }) => !contentId)} linkOf={linkOf} />
-    </>
   );
 }

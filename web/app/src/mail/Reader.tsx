@@ -1,51 +1,61 @@
-import { Forward, MailX, Reply, ReplyAll } from "lucide-react";
+import { Forward, MailX, Printer, Reply, ReplyAll } from "lucide-react";
 import { useCallback, useRef, useState, type ReactElement } from "react";
+import { useTranslation } from "react-i18next";
 import { Link, useLocation } from "wouter";
-import { useLiveQuery } from "../api/use-live-query";
+import { reloadMail } from "../api/feed";
 import { useCompose } from "../composer/use-compose";
-import type { OpenConversationQuery } from "../generated/graphql";
+import { useAppSettings } from "../preferences/app-settings";
 import { Back } from "../ui/Back";
+import { IconButton } from "../ui/IconButton";
 import { Pending } from "../ui/Pending";
+import { attemptOnce } from "../ui/Snackbar";
 import { useKeys } from "../ui/use-keys";
 import { ActionButtons } from "./ActionButtons";
+import type { Target } from "./actions";
 import { MessageCard } from "./MessageCard";
-import { OpenConversation } from "./operations";
+import { loadsPictures } from "./picture-senders";
 import { usePlace } from "./place";
+import { print } from "./print";
+import { useConversation, type Message, type Opened } from "./use-conversation";
 import { useOpeningScroll } from "./use-opening-scroll";
+import { usePrintKey } from "./use-print-key";
 
 interface Props {
+  /** Its row, if the list has one. */
+  listed?: Target;
   hasKeys: boolean;
   onGone: (ids: string[]) => void;
 }
 
 /** The reading pane: a message within its conversation. */
 export function Reader({ id, ...props }: Props & { id: string }): ReactElement {
-  const { data, failure } = useLiveQuery(OpenConversation, { id }, "MAIL");
+  const { t } = useTranslation("mail");
+  const { opened, failure } = useConversation(id);
   const back = usePlace().to({ open: undefined });
-  if (data?.message) return <Conversation message={data.message} back={back} failure={failure} {...props} />;
+  if (opened) return <Conversation opened={opened} back={back} failure={failure} {...props} />;
   return (
     <div className="blank">
-      {data && !failure ? (
+      {opened === null && !failure ? (
         <>
           <MailX />
-          <p role="status">This message was moved or deleted.</p>
+          <p role="status">{t("reader.gone")}</p>
         </>
       ) : (
-        <Pending failure={failure} />
+        <Pending failure={failure} onRetry={reloadMail} />
       )}
-      {(data ?? failure) && <Link to={back}>Back to the list</Link>}
+      {(opened === null || failure) && <Link to={back}>{t("reader.back")}</Link>}
     </div>
   );
 }
 
-type Opened = NonNullable<OpenConversationQuery["message"]>;
-
-function Conversation(props: Props & { message: Opened; back: string; failure?: string }): ReactElement {
-  const { message, back, failure, hasKeys, onGone } = props;
+function Conversation(props: Props & { opened: Opened; back: string; failure?: string }): ReactElement {
+  const { t } = useTranslation("mail");
+  const { opened, listed, back, failure, hasKeys, onGone } = props;
+  const { message, messages } = opened;
   const [, navigate] = useLocation();
+  const { search } = usePlace().place;
   const compose = useCompose();
-  const { conversation } = message;
-  const messages = conversation.some(({ id }) => id === message.id) ? conversation : [...conversation, message];
+  const subject = messages[0]?.subject || t("noSubject");
 
   // A message is in its place once all before it have their full height. Until then it may be on the screen by chance.
   const [sized, setSized] = useState<ReadonlySet<string>>(new Set());
@@ -53,47 +63,68 @@ function Conversation(props: Props & { message: Opened; back: string; failure?: 
   const firstUnsized = messages.findIndex(({ id }) => !sized.has(id));
 
   const pane = useRef<HTMLDivElement>(null);
-  const [start] = useState(messages.find(({ seen }) => !seen) ?? message);
+  const [start] = useState(search ? message : (messages.find(({ seen }) => !seen) ?? message));
   const startIndex = messages.findIndex(({ id }) => id === start.id);
   useOpeningScroll(pane, startIndex, sized.size, firstUnsized < 0);
 
-  // The person's own answers are in Sent, and stay there when the conversation is moved.
+  const { pictureSenders } = useAppSettings();
+  const [withPictures, setWithPictures] = useState<string[]>([]);
+  const remoteImages = (one: Message): boolean => withPictures.includes(one.id) || loadsPictures(one, pictureSenders);
+
+  const printout = useRef<HTMLDivElement>(null);
+  function printSome(title: string, some: Message[]): void {
+    const holder = printout.current;
+    const all = some.map((one) => ({ message: one, remoteImages: remoteImages(one) }));
+    if (holder) attemptOnce(`print ${message.id}`, () => print(holder, title, all));
+  }
+  const printAll = (): void => printSome(subject, messages);
+  usePrintKey(printAll);
+
+  // The person's own answers are in Sent, and stay there when the conversation is moved, unless its row has them too.
   const here = messages.filter(({ mailbox }) => mailbox.id === message.mailbox.id);
+  const target: Target = { messages: [...(listed?.messages ?? []), ...here], earlier: listed?.earlier };
   const { id: lastId } = here.at(-1) ?? message;
   const answers = {
     r: () => compose.reply(lastId),
     a: () => compose.reply(lastId, true),
     f: () => compose.forward(lastId),
   };
-  useKeys(answers);
+  useKeys({ ...answers, p: printAll });
 
   return (
-    <section className="reader" aria-label="Conversation">
+    <section className="reader" aria-label={t("reader.label")}>
       <header className="toolbar">
         <Back to={back} />
-        <ActionButtons conversations={[here]} hasKeys={hasKeys} onGone={onGone} onUnread={() => navigate(back)} />
+        <ActionButtons targets={[target]} hasKeys={hasKeys} onGone={onGone} onUnread={() => navigate(back)} />
+        <IconButton icon={Printer} label={t("reader.printAll")} className="last" onClick={printAll} />
       </header>
+      <div ref={printout} className="printout" aria-hidden {...{ inert: "" }} />
       <div ref={pane} className="messages">
-        <h2 dir="auto">{messages[0]?.subject || "No subject"}</h2>
-        {failure && <Pending failure={failure} />}
+        <h2 dir="auto">{subject}</h2>
+        {failure && <Pending failure={failure} onRetry={reloadMail} />}
         {messages.map((one, n) => (
           <MessageCard
             key={one.id}
             message={one}
             startsOpen={!one.seen || one.id === message.id || n === messages.length - 1}
             isInPlace={firstUnsized < 0 || n < firstUnsized}
+            remoteImages={remoteImages(one)}
+            onPictures={(isShown) =>
+              setWithPictures((ids) => (isShown ? [...ids, one.id] : ids.filter((id) => id !== one.id)))
+            }
+            onPrint={() => printSome(one.subject || t("noSubject"), [one])}
             onSized={onSized}
           />
         ))}
         <div className="buttons">
           <button onClick={answers.r}>
-            <Reply /> Reply
+            <Reply /> {t("reader.reply")}
           </button>
           <button onClick={answers.a}>
-            <ReplyAll /> Reply all
+            <ReplyAll /> {t("reader.replyAll")}
           </button>
           <button onClick={answers.f}>
-            <Forward /> Forward
+            <Forward /> {t("reader.forward")}
           </button>
         </div>
       </div>

@@ -1,139 +1,163 @@
-// Marking, moving and deleting. Each reports how it went, and offers to undo a move.
+// What a person can do to conversations. Each says how it went, and a move can be undone.
 
-import { mutate } from "../api/client";
-import { reloadMail } from "../api/feed";
-import type { FolderFragment, TargetFragment as Target, UserErrorCode } from "../generated/graphql";
+import { textsOf } from "../i18n/language";
+import { explain } from "../i18n/explain";
 import { report } from "../ui/Snackbar";
-import { messageOf } from "../ui/use-action";
-import { counted } from "../ui/words";
+import { apply, combine, type Action, type Outcome } from "./apply";
+import { announceFolder } from "./folder-changes";
 import { titleOf } from "./folder-names";
-import { DeleteMessages, MarkMessages, MoveMessages } from "./operations";
+import type { Folder } from "./folders";
+import { ownChanges, showChange, withChanges, type Known } from "./own-changes";
 
-interface Payload {
-  messages: { id: string }[];
-  removedIds: string[];
-  userErrors: { code: UserErrorCode; message: string }[];
+const t = textsOf("mail");
+
+/** One conversation, as an action reaches it. */
+export interface Target {
+  messages: Known[];
+  /** Where it has more than were loaded. */
+  earlier?: { count: number; unreadCount: number; load: () => Promise<Known[]> };
 }
 
-/** As many ids as one mutation takes, of messages that are in one folder, or belong back in it. */
-interface Portion {
-  folder: Target["mailbox"];
-  ids: string[];
+/** The last move or erasure. Only its line in the snackbar is still there. */
+let latest: unknown;
+
+/** As they are now, which leaves out those that are being moved already. */
+function present(messages: Known[]): Known[] {
+  const byId = new Map(messages.map((message) => [message.id, withChanges(message, ownChanges.get())]));
+  return [...byId.values()].filter(({ presence }) => !presence);
 }
 
-const MOST_IDS = 1000;
-
-/** Being moved or deleted. Asking for that again would only fail. */
-const leaving = new Set<string>();
-
-function portionsOf(targets: Target[]): Portion[] {
-  const all: Portion[] = [];
-  for (const { id, mailbox } of targets) {
-    const portion = all.find(({ folder, ids }) => folder.id === mailbox.id && ids.length < MOST_IDS);
-    if (portion) portion.ids.push(id);
-    else all.push({ folder: mailbox, ids: [id] });
-  }
-  return all;
+function isChangedBy(action: Action, { seen, flagged, mailbox }: Known): boolean {
+  if ("mark" in action) return "seen" in action.mark ? seen !== action.mark.seen : flagged !== action.mark.flagged;
+  if ("moveTo" in action) return mailbox.id !== action.moveTo.id;
+  return "erase" in action || mailbox.role !== action.moveToRole;
 }
 
-/** An account that fails or hangs holds up no other. Gives the first failure. */
-async function forEach(portions: Portion[], work: (portion: Portion) => Promise<void>): Promise<string | undefined> {
-  let failure: string | undefined;
-  async function workOn(accountId: string): Promise<void> {
-    for (const portion of portions.filter(({ folder }) => folder.identity.id === accountId)) {
-      await work(portion).catch((error: unknown) => (failure ??= messageOf(error)));
-    }
-    reloadMail();
-  }
-  await Promise.all([...new Set(portions.map(({ folder }) => folder.identity.id))].map(workOn));
-  return failure;
+function reachedBy(action: Action, messages: Known[]): Known[] {
+  return present(messages).filter((message) => isChangedBy(action, message));
 }
 
-function throwFirst([error]: Payload["userErrors"]): void {
-  if (error) throw new Error(error.message);
+/** Reaches all of each conversation, or nothing. */
+async function applyToAll(targets: Target[], action: Action): Promise<Outcome> {
+  const loaded = targets.flatMap(({ messages }) => messages);
+  const loaders = targets.flatMap(({ earlier }) => earlier?.load ?? []);
+  if (!loaders.length) return apply(reachedBy(action, loaded), action);
+
+  const endChange = showChange(
+    reachedBy(action, loaded).map(({ id }) => id),
+    "mark" in action ? action.mark : { presence: "gone" },
+  );
+  const earlier = await Promise.all(loaders.map((load) => load())).catch((error: unknown) => explain(error));
+  endChange([]);
+  if (typeof earlier === "string") return { done: [], moved: [], left: loaded, failure: earlier };
+  const outcome = await apply(reachedBy(action, [...earlier.flat(), ...loaded]), action);
+  // A row knows its earlier messages only by their counts.
+  if ("mark" in action && "seen" in action.mark) announceFolder();
+  return outcome;
 }
 
-export async function mark(targets: Target[], marks: { seen?: boolean; flagged?: boolean }): Promise<void> {
-  const failure = await forEach(portionsOf(targets), async ({ ids }) => {
-    throwFirst((await mutate(MarkMessages, { ids, ...marks })).messagesMark.userErrors);
+export function mark(targets: Target[], marks: { seen: boolean } | { flagged: boolean }): void {
+  void applyToAll(targets, { mark: marks }).then(({ failure }) => {
+    if (failure) report({ text: t("actions.notMarked", { reason: failure }), failed: true });
   });
-  if (failure) throw new Error(failure);
 }
 
-/** For a message that was on the screen. The person may be deleting it at this moment, which is no failure. */
-export async function markShown({ id }: Target): Promise<void> {
-  if (leaving.has(id)) return;
-  const { userErrors } = (await mutate(MarkMessages, { ids: [id], seen: true }).finally(reloadMail)).messagesMark;
-  throwFirst(userErrors.filter(({ code }) => code !== "NOT_FOUND"));
+/** For a message that was on the screen. If it has gone meanwhile, that is no failure. */
+export function markShown(message: Known): void {
+  void applyToAll([{ messages: [message] }], { mark: { seen: true } }).then(({ left, failure }) => {
+    if (left.length) report({ text: t("actions.notMarked", { reason: failure }), failed: true });
+  });
 }
 
-export function isFlagged(conversation: Target[]): boolean {
-  return conversation.some(({ flagged }) => flagged);
+export function isFlagged({ messages }: Target): boolean {
+  return messages.some(({ flagged }) => flagged);
+}
+
+export function isUnread({ messages, earlier }: Target): boolean {
+  return messages.some(({ seen }) => !seen) || Boolean(earlier?.unreadCount);
 }
 
 /** Flags the conversations that have no flag. Only if all have one does it take them off. */
-export function toggleFlag(conversations: Target[][]): Promise<void> {
-  const unflagged = conversations.filter((conversation) => !isFlagged(conversation));
-  return unflagged.length ? mark(unflagged.flat(), { flagged: true }) : mark(conversations.flat(), { flagged: false });
+export function toggleFlag(targets: Target[]): void {
+  const unflagged = targets.filter((target) => !isFlagged(target));
+  if (unflagged.length) mark(unflagged, { flagged: true });
+  else mark(targets, { flagged: false });
 }
 
-/** Takes the ids that are dealt with out of `waysBack`, so that another call tries only the rest. */
-async function moveBack(waysBack: Portion[]): Promise<void> {
-  const failure = await forEach(
-    waysBack.filter(({ ids }) => ids.length),
-    async (way) => {
-      const { removedIds, userErrors } = (await mutate(MoveMessages, { ids: way.ids, mailboxId: way.folder.id }))
-        .messagesMove;
-      const mayWorkLater = userErrors.some(({ code }) => code !== "NOT_FOUND");
-      way.ids = mayWorkLater ? way.ids.filter((id) => !removedIds.includes(id)) : [];
-      throwFirst(userErrors);
-    },
+/** The returned function moves them back. If it throws, another call tries only the rest. */
+function undoOf(messages: Known[], outcome: Promise<Outcome>): () => Promise<void> {
+  let ways: Outcome["moved"] | undefined;
+  return async () => {
+    const ids = messages.map(({ id }) => id);
+    const endChange = showChange(ways ? [] : ids, { presence: "returning" });
+    ways ??= (await outcome).moved;
+    const results = await Promise.all(
+      ways.map(async (way) => {
+        const result = await apply(way.messages, { moveTo: way.from });
+        way.messages = result.left;
+        return result;
+      }),
+    );
+    const { left, failure } = combine(results);
+    endChange(failure ? [] : ids);
+    for (const { from } of ways) announceFolder(from);
+    if (left.length) throw new Error(t("actions.notBack", { count: left.length, reason: failure }));
+    if (failure) report({ text: failure, failed: true });
+  };
+}
+
+function countOf(targets: Target[], messages: Known[]): number {
+  return targets.reduce((sum, { earlier }) => sum + (earlier?.count ?? 0), messages.length);
+}
+
+/** Gives the ids that have left the screen. What did move can be undone, whatever else failed. */
+function takeAway(targets: Target[], action: Action, say: (count: number) => string): string[] {
+  const messages = reachedBy(
+    action,
+    targets.flatMap((target) => target.messages),
   );
-  const left = waysBack.flatMap(({ ids }) => ids).length;
-  if (left) throw new Error(`${counted(left, "message")} did not come back. ${failure ?? ""}`);
-  if (failure) report({ text: failure, failed: true });
-}
+  if (!messages.length) return [];
+  const count = countOf(targets, messages);
+  const outcome = applyToAll(targets, action);
+  const moveBack = "erase" in action ? undefined : undoOf(messages, outcome);
+  let isUndone = false;
+  const undo =
+    moveBack &&
+    (() => {
+      isUndone = true;
+      return moveBack();
+    });
+  latest = outcome;
+  report({ text: say(count), undo });
 
-/** What did move can be undone, whatever else failed. Gives the ids that are gone. */
-async function takeAway(
-  wanted: Target[],
-  outcome: string,
-  send: (ids: string[]) => Promise<Payload>,
-): Promise<string[]> {
-  const targets = wanted.filter(({ id }) => !leaving.has(id));
-  if (!targets.length) return [];
-  const waysBack: Portion[] = [];
-  const gone: string[] = [];
-  for (const { id } of targets) leaving.add(id);
-  const failure = await forEach(portionsOf(targets), async ({ folder, ids }) => {
-    const { messages, removedIds, userErrors } = await send(ids);
-    if (messages.length) waysBack.push({ folder, ids: messages.map(({ id }) => id) });
-    gone.push(...removedIds);
-    throwFirst(userErrors);
+  void outcome.then(({ done, moved, failure }) => {
+    const isShown = latest === outcome && !isUndone;
+    // Without new ids, which not every server gives, there is no way back.
+    const mayUndo = isShown && moved.length > 0;
+    if (!failure) {
+      if (isShown && (done.length !== count || (undo && !mayUndo))) {
+        report({ text: say(done.length), undo: mayUndo ? undo : undefined });
+      }
+      return;
+    }
+    if (isShown) report();
+    const text = t("erase" in action ? "actions.notErased" : "actions.notMoved", { reason: failure });
+    report({ text: done.length ? `${say(done.length)} ${text}` : text, failed: true, undo: mayUndo ? undo : undefined });
   });
-  for (const { id } of targets) leaving.delete(id);
-
-  const text = [gone.length > 0 && `${counted(gone.length, "message")} ${outcome}.`, failure].filter(Boolean).join(" ");
-  report({ text, failed: Boolean(failure), undo: waysBack.length ? () => moveBack(waysBack) : undefined });
-  return gone;
+  return messages.map(({ id }) => id);
 }
 
-export function move(targets: Target[], folder: FolderFragment): Promise<string[]> {
-  return takeAway(
-    targets.filter(({ mailbox }) => mailbox.id !== folder.id),
-    `moved to ${titleOf(folder)}`,
-    async (ids) => (await mutate(MoveMessages, { ids, mailboxId: folder.id })).messagesMove,
-  );
+export function move(targets: Target[], folder: Folder): string[] {
+  return takeAway(targets, { moveTo: folder }, (count) => t("actions.moved", { count, folder: titleOf(folder) }));
 }
 
 /** Moves to Trash, or erases what is there already. */
-export async function remove(targets: Target[]): Promise<string[]> {
-  if (targets.every(({ id }) => leaving.has(id))) return [];
-  const forever = targets.every(({ mailbox }) => mailbox.role === "TRASH");
-  if (forever && !confirm(`Erase ${counted(targets.length, "message")}? This cannot be undone.`)) return [];
-  return takeAway(
-    targets,
-    forever ? "erased" : "moved to Trash",
-    async (ids) => (await mutate(DeleteMessages, { ids, forever })).messagesDelete,
-  );
+export function remove(targets: Target[]): string[] {
+  const messages = present(targets.flatMap((target) => target.messages));
+  if (!messages.length) return [];
+  if (messages.some(({ mailbox }) => mailbox.role !== "TRASH")) {
+    return takeAway(targets, { moveToRole: "TRASH" }, (count) => t("actions.trashed", { count }));
+  }
+  if (!confirm(t("actions.erase", { count: countOf(targets, messages) }))) return [];
+  return takeAway(targets, { erase: true }, (count) => t("actions.erased", { count }));
 }

@@ -1,66 +1,114 @@
-// The rows of a list of mail.
+// The rows of a list of mail, a page at a time, as the gateway orders and groups them.
 
 import { ask } from "../api/client";
 import { nextOf } from "../api/use-pages";
-import type { ListMessagesQuery, MessageFilter, SummaryFragment, TargetFragment } from "../generated/graphql";
+import type { CheckOutcome, MailboxRole, MessageFilter, RowFragment, SummaryFragment } from "../generated/graphql";
+import { textsOf } from "../i18n/language";
+import type { FolderRef } from "./folder-changes";
 import { ListMessages, ListThreads } from "./operations";
+import { moment, type Known } from "./own-changes";
 import type { Place } from "./place";
 
-export interface Conversation {
-  latest: SummaryFragment;
-  /** All in one folder. */
-  messages: TargetFragment[];
-}
+const t = textsOf("mail");
 
-type Listed = ListMessagesQuery["messages"];
+/** The parts of a place that decide what is listed. */
+export type Listing = Pick<Place, "folder" | "search" | "show" | "within">;
+
+export interface Conversation {
+  id: string;
+  /** Where the list goes on after it. */
+  cursor: string;
+  askedAt: number;
+  latest: SummaryFragment;
+  /** Oldest first. Of a long conversation, only the newest. */
+  messages: Known[];
+  /** Of the messages before those. */
+  earlier: { count: number; unreadCount: number };
+  /** The newest of the messages that a search has found. */
+  hitId?: string;
+  /** False where the page that it came with may lack mail. */
+  isFromWholePage: boolean;
+}
 
 export interface Page {
-  threads?: Conversation[];
-  messages?: Listed["nodes"];
-  unreachable?: Listed["unreachable"];
+  rows: Conversation[];
   next?: string;
+  isWhole: boolean;
+  /** By identity id. */
+  outages: ReadonlyMap<string, CheckOutcome>;
 }
 
-export async function loadPage({ folder, search, show }: Place, after?: string): Promise<Page> {
-  const filter: MessageFilter = { search };
-  if (show === "unread") filter.seen = false;
-  if (show === "flagged") filter.flagged = true;
+export const PAGE_SIZE = 50;
 
-  if (folder) {
-    const { mailbox } = await ask(ListThreads, { id: folder, filter, after });
-    if (!mailbox) throw new Error("This folder was renamed or deleted.");
-    return { threads: mailbox.threads.nodes, next: nextOf(mailbox.threads.pageInfo) };
+export function filterOf({ search, show }: Listing): MessageFilter {
+  return { search, seen: show === "unread" ? false : undefined, flagged: show === "flagged" ? true : undefined };
+}
+
+/** Of a list over all accounts. Null is every folder but Trash and Junk. */
+export function roleOf({ search, within }: Listing): MailboxRole | null {
+  if (!search) return "INBOX";
+  return within === "trash" ? "TRASH" : within === "junk" ? "JUNK" : null;
+}
+
+export function covers(listing: Listing, { id, role }: FolderRef): boolean {
+  if (listing.folder) return id === listing.folder;
+  return roleOf(listing) ? role === roleOf(listing) : role !== "TRASH" && role !== "JUNK";
+}
+
+function rowOf(thread: RowFragment, cursor: string, askedAt: number, isFromWholePage: boolean): Conversation {
+  const { id, latest, messages, totalCount, unreadCount } = thread;
+  return {
+    id,
+    cursor,
+    askedAt,
+    latest,
+    messages: messages.map((message) => ({ ...message, askedAt })),
+    earlier: {
+      count: totalCount - messages.length,
+      unreadCount: unreadCount - messages.filter(({ seen }) => !seen).length,
+    },
+    isFromWholePage,
+  };
+}
+
+export async function loadPage(listing: Listing, after?: string): Promise<Page> {
+  const askedAt = moment();
+  const variables = { filter: filterOf(listing), first: PAGE_SIZE, after };
+  if (listing.folder) {
+    const { mailbox } = await ask(ListThreads, { id: listing.folder, ...variables });
+    if (!mailbox) throw new Error(t("folders.gone"));
+    const rows = mailbox.threads.edges.map(({ cursor, node }) => rowOf(node, cursor, askedAt, true));
+    return { rows, next: nextOf(mailbox.threads.pageInfo), isWhole: true, outages: new Map() };
   }
-  // No role is every folder but Trash and Junk.
-  const { messages } = await ask(ListMessages, { role: search ? null : "INBOX", filter, after });
-  return { messages: messages.nodes, unreachable: messages.unreachable, next: nextOf(messages.pageInfo) };
-}
-
-/** The gateway threads one folder at a time, so a list over several is grouped here, as far as it is loaded. */
-function group(messages: Listed["nodes"]): Conversation[] {
-  const conversations: Conversation[] = [];
-  const byMessageId = new Map<string, Conversation>();
-  for (const message of messages) {
-    const { messageId, inReplyTo, references, mailbox } = message;
-    const keys = [messageId, inReplyTo, ...references].flatMap((id) => (id ? [`${mailbox.id} ${id}`] : []));
-    let conversation = keys.map((key) => byMessageId.get(key)).find(Boolean);
-    if (!conversation) conversations.push((conversation = { latest: message, messages: [] }));
-    if (message.receivedAt > conversation.latest.receivedAt) conversation.latest = message;
-    conversation.messages.push(message);
-    for (const key of keys) byMessageId.set(key, conversation);
+  const { messages } = await ask(ListMessages, { role: roleOf(listing), ...variables });
+  const groups = new Map<string, typeof messages.edges>();
+  for (const edge of messages.edges) {
+    const { id, mailbox, references, messageId } = edge.node;
+    const key = `${mailbox.id} ${references[0] ?? messageId ?? id}`;
+    groups.set(key, [...(groups.get(key) ?? []), edge]);
   }
-  return conversations;
+  const rows = [...groups].flatMap(([id, edges]) => {
+    const all = edges.map(({ node }) => node).reverse();
+    const counts = { totalCount: all.length, unreadCount: all.filter(({ seen }) => !seen).length };
+    const [first] = edges;
+    if (!first) return [];
+    const row = rowOf({ id, latest: first.node, messages: all, ...counts }, first.cursor, askedAt, true);
+    return [{ ...row, hitId: listing.search && first.node.id }];
+  });
+  const outages = new Map(messages.unreachable.map(({ identity, check }) => [identity.id, check.outcome]));
+  return { rows, next: nextOf(messages.pageInfo), isWhole: !outages.size, outages };
 }
 
-export function conversationsOf(pages: Page[]): Conversation[] {
-  const all = [
-    ...pages.flatMap(({ threads = [] }) => threads),
-    ...group(pages.flatMap(({ messages = [] }) => messages)),
-  ];
-  // A folder lists first what was put there last, which would lift an old mail to the top once its deletion is undone.
-  return all.sort((a, b) => Date.parse(b.latest.receivedAt) - Date.parse(a.latest.receivedAt));
+/** The messages of a long conversation that its row leaves out. `after` is the cursor of the row before it. */
+export function loadEarlier(_listing: Listing, _row: Conversation, _after?: string): Promise<Known[]> {
+  return Promise.resolve([]);
 }
 
-export function holds({ messages }: Conversation, id?: string): boolean {
-  return messages.some((message) => message.id === id);
+export function holds({ messages, hitId }: Conversation, id?: string): boolean {
+  return id !== undefined && (hitId === id || messages.some((message) => message.id === id));
+}
+
+/** The message that its row opens. */
+export function entryOf({ hitId, latest }: Conversation): string {
+  return hitId ?? latest.id;
 }

@@ -1,5 +1,8 @@
 import { Archive, FileText, Folder, Inbox, OctagonAlert, Send, Trash2, type LucideIcon } from "lucide-react";
 import type { FolderFragment, MailboxRole } from "../generated/graphql";
+import { textsOf } from "../i18n/language";
+
+const t = textsOf("mail");
 
 const ICONS: Record<MailboxRole, LucideIcon> = {
   INBOX: Inbox,
@@ -14,9 +17,12 @@ export function iconOf({ role }: FolderFragment): LucideIcon {
   return role ? ICONS[role] : Folder;
 }
 
-/** IMAP spells the inbox in capitals. */
+/** What servers call these folders in any language, since programs once looked for them by name. */
+const STOCK_NAME = /^(sent( items| mail| messages)?|trash|deleted( items| messages)|junk( e-?mail)?|archive)$/i;
+
+/** A name that the person chose stays as it is. The server's Drafts must not be taken for the app's own. */
 export function titleOf({ role, name }: FolderFragment): string {
-  return role === "INBOX" ? "Inbox" : name;
+  return role === "INBOX" || role === "DRAFTS" || (role && STOCK_NAME.test(name)) ? t(`roles.${role}`) : name;
 }
 
 export function pathOf(folder: FolderFragment): string {

@@ -17,13 +17,14 @@ export const Summary = graphql(`
     excerpt
     receivedAt
     answered
+    keywords
     hasAttachments
     participants { type address label }
   }
 `);
 
 export const Folder = graphql(`
-  fragment Folder on Mailbox { id name path role holdsMessages totalCount unreadCount }
+  fragment Folder on Mailbox { id parentId name path role holdsMessages totalCount unreadCount }
 `);
 
 export const ListFolders = graphql(`
@@ -32,25 +33,36 @@ export const ListFolders = graphql(`
   }
 `);
 
+export const Row = graphql(`
+  fragment Row on Thread { id totalCount unreadCount latest { ...Summary } messages { ...Target } }
+`);
+
 export const ListMessages = graphql(`
-  query ListMessages($role: MailboxRole, $filter: MessageFilter, $after: String) {
-    messages(role: $role, filter: $filter, first: 40, after: $after) {
-      nodes { ...Summary messageId inReplyTo references }
+  query ListMessages($role: MailboxRole, $filter: MessageFilter, $first: Int!, $after: String) {
+    messages(role: $role, filter: $filter, first: $first, after: $after) {
+      edges { cursor node { ...Summary messageId references } }
       pageInfo { hasNextPage endCursor }
-      unreachable { identity { id identifier } check { outcome message } }
+      unreachable { identity { id } check { outcome } }
     }
   }
 `);
 
 export const ListThreads = graphql(`
-  query ListThreads($id: ID!, $filter: MessageFilter, $after: String) {
+  query ListThreads($id: ID!, $filter: MessageFilter, $first: Int!, $after: String) {
     mailbox(id: $id) {
       id
-      threads(filter: $filter, first: 40, after: $after) {
-        nodes { id latest { ...Summary } messages { ...Target } }
+      threads(filter: $filter, first: $first, after: $after) {
+        edges { cursor node { ...Row } }
         pageInfo { hasNextPage endCursor }
       }
     }
+  }
+`);
+
+export const FindDiscarded = graphql(`
+  query FindDiscarded($filter: MessageFilter) {
+    trash: messages(role: TRASH, filter: $filter, first: 1) { nodes { id } pageInfo { hasNextPage } }
+    junk: messages(role: JUNK, filter: $filter, first: 1) { nodes { id } pageInfo { hasNextPage } }
   }
 `);
 
@@ -67,7 +79,7 @@ export const OpenMessage = graphql(`
       html(remoteImages: $remoteImages)
       hasRemoteImages
       truncated
-      attachments { id fileName size contentId link }
+      attachments { id fileName contentType size contentId link }
     }
   }
 `);
@@ -78,38 +90,47 @@ export const FreshLinks = graphql(`
   }
 `);
 
+export const Changed = graphql(`
+  fragment Changed on MessagesPayload {
+    messages { ...Target }
+    removedIds
+    mailboxes { id totalCount unreadCount }
+    userErrors { ...Problem }
+  }
+`);
+
 export const MarkMessages = graphql(`
   mutation MarkMessages($ids: [ID!]!, $seen: Boolean, $flagged: Boolean) {
-    messagesMark(ids: $ids, seen: $seen, flagged: $flagged) { userErrors { code message } }
+    messagesMark(ids: $ids, seen: $seen, flagged: $flagged) { ...Changed }
   }
 `);
 
 export const MoveMessages = graphql(`
   mutation MoveMessages($ids: [ID!]!, $mailboxId: ID!) {
-    messagesMove(ids: $ids, mailboxId: $mailboxId) { messages { id } removedIds userErrors { code message } }
+    messagesMove(ids: $ids, mailboxId: $mailboxId) { ...Changed }
   }
 `);
 
 export const DeleteMessages = graphql(`
   mutation DeleteMessages($ids: [ID!]!, $forever: Boolean!) {
-    messagesDelete(ids: $ids, forever: $forever) { messages { id } removedIds userErrors { code message } }
+    messagesDelete(ids: $ids, forever: $forever) { ...Changed }
   }
 `);
 
 export const CreateFolder = graphql(`
-  mutation CreateFolder($identityId: ID!, $name: String!) {
-    mailboxCreate(identityId: $identityId, name: $name) { userErrors { message } }
+  mutation CreateFolder($identityId: ID!, $name: String!, $parentId: ID) {
+    mailboxCreate(identityId: $identityId, name: $name, parentId: $parentId) { userErrors { ...Problem } }
   }
 `);
 
 export const RenameFolder = graphql(`
   mutation RenameFolder($id: ID!, $name: String!) {
-    mailboxRename(id: $id, name: $name) { mailbox { id } userErrors { message } }
+    mailboxRename(id: $id, name: $name) { mailbox { id } userErrors { ...Problem } }
   }
 `);
 
 export const DeleteFolder = graphql(`
   mutation DeleteFolder($id: ID!) {
-    mailboxDelete(id: $id) { userErrors { message } }
+    mailboxDelete(id: $id) { userErrors { ...Problem } }
   }
 `);

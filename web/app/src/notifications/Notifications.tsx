@@ -1,90 +1,90 @@
 import { Check, CheckCheck } from "lucide-react";
-import type { ReactElement } from "react";
-import { accepted, mutate } from "../api/client";
-import { reloadViews } from "../api/feed";
-import { useLiveQuery } from "../api/use-live-query";
-import { graphql } from "../generated";
+import { useCallback, type ReactElement } from "react";
+import { useTranslation } from "react-i18next";
+import { Link } from "wouter";
+import { ask } from "../api/client";
+import { useChanges } from "../api/feed";
+import { nextOf, usePages } from "../api/use-pages";
+import type { NoticeFragment } from "../generated/graphql";
 import { useMe } from "../shell/me";
-import { Alert } from "../ui/Alert";
-import { More } from "../ui/More";
+import { IconButton } from "../ui/IconButton";
+import { EndOfList } from "../ui/More";
 import { Page } from "../ui/Page";
 import { Pending } from "../ui/Pending";
+import { attempt } from "../ui/Snackbar";
 import { Time } from "../ui/Time";
-import { useAction } from "../ui/use-action";
-
-const Inbox = graphql(`
-  query Inbox($after: String) {
-    notifications(first: 20, after: $after) {
-      nodes { id title text readAt sendAfter }
-      pageInfo { hasNextPage endCursor }
-    }
-  }
-`);
-
-const MarkRead = graphql(`
-  mutation MarkRead($ids: [ID!]) {
-    notificationsMarkRead(ids: $ids) { userErrors { message } }
-  }
-`);
+import { linkOf } from "./link";
+import { useMarks } from "./marks";
+import { ListNotices } from "./operations";
 
 export function Notifications(): ReactElement {
-  const action = useAction(reloadViews);
-  const markRead = (ids?: string[]): void =>
-    action.run(async () => accepted((await mutate(MarkRead, { ids })).notificationsMarkRead));
+  const { t, i18n } = useTranslation("notifications");
+  const { language } = i18n;
+  const load = useCallback(
+    async (after?: string) => {
+      const { nodes, pageInfo } = (await ask(ListNotices, { language, after })).notifications;
+      return { nodes, next: nextOf(pageInfo) };
+    },
+    [language],
+  );
+  const { pages, failure, more, reload } = usePages(load);
+  const { unreadCount, isMarked, markRead } = useMarks();
+  const notices = pages.flatMap(({ nodes }) => nodes);
+  const unreadIds = notices.filter(({ id, readAt }) => !readAt && !isMarked(id)).map(({ id }) => id);
+
+  // An update can only mark one as read, so it is news only about one that shows as unread.
+  useChanges(["NOTIFICATION"], (change) => {
+    if (change && (change.kind !== "UPDATED" || unreadIds.includes(change.objectId))) reload();
+  });
+
   const markAll = (
-    <button disabled={useMe().unreadNotificationCount === 0} onClick={() => markRead()}>
-      <CheckCheck /> Mark all read
+    <button disabled={unreadCount === 0} onClick={() => attempt(markRead(unreadIds, true))}>
+      <CheckCheck /> {t("markAll")}
     </button>
   );
   return (
-    <Page title="Notifications" action={markAll}>
-      <Alert>{action.failure}</Alert>
+    <Page title={t("title")} action={markAll}>
+      {(failure !== undefined || !pages.length) && <Pending failure={failure} onRetry={reload} />}
       <ul className="stack">
-        <Notices onRead={markRead} />
+        {pages.length > 0 && !notices.length && <li className="empty">{t("empty")}</li>}
+        {notices.map((notice) => (
+          <Notice
+            key={notice.id}
+            notice={notice}
+            onRead={unreadIds.includes(notice.id) ? () => attempt(markRead([notice.id], false)) : undefined}
+          />
+        ))}
+        {more && <EndOfList key={pages.length} onReach={more} />}
       </ul>
+      <p>
+        <Link to="/preferences">{t("mute")}</Link>
+      </p>
     </Page>
   );
 }
 
-function Notices({ after, onRead }: { after?: string | null; onRead: (ids: string[]) => void }): ReactElement {
-  const { data, failure } = useLiveQuery(Inbox, { after }, "NOTIFICATION", "USER");
-  if (!data)
-    return (
-      <li>
-        <Pending failure={failure} />
-      </li>
-    );
-
-  const { nodes, pageInfo } = data.notifications;
+/** It is unread while it has `onRead`. */
+function Notice({ notice, onRead }: { notice: NoticeFragment; onRead?: () => void }): ReactElement {
+  const { t } = useTranslation("notifications");
+  const { title, text, sendAfter } = notice;
+  const link = linkOf(notice, useMe().identities);
   return (
-    <>
-      {nodes.length === 0 && !after && <li className="empty">Nothing here yet.</li>}
-      {nodes.map(({ id, title, text, readAt, sendAfter }) => (
-        <li key={id} className={readAt ? "card notice" : "card notice unread"}>
-          <header>
-            <h2>{title}</h2>
-            <Time value={sendAfter} />
-            {!readAt && (
-              <button
-                className="quiet"
-                aria-label={`Mark as read: ${title}`}
-                title="Mark as read"
-                onClick={() => onRead([id])}
-              >
-                <Check />
-              </button>
-            )}
-          </header>
-          {text.split(/\n{2,}/).map((paragraph, n) => (
-            <p key={n}>{paragraph}</p>
-          ))}
-        </li>
+    <li className={onRead ? "card notice unread" : "card notice"}>
+      <header>
+        <h2>{title}</h2>
+        <Time value={sendAfter} />
+        {onRead && <IconButton icon={Check} label={t("mark", { title })} onClick={onRead} />}
+      </header>
+      {text.split(/\n{2,}/).map((paragraph, n) => (
+        <p key={n}>{paragraph}</p>
       ))}
-      {pageInfo.hasNextPage && (
-        <More>
-          <Notices after={pageInfo.endCursor} onRead={onRead} />
-        </More>
+      {link && (
+        <p>
+          <Link to={link.to} onClick={onRead}>
+            {link.label}
+          </Link>
+        </p>
       )}
-    </>
+    </li>
   );
 }

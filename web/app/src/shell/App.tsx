@@ -1,27 +1,29 @@
-import type { ReactElement } from "react";
+import { useMemo, type ReactElement } from "react";
 import { Provider } from "urql";
 import { Redirect, Route, Switch } from "wouter";
 import { OauthLanding } from "../accounts/OauthLanding";
 import { client } from "../api/client";
 import { useLiveQuery } from "../api/use-live-query";
 import { Welcome } from "../auth/Welcome";
-import { Contacts } from "../contacts/Contacts";
 import { DeletedDrafts } from "../drafts/DeletedDrafts";
 import { Drafts } from "../drafts/Drafts";
-import { FoldersProvider } from "../mail/folders";
 import { Mail } from "../mail/Mail";
-import { Notifications } from "../notifications/Notifications";
+import { useListOfPlace } from "../mail/use-list";
+import { useMailWatch } from "../mail/use-mail-watch";
 import { Toast } from "../notifications/Toast";
 import { usePreferences } from "../preferences/use-preferences";
 import { onDemand } from "../ui/on-demand";
 import { Pending } from "../ui/Pending";
 import { Snackbar } from "../ui/Snackbar";
+import { withOwnColors } from "./colors";
 import { Connection } from "./Connection";
 import { MeContext, MeDocument } from "./me";
 import { Sidebar } from "./Sidebar";
 
 const AccountPages = onDemand(async () => (await import("../accounts/AccountPages")).AccountPages);
 const PreferencesPage = onDemand(async () => (await import("../preferences/PreferencesPage")).PreferencesPage);
+const Contacts = onDemand(async () => (await import("../contacts/Contacts")).Contacts);
+const Notifications = onDemand(async () => (await import("../notifications/Notifications")).Notifications);
 const AdminPages = onDemand(async () => (await import("../admin/AdminPages")).AdminPages);
 
 export function App(): ReactElement {
@@ -35,32 +37,36 @@ export function App(): ReactElement {
 function Shell(): ReactElement {
   const { data, failure } = useLiveQuery(MeDocument, {}, "USER", "IDENTITY", "NOTIFICATION");
   usePreferences(data?.me);
-  if (!data?.me) return failure ? <Welcome failure={failure} /> : <Pending />;
+  // Here, so that the folders and the first page are asked for together with the person.
+  const isWatched = useMailWatch();
+  const list = useListOfPlace();
+  const me = useMemo(() => data?.me && { ...data.me, identities: withOwnColors(data.me.identities) }, [data]);
+  if (!me) return failure ? <Welcome failure={failure} /> : <Pending />;
   return (
-    <MeContext.Provider value={data.me}>
-      <FoldersProvider>
-        <div className="shell">
-          <Sidebar />
-          <main>
-            <Connection />
-            <Switch>
-              <Route path="/mail" component={Mail} />
-              <Route path="/drafts/:id?">{({ id }) => <Drafts key="drafts" name="drafts" openId={id} />}</Route>
-              <Route path="/sent/:id?">{({ id }) => <Drafts key="sent" name="sent" openId={id} />}</Route>
-              <Route path="/deleted-drafts" component={DeletedDrafts} />
-              <Route path="/contacts/:id?">{({ id }) => <Contacts openId={id} />}</Route>
-              <Route path="/accounts/*?" component={AccountPages} />
-              <Route path="/preferences" component={PreferencesPage} />
-              <Route path="/admin/*?" component={AdminPages} />
-              <Route path="/oauth" component={OauthLanding} />
-              <Route path="/notifications" component={Notifications} />
-              <Redirect to="/mail" replace />
-            </Switch>
-          </main>
-          <Toast />
-          <Snackbar />
-        </div>
-      </FoldersProvider>
+    <MeContext.Provider value={me}>
+      <div className="shell">
+        <Sidebar />
+        <main>
+          <Connection isMailWatched={isWatched} />
+          <Switch>
+            <Route path="/mail">
+              <Mail list={list} />
+            </Route>
+            <Route path="/drafts/:id?">{({ id }) => <Drafts key="drafts" name="drafts" openId={id} />}</Route>
+            <Route path="/sent/:id?">{({ id }) => <Drafts key="sent" name="sent" openId={id} />}</Route>
+            <Route path="/deleted-drafts" component={DeletedDrafts} />
+            <Route path="/contacts/:id?">{({ id }) => <Contacts openId={id} />}</Route>
+            <Route path="/accounts/*?" component={AccountPages} />
+            <Route path="/preferences" component={PreferencesPage} />
+            <Route path="/admin/*?" component={AdminPages} />
+            <Route path="/oauth" component={OauthLanding} />
+            <Route path="/notifications" component={Notifications} />
+            <Redirect to="/mail" replace />
+          </Switch>
+        </main>
+        <Toast />
+        <Snackbar />
+      </div>
     </MeContext.Provider>
   );
 }

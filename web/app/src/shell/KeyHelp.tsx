@@ -1,41 +1,43 @@
 import { Keyboard, X } from "lucide-react";
 import { useRef, type ReactElement } from "react";
+import { useTranslation } from "react-i18next";
 import { IconButton } from "../ui/IconButton";
 import { useKeys } from "../ui/use-keys";
 
 const KEYS = [
-  ["j", "Next conversation"],
-  ["k", "Previous conversation"],
-  ["u", "Back to the list"],
-  ["/", "Search"],
-  ["c", "Compose"],
-  ["r", "Reply"],
-  ["a", "Reply to all"],
-  ["f", "Forward"],
-  ["x", "Select"],
-  ["s", "Flag"],
-  ["m", "Mark as read or unread"],
-  ["#", "Delete"],
-  ["z", "Undo"],
-  ["Ctrl Enter", "Send"],
-];
+  ["j", "next"],
+  ["k", "previous"],
+  ["u", "back"],
+  ["/", "search"],
+  ["c", "compose"],
+  ["r", "reply"],
+  ["a", "replyAll"],
+  ["f", "forward"],
+  ["p", "print"],
+  ["x", "select"],
+  ["s", "flag"],
+  ["m", "mark"],
+  ["#", "delete"],
+  ["z", "undo"],
+] as const;
 
 export function KeyHelp(): ReactElement {
+  const { t } = useTranslation("shell");
   const dialog = useRef<HTMLDialogElement>(null);
   const show = (): void => dialog.current?.showModal();
   useKeys({ "?": show });
   return (
     <>
-      <IconButton icon={Keyboard} label="Keyboard shortcuts" className="for-keyboards" onClick={show} />
-      <dialog ref={dialog} className="card keys" aria-label="Keyboard shortcuts">
+      <IconButton icon={Keyboard} label={t("keys.title")} className="for-keyboards" onClick={show} />
+      <dialog ref={dialog} className="card keys" aria-label={t("keys.title")}>
         <div className="heading">
-          <h2>Keyboard shortcuts</h2>
-          <IconButton icon={X} label="Close" onClick={() => dialog.current?.close()} />
+          <h2>{t("keys.title")}</h2>
+          <IconButton icon={X} label={t("keys.close")} onClick={() => dialog.current?.close()} />
         </div>
         <dl>
-          {KEYS.map(([key, meaning]) => (
+          {[...KEYS, [t("keys.sendKey"), "send"] as const].map(([key, meaning]) => (
             <div key={key}>
-              <dt>{meaning}</dt>
+              <dt>{t(`keys.${meaning}`)}</dt>
               <dd>
                 <kbd>{key}</kbd>
               </dd>

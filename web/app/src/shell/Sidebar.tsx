@@ -1,12 +1,16 @@
-import { AtSign, Bell, BookUser, FileText, Inbox, LogOut, Menu, PenLine, Send } from "lucide-react";
+import { AtSign, Bell, BookUser, FileText, Inbox, LogOut, MailCheck, Menu, PenLine, Send } from "lucide-react";
 import { useState, type ReactElement } from "react";
+import { useTranslation } from "react-i18next";
 import { useLocation } from "wouter";
 import { postern } from "../api/client";
 import { session } from "../auth/session";
 import { useCompose } from "../composer/use-compose";
+import { config } from "../config";
+import { textsOf } from "../i18n/language";
 import { usePlace } from "../mail/place";
 import { useFolders } from "../mail/folders";
 import { FolderTree } from "../mail/FolderTree";
+import { useMarks } from "../notifications/marks";
 import { SettingsLinks } from "../preferences/SettingsLinks";
 import { Avatar } from "../ui/Avatar";
 import { IconButton } from "../ui/IconButton";
@@ -17,17 +21,21 @@ import { KeyHelp } from "./KeyHelp";
 import { useMe } from "./me";
 
 async function signOut(): Promise<void> {
-  if (!(await postern.drafts.flush()) && !confirm("Some of your text is not saved. Sign out and lose it?")) return;
+  if (!(await postern.drafts.flush()) && !confirm(textsOf("shell")("unsaved"))) return;
   postern.drafts.discard();
   await session.signOut?.();
 }
 
 /** On a phone it is a drawer, behind a bar of its own. */
 export function Sidebar(): ReactElement {
+  const { t } = useTranslation("shell");
   const me = useMe();
   const [path] = useLocation();
   const { place } = usePlace();
   const { unreadCount } = useFolders();
+  const notifications = useMarks();
+  // Sent mail is read in an account's own folder. The gateway's record of it is then only about how delivery went.
+  const hasMailboxes = me.identities.some(({ canRead }) => canRead);
   const [open, setOpen] = useState(false);
   const compose = useCompose();
   useKeys({ c: () => compose.fresh() });
@@ -39,9 +47,9 @@ export function Sidebar(): ReactElement {
       onKeyDown={({ key }) => (key === "Escape" ? setOpen(false) : undefined)}
     >
       <div className="top">
-        <IconButton icon={Menu} label="Menu" aria-expanded={open} onClick={() => setOpen(!open)} />
+        <IconButton icon={Menu} label={t("menu")} aria-expanded={open} onClick={() => setOpen(!open)} />
         <p className="brand">
-          <img src="/icon.svg" alt="" width="28" height="28" /> Postern
+          <img src={config.logoUrl} alt="" /> <span className="name">{config.name}</span>
         </p>
         <button
           className="primary"
@@ -50,33 +58,33 @@ export function Sidebar(): ReactElement {
             compose.fresh();
           }}
         >
-          <PenLine /> Compose
+          <PenLine /> {t("compose")}
         </button>
       </div>
       <div className="drawer">
         <nav
-          aria-label="Main"
+          aria-label={t("main")}
           onClick={({ target }) => ((target as Element).closest("a") ? setOpen(false) : undefined)}
         >
           <NavLink to="/mail" current={path === "/mail" && !place.folder} icon={Inbox} unread={unreadCount}>
-            All inboxes
+            {t("allInboxes")}
           </NavLink>
           <NavLink to="/drafts" current={path.includes("drafts")} icon={FileText}>
-            Drafts
+            {t("drafts")}
           </NavLink>
-          <NavLink {...within("/sent")} icon={Send}>
-            Sent from Postern
+          <NavLink {...within("/sent")} icon={hasMailboxes ? MailCheck : Send}>
+            {t(hasMailboxes ? "delivery" : "sent")}
           </NavLink>
           <FolderTree />
           <div className="rest">
             <NavLink {...within("/contacts")} icon={BookUser}>
-              Contacts
+              {t("contacts")}
             </NavLink>
-            <NavLink {...within("/notifications")} icon={Bell} unread={me.unreadNotificationCount}>
-              Notifications
+            <NavLink {...within("/notifications")} icon={Bell} unread={notifications.unreadCount}>
+              {t("notifications")}
             </NavLink>
             <NavLink {...within("/accounts")} icon={AtSign}>
-              Accounts
+              {t("accounts")}
             </NavLink>
             <SettingsLinks />
           </div>
@@ -88,7 +96,7 @@ export function Sidebar(): ReactElement {
             <small>{me.email}</small>
           </p>
           <KeyHelp />
-          {session.signOut && <IconButton icon={LogOut} label="Sign out" onClick={() => attempt(signOut())} />}
+          {session.signOut && <IconButton icon={LogOut} label={t("signOut")} onClick={() => attempt(signOut())} />}
         </div>
       </div>
     </header>

@@ -1,0 +1,37 @@
+import { Trash2 } from "lucide-react";
+import { useMemo, type ReactElement } from "react";
+import { useTranslation } from "react-i18next";
+import { useQuery } from "urql";
+import { Link } from "wouter";
+import { filterOf, type Listing } from "./conversations";
+import { useFolderChanges } from "./folder-changes";
+import { FindDiscarded } from "./operations";
+import { addressOf } from "./place";
+
+/** A search of all mail leaves out Trash and Junk. This offers them, unless they are known to hold no match. */
+export function DiscardedHits({ listing }: { listing: Listing }): ReactElement | null {
+  const { t } = useTranslation("mail");
+  const variables = useMemo(() => ({ filter: filterOf(listing) }), [listing]);
+  const [{ data, error }, askAgain] = useQuery({ query: FindDiscarded, variables });
+  useFolderChanges(
+    ({ role }) => role === "TRASH" || role === "JUNK",
+    () => askAgain(),
+  );
+
+  const offers = (["trash", "junk"] as const).flatMap((within) => {
+    const found = data?.[within];
+    if (found?.nodes.length) return [{ within, text: t(`discarded.${within}Found`) }];
+    return (found ? found.pageInfo.hasNextPage : error) ? [{ within, text: t(`discarded.${within}Search`) }] : [];
+  });
+  if (!offers.length) return null;
+  return (
+    <div className="discarded">
+      <Trash2 />
+      {offers.map(({ within, text }) => (
+        <Link key={within} to={addressOf({ ...listing, within })}>
+          {text}
+        </Link>
+      ))}
+    </div>
+  );
+}

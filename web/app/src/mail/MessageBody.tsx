@@ -1,0 +1,90 @@
+import { ImageOff, Scissors } from "lucide-react";
+import { useEffect, useRef, useState, type ReactElement } from "react";
+import { useTranslation } from "react-i18next";
+import { useQuery } from "urql";
+import { ask, describe } from "../api/client";
+import { Files, openLink } from "../ui/Files";
+import { Pending } from "../ui/Pending";
+import { attempt } from "../ui/Snackbar";
+import { MailFrame } from "./MailFrame";
+import { isFile } from "./message-parts";
+import { FreshLinks, OpenMessage } from "./operations";
+import { setPictureSender } from "./picture-senders";
+import { useShown } from "./use-shown";
+
+export function downloadSource(id: string): void {
+  attempt(openLink(ask(FreshLinks, { id }).then(({ message }) => message?.source.link)));
+}
+
+interface Props {
+  id: string;
+  /** The address whose pictures can be allowed for good. */
+  pictureSender?: string;
+  remoteImages: boolean;
+  onPictures: () => void;
+  onSized: (id: string) => void;
+  onShown?: () => void;
+}
+
+/** The text and the files of an open message. */
+export function MessageBody({ id, pictureSender, remoteImages, onPictures, onSized, onShown }: Props): ReactElement {
+  const { t } = useTranslation("mail");
+  const [{ data, error, fetching }, retry] = useQuery({ query: OpenMessage, variables: { id, remoteImages } });
+  const [isLoaded, setLoaded] = useState(false);
+  const [brokenIds, setBrokenIds] = useState<string[]>([]);
+  const hasFailed = !fetching && !data?.message;
+  useEffect(() => {
+    if (isLoaded || hasFailed) onSized(id);
+  }, [isLoaded, hasFailed, id, onSized]);
+  const text = useRef<HTMLDivElement>(null);
+  useShown(text, isLoaded ? onShown : undefined);
+
+  if (!data?.message) {
+    const failure = error ? describe(error) : t("reader.gone");
+    return <Pending failure={fetching ? undefined : failure} onRetry={() => retry()} />;
+  }
+
+  const { html, hasRemoteImages, attachments, truncated } = data.message;
+  const linkOf = async (file: { id: string }): Promise<string | undefined> =>
+    (await ask(FreshLinks, { id })).message?.attachments.find((one) => one.id === file.id)?.link;
+  /** One of the mail's own pictures that the browser cannot show becomes a file. */
+  function onBroken(src: string): boolean {
+    const pathOf = (link: string): string => new URL(link, location.href).pathname;
+    const file = attachments.find(({ link }) => pathOf(link) === pathOf(src));
+    if (file) setBrokenIds((ids) => [...ids, file.id]);
+    return Boolean(file);
+  }
+  return (
+    <>
+      {truncated && (
+        <div className="hint">
+          <Scissors />
+          <p>{t("reader.truncated")}</p>
+          <button onClick={() => downloadSource(id)}>{t("reader.downloadAll")}</button>
+        </div>
+      )}
+      {hasRemoteImages && !remoteImages && (
+        <div className="hint">
+          <ImageOff />
+          <p>{t("pictures.hidden")}</p>
+          <button onClick={onPictures}>{t("pictures.show")}</button>
+          {pictureSender && (
+            <button title={pictureSender} onClick={() => attempt(setPictureSender(pictureSender, true))}>
+              {t("pictures.always")}
+            </button>
+          )}
+        </div>
+      )}
+      <div ref={text}>
+        <MailFrame
+          html={html}
+          ownPictures={attachments[0]?.link}
+          remoteImages={remoteImages}
+          onLoaded={() => setLoaded(true)}
+          onBroken={onBroken}
+        />
+      </div>
+      <Files files={attachments.filter((file) => isFile(file) || brokenIds.includes(file.id))} linkOf={linkOf} />
+    </>
+  );
+}

@@ -1,0 +1,87 @@
+// Keeps the folders' counts up with the person's actions, and tells the gateway's events about those actions from
+// events that bring news. An event does not say who caused it, so its counts have to.
+
+import { announceFolder } from "./folder-changes";
+import { accountFolders, findFolder, reloadFolders, setCounts, type Counts } from "./folders";
+import { moment } from "./own-changes";
+
+export interface FolderEvent {
+  mailbox: Counts & { id: string };
+  arrived: unknown[];
+  reset?: boolean;
+}
+
+/** A folder that actions are running on. */
+interface Activity {
+  /** What each of them will add to the counts. */
+  running: Map<number, Counts>;
+  /** Without those that are running. */
+  settled: Counts;
+  /** Judged once they have ended, since an event can overtake the answer. */
+  events: FolderEvent[];
+}
+
+/** After this, an action is taken to have caused no event. */
+const ECHO_MS = 10_000;
+
+const activities = new Map<string, Activity>();
+/** By folder, the counts that the events about our own actions will have, oldest first. */
+const echoes = new Map<string, (Counts & { until: number })[]>();
+
+function add(a: Counts, b: Counts): Counts {
+  return { totalCount: a.totalCount + b.totalCount, unreadCount: a.unreadCount + b.unreadCount };
+}
+
+function show(id: string, { running, settled }: Activity): void {
+  setCounts(id, [...running.values()].reduce(add, settled), running.size > 0);
+}
+
+/** Adds `difference` to a folder's counts. The returned function takes whether that came true, and the gateway's own. */
+export function expectCounts(id: string, difference: Counts): (isDone: boolean, answered?: Counts) => void {
+  const folder = findFolder(id);
+  if (!folder) return () => undefined;
+  const activity: Activity = activities.get(id) ?? { running: new Map(), settled: folder, events: [] };
+  const key = moment();
+  activities.set(id, activity);
+  activity.running.set(key, difference);
+  show(id, activity);
+
+  return (isDone, answered) => {
+    activity.running.delete(key);
+    const expected = isDone ? add(activity.settled, difference) : activity.settled;
+    // The gateway's counts may include an action that is still running.
+    activity.settled = answered && !activity.running.size ? answered : expected;
+    if (isDone) echoes.set(id, [...dueEchoes(id), { ...expected, until: Date.now() + ECHO_MS }]);
+    show(id, activity);
+    if (activity.running.size) return;
+    activities.delete(id);
+    activity.events.forEach(hear);
+    // Someone else has changed the folder too.
+    if (isDone && !areEqual(activity.settled, expected)) announceFolder(folder);
+  };
+}
+
+function areEqual(a: Counts, b: Counts): boolean {
+  return a.totalCount === b.totalCount && a.unreadCount === b.unreadCount;
+}
+
+function dueEchoes(id: string): (Counts & { until: number })[] {
+  return (echoes.get(id) ?? []).filter(({ until }) => until > Date.now());
+}
+
+export function hear(event: FolderEvent): void {
+  const { mailbox, arrived, reset } = event;
+  const activity = activities.get(mailbox.id);
+  if (activity) return void activity.events.push(event);
+
+  // One event may stand for several actions.
+  const due = dueEchoes(mailbox.id);
+  const last = arrived.length || reset ? -1 : due.findLastIndex((counts) => areEqual(counts, mailbox));
+  echoes.set(mailbox.id, due.slice(last + 1));
+  if (last >= 0) return;
+
+  const folder = findFolder(mailbox.id);
+  if (!folder || accountFolders(folder.identity.id)?.outage) reloadFolders();
+  if (folder) setCounts(folder.id, mailbox);
+  announceFolder(folder);
+}

@@ -1,0 +1,46 @@
+// Making, renaming and deleting folders. Each asks the person for what it needs.
+
+import { accepted, mutate } from "../api/client";
+import { textsOf } from "../i18n/language";
+import { titleOf } from "./folder-names";
+import { accountFolders, reloadFolders, type Folder } from "./folders";
+import { CreateFolder, DeleteFolder, RenameFolder } from "./operations";
+
+const t = textsOf("mail");
+
+export async function createFolder(identityId: string, parent?: Folder): Promise<void> {
+  const name = prompt(parent ? t("folders.nameWithin", { folder: titleOf(parent) }) : t("folders.name"))?.trim();
+  if (!name) return;
+  const variables = { identityId, name, parentId: parent?.id };
+  accepted((await mutate(CreateFolder, variables).finally(reloadFolders)).mailboxCreate);
+}
+
+/** Gives its new id. */
+export async function renameFolder({ id, name }: Folder): Promise<string | undefined> {
+  const typed = prompt(t("folders.newName"), name)?.trim();
+  if (!typed || typed === name) return undefined;
+  return accepted((await mutate(RenameFolder, { id, name: typed }).finally(reloadFolders)).mailboxRename).mailbox?.id;
+}
+
+/** With the folders within it, if none holds mail. The gateway checks that again for each. Gives whether it is gone. */
+export async function deleteFolder(folder: Folder): Promise<boolean> {
+  const all = [folder];
+  for (const other of accountFolders(folder.identity.id)?.folders ?? []) {
+    if (all.some(({ id }) => id === other.parentId)) all.push(other);
+  }
+  const full = all.find(({ totalCount }) => totalCount > 0);
+  if (full) throw new Error(t("folders.holdsMail", { folder: titleOf(full) }));
+  const count = all.length - 1;
+  if (count && !confirm(t("folders.deleteWithin", { folder: titleOf(folder), count }))) return false;
+
+  try {
+    for (const { id } of all.reverse()) {
+      const { userErrors } = (await mutate(DeleteFolder, { id })).mailboxDelete;
+      // A folder that only holds folders may go with the last of them.
+      accepted({ userErrors: userErrors.filter(({ code }) => code !== "NOT_FOUND") });
+    }
+  } finally {
+    reloadFolders();
+  }
+  return true;
+}

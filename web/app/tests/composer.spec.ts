@@ -236,7 +236,7 @@ test("a forward keeps remote pictures for the recipient, and loads them only whe
     const source = await received(page);
     expect(paths.filter((path) => !source.includes(host + path))).toEqual([]);
     expect(source).not.toContain("data-held");
-    await goTo(page, "Sent from Postern");
+    await goTo(page, "Delivery status");
     await page.getByRole("link", { name: "Fwd: Ticket" }).click();
     await expect(page.locator(".composer iframe").contentFrame().locator("body")).toContainText("Your code");
     await steps.photograph(page, "sent");

@@ -2,9 +2,9 @@
 
 import { readFile } from "node:fs/promises";
 import { expect, type Locator, type Page } from "@playwright/test";
-import { connect, type Api } from "../../testing/api";
-import { test, type Site } from "./fixtures";
+import { test } from "./fixtures";
 import { drop, mail } from "./mail";
+import { apiOf, hold, watch } from "./requests";
 import { alert, button, field, goTo, lastAction, list, photograph, reader, row } from "./steps";
 
 test.beforeEach(async ({ page, devSite }) => {
@@ -15,32 +15,6 @@ test.beforeEach(async ({ page, devSite }) => {
 
 const open = (page: Page, text: string) => row(page, text).getByRole("link").click();
 const title = (page: Page) => reader(page).getByRole("heading");
-
-async function apiOf({ api }: Site): Promise<Api> {
-  return connect(api, ((await (await fetch(`${api}/dev/token`)).json()) as { token: string }).token);
-}
-
-/** The variables of each request for this operation, from now on. */
-function watch(page: Page, operation: string): unknown[] {
-  const sent: unknown[] = [];
-  page.on("request", (request) => {
-    const body = request.url().endsWith("/graphql") ? (request.postDataJSON() as Record<string, unknown> | null) : null;
-    // One with the text only repeats a request whose hash the gateway did not know.
-    if (body?.operationName === operation && !body.query) sent.push(body.variables);
-  });
-  return sent;
-}
-
-/** Holds up an operation's requests until the returned function is called. */
-async function hold(page: Page, operation: string): Promise<() => void> {
-  let release = (): void => undefined;
-  const released = new Promise<void>((resolve) => (release = resolve));
-  await page.route("**/graphql", async (route) => {
-    if (route.request().postData()?.includes(`"${operation}"`)) await released;
-    await route.fallback();
-  });
-  return release;
-}
 
 /** A double click whose first half has had its effect before the second comes. */
 async function doubleClick(target: Locator, between: () => Promise<void>): Promise<void> {
@@ -59,12 +33,13 @@ test("a double click on Delete deletes one conversation, and Undo brings it back
   expect(deletions).toHaveLength(1);
 
   await test.step("so does asking again while the server works", async () => {
+    await page.keyboard.press("u");
     await row(page, "Invoice").getByRole("checkbox").check();
     const release = await hold(page, "DeleteMessages");
     await button(list(page), "Delete").click();
+    await expect(row(page, "Invoice")).toBeHidden();
     await page.keyboard.press("#");
     release();
-    await expect(row(page, "Invoice")).toBeHidden();
     await button(page, "Undo").click();
     await expect(row(page, "Invoice")).toBeVisible();
     expect(deletions).toHaveLength(2);

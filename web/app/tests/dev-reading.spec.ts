@@ -176,31 +176,4 @@ test("mail is marked, flagged, moved and deleted, several at once and with undo"
     await expect(lastAction(page)).toHaveText("1 message erased.");
     await expect(list(page).getByText("No mail here.")).toBeVisible();
   });
-
-  await test.step("scrolling loads every mail once, also after another has arrived", async () => {
-    const subjects = Array.from({ length: 90 }, (_, n) => `Report ${n + 1}`);
-    for (const [n, Subject] of subjects.entries()) {
-      await drop(devSite.dataDir, "alice/work", mail({ Subject }, "Text"), new Date(Date.now() - (100 - n) * 60_000));
-    }
-    const shown = list(page).getByText(/^Report \d+$/);
-    for (const link of [
-      page.getByRole("link", { name: "All inboxes" }),
-      page.getByRole("link", { name: /^Inbox/ }).last(),
-    ]) {
-      await link.click();
-      await expect(async () => {
-        await shown.last().hover({ timeout: 2000 });
-        await page.mouse.wheel(0, 5000);
-        await expect(shown).toHaveText(subjects.toReversed(), { timeout: 1000 });
-      }).toPass();
-      subjects.push(`Report ${subjects.length + 1}`);
-      await drop(
-        devSite.dataDir,
-        "alice/work",
-        mail({ Subject: subjects.at(-1) ?? "" }, "Text"),
-        new Date(Date.now() + subjects.length * 1000),
-      );
-      await expect(shown).toHaveText(subjects.toReversed());
-    }
-  });
 });

@@ -32,7 +32,7 @@ test.describe("on Vite's development server", () => {
     await page.keyboard.press("ControlOrMeta+Enter");
     await expect(lastAction(page)).toContainText("Your mail was sent.", { timeout: 40_000 });
     await expect(row(page, "Keys to the hall")).toContainText("Unread");
-    await goTo(page, "Sent from Postern");
+    await goTo(page, "Delivery status");
     await expect(page.getByRole("link", { name: "Keys to the hall" })).toBeVisible();
 
     await goTo(page, "Drafts");

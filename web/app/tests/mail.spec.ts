@@ -5,6 +5,7 @@ import { cableTo } from "../../testing/cable";
 import { test } from "./fixtures";
 import { deliver, mail, mailsTo } from "./mail";
 import { unique } from "./realm";
+import { operationOf } from "./requests";
 import * as steps from "./steps";
 import {
   alert,
@@ -144,16 +145,18 @@ test("one inbox spans all accounts, names the one that is down, and answers as t
     cable.cut();
     await button(page, "Refresh").click();
     await expect(alert(page, `Mail from ${address} is missing.`)).toBeVisible();
-    await expect(page.getByRole("group", { name: address })).toContainText("Cannot be reached");
+    await expect(page.getByRole("group", { name: address })).toContainText("The server cannot be reached");
     await expect(row(page, "At ")).toHaveText([/At work/]);
     await steps.inspect(page, "account-down");
 
+    for (const warning of [alert(page, "is missing"), page.getByRole("group", { name: address })]) {
+      await expect(warning.getByRole("link")).toHaveAttribute("href", /^\/accounts\/.+\/connection$/);
+    }
+
     cable.mend();
-    await expect(async () => {
-      await button(page, "Refresh").click();
-      await expect(row(page, "At ")).toHaveCount(2, { timeout: 3000 });
-    }).toPass();
+    await expect(row(page, "At ")).toHaveCount(2, { timeout: 60_000 });
     await expect(alert(page, "is missing")).toBeHidden();
+    await expect(page.getByRole("group", { name: address }).getByRole("link", { name: "Inbox 1 unread" })).toBeVisible();
 
     await row(page, "At home").getByRole("link").click();
     await button(page, "Reply").click();
@@ -180,9 +183,14 @@ test.describe("while an account is down", () => {
       await addAccount(page, site.app, address, cable.port);
       await steps.goTo(page, "All inboxes");
       await expect(row(page, "At ")).toHaveCount(2);
+      let answered = 0;
+      page.on("response", (response) => {
+        if (operationOf(response.request()).operationName === "DeleteMessages") answered++;
+      });
       for (const text of ["At home", "At work"]) await row(page, text).getByRole("checkbox").check();
       await button(list(page), "Delete").click();
       await expect(lastAction(page)).toContainText("2 messages moved to Trash.");
+      await expect.poll(() => answered).toBe(2);
 
       cable.cut();
       await button(page, "Undo").click();

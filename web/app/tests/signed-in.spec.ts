@@ -137,7 +137,7 @@ test("a person signs in, adds an account, writes in two tabs, restores and sends
     const mails = await mailsTo(recipient);
     expect(mails).toHaveLength(1);
     for (const part of [address, `${both}\nSee you there.`, "menu.txt"]) expect(mails[0]).toContain(part);
-    await goTo(page, "Sent from Postern");
+    await goTo(page, "Delivery status");
     await expect(page.getByRole("link", { name: "Lunch" })).toBeVisible();
   });
 

@@ -65,7 +65,7 @@ function Conversation(props: Props & { opened: Opened; back: string; failure?: s
   const pane = useRef<HTMLDivElement>(null);
   const [start] = useState(search ? message : (messages.find(({ seen }) => !seen) ?? message));
   const startIndex = messages.findIndex(({ id }) => id === start.id);
-  useOpeningScroll(pane, startIndex, sized.size, firstUnsized < 0);
+  useOpeningScroll(pane, startIndex, firstUnsized < 0);
 
   const { pictureSenders } = useAppSettings();
   const [withPictures, setWithPictures] = useState<string[]>([]);

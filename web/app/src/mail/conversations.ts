@@ -95,12 +95,14 @@ export async function loadPage(listing: Listing, after?: string): Promise<Page> 
     const row = rowOf({ id, latest: first.node, messages: all, ...counts }, first.cursor, askedAt, true);
     return [{ ...row, hitId: listing.search && first.node.id }];
   });
+  rows.sort((a, b) => Date.parse(b.latest.receivedAt) - Date.parse(a.latest.receivedAt));
   const outages = new Map(messages.unreachable.map(({ identity, check }) => [identity.id, check.outcome]));
   return { rows, next: nextOf(messages.pageInfo), isWhole: !outages.size, outages };
 }
 
 /** The messages of a long conversation that its row leaves out. `after` is the cursor of the row before it. */
-export function loadEarlier(_listing: Listing, _row: Conversation, _after?: string): Promise<Known[]> {
+export function loadEarlier(listing: Listing, row: Conversation, after?: string): Promise<Known[]> {
+  void [listing, row, after];
   return Promise.resolve([]);
 }
 

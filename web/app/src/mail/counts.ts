@@ -77,7 +77,7 @@ export function hear(event: FolderEvent): void {
   // One event may stand for several actions.
   const due = dueEchoes(mailbox.id);
   const last = arrived.length || reset ? -1 : due.findLastIndex((counts) => areEqual(counts, mailbox));
-  echoes.set(mailbox.id, due.slice(last + 1));
+  echoes.set(mailbox.id, last < 0 ? [] : due.slice(last + 1));
   if (last >= 0) return;
 
   const folder = findFolder(mailbox.id);

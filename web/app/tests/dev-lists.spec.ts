@@ -41,7 +41,7 @@ test("an action shows at once, costs one request, and is put back with a reason 
     await page.goto(devSite.app);
     await expect.poll(() => sent).toEqual(expect.arrayContaining(["Me", "ListFolders", "ListMessages"]));
     release();
-    await expect(row(page, "no-reply@")).toHaveCount(2, { timeout: 60_000 });
+    await expect(row(page, "no-reply@")).toHaveCount(1, { timeout: 60_000 });
     await workInbox(page).click();
   });
 

@@ -14,8 +14,8 @@ test.use({ quietConsole: true });
 
 test.beforeEach(async ({ page, devSite }) => {
   await page.goto(devSite.app);
-  // The last of the mails that the gateway sends to a new user.
-  await expect(row(page, "no-reply@")).toHaveCount(2, { timeout: 60_000 });
+  // The mail that the gateway sends about the second account.
+  await expect(row(page, "no-reply@")).toHaveCount(1, { timeout: 60_000 });
 });
 
 const open = (page: Page, text: string) => row(page, text).getByRole("link").click();

@@ -102,8 +102,7 @@ export async function loadPage(listing: Listing, after?: string): Promise<Page> 
 
 /** The messages of a long conversation that its row leaves out. `after` is the cursor of the row before it. */
 export function loadEarlier(listing: Listing, row: Conversation, after?: string): Promise<Known[]> {
-  void [listing, row, after];
-  return Promise.resolve([]);
+  return loadPage(listing, after).then(() => Promise.reject(new Error(`${t("list.changed")} ${row.latest.subject}`)));
 }
 
 export function holds({ messages, hitId }: Conversation, id?: string): boolean {

@@ -94,7 +94,7 @@ test("a session that only the gateway refuses leads to the sign-in form", async 
   const json = { errors: [{ message: "This session has been logged out.", extensions: { code: "UNAUTHENTICATED" } }] };
   await page.route(`${site.api}/graphql`, (route) => route.fulfill({ status: 401, json }));
   await page.reload();
-  await expect(alert(page, "logged out")).toBeVisible();
+  await expect(alert(page, "You are signed out.")).toBeVisible();
   await page.unrouteAll();
   await signInButton(page).click();
   await fillKeycloakLogin(page, person);

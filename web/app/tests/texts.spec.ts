@@ -47,3 +47,18 @@ test("every text is in all four languages, with the same placeholders and both p
   });
   expect(faults).toEqual([]);
 });
+
+test("each of the gateway's reasons has a text, which uses only its values, and shows no bytes or seconds raw", () => {
+  const manual = readFileSync(path.resolve(source, "../../../docs/build/reasons.md"), "utf8");
+  const reasons = [...manual.matchAll(/^\| `([A-Z_]+)` \| (.*) \|$/gm)];
+  const texts = new Map([...catalogue("en")].filter(([key]) => key.startsWith("i18n:reasons.")));
+  expect([...texts.keys()].sort()).toEqual(reasons.map(([, reason = ""]) => `i18n:reasons.${reason}`).sort());
+
+  const faults = reasons.flatMap(([, reason = "", message = ""]) =>
+    [...(texts.get(`i18n:reasons.${reason}`) ?? "").matchAll(/{{(\w+)(?:, (\w+))?}}/g)].flatMap(([slot, name = "", format]) => {
+      const needed = name.endsWith("bytes") ? "size" : name === "seconds" ? "duration" : format;
+      return message.includes(`{${name}}`) && format === needed ? [] : [`${reason}: ${slot}`];
+    }),
+  );
+  expect(faults).toEqual([]);
+});

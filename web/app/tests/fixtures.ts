@@ -5,12 +5,13 @@ import path from "node:path";
 import { test as base, expect } from "@playwright/test";
 import { withGateway } from "../../testing/gateway";
 import { issuer } from "../../testing/keycloak";
+import { freePort } from "../../testing/port";
 import { startPostern } from "../../testing/process";
-import { serveBuild } from "./builds";
+import { builtApp } from "./builds";
 import { mockDiscovery } from "./discovery";
 import { servicesDir } from "./mail";
 import { addAppClient, addPerson, admin, create, newPerson, unique, type Person } from "./realm";
-import { manifests, serveApp } from "./vite";
+import { serveApp } from "./vite";
 
 export interface Site {
   app: string;
@@ -24,10 +25,12 @@ interface Options {
 }
 
 interface Fixtures extends Options {
-  /** The built app and `postern serve` for trusted documents only, with real Keycloak, Dovecot and relay. */
+  /** `postern serve` with the built app, for trusted documents only, with real Keycloak, Dovecot and relay. */
   site: Site;
-  /** The app's development build and `postern dev`. */
+  /** `postern dev` with the app's development build. */
   devSite: Site & { dataDir: string };
+  /** Further `POSTERN_` variables for `devSite`. */
+  devSettings: Record<string, string>;
   /** Has Vite's development server serve `devSite`, which takes much more processor time. */
   viteServer: boolean;
   /** Fails the test if any of its pages logs an error. A test that breaks requests on purpose cannot have it. */
@@ -53,6 +56,10 @@ async function withCleanup(work: (defer: Defer) => Promise<void>): Promise<void>
   }
 }
 
+function serving(build: Parameters<typeof builtApp>[0]): Record<string, string> {
+  return { POSTERN_WEBMAIL__ENABLED: "true", POSTERN_WEBMAIL__DIRECTORY: builtApp(build) };
+}
+
 async function addProvider(app: string, defer: Defer): Promise<Record<string, string>> {
   const mailClientId = unique("app-mail");
   const mailClient = await create("/clients", {
@@ -74,10 +81,8 @@ async function startSite({ tokenSeconds, withProvider }: Options, defer: Defer):
   const folder = await mkdtemp(path.join(tmpdir(), "postern-app-"));
   defer(() => rm(folder, { recursive: true, force: true }));
 
-  // The app and the gateway each need the other's address, so the app is served before its variables are known.
-  const variables = {};
-  const { origin: app, stop } = await serveBuild("production", variables);
-  defer(stop);
+  const listen = `127.0.0.1:${await freePort()}`;
+  const app = `http://${listen}`;
 
   const clientId = unique("app");
   const client = await addAppClient(clientId, app, tokenSeconds);
@@ -89,12 +94,12 @@ async function startSite({ tokenSeconds, withProvider }: Options, defer: Defer):
   const gateway = await startPostern(["serve"], {
     ...discovery.settings,
     ...(withProvider && (await addProvider(app, defer))),
-    POSTERN_LISTEN: "127.0.0.1:0",
-    POSTERN_APP_URL: app,
-    POSTERN_CORS_ORIGINS: app,
+    ...serving("production"),
+    POSTERN_WEBMAIL__CLIENT_ID: clientId,
+    POSTERN_LISTEN: listen,
+    POSTERN_PUBLIC_URL: app,
     POSTERN_SECRET_KEYS: randomBytes(32).toString("base64"),
     POSTERN_DATABASE__URL: `sqlite://${folder}/postern.db`,
-    POSTERN_DOCUMENTS__MANIFESTS: manifests.join(),
     POSTERN_DOCUMENTS__TRUSTED_ONLY: "true",
     POSTERN_KEYCLOAK__ISSUER: issuer,
     POSTERN_KEYCLOAK__AUDIENCE: "postern",
@@ -116,9 +121,6 @@ async function startSite({ tokenSeconds, withProvider }: Options, defer: Defer):
     POSTERN_LIMITS__ATTACHMENT_BYTES: "100000",
   });
   defer(() => gateway.stop());
-
-  const features = { signup: true, passwordReset: true };
-  Object.assign(variables, { apiUrl: gateway.origin, issuer, clientId, features });
   return { app, api: gateway.origin };
 }
 
@@ -148,23 +150,23 @@ export const test = base.extend<Fixtures, WorkerFixtures>({
   ],
 
   devSite: [
-    ({ context, viteServer }, use) =>
-      withGateway((api, dataDir) =>
-        withCleanup(async (defer) => {
-          // Told nothing but the gateway's address, and that only because its port is a free one.
-          if (viteServer) await context.route("**/webmail.json", (route) => route.fulfill({ json: {} }));
-          const { origin, stop } = await (viteServer
-            ? serveApp(["dev"], { POSTERN_URL: api })
-            : serveBuild("development", { apiUrl: api }));
-          defer(stop);
-          // Before their servers stop, which they would log as errors.
-          defer(() => Promise.all(context.pages().map((page) => page.close())));
-          await use({ app: origin, api, dataDir });
-        }),
+    ({ context, viteServer, devSettings }, use) =>
+      withGateway(
+        (api, dataDir) =>
+          withCleanup(async (defer) => {
+            // Told nothing but the gateway's address, and that only because its port is a free one.
+            const vite = viteServer ? await serveApp(["dev"], { POSTERN_URL: api }) : undefined;
+            if (vite) defer(vite.stop);
+            // Before their servers stop, which they would log as errors.
+            defer(() => Promise.all(context.pages().map((page) => page.close())));
+            await use({ app: vite?.origin ?? api, api, dataDir });
+          }),
+        viteServer ? devSettings : { ...serving("development"), ...devSettings },
       ),
     { timeout: 120_000 },
   ],
 
+  devSettings: [{}, { option: true }],
   viteServer: [false, { option: true }],
   quietConsole: [false, { option: true }],
 
@@ -179,13 +181,14 @@ export const test = base.extend<Fixtures, WorkerFixtures>({
     const faults: string[] = [];
     context.on("weberror", (error) => faults.push(error.error().message));
     context.on("console", (message) => {
-      if (quietConsole && message.type() === "error") faults.push(`${message.text()} at ${message.location().url}`);
+      const counts = quietConsole || message.text().includes("Content Security Policy");
+      if (counts && message.type() === "error") faults.push(`${message.text()} at ${message.location().url}`);
     });
     // Only watched: routing requests would make Playwright answer CORS preflights in the gateway's place.
     context.on("request", (request) => {
       if (!/^(data:|(blob:)?http:\/\/127\.0\.0\.1:)/.test(request.url())) faults.push(request.url());
     });
     await use(context);
-    expect(faults, "errors, and requests to other hosts").toEqual([]);
+    expect(faults, "errors, violations of the content security policy, and requests to other hosts").toEqual([]);
   },
 });

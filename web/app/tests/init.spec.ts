@@ -1,22 +1,14 @@
-import { mkdir, mkdtemp, rm, writeFile } from "node:fs/promises";
-import { createServer, type AddressInfo } from "node:net";
+import { mkdtemp, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import path from "node:path";
 import { expect, test } from "@playwright/test";
 import { connect } from "../../testing/api";
 import { adminOf, server as keycloak } from "../../testing/keycloak";
+import { freePort } from "../../testing/port";
 import { runPosternWith, startPostern } from "../../testing/process";
+import { builtApp } from "./builds";
 import { newPerson, unique } from "./realm";
 import { button, signIn } from "./steps";
-import { buildApp, serveApp } from "./vite";
-
-async function freePort(): Promise<number> {
-  const server = createServer();
-  await new Promise<void>((resolve) => server.listen(0, "127.0.0.1", resolve));
-  const { port } = server.address() as AddressInfo;
-  await new Promise((resolve) => server.close(resolve));
-  return port;
-}
 
 test("an empty realm, init and serve lead to a sign-in, a created user, and a logout that ends the token", async ({ page }) => {
   const [realm, person, folder] = [unique("site"), newPerson(), await mkdtemp(path.join(tmpdir(), "postern-init-"))];
@@ -24,28 +16,23 @@ test("an empty realm, init and serve lead to a sign-in, a created user, and a lo
   const { username, email, password } = person;
   const profile = { firstName: "Test", lastName: "Admin", emailVerified: true, enabled: true };
   await adminOf(realm, "POST", "/users", { username, email, credentials: [{ type: "password", value: password }], ...profile });
-  const dist = path.join(folder, "dist");
-  await mkdir(dist);
-  const app = await serveApp(["preview", "--outDir", dist]);
   let gateway;
   try {
     const api = `http://127.0.0.1:${String(await freePort())}`;
-    const said = await runPosternWith(
+    await runPosternWith(
       { KEYCLOAK_ADMIN: "admin", KEYCLOAK_ADMIN_PASSWORD: "admin" },
       ...["init", "--dir", folder, "--keycloak", keycloak, "--realm", realm, "--admin-user", username],
-      ...["--app-url", app.origin, "--public-url", api, "--mail-domain", "example.org"],
+      ...["--public-url", api, "--mail-domain", "example.org"],
       ...["--relay-url", "smtp://127.0.0.1:10025?tls=none"],
     );
     const config = ["--config", path.join(folder, "postern.toml")];
-    expect(await runPosternWith({}, "doctor", ...config)).not.toMatch(/^(FIX|warn)/m);
+    const webmail = { POSTERN_WEBMAIL__ENABLED: "true", POSTERN_WEBMAIL__DIRECTORY: builtApp("production") };
+    expect(await runPosternWith(webmail, "doctor", ...config)).not.toMatch(/^(FIX|warn)/m);
     // Without events, only the back channel can bring the logout.
-    gateway = await startPostern(["serve", ...config], { POSTERN_KEYCLOAK__POLL_INTERVAL: "0s" });
-    expect(said).toContain(api);
-    await buildApp(dist, "production");
-    await writeFile(path.join(dist, "webmail.json"), JSON.stringify({ apiUrl: api, issuer: `${keycloak}/realms/${realm}` }));
+    gateway = await startPostern(["serve", ...config], { ...webmail, POSTERN_KEYCLOAK__POLL_INTERVAL: "0s" });
 
     const request = page.waitForRequest((one) => one.url().startsWith(api) && "authorization" in one.headers());
-    await signIn(page, app.origin, person);
+    await signIn(page, api, person);
     const admin = connect(api, (await request).headers().authorization?.replace("Bearer ", "") ?? "");
     const { userCreate } = await admin<{ userCreate: { user: { id: string } } }>(
       'mutation { userCreate(input: { username: "new", email: "new@home.example" }) { user { id } userErrors { message } } }',
@@ -57,7 +44,6 @@ test("an empty realm, init and serve lead to a sign-in, a created user, and a lo
     await expect(admin("{ me { id } }")).rejects.toThrow("logged out");
   } finally {
     await gateway?.stop();
-    await app.stop();
     await adminOf(realm, "DELETE", "");
     await rm(folder, { recursive: true, force: true });
   }

@@ -22,7 +22,7 @@ test("a mailed link signs a person up, and survives a taken username", async ({
   await field(page, "Username").fill(other.username);
   await field(page, "Password").fill(person.password);
   await button(page, "Create account").click();
-  await expect(page.getByRole("alert")).toContainText("Username: ");
+  await expect(page.getByRole("alert")).toContainText("Username: Another user has this already.");
   await photograph(page, "signup");
 
   await field(page, "Username").fill(person.username);
@@ -37,7 +37,7 @@ test("a mailed link signs a person up, and survives a taken username", async ({
   for (const { id } of created) await admin("DELETE", `/users/${id}`);
 });
 
-test("a mailed link sets a new password, once", async ({ page, site, person }) => {
+test("a mailed link sets a new password once, and then says at once that it is used", async ({ page, site, person }) => {
   const password = "another long password";
   await page.goto(site.app);
   await page.getByRole("link", { name: "Forgot your password?" }).click();
@@ -45,17 +45,21 @@ test("a mailed link sets a new password, once", async ({ page, site, person }) =
   await button(page, "Mail me a link").click();
   const link = await mailedLink(person.email, `${site.app}/reset`);
 
-  async function follow(newPassword: string) {
-    await page.goto("about:blank");
-    await page.goto(link);
-    await field(page, "New password").fill(newPassword);
-    await button(page, "Set password").click();
+  // It is open in a second tab when the first uses it.
+  const late = await page.context().newPage();
+  for (const tab of [late, page]) {
+    await tab.goto(link);
+    await field(tab, "New password").fill(tab === page ? password : "a third long password");
   }
-  await follow(password);
+  await button(page, "Set password").click();
   await expect(page.getByRole("heading", { name: "Your password is set" })).toBeVisible();
   await expect(page).toHaveURL(`${site.app}/reset`);
-  await follow("a third long password");
+  await button(late, "Set password").click();
+  await expect(alert(late, "has been used or has expired")).toBeVisible();
+
+  await page.goto(link);
   await expect(alert(page, "has been used or has expired")).toBeVisible();
+  await expect(field(page, "New password")).toHaveCount(0);
 
   await signIn(page, site.app, { ...person, password });
 });

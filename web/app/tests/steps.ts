@@ -1,7 +1,8 @@
-// What a person does and sees in the example app.
+// What a person does and sees in the webmail.
 
 import { AxeBuilder } from "@axe-core/playwright";
 import { expect, test, type Locator, type Page } from "@playwright/test";
+import { connect } from "../../testing/api";
 import type { Person } from "./realm";
 
 export const button = (within: Page | Locator, name: string | RegExp) =>
@@ -79,6 +80,17 @@ export async function signIn(page: Page, app: string, person: Person): Promise<v
   await page.goto(app);
   await button(page, "Sign in").click();
   await fillKeycloakLogin(page, person);
+  await allowLongUndo(page);
+}
+
+/** So long a wait that no test can lose the race to undo. "Send now" cuts it short. */
+async function allowLongUndo(page: Page): Promise<void> {
+  const { origin } = new URL(page.url());
+  const documents = (await (await fetch(`${origin}/persisted-documents.json`)).json()) as Record<string, string>;
+  const query = Object.values(documents).find((text) => text.includes("mutation ChangePreferences"));
+  const stored = await page.evaluate(() => JSON.stringify(sessionStorage));
+  const token = /access_token\\":\\"([\w.-]+)/.exec(stored)?.[1];
+  await connect(origin, token ?? "")(query ?? "", { input: { appSettings: { undoSeconds: 90 } } });
 }
 
 export async function expectSaved(page: Page): Promise<void> {

@@ -9,10 +9,6 @@ import { promisify, stripVTControlCharacters } from "node:util";
 const web = path.resolve(import.meta.dirname, "../..");
 const vite = path.join(web, "node_modules/vite/bin/vite.js");
 
-export const manifests = ["app/src/generated", "client/dist"].map((folder) =>
-  path.join(web, folder, "persisted-documents.json"),
-);
-
 export interface Served {
   origin: string;
   stop: () => Promise<void>;

@@ -12,6 +12,8 @@ graphql(`
     code
     message
     field
+    reason
+    values
   }
 `);
 

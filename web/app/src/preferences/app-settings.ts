@@ -1,6 +1,7 @@
 // What this app keeps in the user's `appSettings`, so that it follows them from one browser to the next.
 
-import { useSyncExternalStore } from "react";
+import { useMemo } from "react";
+import { changePreferences, preferences, useCurrentPreferences } from "./store";
 
 export interface AppSettings {
   /** How long a mail waits after Send. */
@@ -9,25 +10,26 @@ export interface AppSettings {
   pictureSenders: string[];
 }
 
-const listeners = new Set<() => void>();
-let current: AppSettings = { undoSeconds: 10, pictureSenders: [] };
+const USUAL_UNDO_SECONDS = 10;
 
-function subscribe(listener: () => void): () => void {
-  listeners.add(listener);
-  return () => void listeners.delete(listener);
+/** Any of the person's apps can write there, so nothing is taken on trust. */
+function read({ undoSeconds, pictureSenders }: Partial<Record<keyof AppSettings, unknown>> = {}): AppSettings {
+  return {
+    undoSeconds: typeof undoSeconds === "number" && undoSeconds >= 0 ? Math.round(undoSeconds) : USUAL_UNDO_SECONDS,
+    pictureSenders: Array.isArray(pictureSenders) ? pictureSenders.filter((one) => typeof one === "string") : [],
+  };
 }
 
 export function appSettings(): AppSettings {
-  return current;
+  return read(preferences()?.appSettings);
 }
 
 export function useAppSettings(): AppSettings {
-  return useSyncExternalStore(subscribe, appSettings);
+  const stored = useCurrentPreferences()?.appSettings;
+  return useMemo(() => read(stored), [stored]);
 }
 
 /** Shows at once. If the gateway refuses, it is put back and the promise rejects. */
 export function changeAppSettings(change: Partial<AppSettings>): Promise<void> {
-  current = { ...current, ...change };
-  for (const listener of listeners) listener();
-  return Promise.resolve();
+  return changePreferences({ appSettings: change });
 }

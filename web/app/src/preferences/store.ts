@@ -12,6 +12,7 @@ graphql(`
     roles
     languages
     mutedKinds
+    appSettings
   }
 `);
 
@@ -38,7 +39,7 @@ function update(): void {
     stored &&
     unsaved.reduce<Preferences>(
       (all, change) => ({ ...all, ...change, appSettings: { ...all.appSettings, ...change.appSettings } }),
-      { ...stored, appSettings: {} },
+      { ...stored, appSettings: stored.appSettings as object },
     );
   for (const listener of listeners) listener();
 }
@@ -50,7 +51,7 @@ function subscribe(listener: () => void): () => void {
 
 /** Takes what the gateway has answered, unless a newer answer came first. */
 export function receive(user: PreferencesFragment): void {
-  if (stored?.id === user.id && stored.revision >= user.revision) return;
+  if (stored?.id === user.id && stored.revision > user.revision) return;
   stored = user;
   update();
 }

@@ -1,11 +1,18 @@
 import { useEffect, useState, type ReactElement, type ReactNode } from "react";
 import { useTranslation } from "react-i18next";
-import { accepted } from "../api/client";
+import { accepted, anonymousClient } from "../api/client";
 import { session } from "../auth/session";
+import { graphql } from "../generated";
 import type { Problem } from "../i18n/explain";
 import { Alert } from "../ui/Alert";
 import { Doorway } from "../ui/Doorway";
 import { Field, Form, type ReadField } from "../ui/Form";
+
+const CheckLink = graphql(`
+  query CheckLink($token: String!) {
+    linkIsValid(token: $token)
+  }
+`);
 
 type Reply = Promise<{ userErrors: Problem[] }>;
 
@@ -18,12 +25,12 @@ interface Props {
   children: ReactNode;
 }
 
-type Step = { name: "request" | "expired" | "mailed" | "done" } | { name: "complete"; token: string };
+type Step = { name: "request" | "expired" | "mailed" | "done" } | { name: "check" | "complete"; token: string };
 
 /** The token is in the fragment, which a browser sends to no server. */
 function stepOfAddress(): Step {
   const token = new URLSearchParams(location.hash.slice(1)).get("token");
-  return token ? { name: "complete", token } : { name: "request" };
+  return token ? { name: "check", token } : { name: "request" };
 }
 
 /** Sign-up and reset go alike: ask for a link, then come back by it and fill in a form. */
@@ -36,6 +43,17 @@ export function MailedLink({ title, request, complete, children }: Props): React
     addEventListener("hashchange", follow);
     return () => removeEventListener("hashchange", follow);
   }, []);
+
+  useEffect(() => {
+    if (step.name !== "check") return;
+    // Without an answer the form is shown, and the gateway decides when it is sent.
+    const asking = anonymousClient.query(CheckLink, { token: step.token }).subscribe(({ data }) => {
+      const isUsed = data?.linkIsValid === false;
+      if (isUsed) history.replaceState(null, "", location.pathname);
+      setStep(isUsed ? { name: "expired" } : { ...step, name: "complete" });
+    });
+    return () => asking.unsubscribe();
+  }, [step]);
 
   async function ask(read: ReadField): Promise<void> {
     accepted(await request.send(read("email")));
@@ -55,6 +73,8 @@ export function MailedLink({ title, request, complete, children }: Props): React
   }
 
   switch (step.name) {
+    case "check":
+      return <Doorway title={title} lead={t("checkingLink")} />;
     case "mailed":
       return <Doorway title={t("checkMail")} lead={request.sent} />;
     case "done":

@@ -1,18 +1,23 @@
 // The person's preferences as the gateway has them, with the changes that are still on their way to it.
 
 import { useSyncExternalStore } from "react";
-import { accepted, mutate } from "../api/client";
+import { accepted, ask, mutate } from "../api/client";
 import { graphql } from "../generated";
 import type { PreferencesFragment } from "../generated/graphql";
 
 graphql(`
   fragment Preferences on User {
     id
-    revision
     roles
     languages
     mutedKinds
     appSettings
+  }
+`);
+
+const OwnPreferences = graphql(`
+  query OwnPreferences {
+    me { ...Preferences }
   }
 `);
 
@@ -27,11 +32,12 @@ const ChangePreferences = graphql(`
 
 export type Preferences = Pick<PreferencesFragment, "languages" | "mutedKinds"> & { appSettings: object };
 
+const FIELDS = ["languages", "mutedKinds", "appSettings"] as const;
 const listeners = new Set<() => void>();
-let stored: PreferencesFragment | undefined;
+let stored: Preferences | undefined;
 let unsaved: Partial<Preferences>[] = [];
 let current: Preferences | undefined;
-/** One change at a time, so that the last one made is the one that stays. */
+/** One request at a time, so that the last answer is the newest. */
 let queue: Promise<unknown> = Promise.resolve();
 
 function update(): void {
@@ -39,7 +45,7 @@ function update(): void {
     stored &&
     unsaved.reduce<Preferences>(
       (all, change) => ({ ...all, ...change, appSettings: { ...all.appSettings, ...change.appSettings } }),
-      { ...stored, appSettings: stored.appSettings as object },
+      stored,
     );
   for (const listener of listeners) listener();
 }
@@ -49,11 +55,26 @@ function subscribe(listener: () => void): () => void {
   return () => void listeners.delete(listener);
 }
 
-/** Takes what the gateway has answered, unless a newer answer came first. */
-export function receive(user: PreferencesFragment): void {
-  if (stored?.id === user.id && stored.revision > user.revision) return;
-  stored = user;
+function queued<Reply>(request: () => Promise<Reply>): Promise<Reply> {
+  const reply = queue.then(request);
+  queue = reply.catch(() => undefined);
+  return reply;
+}
+
+function keep(user?: PreferencesFragment | null): void {
+  if (user) stored = { languages: user.languages, mutedKinds: user.mutedKinds, appSettings: user.appSettings as object };
   update();
+}
+
+/** Takes what another query has seen. That may be older than this tab's last change, so a difference is checked. */
+export function receive(user: PreferencesFragment): void {
+  if (!stored) keep(user);
+  else if (FIELDS.some((name) => JSON.stringify(user[name]) !== JSON.stringify(stored?.[name]))) {
+    queued(() => ask(OwnPreferences, {})).then(
+      ({ me }) => keep(me),
+      () => keep(user),
+    );
+  }
 }
 
 /** Nothing until the person is known. */
@@ -69,13 +90,11 @@ export function useCurrentPreferences(): Preferences | undefined {
 export async function changePreferences(change: Partial<Preferences>): Promise<void> {
   unsaved = [...unsaved, change];
   update();
-  const reply = queue.then(() => mutate(ChangePreferences, { input: change }));
-  queue = reply.catch(() => undefined);
+  let user;
   try {
-    const { user } = accepted((await reply).preferencesUpdate);
-    if (user) receive(user);
+    user = accepted((await queued(() => mutate(ChangePreferences, { input: change }))).preferencesUpdate).user;
   } finally {
     unsaved = unsaved.filter((other) => other !== change);
-    update();
+    keep(user);
   }
 }

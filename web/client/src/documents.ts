@@ -3,11 +3,11 @@ const draft = `fragment ClientDraft on Draft {
   identity { id identifier }
   participants { type address label contactIds }
   attachments { id fileName contentType size contentId url link }
-  problems { code message field }
+  problems { code message reason values field }
   deliveries { address status lastError }
 }`;
 
-const payload = "{ draft { ...ClientDraft } userErrors { code message field } }";
+const payload = "{ draft { ...ClientDraft } userErrors { code message reason values field } }";
 
 /** Every operation that the package sends. */
 export const documents = {
@@ -20,11 +20,11 @@ export const documents = {
 } ${draft}`,
 
   copy: `mutation ClientCopy($id: ID!, $newId: ID!) {
-  draftCopy(id: $id, newId: $newId) { userErrors { code message field } }
+  draftCopy(id: $id, newId: $newId) { userErrors { code message reason values field } }
 }`,
 
   create: `mutation ClientCreate($input: DraftCreateInput!) {
-  draftCreate(input: $input) { userErrors { code message field } }
+  draftCreate(input: $input) { userErrors { code message reason values field } }
 }`,
 
   send: `mutation ClientSend($id: ID!, $revision: Int!, $sendAt: DateTime, $delaySeconds: Int! = 0) {

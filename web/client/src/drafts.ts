@@ -108,7 +108,9 @@ export class Drafts {
     const http = this.#http.forOneUser();
     type Loaded = { me: { changeCursor: string }; draft: Draft | null };
     const { me, draft } = await http.query<Loaded>(documents.load, { id });
-    if (!draft) throw new PosternError("This draft was deleted, or is not yours.", "NOT_FOUND");
+    if (!draft) {
+      throw new PosternError("This draft was deleted, or is not yours.", "NOT_FOUND", { reason: "CLIENT_DRAFT_GONE" });
+    }
     const slot = await new Storage(http).slotFor(draft.id);
     // It may be open under another spelling of its id.
     const opened = this.#find(draft.id);

@@ -250,10 +250,13 @@ export class Editor {
       this.finishTyping();
       do {
         await this.#uploads.finished();
-        if (!(await this.flush())) throw this.#error ?? new Error("The latest changes are not saved.");
+        if (await this.flush()) continue;
+        const details = { reason: "CLIENT_NOT_SAVED" };
+        throw this.#error ?? new PosternError("The latest changes are not saved.", "UNAVAILABLE", details);
       } while (this.#uploads.list.length);
       if (this.#news !== news) {
-        throw new PosternError("The draft has just changed in another window. Check it, then send again.", "CONFLICT");
+        const message = "The draft has just changed in another window. Check it, then send again.";
+        throw new PosternError(message, "CONFLICT", { reason: "CLIENT_CHANGED_ELSEWHERE" });
       }
       const variables = { revision: this.#draft.revision, ...options };
       const { draftSend } = await this.#query<{ draftSend: Payload }>(documents.send, variables);

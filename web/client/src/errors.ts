@@ -1,14 +1,31 @@
+import type { UserError } from "./types.js";
+
+interface Details extends ErrorOptions {
+  reason?: string;
+  values?: Record<string, unknown>;
+  userErrors?: UserError[];
+}
+
 /** The gateway has refused a request, or could not be reached. */
 export class PosternError extends Error {
   override name = "PosternError";
+  /** Names this very message, for an app to translate. Those of this package begin with `CLIENT_`. */
+  readonly reason?: string;
+  /** The values in the message. */
+  readonly values: Record<string, unknown>;
+  /** All that a mutation was refused for. `code`, `reason` and `values` are those of the first. */
+  readonly userErrors: UserError[];
 
   constructor(
     message: string,
     /** The gateway's error code or `UserError` code, or `NETWORK` if it gave no answer. */
     readonly code: string,
-    options?: ErrorOptions,
+    { reason, values = {}, userErrors = [], ...options }: Details = {},
   ) {
     super(message, options);
+    this.reason = reason;
+    this.values = values;
+    this.userErrors = userErrors;
   }
 }
 
@@ -24,7 +41,8 @@ export interface GraphqlError {
 }
 
 export function refusalOf({ message, extensions }: GraphqlError): PosternError {
-  return new PosternError(message, typeof extensions?.code === "string" ? extensions.code : "BAD_USER_INPUT");
+  const { code = "BAD_USER_INPUT", reason, values } = (extensions ?? {}) as Partial<UserError>;
+  return new PosternError(message, code, { reason, values });
 }
 
 export function unreachable(cause?: unknown): PosternError {

@@ -81,7 +81,9 @@ export class Http {
     if (reply?.errors?.[0]) throw refusalOf(reply.errors[0]);
     if (reply?.data) return reply.data;
     // A proxy has answered in the gateway's place.
-    if (response.status === 413) throw new PosternError("This is too large to be sent.", "LIMIT_EXCEEDED");
+    if (response.status === 413) {
+      throw new PosternError("This is too large to be sent.", "LIMIT_EXCEEDED", { reason: "CLIENT_TOO_LARGE" });
+    }
     throw new PosternError(`${this.endpoint} gave no GraphQL reply (HTTP ${response.status}).`, "NETWORK");
   }
 }
@@ -97,6 +99,9 @@ function subjectOf(token: string): string | undefined {
 }
 
 export function throwUserErrors(payload: unknown): void {
-  const errors = (payload as { userErrors?: Partial<UserError>[] } | null)?.userErrors ?? [];
-  if (errors[0]) throw new PosternError(errors.map(({ message }) => message).join(" "), errors[0].code ?? "INVALID");
+  const userErrors = (payload as { userErrors?: UserError[] } | null)?.userErrors ?? [];
+  if (!userErrors[0]) return;
+  // The caller's own operation may select only some of the fields.
+  const { code = "INVALID", reason, values } = userErrors[0] as Partial<UserError>;
+  throw new PosternError(userErrors.map(({ message }) => message).join(" "), code, { reason, values, userErrors });
 }

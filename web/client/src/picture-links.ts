@@ -21,8 +21,14 @@ export async function fetchPicture(http: Http, url: string): Promise<File> {
     throw unreachable(cause);
   };
   const response = await (url.startsWith("blob:") ? fetch(url) : http.fetch(url)).catch(cutOff);
-  if (response.status >= 500) throw new PosternError("The original cannot be read just now.", "UNAVAILABLE");
-  if (!response.ok) throw new PosternError("The original is no longer there.", "NOT_FOUND");
+  if (response.status >= 500) {
+    throw new PosternError("The original cannot be read just now.", "UNAVAILABLE", {
+      reason: "CLIENT_ORIGINAL_UNAVAILABLE",
+    });
+  }
+  if (!response.ok) {
+    throw new PosternError("The original is no longer there.", "NOT_FOUND", { reason: "CLIENT_ORIGINAL_GONE" });
+  }
   const blob = await response.blob().catch(cutOff);
   return new File([blob], `picture.${/\/(\w+)/.exec(blob.type)?.[1] ?? "bin"}`, { type: blob.type });
 }

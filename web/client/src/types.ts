@@ -33,7 +33,12 @@ export interface Attachment {
 
 export interface UserError {
   code: string;
+  /** In English. */
   message: string;
+  /** Names this very message, for an app to translate. */
+  reason: string;
+  /** The values in the message. */
+  values: Record<string, unknown>;
   field: string[] | null;
 }
 

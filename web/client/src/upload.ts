@@ -41,11 +41,18 @@ export async function upload(
   );
   const reply = parse(text);
   if (reply.temp_id) return { id: reply.temp_id, contentId: reply.content_id ?? null };
-  const message = reply.errors?.[0]?.message ?? `The upload failed with HTTP ${status}.`;
-  throw new PosternError(message, CODES[status] ?? (status >= 500 ? "UNAVAILABLE" : "INVALID"));
+  // Without `errors`, a proxy has answered in the gateway's place.
+  const { message, reason, values } = reply.errors?.[0] ?? {
+    message: `The upload failed with HTTP ${status}.`,
+    reason: status === 413 ? "CLIENT_TOO_LARGE" : "CLIENT_UPLOAD_FAILED",
+    values: { status },
+  };
+  throw new PosternError(message, CODES[status] ?? (status >= 500 ? "UNAVAILABLE" : "INVALID"), { reason, values });
 }
 
-function parse(text: string): { temp_id?: string; content_id?: string; errors?: { message: string }[] } {
+type Refusal = Pick<PosternError, "message" | "reason"> & Partial<Pick<PosternError, "values">>;
+
+function parse(text: string): { temp_id?: string; content_id?: string; errors?: Refusal[] } {
   try {
     return JSON.parse(text) as object;
   } catch {

@@ -91,8 +91,8 @@ export class Uploads {
     await this.#queue;
   }
 
-  stopWaiting(error = new PosternError("The mail was not sent.", "CANCELLED")): void {
-    this.#wake(error);
+  stopWaiting(): void {
+    this.#wake(new PosternError("The mail was not sent.", "CANCELLED", { reason: "CLIENT_SEND_STOPPED" }));
   }
 
   cancelAll(): void {
@@ -163,14 +163,15 @@ export class Uploads {
     });
     await refresh();
     const attachment = draft().attachments.find((one) => one.id === id);
-    if (!attachment) throw new PosternError("The file was removed in another window.", "NOT_FOUND");
-    return attachment;
+    if (attachment) return attachment;
+    throw new PosternError("The file was removed in another window.", "NOT_FOUND", { reason: "CLIENT_FILE_REMOVED" });
   }
 
   #cancel(job: Job, reason?: unknown): void {
     if (!this.#jobs.delete(job)) return;
     job.stop.abort(reason);
-    this.#wake(new PosternError(`The upload of ${job.name} was stopped, so the mail was not sent.`, "CANCELLED"));
+    const message = `The upload of ${job.name} was stopped, so the mail was not sent.`;
+    this.#wake(new PosternError(message, "CANCELLED", { reason: "CLIENT_SEND_STOPPED" }));
     this.#changed();
   }
 
@@ -184,7 +185,8 @@ export class Uploads {
     if (failed?.error && this.#waiters.size) {
       const { name, error } = failed;
       const code = error instanceof PosternError ? error.code : "NETWORK";
-      this.#wake(new PosternError(`${name} is not attached, so the mail was not sent. ${error.message}`, code));
+      const details = { reason: "CLIENT_FILE_MISSING", values: { name }, cause: error };
+      this.#wake(new PosternError(`${name} is not attached, so the mail was not sent. ${error.message}`, code, details));
       // No retry helps a file that the gateway refuses. The person has now been told twice, and may go without it.
       if (!isTemporary(error) && !failed.contentId) this.#jobs.delete(failed);
     } else if (!this.#jobs.size) this.#wake();

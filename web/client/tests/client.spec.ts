@@ -142,7 +142,11 @@ test("an upload reports its progress, and one that is too large or stopped adds 
   expect(fractions[0]).toBeLessThan(0.5);
   expect(fractions.at(-1)).toBe(1);
 
-  await expect(editor.attach(file)).rejects.toMatchObject({ code: "TOO_LARGE" });
+  await expect(editor.attach(file)).rejects.toMatchObject({
+    code: "TOO_LARGE",
+    reason: "ATTACHMENTS_TOO_LARGE",
+    values: { bytes: 500_000 },
+  });
   await expect(editor.attach(new File(["x"], "x.txt"), { signal: AbortSignal.abort() })).rejects.toMatchObject({
     name: "AbortError",
   });

@@ -182,7 +182,7 @@ test("Ctrl+Enter on half a name sends to nobody, though someone is suggested", a
   await goTo(page, "Contacts");
   await page.getByRole("link", { name: "New", exact: true }).click();
   await field(page, "Name").fill("Caterer");
-  await field(page, "Mail addresses, one a line").fill(recipient);
+  await field(page, "Mail address 1").fill(recipient);
   await button(page, "Save").click();
   await expect(button(page, "Write")).toBeVisible();
   await steps.startDraft(page, "Salaries", "Confidential");
@@ -279,6 +279,7 @@ for (const [choice, kept, lost] of [
       await expect(chips(tab)).toHaveText([recipient, "kim@d.example"]);
     }
     await button(page, "History").click();
+    await steps.chooseSave(page, 0);
     await expect(page.getByRole("deletion").filter({ hasText: lost })).toBeVisible();
   });
 }

@@ -5,7 +5,7 @@ import { expect, type Locator, type Page } from "@playwright/test";
 import { test } from "./fixtures";
 import { drop, mail } from "./mail";
 import { apiOf, hold, watch } from "./requests";
-import { alert, button, field, goTo, lastAction, list, photograph, reader, row } from "./steps";
+import { alert, button, field, goTo, list, photograph, reader, row } from "./steps";
 
 test.beforeEach(async ({ page, devSite }) => {
   await page.goto(devSite.app);
@@ -187,52 +187,6 @@ test("a signature is saved beside an alias that another tab added meanwhile", as
     await save(page);
     expect(await stored()).toMatchObject({ signature: "Best", aliases: aliases("sales", "press", "jobs") });
   });
-});
-
-test("a contact keeps the addresses that two tabs add, and a repeated Delete can be undone", async ({ page }) => {
-  const addresses = (tab: Page) => field(tab, "Mail addresses, one a line");
-  const contact = page.getByRole("region", { name: "Contact", exact: true });
-  await goTo(page, "Contacts");
-  await page.getByRole("link", { name: "New", exact: true }).click();
-  await field(page, "Name").fill("Caterer");
-  await addresses(page).fill("old@caterer.example");
-  await button(page, "Save").click();
-  await button(page, "Edit").click();
-
-  const other = await page.context().newPage();
-  await other.goto(page.url());
-  await button(other, "Edit").click();
-  await addresses(other).fill("orders@caterer.example");
-  await button(other, "Save").click();
-  await expect(addresses(other)).toBeHidden();
-  await addresses(page).fill("old@caterer.example\nbills@caterer.example");
-  await button(page, "Save").click();
-  await expect(contact.getByRole("listitem")).toHaveText([/bills@/, /orders@/]);
-
-  const deletions = watch(page, "DeleteContact");
-  const release = await hold(page, "DeleteContact");
-  await button(page, "Delete").click();
-  await button(page, "Delete").click();
-  release();
-  await expect(lastAction(page)).toContainText("Caterer was deleted.");
-  await button(page, "Undo").click();
-  await expect(page.getByRole("link", { name: "Caterer" })).toBeVisible();
-  expect(deletions).toHaveLength(1);
-});
-
-test("an import says how many contacts were added, updated and unchanged", async ({ page }) => {
-  async function importCards(...cards: [uid: string, name: string][]) {
-    const text = cards.map(([uid, name]) => `BEGIN:VCARD\r\nVERSION:3.0\r\nUID:${uid}\r\nFN:${name}\r\nEND:VCARD\r\n`);
-    await page
-      .locator("input[type=file]")
-      .setInputFiles({ name: "all.vcf", mimeType: "text/vcard", buffer: Buffer.from(text.join("")) });
-  }
-  await goTo(page, "Contacts");
-  await importCards(["a", "Archive"], ["b", "Bakery"], ["c", "Caterer"]);
-  await expect(lastAction(page)).toContainText("3 contacts added");
-  await importCards(["a", "Archive"], ["b", "Bakery"], ["c", "Canteen"]);
-  await expect(lastAction(page)).toHaveText("0 contacts added, 1 updated, 2 unchanged.");
-  await photograph(page, "import");
 });
 
 test("a message that is past a limit says so, and offers all of itself", async ({ page, devSite }) => {

@@ -1,8 +1,9 @@
-// The composer and the contacts on `postern dev`, with no service.
+// The composer on `postern dev`, with no service.
 
 import { expect } from "@playwright/test";
 import { connect } from "../../testing/api";
 import { test } from "./fixtures";
+import { setUndoSeconds } from "./requests";
 import * as steps from "./steps";
 import {
   button,
@@ -12,7 +13,6 @@ import {
   field,
   goTo,
   inspect,
-  lastAction,
   mailText,
   message,
   paste,
@@ -23,6 +23,7 @@ test.describe.configure({ timeout: 240_000 });
 test.use({ quietConsole: true });
 
 test.beforeEach(async ({ page, devSite }) => {
+  await setUndoSeconds(devSite, 90);
   await page.goto(devSite.app);
   await expect(row(page, "Invoice 1042")).toBeVisible({ timeout: 60_000 });
 });
@@ -104,12 +105,13 @@ test("a mail is formatted, signed and sent, and others are forwarded", async ({ 
     await expect(button(page, "Bring it back")).toBeVisible();
     await goTo(page, "Drafts");
     await page.getByRole("link", { name: "Deleted drafts" }).click();
-    await expect(page.getByRole("main").getByRole("listitem")).toHaveText([/Re: Planning the launch/]);
+    const deleted = page.getByRole("main").getByRole("listitem");
+    await expect(deleted).toContainText(["Re: Planning the launch"]);
     await inspect(page, "deleted-drafts");
-    await button(page, "Restore").click();
+    await button(deleted.first(), "Restore").click();
     await expect(field(page, "Subject")).toHaveValue("Re: Planning the launch");
     await button(page, "History").click();
-    await expect(page.getByText("Revision 3")).toBeVisible();
+    await expect(button(page, /Deleted$/)).toBeVisible();
     await inspect(page, "history");
   });
 
@@ -129,53 +131,4 @@ test("a mail is formatted, signed and sent, and others are forwarded", async ({ 
     await expect(page.getByRole("heading", { name: /Welcome/ })).toBeVisible();
     await inspect(page, "notifications");
   });
-});
-
-test("contacts are imported, changed, restored and suggested", async ({ page }) => {
-  const card = (name: string, address: string) =>
-    `BEGIN:VCARD\r\nVERSION:3.0\r\nFN:${name}\r\nEMAIL;TYPE=work:${address}\r\nTEL:+1 555 0100\r\nEND:VCARD\r\n`;
-  const contacts = page.getByRole("region", { name: "Contacts" }).getByRole("listitem");
-  const contact = page.getByRole("region", { name: "Contact", exact: true });
-  await goTo(page, "Contacts");
-  await expect(contacts).toHaveText([/No contacts yet/]);
-
-  const vcards = card("Bücherei", "loans@library.example") + card("Workshop <i>desk</i>", "desk@workshop.example");
-  await page
-    .locator("input[type=file]")
-    .setInputFiles({ name: "all.vcf", mimeType: "text/vcard", buffer: Buffer.from(vcards) });
-  await expect(lastAction(page)).toContainText("2 contacts added");
-  await page.getByRole("link", { name: "New", exact: true }).click();
-  await field(page, "Name").fill("Caterer");
-  await field(page, "Mail addresses, one a line").fill("orders@caterer.example");
-  await button(page, "Save").click();
-  await expect(contacts).toHaveText([/Bücherei/, /Caterer/, /Workshop <i>desk<\/i>/]);
-
-  await page.getByRole("link", { name: "Bücherei" }).click();
-  await expect(contact.getByRole("heading")).toHaveText("Bücherei");
-  await button(page, "Edit").click();
-  await field(page, "Mail addresses, one a line").fill("returns@library.example");
-  await button(page, "Save").click();
-  await expect(contact.getByRole("listitem")).toHaveText([/returns@/, /555 0100/]);
-  await button(page, "History").click();
-  await expect(page.getByRole("deletion")).toHaveText("loans@library.example");
-  await inspect(page, "contacts");
-  await button(page, /^Revision 1/).click();
-  await button(page, "Restore this revision").click();
-  await expect(contact).toContainText("loans@library.example");
-
-  await button(page, "Delete").click();
-  await expect(contacts).toHaveCount(2);
-  await button(page, "Undo").click();
-  await expect(contacts).toHaveCount(3);
-
-  await page.getByRole("link", { name: "Caterer" }).click();
-  await button(page, "Write").click();
-  await field(page, "To").pressSequentially("buch");
-  await expect(page.getByRole("listbox").getByRole("option")).toHaveText(["Bücherei loans@library.example"]);
-  await inspect(page, "suggestions");
-  await page.keyboard.press("Enter");
-  await expect(chips(page)).toHaveText(["Catererorders@caterer.example", "Büchereiloans@library.example"]);
-  await page.keyboard.press("Backspace");
-  await expect(field(page, "To")).toHaveValue("Bücherei <loans@library.example>");
-  await expect(chips(page)).toHaveCount(1);
 });

@@ -63,12 +63,13 @@ test.describe("on Vite's development server", () => {
   });
 });
 
-test("older drafts and revisions are shown on scrolling, each once", async ({ page, devSite }) => {
+test("older drafts are shown on scrolling, and a history is grouped by time, with the whole text", async ({ page, devSite }) => {
   const { token } = (await (await fetch(`${devSite.api}/dev/token`)).json()) as { token: string };
   const api = connect(devSite.api, token);
   const { me } = await api<{ me: { defaultIdentity: { id: string } } }>("{ me { defaultIdentity { id } } }");
   const countdown = (from: number) => Array.from({ length: from }, (_, index) => from - index);
 
+  const opening = "A long first sentence that never changes. ".repeat(6);
   let id = "";
   for (const number of countdown(30).toReversed()) {
     const { draftCreate } = await api<{ draftCreate: { draft: { id: string } } }>(
@@ -77,11 +78,11 @@ test("older drafts and revisions are shown on scrolling, each once", async ({ pa
     );
     id = draftCreate.draft.id;
   }
-  for (const revision of countdown(29).toReversed()) {
+  for (const revision of countdown(105).toReversed()) {
     await api(
       `mutation($id: ID!, $revision: Int!, $body: String!) {
         draftUpdate(id: $id, baseRevision: $revision, input: { body: $body }) { userErrors { code } } }`,
-      { id, revision, body: `Try ${revision}` },
+      { id, revision, body: `${opening}Try ${revision}` },
     );
   }
 
@@ -90,15 +91,21 @@ test("older drafts and revisions are shown on scrolling, each once", async ({ pa
   await list.getByText("Chapter 6", { exact: true }).hover({ timeout: 60_000 });
   await page.mouse.wheel(0, 2000);
   await expect(list.getByText(/^Chapter/)).toHaveText(countdown(30).map((number) => `Chapter ${number}`));
-  await expectText(page, "Try 29");
+  await expectText(page, `${opening}Try 105`);
   await typeOnLine(page, 0, "!");
   await expectSaved(page);
 
   await button(page, "History").click();
   const history = page.getByRole("complementary", { name: "History" });
-  await history.getByText("Revision 12").hover();
-  await page.mouse.wheel(0, 2000);
-  await expect(history.getByText(/^Revision/)).toHaveText(countdown(31).map((number) => `Revision ${number}`));
+  await expect(history.getByRole("heading", { level: 3 })).toHaveText(/^\w+day, /);
+  await expect(history.locator("button[aria-expanded]")).toHaveText([/\d:\d\d.* Saved 107 times/]);
+  await field(history, "Version").selectOption({ index: 3 });
+  await expect(history.getByRole("deletion")).toHaveText("103");
+  await expect(history.getByRole("insertion")).toHaveText("104");
+  await field(history, "Mark what changed").uncheck();
+  await expect(history.getByRole("definition").last()).toHaveText(`${opening}Try 104`);
+  await button(history, "Restore this version").click();
+  await expectText(page, `${opening}Try 104`);
 
   await list.getByRole("link", { name: /Chapter 1\b/ }).click();
   await expect(field(page, "Subject")).toHaveValue("Chapter 1");

@@ -9,6 +9,13 @@ export async function apiOf({ api }: Site): Promise<Api> {
   return connect(api, ((await (await fetch(`${api}/dev/token`)).json()) as { token: string }).token);
 }
 
+export async function setUndoSeconds(devSite: Site, undoSeconds: number): Promise<void> {
+  const api = await apiOf(devSite);
+  await api("mutation ($appSettings: JSON) { preferencesUpdate(input: { appSettings: $appSettings }) { userErrors { code } } }", {
+    appSettings: { undoSeconds },
+  });
+}
+
 export interface Operation {
   operationName?: string;
   variables?: Record<string, unknown>;

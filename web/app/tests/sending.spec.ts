@@ -2,7 +2,8 @@ import { expect, type Page } from "@playwright/test";
 import { test } from "./fixtures";
 import { mailsTo } from "./mail";
 import { unique } from "./realm";
-import { button, field, message, photograph, signIn, startDraft } from "./steps";
+import * as steps from "./steps";
+import { button, chips, field, goTo, lastAction, message, photograph, signIn, startDraft } from "./steps";
 
 async function sendTo(page: Page, recipient: string): Promise<void> {
   // Without Enter: leaving the field makes the chip.
@@ -46,4 +47,56 @@ test("a send that fails says why, and one whose answer is lost is not repeated u
   const mails = await mailsTo(recipient);
   expect(mails).toHaveLength(1);
   expect(mails[0]).not.toContain("wrong.txt");
+});
+
+test("Undo stays when the draft is left, and a refused recipient is marked, corrected and sent to alone", async ({
+  page,
+  site,
+  person,
+}) => {
+  const [reached, corrected] = [`${unique("reached")}@elsewhere.example`, `${unique("fixed")}@elsewhere.example`];
+  await signIn(page, site.app, person);
+  await startDraft(page, "Rota", "Here it is.");
+  await steps.addRecipient(page, `${reached}, refuse@elsewhere.example`);
+
+  await test.step("a file that is too large is refused in a person’s words", async () => {
+    await steps.attach(page, "film.txt", "x".repeat(100_001));
+    await expect(steps.alert(page, "film.txt is not attached")).toContainText("100 kB");
+    await button(page, "Leave it out").click();
+    await steps.attach(page, "rota.txt", "Monday");
+  });
+
+  await test.step("Undo stays", async () => {
+    await button(page, "Send").click();
+    await expect(page.getByRole("timer")).toHaveText(/^in (2 minutes|1 minute|[2-5]\d seconds)$/);
+    await goTo(page, "Contacts");
+    await expect(lastAction(page)).toContainText("“Rota” is about to be sent.");
+    await page.keyboard.press("z");
+    await expect(message(page)).toBeEditable();
+    await expect(lastAction(page)).toBeEmpty();
+  });
+
+  await test.step("the refusal shows on the mail and in the list", async () => {
+    await button(page, "Send").click();
+    await button(page, "Send now").click();
+    const outcome = page.getByRole("status").filter({ hasText: "Sent, but not to everyone" });
+    await expect(outcome).toContainText(/refuse@elsewhere\.example did not get it.*No such mailbox/);
+    await goTo(page, "Delivery status");
+    await page.getByRole("link", { name: /Rota 1 not reached/ }).click();
+    await expect(outcome).toBeVisible();
+    await steps.inspect(page, "refused");
+  });
+
+  await test.step("Send again", async () => {
+    await button(page, "Send again").press("Enter");
+    await expect(chips(page)).toHaveText(["refuse@elsewhere.example"]);
+    await button(page, "Change refuse@elsewhere.example").press("Enter");
+    await expect(field(page, "To")).toHaveValue("refuse@elsewhere.example");
+    await sendTo(page, corrected);
+    await expect.poll(() => mailsTo(corrected)).toEqual([expect.stringContaining("rota.txt")]);
+    expect(await mailsTo(reached)).toHaveLength(1);
+    await button(page, "Edit as new").click();
+    await expect(message(page)).toBeEditable();
+    await expect(button(page, "Remove rota.txt")).toBeVisible();
+  });
 });

@@ -107,13 +107,12 @@ test("a person signs in, adds an account, writes in two tabs, restores and sends
     await expectSaved(page);
     await button(page, "History").click();
     const history = page.getByRole("complementary", { name: "History" });
+    await field(history, "Version").selectOption({ index: 1 });
     await expect(history.getByRole("deletion")).toHaveText("all");
     await expect(history.getByRole("insertion")).toHaveText("<b>team</b>");
-    await button(history, /^Revision/)
-      .nth(1)
-      .click();
+    await field(history, "Version").selectOption({ index: 2 });
     await expect(history.getByRole("insertion")).toHaveText("menu.txt");
-    await button(history, "Restore this revision").click();
+    await button(history, "Restore this version").click();
     await expectText(page, both);
     await button(history, "Close history").click();
     await expect(button(page, "History")).toBeFocused();

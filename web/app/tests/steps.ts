@@ -109,6 +109,18 @@ export async function startDraft(page: Page, subject: string, body: string): Pro
   await expectSaved(page);
 }
 
+export const history = (page: Page) => page.getByRole("complementary", { name: "History" });
+
+/** Opens an entry of the history, counted from the newest, which is 0. */
+export async function openVersion(page: Page, index: number): Promise<void> {
+  await history(page).locator("button[aria-expanded]").nth(index).click();
+}
+
+/** Shows one save of the history's open entry, counted from the newest, which is 0. */
+export async function chooseSave(page: Page, index: number): Promise<void> {
+  await field(page, "Version").selectOption({ index: index + 1 });
+}
+
 export async function openSecondTab(page: Page): Promise<Page> {
   const second = await page.context().newPage();
   await second.goto(page.url());
@@ -155,7 +167,7 @@ export async function photograph(page: Page, name: string): Promise<void> {
   await page.setViewportSize({ width: 375, height: 740 });
   await page.screenshot({ path: test.info().outputPath(`${name}-phone.png`) });
   const tooWide = await page.evaluate(() =>
-    [...document.querySelectorAll("html, .page, .composer, .history ol, .list > ul, .messages, .contact-card")]
+    [...document.querySelectorAll("html, .page, .composer, .history ol, .list > ul, .messages, .contact-pane")]
       .filter((element) => element.scrollWidth > element.clientWidth)
       .map((element) => element.className || element.tagName),
   );

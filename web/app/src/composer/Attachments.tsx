@@ -1,11 +1,14 @@
 import { X } from "lucide-react";
 import { PosternError, type Attachment, type Editor, type EditorState, type Upload } from "postern-client";
 import type { ReactElement } from "react";
+import { useTranslation } from "react-i18next";
+import { useIsRemoved } from "../history/removed";
+import { explain } from "../i18n/explain";
 import { Alert } from "../ui/Alert";
 import { Files } from "../ui/Files";
 import { IconButton } from "../ui/IconButton";
 import { attempt } from "../ui/Snackbar";
-import { cancelUpload, detach } from "./actions";
+import { cancelUpload, detach, nameOfUpload } from "./actions";
 
 interface Props {
   editor: Editor;
@@ -14,6 +17,9 @@ interface Props {
 }
 
 export function Attachments({ editor, state: { draft, content, uploads }, removable }: Props): ReactElement {
+  const { t } = useTranslation("composer");
+  const isRemoved = useIsRemoved();
+  const files = draft.attachments.filter(({ id }) => !isRemoved(id, draft.revision));
   async function linkOf({ id }: Attachment): Promise<string | undefined> {
     await editor.refresh();
     return editor.state.draft.attachments.find((file) => file.id === id)?.link;
@@ -22,36 +28,38 @@ export function Attachments({ editor, state: { draft, content, uploads }, remova
   const lacksRoom = uploads.some(({ error }) => error instanceof PosternError && error.code === "TOO_LARGE");
   const isUnused = ({ id, contentId }: Attachment): boolean =>
     contentId !== null && (content.bodyIsPlain || !(content.body.includes(contentId) || content.body.includes(id)));
-  const unused = lacksRoom ? draft.attachments.filter(isUnused) : [];
+  const unused = lacksRoom ? files.filter(isUnused) : [];
 
   return (
     <>
-      <Files files={draft.attachments.filter(({ contentId }) => !contentId)} linkOf={linkOf} onRemove={onRemove} />
+      <Files files={files.filter(({ contentId }) => !contentId)} linkOf={linkOf} onRemove={onRemove} />
       {uploads.map((upload) => (
         <UploadRow key={upload.id} upload={upload} onCancel={() => cancelUpload(editor, upload)} />
       ))}
-      {unused.length > 0 && <p className="upload">Pictures that you deleted from the text still take up room:</p>}
+      {unused.length > 0 && <p className="upload">{t("files.unused")}</p>}
       <Files files={unused} linkOf={linkOf} onRemove={onRemove} />
     </>
   );
 }
 
 function UploadRow({ upload, onCancel }: { upload: Upload; onCancel: () => void }): ReactElement {
-  const { name, fraction, error, retry } = upload;
+  const { t } = useTranslation("composer");
+  const { fraction, error, retry } = upload;
+  const name = nameOfUpload(upload);
   if (error) {
     const choices = (
       <div className="buttons">
-        <button onClick={retry}>Try again</button>
-        <button onClick={onCancel}>Leave it out</button>
+        <button onClick={retry}>{t("files.retry")}</button>
+        <button onClick={onCancel}>{t("files.leaveOut")}</button>
       </div>
     );
-    return <Alert action={choices}>{`${name} is not attached. ${error.message}`}</Alert>;
+    return <Alert action={choices}>{t("files.failed", { name, why: explain(error) })}</Alert>;
   }
   return (
     <div className="upload">
       <span>{name}</span>
-      <progress aria-label={`Uploading ${name}`} value={fraction} />
-      <IconButton icon={X} label={`Stop uploading ${name}`} onClick={onCancel} />
+      <progress aria-label={t("files.uploading", { name })} value={fraction} />
+      <IconButton icon={X} label={t("files.stop", { name })} onClick={onCancel} />
     </div>
   );
 }

@@ -1,8 +1,9 @@
 import { ImageOff } from "lucide-react";
 import type { Editor, EditorState } from "postern-client";
 import { useMemo, useState, type ReactElement } from "react";
+import { useTranslation } from "react-i18next";
 import { useQuery } from "urql";
-import { describe } from "../api/client";
+import { explain } from "../i18n/explain";
 import { MailFrame } from "../mail/MailFrame";
 import { Pending } from "../ui/Pending";
 import { ShowDraft } from "./operations";
@@ -18,6 +19,7 @@ interface Props {
 }
 
 export function Body(props: Props): ReactElement {
+  const { t } = useTranslation("composer");
   const { status, draft, content } = props.state;
   const { body, bodyIsPlain } = content;
   const [loadsRemote, setLoadsRemote] = useState(false);
@@ -34,8 +36,8 @@ export function Body(props: Props): ReactElement {
       {hidesPictures && (
         <div className="hint">
           <ImageOff />
-          <p>Remote pictures stay in the mail. They are hidden here, as they can track you.</p>
-          <button onClick={() => setLoadsRemote(true)}>Show pictures</button>
+          <p>{t("body.remoteHidden")}</p>
+          <button onClick={() => setLoadsRemote(true)}>{t("body.showPictures")}</button>
         </div>
       )}
       {isOnlyShown ? <SentText id={draft.id} /> : <RichText {...props} loadsRemote={loadsRemote} />}
@@ -44,8 +46,9 @@ export function Body(props: Props): ReactElement {
 }
 
 function SentText({ id }: { id: string }): ReactElement {
+  const { t } = useTranslation("composer");
   const [{ data, error, fetching }, retry] = useQuery({ query: ShowDraft, variables: { id } });
-  const failure = error ? describe(error) : "This mail was deleted.";
+  const failure = error ? explain(error) : t("body.deleted");
   return (
     <div className="sent-text">
       {data?.draft ? (
@@ -63,11 +66,12 @@ function SentText({ id }: { id: string }): ReactElement {
 }
 
 function PlainText({ editor, state, readOnly, autoFocus }: Props): ReactElement {
+  const { t } = useTranslation("composer");
   const area = useMergedValue<HTMLTextAreaElement>(state.content.body);
   return (
     <textarea
       ref={area}
-      aria-label="Message"
+      aria-label={t("fields.message")}
       dir="auto"
       autoFocus={autoFocus}
       readOnly={readOnly}

@@ -1,43 +1,57 @@
-import { History, Paperclip, Send, Trash2 } from "lucide-react";
+import { Clock, History, Paperclip, Send, Trash2 } from "lucide-react";
 import type { Editor, EditorState } from "postern-client";
-import { useEffect, useRef, useState, type DragEvent, type ReactElement } from "react";
-import { reloadViews } from "../api/feed";
+import { useRef, useState, type DragEvent, type ReactElement } from "react";
+import { useTranslation } from "react-i18next";
+import { useLocation } from "wouter";
+import { reload } from "../api/feed";
 import { HistoryPanel } from "../history/HistoryPanel";
+import { explain } from "../i18n/explain";
+import { useMe } from "../shell/me";
 import { Alert } from "../ui/Alert";
 import { Back } from "../ui/Back";
 import { FileButton } from "../ui/FileButton";
 import { IconButton } from "../ui/IconButton";
-import { report } from "../ui/Snackbar";
-import { messageOf, useAction } from "../ui/use-action";
-import { attach, remove, restore, send, switchFormat } from "./actions";
+import { attemptOnce, report } from "../ui/Snackbar";
+import { useAction } from "../ui/use-action";
+import { attach, nameOfUpload, remove, restore, switchFormat } from "./actions";
 import { Attachments } from "./Attachments";
 import { Conflict } from "./Conflict";
 import { Fields } from "./Fields";
+import { isOnScreen } from "./on-screen";
+import { fieldsOfDraft } from "./revision-fields";
 import { SaveFailure, SaveStatus } from "./SaveStatus";
+import { reportScheduled, reschedule, send } from "./sending";
+import { SendLater } from "./SendLater";
 import { SendProgress } from "./SendProgress";
 
 export function Composer({ editor, state, back }: { editor: Editor; state: EditorState; back: string }): ReactElement {
   const { draft, uploads, sending } = state;
-  const action = useAction(reloadViews);
+  const { t } = useTranslation("composer");
+  const me = useMe();
+  const [, navigate] = useLocation();
+  const action = useAction(() => reload("DRAFT"));
+  const [asksTime, setAsksTime] = useState(false);
   const [showHistory, setShowHistory] = useState(false);
   const historyButton = useRef<HTMLButtonElement>(null);
-  const isShown = useRef(false);
-  useEffect(() => {
-    isShown.current = true;
-    return () => void (isShown.current = false);
-  }, []);
 
   const editable = draft.status === "EDITING" || draft.status === "FAILED";
   const onItsWay = draft.status === "SCHEDULED" || draft.status === "SENDING";
   const busy = action.busy || sending;
-  const awaited = sending ? uploads.map(({ name }) => name).join(", ") : "";
+  const awaited = sending ? uploads.map(nameOfUpload) : [];
 
-  function onSendFailure(error: unknown): void {
-    if (isShown.current) throw error;
-    // The person has moved on while the send waited for a file.
-    report({ text: `Your mail is still in Drafts. ${messageOf(error)}`, failed: true });
+  async function sendAt(at?: Date): Promise<void> {
+    try {
+      if (!(await send(editor, at)) || !at) return;
+      reportScheduled(draft.id, at);
+      if (isOnScreen(draft.id)) navigate(back, { replace: true });
+    } catch (error) {
+      if (isOnScreen(draft.id)) throw error;
+      // The person has moved on while the send waited for a file.
+      const link = { to: `/drafts/${draft.id}`, label: t("outgoing.open") };
+      report({ text: t("send.stillInDrafts", { why: explain(error) }), failed: true, link });
+    }
   }
-  const onSend = (): void => (editable && !busy ? action.run(() => send(editor).catch(onSendFailure)) : undefined);
+  const onSend = (): void => (editable && !busy ? action.run(sendAt) : undefined);
   const attachAll = (files: Iterable<File>): void => [...files].forEach((file) => attach(editor, file));
   function onFiles(event: DragEvent): void {
     if (!event.dataTransfer.types.includes("Files")) return;
@@ -49,7 +63,7 @@ export function Composer({ editor, state, back }: { editor: Editor; state: Edito
     <div className="workspace">
       <section
         className="composer"
-        aria-label="Draft"
+        aria-label={t("title")}
         onDragOver={onFiles}
         onDrop={onFiles}
         onKeyDown={(event) => {
@@ -67,13 +81,13 @@ export function Composer({ editor, state, back }: { editor: Editor; state: Edito
             aria-expanded={showHistory}
             onClick={() => setShowHistory(!showHistory)}
           >
-            <History /> History
+            <History /> {t("history")}
           </button>
           <IconButton
             icon={Trash2}
-            label="Delete"
+            label={t("delete")}
             disabled={busy || onItsWay}
-            onClick={() => action.run(() => remove(editor))}
+            onClick={() => attemptOnce(`delete ${draft.id}`, () => remove(editor).finally(() => reload("DRAFT")))}
           />
         </header>
         <SaveFailure editor={editor} state={state} />
@@ -81,31 +95,42 @@ export function Composer({ editor, state, back }: { editor: Editor; state: Edito
         <Fields editor={editor} state={state} readOnly={!editable || busy} />
         <Attachments editor={editor} state={state} removable={editable} />
         <Alert>{action.failure}</Alert>
-        {awaited && (
+        {awaited.length > 0 && (
           <div className="progress">
-            <p role="status">Waiting for {awaited} to upload. Then the mail is sent.</p>
-            <button onClick={() => editor.stopWaiting()}>Don’t send yet</button>
+            <p role="status">{t("send.waiting", { names: awaited })}</p>
+            <button onClick={() => editor.stopWaiting()}>{t("send.notYet")}</button>
           </div>
         )}
-        <SendProgress editor={editor} draft={draft} action={action} />
+        <SendProgress editor={editor} draft={draft} action={action} onChangeTime={() => setAsksTime(true)} />
         {editable && (
           <footer className="toolbar">
             {/* It keeps the focus through a refusal, and gets it back from Undo. */}
             <button className="primary" aria-disabled={busy} autoFocus={action.busy} onClick={onSend}>
-              <Send /> Send
+              <Send /> {t("send.send")}
             </button>
+            <IconButton icon={Clock} label={t("later.title")} disabled={busy} onClick={() => setAsksTime(true)} />
             <FileButton onChoose={attachAll}>
-              <Paperclip /> Attach
+              <Paperclip /> {t("files.attach")}
             </FileButton>
             <button className="quiet last" disabled={busy || uploads.length > 0} onClick={() => switchFormat(editor)}>
-              {state.content.bodyIsPlain ? "Use rich text" : "Use plain text"}
+              {t(state.content.bodyIsPlain ? "format.useRich" : "format.usePlain")}
             </button>
           </footer>
         )}
       </section>
+      {/* Outside the section, whose Ctrl+Enter would send at once. */}
+      {asksTime && (
+        <SendLater
+          current={onItsWay ? draft.sendAt : undefined}
+          onChoose={(at) => action.run(() => (onItsWay ? reschedule(editor, at) : sendAt(at)))}
+          onClose={() => setAsksTime(false)}
+        />
+      )}
       {showHistory && (
         <HistoryPanel
           object={draft}
+          groupsSaves
+          fieldsOf={(snapshot) => fieldsOfDraft(snapshot, me)}
           onRestore={editable ? (revision) => restore(editor, revision) : undefined}
           onClose={() => {
             setShowHistory(false);

@@ -1,13 +1,17 @@
 import type { Content, Editor, EditorState } from "postern-client";
 import type { ReactElement } from "react";
+import { useTranslation } from "react-i18next";
 import { useLocation } from "wouter";
 import { postern } from "../api/client";
+import { textsOf } from "../i18n/language";
 import { useMe, type Me } from "../shell/me";
 import { Alert } from "../ui/Alert";
 import { useAction } from "../ui/use-action";
 import { clashesInPeople, clashesInText, clashOfValues, type Clash } from "./clashes";
+import { addressOfDraft } from "./on-screen";
 import { htmlToText } from "./text";
-import { addressOfDraft } from "./use-compose";
+
+const t = textsOf("composer");
 
 function clashesOf({ base, content, draft }: EditorState, { identities }: Me): [string, Clash[]][] {
   const theirs = { ...draft, identityId: draft.identity.id };
@@ -21,30 +25,27 @@ function clashesOf({ base, content, draft }: EditorState, { identities }: Me): [
   // Plain text and HTML are not merged.
   const isWholeBody = content.bodyIsPlain !== draft.bodyIsPlain && new Set(each(({ body }) => body)).size === 3;
   const all: [string, Clash[]][] = [
-    ["From", clashOfValues(...senders)],
-    ["Recipients", clashesInPeople(...each(({ participants }) => participants))],
-    ["Subject", clashOfValues(...each(({ subject }) => subject))],
+    [t("fields.from"), clashOfValues(...senders)],
+    [t("conflict.recipients"), clashesInPeople(...each(({ participants }) => participants))],
+    [t("fields.subject"), clashOfValues(...each(({ subject }) => subject))],
     isWholeBody
-      ? [
-          `The whole message, yours as ${content.bodyIsPlain ? "plain" : "rich"} text`,
-          [{ mine: texts[1], theirs: texts[2] }],
-        ]
-      : ["Message", clashesInText(...texts)],
+      ? [t(content.bodyIsPlain ? "conflict.wholePlain" : "conflict.wholeRich"), [{ mine: texts[1], theirs: texts[2] }]]
+      : [t("fields.message"), clashesInText(...texts)],
   ];
   const found = all.filter(([, clashes]) => clashes.length > 0);
-  return found.length ? found : [["The formatting or order of the message", [{ mine: texts[1], theirs: texts[2] }]]];
+  return found.length ? found : [[t("conflict.formatting"), [{ mine: texts[1], theirs: texts[2] }]]];
 }
 
 export function Conflict({ editor, state }: { editor: Editor; state: EditorState }): ReactElement {
+  const { t } = useTranslation("composer");
   const me = useMe();
   const [, navigate] = useLocation();
   const action = useAction();
 
   return (
-    <section className="conflict" aria-label="Conflict">
+    <section className="conflict" aria-label={t("conflict.title")}>
       <p role="alert">
-        <strong>Another window changed the same text.</strong> Choose between theirs, struck out, and yours, underlined.
-        All other changes of both are kept, and what you leave out stays in the history.
+        <strong>{t("conflict.headline")}</strong> {t("conflict.advice")}
       </p>
       <dl className="changes" tabIndex={0}>
         {clashesOf(state, me).map(([label, clashes]) => (
@@ -53,7 +54,8 @@ export function Conflict({ editor, state }: { editor: Editor; state: EditorState
             {clashes.map(({ before, theirs, mine, after }, n) => (
               <dd key={n}>
                 {before}
-                <del>{theirs.trim() ? theirs : "(nothing)"}</del> <ins>{mine.trim() ? mine : "(nothing)"}</ins>
+                <del>{theirs.trim() ? theirs : t("conflict.nothing")}</del>{" "}
+                <ins>{mine.trim() ? mine : t("conflict.nothing")}</ins>
                 {after}
               </dd>
             ))}
@@ -63,16 +65,16 @@ export function Conflict({ editor, state }: { editor: Editor; state: EditorState
       <Alert>{action.failure}</Alert>
       <div className="buttons">
         <button className="primary" disabled={action.busy} onClick={() => editor.resolve("mine")}>
-          Keep mine
+          {t("conflict.mine")}
         </button>
         <button disabled={action.busy} onClick={() => editor.resolve("theirs")}>
-          Keep theirs
+          {t("conflict.theirs")}
         </button>
         <button
           disabled={action.busy}
           onClick={() => action.run(async () => navigate(addressOfDraft(await postern.drafts.saveAsNew(editor))))}
         >
-          Keep both, as two drafts
+          {t("conflict.both")}
         </button>
       </div>
     </section>

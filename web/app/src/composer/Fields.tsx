@@ -1,5 +1,6 @@
 import type { Editor, EditorState } from "postern-client";
 import { useId, useState, type ReactElement } from "react";
+import { useTranslation } from "react-i18next";
 import { Body } from "./Body";
 import { From } from "./From";
 import { Recipients } from "./Recipients";
@@ -12,29 +13,31 @@ interface Props {
 }
 
 export function Fields(props: Props): ReactElement {
+  const { t } = useTranslation("composer");
   const { editor, state, readOnly } = props;
   const { participants, subject } = state.content;
   const subjectId = useId();
   const subjectInput = useMergedValue<HTMLInputElement>(subject);
   const [startsAtTo] = useState(!participants.length);
-  const [showCopies, setShowCopies] = useState(false);
+  const [copies, setCopies] = useState<"asked" | "used">();
   // Once shown they stay, or emptying one would take it away under the caret.
-  if (!showCopies && participants.some(({ type }) => type === "CC" || type === "BCC")) setShowCopies(true);
+  if (!copies && participants.some(({ type }) => type === "CC" || type === "BCC")) setCopies("used");
 
   return (
     <>
       <From {...props} />
-      <Recipients {...props} type="TO" label="To" autoFocus={startsAtTo}>
-        {!showCopies && !readOnly && (
-          <button className="quiet" onClick={() => setShowCopies(true)}>
-            Cc, Bcc
+      <Recipients {...props} type="TO" autoFocus={startsAtTo}>
+        {!copies && !readOnly && (
+          // If the press took the focus, typed text would become a chip and move the button away from the release.
+          <button className="quiet" onMouseDown={(event) => event.preventDefault()} onClick={() => setCopies("asked")}>
+            {t("fields.copies")}
           </button>
         )}
       </Recipients>
-      {showCopies && <Recipients {...props} type="CC" label="Cc" />}
-      {showCopies && <Recipients {...props} type="BCC" label="Bcc" />}
+      {copies && <Recipients {...props} type="CC" autoFocus={copies === "asked"} />}
+      {copies && <Recipients {...props} type="BCC" />}
       <div className="line subject">
-        <label htmlFor={subjectId}>Subject</label>
+        <label htmlFor={subjectId}>{t("fields.subject")}</label>
         <input
           id={subjectId}
           ref={subjectInput}

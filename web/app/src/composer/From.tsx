@@ -1,5 +1,6 @@
 import type { Editor, EditorState } from "postern-client";
 import { useId, type ReactElement } from "react";
+import { useTranslation } from "react-i18next";
 import { useMe } from "../shell/me";
 import { resigned } from "./signature";
 
@@ -11,6 +12,7 @@ interface Props {
 
 /** Chooses among all accounts and their aliases. The signature follows. */
 export function From({ editor, state: { content, draft }, readOnly }: Props): ReactElement {
+  const { t } = useTranslation("composer");
   const id = useId();
   const { identities } = useMe();
   const senders = identities
@@ -30,9 +32,11 @@ export function From({ editor, state: { content, draft }, readOnly }: Props): Re
   }
   return (
     <div className="line">
-      <label htmlFor={id}>From</label>
+      <label htmlFor={id}>{t("fields.from")}</label>
       <select id={id} value={chosen} disabled={readOnly} onChange={(event) => choose(Number(event.target.value))}>
-        {chosen < 0 && <option value={-1}>{content.alias ?? draft.identity.identifier} (not in use)</option>}
+        {chosen < 0 && (
+          <option value={-1}>{t("fields.notInUse", { address: content.alias ?? draft.identity.identifier })}</option>
+        )}
         {senders.map(({ address }, n) => (
           <option key={n} value={n}>
             {address}

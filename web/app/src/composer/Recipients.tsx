@@ -1,22 +1,26 @@
 import { X } from "lucide-react";
 import type { Editor, EditorState, Participant } from "postern-client";
 import { useId, useRef, useState, type KeyboardEvent, type ReactElement, type ReactNode } from "react";
+import { useTranslation } from "react-i18next";
+import { explain } from "../i18n/explain";
 import { IconButton } from "../ui/IconButton";
 import { nameAndAddress, nameOf } from "../ui/words";
+import { isRefused } from "./deliveries";
 import { useSuggestions } from "./use-suggestions";
 
 interface Props {
   editor: Editor;
   state: EditorState;
   readOnly: boolean;
-  type: Participant["type"];
-  label: string;
+  type: "TO" | "CC" | "BCC";
   autoFocus?: boolean;
   children?: ReactNode;
 }
 
 /** One header's people as chips. Nothing is parsed here: the gateway splits what was typed or pasted. */
-export function Recipients({ editor, state, readOnly, type, label, autoFocus, children }: Props): ReactElement {
+export function Recipients({ editor, state, readOnly, type, autoFocus, children }: Props): ReactElement {
+  const { t } = useTranslation("composer");
+  const label = t(`fields.${type}`);
   const { content, draft } = state;
   const typed = state.typed[type] ?? "";
   const id = useId();
@@ -27,10 +31,13 @@ export function Recipients({ editor, state, readOnly, type, label, autoFocus, ch
   const active = moved ?? (typed.includes("@") ? -1 : 0);
 
   const people = content.participants.filter((person) => person.type === type);
-  const problemOf = ({ address }: Participant): string | undefined =>
-    draft.problems.find(
+  function problemOf({ address }: Participant): string | undefined {
+    const problem = draft.problems.find(
       ({ field }) => field?.[0] === "participants" && draft.participants[Number(field[1])]?.address === address,
-    )?.message;
+    );
+    if (problem) return explain(problem);
+    return isRefused(draft, address) ? t("delivery.FAILED", { address }) : undefined;
+  }
 
   function retype(text: string): void {
     editor.typeRecipient(type, text);
@@ -47,6 +54,8 @@ export function Recipients({ editor, state, readOnly, type, label, autoFocus, ch
     input.current?.focus();
   }
   function reopen(person: Participant): void {
+    // Safari leaves the focus in the field when a chip is clicked.
+    add({ address: editor.state.typed[type] ?? "" });
     remove(person);
     retype(nameAndAddress(person));
   }
@@ -69,16 +78,32 @@ export function Recipients({ editor, state, readOnly, type, label, autoFocus, ch
     <div className="line">
       <label htmlFor={id}>{label}</label>
       <div className="chips">
-        <ul aria-label={`${label} recipients`}>
+        <ul aria-label={t("fields.recipients", { header: label })}>
           {people.map((person, n) => (
             <li
               key={n}
               className={problemOf(person) ? "chip bad" : "chip"}
               title={problemOf(person) ?? nameAndAddress(person)}
             >
-              <span onDoubleClick={readOnly ? undefined : () => reopen(person)}>{nameOf(person)}</span>
+              {readOnly ? (
+                <span>{nameOf(person)}</span>
+              ) : (
+                <button
+                  className="name"
+                  aria-label={t("fields.change", { name: nameOf(person) })}
+                  onClick={() => reopen(person)}
+                >
+                  {nameOf(person)}
+                </button>
+              )}
               {person.label && <small>{person.address}</small>}
-              {!readOnly && <IconButton icon={X} label={`Remove ${nameOf(person)}`} onClick={() => remove(person)} />}
+              {!readOnly && (
+                <IconButton
+                  icon={X}
+                  label={t("fields.remove", { name: nameOf(person) })}
+                  onClick={() => remove(person)}
+                />
+              )}
             </li>
           ))}
         </ul>
@@ -112,7 +137,7 @@ export function Recipients({ editor, state, readOnly, type, label, autoFocus, ch
           id={`${id}-list`}
           className="suggestions"
           role="listbox"
-          aria-label="Suggestions"
+          aria-label={t("fields.suggestions")}
           hidden={!suggestions.length}
         >
           {suggestions.map((person, n) => (

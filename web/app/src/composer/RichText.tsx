@@ -1,5 +1,6 @@
 import type { Editor, EditorState } from "postern-client";
 import { useEffect, useLayoutEffect, useRef, useState, type ReactElement } from "react";
+import { useTranslation } from "react-i18next";
 import { attach } from "./actions";
 import { FormatBar } from "./FormatBar";
 import { RichBody } from "./rich-body";
@@ -16,6 +17,7 @@ interface Props {
 const PICTURE = /^image\/(png|jpeg|gif|webp)$/;
 
 export function RichText({ editor, state, readOnly, autoFocus, loadsRemote }: Props): ReactElement {
+  const { t } = useTranslation("composer");
   const { content, draft, uploads } = state;
   const root = useRef<HTMLDivElement>(null);
   const [body, setBody] = useState<RichBody>();
@@ -51,7 +53,7 @@ export function RichText({ editor, state, readOnly, autoFocus, loadsRemote }: Pr
         className="rich-text"
         role="textbox"
         aria-multiline
-        aria-label="Message"
+        aria-label={t("fields.message")}
         aria-readonly={readOnly}
         tabIndex={0}
         // In the capture phase, to come before Squire, which would also edit a draft that is read-only.

@@ -1,42 +1,43 @@
 import { Check, CloudOff, Ellipsis } from "lucide-react";
 import type { Editor, EditorState } from "postern-client";
 import type { ReactElement } from "react";
+import { useTranslation } from "react-i18next";
 import { useLocation } from "wouter";
 import { postern } from "../api/client";
-import { reloadViews } from "../api/feed";
+import { reload } from "../api/feed";
+import { explain } from "../i18n/explain";
 import { Alert } from "../ui/Alert";
 import { useAction } from "../ui/use-action";
-import { addressOfDraft } from "./use-compose";
+import { addressOfDraft } from "./on-screen";
 
 /** No live region: it would speak every few keys. A failure is an alert of its own. */
 export function SaveStatus({ state: { status, typed, uploads } }: { state: EditorState }): ReactElement {
+  const { t } = useTranslation("composer");
   if ((status === "saved" || status === "saving") && !uploads.some(({ error }) => error)) {
     const isTyping = Object.values(typed).some((text) => text.trim());
-    const text = status === "saving" || uploads.length ? "Saving" : isTyping ? "Editing" : "Saved";
+    const step = status === "saving" || uploads.length ? "saving" : isTyping ? "editing" : "saved";
     return (
       <p className="save-status">
-        {text === "Saved" ? <Check /> : <Ellipsis />}
-        {text}
+        {step === "saved" ? <Check /> : <Ellipsis />}
+        {t(`save.${step}`)}
       </p>
     );
   }
   return (
     <p className="save-status bad">
       <CloudOff />
-      Not saved
+      {t("save.notSaved")}
     </p>
   );
 }
 
 export function SaveFailure({ editor, state }: { editor: Editor; state: EditorState }): ReactElement | null {
+  const { t } = useTranslation("composer");
   const [, navigate] = useLocation();
-  const action = useAction(reloadViews);
-  const reason = state.error?.message ?? "";
+  const action = useAction(() => reload("DRAFT"));
+  const why = state.error ? explain(state.error) : "";
   if (state.status === "offline") {
-    const advice = state.durable
-      ? "Your text is kept in this browser, and will be saved as soon as it can."
-      : "This browser cannot store your text, so keep this tab open until it is saved.";
-    return <Alert>{`${reason} ${advice}`}</Alert>;
+    return <Alert>{t(state.durable ? "save.keptInBrowser" : "save.keepTabOpen", { why })}</Alert>;
   }
   if (state.status !== "refused") return null;
 
@@ -45,11 +46,11 @@ export function SaveFailure({ editor, state }: { editor: Editor; state: EditorSt
     <Alert
       action={
         <button disabled={action.busy} onClick={copy}>
-          Save as a new draft
+          {t("save.asNew")}
         </button>
       }
     >
-      {`${action.failure ?? reason} Your text is kept here.`}
+      {t("save.keptHere", { why: action.failure ?? why })}
     </Alert>
   );
 }

@@ -1,64 +1,95 @@
-import { Undo2 } from "lucide-react";
-import type { Draft, DraftStatus, Editor } from "postern-client";
+import { Copy, Send, Undo2 } from "lucide-react";
+import type { Draft, Editor } from "postern-client";
 import { useEffect, useState, type ReactElement } from "react";
+import { useTranslation } from "react-i18next";
+import { useLocation } from "wouter";
+import { formatDuration } from "../i18n/format";
 import type { Action } from "../ui/use-action";
-import { sendNow, undoSend } from "./actions";
+import { copy } from "./actions";
+import { missedBy } from "./deliveries";
+import { addressOfDraft } from "./on-screen";
+import { reschedule, undoSend, wasJustSent } from "./sending";
 
-const HEADLINES: Record<DraftStatus, string> = {
-  EDITING: "",
-  SCHEDULED: "About to be sent",
-  SENDING: "Sending…",
-  SENT: "Sent",
-  FAILED: "Not sent. Change it and try again.",
-  UNCONFIRMED: "The server’s answer was lost, so this may or may not have arrived.",
-};
-
-export function SendProgress({
-  editor,
-  draft,
-  action,
-}: {
+interface Props {
   editor: Editor;
   draft: Draft;
   action: Action;
-}): ReactElement {
-  const { status, deliveries } = draft;
-  const problems =
-    status === "EDITING" ? [] : deliveries.filter((delivery) => delivery.status !== "SENT" && delivery.lastError);
+  onChangeTime: () => void;
+}
+
+/** From here on, a scheduled mail shows a countdown in place of its time. */
+const SOON_SECONDS = 60;
+
+function useSecondsUntil(time: string | null): number {
+  const [now, setNow] = useState(() => Date.now());
+  useEffect(() => {
+    if (!time) return;
+    const tick = (): void => setNow(Date.now());
+    const [first, timer] = [setTimeout(tick), setInterval(tick, 500)];
+    return () => {
+      clearTimeout(first);
+      clearInterval(timer);
+    };
+  }, [time]);
+  return time ? Math.max(0, Math.ceil((Date.parse(time) - now) / 1000)) : 0;
+}
+
+export function SendProgress({ editor, draft, action, onChangeTime }: Props): ReactElement {
+  const { t } = useTranslation("composer");
+  const [, navigate] = useLocation();
+  const { id, status, deliveries } = draft;
+  const sendAt = status === "SCHEDULED" ? draft.sendAt : null;
+  const seconds = useSecondsUntil(sendAt);
+  const isLater = sendAt !== null && seconds > SOON_SECONDS && !wasJustSent(id);
+  const isPartial = missedBy(draft).length > 0;
+  const isOver = status !== "EDITING" && status !== "SCHEDULED";
+  const problems = isOver ? deliveries.filter((one) => one.status !== "SENT" && one.lastError) : [];
   const turnedAway = status === "SENDING" && problems.length === deliveries.length;
+  const startCopy = (): void =>
+    action.run(async () => navigate(addressOfDraft(await copy(editor, isPartial ? "refused" : "all"))));
+
+  function headline(): string {
+    if (isLater) return t("later.willBeSent", { at: sendAt });
+    return status === "EDITING" ? "" : t(isPartial ? "status.partial" : `status.${status}`);
+  }
   return (
     // Always there, since a live region is heard only when its content changes.
-    <div className={`progress ${status.toLowerCase()}`}>
+    <div className={`progress ${isPartial ? "failed" : status.toLowerCase()}`}>
       <div role="status">
-        <strong>{HEADLINES[status]}</strong>
-        {problems.map(({ address, lastError }) => (
+        <strong>{headline()}</strong>
+        {problems.map(({ address, status, lastError }) => (
           <p key={address}>
-            {address}: {lastError}
+            {status !== "SENT" && t(`delivery.${status}`, { address })}{" "}
+            {status !== "UNCONFIRMED" && <small>{lastError}</small>}
           </p>
         ))}
-        {draft.sentCopyError && <p>No copy was filed: {draft.sentCopyError}</p>}
+        {draft.sentCopyError && (
+          <p>
+            {t("status.noCopy")} <small>{draft.sentCopyError}</small>
+          </p>
+        )}
       </div>
-      {status === "SCHEDULED" && draft.sendAt && <Countdown until={draft.sendAt} />}
-      {status === "SCHEDULED" && (
-        <button className="quiet" disabled={action.busy} onClick={() => action.run(() => sendNow(editor))}>
-          Send now
+      {sendAt && !isLater && <span role="timer">{t("send.countdown", { time: formatDuration(seconds) })}</span>}
+      {sendAt && (
+        <button className="quiet last" disabled={action.busy} onClick={() => action.run(() => reschedule(editor))}>
+          {t("send.now")}
+        </button>
+      )}
+      {isLater && (
+        <button className="quiet" disabled={action.busy} onClick={onChangeTime}>
+          {t("later.change")}
         </button>
       )}
       {(status === "SCHEDULED" || status === "UNCONFIRMED" || turnedAway) && (
-        <button autoFocus={action.busy} onClick={() => action.run(() => undoSend(editor))}>
-          <Undo2 /> {status === "UNCONFIRMED" ? "Edit again" : "Undo"}
+        <button autoFocus={action.busy} onClick={() => action.run(() => undoSend(id))}>
+          <Undo2 /> {t(status === "UNCONFIRMED" ? "send.editAgain" : isLater ? "later.cancel" : "send.undo")}
+        </button>
+      )}
+      {status === "SENT" && (
+        <button aria-disabled={action.busy} onClick={action.busy ? undefined : startCopy}>
+          {isPartial ? <Send /> : <Copy />} {t(isPartial ? "send.again" : "send.asNew")}
         </button>
       )}
     </div>
   );
-}
-
-function Countdown({ until }: { until: string }): ReactElement {
-  const [now, setNow] = useState(() => Date.now());
-  useEffect(() => {
-    const timer = setInterval(() => setNow(Date.now()), 500);
-    return () => clearInterval(timer);
-  }, []);
-  const seconds = Math.max(0, Math.ceil((Date.parse(until) - now) / 1000));
-  return <span role="timer">{seconds > 90 ? new Date(until).toLocaleString() : `${seconds} s`}</span>;
 }

@@ -1,46 +1,44 @@
-// What the composer's buttons do. Each throws a message for the person.
+// What the composer's buttons do, other than sending. Each throws a message for the person.
 
-import { PosternError, type Draft, type Editor, type Upload } from "postern-client";
-import { accepted, mutate } from "../api/client";
-import { appSettings } from "../preferences/app-settings";
+import type { Draft, Editor, Upload } from "postern-client";
+import { accepted, mutate, postern } from "../api/client";
 import type { StartedFragment } from "../generated/graphql";
-import { DeleteDraft, Detach, RestoreDraft, SendAtOnce, UndoSend } from "./operations";
+import { removeAtOnce } from "../history/removed";
+import { textsOf } from "../i18n/language";
+import { isRefused } from "./deliveries";
+import { CopyDraft, DeleteDraft, Detach, RestoreDraft } from "./operations";
 import { withoutPicture } from "./pictures";
 import { htmlToText, textToHtml } from "./text";
+import { noteUntouched } from "./untouched";
+
+const t = textsOf("composer");
 
 async function saved(editor: Editor): Promise<Draft> {
-  if (!(await editor.flush())) throw new Error("Your latest changes must be saved first.");
+  if (!(await editor.flush())) throw new Error(t("save.first"));
   return editor.state.draft;
 }
 
-export function idOf(payload: StartedFragment): string {
+export function draftOf(payload: StartedFragment): NonNullable<StartedFragment["draft"]> {
   const { draft } = accepted(payload);
-  if (!draft) throw new Error("No draft was made.");
-  return draft.id;
+  if (!draft) throw new Error(t("reasons.CLIENT_DRAFT_GONE"));
+  return draft;
 }
 
 export function switchFormat(editor: Editor): void {
   const { body, bodyIsPlain } = editor.state.content;
   const text = bodyIsPlain ? body : htmlToText(body);
   const losesNothing = bodyIsPlain || textToHtml(text) === body;
-  if (!losesNothing && !confirm("Plain text has no formatting or pictures. Go on?")) return;
+  if (!losesNothing && !confirm(t("format.confirmPlain"))) return;
   editor.edit({ bodyIsPlain: !bodyIsPlain, body: bodyIsPlain ? textToHtml(text) : text });
-}
-
-export async function send(editor: Editor): Promise<void> {
-  const failed = editor.state.uploads.find(({ error }) => error);
-  if (failed) throw new Error(`The mail was not sent, as ${failed.name} is missing. Try it again, or leave it out.`);
-  try {
-    await editor.send({ delaySeconds: appSettings().undoSeconds });
-  } catch (error) {
-    // The person's own doing needs no message.
-    if (!(error instanceof PosternError && error.code === "CANCELLED")) throw error;
-  }
 }
 
 export function attach(editor: Editor, file: File): void {
   // A failure shows among the editor's uploads.
   editor.attach(file).catch(() => undefined);
+}
+
+export function nameOfUpload({ file }: Upload): string {
+  return file?.name ?? t("files.copiedPicture");
 }
 
 export function cancelUpload(editor: Editor, { cancel, contentId }: Upload): void {
@@ -49,16 +47,19 @@ export function cancelUpload(editor: Editor, { cancel, contentId }: Upload): voi
   if (contentId && !bodyIsPlain) editor.edit({ body: withoutPicture(body, contentId) });
 }
 
-export async function undoSend(editor: Editor): Promise<void> {
-  accepted((await mutate(UndoSend, { id: editor.state.draft.id })).draftCancelSend);
-  await editor.refresh();
-}
-
-/** The time of a send cannot be changed, so it is taken back and made anew. */
-export async function sendNow(editor: Editor): Promise<void> {
-  const { draft } = accepted((await mutate(UndoSend, { id: editor.state.draft.id })).draftCancelSend);
-  if (draft) accepted((await mutate(SendAtOnce, { id: draft.id, revision: draft.revision })).draftSend);
-  await editor.refresh();
+/** Starts a draft from a sent mail, with its files, and gives its id. */
+export async function copy({ state: { draft } }: Editor, recipients: "all" | "refused"): Promise<string> {
+  const { id, revision } = draftOf((await mutate(CopyDraft, { id: draft.id })).draftCopy);
+  if (recipients === "all") {
+    noteUntouched(id, revision);
+    return id;
+  }
+  const editor = await postern.drafts.open(id);
+  const { participants } = editor.state.content;
+  editor.edit({ participants: participants.filter((one) => one.type === "REPLY_TO" || isRefused(draft, one.address)) });
+  if (await editor.flush()) noteUntouched(id, editor.state.draft.revision);
+  editor.close();
+  return id;
 }
 
 /** Saves first, so that what the restore replaces is in the history too. */
@@ -70,12 +71,19 @@ export async function restore(editor: Editor, revision: number): Promise<void> {
 
 export async function remove(editor: Editor): Promise<void> {
   for (const upload of editor.state.uploads) cancelUpload(editor, upload);
-  const { id } = await saved(editor);
-  accepted((await mutate(DeleteDraft, { id })).draftDelete);
+  await removeAtOnce(editor.state.draft.id, async () => {
+    const { id, revision } = await saved(editor);
+    accepted((await mutate(DeleteDraft, { id })).draftDelete);
+    return revision;
+  });
   await editor.refresh();
 }
 
 export async function detach(editor: Editor, attachmentId: string): Promise<void> {
-  accepted((await mutate(Detach, { id: editor.state.draft.id, attachmentId })).draftRemoveAttachment);
+  await removeAtOnce(attachmentId, async () => {
+    const { id } = editor.state.draft;
+    const { revision } = draftOf((await mutate(Detach, { id, attachmentId })).draftRemoveAttachment);
+    return revision - 1;
+  });
   await editor.refresh();
 }

@@ -2,6 +2,9 @@
 
 import { diffWordsWithSpace } from "diff";
 import type { Participant } from "postern-client";
+import { textsOf } from "../i18n/language";
+
+const t = textsOf("composer");
 
 export interface Clash {
   /** The unchanged text around it. */
@@ -68,15 +71,15 @@ export function clashOfValues(base: string, mine: string, theirs: string): Clash
   return new Set([base, mine, theirs]).size === 3 ? [{ mine, theirs }] : [];
 }
 
-const HEADERS: Partial<Record<Participant["type"], string>> = { TO: "To", CC: "Cc", BCC: "Bcc" };
-
 /** The people whom the two sides put in different headers. */
 export function clashesInPeople(base: Participant[], mine: Participant[], theirs: Participant[]): Clash[] {
   const addresses = new Set([...mine, ...theirs].map(({ address }) => address.toLowerCase()));
   return [...addresses].flatMap((address) => {
     const place = (people: Participant[]): string =>
-      people.flatMap((one) => (one.address.toLowerCase() === address && HEADERS[one.type]) || []).join(", ") ||
-      "removed";
+      (["TO", "CC", "BCC"] as const)
+        .filter((type) => people.some((one) => one.type === type && one.address.toLowerCase() === address))
+        .map((type) => t(`fields.${type}`))
+        .join(", ") || t("conflict.removed");
     return clashOfValues(place(base), place(mine), place(theirs)).map((one) => ({ ...one, before: `${address}: ` }));
   });
 }

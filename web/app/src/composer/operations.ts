@@ -2,8 +2,8 @@ import { graphql } from "../generated";
 
 export const Started = graphql(`
   fragment Started on DraftPayload {
-    draft { id }
-    userErrors { message }
+    draft { id revision }
+    userErrors { ...Problem }
   }
 `);
 
@@ -25,6 +25,12 @@ export const StartForward = graphql(`
   }
 `);
 
+export const CopyDraft = graphql(`
+  mutation CopyDraft($id: ID!) {
+    draftCopy(id: $id) { ...Started }
+  }
+`);
+
 export const ShowDraft = graphql(`
   query ShowDraft($id: ID!) {
     draft(id: $id) {
@@ -35,9 +41,15 @@ export const ShowDraft = graphql(`
   }
 `);
 
-export const SendAtOnce = graphql(`
-  mutation SendAtOnce($id: ID!, $revision: Int!) {
-    draftSend(id: $id, revision: $revision) { userErrors { message } }
+export const LastRevision = graphql(`
+  query LastRevision($id: ID!) {
+    history(id: $id) { id lastModified { number operation } }
+  }
+`);
+
+export const SendAt = graphql(`
+  mutation SendAt($id: ID!, $revision: Int!, $sendAt: DateTime) {
+    draftSend(id: $id, revision: $revision, sendAt: $sendAt) { userErrors { ...Problem } }
   }
 `);
 
@@ -45,25 +57,25 @@ export const UndoSend = graphql(`
   mutation UndoSend($id: ID!) {
     draftCancelSend(id: $id) {
       draft { id revision }
-      userErrors { message }
+      userErrors { ...Problem }
     }
   }
 `);
 
 export const DeleteDraft = graphql(`
   mutation DeleteDraft($id: ID!) {
-    draftDelete(id: $id) { userErrors { message } }
+    draftDelete(id: $id) { userErrors { ...Problem } }
   }
 `);
 
 export const RestoreDraft = graphql(`
   mutation RestoreDraft($id: ID!, $revision: Int!) {
-    draftRestore(id: $id, revision: $revision) { userErrors { message } }
+    draftRestore(id: $id, revision: $revision) { ...Started }
   }
 `);
 
 export const Detach = graphql(`
   mutation Detach($id: ID!, $attachmentId: ID!) {
-    draftRemoveAttachment(id: $id, attachmentId: $attachmentId) { userErrors { message } }
+    draftRemoveAttachment(id: $id, attachmentId: $attachmentId) { ...Started }
   }
 `);

@@ -1,5 +1,6 @@
 import type { Content } from "postern-client";
 import type { AccountFragment } from "../generated/graphql";
+import { startOfQuote } from "./quote";
 import { textToHtml } from "./text";
 
 type Sender = Pick<Content, "identityId" | "alias">;
@@ -16,5 +17,9 @@ export function signatureOf(accounts: AccountFragment[], { identityId, alias }: 
 export function resigned(accounts: AccountFragment[], content: Content, sender: Sender): string {
   const before = signatureOf(accounts, content, content.bodyIsPlain);
   const after = signatureOf(accounts, sender, content.bodyIsPlain);
-  return before ? content.body.replace(before, () => after) : content.body + after;
+  const { body, bodyIsPlain } = content;
+  const quote = startOfQuote(body, bodyIsPlain);
+  // The quote may hold the same signature, from an earlier mail.
+  const at = before ? body.slice(0, quote).lastIndexOf(before) : quote;
+  return at < 0 ? body : body.slice(0, at) + after + body.slice(at + before.length);
 }

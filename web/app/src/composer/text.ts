@@ -1,5 +1,9 @@
 // Between plain text and HTML.
 
+import { textsOf } from "../i18n/language";
+
+const t = textsOf("composer");
+
 const DEEPEST_QUOTE = 10;
 
 function escaped(line: string): string {
@@ -30,9 +34,22 @@ export function inert(html: string): HTMLTemplateElement {
 
 const BLOCK = /^(DIV|P|LI|TR|H[1-6]|PRE|BLOCKQUOTE|UL|OL|TABLE)$/;
 
+const isList = (node: Node): boolean => node.nodeName === "UL" || node.nodeName === "OL";
+
 function linesOf(parent: Node, isPreformatted = false): string[] {
   const lines: string[] = [];
   let open = "";
+  let number = parent instanceof HTMLOListElement ? parent.start : 0;
+  /** What stands before a block's first line, and before its others. */
+  function marksOf(block: Node): [first: string, rest: string] {
+    if (block.nodeName === "BLOCKQUOTE") return ["> ", "> "];
+    // The editor puts an inner list beside the items, not into one.
+    if (isList(block) && isList(parent)) return ["   ", "   "];
+    if (!(block instanceof HTMLLIElement)) return ["", ""];
+    if (block.hasAttribute("value")) number = block.value;
+    const mark = parent.nodeName === "OL" ? `${number++}. ` : "- ";
+    return [mark, " ".repeat(mark.length)];
+  }
   function endLine(): void {
     if (open.trim()) lines.push(open);
     open = "";
@@ -42,16 +59,17 @@ function linesOf(parent: Node, isPreformatted = false): string[] {
     else if (node.nodeName === "BR") {
       lines.push(open);
       open = "";
-    } else if (node instanceof HTMLImageElement) open += `[${node.alt || "picture"}]`;
+    } else if (node instanceof HTMLImageElement) open += `[${node.alt || t("body.picture")}]`;
     else if (BLOCK.test(node.nodeName)) {
       endLine();
-      const mark = { BLOCKQUOTE: "> ", LI: "- " }[node.nodeName] ?? "";
-      for (const line of linesOf(node, isPreformatted || node.nodeName === "PRE")) lines.push(mark + line);
+      const [first, rest] = marksOf(node);
+      const inner = linesOf(node, isPreformatted || node.nodeName === "PRE");
+      inner.forEach((line, n) => lines.push((n ? rest : first) + line));
     } else if (node.nodeName !== "STYLE" && node.nodeName !== "SCRIPT") {
       node.childNodes.forEach(visit);
       if (node.nodeName === "TD" || node.nodeName === "TH") open += " ";
       const target = node instanceof HTMLAnchorElement && node.getAttribute("href");
-      if (target && !target.includes(node.textContent)) open += ` <${target}>`;
+      if (target && !target.includes(node.textContent)) open += ` <${target.replace(/^mailto:/i, "")}>`;
     }
   }
   parent.childNodes.forEach(visit);

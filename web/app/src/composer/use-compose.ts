@@ -1,14 +1,16 @@
 import { useLocation } from "wouter";
 import { mutate, postern } from "../api/client";
 import type { ParticipantInput } from "../generated/graphql";
-import { addressOf, currentPlace } from "../mail/place";
 import { useMe } from "../shell/me";
-import { attempt } from "../ui/Snackbar";
-import { idOf } from "./actions";
+import { attemptOnce } from "../ui/Snackbar";
+import { draftOf } from "./actions";
+import { preloadComposer } from "./load";
+import { addressOfDraft } from "./on-screen";
 import { StartDraft, StartForward, StartReply } from "./operations";
-import { respelled } from "./rich-body";
+import { withOwnLeadIn } from "./quote";
 import { signatureOf } from "./signature";
 import { textToHtml } from "./text";
+import { noteUntouched } from "./untouched";
 
 interface Compose {
   fresh: (participants?: ParticipantInput[]) => void;
@@ -16,40 +18,40 @@ interface Compose {
   forward: (messageId: string, asAttachment?: boolean) => void;
 }
 
-const EMPTY_LINE = textToHtml("");
-
-/** A double click makes one draft. */
-let isStarting = false;
-
-/** The address that shows a draft: beside the mail that is on the screen, or else among the drafts. */
-export function addressOfDraft(id: string): string {
-  return location.pathname === "/mail" ? addressOf({ ...currentPlace(), draft: id }) : `/drafts/${id}`;
+interface Started {
+  id: string;
+  revision: number;
 }
+
+const EMPTY_LINE = textToHtml("");
 
 /** The ways to start a draft. Each makes it rich text, signs it and opens it. */
 export function useCompose(): Compose {
   const { identities, defaultIdentity } = useMe();
   const [, navigate] = useLocation();
 
-  function start(create: () => Promise<string>): void {
-    if (isStarting) return;
-    isStarting = true;
-    attempt(
-      create()
-        .then((id) => navigate(addressOfDraft(id)))
-        .finally(() => (isStarting = false)),
-    );
+  function start(create: () => Promise<Started>): void {
+    attemptOnce("compose", async () => {
+      preloadComposer();
+      const { id, revision } = await create();
+      noteUntouched(id, revision);
+      navigate(addressOfDraft(id));
+    });
   }
 
   /** The gateway has written the quote, in the format of the original. */
-  async function prepared(id: string): Promise<string> {
-    const editor = await postern.drafts.open(id);
+  async function prepared(draft: Started): Promise<Started> {
+    const code = await import("./rich-body").catch(() => undefined);
+    // The composer will say that it could not be loaded.
+    if (!code) return draft;
+    const editor = await postern.drafts.open(draft.id);
     const { content } = editor.state;
     const quote = content.bodyIsPlain ? textToHtml(content.body.replace(/^\n|\n$/g, "")) : content.body;
-    editor.edit({ bodyIsPlain: false, body: respelled(EMPTY_LINE + signatureOf(identities, content, false) + quote) });
+    const body = EMPTY_LINE + signatureOf(identities, content, false) + withOwnLeadIn(quote);
+    editor.edit({ bodyIsPlain: false, body: code.respelled(body) });
     await editor.flush();
     editor.close();
-    return id;
+    return editor.state.draft;
   }
 
   return {
@@ -61,11 +63,11 @@ export function useCompose(): Compose {
         bodyIsPlain: false,
         body: EMPTY_LINE + signatureOf(identities, sender, false),
       };
-      start(async () => idOf((await mutate(StartDraft, { input })).draftCreate));
+      start(async () => draftOf((await mutate(StartDraft, { input })).draftCreate));
     },
     reply: (messageId, all = false) =>
-      start(async () => prepared(idOf((await mutate(StartReply, { messageId, all })).draftReply))),
+      start(async () => prepared(draftOf((await mutate(StartReply, { messageId, all })).draftReply))),
     forward: (messageId, asAttachment = false) =>
-      start(async () => prepared(idOf((await mutate(StartForward, { messageId, asAttachment })).draftForward))),
+      start(async () => prepared(draftOf((await mutate(StartForward, { messageId, asAttachment })).draftForward))),
   };
 }

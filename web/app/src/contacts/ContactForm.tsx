@@ -1,38 +1,43 @@
 import { useState, type ReactElement } from "react";
+import { useTranslation } from "react-i18next";
 import { accepted, mutate } from "../api/client";
-import { reloadViews } from "../api/feed";
+import { reload } from "../api/feed";
 import type { ContactFragment } from "../generated/graphql";
-import { Field, Form, TextField, type ReadField } from "../ui/Form";
+import { Field, Form, TextField } from "../ui/Form";
 import { useMerge } from "../ui/use-merge";
-import { cardOf, mergeCards, withCard } from "./card";
+import { cardOf, mergeCards, newCard, withCard, type ListName, type TextName } from "./card";
+import { nameIn } from "./data";
+import { Entries } from "./Entries";
 import { SaveContact } from "./operations";
+import { entryOf, rowsOf, type Row } from "./rows";
 
-export function ContactForm({
-  contact,
-  onSaved,
-}: {
+interface Props {
   contact?: ContactFragment;
-  onSaved: (id: string) => void;
-}): ReactElement {
+  onSaved: (contact: ContactFragment) => void;
+}
+
+export function ContactForm({ contact, onSaved }: Props): ReactElement {
+  const { t } = useTranslation("contacts");
   // As it was when the form opened, to tell what the person has changed.
   const [base] = useState(
     () => contact ?? { uid: crypto.getRandomValues(new Uint32Array(4)).join("-"), revision: null, data: {} },
   );
   const card = cardOf(base.data);
+  const [typed, setTyped] = useState<Partial<Record<TextName, string>>>({});
+  const [lists, setLists] = useState<Record<ListName, Row[]>>(() => ({
+    email: rowsOf(card.email, true),
+    tel: rowsOf(card.tel, true),
+    adr: rowsOf(card.adr, false),
+    url: rowsOf(card.url, false),
+  }));
   const merge = useMerge();
 
-  async function save(read: ReadField): Promise<void> {
-    const lines = (name: string): string[] =>
-      read(name)
-        .split("\n")
-        .map((line) => line.trim())
-        .filter(Boolean);
-    const mine = {
-      name: read("name").trim(),
-      emails: lines("emails"),
-      phones: lines("phones"),
-      note: read("note").trim(),
-    };
+  async function save(): Promise<void> {
+    const mine = newCard(
+      (name) => typed[name]?.trim() ?? card[name],
+      (name) => lists[name].flatMap((row) => entryOf(name, row)),
+    );
+    if (!contact && !nameIn(withCard({}, mine))) throw new Error(t("form.needsName"));
 
     async function saveOver(stored: typeof base): Promise<ContactFragment | null> {
       const merged = merge((pick) => mergeCards(card, mine, cardOf(stored.data), pick));
@@ -42,16 +47,44 @@ export function ContactForm({
       return newer && newer.revision !== stored.revision ? saveOver(newer) : accepted(reply).object;
     }
     const object = await saveOver(base);
-    reloadViews();
-    if (object) onSaved(object.id);
+    reload("GROUPWARE_OBJECT");
+    if (object) onSaved(object);
   }
 
+  const text = (name: TextName) => ({
+    label: t(`fields.${name}`),
+    value: typed[name] ?? card[name],
+    autoComplete: "off",
+    onChange: ({ target }: { target: { value: string } }) => setTyped({ ...typed, [name]: target.value }),
+  });
+  // A date field could not hold a day without its year.
+  const day = (name: TextName) => ({ ...text(name), type: /^(\d{4}-\d\d-\d\d)?$/.test(card[name]) ? "date" : "text" });
+  const list = (name: ListName) => ({
+    name,
+    rows: lists[name],
+    onChange: (rows: Row[]) => setLists({ ...lists, [name]: rows }),
+  });
+
   return (
-    <Form submit="Save" onSubmit={save}>
-      <Field label="Name" name="name" required autoFocus defaultValue={card.name} />
-      <TextField label="Mail addresses, one a line" name="emails" rows={2} defaultValue={card.emails.join("\n")} />
-      <TextField label="Phone numbers, one a line" name="phones" rows={2} defaultValue={card.phones.join("\n")} />
-      <TextField label="Note" name="note" defaultValue={card.note} />
+    <Form submit={t("form.save")} onSubmit={save}>
+      <Field {...text("fn")} autoFocus />
+      <div className="pairs">
+        <Field {...text("given")} />
+        <Field {...text("surname")} />
+        <Field {...text("org")} />
+        <Field {...text("title")} />
+      </div>
+      <Entries {...list("email")} />
+      <Entries {...list("tel")} />
+      <Entries {...list("adr")} />
+      <Entries {...list("url")} />
+      <div className="pairs">
+        <Field {...day("bday")} />
+        <Field {...day("anniversary")} />
+        <Field {...text("nickname")} />
+        <Field {...text("categories")} hint={t("form.commas")} />
+      </div>
+      <TextField {...text("note")} />
     </Form>
   );
 }

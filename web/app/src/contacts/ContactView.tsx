@@ -1,109 +1,113 @@
-import { History, Mail, Pencil, Phone, Trash2 } from "lucide-react";
-import { useState, type ReactElement } from "react";
+import { History, Pencil, Trash2 } from "lucide-react";
+import { useRef, useState, type ReactElement } from "react";
+import { useTranslation } from "react-i18next";
 import { Link, useLocation } from "wouter";
-import { accepted, mutate } from "../api/client";
-import { reloadViews } from "../api/feed";
 import { useLiveQuery } from "../api/use-live-query";
-import { useCompose } from "../composer/use-compose";
 import type { ContactFragment } from "../generated/graphql";
 import { HistoryPanel } from "../history/HistoryPanel";
-import { Avatar } from "../ui/Avatar";
 import { Back } from "../ui/Back";
 import { IconButton } from "../ui/IconButton";
 import { Pending } from "../ui/Pending";
-import { attemptOnce, report } from "../ui/Snackbar";
-import { cardOf, titleOf } from "./card";
+import { attemptOnce } from "../ui/Snackbar";
+import { remove, restore } from "./actions";
+import { ContactDetails } from "./ContactDetails";
 import { ContactForm } from "./ContactForm";
-import { DeleteContact, OpenContact, RestoreContact } from "./operations";
+import { titleOf } from "./data";
+import { fieldsOfContact } from "./details";
+import { OpenContact } from "./operations";
+import { Portrait } from "./Portrait";
 
 export function NewContact(): ReactElement {
+  const { t } = useTranslation("contacts");
   const [, navigate] = useLocation();
+  function onSaved({ id }: ContactFragment): void {
+    // The person may have gone on while it was saved.
+    if (location.pathname === "/contacts/new") navigate(`/contacts/${id}`, { replace: true });
+  }
   return (
-    <section className="reader" aria-label="Contact">
+    <section className="reader" aria-label={t("contact")}>
       <header className="toolbar">
         <Back to="/contacts" />
       </header>
-      <div className="contact-card stack">
-        <h2>New contact</h2>
-        <ContactForm onSaved={(id) => navigate(`/contacts/${id}`, { replace: true })} />
+      <div className="contact-pane">
+        <h2>{t("newContact")}</h2>
+        <ContactForm onSaved={onSaved} />
       </div>
     </section>
   );
 }
 
 export function ContactView({ id }: { id: string }): ReactElement {
+  const { t } = useTranslation("contacts");
   const { data, failure } = useLiveQuery(OpenContact, { id }, "GROUPWARE_OBJECT");
-  if (data?.node?.__typename === "GroupwareObject") return <Loaded contact={data.node} />;
+  if (data?.node?.__typename === "GroupwareObject") return <Loaded stored={data.node} />;
   return (
     <div className="blank">
-      {data ? <p role="status">This contact was deleted.</p> : <Pending failure={failure} />}
-      {(data ?? failure) && <Link to="/contacts">Back to the list</Link>}
+      {data ? <p role="status">{t("gone")}</p> : <Pending failure={failure} />}
+      {data && <Link to="/contacts/deleted">{t("deleted")}</Link>}
+      {(data ?? failure) && <Link to="/contacts">{t("back")}</Link>}
     </div>
   );
 }
 
-function Loaded({ contact }: { contact: ContactFragment }): ReactElement {
-  const { id } = contact;
-  const card = cardOf(contact.data);
+function Loaded({ stored }: { stored: ContactFragment }): ReactElement {
+  const { t } = useTranslation("contacts");
   const [, navigate] = useLocation();
-  const compose = useCompose();
+  const [saved, setSaved] = useState(stored);
   const [editing, setEditing] = useState(false);
   const [showHistory, setShowHistory] = useState(false);
+  const editButton = useRef<HTMLButtonElement>(null);
+  const historyButton = useRef<HTMLButtonElement>(null);
+  const contact = saved.revision > stored.revision ? saved : stored;
 
-  async function restore(revision: number): Promise<void> {
-    accepted((await mutate(RestoreContact, { id, revision })).groupwareObjectRestore);
-    reloadViews();
-  }
-  async function remove(): Promise<void> {
-    accepted((await mutate(DeleteContact, { id })).groupwareObjectDelete);
+  function onDelete(): void {
     navigate("/contacts", { replace: true });
-    report({ text: `${titleOf(card)} was deleted.`, undo: () => restore(contact.revision) });
-    reloadViews();
+    attemptOnce(`delete ${contact.id}`, () => remove(contact));
+  }
+  function onSaved(object: ContactFragment): void {
+    setSaved(object);
+    setEditing(false);
+    editButton.current?.focus();
   }
 
   return (
     <div className="workspace">
-      <section className="reader" aria-label="Contact">
+      <section className="reader" aria-label={t("contact")}>
         <header className="toolbar">
           <Back to="/contacts" />
-          <button className="quiet last" aria-expanded={editing} onClick={() => setEditing(!editing)}>
-            <Pencil /> Edit
+          <button ref={editButton} className="quiet last" aria-expanded={editing} onClick={() => setEditing(!editing)}>
+            <Pencil /> {t("edit")}
           </button>
-          <button className="quiet" aria-expanded={showHistory} onClick={() => setShowHistory(!showHistory)}>
-            <History /> History
+          <button
+            ref={historyButton}
+            className="quiet"
+            aria-expanded={showHistory}
+            onClick={() => setShowHistory(!showHistory)}
+          >
+            <History /> {t("history")}
           </button>
-          <IconButton icon={Trash2} label="Delete" onClick={() => attemptOnce(`delete ${id}`, remove)} />
+          <IconButton icon={Trash2} label={t("delete")} onClick={onDelete} />
         </header>
-        <div className="contact-card stack">
-          <div className="account">
-            <Avatar name={titleOf(card)} />
-            <h2>{titleOf(card)}</h2>
-          </div>
-          {editing ? (
-            <ContactForm contact={contact} onSaved={() => setEditing(false)} />
-          ) : (
-            <ul>
-              {card.emails.map((address, n) => (
-                <li key={n}>
-                  <Mail /> <span>{address}</span>
-                  <button
-                    onClick={() => compose.fresh([{ type: "TO", address, label: card.name || null, contactIds: [id] }])}
-                  >
-                    Write
-                  </button>
-                </li>
-              ))}
-              {card.phones.map((phone, n) => (
-                <li key={n}>
-                  <Phone /> <a href={`tel:${phone}`}>{phone}</a>
-                </li>
-              ))}
-              {card.note && <li className="note">{card.note}</li>}
-            </ul>
-          )}
+        {/* It scrolls, and may hold nothing else that takes the focus. */}
+        <div className="contact-pane" tabIndex={0}>
+          <header>
+            <Portrait data={contact.data} />
+            <h2>{titleOf(contact.data)}</h2>
+          </header>
+          {editing ? <ContactForm contact={contact} onSaved={onSaved} /> : <ContactDetails contact={contact} />}
         </div>
       </section>
-      {showHistory && <HistoryPanel object={contact} onRestore={restore} onClose={() => setShowHistory(false)} />}
+      {showHistory && (
+        <HistoryPanel
+          object={contact}
+          fieldsOf={fieldsOfContact}
+          onRestore={(revision) => restore(contact.id, revision)}
+          onClose={() => {
+            setShowHistory(false);
+            historyButton.current?.focus();
+          }}
+        />
+      )}
     </div>
   );
 }

@@ -1,96 +1,100 @@
-import { BookUser, Plus, Upload } from "lucide-react";
-import { useCallback, useState, type ReactElement } from "react";
+import { BookUser, Download, Plus, Trash2, Upload } from "lucide-react";
+import { memo, useCallback, useState, type ReactElement } from "react";
+import { useTranslation } from "react-i18next";
 import { Link } from "wouter";
-import { ask, mutate } from "../api/client";
-import { reloadViews } from "../api/feed";
+import { ask } from "../api/client";
 import { nextOf, usePages } from "../api/use-pages";
-import { Avatar } from "../ui/Avatar";
+import type { ContactFragment } from "../generated/graphql";
+import { useIsRemoved } from "../history/removed";
 import { FileButton } from "../ui/FileButton";
+import { IconButton } from "../ui/IconButton";
 import { EndOfList } from "../ui/More";
 import { Pending } from "../ui/Pending";
 import { SearchBox } from "../ui/SearchBox";
-import { attempt, report } from "../ui/Snackbar";
+import { attempt, attemptOnce } from "../ui/Snackbar";
 import { useTitle } from "../ui/use-title";
-import { counted } from "../ui/words";
-import { cardOf, titleOf } from "./card";
 import { ContactView, NewContact } from "./ContactView";
-import { ImportContacts, ListContacts } from "./operations";
+import { subtitleOf, titleOf } from "./data";
+import { DeletedContacts } from "./DeletedContacts";
+import { ListContacts } from "./operations";
+import { Portrait } from "./Portrait";
+import { exportAll, importFiles } from "./vcard-files";
+import "../styles/contacts.css";
 
-async function importFiles(files: File[]): Promise<void> {
-  report({ text: "Importing…" });
-  const vcards = (await Promise.all(files.map((file) => file.text()))).join("\r\n");
-  const { created, updated, unchanged, userErrors } = (await mutate(ImportContacts, { vcards })).contactsImport;
-  const problems = userErrors.slice(0, 3).map(({ message }) => message);
-  if (userErrors.length > problems.length) problems.push(`And ${userErrors.length - problems.length} more.`);
-  const counts = `${counted(created, "contact")} added, ${updated - unchanged} updated, ${unchanged} unchanged.`;
-  report({
-    text: [counts, ...problems].join(" "),
-    failed: problems.length > 0,
-  });
-  reloadViews();
+const Row = memo(function Row({ contact, isOpen }: { contact: ContactFragment; isOpen: boolean }): ReactElement {
+  const { id, data } = contact;
+  return (
+    <li className="contact-row">
+      <Link className="row contact" to={`/contacts/${id}`} aria-current={isOpen || undefined}>
+        <Portrait data={data} />
+        <strong>{titleOf(data)}</strong>
+        <span className="excerpt">{subtitleOf(data)}</span>
+      </Link>
+    </li>
+  );
+});
+
+function Pane({ openId }: { openId?: string }): ReactElement {
+  const { t } = useTranslation("contacts");
+  if (openId === "new") return <NewContact />;
+  if (openId === "deleted") return <DeletedContacts />;
+  if (openId) return <ContactView key={openId} id={openId} />;
+  return (
+    <div className="blank">
+      <BookUser />
+      <p>{t("pick")}</p>
+    </div>
+  );
 }
 
 export function Contacts({ openId }: { openId?: string }): ReactElement {
-  useTitle("Contacts");
+  const { t } = useTranslation("contacts");
+  useTitle(t("title"));
   const [search, setSearch] = useState("");
+  const isRemoved = useIsRemoved();
   const load = useCallback(
     async (after?: string) => {
       const { nodes, pageInfo } = (await ask(ListContacts, { search: search || null, after })).groupwareObjects;
-      const contacts = nodes.map(({ id, data }) => ({ id, card: cardOf(data) }));
-      // The gateway lists the last changed first. Sorting across pages would move rows under the reader's eyes.
-      return {
-        contacts: contacts.sort((a, b) => titleOf(a.card).localeCompare(titleOf(b.card))),
-        next: nextOf(pageInfo),
-      };
+      return { contacts: nodes, next: nextOf(pageInfo) };
     },
     [search],
   );
   const { pages, failure, more } = usePages(load, "GROUPWARE_OBJECT");
+  const contacts = pages.flatMap((page) => page.contacts).filter(({ id, revision }) => !isRemoved(id, revision));
 
   return (
     <div className={openId ? "folder open" : "folder"}>
-      <section className="list" aria-label="Contacts">
+      <section className="list" aria-label={t("title")}>
         <header className="heading">
-          <h1>Contacts</h1>
-          <FileButton accept=".vcf,text/vcard" onChoose={(files) => attempt(importFiles(files))}>
-            <Upload /> Import
+          <h1>{t("title")}</h1>
+          <FileButton
+            className="quiet icon"
+            aria-label={t("import.button")}
+            title={t("import.button")}
+            accept=".vcf,text/vcard"
+            onChoose={(files) => attempt(importFiles(files))}
+          >
+            <Upload />
           </FileButton>
+          <IconButton icon={Download} label={t("export")} onClick={() => attemptOnce("export", exportAll)} />
+          <Link className="button quiet icon" to="/contacts/deleted" aria-label={t("deleted")} title={t("deleted")}>
+            <Trash2 />
+          </Link>
           <Link className="button quiet" to="/contacts/new">
-            <Plus /> New
+            <Plus /> {t("new")}
           </Link>
         </header>
-        <SearchBox placeholder="Search contacts" value={search} onSearch={setSearch} />
+        <SearchBox placeholder={t("search")} value={search} onSearch={setSearch} />
         {(failure !== undefined || !pages.length) && <Pending failure={failure} />}
         <ul>
-          {pages[0]?.contacts.length === 0 && (
-            <li className="empty">
-              {search ? "Nothing matches." : "No contacts yet. Add one, or import a vCard file."}
-            </li>
-          )}
-          {pages
-            .flatMap(({ contacts }) => contacts)
-            .map(({ id, card }) => (
-              <li key={id}>
-                <Link className="row contact" to={`/contacts/${id}`} aria-current={id === openId || undefined}>
-                  <Avatar name={titleOf(card)} />
-                  <strong>{titleOf(card)}</strong>
-                  <span className="excerpt">{card.emails[0] ?? card.phones[0]}</span>
-                </Link>
-              </li>
-            ))}
+          {pages.length > 0 && !contacts.length && !more && <li className="empty">{t(search ? "noMatch" : "empty")}</li>}
+          {contacts.map((contact) => (
+            <Row key={contact.id} contact={contact} isOpen={contact.id === openId} />
+          ))}
           {more && <EndOfList key={pages.length} onReach={more} />}
         </ul>
       </section>
-      {openId === "new" ? (
-        <NewContact />
-      ) : openId ? (
-        <ContactView key={openId} id={openId} />
-      ) : (
-        <div className="blank">
-          <BookUser />
-          <p>Pick a contact from the list.</p>
-        </div>
-      )}
+      <Pane openId={openId} />
     </div>
   );
 }

@@ -1,62 +1,79 @@
-// A contact's `data` is any JSON that an app has saved, so nothing about its shape is taken for granted.
+// The part of a contact that its form edits. All else in its `data` stays as it is.
 
+import { textsOf } from "../i18n/language";
 import type { PickValue } from "../ui/use-merge";
+import { allTexts, entriesOf, firstText, fullName, partOf, type Data } from "./data";
 
-export interface Card {
-  name: string;
-  emails: string[];
-  phones: string[];
-  note: string;
+const t = textsOf("contacts");
+
+const TEXTS = ["fn", "given", "surname", "nickname", "org", "title", "bday", "anniversary", "categories", "note"] as const;
+const LISTS = ["email", "tel", "adr", "url"] as const;
+
+export type TextName = (typeof TEXTS)[number];
+export type ListName = (typeof LISTS)[number];
+export type Card = Record<TextName, string> & Record<ListName, Data[]>;
+
+function textIn(data: Data, name: TextName): string {
+  if (name === "given" || name === "surname") return partOf(entriesOf(data.n)[0], name);
+  return name === "nickname" || name === "categories" ? allTexts(data[name]).join(", ") : firstText(data[name]);
 }
 
-type Data = Partial<Record<string, unknown>>;
-
-function textOf(value: unknown): string {
-  const { text, uri } = (value ?? {}) as Data;
-  const found = [value, text, uri].find((one) => typeof one === "string");
-  return found?.trim().replace(/^tel:(?=[+\d])/, "") ?? "";
+export function newCard(text: (name: TextName) => string, list: (name: ListName) => Data[]): Card {
+  const texts = TEXTS.map((name) => [name, text(name)]);
+  return Object.fromEntries([...texts, ...LISTS.map((name) => [name, list(name)])]) as Card;
 }
 
-const isSame = (a: string[], b: string[]): boolean => a.join("\n") === b.join("\n");
-const entriesOf = (value: unknown): unknown[] => [value ?? []].flat();
-
-/** Spelled as a form's fields give it back, so that an untouched field counts as unchanged. */
-export function cardOf(data: unknown): Card {
-  const { fn, email, tel, note } = data as Data;
-  const texts = (value: unknown): string[] => entriesOf(value).map(textOf).filter(Boolean);
-  return { name: textOf(fn), emails: texts(email), phones: texts(tel), note: textOf(note).replace(/\r\n?/g, "\n") };
+export function cardOf(value: unknown): Card {
+  const data = value as Data;
+  return newCard(
+    (name) => textIn(data, name),
+    (name) => entriesOf(data[name]),
+  );
 }
 
-export function titleOf({ name, emails }: Card): string {
-  return name || emails[0] || "No name";
-}
+const isSame = (a: unknown, b: unknown): boolean => JSON.stringify(a) === JSON.stringify(b);
+const holds = (entries: Data[], entry: Data): boolean => entries.some((one) => isSame(one, entry));
 
 /** Applies what the person has changed, from `base` to `mine`, to the card that is stored now. */
 export function mergeCards(base: Card, mine: Card, theirs: Card, pick: PickValue): Card {
-  function list(name: "emails" | "phones"): string[] {
-    if (isSame(mine[name], base[name])) return theirs[name];
-    const kept = mine[name].filter((text) => theirs[name].includes(text) || !base[name].includes(text));
-    return [...kept, ...theirs[name].filter((text) => !base[name].includes(text) && !kept.includes(text))];
-  }
-  return {
-    name: pick("The name", base.name, mine.name, theirs.name),
-    emails: list("emails"),
-    phones: list("phones"),
-    note: pick("The note", base.note, mine.note, theirs.note),
-  };
+  return newCard(
+    (name) => pick(t(`fields.${name}`), base[name], mine[name], theirs[name]),
+    (name) => {
+      if (isSame(mine[name], base[name])) return theirs[name];
+      const kept = mine[name].filter((entry) => holds(theirs[name], entry) || !holds(base[name], entry));
+      return [...kept, ...theirs[name].filter((entry) => !holds(base[name], entry) && !holds(kept, entry))];
+    },
+  );
 }
 
-/** Keeps all that the form does not show, such as a birthday, or that an address is the one at work. */
-export function withCard(data: unknown, { name, emails, phones, note }: Card): Data {
-  const before = data as Data;
-  const old = cardOf(data);
-  const entries = (texts: string[], stored: unknown): unknown[] | undefined =>
-    texts.length ? texts.map((text) => entriesOf(stored).find((one) => textOf(one) === text) ?? { text }) : undefined;
-  return {
-    ...before,
-    ...(name !== old.name && { fn: name }),
-    ...(!isSame(emails, old.emails) && { email: entries(emails, before.email) }),
-    ...(!isSame(phones, old.phones) && { tel: entries(phones, before.tel) }),
-    ...(note !== old.note && { note: note || undefined }),
-  };
+function withText(data: Data, name: TextName, text: string): Data {
+  const unlessEmpty = (entries: Data[]): Data[] | undefined => (entries.length ? entries : undefined);
+  if (name === "given" || name === "surname") {
+    const parts = { ...entriesOf(data.n)[0], [name]: text || undefined };
+    return { ...data, n: fullName({ n: parts }) ? parts : undefined };
+  }
+  const stored = entriesOf(data[name]);
+  if (name === "nickname" || name === "categories") {
+    const texts = text.split(",").flatMap((one) => one.trim() || []);
+    const entries = texts.map((text) => stored.find((entry) => firstText(entry) === text) ?? { text });
+    return { ...data, [name]: unlessEmpty(entries) };
+  }
+  if (name === "org" || name === "title") {
+    const at = stored.findIndex(firstText);
+    const changed = text ? [{ ...stored[at], text }] : [];
+    return { ...data, [name]: unlessEmpty(at < 0 ? [...changed, ...stored] : stored.toSpliced(at, 1, ...changed)) };
+  }
+  return { ...data, [name]: text || undefined };
+}
+
+export function withCard(value: unknown, card: Card): Data {
+  const old = cardOf(value);
+  let data = value as Data;
+  for (const name of TEXTS) if (card[name] !== old[name]) data = withText(data, name, card[name]);
+  for (const name of LISTS) {
+    if (!isSame(card[name], old[name])) data = { ...data, [name]: card[name].length ? card[name] : undefined };
+  }
+  // A name that was made of its parts goes on following them.
+  const followsParts = card.fn === old.fn && old.fn === fullName(value as Data);
+  return (followsParts || !card.fn) && fullName(data) ? { ...data, fn: fullName(data) } : data;
 }

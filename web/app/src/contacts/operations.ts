@@ -6,8 +6,26 @@ export const Contact = graphql(`
 
 export const ListContacts = graphql(`
   query ListContacts($search: String, $after: String) {
-    groupwareObjects(type: CONTACT, search: $search, first: 100, after: $after) {
+    groupwareObjects(type: CONTACT, search: $search, orderBy: NAME, first: 100, after: $after) {
       nodes { ...Contact }
+      pageInfo { hasNextPage endCursor }
+    }
+  }
+`);
+
+export const ListDeletedContacts = graphql(`
+  query ListDeletedContacts($after: String) {
+    deletedGroupwareObjects(type: CONTACT, first: 50, after: $after) {
+      nodes { ...Contact updatedAt }
+      pageInfo { hasNextPage endCursor }
+    }
+  }
+`);
+
+export const ExportContacts = graphql(`
+  query ExportContacts($after: String) {
+    groupwareObjects(type: CONTACT, orderBy: NAME, first: 100, after: $after) {
+      nodes { id vcard }
       pageInfo { hasNextPage endCursor }
     }
   }
@@ -23,25 +41,25 @@ export const SaveContact = graphql(`
   mutation SaveContact($uid: String!, $data: JSON!, $baseRevision: Int) {
     groupwareObjectSave(input: { type: CONTACT, uid: $uid, data: $data }, baseRevision: $baseRevision) {
       object { ...Contact }
-      userErrors { code message }
+      userErrors { ...Problem }
     }
   }
 `);
 
 export const DeleteContact = graphql(`
   mutation DeleteContact($id: ID!) {
-    groupwareObjectDelete(id: $id) { userErrors { message } }
+    groupwareObjectDelete(id: $id) { userErrors { ...Problem } }
   }
 `);
 
 export const RestoreContact = graphql(`
   mutation RestoreContact($id: ID!, $revision: Int!) {
-    groupwareObjectRestore(id: $id, revision: $revision) { userErrors { message } }
+    groupwareObjectRestore(id: $id, revision: $revision) { userErrors { ...Problem } }
   }
 `);
 
 export const ImportContacts = graphql(`
   mutation ImportContacts($vcards: String!) {
-    contactsImport(vcards: $vcards) { created updated unchanged userErrors { message } }
+    contactsImport(vcards: $vcards) { created updated unchanged userErrors { ...Problem } }
   }
 `);

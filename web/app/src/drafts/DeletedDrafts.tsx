@@ -1,10 +1,12 @@
 import { RotateCcw } from "lucide-react";
 import type { ReactElement } from "react";
+import { useTranslation } from "react-i18next";
 import { useLocation } from "wouter";
 import { accepted, ask, mutate } from "../api/client";
 import { nextOf, usePages } from "../api/use-pages";
 import { RestoreDraft } from "../composer/operations";
 import type { ListDeletedDraftsQuery } from "../generated/graphql";
+import { removeAtOnce, useIsRemoved } from "../history/removed";
 import { EndOfList } from "../ui/More";
 import { Page } from "../ui/Page";
 import { Pending } from "../ui/Pending";
@@ -12,40 +14,52 @@ import { attempt } from "../ui/Snackbar";
 import { Time } from "../ui/Time";
 import { ListDeletedDrafts } from "./operations";
 
-async function load(
-  after?: string,
-): Promise<{ drafts: ListDeletedDraftsQuery["deletedDrafts"]["nodes"]; next?: string }> {
+type Deleted = ListDeletedDraftsQuery["deletedDrafts"]["nodes"][number];
+
+/** Started and deleted, with at most a signature in it. */
+function wasNeverWritten({ subject, excerpt, revision }: Deleted): boolean {
+  return revision <= 2 && !subject && /^(--\s|$)/.test(excerpt.trim());
+}
+
+async function load(after?: string): Promise<{ drafts: Deleted[]; next?: string }> {
   const { nodes, pageInfo } = (await ask(ListDeletedDrafts, { after })).deletedDrafts;
-  return { drafts: nodes, next: nextOf(pageInfo) };
+  return { drafts: nodes.filter((draft) => !wasNeverWritten(draft)), next: nextOf(pageInfo) };
 }
 
 export function DeletedDrafts(): ReactElement {
+  const { t } = useTranslation("drafts");
+  const isRemoved = useIsRemoved();
   const [, navigate] = useLocation();
   const { pages, failure, more } = usePages(load, "DRAFT");
+  const drafts = pages
+    .flatMap((page) => page.drafts)
+    .filter(({ draftId, revision }) => !isRemoved(`deleted ${draftId}`, revision));
   async function restore(id: string, revision: number): Promise<void> {
-    accepted((await mutate(RestoreDraft, { id, revision })).draftRestore);
-    navigate(`/drafts/${id}`);
+    await removeAtOnce(`deleted ${id}`, async () => {
+      accepted((await mutate(RestoreDraft, { id, revision })).draftRestore);
+      return revision;
+    });
+    // The person may have gone on meanwhile.
+    if (location.pathname === "/deleted-drafts") navigate(`/drafts/${id}`);
   }
 
   return (
-    <Page title="Deleted drafts">
+    <Page title={t("titles.deleted")}>
       {(failure !== undefined || !pages.length) && <Pending failure={failure} />}
       <ul className="stack">
-        {pages[0]?.drafts.length === 0 && <li className="empty">No deleted drafts.</li>}
-        {pages
-          .flatMap(({ drafts }) => drafts)
-          .map(({ draftId, subject, excerpt, revision, deletedAt }) => (
-            <li key={draftId} className="card notice">
-              <header>
-                <h2>{subject || "No subject"}</h2>
-                <Time value={deletedAt} />
-                <button onClick={() => attempt(restore(draftId, revision))}>
-                  <RotateCcw /> Restore
-                </button>
-              </header>
-              <p>{excerpt}</p>
-            </li>
-          ))}
+        {pages.length > 0 && !drafts.length && !more && <li className="empty">{t("noneDeleted")}</li>}
+        {drafts.map(({ draftId, subject, excerpt, revision, deletedAt }) => (
+          <li key={draftId} className="card notice">
+            <header>
+              <h2>{subject || t("noSubject")}</h2>
+              <Time value={deletedAt} />
+              <button onClick={() => attempt(restore(draftId, revision))}>
+                <RotateCcw /> {t("restore")}
+              </button>
+            </header>
+            <p>{excerpt}</p>
+          </li>
+        ))}
         {more && <EndOfList key={pages.length} onReach={more} />}
       </ul>
     </Page>

@@ -1,8 +1,11 @@
 import { useSyncExternalStore, type ReactElement } from "react";
+import { useTranslation } from "react-i18next";
 import { Link } from "wouter";
 import { postern } from "../api/client";
 import { useLiveQuery } from "../api/use-live-query";
+import { missedBy } from "../composer/deliveries";
 import type { ListedFragment } from "../generated/graphql";
+import { useIsRemoved } from "../history/removed";
 import { More } from "../ui/More";
 import { Pending } from "../ui/Pending";
 import { Time } from "../ui/Time";
@@ -19,6 +22,8 @@ interface Props {
 }
 
 export function DraftList(props: Props): ReactElement {
+  const { t } = useTranslation("drafts");
+  const isRemoved = useIsRemoved();
   const { folder, search, openId, after } = props;
   const variables = { status: folder === "sent" ? ["SENT" as const] : null, search: search || null, after };
   const { data, failure } = useLiveQuery(ListDrafts, variables, "DRAFT");
@@ -29,10 +34,11 @@ export function DraftList(props: Props): ReactElement {
       </li>
     );
 
-  const { nodes, pageInfo } = data.drafts;
+  const { pageInfo } = data.drafts;
+  const nodes = data.drafts.nodes.filter(({ id, revision }) => !isRemoved(id, revision));
   return (
     <>
-      {nodes.length === 0 && !after && <li className="empty">{search ? "Nothing matches." : "Nothing here yet."}</li>}
+      {nodes.length === 0 && !after && <li className="empty">{t(search ? "noMatch" : "empty")}</li>}
       {nodes.map((draft) => (
         <Row key={draft.id} draft={draft} folder={folder} open={draft.id === openId} />
       ))}
@@ -48,25 +54,28 @@ export function DraftList(props: Props): ReactElement {
 const nothingToHear = (): (() => void) => () => undefined;
 
 function Row({ draft, folder, open }: { draft: ListedFragment; folder: FolderName; open: boolean }): ReactElement {
+  const { t } = useTranslation("drafts");
   const editor = postern.drafts.peek(draft.id);
   const stuck = useSyncExternalStore(editor?.subscribe ?? nothingToHear, () =>
     Boolean(editor?.state.error ?? editor?.state.uploads.some(({ error }) => error)),
   );
   const recipients = draft.participants.filter(({ type }) => type !== "FROM" && type !== "REPLY_TO");
-  const troubled = draft.status === "FAILED" || draft.status === "UNCONFIRMED";
+  const { status, sendAt } = draft;
+  const missed = missedBy(draft).length;
+  function tag(): string | undefined {
+    if (stuck) return t("tags.notSaved");
+    if (missed) return t("tags.missed", { count: missed });
+    if (status === "SCHEDULED") return t("tags.SCHEDULED", { at: sendAt });
+    return status === "EDITING" || status === "SENT" ? undefined : t(`tags.${status}`);
+  }
+  const troubled = stuck || missed > 0 || status === "FAILED" || status === "UNCONFIRMED";
   return (
     <li>
       <Link className="row" to={`/${folder}/${draft.id}`} aria-current={open || undefined}>
-        <span className="who">{recipients.map(nameOf).join(", ") || "No recipient"}</span>
+        <span className="who">{recipients.map(nameOf).join(", ") || t("noRecipient")}</span>
         <Time value={draft.updatedAt} />
-        <strong>{draft.subject || "No subject"}</strong>
-        {stuck ? (
-          <span className="tag bad">Not saved</span>
-        ) : (
-          !["EDITING", "SENT"].includes(draft.status) && (
-            <span className={troubled ? "tag bad" : "tag"}>{draft.status.toLowerCase()}</span>
-          )
-        )}
+        <strong>{draft.subject || t("noSubject")}</strong>
+        {tag() && <span className={troubled ? "tag bad" : "tag"}>{tag()}</span>}
         <span className="excerpt">{draft.excerpt}</span>
       </Link>
     </li>

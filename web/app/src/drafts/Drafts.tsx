@@ -1,16 +1,21 @@
 import { PenLine, Trash2 } from "lucide-react";
-import { useState, type ReactElement } from "react";
+import { useEffect, useState, type ReactElement } from "react";
+import { useTranslation } from "react-i18next";
 import { Link } from "wouter";
 import { DraftView } from "../composer/DraftView";
+import { discardUntouched } from "../composer/untouched";
 import { SearchBox } from "../ui/SearchBox";
 import { useTitle } from "../ui/use-title";
 import { DraftList, type FolderName } from "./DraftList";
 
 /** The drafts that the gateway keeps, unsent or sent, beside the open one. */
 export function Drafts({ name, openId }: { name: FolderName; openId?: string }): ReactElement {
-  const title = name === "sent" ? "Sent from Postern" : "Drafts";
+  const { t } = useTranslation("drafts");
+  const title = t(`titles.${name}`);
   useTitle(title);
   const [search, setSearch] = useState("");
+  // For those that a closed tab has left.
+  useEffect(discardUntouched, []);
 
   return (
     <div className={openId ? "folder open" : "folder"}>
@@ -19,11 +24,11 @@ export function Drafts({ name, openId }: { name: FolderName; openId?: string }):
           <h1>{title}</h1>
           {name === "drafts" && (
             <Link className="button quiet" to="/deleted-drafts">
-              <Trash2 /> Deleted drafts
+              <Trash2 /> {t("titles.deleted")}
             </Link>
           )}
         </header>
-        <SearchBox placeholder="Search" value={search} onSearch={setSearch} />
+        <SearchBox placeholder={t("search")} value={search} onSearch={setSearch} />
         <ul>
           <DraftList key={search} folder={name} search={search} openId={openId} />
         </ul>
@@ -33,7 +38,7 @@ export function Drafts({ name, openId }: { name: FolderName; openId?: string }):
       ) : (
         <div className="blank">
           <PenLine />
-          <p>Pick a mail from the list, or compose a new one.</p>
+          <p>{t("pick")}</p>
         </div>
       )}
     </div>

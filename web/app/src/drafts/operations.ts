@@ -15,7 +15,10 @@ export const Listed = graphql(`
     status
     subject
     excerpt
+    revision
     updatedAt
+    sendAt
+    deliveries { status }
     participants { type address label }
   }
 `);

@@ -1,33 +1,40 @@
-import { diffWordsWithSpace } from "diff";
+import { diffArrays, diffWordsWithSpace } from "diff";
 import { useMemo, type ReactElement } from "react";
 
-/** Leaves of unchanged text only what lies next to a change. */
-function shorten(text: string, isFirst: boolean, isLast: boolean): string {
-  if (text.length < 160) return text;
-  const head = isFirst ? "" : text.slice(0, 60).replace(/\S*$/, "");
-  const tail = isLast ? "" : text.slice(-60).replace(/^\S*/, "");
-  return `${head}…${tail}`;
+function Part({ value, added, removed }: { value: string; added: boolean; removed: boolean }): ReactElement {
+  if (added) return <ins>{value}</ins>;
+  return removed ? <del>{value}</del> : <>{value}</>;
 }
 
-/** Two texts as one, compared by words unless `whole`. */
-export function Diff({ before, after, whole }: { before: string; after: string; whole?: boolean }): ReactElement {
-  const parts = useMemo(() => {
-    // Two long texts with little in common would freeze the page.
-    const words = whole ? undefined : diffWordsWithSpace(before, after, { timeout: 500 });
-    return (
-      words ?? [
+/** The whole of `after`, compared by words with `before`. */
+export function TextDiff({ before, after }: { before: string; after: string }): ReactElement {
+  const parts = useMemo(
+    () =>
+      // Two long texts with little in common would freeze the page.
+      diffWordsWithSpace(before, after, { timeout: 500 }) ?? [
         { value: before, added: false, removed: true },
         { value: after, added: true, removed: false },
-      ]
-    );
-  }, [before, after, whole]);
+      ],
+    [before, after],
+  );
   return (
-    <dd>
-      {parts.map(({ value, added, removed }, n) => {
-        if (!value) return null;
-        if (added) return <ins key={n}>{value}</ins>;
-        return removed ? <del key={n}>{value}</del> : shorten(value, n === 0, n === parts.length - 1);
-      })}
+    <dd dir="auto">
+      {parts.map((part, n) => (
+        <Part key={n} {...part} />
+      ))}
     </dd>
+  );
+}
+
+export function ListDiff({ before, after }: { before: string[]; after: string[] }): ReactElement {
+  const entries = diffArrays(before, after).flatMap((part) => part.value.map((value) => ({ ...part, value })));
+  return (
+    <>
+      {entries.map((entry, n) => (
+        <dd key={n} dir="auto">
+          <Part {...entry} />
+        </dd>
+      ))}
+    </>
   );
 }

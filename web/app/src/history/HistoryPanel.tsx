@@ -1,103 +1,79 @@
-import { RotateCcw, X } from "lucide-react";
-import { useState, type ReactElement, type ReactNode } from "react";
-import { useLiveQuery } from "../api/use-live-query";
-import { graphql } from "../generated";
-import { Alert } from "../ui/Alert";
-import { More } from "../ui/More";
+import { X } from "lucide-react";
+import { Fragment, useState, type ReactElement } from "react";
+import { useTranslation } from "react-i18next";
+import { formatDate } from "../i18n/format";
+import { IconButton } from "../ui/IconButton";
+import { EndOfList } from "../ui/More";
 import { Pending } from "../ui/Pending";
-import { Time } from "../ui/Time";
-import { useAction } from "../ui/use-action";
-import { Changes } from "./Changes";
+import { GroupDetails, type Subject } from "./GroupDetails";
+import { dayOf, groupsOf, type Group } from "./groups";
+import { useRevisions } from "./use-revisions";
 
-const Changelog = graphql(`
-  query Changelog($id: ID!, $before: String) {
-    history(id: $id) {
-      id
-      changelog(last: 20, before: $before) {
-        nodes { number operation date mailbox }
-        pageInfo { hasPreviousPage startCursor }
-      }
-    }
-  }
-`);
-
-interface Props {
-  /** A draft or a contact. */
-  object: { id: string; revision: number };
-  /** Absent while the object cannot be changed. */
-  onRestore?: (revision: number) => Promise<void>;
+interface Props extends Subject {
+  /** For what saves itself while it is written. */
+  groupsSaves?: boolean;
   onClose: () => void;
 }
 
-export function HistoryPanel({ object, onRestore, onClose }: Props): ReactElement {
-  const [open, setOpen] = useState<number | undefined>(object.revision);
-  const action = useAction();
+const MOVES = ["Drafts", "Outbox", "Sent"] as const;
 
-  const details = (number: number): ReactNode => (
-    <div className="details">
-      <Changes id={object.id} revision={number} />
-      {onRestore && number !== object.revision && (
-        <button aria-disabled={action.busy} onClick={() => action.run(() => onRestore(number))}>
-          <RotateCcw /> Restore this revision
-        </button>
-      )}
-      <Alert>{action.failure}</Alert>
-    </div>
-  );
+function timeOf({ first, last }: Group): string {
+  const times = [first, last].map(({ date }) => formatDate(date, { timeStyle: "short" }));
+  return [...new Set(times)].join(" – ");
+}
+
+export function HistoryPanel({ groupsSaves = false, onClose, ...subject }: Props): ReactElement {
+  const { t } = useTranslation("history");
+  const { id, revision } = subject.object;
+  const { revisions, failure, retry, older } = useRevisions(id, revision);
+  /** Any revision of the open group. */
+  const [open, setOpen] = useState<number | undefined>(revision);
+  const groups = groupsOf(revisions ?? [], groupsSaves);
+
+  function summaryOf({ saves, last }: Group): string {
+    if (last.operation === "DELETE") return t("deleted");
+    if (last.operation === "MOVE") {
+      const move = groupsSaves ? MOVES.find((name) => name === last.mailbox) : undefined;
+      return move ? t(`moves.${move}`) : t("moved", { folder: last.mailbox });
+    }
+    if (last.number === 1) return t("created");
+    return saves.length === 1 ? t("changed") : t("saves", { count: saves.length });
+  }
 
   return (
-    <aside className="history" aria-label="History" onKeyDown={({ key }) => (key === "Escape" ? onClose() : undefined)}>
+    <aside
+      className="history"
+      aria-label={t("title")}
+      onKeyDown={({ key }) => (key === "Escape" ? onClose() : undefined)}
+    >
       <header className="toolbar">
-        <h2>History</h2>
-        <button className="quiet" autoFocus aria-label="Close history" onClick={onClose}>
-          <X />
-        </button>
+        <h2>{t("title")}</h2>
+        <IconButton icon={X} autoFocus label={t("close")} onClick={onClose} />
       </header>
+      {(failure !== undefined || !revisions) && <Pending failure={failure} onRetry={retry} />}
       <ol>
-        <Revisions id={object.id} open={open} onOpen={setOpen} details={details} />
+        {groups.map((group, n) => {
+          const { first, last } = group;
+          const newer = groups[n - 1];
+          const isOpen = open !== undefined && first.number <= open && open <= last.number;
+          return (
+            <Fragment key={first.number}>
+              {(!newer || dayOf(newer.first) !== dayOf(first)) && (
+                <li className="day">
+                  <h3>{dayOf(first)}</h3>
+                </li>
+              )}
+              <li className="revision">
+                <button aria-expanded={isOpen} onClick={() => setOpen(isOpen ? undefined : last.number)}>
+                  <strong>{timeOf(group)}</strong> <span>{summaryOf(group)}</span>
+                </button>
+                {isOpen && <GroupDetails {...subject} group={group} />}
+              </li>
+            </Fragment>
+          );
+        })}
+        {older && <EndOfList key={`before ${revisions?.[0]?.number ?? 0}`} onReach={older} />}
       </ol>
     </aside>
-  );
-}
-
-interface RevisionsProps {
-  id: string;
-  before?: string | null;
-  open?: number;
-  onOpen: (number?: number) => void;
-  details: (number: number) => ReactNode;
-}
-
-function Revisions(props: RevisionsProps): ReactElement {
-  const { id, before, open, onOpen, details } = props;
-  const { data, failure } = useLiveQuery(Changelog, { id, before }, "DRAFT", "GROUPWARE_OBJECT");
-  if (!data?.history)
-    return (
-      <li>
-        <Pending failure={failure} />
-      </li>
-    );
-
-  const { nodes, pageInfo } = data.history.changelog;
-  return (
-    <>
-      {nodes.toReversed().map(({ number, operation, date, mailbox }) => (
-        <li key={number} className="revision">
-          <button aria-expanded={number === open} onClick={() => onOpen(number === open ? undefined : number)}>
-            <strong>Revision {number}</strong>{" "}
-            <span>
-              {{ APPEND: number === 1 ? "Started" : "", MOVE: `To ${mailbox}`, DELETE: "Deleted" }[operation]}
-            </span>{" "}
-            <Time value={date} />
-          </button>
-          {number === open && details(number)}
-        </li>
-      ))}
-      {pageInfo.hasPreviousPage && (
-        <More>
-          <Revisions {...props} before={pageInfo.startCursor} />
-        </More>
-      )}
-    </>
   );
 }

@@ -44,7 +44,8 @@ interface Thrown extends Partial<Problem> {
 function textAt(key: string, values?: unknown): string | undefined {
   const translate = i18next.t as (key: string, options: object) => string;
   const count = (values as { count?: unknown } | null | undefined)?.count;
-  return translate(key, { ns: "i18n", replace: values ?? {}, count, defaultValue: "" }) || undefined;
+  // The composer has the texts of postern-client's own reasons.
+  return translate(key, { ns: ["i18n", "composer"], replace: values ?? {}, count, defaultValue: "" }) || undefined;
 }
 
 /** Takes a `UserError`, a GraphQL error, urql's `CombinedError`, a `PosternError`, or anything else that was thrown. */

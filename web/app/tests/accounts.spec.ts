@@ -83,7 +83,8 @@ test("an account outlives an outage, a changed password and a move to another ho
     });
 
     await test.step("the warning leads to a form for the new password", async () => {
-      await account.getByRole("link", { name: "Password and servers" }).click();
+      await goTo(page, "All inboxes");
+      await alert(page, address).getByRole("link", { name: "Enter the password" }).click();
       await expect(field(page, "Password")).toBeFocused();
       await page.keyboard.type("second");
       await page.keyboard.press("Enter");

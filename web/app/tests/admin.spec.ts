@@ -23,12 +23,6 @@ test("an admin invites, changes and deletes a user, and looks after the queue, b
   await signIn(page, site.app, person);
   await goTo(page, "Administration");
 
-  await test.step("a sync says first what it would do", async () => {
-    await press(button(page, "Compare with Keycloak"));
-    await expect(page.getByText(/^To add: [1-9]/)).toBeVisible();
-    await expect(button(page, "Apply")).toBeFocused();
-  });
-
   await test.step("a new user gets a role and an invitation, and then another", async () => {
     await press(link("Add user"));
     await field(page, "First name").fill("Ina");
@@ -75,6 +69,22 @@ test("an admin invites, changes and deletes a user, and looks after the queue, b
     await expect(field(page, "Main address")).toHaveValue(`new-${username}@example.org`);
   });
 
+  await test.step("failed provisioning is shown, and can be tried again", async () => {
+    // This site provisions nothing, so the failure is made up.
+    const failed = JSON.stringify([{ target: "leantime", status: "FAILED", lastError: "No answer." }]);
+    await page.route("**/graphql", async (route) => {
+      const body = await (await route.fetch()).text();
+      await route.fulfill({ contentType: "application/json", body: body.replace(/(?<="provisioning":)\[]/, failed) });
+    });
+    await page.reload();
+    const card = page.getByRole("region", { name: "Accounts in other systems" });
+    await expect(card.getByRole("listitem")).toHaveText(/leantime.*No answer.*Failed/);
+    const retried = page.waitForResponse((reply) => /"RetryProvisioning"/.test(reply.request().postData() ?? ""));
+    await press(button(card, "Try again"));
+    expect(await (await retried).json()).toEqual({ data: { userRetryProvisioning: { userErrors: [] } } });
+    await page.unrouteAll({ behavior: "wait" });
+  });
+
   await test.step("they are deleted", async () => {
     await press(button(page, "Delete user"));
     await expect(lastAction(page)).toContainText("Ina Vited was deleted.");
@@ -99,7 +109,7 @@ test("an admin invites, changes and deletes a user, and looks after the queue, b
     await field(page, "Status").selectOption("Failed");
     await expect(entry(later)).toHaveCount(0);
     await expect(entry(refused)).toContainText("550");
-    const retried = page.waitForResponse(async (reply) => /"notificationRetry"/.test(await reply.text()));
+    const retried = page.waitForResponse((reply) => /"RetryNotification"/.test(reply.request().postData() ?? ""));
     await press(button(entry(refused), "Try again"));
     expect(await (await retried).json()).toEqual({ data: { notificationRetry: { userErrors: [] } } });
   });

@@ -8,9 +8,9 @@ import { freePort } from "../../testing/port";
 import { runPosternWith, startPostern } from "../../testing/process";
 import { builtApp } from "./builds";
 import { newPerson, unique } from "./realm";
-import { button, signIn } from "./steps";
+import { button, goTo, signIn } from "./steps";
 
-test("an empty realm, init and serve lead to a sign-in, a created user, and a logout that ends the token", async ({ page }) => {
+test("an empty realm, init and serve lead to a sign-in, a created user, a sync, and a logout that ends the token", async ({ page }) => {
   const [realm, person, folder] = [unique("site"), newPerson(), await mkdtemp(path.join(tmpdir(), "postern-init-"))];
   await adminOf("", "POST", "", { realm, enabled: true });
   const { username, email, password } = person;
@@ -38,6 +38,14 @@ test("an empty realm, init and serve lead to a sign-in, a created user, and a lo
       'mutation { userCreate(input: { username: "new", email: "new@home.example" }) { user { id } userErrors { message } } }',
     );
     expect(await (await adminOf(realm, "GET", `/users/${userCreate.user.id}`)).json()).toMatchObject({ username: "new" });
+
+    await adminOf(realm, "POST", "/users", { username: "unseen", enabled: true });
+    await goTo(page, "Administration");
+    await button(page, "Compare with Keycloak").click();
+    await expect(page.getByText("To add: 1.")).toBeVisible();
+    await expect(page.getByRole("link", { name: "unseen" })).toHaveCount(0);
+    await button(page, "Apply").click();
+    await expect(page.getByRole("link", { name: "unseen" })).toBeVisible();
 
     await button(page, "Sign out").click();
     await expect(button(page, "Sign in")).toBeVisible();

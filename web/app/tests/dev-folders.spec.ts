@@ -43,11 +43,9 @@ test("folders nest, any but the inbox can be renamed and deleted, and a search l
     await button(page, item).click();
   }
 
-  await test.step("the sidebar has one Drafts, one Sent an account, and a colour for each", async () => {
+  await test.step("the sidebar has one Drafts, and one Sent an account", async () => {
     await expect(folder("Sent")).toBeVisible();
     await expect(nav.getByRole("link", { name: /drafts|sent/i })).toHaveText([/Drafts/, /Sent/]);
-    const colours = await nav.locator(".swatch").evaluateAll((all) => all.map((one) => one.style.background));
-    expect(new Set(colours).size).toBe(2);
   });
 
   await test.step("Archiv gets a subfolder and a new name, and is deleted", async () => {

@@ -142,6 +142,9 @@ test("one inbox spans all accounts, names the one that is down, and answers as t
     await expect(page.getByRole("link", { name: "All inboxes 2 unread" })).toBeVisible();
     await expect(row(page, "At ")).toHaveCount(2);
 
+    const swatches = page.getByRole("navigation").locator(".swatch");
+    expect(new Set(await swatches.evaluateAll((all) => all.map(({ style }) => style.background))).size).toBe(2);
+
     cable.cut();
     await button(page, "Refresh").click();
     await expect(alert(page, `Mail from ${address} is missing.`)).toBeVisible();

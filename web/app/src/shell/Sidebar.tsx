@@ -75,7 +75,9 @@ export function Sidebar(): ReactElement {
           <NavLink {...within("/sent")} icon={hasMailboxes ? MailCheck : Send}>
             {t(hasMailboxes ? "delivery" : "sent")}
           </NavLink>
-          <FolderTree />
+          <div className="trees">
+            <FolderTree />
+          </div>
           <div className="rest">
             <NavLink {...within("/contacts")} icon={BookUser}>
               {t("contacts")}

@@ -49,7 +49,7 @@ test.describe("on Vite's development server", () => {
     await page.route("**/graphql", (route) =>
       route.request().postData()?.includes("ListMessages") ? failed.then(() => route.abort()) : route.fallback(),
     );
-    await goTo(page, "All inboxes");
+    await page.goto(`${devSite.app}/mail`);
     await expect(page.getByRole("main").getByText("Loading…")).toBeVisible();
     fail();
     await expect(alert(page, "The server cannot be reached.")).toBeVisible();

@@ -37,7 +37,7 @@ fn main() -> Result<(), Box<dyn Error>> {
 
     let (lock, installed) = (fs::read("web/package-lock.json")?, out.join("installed-lock"));
     if fs::read(&installed).ok().as_ref() != Some(&lock) {
-        npm(&web, &["ci", "--no-audit", "--no-fund", "--ignore-scripts", "--include=dev"])?;
+        npm(&web, &["ci", "--no-audit", "--no-fund", "--ignore-scripts", "--omit=dev"])?;
         fs::write(installed, lock)?;
     }
     npm(&web, &["run", "build"])

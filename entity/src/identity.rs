@@ -80,6 +80,9 @@ pub struct ServerCheck {
     pub message: Option<String>,
     /// The fault is the operator's, so the user is not alarmed.
     pub is_ours: bool,
+    /// The server refused the sign-in, and did not say that the password is wrong.
+    #[serde(default)]
+    pub may_pass: bool,
 }
 
 text_enum!(Protocol { Imap = "IMAP", Smtp = "SMTP", });

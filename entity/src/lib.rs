@@ -65,6 +65,7 @@ pub mod job;
 pub mod local_alias;
 pub mod marker;
 pub mod notification;
+pub mod placement;
 pub mod provisioning;
 pub mod revision;
 pub mod search_shard;

@@ -13,6 +13,14 @@ const MOST_LEVELS: usize = 50;
 const USUALLY_SHARED: [&str; 6] =
     ["shared", "public", "user", "other users", "shared folders", "public folders"];
 
+/// Of calendars, contacts, tasks, and the journal.
+const GROUPWARE: [&str; 4] = [
+    "calendar,kalender,calendrier,calendario,agenda",
+    "contacts,kontakte,contactos,contatti,contactpersonen",
+    "tasks,aufgaben,tâches,tareas,attività,taken",
+    "journal,diario,logboek",
+];
+
 /// As the server spells it.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct FolderName(pub Vec<u8>);
@@ -113,6 +121,7 @@ pub struct Folders {
     delimiter: Option<u8>,
     /// One mail can be in several folders, as on Gmail.
     pub are_labels: bool,
+    pub is_exchange: bool,
 }
 
 impl Folders {
@@ -166,7 +175,13 @@ impl Folders {
             });
             (folder.is_shared, levels.collect::<Vec<_>>())
         });
-        Self { all: all.into_iter().map(Arc::new).collect(), prefix, delimiter, are_labels: false }
+        Self {
+            all: all.into_iter().map(Arc::new).collect(),
+            prefix,
+            delimiter,
+            are_labels: false,
+            is_exchange: false,
+        }
     }
 
     pub fn named(&self, name: &FolderName) -> Option<&Arc<Folder>> {
@@ -195,17 +210,30 @@ impl Folders {
 
     /// Those that together hold each of the person's mails once, but for Trash and Junk.
     pub fn searchable(&self) -> Vec<FolderName> {
-        let whole = self.all.iter().find(|folder| self.are_labels && folder.has("\\all"));
+        if let Some(whole) = self.all_mail() {
+            return vec![whole.name.clone()];
+        }
+        // Exchange and Kolab show a person's calendar and the like as folders.
+        let is_groupware = |folder: &Folder, names: &str| {
+            names.split(',').any(|name| folder.path[0].to_lowercase() == name)
+        };
+        let has_groupware = self.is_exchange
+            || GROUPWARE[..3]
+                .iter()
+                .all(|names| self.all.iter().any(|folder| is_groupware(folder, names)));
         let each = self.all.iter().filter(|folder| {
             folder.holds_messages
                 && !(folder.is_shared
                     || folder.is_view()
-                    || matches!(folder.role, Some(Role::Trash | Role::Junk)))
+                    || matches!(folder.role, Some(Role::Trash | Role::Junk))
+                    || (has_groupware && GROUPWARE.iter().any(|names| is_groupware(folder, names))))
         });
-        whole.map_or_else(
-            || each.map(|folder| folder.name.clone()).collect(),
-            |whole| vec![whole.name.clone()],
-        )
+        each.map(|folder| folder.name.clone()).collect()
+    }
+
+    /// Where folders are labels, the one that holds every mail but for Trash and Junk.
+    pub fn all_mail(&self) -> Option<&Arc<Folder>> {
+        self.all.iter().find(|folder| self.are_labels && folder.has("\\all"))
     }
 
     /// The name for a folder of the person's own. The error is for them.
@@ -274,6 +302,14 @@ impl Folder {
         let holds_messages =
             !attributes.iter().any(|one| one == "\\noselect" || one == "\\nonexistent");
         Self { name, path, parent, role: None, holds_messages, is_shared, delimiter, attributes }
+    }
+
+    /// Whether it is the one that a person means by this, which is in lower case.
+    pub fn is_called(&self, name: &str) -> bool {
+        let name = if name == "spam" && self.role == Some(Role::Junk) { "junk" } else { name };
+        self.role.is_some_and(|role| role.usual_name().eq_ignore_ascii_case(name))
+            || self.path.last().is_some_and(|last| last.to_lowercase() == name)
+            || self.path.join("/").to_lowercase() == name
     }
 
     fn has(&self, attribute: &str) -> bool {

@@ -6,6 +6,7 @@ pub mod folders;
 pub mod html;
 pub mod merge;
 pub mod mime;
+pub mod search;
 pub mod trigrams;
 pub mod vcard;
 pub mod words;

@@ -18,6 +18,7 @@ mod m0009_file_store;
 mod m0010_search_index;
 mod m0011_safe_defaults;
 mod m0012_webmail;
+mod m0013_placements;
 mod table;
 
 pub use sea_orm_migration::MigratorTrait;
@@ -39,6 +40,7 @@ impl MigratorTrait for Migrator {
             Box::new(m0010_search_index::Migration),
             Box::new(m0011_safe_defaults::Migration),
             Box::new(m0012_webmail::Migration),
+            Box::new(m0013_placements::Migration),
         ]
     }
 }

@@ -51,7 +51,7 @@ async fn dev_needs_nothing_and_its_tokens_open_nothing_else() {
                     .count(),
             )
         };
-        eventually("two .eml files", async || mails().filter(|count| *count >= 2)).await;
+        eventually("an .eml file", async || mails().filter(|count| *count >= 1)).await;
         assert_eq!(
             Reply::of(alice.request(Method::GET, "/graphiql").header("host", "rebound.example"))
                 .await

@@ -39,7 +39,7 @@ async fn the_settings_that_it_writes_work_from_any_folder_and_are_never_overwrit
     let written = files(folder.path());
     assert!(
         succeeded
-            && said.contains(&format!("VITE_ISSUER={}\n", realm.issuer))
+            && said.contains(&format!("\"issuer\":\"{}\"", realm.issuer))
             && said.contains("VITE_API_URL=https://api.example.org\n")
             && said.contains("mail.relay_url"),
         "{said}"
@@ -93,7 +93,6 @@ fn without_a_terminal_it_names_all_that_is_missing_or_wrong_and_writes_nothing()
     assert!(
         [
             "--keycloak: expected",
-            "--app-url is missing",
             "--admin-user is empty",
             "--public-url is missing",
             "--mail-domain is missing"

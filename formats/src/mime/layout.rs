@@ -208,7 +208,7 @@ impl File {
             let value = part.type_parameters.text(name).filter(|value| is_token(value))?;
             Some(format!("; {name}={value}"))
         });
-        let is_picture = part.content_id.is_some() && mime_type.starts_with("image/");
+        let is_picture = part.content_id.is_some() && super::pictures::is_raster(mime_type);
         Self {
             is_inline: is_picture && is_related,
             is_doubtful: is_picture && is_related == (part.disposition == "attachment"),

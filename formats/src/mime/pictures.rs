@@ -179,3 +179,9 @@ mod tests {
         );
     }
 }
+
+/// Whether every browser shows a picture of this type, and runs no script in it.
+pub fn is_raster(mime_type: &str) -> bool {
+    let subtype = mime_type.split(';').next().unwrap_or_default().strip_prefix("image/");
+    subtype.is_some_and(|subtype| ["png", "jpeg", "gif", "webp", "avif", "bmp"].contains(&subtype))
+}

@@ -13,16 +13,12 @@ use futures_util::{StreamExt, TryStreamExt, stream};
 
 use super::{Person, Problem, Reply};
 use crate::{
-    api::request::client_address,
+    api::request::{authenticate, client_address},
     domain::{drafts, mail, sign_in},
-    kernel::access::Owner,
+    kernel::access::{Owner, Session, no_token},
     ops::Node,
     platform::error::Error,
 };
-
-/// No browser runs a script in these.
-const RASTER: [&str; 6] =
-    ["image/png", "image/jpeg", "image/gif", "image/webp", "image/avif", "image/bmp"];
 
 pub(super) async fn with_token(Person(owner): Person, path: Path<(String, String)>) -> Reply {
     from_draft(&owner, (&path.0, &path.1), to_save).await
@@ -38,10 +34,10 @@ pub(super) fn is_signed(request: &GuardContext<'_>) -> bool {
 
 pub(super) async fn with_link(node: Data<Node>, request: HttpRequest, file: Path<String>) -> Reply {
     let proof = signature(request.query_string()).unwrap_or_default();
-    let (owner, seconds_left) =
+    let (owner, session, seconds_left) =
         sign_in::open_link(&node.sign_in, &node, &file, proof, &client_address(&request)).await?;
     let head = |name, content_type: &str| {
-        let is_raster = RASTER.contains(&content_type.split(';').next().unwrap_or_default());
+        let is_raster = formats::mime::pictures::is_raster(content_type);
         let mut response = head(
             name,
             content_type,
@@ -54,17 +50,19 @@ pub(super) async fn with_link(node: Data<Node>, request: HttpRequest, file: Path
         response
     };
     let Some((draft_id, file_id)) = file.split_once('.') else {
-        return from_mail(&node, &owner, &file, head).await;
+        return from_mail(&node, (&owner, session), &file, head).await;
     };
     from_draft(&owner, (draft_id, file_id), head).await
 }
 
 pub(super) async fn mail_with_token(
     node: Data<Node>,
-    Person(owner): Person,
+    request: HttpRequest,
     file: Path<String>,
 ) -> Reply {
-    from_mail(&node, &owner, &file, to_save).await
+    let caller = authenticate(&node, &request).await?;
+    let (owner, (_, session)) = (caller.owner()?, caller.session().ok_or_else(no_token)?);
+    from_mail(&node, (&owner, session.clone()), &file, to_save).await
 }
 
 async fn from_draft(
@@ -80,7 +78,7 @@ async fn from_draft(
 /// A failure after the first piece breaks the connection off, so that no client takes half a file for all.
 async fn from_mail(
     node: &Node,
-    owner: &Owner,
+    (owner, session): (&Owner, Session),
     file: &str,
     head: impl FnOnce(String, &str) -> HttpResponseBuilder,
 ) -> Reply {
@@ -89,12 +87,16 @@ async fn from_mail(
         .ok_or_else(Problem::not_found)?;
     let mut response = head(download.name.clone(), &download.content_type);
     let first = download.next().await?.unwrap_or_default();
-    let rest = stream::try_unfold(download, async |mut download| {
-        let piece = download
-            .next()
-            .await
-            .map_err(|_| std::io::Error::other("a download from a mail server broke off"))?;
-        Ok(piece.map(|bytes| (bytes, download)))
+    let ended = Box::pin(sign_in::until_logged_out(node.without_budget(), session));
+    let rest = stream::try_unfold((download, ended), async |(mut download, mut ended)| {
+        let piece = tokio::select! {
+            biased;
+            () = &mut ended => None,
+            piece = download.next() => piece.ok(),
+        };
+        let piece = piece
+            .ok_or_else(|| std::io::Error::other("a download from a mail server broke off"))?;
+        Ok(piece.map(|bytes| (bytes, (download, ended))))
     });
     let pieces = stream::iter([std::io::Result::Ok(first)]).chain(rest);
     Ok(response.streaming(

@@ -1,65 +1,170 @@
-//! Marking, moving and erasing messages. Nothing is erased but what was asked for.
+//! Changing folders and messages. Nothing is erased but what was asked for.
 
-use formats::folders::FolderName;
+use std::collections::BTreeMap;
+
+use formats::{
+    folders::FolderName,
+    search::{Criteria, DELETED},
+};
 
 use super::{
     Session,
     command::{Command, uid_sets, uids_in},
+    connection::Batch,
+    fetch,
+    list::listed_in,
+    response::Value,
 };
-use crate::clients::mail_server::store::{DELETED, Filter, Outcome};
+use crate::clients::mail_server::{
+    exchange::Within,
+    store::{NewMail, Outcome, Quota, Store},
+};
 
 impl Session {
-    /// `flags` have been checked to be atoms.
-    pub(super) async fn store(
-        &mut self,
-        uids: &[u32],
-        sign: char,
-        flags: &[String],
-    ) -> Outcome<()> {
-        for set in uid_sets(uids).into_iter().filter(|_| !flags.is_empty()) {
-            self.connection
-                .ok(Command::new(format!(
-                    "UID STORE {set} {sign}FLAGS.SILENT ({})",
-                    flags.join(" ")
-                )))
-                .await?;
-        }
-        Ok(())
+    /// `start` and `end` stand around each set of the UIDs.
+    fn for_sets(&self, start: &str, uids: &[u32], end: &str) -> Vec<Command> {
+        let sets = uid_sets(uids, self.message_limit().map_or(usize::MAX, |most| most as usize));
+        sets.into_iter().map(|set| Command::new(format!("UID {start} {set}{end}"))).collect()
     }
 
-    pub(super) async fn move_or_copy(
+    /// The flags have been checked to be atoms.
+    pub(super) async fn set_marks(
         &mut self,
+        uids: &[u32],
+        add: &[String],
+        remove: &[String],
+    ) -> Outcome<BTreeMap<u32, Vec<String>>> {
+        let mut commands = Vec::new();
+        for (sign, flags) in [('+', add), ('-', remove)] {
+            // A few at a time keep the line short.
+            for some in flags.chunks(3) {
+                commands.extend(self.for_sets(
+                    "STORE",
+                    uids,
+                    &format!(" {sign}FLAGS ({})", some.join(" ")),
+                ));
+            }
+        }
+        commands.extend(self.for_sets("FETCH", uids, " (UID FLAGS)"));
+        let said = self.connection.all_ok(commands).await?.stages.swap_remove(0);
+        let told = fetch::gather(said.data).into_iter().filter(|(_, one)| one.has_flags);
+        Ok(told.map(|(uid, one)| (uid, one.message.flags)).collect())
+    }
+
+    pub(super) async fn send_to(
+        &mut self,
+        verb: &str,
         uids: &[u32],
         target: &FolderName,
     ) -> Outcome<Vec<(u32, u32)>> {
-        let verb = if self.has("MOVE") { "MOVE" } else { "COPY" };
+        let commands =
+            self.for_sets(verb, uids, "").into_iter().map(|command| command.text(&target.0));
+        let answers = self.connection.all_ok(commands).await?;
         let mut pairs = Vec::new();
-        for set in uid_sets(uids) {
-            let command = Command::new(format!("UID {verb} {set}")).text(&target.0);
-            let answer = self.connection.ok(command).await?;
-            let told = answer.code("COPYUID").filter(|_| self.has("UIDPLUS")).unwrap_or_default();
+        for told in answers.codes("COPYUID").filter(|_| self.has("UIDPLUS")) {
             if let [_validity, old, new] = told.split(' ').collect::<Vec<_>>()[..] {
                 pairs.extend(uids_in(old, uids.len()).into_iter().zip(uids_in(new, uids.len())));
             }
         }
-        pairs.retain(|(old, _)| uids.contains(old));
+        let asked: std::collections::HashSet<&u32> = uids.iter().collect();
+        pairs.retain(|(old, _)| asked.contains(old));
         Ok(pairs)
+    }
+
+    pub(super) async fn take_out_of_inbox(&mut self, uids: &[u32]) -> Outcome<()> {
+        self.connection
+            .all_ok(self.for_sets("STORE", uids, " -X-GM-LABELS (\\Inbox)"))
+            .await
+            .map(drop)
     }
 
     /// Without UIDPLUS they stay, flagged and hidden, while the folder holds other flagged messages.
     pub(super) async fn expunge(&mut self, uids: &[u32]) -> Outcome<()> {
-        self.store(uids, '+', &[DELETED.to_owned()]).await?;
+        self.connection.all_ok(self.for_sets("STORE", uids, " +FLAGS.SILENT (\\Deleted)")).await?;
         if self.has("UIDPLUS") {
-            for set in uid_sets(uids) {
-                self.connection.ok(Command::new(format!("UID EXPUNGE {set}"))).await?;
-            }
+            self.connection.all_ok(self.for_sets("EXPUNGE", uids, "")).await?;
         } else if !uids.is_empty() {
             // A plain EXPUNGE takes every flagged message with it.
-            let flagged = self.search("DELETED", &Filter::default()).await?;
-            if flagged.iter().all(|uid| uids.contains(uid)) {
-                self.connection.ok(Command::new("EXPUNGE")).await?;
+            let flagged =
+                (self as &mut dyn Store).search(Within::ALL, Criteria::flag(DELETED, true)).await?;
+            let asked: std::collections::HashSet<&u32> = uids.iter().collect();
+            if flagged.iter().all(|uid| asked.contains(uid)) {
+                self.connection.all_ok([Command::new("EXPUNGE")]).await?;
             }
         }
         Ok(())
+    }
+
+    #[tracing::instrument(target = "trace", name = "imap.append", skip_all)]
+    pub(super) async fn add(
+        &mut self,
+        name: &FolderName,
+        mail: NewMail<'_>,
+    ) -> Outcome<Option<u32>> {
+        let time =
+            mail.received_at.map(|time| time.format(" \"%d-%b-%Y %H:%M:%S +0000\"").to_string());
+        let marks = format!("({}){}", mail.flags.join(" "), time.unwrap_or_default());
+        let answers = self
+            .connection
+            .all_ok([Command::new("APPEND").text(&name.0).words(&marks).literal(mail.bytes)])
+            .await?;
+        let told = answers.codes("APPENDUID").next().filter(|_| self.has("UIDPLUS"));
+        Ok(told.and_then(|told| told.split_once(' ')?.1.parse().ok()))
+    }
+
+    /// Some servers will not rename or delete a selected folder. CLOSE would expunge it.
+    pub(super) async fn leave_folder(&mut self) -> Outcome<()> {
+        (self as &mut dyn Store).select(&FolderName::inbox()).await.map(drop)
+    }
+
+    pub(super) async fn rename_with_subscriptions(
+        &mut self,
+        name: &FolderName,
+        new: &FolderName,
+    ) -> Outcome<()> {
+        self.leave_folder().await?;
+        let list = self.connection.run(Command::new(r#"LSUB "" "*""#)).await?;
+        self.connection.all_ok([Command::new("RENAME").text(&name.0).text(&new.0)]).await?;
+        let below = listed_in(&list.said, "LSUB").into_iter().filter_map(|one| {
+            let rest = one
+                .name
+                .0
+                .strip_prefix(&name.0[..])
+                .filter(|rest| rest.first().copied() == one.delimiter && !rest.is_empty())?;
+            Some((one.name.clone(), FolderName([&new.0[..], rest].concat())))
+        });
+        let pairs = [(name.clone(), new.clone())].into_iter().chain(below);
+        self.subscriptions(
+            pairs.flat_map(|(old, new)| [("UNSUBSCRIBE", old), ("SUBSCRIBE", new)]).collect(),
+        )
+        .await;
+        Ok(())
+    }
+
+    /// Other programs show only the folders that are subscribed to. They can do without, so a refusal is no failure.
+    pub(super) async fn subscriptions(&mut self, changes: Vec<(&str, FolderName)>) {
+        let commands = changes.iter().map(|(verb, name)| Command::new(*verb).text(&name.0));
+        self.connection.run_together(&Batch::of(commands)).await;
+    }
+
+    /// Of the inbox's quotas, the one with the least room.
+    pub(super) async fn storage_quota(&mut self) -> Outcome<Option<Quota>> {
+        if !self.has("QUOTA") {
+            return Ok(None);
+        }
+        let answers = self.connection.all_ok([Command::new("GETQUOTAROOT INBOX")]).await?;
+        let limits = answers.stages[0]
+            .lines("QUOTA")
+            .filter_map(<[Value]>::last)
+            .flat_map(|list| list.list().chunks_exact(3));
+        let bytes =
+            |kibibytes: &Value| kibibytes.number::<u64>().map(|count| count.saturating_mul(1024));
+        let quotas = limits.filter(|limit| limit[0].is("STORAGE")).filter_map(|limit| {
+            Some(Quota {
+                used_bytes: bytes(&limit[1])?,
+                limit_bytes: bytes(&limit[2]).filter(|limit| *limit > 0)?,
+            })
+        });
+        Ok(quotas.min_by_key(|quota| quota.limit_bytes.saturating_sub(quota.used_bytes)))
     }
 }

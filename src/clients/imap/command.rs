@@ -2,18 +2,20 @@
 
 use std::fmt::Write;
 
+/// Yahoo takes lines of only 1,000 bytes, and the rest of a command needs room too.
+const SET_BYTES: usize = 600;
+
+#[derive(Clone)]
 pub(super) struct Command {
     /// Each run of the line, with the literal that follows it.
     pub runs: Vec<(Vec<u8>, Vec<u8>)>,
     pub end: Vec<u8>,
-    /// Of each literal in the answer, the rest is skipped.
-    pub literal_bytes: usize,
 }
 
 impl Command {
     /// `words` are ours, or have been checked.
     pub(super) fn new(words: impl Into<String>) -> Self {
-        Self { runs: Vec::new(), end: words.into().into_bytes(), literal_bytes: 256 << 10 }
+        Self { runs: Vec::new(), end: words.into().into_bytes() }
     }
 
     pub(super) fn words(mut self, words: &str) -> Self {
@@ -39,22 +41,27 @@ impl Command {
     }
 }
 
-/// As sets such as `1:3,7`, each short enough for any server.
-pub(super) fn uid_sets(uids: &[u32]) -> Vec<String> {
+/// As sets such as `1:3,7`, each short enough for any server, and of at most so many UIDs.
+pub(super) fn uid_sets(uids: &[u32], most: usize) -> Vec<String> {
     let mut sorted = uids.to_vec();
     sorted.sort_unstable();
     sorted.dedup();
-    let set = |uids: &[u32]| {
+    let mut sets = Vec::new();
+    for some in sorted.chunks(most) {
         let mut set = String::new();
-        for run in uids.chunk_by(|a, b| a + 1 == *b) {
+        for run in some.chunk_by(|a, b| a + 1 == *b) {
+            if set.len() > SET_BYTES {
+                sets.push(std::mem::take(&mut set));
+            }
+            let comma = if set.is_empty() { "" } else { "," };
             let _ = match run {
-                [first, .., last] => write!(set, ",{first}:{last}"),
-                _ => write!(set, ",{}", run[0]),
+                [first, .., last] => write!(set, "{comma}{first}:{last}"),
+                _ => write!(set, "{comma}{}", run[0]),
             };
         }
-        set.split_off(1)
-    };
-    sorted.chunks(500).map(set).collect()
+        sets.push(set);
+    }
+    sets
 }
 
 /// The UIDs of a set that the server wrote, up to `most` of them.

@@ -1,54 +1,62 @@
-//! Commands and their answers on one connection, within limits of time and size.
+//! Commands and their answers on one connection, within limits of time.
 
-use std::{io::ErrorKind, time::Duration};
+use std::{
+    collections::HashMap,
+    io::ErrorKind,
+    time::{Duration, Instant},
+};
 
-use entity::identity::CheckOutcome;
-use tokio::io::{AsyncBufReadExt, AsyncReadExt, AsyncWriteExt, BufReader};
+use tokio::io::{AsyncWriteExt, WriteHalf};
 
 use super::{
     command::Command,
-    response::{Parser, Response, Status, Value, Verdict},
+    reader::Reader,
+    refusal::{failure_of, not_imap},
+    response::{Response, Status, Value, Verdict},
 };
 use crate::clients::mail_server::{
     Failure,
     connector::{Stream, lost},
-    store::{Outcome, refusal},
+    store::Outcome,
 };
 
-const LINE_BYTES: u64 = 4 << 20;
-/// What the answer to one command may take in memory, where each value counts so much more than its text.
-const ANSWER_BYTES: usize = 64 << 20;
-const VALUE_BYTES: usize = 48;
-/// The codes (RFC 5530) and the words with which a server says that it will serve later.
-const PASSING_CODES: [&str; 5] = ["UNAVAILABLE", "SERVERBUG", "INUSE", "LIMIT", "THROTTLED"];
-const PASSING_WORDS: [&str; 8] = [
-    "simultaneous connections",
-    "too many connections",
-    "number of connections",
-    "throttl",
-    "try again later",
-    "temporar",
-    "server unavailable",
-    "bandwidth limit",
-];
-
 pub(super) struct Connection {
-    pub stream: BufReader<Stream>,
+    pub reader: Reader,
+    writer: WriteHalf<Stream>,
     timeout: Duration,
     tag: u32,
     /// Also true for good once it has broken.
     pub is_busy: bool,
-    /// The number of messages in the selected folder.
-    pub exists: u32,
-    /// How often the server has said that a message came, went or was marked.
-    pub changes: u32,
-    room: usize,
+    /// Whether a command may be sent before the last is answered.
+    pub pipelines: bool,
+    /// The longest literal that may be sent without waiting for a prompt.
+    pub eager_bytes: Option<usize>,
+}
+
+/// What a server has said apart from its verdicts.
+#[derive(Default)]
+pub(super) struct Said {
+    pub data: Vec<Vec<Value>>,
+    pub notes: Vec<Status>,
+}
+
+impl Said {
+    pub(super) fn code(&self, name: &str) -> Option<&str> {
+        self.notes.iter().find_map(|status| status.code(name))
+    }
+
+    /// What follows the name in each response of that kind.
+    pub(super) fn lines(&self, name: &str) -> impl Iterator<Item = &[Value]> {
+        let lines = self
+            .data
+            .iter()
+            .filter_map(move |line| line.split_first().filter(|(first, _)| first.is(name)));
+        lines.map(|(_, rest)| rest)
+    }
 }
 
 pub(super) struct Answer {
-    pub data: Vec<Vec<Value>>,
-    /// The untagged ones.
-    pub notes: Vec<Status>,
+    pub said: Said,
     pub status: Status,
     pub was_prompted: bool,
 }
@@ -57,286 +65,318 @@ impl Answer {
     pub(super) fn is_ok(&self) -> bool {
         self.status.verdict == Verdict::Ok
     }
+}
 
-    pub(super) fn ok(self) -> Outcome<Self> {
-        if self.is_ok() { Ok(self) } else { Err(failure_of(&self.status)) }
+/// Commands that go out together. They stand in stages, of which each but the first begins with a command that
+/// servers carry out only when all before it are done. So what is said belongs to the first stage that is not.
+#[derive(Default)]
+pub(super) struct Batch {
+    /// Each with its stage.
+    commands: Vec<(usize, Command)>,
+    stages: usize,
+    /// Of each piece of a message, the rest is skipped.
+    pub piece_bytes: usize,
+    pub patience: Option<Duration>,
+    pub deadline: Option<Instant>,
+}
+
+impl Batch {
+    pub(super) fn of(commands: impl IntoIterator<Item = Command>) -> Self {
+        let commands = commands.into_iter().map(|command| (0, command)).collect();
+        Self { commands, stages: 1, ..Self::default() }
     }
 
-    pub(super) fn code(&self, name: &str) -> Option<&str> {
-        self.notes.iter().chain([&self.status]).find_map(|status| status.code(name))
+    pub(super) fn begin_stage(&mut self) -> usize {
+        self.stages += 1;
+        self.stages - 1
     }
 
-    /// What follows the name in each response of that kind.
-    pub(super) fn lines(&self, name: &str) -> impl Iterator<Item = &[Value]> {
-        self.data
-            .iter()
-            .filter_map(move |line| line.split_first().filter(|(first, _)| first.is(name)))
-            .map(|(_, rest)| rest)
+    /// Returns its number.
+    pub(super) fn add(&mut self, command: Command) -> usize {
+        self.commands.push((self.stages.saturating_sub(1), command));
+        self.commands.len() - 1
     }
 }
 
-pub(super) fn is_passing(status: &Status) -> bool {
-    let text = status.text.to_lowercase();
-    status.verdict == Verdict::Bye
-        || PASSING_CODES.iter().any(|code| status.code(code).is_some())
-        || PASSING_WORDS.iter().any(|words| text.contains(words))
+pub(super) struct Answers {
+    /// Of each command, with its tag.
+    pub tags: Vec<String>,
+    verdicts: Vec<Option<Status>>,
+    pub stages: Vec<Said>,
+    /// What was said of folders, at whichever stage.
+    pub of_folders: Said,
+    pub breakdown: Option<Failure>,
+    /// The first command without a verdict.
+    open: usize,
 }
 
-pub(super) fn failure_of(status: &Status) -> Failure {
-    if is_passing(status) {
-        Failure::temporary(&status.text)
-    } else if status.verdict == Verdict::No {
-        refusal(format!("The server refused: {}", status.text))
-    } else {
-        Failure::new(
-            CheckOutcome::ProtocolError,
-            format!("The server rejects our command: {}", status.text),
-        )
+impl Answers {
+    pub(super) fn verdict(&self, command: usize) -> Outcome<&Status> {
+        self.verdicts[command]
+            .as_ref()
+            .ok_or_else(|| self.breakdown.clone().unwrap_or_else(not_imap))
     }
-}
 
-pub(super) fn not_imap() -> Failure {
-    Failure::new(CheckOutcome::ProtocolError, "The server's answer is not IMAP. Check the port.")
+    pub(super) fn ok(&self, command: usize) -> Outcome<&Status> {
+        let status = self.verdict(command)?;
+        if status.verdict == Verdict::Ok { Ok(status) } else { Err(failure_of(status)) }
+    }
+
+    pub(super) fn all_ok(self) -> Outcome<Self> {
+        (0..self.tags.len()).try_for_each(|command| self.ok(command).map(drop))?;
+        Ok(self)
+    }
+
+    /// The rest of each code of that name, in a verdict or a note.
+    pub(super) fn codes(&self, name: &str) -> impl Iterator<Item = &str> {
+        let notes = self.stages.iter().flat_map(|said| &said.notes);
+        notes.chain(self.verdicts.iter().flatten()).filter_map(move |status| status.code(name))
+    }
+
+    fn said_at(&mut self, batch: &Batch) -> &mut Said {
+        let stage =
+            batch.commands.get(self.open).or(batch.commands.last()).map_or(0, |(stage, _)| *stage);
+        &mut self.stages[stage]
+    }
+
+    fn take_data(&mut self, batch: &Batch, line: Vec<Value>) {
+        let is_of_folders = line.first().is_some_and(|word| {
+            ["LIST", "LSUB", "STATUS", "NAMESPACE"].iter().any(|kind| word.is(kind))
+        });
+        if is_of_folders { &mut self.of_folders } else { self.said_at(batch) }.data.push(line);
+    }
+
+    fn take_verdict(&mut self, command: usize, status: Status) {
+        self.verdicts[command] = Some(status);
+        while self.verdicts.get(self.open).is_some_and(Option::is_some) {
+            self.open += 1;
+        }
+    }
 }
 
 impl Connection {
     pub(super) fn new(stream: Stream, timeout: Duration) -> Self {
-        let stream = BufReader::with_capacity(16 << 10, stream);
-        Self { stream, timeout, tag: 0, is_busy: false, exists: 0, changes: 0, room: ANSWER_BYTES }
+        let (reader, writer) = tokio::io::split(stream);
+        Self {
+            reader: Reader::new(reader),
+            writer,
+            timeout,
+            tag: 0,
+            is_busy: false,
+            pipelines: false,
+            eager_bytes: None,
+        }
+    }
+
+    /// What was read ahead is dropped.
+    pub(super) fn into_stream(self) -> Stream {
+        self.reader.into_stream().unsplit(self.writer)
     }
 
     pub(super) async fn run(&mut self, command: Command) -> Outcome<Answer> {
-        self.converse(command, &[]).await
+        self.converse(&command, &[]).await
     }
 
-    pub(super) async fn ok(&mut self, command: Command) -> Outcome<Answer> {
-        self.run(command).await?.ok()
+    /// Fails unless the server says OK to each.
+    pub(super) async fn all_ok(
+        &mut self,
+        commands: impl IntoIterator<Item = Command>,
+    ) -> Outcome<Answers> {
+        self.run_together(&Batch::of(commands)).await.all_ok()
     }
 
     /// Gives each prompt after the command the next of `replies`.
     pub(super) async fn converse(
         &mut self,
-        command: Command,
+        command: &Command,
         replies: &[String],
     ) -> Outcome<Answer> {
-        let megabytes = command.runs.iter().map(|(_, literal)| literal.len()).sum::<usize>() >> 20;
-        let limit = self.timeout.saturating_mul(1 + u32::try_from(megabytes).unwrap_or(1000));
-        let tag = self.begin()?;
-        let talk = async {
-            let (mut answer, mut replies) = (Gathered::default(), replies.iter());
-            let mut line = format!("{tag} ").into_bytes();
-            for (run, literal) in &command.runs {
-                self.write(
-                    &[&line, &run[..], format!(" {{{}}}\r\n", literal.len()).as_bytes()].concat(),
-                )
-                .await?;
-                if let Some(status) =
-                    self.until_turn(&tag, &mut answer, command.literal_bytes).await?
-                {
-                    return Ok(answer.with(status));
-                }
-                self.write(literal).await?;
-                line.clear();
-            }
-            self.write(&[&line, &command.end[..], b"\r\n"].concat()).await?;
-            loop {
-                if let Some(status) =
-                    self.until_turn(&tag, &mut answer, command.literal_bytes).await?
-                {
-                    return Ok(answer.with(status));
-                }
-                answer.was_prompted = true;
-                self.write(format!("{}\r\n", replies.next().ok_or_else(not_imap)?).as_bytes())
-                    .await?;
-            }
-        };
-        let answer = in_time(limit, talk).await?;
+        self.begin(0)?;
+        let tag = self.next_tag();
+        let answer = self.talk(&tag, command, replies).await?;
         self.is_busy = false;
         Ok(answer)
     }
 
-    /// Sends commands without literals all at once. Returns the data of them all, and each one's verdict.
-    pub(super) async fn run_together(
-        &mut self,
-        commands: &[Command],
-    ) -> Outcome<(Vec<Vec<Value>>, Vec<Status>)> {
-        let (limit, first) = (self.timeout, self.begin()?);
-        let tags: Vec<String> =
-            (0..commands.len()).map(|index| format!("{first}x{index}")).collect();
+    async fn talk(&mut self, tag: &str, command: &Command, replies: &[String]) -> Outcome<Answer> {
+        let limit = self.time_for(command.runs.iter().map(|(_, literal)| literal.len()).sum());
         let talk = async {
-            let lines = tags
-                .iter()
-                .zip(commands)
-                .map(|(tag, command)| [tag.as_bytes(), b" ", &command.end, b"\r\n"].concat());
-            self.write(&lines.collect::<Vec<_>>().concat()).await?;
-            let (mut data, mut verdicts) = (Vec::new(), Vec::<Status>::new());
-            while verdicts.len() < tags.len() {
-                match self.read(4096).await? {
-                    Response::Status(status) if tags.contains(&status.tag) => verdicts.push(status),
-                    Response::Data(line) => data.push(line),
-                    _ => {}
+            let (mut said, mut replies, mut was_prompted) =
+                (Said::default(), replies.iter(), false);
+            let mut line = format!("{tag} ").into_bytes();
+            for (run, literal) in &command.runs {
+                write(
+                    &mut self.writer,
+                    &[&line, &run[..], format!(" {{{}}}\r\n", literal.len()).as_bytes()].concat(),
+                )
+                .await?;
+                if let Some(status) = self.until_turn(tag, &mut said).await? {
+                    return Ok(Answer { said, status, was_prompted });
                 }
+                write(&mut self.writer, literal).await?;
+                line.clear();
             }
-            verdicts.sort_by_key(|status| tags.iter().position(|tag| *tag == status.tag));
-            Ok((data, verdicts))
+            write(&mut self.writer, &[&line, &command.end[..], b"\r\n"].concat()).await?;
+            loop {
+                if let Some(status) = self.until_turn(tag, &mut said).await? {
+                    return Ok(Answer { said, status, was_prompted });
+                }
+                was_prompted = true;
+                write(
+                    &mut self.writer,
+                    format!("{}\r\n", replies.next().ok_or_else(not_imap)?).as_bytes(),
+                )
+                .await?;
+            }
         };
-        let answers = in_time(limit, talk).await?;
-        self.is_busy = false;
-        Ok(answers)
+        in_time(limit, talk).await
     }
 
-    /// Waits in IDLE until the folder changes, or for `longest`. False if the server refuses.
+    pub(super) async fn run_together(&mut self, batch: &Batch) -> Answers {
+        let mut answers = Answers {
+            tags: batch.commands.iter().map(|_| self.next_tag()).collect(),
+            verdicts: vec![None; batch.commands.len()],
+            stages: (0..batch.stages.max(1)).map(|_| Said::default()).collect(),
+            of_folders: Said::default(),
+            breakdown: None,
+            open: 0,
+        };
+        let limit = batch
+            .deadline
+            .map_or(Duration::MAX, |end| end.saturating_duration_since(Instant::now()));
+        let work = async {
+            self.begin(batch.piece_bytes)?;
+            while answers.open < batch.commands.len() {
+                self.run_next(batch, &mut answers).await?;
+            }
+            self.is_busy = false;
+            Ok(())
+        };
+        let breakdown = in_time(limit, work).await.err();
+        Answers { breakdown, ..answers }
+    }
+
+    /// Runs as many of the open commands as need not wait for the server.
+    async fn run_next(&mut self, batch: &Batch, answers: &mut Answers) -> Outcome<()> {
+        let first = answers.open;
+        let (mut bytes, mut numbers) = (Vec::new(), HashMap::new());
+        for (number, (_, command)) in batch.commands.iter().enumerate().skip(first) {
+            let is_eager = command
+                .runs
+                .iter()
+                .all(|(_, literal)| self.eager_bytes.is_some_and(|most| literal.len() <= most));
+            if !is_eager || (number > first && !self.pipelines) {
+                break;
+            }
+            bytes.extend([answers.tags[number].as_bytes(), b" "].concat());
+            for (run, literal) in &command.runs {
+                bytes.extend(
+                    [&run[..], format!(" {{{}+}}\r\n", literal.len()).as_bytes(), literal].concat(),
+                );
+            }
+            bytes.extend([&command.end[..], b"\r\n"].concat());
+            numbers.insert(answers.tags[number].clone(), number);
+        }
+        if numbers.is_empty() {
+            let Answer { said, status, .. } =
+                self.talk(&answers.tags[first], &batch.commands[first].1, &[]).await?;
+            answers.said_at(batch).notes.extend(said.notes);
+            said.data.into_iter().for_each(|line| answers.take_data(batch, line));
+            answers.take_verdict(first, status);
+            return Ok(());
+        }
+        let (limit, Self { reader, writer, .. }) = (self.time_for(bytes.len()), self);
+        let read = async {
+            if let Some(patience) = batch.patience.filter(|_| first == 0) {
+                tokio::time::timeout(patience, reader.has_begun())
+                    .await
+                    .map_err(|_| Failure::late())?;
+            }
+            while !numbers.is_empty() {
+                match in_time(limit, reader.next()).await? {
+                    Response::Status(status) if status.verdict == Verdict::Bye => {
+                        return Err(failure_of(&status));
+                    }
+                    Response::Status(status) => match numbers.remove(&status.tag) {
+                        Some(number) => answers.take_verdict(number, status),
+                        None => answers.said_at(batch).notes.push(status),
+                    },
+                    Response::Data(line) => answers.take_data(batch, line),
+                    Response::Prompt => {}
+                }
+            }
+            Ok(())
+        };
+        // Side by side, since a server stops reading while its answers are not read.
+        tokio::try_join!(write(writer, &bytes), read).map(drop)
+    }
+
+    /// Waits in IDLE until the server tells of a change, or for `longest`. False if it refuses.
     pub(super) async fn idle(&mut self, longest: Duration) -> Outcome<bool> {
+        self.begin(0)?;
+        let told = |reader: &Reader| (reader.changes, reader.other_changes);
         let (limit, tag, seen, mut ignored) =
-            (self.timeout, self.begin()?, self.changes, Gathered::default());
-        self.write(format!("{tag} IDLE\r\n").as_bytes()).await?;
-        if in_time(limit, self.until_turn(&tag, &mut ignored, 0)).await?.is_some() {
+            (self.timeout, self.next_tag(), told(&self.reader), Said::default());
+        write(&mut self.writer, format!("{tag} IDLE\r\n").as_bytes()).await?;
+        if in_time(limit, self.until_turn(&tag, &mut ignored)).await?.is_some() {
             self.is_busy = false;
             return Ok(false);
         }
         let end = tokio::time::Instant::now() + longest;
-        // Only this wait can be broken off without losing a part of a response.
-        while self.changes == seen
-            && tokio::time::timeout_at(end, self.stream.fill_buf()).await.is_ok()
+        while told(&self.reader) == seen
+            && tokio::time::timeout_at(end, self.reader.has_begun()).await.is_ok()
         {
-            if let Response::Status(status) = in_time(limit, self.read(0)).await?
+            if let Response::Status(status) = in_time(limit, self.reader.next()).await?
                 && (status.verdict == Verdict::Bye || status.tag == tag)
             {
                 return Err(failure_of(&status));
             }
         }
-        self.write(b"DONE\r\n").await?;
+        write(&mut self.writer, b"DONE\r\n").await?;
         let status =
-            in_time(limit, self.until_turn(&tag, &mut ignored, 0)).await?.ok_or_else(not_imap)?;
+            in_time(limit, self.until_turn(&tag, &mut ignored)).await?.ok_or_else(not_imap)?;
         self.is_busy = false;
-        ignored.with(status).ok().map(|_| true)
+        if status.verdict == Verdict::Ok { Ok(true) } else { Err(failure_of(&status)) }
     }
 
-    fn begin(&mut self) -> Outcome<String> {
+    fn begin(&mut self, piece_bytes: usize) -> Outcome<()> {
         if std::mem::replace(&mut self.is_busy, true) {
             return Err(lost(&ErrorKind::NotConnected.into()));
         }
-        (self.tag, self.room) = (self.tag.wrapping_add(1), ANSWER_BYTES);
-        Ok(format!("p{}", self.tag))
+        self.reader.begin_answers(piece_bytes);
+        Ok(())
     }
 
-    async fn write(&mut self, bytes: &[u8]) -> Outcome<()> {
-        self.stream.write_all(bytes).await.map_err(|error| lost(&error))?;
-        self.stream.flush().await.map_err(|error| lost(&error))
+    fn next_tag(&mut self) -> String {
+        self.tag = self.tag.wrapping_add(1);
+        format!("p{}", self.tag)
+    }
+
+    fn time_for(&self, sent_bytes: usize) -> Duration {
+        self.timeout.saturating_mul(1 + u32::try_from(sent_bytes >> 20).unwrap_or(1000))
     }
 
     /// Reads up to the command's verdict, or up to a prompt, which gives None.
-    async fn until_turn(
-        &mut self,
-        tag: &str,
-        answer: &mut Gathered,
-        literal_bytes: usize,
-    ) -> Outcome<Option<Status>> {
+    async fn until_turn(&mut self, tag: &str, said: &mut Said) -> Outcome<Option<Status>> {
         loop {
-            match self.read(literal_bytes).await? {
+            match self.reader.next().await? {
                 Response::Prompt => return Ok(None),
                 Response::Status(status) if status.tag == tag => return Ok(Some(status)),
                 Response::Status(status) if status.verdict == Verdict::Bye => {
                     return Err(failure_of(&status));
                 }
-                Response::Status(status) => answer.notes.push(status),
-                Response::Data(line) => answer.data.push(line),
+                Response::Status(status) => said.notes.push(status),
+                Response::Data(line) => said.data.push(line),
             }
         }
-    }
-
-    pub(super) async fn read(&mut self, literal_bytes: usize) -> Outcome<Response> {
-        let mut line = self.line().await?;
-        if line.starts_with(b"+") {
-            return Ok(Response::Prompt);
-        }
-        if let Some(status) = Status::parse(&line) {
-            return Ok(Response::Status(status));
-        }
-        if !line.starts_with(b"* ") {
-            return Ok(Response::Data(Vec::new()));
-        }
-        let mut parser = Parser::default();
-        line.drain(..2);
-        loop {
-            let length = parser.line(&line);
-            self.use_room(std::mem::take(&mut parser.values) * VALUE_BYTES)?;
-            let Some(length) = length else { break };
-            parser.push(Value::Text(self.literal(length, literal_bytes).await?));
-            line = self.line().await?;
-        }
-        let values = parser.finish();
-        match &values[..] {
-            [count, word] if word.is("EXISTS") => {
-                let count = count.number().unwrap_or(self.exists);
-                self.changes = self.changes.wrapping_add(u32::from(count != self.exists));
-                self.exists = count;
-            }
-            [_, word, ..] if word.is("EXPUNGE") || word.is("FETCH") => {
-                self.exists = self.exists.saturating_sub(u32::from(word.is("EXPUNGE")));
-                self.changes = self.changes.wrapping_add(1);
-            }
-            _ => {}
-        }
-        Ok(Response::Data(values))
-    }
-
-    async fn line(&mut self) -> Outcome<Vec<u8>> {
-        let mut line = Vec::new();
-        (&mut self.stream)
-            .take(LINE_BYTES)
-            .read_until(b'\n', &mut line)
-            .await
-            .map_err(|error| lost(&error))?;
-        self.use_room(line.len() + 2 * VALUE_BYTES)?;
-        if line.pop_if(|last| *last == b'\n').is_none() {
-            return Err(if line.len() as u64 == LINE_BYTES {
-                too_large()
-            } else {
-                lost(&ErrorKind::UnexpectedEof.into())
-            });
-        }
-        line.pop_if(|last| *last == b'\r');
-        Ok(line)
-    }
-
-    async fn literal(&mut self, length: u64, most: usize) -> Outcome<Vec<u8>> {
-        let kept = usize::try_from(length).map_or(most, |length| length.min(most));
-        self.use_room(kept)?;
-        let mut bytes = vec![0; kept];
-        self.stream.read_exact(&mut bytes).await.map_err(|error| lost(&error))?;
-        let mut rest = (&mut self.stream).take(length - kept as u64);
-        tokio::io::copy_buf(&mut rest, &mut tokio::io::sink())
-            .await
-            .map_err(|error| lost(&error))?;
-        Ok(bytes)
-    }
-
-    fn use_room(&mut self, bytes: usize) -> Outcome<()> {
-        self.room = self.room.checked_sub(bytes).ok_or_else(too_large)?;
-        Ok(())
     }
 }
 
-#[derive(Default)]
-struct Gathered {
-    data: Vec<Vec<Value>>,
-    notes: Vec<Status>,
-    was_prompted: bool,
-}
-
-impl Gathered {
-    fn with(self, status: Status) -> Answer {
-        Answer { data: self.data, notes: self.notes, status, was_prompted: self.was_prompted }
-    }
+async fn write(writer: &mut WriteHalf<Stream>, bytes: &[u8]) -> Outcome<()> {
+    writer.write_all(bytes).await.map_err(|error| lost(&error))?;
+    writer.flush().await.map_err(|error| lost(&error))
 }
 
 async fn in_time<T>(limit: Duration, work: impl Future<Output = Outcome<T>>) -> Outcome<T> {
-    let late =
-        || Failure::new(CheckOutcome::TimedOut, "Time ran out waiting for the server's answer.");
-    tokio::time::timeout(limit, work).await.unwrap_or_else(|_| Err(late()))
-}
-
-fn too_large() -> Failure {
-    Failure::new(CheckOutcome::ProtocolError, "The server's answer is too large.")
+    tokio::time::timeout(limit, work).await.unwrap_or_else(|_| Err(Failure::late()))
 }

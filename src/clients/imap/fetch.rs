@@ -1,173 +1,146 @@
-//! Fetching what is known of messages, and pieces of their content. It never marks one as seen.
+//! Fetches as commands, and their answers.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::BTreeMap;
 
 use super::{
-    Session,
     command::{Command, uid_sets},
-    connection::{Answer, failure_of},
-    response::Value,
+    response::{Value, has_section},
     structure,
 };
-use crate::clients::mail_server::{
-    Failure,
-    store::{DELETED, Fetched, HeaderFields, Items, Outcome, Piece, has_flag},
-};
+use crate::clients::mail_server::exchange::{Fetch, Fetched, HeaderFields, Piece, What};
 
-/// Each item's name in upper case, with its value.
-type Attributes = Vec<(String, Value)>;
+const THREADING: &str = "DATE MESSAGE-ID IN-REPLY-TO REFERENCES";
+/// Keeps a command's line short.
+const PIECES_A_COMMAND: usize = 8;
 
-const BASICS: &str = "FLAGS INTERNALDATE RFC822.SIZE";
-const THREADING: &str = "MESSAGE-ID IN-REPLY-TO REFERENCES";
-/// When so many are refused one by one and none is given, the fault is not in the messages.
-const MOST_REFUSED: usize = 3;
-const MOST_REPEATS: usize = 5;
-
-impl Session {
-    pub(super) async fn fetch_items(
-        &mut self,
-        uids: &[u32],
-        items: Items,
-    ) -> Outcome<Vec<Fetched>> {
-        let header = match items.header {
-            HeaderFields::None => String::new(),
-            HeaderFields::Threading => format!(" BODY.PEEK[HEADER.FIELDS ({THREADING})]"),
-            HeaderFields::Envelope => format!(
-                " BODY.PEEK[HEADER.FIELDS (DATE SUBJECT FROM TO CC BCC REPLY-TO {THREADING})]"
-            ),
-            HeaderFields::All => " BODY.PEEK[HEADER]".to_owned(),
-        };
-        let structure = if items.structure { " BODYSTRUCTURE" } else { "" };
-        let preview = if items.preview && self.has("PREVIEW") { " PREVIEW" } else { "" };
-        let (mut found, refused) = self
-            .fetch_each(uids, &format!("{BASICS}{header}{structure}{preview}"), 256 << 10)
-            .await?;
-        // A message that the server cannot read is still listed.
-        if !refused.is_empty() && items != Items::default() {
-            found.extend(self.fetch_each(&refused, BASICS, 0).await.unwrap_or_default().0);
-        }
-        let all = found.into_iter().filter_map(|(uid, attributes)| fetched(uid, attributes));
-        Ok(all.filter(|one| items.hidden || !has_flag(&one.flags, DELETED)).collect())
-    }
-
-    pub(super) async fn fetch_pieces(
-        &mut self,
-        uids: &[u32],
-        pieces: &[Piece],
-    ) -> Outcome<HashMap<u32, Vec<Vec<u8>>>> {
-        let items: Vec<String> = pieces
-            .iter()
-            .map(|Piece { section, start, length }| {
-                format!("BODY.PEEK[{section}]<{start}.{length}>")
-            })
-            .collect();
-        let longest = pieces.iter().map(|piece| piece.length).max().unwrap_or(0);
-        let (found, _) = self.fetch_each(uids, &items.join(" "), longest + 1).await?;
-        let read = |mut attributes: Attributes| {
-            let each = pieces.iter().map(|Piece { section, start, .. }| {
-                let names = [format!("BODY[{section}]<{start}>"), format!("BODY[{section}]")];
-                let place = attributes.iter().position(|(name, _)| names.contains(name))?;
-                Some(attributes.swap_remove(place).1.into_bytes().unwrap_or_default())
-            });
-            each.collect::<Option<Vec<_>>>()
-        };
-        Ok(found
-            .into_iter()
-            .filter_map(|(uid, attributes)| Some((uid, read(attributes)?)))
-            .collect())
-    }
-
-    /// One unreadable message makes a server refuse the whole command, so the rest are then asked
-    /// for one by one. Also returns those that were refused.
-    #[tracing::instrument(target = "trace", name = "imap.fetch", skip_all)]
-    async fn fetch_each(
-        &mut self,
-        uids: &[u32],
-        items: &str,
-        literal_bytes: usize,
-    ) -> Outcome<(BTreeMap<u32, Attributes>, Vec<u32>)> {
-        let (mut found, mut failure, mut refused) = (BTreeMap::new(), None, Vec::new());
-        for set in uid_sets(uids) {
-            let answer = self.fetch_set(&set, items, literal_bytes).await?;
-            failure = failure.or((!answer.is_ok()).then(|| failure_of(&answer.status)));
-            gather(answer.data, &mut found);
-        }
-        if let Some(failure) = failure {
-            found.clear();
-            for uid in uids.iter().filter(|_| uids.len() > 1) {
-                let answer = self.fetch_set(&uid.to_string(), items, literal_bytes).await?;
-                if answer.is_ok() {
-                    gather(answer.data, &mut found);
-                } else {
-                    refused.push(*uid);
-                }
-                if found.is_empty() && refused.len() >= MOST_REFUSED {
-                    break;
-                }
-            }
-            if found.is_empty() {
-                return Err(failure);
-            }
-        }
-        // The server may tell of other messages too.
-        let mut asked = uids.to_vec();
-        asked.sort_unstable();
-        found.retain(|uid, _| asked.binary_search(uid).is_ok());
-        Ok((found, refused))
-    }
-
-    /// For a message that has just gone, servers make up empty values. Once they have reported that
-    /// it is gone, they leave it out. So such an answer is asked for again.
-    async fn fetch_set(&mut self, set: &str, items: &str, literal_bytes: usize) -> Outcome<Answer> {
-        for _ in 0..MOST_REPEATS {
-            let words = format!("UID FETCH {set} (UID {items})");
-            let answer =
-                self.connection.run(Command { literal_bytes, ..Command::new(words) }).await?;
-            if answer.code("EXPUNGEISSUED").is_none() {
-                return Ok(answer);
-            }
-            self.connection.ok(Command::new("NOOP")).await?;
-        }
-        Err(Failure::temporary("Another program keeps removing these messages."))
-    }
+/// All that one stage has said of a message.
+#[derive(Default)]
+pub(super) struct Gathered {
+    pub message: Fetched,
+    pub has_flags: bool,
+    has_date: bool,
+    has_header: bool,
+    has_structure: bool,
+    has_size: bool,
 }
 
-/// One message's items can come in several responses.
-pub(super) fn gather(lines: Vec<Vec<Value>>, found: &mut BTreeMap<u32, Attributes>) {
-    for line in lines {
-        let Ok([_, kind, Value::List(items)]) = <[Value; 3]>::try_from(line) else { continue };
-        let (mut items, mut attributes) = (items.into_iter(), Attributes::new());
-        while let (Some(name), Some(value)) = (items.next(), items.next()) {
-            attributes.push((name.text().to_ascii_uppercase(), value));
-        }
-        let uid =
-            attributes.iter().find(|(name, _)| name == "UID").and_then(|(_, uid)| uid.number());
-        if let Some(uid) = uid.filter(|_| kind.is("FETCH")) {
-            found.entry(uid).or_default().extend(attributes);
+impl Gathered {
+    /// Otherwise the server has only told of its marks.
+    pub(super) fn is_answer(&self) -> bool {
+        self.has_date || self.has_size || !self.message.pieces.is_empty()
+    }
+
+    pub(super) fn has_all_of(&self, what: &What) -> bool {
+        match what {
+            What::Items(items) => {
+                self.has_date
+                    && (self.has_size || !items.size)
+                    && (self.has_structure || !items.structure)
+                    && (self.has_header || items.header == HeaderFields::None)
+            }
+            What::Pieces(pieces) => {
+                pieces.iter().all(|piece| self.message.place_of(piece).is_some())
+            }
         }
     }
-}
 
-/// None if it is gone.
-pub(super) fn fetched(uid: u32, attributes: Attributes) -> Option<Fetched> {
-    let (mut message, mut exists) = (Fetched { uid, ..Fetched::default() }, false);
-    for (name, value) in attributes {
-        exists |= ["INTERNALDATE", "RFC822.SIZE"].contains(&name.as_str());
-        match name.as_str() {
-            "FLAGS" => message.flags = value.list().iter().map(Value::text).collect(),
+    fn add(&mut self, name: &str, value: Value) {
+        let message = &mut self.message;
+        match name {
+            "FLAGS" => {
+                (message.flags, self.has_flags) =
+                    (value.list().iter().map(Value::text).collect(), true)
+            }
             "INTERNALDATE" => {
                 let time =
                     chrono::DateTime::parse_from_str(value.text().trim(), "%d-%b-%Y %H:%M:%S %z");
-                message.received_at = time.map(|time| time.to_utc()).unwrap_or_default();
+                (message.received_at, self.has_date) =
+                    (time.map(|time| time.to_utc()).unwrap_or_default(), true);
             }
-            "RFC822.SIZE" => message.size = value.number().unwrap_or(0),
-            "BODYSTRUCTURE" => message.structure = structure::read(&value),
+            "RFC822.SIZE" => (message.size, self.has_size) = (value.number().unwrap_or(0), true),
+            "BODYSTRUCTURE" => {
+                (message.structure, self.has_structure) = (structure::read(&value), true)
+            }
             "PREVIEW" => message.preview = Some(value.text()).filter(|text| !text.is_empty()),
             _ if name.starts_with("BODY[HEADER") => {
-                message.header = value.into_bytes().unwrap_or_default();
+                let header = value.into_bytes().unwrap_or_default();
+                if header.len() > message.header.len() {
+                    message.header = header;
+                }
+                self.has_header = true;
             }
-            _ => {}
+            _ => {
+                let Some((section, range)) =
+                    name.strip_prefix("BODY[").and_then(|rest| rest.split_once(']'))
+                else {
+                    return;
+                };
+                // Some servers repeat the length after the start.
+                let start = range
+                    .trim_start_matches('<')
+                    .split(['.', '>'])
+                    .next()
+                    .and_then(|start| start.parse().ok());
+                message.pieces.push((
+                    section.to_owned(),
+                    start,
+                    value.into_bytes().unwrap_or_default(),
+                ));
+            }
         }
     }
-    exists.then_some(message)
+}
+
+pub(super) fn commands(fetch: &Fetch, has_preview: bool, most: usize) -> Vec<Command> {
+    let lists: Vec<String> = match &fetch.what {
+        What::Items(items) => {
+            let header = match items.header {
+                HeaderFields::None => String::new(),
+                HeaderFields::Threading => format!(" BODY.PEEK[HEADER.FIELDS ({THREADING})]"),
+                HeaderFields::Envelope => format!(
+                    " BODY.PEEK[HEADER.FIELDS (SUBJECT FROM TO CC BCC REPLY-TO {THREADING})]"
+                ),
+                HeaderFields::All => " BODY.PEEK[HEADER]".to_owned(),
+            };
+            let size = if items.size { " RFC822.SIZE" } else { "" };
+            let structure = if items.structure { " BODYSTRUCTURE" } else { "" };
+            let preview = if items.preview && has_preview { " PREVIEW" } else { "" };
+            vec![format!("FLAGS INTERNALDATE{size}{header}{structure}{preview}")]
+        }
+        What::Pieces(pieces) => {
+            let item = |Piece { section, start, length }: &Piece| {
+                format!("BODY.PEEK[{section}]<{start}.{length}>")
+            };
+            pieces
+                .chunks(PIECES_A_COMMAND)
+                .map(|some| some.iter().map(item).collect::<Vec<_>>().join(" "))
+                .collect()
+        }
+    };
+    let sets = uid_sets(&fetch.uids, most);
+    let each = sets
+        .iter()
+        .flat_map(|set| lists.iter().map(move |items| format!("UID FETCH {set} (UID {items})")));
+    each.map(Command::new).collect()
+}
+
+/// One message's items can come in several responses. Of its marks, the last word counts.
+pub(super) fn gather(lines: Vec<Vec<Value>>) -> BTreeMap<u32, Gathered> {
+    let mut found = BTreeMap::<u32, Gathered>::new();
+    for line in lines {
+        let Ok([_, kind, Value::List(items)]) = <[Value; 3]>::try_from(line) else { continue };
+        let uid = items.windows(2).find(|pair| pair[0].is("UID")).and_then(|pair| pair[1].number());
+        let Some(uid) = uid.filter(|_| kind.is("FETCH")) else { continue };
+        let (one, mut items) = (found.entry(uid).or_default(), items.into_iter().peekable());
+        one.message.uid = uid;
+        while let Some(name) = items.next() {
+            let name = name.text().to_ascii_uppercase();
+            // Yandex gives an empty part no value at all.
+            let is_value = |value: &Value| {
+                !has_section(name.as_bytes()) || !matches!(value, Value::Atom(_)) || value.is("NIL")
+            };
+            one.add(&name, items.next_if(is_value).unwrap_or(Value::Text(Vec::new())));
+        }
+    }
+    found
 }

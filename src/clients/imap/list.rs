@@ -1,152 +1,125 @@
-//! Folders, and how many messages each holds.
+//! Folders, and their statuses.
 
-use std::time::{Duration, Instant};
+use std::collections::HashMap;
 
 use formats::folders::{FolderName, Folders, Listed, Namespaces};
 
 use super::{
     Session,
     command::Command,
-    connection::{Answer, failure_of},
+    connection::{Answers, Batch, Said},
     response::{Value, Verdict},
 };
-use crate::clients::mail_server::store::{Counts, Filter, Outcome, Store, refusal};
+use crate::clients::mail_server::{
+    exchange::{Request, Response, Status},
+    store::Outcome,
+};
 
 const SPECIAL_USES: [&str; 6] = ["\\sent", "\\drafts", "\\trash", "\\junk", "\\archive", "\\all"];
-/// Without CONDSTORE, nothing tells when another program has flagged a message.
-const TRUSTED_FOR: Duration = Duration::from_mins(1);
+const PLAIN_LIST: &str = r#"LIST "" "*""#;
 
-/// The messages flagged `\Deleted`, which STATUS counts and we do not.
-pub(super) struct Hidden {
-    counts: Counts,
-    status: Vec<String>,
-    found_at: Instant,
+/// The commands of a batch that ask about folders.
+pub(super) struct Survey {
+    /// With whether it has options.
+    list: Option<(usize, bool)>,
+    statuses: Vec<(FolderName, usize)>,
 }
 
 impl Session {
-    pub(super) async fn list(&mut self) -> Outcome<Folders> {
-        let mut namespaces = None;
-        if self.has("NAMESPACE") {
-            namespaces = namespaces_in(&self.connection.run(Command::new("NAMESPACE")).await?);
+    pub(super) fn plan_survey(&self, batch: &mut Batch, request: &Request) -> Survey {
+        let version = if self.has("CONDSTORE") { " HIGHESTMODSEQ" } else { "" };
+        let items = format!("(MESSAGES UNSEEN UIDNEXT UIDVALIDITY{version})");
+        let gives_all =
+            request.lists_folders && request.prefers_all_statuses && self.has("LIST-STATUS");
+        let list = request.lists_folders.then(|| {
+            if self.has("NAMESPACE") && self.namespaces.is_none() {
+                batch.add(Command::new("NAMESPACE"));
+            }
+            let uses = (self.has("SPECIAL-USE") && self.has("LIST-EXTENDED"))
+                .then(|| "SPECIAL-USE".to_owned());
+            let options: Vec<String> =
+                uses.into_iter().chain(gives_all.then(|| format!("STATUS {items}"))).collect();
+            let returns = if options.is_empty() {
+                String::new()
+            } else {
+                format!(" RETURN ({})", options.join(" "))
+            };
+            (batch.add(Command::new(format!("{PLAIN_LIST}{returns}"))), !options.is_empty())
+        });
+        let names = request.statuses.iter().filter(|_| !gives_all);
+        let statuses = names.map(|name| {
+            (name.clone(), batch.add(Command::new("STATUS").text(&name.0).words(&items)))
+        });
+        Survey { list, statuses: statuses.collect() }
+    }
+
+    pub(super) async fn read_survey(
+        &mut self,
+        survey: &Survey,
+        answers: &Answers,
+        response: &mut Response,
+    ) {
+        let said = &answers.of_folders;
+        response.statuses = said.lines("STATUS").filter_map(status_in).collect::<HashMap<_, _>>();
+        for (name, command) in &survey.statuses {
+            response
+                .statuses
+                .extend(answers.ok(*command).err().map(|failure| (name.clone(), Err(failure))));
         }
-        let returns = if self.has("SPECIAL-USE") && self.has("LIST-EXTENDED") {
-            " RETURN (SPECIAL-USE)"
-        } else {
-            ""
-        };
-        let mut listed =
-            listed_in(&self.connection.ok(Command::new(format!(r#"LIST "" "*"{returns}"#))).await?);
+        self.selected.as_ref().map(|selected| response.statuses.remove(&selected.name));
+        let Some((command, has_options)) = survey.list else { return };
+        self.namespaces = self.namespaces.take().or_else(|| namespaces_in(said));
+        response.folders = Some(match answers.ok(command) {
+            // Some servers offer the options, and then do not understand them.
+            Err(_)
+                if has_options
+                    && answers
+                        .verdict(command)
+                        .is_ok_and(|status| status.verdict == Verdict::Bad) =>
+            {
+                self.offered.retain(|name| !name.starts_with("LIST-"));
+                self.plain_list().await
+            }
+            verdict => verdict.map(|_| self.folders_in(said)),
+        });
+    }
+
+    pub(super) async fn plain_list(&mut self) -> Outcome<Folders> {
+        let answers = self.connection.all_ok([Command::new(PLAIN_LIST)]).await?;
+        Ok(self.folders_in(&answers.of_folders))
+    }
+
+    fn folders_in(&self, said: &Said) -> Folders {
+        let mut listed = listed_in(said, "LIST");
         if self.disabled.iter().any(|name| name == "SPECIAL-USE") {
             for one in &mut listed {
                 one.attributes.retain(|attribute| !SPECIAL_USES.contains(&attribute.as_str()));
             }
         }
-        let mut folders = Folders::new(listed, namespaces.as_ref());
-        folders.are_labels = self.is_gmail();
-        Ok(folders)
-    }
-
-    pub(super) async fn holds_messages(&mut self, name: &FolderName) -> Outcome<bool> {
-        let listed =
-            listed_in(&self.connection.ok(Command::new(r#"LIST """#).text(&name.0)).await?);
-        Ok(Folders::new(listed, None).named(name).is_some_and(|folder| folder.holds_messages))
-    }
-
-    /// STATUS need not be current for the selected folder, so that one is searched.
-    pub(super) async fn counts_of(
-        &mut self,
-        names: &[FolderName],
-    ) -> Outcome<Vec<Outcome<Counts>>> {
-        let selected = self.selected().cloned();
-        let items = if self.has("CONDSTORE") {
-            "(MESSAGES UNSEEN UIDNEXT UIDVALIDITY HIGHESTMODSEQ)"
-        } else {
-            "(MESSAGES UNSEEN UIDNEXT UIDVALIDITY)"
-        };
-        let command = |name: &FolderName| Command::new("STATUS").text(&name.0).words(items);
-        let mut all = Vec::new();
-        for batch in names.chunks(25) {
-            let asked: Vec<&FolderName> = batch
-                .iter()
-                .filter(|name| Some(*name) != selected.as_ref() && command(name).runs.is_empty())
-                .collect();
-            let (lines, verdicts) = self
-                .connection
-                .run_together(&asked.iter().map(|name| command(name)).collect::<Vec<_>>())
-                .await?;
-            for name in batch {
-                let verdict =
-                    asked.iter().position(|one| *one == name).and_then(|index| verdicts.get(index));
-                all.push(
-                    match (
-                        verdict.filter(|status| status.verdict != Verdict::Ok),
-                        status_of(&lines, name),
-                    ) {
-                        (Some(refused), _) => Err(failure_of(refused)),
-                        (None, Some(status)) => self.counts_by_status(name, status).await,
-                        (None, None) => self.counts_by_search(name).await,
-                    },
-                );
-            }
-        }
-        Ok(all)
-    }
-
-    async fn counts_by_status(
-        &mut self,
-        name: &FolderName,
-        status: Vec<String>,
-    ) -> Outcome<Counts> {
-        let told = Counts {
-            total: item(&status, "MESSAGES").unwrap_or(0),
-            unread: item(&status, "UNSEEN").unwrap_or(0),
-        };
-        // Gmail hides such messages itself.
-        if told.total == 0 || self.is_gmail() {
-            return Ok(told);
-        }
-        // Without UIDPLUS, our own moves leave flagged messages behind.
-        let is_current = |known: &&Hidden| {
-            known.status == status
-                && (self.has("CONDSTORE")
-                    || (self.has("UIDPLUS") && known.found_at.elapsed() < TRUSTED_FOR))
-        };
-        if let Some(known) = self.hidden.get(name).filter(is_current) {
-            return Ok(known.counts);
-        }
-        let counts = self.counts_by_search(name).await?;
-        self.hidden.insert(name.clone(), Hidden { counts, status, found_at: Instant::now() });
-        Ok(counts)
-    }
-
-    async fn counts_by_search(&mut self, name: &FolderName) -> Outcome<Counts> {
-        self.select(name).await?.ok_or_else(|| refusal("The folder is gone."))?;
-        Ok(Counts {
-            total: self.count(&Filter::default()).await?,
-            unread: self.count(&Filter::unread()).await?,
-        })
-    }
-
-    /// No message that comes later has a lower UID.
-    pub(super) async fn uid_next_of(&mut self, name: &FolderName) -> Outcome<u32> {
-        let answer =
-            self.connection.ok(Command::new("STATUS").text(&name.0).words("(UIDNEXT)")).await?;
-        let next = status_of(&answer.data, name).and_then(|status| item(&status, "UIDNEXT"));
-        next.ok_or_else(|| refusal("The server does not say where the copies would go."))
+        let mut folders = Folders::new(listed, self.namespaces.as_ref());
+        (folders.are_labels, folders.is_exchange) = (self.is_gmail(), self.is_exchange);
+        folders
     }
 }
 
-fn status_of(lines: &[Vec<Value>], name: &FolderName) -> Option<Vec<String>> {
-    lines.iter().find_map(|line| match &line[..] {
-        [kind, words @ .., Value::List(items)] if kind.is("STATUS") && name_in(words) == *name => {
-            Some(items.iter().map(Value::text).collect())
-        }
-        _ => None,
-    })
+/// Some servers write more than the 32 bits that it should have.
+pub(super) fn validity_in(number: &str) -> u32 {
+    u32::try_from(number.parse::<u64>().unwrap_or(0) & u64::from(u32::MAX)).unwrap_or(0)
 }
 
-fn item<N: std::str::FromStr>(status: &[String], name: &str) -> Option<N> {
-    status.chunks(2).find(|pair| pair[0].eq_ignore_ascii_case(name))?.get(1)?.parse().ok()
+fn status_in(line: &[Value]) -> Option<(FolderName, Outcome<Status>)> {
+    let (items, words) = line.split_last()?;
+    let item = |name: &str| {
+        items.list().chunks_exact(2).find(|pair| pair[0].is(name)).map(|pair| &pair[1])
+    };
+    let status = Status {
+        total: item("MESSAGES")?.number()?,
+        unread: item("UNSEEN")?.number()?,
+        validity: item("UIDVALIDITY").map(|number| validity_in(&number.text())),
+        next_uid: item("UIDNEXT").and_then(Value::number).filter(|uid| *uid > 0),
+        version: item("HIGHESTMODSEQ").and_then(Value::number).filter(|version| *version > 0),
+    };
+    Some((name_in(words), Ok(status)))
 }
 
 /// Some servers leave a name with spaces unquoted.
@@ -158,8 +131,8 @@ fn name_in(words: &[Value]) -> FolderName {
     FolderName::new(&words.collect::<Vec<_>>().join(&b' '))
 }
 
-pub(super) fn listed_in(answer: &Answer) -> Vec<Listed> {
-    let listed = answer.lines("LIST").filter_map(|line| {
+pub(super) fn listed_in(said: &Said, kind: &str) -> Vec<Listed> {
+    let listed = said.lines(kind).filter_map(|line| {
         let [attributes, delimiter, name @ ..] = line else { return None };
         Some(Listed {
             name: Some(name_in(name)).filter(|name| (1..=1000).contains(&name.0.len()))?,
@@ -174,8 +147,8 @@ pub(super) fn listed_in(answer: &Answer) -> Vec<Listed> {
     listed.collect()
 }
 
-fn namespaces_in(answer: &Answer) -> Option<Namespaces> {
-    let (own, others) = answer.lines("NAMESPACE").next()?.split_first()?;
+fn namespaces_in(said: &Said) -> Option<Namespaces> {
+    let (own, others) = said.lines("NAMESPACE").next()?.split_first()?;
     let prefix = |entry: &Value| Some(entry.list().first()?.bytes()?.to_vec());
     let shared = others.iter().flat_map(Value::list).filter_map(prefix).take(100).collect();
     Some(Namespaces { own: prefix(own.list().first()?)?, shared })

@@ -1,59 +1,70 @@
 //! An IMAP client. Every extension is optional, and a refusal is never taken for an empty result.
 
 use std::{
-    collections::{HashMap, HashSet},
+    collections::{BTreeMap, HashSet},
     sync::Arc,
     time::{Duration, Instant},
 };
 
 use async_trait::async_trait;
+use formats::folders::{FolderName, Namespaces};
 
 mod change;
 mod command;
 mod connection;
 mod fetch;
 mod list;
+mod reader;
+mod refusal;
 mod response;
 mod search;
 mod sign_in;
 mod structure;
 #[cfg(test)]
 mod tests;
+mod visits;
 
 use command::Command;
 use connection::Connection;
-use response::Verdict;
 
-use formats::folders::{FolderName, Folders};
-
-use crate::clients::mail_server::store::{
-    self, Abilities, Counts, Fetched, Filter, Items, Outcome, Piece, Store,
+use crate::clients::mail_server::{
+    Failure,
+    exchange::{Request, Response, Terms},
+    store::{Abilities, NewMail, Outcome, Quota, Store},
 };
 
 /// Routers forget a silent connection, and only a command shows that one is lost.
 const LONGEST_IDLE: Duration = Duration::from_mins(4);
-
-/// A server need not tell that another program has renamed the selected folder.
-const TRUSTED_FOR: Duration = Duration::from_secs(30);
+const NOTIFY: &str = "NOTIFY SET (SELECTED (MessageNew MessageExpunge FlagChange)) \
+                      (PERSONAL (MessageNew MessageExpunge FlagChange MailboxName))";
 
 pub(crate) struct Session {
     connection: Connection,
-    /// The server's capabilities, in upper case, without those that the operator has switched off.
+    /// The server's capabilities, in upper case, without those that are switched off or have failed.
     offered: HashSet<String>,
     disabled: Arc<[String]>,
-    /// With its UIDVALIDITY.
-    selected: Option<(FolderName, u32)>,
-    selected_at: Instant,
-    /// Whether messages can be removed from the selected folder.
-    may_remove: bool,
-    /// `connection.changes` as of the last call of `changed`.
+    is_exchange: bool,
+    namespaces: Option<Namespaces>,
+    selected: Option<Selected>,
+    /// The reader's counts as of the last call of `changed`.
     told_changes: u32,
-    hidden: HashMap<FolderName, list::Hidden>,
+    told_other_changes: u32,
+}
+
+struct Selected {
+    name: FolderName,
+    validity: u32,
+    /// The server has told of all that happened in it before this.
+    current_at: Instant,
+    may_remove: bool,
 }
 
 impl Session {
-    pub(crate) async fn close(mut self) {
-        self.log_out().await;
+    /// Exchange accepts a sign-in to a mailbox that it then cannot serve.
+    pub(crate) async fn try_and_close(mut self) -> Outcome<()> {
+        let tried = self.connection.all_ok([Command::new(r#"LIST "" "INBOX""#)]).await;
+        tokio::spawn(async move { self.log_out().await });
+        tried.map(drop).map_err(|failure| Failure { is_permanent: false, ..failure })
     }
 
     fn has(&self, extension: &str) -> bool {
@@ -63,175 +74,102 @@ impl Session {
     fn is_gmail(&self) -> bool {
         self.has("X-GM-EXT-1")
     }
-
-    /// Some servers will not rename or delete a selected folder. CLOSE would expunge it.
-    async fn leave_folder(&mut self) -> Outcome<()> {
-        self.select(&FolderName::inbox()).await.map(drop)
-    }
-
-    /// Other programs show only the folders that are subscribed to. They can do without, so a refusal is no failure.
-    async fn subscription(&mut self, verb: &str, name: &FolderName) -> Outcome<()> {
-        self.connection.run(Command::new(verb).text(&name.0)).await.map(drop)
-    }
 }
 
 #[async_trait]
 impl Store for Session {
-    async fn folders(&mut self) -> Outcome<Folders> {
-        self.list().await
-    }
-
-    async fn counts(&mut self, names: &[FolderName]) -> Outcome<Vec<Outcome<Counts>>> {
-        self.counts_of(names).await
+    async fn exchange(&mut self, request: &Request, terms: Terms) -> Response {
+        self.answer(request, terms).await
     }
 
     async fn create(&mut self, name: &FolderName) -> Outcome<()> {
-        self.connection.ok(Command::new("CREATE").text(&name.0)).await?;
-        self.subscription("SUBSCRIBE", name).await
+        self.connection.all_ok([Command::new("CREATE").text(&name.0)]).await?;
+        self.subscriptions(vec![("SUBSCRIBE", name.clone())]).await;
+        Ok(())
     }
 
     async fn rename(&mut self, name: &FolderName, new: &FolderName) -> Outcome<()> {
-        self.leave_folder().await?;
-        self.connection.ok(Command::new("RENAME").text(&name.0).text(&new.0)).await?;
-        self.subscription("UNSUBSCRIBE", name).await?;
-        self.subscription("SUBSCRIBE", new).await
+        self.rename_with_subscriptions(name, new).await
     }
 
     async fn delete(&mut self, name: &FolderName) -> Outcome<()> {
         self.leave_folder().await?;
-        self.connection.ok(Command::new("DELETE").text(&name.0)).await?;
-        self.subscription("UNSUBSCRIBE", name).await
+        self.connection.all_ok([Command::new("DELETE").text(&name.0)]).await?;
+        self.subscriptions(vec![("UNSUBSCRIBE", name.clone())]).await;
+        Ok(())
     }
 
-    #[tracing::instrument(target = "trace", name = "imap.append", skip_all)]
-    async fn append(&mut self, name: &FolderName, mail: &[u8]) -> Outcome<()> {
-        let command = Command::new("APPEND").text(&name.0).words("(\\Seen)").literal(mail);
-        self.connection.ok(command).await.map(drop)
+    async fn append(&mut self, name: &FolderName, mail: NewMail<'_>) -> Outcome<Option<u32>> {
+        self.add(name, mail).await
     }
 
-    async fn select(&mut self, name: &FolderName) -> Outcome<Option<u32>> {
-        if let Some((_, validity)) = self.selected.as_ref().filter(|(selected, _)| selected == name)
-        {
-            return Ok(Some(*validity));
-        }
-        (self.selected, self.connection.exists) = (None, 0);
-        let answer = self.connection.run(Command::new("SELECT").text(&name.0)).await?;
-        if !answer.is_ok()
-            && (answer.code("NONEXISTENT").is_some() || !self.holds_messages(name).await?)
-        {
-            return Ok(None);
-        }
-        let answer = answer.ok()?;
-        if !answer.data.iter().any(|line| line.get(1).is_some_and(|word| word.is("EXISTS"))) {
-            return Err(store::refusal(
-                "The server does not say how many messages the folder holds.",
-            ));
-        }
-        let validity = answer.code("UIDVALIDITY").and_then(|number| number.parse::<u64>().ok());
-        // Some servers write more than the 32 bits that it should have.
-        let validity = u32::try_from(validity.unwrap_or(0) & u64::from(u32::MAX)).unwrap_or(0);
-        (self.selected, self.told_changes) =
-            (Some((name.clone(), validity)), self.connection.changes);
-        self.selected_at = Instant::now();
-        let keeps_deleted = |flags: &str| flags.to_ascii_lowercase().contains("\\deleted");
-        self.may_remove = answer.code("READ-ONLY").is_none()
-            && answer.code("PERMANENTFLAGS").is_none_or(keeps_deleted);
-        Ok(Some(validity))
+    async fn quota(&mut self) -> Outcome<Option<Quota>> {
+        self.storage_quota().await
     }
 
-    async fn newest(
-        &mut self,
-        filter: &Filter,
-        up_to: Option<u32>,
-        most: usize,
-    ) -> Outcome<Vec<u32>> {
-        self.search_downward(filter, up_to, most).await
-    }
-
-    async fn count(&mut self, filter: &Filter) -> Outcome<usize> {
-        self.count_matches(filter).await
-    }
-
-    async fn fetch(&mut self, uids: &[u32], items: Items) -> Outcome<Vec<Fetched>> {
-        self.fetch_items(uids, items).await
-    }
-
-    async fn read(
+    async fn mark(
         &mut self,
         uids: &[u32],
-        pieces: &[Piece],
-    ) -> Outcome<HashMap<u32, Vec<Vec<u8>>>> {
-        self.fetch_pieces(uids, pieces).await
-    }
-
-    async fn mark(&mut self, uids: &[u32], add: &[String], remove: &[String]) -> Outcome<()> {
-        self.store(uids, '+', add).await?;
-        self.store(uids, '-', remove).await
-    }
-
-    fn abilities(&self) -> Abilities {
-        Abilities {
-            moves: self.has("MOVE"),
-            removes: self.may_remove,
-            erases_only_in_trash: self.is_gmail(),
-        }
-    }
-
-    async fn next_uid(&mut self, name: &FolderName) -> Outcome<u32> {
-        self.uid_next_of(name).await
-    }
-
-    async fn uids_from(&mut self, first: u32) -> Outcome<Vec<u32>> {
-        self.connection.ok(Command::new("NOOP")).await?;
-        // With `*` as its end, the range would always hold the last message.
-        let mut uids =
-            self.search(&format!("UID {first}:{}", u32::MAX), &Filter::default()).await?;
-        uids.retain(|uid| *uid >= first);
-        Ok(uids)
+        add: &[String],
+        remove: &[String],
+    ) -> Outcome<BTreeMap<u32, Vec<String>>> {
+        self.set_marks(uids, add, remove).await
     }
 
     async fn transfer(&mut self, uids: &[u32], target: &FolderName) -> Outcome<Vec<(u32, u32)>> {
-        self.move_or_copy(uids, target).await
+        self.send_to(if self.has("MOVE") { "MOVE" } else { "COPY" }, uids, target).await
     }
 
     async fn remove(&mut self, uids: &[u32]) -> Outcome<()> {
         self.expunge(uids).await
     }
 
-    async fn changed(&mut self, poll_interval: Duration) -> Outcome<()> {
-        while self.connection.changes == self.told_changes {
+    async fn relabel(
+        &mut self,
+        uids: &[u32],
+        label: Option<&FolderName>,
+    ) -> Outcome<Vec<(u32, u32)>> {
+        match label {
+            Some(label) => self.send_to("COPY", uids, label).await,
+            None => self.take_out_of_inbox(uids).await.map(|()| Vec::new()),
+        }
+    }
+
+    async fn watch_others(&mut self) -> Outcome<bool> {
+        Ok(self.has("NOTIFY")
+            && self.has("IDLE")
+            && self.connection.run(Command::new(NOTIFY)).await?.is_ok())
+    }
+
+    async fn changed(&mut self, poll_interval: Duration) -> Outcome<bool> {
+        loop {
+            let reader = &self.connection.reader;
+            let is_selected =
+                std::mem::replace(&mut self.told_changes, reader.changes) != reader.changes;
+            if std::mem::replace(&mut self.told_other_changes, reader.other_changes)
+                != reader.other_changes
+                || is_selected
+            {
+                return Ok(is_selected);
+            }
             if !(self.has("IDLE") && self.connection.idle(LONGEST_IDLE).await?) {
                 tokio::time::sleep(poll_interval).await;
-                self.refresh().await?;
+                self.connection.all_ok([Command::new("NOOP")]).await?;
             }
         }
-        self.told_changes = self.connection.changes;
-        Ok(())
     }
 
-    async fn refresh(&mut self) -> Outcome<()> {
-        let answer = self.connection.ok(Command::new("NOOP")).await?;
-        // When another program deletes the selected folder, Dovecot only warns and Cyrus only empties it.
-        if let Some(warning) = answer
-            .notes
-            .iter()
-            .find(|note| note.verdict != Verdict::Ok && note.code("ALERT").is_none())
-        {
-            return Err(connection::failure_of(warning));
+    fn abilities(&self) -> Abilities {
+        Abilities {
+            moves: self.has("MOVE"),
+            removes: self.selected.as_ref().is_some_and(|selected| selected.may_remove),
+            removes_singly: self.has("UIDPLUS"),
+            has_labels: self.is_gmail(),
         }
-        let is_old = self.selected_at.elapsed() > TRUSTED_FOR
-            && self.selected() != Some(&FolderName::inbox());
-        if is_old
-            || self.connection.exists == 0
-            || answer.code("UIDVALIDITY").or(answer.code("CLOSED")).is_some()
-        {
-            self.selected = None;
-        }
-        Ok(())
     }
 
-    fn selected(&self) -> Option<&FolderName> {
-        self.selected.as_ref().map(|(name, _)| name)
+    fn selected(&self) -> Option<(&FolderName, u32)> {
+        self.selected.as_ref().map(|selected| (&selected.name, selected.validity))
     }
 
     fn is_usable(&self) -> bool {

@@ -2,6 +2,10 @@
 
 /// Deeper lists are read as empty.
 const MOST_DEPTH: usize = 150;
+/// What a value takes in memory, besides its text.
+pub(super) const VALUE_BYTES: usize = 48;
+/// Ends an item of a FETCH from which parts were left out.
+pub(super) const CUT: &str = "X-CUT";
 
 pub(super) enum Response {
     /// `+`: the server waits for more.
@@ -11,6 +15,7 @@ pub(super) enum Response {
     Data(Vec<Value>),
 }
 
+#[derive(Clone)]
 pub(super) struct Status {
     /// `*` for none.
     pub tag: String,
@@ -100,16 +105,53 @@ impl Value {
 }
 
 /// Takes the lines and literals of one response in turn.
-#[derive(Default)]
 pub(super) struct Parser {
     /// The lists that are open, the outermost first.
     outer: Vec<Vec<Value>>,
     current: Vec<Value>,
-    too_deep: usize,
-    pub values: usize,
+    /// How many lists are open whose content is left out.
+    skipped: usize,
+    /// What one item of a FETCH, such as a structure, may take in memory. Then its further parts are left out.
+    item_room: usize,
+    item_bytes: usize,
+    is_cut: bool,
+    /// What the values take in memory.
+    pub bytes: usize,
+    /// How much of that lies within items.
+    pub nested_bytes: usize,
 }
 
 impl Parser {
+    pub(super) fn new(item_room: usize) -> Self {
+        Self {
+            outer: Vec::new(),
+            current: Vec::new(),
+            skipped: 0,
+            item_room,
+            item_bytes: 0,
+            is_cut: false,
+            bytes: 0,
+            nested_bytes: 0,
+        }
+    }
+
+    /// Takes the whole values at the start of a line that goes on. Returns how many bytes that was.
+    pub(super) fn start_of_line(&mut self, start: &[u8]) -> usize {
+        // Room for the mark of a literal, which may be about to end.
+        self.values(start, 32)
+    }
+
+    /// How much of the next literal is worth keeping, if that differs from a piece of a message.
+    pub(super) fn literal_room(&self, header_room: usize) -> Option<usize> {
+        let is_header = |name: &Value| name.text().to_ascii_uppercase().starts_with("BODY[HEADER");
+        let is_piece = |name: &Value| matches!(name, Value::Atom(name) if has_section(name));
+        match self.current.last() {
+            _ if self.skipped > 0 => Some(0),
+            Some(name) if is_piece(name) => is_header(name).then_some(header_room),
+            _ => Some(16 << 10),
+        }
+    }
+
     /// Returns the length of the literal that follows, if the line announces one.
     pub(super) fn line(&mut self, line: &[u8]) -> Option<u64> {
         let literal = || {
@@ -120,44 +162,85 @@ impl Parser {
                 str::from_utf8(&digits[1..]).ok()?.parse().ok()?,
             ))
         };
-        let (mut rest, length) =
+        let (rest, length) =
             literal().map_or((line, None), |(before, length)| (before, Some(length)));
+        self.values(rest, 0);
+        length
+    }
+
+    fn values(&mut self, bytes: &[u8], margin: usize) -> usize {
+        let mut rest = bytes;
         while let Some(first) = rest.first() {
             let mut used = 1;
             match first {
                 b' ' => {}
-                b'(' if self.outer.len() >= MOST_DEPTH => self.too_deep += 1,
-                b'(' => self.outer.push(std::mem::take(&mut self.current)),
+                b'(' => self.open(),
                 b')' => self.close(),
                 _ => {
                     let (value, length) = if *first == b'"' { quoted(rest) } else { atom(rest) };
+                    if length + margin > rest.len() {
+                        break;
+                    }
                     self.push(value);
                     used = length;
                 }
             }
             rest = &rest[used..];
         }
-        length
+        bytes.len() - rest.len()
+    }
+
+    fn is_within_item(&self) -> bool {
+        self.outer.len() >= 2
     }
 
     pub(super) fn push(&mut self, value: Value) {
-        if self.too_deep == 0 {
-            self.values += 1;
-            self.current.push(value);
+        let bytes = VALUE_BYTES + value.bytes().map_or(0, <[u8]>::len);
+        if self.skipped > 0 {
+            return;
+        }
+        if self.is_within_item() {
+            // The parts that are open may still end, unless they are endless themselves.
+            if self.item_bytes > 2 * self.item_room && !matches!(value, Value::List(_)) {
+                self.is_cut = true;
+                return;
+            }
+            self.item_bytes += bytes;
+            self.nested_bytes += bytes;
+        }
+        self.bytes += bytes;
+        self.current.push(value);
+    }
+
+    fn open(&mut self) {
+        let is_list = |value: Option<&Value>| matches!(value, Some(Value::List(_)));
+        let is_further_part = is_list(self.current.first()) && is_list(self.current.last());
+        let room = if is_further_part { self.item_room } else { 2 * self.item_room };
+        if self.skipped > 0
+            || self.outer.len() >= MOST_DEPTH
+            || (self.is_within_item() && self.item_bytes > room)
+        {
+            (self.skipped, self.is_cut) = (self.skipped + 1, true);
+        } else {
+            self.outer.push(std::mem::take(&mut self.current));
         }
     }
 
     fn close(&mut self) {
-        if self.too_deep > 0 {
-            self.too_deep -= 1;
+        if self.skipped > 0 {
+            self.skipped -= 1;
         } else if let Some(outer) = self.outer.pop() {
-            let list = std::mem::replace(&mut self.current, outer);
+            let mut list = std::mem::replace(&mut self.current, outer);
+            if self.outer.len() == 1 {
+                list.extend(std::mem::take(&mut self.is_cut).then(|| Value::Atom(CUT.into())));
+                self.item_bytes = 0;
+            }
             self.push(Value::List(list));
         }
     }
 
     pub(super) fn finish(mut self) -> Vec<Value> {
-        self.too_deep = 0;
+        self.skipped = 0;
         while !self.outer.is_empty() {
             self.close();
         }
@@ -182,9 +265,12 @@ fn quoted(rest: &[u8]) -> (Value, usize) {
     (Value::Text(text), at)
 }
 
+pub(super) fn has_section(name: &[u8]) -> bool {
+    name.get(..5).is_some_and(|start| start.eq_ignore_ascii_case(b"BODY["))
+}
+
 fn atom(rest: &[u8]) -> (Value, usize) {
-    let has_section = rest.get(..5).is_some_and(|start| start.eq_ignore_ascii_case(b"BODY["));
-    let from = if has_section {
+    let from = if has_section(rest) {
         rest.iter().position(|byte| *byte == b']').unwrap_or(rest.len())
     } else {
         0

@@ -1,174 +1,134 @@
-//! Finding messages. A search goes down from the newest in growing windows, so a page costs the
-//! same in a folder of any size.
+//! Searches as commands, and their answers.
 
-use chrono::{Datelike, TimeDelta};
+use formats::search::{Criteria, Header};
 
 use super::{
-    Session,
-    command::{Command, uids_in},
+    command::{Command, uid_sets, uids_in},
+    connection::Said,
     response::Value,
 };
-use crate::{
-    clients::mail_server::store::{Filter, Items, Outcome, refusal},
-    platform::clock::Time,
-};
+use crate::clients::mail_server::exchange::{Matches, Search, Within};
 
-/// Keeps the answer to one search within the limit on a line.
-const WIDEST: u32 = 200_000;
-/// Where a filter lets few through, narrower windows only add round trips.
-const FILTERED_WINDOW: u32 = 1000;
+const MOST_MATCHES: usize = 5_000_000;
 
-impl Session {
-    pub(super) async fn search_downward(
-        &mut self,
-        filter: &Filter,
-        up_to: Option<u32>,
-        most: usize,
-    ) -> Outcome<Vec<u32>> {
-        let mut top = match up_to {
-            Some(uid) => self.position_of(uid).await?,
-            None => self.connection.exists,
-        };
-        let wanted = u32::try_from(most).unwrap_or(u32::MAX);
-        let mut width = wanted.max(if *filter == Filter::default() { 1 } else { FILTERED_WINDOW });
-        let mut found: Vec<u32> = Vec::new();
-        // Messages that go meanwhile only move the others down, so none is skipped.
-        while top.min(self.connection.exists) > 0 && found.len() < most {
-            top = top.min(self.connection.exists);
-            let below = top.saturating_sub(width.min(self.widest()));
-            let mut uids = self.search(&format!("{}:{top} UNDELETED", below + 1), filter).await?;
-            uids.retain(|uid| {
-                up_to.is_none_or(|limit| *uid <= limit)
-                    && found.last().is_none_or(|last| uid < last)
-            });
-            if filter.has_dates() {
-                let fetched = self.fetch_items(&uids, Items::default()).await?.into_iter();
-                uids = fetched
-                    .filter(|one| filter.fits_date(one.received_at))
-                    .map(|one| one.uid)
-                    .collect();
-            }
-            uids.sort_unstable_by(|a, b| b.cmp(a));
-            uids.dedup();
-            found.extend(uids);
-            (top, width) = (below, width.saturating_mul(8));
-            if found.len() > 10 * WIDEST as usize {
-                return Err(refusal("The folder holds too many messages for this."));
-            }
+/// How the server of a selected folder takes searches.
+#[derive(Clone, Copy)]
+pub(super) struct Dialect {
+    /// Each answer then names its command.
+    pub is_extended: bool,
+    /// How many messages it looks at in one command, where that is fewer than the folder holds, and how many that holds.
+    pub window: Option<(u32, u32)>,
+}
+
+/// Their matches together are those of the search.
+pub(super) fn commands(search: &Search, dialect: Dialect) -> Vec<Command> {
+    let scopes = match &search.within {
+        Within::List(uids) => {
+            let most = dialect.window.map_or(usize::MAX, |(most, _)| most as usize);
+            uid_sets(uids, most).into_iter().map(|set| format!(" UID {set}")).collect()
         }
-        found.truncate(most);
-        Ok(found)
-    }
-
-    pub(super) async fn count_matches(&mut self, filter: &Filter) -> Outcome<usize> {
-        if *filter == Filter::default() && self.connection.exists <= self.widest() {
-            let hidden = self.search("DELETED", filter).await?.len();
-            return Ok((self.connection.exists as usize).saturating_sub(hidden));
-        }
-        if self.has("ESEARCH") && !filter.has_dates() && self.widest() == WIDEST {
-            let answer = self.run_search("RETURN (COUNT) ", "UNDELETED", filter).await?;
-            let mut pairs = answer.lines("ESEARCH").flat_map(|line| line.windows(2));
-            return Ok(pairs
-                .find(|pair| pair[0].is("COUNT"))
-                .and_then(|pair| pair[1].number())
-                .unwrap_or(0));
-        }
-        Ok(self.search_downward(filter, None, usize::MAX).await?.len())
-    }
-
-    /// Yahoo looks at only so many messages in one command.
-    fn widest(&self) -> u32 {
-        let limit = self
-            .offered
-            .iter()
-            .find_map(|name| name.strip_prefix("MESSAGELIMIT=")?.parse::<u32>().ok());
-        limit.map_or(WIDEST, |limit| limit.clamp(100, WIDEST))
-    }
-
-    /// A sequence number at or above that of every message up to this UID.
-    async fn position_of(&mut self, uid: u32) -> Outcome<u32> {
-        let answer = self.connection.ok(Command::new(format!("UID FETCH {uid} (UID)"))).await?;
-        let is_it = |pair: &[Value]| pair[0].is("UID") && pair[1].number() == Some(uid);
-        let position = answer.data.iter().find_map(|line| match &line[..] {
-            [position, _, items] if items.list().windows(2).any(is_it) => position.number(),
-            _ => None,
-        });
-        if let Some(position) = position {
-            return Ok(position);
-        }
-        let changes = self.connection.changes;
-        // With `*` as its end, the range would always hold the last message.
-        let newer = self.search(&format!("UID {uid}:{}", u32::MAX), &Filter::default()).await?;
-        let newer = u32::try_from(newer.iter().filter(|other| **other > uid).count()).unwrap_or(0);
-        Ok(self
-            .connection
-            .exists
-            .saturating_add(self.connection.changes.wrapping_sub(changes))
-            .saturating_sub(newer))
-    }
-
-    pub(super) async fn search(&mut self, scope: &str, filter: &Filter) -> Outcome<Vec<u32>> {
-        let answer = self.run_search("", scope, filter).await?;
-        // Some servers answer in the newer form unasked.
-        let sets = answer
-            .lines("ESEARCH")
-            .flat_map(|line| line.windows(2))
-            .filter(|pair| pair[0].is("ALL"));
-        let newer = sets.take(1).flat_map(|pair| uids_in(&pair[1].text(), WIDEST as usize));
-        Ok(answer.lines("SEARCH").flatten().filter_map(Value::number).chain(newer).collect())
-    }
-
-    async fn run_search(
-        &mut self,
-        returns: &str,
-        scope: &str,
-        filter: &Filter,
-    ) -> Outcome<super::connection::Answer> {
-        let is_ascii = filter
-            .headers
-            .iter()
-            .map(|(_, text)| text)
-            .chain(&filter.anywhere)
-            .all(|text| text.is_ascii());
-        let charset = if is_ascii { "" } else { "CHARSET UTF-8 " };
-        let mut command = Command::new(format!("UID SEARCH {returns}{charset}{scope}"));
-        for (flag, is_set) in &filter.flags {
-            let not = if *is_set { "" } else { "UN" };
-            command = command.words(&match flag.strip_prefix('\\') {
-                Some(system) => format!("{not}{}", system.to_ascii_uppercase()),
-                None => format!("{not}KEYWORD {flag}"),
-            });
-        }
-        // A server goes by whole days in a zone of its own, so this only narrows the search.
-        for (key, time, margin) in [("SINCE", filter.since, -1), ("BEFORE", filter.before, 2)] {
-            if let Some(time) = time.filter(|time: &Time| (1971..2100).contains(&time.year())) {
-                command = command.words(&format!(
-                    "{key} {}",
-                    (time + TimeDelta::days(margin)).format("%d-%b-%Y")
-                ));
-            }
-        }
-        for (name, text) in &filter.headers {
-            let key = if ["From", "To", "Subject"].contains(name) {
-                name.to_ascii_uppercase()
+        Within::Last => vec![" UID *".to_owned()],
+        Within::Range(range) if range.is_empty() => Vec::new(),
+        Within::Range(range) => {
+            // With `*` as its end, a range would always hold the last message.
+            let uids = if *range == (1..=u32::MAX) {
+                String::new()
             } else {
-                format!("HEADER {name}")
+                format!(" UID {}:{}", range.start(), range.end())
             };
-            command = command.words(&key).text(text.as_bytes());
+            match dialect.window {
+                None => vec![uids],
+                // From the top down. Messages that go meanwhile only move the others down, so none is skipped.
+                Some((most, exists)) => {
+                    let tops = (1..=exists).rev().step_by(most as usize);
+                    tops.map(|top| format!(" {}:{top}{uids}", top.saturating_sub(most) + 1))
+                        .collect()
+                }
+            }
         }
-        if let Some(text) = &filter.anywhere {
-            command = command.words("TEXT").text(text.as_bytes());
+    };
+    let returns = match (dialect.is_extended, search.only_counts) {
+        (false, _) => "",
+        (true, true) => " RETURN (COUNT)",
+        (true, false) => " RETURN (ALL)",
+    };
+    let is_ascii = !search.criteria.has(&|one| one.text().is_some_and(|text| !text.is_ascii()));
+    let charset = if is_ascii { "" } else { " CHARSET UTF-8" };
+    let each = scopes
+        .into_iter()
+        .map(|scope| Command::new(format!("UID SEARCH{returns}{charset}{scope}")));
+    let parts = match &search.criteria {
+        Criteria::All(parts) if !parts.is_empty() => &parts[..],
+        one => std::slice::from_ref(one),
+    };
+    each.map(|command| parts.iter().fold(command, with_key)).collect()
+}
+
+/// Adds one search key.
+fn with_key(command: Command, criteria: &Criteria) -> Command {
+    let flag = |prefix: &str, flag: &str| match flag.strip_prefix('\\') {
+        Some(system) => format!("{prefix}{}", system.to_ascii_uppercase()),
+        None => format!("{prefix}KEYWORD {flag}"),
+    };
+    match criteria {
+        Criteria::All(parts) if !parts.is_empty() => {
+            let mut command = parts.iter().fold(command.words("(ALL"), with_key);
+            command.end.push(b')');
+            command
         }
-        let answer = self.connection.run(command).await?;
-        if answer.status.code("BADCHARSET").is_some()
-            || (!is_ascii
-                && !answer.is_ok()
-                && answer.status.text.to_lowercase().contains("charset"))
-        {
-            return Err(refusal(
-                "This server cannot search in the charset UTF-8. Use only ASCII letters.",
-            ));
+        Criteria::Any(parts) => match parts.split_last() {
+            Some((last, others)) => with_key(
+                others.iter().fold(command, |command, part| with_key(command.words("OR"), part)),
+                last,
+            ),
+            None => command.words("NOT ALL"),
+        },
+        Criteria::Not(inner) => match &**inner {
+            Criteria::Flag(name) => command.words(&flag("UN", name)),
+            Criteria::SinceDay(day) => command.words(&format!("BEFORE {}", day.format("%d-%b-%Y"))),
+            other => with_key(command.words("NOT"), other),
+        },
+        Criteria::Header(Header::MessageId, text) => {
+            command.words("HEADER Message-ID").text(text.as_bytes())
         }
-        answer.ok()
+        Criteria::Header(header, text) => {
+            command.words(&header.name().to_ascii_uppercase()).text(text.as_bytes())
+        }
+        Criteria::Body(text) => command.words("BODY").text(text.as_bytes()),
+        Criteria::Text(text) | Criteria::Word(text) => command.words("TEXT").text(text.as_bytes()),
+        Criteria::Flag(name) => command.words(&flag("", name)),
+        Criteria::Larger(bytes) => command.words(&format!("LARGER {bytes}")),
+        Criteria::SinceDay(day) => command.words(&format!("SINCE {}", day.format("%d-%b-%Y"))),
+        Criteria::All(_)
+        | Criteria::Since(_)
+        | Criteria::Before(_)
+        | Criteria::HasAttachment
+        | Criteria::In(_) => command.words("ALL"),
     }
+}
+
+/// The matches in the answers with these tags, or with None in all, and how many answers that were.
+pub(super) fn matches_in(said: &Said, tags: Option<&[String]>) -> (Matches, usize) {
+    let (mut found, mut counted, mut answers) = (Vec::new(), 0, 0);
+    for line in said.lines("SEARCH").filter(|_| tags.is_none()) {
+        found.extend(line.iter().filter_map(Value::number::<u32>));
+        answers += 1;
+    }
+    let is_meant = |line: &&[Value]| {
+        let tag = line.first().and_then(|first| first.list().get(1));
+        tags.is_none_or(|tags| tag.is_some_and(|tag| tags.contains(&tag.text())))
+    };
+    for line in said.lines("ESEARCH").filter(is_meant) {
+        let value = |name: &str| line.windows(2).find(|pair| pair[0].is(name)).map(|pair| &pair[1]);
+        match value("ALL") {
+            Some(set) => {
+                found.extend(uids_in(&set.text(), MOST_MATCHES.saturating_sub(found.len())))
+            }
+            None => counted += value("COUNT").and_then(Value::number::<u32>).unwrap_or(0) as usize,
+        }
+        answers += 1;
+    }
+    found.sort_unstable();
+    found.dedup();
+    (Matches { count: found.len() + counted, uids: found }, answers)
 }

@@ -1,9 +1,6 @@
 //! From a host name to a session.
 
-use std::{
-    collections::{HashMap, HashSet},
-    time::Instant,
-};
+use std::collections::HashSet;
 
 use base64::{Engine, prelude::BASE64_STANDARD};
 use entity::identity::{CheckOutcome, Security, Server};
@@ -12,11 +9,12 @@ use secrecy::ExposeSecret;
 use super::{
     Session,
     command::Command,
-    connection::{Answer, Connection, failure_of, is_passing, not_imap},
+    connection::{Answer, Connection},
+    refusal::{failure_of, is_passing, not_imap},
     response::{Response, Value, Verdict},
 };
 use crate::clients::mail_server::{
-    Connector, Credential, Failure, last_word, sasl_oauthbearer, sasl_plain, sasl_xoauth2,
+    Cause, Connector, Credential, Failure, last_word, sasl_oauthbearer, sasl_plain, sasl_xoauth2,
     store::Outcome,
 };
 
@@ -40,7 +38,7 @@ impl Session {
         let mut connection =
             Connection::new(connector.open_unlimited(server).await?, connector.timeout);
         let Response::Status(greeting) =
-            connector.within("the server's greeting", connection.read(0)).await?
+            connector.within("the server's greeting", connection.reader.next()).await?
         else {
             return Err(not_imap());
         };
@@ -57,36 +55,32 @@ impl Session {
                 ));
             }
             // What was said or sent ahead without TLS is dropped.
-            let secured = connector.secure(&server.host, connection.stream.into_inner()).await?;
+            let secured = connector.secure(&server.host, connection.into_stream()).await?;
             (connection, offered) = (Connection::new(secured, connector.timeout), None);
         }
-        let offered = capabilities(&mut connection, offered).await?;
+        let disabled = connector.disabled_extensions.clone();
+        let mut offered = capabilities(&mut connection, offered).await?;
+        offered.retain(|name| name != "SASL-IR" || !disabled.contains(name));
         let answer = sign_in(&mut connection, &offered, server, credential, user).await;
         let answer = answer.map_err(|failure| Failure {
             message: credential.hidden_in(&failure.message),
             ..failure
         })?;
         let mut offered = capabilities(&mut connection, told_in(&answer)).await?;
-        let disabled = connector.disabled_extensions.clone();
         offered.retain(|name| !disabled.contains(name));
-        // NetEase's servers open no folder for a client that has not named itself.
-        if offered.contains("ID") {
-            connection.run(Command::new(r#"ID ("name" "Postern")"#)).await?;
-        }
-        // Exchange accepts a sign-in to a mailbox that it then cannot serve.
-        connection
-            .ok(Command::new(r#"LIST "" "INBOX""#))
-            .await
-            .map_err(|failure| Failure { is_permanent: false, ..failure })?;
+        connection.pipelines = !disabled.iter().any(|name| name == "PIPELINING");
+        let literals = [("LITERAL+", usize::MAX), ("LITERAL-", 4096)];
+        connection.eager_bytes =
+            literals.into_iter().find(|(name, _)| offered.contains(*name)).map(|(_, most)| most);
         Ok(Self {
             connection,
             offered,
             disabled,
+            is_exchange: greeting.text.contains("Microsoft Exchange"),
+            namespaces: None,
             selected: None,
-            may_remove: false,
-            selected_at: Instant::now(),
             told_changes: 0,
-            hidden: HashMap::new(),
+            told_other_changes: 0,
         })
     }
 }
@@ -97,6 +91,7 @@ fn words(text: &str) -> HashSet<String> {
 
 fn told_in(answer: &Answer) -> Option<HashSet<String>> {
     let line = answer
+        .said
         .lines("CAPABILITY")
         .last()
         .map(|line| line.iter().map(Value::text).collect::<Vec<_>>().join(" "));
@@ -122,12 +117,18 @@ async fn sign_in(
 ) -> Outcome<Answer> {
     let name = &server.username;
     let sasl = |mechanism: &str, secrets: &[&str]| {
-        let replies = secrets
+        let mut replies: Vec<String> = secrets
             .iter()
             .copied()
             .chain([last_word(mechanism)])
-            .map(|reply| BASE64_STANDARD.encode(reply));
-        (Command::new(format!("AUTHENTICATE {mechanism}")), replies.collect::<Vec<_>>())
+            .map(|reply| BASE64_STANDARD.encode(reply))
+            .collect();
+        let command = Command::new(format!("AUTHENTICATE {mechanism}"));
+        // A token can be too long for a command's line.
+        if mechanism == "PLAIN" && offered.contains("SASL-IR") && replies[0].len() < 900 {
+            return (command.words(&replies.remove(0)), replies, true);
+        }
+        (command, replies, false)
     };
     let mut ways = Vec::new();
     match credential {
@@ -141,6 +142,7 @@ async fn sign_in(
                 ways.push((
                     Command::new("LOGIN").text(name.as_bytes()).text(password.as_bytes()),
                     Vec::new(),
+                    true,
                 ));
             } else if user.is_empty() && offered.contains("AUTH=LOGIN") {
                 ways.push(sasl("LOGIN", &[name, password]));
@@ -165,24 +167,30 @@ async fn sign_in(
             "The server does not offer this kind of sign-in.",
         ),
     };
-    for (command, replies) in ways {
-        let answer = connection.converse(command, &replies).await?;
+    for (command, replies, holds_secret) in ways {
+        let answer = connection.converse(&command, &replies).await?;
         if answer.is_ok() {
             return Ok(answer);
         }
         let text = credential.hidden_in(&answer.status.text);
         if is_passing(&answer.status) {
-            return Err(Failure::temporary(&text));
+            return Err(Failure::temporary(&text).caused_by(failure_of(&answer.status).cause));
         }
-        if answer.code("PRIVACYREQUIRED").is_some() {
+        if answer.status.code("PRIVACYREQUIRED").is_some() {
             return Err(needs_tls());
         }
         failure = Failure::new(
             CheckOutcome::LoginRefused,
             format!("The server refused the sign-in: {text}"),
         );
+        if !["AUTHENTICATIONFAILED", "AUTHORIZATIONFAILED", "EXPIRED"]
+            .iter()
+            .any(|code| answer.status.code(code).is_some())
+        {
+            failure.cause = Cause::UnclearRefusal;
+        }
         // A server that lacks a mechanism refuses before it prompts, so a wrong secret is never tried twice.
-        if answer.was_prompted {
+        if answer.was_prompted || (holds_secret && answer.status.verdict != Verdict::Bad) {
             break;
         }
     }

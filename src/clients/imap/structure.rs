@@ -2,11 +2,12 @@
 
 use formats::mime::{MOST_DEPTH, MOST_PARTS, Parameters, Part};
 
-use super::response::Value;
+use super::response::{CUT, Value};
 
 pub(super) fn read(structure: &Value) -> Option<Part> {
     let mut room = MOST_PARTS;
-    part(structure.list(), "", &mut room)
+    let is_cut = structure.list().last().is_some_and(|last| last.is(CUT));
+    part(structure.list(), "", &mut room).map(|root| Part { is_cut: root.is_cut || is_cut, ..root })
 }
 
 fn part(fields: &[Value], section: &str, room: &mut usize) -> Option<Part> {

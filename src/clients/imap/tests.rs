@@ -1,4 +1,4 @@
-use std::{collections::BTreeMap, time::Duration};
+use std::time::Duration;
 
 use proptest::{collection::vec, prelude::*, sample::select, test_runner::RngSeed};
 
@@ -64,11 +64,9 @@ proptest! {
         bytes.extend(b"   .\r\np1 OK done\r\n");
         let answer = answer_to_first(bytes).unwrap();
         prop_assert!(answer.is_ok());
-        let folders = Folders::new(list::listed_in(&answer), None);
+        let folders = Folders::new(list::listed_in(&answer.said, "LIST"), None);
         prop_assert!(folders.all.iter().all(|folder| !folder.path.is_empty()));
-        let mut found = BTreeMap::new();
-        fetch::gather(answer.data, &mut found);
-        for message in found.into_iter().filter_map(|(uid, attributes)| fetch::fetched(uid, attributes)) {
+        for message in fetch::gather(answer.said.data).into_values().map(|one| one.message) {
             prop_assert!(Layout::of(message.structure.as_ref(), message.size).files.iter().all(|file| !file.name.is_empty()));
         }
     }
@@ -76,7 +74,7 @@ proptest! {
     #[test]
     fn any_text_that_a_command_holds_reads_back_whole(text in "[a \"\\\\(){}3\r\n\té]{0,12}") {
         let command = Command::new("X").text(text.as_bytes()).words("Y");
-        let mut parser = Parser::default();
+        let mut parser = Parser::new(1000);
         for (run, literal) in &command.runs {
             parser.line(run);
             parser.push(Value::Text(literal.clone()));
@@ -94,13 +92,29 @@ fn depth_and_size_are_bounded() {
         "(".repeat(500_000),
         ")".repeat(500_000)
     );
-    let mut found = BTreeMap::new();
-    fetch::gather(answer_to_first(deep.into()).unwrap().data, &mut found);
-    assert!(found.contains_key(&7));
+    assert!(fetch::gather(answer_to_first(deep.into()).unwrap().said.data).contains_key(&7));
     for endless in
         [vec![b'a'; 5 << 20], "* X a a a a a a a a a a a a a a a\r\n".repeat(100_000).into()]
     {
         assert!(answer_to_first(endless).err().unwrap().message.contains("too large"));
     }
     assert!(answer_to_first(b"* X {99999999999999}\r\nshort".to_vec()).is_err());
+}
+
+#[test]
+fn of_a_huge_structure_the_first_parts_are_kept_and_what_follows_it() {
+    let part = format!(r#"("a" "b" ("name" "{}") NIL NIL "7bit" 1)"#, "(n) ".repeat(500));
+    let huge = format!(
+        "* 1 FETCH (UID 7 BODYSTRUCTURE ({} \"mixed\") FLAGS (x) BODY[HEADER] {{3}}\r\na:b)\r\np1 OK\r\n",
+        part.repeat(5000)
+    );
+    let message =
+        fetch::gather(answer_to_first(huge.into()).unwrap().said.data).remove(&7).unwrap().message;
+    let root = message.structure.unwrap();
+    assert!(
+        root.is_cut
+            && root.mime_type == "multipart/mixed"
+            && (100..1000).contains(&root.parts.len())
+    );
+    assert_eq!((message.flags, message.header), (vec!["x".to_owned()], b"a:b".to_vec()));
 }

@@ -4,6 +4,7 @@ use entity::identity::CheckOutcome;
 use secrecy::{ExposeSecret, SecretString};
 
 pub(crate) mod connector;
+pub(crate) mod exchange;
 pub(crate) mod guard;
 pub(crate) mod store;
 mod url;
@@ -11,7 +12,7 @@ mod url;
 pub(crate) use connector::Connector;
 
 pub(crate) use self::url::parse_url;
-use crate::platform::error::{Reason, reason};
+use crate::platform::error::{Code, Reason, reason};
 use crate::platform::validation;
 
 /// Why a talk with a server ended early.
@@ -23,6 +24,21 @@ pub struct Failure {
     pub is_permanent: bool,
     /// The fault is the operator's.
     pub is_ours: bool,
+    pub cause: Cause,
+}
+
+/// Those that call for a step of their own.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Cause {
+    Other,
+    /// The server takes no further connection.
+    TooManyConnections,
+    /// It can search only for ASCII.
+    Charset,
+    /// The account's quota is used up.
+    Full,
+    /// A sign-in was refused with no word of why, so that the password may be right.
+    UnclearRefusal,
 }
 
 impl Failure {
@@ -32,7 +48,17 @@ impl Failure {
             message: validation::tidy(&without_timing(message.as_ref())),
             is_permanent: false,
             is_ours: false,
+            cause: Cause::Other,
         }
+    }
+
+    #[must_use]
+    pub fn caused_by(self, cause: Cause) -> Self {
+        Self { cause, ..self }
+    }
+
+    pub fn late() -> Self {
+        Self::new(CheckOutcome::TimedOut, "Time ran out waiting for the mail server.")
     }
 
     #[must_use]
@@ -54,7 +80,18 @@ impl Failure {
     }
 
     pub(crate) fn reason(&self) -> Reason {
+        if self.cause == Cause::Full {
+            return reason!(
+                MAILBOX_FULL,
+                "The mail account is full. Erase some mail, and try again."
+            );
+        }
         reason_of(self.outcome, &self.message)
+    }
+
+    /// For a change that the server has not made.
+    pub(crate) fn code(&self) -> Code {
+        if self.cause == Cause::Full { Code::TooLarge } else { Code::ConnectionFailed }
     }
 
     pub fn temporary(answer: &str) -> Self {

@@ -1,150 +1,163 @@
 //! What Postern needs of a place that holds mail: an IMAP server, or in `dev` a Maildir.
-//!
-//! Messages that are flagged `\Deleted` are never found or counted, and fetched only on request.
 
-use std::{collections::HashMap, time::Duration};
+use std::{collections::BTreeMap, time::Duration};
 
 use async_trait::async_trait;
 use entity::identity::CheckOutcome;
 use formats::{
     folders::{FolderName, Folders, Role},
-    mime::Part,
+    search::Criteria,
 };
 
-use super::Failure;
-use crate::platform::clock::Time;
-use crate::platform::error::{Reason, reason};
+use super::{
+    Failure,
+    exchange::{
+        Fetch, Fetched, Items, Request, Response, Search, Terms, Visit, Visited, What, Within,
+    },
+};
+use crate::platform::{
+    clock::Time,
+    error::{Reason, reason},
+};
 
 pub(crate) type Outcome<T> = Result<T, Failure>;
 
-pub(crate) const SEEN: &str = "\\Seen";
-pub(crate) const FLAGGED: &str = "\\Flagged";
-pub(crate) const ANSWERED: &str = "\\Answered";
-pub(crate) const DELETED: &str = "\\Deleted";
-
 #[async_trait]
 pub(crate) trait Store: Send {
-    async fn folders(&mut self) -> Outcome<Folders>;
-    /// One result a name.
-    async fn counts(&mut self, names: &[FolderName]) -> Outcome<Vec<Outcome<Counts>>>;
+    /// The last folder that it visits stays selected.
+    async fn exchange(&mut self, request: &Request, terms: Terms) -> Response;
+
     async fn create(&mut self, name: &FolderName) -> Outcome<()>;
     async fn rename(&mut self, name: &FolderName, new: &FolderName) -> Outcome<()>;
     async fn delete(&mut self, name: &FolderName) -> Outcome<()>;
-    /// As a message that has been read.
-    async fn append(&mut self, name: &FolderName, mail: &[u8]) -> Outcome<()>;
+    /// Returns the new UID, if the server tells it.
+    async fn append(&mut self, name: &FolderName, mail: NewMail<'_>) -> Outcome<Option<u32>>;
+    /// None where the server tells of none.
+    async fn quota(&mut self) -> Outcome<Option<Quota>>;
 
-    /// Chooses the folder for all that follows, and returns its UIDVALIDITY. None if there is no such folder.
-    async fn select(&mut self, name: &FolderName) -> Outcome<Option<u32>>;
-    /// At most so many UIDs, from `up_to` downward.
-    async fn newest(
+    // These change the selected folder.
+
+    /// Returns the marks that each then has.
+    async fn mark(
         &mut self,
-        filter: &Filter,
-        up_to: Option<u32>,
-        most: usize,
-    ) -> Outcome<Vec<u32>>;
-    async fn count(&mut self, filter: &Filter) -> Outcome<usize>;
-    /// Those that exist, in any order.
-    async fn fetch(&mut self, uids: &[u32], items: Items) -> Outcome<Vec<Fetched>>;
-    /// For each message that can be read, the bytes of each piece. A server that ignores ranges
-    /// gives the start of the part instead, which shows in its being longer than was asked for.
-    async fn read(&mut self, uids: &[u32], pieces: &[Piece])
-    -> Outcome<HashMap<u32, Vec<Vec<u8>>>>;
-    async fn mark(&mut self, uids: &[u32], add: &[String], remove: &[String]) -> Outcome<()>;
-    /// How messages can leave the selected folder.
-    fn abilities(&self) -> Abilities;
-    /// The lowest UID that a message put into that folder from now on can get.
-    async fn next_uid(&mut self, name: &FolderName) -> Outcome<u32>;
-    /// All UIDs from `first` upward, those of hidden messages too.
-    async fn uids_from(&mut self, first: u32) -> Outcome<Vec<u32>>;
+        uids: &[u32],
+        add: &[String],
+        remove: &[String],
+    ) -> Outcome<BTreeMap<u32, Vec<String>>>;
     /// Moves them, or without that ability copies them. Returns each old UID with the new one, as far as the server tells.
     async fn transfer(&mut self, uids: &[u32], target: &FolderName) -> Outcome<Vec<(u32, u32)>>;
     /// Takes them out of the selected folder, and no others.
     async fn remove(&mut self, uids: &[u32]) -> Outcome<()>;
-    /// Returns when messages or marks have changed since the last call, or since the folder was selected.
-    async fn changed(&mut self, poll_interval: Duration) -> Outcome<()>;
+    /// Where folders are labels: gives them another, or with None takes that of the inbox off.
+    async fn relabel(
+        &mut self,
+        uids: &[u32],
+        label: Option<&FolderName>,
+    ) -> Outcome<Vec<(u32, u32)>>;
 
-    /// Catches up with what others have done since it was last used.
-    async fn refresh(&mut self) -> Outcome<()>;
-    fn selected(&self) -> Option<&FolderName>;
+    /// Has [`Self::changed`] report the other folders too. False if the server cannot.
+    async fn watch_others(&mut self) -> Outcome<bool>;
+    /// Returns when something has changed since the last call, or since the folder was selected.
+    /// True if messages or marks of the selected folder have.
+    async fn changed(&mut self, poll_interval: Duration) -> Outcome<bool>;
+
+    fn abilities(&self) -> Abilities;
+    /// With its UIDVALIDITY.
+    fn selected(&self) -> Option<(&FolderName, u32)>;
     /// False once it has broken, or was left in the middle of a command.
     fn is_usable(&self) -> bool;
     async fn log_out(&mut self);
 }
 
 #[derive(Clone, Copy)]
+#[expect(clippy::struct_excessive_bools, reason = "a server can have any of them")]
 pub(crate) struct Abilities {
     pub moves: bool,
+    /// From the selected folder.
     pub removes: bool,
-    /// As at Gmail. Anywhere else, removing a message only takes a label off.
-    pub erases_only_in_trash: bool,
+    /// Otherwise our own removals can leave messages behind, flagged `\Deleted`.
+    pub removes_singly: bool,
+    /// As at Gmail. Outside Trash, removing a message only takes a label off, and none stays flagged `\Deleted`.
+    pub has_labels: bool,
 }
 
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
-pub(crate) struct Counts {
-    pub total: usize,
-    pub unread: usize,
+#[derive(Clone, Copy)]
+pub(crate) struct NewMail<'a> {
+    pub bytes: &'a [u8],
+    pub flags: &'a [String],
+    /// None is now.
+    pub received_at: Option<Time>,
 }
 
-/// All that is given must hold.
-#[derive(Clone, Default, PartialEq, Eq)]
-pub(crate) struct Filter {
-    pub anywhere: Option<String>,
-    /// Each header's name, with the text to find in it.
-    pub headers: Vec<(&'static str, String)>,
-    /// Each flag or keyword, with whether it must be set.
-    pub flags: Vec<(String, bool)>,
-    pub since: Option<Time>,
-    pub before: Option<Time>,
+#[derive(Clone, Copy)]
+pub(crate) struct Quota {
+    pub used_bytes: u64,
+    pub limit_bytes: u64,
 }
 
-impl Filter {
-    pub(crate) fn unread() -> Self {
-        Self { flags: vec![(SEEN.to_owned(), false)], ..Self::default() }
+/// Single questions, for work in which each step depends on the last.
+impl dyn Store + '_ {
+    pub(crate) async fn folders(&mut self) -> Outcome<Folders> {
+        let request = Request { lists_folders: true, ..Request::default() };
+        let response = self.exchange(&request, Terms::AS_IT_IS).await;
+        response.folders.unwrap_or_else(|| Err(refusal("The server lists no folders.")))
     }
 
-    pub(crate) fn has_dates(&self) -> bool {
-        self.since.is_some() || self.before.is_some()
+    pub(crate) async fn visit(&mut self, visit: Visit) -> Outcome<Option<Visited>> {
+        self.exchange(&Request::of([visit]), Terms::AS_IT_IS).await.visits.pop().unwrap_or(Ok(None))
     }
 
-    pub(crate) fn fits_date(&self, time: Time) -> bool {
-        self.since.is_none_or(|since| time >= since)
-            && self.before.is_none_or(|before| time < before)
+    /// Returns its UIDVALIDITY. None if there is no such folder.
+    pub(crate) async fn select(&mut self, name: &FolderName) -> Outcome<Option<u32>> {
+        Ok(self.visit(Visit::to(name)).await?.map(|visited| visited.validity))
+    }
+
+    /// The folder's UIDVALIDITY, and the lowest UID that a message put into it from now on can get.
+    /// Where the server's status lacks those, the folder is then the selected one.
+    pub(crate) async fn next_uid(&mut self, name: &FolderName) -> Outcome<(u32, u32)> {
+        let request = Request { statuses: vec![name.clone()], ..Request::default() };
+        let status =
+            self.exchange(&request, Terms::AS_IT_IS).await.statuses.remove(name).transpose()?;
+        if let Some(told) = status.and_then(|status| status.validity.zip(status.next_uid)) {
+            return Ok(told);
+        }
+        let last = Visit {
+            searches: vec![Search::new(Within::Last, Criteria::EVERYTHING)],
+            ..Visit::to(name)
+        };
+        let mut visited = self.visit(last).await?.ok_or_else(folder_is_gone)?;
+        let last = visited.matches.pop().transpose()?.and_then(|last| last.uids.last().copied());
+        Ok((visited.validity, last.unwrap_or(0).saturating_add(1)))
+    }
+
+    async fn in_selected(
+        &mut self,
+        searches: Vec<Search>,
+        fetches: Vec<Fetch>,
+    ) -> Outcome<Visited> {
+        let (folder, validity) = self
+            .selected()
+            .map(|(name, validity)| (name.clone(), validity))
+            .ok_or_else(folder_is_gone)?;
+        let visited = self.visit(Visit { folder, searches, fetches }).await?;
+        visited.filter(|visited| visited.validity == validity).ok_or_else(folder_is_gone)
+    }
+
+    /// Those that exist, the ones flagged `\Deleted` too.
+    pub(crate) async fn fetch(&mut self, uids: &[u32], items: Items) -> Outcome<Vec<Fetched>> {
+        let fetch = Fetch { uids: uids.to_vec(), what: What::Items(items) };
+        let visited = self.in_selected(Vec::new(), vec![fetch]).await?;
+        visited.fetch_failure.map_or_else(|| Ok(visited.fetched.into_values().collect()), Err)
+    }
+
+    pub(crate) async fn search(&mut self, within: Within, criteria: Criteria) -> Outcome<Vec<u32>> {
+        let mut visited = self.in_selected(vec![Search::new(within, criteria)], Vec::new()).await?;
+        Ok(visited.matches.pop().transpose()?.unwrap_or_default().uids)
     }
 }
 
-/// What to fetch besides marks, size and time of arrival.
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
-pub(crate) struct Items {
-    pub header: HeaderFields,
-    pub structure: bool,
-    /// Where the server makes one.
-    pub preview: bool,
-    /// Also of the messages that are flagged `\Deleted`.
-    pub hidden: bool,
-}
-
-#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum HeaderFields {
-    #[default]
-    None,
-    Threading,
-    Envelope,
-    All,
-}
-
-#[derive(Default)]
-pub(crate) struct Fetched {
-    pub uid: u32,
-    pub flags: Vec<String>,
-    pub received_at: Time,
-    pub size: usize,
-    pub header: Vec<u8>,
-    pub structure: Option<Part>,
-    pub preview: Option<String>,
-}
-
-pub(crate) fn has_flag(flags: &[String], flag: &str) -> bool {
-    flags.iter().any(|other| other.eq_ignore_ascii_case(flag))
+pub(crate) fn folder_is_gone() -> Failure {
+    refusal("Another program has removed or replaced the folder.")
 }
 
 pub(crate) fn keyword_form() -> Reason {
@@ -153,20 +166,6 @@ pub(crate) fn keyword_form() -> Reason {
         "A keyword has up to 100 ASCII characters, without spaces or any of {signs}.",
         signs = "( ) { % * \" \\ ]"
     )
-}
-
-/// Only such a one is safe in a command.
-pub(crate) fn is_keyword(text: &str) -> bool {
-    (1..=100).contains(&text.len())
-        && text.bytes().all(|byte| byte.is_ascii_graphic() && !b"(){%*\"\\]".contains(&byte))
-}
-
-/// Bytes of a [`Part::section`], or with an empty one of the whole message.
-#[derive(Clone, PartialEq, Eq, Hash)]
-pub(crate) struct Piece {
-    pub section: String,
-    pub start: usize,
-    pub length: usize,
 }
 
 /// The server has understood, and will not do it.

@@ -6,9 +6,8 @@ use std::{
     path::{Path, PathBuf},
 };
 
+use formats::search::{ANSWERED, DELETED, FLAGGED, SEEN};
 use serde::{Deserialize, Serialize};
-
-use crate::clients::mail_server::store::{ANSWERED, DELETED, FLAGGED, SEEN, has_flag};
 
 const FILE: &str = "postern-index.json";
 const LETTERS: [(char, &str); 4] = [('S', SEEN), ('F', FLAGGED), ('R', ANSWERED), ('T', DELETED)];
@@ -18,7 +17,7 @@ pub(super) struct Index {
     #[serde(skip)]
     folder: PathBuf,
     pub validity: u32,
-    last_uid: u32,
+    pub last_uid: u32,
     messages: BTreeMap<u32, Entry>,
 }
 
@@ -98,17 +97,16 @@ impl Index {
         Ok(self.last_uid)
     }
 
-    /// The newest first, each with its file.
-    pub(super) fn visible(&self) -> impl Iterator<Item = (u32, &[String], PathBuf)> {
-        let shown =
-            self.messages.iter().rev().filter(|(_, entry)| !has_flag(&entry.flags, DELETED));
-        shown
+    /// Each with its marks and its file, by UID.
+    pub(super) fn all(&self) -> impl DoubleEndedIterator<Item = (u32, &[String], PathBuf)> {
+        self.messages
+            .iter()
             .map(|(uid, entry)| (*uid, &entry.flags[..], self.folder.join("cur").join(&entry.file)))
     }
 
     pub(super) fn among(&self, uids: &[u32]) -> impl Iterator<Item = (u32, &[String], PathBuf)> {
         let uids: HashSet<u32> = uids.iter().copied().collect();
-        self.visible().filter(move |(uid, ..)| uids.contains(uid))
+        self.all().filter(move |(uid, ..)| uids.contains(uid))
     }
 
     pub(super) fn entry(&mut self, uid: u32) -> Option<&mut Entry> {

@@ -3,32 +3,30 @@
 //! The folder `A.B` is the directory `.A.B`, as in Maildir++.
 
 use std::{
-    collections::HashMap,
+    collections::{BTreeMap, HashMap},
     fs,
-    io::{self, Read, Seek},
+    hash::{BuildHasher, BuildHasherDefault, DefaultHasher},
+    io,
     path::{Path, PathBuf},
     sync::Mutex,
     time::Duration,
 };
 
 use async_trait::async_trait;
+use formats::{
+    folders::{FolderName, Folders, Listed, Namespaces},
+    search::{SEEN, has_flag},
+};
 
 mod index;
+mod reading;
 
 use index::Index;
 
-use formats::{
-    folders::{FolderName, Folders, Listed, Namespaces},
-    mime::{
-        Headers, Layout, Split,
-        text::{self, Text},
-    },
-};
-
 use crate::{
-    clients::mail_server::store::{
-        Abilities, Counts, Fetched, Filter, HeaderFields, Items, Outcome, Piece, SEEN, Store,
-        has_flag, refusal,
+    clients::mail_server::{
+        exchange::{Request, Response, Status, Terms, Visit, Visited},
+        store::{Abilities, NewMail, Outcome, Quota, Store, folder_is_gone, refusal},
     },
     platform::{clock::Time, locks::lock},
 };
@@ -39,7 +37,7 @@ const POLL: Duration = Duration::from_millis(200);
 
 pub(crate) struct Maildir {
     root: PathBuf,
-    selected: Option<FolderName>,
+    selected: Option<(FolderName, u32)>,
     /// As of the last call of `changed`.
     told: Option<Index>,
 }
@@ -64,12 +62,16 @@ pub(crate) fn deliver(
 ) -> io::Result<()> {
     Index::create(folder)?;
     let name = format!("{}{}", uuid::Uuid::now_v7(), if is_seen { ":2,S" } else { "" });
-    let unfinished = folder.join("tmp").join(&name);
-    fs::write(&unfinished, mail)?;
+    fs::rename(write_unfinished(folder, mail, received_at)?, folder.join("new").join(name))
+}
+
+fn write_unfinished(folder: &Path, mail: &[u8], received_at: Option<Time>) -> io::Result<PathBuf> {
+    let file = folder.join("tmp").join(uuid::Uuid::now_v7().to_string());
+    fs::write(&file, mail)?;
     if let Some(time) = received_at {
-        fs::File::options().write(true).open(&unfinished)?.set_modified(time.into())?;
+        fs::File::options().write(true).open(&file)?.set_modified(time.into())?;
     }
-    fs::rename(unfinished, folder.join("new").join(name))
+    Ok(file)
 }
 
 impl Maildir {
@@ -93,57 +95,32 @@ impl Maildir {
         &self,
         work: impl FnOnce(Index) -> io::Result<T> + Send + 'static,
     ) -> Outcome<T> {
-        let place =
-            self.place(self.selected.as_ref().ok_or_else(|| refusal("The folder is gone."))?)?;
+        let place = self.place(&self.selected.as_ref().ok_or_else(folder_is_gone)?.0)?;
         in_turn(move || work(fs::metadata(&place).and_then(|_| Index::read(&place))?)).await
     }
-}
 
-fn names_in(root: &Path) -> io::Result<Vec<String>> {
-    let folders = fs::read_dir(root)?.flatten().filter(|entry| entry.path().is_dir());
-    Ok(folders
-        .filter_map(|entry| Some(entry.file_name().to_str()?.strip_prefix('.')?.to_owned()))
-        .collect())
-}
-
-fn matches(filter: &Filter, flags: &[String], file: &Path) -> io::Result<bool> {
-    if filter.flags.iter().any(|(flag, is_set)| has_flag(flags, flag) != *is_set)
-        || (filter.has_dates() && !filter.fits_date(received_at(file)?))
-    {
-        return Ok(false);
+    /// None if there is no such folder.
+    async fn in_folder<T: Send + 'static>(
+        &self,
+        name: &FolderName,
+        work: impl FnOnce(Index) -> io::Result<T> + Send + 'static,
+    ) -> Outcome<Option<T>> {
+        let Ok(place) = self.place(name) else { return Ok(None) };
+        in_turn(move || place.is_dir().then(|| work(Index::read(&place)?)).transpose()).await
     }
-    if filter.headers.is_empty() && filter.anywhere.is_none() {
-        return Ok(true);
+
+    async fn visit(&mut self, visit: Visit) -> Outcome<Option<Visited>> {
+        let name = visit.folder.clone();
+        let found = self
+            .in_folder(&name, move |index| Ok((reading::visit(&index, &visit)?, index)))
+            .await?;
+        self.selected = found.as_ref().map(|(visited, _)| (name, visited.validity));
+        let (visited, index) = found.unzip();
+        self.told = index;
+        Ok(visited)
     }
-    let mail = fs::read(file)?;
-    let holds = |text: &str, wanted: &str| text.to_lowercase().contains(&wanted.to_lowercase());
-    let split = Split::of(&mail);
-    let headers = Headers::parse(&mail).in_charset_of(Some(&split.root));
-    let is_in_header =
-        |name: &str, wanted: &str| headers.texts(name).any(|text| holds(&text, wanted));
-    let is_anywhere = |wanted: &String| {
-        let parts = Layout::of(Some(&split.root), mail.len()).plain.into_iter();
-        let texts: Vec<Text> = parts
-            .filter_map(|part| {
-                Some(Text::of(&part, mail[split.places.get(&part.section)?.clone()].to_vec()))
-            })
-            .collect();
-        ["Subject", "From", "To", "Cc", "Bcc", "Reply-To"]
-            .iter()
-            .any(|name| is_in_header(name, wanted))
-            || holds(&text::plain(&texts), wanted)
-    };
-    Ok(filter.headers.iter().all(|(name, wanted)| is_in_header(name, wanted))
-        && filter.anywhere.as_ref().is_none_or(is_anywhere))
-}
 
-fn received_at(file: &Path) -> io::Result<Time> {
-    Ok(chrono::SubsecRound::trunc_subsecs(Time::from(fs::metadata(file)?.modified()?), 0))
-}
-
-#[async_trait]
-impl Store for Maildir {
-    async fn folders(&mut self) -> Outcome<Folders> {
+    async fn list(&self) -> Outcome<Folders> {
         let root = self.root.clone();
         let names = in_turn(move || names_in(&root)).await?.into_iter().chain(["INBOX".to_owned()]);
         let listed = names.map(|name| Listed {
@@ -156,20 +133,40 @@ impl Store for Maildir {
             Some(&Namespaces { own: Vec::new(), shared: Vec::new() }),
         ))
     }
+}
 
-    async fn counts(&mut self, names: &[FolderName]) -> Outcome<Vec<Outcome<Counts>>> {
-        let mut all = Vec::new();
-        for name in names {
-            self.selected = Some(name.clone());
-            let count = |index: Index| {
-                Ok(Counts {
-                    total: index.visible().count(),
-                    unread: index.visible().filter(|(_, flags, _)| !has_flag(flags, SEEN)).count(),
-                })
-            };
-            all.push(self.with_index(count).await);
+fn status_of(index: &Index) -> Status {
+    let marks: Vec<_> = index.all().map(|(uid, flags, _)| (uid, flags)).collect();
+    Status {
+        total: marks.len(),
+        unread: marks.iter().filter(|(_, flags)| !has_flag(flags, SEEN)).count(),
+        validity: Some(index.validity),
+        next_uid: Some(index.last_uid + 1),
+        version: Some(BuildHasherDefault::<DefaultHasher>::default().hash_one(&marks)),
+    }
+}
+
+fn names_in(root: &Path) -> io::Result<Vec<String>> {
+    let folders = fs::read_dir(root)?.flatten().filter(|entry| entry.path().is_dir());
+    Ok(folders
+        .filter_map(|entry| Some(entry.file_name().to_str()?.strip_prefix('.')?.to_owned()))
+        .collect())
+}
+
+#[async_trait]
+impl Store for Maildir {
+    async fn exchange(&mut self, request: &Request, _: Terms) -> Response {
+        let (mut visits, mut statuses) = (Vec::new(), HashMap::new());
+        for visit in &request.visits {
+            visits.push(self.visit(visit.clone()).await);
         }
-        Ok(all)
+        for name in &request.statuses {
+            let status = self.in_folder(name, |index| Ok(status_of(&index))).await;
+            statuses
+                .insert(name.clone(), status.and_then(|status| status.ok_or_else(folder_is_gone)));
+        }
+        let folders = if request.lists_folders { Some(self.list().await) } else { None };
+        Response { visits, folders, statuses, breakdown: None }
     }
 
     async fn create(&mut self, name: &FolderName) -> Outcome<()> {
@@ -201,127 +198,52 @@ impl Store for Maildir {
         in_turn(move || fs::remove_dir_all(place)).await
     }
 
-    async fn append(&mut self, name: &FolderName, mail: &[u8]) -> Outcome<()> {
-        let (place, mail) = (self.place(name)?, mail.to_vec());
-        in_turn(move || deliver(&place, &mail, None, true)).await
-    }
-
-    async fn select(&mut self, name: &FolderName) -> Outcome<Option<u32>> {
-        self.selected = self.place(name).is_ok_and(|place| place.is_dir()).then(|| name.clone());
-        if self.selected.is_none() {
-            return Ok(None);
-        }
-        Ok(Some(self.told.insert(self.with_index(Ok).await?).validity))
-    }
-
-    async fn newest(
-        &mut self,
-        filter: &Filter,
-        up_to: Option<u32>,
-        most: usize,
-    ) -> Outcome<Vec<u32>> {
-        let filter = filter.clone();
-        self.with_index(move |index| {
-            let below = index.visible().filter(|(uid, ..)| up_to.is_none_or(|limit| *uid <= limit));
-            below
-                .filter_map(|(uid, flags, file)| {
-                    matches(&filter, flags, &file).map(|fits| fits.then_some(uid)).transpose()
-                })
-                .take(most)
-                .collect()
-        })
-        .await
-    }
-
-    async fn count(&mut self, filter: &Filter) -> Outcome<usize> {
-        Ok(self.newest(filter, None, usize::MAX).await?.len())
-    }
-
-    async fn fetch(&mut self, uids: &[u32], items: Items) -> Outcome<Vec<Fetched>> {
-        let uids = uids.to_vec();
-        let fetch = move |(uid, flags, file): (u32, &[String], PathBuf)| {
-            let mail = if items.structure || items.header != HeaderFields::None {
-                fs::read(&file)?
-            } else {
-                Vec::new()
-            };
-            let split = Split::of(&mail);
-            Ok(Fetched {
-                uid,
-                flags: flags.to_vec(),
-                received_at: received_at(&file)?,
-                size: usize::try_from(fs::metadata(&file)?.len()).unwrap_or(usize::MAX),
-                header: mail[split.places["HEADER"].clone()]
-                    .iter()
-                    .take(256 << 10)
-                    .copied()
-                    .collect(),
-                structure: items.structure.then_some(split.root),
-                preview: None,
-            })
+    async fn append(&mut self, name: &FolderName, mail: NewMail<'_>) -> Outcome<Option<u32>> {
+        let (place, bytes, flags, time) =
+            (self.place(name)?, mail.bytes.to_vec(), mail.flags.to_vec(), mail.received_at);
+        let add = move |mut index: Index| {
+            let uid = index.add(&write_unfinished(&place, &bytes, time)?, flags)?;
+            index.write().map(|()| uid)
         };
-        self.with_index(move |index| index.among(&uids).map(fetch).collect()).await
+        self.in_folder(name, add).await?.ok_or_else(folder_is_gone).map(Some)
     }
 
-    async fn read(
+    async fn quota(&mut self) -> Outcome<Option<Quota>> {
+        Ok(None)
+    }
+
+    async fn mark(
         &mut self,
         uids: &[u32],
-        pieces: &[Piece],
-    ) -> Outcome<HashMap<u32, Vec<Vec<u8>>>> {
-        let (uids, pieces) = (uids.to_vec(), pieces.to_vec());
-        let read = move |(uid, _, file): (u32, &[String], PathBuf)| {
-            let places = Split::of(&fs::read(&file)?).places;
-            let each = pieces.iter().map(|piece| {
-                let place = places.get(&piece.section).cloned().unwrap_or_default();
-                let (mut file, mut bytes) = (fs::File::open(&file)?, Vec::new());
-                file.seek(io::SeekFrom::Start((place.start + piece.start) as u64))?;
-                file.take(piece.length.min(place.len().saturating_sub(piece.start)) as u64)
-                    .read_to_end(&mut bytes)?;
-                Ok(bytes)
-            });
-            Ok((uid, each.collect::<io::Result<_>>()?))
-        };
-        self.with_index(move |index| index.among(&uids).map(read).collect()).await
-    }
-
-    async fn mark(&mut self, uids: &[u32], add: &[String], remove: &[String]) -> Outcome<()> {
+        add: &[String],
+        remove: &[String],
+    ) -> Outcome<BTreeMap<u32, Vec<String>>> {
         let (uids, add, remove) = (uids.to_vec(), add.to_vec(), remove.to_vec());
         self.with_index(move |mut index| {
+            let mut marks = BTreeMap::new();
             for uid in uids {
                 let Some(entry) = index.entry(uid) else { continue };
                 entry.flags.retain(|flag| !has_flag(&add, flag) && !has_flag(&remove, flag));
                 for flag in &add {
                     entry.flags.extend((!has_flag(&entry.flags, flag)).then(|| flag.clone()));
                 }
+                marks.insert(uid, entry.flags.clone());
             }
-            index.write()
+            index.write().map(|()| marks)
         })
         .await
     }
 
     fn abilities(&self) -> Abilities {
-        Abilities { moves: true, removes: true, erases_only_in_trash: false }
-    }
-
-    async fn next_uid(&mut self, name: &FolderName) -> Outcome<u32> {
-        let place = self.place(name)?;
-        let last = move || Ok(Index::read(&place)?.visible().map(|(uid, ..)| uid).max());
-        Ok(in_turn(last).await?.unwrap_or(0) + 1)
-    }
-
-    async fn uids_from(&mut self, first: u32) -> Outcome<Vec<u32>> {
-        self.with_index(move |index| {
-            Ok(index.visible().map(|(uid, ..)| uid).filter(|uid| *uid >= first).collect())
-        })
-        .await
+        Abilities { moves: true, removes: true, removes_singly: true, has_labels: false }
     }
 
     async fn transfer(&mut self, uids: &[u32], target: &FolderName) -> Outcome<Vec<(u32, u32)>> {
         let (uids, place) = (uids.to_vec(), self.place(target)?);
         self.with_index(move |index| {
             let mut target = Index::read(&place)?;
-            let oldest_first = index.among(&uids).collect::<Vec<_>>().into_iter().rev();
-            let moved = oldest_first
+            let moved = index
+                .among(&uids)
                 .map(|(uid, flags, file)| Ok((uid, target.add(&file, flags.to_vec())?)))
                 .collect();
             target.write().and(moved)
@@ -337,23 +259,27 @@ impl Store for Maildir {
         .await
     }
 
-    async fn changed(&mut self, _poll_interval: Duration) -> Outcome<()> {
+    async fn relabel(&mut self, _: &[u32], _: Option<&FolderName>) -> Outcome<Vec<(u32, u32)>> {
+        Err(refusal("A Maildir has no labels."))
+    }
+
+    async fn watch_others(&mut self) -> Outcome<bool> {
+        Ok(false)
+    }
+
+    async fn changed(&mut self, _poll_interval: Duration) -> Outcome<bool> {
         loop {
             let now = Some(self.with_index(Ok).await?);
             if self.told != now {
                 self.told = now;
-                return Ok(());
+                return Ok(true);
             }
             tokio::time::sleep(POLL).await;
         }
     }
 
-    async fn refresh(&mut self) -> Outcome<()> {
-        Ok(())
-    }
-
-    fn selected(&self) -> Option<&FolderName> {
-        self.selected.as_ref()
+    fn selected(&self) -> Option<(&FolderName, u32)> {
+        self.selected.as_ref().map(|(name, validity)| (name, *validity))
     }
 
     fn is_usable(&self) -> bool {

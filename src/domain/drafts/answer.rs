@@ -17,7 +17,7 @@ use uuid::Uuid;
 
 use super::{Drafts, Edit, NewDraft, attachments, create};
 use crate::{
-    clients::mail_server::store::HeaderFields,
+    clients::mail_server::exchange::HeaderFields,
     domain::{
         identities,
         mail::{self, MailError, MailResult, Message, Wanted},

@@ -154,9 +154,10 @@ async fn verified(
         .as_ref()
         .map(|server| Box::pin(smtp::Session::open(&connector, server, Some(&credential))));
     let (imap, smtp) = tokio::join!(OptionFuture::from(imap), OptionFuture::from(smtp));
-    checks.extend(imap.map(|opened| {
-        check::result_of(Protocol::Imap, opened.map(|session| drop(tokio::spawn(session.close()))))
-    }));
+    if let Some(opened) = imap {
+        checks
+            .push(check::result_of(Protocol::Imap, async { opened?.try_and_close().await }.await));
+    }
     checks.extend(smtp.map(|opened| {
         check::result_of(Protocol::Smtp, opened.map(|session| drop(tokio::spawn(session.close()))))
     }));

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use chrono::TimeDelta;
 use entity::{
     identity::{CheckOutcome, Checks, IdentityStatus, Model as Identity, Protocol, ServerCheck},
     job::Model as Job,
@@ -11,7 +12,10 @@ use sea_orm::EntityTrait;
 
 use super::{CHECK_IDENTITY, Identities, find, find_live, open_imap, open_smtp, servers};
 use crate::{
-    clients::{imap, mail_server::Failure},
+    clients::{
+        imap,
+        mail_server::{Cause, Failure},
+    },
     domain::notifications::{self, Event},
     kernel::{
         Kernel,
@@ -25,6 +29,9 @@ use crate::{
         error::{Code, Result, reason},
     },
 };
+
+/// A refusal that may not be the password's fault is tried again after this.
+const UNCLEAR_REFUSAL_PAUSE: TimeDelta = TimeDelta::minutes(30);
 
 /// Tries the servers now and records how that went.
 pub(crate) async fn check(feature: &Arc<Identities>, owner: &Owner, id: &str) -> Result<Identity> {
@@ -62,7 +69,7 @@ pub(super) async fn check_on_timer(
         return jobs::finish(kernel.db.writer(), [job.id]).await;
     };
     // A provider locks an account that keeps getting its password wrong.
-    let is_refused = |check: &&ServerCheck| needs_the_user(&identity, check);
+    let is_refused = |check: &&ServerCheck| needs_the_user(&identity, check) && !check.may_pass;
     let standing: Vec<ServerCheck> = identity.checks.0.iter().filter(is_refused).cloned().collect();
     let is_enabled =
         user::Entity::find_by_id(user_id).one(db).await?.is_some_and(|user| user.enabled);
@@ -76,7 +83,7 @@ pub(super) async fn check_on_timer(
     jobs::repeat_in(&kernel, &job, span(kernel.settings.mail.check_interval)).await
 }
 
-/// A password that was refused is not tried again until it is changed or checked.
+/// A password that the server has called wrong is not tried again until it is changed or checked.
 pub(crate) async fn open_imap_unless_refused(
     feature: &Arc<Identities>,
     kernel: &Kernel,
@@ -84,7 +91,11 @@ pub(crate) async fn open_imap_unless_refused(
 ) -> Result<Result<imap::Session, Failure>> {
     let (of_imap, others): (Vec<_>, Vec<_>) =
         identity.checks.0.iter().cloned().partition(|check| check.protocol == Protocol::Imap);
-    if let Some(check) = of_imap.into_iter().find(|check| needs_the_user(identity, check)) {
+    let is_long_ago =
+        identity.last_check.is_none_or(|time| time + UNCLEAR_REFUSAL_PAUSE < kernel.clock.now());
+    let stands =
+        |check: &ServerCheck| needs_the_user(identity, check) && !(check.may_pass && is_long_ago);
+    if let Some(check) = of_imap.into_iter().find(stands) {
         return Ok(Err(Failure::new(check.outcome, check.message.unwrap_or_default())));
     }
     let opened = open_imap(feature, kernel, identity).await?;
@@ -96,6 +107,37 @@ pub(crate) async fn open_imap_unless_refused(
         record(kernel, identity, [vec![refusal], others].concat()).await?;
     }
     Ok(opened)
+}
+
+/// Records that the IMAP server has begun to fail, or works again. Whoever reads sees that, so nobody is notified.
+pub(crate) async fn note_reading(
+    kernel: &Kernel,
+    identity: &Identity,
+    result: Result<(), Failure>,
+) -> Result<()> {
+    let found = result_of(Protocol::Imap, result);
+    let is_news = |identity: &Identity| {
+        let stored = identity.checks.0.iter().find(|check| check.protocol == Protocol::Imap);
+        stored.map_or(CheckOutcome::Ok, |check| check.outcome) != found.outcome
+            && (found.outcome == CheckOutcome::Ok
+                || stored.is_none_or(|check| !needs_the_user(identity, check)))
+    };
+    if !is_news(identity) {
+        return Ok(());
+    }
+    let mut tx = Tx::begin(kernel).await?;
+    tx.lock_user(&identity.user_id).await?;
+    let stored = find(&tx.db, &identity.user_id, &identity.id.to_string()).await?;
+    let Some(stored) = stored.filter(|stored| {
+        stored.credentials_version == identity.credentials_version && is_news(stored)
+    }) else {
+        return Ok(());
+    };
+    let others = stored.checks.0.iter().filter(|check| check.protocol != Protocol::Imap).cloned();
+    let checks = Checks([found].into_iter().chain(others).collect());
+    let checked = Identity { last_check: Some(tx.now), checks, ..stored.clone() };
+    history::save(&mut tx, Some(&stored), checked).await?;
+    tx.commit().await
 }
 
 /// An ended grant holds for every server, and is worth recording whoever came upon it.
@@ -183,30 +225,39 @@ async fn try_server(
 ) -> Result<ServerCheck> {
     let visit = match (protocol, standing.iter().find(|check| check.protocol == protocol)) {
         (_, Some(check)) => return Ok(check.clone()),
-        (Protocol::Imap, _) => {
-            open_imap(feature, kernel, identity).await?.map(|session| tokio::spawn(session.close()))
-        }
+        (Protocol::Imap, _) => match open_imap(feature, kernel, identity).await? {
+            Ok(session) => session.try_and_close().await,
+            Err(failure) => Err(failure),
+        },
         (Protocol::Smtp, _) => open_smtp(feature, kernel, identity).await?.and_then(|session| {
             let lacks_password =
                 session.asks_for_sign_in() && super::connect::has_no_smtp_sign_in(identity);
-            let closing = tokio::spawn(session.close());
+            tokio::spawn(session.close());
             if lacks_password {
                 Err(Failure::new(CheckOutcome::LoginRefused, "The server asks for a password."))
             } else {
-                Ok(closing)
+                Ok(())
             }
         }),
     };
-    Ok(result_of(protocol, visit.map(drop)))
+    Ok(result_of(protocol, visit))
 }
 
 pub(crate) fn result_of(protocol: Protocol, result: Result<(), Failure>) -> ServerCheck {
     match result {
-        Ok(()) => {
-            ServerCheck { protocol, outcome: CheckOutcome::Ok, message: None, is_ours: false }
-        }
-        Err(Failure { outcome, message, is_ours, .. }) => {
-            ServerCheck { protocol, outcome, message: Some(message), is_ours }
-        }
+        Ok(()) => ServerCheck {
+            protocol,
+            outcome: CheckOutcome::Ok,
+            message: None,
+            is_ours: false,
+            may_pass: false,
+        },
+        Err(Failure { outcome, message, is_ours, cause, .. }) => ServerCheck {
+            protocol,
+            outcome,
+            message: Some(message),
+            is_ours,
+            may_pass: cause == Cause::UnclearRefusal,
+        },
     }
 }

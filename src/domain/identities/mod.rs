@@ -32,7 +32,7 @@ mod suggest;
 pub(crate) use aliases::{MOST_ALIASES, move_local, set_local_aliases};
 pub(crate) use authorize::{begin, complete};
 pub(crate) use check::check;
-pub(crate) use check::{open_imap_unless_refused, result_of};
+pub(crate) use check::{note_reading, open_imap_unless_refused, result_of};
 pub(crate) use connect::{open_imap, open_smtp};
 pub(crate) use details::Details;
 pub(crate) use feature::Identities;

@@ -1,9 +1,12 @@
-//! One of the caller's accounts, for the length of one question. It remembers what it has learnt.
+//! One of the caller's accounts, for the length of one question. It remembers what the server has said meanwhile.
 
 use std::{
     collections::HashMap,
-    sync::{Arc, Mutex},
-    time::Instant,
+    sync::{
+        Arc, Mutex,
+        atomic::{AtomicBool, Ordering::Relaxed},
+    },
+    time::{Duration, Instant},
 };
 
 use entity::{
@@ -16,20 +19,28 @@ use uuid::Uuid;
 
 use super::{
     Mail, MailError, MailResult,
+    counts::Tally,
     ids::{MailboxId, MessageId},
     pool::{Lease, Needs, Pool, Pools},
     source::Source,
-    threads::Links,
+    view::View,
 };
 use crate::{
     clients::mail_server::{
         Failure,
-        store::{Counts, Outcome},
+        exchange::{Fetched, Items, Request, Response, Terms, Visit},
+        store::{Outcome, refusal},
     },
     domain::identities,
     kernel::{Kernel, access::Owner},
-    platform::error::{Error, Result},
+    platform::{
+        error::{Error, Result},
+        validation,
+    },
 };
+
+/// How long a silent server is waited for, where something else is the quicker way.
+const PATIENCE: Duration = Duration::from_secs(4);
 
 #[derive(Clone)]
 pub(crate) struct Account(Arc<Known>);
@@ -40,9 +51,16 @@ pub(crate) struct Known {
     pub(super) source: Source,
     pub(super) pool: Arc<Pool>,
     made_at: Instant,
-    folders: OnceCell<Folders>,
-    pub(super) counts: Mutex<HashMap<FolderName, Outcome<Counts>>>,
-    pub(super) links: tokio::sync::Mutex<HashMap<FolderName, Arc<Links>>>,
+    /// Other accounts' answers wait for this one's.
+    pub(super) holds_up_others: AtomicBool,
+    pub(super) folders: OnceCell<Arc<Folders>>,
+    pub(super) tallies: Mutex<HashMap<FolderName, Outcome<Tally>>>,
+    /// None for a folder that does not exist.
+    pub(super) views: Mutex<HashMap<FolderName, Option<View>>>,
+    /// What was fetched along with other questions, in the hope that it is needed.
+    pub(super) fetched_ahead: Mutex<HashMap<MessageId, (Items, Fetched)>>,
+    /// Held while fields that run side by side may be about to ask the same.
+    pub(super) turn: tokio::sync::Mutex<()>,
 }
 
 impl std::ops::Deref for Account {
@@ -90,8 +108,11 @@ impl Account {
             pool,
             made_at: Instant::now(),
             folders: OnceCell::new(),
-            counts: Mutex::default(),
-            links: tokio::sync::Mutex::default(),
+            holds_up_others: AtomicBool::new(false),
+            tallies: Mutex::default(),
+            views: Mutex::default(),
+            fetched_ahead: Mutex::default(),
+            turn: tokio::sync::Mutex::default(),
         }))
     }
 
@@ -100,6 +121,28 @@ impl Account {
         Ok(found.and_then(|identity| {
             Self::for_user(feature, &owner.kernel, owner.user(), Arc::new(identity))
         }))
+    }
+
+    /// Those that can be read: all, or the ones with these ids.
+    pub(super) async fn chosen(
+        feature: &Arc<Mail>,
+        owner: &Owner,
+        ids: Option<&[String]>,
+    ) -> Result<Vec<Self>> {
+        let is_chosen = |identity: &Identity| {
+            ids.is_none_or(|ids| ids.iter().any(|id| validation::uuid(id) == Some(identity.id)))
+        };
+        let chosen = identities::of_owner(owner).await?.into_iter().filter(is_chosen);
+        Ok(chosen
+            .filter_map(|identity| {
+                Self::for_user(feature, &owner.kernel, owner.user(), Arc::new(identity))
+            })
+            .collect())
+    }
+
+    /// For reading that is dropped at once, and so does not count against the request.
+    pub(super) fn without_budget(&self) -> Self {
+        Self::new(&self.pool.kernel, self.pool.clone(), self.identity.clone(), self.source.clone())
     }
 
     /// With nothing remembered, for after a change.
@@ -120,11 +163,9 @@ impl Account {
     ) -> MailResult<T> {
         let (began, limit) =
             (Instant::now(), self.kernel.settings.mail.timeout.saturating_mul(halves) / 2);
-        let late = || {
-            Failure::new(CheckOutcome::TimedOut, "Time ran out waiting for the mail server.").into()
-        };
-        let result =
-            tokio::time::timeout(limit, Box::pin(work)).await.unwrap_or_else(|_| Err(late()));
+        let result = tokio::time::timeout(limit, Box::pin(work))
+            .await
+            .unwrap_or_else(|_| Err(Failure::late().into()));
         let outcome = if let Err(MailError::Account(failure)) = &result {
             failure.outcome
         } else {
@@ -151,40 +192,100 @@ impl Account {
         self.within(operation, 8, work).await
     }
 
-    pub(super) async fn lease(&self, folder: Option<&FolderName>) -> MailResult<Lease> {
+    /// The connection that has answered is the caller's for further steps.
+    pub(super) async fn begin(
+        &self,
+        request: &Request,
+        deadline: Option<Instant>,
+    ) -> MailResult<(Lease, Response)> {
         let asked_at =
             self.kernel.db.reader().budget().map_or(self.made_at, |budget| budget.began());
-        self.pool
-            .lease(Needs { source: &self.source, folder, current_at: self.made_at, asked_at })
-            .await
+        let brief = PATIENCE.min(self.kernel.settings.mail.timeout);
+        let (is_impatient, mut may_repeat) = (self.holds_up_others.load(Relaxed), true);
+        loop {
+            let folder = request.visits.first().map(|visit| &visit.folder);
+            let needs = Needs {
+                source: &self.source,
+                folder,
+                asked_at,
+                patience: is_impatient.then_some(brief),
+            };
+            let mut store = self.pool.lease(needs).await?;
+            // A connection that a router has forgotten never answers.
+            let (may_be_lost, was_used) = (store.may_be_lost(), store.was_used());
+            let patience = ((is_impatient || may_be_lost) && !request.is_heavy()).then_some(brief);
+            let response = store
+                .exchange(request, Terms { current_at: Some(self.made_at), patience, deadline })
+                .await;
+            let Some(failure) = response
+                .breakdown
+                .as_ref()
+                .filter(|_| deadline.is_none_or(|end| Instant::now() < end))
+            else {
+                return Ok((store, response));
+            };
+            let is_silent = failure.outcome == CheckOutcome::TimedOut;
+            if std::mem::take(&mut may_repeat) && if is_silent { may_be_lost } else { was_used } {
+                self.pool.close_idle();
+            } else if is_silent {
+                self.pool.note_failure(&self.source, failure);
+                return Err(failure.clone().into());
+            } else {
+                return Ok((store, response));
+            }
+        }
     }
 
-    /// With the folder selected, and its UIDVALIDITY. None if there is no such folder.
-    pub(super) async fn open(&self, name: &FolderName) -> MailResult<Option<(Lease, u32)>> {
-        let mut store = self.lease(Some(name)).await?;
-        Ok(store.select(name).await?.map(|validity| (store, validity)))
+    pub(super) async fn exchange(&self, request: &Request) -> MailResult<Response> {
+        Ok(self.begin(request, None).await?.1)
     }
 
-    /// None if the id is stale.
-    pub(super) async fn open_at(&self, id: &MessageId) -> MailResult<Option<Lease>> {
-        Ok(self
-            .open(&id.mailbox.name)
-            .await?
-            .filter(|(_, validity)| *validity == id.validity)
-            .map(|(store, _)| store))
+    /// A connection that has just shown that it works.
+    pub(super) async fn lease(&self) -> MailResult<Lease> {
+        let (store, response) =
+            self.begin(&Request::of([Visit::to(&FolderName::inbox())]), None).await?;
+        response.breakdown.map_or(Ok(store), |failure| Err(failure.into()))
     }
 
-    pub(super) async fn folders(&self) -> MailResult<&Folders> {
+    pub(super) async fn folders(&self) -> MailResult<&Arc<Folders>> {
         if let Some(known) = self.folders.get() {
             return Ok(known);
         }
-        let list = async || {
-            let mut folders = self.lease(None).await?.folders().await?;
-            self.identity.sent_mailbox.iter().for_each(|path| folders.choose_sent(&path.0));
-            self.count_read(folders.all.iter().map(|folder| 200 + 3 * folder.name.0.len()).sum())?;
-            Ok(folders)
-        };
+        let request = Request { lists_folders: true, ..Request::default() };
+        let list = async || self.take_folders(&mut self.exchange(&request).await?);
         self.reading("folders", self.folders.get_or_try_init(list)).await
+    }
+
+    /// As they were at the last look, which may have been another request's.
+    pub(super) fn remembered_folders(&self) -> Option<Arc<Folders>> {
+        self.folders
+            .get()
+            .cloned()
+            .or_else(|| self.with_overview(|overview| overview.folders.clone()))
+    }
+
+    pub(super) fn take_folders(&self, response: &mut Response) -> MailResult<Arc<Folders>> {
+        let mut folders = response
+            .folders
+            .take()
+            .unwrap_or_else(|| Err(refusal("The server lists no folders.")))?;
+        self.identity.sent_mailbox.iter().for_each(|path| folders.choose_sent(&path.0));
+        self.count_read(folders.all.iter().map(|folder| 200 + 3 * folder.name.0.len()).sum())?;
+        let folders = Arc::new(folders);
+        self.with_overview(|overview| overview.folders = Some(folders.clone()));
+        let _ = self.folders.set(folders.clone());
+        Ok(folders)
+    }
+
+    /// Heavy work of one account runs one piece at a time, which leaves a core to other people.
+    pub(super) async fn compute<T: Send + 'static>(
+        &self,
+        is_heavy: bool,
+        work: impl FnOnce() -> T + Send + 'static,
+    ) -> Result<T> {
+        let turn =
+            if is_heavy { Some(self.pool.computing.clone().lock_owned().await) } else { None };
+        crate::platform::blocking::run_if(is_heavy, move || (work(), turn).0).await
     }
 
     /// Against the request's budget.

@@ -1,23 +1,32 @@
 //! Marking, moving and deleting messages. A server says OK for a UID that is gone, so each change
 //! is checked before and after.
 
-use std::collections::HashSet;
-use std::sync::Arc;
+use std::{collections::HashSet, sync::Arc};
 
-use formats::folders::{FolderName, Role};
+use formats::{
+    folders::{FolderName, Folders, Role},
+    search::{ANSWERED, DELETED, SEEN, has_flag, is_keyword},
+};
 
 use super::{
     Account, Mail, MailResult, Mailbox, Message, Wanted, apart,
-    departure::{Departed, Departure},
+    counts::Tally,
+    departure::{Departed, Departure, Prepared, TELLING},
+    fetching::Job,
     folders::no_such_mailbox,
-    ids::{MailboxId, MessageId},
-    journal::Journal,
+    ids::{MailboxId, MessageId, Place},
+    journal::{Intent, Journal},
+    pool::Lease,
 };
 use crate::{
-    clients::mail_server::store::{self, ANSWERED, Items, SEEN, Store, has_flag},
+    clients::mail_server::{
+        exchange::{Fetch, Items, Request, Response, Visit, Visited, What},
+        store,
+    },
     kernel::{Kernel, access::Owner},
     platform::{
         error::{Code, Reason, Result, UserError, reason},
+        locks::lock,
         validation,
     },
 };
@@ -27,7 +36,7 @@ const MOST_KEYWORDS: usize = 50;
 const FORWARDED: &str = "$Forwarded";
 
 pub(crate) enum Action {
-    Mark { add: Vec<String>, remove: Vec<String> },
+    Mark(Marks),
     Move { mailbox_id: String },
     Delete { forever: bool },
 }
@@ -43,20 +52,26 @@ pub(crate) struct Changed {
 
 /// The messages of one folder, each as its position among the ids and its UID.
 struct Group {
-    place: MessageId,
+    place: Place,
     members: Vec<(usize, u32)>,
 }
 
-impl Action {
+#[derive(Clone, Default, serde::Serialize, serde::Deserialize)]
+pub(crate) struct Marks {
+    pub(super) add: Vec<String>,
+    pub(super) remove: Vec<String>,
+}
+
+impl Marks {
     /// Each of `flags` is set, cleared, or with None left alone.
-    pub(crate) fn mark(
+    pub(crate) fn new(
         flags: [(&str, Option<bool>); 2],
         mut add: Vec<String>,
         mut remove: Vec<String>,
     ) -> Result<Self, UserError> {
         for (field, keywords) in [("addKeywords", &add), ("removeKeywords", &remove)] {
             validation::count(field, keywords.len(), MOST_KEYWORDS)?;
-            if let Some(index) = keywords.iter().position(|keyword| !store::is_keyword(keyword)) {
+            if let Some(index) = keywords.iter().position(|keyword| !is_keyword(keyword)) {
                 return Err(Code::Invalid.at(&format!("{field}.{index}"), store::keyword_form()));
             }
         }
@@ -64,7 +79,7 @@ impl Action {
             if is_set { &mut add } else { &mut remove }.push(flag.to_owned());
         }
         add.retain(|flag| !has_flag(&remove, flag));
-        Ok(Self::Mark { add, remove })
+        Ok(Self { add, remove })
     }
 }
 
@@ -72,7 +87,7 @@ fn at(index: usize, code: Code, message: &Reason) -> UserError {
     code.at(&format!("ids.{index}"), message.clone())
 }
 
-fn missing() -> Reason {
+pub(super) fn missing() -> Reason {
     reason!(MESSAGE_NOT_FOUND, "You have no such message.")
 }
 
@@ -101,13 +116,13 @@ pub(crate) async fn change(
             changed.errors.push(gone(index));
             continue;
         };
-        let (uid, place) = (id.uid, MessageId { uid: 0, ..id });
+        let (uid, place) = (id.uid, id.place());
         match groups.iter_mut().find(|group| group.place == place) {
             Some(group) => group.members.push((index, uid)),
             None => groups.push(Group { place, members: vec![(index, uid)] }),
         }
     }
-    let mut recounted: Vec<(Account, FolderName)> = Vec::new();
+    let mut recounted: Vec<Mailbox> = Vec::new();
     for mut group in groups {
         let Some(account) = Account::find(feature, owner, group.place.mailbox.identity).await?
         else {
@@ -115,19 +130,56 @@ pub(crate) async fn change(
             continue;
         };
         match apart(group.apply(&account, action, target.as_ref(), wanted, &mut changed).await)? {
-            Ok(names) => recounted.extend(names.into_iter().map(|name| (account.clone(), name))),
-            Err(failure) => {
-                group.fail(&mut changed, |_| true, Code::ConnectionFailed, &failure.reason());
-            }
+            Ok(mailboxes) => recounted.extend(mailboxes),
+            Err(failure) => group.fail(&mut changed, |_| true, failure.code(), &failure.reason()),
         }
     }
-    let mut told = HashSet::new();
-    for (account, name) in
-        recounted.into_iter().filter(|(account, name)| told.insert(account.mailbox_id(name)))
-    {
-        changed.mailboxes.extend(apart(account.renewed().named(&name).await)?.ok().flatten());
+    for mailbox in recounted {
+        // The later has the later counts.
+        match changed.mailboxes.iter_mut().find(|other| other.id() == mailbox.id()) {
+            Some(earlier) => *earlier = mailbox,
+            None => changed.mailboxes.push(mailbox),
+        }
     }
     Ok(changed)
+}
+
+/// Where a group's messages have gone.
+enum Moved {
+    /// They are where they should be.
+    Nowhere,
+    /// They are still there, and now have this label or lack it.
+    Relabelled(FolderName),
+    /// With the target's UIDVALIDITY, where that is known.
+    Away(Departed, Option<(FolderName, Option<u32>)>),
+}
+
+impl Account {
+    /// Selects the folder and fetches in it, for a change that follows. None if its UIDs have changed their meaning.
+    pub(super) async fn open(
+        &self,
+        place: &Place,
+        mut request: Request,
+        fetches: &[Fetch],
+    ) -> MailResult<Option<(Lease, Visited, Response)>> {
+        request.visits.extend(request.visits.is_empty().then(|| Visit::to(place.name())));
+        // The later ones ask for less, as a message that the server cannot read can still be changed.
+        for (number, fetch) in fetches.iter().enumerate() {
+            request.visits[0].fetches = vec![fetch.clone()];
+            let (store, mut response) = self.begin(&request, None).await?;
+            let Some(mut visited) =
+                response.visits.remove(0)?.filter(|visited| visited.validity == place.validity)
+            else {
+                break;
+            };
+            match visited.fetch_failure.take().or(response.breakdown.take()) {
+                None => return Ok(Some((store, visited, response))),
+                Some(failure) if number + 1 == fetches.len() => return Err(failure.into()),
+                Some(_) => {}
+            }
+        }
+        Ok(None)
+    }
 }
 
 impl Group {
@@ -177,6 +229,14 @@ impl Group {
         marked
     }
 
+    fn fetch(&self, items: Items) -> Fetch {
+        Fetch { uids: self.uids(), what: What::Items(items) }
+    }
+
+    fn wants(&self, wanted: Wanted) -> Vec<(MessageId, Wanted)> {
+        self.members.iter().map(|(_, uid)| (self.place.id(*uid), wanted)).collect()
+    }
+
     /// Returns the folders whose counts changed. On a failure, the members that are left have no result.
     async fn apply(
         &mut self,
@@ -185,136 +245,212 @@ impl Group {
         target: Option<&MailboxId>,
         wanted: Wanted,
         changed: &mut Changed,
-    ) -> MailResult<Vec<FolderName>> {
-        if let Action::Mark { add, remove } = action {
-            return account
-                .writing("change", self.mark(account, add, remove, wanted, changed))
-                .await;
+    ) -> MailResult<Vec<Mailbox>> {
+        if let Action::Mark(marks) = action {
+            return account.writing("change", self.mark(account, marks, wanted, changed)).await;
         }
-        if let Some(target) = target {
-            if target.identity != account.identity.id {
-                let advice = reason!(
-                    MOVE_TO_OTHER_ACCOUNT,
-                    "A message can be moved only within its account."
-                );
-                self.fail(changed, |_| true, Code::Invalid, &advice);
-                return Ok(Vec::new());
-            }
-            if account.named(&target.name).await?.is_none_or(|found| !found.folder.holds_messages) {
-                let advice =
-                    reason!(TARGET_NOT_FOUND, "The account has no such mailbox to move it to.");
-                self.fail(changed, |_| true, Code::NotFound, &advice);
-                return Ok(Vec::new());
-            }
+        if target.is_some_and(|target| target.identity != account.identity.id) {
+            let advice =
+                reason!(MOVE_TO_OTHER_ACCOUNT, "A message can be moved only within its account.");
+            self.fail(changed, |_| true, Code::Invalid, &advice);
+            return Ok(Vec::new());
         }
-        let place = self.place.clone();
-        let hold = async { Ok(Journal::hold(account, &place).await?) };
+        let hold = async { Ok(Journal::hold(account, &self.place).await?) };
         let (journal, unfinished) = account.writing("turn", hold).await?;
+        // Renewed, so that the connection catches up with a change that this one waited for.
+        let account = account.renewed();
         let work = async {
-            // Renewed, so that the connection catches up with a change that this one waited for.
-            let Some(mut store) = account.renewed().open_at(&place).await? else {
-                self.fail(changed, |_| true, Code::NotFound, &missing());
-                return Ok(Vec::new());
-            };
-            let target = match action {
-                Action::Delete { forever: false } => {
-                    Some(store::folder_for(&mut *store, Role::Trash, None).await?)
+            match self.send_off(&account, (action, target), (&journal, unfinished)).await? {
+                Ok(moved) => self.report(&account.renewed(), moved, wanted, changed).await,
+                Err(why) => {
+                    self.fail(changed, |_| true, Code::NotFound, &why);
+                    Ok(Vec::new())
                 }
-                _ => target.map(|target| target.name.clone()),
-            };
-            let mut departure =
-                Departure { store: &mut *store, place: &place, journal: &journal, unfinished };
-            let departed = match &target {
-                Some(target) if *target == place.mailbox.name => {
-                    departure.depart(&[], None).await?;
-                    self.stay(account, &mut *store, wanted, changed).await?;
-                    return Ok(Vec::new());
-                }
-                Some(target) => departure.depart(&self.uids(), Some(target)).await?,
-                None => departure.erase(&self.uids()).await?,
-            };
-            self.report(account, &mut *store, (departed, target), wanted, changed).await
+            }
         };
         journal.during(account.writing("change", work)).await
+    }
+
+    async fn send_off(
+        &self,
+        account: &Account,
+        (action, target): (&Action, Option<&MailboxId>),
+        (journal, unfinished): (&Journal, Option<Intent>),
+    ) -> MailResult<Result<Moved, Reason>> {
+        let (own, uids, is_erasure) =
+            (self.place.name(), self.uids(), matches!(action, Action::Delete { forever: true }));
+        let target_in = |folders: &Folders| match target {
+            Some(target) => {
+                folders.named(&target.name).filter(|folder| folder.holds_messages).cloned()
+            }
+            None => folders.with_role(Role::Trash).filter(|_| !is_erasure).cloned(),
+        };
+        let likely = target
+            .map(|target| target.name.clone())
+            .or_else(|| Some(target_in(&*account.remembered_folders()?)?.name.clone()));
+        let request = Request {
+            lists_folders: true,
+            statuses: likely.into_iter().filter(|name| name != own).collect(),
+            ..Request::default()
+        };
+        let fetches = [TELLING, Items::default()].map(|items| self.fetch(items));
+        let Some((mut store, visited, mut response)) =
+            account.open(&self.place, request, &fetches[usize::from(is_erasure)..]).await?
+        else {
+            return Ok(Err(missing()));
+        };
+        let folders = account.take_folders(&mut response)?;
+        let folder = target_in(&folders);
+        let name = match &folder {
+            Some(folder) => Some(folder.name.clone()),
+            None if target.is_some() => return Ok(Err(no_target())),
+            None if is_erasure => None,
+            None => Some(store::folder_for(&mut *store, Role::Trash, None).await?),
+        };
+        let told = name
+            .as_ref()
+            .and_then(|name| response.statuses.remove(name)?.ok())
+            .and_then(|status| status.validity.zip(status.next_uid));
+        let is_telling = visited.fetched.values().all(|one| one.size > 0);
+        let prepared =
+            name.clone().zip(told).filter(|_| is_telling).map(|(name, (validity, first_new))| {
+                Prepared {
+                    found: visited.fetched.into_values().collect(),
+                    target: Some((name, validity, first_new)),
+                }
+            });
+
+        let mut departure =
+            Departure { store: &mut *store, account, place: &self.place, journal, unfinished };
+        let only_relabels = folders.all_mail().is_some_and(|all| all.name == *own)
+            && folder.is_some_and(|folder| !matches!(folder.role, Some(Role::Trash | Role::Junk)));
+        Ok(Ok(match name {
+            Some(name) if only_relabels => {
+                let label = Some(name).filter(|name| name != own);
+                departure.relabel(&uids, label.as_ref()).await?;
+                Moved::Relabelled(label.unwrap_or_else(FolderName::inbox))
+            }
+            Some(name) if name == *own => {
+                departure.depart(&[], None, None).await.map(|_| Moved::Nowhere)?
+            }
+            Some(name) => Moved::Away(
+                departure.depart(&uids, Some(&name), prepared).await?,
+                Some((name, told.map(|(validity, _)| validity))),
+            ),
+            None => Moved::Away(departure.erase(&uids).await?, None),
+        }))
     }
 
     async fn mark(
         &mut self,
         account: &Account,
-        add: &[String],
-        remove: &[String],
+        Marks { add, remove }: &Marks,
         wanted: Wanted,
         changed: &mut Changed,
-    ) -> MailResult<Vec<FolderName>> {
-        let place = self.place.clone();
-        let Some(mut store) = account.open_at(&place).await? else {
+    ) -> MailResult<Vec<Mailbox>> {
+        let (place, counts) = (self.place.clone(), has_flag(add, SEEN) || has_flag(remove, SEEN));
+        let request = Request::of(counts.then(|| Tally::visit(place.name())));
+        let fetches = [wanted.items(), Items::default()].map(|items| self.fetch(items));
+        let Some((mut store, visited, _)) = account.open(&place, request, &fetches).await? else {
             self.fail(changed, |_| true, Code::NotFound, &missing());
             return Ok(Vec::new());
         };
-        let before = store.fetch(&self.uids(), Items::default()).await?;
-        self.fail(
-            changed,
-            |uid| before.iter().all(|one| one.uid != uid),
-            Code::NotFound,
-            &missing(),
-        );
-        store.mark(&self.uids(), add, remove).await?;
-        let here = (&place.mailbox.name, place.validity);
-        let after = account.load(&mut *store, here, &self.uids(), wanted).await?;
-        let marked = self.marked(after, add, remove, changed);
-        let was_seen = |uid| before.iter().any(|old| old.uid == uid && has_flag(&old.flags, SEEN));
-        let counts_differ = marked.iter().any(|one| was_seen(one.id.uid) != one.has_flag(SEEN));
-        changed.messages.extend(marked);
-        Ok(Vec::from_iter(counts_differ.then_some(place.mailbox.name)))
-    }
-
-    /// For messages that are where they should go.
-    async fn stay(
-        &mut self,
-        account: &Account,
-        store: &mut dyn Store,
-        wanted: Wanted,
-        changed: &mut Changed,
-    ) -> MailResult<()> {
-        let here = (&self.place.mailbox.name, self.place.validity);
-        let found = account.load(store, here, &self.uids(), wanted).await?;
-        let is_gone = |uid| found.iter().all(|one| one.id.uid != uid);
+        let before = counts.then(|| Tally::of(&visited)).transpose()?;
+        let is_gone =
+            |uid| visited.fetched.get(&uid).is_none_or(|one| has_flag(&one.flags, DELETED));
         self.fail(changed, is_gone, Code::NotFound, &missing());
-        changed.messages.extend(found);
-        Ok(())
+        let mut marks = store.mark(&self.uids(), add, remove).await?;
+        drop(store);
+
+        let (mut tally, account) = (before, account.renewed());
+        for (uid, mut one) in visited.fetched {
+            let Some(flags) = marks.remove(&uid) else { continue };
+            let [was_unread, is_unread] =
+                [&one.flags, &flags].map(|flags| usize::from(!has_flag(flags, SEEN)));
+            tally.iter_mut().for_each(|tally| {
+                tally.unread = (tally.unread + is_unread).saturating_sub(was_unread)
+            });
+            one.flags = flags;
+            let items = if one.size > 0 { wanted.items() } else { Items::default() };
+            lock(&account.fetched_ahead).insert(place.id(uid), (items, one));
+        }
+        let after = account.load(&self.wants(wanted)).await?;
+        let marked = self.marked(after, add, remove, changed);
+        changed.messages.extend(marked);
+        let Some(tally) = tally.filter(|_| tally != before) else { return Ok(Vec::new()) };
+        lock(&account.tallies).insert(place.name().clone(), Ok(tally));
+        Ok(vec![account.expected(place.name()).await?])
     }
 
     async fn report(
         &mut self,
         account: &Account,
-        store: &mut dyn Store,
-        (departed, target): (Departed, Option<FolderName>),
+        moved: Moved,
         wanted: Wanted,
         changed: &mut Changed,
-    ) -> MailResult<Vec<FolderName>> {
-        let Departed { left, stuck, refusal } = departed;
-        if let Some(target) = target.as_ref().filter(|_| !left.is_empty())
-            && let Some(validity) = store.select(target).await?
-        {
-            let copies: Vec<u32> = left.values().flatten().copied().collect();
-            changed
-                .messages
-                .extend(account.load(store, (target, validity), &copies, wanted).await?);
-        }
-        let (code, why) = match &refusal {
-            Some(refusal) => (Code::ConnectionFailed, refusal.reason()),
-            None => (
-                Code::WrongState,
-                reason!(MESSAGE_STUCK, "The server does not let it leave its mailbox."),
-            ),
+    ) -> MailResult<Vec<Mailbox>> {
+        let (Departed { left, stuck, refusal }, target) = match moved {
+            Moved::Away(departed, target) => (departed, target),
+            stayed => {
+                let found = account.load(&self.wants(wanted)).await?;
+                self.fail(
+                    changed,
+                    |uid| found.iter().all(|one| one.id.uid != uid),
+                    Code::NotFound,
+                    &missing(),
+                );
+                changed.messages.extend(found);
+                let Moved::Relabelled(label) = stayed else { return Ok(Vec::new()) };
+                return Ok(vec![account.expected(&label).await?]);
+            }
         };
+        let mut mailboxes = Vec::new();
+        if !left.is_empty() {
+            let names: Vec<FolderName> =
+                target.iter().map(|(name, _)| name).chain([self.place.name()]).cloned().collect();
+            let copies: Vec<u32> = left.values().flatten().copied().collect();
+            let place = |name, validity| Place { mailbox: account.mailbox_id(name), validity };
+            let ahead = target.iter().filter_map(|(name, validity)| {
+                Some(Job::new(
+                    &place(name, (*validity)?),
+                    copies.clone(),
+                    What::Items(wanted.items()),
+                ))
+            });
+            account.count(&names, &ahead.collect::<Vec<_>>()).await?;
+            if let Some((name, _)) = &target {
+                let place = place(name, account.tally(name).await?.validity);
+                changed.messages.extend(
+                    account
+                        .load(
+                            &copies.iter().map(|uid| (place.id(*uid), wanted)).collect::<Vec<_>>(),
+                        )
+                        .await?,
+                );
+            }
+            for name in names.iter().rev() {
+                mailboxes.push(account.expected(name).await?);
+            }
+        }
+        let (code, why) = refusal.map_or_else(
+            || (Code::WrongState, stuck_reason()),
+            |refusal| (refusal.code(), refusal.reason()),
+        );
         self.fail(changed, |uid| stuck.contains(&uid), code, &why);
         self.fail(changed, |uid| !left.contains_key(&uid), Code::NotFound, &missing());
-        let id = |(_, uid)| MessageId { uid, ..self.place.clone() }.text();
-        changed.removed_ids.extend(std::mem::take(&mut self.members).into_iter().map(id));
-        let names = [self.place.mailbox.name.clone()].into_iter().chain(target);
-        Ok(names.filter(|_| !left.is_empty()).collect())
+        changed.removed_ids.extend(
+            std::mem::take(&mut self.members).into_iter().map(|(_, uid)| self.place.id(uid).text()),
+        );
+        Ok(mailboxes)
     }
+}
+
+pub(super) fn no_target() -> Reason {
+    reason!(TARGET_NOT_FOUND, "The account has no such mailbox to move it to.")
+}
+
+pub(super) fn stuck_reason() -> Reason {
+    reason!(MESSAGE_STUCK, "The server does not let it leave its mailbox.")
 }
 
 impl Message {
@@ -342,8 +478,12 @@ pub(crate) async fn mark_answered(
         return Ok(());
     };
     let work = async {
-        let Some(mut store) = account.open_at(&id).await? else { return Ok(()) };
-        Ok(store.mark(&[id.uid], &[flag.to_owned()], &[]).await?)
+        let fetch = Fetch { uids: Vec::new(), what: What::Items(Items::default()) };
+        let Some((mut store, ..)) = account.open(&id.place(), Request::default(), &[fetch]).await?
+        else {
+            return Ok(());
+        };
+        Ok(store.mark(&[id.uid], &[flag.to_owned()], &[]).await.map(drop)?)
     };
     account.writing("change", work).await
 }

@@ -3,26 +3,52 @@
 //! Either takes several commands, and the connection can break between any two. So each is noted in
 //! the [`Journal`] first, and each begins by finishing the folder's last one.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::{BTreeMap, BTreeSet, HashMap, VecDeque};
 
 use base64::{Engine, prelude::BASE64_STANDARD};
-use formats::folders::{FolderName, Role};
+use formats::{
+    folders::{FolderName, Role},
+    search::{Criteria, DELETED, has_flag},
+};
 
 use super::{
-    MailResult,
-    ids::MessageId,
+    Account, MailResult,
+    ids::Place,
     journal::{Intent, Journal},
+    placements::Placement,
 };
 use crate::{
     clients::mail_server::{
         Failure,
-        store::{self, DELETED, Fetched, HeaderFields, Items, Outcome, Store, has_flag, refusal},
+        exchange::{Fetched, HeaderFields, Items, Within},
+        store::{self, Outcome, Store, refusal},
     },
     platform::encryption::fingerprint,
 };
 
-const TELLING: Items =
-    Items { header: HeaderFields::Envelope, structure: false, preview: false, hidden: true };
+/// What tells a message's copy from other mail.
+pub(super) const TELLING: Items =
+    Items { header: HeaderFields::Envelope, size: true, structure: false, preview: false };
+
+/// What must be known before messages leave.
+pub(super) struct Prepared {
+    pub found: Vec<Fetched>,
+    /// Its UIDVALIDITY, and the first UID that can be a copy.
+    pub target: Option<(FolderName, u32, u32)>,
+}
+
+impl Prepared {
+    pub(super) fn intent(&self) -> Intent {
+        let messages = self.found.iter().map(|one| (one.uid, digest_of(one))).collect();
+        Intent {
+            messages,
+            target: self
+                .target
+                .as_ref()
+                .map(|(name, _, first_new)| (digest_of_name(name), *first_new)),
+        }
+    }
+}
 
 /// A UID that is in neither `left` nor `stuck` named no message.
 #[derive(Default)]
@@ -37,26 +63,27 @@ pub(super) struct Departed {
 pub(super) struct Departure<'a> {
     /// With the folder of `place` selected.
     pub store: &'a mut dyn Store,
-    pub place: &'a MessageId,
+    pub account: &'a Account,
+    pub place: &'a Place,
     pub journal: &'a Journal,
     pub unfinished: Option<Intent>,
 }
 
 impl Departure<'_> {
     pub(super) async fn erase(&mut self, uids: &[u32]) -> MailResult<Departed> {
-        if self.store.abilities().erases_only_in_trash {
+        if self.store.abilities().has_labels {
             let trash = store::folder_for(self.store, Role::Trash, None).await?;
             if trash != self.place.mailbox.name {
                 return self.erase_through(uids, &trash).await;
             }
         }
-        self.depart(uids, None).await
+        self.depart(uids, None, None).await
     }
 
     async fn erase_through(&mut self, uids: &[u32], trash: &FolderName) -> MailResult<Departed> {
         let noted = self.unfinished.iter().flat_map(|intent| &intent.messages);
         let noted: Vec<u32> = noted.map(|(uid, _)| *uid).filter(|uid| uids.contains(uid)).collect();
-        let mut departed = self.depart(uids, Some(trash)).await?;
+        let mut departed = self.depart(uids, Some(trash), None).await?;
         let copies: Vec<u32> = departed.left.values_mut().filter_map(Option::take).collect();
         self.store.select(trash).await?.ok_or_else(|| refusal("The Trash folder is gone."))?;
         self.store.remove(&copies).await?;
@@ -66,53 +93,105 @@ impl Departure<'_> {
         Ok(departed)
     }
 
-    /// Without a target, it only removes them.
+    /// Without a target, it only removes them. The caller may have `prepared` that along with other questions.
     pub(super) async fn depart(
         &mut self,
         uids: &[u32],
         target: Option<&FolderName>,
+        prepared: Option<Prepared>,
     ) -> MailResult<Departed> {
-        let mut earlier = BTreeMap::new();
+        let (mut earlier, prepared) =
+            (BTreeMap::new(), prepared.filter(|_| self.unfinished.is_none()));
         if let Some(intent) = self.unfinished.take() {
             let finished = self.finish(&intent).await?;
             if intent.target.map(|(name, _)| name) == target.map(digest_of_name) {
                 earlier.extend(finished.left.into_iter().filter(|(uid, _)| uids.contains(uid)));
             }
         }
-        let mut departed = self.begin(uids, target).await?;
+        let prepared = match prepared {
+            Some(prepared) => prepared,
+            None => self.prepare(uids, target).await?,
+        };
+        let mut departed = self.carry_out(prepared).await?;
         departed.left.extend(earlier);
         Ok(departed)
     }
 
-    async fn begin(&mut self, uids: &[u32], target: Option<&FolderName>) -> MailResult<Departed> {
-        let header = if target.is_some() { TELLING.header } else { HeaderFields::None };
-        let found = self.store.fetch(uids, Items { header, ..Items::default() }).await?;
-        let uids: Vec<u32> = found.iter().map(|one| one.uid).collect();
+    pub(super) async fn prepare(
+        &mut self,
+        uids: &[u32],
+        target: Option<&FolderName>,
+    ) -> MailResult<Prepared> {
+        // Only where an original goes because it has a copy must that copy be known for sure.
+        let items = if target.is_some() && !self.store.abilities().moves {
+            TELLING
+        } else {
+            Items::default()
+        };
+        let found = self.store.fetch(uids, items).await?;
+        let Some(target) = target else { return Ok(Prepared { found, target: None }) };
+        let (validity, first_new) = self.store.next_uid(target).await?;
+        self.return_to_source().await?;
+        Ok(Prepared { found, target: Some((target.clone(), validity, first_new)) })
+    }
+
+    pub(super) async fn carry_out(&mut self, mut prepared: Prepared) -> MailResult<Departed> {
+        prepared.found.retain(|one| !has_flag(&one.flags, DELETED));
+        let uids: Vec<u32> = prepared.found.iter().map(|one| one.uid).collect();
         if uids.is_empty() || !self.store.abilities().removes {
             return Ok(Departed { stuck: uids.into_iter().collect(), ..Departed::default() });
         }
-        let messages = found.iter().map(|one| (one.uid, digest_of(one))).collect();
-        let Some(target) = target else {
-            self.journal.note(&Intent { messages, target: None }).await?;
+        let intent = prepared.intent();
+        self.journal.note(&intent).await?;
+        let Some((target, validity, first_new)) = &prepared.target else {
             let refusal = unless_broken(self.store.remove(&uids).await, self.store)?.err();
             return Ok(Departed { refusal, ..self.check(&uids, &BTreeMap::new()).await? });
         };
 
-        let first_new = self.store.next_uid(target).await?;
-        let intent = Intent { messages, target: Some((digest_of_name(target), first_new)) };
-        self.journal.note(&intent).await?;
+        let place = Place { mailbox: self.account.mailbox_id(target), validity: *validity };
+        let placement = Placement::announce(
+            self.account,
+            &place,
+            *first_new,
+            prepared.found.iter().map(|one| (one.size, one.received_at)),
+        )
+        .await?;
         let told = unless_broken(self.store.transfer(&uids, target).await, self.store)?;
         let mut copies: BTreeMap<u32, u32> = told.iter().flatten().copied().collect();
         if copies.len() < uids.len() {
-            self.find_copies(&intent, (target, first_new), &mut copies).await?;
+            self.find_copies(&intent, (target, *first_new), &mut copies).await?;
         }
+        placement.settle(&copies.values().copied().collect::<Vec<_>>()).await;
         let mut departed = self.conclude(&uids, target, &copies).await?;
         departed.refusal = told.err().or(departed.refusal);
         Ok(departed)
     }
 
+    /// At Gmail, a message stays in All Mail. It gets the target's label, or without one leaves the inbox.
+    pub(super) async fn relabel(
+        &mut self,
+        uids: &[u32],
+        target: Option<&FolderName>,
+    ) -> MailResult<()> {
+        let Prepared { found, target } = self.prepare(uids, target).await?;
+        let Some((target, validity, first_new)) = target else {
+            return Ok(self.store.relabel(uids, None).await.map(drop)?);
+        };
+        let place = Place { mailbox: self.account.mailbox_id(&target), validity };
+        let placement = Placement::announce(
+            self.account,
+            &place,
+            first_new,
+            found.iter().map(|one| (one.size, one.received_at)),
+        )
+        .await?;
+        let copies = self.store.relabel(uids, Some(&target)).await?;
+        placement.settle(&copies.into_iter().map(|(_, new)| new).collect::<Vec<_>>()).await;
+        Ok(())
+    }
+
     /// What the server has not begun is left as it is, since the person may have thought again.
-    async fn finish(&mut self, intent: &Intent) -> MailResult<Departed> {
+    pub(super) async fn finish(&mut self, intent: &Intent) -> MailResult<Departed> {
         let Some((name, first_new)) = &intent.target else {
             let uids: Vec<u32> = intent.messages.iter().map(|(uid, _)| *uid).collect();
             let mut departed = self.check(&uids, &BTreeMap::new()).await?;
@@ -120,6 +199,12 @@ impl Departure<'_> {
             departed.refusal = unless_broken(self.store.remove(&hidden).await, self.store)?.err();
             return Ok(departed);
         };
+        // A time alone proves no copy, should the server have lost its MOVE since.
+        if !self.store.abilities().moves
+            && intent.messages.iter().any(|(_, digest)| digest.starts_with('@'))
+        {
+            return Ok(Departed::default());
+        }
         let folders = self.store.folders().await?.all;
         let Some(target) = folders.iter().find(|folder| digest_of_name(&folder.name) == *name)
         else {
@@ -139,24 +224,40 @@ impl Departure<'_> {
     ) -> MailResult<()> {
         if self.store.select(target).await?.is_some() {
             let known: BTreeSet<u32> = copies.values().copied().collect();
-            let mut arrived = self.store.uids_from(first_new).await?;
-            arrived.retain(|uid| !known.contains(uid));
-            arrived.sort_unstable();
-            let mut sought: Vec<_> =
-                intent.messages.iter().filter(|(uid, _)| !copies.contains_key(uid)).collect();
+            let mut arrived = self
+                .store
+                .search(Within::Range(first_new..=u32::MAX), Criteria::EVERYTHING)
+                .await?;
+            arrived.retain(|uid| *uid >= first_new && !known.contains(uid));
+            let mut sought = HashMap::<&String, VecDeque<u32>>::new();
+            for (uid, digest) in intent.messages.iter().filter(|(uid, _)| !copies.contains_key(uid))
+            {
+                sought.entry(digest).or_default().push_back(*uid);
+            }
             let is_moved = self.store.abilities().moves;
-            for some in arrived.chunks(500) {
-                if sought.is_empty() {
+            let items = if sought.keys().all(|digest| digest.starts_with('@')) {
+                Items::default()
+            } else {
+                TELLING
+            };
+            for some in arrived.chunks(2000) {
+                if sought.values().all(VecDeque::is_empty) {
                     break;
                 }
-                for copy in self.store.fetch(some, TELLING).await? {
-                    let digest = digest_of(&copy);
-                    // An original must not go for a copy that is itself on its way out.
-                    if (is_moved || !has_flag(&copy.flags, DELETED))
-                        && let Some(index) = sought.iter().position(|(_, own)| *own == digest)
-                    {
-                        copies.insert(sought.remove(index).0, copy.uid);
-                    }
+                // An original must not go for a copy that is itself on its way out.
+                for copy in self
+                    .store
+                    .fetch(some, items)
+                    .await?
+                    .iter()
+                    .filter(|copy| is_moved || !has_flag(&copy.flags, DELETED))
+                {
+                    copies.extend(
+                        sought
+                            .get_mut(&digest_of(copy))
+                            .and_then(VecDeque::pop_front)
+                            .map(|uid| (uid, copy.uid)),
+                    );
                 }
             }
         }
@@ -187,10 +288,14 @@ impl Departure<'_> {
 
     /// A server says OK for much that it has not done.
     async fn check(&mut self, uids: &[u32], copies: &BTreeMap<u32, u32>) -> MailResult<Departed> {
-        let still_there = self.store.fetch(uids, Items::default()).await?;
-        let stuck: BTreeSet<u32> = still_there.iter().map(|one| one.uid).collect();
+        let still_there =
+            self.store.search(Within::List(uids.to_vec()), Criteria::flag(DELETED, false)).await?;
+        let stuck: BTreeSet<u32> = still_there.into_iter().collect();
         let left = uids.iter().filter(|uid| !stuck.contains(uid));
-        let left = left.map(|uid| (*uid, copies.get(uid).copied())).collect();
+        let left: BTreeMap<_, _> = left.map(|uid| (*uid, copies.get(uid).copied())).collect();
+        if self.store.abilities().removes_singly {
+            self.account.forget(self.place, left.keys().copied());
+        }
         Ok(Departed { left, stuck, refusal: None })
     }
 
@@ -207,7 +312,11 @@ fn unless_broken<T>(outcome: Outcome<T>, store: &dyn Store) -> Outcome<Outcome<T
     if store.is_usable() { Ok(outcome) } else { outcome.map(Ok) }
 }
 
+/// Of a message that was fetched without its header, its time alone.
 fn digest_of(message: &Fetched) -> String {
+    if message.size == 0 && message.header.is_empty() {
+        return format!("@{}", message.received_at.timestamp());
+    }
     fingerprint(&format!("{} {}", message.size, BASE64_STANDARD.encode(&message.header)))
 }
 

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use async_trait::async_trait;
 
-use super::{SiteStore, journal, pool::Pools, threads::ThreadIndexes};
+use super::{SiteStore, journal, memory::Memory, placements, pool::Pools};
 use crate::{
     domain::identities::Identities,
     kernel::{Feature, transaction::Tx},
@@ -15,7 +15,7 @@ pub(crate) struct Mail {
     pub(super) identities: Arc<Identities>,
     pub(super) site_store: Option<Box<dyn SiteStore>>,
     pub pools: Pools,
-    pub(super) thread_indexes: ThreadIndexes,
+    pub(super) memory: Memory,
 }
 
 impl Mail {
@@ -29,7 +29,7 @@ impl Mail {
             identities: identities.clone(),
             site_store,
             pools,
-            thread_indexes: ThreadIndexes::default(),
+            memory: Memory::new(settings.cache.mail_bytes),
         }
     }
 }
@@ -37,10 +37,14 @@ impl Mail {
 #[async_trait]
 impl Feature for Mail {
     fn tables(&self) -> Vec<Table> {
-        vec![Table::of::<entity::departure::Entity>(100)]
+        vec![
+            Table::of::<entity::departure::Entity>(100),
+            Table::of::<entity::placement::Entity>(100),
+        ]
     }
 
     async fn sweep(&self, tx: &mut Tx) -> Result<()> {
+        placements::forget_old(tx).await?;
         journal::forget_old_changes(tx).await
     }
 }

@@ -6,11 +6,12 @@ use entity::identity::CheckOutcome;
 use formats::mime::{Decoder, File};
 use tokio::sync::{Semaphore, SemaphorePermit};
 
-use super::{Account, Mail, MailResult, Message, Wanted, ids::MessageId, message};
+use super::{Account, Mail, MailResult, Message, Wanted, fetching::Job, ids::MessageId, message};
 use crate::{
     clients::mail_server::{
         Failure,
-        store::{HeaderFields, Items, Piece, refusal},
+        exchange::{HeaderFields, Piece, What},
+        store::refusal,
     },
     kernel::access::Owner,
 };
@@ -36,7 +37,7 @@ pub(crate) struct Download {
     was_short: bool,
     whole: Option<SemaphorePermit<'static>>,
     decoder: Decoder,
-    /// The pool's, when it began. A logout ends the download.
+    /// The pool's, when it began. It ends with the right to read the account.
     epoch: u64,
 }
 
@@ -98,11 +99,13 @@ impl Download {
     }
 
     async fn read(&self, start: usize, length: usize) -> MailResult<Vec<u8>> {
-        let pieces = [Piece { section: self.section.clone(), start, length }];
+        let piece = Piece { section: self.section.clone(), start, length };
         let read = async {
-            let mut store = self.account.open_at(&self.id).await?.ok_or_else(gone)?;
-            let mut read = store.read(&[self.id.uid], &pieces).await?;
-            Ok(read.remove(&self.id.uid).and_then(|mut pieces| pieces.pop()).ok_or_else(gone)?)
+            let job =
+                Job::new(&self.id.place(), vec![self.id.uid], What::Pieces(vec![piece.clone()]));
+            let mut harvest = self.account.fetch(vec![job]).await?;
+            let bytes = harvest.found.remove(&self.id).and_then(|mut one| one.take(&piece));
+            Ok(bytes.ok_or_else(|| harvest.failure.unwrap_or_else(gone))?)
         };
         self.account.reading("download", read).await
     }
@@ -126,8 +129,12 @@ impl Download {
     async fn confirm_end(&self) -> MailResult<()> {
         let confirm = async {
             // A new view of the account, so that the connection first catches up.
-            let mut store = self.account.renewed().open_at(&self.id).await?.ok_or_else(gone)?;
-            store.fetch(&[self.id.uid], Items::default()).await?.pop().ok_or_else(gone)?;
+            self.account
+                .renewed()
+                .load(&[(self.id.clone(), Wanted::default())])
+                .await?
+                .pop()
+                .ok_or_else(gone)?;
             Ok(self.was_short.then_some(()).ok_or_else(broken_off)?)
         };
         self.account.reading("download", confirm).await

@@ -2,15 +2,24 @@
 
 use std::sync::Arc;
 
-use formats::folders::{Folder, FolderName, Role};
+use chrono::SubsecRound;
+use formats::{
+    folders::{Folder, FolderName, Role},
+    search::{Criteria, Header, SEEN},
+};
 
-use super::{Account, Mail, MailError, MailResult, ids::MailboxId};
+use super::{
+    Account, Mail, MailError, MailResult, counts::Tally, ids::MailboxId, placements::Placement,
+};
 use crate::{
-    clients::mail_server::store::{self, Counts, Filter, is_refusal, refusal},
+    clients::mail_server::{
+        Cause,
+        exchange::Within,
+        store::{self, NewMail, Quota, is_refusal, refusal},
+    },
     kernel::access::Owner,
     platform::{
         error::{Code, UserError, reason},
-        locks::lock,
         validation,
     },
 };
@@ -30,18 +39,34 @@ impl Mailbox {
         self.folder.parent.as_ref().map(|parent| self.account.mailbox_id(parent).text())
     }
 
-    pub(crate) async fn counts(&self) -> MailResult<Counts> {
-        self.account.count(std::slice::from_ref(self)).await?;
-        Ok(lock(&self.account.counts)
-            .get(&self.folder.name)
-            .cloned()
-            .unwrap_or(Ok(Counts::default()))?)
+    pub(crate) async fn counts(&self) -> MailResult<Tally> {
+        if self.folder.holds_messages {
+            self.account.tally(&self.folder.name).await
+        } else {
+            Ok(Tally::default())
+        }
     }
 }
 
 impl Account {
-    pub(crate) async fn mailboxes(&self) -> MailResult<Vec<Mailbox>> {
-        Ok(self.folders().await?.all.iter().map(|folder| self.mailbox_of(folder)).collect())
+    /// `with_counts` finds those of them all at once, for [`Mailbox::counts`].
+    pub(crate) async fn mailboxes(&self, with_counts: bool) -> MailResult<Vec<Mailbox>> {
+        let list = async {
+            if with_counts {
+                self.reading("counts", self.survey()).await?;
+            }
+            Ok(self.folders().await?.all.iter().map(|folder| self.mailbox_of(folder)).collect())
+        };
+        // A list of messages beside it may find sooner that the server hangs.
+        tokio::select! {
+            biased;
+            list = list => list,
+            failure = self.pool.health.until_down_again(&self.source) => Err(failure.into()),
+        }
+    }
+
+    pub(crate) async fn quota(&self) -> MailResult<Option<Quota>> {
+        self.reading("quota", async { Ok(self.lease().await?.quota().await?) }).await
     }
 
     pub(crate) async fn with_role(&self, role: Role) -> MailResult<Option<Mailbox>> {
@@ -54,37 +79,24 @@ impl Account {
 
     /// For a folder that was there a moment ago.
     pub(super) async fn expected(&self, name: &FolderName) -> MailResult<Mailbox> {
+        if let Some(folder) =
+            self.remembered_folders().as_ref().and_then(|folders| folders.named(name))
+        {
+            return Ok(self.mailbox_of(folder));
+        }
         Ok(self
             .named(name)
             .await?
             .ok_or_else(|| refusal("The server does not list the folder."))?)
     }
 
-    fn mailbox_of(&self, folder: &Arc<Folder>) -> Mailbox {
-        Mailbox { account: self.clone(), folder: folder.clone() }
+    async fn just_made(&self, name: &FolderName) -> MailResult<Mailbox> {
+        self.folders().await?;
+        self.expected(name).await
     }
 
-    /// Finds the counts of them all at once, for [`Mailbox::counts`].
-    pub(crate) async fn count(&self, mailboxes: &[Mailbox]) -> MailResult<()> {
-        let folders =
-            mailboxes.iter().map(|mailbox| &mailbox.folder).filter(|folder| folder.holds_messages);
-        let mut names: Vec<FolderName> = folders.map(|folder| folder.name.clone()).collect();
-        let mut is_done = || {
-            names.retain(|name| !lock(&self.counts).contains_key(name));
-            names.is_empty()
-        };
-        if is_done() {
-            return Ok(());
-        }
-        self.reading("counts", async {
-            let mut store = self.lease(names.first()).await?;
-            // Another field may have asked meanwhile.
-            names.retain(|name| !lock(&self.counts).contains_key(name));
-            let counts = store.counts(&names).await?;
-            lock(&self.counts).extend(names.iter().cloned().zip(counts));
-            Ok(())
-        })
-        .await
+    fn mailbox_of(&self, folder: &Arc<Folder>) -> Mailbox {
+        Mailbox { account: self.clone(), folder: folder.clone() }
     }
 }
 
@@ -106,7 +118,8 @@ pub(super) fn no_such_mailbox(field: &str) -> UserError {
 fn fixable(field: &'static str) -> impl Fn(MailError) -> MailError {
     move |error| match error {
         MailError::Account(failure) if is_refusal(&failure) => {
-            Code::Invalid.at(field, failure.reason()).into()
+            let code = if failure.cause == Cause::Full { Code::TooLarge } else { Code::Invalid };
+            code.at(field, failure.reason()).into()
         }
         other => other,
     }
@@ -161,9 +174,9 @@ pub(crate) async fn create(
         );
     }
     let name = free_name(&account, parent.as_ref(), level).await?;
-    let work = async { Ok(account.lease(None).await?.create(&name).await?) };
+    let work = async { Ok(account.lease().await?.create(&name).await?) };
     account.writing("folder_change", work).await.map_err(fixable("name"))?;
-    account.renewed().expected(&name).await
+    account.renewed().just_made(&name).await
 }
 
 async fn changeable(feature: &Arc<Mail>, owner: &Owner, id: &str) -> MailResult<Mailbox> {
@@ -188,9 +201,9 @@ pub(crate) async fn rename(
     }
     let name = free_name(&account, folder.parent.as_ref(), level).await?;
     account.pool.close_those_in(&folder.name);
-    let work = async { Ok(account.lease(None).await?.rename(&folder.name, &name).await?) };
+    let work = async { Ok(account.lease().await?.rename(&folder.name, &name).await?) };
     account.writing("folder_change", work).await.map_err(fixable("name"))?;
-    account.renewed().expected(&name).await
+    account.renewed().just_made(&name).await
 }
 
 /// Returns the id.
@@ -210,8 +223,15 @@ pub(crate) async fn delete(feature: &Arc<Mail>, owner: &Owner, id: &str) -> Mail
     }
     account.pool.close_those_in(name);
     let work = async {
-        let mut store = account.lease(None).await?;
-        if store.select(name).await?.is_some() && store.count(&Filter::default()).await? > 0 {
+        let mut store = account.lease().await?;
+        if store
+            .visit(Tally::visit(name))
+            .await?
+            .as_ref()
+            .map(Tally::of)
+            .transpose()?
+            .is_some_and(|tally| tally.total > 0)
+        {
             return Err(Code::WrongState
                 .at(
                     "id",
@@ -236,18 +256,28 @@ pub(crate) async fn file_as_sent(
     may_be_there: bool,
 ) -> MailResult<()> {
     let work = async {
-        let (mut store, path) =
-            (account.lease(None).await?, account.identity.sent_mailbox.as_ref());
+        let (mut store, path) = (account.lease().await?, account.identity.sent_mailbox.as_ref());
         let name = store::folder_for(&mut *store, Role::Sent, path.map(|path| &path.0[..])).await?;
-        let filter =
-            Filter { headers: vec![("Message-ID", message_id.to_owned())], ..Filter::default() };
+        let copy = Criteria::Header(Header::MessageId, message_id.to_owned());
         if may_be_there
             && store.select(&name).await?.is_some()
-            && !store.newest(&filter, None, 1).await?.is_empty()
+            && !store.search(Within::ALL, copy).await?.is_empty()
         {
             return Ok(());
         }
-        Ok(store.append(&name, mail).await?)
+        let received_at = account.kernel.clock.now().trunc_subsecs(0);
+        let (target, first_uid) = store.next_uid(&name).await?;
+        let place = super::ids::Place { mailbox: account.mailbox_id(&name), validity: target };
+        let placement =
+            Placement::announce(account, &place, first_uid, [(mail.len(), received_at)]).await?;
+        let uid = store
+            .append(
+                &name,
+                NewMail { bytes: mail, flags: &[SEEN.to_owned()], received_at: Some(received_at) },
+            )
+            .await?;
+        placement.settle(&Vec::from_iter(uid)).await;
+        Ok(())
     };
     account.within("sent_copy", 8 + 2 * u32::try_from(mail.len() >> 20).unwrap_or(1000), work).await
 }

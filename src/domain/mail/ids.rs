@@ -17,7 +17,51 @@ pub(crate) struct MessageId {
     pub uid: u32,
 }
 
+/// A folder, for as long as its UIDs keep their meaning.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(crate) struct Place {
+    pub mailbox: MailboxId,
+    pub validity: u32,
+}
+
+/// The folders in which a thread's id stands for its messages.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Reach {
+    OwnFolder,
+    /// All but Trash and Junk.
+    Searchable,
+    Anywhere,
+}
+
+impl Reach {
+    const LETTERS: [(Self, char); 3] =
+        [(Self::OwnFolder, 'T'), (Self::Searchable, 'U'), (Self::Anywhere, 'V')];
+}
+
+impl Place {
+    pub(super) fn id(&self, uid: u32) -> MessageId {
+        MessageId { mailbox: self.mailbox.clone(), validity: self.validity, uid }
+    }
+
+    pub(super) fn name(&self) -> &FolderName {
+        &self.mailbox.name
+    }
+}
+
+/// Short enough for a cursor, and the same on every node. An empty name gives the account's own.
+pub(super) fn key_of(identity: Uuid, name: &[u8]) -> u32 {
+    let hash = aws_lc_rs::digest::digest(
+        &aws_lc_rs::digest::SHA256,
+        &[identity.as_bytes(), name].concat(),
+    );
+    u32::from_be_bytes(hash.as_ref().first_chunk().copied().unwrap_or_default())
+}
+
 impl MailboxId {
+    pub(super) fn key(&self) -> u32 {
+        key_of(self.identity, &self.name.0)
+    }
+
     pub(crate) fn text(&self) -> String {
         self.write('B', &[])
     }
@@ -50,8 +94,12 @@ impl MessageId {
     }
 
     /// Of the thread that this message starts.
-    pub(crate) fn thread_text(&self) -> String {
-        self.write('T')
+    pub(super) fn thread_text(&self, reach: Reach) -> String {
+        self.write(Reach::LETTERS[reach as usize].1)
+    }
+
+    pub(super) fn place(&self) -> Place {
+        Place { mailbox: self.mailbox.clone(), validity: self.validity }
     }
 
     /// Of one of its parts, or with an empty section of its source. It is safe in a URL's path.

@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 use uuid::Uuid;
 
-use super::{Account, MailResult, ids::MessageId};
+use super::{Account, MailResult, ids::Place};
 use crate::{
     kernel::{Kernel, transaction::Tx},
     platform::{
@@ -25,7 +25,7 @@ use crate::{
 const HOLD: Duration = Duration::from_secs(15);
 const KEPT_FOR: TimeDelta = TimeDelta::days(30);
 
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 pub(super) struct Intent {
     /// Each UID, with a hash by which its copy is known.
     pub messages: Vec<(u32, String)>,
@@ -40,14 +40,11 @@ pub(super) struct Journal {
 
 impl Journal {
     /// Waits for any other request that works on the folder. Returns what an earlier one left unfinished.
-    pub(super) async fn hold(
-        account: &Account,
-        place: &MessageId,
-    ) -> Result<(Self, Option<Intent>)> {
+    pub(super) async fn hold(account: &Account, place: &Place) -> Result<(Self, Option<Intent>)> {
         let kernel = account.kernel.without_budget();
         let row = Row {
             user_id: account.identity.user_id.clone(),
-            folder: fingerprint(&place.text()),
+            folder: fingerprint(&place.id(0).text()),
             holder: Uuid::new_v4(),
             held_until: Time::UNIX_EPOCH,
             intent: None,

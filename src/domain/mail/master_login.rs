@@ -48,7 +48,7 @@ impl MasterLogin {
     /// A master login needs a user to act for, and none is known here. So a refused sign-in proves nothing.
     pub(crate) async fn probe(&self) -> Result<String, Failure> {
         match self.sign_in(&self.server.username).await {
-            Ok(session) => session.close().await,
+            Ok(session) => session.try_and_close().await?,
             Err(failure) if failure.outcome != CheckOutcome::LoginRefused => return Err(failure),
             Err(_) => {
                 return Ok(

@@ -1,32 +1,51 @@
 //! Reading a user's mail, live from its server. Nothing that is read here is stored or logged.
 
 mod account;
+mod arrival_cursor;
+mod arrivals;
 mod change;
+mod conversation;
+mod counts;
+mod cursor;
 mod departure;
 mod feature;
+mod fetching;
 mod files;
 mod folders;
+mod health;
 mod ids;
+mod index;
 mod journal;
 mod list;
+mod listening;
+mod loading;
 mod master_login;
+mod memory;
 mod message;
+mod placements;
 mod pool;
+mod scan;
+mod search;
+mod share;
 mod source;
 mod threads;
-mod watch;
+mod view;
+mod watcher;
 
 pub(crate) use account::Account;
-pub(crate) use change::{Action, change, mark_answered};
+pub(crate) use change::{Action, Marks, change, mark_answered};
+pub(crate) use conversation::conversation;
 pub(crate) use feature::Mail;
 pub(crate) use files::download;
 pub(crate) use folders::{Mailbox, create, delete, file_as_sent, mailbox, rename};
-pub(crate) use list::{Listing, MessagePage, across_accounts, in_mailbox};
+pub(crate) use ids::MessageId;
+pub(crate) use list::{Listing, MailPage, ThreadParts, across_accounts, in_mailbox};
+pub(crate) use listening::{Watched, inbox_changes};
+pub(crate) use loading::Wanted;
 pub(crate) use master_login::MasterLogin;
-pub(crate) use message::{Message, Wanted, message};
+pub(crate) use message::{Message, message};
+pub(crate) use share::Thread;
 pub(crate) use source::SiteStore;
-pub(crate) use threads::{Thread, conversation, threads};
-pub(crate) use watch::inbox_changes;
 
 use crate::{
     clients::mail_server::Failure,
@@ -39,6 +58,16 @@ pub enum MailError {
     Ours(Error),
     /// It concerns one account, and spoils nothing else.
     Account(Failure),
+}
+
+impl MailError {
+    /// For one more of those who waited for it.
+    fn repeated(&self) -> Self {
+        match self {
+            Self::Ours(error) => Self::Ours(error.repeated()),
+            Self::Account(failure) => Self::Account(failure.clone()),
+        }
+    }
 }
 
 impl From<Error> for MailError {

@@ -1,4 +1,4 @@
-//! A node's open connections to mail servers: for each account two for work, and one that watches.
+//! A node's connections to mail servers. One for each account is enough, and a second is taken if the server gives it.
 
 use std::{
     collections::HashMap,
@@ -15,12 +15,14 @@ use entity::{
 use formats::folders::FolderName;
 use futures_util::FutureExt;
 use sea_orm::EntityTrait;
-use tokio::sync::{OwnedSemaphorePermit, Semaphore, watch};
+use tokio::sync::{Notify, OwnedSemaphorePermit, Semaphore, watch};
 use uuid::Uuid;
 
-use super::{Mail, MailError, MailResult, source::Source};
+use super::{
+    Account, Mail, MailError, MailResult, health::Health, source::Source, watcher::Watcher,
+};
 use crate::{
-    clients::mail_server::{Failure, store::Store},
+    clients::mail_server::{Cause, Failure, store::Store},
     domain::identities,
     kernel::Kernel,
     platform::{
@@ -33,45 +35,63 @@ use crate::{
 
 const FOR_WORK: usize = 2;
 const CLOSED_AFTER: TimeDelta = TimeDelta::minutes(5);
-/// A connection that was last heard from longer ago is tried before it is used.
+/// A connection that was last heard from longer ago may have been lost without a word.
 const TRUSTED_FOR: Duration = Duration::from_secs(10);
-/// One that a router has forgotten never answers, and a new one is then the quicker way.
-const TRIAL_TIME: Duration = Duration::from_secs(4);
+/// After a refusal, so long no second connection is asked for.
+const SECOND_PAUSE: Duration = Duration::from_secs(30);
+/// Between the tries for the first, at a server that has too many.
+const CROWDED_PAUSES: [Duration; 3] =
+    [Duration::from_millis(100), Duration::from_millis(300), Duration::from_secs(1)];
 
 pub(crate) struct Pools {
     accounts: Mutex<HashMap<(String, Uuid), Arc<Pool>>>,
     slots: Arc<Semaphore>,
     most: usize,
+    /// Those who wait for a slot stand in line here.
+    line: tokio::sync::Mutex<()>,
+    has_room: Notify,
+    /// How many more watchers may keep a connection, and how many more may poll at once.
+    pub(super) watching: Semaphore,
+    pub(super) polling: Semaphore,
 }
 
 pub(super) struct Pool {
-    /// Without any request's budget.
     pub feature: Arc<Mail>,
+    /// Without any request's budget.
     pub kernel: Kernel,
     key: (String, Uuid),
-    turns: Arc<Semaphore>,
+    /// Those who wait for a connection stand in line here.
+    line: tokio::sync::Mutex<()>,
+    changed: Notify,
     /// Held during a sign-in, so that a wrong password is tried once.
     opening: tokio::sync::Mutex<()>,
-    pub state: Mutex<State>,
+    pub computing: Arc<tokio::sync::Mutex<()>>,
+    /// Held while a slice of thread links is fetched, so that no two requests fetch the same.
+    pub linking: tokio::sync::Mutex<()>,
+    state: Mutex<State>,
+    pub health: Health,
+    pub watcher: Watcher,
     /// Rises whenever all connections must close.
     pub epoch: watch::Sender<u64>,
 }
 
 #[derive(Default)]
-pub(super) struct State {
+struct State {
     idle: Vec<Connection>,
+    in_use: usize,
+    is_opening: bool,
     /// Of the last sign-in.
     source: Option<Source>,
-    failure: Option<(Instant, Failure)>,
-    /// Counts the changes of the inbox, while it is watched.
-    pub watcher: Option<watch::Sender<u64>>,
+    failure: Option<(Instant, MailError)>,
 }
 
 pub(super) struct Connection {
     pub store: Box<dyn Store>,
     source: Source,
     epoch: u64,
-    refreshed_at: Instant,
+    opened_at: Instant,
+    /// None until it has been used.
+    heard_at: Option<Instant>,
     used_at: Time,
     _slot: OwnedSemaphorePermit,
 }
@@ -81,23 +101,30 @@ pub(super) struct Lease {
     /// Always one, until it is dropped.
     connection: Vec<Connection>,
     pool: Arc<Pool>,
-    _turn: OwnedSemaphorePermit,
 }
 
 /// What a caller needs of a connection.
 pub(super) struct Needs<'a> {
     pub source: &'a Source,
     pub folder: Option<&'a FolderName>,
-    /// It must know of all that happened before this.
-    pub current_at: Instant,
     /// A sign-in that has failed since then is not tried again.
     pub asked_at: Instant,
+    /// For a sign-in, which then goes on without the caller.
+    pub patience: Option<Duration>,
 }
 
 impl Pools {
     pub(crate) fn new(most: usize) -> Self {
         let most = most.min(Semaphore::MAX_PERMITS);
-        Self { accounts: Mutex::default(), slots: Arc::new(Semaphore::new(most)), most }
+        Self {
+            accounts: Mutex::default(),
+            slots: Arc::new(Semaphore::new(most)),
+            most,
+            line: tokio::sync::Mutex::default(),
+            has_room: Notify::new(),
+            watching: Semaphore::new(most / 2),
+            polling: Semaphore::new((most / 8).clamp(1, 32)),
+        }
     }
 
     pub(crate) fn open_connections(&self) -> usize {
@@ -113,9 +140,14 @@ impl Pools {
                 feature: feature.clone(),
                 kernel: kernel.without_budget(),
                 key,
-                turns: Arc::new(Semaphore::new(FOR_WORK)),
+                line: tokio::sync::Mutex::default(),
+                changed: Notify::new(),
                 opening: tokio::sync::Mutex::default(),
+                computing: Arc::default(),
+                linking: tokio::sync::Mutex::default(),
                 state: Mutex::default(),
+                health: Health::default(),
+                watcher: Watcher::default(),
                 epoch: watch::Sender::default(),
             });
             tokio::spawn(pool.clone().look_after(topics.map(|topic| kernel.signals.listen(topic))));
@@ -125,22 +157,30 @@ impl Pools {
     }
 
     /// At the limit, the connection that has been idle longest makes room.
-    fn slot(&self) -> Result<OwnedSemaphorePermit, Failure> {
-        if self.slots.available_permits() == 0 {
-            let accounts = lock(&self.accounts);
-            let ages = accounts
-                .values()
-                .filter_map(|pool| Some((lock(&pool.state).idle.first()?.used_at, pool)));
-            if let Some((_, pool)) = ages.min_by_key(|(used_at, _)| *used_at) {
-                let idle = &mut lock(&pool.state).idle;
-                idle.drain(..idle.len().min(1));
+    async fn slot(&self) -> Result<OwnedSemaphorePermit> {
+        let _first = self.line.lock().await;
+        loop {
+            if self.slots.available_permits() == 0 {
+                self.close_oldest();
+            }
+            tokio::select! {
+                biased;
+                slot = self.slots.clone().acquire_owned() => return slot.map_err(Error::internal),
+                () = self.has_room.notified() => {}
             }
         }
-        let busy = Failure::new(
-            CheckOutcome::Unreachable,
-            "This site has too many mail connections open. Try again shortly.",
-        );
-        self.slots.clone().try_acquire_owned().map_err(|_| Failure { is_ours: true, ..busy })
+    }
+
+    fn close_oldest(&self) {
+        let accounts = lock(&self.accounts);
+        // Whoever stands in a pool's line is about to take its idle connection.
+        let unwanted = accounts.values().filter(|pool| pool.line.try_lock().is_ok());
+        let ages =
+            unwanted.filter_map(|pool| Some((lock(&pool.state).idle.first()?.used_at, pool)));
+        if let Some((_, pool)) = ages.min_by_key(|(used_at, _)| *used_at) {
+            let idle = &mut lock(&pool.state).idle;
+            idle.drain(..idle.len().min(1));
+        }
     }
 }
 
@@ -150,60 +190,120 @@ impl Pool {
     }
 
     pub(super) async fn lease(self: &Arc<Self>, needs: Needs<'_>) -> MailResult<Lease> {
-        let turn = self.turns.clone().acquire_owned().await.map_err(Error::internal)?;
-        let connection = loop {
-            let Some(mut idle) = self.take_idle(&needs) else {
-                break Box::pin(self.open(needs.asked_at)).await?;
+        self.health.check(needs.source).await?;
+        let (_first, began) = (self.line.lock().await, tokio::time::Instant::now());
+        loop {
+            let changed = self.changed.notified();
+            let has_none = {
+                let mut state = lock(&self.state);
+                if let Some(idle) = state.take_idle(&needs) {
+                    return Ok(Lease { connection: vec![idle], pool: self.clone() });
+                }
+                let has_none = state.in_use == 0;
+                if let Some((_, error)) =
+                    state.failure.as_ref().filter(|(time, _)| has_none && *time > needs.asked_at)
+                {
+                    return Err(error.repeated());
+                }
+                let may_have_second = state.in_use < FOR_WORK
+                    && self.feature.pools.slots.available_permits() > 0
+                    && state.failure.as_ref().is_none_or(|(time, _)| time.elapsed() > SECOND_PAUSE);
+                if (has_none || may_have_second) && !std::mem::replace(&mut state.is_opening, true)
+                {
+                    tokio::spawn(self.clone().open_for_work());
+                }
+                has_none
             };
-            let now = Instant::now();
-            if idle.refreshed_at >= needs.current_at && now - idle.refreshed_at < TRUSTED_FOR {
-                break idle;
+            // While it waits for a slot, it is not the server that is slow.
+            let patience = needs
+                .patience
+                .filter(|_| has_none && self.feature.pools.slots.available_permits() > 0);
+            tokio::select! {
+                () = changed => {}
+                failure = self.health.until_down(needs.source), if has_none => return Err(failure.into()),
+                () = tokio::time::sleep_until(began + patience.unwrap_or_default()), if patience.is_some() => {
+                    self.note_failure(needs.source, &Failure::late());
+                    return Err(Failure::late().into());
+                }
             }
-            if let Ok(Ok(())) = tokio::time::timeout(
-                TRIAL_TIME.min(self.kernel.settings.mail.timeout / 4),
-                idle.store.refresh(),
-            )
-            .await
-            {
-                break Connection { refreshed_at: now, ..idle };
-            }
-        };
-        Ok(Lease { connection: vec![connection], pool: self.clone(), _turn: turn })
+        }
     }
 
-    fn take_idle(&self, needs: &Needs<'_>) -> Option<Connection> {
-        let idle = &mut lock(&self.state).idle;
-        idle.retain(|connection| connection.source == *needs.source);
-        let fitting =
-            idle.iter().rposition(|connection| connection.store.selected() == needs.folder);
-        Some(idle.remove(fitting.or(idle.len().checked_sub(1))?))
+    pub(super) fn has_connection(&self) -> bool {
+        let state = lock(&self.state);
+        state.in_use + state.idle.len() > 0
+    }
+
+    async fn open_for_work(self: Arc<Self>) {
+        let mut opened = self.open().await;
+        for pause in CROWDED_PAUSES {
+            if !(matches!(&opened, Err(MailError::Account(failure)) if failure.cause == Cause::TooManyConnections)
+                && !self.has_connection())
+            {
+                break;
+            }
+            self.watcher.give_way();
+            tokio::time::sleep(pause).await;
+            opened = self.open().await;
+        }
+        let source = lock(&self.state).source.clone();
+        if let (Err(MailError::Account(failure)), Some(source), false) =
+            (&opened, source, self.has_connection())
+        {
+            self.note_failure(&source, failure);
+        }
+        let mut state = lock(&self.state);
+        state.is_opening = false;
+        match opened {
+            Ok(connection) => {
+                self.put(&mut state, connection);
+                self.health.try_again();
+            }
+            Err(error) => state.failure = Some((Instant::now(), error)),
+        }
+        self.changed.notify_waiters();
+    }
+
+    /// Keeps a connection for the next caller.
+    fn put(&self, state: &mut State, connection: Connection) {
+        if connection.epoch == *self.epoch.borrow() {
+            state.idle.push(Connection { used_at: self.kernel.clock.now(), ..connection });
+        } else {
+            connection.close();
+        }
+        self.feature.pools.has_room.notify_one();
+    }
+
+    pub(super) fn adopt(&self, connection: Connection) {
+        let mut state = lock(&self.state);
+        if state.idle.len() + state.in_use < FOR_WORK {
+            self.put(&mut state, connection);
+            self.changed.notify_waiters();
+        }
     }
 
     /// Signs in as the database says now, whatever the caller last saw.
-    pub(super) async fn open(&self, asked_at: Instant) -> MailResult<Connection> {
+    pub(super) async fn open(&self) -> MailResult<Connection> {
         let _alone = self.opening.lock().await;
-        if let Some((_, failure)) =
-            lock(&self.state).failure.as_ref().filter(|(time, _)| *time > asked_at)
-        {
-            return Err(failure.clone().into());
-        }
-        let (epoch, refreshed_at) = (*self.epoch.borrow(), Instant::now());
-        let closed = || {
-            Failure::new(CheckOutcome::Unreachable, "The identity's mail can no longer be read.")
-                .permanent()
-        };
+        let busy = Failure::new(
+            CheckOutcome::Unreachable,
+            "This site has too many mail connections open. Try again shortly.",
+        );
+        let slot =
+            tokio::time::timeout(self.kernel.settings.mail.timeout / 2, self.feature.pools.slot())
+                .await;
+        let slot = slot.map_err(|_| Failure { is_ours: true, ..busy })??;
+        let (epoch, opened_at) = (*self.epoch.borrow(), Instant::now());
         let (_, identity, source) = self.present().await?.ok_or_else(closed)?;
         lock(&self.state).source = Some(source.clone());
-        let slot = self.feature.pools.slot()?;
-        let store = self.feature.open(&self.kernel, &source, &identity).boxed().await;
-        if let Err(MailError::Account(failure)) = &store {
-            lock(&self.state).failure = Some((Instant::now(), failure.clone()));
-        }
+        let store = self.feature.open(&self.kernel, &source, &identity).boxed().await?;
+        self.note_sign_in(&identity).await;
         Ok(Connection {
-            store: store?,
+            store,
             source,
             epoch,
-            refreshed_at,
+            opened_at,
+            heard_at: None,
             used_at: self.kernel.clock.now(),
             _slot: slot,
         })
@@ -224,36 +324,44 @@ impl Pool {
             .map(|source| (user, identity, source)))
     }
 
+    /// For work that no request has asked for.
+    pub(super) async fn account(self: &Arc<Self>) -> MailResult<Account> {
+        let (_, identity, source) = self.present().await?.ok_or_else(closed)?;
+        Ok(Account::new(&self.kernel, self.clone(), Arc::new(identity), source))
+    }
+
     /// Those in use close when their work is done.
-    pub(super) fn close_all(&self) {
+    fn close_all(&self) {
         let mut state = lock(&self.state);
         self.epoch.send_modify(|epoch| *epoch += 1);
         (state.source, state.failure) = (None, None);
         state.idle.drain(..).for_each(Connection::close);
     }
 
-    /// After a folder was renamed or deleted, which a connection that has it selected may not notice.
+    pub(super) fn close_idle(&self) {
+        lock(&self.state).idle.drain(..).for_each(Connection::close);
+    }
+
+    /// Some servers will not rename or delete a folder that a connection has selected.
     pub(super) fn close_those_in(&self, name: &FolderName) {
-        let mut state = lock(&self.state);
-        state
-            .idle
-            .extract_if(.., |idle| {
-                idle.store.selected().is_some_and(|selected| selected.0.starts_with(&name.0))
-            })
-            .for_each(Connection::close);
+        let is_within = |idle: &mut Connection| {
+            idle.store.selected().is_some_and(|(selected, _)| selected.0.starts_with(&name.0))
+        };
+        lock(&self.state).idle.extract_if(.., is_within).for_each(Connection::close);
     }
 
     async fn look_after(self: Arc<Self>, [mut changes, mut access, mut any_access]: [Listener; 3]) {
         let kernel = &self.kernel;
         loop {
-            let must_close = tokio::select! {
-                () = access.raised() => true,
-                () = any_access.raised() => true,
-                () = kernel.stopping.cancelled() => true,
-                () = changes.raised() => self.is_outdated().await,
-                () = kernel.clock.sleep_until(kernel.clock.now() + TimeDelta::minutes(1)) => self.is_outdated().await,
-            };
-            if must_close {
+            tokio::select! {
+                // After a logout. Another session's work goes on, and signs in anew when it needs to.
+                () = access.raised() => self.close_idle(),
+                () = any_access.raised() => {}
+                () = changes.raised() => {}
+                () = kernel.stopping.cancelled() => {}
+                () = kernel.clock.sleep_until(kernel.clock.now() + TimeDelta::minutes(1)) => {}
+            }
+            if kernel.stopping.is_cancelled() || self.is_outdated().await {
                 self.close_all();
             }
             let (mut accounts, oldest) =
@@ -276,11 +384,44 @@ impl Pool {
     }
 }
 
+fn closed() -> Failure {
+    Failure::new(CheckOutcome::Unreachable, "The identity's mail can no longer be read.")
+        .permanent()
+}
+
+impl State {
+    fn take_idle(&mut self, needs: &Needs<'_>) -> Option<Connection> {
+        self.idle.retain(|idle| idle.source == *needs.source || idle.opened_at >= needs.asked_at);
+        let fitting = self
+            .idle
+            .iter()
+            .rposition(|idle| idle.store.selected().map(|(name, _)| name) == needs.folder);
+        let taken = self.idle.remove(fitting.or(self.idle.len().checked_sub(1))?);
+        self.in_use += 1;
+        Some(taken)
+    }
+}
+
 impl Connection {
     fn close(mut self) {
         if let Ok(runtime) = tokio::runtime::Handle::try_current() {
             runtime.spawn(async move { self.store.log_out().await });
         }
+    }
+}
+
+impl Lease {
+    /// Then the server may have closed it since.
+    pub(super) fn was_used(&self) -> bool {
+        let connection = &self.connection[0];
+        connection.heard_at.is_some() || connection.opened_at.elapsed() > Duration::from_secs(1)
+    }
+
+    pub(super) fn may_be_lost(&self) -> bool {
+        let connection = &self.connection[0];
+        connection.heard_at.map_or(connection.opened_at.elapsed() > 3 * TRUSTED_FOR, |time| {
+            time.elapsed() > TRUSTED_FOR
+        })
     }
 }
 
@@ -300,16 +441,13 @@ impl DerefMut for Lease {
 
 impl Drop for Lease {
     fn drop(&mut self) {
-        let Some(connection) =
-            self.connection.pop().filter(|connection| connection.store.is_usable())
-        else {
-            return;
-        };
         let mut state = lock(&self.pool.state);
-        if connection.epoch == *self.pool.epoch.borrow() {
-            state.idle.push(Connection { used_at: self.pool.kernel.clock.now(), ..connection });
-        } else {
-            connection.close();
+        state.in_use -= 1;
+        if let Some(connection) =
+            self.connection.pop().filter(|connection| connection.store.is_usable())
+        {
+            self.pool.put(&mut state, Connection { heard_at: Some(Instant::now()), ..connection });
         }
+        self.pool.changed.notify_waiters();
     }
 }

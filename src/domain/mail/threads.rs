@@ -1,280 +1,244 @@
-//! Conversations: messages that name each other, or the same absent mail, in their headers.
+//! Threads: messages that name each other, or the same absent mail, in their headers.
 //!
-//! Servers that can thread do it in different ways, so it is done here. A node keeps hashes of each
-//! folder's Message-IDs in memory, and fetches only those of new messages.
+//! Servers that can thread do it in different ways, so it is done here, from the hashes in each folder's index.
 
 use std::{
-    collections::{HashMap, HashSet},
-    hash::{BuildHasher, RandomState},
-    sync::Arc,
-    time::{Duration, Instant},
+    collections::{BinaryHeap, HashMap, HashSet},
+    sync::MutexGuard,
+    time::Instant,
 };
-
-use formats::{
-    folders::{FolderName, Role},
-    mime::Headers,
-};
-use quick_cache::{Weighter, sync::Cache};
 
 use super::{
-    Account, Listing, MailResult, Mailbox, Message, Wanted, apart,
-    ids::{MailboxId, MessageId},
-    source::Source,
+    Account, MailResult,
+    cursor::{Cursor, Position},
+    fetching::Job,
+    ids::Reach,
+    index::{Index, Links},
+    view::View,
 };
 use crate::{
-    clients::mail_server::store::{Filter, HeaderFields, Items},
-    platform::{
-        blocking,
-        paging::{self, Page},
-    },
+    clients::mail_server::exchange::{HeaderFields, Items, What},
+    platform::locks::lock,
 };
 
-const LIST: &str = "threads";
-const SHOWN: usize = 100;
-/// Older messages of a folder, and those that a request has no time for, each stand alone.
-const MOST_LINKED: usize = 100_000;
-const LINKING_TIME: Duration = Duration::from_secs(8);
-const CACHE_BYTES: u64 = 64 << 20;
+/// In one round trip: at first, and later on.
+const LINKED_AT_ONCE: [usize; 2] = [3000, 12_000];
+/// With more matches than this, walking down the folders fills a page sooner than going through them all.
+const FEW_MATCHES: usize = 1000;
 
-/// Of its own id, the one that it answers, and the first and last of its references. Zero is none.
-type Hashes = [u64; 4];
-type Key = (String, Source, MailboxId, u32);
+/// A view's number, and a UID.
+pub(super) type Member = (usize, u32);
 
-pub(super) struct ThreadIndexes {
-    cache: Cache<Key, Arc<HashMap<u32, Hashes>>, BySize>,
-    hasher: RandomState,
-}
-
+/// One entry of a list: a thread, or a message alone.
 #[derive(Clone)]
-struct BySize;
-
-impl Weighter<Key, Arc<HashMap<u32, Hashes>>> for BySize {
-    fn weight(&self, _: &Key, index: &Arc<HashMap<u32, Hashes>>) -> u64 {
-        500 + 64 * index.len() as u64
-    }
-}
-
-impl Default for ThreadIndexes {
-    fn default() -> Self {
-        // With so few entries expected it has one shard, in which the largest index fits.
-        let cache = Cache::with_weighter(32, CACHE_BYTES, BySize);
-        Self { cache, hasher: RandomState::new() }
-    }
-}
-
-/// A folder's messages as they stand, the newest first.
-pub(super) struct Links {
-    place: MessageId,
-    uids: Vec<u32>,
-    hashes: Arc<HashMap<u32, Hashes>>,
-}
-
-pub(crate) struct Thread {
-    pub id: String,
+pub(super) struct Hit {
+    pub position: Position,
     /// Oldest first, and never empty.
-    pub messages: Vec<Message>,
-    pub total: usize,
-    pub unread: usize,
+    pub members: Vec<Member>,
+    /// Those that the list's criteria match. Empty without criteria.
+    pub matches: Vec<Member>,
+}
+
+/// The folders that threads run through, locked.
+pub(super) struct Threads<'a> {
+    views: &'a [View],
+    indexes: Vec<MutexGuard<'a, Index>>,
+    reach: Reach,
+    /// The members of the threads that have been given out.
+    seen: HashSet<Member>,
+}
+
+impl<'a> Threads<'a> {
+    pub(super) fn in_views(views: &'a [View], reach: Reach) -> Self {
+        // In one order for all requests, so that none waits for another that waits for it.
+        let mut order: Vec<usize> = (0..views.len()).collect();
+        order.sort_by_key(|number| views[*number].place.name());
+        let mut locked: Vec<_> =
+            order.into_iter().map(|number| (number, lock(&views[number].index))).collect();
+        locked.sort_by_key(|(number, _)| *number);
+        Self {
+            views,
+            indexes: locked.into_iter().map(|(_, index)| index).collect(),
+            reach,
+            seen: HashSet::new(),
+        }
+    }
+
+    fn position(&self, (view, uid): Member) -> Position {
+        Position::of(&self.views[view], self.indexes[view].date(uid).unwrap_or_default(), uid)
+    }
+
+    fn links(&self, (view, uid): Member) -> Option<&Links> {
+        self.indexes[view].links(uid).filter(|_| self.views[view].shows(uid))
+    }
+
+    /// Oldest first. Empty if it has been given out before, or that message is not linked.
+    pub(super) fn around(&mut self, start: Member) -> Vec<Member> {
+        if self.links(start).is_none() || !self.seen.insert(start) {
+            return Vec::new();
+        }
+        let views =
+            if self.reach == Reach::OwnFolder { start.0..start.0 + 1 } else { 0..self.views.len() };
+        let (mut members, mut hashes, mut done) = (vec![start], HashSet::new(), 0);
+        while let Some(member) = members.get(done).copied() {
+            done += 1;
+            let new: Vec<u64> = self
+                .links(member)
+                .into_iter()
+                .flat_map(Links::hashes)
+                .filter(|hash| hashes.insert(*hash))
+                .collect();
+            for (hash, view) in
+                new.into_iter().flat_map(|hash| views.clone().map(move |view| (hash, view)))
+            {
+                let linked =
+                    self.indexes[view].linked_by(hash).filter(|uid| self.views[view].shows(*uid));
+                members
+                    .extend(linked.map(|uid| (view, uid)).filter(|other| self.seen.insert(*other)));
+            }
+        }
+        members.sort_by_cached_key(|member| self.position(*member));
+        members
+    }
+
+    /// As a person reads it: by when each was written, and a mail that lies in two of the folders once.
+    pub(super) fn conversation(&mut self, start: Member) -> Vec<Member> {
+        let mut members = self.around(start);
+        members.sort_by_key(|member| (*member != start, member.0));
+        let mut folders = HashMap::new();
+        members.retain(|member| {
+            let same = self
+                .links(*member)
+                .filter(|links| links.ids[0] != 0)
+                .map(|links| (links.ids[0], links.written));
+            same.is_none_or(|same| *folders.entry(same).or_insert(member.0) == member.0)
+        });
+        members.sort_by_cached_key(|member| {
+            let (links, position) = (self.links(*member), self.position(*member));
+            (
+                links.and_then(|links| links.written).unwrap_or(position.time),
+                links.map(|links| links.depth),
+                position,
+            )
+        });
+        members
+    }
+
+    /// So many threads that are still to come, the one with the newest message first.
+    /// `matches` has those of each view, the highest first, where there are criteria.
+    pub(super) fn newest(
+        &mut self,
+        cursor: &Cursor,
+        count: usize,
+        matches: Option<&[Vec<u32>]>,
+    ) -> Vec<Hit> {
+        let limits: Vec<_> = self.views.iter().map(|view| cursor.limits(view)).collect();
+        let is_match = |(view, uid): &Member| {
+            matches.is_some_and(|all| all[*view].binary_search_by(|other| uid.cmp(other)).is_ok())
+        };
+        let hit = |threads: &mut Self, start: Member| {
+            let members = threads.around(start);
+            let (latest, own) =
+                (*members.last()?, members.iter().copied().filter(is_match).collect::<Vec<_>>());
+            // It was owed, or given, with the message by which it is found.
+            let (view, uid) =
+                if matches.is_some() { *own.iter().max_by_key(|(_, uid)| *uid)? } else { latest };
+            let position = threads.position(latest);
+            (position < limits[view].of(uid)).then_some(Hit { position, members, matches: own })
+        };
+        let mut hits = Vec::new();
+        if let Some(matches) =
+            matches.filter(|all| all.iter().map(Vec::len).sum::<usize>() <= FEW_MATCHES)
+        {
+            let starts = matches
+                .iter()
+                .enumerate()
+                .flat_map(|(view, uids)| uids.iter().map(move |uid| (view, *uid)));
+            hits.extend(starts.filter_map(|start| hit(self, start)));
+        } else {
+            let head = |threads: &Self, view: usize, from| {
+                let (time, uid) = threads.indexes[view].newest_from(from).next()?;
+                Some((Position::of(&threads.views[view], time, uid), view, uid))
+            };
+            let mut heads: BinaryHeap<_> = (0..limits.len())
+                .filter_map(|view| head(self, view, limits[view].start(&self.views[view])))
+                .collect();
+            while let Some((position, view, uid)) = heads.pop().filter(|_| hits.len() < count) {
+                hits.extend(hit(self, (view, uid)));
+                heads.extend(head(self, view, (position.time, uid - 1)));
+            }
+        }
+        hits.sort_unstable_by_key(|hit| std::cmp::Reverse(hit.position));
+        hits.truncate(count);
+        hits
+    }
+}
+
+impl View {
+    /// Below which UID some messages have no links.
+    pub(super) fn unlinked_below(&self) -> Option<u32> {
+        lock(&self.index).unlinked().find(|uid| self.shows(*uid)).map(|uid| uid + 1)
+    }
 }
 
 impl Account {
-    async fn links_in(&self, name: &FolderName) -> MailResult<Option<Arc<Links>>> {
-        let (mut known, indexes) = (self.links.lock().await, &self.pool.feature.thread_indexes);
-        if let Some(links) = known.get(name) {
-            return Ok(Some(links.clone()));
-        }
-        let Some((mut store, validity)) = self.open(name).await? else { return Ok(None) };
-        let uids = store.newest(&Filter::default(), None, usize::MAX).await?;
-        let key =
-            (self.identity.user_id.clone(), self.source.clone(), self.mailbox_id(name), validity);
-        let mut hashes = indexes.cache.get(&key).unwrap_or_default();
-        let missing: Vec<u32> = uids
-            .iter()
-            .take(MOST_LINKED)
-            .filter(|uid| !hashes.contains_key(uid))
-            .copied()
-            .collect();
-        if !missing.is_empty() {
-            let (index, end) = (
-                Arc::make_mut(&mut hashes),
-                Instant::now() + LINKING_TIME.min(self.kernel.settings.mail.timeout / 3),
-            );
-            index.retain(|uid, _| uids.binary_search_by(|other| uid.cmp(other)).is_ok());
-            for batch in missing.chunks(500) {
-                for one in store
-                    .fetch(batch, Items { header: HeaderFields::Threading, ..Items::default() })
-                    .await?
-                {
-                    let headers = Headers::parse(&one.header);
-                    let [own, parent, references] =
-                        ["Message-ID", "In-Reply-To", "References"].map(|name| headers.ids(name));
-                    let ids = [own.first(), parent.first(), references.first(), references.last()];
-                    index.insert(
-                        one.uid,
-                        ids.map(|id| id.map_or(0, |id| indexes.hasher.hash_one(id))),
-                    );
+    /// Fetches the links that are missing, the newest first, until time is up. What it has fetched is kept.
+    pub(super) async fn link(&self, views: &[View], deadline: Instant) -> MailResult<()> {
+        let what = What::Items(Items { header: HeaderFields::Threading, ..Items::default() });
+        let mut at_once = LINKED_AT_ONCE[0];
+        while views.iter().any(|view| view.unlinked_below().is_some()) {
+            let (_alone, mut room) = (self.pool.linking.lock().await, at_once);
+            let missing = views.iter().map(|view| {
+                let uids: Vec<u32> = lock(&view.index)
+                    .unlinked()
+                    .filter(|uid| view.shows(*uid))
+                    .take(room)
+                    .collect();
+                room -= uids.len();
+                (view.clone(), uids)
+            });
+            let missing: Vec<_> = missing.filter(|(_, uids)| !uids.is_empty()).collect();
+            let began = Instant::now();
+            let mut harvest = self
+                .fetch(
+                    missing
+                        .iter()
+                        .map(|(view, uids)| Job::new(&view.place, uids.clone(), what.clone()))
+                        .collect(),
+                )
+                .await?;
+            self.add_basics(&mut harvest).await?;
+            let account = self.clone();
+            let take_in = move || {
+                for (view, uids) in missing {
+                    let hasher = &account.pool.feature.memory.hasher;
+                    let read = |uid: &u32| {
+                        harvest
+                            .found
+                            .get(&view.place.id(*uid))
+                            .map(|one| (one.received_at, Links::of(&one.header, hasher)))
+                    };
+                    let found: Vec<_> = uids.iter().map(|uid| (*uid, read(uid))).collect();
+                    for (uid, found) in found {
+                        let mut index = lock(&view.index);
+                        let Some((time, links)) = found else {
+                            index.remove([uid]);
+                            continue;
+                        };
+                        index.set_date(uid, time.timestamp());
+                        index.set_links(uid, links);
+                    }
+                    account.keep_index(view.place.name(), &view.index);
                 }
-                if Instant::now() > end {
-                    break;
-                }
-            }
-            indexes.cache.insert(key, hashes.clone());
-        }
-        let links = Arc::new(Links {
-            place: MessageId { mailbox: self.mailbox_id(name), validity, uid: 0 },
-            uids,
-            hashes,
-        });
-        known.insert(name.clone(), links.clone());
-        Ok(Some(links))
-    }
-}
-
-/// Each thread's messages as the folder's position and the UID, in the order of `folders` and of their UIDs.
-async fn grouped(folders: Vec<Arc<Links>>) -> MailResult<Vec<Vec<(usize, u32)>>> {
-    let is_heavy = folders.iter().map(|links| links.uids.len()).sum::<usize>() > 2000;
-    let group = move || {
-        let all: Vec<(usize, u32)> = folders
-            .iter()
-            .enumerate()
-            .flat_map(|(at, links)| links.uids.iter().map(move |uid| (at, *uid)))
-            .collect();
-        // Each message points to an earlier one of its thread, or to itself.
-        let (mut earlier, mut first_with): (Vec<usize>, HashMap<u64, usize>) =
-            ((0..all.len()).collect(), HashMap::new());
-        let root = |earlier: &mut [usize], mut at: usize| {
-            while earlier[at] != at {
-                (earlier[at], at) = (earlier[earlier[at]], earlier[earlier[at]]);
-            }
-            at
-        };
-        for (at, (folder, uid)) in all.iter().enumerate() {
-            for hash in
-                folders[*folder].hashes.get(uid).into_iter().flatten().filter(|hash| **hash != 0)
-            {
-                let (own, other) = (
-                    root(&mut earlier, at),
-                    root(&mut earlier, *first_with.entry(*hash).or_insert(at)),
-                );
-                earlier[own.max(other)] = own.min(other);
-            }
-        }
-        let mut threads = vec![Vec::new(); all.len()];
-        for (at, member) in all.into_iter().enumerate() {
-            threads[root(&mut earlier, at)].push(member);
-        }
-        threads.retain(|members| !members.is_empty());
-        threads
-    };
-    Ok(blocking::run_if(is_heavy, group).await?)
-}
-
-/// Without `wants_all`, each has only its latest message.
-pub(crate) async fn threads(
-    mailbox: &Mailbox,
-    listing: &Listing,
-    wants_all: bool,
-) -> MailResult<Page<Thread>> {
-    let (account, name) = (&mailbox.account, &mailbox.folder.name);
-    let size = paging::size("first", listing.first, &account.kernel.settings.limits)? as usize;
-    let after: Option<u64> =
-        listing.after.as_deref().map(|cursor| paging::position(LIST, cursor)).transpose()?;
-    let mut page = Page { items: Vec::new(), has_next: false, has_previous: after.is_some() };
-    let work = async {
-        let Some(links) = account.links_in(name).await? else { return Ok(page) };
-        let mut found = grouped(vec![links.clone()]).await?;
-        let Some(mut store) = account.open_at(&links.place).await? else { return Ok(page) };
-        let position = |uid: u32| u64::from(links.place.validity) << 32 | u64::from(uid);
-        found.retain(|members| {
-            after.is_none_or(|after| {
-                (position(0)..=position(u32::MAX)).contains(&after)
-                    && position(members[0].1) < after
-            })
-        });
-        if listing.filter != Filter::default() {
-            let matches: HashSet<u32> =
-                store.newest(&listing.filter, None, usize::MAX).await?.into_iter().collect();
-            found.retain(|members| members.iter().any(|(_, uid)| matches.contains(uid)));
-        }
-        page.has_next = found.len() > size;
-        found.truncate(size);
-        let unread: HashSet<u32> =
-            store.newest(&Filter::unread(), None, usize::MAX).await?.into_iter().collect();
-        let shown = |members: &[(usize, u32)]| {
-            members
-                .iter()
-                .take(if wants_all { SHOWN } else { 1 })
-                .rev()
-                .map(|(_, uid)| *uid)
-                .collect::<Vec<_>>()
-        };
-        let uids: Vec<u32> = found.iter().flat_map(|members| shown(members)).collect();
-        let loaded =
-            account.load(&mut *store, (name, links.place.validity), &uids, listing.wanted).await?;
-        let mut loaded: HashMap<u32, Message> =
-            loaded.into_iter().map(|message| (message.id.uid, message)).collect();
-        for members in found {
-            let thread = Thread {
-                id: MessageId { uid: members[members.len() - 1].1, ..links.place.clone() }
-                    .thread_text(),
-                messages: shown(&members).iter().filter_map(|uid| loaded.remove(uid)).collect(),
-                total: members.len(),
-                unread: members.iter().filter(|(_, uid)| unread.contains(uid)).count(),
             };
-            page.items.extend(
-                (!thread.messages.is_empty())
-                    .then(|| (paging::cursor(LIST, position(members[0].1)), thread)),
-            );
-        }
-        Ok(page)
-    };
-    account.reading("threads", work).await
-}
-
-/// In the message's own folder, the inbox and Sent. A mail that lies in two of them comes once.
-pub(crate) async fn conversation(message: &Message, wanted: Wanted) -> MailResult<Vec<Message>> {
-    let (account, own) = (&message.account, &message.id);
-    let sent = account.folders().await?.with_role(Role::Sent).map(|folder| folder.name.clone());
-    let mut names = vec![own.mailbox.name.clone()];
-    for name in [Some(FolderName::inbox()), sent].into_iter().flatten() {
-        names.extend((!names.contains(&name)).then_some(name));
-    }
-    let wanted = Wanted { header: wanted.header.max(HeaderFields::Envelope), ..wanted };
-    let work = async {
-        let mut folders = Vec::new();
-        for name in &names {
-            match apart(account.links_in(name).await)? {
-                Ok(links) => folders.extend(links),
-                // Another folder that cannot be read only leaves its own messages out.
-                Err(refused) if refused.is_permanent && *name != own.mailbox.name => {}
-                Err(failure) => return Err(failure.into()),
+            self.compute(at_once - room > 200, take_in).await?;
+            if Instant::now() >= deadline {
+                break;
+            }
+            if began.elapsed() * 8 < deadline - Instant::now().min(deadline) {
+                at_once = LINKED_AT_ONCE[1];
             }
         }
-        let is_own = |&(folder, uid): &(usize, u32)| {
-            MessageId { uid, ..folders[folder].place.clone() } == *own
-        };
-        let threads = grouped(folders.clone()).await?;
-        let members = threads
-            .into_iter()
-            .find(|members| members.iter().any(|member| member.1 == own.uid && is_own(member)))
-            .unwrap_or_default();
-        let mut messages = Vec::new();
-        for run in members.chunk_by(|a, b| a.0 == b.0) {
-            let uids: Vec<u32> = run.iter().take(SHOWN).map(|(_, uid)| *uid).collect();
-            messages.extend(account.load_at(&folders[run[0].0].place, &uids, wanted).await?);
-        }
-        Ok(messages)
-    };
-    let (mut messages, mut seen) = (account.reading("conversation", work).await?, HashSet::new());
-    messages.sort_by_key(|one| one.id != *own);
-    messages.retain(|one| one.message_id().is_none_or(|id| seen.insert(id)));
-    messages.sort_by_cached_key(|one| {
-        (
-            one.headers.date().unwrap_or(one.received_at),
-            one.headers.ids("References").len(),
-            one.received_at,
-            one.id.uid,
-        )
-    });
-    Ok(messages.split_off(messages.len().saturating_sub(SHOWN)))
+        Ok(())
+    }
 }

@@ -17,6 +17,7 @@ use crate::{
     platform::{
         clock::Time,
         error::{Error, Result},
+        storage::signals::Topic,
     },
 };
 
@@ -44,14 +45,14 @@ fn signed(file: &str, claims: &str) -> String {
     format!("file\n{file}\n{claims}")
 }
 
-/// The file's owner, and the seconds that the link has left. The handle is for that file alone.
+/// The file's owner, their session, and the seconds that the link has left. The handle is for that file alone.
 pub(crate) async fn open_link(
     feature: &SignIn,
     kernel: &Kernel,
     file: &str,
     proof: &str,
     client: &str,
-) -> Result<(Owner, i64)> {
+) -> Result<(Owner, Session, i64)> {
     let read = || -> Option<(String, [String; 2], i64, i64)> {
         let (claims, signature) = proof.split_once('.')?;
         kernel
@@ -74,8 +75,22 @@ pub(crate) async fn open_link(
         as_of: Time::from_timestamp(issued, 0).ok_or_else(ended)?,
         ..Profile::default()
     };
-    let user = users::with_access(kernel, &Session::with_digests(digests, profile))
-        .await?
-        .ok_or_else(ended)?;
-    Ok((Owner::new(kernel, Arc::new(user)), left))
+    let session = Session::with_digests(digests, profile);
+    let user = users::with_access(kernel, &session).await?.ok_or_else(ended)?;
+    Ok((Owner::new(kernel, Arc::new(user)), session, left))
+}
+
+/// Returns when a signal shows that this session has ended, for a download that is under way.
+pub(crate) async fn until_logged_out(kernel: Kernel, session: Session) {
+    let [mut own, mut any] = [Topic::access(&session.profile.id), Topic::any_access()]
+        .map(|topic| kernel.signals.listen(topic));
+    loop {
+        tokio::select! {
+            () = own.raised() => {}
+            () = any.raised() => {}
+        }
+        if let Ok(None) = users::with_access(&kernel, &session).await {
+            return;
+        }
+    }
 }

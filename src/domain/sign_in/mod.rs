@@ -13,7 +13,7 @@ mod rpc;
 mod verifier;
 
 pub(crate) use feature::SignIn;
-pub(crate) use links::{link_to, open_link};
+pub(crate) use links::{link_to, open_link, until_logged_out};
 pub(crate) use peer::Peer;
 pub(crate) use rpc::RpcClient;
 pub(crate) use verifier::Verifier;

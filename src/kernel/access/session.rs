@@ -37,6 +37,7 @@ pub(crate) struct Profile {
 }
 
 /// A person's token: what it says of them, as of its issue, and the session that it belongs to.
+#[derive(Clone)]
 pub(crate) struct Session {
     pub profile: Profile,
     /// Keycloak's, where the token has one.

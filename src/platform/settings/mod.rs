@@ -233,11 +233,14 @@ pub struct Cache {
     /// For the drafts that were saved last.
     #[serde(deserialize_with = "values::size")]
     pub draft_bytes: u64,
+    /// For the UIDs, dates and thread links of folders.
+    #[serde(deserialize_with = "values::size")]
+    pub mail_bytes: u64,
 }
 
 impl Default for Cache {
     fn default() -> Self {
-        Self { reply_bytes: 32 << 20, draft_bytes: 16 << 20 }
+        Self { reply_bytes: 32 << 20, draft_bytes: 16 << 20, mail_bytes: 128 << 20 }
     }
 }
 

@@ -59,7 +59,7 @@ async fn a_refusal_is_an_error_and_never_an_empty_result() {
         );
     }
     proxy.log().rules = vec![
-        ("FETCH 1:2", Rule::Answer("$ NO One is damaged")),
+        ("FETCH 1:2 (UID FLAGS INTERNALDATE RFC", Rule::Answer("$ NO One is damaged")),
         ("FETCH 1 (UID FLAGS INTERNALDATE RFC822.SIZE BODY", Rule::Answer("$ NO Damaged")),
     ];
     assert_eq!(pluck(&json!(inbox.messages("subject").await), "subject"), ["2", ""]);
@@ -85,7 +85,20 @@ async fn one_account_or_folder_that_fails_spoils_no_other_and_is_caught_up_with(
         page["unreachable"],
         json!([{ "identity": { "id": slow.identity["id"] }, "check": { "outcome": "TIMED_OUT" } }])
     );
+    let checks = async |outcome: &str| {
+        (slow.account("checks { outcome }").await["checks"][0]["outcome"] == outcome).then_some(())
+    };
+    eventually("the failure in the checks", async || checks("TIMED_OUT").await).await;
+    let (asked, again) = (
+        proxy.count("FETCH"),
+        good.client.get("{ messages { complete nodes { subject } } }").await,
+    );
+    assert_eq!(
+        (&again["complete"], items(&again["nodes"]).len(), proxy.count("FETCH")),
+        (&json!(false), 3, asked)
+    );
     proxy.log().rules.clear();
+    eventually("the account's return", async || checks("OK").await).await;
     assert_eq!(
         good.subjects(&format!("after: {}", page["pageInfo"]["endCursor"])).await,
         "s4 s2 g1"
@@ -93,6 +106,7 @@ async fn one_account_or_folder_that_fails_spoils_no_other_and_is_caught_up_with(
 
     slow.new_mailbox("Locked", &Value::Null).await;
     proxy.log().rules = vec![
+        ("STATUS (", Rule::Answer("$ BAD Unknown option")),
         ("STATUS \"Locked\"", Rule::Answer("$ NO [NOPERM] Locked")),
         ("SELECT \"Locked\"", Rule::Answer("$ NO [NOPERM] Locked")),
     ];
@@ -121,10 +135,10 @@ async fn a_list_is_fetched_whole_and_downloads_no_file_on_at_most_three_connecti
         inbox.messages("subject excerpt hasAttachments attachments { fileName }").await.len(),
         5
     );
-    // The second is for the excerpts, as the server's own are taken only from plain UTF-8.
+    // The dates, the page, and the excerpts, as the server's own are taken only from plain UTF-8.
     assert_eq!(
         (proxy.count("FETCH"), proxy.count("BODY.PEEK[HEADER"), proxy.count("BODY.PEEK[2")),
-        (2, 1, 0)
+        (3, 1, 0)
     );
 
     let sockets = (inbox.watch().await, inbox.watch().await);
@@ -157,6 +171,8 @@ async fn a_refused_password_is_tried_once_and_a_busy_server_is_no_refusal() {
     let (_gateway, proxy, inbox) = start(&[]).await;
     proxy.log().capabilities = Some("IDLE");
     for busy in [
+        "$ NO Too many open connections for ann",
+        "$ NO [CONTACTADMIN] Internal failure",
         "$ NO [ALERT] Too many simultaneous connections. (Failure)",
         "$ BAD Request is throttled. Suggested Backoff Time: 100 milliseconds",
     ] {
@@ -298,12 +314,12 @@ async fn no_arrival_is_missed_when_the_server_ends_the_sessions() {
     let mut socket = inbox.watch().await;
     eventually("IDLE", async || (proxy.count("IDLE") == 1).then_some(())).await;
     proxy.dismiss_all();
-    inbox.add(mail("meanwhile", "", "")).await;
+    inbox.deliver("meanwhile").await;
     assert_eq!(arrived_until(&mut socket, 1, 1).await, ["meanwhile"]);
 
     let added = Inbox::at(&gateway, DOVECOT, DOVECOT, "reader").await;
     assert!(arrived_until(&mut socket, 0, 0).await.is_empty());
-    added.add(mail("in the new account", "", "")).await;
+    added.deliver("in the new account").await;
     assert_eq!(arrived_until(&mut socket, 1, 1).await, ["in the new account"]);
 }
 
@@ -318,4 +334,79 @@ async fn a_move_out_of_a_read_only_folder_is_refused_before_anything_is_copied()
     let call = format!("messagesMove(ids: [{}], mailboxId: {folder})", inbox.ids().await[0]);
     assert_eq!(refusals(&inbox.change(&call).await), ["WRONG_STATE ids.0"]);
     assert_eq!((inbox.subjects("role: null").await, proxy.count("COPY")), ("1".to_owned(), 0));
+}
+
+#[tokio::test]
+#[ignore = "needs scripts/services"]
+async fn a_sign_in_that_is_refused_without_a_reason_is_tried_again_rarely() {
+    let (gateway, proxy, mut inbox) = start(&[]).await;
+    proxy.log().rules = vec![("AUTHENTICATE", Rule::Answer("$ NO Failed"))];
+    assert_eq!(outcome(&ask_inbox(&inbox, "id").await), "MAIL_UNAVAILABLE LOGIN_REFUSED");
+    proxy.log().rules.clear();
+    assert_eq!(outcome(&ask_inbox(&inbox, "id").await), "MAIL_UNAVAILABLE LOGIN_REFUSED");
+    gateway.wait(1900);
+    inbox.client = gateway.user("ann");
+    assert!(inbox.ids().await.is_empty());
+    assert_eq!(inbox.account("checks { outcome }").await["checks"][0]["outcome"], "OK");
+}
+
+#[tokio::test]
+#[ignore = "needs scripts/services"]
+async fn a_mail_on_which_the_server_hangs_up_is_listed_with_its_basics_among_the_others() {
+    let (_gateway, proxy, inbox) = start(&[]).await;
+    inbox.add_numbered(3).await;
+    let commands = [
+        "FETCH 1:3 (UID FLAGS INTERNALDATE RFC",
+        "FETCH 2:3 (UID FLAGS INTERNALDATE RFC",
+        "FETCH 2 (UID FLAGS INTERNALDATE RFC",
+    ];
+    proxy.log().rules = commands.map(|command| (command, Rule::HangUp)).into();
+    for _ in 0..2 {
+        let listed = json!(inbox.messages("subject truncated").await);
+        assert_eq!(
+            (pluck(&listed, "subject"), &listed[1]["truncated"], &listed[0]["truncated"]),
+            (vec!["3", "", "1"], &json!(true), &json!(false))
+        );
+    }
+    assert_eq!(proxy.count("FETCH 2 (UID FLAGS INTERNALDATE RFC"), 1);
+}
+
+#[tokio::test]
+#[ignore = "needs scripts/services"]
+async fn with_room_for_one_connection_the_first_screen_loads_and_new_mail_is_heard() {
+    let (_gateway, proxy, inbox) = start(&[("mail.poll_interval", "100ms")]).await;
+    proxy.log().room = Some(1);
+    let mut socket = inbox.watch().await;
+    inbox.deliver("new").await;
+    assert_eq!(arrived_until(&mut socket, 1, 1).await, ["new"]);
+    let query = "{ me { identities { mailboxes { unreadCount } } } messages { complete nodes { excerpt } } }";
+    for reply in futures_util::future::join_all((0..5).map(|_| inbox.client.ask(query))).await {
+        assert!(
+            reply.body["errors"].is_null() && reply.body["data"]["messages"]["complete"] == true,
+            "{reply:?}"
+        );
+    }
+}
+
+#[tokio::test]
+#[ignore = "needs scripts/services"]
+async fn a_full_account_is_said_in_plain_words_and_subscriptions_follow_a_renamed_folder() {
+    let (_gateway, proxy, inbox) = start(&[]).await;
+    inbox.add_numbered(1).await;
+    let work = inbox.new_mailbox("Work", &Value::Null).await["mailbox"]["id"].take();
+    inbox.new_mailbox("Bills", &work).await;
+    proxy.log().rules =
+        vec![("MOVE", Rule::Answer("$ NO [OVERQUOTA] Quota exceeded (0.001 + 0.000 secs)."))];
+    let query = format!(
+        "mutation {{ messagesMove(ids: [{}], mailboxId: {work}) {{ userErrors {{ code reason }} }} }}",
+        inbox.ids().await[0]
+    );
+    assert_eq!(
+        inbox.client.get(&query).await["userErrors"],
+        json!([{ "code": "TOO_LARGE", "reason": "MAILBOX_FULL" }])
+    );
+
+    inbox.client.mutate(&format!("mailboxRename(id: {work}, name: \"Job\")"), "").await;
+    let subscribed = inbox.imap(&[b"LSUB \"\" *"]).await;
+    assert!(subscribed.contains(" Job.Bills") && !subscribed.contains("Work"), "{subscribed}");
 }

@@ -58,6 +58,11 @@ pub async fn imap(port: u16, address: &str, commands: &[&[u8]]) -> String {
     said
 }
 
+#[expect(clippy::disallowed_methods, reason = "the mail server goes by the real time")]
+pub fn now() -> DateTime<Utc> {
+    Utc::now()
+}
+
 pub fn append(folder: &str, flags: &str, time: DateTime<Utc>, mail: &[u8]) -> Vec<u8> {
     [
         format!(
@@ -166,6 +171,31 @@ impl Inbox {
         }
     }
 
+    /// As mail that arrives now.
+    pub async fn deliver(&self, subject: &str) {
+        self.add_as(mail(subject, "", "Just in.").as_bytes(), now(), false).await;
+    }
+
+    /// In one command, where there is a server.
+    pub async fn add_all(
+        &self,
+        folder: &str,
+        mails: impl IntoIterator<Item = (String, DateTime<Utc>)>,
+    ) {
+        let mut command = format!("APPEND {folder}").into_bytes();
+        for (mail, time) in mails {
+            match self.place {
+                Place::Imap(_) => {
+                    command.extend(&append("", "", time, mail.as_bytes())["APPEND ".len()..])
+                }
+                Place::Maildir(_) => self.add_as(mail.as_bytes(), time, false).await,
+            }
+        }
+        if let Place::Imap(_) = self.place {
+            self.imap(&[&command]).await;
+        }
+    }
+
     /// Their subjects are their numbers, from 1.
     pub async fn add_numbered(&self, count: usize) {
         for number in 1..=count {
@@ -246,12 +276,19 @@ impl Inbox {
 
     /// Returns once the inbox is watched.
     pub async fn watch(&self) -> Socket {
-        let mut socket = Socket::signed_in(&self.client).await;
-        let query = "subscription { inboxChanges { mailbox { totalCount unreadCount } arrived { subject excerpt } } }";
-        socket.send(json!({ "type": "subscribe", "id": "1", "payload": { "query": query } })).await;
+        let mut socket = listen(&self.client, "after: null").await;
         assert_eq!(event(&mut socket).await["arrived"], json!([]));
         socket
     }
+}
+
+pub async fn listen(client: &Client, arguments: &str) -> Socket {
+    let mut socket = Socket::signed_in(client).await;
+    let query = format!(
+        "subscription {{ inboxChanges({arguments}) {{ cursor reset folder: mailbox {{ name }} mailbox {{ totalCount unreadCount }} arrived {{ subject excerpt }} }} }}"
+    );
+    socket.send(json!({ "type": "subscribe", "id": "1", "payload": { "query": query } })).await;
+    socket
 }
 
 pub async fn event(socket: &mut Socket) -> Value {

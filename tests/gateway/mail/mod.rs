@@ -1,4 +1,4 @@
-//! Reading mail. `reading`, `changing` and `answering` are one suite, which runs on every kind of store.
+//! Reading mail. Most of it is one suite, which runs on every kind of store.
 
 mod access;
 mod answering;
@@ -7,6 +7,9 @@ mod dev;
 mod faults;
 mod inbox;
 mod interruptions;
+mod large;
+mod listening;
+mod lists;
 mod providers;
 mod proxy;
 mod reading;

@@ -7,7 +7,7 @@ use super::{
     inbox::{append, fetch, mail, minute},
     proxy::Rule,
 };
-use crate::support::{pluck, text};
+use crate::support::{items, pluck, text};
 
 #[tokio::test]
 #[ignore = "needs scripts/services"]
@@ -43,6 +43,23 @@ async fn gmail_deletes_through_its_trash_and_lists_a_mail_with_two_labels_once()
         steps[1..],
         ["UID MOVE 1 \"[Gmail].Old Mail\"", "SELECT \"[Gmail].Old Mail\"", "UID EXPUNGE 1"]
     );
+
+    let id = inbox.client.get("{ messages(role: null) { nodes { id } } }").await["nodes"][0]["id"]
+        .take();
+    proxy.log().rules = vec![("-X-GM-LABELS (\\Inbox)", Rule::Answer("$ OK Success"))];
+    for role in ["ARCHIVE", "INBOX"] {
+        let moved = inbox
+            .change(&format!(
+                "messagesMove(ids: [{id}], mailboxId: {})",
+                inbox.mailbox(role, "id").await["id"]
+            ))
+            .await;
+        assert_eq!(
+            (&moved["userErrors"], &moved["messages"][0]["id"], proxy.count("-X-GM-LABELS")),
+            (&json!([]), &id, 1)
+        );
+    }
+    assert_eq!(inbox.subjects("role: INBOX").await, "labelled");
 }
 
 #[tokio::test]
@@ -51,20 +68,20 @@ async fn microsoft_searches_only_ascii_lists_uids_without_mail_and_may_not_be_co
     let (_gateway, proxy, inbox) = start(&[]).await;
     proxy.log().capabilities = Some("AUTH=PLAIN UIDPLUS MOVE NAMESPACE IDLE");
     inbox.add_numbered(2).await;
-    proxy.log().rules = vec![
-        (
-            "CHARSET UTF-8",
-            Rule::Answer("$ NO [BADCHARSET (US-ASCII)] The specified charset is not supported."),
-        ),
-        ("SEARCH", Rule::Answer("* SEARCH 1 2 77\r\n$ OK SEARCH completed.")),
-    ];
-    let reply =
-        ask_inbox(&inbox, "messages(filter: { search: \"Tromsø\" }) { nodes { id } }").await;
-    assert!(
-        outcome(&reply).starts_with("MAIL_UNAVAILABLE") && reply.message().contains("only ASCII"),
-        "{reply:?}"
-    );
-    assert_eq!(pluck(&json!(inbox.messages("excerpt").await), "excerpt"), ["Text."; 2]);
+    let utf8 = "MIME-Version: 1.0\nContent-Type: text/plain; charset=utf-8\n";
+    for text in ["To TROMSØ.", "To Tromso."] {
+        inbox.add(mail(text, utf8, text)).await;
+    }
+    let appointment =
+        append("Calendar", "", minute(0), mail("meeting", utf8, "In Tromsø.").as_bytes());
+    inbox.imap(&[b"CREATE Calendar", b"CREATE Contacts", b"CREATE Tasks", &appointment]).await;
+    proxy.log().replacements = vec![("* SEARCH 1 2 3 4\r", "* SEARCH 1 2 3 4 77\r")];
+    proxy.log().rules = vec![(
+        "CHARSET UTF-8",
+        Rule::Answer("$ NO [BADCHARSET (US-ASCII)] The specified charset is not supported."),
+    )];
+    assert_eq!(inbox.subjects("role: null, filter: { search: \"tromsø\" }").await, "To TROMSØ.");
+    assert_eq!(pluck(&json!(inbox.messages("excerpt").await), "excerpt")[2..], ["Text."; 2]);
 
     proxy.log().rules = ["LIST", "NAMESPACE", "SELECT"]
         .map(|command| (command, Rule::Answer("$ BAD User is authenticated but not connected.")))
@@ -134,4 +151,74 @@ async fn yahoo_looks_at_only_so_many_messages_in_one_command() {
         found,
         json!({ "totalCount": 150, "messages": { "totalCount": 1, "nodes": [{ "subject": "early" }] } })
     );
+}
+
+#[tokio::test]
+#[ignore = "needs scripts/services"]
+async fn yahoo_takes_only_short_lines_and_says_so_where_it_hides_old_mail() {
+    let (_gateway, proxy, inbox) = start(&[]).await;
+    proxy.log().capabilities = Some("AUTH=PLAIN UIDPLUS MOVE UIDONLY MESSAGELIMIT=100000");
+    inbox.add_all("INBOX", (0..800).map(|n| (mail("x", "", ""), minute(n % 2 * 1000 + n)))).await;
+    let (mut ids, mut after) = (Vec::new(), Value::Null);
+    for _ in 0..4 {
+        let mut page = inbox.client.get(&format!("{{ messages(first: 100, after: {after}) {{ complete nodes {{ id }} pageInfo {{ endCursor }} }} }}")).await;
+        ids.extend(items(&page["nodes"]).iter().map(|one| one["id"].clone()));
+        assert_eq!(page["complete"], true);
+        after = page["pageInfo"]["endCursor"].take();
+    }
+    let kept = inbox.new_mailbox("Kept", &Value::Null).await["mailbox"]["id"].take();
+    let moved = inbox
+        .client
+        .mutate(&format!("messagesMove(ids: {}, mailboxId: {kept})", json!(ids)), "messages { id }")
+        .await;
+    assert_eq!(items(&moved["messages"]).len(), 400);
+    assert!(
+        proxy.log().commands.iter().all(|line| line.len() < 1000) && proxy.count("UID MOVE") > 1
+    );
+
+    proxy.log().replacements = vec![("* 400 EXISTS", "* 10000 EXISTS")];
+    let page =
+        inbox.client.get(&format!("{{ mailbox(id: {kept}) {{ messages {{ complete }} }} }}")).await;
+    assert_eq!(page["messages"]["complete"], false);
+}
+
+#[tokio::test]
+#[ignore = "needs scripts/services"]
+async fn answers_that_bend_the_grammar_are_read_and_a_throttled_fetch_is_reported() {
+    let (_gateway, proxy, inbox) = start(&[]).await;
+    inbox.add_numbered(2).await;
+    let kept = inbox.new_mailbox("Kept", &Value::Null).await["mailbox"]["id"].take();
+    proxy.log().rules = vec![
+        ("RETURN (COUNT) UNDELETED UNSEEN", Rule::Answer("* SEARCH 1 2\r\n$ OK Done")),
+        ("\"*\" RETURN", Rule::Answer("$ BAD Unknown option")),
+        // NetEase.
+        (
+            "STATUS \"Kept\"",
+            Rule::Answer("* STATUS Kept (MESSAGES 0 UNSEEN 0 UIDVALIDITY 1)\r\n$ OK Done"),
+        ),
+    ];
+    proxy.log().replacements = vec![("BODY[1]<0>", "BODY[1]<0.65536>")];
+    let all = inbox.account("mailboxes { name unreadCount }").await["mailboxes"].take();
+    assert_eq!(
+        all,
+        json!([{ "name": "INBOX", "unreadCount": 2 }, { "name": "Kept", "unreadCount": 0 }])
+    );
+    let ids = inbox.ids().await;
+    assert_eq!(inbox.message(&ids[0], "text").await["text"], "Text.\n");
+    let moved = inbox.change(&format!("messagesMove(ids: [{}], mailboxId: {kept})", ids[0])).await;
+    assert_eq!(pluck(&moved["messages"], "subject"), ["2"]);
+
+    // Yandex.
+    proxy.log().rules =
+        vec![("BODY.PEEK[1]", Rule::Answer("* 2 FETCH (BODY[1]<0> UID 3)\r\n$ OK Done"))];
+    assert_eq!(inbox.open(mail("empty", "", ""), "text").await["text"], "");
+
+    for answer in ["$ OK [THROTTLED] Done", "$ NO [UNAVAILABLE] Some messages could not be fetched"]
+    {
+        proxy.log().rules = vec![("HEADER.FIELDS", Rule::Answer(answer))];
+        assert_eq!(
+            outcome(&ask_inbox(&inbox, "messages { nodes { subject } }").await),
+            "MAIL_UNAVAILABLE UNREACHABLE"
+        );
+    }
 }

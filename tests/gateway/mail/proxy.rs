@@ -17,6 +17,8 @@ pub enum Rule {
     /// In place of the server. `$` stands for the tag.
     Answer(&'static str),
     Silence,
+    /// The connection ends, as when Dovecot cannot read a mail.
+    HangUp,
     /// The server carries it out, and the connection ends before the answer. It applies once.
     LoseAnswer,
 }
@@ -44,6 +46,12 @@ pub struct Log {
     /// In each line from the server, the first text becomes the second.
     pub replacements: Vec<(&'static str, &'static str)>,
     pub commands: Vec<String>,
+    /// How often the gateway has sent something and then waited.
+    pub round_trips: usize,
+    /// That the server has sent.
+    pub bytes: usize,
+    /// A sign-in beyond so many connections is refused.
+    pub room: Option<usize>,
     pub open: usize,
     pub most_open: usize,
 }
@@ -97,6 +105,16 @@ impl Proxy {
         self.log().commands.iter().filter(|command| command.contains(words)).count()
     }
 
+    /// The round trips and bytes that some work takes, on all connections together.
+    pub async fn cost_of<T>(&self, work: impl Future<Output = T>) -> (usize, usize, T) {
+        let now = || {
+            let log = self.log();
+            (log.round_trips, log.bytes)
+        };
+        let (before, result) = (now(), work.await);
+        (now().0 - before.0, now().1 - before.1, result)
+    }
+
     /// Ends each connection with BYE, as when a token expires.
     pub fn dismiss_all(&self) {
         self.dismissal.notify_waiters();
@@ -122,6 +140,11 @@ impl Log {
     fn judge(&mut self, line: &str) -> (Option<Rule>, Option<Mishap>) {
         self.commands.push(line.to_owned());
         let rule = self.rules.iter().find(|(words, _)| line.contains(words)).map(|(_, rule)| *rule);
+        let is_full =
+            line.contains("AUTHENTICATE") && self.room.is_some_and(|room| self.open > room);
+        let rule = is_full
+            .then_some(Rule::Answer("$ NO [LIMIT] Maximum number of connections exceeded"))
+            .or(rule);
         self.rules
             .retain(|(words, rule)| !(matches!(rule, Rule::LoseAnswer) && line.contains(words)));
         let mishap = self.mishap.take_if(|(left, _)| *left == 0).map(|(_, mishap)| mishap);
@@ -144,10 +167,11 @@ async fn carry(
     let (answers, mut outgoing) = mpsc::unbounded_channel::<String>();
     let lost_tag = Mutex::new(None::<String>);
     let upward = async {
-        let mut lines = BufReader::new(from_client).lines();
+        let mut lines = BufReader::with_capacity(1 << 18, from_client).lines();
         while let Some(mut line) = lines.next_line().await.ok()? {
             let tag = line.split(' ').next()?.to_owned();
             let (rule, mishap) = log.lock().unwrap().judge(&line);
+            log.lock().unwrap().round_trips += usize::from(lines.get_ref().buffer().is_empty());
             match mishap {
                 Some(Mishap::CutBefore) => return None,
                 Some(Mishap::Pause) => resumption.notified().await,
@@ -163,6 +187,7 @@ async fn carry(
                     answers.send(answer.replace('$', &tag) + "\r\n").ok()?;
                 }
                 Some(Rule::Silence) => {}
+                Some(Rule::HangUp) => return None,
                 lost => {
                     lost.inspect(|_| *lost_tag.lock().unwrap() = Some(format!("{tag} ")));
                     to_server.write_all(format!("{line}\r\n").as_bytes()).await.ok()?;
@@ -179,7 +204,8 @@ async fn carry(
             if from_server.read_line(&mut line).await.ok()? == 0 {
                 return Some(());
             }
-            let log = log.lock().unwrap();
+            let mut log = log.lock().unwrap();
+            log.bytes += line.len();
             if let Some((own, (before, rest))) =
                 log.capabilities.zip(line.split_once("CAPABILITY "))
             {

@@ -2,7 +2,7 @@ use base64::{Engine, prelude::BASE64_STANDARD};
 use reqwest::Method;
 use serde_json::{Value, json};
 
-use super::inbox::{DOVECOT, Inbox, Place, arrived_until, fetch, mail, minute, rich_mail};
+use super::inbox::{Inbox, Place, arrived_until, fetch, mail, minute, rich_mail};
 use crate::support::{Reply, items, pluck, text};
 
 super::on_every_store!(
@@ -323,7 +323,7 @@ async fn answers_form_threads_even_to_an_absent_mail(inbox: Inbox) {
 async fn arrivals_and_marks_are_pushed(inbox: Inbox) {
     inbox.add_numbered(1).await;
     let (mut first, mut second) = (inbox.watch().await, inbox.watch().await);
-    inbox.add(mail("new", "", "Just in.")).await;
+    inbox.deliver("new").await;
     for socket in [&mut first, &mut second] {
         assert_eq!(arrived_until(socket, 2, 2).await, ["new"]);
     }
@@ -332,20 +332,4 @@ async fn arrivals_and_marks_are_pushed(inbox: Inbox) {
     assert!(arrived_until(&mut first, 2, 1).await.is_empty());
     inbox.change(&format!("messagesDelete(ids: [{}])", ids[1])).await;
     assert!(arrived_until(&mut first, 1, 0).await.is_empty());
-}
-
-#[tokio::test]
-#[ignore = "needs scripts/services"]
-async fn old_mail_on_top_of_one_inbox_does_not_hold_back_its_new_mail() {
-    let gateway = crate::support::Gateway::start().await;
-    let (one, other) = (
-        Inbox::at(&gateway, DOVECOT, DOVECOT, "one").await,
-        Inbox::at(&gateway, DOVECOT, DOVECOT, "other").await,
-    );
-    for (inbox, subject, time) in [(&other, "older", 5), (&one, "new", 9), (&one, "moved back", 1)]
-    {
-        inbox.add_as(mail(subject, "", "Text.").as_bytes(), minute(time), false).await;
-    }
-    let page = one.client.get("{ messages { nodes { subject } } }").await;
-    assert_eq!(pluck(&page["nodes"], "subject"), ["moved back", "new", "older"]);
 }

@@ -78,3 +78,21 @@ async fn a_server_that_answers_each_range_with_the_whole_part_gives_the_file() {
         assert!(got.as_ref() == Some(&file), "{:?} of {size} bytes", got.map(|got| got.len()));
     }
 }
+
+#[tokio::test]
+#[ignore = "needs scripts/services"]
+async fn a_download_ends_with_its_own_session_and_outlasts_another() {
+    let (gateway, proxy, inbox) = start(&[]).await;
+    let (message, file) = add_file(&inbox, 4_000_000, 4).await;
+    let other = gateway.claiming("ann", json!({ "sid": "another" }));
+    for (client, is_whole) in [(&other, true), (&inbox.client, false)] {
+        proxy.log().mishap = Some((5, Mishap::Pause));
+        let sign_out = async {
+            proxy.until_mishap().await;
+            client.mutate("signOut", "").await;
+            proxy.resume();
+        };
+        let (got, ()) = tokio::join!(try_fetch(&message["attachments"][0]["link"]), sign_out);
+        assert!(got.as_ref() == is_whole.then_some(&file), "{:?} bytes", got.map(|got| got.len()));
+    }
+}

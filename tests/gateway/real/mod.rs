@@ -32,7 +32,7 @@ use keycloak::Realm;
 
 use crate::support::{Client, Database, Gateway, Reply, Site, eventually, mock_mail::Mail};
 
-const POSTGRES: &str = "postgres://postern:postern@127.0.0.1:15432/postern";
+pub const POSTGRES: &str = "postgres://postern:postern@127.0.0.1:15432/postern";
 /// Version 18, behind which `POOLER` stands.
 const POSTGRES_18: &str = "postgres://postern:postern@127.0.0.1:15418/postern";
 const POOLER: u16 = 16432;

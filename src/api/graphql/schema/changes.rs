@@ -59,8 +59,15 @@ impl Subscription {
     async fn inbox_changes(
         &self,
         ctx: &Context<'_>,
+        #[graphql(
+            desc = "A `MailboxChange.cursor`. All that has arrived since is reported first. Default: now."
+        )]
+        after: Option<String>,
+        #[graphql(desc = "Only these accounts. Default: every one that can be read.")] identity_ids: Option<Vec<ID>>,
+        #[graphql(default, desc = "Also reports the other folders, whenever they change.")]
+        every_mailbox: bool,
     ) -> Result<impl Stream<Item = MailboxChange> + use<>> {
-        mail::inbox_changes(ctx)
+        mail::inbox_changes(ctx, after.as_deref(), identity_ids, every_mailbox)
     }
 }
 

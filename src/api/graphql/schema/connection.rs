@@ -10,7 +10,7 @@ use crate::platform::paging::Page;
 pub(super) type Count = Shared<BoxFuture<'static, async_graphql::Result<u64>>>;
 
 /// Where a page lies in its list.
-#[derive(SimpleObject)]
+#[derive(Default, SimpleObject)]
 #[graphql(directive = Cached::apply())]
 pub(super) struct PageInfo {
     /// Whether more follows this page.
@@ -19,7 +19,7 @@ pub(super) struct PageInfo {
     pub has_previous_page: bool,
     /// Pass it as `before` for the page before. Null on an empty page.
     pub start_cursor: Option<String>,
-    /// Pass it as `after` for the next page. Null on an empty page.
+    /// Pass it as `after` for the next page. Null on an empty page, unless it is of mail and more follows.
     pub end_cursor: Option<String>,
 }
 

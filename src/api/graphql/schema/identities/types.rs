@@ -174,6 +174,12 @@ impl Identity {
         Box::pin(mail::with_role(ctx, &self.0, role)).await.transpose()
     }
 
+    /// For its owner: how full it is. Null where the server tells of no limit.
+    #[graphql(directive = Cost::apply(50))]
+    async fn quota(&self, ctx: &Context<'_>) -> Nullable<mail::Quota> {
+        Box::pin(mail::quota_of(ctx, &self.0)).await.transpose()
+    }
+
     /// When its servers were last tried, as they are set now.
     #[graphql(directive = Cached::apply())]
     async fn last_check(&self) -> Option<DateTime> {

@@ -1,165 +1,121 @@
 //! Pages of messages and of threads. They go forward only.
 
-use async_graphql::{ID, Object, SimpleObject};
+use async_graphql::{MergedObject, Object, SimpleObject};
 use entity::identity::Protocol;
 
-use super::Message;
+use super::{Message, thread::Thread};
 use crate::{
     api::graphql::schema::{
         connection::PageInfo,
         identities::{Identity, ServerCheck},
-        marks::{Cost, Length},
         sequential::{Sequential, SequentialList},
     },
-    domain::{identities, mail},
-    platform::paging::Page,
+    domain::{identities, mail::MailPage},
 };
 
+/// One page of a list.
+#[derive(Default, MergedObject)]
+pub(super) struct MessageConnection(Messages, Standing);
+
+/// One page of a list.
+#[derive(Default, MergedObject)]
+pub(super) struct ThreadConnection(Threads, Standing);
+
 #[derive(Default)]
-pub(super) struct MessageConnection {
-    page: Page<Message>,
+struct Messages {
+    items: Vec<(String, Message)>,
     total: usize,
+}
+
+#[derive(Default)]
+struct Threads(Vec<(String, Thread)>);
+
+/// What both kinds of page say of themselves.
+#[derive(Default, SimpleObject)]
+struct Standing {
+    /// Where this page lies in the list. A page can be short or empty, and still have a next one.
+    page_info: PageInfo,
+    /// False where mail that belongs on this page may be missing: an account failed, time ran out, or the server hides old mail.
+    complete: bool,
+    /// Accounts whose mail is missing from this list, and why.
     unreachable: Vec<UnreachableIdentity>,
 }
 
-impl From<mail::MessagePage> for MessageConnection {
-    fn from(found: mail::MessagePage) -> Self {
+impl Standing {
+    fn of(found: &mut MailPage) -> Self {
         let unreachable =
-            found.unreachable.into_iter().map(|(identity, failure)| UnreachableIdentity {
+            found.unreachable.drain(..).map(|(identity, failure)| UnreachableIdentity {
                 identity: Identity(identity),
                 check: identities::result_of(Protocol::Imap, Err(failure)).into(),
             });
+        let unreachable = unreachable.collect();
         Self {
-            page: found.page.filter_map(|message| Some(message.into())),
-            total: found.total,
-            unreachable: unreachable.collect(),
+            page_info: PageInfo {
+                end_cursor: found.end_cursor.take(),
+                ..PageInfo::of(&found.page)
+            },
+            complete: found.is_complete,
+            unreachable,
         }
     }
 }
 
-/// One page of a list.
+impl From<MailPage> for MessageConnection {
+    fn from(mut found: MailPage) -> Self {
+        let standing = Standing::of(&mut found);
+        let items = found.page.filter_map(|mut alone| alone.loaded.pop().map(Into::into)).items;
+        Self(Messages { items, total: found.total }, standing)
+    }
+}
+
+impl From<MailPage> for ThreadConnection {
+    fn from(mut found: MailPage) -> Self {
+        let standing = Standing::of(&mut found);
+        Self(Threads(found.page.filter_map(Thread::of).items), standing)
+    }
+}
+
 #[Object]
-impl MessageConnection {
+impl Messages {
     /// The entries, each with its cursor.
-    async fn edges(&self) -> SequentialList<MessageEdge> {
-        self.page
-            .items
+    async fn edges(&self) -> SequentialList<MessageEdge<'_>> {
+        self.items
             .iter()
-            .cloned()
             .map(|(cursor, node)| MessageEdge { cursor, node: Sequential(node) })
             .collect()
     }
 
     /// The entries alone.
     async fn nodes(&self) -> SequentialList<&Message> {
-        self.page.items.iter().map(|(_, node)| node).collect()
-    }
-
-    /// Where this page lies in the list.
-    async fn page_info(&self) -> PageInfo {
-        PageInfo::of(&self.page)
+        self.items.iter().map(|(_, node)| node).collect()
     }
 
     /// The length of the whole list. With a filter, it takes a search of all the mail.
     async fn total_count(&self) -> usize {
         self.total
     }
+}
 
-    /// Accounts whose mail is missing from this list, and why.
-    async fn unreachable(&self) -> &[UnreachableIdentity] {
-        &self.unreachable
+#[Object]
+impl Threads {
+    /// The entries, each with its cursor.
+    async fn edges(&self) -> SequentialList<ThreadEdge<'_>> {
+        self.0.iter().map(|(cursor, node)| ThreadEdge { cursor, node: Sequential(node) }).collect()
+    }
+
+    /// The entries alone.
+    async fn nodes(&self) -> SequentialList<&Thread> {
+        self.0.iter().map(|(_, node)| node).collect()
     }
 }
 
 /// One entry of a page.
 #[derive(SimpleObject)]
-struct MessageEdge {
+struct MessageEdge<'a> {
     /// Pass it as `after` to go on from here.
-    cursor: String,
+    cursor: &'a str,
     /// The entry itself.
-    node: Sequential<Message>,
-}
-
-/// An account whose server has failed, for all of its mail or for one folder.
-#[derive(SimpleObject)]
-struct UnreachableIdentity {
-    /// The account.
-    identity: Identity,
-    /// What went wrong.
-    check: ServerCheck,
-}
-
-pub(super) struct Thread {
-    id: String,
-    earlier: Vec<Message>,
-    latest: Message,
-    total: usize,
-    unread: usize,
-}
-
-/// Messages of one mailbox that answer each other, or the same mail.
-#[Object]
-impl Thread {
-    /// Stays the same while its oldest message does.
-    async fn id(&self) -> ID {
-        ID(self.id.clone())
-    }
-
-    /// Oldest first; of a longer conversation, the newest 100.
-    #[graphql(directive = Cost::apply(50), directive = Length::apply(5))]
-    async fn messages(&self) -> SequentialList<&Message> {
-        self.earlier.iter().chain([&self.latest]).collect()
-    }
-
-    /// The one that arrived last.
-    async fn latest(&self) -> Sequential<&Message> {
-        Sequential(&self.latest)
-    }
-
-    /// The number of its messages.
-    async fn total_count(&self) -> usize {
-        self.total
-    }
-
-    /// The number of those that are not seen.
-    async fn unread_count(&self) -> usize {
-        self.unread
-    }
-}
-
-#[derive(Default)]
-pub(super) struct ThreadConnection(Page<Thread>);
-
-impl From<Page<mail::Thread>> for ThreadConnection {
-    fn from(page: Page<mail::Thread>) -> Self {
-        Self(page.filter_map(|mail::Thread { id, messages, total, unread }| {
-            let mut earlier: Vec<Message> = messages.into_iter().map(Into::into).collect();
-            Some(Thread { id, latest: earlier.pop()?, earlier, total, unread })
-        }))
-    }
-}
-
-/// One page of a list.
-#[Object]
-impl ThreadConnection {
-    /// The entries, each with its cursor.
-    async fn edges(&self) -> SequentialList<ThreadEdge<'_>> {
-        self.0
-            .items
-            .iter()
-            .map(|(cursor, node)| ThreadEdge { cursor, node: Sequential(node) })
-            .collect()
-    }
-
-    /// The entries alone.
-    async fn nodes(&self) -> SequentialList<&Thread> {
-        self.0.items.iter().map(|(_, node)| node).collect()
-    }
-
-    /// Where this page lies in the list.
-    async fn page_info(&self) -> PageInfo {
-        PageInfo::of(&self.0)
-    }
+    node: Sequential<&'a Message>,
 }
 
 /// One entry of a page.
@@ -169,4 +125,13 @@ struct ThreadEdge<'a> {
     cursor: &'a str,
     /// The entry itself.
     node: Sequential<&'a Thread>,
+}
+
+/// An account whose server has failed, for all of its mail or for one folder.
+#[derive(SimpleObject)]
+struct UnreachableIdentity {
+    /// The account.
+    identity: Identity,
+    /// What went wrong.
+    check: ServerCheck,
 }

@@ -9,7 +9,8 @@ use super::{
     Message,
     connections::{MessageConnection, ThreadConnection},
     filter::MessageFilter,
-    reported, selection,
+    reported,
+    selection::{self, Kind},
 };
 use crate::{
     api::graphql::schema::{
@@ -90,7 +91,7 @@ impl Mailbox {
         Ok(self.settle(ctx, self.found.counts().await)?.unread)
     }
 
-    /// Newest first.
+    /// The last to arrive first.
     #[graphql(directive = Cost::apply(50), directive = SearchCost::apply(1000))]
     async fn messages(
         &self,
@@ -99,7 +100,14 @@ impl Mailbox {
         #[graphql(desc = "The size of the page: 20 by default, at most 100.")] first: Option<i32>,
         #[graphql(desc = "The `endCursor` of the page before.")] after: Option<String>,
     ) -> Result<MessageConnection> {
-        let listing = selection::listing(ctx, filter, first, after)?;
+        let listing = selection::listing(
+            ctx,
+            Kind { is_threads: false, takes_folders: false },
+            filter,
+            first,
+            after,
+        )
+        .await?;
         self.settle(ctx, Box::pin(mail::in_mailbox(&self.found, &listing)).await.map(Into::into))
     }
 
@@ -112,9 +120,15 @@ impl Mailbox {
         #[graphql(desc = "The size of the page: 20 by default, at most 100.")] first: Option<i32>,
         #[graphql(desc = "The `endCursor` of the page before.")] after: Option<String>,
     ) -> Result<ThreadConnection> {
-        let listing = selection::listing(ctx, filter, first, after)?;
-        let threads = mail::threads(&self.found, &listing, selection::has(ctx, &["messages"]));
-        self.settle(ctx, Box::pin(threads).await.map(Into::into))
+        let listing = selection::listing(
+            ctx,
+            Kind { is_threads: true, takes_folders: false },
+            filter,
+            first,
+            after,
+        )
+        .await?;
+        self.settle(ctx, Box::pin(mail::in_mailbox(&self.found, &listing)).await.map(Into::into))
     }
 }
 
@@ -143,10 +157,7 @@ pub(crate) async fn mailboxes_of(
     let Some(account) = Account::of(&features(ctx).mail, &owner(ctx)?, identity.clone())? else {
         return Ok(SequentialList(Vec::new()));
     };
-    let all = account.mailboxes().await?;
-    if selection::has(ctx, &["totalCount", "unreadCount"]) {
-        account.count(&all).await?;
-    }
+    let all = account.mailboxes(selection::has(ctx, &["totalCount", "unreadCount"])).await?;
     Ok(all.into_iter().map(Mailbox::listed).collect())
 }
 
@@ -161,24 +172,58 @@ pub(crate) async fn with_role(
     Ok(account.with_role(role.into()).await?.map(Mailbox::alone))
 }
 
-/// How one of the caller's inboxes stands.
+/// The room that a server gives an account.
+#[derive(SimpleObject)]
+pub(crate) struct Quota {
+    /// What its mail takes.
+    used_bytes: f64,
+    /// What it may take.
+    limit_bytes: f64,
+}
+
+#[expect(clippy::cast_precision_loss, reason = "no mailbox has petabytes")]
+pub(crate) async fn quota_of(
+    ctx: &Context<'_>,
+    identity: &Arc<identity::Model>,
+) -> Result<Option<Quota>> {
+    let Some(account) = Account::of(&features(ctx).mail, &owner(ctx)?, identity.clone())? else {
+        return Ok(None);
+    };
+    Ok(account.quota().await?.map(|quota| Quota {
+        used_bytes: quota.used_bytes as f64,
+        limit_bytes: quota.limit_bytes as f64,
+    }))
+}
+
+/// How one of the watched mailboxes stands.
 #[derive(SimpleObject)]
 pub(crate) struct MailboxChange {
-    /// The inbox, with its present counts.
+    /// The mailbox, with its present counts.
     #[graphql(directive = Cost::apply(10))]
     mailbox: Sequential<Mailbox>,
-    /// What arrived since the last event, the newest 20 at most.
+    /// Up to 20 new messages, the newest first. A burst takes several events, and each arrival is in one.
     #[graphql(directive = Cost::apply(50), directive = Length::apply(20))]
     arrived: SequentialList<Message>,
+    /// Pass it as `after` to hear all that arrives after this event, in any watched mailbox.
+    cursor: String,
+    /// The server has renumbered this mailbox, so arrivals may be missing: load it again.
+    reset: bool,
 }
 
 pub(crate) fn inbox_changes(
     ctx: &Context<'_>,
+    after: Option<&str>,
+    identity_ids: Option<Vec<ID>>,
+    every_folder: bool,
 ) -> Result<impl Stream<Item = MailboxChange> + use<>> {
-    Ok(mail::inbox_changes(&features(ctx).mail, &owner(ctx)?, selection::wanted(ctx)).map(
-        |change| MailboxChange {
+    let identity_ids = identity_ids.map(|ids| ids.into_iter().map(Into::into).collect());
+    let watched = mail::Watched { identity_ids, every_folder, wanted: selection::wanted(ctx) };
+    Ok(mail::inbox_changes(&features(ctx).mail, &owner(ctx)?, watched, after)?.map(|change| {
+        MailboxChange {
             mailbox: Sequential(Mailbox::listed(change.mailbox)),
             arrived: change.arrived.into_iter().map(Into::into).collect(),
-        },
-    ))
+            cursor: change.cursor,
+            reset: change.is_reset,
+        }
+    }))
 }

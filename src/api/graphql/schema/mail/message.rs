@@ -1,7 +1,10 @@
 use std::{collections::HashMap, sync::Arc};
 
 use async_graphql::{Context, ID, Object, Result};
-use formats::mime::safe_html::{Options, Rendered};
+use formats::{
+    mime::safe_html::{Options, Rendered},
+    search::{ANSWERED, FLAGGED, SEEN},
+};
 
 use super::{Mailbox, reported, selection};
 use crate::{
@@ -12,7 +15,6 @@ use crate::{
         scalars::DateTime,
         sequential::{Sequential, SequentialList},
     },
-    clients::mail_server::store::{ANSWERED, FLAGGED, SEEN},
     domain::{
         mail::{self, MailResult},
         sign_in,
@@ -184,10 +186,19 @@ impl Message {
         )
     }
 
-    /// Its conversation in this mailbox, the inbox and Sent, oldest first; at most the newest 100.
+    /// Its conversation in this mailbox, the inbox and Sent, oldest first. Of a longer one, the newest 100.
     #[graphql(directive = Cost::apply(200), directive = Length::apply(5))]
-    async fn conversation(&self, ctx: &Context<'_>) -> Result<Vec<Self>> {
-        let found = Box::pin(mail::conversation(self.mail(), selection::wanted(ctx))).await;
+    async fn conversation(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The id of one of its messages, to get the 100 before that one.")] before: Option<ID>,
+    ) -> Result<Vec<Self>> {
+        let found = Box::pin(mail::conversation(
+            self.mail(),
+            before.as_deref().map(String::as_str),
+            selection::wanted(ctx),
+        ))
+        .await;
         Ok(reported(ctx, found)?.into_iter().map(Into::into).collect())
     }
 

@@ -8,11 +8,12 @@ mod mailbox;
 mod message;
 mod mutations;
 mod selection;
+mod thread;
 
-use connections::MessageConnection;
+use connections::{MessageConnection, ThreadConnection};
 use filter::MessageFilter;
 pub(super) use mailbox::{
-    Mailbox, MailboxChange, MailboxRole, inbox_changes, mailboxes_of, with_role,
+    Mailbox, MailboxChange, MailboxRole, Quota, inbox_changes, mailboxes_of, quota_of, with_role,
 };
 pub(super) use message::Message;
 pub(super) use mutations::MailMutation;
@@ -110,7 +111,7 @@ impl MailQuery {
         Box::pin(find_message(ctx, &id)).await
     }
 
-    /// The mailboxes with this role in the caller's accounts, as one list, newest first.
+    /// The mailboxes with this role in the caller's accounts, as one list, the last to arrive first.
     #[graphql(directive = Cost::apply(50), directive = SearchCost::apply(1000))]
     async fn messages(
         &self,
@@ -125,17 +126,49 @@ impl MailQuery {
         #[graphql(desc = "The size of the page: 20 by default, at most 100.")] first: Option<i32>,
         #[graphql(desc = "The `endCursor` of the page before.")] after: Option<String>,
     ) -> Result<MessageConnection> {
-        let (owner, listing) = (owner(ctx)?, selection::listing(ctx, filter, first, after)?);
-        let ids: Option<Vec<String>> =
-            identity_ids.map(|ids| ids.into_iter().map(Into::into).collect());
-        Ok(Box::pin(mail::across_accounts(
-            &features(ctx).mail,
-            &owner,
-            role.map(Into::into),
-            ids.as_deref(),
-            &listing,
-        ))
-        .await?
-        .into())
+        Ok(Box::pin(across_accounts(ctx, false, (role, identity_ids), (filter, first, after)))
+            .await?
+            .into())
     }
+
+    /// As `messages`, in whole conversations, the one with the newest message first.
+    #[graphql(directive = Cost::apply(500), directive = SearchCost::apply(1000))]
+    async fn threads(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(
+            default_with = "Some(MailboxRole::Inbox)",
+            desc = "Null is all mailboxes but Trash and Junk."
+        )]
+        role: Option<MailboxRole>,
+        #[graphql(desc = "Only these accounts. Default: every one that can be read.")] identity_ids: Option<Vec<ID>>,
+        #[graphql(desc = "Only those in which a message matches.")] filter: Option<MessageFilter>,
+        #[graphql(desc = "The size of the page: 20 by default, at most 100.")] first: Option<i32>,
+        #[graphql(desc = "The `endCursor` of the page before.")] after: Option<String>,
+    ) -> Result<ThreadConnection> {
+        Ok(Box::pin(across_accounts(ctx, true, (role, identity_ids), (filter, first, after)))
+            .await?
+            .into())
+    }
+}
+
+async fn across_accounts(
+    ctx: &Context<'_>,
+    is_threads: bool,
+    (role, identity_ids): (Option<MailboxRole>, Option<Vec<ID>>),
+    (filter, first, after): (Option<MessageFilter>, Option<i32>, Option<String>),
+) -> Result<mail::MailPage> {
+    let (owner, kind) =
+        (owner(ctx)?, selection::Kind { is_threads, takes_folders: role.is_none() });
+    let listing = selection::listing(ctx, kind, filter, first, after).await?;
+    let ids: Option<Vec<String>> =
+        identity_ids.map(|ids| ids.into_iter().map(Into::into).collect());
+    Ok(mail::across_accounts(
+        &features(ctx).mail,
+        &owner,
+        role.map(Into::into),
+        ids.as_deref(),
+        &listing,
+    )
+    .await?)
 }

@@ -1,4 +1,5 @@
 use async_graphql::{Context, ID, Object, Result, SimpleObject};
+use formats::search::{FLAGGED, SEEN};
 
 use super::{Mailbox, Message, selection};
 use crate::{
@@ -10,7 +11,6 @@ use crate::{
         owner,
         sequential::SequentialList,
     },
-    clients::mail_server::store::{FLAGGED, SEEN},
     domain::{
         drafts,
         mail::{self, Action, MailError, MailResult},
@@ -42,12 +42,12 @@ impl MailMutation {
         #[graphql(desc = "Words in ASCII, such as `$Junk`.")] add_keywords: Option<Vec<String>>,
         #[graphql(desc = "Keywords to take off.")] remove_keywords: Option<Vec<String>>,
     ) -> Result<MessagesPayload> {
-        let action = Action::mark(
+        let action = mail::Marks::new(
             [(SEEN, seen), (FLAGGED, flagged)],
             add_keywords.unwrap_or_default(),
             remove_keywords.unwrap_or_default(),
         );
-        MessagesPayload::after(ctx, ids, action).await
+        MessagesPayload::after(ctx, ids, action.map(Action::Mark)).await
     }
 
     /// Moves messages within one account.

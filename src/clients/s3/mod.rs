@@ -6,15 +6,16 @@ use anyhow::{Context, ensure};
 use bytes::Bytes;
 use futures_util::{StreamExt, TryStreamExt, stream::BoxStream};
 use object_store::{
-    ClientOptions, GetOptions, ObjectStore, ObjectStoreExt, RetryConfig,
-    aws::AmazonS3Builder,
-    buffered::BufWriter,
-    client::{HttpClient, HttpConnector},
-    path::Path,
+    GetOptions, ObjectStore, ObjectStoreExt, RetryConfig, aws::AmazonS3Builder,
+    buffered::BufWriter, path::Path,
 };
 use secrecy::ExposeSecret;
 use tokio::io::AsyncWriteExt;
 use uuid::Uuid;
+
+mod transport;
+
+use transport::OwnClient;
 
 use crate::platform::{
     clock::Time,
@@ -254,14 +255,4 @@ fn failed(error: impl std::error::Error + Send + Sync + 'static) -> Error {
 pub(crate) fn outage(cause: impl fmt::Display) -> Error {
     Outage("The file store is unavailable for the moment. Try again shortly.")
         .because(anyhow::anyhow!("{cause}"))
-}
-
-/// The library's own client would not trust `files.ca_file`.
-#[derive(Debug)]
-struct OwnClient(reqwest::Client);
-
-impl HttpConnector for OwnClient {
-    fn connect(&self, _: &ClientOptions) -> object_store::Result<HttpClient> {
-        Ok(HttpClient::new(self.0.clone()))
-    }
 }

@@ -1,0 +1,453 @@
+//! Finding the newest messages that match, in any folders of one account.
+//!
+//! A message's UID says little of its date. So the dates of the highest UIDs give a floor, above which a page
+//! must lie, and the server is asked which other messages are that new.
+
+use std::time::Instant;
+
+use formats::search::Criteria;
+
+use super::{
+    Account, MailResult, Wanted,
+    cursor::{Cursor, Gap, Position},
+    ids::MessageId,
+    index::Index,
+    search::{FolderSearch, Purpose},
+    view::{View, for_folder},
+};
+use crate::{
+    clients::mail_server::{
+        Cause, Failure,
+        exchange::{Fetch, HeaderFields, Items, Request, Search, Visit, Visited, What, Within},
+        store::{Outcome, folder_is_gone, is_refusal},
+    },
+    platform::{clock::Time, locks::lock},
+};
+
+/// In one round trip, for all folders together.
+const DATES_AT_ONCE: usize = 25_000;
+const READ_AT_ONCE: usize = 400;
+/// When time is up, what has been found still needs its dates and answers.
+const ROUNDS_OF_OVERTIME: usize = 3;
+
+/// One folder's share.
+pub(super) struct Scan {
+    pub view: View,
+    /// None where every message matches.
+    search: Option<FolderSearch>,
+    pub failure: Option<Failure>,
+    /// A floor, and those that may lie above it and have no date.
+    due: Option<(i64, Vec<u32>)>,
+    /// How often it has fetched dates without a floor.
+    samples: u32,
+}
+
+pub(super) struct Goal<'a> {
+    /// Where a page begins, and its size.
+    pub page: Option<(&'a Cursor, usize)>,
+    /// Every match must be found.
+    pub is_exhaustive: bool,
+    pub deadline: Instant,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Candidate {
+    pub position: Position,
+    pub scan: usize,
+    pub uid: u32,
+    pub is_sure: bool,
+}
+
+/// What one folder is asked in one round trip.
+#[derive(Default)]
+struct Step {
+    searches: Vec<(Purpose, Search)>,
+    /// Asks which messages arrived since then.
+    window: Option<i64>,
+    dates: Vec<u32>,
+}
+
+impl Scan {
+    pub(super) fn of_all(view: View) -> Self {
+        Self { view, search: None, failure: None, due: None, samples: 0 }
+    }
+
+    /// Each match's UID, the highest first. None stands for one in doubt.
+    fn verdicts<'a>(
+        &'a self,
+        search: &'a FolderSearch,
+        index: &'a Index,
+    ) -> impl Iterator<Item = (u32, Option<bool>)> {
+        let shown = search.candidates().filter(|uid| self.view.shows(*uid) && index.holds(*uid));
+        shown
+            .map(|uid| (uid, search.verdict(uid, index.date(uid), None)))
+            .filter(|(_, verdict)| *verdict != Some(false))
+    }
+
+    /// The highest first. None where every message matches.
+    pub(super) fn matches(&self) -> Option<Vec<u32>> {
+        let (search, index) = (self.search.as_ref()?, lock(&self.view.index));
+        Some(
+            self.verdicts(search, &index)
+                .filter(|(_, verdict)| verdict.is_some())
+                .map(|(uid, _)| uid)
+                .collect(),
+        )
+    }
+
+    pub(super) fn count(&self) -> usize {
+        self.matches().map_or_else(|| self.view.count(), |matches| matches.len())
+    }
+
+    /// Those that may match and have no date, the highest first. Empty if none of them can be as new as `floor`.
+    fn undated(&self, index: &Index, floor: i64, most: usize) -> Vec<u32> {
+        match &self.search {
+            _ if index.undated_count() == 0
+                || index.dated_since.is_some_and(|since| since <= floor) =>
+            {
+                Vec::new()
+            }
+            None => index.undated().filter(|uid| self.view.shows(*uid)).take(most).collect(),
+            Some(search) => self
+                .verdicts(search, index)
+                .map(|(uid, _)| uid)
+                .filter(|uid| index.date(*uid).is_none())
+                .take(most)
+                .collect(),
+        }
+    }
+
+    /// Below which UID it does not know all that a page down to `floor` needs.
+    pub(super) fn unknown_below(&self, floor: i64) -> Option<u32> {
+        let index = lock(&self.view.index);
+        let unsearched = self
+            .search
+            .as_ref()
+            .and_then(|search| search.unsearched_below(&self.view, &index, floor));
+        let undated = self.undated(&index, floor, 1).pop().map(|uid| uid + 1);
+        self.failure.as_ref().map(|_| u32::MAX).or(unsearched.max(undated))
+    }
+
+    /// Below which UID it does not know of every message whether it matches.
+    pub(super) fn undecided_below(&self) -> Option<u32> {
+        let index = lock(&self.view.index);
+        let undecided = self.search.as_ref().and_then(|search| {
+            let doubtful = self.verdicts(search, &index).find(|(_, verdict)| verdict.is_none());
+            search
+                .unsearched_below(&self.view, &index, i64::MIN)
+                .max(doubtful.map(|(uid, _)| uid + 1))
+        });
+        self.failure.as_ref().map(|_| u32::MAX).or(undecided)
+    }
+
+    /// `floor` is None while no page is full. `may_fill` says that it can be, once the candidates have their dates.
+    fn step(
+        &self,
+        goal: &Goal<'_>,
+        floor: Option<i64>,
+        sample: usize,
+        may_fill: bool,
+        room: &mut usize,
+    ) -> Step {
+        let (index, mut step) = (lock(&self.view.index), Step::default());
+        let is_late = Instant::now() >= goal.deadline;
+        if let Some(search) = &self.search {
+            step.searches = search.questions();
+            let floor = floor.filter(|_| !goal.is_exhaustive);
+            let can_wait = floor.is_none() && may_fill && !goal.is_exhaustive && search.has_begun();
+            if !(is_late || can_wait)
+                && search.unsearched_below(&self.view, &index, floor.unwrap_or(i64::MIN)).is_some()
+            {
+                step.searches.extend(search.next(&self.view, &index, floor));
+            }
+        }
+        let needs_all =
+            goal.is_exhaustive && self.search.as_ref().is_some_and(|search| search.needs_dates);
+        let floor = floor.filter(|_| !needs_all);
+        if let Some((_, due)) = &self.due {
+            step.dates = due.iter().take(*room).copied().collect();
+        } else if goal.page.is_some() || needs_all {
+            let sample =
+                sample.saturating_mul(8_usize.saturating_pow(self.samples)).min(DATES_AT_ONCE);
+            step.dates = self.undated(&index, floor.unwrap_or(i64::MIN), sample + 1);
+            if step.dates.len() > sample && floor.is_some() && self.samples > 0 {
+                (step.dates, step.window) = (Vec::new(), floor);
+            }
+            step.dates.truncate(*room);
+        }
+        *room -= step.dates.len();
+        step
+    }
+
+    /// Fails at the first answer that is missing, and keeps those before it.
+    fn take_in(&mut self, step: Step, visited: Outcome<Option<Visited>>) -> Outcome<()> {
+        let visited = visited?
+            .filter(|visited| visited.validity == self.view.place.validity)
+            .ok_or_else(folder_is_gone)?;
+        let mut index = lock(&self.view.index);
+        visited
+            .fetched
+            .values()
+            .for_each(|one| index.set_date(one.uid, one.received_at.timestamp()));
+        let mut answers = visited.matches.into_iter();
+        for ((purpose, _), matches) in step.searches.into_iter().zip(&mut answers) {
+            let uids = matches?.uids;
+            self.search.as_mut().map(|search| search.take_in(purpose, uids));
+        }
+        visited.fetch_failure.map_or(Ok(()), Err)?;
+        index.remove(step.dates.iter().copied().filter(|uid| !visited.fetched.contains_key(uid)));
+        self.samples += u32::from(!step.dates.is_empty() && self.due.is_none());
+        if let Some((floor, matches)) = step.window.zip(answers.next()) {
+            self.due = Some((floor, matches?.uids));
+        }
+        if let Some((floor, due)) = &mut self.due {
+            due.retain(|uid| index.holds(*uid) && index.date(*uid).is_none());
+            if due.is_empty() {
+                // Mail that has come since the question has no part in the answer.
+                let is_current = index.undated().next().is_none_or(|uid| uid <= self.view.top);
+                index.dated_since =
+                    Some(index.dated_since.map_or(*floor, |since| since.min(*floor)))
+                        .filter(|_| is_current);
+                self.due = None;
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Step {
+    fn visit(&self, view: &View) -> Option<Visit> {
+        let window = self.window.map(|floor| {
+            Criteria::roughly_since(Time::from_timestamp(floor, 0).unwrap_or_default())
+        });
+        let searches = self
+            .searches
+            .iter()
+            .map(|(_, search)| search.clone())
+            .chain(window.map(|recent| Search::new(Within::ALL, recent)));
+        let dates = Fetch { uids: self.dates.clone(), what: What::Items(Items::default()) };
+        let visit = Visit {
+            folder: view.place.name().clone(),
+            searches: searches.collect(),
+            fetches: vec![dates],
+        };
+        (!visit.searches.is_empty() || !self.dates.is_empty()).then_some(visit)
+    }
+
+    fn slices(&self) -> usize {
+        self.searches
+            .iter()
+            .filter(|(purpose, _)| !matches!(purpose, Purpose::Question(..)))
+            .count()
+    }
+}
+
+/// The newest that are known and still to come, in order: up to one more than `size` that surely match, and at most `most`.
+pub(super) fn newest(
+    scans: &[Scan],
+    cursor: &Cursor,
+    size: usize,
+    most: usize,
+    gaps: &[Gap],
+) -> Vec<Candidate> {
+    let mut all = Vec::new();
+    for (number, scan) in scans.iter().enumerate().filter(|(_, scan)| scan.failure.is_none()) {
+        let (view, index) = (&scan.view, lock(&scan.view.index));
+        let (limits, lowest) = (
+            cursor.limits(view),
+            gaps.iter().find(|gap| gap.folder == view.key).map_or(0, |gap| gap.below),
+        );
+        let candidate = |(time, uid): (i64, u32), is_sure| {
+            let position = Position::of(view, time, uid);
+            (uid >= lowest && position < limits.of(uid)).then_some(Candidate {
+                position,
+                scan: number,
+                uid,
+                is_sure,
+            })
+        };
+        match &scan.search {
+            None => {
+                let shown =
+                    index.newest_from(limits.start(view)).filter(|(_, uid)| view.shows(*uid));
+                all.extend(shown.filter_map(|one| candidate(one, true)).take(size + 1));
+            }
+            Some(search) => {
+                all.extend(scan.verdicts(search, &index).filter_map(|(uid, verdict)| {
+                    candidate((index.date(uid)?, uid), verdict.is_some())
+                }))
+            }
+        }
+    }
+    all.sort_unstable_by_key(|one| std::cmp::Reverse(one.position));
+    let enough =
+        all.iter().enumerate().filter(|(_, one)| one.is_sure).nth(size).map(|(at, _)| at + 1);
+    all.truncate(enough.unwrap_or(usize::MAX).min(most));
+    all
+}
+
+/// The time of the last, if they are as many as were asked for.
+pub(super) fn floor_of(newest: &[Candidate], size: usize, most: usize) -> Option<i64> {
+    let is_full = newest.len() == most || newest.iter().filter(|one| one.is_sure).count() > size;
+    newest.last().filter(|_| is_full).map(|last| last.position.time)
+}
+
+impl Account {
+    pub(super) fn scans(&self, views: Vec<View>, criteria: &Criteria, goes_on: bool) -> Vec<Scan> {
+        let (folders, is_ascii_only) =
+            (self.remembered_folders(), self.with_overview(|overview| overview.is_ascii_only));
+        let scan = |view: View| {
+            let own = for_folder(criteria, folders.as_deref(), view.place.name());
+            let search = (own != Criteria::EVERYTHING)
+                .then(|| FolderSearch::new(&view, own, is_ascii_only, goes_on));
+            Scan { search, ..Scan::of_all(view) }
+        };
+        views.into_iter().map(scan).collect()
+    }
+
+    /// Goes on until the goal is met or time is up. The scans then say what they do not know.
+    pub(super) async fn scan(&self, scans: &mut [Scan], goal: &Goal<'_>) -> MailResult<()> {
+        let (mut most, mut overtime, mut has_worked) =
+            (goal.page.map_or(0, |(_, size)| size + 1), 0, false);
+        while overtime <= ROUNDS_OF_OVERTIME {
+            let best = goal
+                .page
+                .map(|(cursor, size)| newest(scans, cursor, size, most, &[]))
+                .unwrap_or_default();
+            let floor = goal.page.and_then(|(_, size)| floor_of(&best, size, most));
+            if !self.ask(scans, goal, floor, most.saturating_sub(best.len())).await? {
+                let mut doubts: Vec<(usize, u32)> =
+                    best.iter().filter(|one| !one.is_sure).map(|one| (one.scan, one.uid)).collect();
+                if doubts.is_empty() && goal.is_exhaustive {
+                    doubts = doubts_in(scans);
+                }
+                if doubts.is_empty() {
+                    break;
+                }
+                self.read_doubtful(scans, &doubts).await?;
+                most = most.max((4 * most).min(READ_AT_ONCE));
+            }
+            has_worked = true;
+            overtime += usize::from(Instant::now() >= goal.deadline);
+        }
+        for scan in scans.iter().filter(|_| has_worked) {
+            scan.search
+                .as_ref()
+                .map(|search| search.keep(&mut lock(&scan.view.index), overtime > 0));
+            self.keep_index(scan.view.place.name(), &scan.view.index);
+        }
+        Ok(())
+    }
+
+    /// Takes each folder one step further. False if none has a question left. The page is `short` of so many.
+    async fn ask(
+        &self,
+        scans: &mut [Scan],
+        goal: &Goal<'_>,
+        floor: Option<i64>,
+        short: usize,
+    ) -> MailResult<bool> {
+        let undated = |scan: &Scan| {
+            scan.undated(&lock(&scan.view.index), floor.unwrap_or(i64::MIN), short.max(1)).len()
+        };
+        let undated: Vec<usize> = scans.iter().map(undated).filter(|count| *count > 0).collect();
+        let sample = (DATES_AT_ONCE / 2 / undated.len().max(1)).clamp(101, 2000);
+        let (may_fill, mut room) = (undated.iter().sum::<usize>() >= short.max(1), DATES_AT_ONCE);
+        let (mut steps, mut request) = (Vec::new(), Request::default());
+        for (number, scan) in scans.iter().enumerate().filter(|(_, scan)| scan.failure.is_none()) {
+            let step = scan.step(goal, floor, sample, may_fill, &mut room);
+            if let Some(visit) = step.visit(&scan.view) {
+                request.visits.push(visit);
+                steps.push((number, step));
+            }
+        }
+        if steps.is_empty() {
+            return Ok(false);
+        }
+        let (began, deadline) = (
+            Instant::now(),
+            steps.iter().any(|(_, step)| step.slices() > 0).then_some(goal.deadline),
+        );
+        let (_, response) = self.begin(&request, deadline).await?;
+        let is_cut =
+            response.breakdown.is_some() && deadline.is_some_and(|end| Instant::now() >= end);
+        let (took, mut is_first_cut) = (began.elapsed(), true);
+        for ((number, step), visited) in steps.into_iter().zip(response.visits) {
+            let (scan, slices) = (&mut scans[number], step.slices());
+            match scan.take_in(step, visited) {
+                Ok(()) if slices > 0 => {
+                    scan.search.as_mut().map(|search| {
+                        search.pace(
+                            slices,
+                            took,
+                            goal.deadline.saturating_duration_since(Instant::now()),
+                        )
+                    });
+                }
+                Ok(()) => {}
+                // Those behind it have only had no turn.
+                Err(failure) if is_cut => {
+                    let can_go_on = !std::mem::take(&mut is_first_cut)
+                        || scan.search.as_mut().is_none_or(FolderSearch::slow_down);
+                    scan.failure = (!can_go_on).then_some(failure);
+                }
+                Err(failure)
+                    if failure.cause == Cause::Charset
+                        && !self.with_overview(|overview| {
+                            std::mem::replace(&mut overview.is_ascii_only, true)
+                        }) =>
+                {
+                    for scan in scans.iter_mut() {
+                        scan.search =
+                            scan.search.as_ref().map(|search| search.in_ascii(&scan.view));
+                    }
+                    break;
+                }
+                Err(failure) if is_refusal(&failure) => scan.failure = Some(failure),
+                Err(failure) => return Err(failure.into()),
+            }
+        }
+        Ok(true)
+    }
+
+    async fn read_doubtful(&self, scans: &mut [Scan], doubts: &[(usize, u32)]) -> MailResult<()> {
+        let text = scans
+            .iter()
+            .any(|scan| scan.search.as_ref().is_some_and(|search| search.plan.needs_text));
+        let wanted =
+            Wanted { header: HeaderFields::Envelope, files: true, text, ..Wanted::default() };
+        let doubts =
+            &doubts[..doubts.len().min(if text { READ_AT_ONCE / 8 } else { READ_AT_ONCE })];
+        let ids: Vec<(MessageId, Wanted)> =
+            doubts.iter().map(|(scan, uid)| (scans[*scan].view.place.id(*uid), wanted)).collect();
+        let mut messages = self.without_budget().load(&ids).await?.into_iter().peekable();
+        for ((scan, uid), (id, _)) in doubts.iter().zip(&ids) {
+            let Some(search) = &mut scans[*scan].search else { continue };
+            let mut matches = false;
+            if let Some(message) = messages.next_if(|message| message.id == *id) {
+                let text = if text {
+                    super::apart(message.text().await)?.unwrap_or_default().to_lowercase()
+                } else {
+                    String::new()
+                };
+                matches = search.verdict(
+                    *uid,
+                    Some(message.received_at.timestamp()),
+                    Some(&message.as_searched(&text)),
+                ) == Some(true);
+            }
+            search.settle(*uid, matches);
+        }
+        Ok(())
+    }
+}
+
+fn doubts_in(scans: &[Scan]) -> Vec<(usize, u32)> {
+    let mut doubts = Vec::new();
+    for (number, scan) in scans.iter().enumerate().filter(|(_, scan)| scan.failure.is_none()) {
+        let (Some(search), index) = (&scan.search, lock(&scan.view.index)) else { continue };
+        let doubtful = scan.verdicts(search, &index).filter(|(_, verdict)| verdict.is_none());
+        doubts.extend(doubtful.map(|(uid, _)| (number, uid)).take(READ_AT_ONCE - doubts.len()));
+    }
+    doubts
+}

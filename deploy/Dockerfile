@@ -1,12 +1,14 @@
 # From the repository's root: docker build --file deploy/Dockerfile --tag postern .
 
 FROM rust:1.95-trixie AS build
+# For the webmail.
+RUN apt-get update && apt-get install --yes --no-install-recommends nodejs npm
 WORKDIR /src
 COPY . .
 # A cache mount is gone after its step, so the binary is copied out of it here.
 RUN --mount=type=cache,target=/usr/local/cargo/registry \
     --mount=type=cache,target=/src/target \
-    cargo build --release --locked --bin postern \
+    cargo build --release --locked --features webmail --bin postern \
     && cp target/release/postern /usr/local/bin/postern
 
 # The same Debian release as above, for the same C library.

@@ -13,8 +13,8 @@ services:
       POSTERN_SECRET_KEYS: ${SECRET_KEY:?put it in deploy/.env, as docs/operate/containers.md shows}
       POSTERN_DATABASE__URL: postgres://postern:${DATABASE_PASSWORD}@postgres/postern?sslmode=disable
       POSTERN_PUBLIC_URL: http://127.0.0.1:8080
-      POSTERN_APP_URL: http://127.0.0.1:5173
-      POSTERN_CORS_ORIGINS: http://127.0.0.1:5173,http://localhost:5173
+      POSTERN_APP_URL: http://127.0.0.1:8080
+      POSTERN_WEBMAIL__ENABLED: "true"
       POSTERN_KEYCLOAK__ISSUER: http://127.0.0.1:18080/realms/postern
       POSTERN_KEYCLOAK__INTERNAL_URL: http://keycloak:8080/realms/postern
       POSTERN_KEYCLOAK__AUDIENCE: postern

@@ -50,6 +50,8 @@ macro_rules! plain_table {
 
 pub mod app_settings;
 pub mod attachment;
+pub mod bulk_action;
+pub mod bulk_slice;
 pub mod change;
 pub mod contact_address;
 pub mod correspondent;

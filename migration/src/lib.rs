@@ -19,6 +19,7 @@ mod m0010_search_index;
 mod m0011_safe_defaults;
 mod m0012_webmail;
 mod m0013_placements;
+mod m0014_bulk_actions;
 mod table;
 
 pub use sea_orm_migration::MigratorTrait;
@@ -41,6 +42,7 @@ impl MigratorTrait for Migrator {
             Box::new(m0011_safe_defaults::Migration),
             Box::new(m0012_webmail::Migration),
             Box::new(m0013_placements::Migration),
+            Box::new(m0014_bulk_actions::Migration),
         ]
     }
 }

@@ -125,7 +125,7 @@ impl From<UserError> for Error {
     }
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub struct UserError {
     pub code: Code,
     pub reason: Reason,
@@ -133,7 +133,7 @@ pub struct UserError {
     pub field: Option<String>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub enum Code {
     Invalid,
     NotFound,

@@ -1,11 +1,13 @@
 //! Messages that an app can translate. `docs/build/reasons.md` lists them, and a test holds it to the code.
 
+use std::borrow::Cow;
+
 use serde_json::{Map, Value};
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub struct Reason {
     /// Names this very message.
-    pub name: &'static str,
+    pub name: Cow<'static, str>,
     /// In English.
     pub message: String,
     pub values: Map<String, Value>,
@@ -17,7 +19,7 @@ macro_rules! reason {
     ($name:ident, $text:literal $(, $key:ident = $value:expr)* $(,)?) => {{
         $(let $key = &$value;)*
         $crate::platform::error::Reason {
-            name: stringify!($name),
+            name: stringify!($name).into(),
             message: format!(concat!($text) $(, $key = $key)*),
             values: serde_json::Map::from_iter([$((stringify!($key).to_owned(), serde_json::json!($key))),*]),
         }

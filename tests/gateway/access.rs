@@ -61,6 +61,7 @@ const QUERIES: &[(&str, Rule)] = &[
     ("messages(identityIds: [$identity]) { unreachable { identity { identifier } } }", OWN_DATA),
     ("threads(identityIds: [$identity]) { unreachable { identity { identifier } } }", OWN_DATA),
     ("deletedGroupwareObjects(type: CONTACT) { nodes { uid } }", OWN_DATA),
+    ("bulkAction(id: $draft) { id }", OWN_LOOK_UP),
     ("linkIsValid(token: \"x\")", [Own; 4]),
     ("groupwareObject(type: CONTACT, uid: \"victim\") { uid }", OWN_LOOK_UP),
     ("groupwareObjects(type: CONTACT) { nodes { uid } }", OWN_DATA),
@@ -105,6 +106,8 @@ const MUTATIONS: &[(&str, Rule)] = &[
         "draftUpdate(id: $draft, baseRevision: 1, input: { subject: \"x\" }) { draft { subject } $errors }",
         OWN_OBJECT,
     ),
+    ("messagesApply(ids: [$identity], action: { seen: true }) { $errors }", OWN_OBJECT),
+    ("bulkActionUndo(id: $draft) { $errors }", OWN_OBJECT),
     ("draftCopy(id: $draft) { draft { subject } $errors }", OWN_OBJECT),
     ("draftRestore(id: $draft, revision: 1) { draft { subject } $errors }", OWN_OBJECT),
     (

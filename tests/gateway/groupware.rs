@@ -271,3 +271,36 @@ async fn any_data_gives_well_formed_xml_in_the_shape_of_its_standard() {
         );
     }
 }
+
+#[tokio::test]
+async fn contacts_are_sorted_and_found_as_people_type_and_deleted_ones_are_listed() {
+    let gateway = Gateway::start().await;
+    let ann = gateway.user("ann");
+    let mut objects = Vec::new();
+    for (uid, data) in [
+        ("zoe", json!({ "fn": "zoe Müller" })),
+        ("carol", json!({ "fn": "Carol Smith", "tel": [{ "text": "+1 555-0199" }] })),
+        ("bare", json!({ "email": [{ "text": "dan@x.example", "params": { "type": "work" } }] })),
+        ("asa", json!({ "fn": "Åsa" })),
+    ] {
+        objects.push(saved(&ann, "CONTACT", uid, data).await);
+    }
+    let list = async |arguments: &str| {
+        let fields = "nodes { uid } pageInfo { endCursor }";
+        let list = format!("groupwareObjects(type: CONTACT, orderBy: NAME, {arguments})");
+        let page = ann.get(&format!("{{ {list} {{ {fields} }} }}")).await;
+        (pluck(&page["nodes"], "uid").join(" "), page["pageInfo"]["endCursor"].clone())
+    };
+    let (first, cursor) = list("first: 2").await;
+    assert_eq!([first, list(&format!("after: {cursor}")).await.0], ["asa carol", "bare zoe"]);
+    for (typed, found) in
+        [("muller", "zoe"), ("smith carol", "carol"), ("5550199", "carol"), ("work", "")]
+    {
+        assert_eq!(list(&format!("search: \"{typed}\"")).await.0, found, "{typed}");
+    }
+
+    delete(&ann, &objects[0]).await;
+    delete(&ann, &objects[1]).await;
+    let deleted = ann.get("{ deletedGroupwareObjects(type: CONTACT) { nodes { uid } } }").await;
+    assert_eq!(pluck(&deleted["nodes"], "uid"), ["carol", "zoe"]);
+}

@@ -40,7 +40,7 @@ async fn the_settings_that_it_writes_work_from_any_folder_and_are_never_overwrit
     assert!(
         succeeded
             && said.contains(&format!("\"issuer\":\"{}\"", realm.issuer))
-            && said.contains("VITE_API_URL=https://api.example.org\n")
+            && said.contains("\"apiUrl\":\"https://api.example.org\"")
             && said.contains("mail.relay_url"),
         "{said}"
     );
@@ -82,6 +82,22 @@ async fn the_settings_that_it_writes_work_from_any_folder_and_are_never_overwrit
     let anyone = crate::support::Client::new(&server.url().await, None);
     assert_eq!(anyone.ask("query($unused: ID) { __typename }").await.code(), "BAD_USER_INPUT");
     assert!(config.with_file_name("postern.db").exists());
+}
+
+#[tokio::test]
+async fn one_address_is_enough_and_needs_no_cors() {
+    let (realm, folder) = (MockRealm::start(), TempDir::new().unwrap());
+    let arguments = format!(
+        "--keycloak {} --realm acme --public-url https://mail.example.org --mail-domain example.org",
+        realm.issuer
+    );
+    let (succeeded, said) = init(folder.path(), &arguments, None);
+    assert!(succeeded && said.contains("Then open https://mail.example.org"), "{said}");
+    let written = files(folder.path());
+    let settings = &written["postern.toml"];
+    assert!(settings.contains("app_url = \"https://mail.example.org\""), "{settings}");
+    assert!(settings.contains("[webmail]") && !settings.contains("cors_origins"), "{settings}");
+    assert!(written["keycloak-import.json"].contains("\"https://mail.example.org/*\""));
 }
 
 #[test]

@@ -72,4 +72,5 @@ mod transport;
 mod unverified;
 mod users;
 mod validation;
+mod webmail;
 mod windows;

@@ -38,6 +38,14 @@ async fn a_new_user_is_welcomed_in_the_inbox_and_by_mail() {
 }
 
 #[tokio::test]
+async fn someone_who_had_their_address_before_is_not_mailed_about_it() {
+    let gateway = Gateway::start().await;
+    let ann = gateway.claiming("ann", json!({ "email": "Ann@example.org" }));
+    let listed = ann.get("{ notifications { nodes { kind deliveries { status } } } }").await;
+    assert_eq!(listed["nodes"], json!([{ "kind": "WELCOME", "deliveries": [] }]));
+}
+
+#[tokio::test]
 async fn a_relay_that_is_down_delays_mail_and_a_retry_keeps_the_message_id() {
     let gateway = Gateway::start().await;
     gateway.relay.log().fault = Some(("GREETING", Fault::HangUp));

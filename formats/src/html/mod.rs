@@ -207,6 +207,13 @@ mod tests {
     }
 
     #[test]
+    fn a_link_is_compared_with_its_last_words_and_not_with_every_slash_before_it() {
+        let link = |text: &str| to_text(&format!("<a href='https://a.example'>{text}</a>"));
+        assert_eq!(link("a.example/"), "a.example/");
+        assert_eq!(link("a.example//"), "a.example// (https://a.example)");
+    }
+
+    #[test]
     fn editors_own_markup_reads_as_it_looks() {
         let html = "<ol><li data-list=bullet>a</ol><ul><li></li></ul><figure>b<figcaption>10<sup>2</sup></figcaption></figure>\
                     -- <br><a href='https://a.example'>not-a.example</a>";

@@ -4,6 +4,7 @@ use chrono::NaiveDate;
 use serde::{Deserialize, Serialize};
 
 mod plan;
+mod spellings;
 mod syntax;
 #[cfg(test)]
 mod tests;
@@ -75,8 +76,13 @@ pub struct Mail<'a> {
     pub size: usize,
     pub headers: &'a crate::mime::Headers,
     pub layout: &'a crate::mime::Layout,
-    /// In lower case.
+    /// As [`comparable`] gives it.
     pub text: &'a str,
+}
+
+/// In lower case, and with one space between words.
+pub fn comparable(text: &str) -> String {
+    text.to_lowercase().split_whitespace().collect::<Vec<_>>().join(" ")
 }
 
 pub fn has_flag(flags: &[String], flag: &str) -> bool {
@@ -180,7 +186,7 @@ impl Criteria {
     }
 
     pub fn holds_for(&self, mail: &Mail<'_>) -> bool {
-        let holds = |text: &str, wanted: &str| text.to_lowercase().contains(&wanted.to_lowercase());
+        let holds = |text: &str, wanted: &str| comparable(text).contains(&comparable(wanted));
         let in_header = |header: Header, wanted: &str| {
             mail.headers.texts(header.name()).any(|text| holds(&text, wanted))
         };
@@ -191,11 +197,11 @@ impl Criteria {
             Self::Word(word) | Self::Text(word) => {
                 let mut names = mail.layout.files.iter().filter_map(|file| file.part.given_name());
                 Header::SHOWN.into_iter().any(|header| in_header(header, word))
-                    || mail.text.contains(&word.to_lowercase())
+                    || mail.text.contains(&comparable(word))
                     || names.any(|name| holds(&name, word))
             }
             Self::Header(header, text) => in_header(*header, text),
-            Self::Body(text) => mail.text.contains(&text.to_lowercase()),
+            Self::Body(text) => mail.text.contains(&comparable(text)),
             Self::Flag(flag) => has_flag(mail.flags, flag),
             Self::Larger(bytes) => mail.size > *bytes as usize,
             Self::Since(time) => mail.received_at >= *time,

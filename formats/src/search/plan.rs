@@ -6,7 +6,7 @@
 
 use chrono::{Datelike, TimeDelta};
 
-use super::{Criteria, Header, Mail};
+use super::{Criteria, Header, Mail, spellings};
 use crate::Time;
 
 /// Further or longer texts would make a command too long for some servers.
@@ -149,16 +149,21 @@ impl Planner {
 
     fn word(&mut self, word: &str, is_negated: bool) -> Bounds {
         let headers = Header::SHOWN.map(|header| Criteria::Header(header, word.to_owned()));
-        let narrow = Criteria::any(headers.into_iter().chain([Criteria::Body(word.to_owned())]));
+        let body = (!spellings::may_be_markup(word)).then(|| Criteria::Body(word.to_owned()));
+        let disguised = spellings::disguises(word);
+        self.needs_text |= body.is_none() || disguised.is_some();
+        let narrow = Criteria::any(headers.into_iter().chain(body));
         // Servers do not decode a file's name in the form of RFC 2231.
         let encoded = (!word.is_ascii()).then(|| Criteria::Text("name*".to_owned()));
-        let wide = Criteria::any([Criteria::Text(word.to_owned())].into_iter().chain(encoded));
+        let wide = Criteria::any(
+            [Some(Criteria::Text(word.to_owned())), encoded, disguised].into_iter().flatten(),
+        );
         // Most mail lacks a word. Where that makes a match, asking spares reading it all.
         let may_hold = is_negated.then(|| self.ask(wide.clone()));
-        let in_a_name = Test::All(
+        let on_reading = Test::All(
             may_hold.into_iter().chain([Test::Read(Criteria::Word(word.to_owned()))]).collect(),
         );
-        Bounds { test: Some(Test::Any(vec![self.ask(narrow.clone()), in_a_name])), wide, narrow }
+        Bounds { test: Some(Test::Any(vec![self.ask(narrow.clone()), on_reading])), wide, narrow }
     }
 
     fn joined(

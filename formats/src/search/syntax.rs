@@ -7,6 +7,9 @@ use super::{Criteria, FLAGGED, Header, SEEN, is_keyword};
 use crate::{Time, address::is_invisible};
 
 const QUOTES: [char; 7] = ['"', '“', '”', '„', '«', '»', '＂'];
+/// Their value may follow after a space, as it does in a mail's header.
+const SPACED_OPERATORS: [&str; 5] = ["from", "to", "cc", "subject", "label"];
+const APOSTROPHES: [char; 2] = ['\'', '’'];
 
 pub struct Context<'a> {
     pub zone: chrono_tz::Tz,
@@ -26,6 +29,8 @@ pub fn parse(text: &str, context: &Context<'_>) -> Criteria {
         rest = after.trim_start_matches(is_blank);
         if term.whole == "OR" && !is_alternative && !groups.is_empty() && !rest.is_empty() {
             is_alternative = true;
+        } else if term.whole == "AND" && !groups.is_empty() && !rest.is_empty() {
+            is_alternative = false;
         } else if let Some(criteria) = term.meaning(context) {
             match groups.last_mut().filter(|_| is_alternative) {
                 Some(group) => group.push(criteria),
@@ -61,9 +66,15 @@ impl<'a> Term<'a> {
             }
             _ => ("", start),
         };
+        let is_spaced = SPACED_OPERATORS.iter().any(|name| name.eq_ignore_ascii_case(operator));
+        let value = if is_spaced { value.trim_start() } else { value };
         let (value, rest) = match value.strip_prefix(QUOTES) {
             Some(quoted) => quoted.split_once(QUOTES).unwrap_or((quoted, "")),
-            None => value.split_at(value.find(char::is_whitespace).unwrap_or(value.len())),
+            None => {
+                let (word, rest) =
+                    value.split_at(value.find(char::is_whitespace).unwrap_or(value.len()));
+                (word.strip_suffix(',').filter(|word| !word.is_empty()).unwrap_or(word), rest)
+            }
         };
         (
             Self {
@@ -80,11 +91,12 @@ impl<'a> Term<'a> {
     fn meaning(&self, context: &Context<'_>) -> Option<Criteria> {
         let value = self.value.split_whitespace().collect::<Vec<_>>().join(" ");
         let lower = value.to_lowercase();
-        let header = |header| Some(Criteria::Header(header, value.clone()));
+        let header =
+            |header| Some(either_apostrophe(&value, |text| Criteria::Header(header, text)));
         let known = match (self.operator.to_ascii_lowercase().as_str(), lower.as_str()) {
             ("", "") => return None,
             (_, "") => None,
-            ("", _) => Some(Criteria::Word(value.clone())),
+            ("", _) => Some(either_apostrophe(&value, Criteria::Word)),
             ("from", _) => header(Header::From),
             ("to", _) => header(Header::To),
             ("cc", _) => header(Header::Cc),
@@ -104,6 +116,13 @@ impl<'a> Term<'a> {
             known.unwrap_or_else(|| Criteria::Word(format!("{}:{value}", self.operator)));
         Some(if self.is_negated { criteria.negated() } else { criteria })
     }
+}
+
+/// Phones type one, and most other keyboards the other.
+fn either_apostrophe(text: &str, condition: impl Fn(String) -> Criteria) -> Criteria {
+    let mut forms = Vec::from(APOSTROPHES.map(|one| text.replace(APOSTROPHES, &one.to_string())));
+    forms.dedup();
+    Criteria::any(forms.into_iter().map(condition))
 }
 
 fn label(name: &str, context: &Context<'_>) -> Criteria {

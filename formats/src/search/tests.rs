@@ -21,6 +21,8 @@ fn operators_mean_what_the_manual_says_and_all_else_is_a_word() {
         ("x a OR -b y", All(vec![word("x"), Any(vec![word("a"), word("b").negated()]), word("y")])),
         ("OR a or b OR", All(["OR", "a", "or", "b", "OR"].map(word).into())),
         ("From:\"Jo Lee\"", In(Header::From, "Jo Lee".into())),
+        ("from: jo AND a, b", All(vec![In(Header::From, "jo".into()), word("a"), word("b")])),
+        ("don’t", Any(vec![word("don't"), word("don’t")])),
         ("-is:unread", Criteria::flag(SEEN, true)),
         ("label:\"für später\"", Criteria::flag("l1", true)),
         ("larger:1.5MB", Larger(3 << 19)),

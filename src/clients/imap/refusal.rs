@@ -36,6 +36,8 @@ pub(super) fn failure_of(status: &Status) -> Failure {
         refusal(format!("The server refused: {}", status.text)).caused_by(Cause::Charset)
     } else if says(status, &CROWDED_WORDS) || status.code("LIMIT").is_some() {
         Failure::temporary(&status.text).caused_by(Cause::TooManyConnections)
+    } else if status.code("SERVERBUG").is_some() {
+        Failure::temporary(&status.text).caused_by(Cause::ServerFault)
     } else if is_passing(status) {
         Failure::temporary(&status.text)
     } else if status.verdict == Verdict::Bad {

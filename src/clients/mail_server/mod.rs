@@ -37,6 +37,8 @@ pub enum Cause {
     Charset,
     /// The account's quota is used up.
     Full,
+    /// It has an internal error, as when it cannot read one mail's file.
+    ServerFault,
     /// A sign-in was refused with no word of why, so that the password may be right.
     UnclearRefusal,
 }

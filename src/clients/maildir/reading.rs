@@ -90,7 +90,7 @@ fn matches(criteria: &Criteria, flags: &[String], file: &Path) -> io::Result<boo
     let texts = layout.plain.iter().filter_map(|part| {
         Some(Text::of(part, mail[split.places.get(&part.section)?.clone()].to_vec()))
     });
-    let text = text::plain(&texts.collect::<Vec<_>>()).to_lowercase();
+    let text = formats::search::comparable(&text::plain(&texts.collect::<Vec<_>>()));
     let (received_at, size) = time_and_size(file)?;
     Ok(criteria.holds_for(&Mail {
         flags,

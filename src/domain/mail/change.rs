@@ -224,7 +224,7 @@ impl Group {
             changed,
             |uid| refused.iter().any(|one| one.id.uid == uid),
             Code::WrongState,
-            &reason!(MARK_NOT_KEPT, "The server does not keep this mark here."),
+            &not_kept(),
         );
         marked
     }
@@ -443,6 +443,10 @@ impl Group {
         );
         Ok(mailboxes)
     }
+}
+
+pub(super) fn not_kept() -> Reason {
+    reason!(MARK_NOT_KEPT, "The server does not keep this mark here.")
 }
 
 pub(super) fn no_target() -> Reason {

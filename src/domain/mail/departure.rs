@@ -117,6 +117,13 @@ impl Departure<'_> {
         Ok(departed)
     }
 
+    pub(super) fn stuck_unless_removable(&self, uids: &[u32]) -> Departed {
+        Departed {
+            stuck: uids.iter().copied().filter(|_| !self.store.abilities().removes).collect(),
+            ..Departed::default()
+        }
+    }
+
     pub(super) async fn prepare(
         &mut self,
         uids: &[u32],

@@ -4,12 +4,20 @@ use std::sync::Arc;
 
 use async_trait::async_trait;
 
-use super::{SiteStore, journal, memory::Memory, placements, pool::Pools};
+use super::{SiteStore, bulk, journal, memory::Memory, placements, pool::Pools};
 use crate::{
     domain::identities::Identities,
-    kernel::{Feature, transaction::Tx},
+    kernel::{
+        Feature, Kernel,
+        encrypted_columns::EncryptedColumn,
+        jobs::{Workers, given},
+        transaction::Tx,
+    },
     platform::{error::Result, settings::Settings, storage::Table},
 };
+
+/// Each can hold a few megabytes of mail.
+const BULK_SLOTS: usize = 32;
 
 pub(crate) struct Mail {
     pub(super) identities: Arc<Identities>,
@@ -40,10 +48,26 @@ impl Feature for Mail {
         vec![
             Table::of::<entity::departure::Entity>(100),
             Table::of::<entity::placement::Entity>(100),
+            Table::of::<entity::bulk_action::Entity>(20),
+            Table::of::<entity::bulk_slice::Entity>(20),
         ]
     }
 
+    fn encrypted_columns(&self) -> Vec<EncryptedColumn> {
+        bulk::encrypted_columns()
+    }
+
+    fn jobs(self: Arc<Self>, workers: &mut Workers) {
+        let all = sea_orm::Condition::all();
+        workers.add_fair(bulk::BULK_ACTION, all, BULK_SLOTS, given(&self, bulk::carry_out));
+    }
+
+    async fn after_restore(&self, kernel: &Kernel) -> Result<Option<String>> {
+        bulk::fail_open(kernel).await.map(|()| None)
+    }
+
     async fn sweep(&self, tx: &mut Tx) -> Result<()> {
+        bulk::forget_old(tx).await?;
         placements::forget_old(tx).await?;
         journal::forget_old_changes(tx).await
     }

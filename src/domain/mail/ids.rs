@@ -2,6 +2,7 @@
 
 use base64::{Engine, prelude::BASE64_URL_SAFE_NO_PAD as BASE64};
 use formats::folders::FolderName;
+use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -25,7 +26,7 @@ pub(crate) struct Place {
 }
 
 /// The folders in which a thread's id stands for its messages.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(super) enum Reach {
     OwnFolder,
     /// All but Trash and Junk.
@@ -108,13 +109,23 @@ impl MessageId {
     }
 
     pub(crate) fn parse(text: &str) -> Option<Self> {
-        let (mailbox, [a, b, c, d, uid @ ..]) = MailboxId::read::<8>(text.strip_prefix('M')?)?;
+        Self::read(text.strip_prefix('M')?).filter(|id| id.uid > 0)
+    }
+
+    /// The thread's oldest message.
+    pub(super) fn parse_thread(text: &str) -> Option<(Self, Reach)> {
+        Reach::LETTERS
+            .into_iter()
+            .find_map(|(reach, letter)| Some((Self::read(text.strip_prefix(letter)?)?, reach)))
+    }
+
+    fn read(text: &str) -> Option<Self> {
+        let (mailbox, [a, b, c, d, uid @ ..]) = MailboxId::read::<8>(text)?;
         Some(Self {
             mailbox,
             validity: u32::from_be_bytes([a, b, c, d]),
             uid: u32::from_be_bytes(uid),
         })
-        .filter(|id| id.uid > 0)
     }
 
     pub(crate) fn parse_file(text: &str) -> Option<(Self, String)> {
@@ -124,5 +135,21 @@ impl MessageId {
 
     fn write(&self, kind: char) -> String {
         self.mailbox.write(kind, &[self.validity.to_be_bytes(), self.uid.to_be_bytes()].concat())
+    }
+}
+
+impl Serialize for MessageId {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        self.text().serialize(serializer)
+    }
+}
+
+/// Also with a UID of 0, for a [`Place`].
+impl<'de> Deserialize<'de> for MessageId {
+    fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let text = String::deserialize(deserializer)?;
+        text.strip_prefix('M')
+            .and_then(Self::read)
+            .ok_or_else(|| serde::de::Error::custom("no id of a message"))
     }
 }

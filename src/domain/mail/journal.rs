@@ -66,7 +66,7 @@ impl Journal {
                 let intent = left.intent.and_then(|intent| serde_json::from_value(intent).ok());
                 return Ok((journal, intent));
             }
-            tokio::time::sleep(Duration::from_millis(fastrand::u64(20..80))).await;
+            tokio::time::sleep(Duration::from_millis(fastrand::u64(5..25))).await;
         }
     }
 

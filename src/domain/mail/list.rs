@@ -11,6 +11,7 @@ use super::{
     cursor::{Cursor, Gap},
     share::Share,
     view::Scope,
+    whole_list::WholeList,
 };
 use crate::{
     clients::mail_server::Failure,
@@ -48,6 +49,7 @@ pub(crate) struct MailPage {
     /// Zero unless it was wanted.
     pub total: usize,
     pub is_complete: bool,
+    pub whole: WholeList,
     pub unreachable: Vec<(Arc<Identity>, Failure)>,
 }
 
@@ -147,10 +149,20 @@ async fn page(
         return Ok(MailPage {
             page: Page { items: items.collect(), has_next, has_previous: listing.after.is_some() },
             end_cursor: (has_next || last.is_some()).then(|| cursor.after(last, &gaps).text()),
+            whole: WholeList {
+                criteria: listing.criteria.clone(),
+                threads: listing.threads.map(|_| scope.reach()),
+                tops: shares
+                    .iter()
+                    .flat_map(|share| &share.views)
+                    .filter(|view| view.top > 0)
+                    .map(|view| view.place.id(view.top))
+                    .collect(),
+            },
             total: shares.iter().map(|share| share.total).sum(),
             is_complete: gaps.is_empty()
                 && !ran_out_of_time
-                && !shares.iter().flat_map(|share| &share.views).any(|view| view.hides_old_mail),
+                && !shares.iter().flat_map(|share| &share.views).any(|view| view.hides_mail),
             unreachable: shares
                 .into_iter()
                 .filter_map(|share| Some((share.account.identity.clone(), share.failure?)))

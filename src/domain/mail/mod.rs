@@ -3,6 +3,7 @@
 mod account;
 mod arrival_cursor;
 mod arrivals;
+mod bulk;
 mod change;
 mod conversation;
 mod counts;
@@ -31,8 +32,10 @@ mod source;
 mod threads;
 mod view;
 mod watcher;
+mod whole_list;
 
 pub(crate) use account::Account;
+pub(crate) use bulk::{BulkAction, Destination, NewAction, apply, bulk_action, undo};
 pub(crate) use change::{Action, Marks, change, mark_answered};
 pub(crate) use conversation::conversation;
 pub(crate) use feature::Mail;
@@ -46,6 +49,7 @@ pub(crate) use master_login::MasterLogin;
 pub(crate) use message::{Message, message};
 pub(crate) use share::Thread;
 pub(crate) use source::SiteStore;
+pub(crate) use whole_list::WholeList;
 
 use crate::{
     clients::mail_server::Failure,

@@ -95,6 +95,11 @@ impl Scan {
         )
     }
 
+    /// The server could not search some of its mail.
+    pub(super) fn has_skipped(&self) -> bool {
+        self.search.as_ref().is_some_and(FolderSearch::has_skipped)
+    }
+
     pub(super) fn count(&self) -> usize {
         self.matches().map_or_else(|| self.view.count(), |matches| matches.len())
     }
@@ -191,8 +196,15 @@ impl Scan {
             .for_each(|one| index.set_date(one.uid, one.received_at.timestamp()));
         let mut answers = visited.matches.into_iter();
         for ((purpose, _), matches) in step.searches.into_iter().zip(&mut answers) {
-            let uids = matches?.uids;
-            self.search.as_mut().map(|search| search.take_in(purpose, uids));
+            let Some(search) = &mut self.search else { continue };
+            match matches {
+                Ok(found) => search.take_in(purpose, found.uids),
+                Err(failure) => {
+                    let goes_on =
+                        failure.cause == Cause::ServerFault && search.narrow(purpose, &index);
+                    return if goes_on { Ok(()) } else { Err(failure) };
+                }
+            }
         }
         visited.fetch_failure.map_or(Ok(()), Err)?;
         index.remove(step.dates.iter().copied().filter(|uid| !visited.fetched.contains_key(uid)));
@@ -426,7 +438,9 @@ impl Account {
             let mut matches = false;
             if let Some(message) = messages.next_if(|message| message.id == *id) {
                 let text = if text {
-                    super::apart(message.text().await)?.unwrap_or_default().to_lowercase()
+                    formats::search::comparable(
+                        &super::apart(message.text().await)?.unwrap_or_default(),
+                    )
                 } else {
                     String::new()
                 };

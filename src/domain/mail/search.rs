@@ -20,6 +20,8 @@ const SMALLEST_SLICE: usize = 16;
 /// A server with an index of its own may not yet have had the newest mail in it.
 const KEPT_FOR: Duration = Duration::from_mins(5);
 const SEARCHES_KEPT: usize = 2;
+/// When it fails on more mails, the fault is the server's own.
+const MOST_SKIPPED: usize = 30;
 const QUESTIONED_AT_ONCE: usize = 10_000;
 
 /// How far a search has come. Its next page goes on from here.
@@ -39,6 +41,10 @@ pub(super) struct Progress {
     /// Those that had to be read.
     verdicts: HashMap<u32, bool>,
     ran_out_of_time: bool,
+    /// The server fails on a mail between this UID and those that have been searched.
+    fails_above: Option<u32>,
+    /// So many such mails have been passed.
+    skipped: usize,
 }
 
 pub(super) struct FolderSearch {
@@ -89,6 +95,8 @@ impl FolderSearch {
                 answers: vec![HashSet::new(); plan.questions.len()],
                 verdicts: HashMap::new(),
                 ran_out_of_time: false,
+                fails_above: None,
+                skipped: 0,
             }),
             plan,
             covered_since: None,
@@ -182,7 +190,13 @@ impl FolderSearch {
             uids.peek()?;
             Some(uids.nth(count).map_or(1, |next| next + 1)..=limit - 1)
         };
+        let limit = searched.as_ref().map_or(view.top.saturating_add(1), |range| *range.start());
+        let suspects = self
+            .progress
+            .fails_above
+            .map_or(0, |lowest| index.uids_below(limit).take_while(|uid| *uid >= lowest).count());
         match (searched, floor) {
+            _ if suspects > 0 => below(limit, suspects.div_ceil(2)).into_iter().map(of).collect(),
             (None, _) => {
                 let first = below(view.top.saturating_add(1), *slice);
                 let second =
@@ -225,6 +239,30 @@ impl FolderSearch {
                 progress.unquestioned.insert(uid);
             }
         }
+    }
+
+    /// After the server has failed on a search, looks for the one mail at fault by halves. False if that is no help.
+    pub(super) fn narrow(&mut self, failed: Purpose, index: &Index) -> bool {
+        let lowest_searched =
+            self.progress.searched.as_ref().map_or(u32::MAX, |range| *range.start());
+        match failed {
+            Purpose::RestSince(_) => self.progress.fails_above = Some(1),
+            Purpose::Slice(range) if *range.end() < lowest_searched => {
+                let second = index.uids_below(range.end().saturating_add(1)).nth(1);
+                self.progress.fails_above =
+                    second.filter(|uid| range.contains(uid)).map(|_| *range.start());
+                if self.progress.fails_above.is_none() {
+                    self.progress.skipped += 1;
+                    self.take_in(Purpose::Slice(range), Vec::new());
+                }
+            }
+            Purpose::Slice(_) | Purpose::Question(..) => return false,
+        }
+        self.progress.skipped <= MOST_SKIPPED
+    }
+
+    pub(super) fn has_skipped(&self) -> bool {
+        self.progress.skipped > 0
     }
 
     /// Sizes the next slice to take about a third of the time that is `left`, by how long the last ones `took`.

@@ -142,6 +142,9 @@ impl Share {
                 .await?;
             share.take_messages(&scans, (cursor, size), listing.wants_count);
         }
+        for (view, scan) in share.views.iter_mut().zip(&scans) {
+            view.hides_mail |= scan.has_skipped();
+        }
         share.failure = scans.into_iter().find_map(|scan| scan.failure);
         for (name, failure) in views.refused {
             share.gaps.push(Gap {
@@ -203,14 +206,11 @@ impl Share {
         let (views, reach, cursor) = (self.views.clone(), self.reach, cursor.clone());
         let is_heavy = matches.iter().any(Option::is_some);
         let group = move || {
-            let all_of = |view: &View| {
-                crate::platform::locks::lock(&view.index).uids_below(u32::MAX).collect()
-            };
             let matches: Option<Vec<Vec<u32>>> = is_heavy.then(|| {
                 matches
                     .into_iter()
                     .zip(&views)
-                    .map(|(own, view)| own.unwrap_or_else(|| all_of(view)))
+                    .map(|(own, view)| own.unwrap_or_else(|| view.uids()))
                     .collect()
             });
             Threads::in_views(&views, reach).newest(&cursor, size + 1, matches.as_deref())

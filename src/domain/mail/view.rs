@@ -40,8 +40,9 @@ pub(super) struct View {
     pub index: Shared<Index>,
     /// Later requests may add to the index what this one does not know of.
     pub top: u32,
-    hidden: Arc<HashSet<u32>>,
-    pub hides_old_mail: bool,
+    pub hidden: Arc<HashSet<u32>>,
+    /// The server keeps old mail back, or could not search some.
+    pub hides_mail: bool,
 }
 
 /// Which folders of an account a question is about.
@@ -53,6 +54,7 @@ pub(super) enum Scope {
     Search(Criteria),
     /// That folder, the inbox and Sent.
     Conversation(FolderName),
+    Folders(Vec<FolderName>),
 }
 
 #[derive(Default)]
@@ -76,6 +78,11 @@ impl View {
         uid <= self.top && !self.hidden.contains(&uid)
     }
 
+    /// The highest first.
+    pub(super) fn uids(&self) -> Vec<u32> {
+        lock(&self.index).uids_below(u32::MAX).filter(|uid| self.shows(*uid)).collect()
+    }
+
     pub(super) fn count(&self) -> usize {
         let index = lock(&self.index);
         index.count_up_to(self.top)
@@ -97,6 +104,7 @@ impl Scope {
         let with_role = |role| folders.with_role(role).map(|folder| folder.name.clone());
         let mut names = match self {
             Self::Folder(name) => vec![name.clone()],
+            Self::Folders(names) => names.clone(),
             Self::Role(role) => Vec::from_iter(with_role(*role)),
             Self::Conversation(own) => {
                 [Some(own.clone()), Some(FolderName::inbox()), with_role(Role::Sent)]
@@ -228,7 +236,7 @@ impl Account {
             index: index.clone(),
             top,
             hidden: known.hidden.clone(),
-            hides_old_mail: false,
+            hides_mail: false,
         }
     }
 
@@ -307,7 +315,7 @@ impl Account {
         let hidden: Arc<HashSet<u32>> = Arc::new(hidden.into_iter().collect());
         let view = View {
             hidden: hidden.clone(),
-            hides_old_mail: visited.hides_old_mail,
+            hides_mail: visited.hides_old_mail,
             ..self.view_of(&check.name, &shared, top)
         };
         {

@@ -2,6 +2,7 @@
 
 mod access;
 mod answering;
+mod bulk;
 mod changing;
 mod dev;
 mod faults;
@@ -13,6 +14,7 @@ mod lists;
 mod providers;
 mod proxy;
 mod reading;
+mod searching;
 mod whole_files;
 
 /// Makes a module of four tests from a function of an [`inbox::Inbox`].

@@ -41,7 +41,7 @@ const IMAP_TLS: u16 = 10993;
 const SMTP_STARTTLS: u16 = 10587;
 const SMTP_TLS: u16 = 10465;
 
-fn services_dir() -> PathBuf {
+pub(crate) fn services_dir() -> PathBuf {
     std::env::var("SERVICES_DIR").unwrap_or_else(|_| "/tmp/postern-services".to_owned()).into()
 }
 

@@ -41,7 +41,10 @@ async fn sign_up_and_reset_work_by_their_links_once_each() {
     };
     assert_eq!(sign_up(&name, "short").await, ["INVALID input.password"]);
     assert_eq!(sign_up("alice", PASSWORD).await, ["DUPLICATE input.username"]);
+    let is_valid = format!("{{ linkIsValid(token: \"{token}\") }}");
+    assert_eq!(gateway.anonymous().get(&is_valid).await, true);
     assert!(sign_up(&name, PASSWORD).await.is_empty());
+    assert_eq!(gateway.anonymous().get(&is_valid).await, false);
     assert_eq!(sign_up("again", PASSWORD).await, ["TOKEN_INVALID token"]);
     let session = realm.sign_in(&name, PASSWORD).await.body;
     let old = gateway.bearing(text(&session["access_token"]).to_owned());

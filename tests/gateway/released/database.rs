@@ -130,6 +130,20 @@ async fn its_scheduled_mail_goes_out_with_the_stored_password_alias_and_files() 
 }
 
 #[tokio::test]
+async fn its_contacts_are_sorted_by_name_and_found_by_words() {
+    let (_gateway, owner, _) = open(2).await;
+    for (arguments, uid) in [
+        ("orderBy: NAME, first: 1", "edited"),
+        ("orderBy: NAME, last: 1", "typed"),
+        ("search: \"aberg anna\"", "edited"),
+    ] {
+        let list =
+            format!("{{ groupwareObjects(type: CONTACT, {arguments}) {{ nodes {{ uid }} }} }}");
+        assert_eq!(owner.get(&list).await["nodes"], json!([{ "uid": uid }]), "{arguments}");
+    }
+}
+
+#[tokio::test]
 async fn the_file_that_its_contacts_came_from_can_be_imported_again_and_undoes_nothing() {
     let (_gateway, owner, record) = open(2).await;
     let import =

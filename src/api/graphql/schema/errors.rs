@@ -19,7 +19,7 @@ impl From<Error> for async_graphql::Error {
 }
 
 pub(super) fn add_reason(extensions: &mut ErrorExtensionValues, reason: Reason) {
-    extensions.set("reason", reason.name);
+    extensions.set("reason", &*reason.name);
     extensions.set("values", Value::from_json(reason.values.into()).unwrap_or_default());
 }
 
@@ -48,7 +48,7 @@ pub(super) struct UserError {
     /// What is wrong, in English.
     message: String,
     /// Names this very message, such as `ALIAS_TAKEN`, for an app to translate. The manual lists them all.
-    reason: &'static str,
+    reason: String,
     /// What the message is filled in with, by name.
     values: serde_json::Value,
     /// The path to the argument at fault, such as `["input", "participants", "2", "address"]`.
@@ -59,7 +59,13 @@ impl From<error::UserError> for UserError {
     fn from(error: error::UserError) -> Self {
         let field = error.field.map(|path| path.split('.').map(str::to_owned).collect());
         let Reason { name, message, values } = error.reason;
-        Self { code: error.code.into(), message, reason: name, values: values.into(), field }
+        Self {
+            code: error.code.into(),
+            message,
+            reason: name.into_owned(),
+            values: values.into(),
+            field,
+        }
     }
 }
 

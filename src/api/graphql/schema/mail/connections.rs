@@ -1,6 +1,6 @@
 //! Pages of messages and of threads. They go forward only.
 
-use async_graphql::{MergedObject, Object, SimpleObject};
+use async_graphql::{ComplexObject, Context, ID, MergedObject, Object, Result, SimpleObject};
 use entity::identity::Protocol;
 
 use super::{Message, thread::Thread};
@@ -8,9 +8,13 @@ use crate::{
     api::graphql::schema::{
         connection::PageInfo,
         identities::{Identity, ServerCheck},
+        owner,
         sequential::{Sequential, SequentialList},
     },
-    domain::{identities, mail::MailPage},
+    domain::{
+        identities,
+        mail::{MailPage, WholeList},
+    },
 };
 
 /// One page of a list.
@@ -32,13 +36,24 @@ struct Threads(Vec<(String, Thread)>);
 
 /// What both kinds of page say of themselves.
 #[derive(Default, SimpleObject)]
+#[graphql(complex)]
 struct Standing {
+    #[graphql(skip)]
+    whole: WholeList,
     /// Where this page lies in the list. A page can be short or empty, and still have a next one.
     page_info: PageInfo,
     /// False where mail that belongs on this page may be missing: an account failed, time ran out, or the server hides old mail.
     complete: bool,
     /// Accounts whose mail is missing from this list, and why.
     unreachable: Vec<UnreachableIdentity>,
+}
+
+#[ComplexObject]
+impl Standing {
+    /// For `messagesApply`: all that this list matches, on every page, but for what arrives after now.
+    async fn all_id(&self, ctx: &Context<'_>) -> Result<ID> {
+        Ok(ID(self.whole.id(&owner(ctx)?)))
+    }
 }
 
 impl Standing {
@@ -55,6 +70,7 @@ impl Standing {
                 ..PageInfo::of(&found.page)
             },
             complete: found.is_complete,
+            whole: std::mem::take(&mut found.whole),
             unreachable,
         }
     }

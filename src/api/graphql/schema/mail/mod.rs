@@ -2,6 +2,7 @@
 
 use async_graphql::{Context, ErrorExtensions, ID, Object, Result};
 
+mod bulk;
 mod connections;
 mod filter;
 mod mailbox;
@@ -10,6 +11,7 @@ mod mutations;
 mod selection;
 mod thread;
 
+pub(super) use bulk::{BulkMutation, BulkQuery};
 use connections::{MessageConnection, ThreadConnection};
 use filter::MessageFilter;
 pub(super) use mailbox::{

@@ -1,0 +1,341 @@
+//! The job of one action: finding its messages, account by account, and working through its slices.
+//! An account that is down holds up no other.
+
+use std::{
+    collections::{BTreeSet, HashSet},
+    sync::Arc,
+    time::{Duration, Instant},
+};
+
+use chrono::TimeDelta;
+use entity::{
+    bulk_action::{BulkStatus, Model as Row},
+    bulk_slice::{Column, Entity as Slices, Model as SliceRow},
+    job::Model as Job,
+    user,
+};
+use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryOrder, QuerySelect, Select};
+use uuid::Uuid;
+
+use super::{
+    OPEN, Order, find,
+    selection::{Named, Selection},
+    slice::{self, Report, Work},
+    stored,
+};
+use crate::{
+    clients::mail_server::{Failure, store::is_refusal},
+    domain::mail::{Account, Mail, MailResult, apart, change::missing},
+    kernel::{Kernel, access::Owner, jobs, transaction::Tx},
+    platform::{
+        error::{Code, Error, Result, UserError, reason},
+        storage::rows,
+    },
+};
+
+/// Then other jobs have their turn.
+const TURN: Duration = Duration::from_secs(20);
+const LONGEST_PAUSE: TimeDelta = TimeDelta::minutes(2);
+const GIVEN_UP_AFTER: TimeDelta = TimeDelta::days(1);
+
+pub(super) struct Run {
+    pub feature: Arc<Mail>,
+    pub owner: Owner,
+    job: Job,
+    /// As it was last written.
+    row: Row,
+    /// The accounts that are down, and why the last of them is.
+    down: HashSet<Uuid>,
+    failure: Option<Failure>,
+}
+
+pub(in crate::domain::mail) async fn carry_out(
+    feature: Arc<Mail>,
+    kernel: Kernel,
+    job: Job,
+) -> Result<()> {
+    let (db, user_id) = (kernel.db.reader(), job.user_id.clone().unwrap_or_default());
+    let found = user::Entity::find_by_id(&user_id)
+        .one(db)
+        .await?
+        .zip(find(db, &user_id, job.subject_id).await?);
+    let Some((user, row)) = found else { return jobs::finish(kernel.db.writer(), [job.id]).await };
+    let mut run = Run {
+        feature,
+        owner: Owner::new(&kernel, Arc::new(user)),
+        job,
+        row,
+        down: HashSet::new(),
+        failure: None,
+    };
+    let is_planned = match stored::order(&kernel, &run.row)? {
+        Order::Undo(id) => run.plan_undo(id).await?,
+        order @ Order::Apply { .. } => Box::pin(run.plan(&order)).await.map(|()| true)?,
+    };
+    let is_through = is_planned && Box::pin(run.work()).await?;
+    run.end(is_planned, is_through).await
+}
+
+impl Run {
+    fn slices_of(&self, action: Uuid) -> Select<Slices> {
+        Slices::find()
+            .filter(Column::UserId.eq(self.owner.id()))
+            .filter(Column::ActionId.eq(action))
+            .order_by_asc(Column::Id)
+    }
+
+    pub(super) async fn account(&self, id: Uuid) -> Result<Option<Account>> {
+        Account::find(&self.feature, &self.owner, id).await
+    }
+
+    /// Writes only while the job is still this run's.
+    async fn write(
+        &mut self,
+        change: impl AsyncFnOnce(&mut Tx, &mut Row) -> Result<()>,
+    ) -> Result<()> {
+        let (mut tx, _) = self.owner.begin().await?;
+        let stored = find(&tx.db, self.owner.id(), self.row.id).await?.ok_or_else(Error::erased)?;
+        if !jobs::is_held(&tx, &self.job).await? {
+            return Err(Error::Unavailable(anyhow::anyhow!(
+                "another node has taken over a bulk action"
+            )));
+        }
+        let mut row = Row { updated_at: tx.now, ..stored.clone() };
+        change(&mut tx, &mut row).await?;
+        rows::update(&tx.db, &stored, &row).await?;
+        self.row = row;
+        tx.commit().await
+    }
+
+    async fn add(tx: &Tx, action: &mut Row, work: &Work) -> Result<()> {
+        let (user_id, identity_id) = (action.user_id.clone(), work.place.mailbox.identity);
+        let mut row = SliceRow {
+            id: Uuid::now_v7(),
+            user_id,
+            action_id: action.id,
+            identity_id,
+            is_begun: false,
+            is_done: false,
+            work: None,
+        };
+        stored::set_work(&tx.kernel, &mut row, work)?;
+        action.total_count += i32::try_from(work.uids.len()).unwrap_or(0);
+        rows::insert(&tx.db, [row]).await
+    }
+
+    async fn plan(&mut self, order: &Order) -> Result<()> {
+        let Order::Apply { named, except, marks, destination } = order else { return Ok(()) };
+        for id in named.iter().flat_map(Named::accounts).collect::<BTreeSet<_>>() {
+            if self.row.is_stopped || self.row.planned.0.contains(&id.to_string()) {
+                continue;
+            }
+            let (mut chosen, mut problems) = (Selection::default(), Vec::new());
+            match apart(self.select(id, named, except).await)? {
+                Ok(Some(found)) => chosen = found,
+                Ok(None) => problems.push((unreadable(), 0)),
+                Err(failure) if is_refusal(&failure) => {
+                    problems.push((failure.code().because(failure.reason()), 0))
+                }
+                Err(failure) => {
+                    self.note_down(id, failure);
+                    continue;
+                }
+            }
+            problems.extend(
+                (chosen.missing > 0).then(|| (Code::NotFound.because(missing()), chosen.missing)),
+            );
+            self.write(async move |tx, row| {
+                for (place, uids) in chosen.uids {
+                    for work in Work::in_slices(&place, &Vec::from_iter(uids), marks, destination) {
+                        Self::add(tx, row, &work).await?;
+                    }
+                }
+                row.planned.0.push(id.to_string());
+                stored::add_problems(&tx.kernel, row, problems)
+            })
+            .await?;
+        }
+        Ok(())
+    }
+
+    async fn select(
+        &self,
+        account: Uuid,
+        named: &[Named],
+        except: &[Named],
+    ) -> MailResult<Option<Selection>> {
+        let Some(account) = self.account(account).await? else { return Ok(None) };
+        let (mut chosen, spared) =
+            (Selection::of(&account, named).await?, Selection::of(&account, except).await?);
+        // What is left of a thread that has lost its oldest message could not be told from the rest.
+        if spared.missing > 0 {
+            return Err(crate::clients::mail_server::store::refusal(
+                "A conversation to be left out has changed. Load the list again.",
+            )
+            .into());
+        }
+        for (place, uids) in &mut chosen.uids {
+            uids.retain(|uid| spared.uids.get(place).is_none_or(|spared| !spared.contains(uid)));
+        }
+        Ok(Some(chosen))
+    }
+
+    /// Takes each account's slices once the other action has none under way there. False while one is awaited.
+    async fn plan_undo(&mut self, other: Uuid) -> Result<bool> {
+        let db = self.owner.kernel.db.reader();
+        let begun = self.slices_of(other).filter(Column::IsBegun.eq(true));
+        let begun: Vec<(Uuid, Uuid, bool)> = begun
+            .select_only()
+            .columns([Column::Id, Column::IdentityId, Column::IsDone])
+            .into_tuple()
+            .all(db)
+            .await?;
+        let status = find(db, self.owner.id(), other).await?.map(|row| row.status);
+        let mut is_planned = true;
+        for account in begun.iter().map(|(_, account, _)| *account).collect::<BTreeSet<_>>() {
+            let own = || begun.iter().filter(move |(_, other, _)| *other == account);
+            if self.row.planned.0.contains(&account.to_string()) {
+                continue;
+            }
+            if own().any(|(.., is_done)| !is_done)
+                && status.is_some_and(|status| OPEN.contains(&status))
+            {
+                is_planned &= status == Some(BulkStatus::Waiting);
+                self.failure = Some(Failure::late());
+                continue;
+            }
+            let ids: Vec<Uuid> = own().map(|(id, ..)| *id).collect();
+            self.write(async move |tx, row| {
+                for id in ids {
+                    let Some(slice) = Slices::find_by_id(id).one(&tx.db).await? else { continue };
+                    let (reverse, problems) = stored::work(&tx.kernel, &slice)?.reversed();
+                    stored::add_problems(&tx.kernel, row, problems)?;
+                    for work in reverse {
+                        Self::add(tx, row, &work).await?;
+                    }
+                }
+                row.planned.0.push(account.to_string());
+                Ok(())
+            })
+            .await?;
+        }
+        Ok(is_planned)
+    }
+
+    /// False if its turn has ended first.
+    async fn work(&mut self) -> Result<bool> {
+        let (began, kernel) = (Instant::now(), self.owner.kernel.clone());
+        loop {
+            let mut open = self
+                .slices_of(self.row.id)
+                .filter(Column::IsDone.eq(false))
+                .filter(Column::IdentityId.is_not_in(self.down.clone()));
+            if self.row.is_stopped {
+                open = open.filter(Column::IsBegun.eq(true));
+            }
+            let Some(mut row) = open.one(kernel.db.reader()).await? else { return Ok(true) };
+            if began.elapsed() > TURN || kernel.stopping.is_cancelled() {
+                return Ok(false);
+            }
+            let mut work = stored::work(&kernel, &row)?;
+            if !self.begin(&mut row).await? {
+                continue;
+            }
+            let report = match apart(Box::pin(slice::run(self, &mut row, &mut work)).await)? {
+                Ok(report) => report,
+                Err(failure) if is_refusal(&failure) => {
+                    Report::of_failure(&work, failure.code().because(failure.reason()))
+                }
+                Err(failure) => {
+                    self.note_down(row.identity_id, failure);
+                    continue;
+                }
+            };
+            self.save(&mut row, &work, Some(report)).await?;
+        }
+    }
+
+    /// Under the same lock as an undo, so that no slice begins behind its back.
+    async fn begin(&mut self, slice: &mut SliceRow) -> Result<bool> {
+        if !slice.is_begun {
+            let before = slice.clone();
+            self.write(async move |tx, row| {
+                row.status = BulkStatus::Running;
+                rows::update(
+                    &tx.db,
+                    &before,
+                    &SliceRow { is_begun: !row.is_stopped, ..before.clone() },
+                )
+                .await
+            })
+            .await?;
+            slice.is_begun = !self.row.is_stopped;
+        }
+        Ok(slice.is_begun)
+    }
+
+    /// With a report, the slice is done.
+    pub(super) async fn save(
+        &mut self,
+        slice: &mut SliceRow,
+        work: &Work,
+        report: Option<Report>,
+    ) -> Result<()> {
+        let before = slice.clone();
+        slice.is_done = report.is_some();
+        stored::set_work(&self.owner.kernel, slice, work)?;
+        let after = slice.clone();
+        self.write(async move |tx, row| {
+            let Report { done, problems } = report.unwrap_or_default();
+            row.done_count += i32::try_from(done).unwrap_or(0);
+            stored::add_problems(&tx.kernel, row, problems)?;
+            rows::update(&tx.db, &before, &after).await
+        })
+        .await
+    }
+
+    fn note_down(&mut self, account: Uuid, failure: Failure) {
+        self.down.insert(account);
+        self.failure = Some(failure);
+    }
+
+    async fn end(mut self, is_planned: bool, is_through: bool) -> Result<()> {
+        let (job, failure) = (self.job.clone(), self.failure.take());
+        self.write(async move |tx, row| {
+            let now = tx.now;
+            row.status = match failure {
+                _ if !is_through => jobs::repeat(
+                    tx,
+                    &job,
+                    now + TimeDelta::milliseconds(if is_planned { 0 } else { 100 }),
+                )
+                .await
+                .map(|()| BulkStatus::Running)?,
+                None => jobs::finish(&tx.db, [job.id]).await.map(|()| BulkStatus::Done)?,
+                Some(_) if now < row.created_at + GIVEN_UP_AFTER => {
+                    jobs::postpone(tx, &job, now + jobs::back_off(job.attempts).min(LONGEST_PAUSE))
+                        .await
+                        .map(|()| BulkStatus::Waiting)?
+                }
+                Some(failure) => {
+                    let left = usize::try_from(row.total_count - row.done_count).unwrap_or(0);
+                    stored::add_problems(
+                        &tx.kernel,
+                        row,
+                        vec![(failure.code().because(failure.reason()), left)],
+                    )?;
+                    jobs::finish(&tx.db, [job.id]).await.map(|()| BulkStatus::Failed)?
+                }
+            };
+            Ok(())
+        })
+        .await
+    }
+}
+
+pub(super) fn unreadable() -> UserError {
+    Code::NotFound.because(reason!(
+        IDENTITY_NOT_READABLE,
+        "You have no such identity whose mail can be read."
+    ))
+}

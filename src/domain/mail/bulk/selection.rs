@@ -1,0 +1,156 @@
+//! From the ids of messages, threads and whole lists to the UIDs that they stand for.
+
+use std::{
+    collections::{BTreeSet, HashMap},
+    time::Instant,
+};
+
+use formats::search::Criteria;
+use serde::{Deserialize, Serialize};
+use uuid::Uuid;
+
+use crate::{
+    clients::mail_server::Failure,
+    domain::mail::{
+        Account, MailResult,
+        ids::{MessageId, Place, Reach},
+        scan::{Goal, Scan},
+        threads::Threads,
+        view::{ANYWHERE, Scope, View},
+        whole_list::WholeList,
+    },
+    kernel::access::Owner,
+};
+
+#[derive(Serialize, Deserialize)]
+pub(super) enum Named {
+    Message(MessageId),
+    /// By its oldest message.
+    Thread(MessageId, Reach),
+    List(WholeList),
+}
+
+#[derive(Default)]
+pub(super) struct Selection {
+    pub uids: HashMap<Place, BTreeSet<u32>>,
+    /// How many threads, or folders of a list, are no longer there.
+    pub missing: usize,
+}
+
+impl Named {
+    pub(super) fn parse(owner: &Owner, id: &str) -> Option<Self> {
+        (MessageId::parse(id).map(Self::Message))
+            .or_else(|| {
+                MessageId::parse_thread(id).map(|(oldest, reach)| Self::Thread(oldest, reach))
+            })
+            .or_else(|| WholeList::parse(owner, id).map(Self::List))
+    }
+
+    pub(super) fn accounts(&self) -> impl Iterator<Item = Uuid> {
+        let ids = match self {
+            Self::Message(id) | Self::Thread(id, _) => std::slice::from_ref(id),
+            Self::List(list) => &list.tops,
+        };
+        ids.iter().map(|id| id.mailbox.identity)
+    }
+}
+
+impl Selection {
+    /// Of what they name, all that lies in this account. It is whole, or it fails.
+    pub(super) async fn of(account: &Account, all: &[Named]) -> MailResult<Self> {
+        let (mut selection, deadline) =
+            (Self::default(), Instant::now() + account.kernel.settings.mail.timeout * 3);
+        for named in all.iter().filter(|named| named.accounts().any(|id| id == account.identity.id))
+        {
+            match named {
+                Named::Message(id) => {
+                    selection.uids.entry(id.place()).or_default().extend([id.uid])
+                }
+                Named::Thread(oldest, reach) => {
+                    let scope = match reach {
+                        Reach::OwnFolder => Scope::Folder(oldest.mailbox.name.clone()),
+                        Reach::Searchable => Scope::Search(Criteria::EVERYTHING),
+                        Reach::Anywhere => Scope::Search(Criteria::In(ANYWHERE.to_owned())),
+                    };
+                    let views = account.whole_views(&scope, |_| Vec::new(), deadline).await?;
+                    let start = views
+                        .iter()
+                        .position(|view| view.place == oldest.place())
+                        .map(|view| (view, oldest.uid));
+                    let members = start
+                        .map(|start| Threads::in_views(&views, *reach).around(start))
+                        .unwrap_or_default();
+                    selection.missing += usize::from(members.is_empty());
+                    selection.add(&views, members);
+                }
+                Named::List(list) => selection.add_list(account, list, deadline).await?,
+            }
+        }
+        Ok(selection)
+    }
+
+    fn add(&mut self, views: &[View], members: impl IntoIterator<Item = (usize, u32)>) {
+        let mut each = vec![Vec::new(); views.len()];
+        members.into_iter().for_each(|(view, uid)| each[view].push(uid));
+        for (view, uids) in views.iter().zip(each).filter(|(_, uids)| !uids.is_empty()) {
+            self.uids.entry(view.place.clone()).or_default().extend(uids);
+        }
+    }
+
+    async fn add_list(
+        &mut self,
+        account: &Account,
+        list: &WholeList,
+        deadline: Instant,
+    ) -> MailResult<()> {
+        let tops: Vec<&MessageId> =
+            list.tops.iter().filter(|top| top.mailbox.identity == account.identity.id).collect();
+        let mut views = account
+            .views(
+                &Scope::Folders(tops.iter().map(|top| top.mailbox.name.clone()).collect()),
+                |_| Vec::new(),
+            )
+            .await?;
+        views.refused.pop().map_or(Ok(()), |(_, failure)| Err(failure))?;
+        let as_it_was = |view: View| {
+            Some(View {
+                top: tops.iter().find(|top| top.place() == view.place)?.uid.min(view.top),
+                ..view
+            })
+        };
+        let views: Vec<View> = views.found.into_iter().filter_map(as_it_was).collect();
+        self.missing += tops.len() - views.len();
+
+        let mut scans = account.scans(views.clone(), &list.criteria, true);
+        account.scan(&mut scans, &Goal { page: None, is_exhaustive: true, deadline }).await?;
+        scans.iter().find_map(|scan| scan.failure.clone()).map_or(Ok(()), Err)?;
+        // Without criteria, its threads are all of its messages.
+        let reach = list.threads.filter(|_| list.criteria != Criteria::EVERYTHING);
+        if reach.is_some() {
+            account.link(&views, deadline).await?;
+        }
+        if scans.iter().any(|scan| {
+            scan.undecided_below().is_some()
+                || (reach.is_some() && scan.view.unlinked_below().is_some())
+        }) {
+            return Err(Failure::late().into());
+        }
+        let of_scan = |(number, scan): (usize, &Scan)| {
+            scan.matches()
+                .unwrap_or_else(|| scan.view.uids())
+                .into_iter()
+                .map(move |uid| (number, uid))
+        };
+        let mut members: Vec<_> = scans.iter().enumerate().flat_map(of_scan).collect();
+        if let Some(reach) = reach {
+            let views = views.clone();
+            let widen = move || {
+                let mut threads = Threads::in_views(&views, reach);
+                members.into_iter().flat_map(|member| threads.around(member)).collect()
+            };
+            members = account.compute(true, widen).await?;
+        }
+        self.add(&views, members);
+        Ok(())
+    }
+}

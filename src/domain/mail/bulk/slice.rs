@@ -1,0 +1,391 @@
+//! Marking and moving one slice. What undoing it needs is saved before the server is told, so a repeat finishes it.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use entity::bulk_slice::Model as Row;
+use formats::{
+    folders::{FolderName, Role},
+    search::{DELETED, has_flag},
+};
+use serde::{Deserialize, Serialize};
+
+use super::{
+    Destination,
+    across_accounts::{self, Copying},
+    job::{Run, unreadable},
+};
+use crate::{
+    clients::mail_server::{
+        exchange::{Fetch, Items, Request, What},
+        store,
+    },
+    domain::mail::{
+        Account, MailResult, Marks,
+        change::{missing, no_target, not_kept, stuck_reason},
+        departure::{Departed, Departure},
+        ids::{MailboxId, MessageId, Place},
+        journal::{Intent, Journal},
+    },
+    platform::error::{Code, UserError, reason},
+};
+
+/// How many messages a slice holds: within an account, and on their way to another.
+const SIZES: [usize; 2] = [5000, 200];
+const JUNK: [&str; 2] = ["$Junk", "$NotJunk"];
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct Work {
+    /// Its UID is not used, nor is that of `target`.
+    pub place: MessageId,
+    pub uids: Vec<u32>,
+    marks: Vec<Mark>,
+    destination: Destination,
+    is_undo: bool,
+    /// Those of the marks that were not so already. None before they were looked at.
+    changed: Option<Vec<Mark>>,
+    /// What the server may have been told last.
+    intent: Option<Intent>,
+    pub copying: Copying,
+    pub target: Option<MessageId>,
+    /// Those that have left, each with its new UID where that is known.
+    pub left: BTreeMap<u32, Option<u32>>,
+    /// At Gmail, where it cannot be told which labels they had before.
+    is_relabelled: bool,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+struct Mark {
+    flag: String,
+    is_set: bool,
+    /// None is all.
+    uids: Option<Vec<u32>>,
+}
+
+#[derive(Default)]
+pub(super) struct Report {
+    pub done: usize,
+    /// Each with the number of messages that it holds for.
+    pub problems: Vec<(UserError, usize)>,
+}
+
+impl Report {
+    pub(super) fn of_failure(work: &Work, problem: UserError) -> Self {
+        Self { done: work.left.len(), problems: vec![(problem, work.uids.len() - work.left.len())] }
+    }
+
+    pub(super) fn add(&mut self, problem: UserError, count: usize) {
+        self.problems.extend((count > 0).then_some((problem, count)));
+    }
+}
+
+impl Work {
+    fn new(
+        place: &Place,
+        uids: Vec<u32>,
+        marks: Vec<Mark>,
+        destination: Destination,
+        is_undo: bool,
+    ) -> Self {
+        let (place, copying, left) = (place.id(0), Copying::default(), BTreeMap::new());
+        Self {
+            place,
+            uids,
+            marks,
+            destination,
+            is_undo,
+            changed: None,
+            intent: None,
+            copying,
+            target: None,
+            left,
+            is_relabelled: false,
+        }
+    }
+
+    pub(super) fn in_slices(
+        place: &Place,
+        uids: &[u32],
+        Marks { add, remove }: &Marks,
+        destination: &Destination,
+    ) -> Vec<Self> {
+        let each = [(add, true), (remove, false)]
+            .into_iter()
+            .flat_map(|(flags, is_set)| flags.iter().map(move |flag| (flag.clone(), is_set)));
+        let marks: Vec<Mark> =
+            each.map(|(flag, is_set)| Mark { flag, is_set, uids: None }).collect();
+        let is_foreign = matches!(destination, Destination::Mailbox(id) if MailboxId::parse(id).is_some_and(|id| id.identity != place.mailbox.identity));
+        uids.chunks(SIZES[usize::from(is_foreign)])
+            .map(|uids| Self::new(place, uids.to_vec(), marks.clone(), destination.clone(), false))
+            .collect()
+    }
+
+    /// What puts back all that it did, and what cannot be.
+    pub(super) fn reversed(self) -> (Vec<Self>, Vec<(UserError, usize)>) {
+        let changed = self.changed.unwrap_or_default();
+        let marks = |now: &dyn Fn(u32) -> Option<u32>| -> Vec<Mark> {
+            let uids = |mark: &Mark| {
+                Some(mark.uids.iter().flatten().filter_map(|uid| now(*uid)).collect())
+            };
+            changed
+                .iter()
+                .map(|mark| Mark {
+                    flag: mark.flag.clone(),
+                    is_set: !mark.is_set,
+                    uids: uids(mark),
+                })
+                .collect()
+        };
+        let stayed = marks(&|uid| (!self.left.contains_key(&uid)).then_some(uid));
+        let uids: BTreeSet<u32> =
+            stayed.iter().flat_map(|mark| mark.uids.iter().flatten()).copied().collect();
+        let mut all = vec![Self::new(
+            &self.place.place(),
+            uids.into_iter().collect(),
+            stayed,
+            Destination::None,
+            true,
+        )];
+        let copies: Vec<u32> = self.left.values().flatten().copied().collect();
+        let lost =
+            if self.is_relabelled { self.uids.len() } else { self.left.len() - copies.len() };
+        if let Some(target) = &self.target {
+            let back = Destination::Mailbox(self.place.mailbox.text());
+            all.push(Self::new(
+                &target.place(),
+                copies,
+                marks(&|uid| *self.left.get(&uid)?),
+                back,
+                true,
+            ));
+        }
+        all.retain(|work| !work.uids.is_empty());
+        let problem = || {
+            Code::WrongState.because(reason!(
+                CANNOT_PUT_BACK,
+                "The server does not tell enough to put these messages back."
+            ))
+        };
+        (all, Vec::from_iter((lost > 0).then(|| (problem(), lost))))
+    }
+}
+
+/// Where a slice goes.
+struct Target {
+    account: Account,
+    name: FolderName,
+    role: Option<Role>,
+}
+
+pub(super) async fn run(run: &mut Run, row: &mut Row, work: &mut Work) -> MailResult<Report> {
+    let Some(account) = run.account(work.place.mailbox.identity).await? else {
+        return Ok(Report::of_failure(work, unreadable()));
+    };
+    let target = match &work.destination {
+        Destination::Mailbox(id) => {
+            let Some(target) = named_target(run, id).await? else {
+                return Ok(Report::of_failure(work, Code::NotFound.because(no_target())));
+            };
+            Some(target)
+        }
+        Destination::Role(role) => {
+            let name = match account.with_role(*role).await? {
+                Some(found) => found.folder.name.clone(),
+                None => store::folder_for(&mut *account.lease().await?, *role, None).await?,
+            };
+            Some(Target { account: account.clone(), name, role: Some(*role) })
+        }
+        Destination::None | Destination::Erased => None,
+    };
+    let (mut marks, own) = (work.marks.clone(), &work.place.mailbox);
+    let mut only_relabels = false;
+    if let Some(target) = &target {
+        let folders = account.folders().await?;
+        let is_junk = [target.role, folders.named(&own.name).and_then(|folder| folder.role)]
+            .map(|role| role == Some(Role::Junk));
+        if is_junk[0] != is_junk[1] && target.role != Some(Role::Trash) && !work.is_undo {
+            marks.extend(JUNK.into_iter().zip(is_junk).map(|(flag, is_set)| Mark {
+                flag: flag.to_owned(),
+                is_set,
+                uids: None,
+            }));
+        }
+        only_relabels = folders.all_mail().is_some_and(|all| all.name == own.name)
+            && target.account.identity.id == own.identity
+            && !matches!(target.role, Some(Role::Trash | Role::Junk));
+    }
+    let target =
+        target.filter(|target| only_relabels || target.account.mailbox_id(&target.name) != *own);
+    let stays = target.is_none() && work.destination != Destination::Erased;
+
+    let mut report = Report::default();
+    if stays || !marks.is_empty() {
+        report = account.writing("change", mark(run, row, work, (&account, marks))).await?;
+    }
+    if stays {
+        return Ok(report);
+    }
+    report.problems.retain(|(problem, _)| problem.code != Code::NotFound);
+    let stuck = match target {
+        Some(target) if target.account.identity.id != account.identity.id => {
+            across_accounts::transfer(
+                run,
+                row,
+                work,
+                [&account, &target.account],
+                &target.name,
+                &mut report,
+            )
+            .await?
+        }
+        target => {
+            work.is_relabelled = only_relabels;
+            let departed =
+                depart(run, row, work, &account, target.map(|target| target.name).as_ref()).await?;
+            report.add(problem_of(&departed), departed.stuck.len());
+            departed.stuck.len()
+        }
+    };
+    report.done = if only_relabels { work.uids.len() } else { work.left.len() };
+    report.add(
+        Code::NotFound.because(missing()),
+        work.uids.len().saturating_sub(report.done + stuck),
+    );
+    Ok(report)
+}
+
+pub(super) fn problem_of(departed: &Departed) -> UserError {
+    departed.refusal.as_ref().map_or_else(
+        || Code::WrongState.because(stuck_reason()),
+        |refusal| refusal.code().because(refusal.reason()),
+    )
+}
+
+async fn named_target(run: &Run, id: &str) -> MailResult<Option<Target>> {
+    let Some(id) = MailboxId::parse(id) else { return Ok(None) };
+    let Some(account) = run.account(id.identity).await? else { return Ok(None) };
+    let found = account.named(&id.name).await?.filter(|found| found.folder.holds_messages);
+    Ok(found.map(|found| Target { account, name: id.name, role: found.folder.role }))
+}
+
+async fn mark(
+    run: &mut Run,
+    row: &mut Row,
+    work: &mut Work,
+    (account, marks): (&Account, Vec<Mark>),
+) -> MailResult<Report> {
+    let fetch = Fetch { uids: work.uids.clone(), what: What::Items(Items::default()) };
+    let Some((mut store, mut visited, _)) =
+        account.open(&work.place.place(), Request::default(), &[fetch]).await?
+    else {
+        return Ok(Report::of_failure(work, Code::NotFound.because(missing())));
+    };
+    visited.fetched.retain(|_, one| !has_flag(&one.flags, DELETED));
+    if work.changed.is_none() {
+        let differs = |mark: &Mark, uid: &u32| {
+            visited
+                .fetched
+                .get(uid)
+                .is_some_and(|one| has_flag(&one.flags, &mark.flag) != mark.is_set)
+        };
+        let differing = |mark: &Mark| {
+            Some(
+                mark.uids
+                    .as_ref()
+                    .unwrap_or(&work.uids)
+                    .iter()
+                    .filter(|uid| differs(mark, uid))
+                    .copied()
+                    .collect(),
+            )
+        };
+        work.changed =
+            Some(marks.iter().map(|mark| Mark { uids: differing(mark), ..mark.clone() }).collect());
+        run.save(row, work, None).await?;
+    }
+    let mut refused = BTreeSet::new();
+    for (number, Mark { flag, is_set, uids }) in work.changed.iter().flatten().enumerate() {
+        let (uids, flags) = (uids.as_deref().unwrap_or_default(), std::slice::from_ref(flag));
+        let after = store
+            .mark(uids, if *is_set { flags } else { &[] }, if *is_set { &[] } else { flags })
+            .await;
+        // A move to or from Junk goes ahead where the server keeps no such keywords.
+        if number < work.marks.len() || !store.is_usable() {
+            let wrong = after?.into_iter().filter(|(uid, flags)| {
+                has_flag(flags, flag) != *is_set && visited.fetched.contains_key(uid)
+            });
+            let asked: BTreeSet<&u32> = uids.iter().collect();
+            refused.extend(wrong.map(|(uid, _)| uid).filter(|uid| asked.contains(uid)));
+        }
+    }
+    let mut report = Report { done: visited.fetched.len() - refused.len(), problems: Vec::new() };
+    report.add(Code::WrongState.because(not_kept()), refused.len());
+    report.add(Code::NotFound.because(missing()), work.uids.len() - visited.fetched.len());
+    Ok(report)
+}
+
+/// Moves the slice within its account, or without a target erases it.
+async fn depart(
+    run: &mut Run,
+    row: &mut Row,
+    work: &mut Work,
+    account: &Account,
+    target: Option<&FolderName>,
+) -> MailResult<Departed> {
+    let place = work.place.place();
+    in_folder(account, &place, async |departure| {
+        if work.is_relabelled {
+            departure.depart(&[], None, None).await?;
+            departure.relabel(&work.uids, target.filter(|name| *name != place.name())).await?;
+            return Ok(Departed::default());
+        }
+        let Some(target) = target else {
+            let departed = departure.erase(&work.uids).await?;
+            work.left.extend(&departed.left);
+            return Ok(departed);
+        };
+        departure.depart(&[], None, None).await?;
+        if let Some(intent) = &work.intent {
+            work.left.extend(departure.finish(intent).await?.left);
+        }
+        let rest: Vec<u32> =
+            work.uids.iter().copied().filter(|uid| !work.left.contains_key(uid)).collect();
+        let prepared = departure.prepare(&rest, Some(target)).await?;
+        work.intent = Some(prepared.intent());
+        work.target = prepared.target.as_ref().map(|(name, validity, _)| {
+            Place { mailbox: account.mailbox_id(name), validity: *validity }.id(0)
+        });
+        run.save(row, work, None).await?;
+        let departed = departure.carry_out(prepared).await?;
+        work.left.extend(&departed.left);
+        work.intent = None;
+        Ok(departed)
+    })
+    .await
+}
+
+/// With the folder held and selected. Nothing is done if it has been replaced.
+pub(super) async fn in_folder(
+    account: &Account,
+    place: &Place,
+    work: impl AsyncFnOnce(&mut Departure<'_>) -> MailResult<Departed>,
+) -> MailResult<Departed> {
+    let (journal, unfinished) =
+        account.writing("turn", async { Ok(Journal::hold(account, place).await?) }).await?;
+    let work = async {
+        let (account, nothing) =
+            (account.renewed(), Fetch { uids: Vec::new(), what: What::Items(Items::default()) });
+        let Some((mut store, ..)) = account.open(place, Request::default(), &[nothing]).await?
+        else {
+            return Ok(Departed::default());
+        };
+        work(&mut Departure {
+            store: &mut *store,
+            account: &account,
+            place,
+            journal: &journal,
+            unfinished,
+        })
+        .await
+    };
+    journal.during(account.writing("change", work)).await
+}

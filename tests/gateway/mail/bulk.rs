@@ -1,0 +1,277 @@
+//! Actions on whole lists and conversations, and undoing them.
+
+use serde_json::{Value, json};
+
+use super::{
+    faults::start,
+    inbox::{CYRUS, Inbox, mail, minute},
+    proxy::{Mishap, Rule},
+};
+use crate::support::{Client, Gateway, eventually, items, refusals};
+
+super::on_every_store!(
+    a_whole_list_is_archived_but_for_what_came_since_and_is_put_back,
+    an_action_on_a_conversation_reaches_all_of_it_in_the_folders_of_its_list,
+);
+
+const ACTION: &str = "id status doneCount totalCount problems { reason values }";
+
+async fn ended(client: &Client, payload: Value) -> Value {
+    assert_eq!(payload["userErrors"], json!([]));
+    let query = format!("{{ bulkAction(id: {}) {{ {ACTION} }} }}", payload["action"]["id"]);
+    eventually("the action's end", async || {
+        Some(client.get(&query).await).filter(|action| action["status"] != "RUNNING")
+    })
+    .await
+}
+
+async fn apply(client: &Client, arguments: &str) -> Value {
+    ended(client, client.mutate(&format!("messagesApply({arguments})"), "action { id }").await)
+        .await
+}
+
+async fn undo(client: &Client, action: &Value) -> Value {
+    ended(
+        client,
+        client.mutate(&format!("bulkActionUndo(id: {})", action["id"]), "action { id }").await,
+    )
+    .await
+}
+
+fn counts(action: &Value) -> Value {
+    json!([action["status"], action["doneCount"], action["totalCount"], action["problems"]])
+}
+
+/// Every message of every account, with all that undoing must restore.
+async fn everything(client: &Client) -> Vec<String> {
+    let fields = "subject receivedAt seen flagged keywords mailbox { name identity { id } }";
+    let all = client.get(&format!("{{ messages(role: null, first: 100, filter: {{ search: \"in:anywhere\" }}) {{ complete nodes {{ {fields} }} }} }}")).await;
+    assert_eq!(all["complete"], true);
+    items(&all["nodes"]).iter().map(Value::to_string).collect()
+}
+
+async fn fill(inbox: &Inbox, count: i64) {
+    inbox
+        .add_all(
+            "INBOX",
+            (1..=count).map(|n| {
+                (mail(&n.to_string(), "", ["Rent.", "Other."][usize::from(n % 3 == 0)]), minute(n))
+            }),
+        )
+        .await;
+    inbox
+        .change(&format!(
+            "messagesMark(ids: [{}], seen: true, flagged: true, addKeywords: [\"Work\"])",
+            inbox.ids().await[1]
+        ))
+        .await;
+}
+
+async fn a_whole_list_is_archived_but_for_what_came_since_and_is_put_back(inbox: Inbox) {
+    fill(&inbox, 9).await;
+    let list = inbox
+        .client
+        .get("{ messages(first: 1, filter: { search: \"rent\" }) { allId } }")
+        .await["allId"]
+        .take();
+    let spared = inbox.ids().await.pop().unwrap();
+    inbox.add_as(mail("late", "", "Rent.").as_bytes(), minute(0), false).await;
+    let before = everything(&inbox.client).await;
+
+    let call = format!(
+        "ids: [{list}], except: [{spared}], action: {{ seen: true, moveToRole: ARCHIVE }}, id: \"{}\"",
+        uuid::Uuid::new_v4()
+    );
+    let action = apply(&inbox.client, &call).await;
+    assert_eq!(
+        (counts(&action), apply(&inbox.client, &call).await),
+        (json!(["DONE", 5, 5, []]), action.clone())
+    );
+    assert_eq!(inbox.subjects("role: ARCHIVE, filter: { seen: true }").await, "8 7 5 4 2");
+    assert_eq!(inbox.subjects("role: INBOX").await, "9 6 3 1 late");
+    for _ in 0..2 {
+        assert_eq!(
+            (counts(&undo(&inbox.client, &action).await), everything(&inbox.client).await),
+            (json!(["DONE", 5, 5, []]), before.clone())
+        );
+    }
+
+    let junked =
+        apply(&inbox.client, &format!("ids: [{spared}], action: {{ moveToRole: JUNK }}")).await;
+    assert_eq!(inbox.subjects("role: JUNK, filter: { keyword: \"$Junk\" }").await, "1");
+    undo(&inbox.client, &junked).await;
+    assert_eq!(everything(&inbox.client).await, before);
+    let forged = json!(crate::support::text(&list).replacen("Ley", "LeY", 1));
+    assert_eq!(
+        refusals(
+            &inbox
+                .client
+                .mutate(&format!("messagesApply(ids: [{forged}], action: {{ erase: true }})"), "")
+                .await
+        ),
+        ["NOT_FOUND ids.0"]
+    );
+}
+
+async fn an_action_on_a_conversation_reaches_all_of_it_in_the_folders_of_its_list(inbox: Inbox) {
+    inbox
+        .add_all(
+            "INBOX",
+            (1..=120).map(|n| (mail(&n.to_string(), "References: <root@x>\n", ""), minute(n))),
+        )
+        .await;
+    let (ids, kept) =
+        (inbox.ids().await, inbox.new_mailbox("Kept", &Value::Null).await["mailbox"]["id"].take());
+    inbox.change(&format!("messagesMove(ids: [{}], mailboxId: {kept})", ids[0])).await;
+    inbox.change(&format!("messagesDelete(ids: [{}])", ids[1])).await;
+    let thread = async |list: &str| {
+        inbox.client.get(&format!("{{ threads({list}) {{ allId nodes {{ id }} }} }}")).await
+    };
+
+    let erased = apply(
+        &inbox.client,
+        &format!(
+            "ids: [{}], action: {{ erase: true }}",
+            thread("role: TRASH").await["nodes"][0]["id"]
+        ),
+    )
+    .await;
+    assert_eq!(counts(&erased), json!(["DONE", 1, 1, []]));
+    assert_eq!(
+        refusals(&inbox.client.mutate(&format!("bulkActionUndo(id: {})", erased["id"]), "").await),
+        ["WRONG_STATE id"]
+    );
+    let found = thread("role: null, filter: { subject: \"77\" }").await;
+    for (id, action, total) in [
+        (&thread("role: INBOX").await["nodes"][0]["id"], "seen: true", 118),
+        (&found["allId"], "flagged: true", 119),
+        (&found["nodes"][0]["id"], "moveToRole: TRASH", 119),
+    ] {
+        assert_eq!(
+            counts(&apply(&inbox.client, &format!("ids: [{id}], action: {{ {action} }}")).await),
+            json!(["DONE", total, total, []]),
+            "{action}"
+        );
+    }
+    assert_eq!(inbox.subjects("role: null").await, "");
+    assert_eq!(inbox.subjects("role: TRASH, filter: { seen: false, flagged: true }").await, "120");
+}
+
+/// The connection is cut at each step in turn. The action goes on when its job is due again.
+async fn cut_at_each_step(disabled: &str, is_foreign: bool) {
+    let (gateway, proxy, inbox) =
+        start(&[("mail.disabled_extensions", disabled), ("notifications.sender", "false")]).await;
+    let other = Inbox::at(&gateway, CYRUS, CYRUS, "reader").await;
+    fill(&inbox, 3).await;
+    let target = if is_foreign {
+        other.mailbox("INBOX", "id").await["id"].take()
+    } else {
+        inbox.new_mailbox("Kept", &Value::Null).await["mailbox"]["id"].take()
+    };
+    let before = everything(&inbox.client).await;
+    let finish = async |gateway: &Gateway, mut action: Value| {
+        while action["status"] == "WAITING" {
+            gateway.wait(6);
+            let query = format!("{{ bulkAction(id: {}) {{ {ACTION} }} }}", action["id"]);
+            action = eventually("the next try", async || {
+                Some(gateway.user("ann").get(&query).await)
+                    .filter(|action| action["status"] == "DONE")
+            })
+            .await;
+        }
+        action
+    };
+    for step in 0.. {
+        let client = gateway.user("ann");
+        let list = client
+            .get(&format!("{{ messages(identityIds: [{}]) {{ allId }} }}", inbox.identity["id"]))
+            .await["allId"]
+            .take();
+        proxy.log().mishap = Some((step, Mishap::CutAfter));
+        let action = finish(
+            &gateway,
+            apply(&client, &format!("ids: [{list}], action: {{ seen: true, moveTo: {target} }}"))
+                .await,
+        )
+        .await;
+        let was_cut = proxy.log().mishap.take().is_none();
+        let there =
+            client.get(&format!("{{ mailbox(id: {target}) {{ totalCount unreadCount }} }}")).await;
+        assert_eq!(
+            (counts(&action), there),
+            (json!(["DONE", 3, 3, []]), json!({ "totalCount": 3, "unreadCount": 0 })),
+            "step {step}"
+        );
+
+        proxy.log().mishap = Some((step, Mishap::CutAfter));
+        finish(&gateway, undo(&client, &action).await).await;
+        let was_cut = proxy.log().mishap.take().is_none() || was_cut;
+        assert_eq!(everything(&client).await, before, "step {step}");
+        if !was_cut {
+            assert!(step > 5, "it took only {step} steps");
+            break;
+        }
+    }
+}
+
+#[tokio::test]
+#[ignore = "needs scripts/services"]
+async fn a_move_that_is_cut_off_ends_with_each_mail_once_and_is_undone() {
+    cut_at_each_step("", false).await;
+}
+
+#[tokio::test]
+#[ignore = "needs scripts/services"]
+async fn so_does_one_by_copying() {
+    cut_at_each_step("move", false).await;
+}
+
+#[tokio::test]
+#[ignore = "needs scripts/services"]
+async fn so_does_one_to_another_account() {
+    cut_at_each_step("", true).await;
+}
+
+#[tokio::test]
+#[ignore = "needs scripts/services"]
+async fn a_mail_stays_where_the_other_account_is_full_and_the_database_does_not_show_what_was_searched_for()
+ {
+    let (gateway, proxy, full) = start(&[]).await;
+    let source = Inbox::at(&gateway, CYRUS, CYRUS, "reader").await;
+    source.add(mail("Zebra", "", "")).await;
+    proxy.log().rules = vec![("APPEND", Rule::Answer("$ NO [OVERQUOTA] Full"))];
+    proxy.log().capabilities = Some("AUTH=PLAIN QUOTA");
+    proxy.log().rules.push((
+        "GETQUOTAROOT",
+        Rule::Answer("* QUOTA \"\" (MESSAGE 1 9 STORAGE 2 2)\r\n$ OK Done"),
+    ));
+    assert_eq!(
+        full.account("quota { usedBytes limitBytes }").await["quota"],
+        json!({ "usedBytes": 2048.0, "limitBytes": 2048.0 })
+    );
+
+    let list =
+        source.client.get("{ messages(filter: { search: \"zebra\" }) { allId } }").await["allId"]
+            .take();
+    let action = apply(
+        &source.client,
+        &format!(
+            "ids: [{list}], action: {{ moveTo: {} }}",
+            full.mailbox("INBOX", "id").await["id"]
+        ),
+    )
+    .await;
+    assert_eq!(
+        counts(&action),
+        json!(["DONE", 0, 1, [{ "reason": "MAILBOX_FULL", "values": { "count": 1 } }]])
+    );
+    assert_eq!(source.subjects("role: INBOX").await, "Zebra");
+    assert!(!gateway.database.dump().await.to_lowercase().contains("zebra"));
+    assert!(
+        gateway
+            .user("bob")
+            .get(&format!("{{ bulkAction(id: {}) {{ id }} }}", action["id"]))
+            .await
+            .is_null()
+    );
+}

@@ -7,6 +7,7 @@ import reactHooks from "eslint-plugin-react-hooks";
 import { defineConfig, globalIgnores } from "eslint/config";
 import typescript from "typescript-eslint";
 import { schemaRules } from "./eslint.schema.config.js";
+import { textRules } from "./eslint.texts.config.js";
 
 export default defineConfig(
   globalIgnores(["web/test-results", "web/dist", "web/app/src/generated", "web/client/dist"]),
@@ -50,5 +51,6 @@ export default defineConfig(
     files: ["web/app/src/**/*.graphql"],
     rules: graphql.configs["flat/operations-recommended"].rules,
   },
+  textRules,
   schemaRules,
 );

@@ -1,19 +1,9 @@
-import { expect, type Page } from "@playwright/test";
+import { expect } from "@playwright/test";
 import { test } from "./fixtures";
 import { deliver, mail } from "./mail";
 import { startProvider } from "./provider";
+import { hold } from "./requests";
 import { alert, button, field, goTo, lastAction, row, signIn } from "./steps";
-
-/** Holds up the next request for an operation until the returned function is called. */
-async function hold(page: Page, operation: string): Promise<() => void> {
-  let release = (): void => undefined;
-  const released = new Promise<void>((resolve) => (release = resolve));
-  await page.route("**/graphql", async (route) => {
-    if (route.request().postData()?.includes(`"${operation}"`)) await released;
-    await route.fallback();
-  });
-  return release;
-}
 
 test("an account outlives an outage, a changed password and a move to another host", async ({ page, site, person }) => {
   const address = `${person.username}@unknown.example`;

@@ -184,9 +184,8 @@ export async function inspect(page: Page, name: string): Promise<void> {
       .setLegacyMode()
       .options({ iframes: false, resultTypes: ["violations"] })
       .analyze();
-    const serious = violations.filter(({ impact }) => impact === "serious" || impact === "critical");
     expect(
-      serious.flatMap(({ id, nodes }) => nodes.map(({ html }) => `${id}: ${html}`)),
+      violations.flatMap(({ id, nodes }) => nodes.map(({ html }) => `${id}: ${html}`)),
       `axe on "${name}", ${look}`,
     ).toEqual([]);
   }

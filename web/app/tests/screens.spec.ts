@@ -79,8 +79,8 @@ test("axe finds nothing on any screen, and each fits a phone", async ({ page, si
   await check();
 
   await page.keyboard.press("c");
-  await page.waitForURL(/draft/);
-  await page.keyboard.type(`${person.email},`);
+  await field(page, "An").fill(person.email);
+  await field(page, "An").press("Enter");
   await check();
 
   await visit("/accounts/new");

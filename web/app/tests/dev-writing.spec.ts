@@ -20,7 +20,7 @@ import {
 } from "./steps";
 
 test.describe.configure({ timeout: 240_000 });
-test.use({ quietConsole: true });
+test.use({ quietConsole: true, plantsHandlers: true });
 
 test.beforeEach(async ({ page, devSite }) => {
   await setUndoSeconds(devSite, 90);

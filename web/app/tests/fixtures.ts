@@ -35,6 +35,8 @@ interface Fixtures extends Options {
   viteServer: boolean;
   /** Fails the test if any of its pages logs an error. A test that breaks requests on purpose cannot have it. */
   quietConsole: boolean;
+  /** The test puts event handlers into a draft. Chromium reports each that it parses, even where none can run. */
+  plantsHandlers: boolean;
   /** A user of this test's own, and their path in Keycloak's Admin API. */
   person: Person & { path: string };
 }
@@ -169,6 +171,7 @@ export const test = base.extend<Fixtures, WorkerFixtures>({
   devSettings: [{}, { option: true }],
   viteServer: [false, { option: true }],
   quietConsole: [false, { option: true }],
+  plantsHandlers: [false, { option: true }],
 
   person: async ({}, use) => {
     const person = newPerson();
@@ -177,10 +180,11 @@ export const test = base.extend<Fixtures, WorkerFixtures>({
     await admin("DELETE", path);
   },
 
-  context: async ({ context, quietConsole }, use) => {
+  context: async ({ context, quietConsole, plantsHandlers }, use) => {
     const faults: string[] = [];
     context.on("weberror", (error) => faults.push(error.error().message));
     context.on("console", (message) => {
+      if (plantsHandlers && message.text().startsWith("Executing inline event handler")) return;
       const counts = quietConsole || message.text().includes("Content Security Policy");
       if (counts && message.type() === "error") faults.push(`${message.text()} at ${message.location().url}`);
     });

@@ -42,9 +42,15 @@ test("all of a mail shows and fits, its sender's pictures are remembered, and it
   const html = (Subject: string, body: string, From = "Shop <News@Shop.example>") =>
     drop(devSite.dataDir, "alice", mail({ Subject, From, "Content-Type": "text/html" }, body));
 
-  await html("Tall", `<div style="height:100vh;overflow:hidden">${lines}<p>Bottom</p></div>
-    <details><summary>Terms</summary>${lines}<p>Small print</p></details>`);
-  await html("Wide", '<table width="600" style="min-width:600px"><tr><td>Left</td><td align="right">Right edge</td></table>');
+  await html(
+    "Tall",
+    `<div style="height:100vh;overflow:hidden">${lines}<p>Bottom</p></div>
+    <details><summary>Terms</summary>${lines}<p>Small print</p></details>`,
+  );
+  await html(
+    "Wide",
+    '<table width="600" style="min-width:600px"><tr><td>Left</td><td align="right">Right edge</td></table>',
+  );
   await html("Slow", `${remote("slow")}${lines}<p>Below the picture</p>`);
   await html("Second offer", `<p>Cheaper</p>${remote("second")}`);
   await html("Stranger", `<p>Hello</p>${remote("other")}`, "other@shop.example");
@@ -121,9 +127,11 @@ test("all of a mail shows and fits, its sender's pictures are remembered, and it
     });
     await open(page, "Planning the launch");
     await page.keyboard.press("ControlOrMeta+p");
-    await expect.poll(() => printed).toEqual([
-      expect.stringMatching(/^Planning the launch\s+From: .*Date: .*Can we meet.*Thursday suits me.*Ten it is/s),
-    ]);
+    await expect
+      .poll(() => printed)
+      .toEqual([
+        expect.stringMatching(/^Planning the launch\s+From: .*Date: .*Can we meet.*Thursday suits me.*Ten it is/s),
+      ]);
     await button(reader(page), "More").last().click();
     await button(page, "Print").click();
     await expect.poll(() => printed[1]).toContain("Ten it is");

@@ -13,7 +13,9 @@ const workInbox = (page: Page) =>
 
 async function scrollToEnd(page: Page, count: number): Promise<void> {
   await expect(async () => {
-    await list(page).locator(".rows").evaluate((pane) => pane.scrollTo(0, pane.scrollHeight));
+    await list(page)
+      .locator(".rows")
+      .evaluate((pane) => pane.scrollTo(0, pane.scrollHeight));
     await expect(rows(page).last()).toHaveAttribute("aria-posinset", String(count), { timeout: 500 });
   }).toPass({ intervals: [0] });
   await expect(rows(page).last()).toHaveAttribute("aria-setsize", String(count));
@@ -39,15 +41,15 @@ test("an action shows at once, costs one request, and is put back with a reason 
   await test.step("the first screen waits for no other request", async () => {
     const release = await hold(page, "Me");
     await page.goto(devSite.app);
-    await expect.poll(() => sent).toEqual(expect.arrayContaining(["Me", "ListFolders", "ListMessages"]));
+    await expect.poll(() => sent).toEqual(expect.arrayContaining(["Me", "ListFolders", "ListMerged"]));
     release();
     await expect(row(page, "no-reply@")).toHaveCount(1, { timeout: 60_000 });
     await workInbox(page).click();
   });
 
-  const { me } = await api<{ me: { identities: { identifier: string; mailbox: { id: string; totalCount: number } }[] } }>(
-    "{ me { identities { identifier mailbox(role: INBOX) { id totalCount } } } }",
-  );
+  const { me } = await api<{
+    me: { identities: { identifier: string; mailbox: { id: string; totalCount: number } }[] };
+  }>("{ me { identities { identifier mailbox(role: INBOX) { id totalCount } } } }");
   const inbox = me.identities.find(({ identifier }) => identifier === "alice@work.example")?.mailbox;
   const flag = (n: number) => button(page, `Flag: Report ${n}`);
 
@@ -72,7 +74,7 @@ test("an action shows at once, costs one request, and is put back with a reason 
       ids: messages.nodes.map(({ id }) => id),
     });
     await expect(flag(3)).toHaveAttribute("aria-pressed", "true");
-    expect(sent).toEqual(["ListThreads"]);
+    expect(sent).toEqual(["ListFolder"]);
   });
 
   await test.step("a flag and a deletion that fail are put back", async () => {
@@ -129,7 +131,7 @@ test("an action shows at once, costs one request, and is put back with a reason 
 });
 
 test("a list of 10,000 rows draws few of them, and the keyboard reaches all", async ({ page, devSite }) => {
-  // Pages that are far longer than the gateway's, with an empty one between them.
+  // Pages that are far longer than the gateway's, with an empty one between them. Only the last is complete.
   const pages: Record<string, [from: number, to: number, next?: string]> = {
     start: [1, 5000, "empty"],
     empty: [1, 0, "rest"],
@@ -140,20 +142,29 @@ test("a list of 10,000 rows draws few of them, and the keyboard reaches all", as
     const message = { id: `M${n}`, seen: true, flagged: false, mailbox };
     const summary = { subject: `Report ${n}`, excerpt: "", receivedAt: "2020-01-01T00:00:00Z", participants: [] };
     const latest = { ...message, ...summary, keywords: [] };
-    return { cursor: `C${n}`, node: { id: `T${n}`, totalCount: 1, unreadCount: 0, latest, messages: [message] } };
+    return {
+      cursor: `C${n}`,
+      node: { id: `T${n}`, totalCount: 1, unreadCount: 0, latest, messages: [message], matches: [] },
+    };
   }
   await page.route("**/graphql", (route) => {
     const { operationName, variables } = operationOf(route.request());
     const [from, to, next] = pages[(variables?.after as string | undefined) ?? "start"] ?? [];
-    if (operationName !== "ListThreads" || from === undefined || to === undefined) return route.fallback();
+    if (operationName !== "ListFolder" || from === undefined || to === undefined) return route.fallback();
     const edges = Array.from({ length: to - from + 1 }, (_, n) => edge(from + n));
-    const threads = { edges, pageInfo: { hasNextPage: Boolean(next), endCursor: next }, complete: true, unreachable: [] };
+    const threads = {
+      edges,
+      pageInfo: { hasNextPage: Boolean(next), endCursor: next },
+      complete: from > 1,
+      unreachable: [],
+    };
     return route.fulfill({ json: { data: { mailbox: { id: "inbox", threads } } } });
   });
   await page.routeWebSocket(/graphql/, () => undefined);
   await page.goto(`${devSite.app}/mail?folder=inbox`);
 
   await scrollToEnd(page, 10_000);
+  await expect(list(page).getByText("Some mail may be missing from this list.")).toBeVisible();
   expect(await rows(page).count()).toBeLessThan(40);
   const link = (n: number) => report(page, n).getByRole("link");
   await link(10_000).press("Home");
@@ -168,4 +179,50 @@ test("a list of 10,000 rows draws few of them, and the keyboard reaches all", as
   await page.keyboard.press("End");
   await expect(link(10_000)).toBeFocused();
   await expect(link(10_000)).toBeInViewport();
+});
+
+test("a conversation is whole in every list, and mail shows by itself in every folder", async ({ page, devSite }) => {
+  const { dataDir } = devSite;
+  const api = await apiOf(devSite);
+  for (let n = 1; n <= 130; n++) {
+    const headers = {
+      From: `Part ${n} <desk@elsewhere.example>`,
+      Subject: "Backups",
+      "Message-ID": `<backup-${n}@elsewhere.example>`,
+      ...(n > 1 && { References: "<backup-1@elsewhere.example>" }),
+    };
+    await drop(dataDir, "alice", mail(headers, `Run ${n}`), new Date(Date.now() - (200 - n) * 1000), "seen");
+  }
+  for (const text of ["First", "Second", "Third"]) {
+    await drop(dataDir, "alice", mail({ Subject: "Scan", "Message-ID": "<scanner@elsewhere.example>" }, text));
+  }
+  await page.goto(devSite.app);
+
+  await test.step("three different mails with one Message-ID are all shown", async () => {
+    await row(page, "Scan").getByRole("link").click();
+    await expect(reader(page).getByRole("article")).toHaveCount(3);
+  });
+
+  await test.step("one of 130 is counted, shown and deleted whole", async () => {
+    await expect(row(page, "Backups").getByTitle("Messages")).toHaveText("130");
+    await row(page, "Backups").getByRole("link").click();
+    await expect(reader(page).locator("article")).toHaveCount(100);
+    await button(page, "Show earlier messages").click();
+    await expect(reader(page).locator("article")).toHaveCount(130);
+    await button(reader(page), "Delete").click();
+    await expect(lastAction(page)).toContainText("130 messages moved to Trash.");
+    await page.getByRole("link", { name: "Trash" }).click();
+    await expect(row(page, "Backups").getByTitle("Messages")).toHaveText("130");
+    expect(await api('{ messages(filter: { subject: "Backups" }) { totalCount } }')).toEqual({
+      messages: { totalCount: 0 },
+    });
+  });
+
+  await test.step("mail that another program files shows in a folder that is no inbox", async () => {
+    await page.getByRole("link", { name: "Sent", exact: true }).click();
+    await expect(row(page, "Thursday suits me")).toBeVisible();
+    await drop(dataDir, "alice/.Sent", mail({ Subject: "From the phone" }, "Text"));
+    await expect(row(page, "From the phone")).toBeVisible();
+    await expect(page.getByRole("link", { name: "Sent 1 unread" })).toBeVisible();
+  });
 });

@@ -47,7 +47,7 @@ test.describe("on Vite's development server", () => {
     let fail = (): void => undefined;
     const failed = new Promise<void>((resolve) => (fail = resolve));
     await page.route("**/graphql", (route) =>
-      route.request().postData()?.includes("ListMessages") ? failed.then(() => route.abort()) : route.fallback(),
+      route.request().postData()?.includes("ListMerged") ? failed.then(() => route.abort()) : route.fallback(),
     );
     await page.goto(`${devSite.app}/mail`);
     await expect(page.getByRole("main").getByText("Loading…")).toBeVisible();

@@ -159,7 +159,9 @@ test("one inbox spans all accounts, names the one that is down, and answers as t
     cable.mend();
     await expect(row(page, "At ")).toHaveCount(2, { timeout: 60_000 });
     await expect(alert(page, "is missing")).toBeHidden();
-    await expect(page.getByRole("group", { name: address }).getByRole("link", { name: "Inbox 1 unread" })).toBeVisible();
+    await expect(
+      page.getByRole("group", { name: address }).getByRole("link", { name: "Inbox 1 unread" }),
+    ).toBeVisible();
 
     await row(page, "At home").getByRole("link").click();
     await button(page, "Reply").click();

@@ -54,10 +54,16 @@ export async function deliver(address: string, source: string): Promise<void> {
 }
 
 /** Puts a mail into a Maildir of `postern dev`: `alice` or `alice/work`. */
-export async function drop(dataDir: string, maildir: string, source: string, receivedAt = new Date()): Promise<void> {
+export async function drop(
+  dataDir: string,
+  maildir: string,
+  source: string,
+  receivedAt = new Date(),
+  mark?: "seen",
+): Promise<void> {
   const name = `${Math.floor(receivedAt.getTime() / 1000)}.${randomUUID()}`;
   const file = path.join(dataDir, name);
   await writeFile(file, source);
   await utimes(file, receivedAt, receivedAt);
-  await rename(file, path.join(dataDir, "maildir", maildir, "new", name));
+  await rename(file, path.join(dataDir, "maildir", maildir, mark ? `cur/${name}:2,S` : `new/${name}`));
 }

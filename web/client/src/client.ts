@@ -1,9 +1,8 @@
 import { Drafts } from "./drafts.js";
-import { Feeds, type ChangeOptions, type Listeners, type SubscribeOptions } from "./feeds.js";
+import { Feeds, type ChangeOptions, type InboxOptions, type SubscribeOptions } from "./feeds.js";
 import { Http, throwUserErrors, type TokenSource, type Variables } from "./http.js";
 import type { Recovered } from "./recovery.js";
 import { overEventStream, overWebSocket } from "./transports.js";
-import type { InboxChange } from "./types.js";
 import { upload, type UploadOptions } from "./upload.js";
 
 export interface ClientOptions {
@@ -28,8 +27,8 @@ export interface Client {
   drafts: Drafts;
   /** Reports each change once and in order, until the returned function is called. */
   followChanges: (options: ChangeOptions) => () => void;
-  /** Reports each inbox whenever it changes, and at each new connection, until the returned function is called. */
-  followInboxes: (listeners: Listeners<InboxChange>) => () => void;
+  /** Reports each inbox whenever it changes, and each new mail once, until the returned function is called. */
+  followInboxes: (options: InboxOptions) => () => void;
   /** Runs a subscription of your own, and starts it again after each break. */
   subscribe: <Data = unknown>(query: string, options: SubscribeOptions<Data>) => () => void;
   /** Adds a file to a draft that is not open. An open one has `attach`. */

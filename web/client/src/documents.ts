@@ -38,8 +38,9 @@ export const documents = {
   }
 }`,
 
-  inboxes: `subscription ClientInboxes {
-  inboxChanges {
+  inboxes: `subscription ClientInboxes($after: String, $identityIds: [ID!], $everyMailbox: Boolean! = false) {
+  inboxChanges(after: $after, identityIds: $identityIds, everyMailbox: $everyMailbox) {
+    cursor reset
     mailbox { id totalCount unreadCount identity { id } }
     arrived { id subject participants { type address label } }
   }

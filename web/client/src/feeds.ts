@@ -24,6 +24,20 @@ export interface ChangeOptions extends Listeners<Change> {
   after?: string;
 }
 
+export interface InboxOptions extends Listeners<InboxChange> {
+  /** The `cursor` of the last event that you have dealt with. Default: now. */
+  after?: string;
+  /** Default: every account that can be read. */
+  identityIds?: string[];
+  /** Reports the other folders too. */
+  everyMailbox?: boolean;
+}
+
+interface RunOptions<Data> extends SubscribeOptions<Data> {
+  /** An event that fails ends the connection, since the next one's cursor would pass over it. */
+  isResumed?: boolean;
+}
+
 /** A connection that ends sooner than this has not worked, though it opened. */
 const STEADY_MS = 2000;
 
@@ -40,7 +54,8 @@ export class Feeds {
   changes({ after, onEvent, onStatus }: ChangeOptions): () => void {
     const now = async (): Promise<string | undefined> =>
       (await this.#http.query<{ me: { changeCursor: string } | null }>(documents.cursor)).me?.changeCursor;
-    return this.subscribe<{ changeEvents: Change }>(documents.changes, {
+    return this.#start<{ changeEvents: Change }>(documents.changes, {
+      isResumed: true,
       // Without a cursor from the start, a break before the first event would leave a gap.
       variables: async () => ({ after: (after ??= await now()) }),
       onEvent({ changeEvents }) {
@@ -51,20 +66,29 @@ export class Feeds {
     });
   }
 
-  inboxes({ onEvent, onStatus }: Listeners<InboxChange>): () => void {
-    return this.subscribe<{ inboxChanges: InboxChange }>(documents.inboxes, {
-      onEvent: ({ inboxChanges }) => onEvent(inboxChanges),
+  inboxes({ after, identityIds, everyMailbox = false, onEvent, onStatus }: InboxOptions): () => void {
+    return this.#start<{ inboxChanges: InboxChange }>(documents.inboxes, {
+      isResumed: true,
+      variables: () => ({ after, identityIds, everyMailbox }),
+      onEvent({ inboxChanges }) {
+        after = inboxChanges.cursor;
+        onEvent(inboxChanges);
+      },
       onStatus,
     });
   }
 
   subscribe<Data>(query: string, options: SubscribeOptions<Data>): () => void {
+    return this.#start(query, options);
+  }
+
+  #start<Data>(query: string, options: RunOptions<Data>): () => void {
     const stop = new AbortController();
     void this.#run(query, options, stop.signal);
     return () => stop.abort();
   }
 
-  async #run<Data>(query: string, options: SubscribeOptions<Data>, signal: AbortSignal): Promise<void> {
+  async #run<Data>(query: string, options: RunOptions<Data>, signal: AbortSignal): Promise<void> {
     const stopped = (): boolean => signal.aborted;
     let status: FeedStatus | undefined;
     function report(next: FeedStatus, error?: unknown): void {
@@ -80,6 +104,9 @@ export class Feeds {
       let token: string | undefined;
       let openedAt = Infinity;
       let failure: unknown;
+      const attempt = new AbortController();
+      const abort = (): void => attempt.abort();
+      signal.addEventListener("abort", abort);
       try {
         const variables = await options.variables?.();
         token = await this.#http.token(refused);
@@ -88,20 +115,25 @@ export class Feeds {
           query,
           variables,
           token,
-          signal,
+          signal: attempt.signal,
           onOpen() {
             openedAt = Date.now();
             report("live");
           },
           onResult({ data, errors }) {
+            if (attempt.signal.aborted) return;
             // On its own stack, so that a listener that throws does not take the connection with it.
             if (data) queueMicrotask(() => (stopped() ? undefined : options.onEvent(data as Data)));
-            else if (errors?.[0]) failure = refusalOf(errors[0]);
+            else if (errors?.[0]) {
+              failure = refusalOf(errors[0]);
+              if (options.isResumed) abort();
+            }
           },
         });
       } catch (error) {
         failure = error;
       }
+      signal.removeEventListener("abort", abort);
       if (failure instanceof SessionEnded || !isTemporary(failure)) {
         report(failure instanceof SessionEnded ? "signed-out" : "failed", failure);
         return;

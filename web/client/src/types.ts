@@ -79,9 +79,13 @@ export interface Change {
     | null;
 }
 
-/** How an inbox stands. Load its list again on each. */
+/** How a watched mailbox stands. */
 export interface InboxChange {
+  /** Give it as `after` to go on from here. It covers all watched mailboxes. */
+  cursor: string;
+  /** The server has renumbered the mailbox, so arrivals may be missing. Load it again. */
+  reset: boolean;
   mailbox: { id: string; totalCount: number; unreadCount: number; identity: { id: string } };
-  /** Since the last event on the same connection, the newest 20 at most. */
+  /** Each new mail is in exactly one event. A burst takes several. */
   arrived: { id: string; subject: string; participants: Participant[] }[];
 }

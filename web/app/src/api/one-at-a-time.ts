@@ -1,4 +1,4 @@
-/** Runs `load`, which must not throw. Calls that come while it runs share one further run, as its answer may be older. */
+/** Runs `load`, which must not throw. Calls that come while it runs share one more run, as its answer may be old. */
 export function oneAtATime(load: () => Promise<void>): () => void {
   let isRunning = false;
   let isDue = false;

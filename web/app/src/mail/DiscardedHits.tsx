@@ -21,7 +21,8 @@ export function DiscardedHits({ listing }: { listing: Listing }): ReactElement |
   const offers = (["trash", "junk"] as const).flatMap((within) => {
     const found = data?.[within];
     if (found?.nodes.length) return [{ within, text: t(`discarded.${within}Found`) }];
-    return (found ? found.pageInfo.hasNextPage : error) ? [{ within, text: t(`discarded.${within}Search`) }] : [];
+    const isUnsure = found ? found.pageInfo.hasNextPage || !found.complete : error;
+    return isUnsure ? [{ within, text: t(`discarded.${within}Search`) }] : [];
   });
   if (!offers.length) return null;
   return (

@@ -24,7 +24,9 @@ export function FolderMenu({ folder }: { folder: Folder }): ReactElement {
     if (await deleteFolder(folder)) leaveFor();
   }
 
-  const items = [{ label: t("folders.createWithin"), onChoose: () => attempt(createFolder(folder.identity.id, folder)) }];
+  const items = [
+    { label: t("folders.createWithin"), onChoose: () => attempt(createFolder(folder.identity.id, folder)) },
+  ];
   if (folder.role !== "INBOX") {
     items.push(
       { label: t("folders.rename"), onChoose: () => attempt(rename()) },

@@ -30,7 +30,7 @@ interface Props {
 export function MailList(props: Props): ReactElement {
   const { t } = useTranslation("mail");
   const { list, conversations } = props;
-  const { rows, next, isWhole, outages, askedAt, failure } = useStore(list);
+  const { rows, next, isWhole, outages, askedAt, changedAt, failure } = useStore(list);
   const { accounts, all } = useFolders();
   useRetry(Boolean(failure) || outages.size > 0, list.markStale);
 
@@ -40,7 +40,7 @@ export function MailList(props: Props): ReactElement {
     const outcome = outages.get(account.id) ?? (account.id === ownerId ? accounts.get(ownerId)?.outage : undefined);
     return outcome ? [{ account, outcome, fix: fixOf(account, outcome) }] : [];
   });
-  const lacksMail = !isWhole || rows.some(({ isFromWholePage }) => !isFromWholePage);
+  const lacksMail = !isWhole || rows.some((row) => !row.isFromWholePage && row.askedAt >= changedAt);
   const isEmpty = askedAt > 0 && !conversations.length && !next && !failure && !lacksMail && !down.length;
 
   return (

@@ -24,7 +24,13 @@ interface Props {
   onSelect: (conversation: Conversation, range: boolean) => void;
 }
 
-export const MailRow = memo(function MailRow({ list, conversation, isOpen, isSelected, onSelect }: Props): ReactElement {
+export const MailRow = memo(function MailRow({
+  list,
+  conversation,
+  isOpen,
+  isSelected,
+  onSelect,
+}: Props): ReactElement {
   const { t } = useTranslation("mail");
   const { latest, messages, earlier } = conversation;
   const { place, to } = usePlace();
@@ -56,7 +62,11 @@ export const MailRow = memo(function MailRow({ list, conversation, isOpen, isSel
           onChange={({ nativeEvent }) => onSelect(conversation, (nativeEvent as MouseEvent).shiftKey)}
         />
       </label>
-      <Link className="row" to={to({ open: entryOf(conversation), draft: undefined })} aria-current={isOpen || undefined}>
+      <Link
+        className="row"
+        to={to({ open: entryOf(conversation), draft: undefined })}
+        aria-current={isOpen || undefined}
+      >
         <span className="who">
           {isUnread(target) && <span className="unseen">{t("row.unread")} </span>}
           <bdi>{isOwn ? t("row.to", { names }) : names}</bdi>

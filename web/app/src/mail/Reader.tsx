@@ -16,7 +16,7 @@ import { MessageCard } from "./MessageCard";
 import { loadsPictures } from "./picture-senders";
 import { usePlace } from "./place";
 import { print } from "./print";
-import { useConversation, type Message, type Opened } from "./use-conversation";
+import { loadBack, useConversation, type Message, type Opened } from "./use-conversation";
 import { useOpeningScroll } from "./use-opening-scroll";
 import { usePrintKey } from "./use-print-key";
 
@@ -30,9 +30,9 @@ interface Props {
 /** The reading pane: a message within its conversation. */
 export function Reader({ id, ...props }: Props & { id: string }): ReactElement {
   const { t } = useTranslation("mail");
-  const { opened, failure } = useConversation(id);
+  const { opened, failure, showEarlier } = useConversation(id);
   const back = usePlace().to({ open: undefined });
-  if (opened) return <Conversation opened={opened} back={back} failure={failure} {...props} />;
+  if (opened) return <Conversation opened={opened} back={back} failure={failure} onEarlier={showEarlier} {...props} />;
   return (
     <div className="blank">
       {opened === null && !failure ? (
@@ -48,9 +48,27 @@ export function Reader({ id, ...props }: Props & { id: string }): ReactElement {
   );
 }
 
-function Conversation(props: Props & { opened: Opened; back: string; failure?: string }): ReactElement {
+interface ConversationProps extends Props {
+  opened: Opened;
+  back: string;
+  failure?: string;
+  onEarlier: () => void;
+}
+
+/** What the pane's buttons act on. The person's own answers stay in Sent, unless the list's row has them too. */
+function targetOf(opened: Opened, listed?: Target): Target {
+  const { mailbox } = opened.message;
+  const here = (messages: Message[]): Message[] => messages.filter((one) => one.mailbox.id === mailbox.id);
+  if (listed?.earlier) return listed;
+  const messages = [...(listed?.messages ?? []), ...here(opened.messages)];
+  // Nothing is erased that the question did not count.
+  if (listed || !opened.hasEarlier || mailbox.role === "TRASH") return { messages };
+  return { messages, earlier: { count: 0, unreadCount: 0, load: async () => here((await loadBack(opened)).messages) } };
+}
+
+function Conversation(props: ConversationProps): ReactElement {
   const { t } = useTranslation("mail");
-  const { opened, listed, back, failure, hasKeys, onGone } = props;
+  const { opened, listed, back, failure, hasKeys, onGone, onEarlier } = props;
   const { message, messages } = opened;
   const [, navigate] = useLocation();
   const { search } = usePlace().place;
@@ -72,18 +90,18 @@ function Conversation(props: Props & { opened: Opened; back: string; failure?: s
   const remoteImages = (one: Message): boolean => withPictures.includes(one.id) || loadsPictures(one, pictureSenders);
 
   const printout = useRef<HTMLDivElement>(null);
-  function printSome(title: string, some: Message[]): void {
-    const holder = printout.current;
-    const all = some.map((one) => ({ message: one, remoteImages: remoteImages(one) }));
-    if (holder) attemptOnce(`print ${message.id}`, () => print(holder, title, all));
+  /** Without a message, the whole conversation. */
+  function printSome(only?: Message): void {
+    attemptOnce(`print ${message.id}`, async () => {
+      const some = only ? [only] : (await loadBack(opened)).messages;
+      const all = some.map((one) => ({ message: one, remoteImages: remoteImages(one) }));
+      if (printout.current) await print(printout.current, some[0]?.subject || t("noSubject"), all);
+    });
   }
-  const printAll = (): void => printSome(subject, messages);
+  const printAll = (): void => printSome();
   usePrintKey(printAll);
 
-  // The person's own answers are in Sent, and stay there when the conversation is moved, unless its row has them too.
-  const here = messages.filter(({ mailbox }) => mailbox.id === message.mailbox.id);
-  const target: Target = { messages: [...(listed?.messages ?? []), ...here], earlier: listed?.earlier };
-  const { id: lastId } = here.at(-1) ?? message;
+  const { id: lastId } = messages.findLast(({ mailbox }) => mailbox.id === message.mailbox.id) ?? message;
   const answers = {
     r: () => compose.reply(lastId),
     a: () => compose.reply(lastId, true),
@@ -95,13 +113,23 @@ function Conversation(props: Props & { opened: Opened; back: string; failure?: s
     <section className="reader" aria-label={t("reader.label")}>
       <header className="toolbar">
         <Back to={back} />
-        <ActionButtons targets={[target]} hasKeys={hasKeys} onGone={onGone} onUnread={() => navigate(back)} />
+        <ActionButtons
+          targets={[targetOf(opened, listed)]}
+          hasKeys={hasKeys}
+          onGone={onGone}
+          onUnread={() => navigate(back)}
+        />
         <IconButton icon={Printer} label={t("reader.printAll")} className="last" onClick={printAll} />
       </header>
       <div ref={printout} className="printout" aria-hidden {...{ inert: "" }} />
       <div ref={pane} className="messages">
         <h2 dir="auto">{subject}</h2>
         {failure && <Pending failure={failure} onRetry={reloadMail} />}
+        {opened.hasEarlier && (
+          <button className="earlier" onClick={onEarlier}>
+            {t("reader.earlier")}
+          </button>
+        )}
         {messages.map((one, n) => (
           <MessageCard
             key={one.id}
@@ -112,7 +140,7 @@ function Conversation(props: Props & { opened: Opened; back: string; failure?: s
             onPictures={(isShown) =>
               setWithPictures((ids) => (isShown ? [...ids, one.id] : ids.filter((id) => id !== one.id)))
             }
-            onPrint={() => printSome(one.subject || t("noSubject"), [one])}
+            onPrint={() => printSome(one)}
             onSized={onSized}
           />
         ))}

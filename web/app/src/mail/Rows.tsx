@@ -1,5 +1,13 @@
 import { defaultRangeExtractor, useVirtualizer, type Range } from "@tanstack/react-virtual";
-import { useCallback, useEffect, useLayoutEffect, useRef, useState, type KeyboardEvent, type ReactElement } from "react";
+import {
+  useCallback,
+  useEffect,
+  useLayoutEffect,
+  useRef,
+  useState,
+  type KeyboardEvent,
+  type ReactElement,
+} from "react";
 import { flushSync } from "react-dom";
 import { useStore } from "../api/store";
 import { Pending } from "../ui/Pending";
@@ -25,7 +33,9 @@ const AHEAD = 20;
 export function Rows({ list, conversations, current, selection }: Props): ReactElement {
   const state = useStore(list);
   const pane = useRef<HTMLDivElement>(null);
-  const [rowHeight] = useState(() => Math.round(ROW_REM * parseFloat(getComputedStyle(document.documentElement).fontSize)));
+  const [rowHeight] = useState(() =>
+    Math.round(ROW_REM * parseFloat(getComputedStyle(document.documentElement).fontSize)),
+  );
   const [focusedId, setFocusedId] = useState<string>();
   const focused = conversations.findIndex(({ id }) => id === focusedId);
   const opened = current ? conversations.indexOf(current) : -1;

@@ -90,7 +90,8 @@ function undoOf(messages: Known[], outcome: Promise<Outcome>): () => Promise<voi
   return async () => {
     const ids = messages.map(({ id }) => id);
     const endChange = showChange(ways ? [] : ids, { presence: "returning" });
-    ways ??= (await outcome).moved;
+    const { done, moved } = await outcome;
+    ways ??= moved;
     const results = await Promise.all(
       ways.map(async (way) => {
         const result = await apply(way.messages, { moveTo: way.from });
@@ -99,10 +100,10 @@ function undoOf(messages: Known[], outcome: Promise<Outcome>): () => Promise<voi
       }),
     );
     const { left, failure } = combine(results);
-    endChange(failure ? [] : ids);
+    endChange(failure || !moved.length ? [] : done.map(({ id }) => id));
     for (const { from } of ways) announceFolder(from);
     if (left.length) throw new Error(t("actions.notBack", { count: left.length, reason: failure }));
-    if (failure) report({ text: failure, failed: true });
+    if (failure || (done.length && !moved.length)) report({ text: failure ?? t("actions.noWayBack"), failed: true });
   };
 }
 
@@ -142,7 +143,11 @@ function takeAway(targets: Target[], action: Action, say: (count: number) => str
     }
     if (isShown) report();
     const text = t("erase" in action ? "actions.notErased" : "actions.notMoved", { reason: failure });
-    report({ text: done.length ? `${say(done.length)} ${text}` : text, failed: true, undo: mayUndo ? undo : undefined });
+    report({
+      text: done.length ? `${say(done.length)} ${text}` : text,
+      failed: true,
+      undo: mayUndo ? undo : undefined,
+    });
   });
   return messages.map(({ id }) => id);
 }

@@ -2,10 +2,10 @@
 
 import { ask } from "../api/client";
 import { nextOf } from "../api/use-pages";
-import type { CheckOutcome, MailboxRole, MessageFilter, RowFragment, SummaryFragment } from "../generated/graphql";
+import type { CheckOutcome, MailboxRole, MessageFilter, RowsFragment, SummaryFragment } from "../generated/graphql";
 import { textsOf } from "../i18n/language";
 import type { FolderRef } from "./folder-changes";
-import { ListMessages, ListThreads } from "./operations";
+import { EarlierInFolder, EarlierMerged, ListFolder, ListMerged } from "./operations";
 import { moment, type Known } from "./own-changes";
 import type { Place } from "./place";
 
@@ -55,9 +55,18 @@ export function covers(listing: Listing, { id, role }: FolderRef): boolean {
   return roleOf(listing) ? role === roleOf(listing) : role !== "TRASH" && role !== "JUNK";
 }
 
-function rowOf(thread: RowFragment, cursor: string, askedAt: number, isFromWholePage: boolean): Conversation {
-  const { id, latest, messages, totalCount, unreadCount } = thread;
-  return {
+async function askForRows(listing: Listing, after?: string): Promise<RowsFragment> {
+  const variables = { filter: filterOf(listing), first: PAGE_SIZE, after };
+  if (!listing.folder) return (await ask(ListMerged, { role: roleOf(listing), ...variables })).threads;
+  const { mailbox } = await ask(ListFolder, { id: listing.folder, ...variables });
+  if (!mailbox) throw new Error(t("folders.gone"));
+  return mailbox.threads;
+}
+
+export async function loadPage(listing: Listing, after?: string): Promise<Page> {
+  const askedAt = moment();
+  const { edges, pageInfo, complete, unreachable } = await askForRows(listing, after);
+  const rows = edges.map(({ cursor, node: { id, latest, messages, matches, totalCount, unreadCount } }) => ({
     id,
     cursor,
     askedAt,
@@ -67,42 +76,27 @@ function rowOf(thread: RowFragment, cursor: string, askedAt: number, isFromWhole
       count: totalCount - messages.length,
       unreadCount: unreadCount - messages.filter(({ seen }) => !seen).length,
     },
-    isFromWholePage,
-  };
-}
-
-export async function loadPage(listing: Listing, after?: string): Promise<Page> {
-  const askedAt = moment();
-  const variables = { filter: filterOf(listing), first: PAGE_SIZE, after };
-  if (listing.folder) {
-    const { mailbox } = await ask(ListThreads, { id: listing.folder, ...variables });
-    if (!mailbox) throw new Error(t("folders.gone"));
-    const rows = mailbox.threads.edges.map(({ cursor, node }) => rowOf(node, cursor, askedAt, true));
-    return { rows, next: nextOf(mailbox.threads.pageInfo), isWhole: true, outages: new Map() };
-  }
-  const { messages } = await ask(ListMessages, { role: roleOf(listing), ...variables });
-  const groups = new Map<string, typeof messages.edges>();
-  for (const edge of messages.edges) {
-    const { id, mailbox, references, messageId } = edge.node;
-    const key = `${mailbox.id} ${references[0] ?? messageId ?? id}`;
-    groups.set(key, [...(groups.get(key) ?? []), edge]);
-  }
-  const rows = [...groups].flatMap(([id, edges]) => {
-    const all = edges.map(({ node }) => node).reverse();
-    const counts = { totalCount: all.length, unreadCount: all.filter(({ seen }) => !seen).length };
-    const [first] = edges;
-    if (!first) return [];
-    const row = rowOf({ id, latest: first.node, messages: all, ...counts }, first.cursor, askedAt, true);
-    return [{ ...row, hitId: listing.search && first.node.id }];
-  });
-  rows.sort((a, b) => Date.parse(b.latest.receivedAt) - Date.parse(a.latest.receivedAt));
-  const outages = new Map(messages.unreachable.map(({ identity, check }) => [identity.id, check.outcome]));
-  return { rows, next: nextOf(messages.pageInfo), isWhole: !outages.size, outages };
+    hitId: listing.search ? matches.at(-1)?.id : undefined,
+    isFromWholePage: complete,
+  }));
+  const outages = new Map(unreachable.map(({ identity, check }) => [identity.id, check.outcome]));
+  return { rows, next: nextOf(pageInfo), isWhole: complete, outages };
 }
 
 /** The messages of a long conversation that its row leaves out. `after` is the cursor of the row before it. */
-export function loadEarlier(listing: Listing, row: Conversation, after?: string): Promise<Known[]> {
-  return loadPage(listing, after).then(() => Promise.reject(new Error(`${t("list.changed")} ${row.latest.subject}`)));
+export async function loadEarlier(listing: Listing, row: Conversation, after?: string): Promise<Known[]> {
+  const askedAt = moment();
+  const earlier: Known[] = [];
+  while (earlier.length < row.earlier.count) {
+    const variables = { filter: filterOf(listing), after, before: (earlier[0] ?? row.messages[0] ?? row.latest).id };
+    const threads = listing.folder
+      ? (await ask(EarlierInFolder, { id: listing.folder, ...variables })).mailbox?.threads
+      : (await ask(EarlierMerged, { role: roleOf(listing), ...variables })).threads;
+    const [thread] = threads?.nodes ?? [];
+    if (thread?.id !== row.id || !thread.messages.length) throw new Error(t("list.changed"));
+    earlier.unshift(...thread.messages.map((message) => ({ ...message, askedAt })));
+  }
+  return earlier;
 }
 
 export function holds({ messages, hitId }: Conversation, id?: string): boolean {

@@ -1,15 +1,10 @@
 // Keeps the folders' counts up with the person's actions, and tells the gateway's events about those actions from
 // events that bring news. An event does not say who caused it, so its counts have to.
 
+import type { InboxChange } from "postern-client";
 import { announceFolder } from "./folder-changes";
 import { accountFolders, findFolder, reloadFolders, setCounts, type Counts } from "./folders";
 import { moment } from "./own-changes";
-
-export interface FolderEvent {
-  mailbox: Counts & { id: string };
-  arrived: unknown[];
-  reset?: boolean;
-}
 
 /** A folder that actions are running on. */
 interface Activity {
@@ -18,7 +13,7 @@ interface Activity {
   /** Without those that are running. */
   settled: Counts;
   /** Judged once they have ended, since an event can overtake the answer. */
-  events: FolderEvent[];
+  events: InboxChange[];
 }
 
 /** After this, an action is taken to have caused no event. */
@@ -69,7 +64,7 @@ function dueEchoes(id: string): (Counts & { until: number })[] {
   return (echoes.get(id) ?? []).filter(({ until }) => until > Date.now());
 }
 
-export function hear(event: FolderEvent): void {
+export function hear(event: InboxChange): void {
   const { mailbox, arrived, reset } = event;
   const activity = activities.get(mailbox.id);
   if (activity) return void activity.events.push(event);
@@ -82,6 +77,6 @@ export function hear(event: FolderEvent): void {
 
   const folder = findFolder(mailbox.id);
   if (!folder || accountFolders(folder.identity.id)?.outage) reloadFolders();
-  if (folder) setCounts(folder.id, mailbox);
+  if (folder && !areEqual(folder, mailbox)) setCounts(folder.id, mailbox);
   announceFolder(folder);
 }

@@ -90,7 +90,8 @@ export const reloadFolders = oneAtATime(async () => {
       return [id, { folders: before.get(id)?.folders ?? [], outage: outcome ?? "UNREACHABLE", lacksCounts: false }];
     }
     const folders = mailboxes.map((folder) => {
-      const { totalCount, unreadCount } = ((countedAt.get(folder.id) ?? 0) > askedAt && findFolder(folder.id)) || folder;
+      const { totalCount, unreadCount } =
+        ((countedAt.get(folder.id) ?? 0) > askedAt && findFolder(folder.id)) || folder;
       return { ...folder, totalCount, unreadCount, identity: { id } };
     });
     return [id, { folders, lacksCounts: Boolean(outcome) }];

@@ -33,27 +33,47 @@ export const ListFolders = graphql(`
   }
 `);
 
-export const Row = graphql(`
-  fragment Row on Thread { id totalCount unreadCount latest { ...Summary } messages { ...Target } }
+export const Rows = graphql(`
+  fragment Rows on ThreadConnection {
+    edges {
+      cursor
+      node { id totalCount unreadCount latest { ...Summary } messages { ...Target } matches { id } }
+    }
+    pageInfo { hasNextPage endCursor }
+    complete
+    unreachable { identity { id } check { outcome } }
+  }
 `);
 
-export const ListMessages = graphql(`
-  query ListMessages($role: MailboxRole, $filter: MessageFilter, $first: Int!, $after: String) {
-    messages(role: $role, filter: $filter, first: $first, after: $after) {
-      edges { cursor node { ...Summary messageId references } }
-      pageInfo { hasNextPage endCursor }
-      unreachable { identity { id } check { outcome } }
+export const ListMerged = graphql(`
+  query ListMerged($role: MailboxRole, $filter: MessageFilter, $first: Int!, $after: String) {
+    threads(role: $role, filter: $filter, first: $first, after: $after) { ...Rows }
+  }
+`);
+
+export const ListFolder = graphql(`
+  query ListFolder($id: ID!, $filter: MessageFilter, $first: Int!, $after: String) {
+    mailbox(id: $id) {
+      id
+      threads(filter: $filter, first: $first, after: $after) { ...Rows }
     }
   }
 `);
 
-export const ListThreads = graphql(`
-  query ListThreads($id: ID!, $filter: MessageFilter, $first: Int!, $after: String) {
+export const EarlierMerged = graphql(`
+  query EarlierMerged($role: MailboxRole, $filter: MessageFilter, $after: String, $before: ID!) {
+    threads(role: $role, filter: $filter, first: 1, after: $after) {
+      nodes { id messages(before: $before) { ...Target } }
+    }
+  }
+`);
+
+export const EarlierInFolder = graphql(`
+  query EarlierInFolder($id: ID!, $filter: MessageFilter, $after: String, $before: ID!) {
     mailbox(id: $id) {
       id
-      threads(filter: $filter, first: $first, after: $after) {
-        edges { cursor node { ...Row } }
-        pageInfo { hasNextPage endCursor }
+      threads(filter: $filter, first: 1, after: $after) {
+        nodes { id messages(before: $before) { ...Target } }
       }
     }
   }
@@ -61,14 +81,14 @@ export const ListThreads = graphql(`
 
 export const FindDiscarded = graphql(`
   query FindDiscarded($filter: MessageFilter) {
-    trash: messages(role: TRASH, filter: $filter, first: 1) { nodes { id } pageInfo { hasNextPage } }
-    junk: messages(role: JUNK, filter: $filter, first: 1) { nodes { id } pageInfo { hasNextPage } }
+    trash: messages(role: TRASH, filter: $filter, first: 1) { nodes { id } pageInfo { hasNextPage } complete }
+    junk: messages(role: JUNK, filter: $filter, first: 1) { nodes { id } pageInfo { hasNextPage } complete }
   }
 `);
 
 export const OpenConversation = graphql(`
-  query OpenConversation($id: ID!) {
-    message(id: $id) { ...Summary conversation { ...Summary } }
+  query OpenConversation($id: ID!, $before: ID) {
+    message(id: $id) { ...Summary conversation(before: $before) { ...Summary } }
   }
 `);
 

@@ -1,12 +1,15 @@
-import { useEffect, useMemo, useState } from "react";
+import { useEffect, useRef, useState } from "react";
 import { ask } from "../api/client";
 import { oneAtATime } from "../api/one-at-a-time";
 import { useStore } from "../api/store";
 import type { SummaryFragment } from "../generated/graphql";
 import { explain } from "../i18n/explain";
+import { textsOf } from "../i18n/language";
 import { useFolderChanges } from "./folder-changes";
 import { OpenConversation } from "./operations";
 import { moment, ownChanges, withChanges, type Known } from "./own-changes";
+
+const t = textsOf("mail");
 
 export type Message = Known<SummaryFragment>;
 
@@ -25,34 +28,64 @@ interface State {
   failure?: string;
 }
 
-async function loadOpened(id: string): Promise<Opened | null> {
+/** As many as the gateway gives at once. */
+const BATCH = 100;
+
+async function loadBatch(id: string, before?: string): Promise<Opened | null> {
   const askedAt = moment();
-  const found = (await ask(OpenConversation, { id })).message;
+  const found = (await ask(OpenConversation, { id, before })).message;
   if (!found) return null;
   const { conversation, ...own } = found;
-  const all = conversation.some((one) => one.id === id) ? conversation : [...conversation, own];
-  return { message: { ...own, askedAt }, messages: all.map((one) => ({ ...one, askedAt })), hasEarlier: false };
+  const messages = conversation.map((one) => ({ ...one, askedAt }));
+  return { message: { ...own, askedAt }, messages, hasEarlier: messages.length >= BATCH };
+}
+
+/** Adds earlier messages until there are enough, or no more. */
+export async function loadBack(
+  opened: Opened,
+  isEnough: (messages: Message[]) => boolean = () => false,
+): Promise<Opened> {
+  let { messages, hasEarlier } = opened;
+  while (hasEarlier && !isEnough(messages)) {
+    const batch = await loadBatch(opened.message.id, messages[0]?.id);
+    if (!batch) throw new Error(t("reader.gone"));
+    [messages, hasEarlier] = [[...batch.messages, ...messages], batch.hasEarlier];
+  }
+  return { ...opened, messages, hasEarlier };
+}
+
+async function loadOpened(id: string, count: number): Promise<Opened | null> {
+  const newest = await loadBatch(id);
+  if (!newest) return null;
+  const hasOwn = (messages: Message[]): boolean => messages.some((one) => one.id === id);
+  const opened = await loadBack(newest, (messages) => messages.length >= count && hasOwn(messages));
+  return hasOwn(opened.messages) ? opened : { ...opened, messages: [...opened.messages, opened.message] };
 }
 
 /** A message within its conversation, kept up to date, and as the person's own actions have left it. */
-export function useConversation(id: string): State {
+export function useConversation(id: string): State & { showEarlier: () => void } {
   const [{ opened, failure }, setState] = useState<State>({});
-  const reload = useMemo(
-    () =>
-      oneAtATime(() =>
-        loadOpened(id).then(
-          (loaded) => setState({ opened: loaded }),
-          // A failed reload must not take away what is on the screen.
-          (error: unknown) => setState((state) => ({ ...state, failure: explain(error) })),
-        ),
+  const [count, setCount] = useState(BATCH);
+  const reload = useRef<() => void>();
+  useEffect(() => {
+    let isWanted = true;
+    reload.current = oneAtATime(() =>
+      loadOpened(id, count).then(
+        (loaded) => (isWanted ? setState({ opened: loaded }) : undefined),
+        // A failed reload must not take away what is on the screen.
+        (error: unknown) => (isWanted ? setState((state) => ({ ...state, failure: explain(error) })) : undefined),
       ),
-    [id],
+    );
+    reload.current();
+    return () => void (isWanted = false);
+  }, [id, count]);
+  useFolderChanges(
+    ({ id: folderId, role, identity }) => {
+      const own = opened?.message.mailbox;
+      return !own || folderId === own.id || (identity.id === own.identity.id && (role === "INBOX" || role === "SENT"));
+    },
+    () => reload.current?.(),
   );
-  useEffect(reload, [reload]);
-  useFolderChanges(({ id: folderId, role, identity }) => {
-    const own = opened?.message.mailbox;
-    return !own || folderId === own.id || (identity.id === own.identity.id && (role === "INBOX" || role === "SENT"));
-  }, reload);
 
   const changes = useStore(ownChanges);
   return {
@@ -62,5 +95,6 @@ export function useConversation(id: string): State {
       message: withChanges(opened.message, changes),
       messages: opened.messages.map((one) => withChanges(one, changes)),
     },
+    showEarlier: () => setCount((opened?.messages.length ?? 0) + BATCH),
   };
 }

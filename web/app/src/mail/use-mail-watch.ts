@@ -11,7 +11,11 @@ export function useMailWatch(): boolean {
   useEffect(() => {
     reloadFolders();
     // A lost connection is reported by the change feed, which shares the socket.
-    const stop = postern.followInboxes({ onEvent: hear, onStatus: (status) => setWatched(status !== "failed") });
+    const stop = postern.followInboxes({
+      everyMailbox: true,
+      onEvent: hear,
+      onStatus: (status) => setWatched(status !== "failed"),
+    });
     // No event tells of a folder that another program has made or renamed.
     const onReturn = (): void => (document.hidden ? undefined : reloadMail());
     document.addEventListener("visibilitychange", onReturn);

@@ -14,7 +14,9 @@ export function useSelection(listed: Conversation[]): Selection {
   // By message, so that a conversation stays selected when an answer arrives.
   const [{ ids, last }, setState] = useState<{ ids: Set<string>; last?: string }>({ ids: new Set() });
   return useMemo(() => {
-    const chosen = new Set(listed.filter(({ messages }) => messages.some(({ id, presence }) => !presence && ids.has(id))));
+    const chosen = new Set(
+      listed.filter(({ messages }) => messages.some(({ id, presence }) => !presence && ids.has(id))),
+    );
     const isAll = listed.length > 0 && chosen.size === listed.length;
     const choose = (conversations: Conversation[], toggled?: Conversation): void =>
       setState({ ids: new Set(conversations.map(({ latest }) => latest.id)), last: toggled?.latest.id });
@@ -23,7 +25,10 @@ export function useSelection(listed: Conversation[]): Selection {
       const to = listed.indexOf(conversation);
       const from = range ? listed.findIndex(({ latest }) => latest.id === last) : -1;
       const span = new Set(from < 0 ? [conversation] : listed.slice(Math.min(from, to), Math.max(from, to) + 1));
-      choose(chosen.has(conversation) ? [...chosen].filter((one) => !span.has(one)) : [...chosen, ...span], conversation);
+      choose(
+        chosen.has(conversation) ? [...chosen].filter((one) => !span.has(one)) : [...chosen, ...span],
+        conversation,
+      );
     }
     return { chosen, isAll, toggle, toggleAll: () => choose(isAll ? [] : listed) };
   }, [listed, ids, last]);

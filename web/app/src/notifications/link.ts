@@ -12,7 +12,10 @@ interface Fields {
 }
 
 /** Where the person can see or fix what a notification is about. */
-export function linkOf({ kind, data }: NoticeFragment, accounts: AccountFragment[]): { to: string; label: string } | undefined {
+export function linkOf(
+  { kind, data }: NoticeFragment,
+  accounts: AccountFragment[],
+): { to: string; label: string } | undefined {
   const { draftId, status, identityId, outcome } = (data ?? {}) as Fields;
   if (kind === "SEND_FAILED" && draftId) {
     return { to: `/${status === "SENT" ? "sent" : "drafts"}/${encodeURIComponent(draftId)}`, label: t("openMail") };

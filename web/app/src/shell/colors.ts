@@ -6,6 +6,8 @@ export function withOwnColors<Account extends { color: string }>(accounts: Accou
   const colors = accounts.map(({ color }) => color.toLowerCase());
   const free = PALETTE.filter((color) => !colors.includes(color));
   return accounts.map((account, index) =>
-    colors.indexOf(account.color.toLowerCase()) < index ? { ...account, color: free.shift() ?? account.color } : account,
+    colors.indexOf(account.color.toLowerCase()) < index
+      ? { ...account, color: free.shift() ?? account.color }
+      : account,
   );
 }

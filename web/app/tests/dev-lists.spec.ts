@@ -1,5 +1,7 @@
 // Long lists, and what keeps them up to date. On `postern dev`, with no service.
 
+import { mkdir, rename } from "node:fs/promises";
+import path from "node:path";
 import { expect, type Page } from "@playwright/test";
 import { test } from "./fixtures";
 import { drop, mail } from "./mail";
@@ -74,7 +76,7 @@ test("an action shows at once, costs one request, and is put back with a reason 
       ids: messages.nodes.map(({ id }) => id),
     });
     await expect(flag(3)).toHaveAttribute("aria-pressed", "true");
-    expect(sent).toEqual(["ListFolder"]);
+    expect(sent.filter((name) => name !== "ListFolders")).toEqual(["ListFolder"]);
   });
 
   await test.step("a flag and a deletion that fail are put back", async () => {
@@ -207,9 +209,9 @@ test("a conversation is whole in every list, and mail shows by itself in every f
     await expect(row(page, "Backups").getByTitle("Messages")).toHaveText("130");
     await row(page, "Backups").getByRole("link").click();
     await expect(reader(page).locator("article")).toHaveCount(100);
-    await button(page, "Show earlier messages").click();
+    await page.getByText("Show earlier messages").click();
     await expect(reader(page).locator("article")).toHaveCount(130);
-    await button(reader(page), "Delete").click();
+    await page.keyboard.press("#");
     await expect(lastAction(page)).toContainText("130 messages moved to Trash.");
     await page.getByRole("link", { name: "Trash" }).click();
     await expect(row(page, "Backups").getByTitle("Messages")).toHaveText("130");
@@ -224,5 +226,14 @@ test("a conversation is whole in every list, and mail shows by itself in every f
     await drop(dataDir, "alice/.Sent", mail({ Subject: "From the phone" }, "Text"));
     await expect(row(page, "From the phone")).toBeVisible();
     await expect(page.getByRole("link", { name: "Sent 1 unread" })).toBeVisible();
+  });
+
+  await test.step("so does a folder that it makes or deletes", async () => {
+    const folder = path.join(dataDir, "maildir/alice/.Travel");
+    for (const part of ["cur", "new", "tmp"]) await mkdir(path.join(dataDir, "Travel", part), { recursive: true });
+    await rename(path.join(dataDir, "Travel"), folder);
+    await expect(page.getByRole("link", { name: "Travel" })).toBeVisible();
+    await rename(folder, path.join(dataDir, "Travel"));
+    await expect(page.getByRole("link", { name: "Travel" })).toBeHidden();
   });
 });

@@ -80,7 +80,8 @@ test("conversations, attachments and pictures are read, by mouse, by keys and on
   await test.step("search covers Sent, and keys are text while it has the focus", async () => {
     await page.keyboard.press("/");
     await page.keyboard.type("shall we say");
-    await expect(list(page).getByRole("listitem")).toHaveText([/Design team.*Inbox/, /To: Design team.*Sent/]);
+    await expect(list(page).getByRole("listitem")).toHaveText([/Planning the launch/]);
+    await expect(row(page, "Planning").getByTitle("Messages")).toHaveText("3");
     await page.keyboard.type(" jcr 100%25");
     await expect(list(page).getByText("Nothing matches.")).toBeVisible();
     await page.reload();

@@ -29,7 +29,10 @@ interface Props {
 /** The text and the files of an open message. */
 export function MessageBody({ id, pictureSender, remoteImages, onPictures, onSized, onShown }: Props): ReactElement {
   const { t } = useTranslation("mail");
-  const [{ data, error, fetching }, retry] = useQuery({ query: OpenMessage, variables: { id, remoteImages } });
+  const [{ data, error, fetching, operation }, retry] = useQuery({
+    query: OpenMessage,
+    variables: { id, remoteImages },
+  });
   const [isLoaded, setLoaded] = useState(false);
   const [brokenIds, setBrokenIds] = useState<string[]>([]);
   const hasFailed = !fetching && !data?.message;
@@ -79,7 +82,8 @@ export function MessageBody({ id, pictureSender, remoteImages, onPictures, onSiz
         <MailFrame
           html={html}
           ownPictures={attachments[0]?.link}
-          remoteImages={remoteImages}
+          // Until the next answer is there, the frame still holds the last one.
+          remoteImages={operation?.variables.remoteImages ?? false}
           onLoaded={() => setLoaded(true)}
           onBroken={onBroken}
         />

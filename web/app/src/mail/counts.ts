@@ -76,7 +76,9 @@ export function hear(event: InboxChange): void {
   if (last >= 0) return;
 
   const folder = findFolder(mailbox.id);
-  if (!folder || accountFolders(folder.identity.id)?.outage) reloadFolders();
+  // A deleted folder shows only as an event of the inbox in which nothing has changed.
+  const mayLackFolder = folder?.role === "INBOX" && areEqual(folder, mailbox);
+  if (!folder || mayLackFolder || accountFolders(folder.identity.id)?.outage) reloadFolders();
   if (folder && !areEqual(folder, mailbox)) setCounts(folder.id, mailbox);
   announceFolder(folder);
 }

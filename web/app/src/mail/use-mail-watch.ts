@@ -16,7 +16,7 @@ export function useMailWatch(): boolean {
       onEvent: hear,
       onStatus: (status) => setWatched(status !== "failed"),
     });
-    // No event tells of a folder that another program has made or renamed.
+    // Where the gateway has to poll a folder, it may hear late or never of a flag that another program has set.
     const onReturn = (): void => (document.hidden ? undefined : reloadMail());
     document.addEventListener("visibilitychange", onReturn);
     return () => {

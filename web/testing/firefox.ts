@@ -17,9 +17,13 @@ function find(names: string[], debianPackage: string): string {
  */
 export async function withFirefox(use: (page: Page) => Promise<void>): Promise<void> {
   const executablePath = find(["firefox-esr", "firefox"], "firefox-esr");
-  const screen = spawn(find(["Xvfb"], "xvfb"), ["-displayfd", "1", "-nolisten", "tcp", "-screen", "0", "1600x1100x24"], {
-    stdio: ["ignore", "pipe", "ignore"],
-  });
+  const screen = spawn(
+    find(["Xvfb"], "xvfb"),
+    ["-displayfd", "1", "-nolisten", "tcp", "-screen", "0", "1600x1100x24"],
+    {
+      stdio: ["ignore", "pipe", "ignore"],
+    },
+  );
   const ended = once(screen, "close");
   try {
     const [display] = (await Promise.race([

@@ -3,7 +3,7 @@
 import { readFile } from "node:fs/promises";
 import { expect, type Page } from "@playwright/test";
 import { test } from "./fixtures";
-import { hold } from "./requests";
+import { hold, watch } from "./requests";
 import { button, chips, field, inspect, lastAction, openVersion } from "./steps";
 
 const rows = (page: Page) => page.getByRole("region", { name: "Contacts", exact: true }).getByRole("listitem");
@@ -51,6 +51,21 @@ test("260 contacts are listed from A to Z once, searched as people type, and exp
       ...names,
       "Jörg Müller",
     ]);
+  });
+
+  await test.step("a change and a deletion load no page again", async () => {
+    const loads = watch(page, "ListContacts");
+    await open(page, "Guest 256");
+    await button(page, "Edit").click();
+    await field(page, "Phone 1").fill("555 0256");
+    await button(page, "Save").click();
+    await expect(rows(page).filter({ hasText: "Guest 256" })).toContainText("555 0256");
+    await button(page, "Delete").click();
+    await expect(lastAction(page)).toContainText("Guest 256 was deleted.");
+    await expect(rows(page)).toHaveCount(259);
+    expect(loads).toEqual([]);
+    await button(page, "Undo").click();
+    await expect(rows(page)).toHaveCount(260);
   });
 
   for (const [search, found] of [

@@ -3,7 +3,7 @@
 import { expect, type Page } from "@playwright/test";
 import type { Api } from "../../testing/api";
 import { test } from "./fixtures";
-import { apiOf, hold } from "./requests";
+import { apiOf, hold, setUndoSeconds } from "./requests";
 import * as steps from "./steps";
 import { button, chips, expectSaved, expectText, field, goTo, lastAction, message, row, typeOnLine } from "./steps";
 
@@ -18,7 +18,7 @@ async function subjects(): Promise<string[]> {
 test.beforeEach(async ({ page, devSite }) => {
   api = await apiOf(devSite);
   await page.goto(devSite.app);
-  await expect(row(page, "Invoice 1042")).toBeVisible({ timeout: 60_000 });
+  await expect(page.getByRole("link", { name: "Invoice 1042" })).toBeVisible({ timeout: 60_000 });
 });
 
 test("a draft that is left untouched does not stay, and one with a single letter does", async ({ page, devSite }) => {
@@ -79,7 +79,7 @@ test("a draft that is left untouched does not stay, and one with a single letter
   });
 });
 
-test("a mail is sent later: its time is chosen, changed and taken back", async ({ page }) => {
+test("a mail is sent later: its time is chosen, changed and taken back", async ({ page, devSite }) => {
   const dialog = page.getByRole("dialog", { name: "Send later" });
   async function schedule(at: string): Promise<void> {
     await field(dialog, "Date and time").fill(at);
@@ -101,22 +101,43 @@ test("a mail is sent later: its time is chosen, changed and taken back", async (
   await button(dialog, /^Monday morning/).click();
   await expect(message(page)).toBeHidden();
   await goTo(page, "Drafts");
-  await drafts(page).filter({ hasText: /Greetings.*Sends .*8:00/ }).click();
+  await drafts(page)
+    .filter({ hasText: /Greetings.*Sends .*8:00/ })
+    .click();
   await button(page, "Change time").click();
   const tomorrow = new Date(Date.now() + 86_400_000);
   const [month, day] = [tomorrow.getMonth() + 1, tomorrow.getDate()].map((part) => String(part).padStart(2, "0"));
   await schedule(`${tomorrow.getFullYear()}-${month}-${day}T17:45`);
   await expect(page.getByRole("status").filter({ hasText: /^Will be sent on .*5:45/ })).toBeVisible();
-  const stored = await api<{ drafts: { nodes: { sendAt: string }[] } }>("{ drafts(status: SCHEDULED) { nodes { sendAt } } }");
+  const stored = await api<{ drafts: { nodes: { sendAt: string }[] } }>(
+    "{ drafts(status: SCHEDULED) { nodes { sendAt } } }",
+  );
   expect(stored.drafts.nodes.map(({ sendAt }) => Date.parse(sendAt))).toEqual([tomorrow.setHours(17, 45, 0, 0)]);
   await steps.photograph(page, "scheduled");
 
   await button(page, "Cancel sending").click();
   await expect(message(page)).toBeEditable();
+
+  await test.step("with no time to undo, its outcome reaches a person who has gone on", async () => {
+    await setUndoSeconds(devSite, 0);
+    await page.reload();
+    let release = (): void => undefined;
+    const released = new Promise<void>((resolve) => (release = resolve));
+    await page.route("**/graphql", async (route) => {
+      if (route.request().postData()?.includes("ClientSend")) await released;
+      await route.fallback();
+    });
+    await button(page, "Send").click();
+    await goTo(page, "Contacts");
+    release();
+    await expect(lastAction(page)).toHaveText("Your mail was sent.");
+  });
 });
 
 test("links, lists, the signature and the Cc field do what the person means", async ({ page }) => {
-  const { me } = await api<{ me: { identities: { id: string; identifier: string }[] } }>("{ me { identities { id identifier } } }");
+  const { me } = await api<{ me: { identities: { id: string; identifier: string }[] } }>(
+    "{ me { identities { id identifier } } }",
+  );
   const own = me.identities.find(({ identifier }) => identifier === "alice@example.org");
   await api('mutation ($id: ID!) { identityUpdate(id: $id, input: { signature: "Alice" }) { userErrors { code } } }', {
     id: own?.id,
@@ -165,5 +186,21 @@ test("links, lists, the signature and the Cc field do what the person means", as
     await field(page, "From").selectOption({ label: "alice@example.org" });
     await expect(message(page)).toHaveValue(text);
     await expectSaved(page);
+  });
+});
+
+test.describe("in German", () => {
+  test.use({ locale: "de-DE", timezoneId: "Europe/Berlin" });
+
+  test("a quote's first line, a draft's problems and the gateway's refusal are in the person's language", async ({
+    page,
+  }) => {
+    await page.getByRole("link", { name: "Planning" }).click();
+    await button(page, "Antworten").click();
+    await expect(field(page, "Nachricht")).toContainText(/Am \d\d\.\d\d\.\d{4}, \d\d:\d\d schrieb Design team/);
+    await field(page, "An").fill("kim");
+    await button(page, "Senden").click();
+    await expect(page.getByRole("alert")).toHaveText("„kim“ ist keine E-Mail-Adresse.");
+    await expect(page.getByTitle("„kim“ ist keine E-Mail-Adresse.")).toHaveText("kim");
   });
 });

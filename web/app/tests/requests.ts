@@ -11,9 +11,12 @@ export async function apiOf({ api }: Site): Promise<Api> {
 
 export async function setUndoSeconds(devSite: Site, undoSeconds: number): Promise<void> {
   const api = await apiOf(devSite);
-  await api("mutation ($appSettings: JSON) { preferencesUpdate(input: { appSettings: $appSettings }) { userErrors { code } } }", {
-    appSettings: { undoSeconds },
-  });
+  await api(
+    "mutation ($appSettings: JSON) { preferencesUpdate(input: { appSettings: $appSettings }) { userErrors { code } } }",
+    {
+      appSettings: { undoSeconds },
+    },
+  );
 }
 
 export interface Operation {

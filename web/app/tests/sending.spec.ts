@@ -1,6 +1,6 @@
 import { expect, type Page } from "@playwright/test";
 import { test } from "./fixtures";
-import { mailsTo } from "./mail";
+import { deliver, mail, mailsTo } from "./mail";
 import { unique } from "./realm";
 import * as steps from "./steps";
 import { button, chips, field, goTo, lastAction, message, photograph, signIn, startDraft } from "./steps";
@@ -49,13 +49,14 @@ test("a send that fails says why, and one whose answer is lost is not repeated u
   expect(mails[0]).not.toContain("wrong.txt");
 });
 
-test("Undo stays when the draft is left, and a refused recipient is marked, corrected and sent to alone", async ({
+test("Undo stays when another mail is opened, and a refused recipient is marked, corrected and sent to alone", async ({
   page,
   site,
   person,
 }) => {
   const [reached, corrected] = [`${unique("reached")}@elsewhere.example`, `${unique("fixed")}@elsewhere.example`];
   await signIn(page, site.app, person);
+  await deliver(person.email, mail({ Subject: "Keys" }, "They are at the desk."));
   await startDraft(page, "Rota", "Here it is.");
   await steps.addRecipient(page, `${reached}, refuse@elsewhere.example`);
 
@@ -69,7 +70,8 @@ test("Undo stays when the draft is left, and a refused recipient is marked, corr
   await test.step("Undo stays", async () => {
     await button(page, "Send").click();
     await expect(page.getByRole("timer")).toHaveText(/^in (2 minutes|1 minute|[2-5]\d seconds)$/);
-    await goTo(page, "Contacts");
+    await steps.row(page, "Keys").getByRole("link").click();
+    await expect(steps.mailText(page)).toContainText("at the desk");
     await expect(lastAction(page)).toContainText("“Rota” is about to be sent.");
     await page.keyboard.press("z");
     await expect(message(page)).toBeEditable();

@@ -186,7 +186,9 @@ export class Uploads {
       const { name, error } = failed;
       const code = error instanceof PosternError ? error.code : "NETWORK";
       const details = { reason: "CLIENT_FILE_MISSING", values: { name }, cause: error };
-      this.#wake(new PosternError(`${name} is not attached, so the mail was not sent. ${error.message}`, code, details));
+      this.#wake(
+        new PosternError(`${name} is not attached, so the mail was not sent. ${error.message}`, code, details),
+      );
       // No retry helps a file that the gateway refuses. The person has now been told twice, and may go without it.
       if (!isTemporary(error) && !failed.contentId) this.#jobs.delete(failed);
     } else if (!this.#jobs.size) this.#wake();

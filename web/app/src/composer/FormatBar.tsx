@@ -59,7 +59,12 @@ export function FormatBar({
 
   return (
     // Pressing a button leaves the focus, and so the selection, in the text.
-    <div className="formats" role="group" aria-label={t("format.title")} onMouseDown={(event) => event.preventDefault()}>
+    <div
+      className="formats"
+      role="group"
+      aria-label={t("format.title")}
+      onMouseDown={(event) => event.preventDefault()}
+    >
       {FORMATS.map(([tag, icon, add, remove]) => {
         const isOn = active.split(",").includes(tag);
         return (

@@ -59,9 +59,7 @@ export function SendLater({ current, onChoose, onClose }: Props): ReactElement {
           <li key={name}>
             <button onClick={() => choose(at)}>
               {t(`later.${name}`)}{" "}
-              <small>
-                {formatDate(at, { day: "numeric", month: "short", hour: "numeric", minute: "2-digit" })}
-              </small>
+              <small>{formatDate(at, { day: "numeric", month: "short", hour: "numeric", minute: "2-digit" })}</small>
             </button>
           </li>
         ))}

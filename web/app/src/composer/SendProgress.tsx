@@ -70,26 +70,28 @@ export function SendProgress({ editor, draft, action, onChangeTime }: Props): Re
         )}
       </div>
       {sendAt && !isLater && <span role="timer">{t("send.countdown", { time: formatDuration(seconds) })}</span>}
-      {sendAt && (
-        <button className="quiet last" disabled={action.busy} onClick={() => action.run(() => reschedule(editor))}>
-          {t("send.now")}
-        </button>
-      )}
-      {isLater && (
-        <button className="quiet" disabled={action.busy} onClick={onChangeTime}>
-          {t("later.change")}
-        </button>
-      )}
-      {(status === "SCHEDULED" || status === "UNCONFIRMED" || turnedAway) && (
-        <button autoFocus={action.busy} onClick={() => action.run(() => undoSend(id))}>
-          <Undo2 /> {t(status === "UNCONFIRMED" ? "send.editAgain" : isLater ? "later.cancel" : "send.undo")}
-        </button>
-      )}
-      {status === "SENT" && (
-        <button aria-disabled={action.busy} onClick={action.busy ? undefined : startCopy}>
-          {isPartial ? <Send /> : <Copy />} {t(isPartial ? "send.again" : "send.asNew")}
-        </button>
-      )}
+      <div className="buttons">
+        {sendAt && (
+          <button className="quiet" disabled={action.busy} onClick={() => action.run(() => reschedule(editor))}>
+            {t("send.now")}
+          </button>
+        )}
+        {isLater && (
+          <button className="quiet" disabled={action.busy} onClick={onChangeTime}>
+            {t("later.change")}
+          </button>
+        )}
+        {(status === "SCHEDULED" || status === "UNCONFIRMED" || turnedAway) && (
+          <button autoFocus={action.busy} onClick={() => action.run(() => undoSend(id))}>
+            <Undo2 /> {t(status === "UNCONFIRMED" ? "send.editAgain" : isLater ? "later.cancel" : "send.undo")}
+          </button>
+        )}
+        {status === "SENT" && (
+          <button aria-disabled={action.busy} onClick={action.busy ? undefined : startCopy}>
+            {isPartial ? <Send /> : <Copy />} {t(isPartial ? "send.again" : "send.asNew")}
+          </button>
+        )}
+      </div>
     </div>
   );
 }

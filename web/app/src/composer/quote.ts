@@ -28,7 +28,12 @@ function blocksOf(body: string, isPlain: boolean): Block[] {
     const holder = inert("");
     holder.content.append(node);
     const html = holder.innerHTML;
-    return { text, isQuoted: node.nodeName === "BLOCKQUOTE", isBlank: !text && !html.includes("<img"), length: html.length };
+    return {
+      text,
+      isQuoted: node.nodeName === "BLOCKQUOTE",
+      isBlank: !text && !html.includes("<img"),
+      length: html.length,
+    };
   });
 }
 

@@ -1,3 +1,4 @@
+import { PenLine } from "lucide-react";
 import type { ReactElement } from "react";
 import { useTranslation } from "react-i18next";
 import { linkTarget } from "../composer/link-target";
@@ -34,7 +35,11 @@ export function ContactDetails({ contact }: { contact: ContactFragment }): React
           <p>
             <small>{[detail.label, detail.type].filter(Boolean).join(" · ")}</small> <Value {...detail} />
           </p>
-          {detail.property === "email" && <button onClick={() => write(detail.text)}>{t("write")}</button>}
+          {detail.property === "email" && (
+            <button aria-label={t("write")} onClick={() => write(detail.text)}>
+              <PenLine /> <span className="wide">{t("write")}</span>
+            </button>
+          )}
         </li>
       ))}
     </ul>

@@ -1,7 +1,6 @@
 import { useState, type ReactElement } from "react";
 import { useTranslation } from "react-i18next";
 import { accepted, mutate } from "../api/client";
-import { reload } from "../api/feed";
 import type { ContactFragment } from "../generated/graphql";
 import { Field, Form, TextField } from "../ui/Form";
 import { useMerge } from "../ui/use-merge";
@@ -10,6 +9,7 @@ import { nameIn } from "./data";
 import { Entries } from "./Entries";
 import { SaveContact } from "./operations";
 import { entryOf, rowsOf, type Row } from "./rows";
+import { showSaved } from "./use-contacts";
 
 interface Props {
   contact?: ContactFragment;
@@ -47,8 +47,9 @@ export function ContactForm({ contact, onSaved }: Props): ReactElement {
       return newer && newer.revision !== stored.revision ? saveOver(newer) : accepted(reply).object;
     }
     const object = await saveOver(base);
-    reload("GROUPWARE_OBJECT");
-    if (object) onSaved(object);
+    if (!object) return;
+    showSaved(object);
+    onSaved(object);
   }
 
   const text = (name: TextName) => ({
@@ -58,7 +59,10 @@ export function ContactForm({ contact, onSaved }: Props): ReactElement {
     onChange: ({ target }: { target: { value: string } }) => setTyped({ ...typed, [name]: target.value }),
   });
   // A date field could not hold a day without its year.
-  const day = (name: TextName) => ({ ...text(name), type: /^(\d{4}-\d\d-\d\d)?$/.test(card[name]) ? "date" : "text" });
+  const day = (name: TextName) => ({
+    ...text(name),
+    ...(/^(\d{4}-\d\d-\d\d)?$/.test(card[name]) ? { type: "date" } : { hint: t("form.dayWithoutYear") }),
+  });
   const list = (name: ListName) => ({
     name,
     rows: lists[name],

@@ -1,11 +1,8 @@
 import { BookUser, Download, Plus, Trash2, Upload } from "lucide-react";
-import { memo, useCallback, useState, type ReactElement } from "react";
+import { memo, useState, type ReactElement } from "react";
 import { useTranslation } from "react-i18next";
 import { Link } from "wouter";
-import { ask } from "../api/client";
-import { nextOf, usePages } from "../api/use-pages";
 import type { ContactFragment } from "../generated/graphql";
-import { useIsRemoved } from "../history/removed";
 import { FileButton } from "../ui/FileButton";
 import { IconButton } from "../ui/IconButton";
 import { EndOfList } from "../ui/More";
@@ -16,8 +13,8 @@ import { useTitle } from "../ui/use-title";
 import { ContactView, NewContact } from "./ContactView";
 import { subtitleOf, titleOf } from "./data";
 import { DeletedContacts } from "./DeletedContacts";
-import { ListContacts } from "./operations";
 import { Portrait } from "./Portrait";
+import { useContacts } from "./use-contacts";
 import { exportAll, importFiles } from "./vcard-files";
 import "../styles/contacts.css";
 
@@ -51,16 +48,7 @@ export function Contacts({ openId }: { openId?: string }): ReactElement {
   const { t } = useTranslation("contacts");
   useTitle(t("title"));
   const [search, setSearch] = useState("");
-  const isRemoved = useIsRemoved();
-  const load = useCallback(
-    async (after?: string) => {
-      const { nodes, pageInfo } = (await ask(ListContacts, { search: search || null, after })).groupwareObjects;
-      return { contacts: nodes, next: nextOf(pageInfo) };
-    },
-    [search],
-  );
-  const { pages, failure, more } = usePages(load, "GROUPWARE_OBJECT");
-  const contacts = pages.flatMap((page) => page.contacts).filter(({ id, revision }) => !isRemoved(id, revision));
+  const { contacts, pageCount, failure, more } = useContacts(search);
 
   return (
     <div className={openId ? "folder open" : "folder"}>
@@ -85,13 +73,13 @@ export function Contacts({ openId }: { openId?: string }): ReactElement {
           </Link>
         </header>
         <SearchBox placeholder={t("search")} value={search} onSearch={setSearch} />
-        {(failure !== undefined || !pages.length) && <Pending failure={failure} />}
+        {(failure !== undefined || !contacts) && <Pending failure={failure} />}
         <ul>
-          {pages.length > 0 && !contacts.length && !more && <li className="empty">{t(search ? "noMatch" : "empty")}</li>}
-          {contacts.map((contact) => (
+          {contacts?.length === 0 && !more && <li className="empty">{t(search ? "noMatch" : "empty")}</li>}
+          {contacts?.map((contact) => (
             <Row key={contact.id} contact={contact} isOpen={contact.id === openId} />
           ))}
-          {more && <EndOfList key={pages.length} onReach={more} />}
+          {more && <EndOfList key={pageCount} onReach={more} />}
         </ul>
       </section>
       <Pane openId={openId} />

@@ -26,7 +26,9 @@ export function DeletedContacts(): ReactElement {
   const { pages, failure, more } = usePages(load, "GROUPWARE_OBJECT");
   const isRemoved = useIsRemoved();
   const pane = useRef<HTMLDivElement>(null);
-  const contacts = pages.flatMap((page) => page.contacts).filter(({ id, revision }) => !isRemoved(`deleted ${id}`, revision));
+  const contacts = pages
+    .flatMap((page) => page.contacts)
+    .filter(({ id, revision }) => !isRemoved(`deleted ${id}`, revision));
 
   async function bringBack({ id, revision, data }: Deleted): Promise<void> {
     // The button that has the focus is about to go.

@@ -35,18 +35,21 @@ export function Entries({ name, rows, onChange }: Props): ReactElement {
           value: valueOf(row, part),
           autoComplete: "off",
           autoFocus: row.isNew && part === partsOf(name)[0],
-          onChange: ({ target }: { target: HTMLInputElement }) => change({ typed: { ...row.typed, [part]: target.value } }),
+          onChange: ({ target }: { target: HTMLInputElement }) =>
+            change({ typed: { ...row.typed, [part]: target.value } }),
         });
         return (
           <div key={row.key} className="field entry">
             {name === "adr" ? (
               <div className="parts" role="group" aria-label={entry}>
-                {ADDRESS_PARTS.filter((part) => (part !== "ext" && part !== "pobox") || part in row.stored).map((part) => (
-                  <label key={part} className={part}>
-                    {t(`address.${part}`)}
-                    <input {...input(part)} />
-                  </label>
-                ))}
+                {ADDRESS_PARTS.filter((part) => (part !== "ext" && part !== "pobox") || part in row.stored).map(
+                  (part) => (
+                    <label key={part} className={part}>
+                      {t(`address.${part}`)}
+                      <input {...input(part)} />
+                    </label>
+                  ),
+                )}
               </div>
             ) : (
               <input aria-label={entry} inputMode={INPUT_MODES[name]} spellCheck={false} {...input("text")} />

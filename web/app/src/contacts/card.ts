@@ -6,7 +6,18 @@ import { allTexts, entriesOf, firstText, fullName, partOf, type Data } from "./d
 
 const t = textsOf("contacts");
 
-const TEXTS = ["fn", "given", "surname", "nickname", "org", "title", "bday", "anniversary", "categories", "note"] as const;
+const TEXTS = [
+  "fn",
+  "given",
+  "surname",
+  "nickname",
+  "org",
+  "title",
+  "bday",
+  "anniversary",
+  "categories",
+  "note",
+] as const;
 const LISTS = ["email", "tel", "adr", "url"] as const;
 
 export type TextName = (typeof TEXTS)[number];

@@ -30,7 +30,8 @@ const KNOWN = [
 ] as const;
 
 /** Shown in another way, or of use to programs only. */
-const HIDDEN = /^(fn|uid|rev|created|kind|version|prodid|clientpidmap|xml|x-ablabel|x-abadr|x-abuid|x-abshowas|x-imagehash|x-imagetype)$/;
+const HIDDEN =
+  /^(fn|uid|rev|created|kind|version|prodid|clientpidmap|xml|x-ablabel|x-abadr|x-abuid|x-abshowas|x-imagehash|x-imagetype)$/;
 
 export const TYPES = ["work", "home", "cell", "fax", "other"] as const;
 
@@ -48,7 +49,12 @@ function dayText(text: string): string {
   // A leap year stands in for an unknown one.
   const date = new Date(`${year === "-" ? "2000" : year}-${month}-${day}T00:00Z`);
   if (date.getUTCDate() !== Number(day)) return text;
-  return formatDate(date, { day: "numeric", month: "long", year: year === "-" ? undefined : "numeric", timeZone: "UTC" });
+  return formatDate(date, {
+    day: "numeric",
+    month: "long",
+    year: year === "-" ? undefined : "numeric",
+    timeZone: "UTC",
+  });
 }
 
 function textOf(property: string, entry: Data): string {

@@ -36,6 +36,7 @@ export function HistoryPanel({ groupsSaves = false, onClose, ...subject }: Props
       const move = groupsSaves ? MOVES.find((name) => name === last.mailbox) : undefined;
       return move ? t(`moves.${move}`) : t("moved", { folder: last.mailbox });
     }
+    if (groupsSaves && last.mailbox === "Outbox") return t("sendingStep");
     if (last.number === 1) return t("created");
     return saves.length === 1 ? t("changed") : t("saves", { count: saves.length });
   }

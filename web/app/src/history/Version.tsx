@@ -34,7 +34,11 @@ interface Props {
 export function Version({ id, revision, since, fieldsOf }: Props): ReactElement {
   const { t } = useTranslation("history");
   const [shown, reloadShown] = useQuery({ query: RevisionSnapshot, variables: { id, number: revision } });
-  const [older, reloadOlder] = useQuery({ query: RevisionSnapshot, variables: { id, number: since ?? 0 }, pause: !since });
+  const [older, reloadOlder] = useQuery({
+    query: RevisionSnapshot,
+    variables: { id, number: since ?? 0 },
+    pause: !since,
+  });
   const error = shown.error ?? (since ? older.error : undefined);
   function retry(): void {
     reloadShown();

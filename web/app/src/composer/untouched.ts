@@ -33,6 +33,7 @@ function takeOver(): void {
 
 addEventListener("pagehide", () => {
   takeOver();
+  forgetTouched();
   try {
     if (untouched.size) localStorage.setItem(LEFT, JSON.stringify([...untouched]));
   } catch {
@@ -44,34 +45,34 @@ export function noteUntouched(id: string, revision: number): void {
   untouched.set(id, revision);
 }
 
-function isUntouched({ draft, status, typed, uploads, sending, deleted }: EditorState): boolean {
-  const hasWork = status !== "saved" || sending || uploads.length > 0 || Object.values(typed).some(Boolean);
-  return !hasWork && !deleted && draft.revision === untouched.get(draft.id);
+/** An editor is not opened for this, as it would take over the text that a closed tab has left unsaved. */
+function forgetTouched(): void {
+  for (const [id, revision] of untouched) {
+    const state = postern.drafts.peek(id)?.state;
+    if (state && (hasWork(state) || state.draft.revision !== revision)) untouched.delete(id);
+  }
+}
+
+function hasWork({ status, typed, uploads, sending }: EditorState): boolean {
+  return status !== "saved" || sending || uploads.length > 0 || Object.values(typed).some(Boolean);
 }
 
 async function discard(id: string): Promise<void> {
-  if (isOnScreen(id) || !untouched.has(id)) return;
-  const editor = await postern.drafts.open(id).catch(() => undefined);
-  try {
-    if (!editor || !isUntouched(editor.state)) return;
-    await removeAtOnce(id, async () => {
-      // Another window may have just written in it.
-      await editor.refresh();
-      if (!isUntouched(editor.state)) return undefined;
-      const { revision } = editor.state.draft;
-      accepted((await mutate(DeleteDraft, { id })).draftDelete);
-      discarded.set(id, revision);
-      return revision;
-    });
-  } finally {
-    untouched.delete(id);
-    editor?.close();
-  }
+  const revision = untouched.get(id);
+  if (isOnScreen(id) || revision === undefined) return;
+  await removeAtOnce(id, async () => {
+    // Another window may have written in it.
+    if ((await ask(LastRevision, { id })).history?.lastModified.number !== revision) return undefined;
+    accepted((await mutate(DeleteDraft, { id })).draftDelete);
+    discarded.set(id, revision);
+    return revision;
+  }).finally(() => untouched.delete(id));
 }
 
 /** Deletes all that are not on the screen. Where that fails the draft stays, which is no news to the person. */
 export function discardUntouched(): void {
   takeOver();
+  forgetTouched();
   for (const id of untouched.keys()) void enqueue(() => discard(id)).catch(() => undefined);
 }
 

@@ -88,7 +88,7 @@ test.describe("with an OAuth provider", () => {
     // Keycloak plays the provider too. It knows the person already, and names their address itself.
     await button(page, "Connect with Acme").click();
     await expect(page.getByRole("heading", { name: `${person.email} is connected` })).toBeVisible();
-    await expect(page.getByRole("listitem")).toHaveText([
+    await expect(page.getByRole("main").getByRole("listitem")).toHaveText([
       "Mailbox (IMAP): Signed in",
       "Sending (SMTP): Signed in",
     ]);

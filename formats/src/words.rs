@@ -59,7 +59,7 @@ pub fn search_text(data: &Map<String, Value>, is_contact: bool) -> String {
         match value {
             Value::Array(items) => waiting.extend(items),
             Value::Object(fields) => {
-                waiting.extend(fields.iter().filter(is_seen).map(|(_, value)| value))
+                waiting.extend(fields.iter().filter(is_seen).map(|(_, value)| value));
             }
             // A picture's bytes would match any short search.
             Value::String(text) if !text.starts_with("data:") => {

@@ -167,6 +167,12 @@ pub fn replace_sources(html: &str, mut replace: impl FnMut(&str) -> Option<Strin
     result + &html[done..]
 }
 
+/// Whether every browser shows a picture of this type, and runs no script in it.
+pub fn is_raster(mime_type: &str) -> bool {
+    let subtype = mime_type.split(';').next().unwrap_or_default().strip_prefix("image/");
+    subtype.is_some_and(|subtype| ["png", "jpeg", "gif", "webp", "avif", "bmp"].contains(&subtype))
+}
+
 #[cfg(test)]
 mod tests {
     #[test]
@@ -178,10 +184,4 @@ mod tests {
             expected
         );
     }
-}
-
-/// Whether every browser shows a picture of this type, and runs no script in it.
-pub fn is_raster(mime_type: &str) -> bool {
-    let subtype = mime_type.split(';').next().unwrap_or_default().strip_prefix("image/");
-    subtype.is_some_and(|subtype| ["png", "jpeg", "gif", "webp", "avif", "bmp"].contains(&subtype))
 }

@@ -68,14 +68,14 @@ impl<'a> Term<'a> {
         };
         let is_spaced = SPACED_OPERATORS.iter().any(|name| name.eq_ignore_ascii_case(operator));
         let value = if is_spaced { value.trim_start() } else { value };
-        let (value, rest) = match value.strip_prefix(QUOTES) {
-            Some(quoted) => quoted.split_once(QUOTES).unwrap_or((quoted, "")),
-            None => {
-                let (word, rest) =
-                    value.split_at(value.find(char::is_whitespace).unwrap_or(value.len()));
-                (word.strip_suffix(',').filter(|word| !word.is_empty()).unwrap_or(word), rest)
-            }
+        let word = || {
+            let (word, rest) =
+                value.split_at(value.find(char::is_whitespace).unwrap_or(value.len()));
+            (word.strip_suffix(',').filter(|word| !word.is_empty()).unwrap_or(word), rest)
         };
+        let (value, rest) = value
+            .strip_prefix(QUOTES)
+            .map_or_else(word, |quoted| quoted.split_once(QUOTES).unwrap_or((quoted, "")));
         (
             Self {
                 whole: &text[..text.len() - rest.len()],

@@ -9,7 +9,7 @@ use crate::ops::{Node, dev::DEV_USER};
 pub(super) async fn serve(request: HttpRequest, node: Data<Node>) -> HttpResponse {
     match token(&request, &node) {
         Some(token) => HttpResponse::Ok().json(json!({ "token": token, "user": DEV_USER })),
-        None => super::not_found().await,
+        None => super::not_found(),
     }
 }
 

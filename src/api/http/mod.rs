@@ -103,7 +103,7 @@ pub(crate) fn server(
             .service(web::resource("/readyz").to(health::ready))
             .configure(rest::routes)
             .configure(|routes| {
-                graphiql::routes(routes, graphiql.clone(), !node.settings.webmail.enabled)
+                graphiql::routes(routes, graphiql.clone(), !node.settings.webmail.enabled);
             })
             .app_data(webmail.clone())
             .default_service(web::to(webmail::serve))
@@ -141,6 +141,6 @@ pub(crate) fn server(
         .run())
 }
 
-async fn not_found() -> HttpResponse {
+fn not_found() -> HttpResponse {
     failure::plain(StatusCode::NOT_FOUND, "There is nothing here. The API is at /graphql.")
 }

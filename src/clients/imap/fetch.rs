@@ -15,6 +15,7 @@ const PIECES_A_COMMAND: usize = 8;
 
 /// All that one stage has said of a message.
 #[derive(Default)]
+#[expect(clippy::struct_excessive_bools, reason = "a server can leave out any of them")]
 pub(super) struct Gathered {
     pub message: Fetched,
     pub has_flags: bool,
@@ -49,7 +50,7 @@ impl Gathered {
         match name {
             "FLAGS" => {
                 (message.flags, self.has_flags) =
-                    (value.list().iter().map(Value::text).collect(), true)
+                    (value.list().iter().map(Value::text).collect(), true);
             }
             "INTERNALDATE" => {
                 let time =
@@ -59,7 +60,7 @@ impl Gathered {
             }
             "RFC822.SIZE" => (message.size, self.has_size) = (value.number().unwrap_or(0), true),
             "BODYSTRUCTURE" => {
-                (message.structure, self.has_structure) = (structure::read(&value), true)
+                (message.structure, self.has_structure) = (structure::read(&value), true);
             }
             "PREVIEW" => message.preview = Some(value.text()).filter(|text| !text.is_empty()),
             _ if name.starts_with("BODY[HEADER") => {

@@ -111,7 +111,7 @@ impl Reader {
                 self.exists = count;
             }
             [word, ..] if word.is("STATUS") || word.is("LIST") => {
-                self.other_changes = self.other_changes.wrapping_add(1)
+                self.other_changes = self.other_changes.wrapping_add(1);
             }
             [_, word, ..] if word.is("EXPUNGE") || word.is("FETCH") => {
                 self.exists = self.exists.saturating_sub(u32::from(word.is("EXPUNGE")));

@@ -122,7 +122,7 @@ pub(super) fn matches_in(said: &Said, tags: Option<&[String]>) -> (Matches, usiz
         let value = |name: &str| line.windows(2).find(|pair| pair[0].is(name)).map(|pair| &pair[1]);
         match value("ALL") {
             Some(set) => {
-                found.extend(uids_in(&set.text(), MOST_MATCHES.saturating_sub(found.len())))
+                found.extend(uids_in(&set.text(), MOST_MATCHES.saturating_sub(found.len())));
             }
             None => counted += value("COUNT").and_then(Value::number::<u32>).unwrap_or(0) as usize,
         }

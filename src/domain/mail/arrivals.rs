@@ -194,7 +194,7 @@ impl Follower {
             let key = account.mailbox_id(&mailbox.folder.name).key();
             match mailbox.counts().await {
                 Ok(tally) => {
-                    found.push(Changed { mailbox, key, tally, is_reset: false, new: None })
+                    found.push(Changed { mailbox, key, tally, is_reset: false, new: None });
                 }
                 Err(error) if key == inbox => return Err(error),
                 Err(_) => is_whole = false,
@@ -238,27 +238,27 @@ impl Follower {
         for one in found.iter().filter(|_| self.every_folder) {
             if let (false, Some(at)) = (
                 folders.contains_key(&one.key),
-                gone.iter().position(|(_, (validity, _))| *validity == one.tally.validity),
+                // Cyrus gives the same one to folders that are made within a second.
+                gone.iter().position(|(_, (validity, last))| {
+                    *validity == one.tally.validity && *last <= one.tally.last_uid
+                }),
             ) {
                 folders.insert(one.key, gone.swap_remove(at).1);
             }
         }
         for one in found.iter_mut() {
-            if !folders.contains_key(&one.key) {
+            folders.entry(one.key).or_insert_with(|| {
                 // Its old entry stays until the listener has been told.
                 let old = gone
                     .iter()
                     .position(|(key, _)| *key == one.key)
                     .map(|at| gone.swap_remove(at).1);
                 one.is_reset = old.is_some();
-                folders.insert(
-                    one.key,
-                    old.unwrap_or((
-                        one.tally.validity,
-                        if self.heard.has_every_folder { 0 } else { one.tally.last_uid },
-                    )),
-                );
-            }
+                old.unwrap_or((
+                    one.tally.validity,
+                    if self.heard.has_every_folder { 0 } else { one.tally.last_uid },
+                ))
+            });
         }
         let kept = if !self.every_folder {
             0

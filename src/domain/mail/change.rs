@@ -268,7 +268,7 @@ impl Group {
                 }
             }
         };
-        journal.during(account.writing("change", work)).await
+        Box::pin(journal.during(account.writing("change", work))).await
     }
 
     async fn send_off(
@@ -367,9 +367,9 @@ impl Group {
             let Some(flags) = marks.remove(&uid) else { continue };
             let [was_unread, is_unread] =
                 [&one.flags, &flags].map(|flags| usize::from(!has_flag(flags, SEEN)));
-            tally.iter_mut().for_each(|tally| {
-                tally.unread = (tally.unread + is_unread).saturating_sub(was_unread)
-            });
+            if let Some(tally) = &mut tally {
+                tally.unread = (tally.unread + is_unread).saturating_sub(was_unread);
+            }
             one.flags = flags;
             let items = if one.size > 0 { wanted.items() } else { Items::default() };
             lock(&account.fetched_ahead).insert(place.id(uid), (items, one));

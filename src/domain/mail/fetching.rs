@@ -2,6 +2,8 @@
 
 use std::collections::{HashMap, HashSet};
 
+use formats::search::Criteria;
+
 use super::{
     Account, MailResult,
     ids::{MessageId, Place},
@@ -9,7 +11,7 @@ use super::{
 use crate::{
     clients::mail_server::{
         Failure,
-        exchange::{Fetch, Fetched, Items, Request, Response, Visit, What},
+        exchange::{Fetch, Fetched, Items, Request, Response, Search, Visit, What, Within},
         store::is_refusal,
     },
     platform::locks::lock,
@@ -17,7 +19,7 @@ use crate::{
 
 /// When so many fail one by one and none is given, the fault is not in the messages.
 const MOST_UNREADABLE: usize = 3;
-const MOST_ROUNDS: usize = 40;
+const MOST_ROUNDS: usize = 120;
 
 #[derive(Clone)]
 pub(super) struct Job {
@@ -60,7 +62,9 @@ impl Account {
     /// A message is in one job at most.
     pub(super) async fn fetch(&self, mut jobs: Vec<Job>) -> MailResult<Harvest> {
         let mut harvest = Harvest::default();
-        jobs.iter_mut().for_each(|job| self.take_what_is_known(job, &mut harvest));
+        for job in &mut jobs {
+            self.take_what_is_known(job, &mut harvest);
+        }
         let mut rounds = vec![jobs];
         for _ in 0..MOST_ROUNDS {
             let Some(mut jobs) = rounds.pop() else { return Ok(harvest) };
@@ -72,8 +76,12 @@ impl Account {
             // A server reads by rising UID, and stops at the first that it cannot read.
             let first = &mut missing[0];
             first.fetch.uids.sort_unstable();
-            let suspect =
-                Job::new(&first.place, vec![first.fetch.uids.remove(0)], first.fetch.what.clone());
+            // Before all is given up, one from the other end is tried.
+            let is_last_try =
+                harvest.found.is_empty() && harvest.unreadable.len() + 1 == MOST_UNREADABLE;
+            let uid =
+                first.fetch.uids.remove(if is_last_try { first.fetch.uids.len() - 1 } else { 0 });
+            let suspect = Job::new(&first.place, vec![uid], first.fetch.what.clone());
             if !is_alone {
                 rounds.extend([missing, vec![suspect]]);
                 continue;
@@ -150,7 +158,7 @@ impl Account {
                         suspects.push(missing);
                         cause.get_or_insert(failure);
                     }
-                    None => {}
+                    None => self.confirm_gone(&job.place, missing.fetch.uids).await?,
                 }
             }
         }
@@ -159,6 +167,23 @@ impl Account {
             .or(response.breakdown)
             .filter(|_| !suspects.is_empty())
             .map(|failure| (failure, suspects)))
+    }
+
+    /// For messages that a FETCH has left out. Some servers do that under load, and still say OK.
+    pub(super) async fn confirm_gone(&self, place: &Place, uids: Vec<u32>) -> MailResult<()> {
+        if uids.is_empty() {
+            return Ok(());
+        }
+        let searches = vec![Search::new(Within::List(uids), Criteria::EVERYTHING)];
+        let request = Request::of([Visit { searches, ..Visit::to(place.name()) }]);
+        let visited = self.renewed().exchange(&request).await?.visits.pop().transpose()?.flatten();
+        let found = visited
+            .filter(|visited| visited.validity == place.validity)
+            .and_then(|mut visited| visited.matches.pop());
+        if found.transpose()?.is_some_and(|found| !found.uids.is_empty()) {
+            return Err(Failure::temporary("It gives only some of the messages.").into());
+        }
+        Ok(())
     }
 
     /// Adds fetches to the request's visits, for [`Self::keep_ahead`].

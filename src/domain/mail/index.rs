@@ -13,6 +13,7 @@ use super::search::Progress;
 
 /// So long, a message that the server could not read is not asked for again.
 const UNREADABLE_FOR: Duration = Duration::from_mins(10);
+const MOST_PLACEHOLDER_BYTES: usize = 9;
 
 /// A time is in seconds.
 #[derive(Default)]
@@ -54,6 +55,9 @@ impl Links {
         let [own, parent, references] =
             ["Message-ID", "In-Reply-To", "References"].map(|name| headers.ids(name));
         let ids = [own.first(), parent.first(), references.first(), references.last()];
+        // Some programs write `0` or `null` where they have none.
+        let ids =
+            ids.map(|id| id.filter(|id| id.contains('@') || id.len() > MOST_PLACEHOLDER_BYTES));
         Self {
             ids: ids.map(|id| id.map_or(0, |id| hasher.hash_one(id))),
             written: headers.date().map(|time| time.timestamp()),

@@ -84,7 +84,9 @@ pub(crate) async fn across_accounts(
     listing: &Listing,
 ) -> Result<MailPage> {
     let accounts = Account::chosen(feature, owner, identity_ids).await?;
-    accounts.iter().for_each(|account| account.holds_up_others.store(accounts.len() > 1, Relaxed));
+    for account in &accounts {
+        account.holds_up_others.store(accounts.len() > 1, Relaxed);
+    }
     page(
         &owner.kernel,
         &accounts,
@@ -157,6 +159,13 @@ async fn page(
                     .flat_map(|share| &share.views)
                     .filter(|view| view.top > 0)
                     .map(|view| view.place.id(view.top))
+                    .collect(),
+                lacking: shares
+                    .iter()
+                    .filter(|share| {
+                        share.failure.is_some() || share.views.iter().any(|view| view.hides_mail)
+                    })
+                    .map(|share| share.account.identity.id)
                     .collect(),
             },
             total: shares.iter().map(|share| share.total).sum(),

@@ -234,12 +234,16 @@ impl Pool {
         state.in_use + state.idle.len() > 0
     }
 
+    /// Where the server cannot be reached, they only seem to be open.
+    pub(super) fn drop_idle(&self) {
+        lock(&self.state).idle.clear();
+    }
+
     async fn open_for_work(self: Arc<Self>) {
         let mut opened = self.open().await;
         for pause in CROWDED_PAUSES {
-            if !(matches!(&opened, Err(MailError::Account(failure)) if failure.cause == Cause::TooManyConnections)
-                && !self.has_connection())
-            {
+            let is_crowded = matches!(&opened, Err(MailError::Account(failure)) if failure.cause == Cause::TooManyConnections);
+            if !is_crowded || self.has_connection() {
                 break;
             }
             self.watcher.give_way();

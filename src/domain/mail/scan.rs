@@ -287,7 +287,7 @@ pub(super) fn newest(
             Some(search) => {
                 all.extend(scan.verdicts(search, &index).filter_map(|(uid, verdict)| {
                     candidate((index.date(uid)?, uid), verdict.is_some())
-                }))
+                }));
             }
         }
     }
@@ -343,9 +343,9 @@ impl Account {
             overtime += usize::from(Instant::now() >= goal.deadline);
         }
         for scan in scans.iter().filter(|_| has_worked) {
-            scan.search
-                .as_ref()
-                .map(|search| search.keep(&mut lock(&scan.view.index), overtime > 0));
+            if let Some(search) = &scan.search {
+                search.keep(&mut lock(&scan.view.index), overtime > 0);
+            }
             self.keep_index(scan.view.place.name(), &scan.view.index);
         }
         Ok(())
@@ -386,17 +386,21 @@ impl Account {
         let (took, mut is_first_cut) = (began.elapsed(), true);
         for ((number, step), visited) in steps.into_iter().zip(response.visits) {
             let (scan, slices) = (&mut scans[number], step.slices());
+            if let Ok(Some(Visited { fetched, fetch_failure: None, .. })) = &visited {
+                let left_out =
+                    step.dates.iter().copied().filter(|uid| !fetched.contains_key(uid)).collect();
+                self.confirm_gone(&scan.view.place, left_out).await?;
+            }
             match scan.take_in(step, visited) {
-                Ok(()) if slices > 0 => {
-                    scan.search.as_mut().map(|search| {
+                Ok(()) => {
+                    if let Some(search) = scan.search.as_mut().filter(|_| slices > 0) {
                         search.pace(
                             slices,
                             took,
                             goal.deadline.saturating_duration_since(Instant::now()),
-                        )
-                    });
+                        );
+                    }
                 }
-                Ok(()) => {}
                 // Those behind it have only had no turn.
                 Err(failure) if is_cut => {
                     let can_go_on = !std::mem::take(&mut is_first_cut)

@@ -114,7 +114,7 @@ impl FolderSearch {
             .retain(|old| old.criteria != self.progress.criteria && old.began.elapsed() < KEPT_FOR);
         index.searches.truncate(SEARCHES_KEPT - 1);
         let began = if ran_out_of_time { Instant::now() } else { self.progress.began };
-        index.searches.insert(0, Progress { ran_out_of_time, began, ..self.progress.clone() });
+        index.searches.insert(0, Progress { began, ran_out_of_time, ..self.progress.clone() });
     }
 
     /// The highest first.

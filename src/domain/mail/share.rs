@@ -196,12 +196,15 @@ impl Share {
             self.account.link(&self.views, deadline).await?;
             for (scan, own) in scans.iter().zip(&mut matches) {
                 let below = scan.undecided_below().max(scan.view.unlinked_below());
-                own.iter_mut()
-                    .for_each(|own| own.retain(|uid| below.is_none_or(|below| *uid >= below)));
+                for own in own.iter_mut() {
+                    own.retain(|uid| below.is_none_or(|below| *uid >= below));
+                }
                 self.note_gap(scan, below);
             }
         } else {
-            scans.iter().for_each(|scan| self.note_gap(scan, scan.undecided_below()));
+            for scan in &*scans {
+                self.note_gap(scan, scan.undecided_below());
+            }
         }
         let (views, reach, cursor) = (self.views.clone(), self.reach, cursor.clone());
         let is_heavy = matches.iter().any(Option::is_some);

@@ -71,6 +71,8 @@ struct Check {
     /// Its UIDs are asked for from here upward.
     first: u32,
     top: u32,
+    /// How often the server has named fewer UIDs than it counts.
+    shortfalls: u8,
 }
 
 impl View {
@@ -225,7 +227,7 @@ impl Account {
     fn check_of(&self, name: FolderName) -> Check {
         let index = self.known_index(&name);
         let top = index.as_ref().map_or(0, |index| lock(index).top);
-        Check { name, index, first: top.saturating_add(1), top }
+        Check { name, index, first: top.saturating_add(1), top, shortfalls: 0 }
     }
 
     fn view_of(&self, name: &FolderName, index: &Shared<Index>, top: u32) -> View {
@@ -311,11 +313,16 @@ impl Account {
                 }
                 None => Arc::new(Mutex::new(Index::new(visited.validity))),
             };
+        // Another program can erase one between the count and the search, but hardly twice.
+        let is_short = check.first == 1 && uids.len() < visited.exists;
+        if is_short && check.shortfalls < 2 {
+            return Ok(Some(Check { shortfalls: check.shortfalls + 1, ..check }));
+        }
         let top = check.top.max(uids.last().copied().unwrap_or(0));
         let hidden: Arc<HashSet<u32>> = Arc::new(hidden.into_iter().collect());
         let view = View {
             hidden: hidden.clone(),
-            hides_mail: visited.hides_old_mail,
+            hides_mail: visited.hides_old_mail || is_short,
             ..self.view_of(&check.name, &shared, top)
         };
         {
@@ -357,10 +364,10 @@ impl Account {
     /// For messages that have left the folder.
     pub(super) fn forget(&self, place: &Place, uids: impl IntoIterator<Item = u32>) {
         let index = self.known_index(place.name());
-        index
-            .iter()
-            .map(|index| lock(index))
-            .find(|index| index.validity == place.validity)
-            .map(|mut index| index.remove(uids));
+        if let Some(mut index) =
+            index.as_deref().map(lock).filter(|index| index.validity == place.validity)
+        {
+            index.remove(uids);
+        }
     }
 }

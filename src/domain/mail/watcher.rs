@@ -132,7 +132,7 @@ impl Pool {
             drop(turn);
             if std::mem::replace(&mut last, now) != now {
                 ticks.send_modify(|ticks| {
-                    (ticks.inbox, ticks.hears_others) = (ticks.inbox + 1, false)
+                    (ticks.inbox, ticks.hears_others) = (ticks.inbox + 1, false);
                 });
             }
             tokio::time::sleep(self.kernel.settings.mail.poll_interval).await;
@@ -142,6 +142,10 @@ impl Pool {
     /// It begins with a tick, as anything may have happened before.
     async fn listen(self: &Arc<Self>, ticks: &watch::Sender<Ticks>) -> MailResult<Infallible> {
         let opened = self.open().await;
+        if matches!(&opened, Err(MailError::Account(failure)) if failure.outcome == entity::identity::CheckOutcome::Unreachable)
+        {
+            self.drop_idle();
+        }
         if let (Err(MailError::Account(failure)), false) = (&opened, self.has_connection())
             && failure.cause != Cause::TooManyConnections
         {

@@ -14,11 +14,13 @@ pub(crate) struct WholeList {
     pub(super) threads: Option<Reach>,
     /// The highest UID of each of its folders.
     pub(super) tops: Vec<MessageId>,
+    /// The accounts of which it could not see all mail.
+    pub(super) lacking: Vec<uuid::Uuid>,
 }
 
 impl Default for WholeList {
     fn default() -> Self {
-        Self { criteria: Criteria::NOTHING, threads: None, tops: Vec::new() }
+        Self { criteria: Criteria::NOTHING, threads: None, tops: Vec::new(), lacking: Vec::new() }
     }
 }
 

@@ -25,7 +25,7 @@ async fn ended(client: &Client, payload: Value) -> Value {
     .await
 }
 
-async fn apply(client: &Client, arguments: &str) -> Value {
+pub async fn apply(client: &Client, arguments: &str) -> Value {
     ended(client, client.mutate(&format!("messagesApply({arguments})"), "action { id }").await)
         .await
 }
@@ -38,7 +38,7 @@ async fn undo(client: &Client, action: &Value) -> Value {
     .await
 }
 
-fn counts(action: &Value) -> Value {
+pub fn counts(action: &Value) -> Value {
     json!([action["status"], action["doneCount"], action["totalCount"], action["problems"]])
 }
 

@@ -186,7 +186,7 @@ impl Inbox {
         for (mail, time) in mails {
             match self.place {
                 Place::Imap(_) => {
-                    command.extend(&append("", "", time, mail.as_bytes())["APPEND ".len()..])
+                    command.extend(&append("", "", time, mail.as_bytes())["APPEND ".len()..]);
                 }
                 Place::Maildir(_) => self.add_as(mail.as_bytes(), time, false).await,
             }

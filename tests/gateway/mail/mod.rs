@@ -15,6 +15,8 @@ mod providers;
 mod proxy;
 mod reading;
 mod searching;
+#[cfg(unix)]
+mod unreadable;
 mod whole_files;
 
 /// Makes a module of four tests from a function of an [`inbox::Inbox`].

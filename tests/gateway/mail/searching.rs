@@ -133,7 +133,7 @@ async fn a_search_finds_what_a_plain_scan_finds(inbox: Inbox) {
     let mut samples: Vec<Sample> = (0..24).map(|number| Sample::deal(&mut rng, number)).collect();
     inbox.add_all("INBOX", samples.iter().map(|one| (one.source(), minute(60 * one.hours)))).await;
     samples.sort_by_key(|one| -one.hours);
-    let seen: Vec<Value> = inbox
+    let read: Vec<Value> = inbox
         .ids()
         .await
         .into_iter()
@@ -141,7 +141,7 @@ async fn a_search_finds_what_a_plain_scan_finds(inbox: Inbox) {
         .filter(|(_, one)| one.is_seen)
         .map(|(id, _)| id)
         .collect();
-    inbox.change(&format!("messagesMark(ids: {}, seen: true)", json!(seen))).await;
+    inbox.change(&format!("messagesMark(ids: {}, seen: true)", json!(read))).await;
 
     for round in 0..60 {
         let term = |rng: &mut fastrand::Rng| {
@@ -248,28 +248,4 @@ async fn a_search_goes_by_the_text_as_it_is_shown(inbox: Inbox) {
         let filter = format!("filter: {{ search: {} }}", json!(typed));
         assert_eq!(inbox.subjects(&filter).await, found, "{typed}");
     }
-}
-
-#[cfg(unix)]
-#[tokio::test]
-#[ignore = "needs scripts/services"]
-async fn a_file_that_dovecot_cannot_read_spoils_no_search_of_the_others() {
-    use std::os::unix::fs::PermissionsExt;
-    let inbox = Inbox::on_dovecot("reader").await;
-    let text = |number| format!("hello {number} {}", inbox.address);
-    inbox
-        .add_all("INBOX", (1..=9).map(|at| (mail(&at.to_string(), "", &text(at)), minute(at))))
-        .await;
-    let script = r#"grep -rlF "$2" "$(printf %s "$1" | md5sum | cut -c1-32)"/Maildir/{cur,new}"#;
-    let found = std::process::Command::new("bash")
-        .args(["-c", script, "find", &inbox.address, &text(4)])
-        .current_dir(crate::real::services_dir().join("dovecot/mailboxes"))
-        .output();
-    let file = String::from_utf8(found.unwrap().stdout).unwrap();
-    std::fs::set_permissions(file.trim(), std::fs::Permissions::from_mode(0o0)).unwrap();
-
-    let query = "{ messages(filter: { search: \"hello\" }) { complete nodes { subject } } }";
-    let page = inbox.client.get(query).await;
-    assert_eq!(pluck(&page["nodes"], "subject").concat(), "98765321");
-    assert_eq!(page["complete"], false);
 }

@@ -157,7 +157,7 @@ pub(super) async fn serve(request: HttpRequest) -> HttpResponse {
     let app = app.filter(|_| [Method::GET, Method::HEAD].contains(request.method()));
     match app.and_then(|app| app.answer(&request)) {
         Some(response) => response,
-        None => super::not_found().await,
+        None => super::not_found(),
     }
 }
 

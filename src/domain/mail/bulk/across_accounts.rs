@@ -33,17 +33,24 @@ const LARGEST_BYTES: usize = 100 << 20;
 
 #[derive(Default, Serialize, Deserialize)]
 pub(super) struct Copying {
-    /// Those that may have been appended, in order: each UID, its length, and what its copy is known by.
-    sent: Vec<(u32, usize, String)>,
+    /// Those that may have been appended, in order: each UID, its length, and its [`digests_of`].
+    sent: Vec<(u32, usize, [String; 2])>,
     /// The first UID that one of those copies can have.
     first_new: u32,
     /// The checked copy of each original.
     copies: BTreeMap<u32, u32>,
 }
 
-/// Servers change other headers, and line ends, as they store a mail.
-fn digest_of(headers: &Headers, received_at: Time) -> String {
-    fingerprint(&format!("{:?} {:?} {received_at}", headers.ids("Message-ID"), headers.date()))
+/// What a copy is known by, and what it must still say. Servers change other headers, and line ends, as they store a mail.
+fn digests_of(headers: &Headers, received_at: Time) -> [String; 2] {
+    let shown = ["Subject", "From", "To", "Cc"].map(|name| {
+        headers.raw(name).flatten().filter(|byte| !byte.is_ascii_whitespace()).collect::<Vec<_>>()
+    });
+    [
+        format!("{:?} {:?} {received_at}", headers.ids("Message-ID"), headers.date()),
+        format!("{shown:?}"),
+    ]
+    .map(|text| fingerprint(&text))
 }
 
 /// Returns how many stay where they were, with a problem in the report.
@@ -63,7 +70,7 @@ pub(super) async fn transfer(
             })
             .await?;
     }
-    let wanted = Wanted { header: HeaderFields::Threading, ..Wanted::default() };
+    let wanted = Wanted { header: HeaderFields::Envelope, ..Wanted::default() };
     let wants: Vec<_> = work
         .uids
         .iter()
@@ -99,7 +106,7 @@ pub(super) async fn transfer(
                     1,
                 ),
                 Err(failure) if is_refusal(&failure) => {
-                    report.add(failure.code().because(failure.reason()), 1)
+                    report.add(failure.code().because(failure.reason()), 1);
                 }
                 Err(failure) => return Err(failure.into()),
             }
@@ -134,6 +141,12 @@ pub(super) async fn transfer(
 
 /// None if it is too large.
 async fn source_of(message: &Message) -> MailResult<Option<Vec<u8>>> {
+    if message.is_unreadable {
+        return Err(crate::clients::mail_server::store::refusal(
+            "The server cannot read this message.",
+        )
+        .into());
+    }
     let (mut download, mut bytes) = (message.download(None), Vec::new());
     while let Some(piece) = download.next().await? {
         bytes.extend(piece);
@@ -160,7 +173,7 @@ async fn append(
         return Err(folder_is_gone().into());
     }
     let sent = batch.iter().map(|(message, bytes)| {
-        (message.id.uid, bytes.len(), digest_of(&message.headers, message.received_at))
+        (message.id.uid, bytes.len(), digests_of(&message.headers, message.received_at))
     });
     (work.copying.sent, work.copying.first_new, work.target) =
         (sent.collect(), first_new, Some(place.id(0)));
@@ -237,24 +250,40 @@ impl Copying {
             )
             .await?;
         let found = store
-            .fetch(&new, Items { header: HeaderFields::Threading, size: true, ..Items::default() })
+            .fetch(
+                &new,
+                Items {
+                    header: HeaderFields::Envelope,
+                    size: true,
+                    structure: true,
+                    ..Items::default()
+                },
+            )
             .await?;
         let mut found: Vec<_> = found
             .iter()
             .map(|copy| {
-                (copy.uid, copy.size, digest_of(&Headers::parse(&copy.header), copy.received_at))
+                (
+                    copy.uid,
+                    copy.size,
+                    digests_of(
+                        &Headers::parse(&copy.header).in_charset_of(copy.structure.as_ref()),
+                        copy.received_at,
+                    ),
+                )
             })
             .collect();
         let mut broken = Vec::new();
-        for (uid, length, digest) in std::mem::take(&mut self.sent) {
-            let is_copy = |(copy, _, own): &(u32, usize, String)| {
+        for (uid, length, [digest, shown]) in std::mem::take(&mut self.sent) {
+            let is_copy = |(copy, _, [own, _]): &(u32, usize, [String; 2])| {
                 told.get(&uid).map_or(*own == digest, |told| told == copy)
             };
-            let Some((copy, size, _)) = found.iter().position(is_copy).map(|at| found.remove(at))
+            let Some((copy, size, [_, own])) =
+                found.iter().position(is_copy).map(|at| found.remove(at))
             else {
                 continue;
             };
-            if size >= length {
+            if size >= length && own == shown {
                 self.copies.insert(uid, copy);
             } else if told.contains_key(&uid) {
                 broken.push(copy);

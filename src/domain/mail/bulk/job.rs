@@ -134,7 +134,7 @@ impl Run {
                 Ok(Some(found)) => chosen = found,
                 Ok(None) => problems.push((unreadable(), 0)),
                 Err(failure) if is_refusal(&failure) => {
-                    problems.push((failure.code().because(failure.reason()), 0))
+                    problems.push((failure.code().because(failure.reason()), 0));
                 }
                 Err(failure) => {
                     self.note_down(id, failure);
@@ -144,6 +144,13 @@ impl Run {
             problems.extend(
                 (chosen.missing > 0).then(|| (Code::NotFound.because(missing()), chosen.missing)),
             );
+            problems.extend(chosen.is_short.then(|| {
+                let why = reason!(
+                    LIST_WAS_INCOMPLETE,
+                    "The list lacked some mail of an account, which may have been left as it was."
+                );
+                (Code::WrongState.because(why), 0)
+            }));
             self.write(async move |tx, row| {
                 for (place, uids) in chosen.uids {
                     for work in Work::in_slices(&place, &Vec::from_iter(uids), marks, destination) {

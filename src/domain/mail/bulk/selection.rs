@@ -35,6 +35,8 @@ pub(super) struct Selection {
     pub uids: HashMap<Place, BTreeSet<u32>>,
     /// How many threads, or folders of a list, are no longer there.
     pub missing: usize,
+    /// A list could not see all of the account when it was read.
+    pub is_short: bool,
 }
 
 impl Named {
@@ -47,11 +49,11 @@ impl Named {
     }
 
     pub(super) fn accounts(&self) -> impl Iterator<Item = Uuid> {
-        let ids = match self {
-            Self::Message(id) | Self::Thread(id, _) => std::slice::from_ref(id),
-            Self::List(list) => &list.tops,
+        let (ids, others) = match self {
+            Self::Message(id) | Self::Thread(id, _) => (std::slice::from_ref(id), &[][..]),
+            Self::List(list) => (&list.tops[..], &list.lacking[..]),
         };
-        ids.iter().map(|id| id.mailbox.identity)
+        ids.iter().map(|id| id.mailbox.identity).chain(others.iter().copied())
     }
 }
 
@@ -64,7 +66,7 @@ impl Selection {
         {
             match named {
                 Named::Message(id) => {
-                    selection.uids.entry(id.place()).or_default().extend([id.uid])
+                    selection.uids.entry(id.place()).or_default().extend([id.uid]);
                 }
                 Named::Thread(oldest, reach) => {
                     let scope = match reach {
@@ -105,6 +107,10 @@ impl Selection {
     ) -> MailResult<()> {
         let tops: Vec<&MessageId> =
             list.tops.iter().filter(|top| top.mailbox.identity == account.identity.id).collect();
+        self.is_short |= list.lacking.contains(&account.identity.id);
+        if tops.is_empty() {
+            return Ok(());
+        }
         let mut views = account
             .views(
                 &Scope::Folders(tops.iter().map(|top| top.mailbox.name.clone()).collect()),

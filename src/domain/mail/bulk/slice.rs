@@ -387,5 +387,5 @@ pub(super) async fn in_folder(
         })
         .await
     };
-    journal.during(account.writing("change", work)).await
+    Box::pin(journal.during(account.writing("change", work))).await
 }

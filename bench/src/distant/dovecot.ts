@@ -122,8 +122,17 @@ export class Dovecot implements AsyncDisposable {
     return { address: address(home), account: structuredClone(account) };
   }
 
-  /** The Message-IDs of a folder's mail, asked on a new connection that passes no proxy. */
-  async messageIds(login: Login, folder: string, only: { flagged?: true } = {}): Promise<string[]> {
+  /** The Message-IDs of a folder's mail. */
+  messageIds(login: Login, folder: string, only: { flagged?: true } = {}): Promise<string[]> {
+    return this.directly(login, async (client) => {
+      await client.mailboxOpen(folder, { readOnly: true });
+      const found = await client.fetchAll({ all: true, ...only }, { envelope: true });
+      return found.map(({ envelope }) => envelope?.messageId?.slice(1, -1) ?? "");
+    });
+  }
+
+  /** On a new connection that passes no proxy. */
+  async directly<T>(login: Login, work: (client: ImapFlow) => Promise<T>): Promise<T> {
     const client = new ImapFlow({
       host: "127.0.0.1",
       port: this.port,
@@ -133,9 +142,7 @@ export class Dovecot implements AsyncDisposable {
     });
     await client.connect();
     try {
-      await client.mailboxOpen(folder, { readOnly: true });
-      const found = await client.fetchAll({ all: true, ...only }, { envelope: true });
-      return found.map(({ envelope }) => envelope?.messageId?.slice(1, -1) ?? "");
+      return await work(client);
     } finally {
       client.close();
     }

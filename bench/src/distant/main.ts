@@ -1,9 +1,11 @@
-// Reading mail from a distant Dovecot: round trips, times beside Roundcube, and bytes.
+// Reading mail from a distant Dovecot: round trips, times beside Roundcube, bytes, and bulk actions.
 
 import { execFileSync } from "node:child_process";
 
 import { copyBinary } from "../binary.js";
 import { describeMachine } from "../report/machine.js";
+import { archiveMemoryTable, archiveTimeTable } from "./bulk/costs.js";
+import { killsTable } from "./bulk/kills.js";
 import { Dovecot } from "./dovecot.js";
 import { type Options, readOptions } from "./options.js";
 import { DelayingProxy } from "./proxy.js";
@@ -17,7 +19,17 @@ async function measureAll(binary: string, options: Options): Promise<string[]> {
   await using dovecot = await Dovecot.start();
   await using proxy = await DelayingProxy.start(dovecot.port, options.delay);
   const rig = { options, binary, dovecot, proxy };
-  return [await tripsTable(rig), await timesTable(rig), await sizesTable(rig)];
+  const parts = [
+    tripsTable,
+    timesTable,
+    sizesTable,
+    archiveTimeTable,
+    archiveMemoryTable,
+    killsTable,
+  ];
+  const tables = [];
+  for (const part of parts) tables.push(await part(rig));
+  return tables;
 }
 
 const options = readOptions();
@@ -28,10 +40,12 @@ const versions = [
   `Dovecot ${Dovecot.version()}`,
   ...(options.times.length > 0 ? [Roundcube.version()] : []),
 ];
+const isDelayed = [options.trips, options.times, options.sizes].flat().length > 0;
 console.log(
   [
     ...tables.filter(Boolean),
-    `A round trip takes ${options.delay} ms, without TLS.`,
+    ...(isDelayed ? [`A round trip takes ${options.delay} ms, without TLS.`] : []),
+    ...(options.bulk.length > 0 ? ["Bulk actions run with no delay, and without TLS."] : []),
     `Machine: ${describeMachine()}, shared by the servers, Dovecot and the proxy.`,
     `Versions: ${versions.join(", ")}.`,
     ...[...failures].map((failure) => `FAILED ${failure}`),

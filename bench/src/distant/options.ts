@@ -8,11 +8,13 @@ const PARTS = {
   trips: ["cold", "warm", "open", "files", "conversation", "flag", "move", "search"],
   times: ["screen-time", "page-time", "open-time", "search-time"],
   sizes: ["page-bytes", "threads-bytes", "conversation-bytes"],
+  bulk: ["archive-time", "archive-memory", "archive-kills", "transfer-kills"],
 } as const;
 
 export type TripRow = (typeof PARTS.trips)[number];
 export type TimeRow = (typeof PARTS.times)[number];
 export type SizeRow = (typeof PARTS.sizes)[number];
+export type BulkRow = (typeof PARTS.bulk)[number];
 
 const USAGE = `Usage: bench/run --distant [OPTION...]
 
@@ -23,20 +25,28 @@ ${Object.entries(PARTS)
   .join("\n")}
   --folders N,...  folders of the accounts in "trips" (default 50,300); "times" takes the first
   --mails N,...    mails of the inboxes in "sizes" (default 20000,200000)
-  --rounds N       rounds of each contestant in "times" (default 9)
+  --matches N      mails that "bulk" archives (default 50000); a 25th as many go to another account
+  --kills N        kills in each action and each undo of "bulk" (default 3)
+  --seed N         chooses their moments (default 1)
+  --rounds N       rounds of each contestant in "times" (default 9) and in "bulk" (default 3)
   --delay MS       length of a round trip (default 50)
   --dialogue       print what each measured request says to Dovecot, by round trip
 
-It installs Dovecot and Roundcube if they are missing. The first run writes 1.3 GB of mail, and keeps it.`;
+It installs Dovecot and Roundcube if they are missing. The first run writes 1.6 GB of mail, and keeps it.`;
 
 export interface Options {
   bin: string | undefined;
   trips: TripRow[];
   times: TimeRow[];
   sizes: SizeRow[];
+  bulk: BulkRow[];
   folders: number[];
   mails: number[];
+  matches: number;
+  kills: number;
+  seed: number;
   rounds: number;
+  bulkRounds: number;
   delay: number;
   dialogue: boolean;
 }
@@ -57,7 +67,10 @@ function parse(): Options {
       only: { type: "string", default: Object.keys(PARTS).join(",") },
       folders: { type: "string", default: "50,300" },
       mails: { type: "string", default: "20000,200000" },
-      rounds: { type: "string", default: "9" },
+      matches: { type: "string", default: "50000" },
+      kills: { type: "string", default: "3" },
+      seed: { type: "string", default: "1" },
+      rounds: { type: "string" },
       delay: { type: "string", default: "50" },
       dialogue: { type: "boolean", default: false },
       help: { type: "boolean", short: "h", default: false },
@@ -78,9 +91,14 @@ function parse(): Options {
     trips: chosen("trips", PARTS.trips),
     times: chosen("times", PARTS.times),
     sizes: chosen("sizes", PARTS.sizes),
+    bulk: chosen("bulk", PARTS.bulk),
     folders: counts("folders", values.folders, STANDARD_FOLDERS.length, 1000),
     mails: counts("mails", values.mails, INBOX_MAILS, 1_000_000),
-    rounds: count("rounds", values.rounds),
+    matches: count("matches", values.matches),
+    kills: count("kills", values.kills),
+    seed: count("seed", values.seed),
+    rounds: count("rounds", values.rounds ?? "9"),
+    bulkRounds: count("rounds", values.rounds ?? "3"),
     delay: count("delay", values.delay),
     dialogue: values.dialogue,
   };

@@ -1,5 +1,6 @@
-// A Postern node with one account behind the proxy.
+// A Postern node with an account at Dovecot.
 
+import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
 import { mkdtempSync, readFileSync } from "node:fs";
 import { join } from "node:path";
@@ -9,7 +10,6 @@ import { parse, print, separateOperations } from "graphql";
 import { BENCH, SCRATCH } from "../files.js";
 import { freePort, Server } from "../servers.js";
 import { type Login, PASSWORD } from "./dovecot.js";
-import type { DelayingProxy } from "./proxy.js";
 
 const OPERATIONS = new Map(
   Object.entries(
@@ -64,6 +64,19 @@ export interface Folder {
   unreadCount: number;
 }
 
+export interface Action {
+  id: string;
+  status: "RUNNING" | "WAITING" | "DONE" | "FAILED";
+  doneCount: number;
+  totalCount: number;
+  problems: object[];
+}
+
+/** Dovecot, or the proxy in front of it. */
+interface Listener {
+  port: number;
+}
+
 /** The data of each operation in documents/distant.graphql. */
 export interface Replies {
   FirstScreen: { identity: { mailboxes: Folder[] }; messages: Page };
@@ -75,17 +88,22 @@ export interface Replies {
   Flag: { messagesMark: { messages: { id: string; flagged: boolean }[] } };
   Move: { messagesMove: { messages: { id: string }[]; removedIds: string[]; mailboxes: Folder[] } };
   Filed: { mailbox: { messages: Page<{ id: string; messageId: string }> } };
+  WholeList: { messages: { allId: string; complete: boolean } };
+  Apply: { started: { action: Action } };
+  Undo: { started: { action: Action } };
+  Progress: { bulkAction: Action };
 }
 
 export class Postern implements AsyncDisposable {
   private constructor(
-    private readonly server: Server,
+    private server: Server,
+    private readonly restart: () => Promise<Server>,
     private readonly token: string,
     private readonly identityId: string,
   ) {}
 
   /** Another process adds the account, so this one has never talked to its server. */
-  static async start(binary: string, proxy: DelayingProxy, login: Login): Promise<Postern> {
+  static async start(binary: string, imap: Listener, login: Login): Promise<Postern> {
     const data = ["--data-dir", mkdtempSync(join(SCRATCH, "dev-"))];
     const start = async (): Promise<Server> => {
       const port = await freePort();
@@ -102,14 +120,27 @@ export class Postern implements AsyncDisposable {
       encoding: "utf8",
       env: {},
     }).trim();
-    const imap = { host: "127.0.0.1", port: proxy.port, security: "NONE", password: PASSWORD };
-    const { identityCreate } = await first.ask<{ identityCreate: { identity: { id: string } } }>(
-      token,
-      CREATE,
-      { input: { identifier: login.address, protocol: "IMAP", imap } },
-    );
+    const identityId = await addAccount(first, token, imap, login);
     await first.stop();
-    return new Postern(await start(), token, identityCreate.identity.id);
+    return new Postern(await start(), start, token, identityId);
+  }
+
+  get pid(): number {
+    const { pid } = this.server;
+    assert(pid !== undefined, "Postern has not started");
+    return pid;
+  }
+
+  /** Returns its id. */
+  addAccount(imap: Listener, login: Login): Promise<string> {
+    return addAccount(this.server, this.token, imap, login);
+  }
+
+  async killAndRestart(): Promise<void> {
+    this.server.assertRunning();
+    process.kill(this.pid, "SIGKILL");
+    await this.server.stop();
+    this.server = await this.restart();
   }
 
   ask<Name extends keyof Replies>(name: Name, variables: object = {}): Promise<Replies[Name]> {
@@ -121,4 +152,19 @@ export class Postern implements AsyncDisposable {
   [Symbol.asyncDispose](): Promise<void> {
     return this.server.stop();
   }
+}
+
+async function addAccount(
+  server: Server,
+  token: string,
+  { port }: Listener,
+  login: Login,
+): Promise<string> {
+  const imap = { host: "127.0.0.1", port, security: "NONE", password: PASSWORD };
+  const { identityCreate } = await server.ask<{ identityCreate: { identity: { id: string } } }>(
+    token,
+    CREATE,
+    { input: { identifier: login.address, protocol: "IMAP", imap } },
+  );
+  return identityCreate.identity.id;
 }

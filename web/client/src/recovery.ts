@@ -22,9 +22,6 @@ interface Options {
   report: (recovered: Recovered) => void;
 }
 
-/** A tab that is closing holds its work for a moment longer, so held work is looked at again. */
-const RECHECK_MS = [1000, 5000];
-
 /** Saves the work that closed and crashed pages have left in the storage. */
 export class Recovery {
   readonly #http: Http;
@@ -52,22 +49,18 @@ export class Recovery {
     return this.#last;
   }
 
-  run(rechecks = RECHECK_MS): Promise<void> {
+  run(): Promise<void> {
     return (this.#last = this.#last.then(async () => {
       clearTimeout(this.#timer);
       if (!hasStorage()) return;
       const http = this.#http.forOneUser();
       const storage = new Storage(http);
       const errors: unknown[] = [];
-      const found = await storage.list();
-      for (const stored of found) {
+      for (const stored of await storage.list()) {
         await this.#recover(http, storage, stored).catch((error: unknown) => errors.push(error));
       }
       this.#failures = errors.some((error) => !(error instanceof SessionEnded)) ? this.#failures + 1 : 0;
       if (this.#failures) this.#timer = setTimeout(() => void this.run(), backoff(this.#failures));
-      else if (found.length && hasLocks() && rechecks[0]) {
-        this.#timer = setTimeout(() => void this.run(rechecks.slice(1)), rechecks[0]);
-      }
     }));
   }
 

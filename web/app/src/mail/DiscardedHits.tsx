@@ -3,6 +3,7 @@ import { useMemo, type ReactElement } from "react";
 import { useTranslation } from "react-i18next";
 import { useQuery } from "urql";
 import { Link } from "wouter";
+import { namesFolders } from "../search/terms";
 import { filterOf, type Listing } from "./conversations";
 import { useFolderChanges } from "./folder-changes";
 import { FindDiscarded } from "./operations";
@@ -12,9 +13,10 @@ import { addressOf } from "./place";
 export function DiscardedHits({ listing }: { listing: Listing }): ReactElement | null {
   const { t } = useTranslation("mail");
   const variables = useMemo(() => ({ filter: filterOf(listing) }), [listing]);
-  const [{ data, error }, askAgain] = useQuery({ query: FindDiscarded, variables });
+  const pause = namesFolders(listing.search);
+  const [{ data, error }, askAgain] = useQuery({ query: FindDiscarded, variables, pause });
   useFolderChanges(
-    ({ role }) => role === "TRASH" || role === "JUNK",
+    ({ role }) => !pause && (role === "TRASH" || role === "JUNK"),
     () => askAgain(),
   );
 
@@ -24,7 +26,7 @@ export function DiscardedHits({ listing }: { listing: Listing }): ReactElement |
     const isUnsure = found ? found.pageInfo.hasNextPage || !found.complete : error;
     return isUnsure ? [{ within, text: t(`discarded.${within}Search`) }] : [];
   });
-  if (!offers.length) return null;
+  if (pause || !offers.length) return null;
   return (
     <div className="discarded">
       <Trash2 />

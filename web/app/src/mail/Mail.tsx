@@ -5,8 +5,9 @@ import { useLocation } from "wouter";
 import { reloadMail } from "../api/feed";
 import { DraftView } from "../composer/DraftView";
 import { formatNumber } from "../i18n/format";
+import { MailSearch } from "../search/MailSearch";
+import { namesFolders } from "../search/terms";
 import { IconButton } from "../ui/IconButton";
-import { SearchBox } from "../ui/SearchBox";
 import { useKeys } from "../ui/use-keys";
 import { useTitle } from "../ui/use-title";
 import type { ConversationList } from "./conversation-list";
@@ -55,7 +56,7 @@ export function Mail({ list }: { list: ConversationList }): ReactElement {
 
   const onSearch = useCallback(
     (text: string) => {
-      const now = currentPlace();
+      const now = { ...currentPlace(), ...(namesFolders(text) && { folder: undefined, within: undefined }) };
       navigate(addressOf({ ...now, search: text, within: text && now.within }), { replace: Boolean(search) });
     },
     [navigate, search],
@@ -72,7 +73,7 @@ export function Mail({ list }: { list: ConversationList }): ReactElement {
           <Subfolders parent={folder} />
         ) : (
           <>
-            <SearchBox
+            <MailSearch
               placeholder={t(folderId || place.within ? "list.searchFolder" : "list.searchAll")}
               value={search ?? ""}
               onSearch={onSearch}

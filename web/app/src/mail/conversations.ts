@@ -4,6 +4,7 @@ import { ask } from "../api/client";
 import { nextOf } from "../api/use-pages";
 import type { CheckOutcome, MailboxRole, MessageFilter, RowsFragment, SummaryFragment } from "../generated/graphql";
 import { textsOf } from "../i18n/language";
+import { namesFolders } from "../search/terms";
 import type { FolderRef } from "./folder-changes";
 import { EarlierInFolder, EarlierMerged, ListFolder, ListMerged } from "./operations";
 import { moment, type Known } from "./own-changes";
@@ -41,7 +42,12 @@ export interface Page {
 export const PAGE_SIZE = 50;
 
 export function filterOf({ search, show }: Listing): MessageFilter {
-  return { search, seen: show === "unread" ? false : undefined, flagged: show === "flagged" ? true : undefined };
+  return {
+    search,
+    timeZone: search && Intl.DateTimeFormat().resolvedOptions().timeZone,
+    seen: show === "unread" ? false : undefined,
+    flagged: show === "flagged" ? true : undefined,
+  };
 }
 
 /** Of a list over all accounts. Null is every folder but Trash and Junk. */
@@ -52,6 +58,7 @@ export function roleOf({ search, within }: Listing): MailboxRole | null {
 
 export function covers(listing: Listing, { id, role }: FolderRef): boolean {
   if (listing.folder) return id === listing.folder;
+  if (!listing.within && namesFolders(listing.search)) return true;
   return roleOf(listing) ? role === roleOf(listing) : role !== "TRASH" && role !== "JUNK";
 }
 

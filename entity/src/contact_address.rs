@@ -15,6 +15,8 @@ pub struct Model {
     pub label: Option<String>,
     /// Those of the name and the address, without case and accents, each after a space.
     pub words: String,
+    /// The contact's categories, one a line. Only its first address has them.
+    pub categories: Option<String>,
 }
 
 plain_table!();

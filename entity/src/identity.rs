@@ -19,6 +19,8 @@ pub struct Model {
     pub display_name: Option<String>,
     pub color: String,
     pub signature: Option<String>,
+    /// Sanitised.
+    pub signature_html: Option<String>,
     /// Null where there are none.
     pub aliases: Option<Aliases>,
     pub is_default: bool,
@@ -71,6 +73,8 @@ pub struct Alias {
     pub address: String,
     pub display_name: Option<String>,
     pub signature: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub signature_html: Option<String>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]

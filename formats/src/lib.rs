@@ -1,8 +1,12 @@
 //! Reading, writing and comparing text. Nothing here does I/O, reads a setting or is async.
 
 pub mod address;
+pub mod calendar;
+mod content_lines;
 pub mod diff;
 pub mod folders;
+#[cfg(test)]
+mod fuzz;
 pub mod html;
 pub mod merge;
 pub mod mime;

@@ -20,6 +20,7 @@ mod m0011_safe_defaults;
 mod m0012_webmail;
 mod m0013_placements;
 mod m0014_bulk_actions;
+mod m0015_mail_contents;
 mod table;
 
 pub use sea_orm_migration::MigratorTrait;
@@ -43,6 +44,7 @@ impl MigratorTrait for Migrator {
             Box::new(m0012_webmail::Migration),
             Box::new(m0013_placements::Migration),
             Box::new(m0014_bulk_actions::Migration),
+            Box::new(m0015_mail_contents::Migration),
         ]
     }
 }

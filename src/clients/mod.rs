@@ -6,6 +6,7 @@ pub(crate) mod keycloak;
 pub(crate) mod mail_server;
 pub(crate) mod maildir;
 pub(crate) mod oauth;
+pub(crate) mod one_click;
 pub(crate) mod provisioning;
 pub(crate) mod s3;
 pub(crate) mod smtp;

@@ -65,6 +65,7 @@ const QUERIES: &[(&str, Rule)] = &[
     ("linkIsValid(token: \"x\")", [Own; 4]),
     ("groupwareObject(type: CONTACT, uid: \"victim\") { uid }", OWN_LOOK_UP),
     ("groupwareObjects(type: CONTACT) { nodes { uid } }", OWN_DATA),
+    ("contactGroups { name }", OWN_DATA),
     ("recipientSuggestions(search: \"v\") { address }", OWN_DATA),
     ("node(id: $contact) { id }", OWN_LOOK_UP),
     ("history(id: $contact) { objectId }", OWN_LOOK_UP),
@@ -126,6 +127,9 @@ const MUTATIONS: &[(&str, Rule)] = &[
     ("contactsImport(vcards: \"BEGIN:VCARD\\nFN:x\\nEND:VCARD\") { created $errors }", OWN_DATA),
     // `mail/access.rs` tries these with the ids of real mail.
     ("draftReply(messageId: $draft) { $errors }", OWN_OBJECT),
+    ("draftFromMessage(messageId: $draft) { $errors }", OWN_OBJECT),
+    ("invitationReply(messageId: $draft, answer: ACCEPTED) { $errors }", OWN_OBJECT),
+    ("messageUnsubscribe(messageId: $draft) { $errors }", OWN_OBJECT),
     ("draftForward(messageId: $draft) { $errors }", OWN_OBJECT),
     ("messagesMark(ids: [$draft]) { $errors }", OWN_OBJECT),
     ("messagesMove(ids: [$draft], mailboxId: $draft) { $errors }", OWN_OBJECT),

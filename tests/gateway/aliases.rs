@@ -105,3 +105,28 @@ async fn a_local_alias_is_given_by_an_admin_and_belongs_to_one_user() {
     set_aliases(&admin, "ann", json!([])).await;
     assert!(refusals(&set_aliases(&admin, "bob", json!(["help@example.org"])).await).is_empty());
 }
+
+#[tokio::test]
+async fn a_signature_in_html_is_sanitised_and_outlives_an_app_that_knows_none() {
+    let gateway = Gateway::start().await;
+    let ann = gateway.user("ann");
+    let identity = ann.unchecked_identity("ann@work.example").await;
+    let html = "<b onclick='x()'>Ann</b><script>x()</script>";
+    let with_html = json!({ "signatureHtml": html, "aliases": [{ "address": "sales@work.example", "signatureHtml": html }] });
+    ann.update_identity(&identity, with_html).await;
+    ann.update_identity(
+        &identity,
+        json!({ "signature": "Ann", "aliases": [{ "address": "Sales@work.example" }] }),
+    )
+    .await;
+    let read = ann
+        .get(&format!(
+            "{{ identity(id: {}) {{ signatureHtml aliases {{ signatureHtml }} }} }}",
+            identity["id"]
+        ))
+        .await;
+    assert_eq!(
+        read,
+        json!({ "signatureHtml": "<b>Ann</b>", "aliases": [{ "signatureHtml": "<b>Ann</b>" }] })
+    );
+}

@@ -14,6 +14,7 @@
 mod support;
 
 mod access;
+mod address_book;
 mod aliases;
 mod attachments;
 mod batches;

@@ -102,3 +102,13 @@ async fn a_search_finds_the_same_before_and_after_its_index_has_caught_up() {
     gateway.site.database.execute("DELETE FROM search_shards").await;
     assert_eq!(ann.run(PAGE, json!({ "search": "smuggle" })).await["totalCount"], 1);
 }
+
+#[tokio::test]
+async fn a_word_is_found_in_its_other_spellings() {
+    let gateway = Gateway::start().await;
+    let ann = gateway.user("ann");
+    ann.new_draft(json!({ "body": "Schlossstraße, Diyarbakır, İzmir, cafe\u{301}, Füsse" })).await;
+    for needle in ["strasse", "diyarbakir", "izmir", "café", "fu\u{308}ße"] {
+        assert_eq!(ann.run(PAGE, json!({ "search": needle })).await["totalCount"], 1, "{needle}");
+    }
+}

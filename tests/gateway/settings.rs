@@ -238,3 +238,11 @@ fn the_example_file_shows_the_true_defaults() {
     }
     assert!(checked > 50, "{checked}");
 }
+
+#[test]
+fn a_no_break_space_is_named() {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&file, "[mail]\ndomain =\u{a0}\"example.org\"\n").unwrap();
+    let error = postern::testing::settings::load(Some(file.path()), []).err().unwrap();
+    assert!(format!("{error:#}").contains("no-break space"), "{error:#}");
+}

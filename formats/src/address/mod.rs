@@ -1,5 +1,6 @@
 //! Mail addresses, as people type them and as servers need them.
 
+mod pasted;
 pub mod typed_list;
 
 use std::fmt;
@@ -52,7 +53,7 @@ pub fn visible(text: &str) -> String {
     text.replace(is_invisible, "").trim().to_owned()
 }
 
-pub(super) fn is_invisible(c: char) -> bool {
+pub fn is_invisible(c: char) -> bool {
     matches!(c, '\u{ad}' | '\u{34f}' | '\u{61c}' | '\u{180e}' | '\u{200b}'..='\u{200f}' | '\u{202a}'..='\u{202e}' | '\u{2060}'..='\u{206f}' | '\u{fe00}'..='\u{fe0f}' | '\u{feff}' | '\u{fffc}')
 }
 

@@ -35,6 +35,13 @@ struct Piece {
 
 /// Never empty. A text that holds just one entry and no address comes back as it is.
 pub fn split(text: &str) -> Vec<Entry> {
+    let usual = super::pasted::in_usual_form(text);
+    let entries = split_usual(&usual);
+    let is_understood = || entries.iter().all(|(_, address)| Address::parse(address).is_some());
+    if usual == text || is_understood() { entries } else { split_usual(text) }
+}
+
+fn split_usual(text: &str) -> Vec<Entry> {
     let pieces = pieces(text);
     let (mut entries, mut start, mut index) = (Vec::new(), 0, 0);
     let unknown = |pieces: &[Piece]| {
@@ -246,6 +253,22 @@ mod tests {
             .into_iter()
             .map(|(name, address)| format!("{}={address}", name.unwrap_or_default()));
         entries.collect::<Vec<_>>().join(" | ")
+    }
+
+    #[test]
+    fn links_groups_and_wide_brackets_give_their_recipients_once() {
+        for (pasted, read) in [
+            ("mailto:a@b.example,c@d.example?subject=Hi%20there", "=a@b.example | =c@d.example"),
+            ("Team: a@b.example, Cy <c@d.example>;", "=a@b.example | Cy=c@d.example"),
+            ("山田＜a@b.example＞", "山田=a@b.example"),
+            (
+                "[a@b.example](mailto:a@b.example), [Cy](mailto:c@d.example)",
+                "=a@b.example | Cy=c@d.example",
+            ),
+            ("mailto:a@b.example?bcc=c@d.example", "=mailto:a@b.example?bcc=c@d.example"),
+        ] {
+            assert_eq!(shown(pasted), read);
+        }
     }
 
     #[test]

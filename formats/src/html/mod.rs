@@ -4,6 +4,7 @@
 
 pub(crate) mod css;
 pub(crate) mod markup_limits;
+pub(crate) mod tags;
 
 use html5gum::{DefaultEmitter, Token, Tokenizer};
 

@@ -25,10 +25,18 @@ pub fn decode(bytes: &[u8], label: &str) -> String {
 }
 
 pub fn guess(bytes: &[u8]) -> String {
+    guessed(bytes).decode(bytes).0.into_owned()
+}
+
+pub fn guessed(bytes: &[u8]) -> &'static Encoding {
+    // The detector would say the same, after trying every other encoding on each byte.
+    if !bytes.contains(&0x1b) && str::from_utf8(bytes).is_ok() {
+        return UTF_8;
+    }
     let mut detector = EncodingDetector::new(Iso2022JpDetection::Allow);
     // An excerpt of UTF-8 can end in the middle of a character.
     detector.feed(bytes, !has_utf8(bytes));
-    detector.guess(None, Utf8Detection::Allow).decode(bytes).0.into_owned()
+    detector.guess(None, Utf8Detection::Allow)
 }
 
 fn has_utf8(bytes: &[u8]) -> bool {

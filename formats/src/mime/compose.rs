@@ -10,7 +10,7 @@ use mail_builder::{
 };
 
 use super::header_values;
-use crate::{Time, address::Mailbox};
+use crate::{Time, address::Mailbox, calendar};
 
 /// Message ids are without angle brackets.
 pub struct Message<'a> {
@@ -104,20 +104,31 @@ impl<'a> Message<'a> {
     }
 
     fn body(&self, pictures: &[(&str, File<'_>)], transport: Transport) -> MimePart<'static> {
-        let mut body = text_part("text/plain", &self.text);
+        let body = text_part("text/plain", &self.text);
+        let mut other_views = Vec::new();
         if let Some(html) = self.html {
             let picture = |(id, file): &(&str, File<'_>)| {
                 file_part(file, "inline", transport)
                     .header("Content-ID", Raw::new(format!("<{id}>")))
             };
             let related = ContentType::new("multipart/related").attribute("type", "text/html");
-            let html = joined(related, text_part("text/html", html), pictures.iter().map(picture));
-            body = MimePart::new("multipart/alternative", vec![body, html]);
+            other_views.push(joined(
+                related,
+                text_part("text/html", html),
+                pictures.iter().map(picture),
+            ));
         }
+        // Outlook takes no answer to an invitation from a file.
+        let (answers, files): (Vec<_>, Vec<_>) =
+            self.files.iter().partition(|file| file.content_type == calendar::REPLY_TYPE);
+        other_views.extend(
+            answers.iter().map(|answer| in_base64(calendar::REPLY_TYPE.to_owned(), answer.content)),
+        );
+        let body = joined(ContentType::new("multipart/alternative"), body, other_views.into_iter());
         joined(
             ContentType::new("multipart/mixed"),
             body,
-            self.files.iter().map(|file| file_part(file, "attachment", transport)),
+            files.iter().map(|file| file_part(file, "attachment", transport)),
         )
     }
 }
@@ -153,14 +164,14 @@ fn file_part(
     transport: Transport,
 ) -> MimePart<'static> {
     let essence = file.content_type.split(';').next().unwrap_or_default();
-    let part = |content_type: String, encoding, content: Vec<u8>| {
-        let part = MimePart::raw(content).header("Content-Type", Raw::new(content_type));
+    let named = |part: MimePart<'static>| {
         part.header("Content-Disposition", header_values::disposition(disposition, file.name))
-            .transfer_encoding(encoding)
     };
     let is_mail = essence == "message/rfc822" && (transport.eight_bit || file.content.is_ascii());
     if let Some(mail) = is_mail.then(|| with_wire_lines(file.content)).flatten() {
-        return part(essence.to_owned(), if mail.is_ascii() { "7bit" } else { "8bit" }, mail);
+        let encoding = if mail.is_ascii() { "7bit" } else { "8bit" };
+        return named(MimePart::raw(mail).header("Content-Type", Raw::new(essence.to_owned())))
+            .transfer_encoding(encoding);
     }
     // Without a charset, readers take a text for ASCII.
     let is_unmarked_utf8 = || {
@@ -173,12 +184,18 @@ fn file_part(
         Some("text") if is_unmarked_utf8() => format!("{}; charset=utf-8", file.content_type),
         _ => file.content_type.to_owned(),
     };
-    let mut encoded = String::with_capacity(file.content.len() / 57 * 78 + 80);
-    for chunk in file.content.chunks(57) {
+    named(in_base64(content_type, file.content))
+}
+
+fn in_base64(content_type: String, content: &[u8]) -> MimePart<'static> {
+    let mut encoded = String::with_capacity(content.len() / 57 * 78 + 80);
+    for chunk in content.chunks(57) {
         encoded.push_str(if encoded.is_empty() { "" } else { "\r\n" });
         BASE64_STANDARD.encode_string(chunk, &mut encoded);
     }
-    part(content_type, "base64", encoded.into_bytes())
+    MimePart::raw(encoded.into_bytes())
+        .header("Content-Type", Raw::new(content_type))
+        .transfer_encoding("base64")
 }
 
 /// With CRLF at each line's end. None if SMTP cannot carry a line as it is.

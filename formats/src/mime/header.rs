@@ -8,6 +8,7 @@ use mail_parser::{HeaderValue, parsers::MessageStream};
 use super::{Part, charset};
 use crate::{Time, mime::message_ids};
 
+const MOST_BYTES: usize = 256 << 10;
 const ESCAPE: u8 = 0x1b;
 
 /// Each field's name, and its value on one line.
@@ -32,7 +33,18 @@ impl Headers {
                 }
             }
         }
+        for (_, value) in fields.iter_mut().filter(|(_, value)| str::from_utf8(value).is_err()) {
+            *value = with_words_in_ascii(value);
+        }
         Self(fields)
+    }
+
+    /// The header of a mail, as far as it is read.
+    pub fn start_of(mail: &[u8]) -> &[u8] {
+        let lines = mail
+            .split_inclusive(|byte| *byte == b'\n')
+            .take_while(|line| !line.trim_ascii().is_empty());
+        &mail[..lines.map(<[u8]>::len).sum::<usize>().min(MOST_BYTES)]
     }
 
     /// Older programs write a header in the character set of the mail's text, and do not say so.
@@ -88,9 +100,13 @@ impl Headers {
                         Some((None, format!("\"{local}\"{rest}")))
                     }
                     (name, Some(address)) => Some((name, without_old_forms(&address))),
-                    // A sender is worth showing even without an address. Elsewhere it is a comment.
+                    // A sender is worth showing even without an address. Elsewhere, several words are a comment.
                     (text, None) => text
-                        .filter(|text| text.contains('@') || header.eq_ignore_ascii_case("From"))
+                        .filter(|text| {
+                            text.contains('@')
+                                || header.eq_ignore_ascii_case("From")
+                                || !(text.contains(' ') || value.contains(&b'('))
+                        })
                         .map(|text| (None, text)),
                 });
             }
@@ -117,6 +133,26 @@ impl Headers {
     }
 }
 
+/// Some programs leave bytes as they are in a word of the Q encoding. Those are in the word's own character set.
+fn with_words_in_ascii(value: &[u8]) -> Vec<u8> {
+    let pieces: Vec<&[u8]> = value.split(|byte| *byte == b'?').collect();
+    let each = pieces.iter().enumerate().map(|(at, piece)| {
+        let is_word = at >= 3
+            && pieces[at - 3].ends_with(b"=")
+            && pieces[at - 1].eq_ignore_ascii_case(b"q")
+            && pieces.get(at + 1).is_some_and(|next| next.starts_with(b"="));
+        let written = |byte: &u8| {
+            if is_word && !byte.is_ascii() {
+                format!("={byte:02X}").into_bytes()
+            } else {
+                vec![*byte]
+            }
+        };
+        piece.iter().flat_map(written).collect::<Vec<u8>>()
+    });
+    each.collect::<Vec<_>>().join(&b'?')
+}
+
 /// Without a route before it, and without spaces beside its dots.
 fn without_old_forms(address: &str) -> String {
     let address = address
@@ -128,7 +164,12 @@ fn without_old_forms(address: &str) -> String {
 
 /// A header's value as text on one line.
 pub(super) fn decode(value: &[u8]) -> String {
-    one_line(&with_words(&charset::guess(value), str::to_owned))
+    let text = if str::from_utf8(value).is_ok() {
+        charset::guess(value)
+    } else {
+        charset::guess(&with_words_in_ascii(value))
+    };
+    one_line(&with_words(&text, str::to_owned))
 }
 
 fn one_line(text: &str) -> String {

@@ -1,7 +1,8 @@
 //! Which parts of a message are its text, and which are files.
 
-use super::Part;
-use crate::mime::pictures;
+use std::collections::HashSet;
+
+use super::{Part, pictures, wrappers};
 
 /// Further texts are listed as files.
 const MOST_TEXTS: usize = 20;
@@ -11,11 +12,13 @@ const TEXT_TYPES: [&str; 6] =
     ["text/plain", "text/html", "text/enriched", "text/richtext", "text/markdown", "text/"];
 const SIGNATURES: [&str; 3] =
     ["application/pkcs7-signature", "application/x-pkcs7-signature", "application/pgp-signature"];
-const EXTENSIONS: [(&str, &str); 10] = [
+const ENCRYPTED: &str = "This mail is encrypted. Open it in a program that has your key.";
+const EXTENSIONS: [(&str, &str); 11] = [
     ("message/rfc822", "eml"),
     ("message/delivery-status", "txt"),
     ("text/plain", "txt"),
     ("text/html", "html"),
+    ("text/csv", "csv"),
     ("text/calendar", "ics"),
     ("application/pdf", "pdf"),
     ("image/png", "png"),
@@ -32,6 +35,9 @@ pub struct Layout {
     pub files: Vec<File>,
     /// Some parts are in none of these.
     pub is_cut: bool,
+    pub is_encrypted: bool,
+    /// An invitation, or an answer to one.
+    pub calendar: Option<Part>,
 }
 
 #[derive(Clone)]
@@ -44,7 +50,7 @@ pub struct File {
     pub size: usize,
     /// A picture within the text.
     pub is_inline: bool,
-    /// Then only the HTML can tell whether it is one.
+    /// A picture that has a name, so that only the HTML can tell whether it is within the text.
     pub is_doubtful: bool,
 }
 
@@ -63,15 +69,25 @@ impl Layout {
             None => layout.add(&Part::whole_text(message_size)),
         }
         layout.is_cut |= root.is_some_and(Part::lacks_parts);
+        if layout.is_encrypted && layout.plain.is_empty() {
+            let notice =
+                Part::holding_text(Part::section_within("TEXT", "1"), false, ENCRYPTED.to_owned());
+            (layout.plain, layout.html) = (vec![notice.clone()], vec![notice]);
+        }
+        let calendars = || layout.files.iter().map(|file| &file.part);
+        layout.calendar = (calendars().find(|part| part.mime_type == "text/calendar"))
+            .or_else(|| {
+                calendars()
+                    .find(|part| part.mime_type == "application/ics" || part.has_ending(".ics"))
+            })
+            .cloned();
         let has_html = layout.html.iter().any(Part::is_html);
         for file in &mut layout.files {
             (file.is_inline, file.is_doubtful) =
                 (file.is_inline && has_html, file.is_doubtful && has_html);
         }
         // An invitation often comes twice: as a view of the text, and as a file.
-        let has_invitation = layout.files.iter().any(|file| {
-            file.part.given_name().is_some_and(|name| name.to_lowercase().ends_with(".ics"))
-        });
+        let has_invitation = layout.files.iter().any(|file| file.part.has_ending(".ics"));
         layout.files.retain(|file| {
             !(has_invitation
                 && file.part.mime_type == "text/calendar"
@@ -94,13 +110,19 @@ impl Layout {
 
     /// A picture that the HTML does not show is a file like any other.
     pub fn settle_pictures(&mut self, html: &str) {
-        let html = html.to_lowercase();
-        for file in self.files.iter_mut().filter(|file| file.is_inline || file.is_doubtful) {
-            file.is_inline = file
-                .part
-                .content_id
-                .as_ref()
-                .is_some_and(|id| pictures::is_shown(&html, &id.to_lowercase()));
+        if !self.files.iter().any(|file| file.is_doubtful) {
+            return;
+        }
+        let shown: HashSet<String> = pictures::shown_names(html);
+        for file in self.files.iter_mut().filter(|file| file.is_doubtful) {
+            file.is_inline = file.part.names().any(|name| shown.contains(&name));
+        }
+    }
+
+    /// One that was found within a text.
+    pub fn add_file(&mut self, part: &Part) {
+        if self.files.iter().all(|known| known.part.section != part.section) {
+            self.files.push(File::of(part, false));
         }
     }
 
@@ -112,7 +134,7 @@ impl Layout {
                 let is_start = |one: &Part| start.is_some() && one.content_id == start;
                 let main = part.parts.iter().position(is_start).unwrap_or(0);
                 for (index, one) in part.parts.iter().enumerate() {
-                    if index == main || one.content_id.is_none() || one.is_multipart() {
+                    if index == main || one.names().next().is_none() || one.is_multipart() {
                         self.add(one);
                     } else {
                         self.files.push(File::of(one, true));
@@ -121,6 +143,10 @@ impl Layout {
             }
             // Its first part holds only what old Macs kept beside a file.
             Some("appledouble") => part.parts.last().into_iter().for_each(|one| self.add(one)),
+            Some(_) if part.mime_type == wrappers::ENCRYPTED => {
+                self.is_encrypted = true;
+                self.files.extend(part.parts.last().map(|content| File::of(content, false)));
+            }
             Some(_) => part.parts.iter().for_each(|one| self.add(one)),
             None if self.is_text(part) => {
                 self.plain.push(part.clone());
@@ -158,6 +184,7 @@ impl Layout {
         let any = views.iter().find(|view| !view.plain.is_empty());
         self.plain.extend(plain.or(html).or(any).into_iter().flat_map(|view| view.plain.clone()));
         self.html.extend(html.or(plain).or(any).into_iter().flat_map(|view| view.html.clone()));
+        self.is_encrypted |= views.iter().any(|view| view.is_encrypted);
         self.is_cut |= views.iter().any(|view| view.is_cut)
             || self.plain.len().max(self.html.len()) > MOST_TEXTS;
         self.plain.truncate(MOST_TEXTS);
@@ -172,6 +199,11 @@ impl Layout {
 }
 
 impl File {
+    pub fn is_mail(&self) -> bool {
+        ["message/rfc822", "message/global"].contains(&self.part.mime_type.as_str())
+            || self.part.has_ending(".eml")
+    }
+
     fn of(part: &Part, is_related: bool) -> Self {
         let given = part.given_name().unwrap_or_default();
         let is_path = given.starts_with(['/', '.']) || given.contains('\\');
@@ -186,8 +218,11 @@ impl File {
             let extension = given.rsplit_once('.')?.1;
             let known =
                 EXTENSIONS.iter().find(|(_, known)| known.eq_ignore_ascii_case(extension))?;
-            Some(known.0)
-                .filter(|mime_type| mime_type.starts_with("image/") && part.content_id.is_some())
+            // A wrapper's files have no type but by their name.
+            Some(known.0).filter(|mime_type| {
+                part.content.is_some()
+                    || (mime_type.starts_with("image/") && part.names().next().is_some())
+            })
         };
         let mime_type = match part.mime_type.as_str() {
             "image/jpg" | "image/pjpeg" => "image/jpeg",
@@ -208,10 +243,10 @@ impl File {
             let value = part.type_parameters.text(name).filter(|value| is_token(value))?;
             Some(format!("; {name}={value}"))
         });
-        let is_picture = part.content_id.is_some() && super::pictures::is_raster(mime_type);
+        let is_picture = part.names().next().is_some() && pictures::is_raster(mime_type);
         Self {
             is_inline: is_picture && is_related,
-            is_doubtful: is_picture && is_related == (part.disposition == "attachment"),
+            is_doubtful: is_picture,
             content_type: std::iter::once(mime_type.to_owned()).chain(parameters).collect(),
             size: part.decoded_size(),
             part: part.clone(),

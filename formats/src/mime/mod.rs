@@ -11,10 +11,14 @@ mod part;
 pub mod pictures;
 pub mod safe_html;
 mod split;
+pub mod subject;
 #[cfg(test)]
 mod tests;
 pub mod text;
 mod transfer;
+pub mod unsubscribe;
+pub mod uuencode;
+pub mod wrappers;
 
 pub use header::Headers;
 pub use layout::{File, Layout};

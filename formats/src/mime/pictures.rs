@@ -1,5 +1,7 @@
 //! The pictures that an HTML body shows.
 
+use std::collections::HashSet;
+
 use aws_lc_rs::digest::{SHA256, digest};
 use base64::{
     Engine, alphabet,
@@ -7,9 +9,11 @@ use base64::{
 };
 use html5gum::{DefaultEmitter, Token, Tokenizer};
 use percent_encoding::percent_decode_str;
+use url::Url;
 
 use super::compose::File;
 
+const MOST_BASE_BYTES: usize = 200;
 const BASE64: GeneralPurpose = GeneralPurpose::new(
     &alphabet::STANDARD,
     GeneralPurposeConfig::new()
@@ -52,8 +56,46 @@ impl Picture {
     }
 }
 
-pub fn is_shown(html: &str, content_id: &str) -> bool {
-    html.contains(content_id) || html.contains(&content_id.replace('@', "%40"))
+/// In lower case: the id of each `cid:`, and each other address as it is written and after `<base>`.
+pub(super) fn shown_names(html: &str) -> HashSet<String> {
+    let base = base_of(html);
+    let each = sources(html).into_iter().filter(|source| !source.is_link);
+    each.flat_map(|source| names_of(&source.address, base.as_ref())).collect()
+}
+
+/// Those of which a part must have one to be meant by the address.
+pub(super) fn names_of(address: &str, base: Option<&Url>) -> Vec<String> {
+    let address = address.trim();
+    let names = match address.split_at_checked(4) {
+        Some((scheme, id)) if scheme.eq_ignore_ascii_case("cid:") => {
+            vec![id.to_owned(), percent_decode_str(id).decode_utf8_lossy().into_owned()]
+        }
+        _ if address.starts_with("data:") => Vec::new(),
+        _ => base
+            .and_then(|base| base.join(address).ok())
+            .map(Into::into)
+            .into_iter()
+            .chain([address.to_owned()])
+            .collect(),
+    };
+    names.iter().map(|name| name.trim_matches([' ', '<', '>']).to_lowercase()).collect()
+}
+
+/// What relative addresses are relative to.
+pub(super) fn base_of(html: &str) -> Option<Url> {
+    let start = html
+        .as_bytes()
+        .windows(6)
+        .position(|bytes| bytes[0] == b'<' && bytes.eq_ignore_ascii_case(b"<base "))?;
+    let Token::StartTag(tag) = Tokenizer::new(&html[start..]).flatten().next()? else {
+        return None;
+    };
+    // Each relative address grows by it.
+    let address =
+        tag.attributes.get(&b"href"[..]).filter(|address| address.len() <= MOST_BASE_BYTES)?;
+    Url::parse(&String::from_utf8_lossy(address))
+        .ok()
+        .filter(|url| ["http", "https"].contains(&url.scheme()))
 }
 
 /// A `cid:` in an attribute or a style sheet.

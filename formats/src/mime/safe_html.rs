@@ -13,12 +13,14 @@ use std::{
 use ammonia::{Builder, UrlRelative};
 use css_inline::CSSInliner;
 use html5gum::{DefaultEmitter, Token, Tokenizer};
-use percent_encoding::{AsciiSet, CONTROLS, percent_decode_str, utf8_percent_encode};
+use percent_encoding::{AsciiSet, CONTROLS, utf8_percent_encode};
+use url::Url;
 
-use super::text::Text;
+use super::{pictures, text::Text};
 use crate::html::{
     self, css,
     markup_limits::{Allowed, allowed},
+    tags,
 };
 
 const TAGS: &str = "a abbr address article aside b bdi bdo big blockquote br caption center cite code col colgroup dd \
@@ -28,7 +30,9 @@ const TAGS: &str = "a abbr address article aside b bdi bdo big blockquote br cap
 const DROPPED: &str =
     "script style title template iframe noembed noframes svg math select textarea";
 const ATTRIBUTES: &str = "abbr align alt background bgcolor border bordercolor cellpadding cellspacing clear color colspan dir \
-    face height hidden href hspace lang noshade nowrap reversed rowspan scope size span src start style title type valign value vspace width";
+    face height hidden href hspace id lang name noshade nowrap reversed rowspan scope size span src start style title type valign value vspace width";
+/// Before each `id`, so that none can stand for something of the page that shows the mail.
+const TARGET_PREFIX: &str = "mail-";
 const INLINED_BYTES: usize = 8 << 20;
 const LINK_SCHEMES: [&str; 4] = ["http", "https", "mailto", "tel"];
 const RASTER: [&str; 6] = ["png", "jpeg", "jpg", "gif", "webp", "bmp"];
@@ -38,7 +42,7 @@ const UNSAFE_IN_URL: &AsciiSet =
 
 #[derive(Default)]
 pub struct Options {
-    /// The address for each `cid:`, by the Content-ID in lower case.
+    /// The address for each of the mail's own pictures, by each of [`Part::names`](super::Part::names).
     pub pictures: HashMap<String, String>,
     pub loads_remote: bool,
     /// For a quote, which takes the look of the mail around it, and has no pictures.
@@ -60,12 +64,23 @@ pub fn render(texts: &[Text], options: Options) -> Rendered {
     let each = texts.iter().map(|text| match text.is_html.then(|| allowed(&text.content)) {
         None => from_plain(&text.content),
         Some(Allowed::OnlyText) => from_plain(&html::to_text(&text.content)),
-        Some(Allowed::StyleRules) if !sources.options.drops_styles => {
-            clean(&with_rules_inlined(&text.content), &sources)
+        Some(allowed) => {
+            let has_rules = allowed == Allowed::StyleRules;
+            let html = if has_rules {
+                with_rules_inlined(&text.content)
+            } else {
+                text.content.as_str().into()
+            };
+            let html = clean(&html, &sources, false);
+            if sources.options.drops_styles {
+                clean(&tags::without_hidden(&html), &sources, true)
+            } else {
+                html
+            }
         }
-        Some(_) => clean(&text.content, &sources),
     });
-    Rendered { html: each.collect(), has_remote: sources.has_remote.load(Relaxed) }
+    let html = each.map(|html| if texts.len() > 1 { format!("<div>{html}</div>") } else { html });
+    Rendered { html: html.collect(), has_remote: sources.has_remote.load(Relaxed) }
 }
 
 /// A rule can be copied into every element, so the result is cut off, and dropped, past a size.
@@ -133,17 +148,17 @@ fn with_outer_look(html: &str) -> Cow<'_, str> {
     if wrappers.is_empty() { html.into() } else { (wrappers.concat() + html).into() }
 }
 
-fn clean(html: &str, sources: &Arc<Sources>) -> String {
+fn clean(html: &str, sources: &Arc<Sources>, is_quote: bool) -> String {
+    let (base, targets) =
+        (pictures::base_of(html), if is_quote { HashSet::new() } else { targets_of_links(html) });
     let html = if sources.options.drops_styles { html.into() } else { with_outer_look(html) };
-    let (words, sources) =
-        (|list: &'static str| list.split(' ').collect::<HashSet<_>>(), sources.clone());
-    Builder::empty()
-        .tags(
-            words(TAGS)
-                .into_iter()
-                .filter(|tag| !(*tag == "img" && sources.options.drops_styles))
-                .collect(),
-        )
+    let (words, sources, has_targets) = (
+        |list: &'static str| list.split(' ').collect::<HashSet<_>>(),
+        sources.clone(),
+        !targets.is_empty(),
+    );
+    let cleaned = Builder::empty()
+        .tags(words(TAGS).into_iter().filter(|tag| !(*tag == "img" && is_quote)).collect())
         .clean_content_tags(words(DROPPED))
         .tag_attributes(HashMap::new())
         .generic_attributes(words(ATTRIBUTES))
@@ -152,42 +167,76 @@ fn clean(html: &str, sources: &Arc<Sources>) -> String {
         .link_rel(Some("noopener noreferrer"))
         .set_tag_attribute_value("a", "target", "_blank")
         .attribute_filter(move |element, name, value| match (element, name) {
-            (_, "style") if sources.options.drops_styles => None,
-            (_, "style") => Some(css::filter(value, |address| sources.picture(address)))
-                .filter(|style| !style.is_empty())
-                .map(Cow::Owned),
-            ("img", "src") | (_, "background") => sources.picture(value).map(Cow::Owned),
-            ("a", "href") => link(value).map(Cow::Owned),
-            (_, "src" | "href") => None,
+            (_, "style") if is_quote => None,
+            (_, "style") => {
+                Some(css::filter(value, |address| sources.picture(address, base.as_ref())))
+                    .filter(|style| !style.is_empty())
+                    .map(Cow::Owned)
+            }
+            ("img", "src") | (_, "background") => {
+                sources.picture(value, base.as_ref()).map(Cow::Owned)
+            }
+            ("a", "href") => match value.strip_prefix('#') {
+                Some(target) => {
+                    targets.contains(target).then(|| format!("#{TARGET_PREFIX}{target}"))
+                }
+                None => link(value, base.as_ref()),
+            }
+            .map(Cow::Owned),
+            (_, "id") | ("a", "name") => {
+                targets.contains(value).then(|| format!("{TARGET_PREFIX}{value}").into())
+            }
+            (_, "src" | "href" | "name") => None,
             _ => Some(value.into()),
         })
         .clean(&html)
-        .to_string()
+        .to_string();
+    if has_targets { tags::with_jumps_in_place(&cleaned) } else { cleaned }
 }
 
-fn absolute(address: &str) -> Option<url::Url> {
+/// The places within the mail that its links lead to.
+fn targets_of_links(html: &str) -> HashSet<String> {
+    let is_jump = |(at, _): (usize, &str)| {
+        let before = html[..at].strip_suffix(['"', '\'']).unwrap_or(&html[..at]).as_bytes();
+        before.last_chunk::<5>().is_some_and(|name| name.eq_ignore_ascii_case(b"href="))
+    };
+    if !html.match_indices('#').any(is_jump) {
+        return HashSet::new();
+    }
+    let links = pictures::sources(html).into_iter().filter(|source| source.is_link);
+    links
+        .filter_map(|link| Some(link.address.strip_prefix('#')?.to_owned()))
+        .filter(|target| !target.is_empty())
+        .collect()
+}
+
+fn absolute(address: &str, base: Option<&Url>) -> Option<Url> {
     let address = address.trim();
-    url::Url::parse(&format!("{}{address}", if address.starts_with("//") { "https:" } else { "" }))
-        .ok()
+    let whole = format!("{}{address}", if address.starts_with("//") { "https:" } else { "" });
+    Url::options().base_url(base.filter(|_| !address.is_empty())).parse(&whole).ok()
 }
 
-fn link(address: &str) -> Option<String> {
-    absolute(address)
+fn link(address: &str, base: Option<&Url>) -> Option<String> {
+    let is_written_out =
+        |url: &Url| address.strip_prefix(url.scheme()).is_some_and(|rest| rest.starts_with(':'));
+    absolute(address, base)
         .filter(|url| LINK_SCHEMES.contains(&url.scheme()))
-        .map(|url| if address.starts_with(url.scheme()) { address.to_owned() } else { url.into() })
+        .map(|url| if is_written_out(&url) { address.to_owned() } else { url.into() })
 }
 
 impl Sources {
-    fn picture(&self, address: &str) -> Option<String> {
-        let url = absolute(address)?;
+    fn picture(&self, address: &str, base: Option<&Url>) -> Option<String> {
+        let names = if self.options.pictures.is_empty() {
+            Vec::new()
+        } else {
+            pictures::names_of(address, base)
+        };
+        if let Some(own) = names.iter().find_map(|name| self.options.pictures.get(name)) {
+            return Some(utf8_percent_encode(own, UNSAFE_IN_URL).to_string());
+        }
+        let url = absolute(address, base)?;
         let rest = &url.as_str()[url.scheme().len() + 1..];
         let address = match url.scheme() {
-            "cid" => {
-                let find = |id: &str| {
-                    self.options.pictures.get(&id.trim_matches([' ', '<', '>']).to_lowercase())
-                };
-                find(rest).or_else(|| find(&percent_decode_str(rest).decode_utf8_lossy()))?.as_str()
-            }
             "data" => {
                 let subtype = rest.split([';', ',']).next()?.to_ascii_lowercase();
                 RASTER.contains(&subtype.strip_prefix("image/")?).then_some(url.as_str())?

@@ -49,10 +49,10 @@ impl Walk<'_> {
             disposition,
             disposition_parameters,
             content_id: headers.raw("Content-ID").next().and_then(Part::clean_id),
+            location: headers.raw("Content-Location").next().and_then(Part::clean_id),
             encoding: field("Content-Transfer-Encoding").0,
             size: body.len(),
-            parts: Vec::new(),
-            is_cut: false,
+            ..Part::default()
         };
         if !found.is_multipart() && section.is_empty() {
             found.section.push('1');

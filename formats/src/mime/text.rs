@@ -4,6 +4,7 @@ use super::{Decoder, Part, charset};
 use crate::{address::is_invisible, html};
 
 const EXCERPT_CHARS: usize = 200;
+const COMPARED_CHARS: usize = 40;
 
 #[derive(Clone)]
 pub struct Text {
@@ -36,6 +37,10 @@ impl Text {
         Self { is_html: part.is_html(), content }
     }
 
+    pub fn is_blank(&self) -> bool {
+        !self.is_html && self.content.chars().all(|c| c.is_whitespace() || is_invisible(c))
+    }
+
     pub fn excerpt(&self) -> String {
         if self.is_html {
             // Newsletters pad their opening with hundreds of characters of no width.
@@ -51,6 +56,26 @@ impl Text {
             .filter(|own| !own.is_empty())
             .unwrap_or_else(|| excerpt(&self.content))
     }
+}
+
+/// Outlook sends its text twice: plainly, and again within `winmail.dat`. This leaves the form that a view prefers.
+pub fn without_repeats(texts: Vec<(&Part, Text)>, prefers_html: bool) -> Vec<Text> {
+    let opening = |text: &Text| -> String {
+        text.excerpt().chars().filter(|c| c.is_alphanumeric()).take(COMPARED_CHARS).collect()
+    };
+    let mut kept: Vec<Text> = Vec::new();
+    for (part, text) in texts {
+        match kept
+            .last_mut()
+            .filter(|last| part.may_repeat && (last.is_blank() || opening(last) == opening(&text)))
+        {
+            Some(last) if last.is_blank() || (prefers_html && text.is_html) => *last = text,
+            // Two texts that only begin alike are both kept.
+            Some(last) if last.content.len() >= plain(std::slice::from_ref(&text)).len() / 2 => {}
+            _ => kept.push(text),
+        }
+    }
+    kept
 }
 
 pub fn plain(texts: &[Text]) -> String {

@@ -33,6 +33,10 @@ impl Decoder {
         Self { encoding, pending: Vec::new() }
     }
 
+    pub fn changes(name: &str) -> bool {
+        !matches!(Self::new(name).encoding, Encoding::None)
+    }
+
     pub fn decode(&mut self, mut piece: Vec<u8>, is_last: bool) -> Vec<u8> {
         piece.splice(..0, self.pending.drain(..));
         let mut decoded = Vec::new();

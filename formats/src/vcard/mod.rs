@@ -1,24 +1,50 @@
 //! vCards, as JSON with the names of xCard (RFC 6351).
 //!
 //! `fn`, `note` and a few more are texts, and `n` is a structure. Any other property is a list of
-//! entries, each with its `text` or its parts, and perhaps `params` and a `group`.
+//! entries, each with its `text` or its parts, and perhaps `params` and a `group`. The parameters of
+//! those texts stand by their property's name under `params`.
+
+use std::collections::HashSet;
 
 use serde_json::{Map, Value};
 
+mod file;
+mod labels;
 mod lines;
 mod read;
 #[cfg(test)]
 mod tests;
 mod write;
 
-pub use read::read;
+pub use file::read_file;
+pub use read::{Card, read};
 pub use write::write;
+
+use crate::address::{self, Address, typed_list};
+
+const MOST_ADDRESSES: usize = 100;
 
 pub type Data = Map<String, Value>;
 
-pub const NAME_PARTS: [&str; 5] = ["surname", "given", "additional", "prefix", "suffix"];
-pub const ADDRESS_PARTS: [&str; 7] =
-    ["pobox", "ext", "street", "locality", "region", "code", "country"];
+/// Each with the parts of RFC 6350, and then those of RFC 9554, which are only written where they are used.
+pub const NAME_PARTS: [&[&str]; 2] =
+    [&["surname", "given", "additional", "prefix", "suffix"], &["surname2", "generation"]];
+pub const ADDRESS_PARTS: [&[&str]; 2] = [
+    &["pobox", "ext", "street", "locality", "region", "code", "country"],
+    &[
+        "room",
+        "apartment",
+        "floor",
+        "street-number",
+        "street-name",
+        "building",
+        "block",
+        "subdistrict",
+        "district",
+        "landmark",
+        "direction",
+    ],
+];
 const URIS: [&str; 13] = [
     "url",
     "photo",
@@ -57,7 +83,7 @@ pub fn texts(value: Option<&Value>) -> Vec<String> {
 /// In the order in which they are spoken.
 pub fn name_parts(data: &Data) -> Vec<String> {
     let name = entries(data.get("n")).first().unwrap_or_default();
-    ["prefix", "given", "additional", "surname", "suffix"]
+    ["prefix", "given", "additional", "surname", "surname2", "suffix"]
         .into_iter()
         .flat_map(|part| texts(name.get(part)))
         .collect()
@@ -69,4 +95,30 @@ pub fn name_of(data: &Data) -> Option<String> {
     first("fn")
         .or_else(|| Some(name_parts(data).join(" ")).filter(|name| !name.is_empty()))
         .or_else(|| ["org", "nickname", "email", "tel"].into_iter().find_map(first))
+}
+
+/// The groups that a contact is in, each once and on one line.
+pub fn categories(data: &Data) -> Vec<String> {
+    let mut names: Vec<String> = texts(data.get("categories"))
+        .iter()
+        .take(100)
+        .map(|name| name.replace(char::is_control, " ").trim().chars().take(200).collect())
+        .collect();
+    names.retain(|name| !name.is_empty());
+    names.sort();
+    names.dedup();
+    names
+}
+
+/// The well-formed mail addresses, each once and as it is written.
+pub fn addresses_of(data: &Data) -> Vec<String> {
+    let (all, mut seen) = (texts(data.get("email")), HashSet::new());
+    // Some programs put a name there too, and Google joins several addresses with colons.
+    let entries = all.iter().take(MOST_ADDRESSES).flat_map(|text| {
+        typed_list::split(&text.trim().trim_start_matches("mailto:").replace(" ::: ", ", "))
+    });
+    let bare = entries.map(|(_, text)| address::visible(&text));
+    bare.filter(|text| Address::parse(text).is_some_and(|address| seen.insert(address.key())))
+        .take(MOST_ADDRESSES)
+        .collect()
 }

@@ -67,6 +67,7 @@ impl Card {
                     .get_or_insert_with(|| format!("Line {number} is not of the form NAME:value."));
             }
         }
+        super::labels::join_to_addresses(&mut card.data);
         if let Some(name) = name_of(&card.data) {
             card.data.insert("fn".to_owned(), name.into());
         } else {
@@ -76,18 +77,24 @@ impl Card {
         card
     }
 
-    fn keep_first(&mut self, name: &str, value: Value) {
-        self.data.entry(name).or_insert(value);
+    /// Of a property that is kept as a text.
+    fn keep_parameters(&mut self, property: &Property) {
+        let mut params = property.params.clone();
+        params.retain(|key, _| ["altid", "language", "pref", "calscale"].contains(&key.as_str()));
+        if !params.is_empty() && !self.data.contains_key(&property.name) {
+            self.data.entry("params").or_insert_with(|| json!({}))[&property.name] = params.into();
+        }
     }
 
     fn add(&mut self, property: &Property) {
-        let is_translation = self.data.contains_key(&property.name)
-            && ["altid", "language"].iter().any(|key| property.params.contains_key(*key));
-        let name = match property.name.as_str() {
-            "fn" if is_translation => "x-fn",
-            "n" if is_translation => "x-n",
-            name => name,
+        let is_single = property.name == "n" || SINGLE.contains(&property.name.as_str());
+        let is_second = is_single && self.data.contains_key(&property.name);
+        let name = if is_second || property.name == "params" {
+            &format!("x-{}", property.name)
+        } else {
+            &property.name
         };
+        let name = name.as_str();
         let text = || property.parts(None).concat();
         let values: Vec<Data> = match name {
             "version" if !["2.1", "3.0", "4.0"].contains(&text().trim()) => {
@@ -99,9 +106,20 @@ impl Card {
                 self.fault = Some("It runs into another card, or into other text.".to_owned());
                 return;
             }
-            _ if property.value.trim_matches([';', ' ']).is_empty() => return,
+            _ if property.value.trim_matches([';', ' ']).is_empty()
+                && !property.params.contains_key("label") =>
+            {
+                return;
+            }
+            "x-fn"
+                if self.data.get("fn").is_some_and(|first| *first == text())
+                    && property.params.is_empty() =>
+            {
+                return;
+            }
             "uid" => return self.uid = Some(text().trim().to_owned()),
             "note" => {
+                self.keep_parameters(property);
                 let earlier = self
                     .data
                     .get(name)
@@ -111,7 +129,8 @@ impl Card {
                 return;
             }
             "n" => {
-                return self.keep_first(name, named(&NAME_PARTS, property.parts(Some(';'))).into());
+                self.data.insert(name.to_owned(), property.described(property.name_parts()).into());
+                return;
             }
             _ if SINGLE.contains(&name) => {
                 let text = with_hyphens(name, text().trim());
@@ -119,9 +138,12 @@ impl Card {
                 let left_out = property.params.get("x-apple-omit-year").and_then(Value::as_str);
                 let day =
                     left_out.and_then(|year| text.strip_prefix(year)).map(|day| format!("-{day}"));
-                return self.keep_first(name, day.unwrap_or(text).into());
+                self.keep_parameters(property);
+                self.data.insert(name.to_owned(), day.unwrap_or(text).into());
+                return;
             }
-            "adr" => vec![named(&ADDRESS_PARTS, property.parts(Some(';')))],
+            "x-n" if is_second => vec![property.name_parts()],
+            "adr" => vec![named(&ADDRESS_PARTS.concat(), property.parts(Some(';')))],
             "geo" => vec![named(&["text"], vec![geo_uri(text())])],
             "org" => {
                 let mut parts = property.parts(Some(';')).into_iter();
@@ -137,14 +159,12 @@ impl Card {
                 .collect(),
             _ => vec![named(&["text"], vec![property.data_url().unwrap_or_else(text)])],
         };
-        for mut entry in values.into_iter().filter(|entry| !entry.is_empty()) {
-            let mut params = property.params.clone();
-            // The address of such a file tells its type.
-            params.retain(|key, _| !(property.is_binary() && key == "type"));
-            entry.extend((!params.is_empty()).then(|| ("params".to_owned(), params.into())));
-            entry.extend(property.group.clone().map(|group| ("group".to_owned(), group.into())));
+        for entry in values
+            .into_iter()
+            .filter(|entry| !entry.is_empty() || property.params.contains_key("label"))
+        {
             if let Value::Array(entries) = self.data.entry(name).or_insert_with(|| json!([])) {
-                entries.push(entry.into());
+                entries.push(property.described(entry).into());
             }
         }
     }
@@ -227,7 +247,9 @@ impl Property {
                 }
                 ("encoding", _) => property.encoding = value.to_ascii_lowercase(),
                 ("charset", _) => property.charset = value,
-                ("type", _) => value.split(',').for_each(|kind| property.add_type(kind)),
+                ("type", _) => {
+                    value.replace('\\', "").split(',').for_each(|kind| property.add_type(kind))
+                }
                 (_, true) => property.add_type(&name),
                 ("value", _) if is_uri(&property.name) => {}
                 _ => property.add_parameter(
@@ -261,6 +283,39 @@ impl Property {
             .insert(name.to_owned(), if values.len() == 1 { value.into() } else { values.into() });
     }
 
+    fn described(&self, mut entry: Data) -> Data {
+        let mut params = self.params.clone();
+        // The address of such a file tells its type.
+        params.retain(|key, _| !(self.is_binary() && key == "type"));
+        entry.extend((!params.is_empty()).then(|| ("params".to_owned(), params.into())));
+        entry.extend(self.group.clone().map(|group| ("group".to_owned(), group.into())));
+        entry
+    }
+
+    /// Each is a text, or a list of several.
+    fn name_parts(&self) -> Data {
+        let names = NAME_PARTS.concat();
+        if self.is_old || !self.encoding.is_empty() {
+            return named(&names, self.parts(Some(';')));
+        }
+        let mut is_escaped = false;
+        let parts = self.value.split(|c| {
+            let ends = c == ';' && !is_escaped;
+            is_escaped = c == '\\' && !is_escaped;
+            ends
+        });
+        let each = names.iter().zip(parts).filter_map(|(name, part)| {
+            let values = Self { value: part.to_owned(), ..Self::default() }.parts(Some(','));
+            let values: Vec<&str> =
+                values.iter().map(|one| one.trim()).filter(|one| !one.is_empty()).collect();
+            Some((
+                (*name).to_owned(),
+                if values.len() > 1 { json!(values) } else { json!(values.first()?) },
+            ))
+        });
+        each.collect()
+    }
+
     fn is_binary(&self) -> bool {
         self.encoding == "base64"
             && (BINARY.contains(&self.name.as_str()) || self.name.ends_with("picture"))
@@ -276,6 +331,8 @@ impl Property {
             .unwrap_or_else(|| "jpeg".to_owned());
         let kind = match self.name.as_str() {
             _ if told.contains('/') => told,
+            "key" if told == "x509" => "application/pkix-cert".to_owned(),
+            "key" if ["pgp", "gpg"].contains(&told.as_str()) => "application/pgp-keys".to_owned(),
             "key" => "application/octet-stream".to_owned(),
             "sound" => format!("audio/{told}"),
             _ if bytes.starts_with(b"\x89PNG") => "image/png".to_owned(),

@@ -119,9 +119,76 @@ fn rarer_forms_are_read_whole_and_an_export_reads_back_the_same() {
         ("GEO:51.9;-8.4", "/geo/0/text", "geo:51.9,-8.4"),
         ("REV:2024-05-01T10:00:00Z", "/rev", "2024-05-01T10:00:00Z"),
         ("FN;ALTID=1;LANGUAGE=ru:А", "/x-fn/0/text", "А"),
+        ("LABEL;TYPE=HOME:1 Main St", "/adr/0/params/label", "1 Main St"),
     ] {
         let data = only(&format!("BEGIN:VCARD\nFN:A\n{lines}\nEND:VCARD"));
         assert_eq!(only(&write("u", &data)), data);
         assert_eq!(Value::from(data).pointer(place), Some(&json!(expected)), "{lines}");
+    }
+}
+
+#[test]
+fn each_property_is_exported_in_its_form_of_version_4() {
+    for (given, exported) in [
+        ("N;SORT-AS=\"Roe,Ada\":Roe;Ada;Eve,May;;PhD,MBA;Paz;Jr.", None),
+        ("N;ALTID=1:Roe;Ada;;;\nN;ALTID=1;LANGUAGE=ru:Роу;Ада;;;", None),
+        ("FN:Second", None),
+        ("BDAY;CALSCALE=gregorian:19850412", None),
+        ("KEY;X509;ENCODING=b:YQ==", Some("KEY:data:application/pkix-cert;base64,YQ==")),
+        (
+            "LABEL;TYPE=work:Here\nADR;TYPE=home:;;A;;;;\nADR;TYPE=work:;;B;;;;",
+            Some("ADR;TYPE=home:;;A;;;;\nADR;TYPE=work;LABEL=Here:;;B;;;;"),
+        ),
+        ("TEL;TYPE=VOICE\\,WORK:1", Some("TEL;TYPE=voice,work:1")),
+    ] {
+        let written = write("u", &only(&format!("BEGIN:VCARD\nFN:A\n{given}\nEND:VCARD")));
+        let expected = format!(
+            "BEGIN:VCARD\nVERSION:4.0\nUID:u\nFN:A\n{}\nEND:VCARD\n",
+            exported.unwrap_or(given)
+        );
+        let sorted = |text: &str| {
+            text.lines()
+                .map(|line| {
+                    let (head, value) = line.split_once(':').unwrap();
+                    (
+                        head.split(';')
+                            .map(str::to_owned)
+                            .collect::<std::collections::BTreeSet<_>>(),
+                        value.to_owned(),
+                    )
+                })
+                .collect::<Vec<_>>()
+        };
+        assert_eq!(sorted(&written), sorted(&expected));
+    }
+}
+
+#[test]
+fn a_file_reads_alike_however_it_was_saved() {
+    let text =
+        "BEGIN:VCARD\nVERSION:3.0\nFN:Jörg Müller\nEND:VCARD\nBEGIN:VCARD\nFN:Zoë\nEND:VCARD\n";
+    let wide = |order: fn(u16) -> [u8; 2]| {
+        format!("\u{feff}{text}").encode_utf16().flat_map(order).collect::<Vec<u8>>()
+    };
+    let (before, after) = text.as_bytes().split_at(text.find('ö').unwrap() + 1);
+    for saved in [
+        text.replace('\n', "\r\n\r\n").into_bytes(),
+        format!(
+            "\u{feff}{}",
+            text.replace('\n', "\r").replace("VCARD", "vCard").replace("FN", "fn")
+        )
+        .into_bytes(),
+        wide(u16::to_le_bytes),
+        wide(u16::to_be_bytes),
+        encoding_rs::WINDOWS_1252.encode(text).0.into_owned(),
+        [before, b"\r\n ", after].concat(),
+    ] {
+        let mut names = Vec::new();
+        let take = |card: super::Card| {
+            names.push((card.data["fn"].clone(), card.fault));
+            true
+        };
+        super::read_file(&saved[..], take).unwrap();
+        assert_eq!(names, [(json!("Jörg Müller"), None), (json!("Zoë"), None)], "{saved:?}");
     }
 }

@@ -1,36 +1,48 @@
 //! Writing any data as a well-formed vCard 4.
 
-use serde_json::Value;
+use serde_json::{Value, json};
 
 use super::{ADDRESS_PARTS, Data, NAME_PARTS, entries, is_uri, name_of, texts};
+use crate::content_lines::{escaped, folded, parameter};
 
 /// With those for which [`is_uri`] holds. Any other property gets `X-` before its name.
-const STANDARD: &str = "kind xml n nickname bday anniversary gender adr tel email lang tz title role org categories note rev \
+const STANDARD: &str = "kind xml fn n nickname bday anniversary gender adr tel email lang tz title role org categories note rev \
     clientpidmap birthplace deathplace deathdate expertise hobby interest org-directory pronouns socialprofile created language";
-const LINE_BYTES: usize = 75;
 
 pub fn write(uid: &str, data: &Data) -> String {
-    let name = name_of(data).unwrap_or_default();
+    let mut data = data.clone();
+    super::labels::join_to_addresses(&mut data);
+    let (name, params) =
+        (name_of(&data).unwrap_or_default(), data.remove("params").unwrap_or_default());
+    let text_line = |property: &str, text: &str| {
+        line(property, &json!({ "text": text, "params": params[property] }))
+    };
     let uid = if uid.contains(['\\', ',', ';']) {
         format!("UID;VALUE=text:{}", escaped(uid))
     } else {
         format!("UID:{uid}")
     };
-    let mut lines = vec![
-        "BEGIN:VCARD".to_owned(),
-        "VERSION:4.0".to_owned(),
-        uid,
-        format!("FN:{}", escaped(&name)),
-    ];
-    for (key, value) in data {
+    let mut lines =
+        vec!["BEGIN:VCARD".to_owned(), "VERSION:4.0".to_owned(), uid, text_line("fn", &name)];
+    // The first name comes before the others.
+    for (key, value) in
+        data.iter().filter(|(key, _)| *key == "n").chain(data.iter().filter(|(key, _)| *key != "n"))
+    {
         let property = token(key).to_ascii_lowercase();
-        if !["fn", "uid", "version", ""].contains(&property.as_str()) {
-            lines.extend(
-                entries(Some(value))
-                    .iter()
-                    .filter(|entry| !entry.is_null())
-                    .map(|entry| line(&property, entry)),
-            );
+        if ["fn", "uid", "version", ""].contains(&property.as_str()) {
+            continue;
+        }
+        for entry in entries(Some(value)).iter().filter(|entry| !entry.is_null()) {
+            lines.push(match (property.as_str(), entry) {
+                ("x-fn", _) => line("fn", entry),
+                ("x-n", Value::Object(_)) if entry["text"].is_null() => line("n", entry),
+                // Its text is the whole value.
+                ("x-n", _) => line("x-n", entry).replacen("X-N", "N", 1),
+                (_, Value::String(text)) if params[&property].is_object() => {
+                    text_line(&property, text)
+                }
+                _ => line(&property, entry),
+            });
         }
     }
     lines.push("END:VCARD".to_owned());
@@ -63,8 +75,9 @@ fn line(property: &str, entry: &Value) -> String {
             line.extend([";", &name, "=", &values.collect::<Vec<_>>().join(",")]);
         }
     }
-    let parts = |names: &[&str]| {
-        let each = names.iter().map(|name| {
+    let parts = |[usual, further]: [&[&str]; 2]| {
+        let has_further = further.iter().any(|name| entry.get(name).is_some());
+        let each = usual.iter().chain(further.iter().filter(|_| has_further)).map(|name| {
             entries(entry.get(name))
                 .iter()
                 .map(|part| escaped(&plain(part)))
@@ -75,8 +88,8 @@ fn line(property: &str, entry: &Value) -> String {
     };
     let text = plain(["text", "uri"].into_iter().find_map(|name| entry.get(name)).unwrap_or(entry));
     let value = match property {
-        "n" if entry.is_object() => parts(&NAME_PARTS),
-        "adr" if entry.is_object() && entry.get("text").is_none() => parts(&ADDRESS_PARTS),
+        "n" if entry.is_object() => parts(NAME_PARTS),
+        "adr" if entry.is_object() && entry.get("text").is_none() => parts(ADDRESS_PARTS),
         "n" => format!("{};;;;", escaped(&text)),
         "adr" => format!(";;{};;;;", escaped(&text)),
         "org" if entry["units"].is_array() => {
@@ -128,35 +141,4 @@ fn plain(value: &Value) -> String {
 
 fn token(name: &str) -> String {
     name.replace(|c: char| !c.is_ascii_alphanumeric(), "-").trim_matches('-').to_owned()
-}
-
-fn without_controls(text: &str) -> String {
-    text.replace("\r\n", "\n")
-        .replace('\r', "\n")
-        .replace(|c: char| c.is_control() && !"\n\t".contains(c), " ")
-}
-
-fn escaped(text: &str) -> String {
-    without_controls(text)
-        .replace('\\', "\\\\")
-        .replace(',', "\\,")
-        .replace(';', "\\;")
-        .replace('\n', "\\n")
-}
-
-/// RFC 6868.
-fn parameter(text: &str) -> String {
-    let text = without_controls(text).replace('^', "^^").replace('\n', "^n").replace('"', "^'");
-    if text.contains([',', ';', ':']) { format!("\"{text}\"") } else { text }
-}
-
-fn folded(mut rest: &str) -> String {
-    let mut lines = String::new();
-    while !rest.is_empty() {
-        let indent = if lines.is_empty() { "" } else { " " };
-        let (line, after) = rest.split_at(rest.floor_char_boundary(LINE_BYTES - indent.len()));
-        lines.extend([indent, line, "\r\n"]);
-        rest = after;
-    }
-    lines
 }

@@ -1,36 +1,31 @@
 //! Uploading and removing files. GraphQL's `uploadUrl` leads here too.
 
-use std::{pin::pin, time::Duration};
+use std::pin::pin;
 
-use actix_multipart::{Field, Multipart};
+use actix_multipart::Field;
 use actix_web::{
     HttpRequest, HttpResponse,
-    error::PayloadError,
     http::header::{self, ContentDisposition},
     web::{Data, Path, Payload},
 };
 use entity::draft::Attachment;
-use futures_util::{StreamExt, TryStreamExt, stream};
+use futures_util::TryStreamExt;
 use serde_json::{Value, json};
 use tokio::time::timeout;
 
-use super::{Person, Problem, Reply, created};
+use super::{
+    Person, Problem, Reply, created,
+    form::{self, OVERHEAD_BYTES, UPLOAD_TIME, broken, too_slow},
+};
 use crate::{
     domain::drafts::{self, Upload, UploadLimit},
     kernel::files::Incoming,
     ops::Node,
-    platform::{
-        error::Error,
-        limits::shared_limit::{Reservation, SharedLimit},
-    },
+    platform::limits::shared_limit::{Reservation, SharedLimit},
 };
 
-/// For the multipart framing and any other fields.
-const OVERHEAD_BYTES: usize = 1 << 20;
-const UPLOAD_TIME: Duration = Duration::from_mins(15);
-
 /// The memory that all of a node's uploads may hold together.
-pub(crate) struct UploadBudget(SharedLimit);
+pub(crate) struct UploadBudget(pub(super) SharedLimit);
 
 impl UploadBudget {
     pub(crate) fn new(node: &Node) -> Self {
@@ -48,24 +43,10 @@ pub(super) async fn upload(
     budget: Data<UploadBudget>,
 ) -> Reply {
     let room = drafts::room(&owner, &id).await?;
-    let mut left = usize::try_from(node.settings.limits.attachment_bytes)
-        .unwrap_or_default()
-        .saturating_add(OVERHEAD_BYTES);
-    let patience = node.settings.limits.slow_reader;
-    // Around the whole body, so that a stall in the framing counts as one in the file does.
-    let timely = stream::unfold(payload, move |mut payload| async move {
-        let chunk = timeout(patience, payload.next()).await;
-        Some((chunk.unwrap_or_else(|stall| Some(Err(PayloadError::Io(stall.into()))))?, payload))
-    });
+    let most = usize::try_from(node.settings.limits.attachment_bytes).unwrap_or_default();
     let mut held = budget.0.share(owner.id());
-    let bounded = timely.fuse().map(move |chunk| {
-        left = left
-            .checked_sub(chunk.as_ref().map_or(0, bytes::Bytes::len))
-            .ok_or(PayloadError::Overflow)?;
-        chunk
-    });
     let receive = async {
-        let mut form = pin!(Multipart::new(request.headers(), bounded));
+        let mut form = pin!(form::open(&node, &request, payload, most));
         let (mut file, mut is_inline) = (None, false);
         while let Some(mut field) = form.try_next().await.map_err(|error| broken(&error))? {
             // A part without a name is text, or a file input that was left empty.
@@ -146,23 +127,4 @@ pub(super) fn shown(file: &Attachment) -> Value {
     shown["is_inline"] = file.content_id.is_some().into();
     file.content_id.iter().for_each(|id| shown["content_id"] = id.as_str().into());
     shown
-}
-
-fn broken(error: &actix_multipart::MultipartError) -> Problem {
-    match error {
-        actix_multipart::MultipartError::Payload(PayloadError::Overflow) => {
-            Error::LimitExceeded("The upload is too large.".into()).into()
-        }
-        actix_multipart::MultipartError::Payload(PayloadError::Io(error))
-            if error.kind() == std::io::ErrorKind::TimedOut =>
-        {
-            too_slow()
-        }
-        other => Error::BadInput(format!("The body is not complete multipart/form-data: {other}."))
-            .into(),
-    }
-}
-
-fn too_slow() -> Problem {
-    Error::BadInput("The upload came too slowly.".into()).into()
 }

@@ -41,10 +41,8 @@ pub(super) async fn get(Person(owner): Person, id: Path<String>) -> Reply {
 fn shown(contact: &Object) -> Value {
     let data = contact.snapshot();
     let part = |name: &str| vcard::texts(data.get("n").and_then(|parts| parts.get(name))).join(" ");
-    let emails: Vec<Value> = groupware::addresses_of(&data)
-        .iter()
-        .map(|address| json!({ "address": address }))
-        .collect();
+    let emails: Vec<Value> =
+        vcard::addresses_of(&data).iter().map(|address| json!({ "address": address })).collect();
     let phones: Vec<Value> =
         vcard::texts(data.get("tel")).iter().map(|number| json!({ "number": number })).collect();
     json!({

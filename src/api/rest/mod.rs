@@ -11,10 +11,12 @@ use actix_web::{
 use serde::de::DeserializeOwned;
 use serde_json::Value;
 
+mod address_book;
 mod attachments;
 mod contacts;
 mod discussions;
 mod downloads;
+mod form;
 mod identities;
 mod messages;
 mod problem;
@@ -52,6 +54,8 @@ pub(crate) fn routes(routes: &mut ServiceConfig) {
         )
         .service(web::resource("/api/v2/contacts").get(contacts::list))
         .service(web::resource("/api/v2/contacts/{id}").get(contacts::get))
+        .service(web::resource("/contacts/import").post(address_book::import))
+        .service(web::resource("/contacts.vcf").get(address_book::export))
         .service(web::resource("/api/v2/discussions").get(discussions::list))
         .service(web::resource("/api/v2/discussions/{id}").get(discussions::get))
         .service(web::resource("/api/v1/messages").post(messages::create))

@@ -145,8 +145,8 @@ impl Xml {
             }
             // These must all be there, in their order.
             let parts = match name {
-                "n" => &NAME_PARTS[..],
-                "adr" => &ADDRESS_PARTS[..],
+                "n" => NAME_PARTS[0],
+                "adr" => ADDRESS_PARTS[0],
                 _ => &[],
             };
             for part in parts {

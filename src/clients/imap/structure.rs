@@ -24,6 +24,12 @@ fn part(fields: &[Value], section: &str, room: &mut usize) -> Option<Part> {
                 mime_type: format!("{}/{}", lower(kind), lower(subtype)),
                 type_parameters: pairs(parameters),
                 content_id: id.bytes().and_then(Part::clean_id),
+                // After MD5, disposition and language. Pictures, which alone need it, have no field before those.
+                location: extensions
+                    .get(3)
+                    .filter(|_| lower(kind) != "text")
+                    .and_then(Value::bytes)
+                    .and_then(Part::clean_id),
                 encoding: lower(encoding),
                 size: size.number::<u32>().unwrap_or(0) as usize,
                 ..Part::default()

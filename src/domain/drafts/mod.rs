@@ -7,7 +7,6 @@ use entity::{
 use sea_orm::{ConnectionTrait, EntityTrait};
 use serde_json::json;
 
-mod answer;
 mod attachments;
 mod content;
 mod copy;
@@ -16,6 +15,7 @@ pub(crate) mod deleted;
 pub(crate) mod discussions;
 mod fast_save;
 mod feature;
+mod from_mail;
 mod list;
 mod merge;
 mod mime;
@@ -28,7 +28,6 @@ mod sender;
 mod sending;
 mod showing;
 
-pub(crate) use answer::{forward, reply};
 pub(crate) use attachments::{Upload, attach_upload, open_download};
 pub(crate) use attachments::{UploadLimit, detach, room};
 pub(crate) use content::{Edit, stands_as};
@@ -36,6 +35,9 @@ pub(crate) use copy::copy;
 pub(crate) use create::{NewDraft, create};
 pub(crate) use feature::Drafts;
 use feature::{SEND, SENT_COPY};
+pub(crate) use from_mail::{
+    Unsubscribe, answer_invitation, forward, from_message, reply, unsubscribe,
+};
 pub(crate) use list::cursor;
 pub(crate) use list::{Filter, all_statuses, count, list, slice};
 pub(crate) use merge::Winner;

@@ -6,7 +6,6 @@ use entity::groupware_object::Imported;
 use formats::{address, vcard};
 use serde_json::Value;
 
-use super::addresses_of;
 use crate::{kernel::history::Snapshot, platform::encryption::fingerprint};
 
 /// One person can be in several files without UIDs, which are imported in turn.
@@ -26,7 +25,7 @@ pub(super) fn digest_of(card: &Snapshot) -> String {
 /// Without an address, a card is known by its name and a number, or by its name alone.
 fn address_hashes(data: &Snapshot) -> Vec<String> {
     let mut keys: Vec<String> =
-        addresses_of(data).iter().map(|text| address::key_of(text)).collect();
+        vcard::addresses_of(data).iter().map(|text| address::key_of(text)).collect();
     if let Some(name) = vcard::name_of(data).filter(|_| keys.is_empty()) {
         let digits = |number: &str| number.chars().filter(char::is_ascii_digit).collect::<String>();
         let numbers: Vec<String> =

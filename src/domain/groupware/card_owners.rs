@@ -6,14 +6,14 @@ use entity::{
     contact_address,
     groupware_object::{Column, Entity, Imported, Kind},
 };
-use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QuerySelect};
+use sea_orm::{ColumnTrait, ConnectionTrait, EntityTrait, QueryFilter, QuerySelect};
 use uuid::Uuid;
 
 use super::{
     card_merge::{are_strangers, short_hash},
-    import::Card,
+    cards::Card,
 };
-use crate::{kernel::transaction::Tx, platform::error::Result};
+use crate::platform::error::Result;
 
 /// The contacts that have one address, each by its `uid`.
 #[derive(Default)]
@@ -26,14 +26,18 @@ struct Holders {
 
 /// Sets the `uid` of each card that was imported before, or whose address a contact has.
 /// Each contact gets one card at most, since two people can share an address.
-pub(super) async fn assign(tx: &Tx, user_id: &str, cards: &mut [Card]) -> Result<()> {
+pub(super) async fn assign(
+    db: &impl ConnectionTrait,
+    user_id: &str,
+    cards: &mut [Card],
+) -> Result<()> {
     let contacts: Vec<(Uuid, String, Option<Imported>)> = Entity::find()
         .filter(Column::UserId.eq(user_id))
         .filter(Column::Kind.eq(Kind::Contact))
         .select_only()
         .columns([Column::Id, Column::Uid, Column::Imported])
         .into_tuple()
-        .all(&tx.db)
+        .all(db)
         .await?;
     let by_uid: HashMap<String, &String> =
         contacts.iter().map(|(_, uid, _)| (bare(uid), uid)).collect();
@@ -52,7 +56,7 @@ pub(super) async fn assign(tx: &Tx, user_id: &str, cards: &mut [Card]) -> Result
     let uids: HashMap<&Uuid, &String> = contacts.iter().map(|(id, uid, ..)| (id, uid)).collect();
     let addresses =
         contact_address::Entity::find().filter(contact_address::Column::UserId.eq(user_id));
-    for row in addresses.all(&tx.db).await? {
+    for row in addresses.all(db).await? {
         let holders = by_address.entry(short_hash(&row.address_key)).or_default();
         holders.now.extend(uids.get(&row.contact_id).map(|uid| ((*uid).clone(), row.label)));
     }

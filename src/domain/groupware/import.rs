@@ -1,4 +1,4 @@
-//! Importing a vCard file, in one write.
+//! Importing vCards.
 
 use std::collections::HashMap;
 
@@ -7,7 +7,9 @@ use formats::vcard;
 use sea_orm::{ColumnTrait, EntityTrait, QueryFilter};
 
 use super::{
-    card_merge, card_owners, contacts,
+    card_merge, card_owners,
+    cards::{self, Card, Cards, Contents},
+    contacts,
     save::{Content, check_name},
 };
 use crate::{
@@ -18,15 +20,16 @@ use crate::{
     },
     platform::{
         blocking,
-        error::{Code, Reason, Result, UserError, reason},
-        settings::Limits,
+        error::{Code, Error, Reason, Result, UserError, reason},
         storage::{Write, rows},
         validation,
     },
 };
 
-const MOST_CARDS: usize = 20_000;
+/// In a text, and in a file.
+const MOST_CARDS: [usize; 2] = [20_000, 50_000];
 const BATCH: usize = 500;
+const BATCH_BYTES: usize = 1 << 20;
 
 /// Of a contact that has no record of its last import, so many revisions are compared with its card.
 const REVISIONS_COMPARED: usize = 32;
@@ -41,179 +44,143 @@ pub(crate) struct Report {
     pub errors: Vec<UserError>,
 }
 
-pub(super) struct Card {
-    /// Its own. Without one: its contact's, or else its digest.
-    pub uid: String,
-    pub has_uid: bool,
-    pub name: Option<String>,
-    /// For an error.
-    place: Place,
-    content: Content,
-    /// As it would be for a new contact.
-    pub record: Imported,
-}
-
-/// Where a card stands in its file.
-#[derive(Clone)]
-struct Place {
-    number: usize,
-    name: Option<String>,
-    line: usize,
-}
-
-impl Place {
-    fn of(&self, mut reason: Reason) -> Reason {
-        let Self { number, name, line } = self;
-        let values = [
-            ("card", (*number).into()),
-            ("contact", name.clone().into()),
-            ("line", (*line).into()),
-        ];
-        reason.values.extend(values.map(|(key, value)| (key.to_owned(), value)));
-        let name = name.as_ref().map(|name| format!(" ({name})")).unwrap_or_default();
-        Reason {
-            message: format!("Card {number}{name}, at line {line}: {}", reason.message),
-            ..reason
-        }
-    }
-}
-
-/// The good cards, and an error for each other.
-fn read(text: &str, limits: &Limits) -> Result<(Vec<Card>, Vec<UserError>), UserError> {
-    let (mut good, mut errors) = (Vec::new(), Vec::new());
-    for (index, card) in vcard::read(text).enumerate() {
-        if index == MOST_CARDS {
-            return Err(Code::TooLarge.at(
-                "vcards",
-                reason!(
-                    TOO_MANY_CARDS,
-                    "The file has more than {limit} cards. Split it.",
-                    limit = MOST_CARDS
-                ),
-            ));
-        }
-        let name = vcard::name_of(&card.data).map(|name| validation::tidy(&name));
-        let place = Place { number: index + 1, name, line: card.line };
-        let is_garbled = vcard::name_of(&card.data).is_some_and(|name| name.contains('\u{fffd}'));
-        if is_garbled && card.fault.is_none() {
-            let advice = reason!(
-                CARD_GARBLED,
-                "It was imported, but its name has lost letters. Decode the file in its own character set, such as Windows-1252."
-            );
-            errors.push(Code::Invalid.at("vcards", place.of(advice)));
-        }
-        let checked = card
-            .fault
-            .map_or(Ok(()), |fault| {
-                Err(Code::Invalid.because(reason!(CARD_MALFORMED, "{detail}", detail = fault)))
-            })
-            .and_then(|()| {
-                let has_uid = card.uid.is_some();
-                let uid = card.uid.unwrap_or_else(|| card_merge::digest_of(&card.data));
-                check_name("", &uid).map_err(|error| {
-                    error.code.because(reason!(
-                        CARD_UID_INVALID,
-                        "Its UID will not do. {detail}",
-                        detail = error.reason.message
-                    ))
-                })?;
-                Ok(Card {
-                    uid,
-                    has_uid,
-                    name: vcard::name_of(&card.data).map(|name| validation::tidy(&name)),
-                    place: place.clone(),
-                    content: Content::new(&card.data, limits)?,
-                    record: card_merge::remember(None, &card.data),
-                })
-            });
-        match checked {
-            Ok(card) => good.push(card),
-            Err(error) => {
-                errors.push(error.code.at("vcards", place.of(error.reason)));
-            }
-        }
-    }
-    if good.is_empty() && errors.is_empty() {
-        return Err(Code::Invalid.at(
-            "vcards",
-            reason!(
-                NO_CARDS,
-                "There is no card in this text. A card starts with the line BEGIN:VCARD."
-            ),
-        ));
-    }
-    Ok((good, errors))
-}
-
-/// Without a folder, a known contact stays where it is.
+/// In one write. Without a folder, a known contact stays where it is.
 pub(crate) async fn import(owner: &Owner, text: String, folder: Option<&str>) -> Result<Report> {
     folder.iter().try_for_each(|folder| check_name("folder", folder))?;
-    let limits = owner.kernel.settings.limits.clone();
-    let (mut cards, errors) =
-        blocking::run_if(text.len() > blocking::LARGE / 4, move || read(&text, &limits)).await??;
+    let (limits, is_large) =
+        (owner.kernel.settings.limits.clone(), text.len() > blocking::LARGE / 4);
+    let read = move || {
+        cards::collect(MOST_CARDS[0], &limits, |take| {
+            vcard::read(&text).all(take);
+            Ok(())
+        })
+    };
+    let Cards { mut good, contents, errors } = blocking::run_if(is_large, read).await??;
     let mut report = Report { errors, ..Report::default() };
-
     let (mut tx, _) = owner.begin().await?;
-    card_owners::assign(&tx, owner.id(), &mut cards).await?;
-    // A file can hold one UID twice. Once its last card is in, the earlier ones are no news.
-    let last: HashMap<&String, &Card> = cards.iter().map(|card| (&card.uid, card)).collect();
-    for batch in cards.chunks(BATCH) {
-        let known = Entity::find()
-            .filter(Column::UserId.eq(owner.id()))
-            .filter(Column::Kind.eq(Kind::Contact))
-            .filter(rows::among(&tx.db, Column::Uid, batch.iter().map(|card| card.uid.clone())));
-        let known = known.all(&tx.db).await?.into_iter();
-        let stored: HashMap<String, Object> =
-            known.map(|object| (object.uid.clone(), object)).collect();
-        let (mut changed, mut revisions) = (HashMap::<&String, Object>::new(), Vec::new());
-        for card in batch {
-            let before = changed.get(&card.uid).or(stored.get(&card.uid));
-            let is_outdone = stored
-                .get(&card.uid)
-                .and_then(|stored| stored.imported.as_ref())
-                .is_some_and(|was| {
-                    let last = last[&card.uid];
-                    !std::ptr::eq(last, card) && was.cards.last() == last.record.cards.last()
-                });
-            if is_outdone {
-                report.count(before, false);
-                continue;
-            }
-            let mut object = match before {
-                Some(before) => updated(&tx, before, card, folder, &mut report.errors).await?,
-                None => Object {
-                    imported: Some(card.record.clone()),
-                    ..card.content.clone().in_object(
-                        None,
-                        (owner.id(), Kind::Contact, &card.uid),
-                        folder,
-                        tx.now,
-                    )
-                },
-            };
-            let is_changed = before.is_none_or(|before| {
-                (&before.data, &before.folder, before.deleted_at)
-                    != (&object.data, &object.folder, object.deleted_at)
-            });
-            report.count(before, is_changed);
-            if is_changed {
-                revisions.extend(history::revision_for(&mut tx, before, &mut object).await?);
-            }
-            if before != Some(&object) {
-                changed.insert(&card.uid, object);
-            }
-        }
-        tx.enforce_quota(owner.id())?;
-        let changed: Vec<Object> = changed.into_values().collect();
-        let updates =
-            changed.iter().filter_map(|object| rows::difference(stored.get(&object.uid)?, object));
-        let new = changed.iter().filter(|object| !stored.contains_key(&object.uid)).cloned();
-        let writes: Vec<Write> =
-            updates.chain(Write::inserts(new)).chain(Write::inserts(revisions)).collect();
-        tx.db.defer(writes).await?;
-        contacts::index(&tx, owner.id(), &changed).await?;
+    card_owners::assign(&tx.db, owner.id(), &mut good).await?;
+    let last = last_cards(&good);
+    for batch in batches(&good) {
+        let batch = with_contents(batch, &contents).await?;
+        write_batch(&mut tx, owner, (batch, &last), folder, &mut report).await?;
     }
     tx.commit().await.map(|()| report)
+}
+
+/// In many writes, between which others have their turn. If the user's storage fills up, the report says so.
+pub(crate) async fn import_file(owner: &Owner, file: std::fs::File) -> Result<Report> {
+    let limits = owner.kernel.settings.limits.clone();
+    let read = move || cards::collect(MOST_CARDS[1], &limits, |take| vcard::read_file(file, take));
+    let Cards { mut good, contents, errors } = blocking::run_if(true, read).await??;
+    let mut report = Report { errors, ..Report::default() };
+    card_owners::assign(owner.kernel.db.reader(), owner.id(), &mut good).await?;
+    let last = last_cards(&good);
+    for batch in batches(&good) {
+        let (batch, counts) = (
+            with_contents(batch, &contents).await?,
+            (report.created, report.updated, report.unchanged),
+        );
+        let (mut tx, _) = owner.begin().await?;
+        match write_batch(&mut tx, owner, (batch, &last), None, &mut report).await {
+            Err(Error::Refused(errors)) => {
+                (report.created, report.updated, report.unchanged) = counts;
+                report.errors.extend(errors);
+                break;
+            }
+            written => written?,
+        }
+        tx.commit().await?;
+    }
+    Ok(report)
+}
+
+/// A file can hold one UID twice. Once its last card is in, the earlier ones are no news.
+fn last_cards(cards: &[Card]) -> HashMap<&String, &Card> {
+    cards.iter().map(|card| (&card.uid, card)).collect()
+}
+
+fn batches(mut cards: &[Card]) -> Vec<&[Card]> {
+    let next = || {
+        let mut bytes = 0;
+        let fits = |card: &&Card| {
+            bytes += card.bytes;
+            bytes <= BATCH_BYTES
+        };
+        let fitting = cards.iter().take(BATCH).take_while(fits).count();
+        cards.split_off(..fitting.max(1))
+    };
+    std::iter::from_fn(next).collect()
+}
+
+async fn with_contents<'a>(
+    cards: &'a [Card],
+    contents: &Contents,
+) -> Result<Vec<(&'a Card, Content)>> {
+    let (contents, sizes): (_, Vec<usize>) =
+        (contents.clone(), cards.iter().map(|card| card.bytes).collect());
+    let is_large = sizes.iter().sum::<usize>() > blocking::LARGE;
+    Ok(cards
+        .iter()
+        .zip(blocking::run_if(is_large, move || contents.take(&sizes)).await??)
+        .collect())
+}
+
+async fn write_batch(
+    tx: &mut Tx,
+    owner: &Owner,
+    (batch, last): (Vec<(&Card, Content)>, &HashMap<&String, &Card>),
+    folder: Option<&str>,
+    report: &mut Report,
+) -> Result<()> {
+    let known = Entity::find()
+        .filter(Column::UserId.eq(owner.id()))
+        .filter(Column::Kind.eq(Kind::Contact))
+        .filter(rows::among(&tx.db, Column::Uid, batch.iter().map(|(card, _)| card.uid.clone())));
+    let known = known.all(&tx.db).await?.into_iter();
+    let stored: HashMap<String, Object> =
+        known.map(|object| (object.uid.clone(), object)).collect();
+    let (mut changed, mut revisions) = (HashMap::<&String, Object>::new(), Vec::new());
+    for (card, content) in batch {
+        let before = changed.get(&card.uid).or(stored.get(&card.uid));
+        let is_outdone =
+            stored.get(&card.uid).and_then(|stored| stored.imported.as_ref()).is_some_and(|was| {
+                let last = last[&card.uid];
+                !std::ptr::eq(last, card) && was.cards.last() == last.record.cards.last()
+            });
+        if is_outdone {
+            report.count(before, false);
+            continue;
+        }
+        let mut object = match before {
+            Some(before) => {
+                updated(tx, before, (card, &content), folder, &mut report.errors).await?
+            }
+            None => Object {
+                imported: Some(card.record.clone()),
+                ..content.in_object(None, (owner.id(), Kind::Contact, &card.uid), folder, tx.now)
+            },
+        };
+        let is_changed = before.is_none_or(|before| {
+            (&before.data, &before.folder, before.deleted_at)
+                != (&object.data, &object.folder, object.deleted_at)
+        });
+        report.count(before, is_changed);
+        if is_changed {
+            revisions.extend(history::revision_for(tx, before, &mut object).await?);
+        }
+        if before != Some(&object) {
+            changed.insert(&card.uid, object);
+        }
+    }
+    tx.enforce_quota(owner.id())?;
+    let changed: Vec<Object> = changed.into_values().collect();
+    let updates =
+        changed.iter().filter_map(|object| rows::difference(stored.get(&object.uid)?, object));
+    let new = changed.iter().filter(|object| !stored.contains_key(&object.uid)).cloned();
+    let writes: Vec<Write> =
+        updates.chain(Write::inserts(new)).chain(Write::inserts(revisions)).collect();
+    tx.db.defer(writes).await?;
+    contacts::index(tx, owner.id(), &changed).await
 }
 
 impl Report {
@@ -231,7 +198,7 @@ impl Report {
 async fn updated(
     tx: &Tx,
     before: &Object,
-    card: &Card,
+    (card, content): (&Card, &Content),
     folder: Option<&str>,
     errors: &mut Vec<UserError>,
 ) -> Result<Object> {
@@ -242,11 +209,16 @@ async fn updated(
     let digest = card.record.cards.last();
     let is_known = card_merge::say_the_same(&last, &card.record)
         || (!card.has_uid && last.cards.iter().any(|old| Some(old) == digest));
-    if is_known {
+    // An export of the contact as it stands says nothing new, however a vCard has to spell it.
+    let is_export = || {
+        vcard::read(&vcard::write(&before.uid, &before.snapshot()))
+            .any(|own| own.data == content.data())
+    };
+    if is_known || is_export() {
         let folder = folder.filter(|_| !before.is_deleted()).unwrap_or(&before.folder).to_owned();
         return Ok(Object { folder, imported: Some(last), ..before.clone() });
     }
-    let data = card.content.data();
+    let data = content.data();
     let (merged, clashes) = card_merge::merge(&last, &before.snapshot(), &data, card.has_uid);
     let mut refuse = |code: Code, why: Reason| errors.push(code.at("vcards", card.place.of(why)));
     let content = match Content::new(&merged, &tx.kernel.settings.limits) {

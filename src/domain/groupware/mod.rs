@@ -8,23 +8,29 @@ use sea_orm::{ColumnTrait, ConnectionTrait, EntityTrait, QueryFilter};
 
 mod card_merge;
 mod card_owners;
+mod cards;
 mod contacts;
 mod correspondents;
+mod events;
+mod export;
 mod feature;
+mod groups;
 mod import;
 mod list;
 mod restore;
 mod save;
 mod suggest;
 
-pub(crate) use contacts::addresses_of;
 pub(crate) use correspondents::note_sent;
+pub(crate) use events::{Standing, keep_answered, standing_of};
+pub(crate) use export::export;
 pub(crate) use feature::Groupware;
-pub(crate) use import::import;
+pub(crate) use groups::groups;
+pub(crate) use import::{import, import_file};
 pub(crate) use list::{Filter, count, list, list_by_name, slice};
 pub(crate) use restore::restore;
 pub(crate) use save::{Input, delete, save};
-pub(crate) use suggest::suggest;
+pub(crate) use suggest::{Suggestion, suggest};
 
 use crate::{
     kernel::{

@@ -34,7 +34,7 @@ pub(crate) struct Input {
 /// Data that is within the limits, as it is stored.
 #[derive(Clone)]
 pub(super) struct Content {
-    data: String,
+    pub data: String,
 }
 
 impl Content {

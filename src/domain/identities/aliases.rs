@@ -6,7 +6,10 @@
 use entity::identity::{Alias, Aliases, IdentityType, Model as Identity};
 use formats::address::{self, Address};
 
-use super::{all_live, details::SIGNATURE_BYTES};
+use super::{
+    all_live,
+    details::{SIGNATURE_BYTES, safe_signature},
+};
 use crate::{
     kernel::{history, transaction::Tx},
     platform::{
@@ -17,6 +20,7 @@ use crate::{
 
 pub(crate) const MOST_ALIASES: usize = 100;
 
+/// An alias without a `signature_html` keeps the one that it had, so that an app which knows none erases none.
 pub(super) fn set_remote(identity: &mut Identity, given: &[Alias]) -> Result<(), UserError> {
     if identity.kind == IdentityType::Local {
         return Err(Code::Invalid.at(
@@ -54,8 +58,18 @@ pub(super) fn set_remote(identity: &mut Identity, given: &[Alias]) -> Result<(),
             alias.signature.as_deref().unwrap_or_default(),
             SIGNATURE_BYTES,
         )?;
+        let before =
+            identity.aliases().iter().find(|before| address::key_of(&before.address) == key);
+        let signature_html = match &alias.signature_html {
+            None => before.and_then(|before| before.signature_html.clone()),
+            Some(html) => safe_signature(&field("signatureHtml"), Some(html))?,
+        };
         taken.push(key);
-        aliases.push(Alias { address: address::visible(&alias.address), ..alias.clone() });
+        aliases.push(Alias {
+            address: address::visible(&alias.address),
+            signature_html,
+            ..alias.clone()
+        });
     }
     identity.aliases = (!aliases.is_empty()).then_some(Aliases(aliases));
     Ok(())
@@ -71,6 +85,7 @@ pub(crate) async fn set_local_aliases(
         address: address.to_string(),
         display_name: None,
         signature: None,
+        signature_html: None,
     };
     let aliases = (!addresses.is_empty()).then(|| Aliases(addresses.iter().map(alias).collect()));
     for local in

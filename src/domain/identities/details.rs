@@ -1,6 +1,10 @@
 //! The parts of an identity that no server needs to agree to.
 
 use entity::identity::{Infos, Model as Identity, SentCopy};
+use formats::mime::{
+    safe_html::{self, Options},
+    text::Text,
+};
 use serde_json::Value;
 
 use super::DEFAULT_COLOR;
@@ -20,6 +24,7 @@ pub(crate) struct Details {
     pub display_name: Option<Option<String>>,
     pub color: Option<Option<String>>,
     pub signature: Option<Option<String>>,
+    pub signature_html: Option<Option<String>>,
     pub infos: Option<Option<Value>>,
     pub sent_copy: Option<Option<SentCopy>>,
 }
@@ -45,6 +50,9 @@ impl Details {
             )?;
             identity.signature.clone_from(signature);
         }
+        if let Some(html) = &self.signature_html {
+            identity.signature_html = safe_signature("input.signatureHtml", html.as_deref())?;
+        }
         if let Some(infos) = &self.infos {
             identity.infos = infos.clone().map(checked_infos).transpose()?.unwrap_or_default();
         }
@@ -53,6 +61,15 @@ impl Details {
         }
         Ok(())
     }
+}
+
+/// Its pictures stay, also those from the web, such as a company's logo.
+pub(super) fn safe_signature(field: &str, html: Option<&str>) -> Result<Option<String>, UserError> {
+    let Some(html) = html.filter(|html| !html.trim().is_empty()) else { return Ok(None) };
+    validation::text(field, html, SIGNATURE_BYTES)?;
+    let options = Options { loads_remote: true, ..Options::default() };
+    let safe = safe_html::render(&[Text { is_html: true, content: html.to_owned() }], options).html;
+    validation::text(field, &safe, SIGNATURE_BYTES).map(|()| Some(safe))
 }
 
 /// Apps put it straight into their styles, so it is a colour and nothing else.

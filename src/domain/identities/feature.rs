@@ -16,6 +16,7 @@ use crate::{
         discovery::Discovery,
         mail_server::Connector,
         oauth::{Providers, TokenCache},
+        one_click::OneClick,
     },
     kernel::{
         Feature,
@@ -38,6 +39,7 @@ pub(crate) struct Identities {
     /// Reaches the mail servers that users name.
     pub(super) connector: Connector,
     pub(super) discovery: Discovery,
+    pub(super) one_click: OneClick,
     pub(super) oauth: Providers,
     pub(super) token_cache: TokenCache,
     pub(super) check_limit: RateLimit,
@@ -59,7 +61,15 @@ impl Identities {
         };
         let check_limit =
             RateLimit::per_minute("connection checks", settings.limits.checks_per_minute);
-        Ok(Self { connector: connector.clone(), discovery, oauth, token_cache, check_limit })
+        let one_click = OneClick::new(settings)?;
+        Ok(Self {
+            connector: connector.clone(),
+            discovery,
+            one_click,
+            oauth,
+            token_cache,
+            check_limit,
+        })
     }
 }
 

@@ -180,6 +180,7 @@ fn keyless(user_id: &str, id: Uuid, identifier: String, protocol: Protocol, now:
         display_name: None,
         color: DEFAULT_COLOR.to_owned(),
         signature: None,
+        signature_html: None,
         aliases: None,
         is_default: false,
         infos: Infos::default(),
@@ -268,6 +269,9 @@ impl Versioned for Identity {
             .extend(self.aliases.as_ref().map(|aliases| ("aliases".to_owned(), json!(aliases))));
         snapshot
             .extend(self.sent_mailbox.as_ref().map(|path| ("sentMailbox".to_owned(), json!(path))));
+        snapshot.extend(
+            self.signature_html.clone().map(|html| ("signatureHtml".to_owned(), html.into())),
+        );
         snapshot
     }
 
@@ -275,4 +279,14 @@ impl Versioned for Identity {
         self.revision = revision;
         self.updated_at = now;
     }
+}
+
+/// It counts as a connection check does, since the person's mail names the server.
+pub(crate) async fn post_one_click(
+    feature: &Identities,
+    owner: &Owner,
+    url: &url::Url,
+) -> Result<Result<(), String>> {
+    feature.check_limit.take(owner.id())?;
+    Ok(feature.one_click.post(url).await)
 }

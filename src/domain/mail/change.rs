@@ -457,15 +457,28 @@ pub(super) fn stuck_reason() -> Reason {
     reason!(MESSAGE_STUCK, "The server does not let it leave its mailbox.")
 }
 
+/// What a draft is to the mail from which it was begun.
+#[derive(Clone, Copy)]
+pub(crate) enum Origin {
+    Reply,
+    Forward,
+    Continuation,
+}
+
 impl Message {
-    /// What a draft keeps, so that this message is marked once the draft is sent.
-    pub(crate) fn as_origin(&self, is_forward: bool) -> String {
-        format!("{} {}", if is_forward { FORWARDED } else { ANSWERED }, self.id.text())
+    /// What a draft keeps, so that this message is marked, or goes to Trash, once the draft is sent.
+    pub(crate) fn as_origin(&self, origin: Origin) -> Option<String> {
+        let flag = match origin {
+            Origin::Reply => ANSWERED,
+            Origin::Forward => FORWARDED,
+            Origin::Continuation => DELETED,
+        };
+        self.attached.is_none().then(|| format!("{flag} {}", self.id.text()))
     }
 }
 
 /// A message that has moved since stays as it is.
-pub(crate) async fn mark_answered(
+pub(crate) async fn settle_origin(
     feature: &Arc<Mail>,
     kernel: &Kernel,
     user: std::sync::Arc<entity::user::Model>,
@@ -476,6 +489,15 @@ pub(crate) async fn mark_answered(
     else {
         return Ok(());
     };
+    if flag == DELETED {
+        let (owner, action) = (Owner::new(kernel, user), Action::Delete { forever: false });
+        let changed =
+            Box::pin(change(feature, &owner, &[id.text()], &action, Wanted::default())).await?;
+        let cut_off = changed.errors.into_iter().find(|error| error.code == Code::ConnectionFailed);
+        return cut_off.map_or(Ok(()), |error| {
+            Err(crate::clients::mail_server::Failure::temporary(&error.reason.message).into())
+        });
+    }
     let Some(account) =
         Account::find(feature, &Owner::new(kernel, user), id.mailbox.identity).await?
     else {

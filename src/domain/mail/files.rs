@@ -29,6 +29,8 @@ pub(crate) struct Download {
     account: Account,
     id: MessageId,
     section: String,
+    /// What is left of a part that no server can give.
+    held: Option<bytes::Bytes>,
     /// Encoded, as the server states it. Some only estimate it.
     size: usize,
     /// None once all has been read.
@@ -51,11 +53,15 @@ pub(crate) async fn download(
     let wanted = if section.is_empty() {
         Wanted { header: HeaderFields::Envelope, ..Wanted::default() }
     } else {
-        Wanted { files: true, ..Wanted::default() }
+        Wanted::FILES
     };
-    let Some(message) = message(feature, owner, &id.text(), wanted).await? else { return Ok(None) };
-    let file = message.layout.files.iter().find(|file| file.part.section == section);
-    Ok((file.is_some() || section.is_empty()).then(|| message.download(file)))
+    let Some(message) = message::on_server(feature, owner, id, wanted).await? else {
+        return Ok(None);
+    };
+    if section.is_empty() {
+        return Ok(Some(message.download(None)));
+    }
+    Ok(message.holder_of(&section).await?.map(|(holder, file)| holder.download(Some(&file))))
 }
 
 impl Message {
@@ -67,6 +73,10 @@ impl Message {
             account: self.account.clone(),
             id: self.id.clone(),
             section: file.map(|file| file.part.section.clone()).unwrap_or_default(),
+            held: file
+                .map_or(self.attached.as_ref().map(|attached| attached.source.clone()), |file| {
+                    file.part.content.clone()
+                }),
             size: file.map_or(self.size, |file| file.part.size),
             next: Some(0),
             was_short: false,
@@ -83,6 +93,11 @@ impl Download {
         let Some(start) = self.next.take() else { return Ok(None) };
         if self.epoch != *self.account.pool.epoch.borrow() || start > MOST_BYTES {
             return Err(broken_off().into());
+        }
+        if let Some(held) = &mut self.held {
+            let bytes = held.split_to(held.len().min(PIECE_BYTES));
+            self.next = (!held.is_empty()).then_some(start + bytes.len());
+            return Ok(Some(self.decoder.decode(bytes.into(), self.next.is_none())));
         }
         // Shorter than what has come already, so that a whole part in its place is seen to be one.
         let length = if start == 0 { PIECE_BYTES } else { (start - 1).clamp(1, PIECE_BYTES) };

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use entity::draft::{Participant, ParticipantType};
 use formats::{
+    calendar::Invitation,
     mime::{
         Headers, Layout,
         safe_html::{self, Options, Rendered},
@@ -12,7 +13,7 @@ use formats::{
     search::{self, has_flag},
 };
 
-use super::{Account, Mail, MailResult, Mailbox, Wanted, ids::MessageId};
+use super::{Account, Mail, MailResult, Mailbox, Wanted, ids::MessageId, unwrapping::Attached};
 use crate::{
     clients::mail_server::store::refusal,
     kernel::access::Owner,
@@ -32,15 +33,33 @@ pub(crate) struct Message {
     pub(super) is_unreadable: bool,
     /// The plain view and the HTML view. None where the server would not give them.
     pub(super) texts: Option<[Arc<[Text]>; 2]>,
+    pub(super) calendar: Option<Arc<str>>,
+    /// Set for a mail within the one that `id` names.
+    pub attached: Option<Attached>,
 }
 
+/// Also by the id of an attached one.
 pub(crate) async fn message(
     feature: &Arc<Mail>,
     owner: &Owner,
     id: &str,
     wanted: Wanted,
 ) -> MailResult<Option<Message>> {
-    let Some(id) = MessageId::parse(id) else { return Ok(None) };
+    let Some((id, section)) = MessageId::parse_file(id) else {
+        let Some(id) = MessageId::parse(id) else { return Ok(None) };
+        return on_server(feature, owner, id, wanted).await;
+    };
+    let Some(outer) = on_server(feature, owner, id, Wanted::FILES).await? else { return Ok(None) };
+    let Some((holder, file)) = Box::pin(outer.holder_of(&section)).await? else { return Ok(None) };
+    Box::pin(holder.attached_mail(&file, wanted)).await
+}
+
+pub(super) async fn on_server(
+    feature: &Arc<Mail>,
+    owner: &Owner,
+    id: MessageId,
+    wanted: Wanted,
+) -> MailResult<Option<Message>> {
     let Some(account) = Account::find(feature, owner, id.mailbox.identity).await? else {
         return Ok(None);
     };
@@ -51,6 +70,27 @@ impl Message {
     pub(super) fn as_searched<'a>(&'a self, text: &'a str) -> search::Mail<'a> {
         let Self { flags, received_at, size, headers, layout, .. } = self;
         search::Mail { flags, received_at: *received_at, size: *size, headers, layout, text }
+    }
+
+    /// For an attached mail, that of its file.
+    pub(crate) fn public_id(&self) -> String {
+        self.attached
+            .as_ref()
+            .map_or_else(|| self.id.text(), |attached| self.id.file_text(&attached.section))
+    }
+
+    /// Of one of its files, or without one of its source.
+    pub(crate) fn file_id(&self, file: Option<&formats::mime::File>) -> String {
+        let own = self.attached.as_ref().map_or("", |attached| &attached.section);
+        self.id.file_text(file.map_or(own, |file| &file.part.section))
+    }
+
+    pub(crate) async fn invitation(&self) -> MailResult<Option<Invitation>> {
+        let Some(text) = self.calendar.clone() else { return Ok(None) };
+        Ok(self
+            .account
+            .compute(text.len() > blocking::LARGE / 4, move || Invitation::read(&text))
+            .await?)
     }
 
     pub(crate) async fn mailbox(&self) -> MailResult<Mailbox> {

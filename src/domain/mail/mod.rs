@@ -29,14 +29,16 @@ mod scan;
 mod search;
 mod share;
 mod source;
+mod texts;
 mod threads;
+mod unwrapping;
 mod view;
 mod watcher;
 mod whole_list;
 
 pub(crate) use account::Account;
 pub(crate) use bulk::{BulkAction, Destination, NewAction, apply, bulk_action, undo};
-pub(crate) use change::{Action, Marks, change, mark_answered};
+pub(crate) use change::{Action, Marks, Origin, change, settle_origin};
 pub(crate) use conversation::conversation;
 pub(crate) use feature::Mail;
 pub(crate) use files::download;

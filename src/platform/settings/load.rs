@@ -28,11 +28,29 @@ pub fn load_what_is_good(
 ) -> anyhow::Result<(Settings, Faults)> {
     let mut from_file = Dict::new();
     if let Some(path) = file {
-        from_file = Toml::from_str(&read_text(path)?).map_err(|error| {
+        let text = read_text(path)?;
+        from_file = Toml::from_str(&text).map_err(|error| {
             // The parser's own text quotes the line, which may hold a secret.
             let place = error.to_string().lines().next().unwrap_or_default().to_owned();
             let is_after_value = error.message().contains("expected newline");
-            let advice = if is_after_value { "; a value with a unit needs quotes" } else { "" };
+            let line = error.span().and_then(|span| text.split_at_checked(span.start));
+            let line = line
+                .into_iter()
+                .flat_map(|(before, after)| [before.rsplit('\n').next(), after.lines().next()]);
+            let is_odd = |c: &char| {
+                !c.is_ascii() && (c.is_whitespace() || formats::address::is_invisible(*c))
+            };
+            let advice = match line.flatten().flat_map(str::chars).find(is_odd) {
+                Some('\u{a0}') => {
+                    "; the line has a no-break space (U+00A0), so type a plain one".to_owned()
+                }
+                Some(odd) => format!(
+                    "; the line has the invisible character U+{:04X}, so type it anew",
+                    u32::from(odd)
+                ),
+                None if is_after_value => "; a value with a unit needs quotes".to_owned(),
+                None => String::new(),
+            };
             anyhow!("{}: {place}: {}{advice}", path.display(), error.message())
         })?;
     }

@@ -78,15 +78,19 @@ pub(crate) fn any_contains<C: ColumnTrait>(
         )));
     }
     let postgres = backend == DbBackend::Postgres;
-    let pattern: String = needle.chars().map(|c| pattern_for(c, postgres)).collect();
-    let (sql, pattern) =
-        if postgres { ("$1 ~ $2", pattern) } else { ("? GLOB ?", format!("*{pattern}*")) };
-    Ok(columns.iter().fold(Condition::any(), |any, column| {
-        any.add(Expr::cust_with_exprs(
-            sql,
-            [Expr::col(column.as_column_ref()), Expr::value(pattern.clone())],
-        ))
-    }))
+    let mut any = Condition::any();
+    for spelling in trigrams::spellings(needle) {
+        let pattern: String = spelling.chars().map(|c| pattern_for(c, postgres)).collect();
+        let (sql, pattern) =
+            if postgres { ("$1 ~ $2", pattern) } else { ("? GLOB ?", format!("*{pattern}*")) };
+        for column in columns {
+            any = any.add(Expr::cust_with_exprs(
+                sql,
+                [Expr::col(column.as_column_ref()), Expr::value(pattern.clone())],
+            ));
+        }
+    }
+    Ok(any)
 }
 
 fn pattern_for(c: char, postgres: bool) -> String {

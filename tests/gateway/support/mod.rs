@@ -15,6 +15,7 @@ pub mod mock_http;
 pub mod mock_mail;
 mod mock_realm;
 mod process;
+pub mod readers;
 pub mod subscriber;
 
 pub use client::{Client, Reply};

@@ -8,7 +8,7 @@ use async_graphql::{Context, MergedObject, SDLExportOptions, SchemaBuilder};
 mod changes;
 mod connection;
 mod drafts;
-mod errors;
+pub(crate) mod errors;
 mod federation;
 mod groupware;
 mod history;

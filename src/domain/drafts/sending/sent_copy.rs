@@ -53,7 +53,7 @@ pub(crate) async fn file_copy(feature: Arc<Drafts>, kernel: Kernel, job: Job) ->
     let mut unmarked = None;
     if let Some(origin) = &draft.origin {
         unmarked =
-            mail::apart(mail::mark_answered(&feature.mail, &kernel, Arc::new(user), origin).await)?
+            mail::apart(mail::settle_origin(&feature.mail, &kernel, Arc::new(user), origin).await)?
                 .err();
     }
     let unmarked = unmarked.map(Failure::permanent_if_settings_are_wrong);

@@ -4,8 +4,9 @@ use formats::mime::File;
 use uuid::Uuid;
 
 use crate::{
+    api::graphql::schema::{Nullable, mail::Message, marks::Cost},
     api::graphql::schema::{caller, marks::Cached},
-    domain::{drafts, mail::Message, sign_in},
+    domain::{drafts, sign_in},
     platform::settings::Settings,
 };
 
@@ -33,6 +34,8 @@ pub(crate) struct Attachment {
     content_id: Option<String>,
     #[graphql(skip)]
     linked_file: String,
+    #[graphql(skip)]
+    holder: Option<Message>,
 }
 
 #[ComplexObject]
@@ -41,20 +44,28 @@ impl Attachment {
     async fn link(&self, ctx: &Context<'_>) -> Result<String> {
         Ok(sign_in::link_to(caller(ctx)?, &self.linked_file)?)
     }
+
+    /// An attached mail, to be read as any other. It cannot be marked or moved. Null for a draft's file.
+    #[graphql(directive = Cost::apply(20))]
+    async fn message(&self, ctx: &Context<'_>) -> Nullable<Message> {
+        self.holder.as_ref()?.attached(ctx, &self.id).await.map_err(Into::into).transpose()
+    }
 }
 
 impl Attachment {
     /// Without a file, the message's source.
-    pub(crate) fn of_mail(settings: &Settings, message: &Message, file: Option<&File>) -> Self {
-        let id = message.id.file_text(file.map_or("", |file| &file.part.section));
+    pub(crate) fn of_mail(settings: &Settings, holder: &Message, file: Option<&File>) -> Self {
+        let message = holder.mail();
+        let id = message.file_id(file);
         Self {
             url: settings.public_link(&format!("/files/{id}")),
             file_name: file.map_or_else(|| message.file_name(), |file| file.name.clone()),
             content_type: file.map_or("message/rfc822", |file| &file.content_type).to_owned(),
             size: file.map_or(message.size, |file| file.size).try_into().unwrap_or(i64::MAX),
-            content_id: file
-                .filter(|file| file.is_inline)
-                .and_then(|file| file.part.content_id.clone()),
+            content_id: file.filter(|file| file.is_inline).and_then(|file| {
+                file.part.content_id.clone().or_else(|| file.part.location.clone())
+            }),
+            holder: Some(holder.clone()),
             linked_file: id.clone(),
             id: id.into(),
         }
@@ -69,6 +80,7 @@ impl Attachment {
             content_type: file.content_type,
             size: file.size,
             content_id: file.content_id,
+            holder: None,
         }
     }
 }

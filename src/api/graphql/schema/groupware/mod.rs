@@ -6,14 +6,14 @@ mod types;
 
 pub(super) use types::GroupwareObject;
 use types::{
-    ContactsImportPayload, GroupwareObjectConnection, GroupwareObjectInput, GroupwareObjectPayload,
-    GroupwareOrder, GroupwareType, RecipientSuggestion,
+    ContactGroup, ContactsImportPayload, GroupwareObjectConnection, GroupwareObjectInput,
+    GroupwareObjectPayload, GroupwareOrder, GroupwareType, RecipientSuggestion,
 };
 
 use super::{
     Nullable,
     errors::{DeletePayload, UserErrorCode, settle},
-    marks::{Cached, SearchCost},
+    marks::{Cached, Cost, SearchCost},
     own, owner,
 };
 use crate::{
@@ -111,11 +111,17 @@ impl GroupwareQuery {
         #[graphql(desc = "How many: 20 by default, at most 100.")] first: Option<i32>,
     ) -> Result<Vec<RecipientSuggestion>> {
         let found = Box::pin(groupware::suggest(&owner(ctx)?, &search, first)).await?.into_iter();
-        Ok(found
-            .map(|one| RecipientSuggestion {
-                address: one.address,
-                label: one.label,
-                contact_id: one.contact_id.map(Into::into),
+        Ok(found.map(Into::into).collect())
+    }
+
+    /// From the `categories` of the caller's contacts, from A to Z.
+    #[graphql(directive = Cost::apply(500))]
+    async fn contact_groups(&self, ctx: &Context<'_>) -> Result<Vec<ContactGroup>> {
+        let groups = Box::pin(groupware::groups(&owner(ctx)?)).await?.into_iter();
+        Ok(groups
+            .map(|(name, members)| ContactGroup {
+                name,
+                members: members.into_iter().map(Into::into).collect(),
             })
             .collect())
     }

@@ -175,3 +175,18 @@ pub(super) struct RecipientSuggestion {
     /// The `id` of a contact that has this address.
     pub contact_id: Option<ID>,
 }
+
+impl From<crate::domain::groupware::Suggestion> for RecipientSuggestion {
+    fn from(one: crate::domain::groupware::Suggestion) -> Self {
+        Self { address: one.address, label: one.label, contact_id: one.contact_id.map(Into::into) }
+    }
+}
+
+/// Contacts that share a category.
+#[derive(SimpleObject)]
+pub(super) struct ContactGroup {
+    /// The category.
+    pub name: String,
+    /// Those that have a mail address, each with its first.
+    pub members: Vec<RecipientSuggestion>,
+}

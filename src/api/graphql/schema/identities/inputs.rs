@@ -71,6 +71,7 @@ impl From<IdentityCreateInput> for NewIdentity {
                 display_name: input.display_name.map(Some),
                 color: input.color.map(Some),
                 signature: input.signature.map(Some),
+                signature_html: None,
                 infos: input.infos.map(Some),
                 sent_copy: input.sent_copy.map(|choice| Some(choice.into())),
             },
@@ -89,6 +90,8 @@ pub(crate) struct IdentityUpdateInput {
     color: MaybeUndefined<String>,
     /// For the app to put in new drafts.
     signature: MaybeUndefined<String>,
+    /// The same for drafts in HTML. It is sanitised.
+    signature_html: MaybeUndefined<String>,
     /// An object of strings. It replaces the stored one whole. An empty string is no entry.
     infos: MaybeUndefined<Value>,
     /// The server that holds the mailbox.
@@ -114,6 +117,8 @@ struct AliasInput {
     display_name: Option<String>,
     /// For the app to put in new drafts.
     signature: Option<String>,
+    /// The same for drafts in HTML. It is sanitised. If it is omitted, the alias keeps the one that it has.
+    signature_html: MaybeUndefined<String>,
 }
 
 impl From<IdentityUpdateInput> for Changes {
@@ -123,6 +128,7 @@ impl From<IdentityUpdateInput> for Changes {
                 display_name: given(input.display_name),
                 color: given(input.color),
                 signature: given(input.signature),
+                signature_html: given(input.signature_html),
                 infos: given(input.infos),
                 sent_copy: given(input.sent_copy),
             },
@@ -131,11 +137,14 @@ impl From<IdentityUpdateInput> for Changes {
             active: input.active,
             sent_mailbox: given::<_, Vec<_>>(input.sent_mailbox).map(Option::unwrap_or_default),
             aliases: given::<_, Vec<_>>(input.aliases).map(|aliases| {
-                let alias = |AliasInput { address, display_name, signature }| Alias {
-                    address,
-                    display_name,
-                    signature,
-                };
+                let alias =
+                    |AliasInput { address, display_name, signature, signature_html }| Alias {
+                        address,
+                        display_name,
+                        signature,
+                        signature_html: given::<_, String>(signature_html)
+                            .map(Option::unwrap_or_default),
+                    };
                 aliases.into_iter().flatten().map(alias).collect()
             }),
         }

@@ -90,13 +90,20 @@ impl Identity {
         self.0.signature.as_deref()
     }
 
+    /// The same for drafts in HTML, sanitised.
+    #[graphql(directive = Cached::apply())]
+    async fn signature_html(&self) -> Option<&str> {
+        self.0.signature_html.as_deref()
+    }
+
     /// The other addresses that it sends as.
     #[graphql(directive = Cached::apply())]
     async fn aliases(&self) -> Vec<Alias> {
-        let shown = |identity::Alias { address, display_name, signature }| Alias {
+        let shown = |identity::Alias { address, display_name, signature, signature_html }| Alias {
             address,
             display_name,
             signature,
+            signature_html,
         };
         self.0.aliases().iter().cloned().map(shown).collect()
     }
@@ -227,6 +234,8 @@ pub(super) struct Alias {
     display_name: Option<String>,
     /// For the app to put in new drafts.
     signature: Option<String>,
+    /// The same for drafts in HTML, sanitised.
+    signature_html: Option<String>,
 }
 
 /// Where a mail server is and whom to sign in as.

@@ -1,21 +1,24 @@
 use std::{collections::HashMap, sync::Arc};
 
-use async_graphql::{Context, ID, Object, Result};
+use async_graphql::{Context, ID, Object, Result, SimpleObject};
 use formats::{
     mime::safe_html::{Options, Rendered},
     search::{ANSWERED, FLAGGED, SEEN},
 };
 
-use super::{Mailbox, reported, selection};
+use super::{Mailbox, invitation::Invitation, reported, selection};
 use crate::{
     api::graphql::schema::{
         caller,
         drafts::{Attachment, Participant},
+        features,
         marks::{Cost, Length},
+        owner,
         scalars::DateTime,
         sequential::{Sequential, SequentialList},
     },
     domain::{
+        drafts,
         mail::{self, MailResult},
         sign_in,
     },
@@ -34,19 +37,31 @@ impl From<mail::Message> for Message {
 }
 
 impl Message {
-    fn mail(&self) -> &mail::Message {
+    pub(in crate::api::graphql::schema) fn mail(&self) -> &mail::Message {
         &self.0.0
+    }
+
+    /// The mail that its file with this id is.
+    pub(in crate::api::graphql::schema) async fn attached(
+        &self,
+        ctx: &Context<'_>,
+        id: &str,
+    ) -> MailResult<Option<Self>> {
+        let mail = self.mail();
+        let Some(file) = mail.layout.files.iter().find(|file| mail.file_id(Some(file)) == id)
+        else {
+            return Ok(None);
+        };
+        Ok(Box::pin(mail.attached_mail(file, selection::wanted(ctx))).await?.map(Into::into))
     }
 
     async fn rendered(&self, ctx: &Context<'_>, loads_remote: bool) -> MailResult<&Rendered> {
         let render = async || {
             let (mail, mut pictures) = (self.mail(), HashMap::new());
             for file in &mail.layout.files {
-                if let Some(id) = &file.part.content_id {
-                    pictures.insert(
-                        id.to_lowercase(),
-                        sign_in::link_to(caller(ctx)?, &mail.id.file_text(&file.part.section))?,
-                    );
+                for name in file.part.names() {
+                    pictures
+                        .insert(name, sign_in::link_to(caller(ctx)?, &mail.file_id(Some(file)))?);
                 }
             }
             mail.html(Options { pictures, loads_remote, drops_styles: false }).await
@@ -60,7 +75,7 @@ impl Message {
 impl Message {
     /// Changes when the message moves.
     pub async fn id(&self) -> ID {
-        self.mail().id.text().into()
+        self.mail().public_id().into()
     }
 
     /// Where it lies.
@@ -143,13 +158,35 @@ impl Message {
     /// Its files. Pictures within the text have a `contentId`.
     #[graphql(directive = Length::apply(5))]
     async fn attachments(&self, ctx: &Context<'_>) -> Result<SequentialList<Attachment>> {
-        let (settings, mail) = (caller(ctx)?.settings(), self.mail());
-        Ok(mail
+        let settings = caller(ctx)?.settings();
+        Ok(self
+            .mail()
             .layout
             .files
             .iter()
-            .map(|file| Attachment::of_mail(settings, mail, Some(file)))
+            .map(|file| Attachment::of_mail(settings, self, Some(file)))
             .collect())
+    }
+
+    /// It cannot be read here. Its text says so in English, and its file is the encrypted content.
+    async fn encrypted(&self) -> bool {
+        self.mail().layout.is_encrypted
+    }
+
+    /// The meeting that it is about.
+    #[graphql(directive = Cost::apply(50))]
+    async fn invitation(&self) -> Result<Option<Invitation>> {
+        Ok(self.mail().invitation().await?.map(Into::into))
+    }
+
+    /// How to leave the list that it came from.
+    async fn unsubscribe(&self, ctx: &Context<'_>) -> Result<Option<Unsubscribe>> {
+        let found = drafts::Unsubscribe::of(self.mail(), caller(ctx)?.settings());
+        Ok(found.map(|drafts::Unsubscribe { url, posts, mail }| Unsubscribe {
+            automatic: posts || mail.is_some(),
+            url: url.map(Into::into),
+            address: mail.map(|mail| mail.address.to_string()),
+        }))
     }
 
     /// Some text or files are past a limit, and only in `source`.
@@ -193,6 +230,16 @@ impl Message {
         ctx: &Context<'_>,
         #[graphql(desc = "The id of one of its messages, to get the 100 before that one.")] before: Option<ID>,
     ) -> Result<Vec<Self>> {
+        if self.mail().attached.is_some() {
+            let alone = mail::message(
+                &features(ctx).mail,
+                &owner(ctx)?,
+                &self.mail().public_id(),
+                selection::wanted(ctx),
+            )
+            .await;
+            return Ok(reported(ctx, alone)?.into_iter().map(Into::into).collect());
+        }
         let found = Box::pin(mail::conversation(
             self.mail(),
             before.as_deref().map(String::as_str),
@@ -212,6 +259,17 @@ impl Message {
 
     /// The message's own bytes, as an .eml file.
     async fn source(&self, ctx: &Context<'_>) -> Result<Attachment> {
-        Ok(Attachment::of_mail(caller(ctx)?.settings(), self.mail(), None))
+        Ok(Attachment::of_mail(caller(ctx)?.settings(), self, None))
     }
+}
+
+/// How to leave a mailing list.
+#[derive(SimpleObject)]
+struct Unsubscribe {
+    /// `messageUnsubscribe` can do it. Otherwise send the person to `url`.
+    automatic: bool,
+    /// The list's page for it.
+    url: Option<String>,
+    /// Where it will send a mail, if it will. Show it beforehand.
+    address: Option<String>,
 }

@@ -5,6 +5,7 @@ use async_graphql::{Context, ErrorExtensions, ID, Object, Result};
 mod bulk;
 mod connections;
 mod filter;
+mod invitation;
 mod mailbox;
 mod message;
 mod mutations;

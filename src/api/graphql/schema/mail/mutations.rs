@@ -1,11 +1,11 @@
 use async_graphql::{Context, ID, Object, Result, SimpleObject};
 use formats::search::{FLAGGED, SEEN};
 
-use super::{Mailbox, Message, selection};
+use super::{Mailbox, Message, invitation::InvitationAnswer, selection};
 use crate::{
     api::graphql::schema::{
         drafts::DraftPayload,
-        errors::{DeletePayload, UserError, settle},
+        errors::{Acknowledgement, DeletePayload, UserError, settle},
         features,
         marks::{Cost, Length},
         owner,
@@ -154,6 +154,53 @@ impl MailMutation {
             .await,
         )?;
         DraftPayload::with_stored_on_conflict(&owner, &id.unwrap_or_default(), result).await
+    }
+
+    /// Goes on with another program's draft, which goes to Trash once this one is sent. Any other mail is edited as a new one.
+    async fn draft_from_message(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The message's `id`.")] message_id: ID,
+        #[graphql(desc = "A UUID chosen by the client makes a repeated call harmless.")] id: Option<
+            ID,
+        >,
+    ) -> Result<DraftPayload> {
+        let (owner, id) = (owner(ctx)?, id.map(String::from));
+        let result = reached(
+            Box::pin(drafts::from_message(&features(ctx).drafts, &owner, &message_id, id.clone()))
+                .await,
+        )?;
+        DraftPayload::with_stored_on_conflict(&owner, &id.unwrap_or_default(), result).await
+    }
+
+    /// Sends the answer to the organizer, and saves the meeting as an EVENT. The draft is the mail that carries it.
+    async fn invitation_reply(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The message's `id`.")] message_id: ID,
+        #[graphql(desc = "Whether the caller will come.")] answer: InvitationAnswer,
+        #[graphql(desc = "Plain text for the organizer.")] comment: Option<String>,
+    ) -> Result<DraftPayload> {
+        let (owner, comment) = (owner(ctx)?, comment.unwrap_or_default());
+        let sent = drafts::answer_invitation(
+            &features(ctx).drafts,
+            &owner,
+            &message_id,
+            answer.into(),
+            &comment,
+        );
+        DraftPayload::new(reached(Box::pin(sent).await)?)
+    }
+
+    /// Leaves the list that a message came from, where its `unsubscribe` is `automatic`.
+    async fn message_unsubscribe(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The message's `id`.")] message_id: ID,
+    ) -> Result<Acknowledgement> {
+        let left =
+            Box::pin(drafts::unsubscribe(&features(ctx).drafts, &owner(ctx)?, &message_id)).await;
+        Acknowledgement::new(reached(left)?)
     }
 }
 

@@ -55,16 +55,17 @@ fn wanted_by<'a>(of_message: impl IntoIterator<Item = &'a Field>) -> Wanted {
             | "source" => {
                 wanted.header = wanted.header.max(HeaderFields::Envelope);
             }
-            "header" => wanted.header = HeaderFields::All,
+            "header" | "unsubscribe" => wanted.header = HeaderFields::All,
             "size" => wanted.size = true,
             "hasAttachments" => wanted.files = true,
             "attachments" => {
-                wanted.files = true;
+                (wanted.files, wanted.all_files) = (true, true);
                 wanted.file_sizes |= fields(&field.selection_set.node, &[])
                     .into_iter()
                     .any(|field| name(field) == "size");
             }
-            "truncated" => wanted.structure = true,
+            "truncated" | "encrypted" => wanted.structure = true,
+            "invitation" => wanted.invitation = true,
             "excerpt" => wanted.excerpt = true,
             "text" => wanted.text = true,
             "html" | "hasRemoteImages" => wanted.html = true,

@@ -27,7 +27,7 @@ proptest! {
     }
 
     #[test]
-    fn any_text_stays_text_in_an_answer(text in "a([é ,;:\\\\\n]|END:VEVENT|\nATTENDEE:mailto:x@b.example){0,30}z") {
+    fn any_text_stays_text_in_an_answer(text in "a([é ,;:\\\\\n]|END:VEVENT|\nATTENDEE:mailto:x@b){0,30}z") {
         let event = "DTSTART;VALUE=DATE:20260301\r\nRECURRENCE-ID;VALUE=DATE:20260302\r\nSEQUENCE:4";
         let invitation = Invitation { summary: text.clone(), uid: text.clone(), ..Invitation::read(&from_outlook(event)).unwrap() };
         let attendee = Person { address: "ann@b.example".to_owned(), name: Some("Roe; Ann".to_owned()), answer: Some(Answer::Tentative) };

@@ -24,10 +24,7 @@ pub fn write(uid: &str, data: &Data) -> String {
     };
     let mut lines =
         vec!["BEGIN:VCARD".to_owned(), "VERSION:4.0".to_owned(), uid, text_line("fn", &name)];
-    // The first name comes before the others.
-    for (key, value) in
-        data.iter().filter(|(key, _)| *key == "n").chain(data.iter().filter(|(key, _)| *key != "n"))
-    {
+    for (key, value) in &data {
         let property = token(key).to_ascii_lowercase();
         if ["fn", "uid", "version", ""].contains(&property.as_str()) {
             continue;

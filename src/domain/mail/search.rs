@@ -19,7 +19,7 @@ const FIRST_SLICE: usize = 1000;
 const SMALLEST_SLICE: usize = 16;
 /// A server with an index of its own may not yet have had the newest mail in it.
 const KEPT_FOR: Duration = Duration::from_mins(5);
-const SEARCHES_KEPT: usize = 2;
+const SEARCHES_KEPT: usize = 6;
 /// When it fails on more mails, the fault is the server's own.
 const MOST_SKIPPED: usize = 30;
 const QUESTIONED_AT_ONCE: usize = 10_000;
@@ -112,6 +112,8 @@ impl FolderSearch {
         index
             .searches
             .retain(|old| old.criteria != self.progress.criteria && old.began.elapsed() < KEPT_FOR);
+        // One that ran out of time gets no further without it, so those are kept longest.
+        index.searches.sort_by_key(|old| !old.ran_out_of_time);
         index.searches.truncate(SEARCHES_KEPT - 1);
         let began = if ran_out_of_time { Instant::now() } else { self.progress.began };
         index.searches.insert(0, Progress { began, ran_out_of_time, ..self.progress.clone() });

@@ -189,7 +189,9 @@ fn a_subject_gets_one_mark() {
 async fn another_programs_draft_is_continued_and_leaves_its_folder_once_it_is_sent() {
     let inbox = Inbox::on_dovecot("reader").await;
     let source = rich_mail("To: max@b.example\nBcc: sam@c.example\nIn-Reply-To: <m@a.example>\n");
-    inbox.imap(&[&append("Drafts", "\\Draft", minute(0), source.as_bytes())]).await;
+    inbox
+        .imap(&[b"CREATE Drafts", &append("Drafts", "\\Draft", minute(0), source.as_bytes())])
+        .await;
     let received = inbox.open(&source, "id").await["id"].take();
     let begun: Value =
         inbox.mailbox("DRAFTS", "messages { nodes { id } }").await["messages"]["nodes"][0]["id"]

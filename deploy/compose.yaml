@@ -38,6 +38,8 @@ services:
       mailpit:
         condition: service_started
     read_only: true
+    # For address books that are being imported.
+    tmpfs: [/tmp]
     cap_drop: [ALL]
     # Work in progress has 25 seconds to finish, and Docker would wait only 10.
     stop_grace_period: 30s

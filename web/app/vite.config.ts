@@ -4,7 +4,7 @@ import { defineConfig, type Plugin } from "vite";
 import { compression } from "vite-plugin-compression2";
 
 const gateway = process.env.POSTERN_URL ?? "http://127.0.0.1:8080";
-const GATEWAY_PATHS = "^/(graphql|dev/token|webmail\\.json|webmail-logo)";
+const GATEWAY_PATHS = "^/(graphql|dev/token|contacts/import|contacts\\.vcf|webmail\\.json|webmail-logo)";
 
 /** The app's operations and those of postern-client, for a gateway that runs trusted documents only. */
 const manifest: Plugin = {

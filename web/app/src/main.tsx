@@ -9,6 +9,7 @@ import "./styles/controls.css";
 import "./styles/shell.css";
 import "./styles/lists.css";
 import "./styles/mail.css";
+import "./styles/contents.css";
 import "./styles/composer.css";
 import "./styles/history.css";
 import "./styles/pages.css";

@@ -90,7 +90,7 @@ test("an account outlives an outage, a changed password and a move to another ho
       await field(page, "Password").fill("second");
       await button(page, "Check and save").click();
       await button(account, "Signature and aliases").click();
-      await expect(field(account, "Signature")).toHaveValue("Kind regards");
+      await expect(field(account, "Signature")).toHaveText("Kind regards");
     });
 
     await test.step("it files sent mail where it is told, and can be switched off and on", async () => {

@@ -183,3 +183,26 @@ test("a contact shows all of its fields, and is changed, restored, deleted and s
     await expect(chips(page)).toHaveCount(1);
   });
 });
+
+test("saving the form keeps a name's lists and parameters, and an address that is only a label", async ({ page }) => {
+  const lines = [
+    "FN;LANGUAGE=es:Ada Roe",
+    'N;SORT-AS="Roe,Ada":Roe;Ada,Eve;;;PhD,MBA;Vega;II',
+    'ADR;LABEL="1 Mill Lane^nLeeds":;;;;;;',
+  ];
+  await importFile(page, card(...lines).replace("3.0", "4.0"));
+  await open(page, "Ada Roe");
+  await expect(details(page)).toHaveText([/1 Mill Lane\sLeeds/, /Ada Eve Roe Vega II PhD MBA/]);
+  await button(page, "Edit").click();
+  await field(page, "First name").fill("Ada, May");
+  await field(page, "Label: Postal address 1").selectOption("home");
+  await button(page, "Save").click();
+  await expect(details(page)).toHaveText([/Home 1 Mill Lane\sLeeds/, /Ada May Roe/]);
+
+  const download = page.waitForEvent("download");
+  await button(page, "Export all as a vCard file").click();
+  const exported = await readFile(await (await download).path(), "utf8");
+  expect(exported).toContain("FN;LANGUAGE=es:Ada Roe");
+  expect(exported).toMatch(/^N;SORT-AS=.*:Roe;Ada,May;;;PhD,MBA;Vega;II\r$/m);
+  expect(exported).toMatch(/^ADR;.*LABEL="?1 Mill Lane/m);
+});

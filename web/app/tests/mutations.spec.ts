@@ -5,6 +5,7 @@ import { buildSchema, Kind, OperationTypeNode, parse } from "graphql";
 import { builtApp } from "./builds";
 
 const FOR_PROGRAMS = {
+  contactsImport: "For a program with a few cards in a text. The webmail posts the file.",
   identityUpsert: "For a script that may run twice. A person adds an account, or changes it.",
   outboxClaim: "For a program that sends the notifications.",
   outboxReport: "For a program that sends the notifications.",

@@ -1,15 +1,16 @@
 import { Plus } from "lucide-react";
-import { useState, type ReactElement } from "react";
+import { useRef, useState, type ReactElement } from "react";
 import { useTranslation } from "react-i18next";
 import { ask, mutate } from "../api/client";
 import { reloadViews } from "../api/feed";
 import type { AccountFragment, IdentityUpdateInput } from "../generated/graphql";
 import { Refused, type Problem } from "../i18n/explain";
 import { MeDocument } from "../shell/me";
-import { Field, Form, TextField, type ReadField } from "../ui/Form";
+import { Field, Form, type ReadField } from "../ui/Form";
 import { useMerge } from "../ui/use-merge";
 import { ChangeAccount } from "./operations";
-import { changesOf, NO_ALIAS, senderOf } from "./sender";
+import { changesOf, htmlOf, NO_ALIAS, senderOf, signatureFrom, type Signature } from "./sender";
+import { SignatureField } from "./SignatureField";
 
 /** How an account's mail is signed, and which other addresses it sends as. */
 export function SenderForm({ account, onSaved }: { account: AccountFragment; onSaved: () => void }): ReactElement {
@@ -18,14 +19,20 @@ export function SenderForm({ account, onSaved }: { account: AccountFragment; onS
   const [base] = useState(() => senderOf(account));
   const [rows, setRows] = useState(base.aliases);
   const merge = useMerge();
+  // By the prefix of their fields' names. An untouched signature stays exactly as it is stored.
+  const edited = useRef(new Map<string, string>());
 
   async function save(read: ReadField): Promise<void> {
-    const signer = (prefix: string): { displayName: string; signature: string } => ({
-      displayName: read(`${prefix}displayName`).trim(),
-      signature: read(`${prefix}signature`).trim(),
-    });
-    const aliases = rows.map((_, n) => ({ address: read(`aliases.${n}.address`).trim(), ...signer(`aliases.${n}.`) }));
-    const mine = { ...signer(""), color: read("color"), aliases };
+    function signer(prefix: string, { signature, signatureHtml }: Signature): Signature & { displayName: string } {
+      const html = edited.current.get(prefix);
+      const displayName = read(`${prefix}displayName`).trim();
+      return { displayName, ...(html === undefined ? { signature, signatureHtml } : signatureFrom(html)) };
+    }
+    const aliases = rows.map((row, n) => ({
+      address: read(`aliases.${n}.address`).trim(),
+      ...signer(`aliases.${n}.`, row),
+    }));
+    const mine = { ...signer("", base), color: read("color"), aliases };
 
     /** The gateway counts the aliases that it was sent, which lack the empty rows and have those of other tabs. */
     function atRow(problem: Problem, input: IdentityUpdateInput): Problem {
@@ -54,7 +61,7 @@ export function SenderForm({ account, onSaved }: { account: AccountFragment; onS
     <Form submit={t("save")} onSubmit={save}>
       <Field label={t("sender.yourName")} name="displayName" defaultValue={base.displayName} />
       <Field label={t("sender.color")} name="color" type="color" defaultValue={base.color} />
-      <TextField label={t("signature")} name="signature" defaultValue={base.signature} />
+      <SignatureField html={htmlOf(base)} onEdit={(html) => edited.current.set("", html)} />
       {rows.map((alias, n) => (
         <fieldset key={n} className="alias stack">
           <legend>{t("sender.alias", { number: n + 1 })}</legend>
@@ -70,11 +77,10 @@ export function SenderForm({ account, onSaved }: { account: AccountFragment; onS
             defaultValue={alias.displayName}
             placeholder={t("sender.asAccount")}
           />
-          <TextField
-            label={t("signature")}
-            name={`aliases.${n}.signature`}
-            defaultValue={alias.signature}
-            placeholder={t("sender.asAccount")}
+          <SignatureField
+            html={htmlOf(alias)}
+            hint={t("sender.emptySignature")}
+            onEdit={(html) => edited.current.set(`aliases.${n}.`, html)}
           />
         </fieldset>
       ))}

@@ -20,7 +20,8 @@ export const Account = graphql(`
     canRead
     displayName
     signature
-    aliases { address displayName signature }
+    signatureHtml
+    aliases { address displayName signature signatureHtml }
     oauthProvider
     checks { ...Check }
   }

@@ -43,7 +43,7 @@ export function FormatBar({
   onPictures,
 }: {
   squire: Squire;
-  onPictures: (files: File[]) => void;
+  onPictures?: (files: File[]) => void;
 }): ReactElement {
   const { t } = useTranslation("composer");
   const subscribe = useCallback(
@@ -77,15 +77,17 @@ export function FormatBar({
           />
         );
       })}
-      <FileButton
-        className="quiet icon"
-        aria-label={t("format.picture")}
-        title={t("format.picture")}
-        accept="image/*"
-        onChoose={onPictures}
-      >
-        <Image />
-      </FileButton>
+      {onPictures && (
+        <FileButton
+          className="quiet icon"
+          aria-label={t("format.picture")}
+          title={t("format.picture")}
+          accept="image/*"
+          onChoose={onPictures}
+        >
+          <Image />
+        </FileButton>
+      )}
       <IconButton icon={RemoveFormatting} label={t("format.remove")} onClick={() => squire.removeAllFormatting()} />
     </div>
   );

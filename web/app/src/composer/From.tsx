@@ -2,6 +2,7 @@ import type { Editor, EditorState } from "postern-client";
 import { useId, type ReactElement } from "react";
 import { useTranslation } from "react-i18next";
 import { useMe } from "../shell/me";
+import { respelled } from "./rich-body";
 import { resigned } from "./signature";
 
 interface Props {
@@ -28,7 +29,8 @@ export function From({ editor, state: { content, draft }, readOnly }: Props): Re
   function choose(index: number): void {
     const sender = senders[index];
     if (!sender) return;
-    editor.edit({ identityId: sender.identityId, alias: sender.alias, body: resigned(identities, content, sender) });
+    const body = resigned(identities, content, sender, respelled);
+    editor.edit({ identityId: sender.identityId, alias: sender.alias, body });
   }
   return (
     <div className="line">

@@ -6,7 +6,8 @@ import { explain } from "../i18n/explain";
 import { IconButton } from "../ui/IconButton";
 import { nameAndAddress, nameOf } from "../ui/words";
 import { isRefused } from "./deliveries";
-import { useSuggestions } from "./use-suggestions";
+import { useRecipientChoices } from "./use-recipient-choices";
+import type { Person } from "./use-suggestions";
 
 interface Props {
   editor: Editor;
@@ -26,7 +27,7 @@ export function Recipients({ editor, state, readOnly, type, autoFocus, children 
   const id = useId();
   const input = useRef<HTMLInputElement>(null);
   const [moved, setMoved] = useState<number>();
-  const suggestions = useSuggestions(typed);
+  const { choices: suggestions, named } = useRecipientChoices(typed);
   // Enter must not swap a whole address for a longer one that begins alike.
   const active = moved ?? (typed.includes("@") ? -1 : 0);
 
@@ -43,12 +44,18 @@ export function Recipients({ editor, state, readOnly, type, autoFocus, children 
     editor.typeRecipient(type, text);
     setMoved(undefined);
   }
-  function add(person: Omit<Participant, "type">): void {
+  function add(...added: Person[]): void {
     retype("");
-    if (!person.address.trim()) return;
-    editor.edit({ participants: [...editor.state.content.participants, { ...person, type }] });
+    const { participants } = editor.state.content;
+    // A group's members who get the mail already are not added again.
+    const others = added.length > 1 ? participants.filter((one) => one.type !== "FROM" && one.type !== "REPLY_TO") : [];
+    const known = new Set(others.map(({ address }) => address.toLowerCase()));
+    const fresh = added.filter(({ address }) => address.trim() && !known.has(address.toLowerCase()));
+    if (!fresh.length) return;
+    editor.edit({ participants: [...participants, ...fresh.map((person) => ({ ...person, type }))] });
     void editor.flush();
   }
+  const addTyped = (): void => add(...(named ?? [{ address: typed }]));
   function remove(person: Participant): void {
     editor.edit({ participants: editor.state.content.participants.filter((one) => one !== person) });
     input.current?.focus();
@@ -67,9 +74,10 @@ export function Recipients({ editor, state, readOnly, type, autoFocus, children 
     if (key === "Backspace" && !typed && last) reopen(last);
     else if (key === "ArrowDown" && suggestions.length) setMoved((active + 1) % suggestions.length);
     else if (key === "ArrowUp" && suggestions.length) setMoved((active < 1 ? suggestions.length : active) - 1);
-    else if (key === "Enter" || (key === "Tab" && suggestions[active])) add(suggestions[active] ?? { address: typed });
+    else if ((key === "Enter" || key === "Tab") && suggestions[active]) add(...suggestions[active].people);
+    else if (key === "Enter") addTyped();
     // Before the address, a comma is part of a name: `Roe, Max <max@b.example>`.
-    else if ((key === "," || key === ";") && typed.includes("@")) add({ address: typed });
+    else if ((key === "," || key === ";") && (named ?? typed.includes("@"))) addTyped();
     else return;
     event.preventDefault();
   }
@@ -124,7 +132,7 @@ export function Recipients({ editor, state, readOnly, type, autoFocus, children 
           onChange={(event) => retype(event.target.value)}
           onKeyDown={readOnly ? undefined : onKeyDown}
           // The field keeps the focus while the person looks an address up in another window.
-          onBlur={({ target }) => (document.activeElement === target ? undefined : add({ address: typed }))}
+          onBlur={({ target }) => (document.activeElement === target ? undefined : addTyped())}
           onPaste={(event) => {
             // Taken here, since the field would join the lines of a list.
             const pasted = event.clipboardData.getData("text");
@@ -140,16 +148,16 @@ export function Recipients({ editor, state, readOnly, type, autoFocus, children 
           aria-label={t("fields.suggestions")}
           hidden={!suggestions.length}
         >
-          {suggestions.map((person, n) => (
+          {suggestions.map((choice, n) => (
             <li
-              key={person.address}
+              key={n}
               id={`${id}-${n}`}
               role="option"
               aria-selected={n === active}
               onMouseDown={(event) => event.preventDefault()}
-              onClick={() => add(person)}
+              onClick={() => add(...choice.people)}
             >
-              {nameOf(person)} {person.label && <small>{person.address}</small>}
+              {choice.title} {choice.detail && <small>{choice.detail}</small>}
             </li>
           ))}
         </ul>

@@ -25,6 +25,12 @@ export const StartForward = graphql(`
   }
 `);
 
+export const StartFromMessage = graphql(`
+  mutation StartFromMessage($messageId: ID!, $id: ID) {
+    draftFromMessage(messageId: $messageId, id: $id) { ...Started }
+  }
+`);
+
 export const CopyDraft = graphql(`
   mutation CopyDraft($id: ID!) {
     draftCopy(id: $id) { ...Started }

@@ -1,14 +1,15 @@
 import { useLocation } from "wouter";
 import { mutate, postern } from "../api/client";
+import { findContinuation, newContinuationId } from "../drafts/continuations";
 import type { ParticipantInput } from "../generated/graphql";
 import { useMe } from "../shell/me";
 import { attemptOnce } from "../ui/Snackbar";
 import { draftOf } from "./actions";
 import { preloadComposer } from "./load";
 import { addressOfDraft } from "./on-screen";
-import { StartDraft, StartForward, StartReply } from "./operations";
+import { StartDraft, StartForward, StartFromMessage, StartReply } from "./operations";
 import { withOwnLeadIn } from "./quote";
-import { signatureOf } from "./signature";
+import { hasRichSignature, signatureOf } from "./signature";
 import { textToHtml } from "./text";
 import { noteUntouched } from "./untouched";
 
@@ -16,16 +17,30 @@ interface Compose {
   fresh: (participants?: ParticipantInput[]) => void;
   reply: (messageId: string, all?: boolean) => void;
   forward: (messageId: string, asAttachment?: boolean) => void;
+  /** Any mail, as a new one. */
+  edit: (messageId: string) => void;
+  /** Goes on with another program's draft. */
+  resume: (messageId: string) => void;
 }
 
 interface Started {
   id: string;
-  revision: number;
+  /** Absent for a draft that the person had already. */
+  revision?: number;
 }
 
 const EMPTY_LINE = textToHtml("");
 
-/** The ways to start a draft. Each makes it rich text, signs it and opens it. */
+/** If it cannot be loaded, the composer will say so. */
+function editorCode(): Promise<typeof import("./rich-body") | undefined> {
+  return import("./rich-body").catch(() => undefined);
+}
+
+async function fromMessage(messageId: string, id?: string): Promise<Started> {
+  return draftOf((await mutate(StartFromMessage, { messageId, id })).draftFromMessage);
+}
+
+/** The ways to start a draft. Each opens it. Where the text is new, it is rich and signed. */
 export function useCompose(): Compose {
   const { identities, defaultIdentity } = useMe();
   const [, navigate] = useLocation();
@@ -34,20 +49,19 @@ export function useCompose(): Compose {
     attemptOnce("compose", async () => {
       preloadComposer();
       const { id, revision } = await create();
-      noteUntouched(id, revision);
+      if (revision !== undefined) noteUntouched(id, revision);
       navigate(addressOfDraft(id));
     });
   }
 
   /** The gateway has written the quote, in the format of the original. */
   async function prepared(draft: Started): Promise<Started> {
-    const code = await import("./rich-body").catch(() => undefined);
-    // The composer will say that it could not be loaded.
+    const code = await editorCode();
     if (!code) return draft;
     const editor = await postern.drafts.open(draft.id);
     const { content } = editor.state;
     const quote = content.bodyIsPlain ? textToHtml(content.body.replace(/^\n|\n$/g, "")) : content.body;
-    const body = EMPTY_LINE + signatureOf(identities, content, false) + withOwnLeadIn(quote);
+    const body = EMPTY_LINE + signatureOf(identities, content, false, code.respelled) + withOwnLeadIn(quote);
     editor.edit({ bodyIsPlain: false, body: code.respelled(body) });
     await editor.flush();
     editor.close();
@@ -57,14 +71,19 @@ export function useCompose(): Compose {
   return {
     fresh(participants) {
       const sender = { identityId: defaultIdentity.id, alias: null };
-      const input = {
-        ...sender,
-        participants,
-        bodyIsPlain: false,
-        body: EMPTY_LINE + signatureOf(identities, sender, false),
-      };
-      start(async () => draftOf((await mutate(StartDraft, { input })).draftCreate));
+      start(async () => {
+        const code = hasRichSignature(identities, sender) ? await editorCode() : undefined;
+        const body = EMPTY_LINE + signatureOf(identities, sender, false, code?.respelled);
+        const input = { ...sender, participants, bodyIsPlain: false, body };
+        return draftOf((await mutate(StartDraft, { input })).draftCreate);
+      });
     },
+    edit: (messageId) => start(() => fromMessage(messageId)),
+    resume: (messageId) =>
+      start(async () => {
+        const id = await findContinuation(messageId);
+        return id ? { id } : fromMessage(messageId, newContinuationId(messageId));
+      }),
     reply: (messageId, all = false) =>
       start(async () => prepared(draftOf((await mutate(StartReply, { messageId, all })).draftReply))),
     forward: (messageId, asAttachment = false) =>

@@ -2,6 +2,7 @@ import { BookUser, Download, Plus, Trash2, Upload } from "lucide-react";
 import { memo, useState, type ReactElement } from "react";
 import { useTranslation } from "react-i18next";
 import { Link } from "wouter";
+import { useStore } from "../api/store";
 import type { ContactFragment } from "../generated/graphql";
 import { FileButton } from "../ui/FileButton";
 import { IconButton } from "../ui/IconButton";
@@ -13,9 +14,10 @@ import { useTitle } from "../ui/use-title";
 import { ContactView, NewContact } from "./ContactView";
 import { subtitleOf, titleOf } from "./data";
 import { DeletedContacts } from "./DeletedContacts";
+import { ImportProgress } from "./ImportProgress";
 import { Portrait } from "./Portrait";
 import { useContacts } from "./use-contacts";
-import { exportAll, importFiles } from "./vcard-files";
+import { exportAll, importFiles, importing } from "./vcard-files";
 import "../styles/contacts.css";
 
 const Row = memo(function Row({ contact, isOpen }: { contact: ContactFragment; isOpen: boolean }): ReactElement {
@@ -49,6 +51,7 @@ export function Contacts({ openId }: { openId?: string }): ReactElement {
   useTitle(t("title"));
   const [search, setSearch] = useState("");
   const { contacts, pageCount, failure, more } = useContacts(search);
+  const isImporting = Boolean(useStore(importing));
 
   return (
     <div className={openId ? "folder open" : "folder"}>
@@ -61,6 +64,7 @@ export function Contacts({ openId }: { openId?: string }): ReactElement {
             title={t("import.button")}
             accept=".vcf,text/vcard"
             onChoose={(files) => attempt(importFiles(files))}
+            aria-disabled={isImporting}
           >
             <Upload />
           </FileButton>
@@ -72,6 +76,7 @@ export function Contacts({ openId }: { openId?: string }): ReactElement {
             <Plus /> {t("new")}
           </Link>
         </header>
+        <ImportProgress />
         <SearchBox placeholder={t("search")} value={search} onSearch={setSearch} />
         {(failure !== undefined || !contacts) && <Pending failure={failure} />}
         <ul>

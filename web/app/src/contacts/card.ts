@@ -2,7 +2,7 @@
 
 import { textsOf } from "../i18n/language";
 import type { PickValue } from "../ui/use-merge";
-import { allTexts, entriesOf, firstText, fullName, partOf, type Data } from "./data";
+import { allTexts, entriesOf, firstText, fullName, partFrom, partOf, type Data } from "./data";
 
 const t = textsOf("contacts");
 
@@ -60,7 +60,9 @@ export function mergeCards(base: Card, mine: Card, theirs: Card, pick: PickValue
 function withText(data: Data, name: TextName, text: string): Data {
   const unlessEmpty = (entries: Data[]): Data[] | undefined => (entries.length ? entries : undefined);
   if (name === "given" || name === "surname") {
-    const parts = { ...entriesOf(data.n)[0], [name]: text || undefined };
+    const [first, ...others] = entriesOf(data.n);
+    const parts = { ...first, [name]: partFrom(text, first?.[name]) };
+    if (others.length) return { ...data, n: [parts, ...others] };
     return { ...data, n: fullName({ n: parts }) ? parts : undefined };
   }
   const stored = entriesOf(data[name]);

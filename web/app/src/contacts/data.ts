@@ -7,7 +7,7 @@ const t = textsOf("contacts");
 export type Data = Partial<Record<string, unknown>>;
 
 export const ADDRESS_PARTS = ["street", "ext", "pobox", "code", "locality", "region", "country"] as const;
-export const NAME_PARTS = ["prefix", "given", "additional", "surname", "suffix"] as const;
+export const NAME_PARTS = ["prefix", "given", "additional", "surname", "surname2", "generation", "suffix"] as const;
 
 /** A property's entries as objects, though an app may have stored one entry, or bare texts. */
 export function entriesOf(value: unknown): Data[] {
@@ -36,6 +36,12 @@ export function partOf(entry: Data | undefined, part: string): string {
   return allTexts(entry?.[part]).join(", ");
 }
 
+/** The other way. A part that was a list stays one. */
+export function partFrom(text: string, stored: unknown): string | string[] | undefined {
+  const texts = (Array.isArray(stored) ? text.split(",") : [text]).flatMap((one) => one.trim() || []);
+  return texts.length > 1 ? texts : texts[0];
+}
+
 /** Such as `work` and `cell`. */
 export function typesOf({ params }: Data): string[] {
   return allTexts((params as Data | null | undefined)?.type).map((type) => type.toLowerCase());
@@ -43,14 +49,25 @@ export function typesOf({ params }: Data): string[] {
 
 export function fullName(data: Data): string {
   const [name] = entriesOf(data.n);
-  return NAME_PARTS.flatMap((part) => allTexts(name?.[part])).join(" ") || firstText(name);
+  // RFC 9554 has a card repeat its two newer parts in the older ones.
+  const older = [...allTexts(name?.surname), ...allTexts(name?.suffix)];
+  const isRepeated = (part: string, text: string): boolean =>
+    (part === "surname2" || part === "generation") && older.some((one) => ` ${one} `.includes(` ${text} `));
+  const texts = NAME_PARTS.flatMap((part) => allTexts(name?.[part]).filter((text) => !isRepeated(part, text)));
+  return texts.join(" ") || firstText(name);
+}
+
+/** A postal address that has no parts is one text, or only the label for an envelope. */
+export function wholeAddress(entry: Data): string | undefined {
+  if (ADDRESS_PARTS.some((part) => partOf(entry, part))) return undefined;
+  return firstText(entry) || partOf(entry.params as Data | undefined, "label");
 }
 
 export function addressLines(entry: Data): string[] {
   const part = (name: string): string => partOf(entry, name);
   const town = [part("code"), part("locality")].join(" ").trim();
-  const lines = [part("street"), part("ext"), part("pobox"), town, part("region"), part("country")].filter(Boolean);
-  return lines.length ? lines : allTexts(entry);
+  const lines = [part("street"), part("ext"), part("pobox"), town, part("region"), part("country")];
+  return (wholeAddress(entry)?.split("\n") ?? lines).filter(Boolean);
 }
 
 /** Empty if the contact has nothing that could name it. */

@@ -31,7 +31,7 @@ const KNOWN = [
 
 /** Shown in another way, or of use to programs only. */
 const HIDDEN =
-  /^(fn|uid|rev|created|kind|version|prodid|clientpidmap|xml|x-ablabel|x-abadr|x-abuid|x-abshowas|x-imagehash|x-imagetype)$/;
+  /^(fn|params|uid|rev|created|kind|version|prodid|clientpidmap|xml|x-ablabel|x-abadr|x-abuid|x-abshowas|x-imagehash|x-imagetype)$/;
 
 export const TYPES = ["work", "home", "cell", "fax", "other"] as const;
 
@@ -59,7 +59,7 @@ function dayText(text: string): string {
 
 function textOf(property: string, entry: Data): string {
   if (property === "adr") return addressLines(entry).join("\n");
-  if (property === "n") return fullName({ n: entry });
+  if (property === "n" || property === "x-n") return fullName({ n: entry });
   if (property === "org") return [...allTexts(entry), ...allTexts(entry.units)].join(", ");
   const text = firstText(entry);
   if (property === "bday" || property === "anniversary") return dayText(text);

@@ -22,15 +22,6 @@ export const ListDeletedContacts = graphql(`
   }
 `);
 
-export const ExportContacts = graphql(`
-  query ExportContacts($after: String) {
-    groupwareObjects(type: CONTACT, orderBy: NAME, first: 100, after: $after) {
-      nodes { id vcard }
-      pageInfo { hasNextPage endCursor }
-    }
-  }
-`);
-
 export const OpenContact = graphql(`
   query OpenContact($id: ID!) {
     node(id: $id) { __typename id ...Contact }
@@ -55,11 +46,5 @@ export const DeleteContact = graphql(`
 export const RestoreContact = graphql(`
   mutation RestoreContact($id: ID!, $revision: Int!) {
     groupwareObjectRestore(id: $id, revision: $revision) { userErrors { ...Problem } }
-  }
-`);
-
-export const ImportContacts = graphql(`
-  mutation ImportContacts($vcards: String!) {
-    contactsImport(vcards: $vcards) { created updated unchanged userErrors { ...Problem } }
   }
 `);

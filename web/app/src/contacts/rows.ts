@@ -1,5 +1,5 @@
 import type { ListName } from "./card";
-import { ADDRESS_PARTS, firstText, partOf, type Data } from "./data";
+import { ADDRESS_PARTS, firstText, partFrom, partOf, wholeAddress, type Data } from "./data";
 
 /** One entry of a list, while it is edited. */
 export interface Row {
@@ -14,9 +14,8 @@ export interface Row {
 export const partsOf = (name: ListName): readonly string[] => (name === "adr" ? ADDRESS_PARTS : ["text"]);
 
 export function valueOf({ stored, typed }: Row, part: string): string {
-  // An app may have stored a postal address as one text.
-  const isWhole = part === "text" || (part === "street" && !ADDRESS_PARTS.some((one) => one in stored));
-  return typed[part] ?? (isWhole ? firstText(stored) : partOf(stored, part));
+  const whole = part === "street" ? wholeAddress(stored)?.replace(/\s*\n\s*/g, ", ") : undefined;
+  return typed[part] ?? whole ?? (part === "text" ? firstText(stored) : partOf(stored, part));
 }
 
 /** The entry to store: the very same if the person has not touched it, and none if they have emptied it. */
@@ -31,8 +30,8 @@ export function entryOf(name: ListName, row: Row): Data[] {
     // These would go on holding the old value.
     Object.assign(entry, { text: undefined, uri: undefined });
     Object.assign(params, { value: undefined, label: undefined });
-    const changed = name === "adr" && "text" in stored ? ["street", ...parts] : parts;
-    for (const part of changed) entry[part] = valueOf(row, part).trim() || undefined;
+    const changed = name === "adr" && wholeAddress(stored) ? ["street", ...parts] : parts;
+    for (const part of changed) entry[part] = partFrom(valueOf(row, part), stored[part]);
   }
   if (type !== undefined) params.type = type.includes(",") ? type.split(",") : type || undefined;
   return [{ ...entry, params: Object.values(params).some((value) => value !== undefined) ? params : undefined }];

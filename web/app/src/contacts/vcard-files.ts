@@ -1,71 +1,52 @@
 // Importing and exporting .vcf files.
 
-import { ask, mutate } from "../api/client";
+import { postern } from "../api/client";
 import { reload } from "../api/feed";
-import { nextOf } from "../api/use-pages";
+import { Store } from "../api/store";
+import { config } from "../config";
 import { explain, type Problem } from "../i18n/explain";
 import { textsOf } from "../i18n/language";
 import { report } from "../ui/Snackbar";
-import { ExportContacts, ImportContacts } from "./operations";
+import { postFile } from "./post-file";
 
 const t = textsOf("contacts");
 
-/** Within the gateway's default limit for a request, even where each character takes three bytes. */
-const BATCH_CHARS = 1_000_000;
+const MOST_BYTES = 100 * 2 ** 20;
 const SHOWN_PROBLEMS = 3;
 
-/** Outlook writes Windows-1252, and does not say so. */
-function decode(bytes: Uint8Array): string {
-  if (bytes[0] === 0xff && bytes[1] === 0xfe) return new TextDecoder("utf-16le").decode(bytes);
-  if (bytes[0] === 0xfe && bytes[1] === 0xff) return new TextDecoder("utf-16be").decode(bytes);
-  try {
-    return new TextDecoder("utf-8", { fatal: true }).decode(bytes);
-  } catch {
-    return new TextDecoder("windows-1252").decode(bytes);
-  }
-}
+/** The file that is being imported, and the part of it that has gone out. */
+export const importing = new Store<{ name: string; fraction: number } | undefined>(undefined);
 
-function batchesOf(text: string): string[] {
-  const batches: string[] = [];
-  let batch = "";
-  for (const card of text.split(/(?<=^END:VCARD\s{0,4}\n)(?=BEGIN:VCARD)/im)) {
-    if (batch && batch.length + card.length > BATCH_CHARS) {
-      batches.push(batch);
-      batch = "";
-    }
-    batch += card;
-  }
-  return [...batches, batch];
-}
-
-/** Names the card. The gateway counts lines from the start of the batch. */
-function describe(problem: Problem, linesBefore: number): string {
+/** Names the card. */
+function describe(problem: Problem): string {
   const { contact, line } = (problem.values ?? {}) as { contact?: string | null; line?: number };
   const why = explain(problem);
   if (line === undefined) return why;
-  const place = { line: line + linesBefore, why };
-  return contact ? t("import.ofContact", { ...place, name: contact }) : t("import.ofCard", place);
+  return contact ? t("import.ofContact", { line, why, name: contact }) : t("import.ofCard", { line, why });
 }
 
 export async function importFiles(files: File[]): Promise<void> {
-  report({ text: t("import.running") });
+  if (!files.length) return;
+  if (importing.get()) throw new Error(t("import.busy"));
+  report();
   const counts = { created: 0, updated: 0, unchanged: 0 };
-  const problems: string[] = [];
+  let problems: string[] = [];
   try {
     for (const file of files) {
-      let linesBefore = 0;
-      for (const vcards of batchesOf(decode(new Uint8Array(await file.arrayBuffer())))) {
-        const { created, updated, unchanged, userErrors } = (await mutate(ImportContacts, { vcards })).contactsImport;
-        counts.created += created;
-        counts.updated += updated - unchanged;
-        counts.unchanged += unchanged;
-        problems.push(...userErrors.map((problem) => describe(problem, linesBefore)));
-        linesBefore += vcards.split("\n").length - 1;
-      }
+      const { name, size } = file;
+      if (size > MOST_BYTES) throw new Error(t("import.tooLarge", { name, max: MOST_BYTES }));
+      const onProgress = (fraction: number): void => importing.set({ name, fraction });
+      onProgress(0);
+      const { created, updated, unchanged, userErrors } = await postFile(file, onProgress);
+      counts.created += created;
+      counts.updated += updated - unchanged;
+      counts.unchanged += unchanged;
+      problems = problems.concat(userErrors.map(describe));
     }
   } catch (error) {
     problems.unshift(t("import.stopped", { why: explain(error) }));
   }
+  importing.set(undefined);
   const { created, ...others } = counts;
   const hidden = problems.length - SHOWN_PROBLEMS;
   const sentences = [t("import.done", { count: created, ...others }), ...problems.slice(0, SHOWN_PROBLEMS)];
@@ -74,15 +55,14 @@ export async function importFiles(files: File[]): Promise<void> {
   reload("GROUPWARE_OBJECT");
 }
 
+/** The file is saved only once all of it has come. */
 export async function exportAll(): Promise<void> {
-  const cards: string[] = [];
-  let after: string | undefined;
-  do {
-    const { nodes, pageInfo } = (await ask(ExportContacts, { after })).groupwareObjects;
-    cards.push(...nodes.map(({ vcard }) => vcard ?? ""));
-    after = nextOf(pageInfo);
-  } while (after);
-  const href = URL.createObjectURL(new Blob(cards, { type: "text/vcard" }));
+  const book = await postern
+    .fetch(`${config.apiUrl}/contacts.vcf`)
+    .then((response) => (response.ok ? response.blob() : undefined))
+    .catch(() => undefined);
+  if (!book) throw new Error(t("exportFailed"));
+  const href = URL.createObjectURL(book);
   Object.assign(document.createElement("a"), { href, download: `${t("title")}.vcf` }).click();
   // Some browsers read it only once the person has chosen a folder.
   setTimeout(() => URL.revokeObjectURL(href), 600_000);

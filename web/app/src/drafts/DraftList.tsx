@@ -4,13 +4,15 @@ import { Link } from "wouter";
 import { postern } from "../api/client";
 import { useLiveQuery } from "../api/use-live-query";
 import { missedBy } from "../composer/deliveries";
-import type { ListedFragment } from "../generated/graphql";
+import type { ListedFragment, OtherDraftFragment } from "../generated/graphql";
 import { useIsRemoved } from "../history/removed";
 import { More } from "../ui/More";
 import { Pending } from "../ui/Pending";
 import { Time } from "../ui/Time";
 import { nameOf } from "../ui/words";
+import { continuationAmong } from "./continuations";
 import { ListDrafts } from "./operations";
+import { OtherRow } from "./OtherRow";
 
 export type FolderName = "drafts" | "sent";
 
@@ -19,6 +21,8 @@ interface Props {
   search: string;
   openId?: string;
   after?: string | null;
+  /** The drafts of other programs that no earlier page has shown. Absent while they load. */
+  others?: OtherDraftFragment[];
 }
 
 export function DraftList(props: Props): ReactElement {
@@ -36,15 +40,29 @@ export function DraftList(props: Props): ReactElement {
 
   const { pageInfo } = data.drafts;
   const nodes = data.drafts.nodes.filter(({ id, revision }) => !isRemoved(id, revision));
+  const others = (props.others ?? []).filter(({ id }) => !continuationAmong(nodes, id));
+  const oldest = pageInfo.hasNextPage ? Date.parse(data.drafts.nodes.at(-1)?.updatedAt ?? "") : -Infinity;
+  const isHere = ({ receivedAt }: OtherDraftFragment): boolean => Date.parse(receivedAt) >= oldest;
+  const rows = [
+    ...nodes.map((draft) => ({
+      at: Date.parse(draft.updatedAt),
+      row: <Row key={draft.id} draft={draft} folder={folder} open={draft.id === openId} />,
+    })),
+    ...others.filter(isHere).map((message) => ({
+      at: Date.parse(message.receivedAt),
+      row: <OtherRow key={message.id} message={message} />,
+    })),
+  ];
+  if (others.length) rows.sort((a, b) => b.at - a.at);
   return (
     <>
-      {nodes.length === 0 && !after && <li className="empty">{t(search ? "noMatch" : "empty")}</li>}
-      {nodes.map((draft) => (
-        <Row key={draft.id} draft={draft} folder={folder} open={draft.id === openId} />
-      ))}
+      {rows.length === 0 && !after && (
+        <li className="empty">{props.others ? t(search ? "noMatch" : "empty") : <Pending />}</li>
+      )}
+      {rows.map(({ row }) => row)}
       {pageInfo.hasNextPage && (
         <More>
-          <DraftList {...props} after={pageInfo.endCursor} />
+          <DraftList {...props} after={pageInfo.endCursor} others={others.filter((one) => !isHere(one))} />
         </More>
       )}
     </>

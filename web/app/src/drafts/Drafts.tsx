@@ -6,9 +6,10 @@ import { DraftView } from "../composer/DraftView";
 import { discardUntouched } from "../composer/untouched";
 import { SearchBox } from "../ui/SearchBox";
 import { useTitle } from "../ui/use-title";
+import { AllDrafts } from "./AllDrafts";
 import { DraftList, type FolderName } from "./DraftList";
 
-/** The drafts that the gateway keeps, unsent or sent, beside the open one. */
+/** The drafts, unsent or sent, beside the open one. */
 export function Drafts({ name, openId }: { name: FolderName; openId?: string }): ReactElement {
   const { t } = useTranslation("drafts");
   const title = t(`titles.${name}`);
@@ -30,7 +31,11 @@ export function Drafts({ name, openId }: { name: FolderName; openId?: string }):
         </header>
         <SearchBox placeholder={t("search")} value={search} onSearch={setSearch} />
         <ul>
-          <DraftList key={search} folder={name} search={search} openId={openId} />
+          {name === "drafts" ? (
+            <AllDrafts key={search} search={search} openId={openId} />
+          ) : (
+            <DraftList key={search} folder={name} search={search} openId={openId} others={[]} />
+          )}
         </ul>
       </section>
       {openId ? (

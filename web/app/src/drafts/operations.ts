@@ -31,3 +31,24 @@ export const ListDeletedDrafts = graphql(`
     }
   }
 `);
+
+export const OtherDraft = graphql(`
+  fragment OtherDraft on Message { id subject excerpt encrypted receivedAt participants { type address label } }
+`);
+
+export const ListOtherDrafts = graphql(`
+  query ListOtherDrafts($filter: MessageFilter, $after: String) {
+    messages(role: DRAFTS, filter: $filter, first: 50, after: $after) {
+      nodes { ...OtherDraft }
+      pageInfo { hasNextPage endCursor }
+      complete
+      unreachable { identity { id } }
+    }
+  }
+`);
+
+export const NewestDrafts = graphql(`
+  query NewestDrafts {
+    drafts(first: 100) { nodes { id } }
+  }
+`);

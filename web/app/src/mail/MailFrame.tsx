@@ -1,5 +1,6 @@
 import { useEffect, useRef, useState, type ReactElement } from "react";
 import { useTranslation } from "react-i18next";
+import { followJump } from "../contents/jumps";
 import { emptyPage, fit, hasColours, insertMail } from "./frame-page";
 
 interface Props {
@@ -46,6 +47,7 @@ export function MailFrame({ html, ownPictures, remoteImages, onLoaded, onBroken 
     for (const type of ["load", "toggle"]) page.addEventListener(type, refit, options);
     // Shortcuts go on working after a click into the mail.
     page.addEventListener("keydown", passOn, options);
+    page.addEventListener("click", followJump, options);
     fit(element);
 
     const pictures = Array.from(page.images, (picture) =>

@@ -2,6 +2,7 @@ import { Forward, Paperclip, Reply, Star } from "lucide-react";
 import { memo, type ReactElement } from "react";
 import { useTranslation } from "react-i18next";
 import { Link } from "wouter";
+import { excerptOf } from "../contents/Encrypted";
 import { formatNumber } from "../i18n/format";
 import { useMe } from "../shell/me";
 import { IconButton } from "../ui/IconButton";
@@ -82,7 +83,7 @@ export const MailRow = memo(function MailRow({
         </span>
         <strong dir="auto">{subject}</strong>
         <span className="excerpt" dir="auto">
-          {latest.excerpt}
+          {excerptOf(latest)}
         </span>
       </Link>
       <IconButton

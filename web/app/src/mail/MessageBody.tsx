@@ -3,6 +3,10 @@ import { useEffect, useRef, useState, type ReactElement } from "react";
 import { useTranslation } from "react-i18next";
 import { useQuery } from "urql";
 import { ask, describe } from "../api/client";
+import { AttachedMail, isMail } from "../contents/AttachedMail";
+import { Encrypted } from "../contents/Encrypted";
+import { InvitationCard } from "../contents/InvitationCard";
+import { Unsubscribe } from "../contents/Unsubscribe";
 import { Files, openLink } from "../ui/Files";
 import { Pending } from "../ui/Pending";
 import { attempt } from "../ui/Snackbar";
@@ -22,22 +26,26 @@ interface Props {
   pictureSender?: string;
   remoteImages: boolean;
   onPictures: () => void;
-  onSized: (id: string) => void;
+  /** It is a file of another mail, and so was sent to someone else. */
+  isAttached?: boolean;
+  onSized?: (id: string) => void;
   onShown?: () => void;
 }
 
 /** The text and the files of an open message. */
-export function MessageBody({ id, pictureSender, remoteImages, onPictures, onSized, onShown }: Props): ReactElement {
+export function MessageBody(props: Props): ReactElement {
+  const { id, pictureSender, remoteImages, isAttached, onPictures, onSized, onShown } = props;
   const { t } = useTranslation("mail");
   const [{ data, error, fetching, operation }, retry] = useQuery({
     query: OpenMessage,
     variables: { id, remoteImages },
   });
-  const [isLoaded, setLoaded] = useState(false);
+  const [isFrameLoaded, setLoaded] = useState(false);
+  const isLoaded = isFrameLoaded || Boolean(data?.message?.encrypted);
   const [brokenIds, setBrokenIds] = useState<string[]>([]);
   const hasFailed = !fetching && !data?.message;
   useEffect(() => {
-    if (isLoaded || hasFailed) onSized(id);
+    if (isLoaded || hasFailed) onSized?.(id);
   }, [isLoaded, hasFailed, id, onSized]);
   const text = useRef<HTMLDivElement>(null);
   useShown(text, isLoaded ? onShown : undefined);
@@ -47,7 +55,8 @@ export function MessageBody({ id, pictureSender, remoteImages, onPictures, onSiz
     return <Pending failure={fetching ? undefined : failure} onRetry={() => retry()} />;
   }
 
-  const { html, hasRemoteImages, attachments, truncated } = data.message;
+  const { html, hasRemoteImages, attachments, truncated, encrypted, invitation, unsubscribe } = data.message;
+  const files = attachments.filter((file) => isFile(file) || brokenIds.includes(file.id));
   const linkOf = async (file: { id: string }): Promise<string | undefined> =>
     (await ask(FreshLinks, { id })).message?.attachments.find((one) => one.id === file.id)?.link;
   /** One of the mail's own pictures that the browser cannot show becomes a file. */
@@ -59,6 +68,8 @@ export function MessageBody({ id, pictureSender, remoteImages, onPictures, onSiz
   }
   return (
     <>
+      {unsubscribe && !isAttached && <Unsubscribe messageId={id} exit={unsubscribe} />}
+      {invitation && <InvitationCard messageId={id} meeting={invitation} />}
       {truncated && (
         <div className="hint">
           <Scissors />
@@ -79,16 +90,28 @@ export function MessageBody({ id, pictureSender, remoteImages, onPictures, onSiz
         </div>
       )}
       <div ref={text}>
-        <MailFrame
-          html={html}
-          ownPictures={attachments[0]?.link}
-          // Until the next answer is there, the frame still holds the last one.
-          remoteImages={operation?.variables.remoteImages ?? false}
-          onLoaded={() => setLoaded(true)}
-          onBroken={onBroken}
-        />
+        {encrypted ? (
+          <Encrypted />
+        ) : (
+          <MailFrame
+            html={html}
+            ownPictures={attachments[0]?.link}
+            // Until the next answer is there, the frame still holds the last one.
+            remoteImages={operation?.variables.remoteImages ?? false}
+            onLoaded={() => setLoaded(true)}
+            onBroken={onBroken}
+          />
+        )}
       </div>
-      <Files files={attachments.filter((file) => isFile(file) || brokenIds.includes(file.id))} linkOf={linkOf} />
+      <Files files={files.filter((file) => !isMail(file))} linkOf={linkOf} />
+      {files.filter(isMail).map((file) => (
+        <AttachedMail
+          key={file.id}
+          file={file}
+          onDownload={() => attempt(openLink(linkOf(file)))}
+          body={(loads, allow) => <MessageBody id={file.id} isAttached remoteImages={loads} onPictures={allow} />}
+        />
+      ))}
     </>
   );
 }

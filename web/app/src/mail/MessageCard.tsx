@@ -2,6 +2,8 @@ import { Ellipsis, Forward, Reply } from "lucide-react";
 import { useEffect, useState, type ReactElement } from "react";
 import { useTranslation } from "react-i18next";
 import { useCompose } from "../composer/use-compose";
+import { ContinueDraft } from "../contents/ContinueDraft";
+import { excerptOf } from "../contents/Encrypted";
 import { useAppSettings } from "../preferences/app-settings";
 import { Avatar } from "../ui/Avatar";
 import { Menu } from "../ui/Menu";
@@ -43,12 +45,15 @@ export function MessageCard(props: Props): ReactElement {
   }
 
   const compose = useCompose();
+  const { t: contents } = useTranslation("contents");
+  const isDraft = message.mailbox.role === "DRAFTS";
   const from = senderOf(message) ?? { address: t("reader.unknownSender") };
   const items = [
     { label: t("reader.reply"), onChoose: () => compose.reply(id) },
     { label: t("reader.replyAll"), onChoose: () => compose.reply(id, true) },
     { label: t("reader.forward"), onChoose: () => compose.forward(id) },
     { label: t("reader.forwardAttached"), onChoose: () => compose.forward(id, true) },
+    ...(isDraft ? [] : [{ label: contents("editAsNew"), onChoose: () => compose.edit(id) }]),
     { label: t("reader.print"), onChoose: onPrint },
     { label: t("reader.download"), onChoose: () => downloadSource(id) },
   ];
@@ -70,7 +75,7 @@ export function MessageCard(props: Props): ReactElement {
           <span>
             <strong dir="auto">{nameOf(from)}</strong>
             {/* Anyone can choose any name, so an open message always shows the address. */}
-            <small dir="auto">{open ? from.label && from.address : message.excerpt}</small>
+            <small dir="auto">{open ? from.label && from.address : excerptOf(message)}</small>
           </span>
           {message.answered && <Reply role="img" aria-label={t("marks.answered")} />}
           {isForwarded(message) && <Forward role="img" aria-label={t("marks.forwarded")} />}
@@ -85,6 +90,7 @@ export function MessageCard(props: Props): ReactElement {
               {line}
             </p>
           ))}
+          {isDraft && <ContinueDraft messageId={id} />}
           <MessageBody
             id={id}
             pictureSender={address}

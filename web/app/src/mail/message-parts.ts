@@ -20,7 +20,10 @@ export function senderOf({ participants }: SummaryFragment): { label?: string | 
 }
 
 /** A line for each of these headers that the message has, such as "To: Bo <bo@example.org>". */
-export function headerLines({ participants }: SummaryFragment, headers: ParticipantType[]): string[] {
+export function headerLines(
+  { participants }: Pick<SummaryFragment, "participants">,
+  headers: ParticipantType[],
+): string[] {
   return headers.flatMap((header) => {
     const people = participants.filter(({ type }) => type === header).map(nameAndAddress);
     return people.length ? [t(`headers.${header}`, { people: people.join(", ") })] : [];

@@ -15,6 +15,7 @@ export const Summary = graphql(`
     ...Target
     subject
     excerpt
+    encrypted
     receivedAt
     answered
     keywords
@@ -99,6 +100,9 @@ export const OpenMessage = graphql(`
       html(remoteImages: $remoteImages)
       hasRemoteImages
       truncated
+      encrypted
+      invitation { ...Meeting }
+      unsubscribe { ...ListExit }
       attachments { id fileName contentType size contentId link }
     }
   }

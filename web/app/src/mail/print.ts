@@ -1,6 +1,7 @@
 // Prints messages from a page of their own, since a browser cuts a frame off at the end of a sheet.
 
 import { ask } from "../api/client";
+import { meetingLine } from "../contents/meeting-time";
 import type { SummaryFragment } from "../generated/graphql";
 import { formatDateTime, formatList } from "../i18n/format";
 import { textsOf } from "../i18n/language";
@@ -67,8 +68,10 @@ export async function print(holder: HTMLElement, subject: string, messages: Prin
     lines.push(t("headers.date", { date: formatDateTime(message.receivedAt) }));
     if (files.length) lines.push(t("headers.files", { files: formatList(files) }));
     if (body.truncated) lines.push(t("reader.truncated"));
+    if (body.invitation) lines.push(meetingLine(body.invitation));
     for (const line of lines) append(header, "p", line);
-    insertMail(append(article, "div"), body.html);
+    if (body.encrypted) append(article, "p", textsOf("contents")("encrypted.notice"));
+    else insertMail(append(article, "div"), body.html);
   }
   const pictures = Promise.allSettled(Array.from(page.images, (picture) => picture.decode()));
   await Promise.race([pictures, new Promise((resolve) => setTimeout(resolve, PICTURES_MS))]);

@@ -1,7 +1,7 @@
 import { useTranslation } from "react-i18next";
 import { useSuggestions } from "../composer/use-suggestions";
 import { formatDate, formatSize } from "../i18n/format";
-import { nameAndAddress } from "../ui/words";
+import { folded, nameAndAddress } from "../ui/words";
 import { useFolderChoices, useLabelChoices, type Choice } from "./choices";
 import { termOf, type Term } from "./terms";
 
@@ -17,8 +17,6 @@ const PEOPLE = ["from", "to", "cc"];
 const MEGABYTES = [1, 5, 10, 25];
 const DAYS_BACK = [0, 7, 30, 365];
 const MOST = 30;
-
-const folded = (text: string): string => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
 
 function dayBack(days: number): Choice {
   const now = new Date();
@@ -40,7 +38,7 @@ export function useCompletions(term?: Term): Completion[] {
     text: `${WHOLE[name]}:${name}`,
     title: t(`operators.${name}`),
   }));
-  const persons = people.map((person) => ({
+  const persons = (people ?? []).map((person) => ({
     text: termOf(operator || "from", person.address),
     title: person.label ? nameAndAddress(person) : t("person"),
   }));

@@ -1,7 +1,8 @@
 import { useLayoutEffect } from "react";
 
 /** Where a key is text, or belongs to something else. */
-const BUSY = "input:not([type=checkbox]), textarea, select, dialog, .composer, .history, .menu:has(ul)";
+const BUSY =
+  "input:not([type=checkbox]), textarea, [contenteditable=true], select, dialog, .composer, .history, .menu:has(ul)";
 
 /** Shortcuts by `KeyboardEvent.key`, for as long as the component is shown. */
 export function useKeys(keys: Partial<Record<string, () => void>>): void {

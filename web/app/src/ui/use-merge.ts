@@ -3,8 +3,11 @@ import { textsOf } from "../i18n/language";
 
 const t = textsOf("ui");
 
-/** Picks a field's value, from what the form began with, what it holds now, and what is stored now. */
-export type PickValue = (label: string, base: string, mine: string, theirs: string) => string;
+/**
+ * Picks a field's value, from what the form began with, what it holds now, and what is stored now. `text` is the last
+ * as a person reads it.
+ */
+export type PickValue = (label: string, base: string, mine: string, theirs: string, text?: string) => string;
 
 /**
  * For a form whose object may have changed elsewhere while it was open. The returned function runs `merge`, and throws
@@ -14,10 +17,10 @@ export function useMerge(): <Merged>(merge: (pick: PickValue) => Merged) => Merg
   const shown = useRef("");
   return (merge) => {
     const clashes: string[] = [];
-    const merged = merge((label, base, mine, theirs) => {
+    const merged = merge((label, base, mine, theirs, text = theirs) => {
       if (mine === base) return theirs;
       if (theirs !== base && theirs !== mine) {
-        clashes.push(theirs ? t("merge.changed", { label, value: theirs }) : t("merge.removed", { label }));
+        clashes.push(theirs ? t("merge.changed", { label, value: text }) : t("merge.removed", { label }));
       }
       return mine;
     });

@@ -10,3 +10,8 @@ export function nameOf({ label, address }: Person): string {
 export function nameAndAddress({ label, address }: Person): string {
   return label ? `${label} <${address}>` : address;
 }
+
+/** For comparing without accents and letter case. */
+export function folded(text: string): string {
+  return text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
+}

@@ -47,7 +47,7 @@ impl OneClick {
             .resolve_to_addrs(host, &allowed)
             .no_proxy()
             .redirect(Policy::none());
-        let post = async {
+        let request = async {
             client
                 .build()?
                 .post(url.clone())
@@ -55,7 +55,7 @@ impl OneClick {
                 .send()
                 .await
         };
-        let status = post.await.map_err(|_| "Its server cannot be reached.")?.status();
+        let status = request.await.map_err(|_| "Its server cannot be reached.")?.status();
         // Many lead on to a page that says "done", although they should not.
         let is_done = status.is_success() || [302, 303].contains(&status.as_u16());
         is_done.then_some(()).ok_or_else(|| format!("Its server answers {status}."))

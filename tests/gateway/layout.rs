@@ -154,7 +154,9 @@ fn apis_run_no_statements_and_the_layers_below_know_no_web_framework() {
 
 #[test]
 fn the_formats_do_no_io_and_are_not_async() {
-    for file in files(&root().with_file_name("formats").join("src")) {
+    let all = files(&root().with_file_name("formats").join("src"));
+    // That one is a test.
+    for file in all.into_iter().filter(|file| !file.ends_with("fuzz.rs")) {
         let text = std::fs::read_to_string(&file).unwrap();
         for name in ["async ", "std::fs", "std::net", "std::env", "std::process"] {
             assert!(!text.contains(name), "{} uses {name}", file.display());

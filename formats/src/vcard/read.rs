@@ -248,7 +248,7 @@ impl Property {
                 ("encoding", _) => property.encoding = value.to_ascii_lowercase(),
                 ("charset", _) => property.charset = value,
                 ("type", _) => {
-                    value.replace('\\', "").split(',').for_each(|kind| property.add_type(kind))
+                    value.replace('\\', "").split(',').for_each(|kind| property.add_type(kind));
                 }
                 (_, true) => property.add_type(&name),
                 ("value", _) if is_uri(&property.name) => {}

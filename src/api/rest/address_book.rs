@@ -50,7 +50,8 @@ pub(super) async fn import(
         while let Some(mut field) = form.try_next().await.map_err(|error| broken(&error))? {
             if field.name() != Some("file") {
                 continue;
-            } else if found.is_some() {
+            }
+            if found.is_some() {
                 return Err(Problem::invalid("Send one file a request. Nothing was imported."));
             }
             let (mut file, mut size) =

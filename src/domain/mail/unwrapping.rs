@@ -34,7 +34,7 @@ impl Account {
         wants: &[(MessageId, Wanted)],
         harvest: &mut Harvest,
     ) -> MailResult<()> {
-        let (mut room, mut asked) = (OPENED_BYTES, Vec::new());
+        let (mut left, mut asked) = (OPENED_BYTES, Vec::new());
         for (id, wanted) in wants {
             let Some(root) = harvest.found.get_mut(id).and_then(|one| one.structure.as_mut())
             else {
@@ -43,9 +43,9 @@ impl Account {
             let mut pieces = Vec::new();
             root.for_each_leaf(&mut |part| {
                 if wrappers::is_closed(part) {
-                    part.is_cut = part.size > room;
+                    part.is_cut = part.size > left;
                     if !part.is_cut && (wanted.reads_content() || part.size <= GLANCED_BYTES) {
-                        room -= part.size;
+                        left -= part.size;
                         pieces.push(whole(part));
                     }
                 }
@@ -56,7 +56,7 @@ impl Account {
                 asked.push((id, What::Pieces(pieces)));
             }
         }
-        self.count_read((OPENED_BYTES - room) / 2)?;
+        self.count_read((OPENED_BYTES - left) / 2)?;
         let contents = self.fetch(Job::for_each_place(asked)).await?;
         harvest.unreadable.extend(contents.unreadable);
         for (id, mut fetched) in contents.found {
@@ -64,7 +64,7 @@ impl Account {
             let Some(mut root) = one.structure.take() else { continue };
             let open = move || {
                 root.for_each_leaf(&mut |part| {
-                    part.content = fetched.take(&whole(part)).map(Bytes::from)
+                    part.content = fetched.take(&whole(part)).map(Bytes::from);
                 });
                 wrappers::open_all(&mut root);
                 root

@@ -46,8 +46,8 @@ pub fn open_all(root: &mut Part) {
     open_within(root, &mut { MOST_PARTS });
 }
 
-fn open_within(root: &mut Part, room: &mut usize) {
-    root.for_each_leaf(&mut |part| {
+fn open_within(outer: &mut Part, room: &mut usize) {
+    outer.for_each_leaf(&mut |part| {
         let Some(kind) = kind_of(part) else { return };
         if is_encrypted(part) {
             *part = encrypted(part);

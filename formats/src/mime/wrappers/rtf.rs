@@ -121,7 +121,7 @@ impl Reader {
                 self.encoding = u16::try_from(count)
                     .ok()
                     .and_then(codepage::to_encoding)
-                    .unwrap_or(self.encoding)
+                    .unwrap_or(self.encoding);
             }
             "f" => self.group.font = number.unwrap_or(0),
             "fcharset" => {

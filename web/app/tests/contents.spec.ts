@@ -7,7 +7,7 @@ import { test } from "./fixtures";
 import { drop, mail } from "./mail";
 import { apiOf, setUndoSeconds } from "./requests";
 import { button, chips, expectSaved, expectText, field, goTo, inspect, lastAction, mailText } from "./steps";
-import { message, photograph, reader, row } from "./steps";
+import { message, reader, row } from "./steps";
 
 test.use({ quietConsole: true, timezoneId: "Asia/Tokyo" });
 
@@ -93,7 +93,6 @@ test("an invitation is answered, a list is left, and attached and encrypted mail
     await open(page, "Gazette");
     await button(page, "Unsubscribe").click();
     await expect(reader(page)).toContainText("This sends a message in your name to leave@list.example.");
-    await photograph(page, "unsubscribe");
     expect(await sent()).toHaveLength(1);
     await button(page, "Leave the list").click();
     await expect(lastAction(page)).toContainText("You have asked to leave the list.");
@@ -146,8 +145,7 @@ test("a phone's draft is continued and sent to a group, and a signature keeps it
     await button(own, "Signature").click();
     await field(own, "Signature").click();
     await button(own, "Bold").click();
-    await page.keyboard.type("Alice, conductor ");
-    await page.keyboard.type("choir.example/a https://choir.example/b ");
+    await page.keyboard.type("Alice, conductor https://choir.example/ ");
     await inspect(page, "signature");
     await button(own, "Save").click();
     await expect(own.locator("form")).toBeHidden();

@@ -69,7 +69,6 @@ export function MessageBody(props: Props): ReactElement {
   return (
     <>
       {unsubscribe && !isAttached && <Unsubscribe messageId={id} exit={unsubscribe} />}
-      {invitation && <InvitationCard messageId={id} meeting={invitation} />}
       {truncated && (
         <div className="hint">
           <Scissors />
@@ -90,6 +89,7 @@ export function MessageBody(props: Props): ReactElement {
         </div>
       )}
       <div ref={text}>
+        {invitation && <InvitationCard messageId={id} meeting={invitation} />}
         {encrypted ? (
           <Encrypted />
         ) : (

@@ -6,7 +6,7 @@ import { expect, type Page } from "@playwright/test";
 import { test } from "./fixtures";
 import { drop, mail } from "./mail";
 import { apiOf, setUndoSeconds } from "./requests";
-import { button, chips, expectSaved, expectText, field, goTo, inspect, lastAction, mailText } from "./steps";
+import { audit, button, chips, expectSaved, expectText, field, goTo, inspect, lastAction, mailText } from "./steps";
 import { message, reader, row } from "./steps";
 
 test.use({ quietConsole: true, timezoneId: "Asia/Tokyo" });
@@ -113,7 +113,7 @@ test("an invitation is answered, a list is left, and attached and encrypted mail
     await button(page, /^Attached message/).click();
     await expect(reader(page)).toContainText("Bo <bo@inner.example>");
     await expect(mailText(page)).toContainText("They are under the mat.");
-    await inspect(page, "attached");
+    await audit(page, "attached");
     await button(page, "Actions for the attached message").click();
     await button(page, "Edit as new").click();
     await expect(field(page, "Subject")).toHaveValue("Keys");
@@ -146,7 +146,7 @@ test("a phone's draft is continued and sent to a group, and a signature keeps it
     await field(own, "Signature").click();
     await button(own, "Bold").click();
     await page.keyboard.type("Alice, conductor https://choir.example/ ");
-    await inspect(page, "signature");
+    await audit(page, "signature");
     await button(own, "Save").click();
     await expect(own.locator("form")).toBeHidden();
     expect(await api("{ me { defaultIdentity { signature } } }")).toMatchObject({
@@ -164,7 +164,7 @@ test("a phone's draft is continued and sent to a group, and a signature keeps it
   await test.step("it stands among ours, once", async () => {
     await goTo(page, "Drafts");
     await expect(drafts).toHaveText([/Newer/, /Rehearsal.*Other app/]);
-    await inspect(page, "other-drafts");
+    await audit(page, "other-drafts");
     await drafts.getByRole("button").click();
     await expect(message(page)).toHaveValue(/^We meet at/);
     await field(page, "To").fill("sang");

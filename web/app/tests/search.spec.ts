@@ -4,7 +4,7 @@ import { expect } from "@playwright/test";
 import { test } from "./fixtures";
 import { drop, mail } from "./mail";
 import { apiOf } from "./requests";
-import { button, field, goTo, inspect, row } from "./steps";
+import { audit, button, field, goTo, inspect, row } from "./steps";
 
 test.use({ quietConsole: true, timezoneId: "Pacific/Auckland" });
 
@@ -31,7 +31,7 @@ test("a search is completed as it is typed, or written by a form, and goes by th
     await expect(box).toBeVisible();
     await page.keyboard.press("/");
     await expect(options.first()).toHaveText("from: From");
-    await inspect(page, "search-completions");
+    await audit(page, "search-completions");
     await page.keyboard.type("fr");
     await page.keyboard.press("ArrowDown");
     await page.keyboard.press("Enter");

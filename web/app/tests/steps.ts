@@ -175,27 +175,29 @@ export async function photograph(page: Page, name: string): Promise<void> {
   await page.setViewportSize(desktop);
 }
 
+/** Has axe check a screen as it is now. */
+export async function audit(page: Page, name: string, look = "light"): Promise<void> {
+  // A mail's own HTML is its sender's, and no script runs in its frame.
+  const { violations } = await new AxeBuilder({ page })
+    .setLegacyMode()
+    .options({ iframes: false, resultTypes: ["violations"] })
+    .analyze();
+  expect(
+    violations.flatMap(({ id, nodes }) => nodes.map(({ html }) => `${id}: ${html}`)),
+    `axe on "${name}", ${look}`,
+  ).toEqual([]);
+}
+
 /** Photographs a screen in light and dark, and has axe check it in each, at desktop and at phone width. */
 export async function inspect(page: Page, name: string): Promise<void> {
   const desktop = page.viewportSize() ?? { width: 1440, height: 900 };
-  async function audit(look: string) {
-    // A mail's own HTML is its sender's, and no script runs in its frame.
-    const { violations } = await new AxeBuilder({ page })
-      .setLegacyMode()
-      .options({ iframes: false, resultTypes: ["violations"] })
-      .analyze();
-    expect(
-      violations.flatMap(({ id, nodes }) => nodes.map(({ html }) => `${id}: ${html}`)),
-      `axe on "${name}", ${look}`,
-    ).toEqual([]);
-  }
   await photograph(page, name);
-  await audit("light");
+  await audit(page, name, "light");
   await page.emulateMedia({ colorScheme: "dark" });
   await photograph(page, `${name}-dark`);
-  await audit("dark");
+  await audit(page, name, "dark");
   await page.emulateMedia({ colorScheme: "light" });
   await page.setViewportSize({ width: 375, height: 740 });
-  await audit("on a phone");
+  await audit(page, name, "on a phone");
   await page.setViewportSize(desktop);
 }

@@ -25,29 +25,30 @@ async function doubleClick(target: Locator, between: () => Promise<void>): Promi
 }
 
 test("a double click on Delete deletes one conversation, and Undo brings it back", async ({ page }) => {
-  const deletions = watch(page, "DeleteMessages");
+  const actions = watch(page, "ApplyToMessages");
+  const deletions = () => actions.filter((variables) => JSON.stringify(variables).includes("TRASH"));
   await open(page, "What to plant");
   await doubleClick(button(reader(page), "Delete"), () => expect(title(page)).toHaveText("Invoice 1042"));
   await button(page, "Undo").click();
   await expect(row(page, "What to plant")).toBeVisible();
-  expect(deletions).toHaveLength(1);
+  expect(deletions()).toHaveLength(1);
 
   await test.step("so does asking again while the server works", async () => {
     await page.keyboard.press("u");
     await row(page, "Invoice").getByRole("checkbox").check();
-    const release = await hold(page, "DeleteMessages");
+    const release = await hold(page, "ApplyToMessages");
     await button(list(page), "Delete").click();
     await expect(row(page, "Invoice")).toBeHidden();
     await page.keyboard.press("#");
     release();
     await button(page, "Undo").click();
     await expect(row(page, "Invoice")).toBeVisible();
-    expect(deletions).toHaveLength(2);
+    expect(deletions()).toHaveLength(2);
   });
 });
 
 test("a held Enter presses a button once", async ({ page }) => {
-  const marks = watch(page, "MarkMessages");
+  const marks = watch(page, "ApplyToMessages");
   const flag = button(page, "Flag: What to plant this month");
   await flag.focus();
   await page.keyboard.down("Enter");
@@ -56,7 +57,7 @@ test("a held Enter presses a button once", async ({ page }) => {
   await page.keyboard.up("Enter");
   await goTo(page, "Contacts");
   await expect(page.getByText("No contacts yet")).toBeVisible();
-  expect(marks).toMatchObject([{ flagged: true }]);
+  expect(marks).toMatchObject([{ action: { flagged: true } }]);
 });
 
 test("Flag on a selection with one flagged conversation flags all", async ({ page }) => {

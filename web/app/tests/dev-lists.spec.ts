@@ -64,7 +64,7 @@ test("an action shows at once, costs one request, and is put back with a reason 
       await expect.poll(() => events).toBeGreaterThan(before);
     }
     await expect(rows(page).getByRole("button", { pressed: true })).toHaveCount(2);
-    expect(sent).toEqual(["MarkMessages", "MarkMessages"]);
+    expect(sent).toEqual(["ApplyToMessages", "ApplyToMessages"]);
   });
 
   await test.step("another program's flag loads only the rows on the screen", async () => {
@@ -80,7 +80,7 @@ test("an action shows at once, costs one request, and is put back with a reason 
   });
 
   await test.step("a flag and a deletion that fail are put back", async () => {
-    let release = await hold(page, "MarkMessages");
+    let release = await hold(page, "ApplyToMessages");
     await flag(4).click();
     await expect(flag(4)).toHaveAttribute("aria-pressed", "true");
     release("lost");
@@ -88,7 +88,7 @@ test("an action shows at once, costs one request, and is put back with a reason 
     await expect(lastAction(page)).toHaveText("The mark could not be saved. The server cannot be reached.");
 
     const unread = parseInt(await workInbox(page).locator(".count").innerText());
-    release = await hold(page, "DeleteMessages");
+    release = await hold(page, "ApplyToMessages");
     await report(page, 4).getByRole("checkbox").check();
     await page.keyboard.press("#");
     await expect(report(page, 4)).toBeHidden();
@@ -101,7 +101,7 @@ test("an action shows at once, costs one request, and is put back with a reason 
   });
 
   await test.step("Undo works before the server has answered", async () => {
-    const release = await hold(page, "DeleteMessages");
+    const release = await hold(page, "ApplyToMessages");
     await report(page, 5).getByRole("checkbox").check();
     await page.keyboard.press("#");
     await expect(report(page, 5)).toBeHidden();
@@ -109,7 +109,7 @@ test("an action shows at once, costs one request, and is put back with a reason 
     await expect(report(page, 5)).toBeVisible();
     release();
     await expect(rows(page).locator("[inert]")).toHaveCount(0);
-    expect(sent).toContain("MoveMessages");
+    expect(sent).toContain("UndoAction");
   });
 
   await test.step("new mail is there on scrolling back up", async () => {
@@ -141,9 +141,9 @@ test("a list of 10,000 rows draws few of them, and the keyboard reaches all", as
   };
   function edge(n: number) {
     const mailbox = { id: "inbox", role: "INBOX", identity: { id: "work" } };
-    const message = { id: `M${n}`, seen: true, flagged: false, mailbox };
+    const message = { id: `M${n}`, seen: true, flagged: false, keywords: [], mailbox };
     const summary = { subject: `Report ${n}`, excerpt: "", receivedAt: "2020-01-01T00:00:00Z", participants: [] };
-    const latest = { ...message, ...summary, keywords: [] };
+    const latest = { ...message, ...summary };
     return {
       cursor: `C${n}`,
       node: { id: `T${n}`, totalCount: 1, unreadCount: 0, latest, messages: [message], matches: [] },

@@ -155,7 +155,6 @@ test("mail is marked, flagged, moved and deleted, several at once and with undo"
     await drop(devSite.dataDir, "alice/work", mail({ Subject: "Timesheet" }, "Due today."));
     await select("Timesheet");
     await select("Invoice");
-    await expect(button(page, "Mail cannot move between accounts")).toBeDisabled();
     await page.keyboard.press("#");
     await expect(lastAction(page)).toContainText("2 messages moved to Trash.");
     await button(page, "Undo").click();

@@ -178,7 +178,7 @@ test("one inbox spans all accounts, names the one that is down, and answers as t
 test.describe("while an account is down", () => {
   test.use({ quietConsole: false });
 
-  test("Undo brings back the other account's mail, and the rest can be tried again", async ({ page, site, person }) => {
+  test("Undo brings back the other account's mail, and the rest once it is up", async ({ page, site, person }) => {
     const address = `${person.username}@unknown.example`;
     await deliver(person.email, mail({ Subject: "At work" }, "One"));
     await deliver(address, mail({ Subject: "At home" }, "Two"));
@@ -190,7 +190,7 @@ test.describe("while an account is down", () => {
       await expect(row(page, "At ")).toHaveCount(2);
       let answered = 0;
       page.on("response", (response) => {
-        if (operationOf(response.request()).operationName === "DeleteMessages") answered++;
+        if (operationOf(response.request()).operationName === "ApplyToMessages") answered++;
       });
       for (const text of ["At home", "At work"]) await row(page, text).getByRole("checkbox").check();
       await button(list(page), "Delete").click();
@@ -200,20 +200,18 @@ test.describe("while an account is down", () => {
       cable.cut();
       await button(page, "Undo").click();
       await expect(row(page, "At ")).toHaveText([/At work/]);
-      await expect(lastAction(page)).toContainText("1 message did not come back.");
+      await expect(lastAction(page)).toContainText("A mail server does not answer.");
 
-      // The offer outlasts another action.
+      // The line outlasts another action.
       await row(page, "At work").getByRole("checkbox").check();
       await button(list(page), "Delete").click();
       await expect(lastAction(page)).toContainText("1 message moved to Trash.");
-      await steps.photograph(page, "undo-failed");
+      await expect(lastAction(page)).toContainText("A mail server does not answer.");
+      await steps.photograph(page, "undo-waiting");
 
       cable.mend();
-      await expect(async () => {
-        if (await row(page, "At home").isHidden()) await button(lastAction(page), "Try again").click({ timeout: 1000 });
-        await expect(row(page, "At ")).toHaveText([/At home/], { timeout: 3000 });
-      }).toPass();
-      await expect(lastAction(page)).not.toContainText("did not come back");
+      await expect(lastAction(page)).toContainText("Undone.", { timeout: 60_000 });
+      await expect(row(page, "At ")).toHaveText([/At home/]);
     } finally {
       cable.close();
     }

@@ -7,6 +7,9 @@ import { builtApp } from "./builds";
 const FOR_PROGRAMS = {
   contactsImport: "For a program with a few cards in a text. The webmail posts the file.",
   identityUpsert: "For a script that may run twice. A person adds an account, or changes it.",
+  messagesDelete: "For a program that wants the result in the answer. The webmail uses `messagesApply`, for its Undo.",
+  messagesMark: "As `messagesDelete`.",
+  messagesMove: "As `messagesDelete`.",
   outboxClaim: "For a program that sends the notifications.",
   outboxReport: "For a program that sends the notifications.",
 };

@@ -1,12 +1,17 @@
-import { FolderInput, Mail, MailOpen, Star, Trash2 } from "lucide-react";
+import { Archive, FolderInput, Mail, MailOpen, OctagonAlert, ShieldCheck, Star, Tag, Trash2 } from "lucide-react";
 import type { ReactElement } from "react";
 import { useTranslation } from "react-i18next";
+import { useMe } from "../shell/me";
 import { IconButton } from "../ui/IconButton";
 import { Menu } from "../ui/Menu";
 import { useKeys } from "../ui/use-keys";
-import { isFlagged, isUnread, mark, move, remove, toggleFlag, type Target } from "./actions";
+import { allHave, markSeen, move, moveToRole, remove, setLabel, toggleFlag } from "./actions";
 import { pathOf } from "./folder-names";
 import { useFolders } from "./folders";
+import { hasKeyword } from "./keywords";
+import { addNewLabel } from "./label-actions";
+import { useLabels } from "./labels";
+import { areAllIn, canMoveTo, isUnread, type Target } from "./targets";
 
 interface Props {
   targets: Target[];
@@ -20,25 +25,55 @@ interface Props {
 export function ActionButtons({ targets, hasKeys, onGone, onUnread }: Props): ReactElement {
   const { t } = useTranslation("mail");
   const { accounts } = useFolders();
+  const { identities } = useMe();
   const messages = targets.flatMap((target) => target.messages);
   const isSeen = !targets.some(isUnread);
+  const isJunk = areAllIn("JUNK", targets);
 
-  // Mail moves only within its account.
-  const [account, ...otherAccounts] = new Set(messages.map(({ mailbox }) => mailbox.identity.id));
-  const destinations = ((account && !otherAccounts.length && accounts.get(account)?.folders) || []).filter(
-    ({ id, holdsMessages }) => holdsMessages && messages.some(({ mailbox }) => mailbox.id !== id),
-  );
+  // The mail's own account comes first, and needs no name.
+  const owners = new Set(messages.map(({ mailbox }) => mailbox.identity.id));
+  const isHome = (id: string): boolean => owners.has(id) && owners.size === 1;
+  const destinations = identities
+    .toSorted((a, b) => Number(isHome(b.id)) - Number(isHome(a.id)))
+    .flatMap(({ id, identifier }) =>
+      (accounts.get(id)?.folders ?? [])
+        .filter((folder) => canMoveTo(folder, targets))
+        .map((folder) => ({
+          label: pathOf(folder),
+          group: isHome(id) ? undefined : identifier,
+          onChoose: () => onGone(move(targets, folder)),
+        })),
+    );
+
+  const labels = useLabels().map((label) => {
+    const isOn = allHave(targets, (message) => hasKeyword(message, label.keyword));
+    return { label: label.name, color: label.color, isOn, onChoose: () => setLabel(targets, label, !isOn) };
+  });
 
   function onMark(): void {
-    mark(targets, { seen: !isSeen });
+    markSeen(targets, !isSeen);
     if (isSeen) onUnread?.();
   }
   const onFlag = (): void => toggleFlag(targets);
-  const onDelete = (): void => onGone(remove(targets));
-  useKeys(hasKeys ? { m: onMark, s: onFlag, "#": onDelete, Delete: onDelete } : {});
+  const onArchive = (): void => onGone(moveToRole(targets, "ARCHIVE"));
+  const onJunk = (): void => onGone(moveToRole(targets, isJunk ? "INBOX" : "JUNK"));
+  const onDelete = (): void => remove(targets, onGone);
+  useKeys(hasKeys ? { e: onArchive, "!": onJunk, m: onMark, s: onFlag, "#": onDelete, Delete: onDelete } : {});
 
   return (
     <>
+      <IconButton
+        icon={Archive}
+        label={t("actions.archive")}
+        disabled={areAllIn("ARCHIVE", targets)}
+        onClick={onArchive}
+      />
+      <IconButton
+        icon={isJunk ? ShieldCheck : OctagonAlert}
+        label={t(isJunk ? "actions.notJunk" : "actions.junk")}
+        onClick={onJunk}
+      />
+      <IconButton icon={Trash2} label={t("actions.delete")} onClick={onDelete} />
       <IconButton
         icon={isSeen ? Mail : MailOpen}
         label={t(isSeen ? "actions.markUnread" : "actions.markRead")}
@@ -48,15 +83,16 @@ export function ActionButtons({ targets, hasKeys, onGone, onUnread }: Props): Re
         icon={Star}
         label={t("actions.flag")}
         className="flag"
-        aria-pressed={targets.every(isFlagged)}
+        aria-pressed={allHave(targets, ({ flagged }) => flagged)}
         onClick={onFlag}
       />
       <Menu
-        icon={FolderInput}
-        label={t(otherAccounts.length ? "actions.cannotMove" : "actions.move")}
-        items={destinations.map((folder) => ({ label: pathOf(folder), onChoose: () => onGone(move(targets, folder)) }))}
+        icon={Tag}
+        label={t("labels.title")}
+        shortcut={hasKeys ? "l" : undefined}
+        items={[...labels, { label: t("labels.new"), onChoose: () => addNewLabel(targets) }]}
       />
-      <IconButton icon={Trash2} label={t("actions.delete")} onClick={onDelete} />
+      <Menu icon={FolderInput} label={t("actions.move")} shortcut={hasKeys ? "v" : undefined} items={destinations} />
     </>
   );
 }

@@ -4,11 +4,18 @@ import { useTranslation } from "react-i18next";
 import { useLocation } from "wouter";
 import { Menu } from "../ui/Menu";
 import { attempt, attemptOnce } from "../ui/Snackbar";
-import { createFolder, deleteFolder, renameFolder } from "./folder-actions";
+import type { ConversationList } from "./conversation-list";
+import { createFolder, deleteFolder, emptyFolder, markFolderRead, renameFolder } from "./folder-actions";
 import type { Folder } from "./folders";
 import { addressOf, currentPlace } from "./place";
 
-export function FolderMenu({ folder }: { folder: Folder }): ReactElement {
+interface Props {
+  folder: Folder;
+  list: ConversationList;
+  onGone: (ids: string[]) => void;
+}
+
+export function FolderMenu({ folder, list, onGone }: Props): ReactElement {
   const { t } = useTranslation("mail");
   const [, navigate] = useLocation();
 
@@ -24,9 +31,17 @@ export function FolderMenu({ folder }: { folder: Folder }): ReactElement {
     if (await deleteFolder(folder)) leaveFor();
   }
 
-  const items = [
-    { label: t("folders.createWithin"), onChoose: () => attempt(createFolder(folder.identity.id, folder)) },
-  ];
+  async function empty(): Promise<void> {
+    const ids = await emptyFolder(folder, list);
+    if (currentPlace().folder === folder.id) onGone(ids);
+  }
+
+  const items: { label: string; onChoose: () => void }[] = [];
+  if (folder.holdsMessages) items.push({ label: t("folders.markRead"), onChoose: () => markFolderRead(folder, list) });
+  if (folder.role === "TRASH" || folder.role === "JUNK") {
+    items.push({ label: t(`folders.empty.${folder.role}`), onChoose: () => attemptOnce(`empty ${folder.id}`, empty) });
+  }
+  items.push({ label: t("folders.createWithin"), onChoose: () => attempt(createFolder(folder.identity.id, folder)) });
   if (folder.role !== "INBOX") {
     items.push(
       { label: t("folders.rename"), onChoose: () => attempt(rename()) },

@@ -1,32 +1,44 @@
 import { ChevronDown, ChevronRight, CloudOff, FolderPlus } from "lucide-react";
-import { useState, type ReactElement } from "react";
+import { useState, type ComponentProps, type ReactElement, type ReactNode } from "react";
 import { useTranslation } from "react-i18next";
 import { Link } from "wouter";
 import { adviceOf } from "../accounts/Checks";
 import { fixOf } from "../accounts/problem";
+import { useLiveQuery } from "../api/use-live-query";
 import type { AccountFragment } from "../generated/graphql";
 import { useMe } from "../shell/me";
 import { IconButton } from "../ui/IconButton";
 import { NavLink } from "../ui/NavLink";
 import { Pending } from "../ui/Pending";
 import { attempt } from "../ui/Snackbar";
+import { useDropZone } from "./dragging";
 import { createFolder } from "./folder-actions";
 import { iconOf, titleOf } from "./folder-names";
 import { useFolders, type Folder } from "./folders";
+import { LabelLinks } from "./LabelLinks";
+import { ListQuotas } from "./operations";
 import { addressOf, usePlace } from "./place";
+import { Quota } from "./Quota";
 
 export function FolderTree(): ReactElement {
   const accounts = useMe().identities.filter(({ canRead }) => canRead);
+  const quotas = useLiveQuery(ListQuotas, {}, "MAIL", "IDENTITY").data?.me?.identities;
   return (
     <>
       {accounts.map((account) => (
-        <AccountTree key={account.id} account={account} />
+        <AccountTree key={account.id} account={account} quota={quotas?.find(({ id }) => id === account.id)?.quota} />
       ))}
+      <LabelLinks />
     </>
   );
 }
 
-function AccountTree({ account }: { account: AccountFragment }): ReactElement {
+interface AccountProps {
+  account: AccountFragment;
+  quota?: ComponentProps<typeof Quota> | null;
+}
+
+function AccountTree({ account, quota }: AccountProps): ReactElement {
   const { t } = useTranslation("mail");
   const { accounts, failure } = useFolders();
   const { folders, outage, lacksCounts } = accounts.get(account.id) ?? {};
@@ -47,6 +59,15 @@ function AccountTree({ account }: { account: AccountFragment }): ReactElement {
       )}
       {folders && !outage && <Level folders={folders} parentId={null} />}
       {lacksCounts && <p className="muted">{t("folders.lacksCounts")}</p>}
+      {quota && !outage && <Quota {...quota} />}
+    </div>
+  );
+}
+
+function Branch({ folder, children }: { folder: Folder; children: ReactNode }): ReactElement {
+  return (
+    <div className="branch" {...useDropZone(folder)}>
+      {children}
     </div>
   );
 }
@@ -69,7 +90,7 @@ function Level({ folders, parentId }: { folders: Folder[]; parentId: string | nu
           const isOpen = !closed.includes(id);
           return (
             <li key={id}>
-              <div className="branch">
+              <Branch folder={folder}>
                 <NavLink
                   to={addressOf({ folder: id })}
                   current={place.folder === id}
@@ -86,7 +107,7 @@ function Level({ folders, parentId }: { folders: Folder[]; parentId: string | nu
                     onClick={() => setClosed(isOpen ? [...closed, id] : closed.filter((other) => other !== id))}
                   />
                 )}
-              </div>
+              </Branch>
               {parentIds.has(id) && isOpen && <Level folders={folders} parentId={id} />}
             </li>
           );

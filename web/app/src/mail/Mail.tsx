@@ -38,7 +38,7 @@ export function Mail({ list }: { list: ConversationList }): ReactElement {
   useTitle(unreadCount ? `(${formatNumber(unreadCount)}) ${title}` : title);
 
   const conversations = useConversations(list);
-  const selection = useSelection(conversations);
+  const selection = useSelection(list, conversations);
   const { current, beside } = useNeighbours(conversations, open);
 
   function goTo(conversation?: Conversation): void {
@@ -52,7 +52,8 @@ export function Mail({ list }: { list: ConversationList }): ReactElement {
   }
   const close = (): void => navigate(to({ open: undefined }));
   const keys = { j: () => goTo(beside(1)), k: () => goTo(beside(-1)), u: close, Escape: close };
-  useKeys(draft ? {} : { ...keys, x: () => (current ? selection.toggle(current) : undefined) });
+  const selecting = { x: () => (current ? selection.toggle(current) : undefined), "*": selection.toggleAll };
+  useKeys(draft ? {} : { ...keys, ...selecting });
 
   const onSearch = useCallback(
     (text: string) => {
@@ -66,7 +67,7 @@ export function Mail({ list }: { list: ConversationList }): ReactElement {
       <section className="list" aria-label={t("list.label")}>
         <header className="heading">
           <h1>{title}</h1>
-          {folder && <FolderMenu folder={folder} />}
+          {folder && <FolderMenu folder={folder} list={list} onGone={onGone} />}
           <IconButton icon={RefreshCw} label={t("list.refresh")} onClick={reloadMail} />
         </header>
         {folder?.holdsMessages === false ? (
@@ -85,6 +86,7 @@ export function Mail({ list }: { list: ConversationList }): ReactElement {
               conversations={conversations}
               current={current}
               selection={selection}
+              onGone={onGone}
             />
           </>
         )}

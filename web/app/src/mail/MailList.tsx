@@ -24,6 +24,7 @@ interface Props {
   /** The one that is open. */
   current?: Conversation;
   selection: Selection;
+  onGone: (ids: string[]) => void;
 }
 
 /** The rows, under all that there is to say about what they lack. */

@@ -8,13 +8,15 @@ import { useMe } from "../shell/me";
 import { IconButton } from "../ui/IconButton";
 import { Time } from "../ui/Time";
 import { nameOf } from "../ui/words";
-import { isFlagged, isUnread, toggleFlag } from "./actions";
+import { toggleFlag } from "./actions";
 import type { ConversationList } from "./conversation-list";
 import { entryOf, type Conversation } from "./conversations";
 import { titleOf } from "./folder-names";
 import { useFolders } from "./folders";
+import { LabelChips } from "./LabelChips";
 import { isForwarded } from "./message-parts";
 import { usePlace } from "./place";
+import { isFlagged, isUnread } from "./targets";
 import { isReturning } from "./use-list";
 
 interface Props {
@@ -65,6 +67,7 @@ export const MailRow = memo(function MailRow({
       </label>
       <Link
         className="row"
+        draggable={false}
         to={to({ open: entryOf(conversation), draft: undefined })}
         aria-current={isOpen || undefined}
       >
@@ -82,8 +85,11 @@ export const MailRow = memo(function MailRow({
           <Time value={latest.receivedAt} />
         </span>
         <strong dir="auto">{subject}</strong>
-        <span className="excerpt" dir="auto">
-          {excerptOf(latest)}
+        <span className="last-line">
+          <LabelChips messages={messages} />
+          <span className="excerpt" dir="auto">
+            {excerptOf(latest)}
+          </span>
         </span>
       </Link>
       <IconButton

@@ -11,11 +11,12 @@ import { Pending } from "../ui/Pending";
 import { attemptOnce } from "../ui/Snackbar";
 import { useKeys } from "../ui/use-keys";
 import { ActionButtons } from "./ActionButtons";
-import type { Target } from "./actions";
+import { LabelChips } from "./LabelChips";
 import { MessageCard } from "./MessageCard";
 import { loadsPictures } from "./picture-senders";
 import { usePlace } from "./place";
 import { print } from "./print";
+import type { Target } from "./targets";
 import { loadBack, useConversation, type Message, type Opened } from "./use-conversation";
 import { useOpeningScroll } from "./use-opening-scroll";
 import { usePrintKey } from "./use-print-key";
@@ -59,10 +60,10 @@ interface ConversationProps extends Props {
 function targetOf(opened: Opened, listed?: Target): Target {
   const { mailbox } = opened.message;
   const here = (messages: Message[]): Message[] => messages.filter((one) => one.mailbox.id === mailbox.id);
-  if (listed?.earlier) return listed;
+  // Nothing is erased that the list did not count.
+  if (listed && (listed.earlier || mailbox.role === "TRASH")) return listed;
   const messages = [...(listed?.messages ?? []), ...here(opened.messages)];
-  // Nothing is erased that the question did not count.
-  if (listed || !opened.hasEarlier || mailbox.role === "TRASH") return { messages };
+  if (listed || !opened.hasEarlier) return { messages };
   return { messages, earlier: { count: 0, unreadCount: 0, load: async () => here((await loadBack(opened)).messages) } };
 }
 
@@ -124,6 +125,7 @@ function Conversation(props: ConversationProps): ReactElement {
       <div ref={printout} className="printout" aria-hidden {...{ inert: "" }} />
       <div ref={pane} className="messages">
         <h2 dir="auto">{subject}</h2>
+        <LabelChips messages={messages} />
         {failure && <Pending failure={failure} onRetry={reloadMail} />}
         {opened.hasEarlier && (
           <button className="earlier" onClick={onEarlier}>

@@ -5,15 +5,20 @@ import {
   useLayoutEffect,
   useRef,
   useState,
+  type DragEvent,
   type KeyboardEvent,
   type ReactElement,
 } from "react";
 import { flushSync } from "react-dom";
+import { useTranslation } from "react-i18next";
 import { useStore } from "../api/store";
 import { Pending } from "../ui/Pending";
+import { move } from "./actions";
 import type { ConversationList } from "./conversation-list";
 import type { Conversation } from "./conversations";
+import { startDrag } from "./dragging";
 import { MailRow } from "./MailRow";
+import { canMoveTo, countOf } from "./targets";
 import type { Selection } from "./use-selection";
 
 interface Props {
@@ -21,6 +26,7 @@ interface Props {
   conversations: Conversation[];
   current?: Conversation;
   selection: Selection;
+  onGone: (ids: string[]) => void;
 }
 
 const ROW_REM = 5.375;
@@ -30,7 +36,8 @@ const OVERSCAN = 8;
 const AHEAD = 20;
 
 /** Draws only the rows near the screen, and those around the focus, so that the keyboard never loses its place. */
-export function Rows({ list, conversations, current, selection }: Props): ReactElement {
+export function Rows({ list, conversations, current, selection, onGone }: Props): ReactElement {
+  const { t } = useTranslation("mail");
   const state = useStore(list);
   const pane = useRef<HTMLDivElement>(null);
   const [rowHeight] = useState(() =>
@@ -95,6 +102,15 @@ export function Rows({ list, conversations, current, selection }: Props): ReactE
     virtualizer.scrollToIndex(index);
   }
 
+  /** A selected row takes the whole selection along. */
+  function onDragStart(event: DragEvent, row: Conversation): void {
+    const targets = selection.chosen.has(row) ? selection.targets() : [list.targetOf(row)];
+    startDrag(event, t("actions.dragged", { count: countOf(targets) }), {
+      accepts: (folder) => canMoveTo(folder, targets),
+      onDrop: (folder) => onGone(move(targets, folder)),
+    });
+  }
+
   const isLoading = !state.failure && (!state.askedAt || Boolean(state.next));
   return (
     <div ref={pane} className="rows">
@@ -108,6 +124,8 @@ export function Rows({ list, conversations, current, selection }: Props): ReactE
                 aria-posinset={index + 1}
                 aria-setsize={state.next ? -1 : count}
                 style={{ top: start, height: rowHeight }}
+                draggable
+                onDragStart={(event) => onDragStart(event, conversation)}
                 onFocus={() => setFocusedId(conversation.id)}
               >
                 <MailRow

@@ -1,168 +1,79 @@
-// What a person can do to conversations. Each says how it went, and a move can be undone.
+// What a person can do to conversations and whole lists. Those that take mail away give the ids that left the screen.
 
 import { textsOf } from "../i18n/language";
-import { explain } from "../i18n/explain";
-import { report } from "../ui/Snackbar";
-import { apply, combine, type Action, type Outcome } from "./apply";
-import { announceFolder } from "./folder-changes";
+import { attemptOnce, report } from "../ui/Snackbar";
+import { apply } from "./apply";
 import { titleOf } from "./folder-names";
 import type { Folder } from "./folders";
-import { ownChanges, showChange, withChanges, type Known } from "./own-changes";
+import type { Label } from "./labels";
+import type { Known } from "./own-changes";
+import { failureOf, perform } from "./perform";
+import { areAllIn, countOf, isFlagged, present, reachedBy, type Target } from "./targets";
 
 const t = textsOf("mail");
 
-/** One conversation, as an action reaches it. */
-export interface Target {
-  messages: Known[];
-  /** Where it has more than were loaded. */
-  earlier?: { count: number; unreadCount: number; load: () => Promise<Known[]> };
+export function markSeen(targets: Target[], seen: boolean): void {
+  perform(targets, { mark: { seen } }, (count) => t(seen ? "actions.read" : "actions.unread", { count }));
 }
 
-/** The last move or erasure. Only its line in the snackbar is still there. */
-let latest: unknown;
-
-/** As they are now, which leaves out those that are being moved already. */
-function present(messages: Known[]): Known[] {
-  const byId = new Map(messages.map((message) => [message.id, withChanges(message, ownChanges.get())]));
-  return [...byId.values()].filter(({ presence }) => !presence);
-}
-
-function isChangedBy(action: Action, { seen, flagged, mailbox }: Known): boolean {
-  if ("mark" in action) return "seen" in action.mark ? seen !== action.mark.seen : flagged !== action.mark.flagged;
-  if ("moveTo" in action) return mailbox.id !== action.moveTo.id;
-  return "erase" in action || mailbox.role !== action.moveToRole;
-}
-
-function reachedBy(action: Action, messages: Known[]): Known[] {
-  return present(messages).filter((message) => isChangedBy(action, message));
-}
-
-/** Reaches all of each conversation, or nothing. */
-async function applyToAll(targets: Target[], action: Action): Promise<Outcome> {
-  const loaded = targets.flatMap(({ messages }) => messages);
-  const loaders = targets.flatMap(({ earlier }) => earlier?.load ?? []);
-  if (!loaders.length) return apply(reachedBy(action, loaded), action);
-
-  const endChange = showChange(
-    reachedBy(action, loaded).map(({ id }) => id),
-    "mark" in action ? action.mark : { presence: "gone" },
-  );
-  const earlier = await Promise.all(loaders.map((load) => load())).catch((error: unknown) => explain(error));
-  endChange([]);
-  if (typeof earlier === "string") return { done: [], moved: [], left: loaded, failure: earlier };
-  const outcome = await apply(reachedBy(action, [...earlier.flat(), ...loaded]), action);
-  // A row knows its earlier messages only by their counts.
-  if ("mark" in action && "seen" in action.mark) announceFolder();
-  return outcome;
-}
-
-export function mark(targets: Target[], marks: { seen: boolean } | { flagged: boolean }): void {
-  void applyToAll(targets, { mark: marks }).then(({ failure }) => {
-    if (failure) report({ text: t("actions.notMarked", { reason: failure }), failed: true });
-  });
-}
-
-/** For a message that was on the screen. If it has gone meanwhile, that is no failure. */
+/** For a message that was on the screen. The person did not ask for it, so their last action keeps its Undo. */
 export function markShown(message: Known): void {
-  void applyToAll([{ messages: [message] }], { mark: { seen: true } }).then(({ left, failure }) => {
-    if (left.length) report({ text: t("actions.notMarked", { reason: failure }), failed: true });
+  const action = { mark: { seen: true } };
+  void apply(reachedBy(action, [{ messages: [message] }]), action, () => undefined).ended.then((outcome) => {
+    // If it has gone meanwhile, that is no failure.
+    const problems = outcome.problems.filter(({ code }) => code !== "NOT_FOUND");
+    const text = failureOf("marking", { ...outcome, problems });
+    if (text) report({ text, failed: true });
   });
 }
 
-export function isFlagged({ messages }: Target): boolean {
-  return messages.some(({ flagged }) => flagged);
-}
-
-export function isUnread({ messages, earlier }: Target): boolean {
-  return messages.some(({ seen }) => !seen) || Boolean(earlier?.unreadCount);
+/** Each conversation has it, or of a whole list each loaded message. */
+export function allHave(targets: Target[], has: (message: Known) => boolean): boolean {
+  return targets.every(({ messages, whole }) => (whole ? messages.every(has) : messages.some(has)));
 }
 
 /** Flags the conversations that have no flag. Only if all have one does it take them off. */
 export function toggleFlag(targets: Target[]): void {
-  const unflagged = targets.filter((target) => !isFlagged(target));
-  if (unflagged.length) mark(unflagged, { flagged: true });
-  else mark(targets, { flagged: false });
-}
-
-/** The returned function moves them back. If it throws, another call tries only the rest. */
-function undoOf(messages: Known[], outcome: Promise<Outcome>): () => Promise<void> {
-  let ways: Outcome["moved"] | undefined;
-  return async () => {
-    const ids = messages.map(({ id }) => id);
-    const endChange = showChange(ways ? [] : ids, { presence: "returning" });
-    const { done, moved } = await outcome;
-    ways ??= moved;
-    const results = await Promise.all(
-      ways.map(async (way) => {
-        const result = await apply(way.messages, { moveTo: way.from });
-        way.messages = result.left;
-        return result;
-      }),
-    );
-    const { left, failure } = combine(results);
-    endChange(failure || !moved.length ? [] : done.map(({ id }) => id));
-    for (const { from } of ways) announceFolder(from);
-    if (left.length) throw new Error(t("actions.notBack", { count: left.length, reason: failure }));
-    if (failure || (done.length && !moved.length)) report({ text: failure ?? t("actions.noWayBack"), failed: true });
-  };
-}
-
-function countOf(targets: Target[], messages: Known[]): number {
-  return targets.reduce((sum, { earlier }) => sum + (earlier?.count ?? 0), messages.length);
-}
-
-/** Gives the ids that have left the screen. What did move can be undone, whatever else failed. */
-function takeAway(targets: Target[], action: Action, say: (count: number) => string): string[] {
-  const messages = reachedBy(
-    action,
-    targets.flatMap((target) => target.messages),
+  const flagged = !allHave(targets, (message) => message.flagged);
+  perform(
+    targets.filter((target) => !flagged || target.whole || !isFlagged(target)),
+    { mark: { flagged } },
+    (count) => t(flagged ? "actions.flagged" : "actions.unflagged", { count }),
   );
-  if (!messages.length) return [];
-  const count = countOf(targets, messages);
-  const outcome = applyToAll(targets, action);
-  const moveBack = "erase" in action ? undefined : undoOf(messages, outcome);
-  let isUndone = false;
-  const undo =
-    moveBack &&
-    (() => {
-      isUndone = true;
-      return moveBack();
-    });
-  latest = outcome;
-  report({ text: say(count), undo });
+}
 
-  void outcome.then(({ done, moved, failure }) => {
-    const isShown = latest === outcome && !isUndone;
-    // Without new ids, which not every server gives, there is no way back.
-    const mayUndo = isShown && moved.length > 0;
-    if (!failure) {
-      if (isShown && (done.length !== count || (undo && !mayUndo))) {
-        report({ text: say(done.length), undo: mayUndo ? undo : undefined });
-      }
-      return;
-    }
-    if (isShown) report();
-    const text = t("erase" in action ? "actions.notErased" : "actions.notMoved", { reason: failure });
-    report({
-      text: done.length ? `${say(done.length)} ${text}` : text,
-      failed: true,
-      undo: mayUndo ? undo : undefined,
-    });
-  });
-  return messages.map(({ id }) => id);
+export function setLabel(targets: Target[], { keyword, name }: Label, isSet: boolean, onUndo?: () => void): void {
+  const say = (count: number): string => t(isSet ? "labels.added" : "labels.removed", { count, label: name });
+  perform(targets, { mark: { label: { keyword, isSet } } }, say, onUndo);
 }
 
 export function move(targets: Target[], folder: Folder): string[] {
-  return takeAway(targets, { moveTo: folder }, (count) => t("actions.moved", { count, folder: titleOf(folder) }));
+  return perform(targets, { moveTo: folder }, (count) => t("actions.moved", { count, folder: titleOf(folder) }));
+}
+
+const MOVED = { ARCHIVE: "archived", JUNK: "junked", INBOX: "unjunked", TRASH: "trashed" } as const;
+
+/** To that folder of each message's own account. */
+export function moveToRole(targets: Target[], role: keyof typeof MOVED): string[] {
+  return perform(targets, { moveToRole: role }, (count) => t(`actions.${MOVED[role]}`, { count }));
+}
+
+export function erase(targets: Target[]): string[] {
+  return perform(targets, { erase: true }, (count) => t("actions.erased", { count }));
 }
 
 /** Moves to Trash, or erases what is there already. */
-export function remove(targets: Target[]): string[] {
-  const messages = present(targets.flatMap((target) => target.messages));
-  if (!messages.length) return [];
-  if (messages.some(({ mailbox }) => mailbox.role !== "TRASH")) {
-    return takeAway(targets, { moveToRole: "TRASH" }, (count) => t("actions.trashed", { count }));
+export function remove(targets: Target[], onGone: (ids: string[]) => void): void {
+  if (!areAllIn("TRASH", targets)) return onGone(moveToRole(targets, "TRASH"));
+  if (targets.some(({ earlier }) => earlier)) {
+    // A thread's id would take what has come since, so an erasure names each message.
+    const complete = async ({ messages, earlier }: Target): Promise<Target> => ({
+      messages: [...((await earlier?.load()) ?? []), ...messages],
+    });
+    return attemptOnce("erase", async () => remove(await Promise.all(targets.map(complete)), onGone));
   }
-  if (!confirm(t("actions.erase", { count: countOf(targets, messages) }))) return [];
-  return takeAway(targets, { erase: true }, (count) => t("actions.erased", { count }));
+  const here = targets.map((target) => ({ ...target, messages: present(target.messages) }));
+  const count = countOf(here);
+  const isOfMatches = here.some(({ whole }) => whole?.isFiltered);
+  if (count && confirm(t(isOfMatches ? "actions.eraseMatches" : "actions.erase", { count }))) onGone(erase(here));
 }

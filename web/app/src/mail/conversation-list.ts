@@ -3,10 +3,19 @@
 
 import { Store } from "../api/store";
 import { explain } from "../i18n/explain";
-import type { Target } from "./actions";
-import { loadEarlier, loadPage, PAGE_SIZE, type Conversation, type Listing, type Page } from "./conversations";
-import { accountFolders, reloadFolders } from "./folders";
+import {
+  isFiltered,
+  loadEarlier,
+  loadPage,
+  PAGE_SIZE,
+  roleOf,
+  type Conversation,
+  type Listing,
+  type Page,
+} from "./conversations";
+import { accountFolders, allFolders, reloadFolders } from "./folders";
 import { moment, type Known } from "./own-changes";
+import type { Target, Whole } from "./targets";
 
 export interface ListState extends Page {
   /** Of the last answer. Zero before the first. */
@@ -37,6 +46,7 @@ function merge({ rows, next }: Page, start: number, page: Page): Pick<Page, "row
 
 export class ConversationList extends Store<ListState> {
   #isLoading = false;
+  #pauses = 0;
 
   constructor(readonly listing: Listing) {
     super({ rows: [], isWhole: true, outages: new Map(), askedAt: 0, changedAt: 1 });
@@ -50,7 +60,7 @@ export class ConversationList extends Store<ListState> {
    */
   show(from: number, to: number): void {
     const { rows, next, askedAt, changedAt, failure } = this.get();
-    if (this.#isLoading || failure) return;
+    if (this.#isLoading || this.#pauses || failure) return;
     const isStale = (index: number): boolean => (rows[index]?.askedAt ?? Infinity) < changedAt;
 
     let start = rows.findIndex((_, index) => index >= from && index <= to && isStale(index));
@@ -88,7 +98,34 @@ export class ConversationList extends Store<ListState> {
   /** The row as an action reaches it. */
   targetOf(row: Conversation): Target {
     const { messages, earlier } = row;
-    return { messages, earlier: earlier.count > 0 ? { ...earlier, load: () => this.#loadEarlier(row) } : undefined };
+    if (earlier.count <= 0) return { messages };
+    return { messages, earlier: { ...earlier, threadId: row.id, load: () => this.#loadEarlier(row) } };
+  }
+
+  /** All of the list, as an action reaches it. */
+  wholeOf(named: Pick<Whole, "ids" | "except" | "count">, onAction: () => void): Whole {
+    const { listing } = this;
+    const folders = allFolders().filter(({ id, role }) => (listing.folder ? id === listing.folder : role === "INBOX"));
+    return {
+      ...named,
+      isFiltered: isFiltered(listing),
+      role: listing.folder ? folders[0]?.role : roleOf(listing),
+      folderId: listing.folder,
+      folders: isFiltered(listing) || named.except.length ? undefined : folders,
+      onAction: (takesAway) => {
+        onAction();
+        return takesAway ? this.pause() : () => undefined;
+      },
+    };
+  }
+
+  /** Loads no rows until the returned function is called, since those would be about to go. */
+  pause(): () => void {
+    this.#pauses++;
+    return () => {
+      this.#pauses--;
+      this.markStale();
+    };
   }
 
   async #loadEarlier(row: Conversation): Promise<Known[]> {

@@ -6,7 +6,8 @@ import type { CheckOutcome, MailboxRole, MessageFilter, RowsFragment, SummaryFra
 import { textsOf } from "../i18n/language";
 import { namesFolders } from "../search/terms";
 import type { FolderRef } from "./folder-changes";
-import { EarlierInFolder, EarlierMerged, ListFolder, ListMerged } from "./operations";
+import { noteKeywords } from "./labels";
+import { CountFolder, CountMerged, EarlierInFolder, EarlierMerged, ListFolder, ListMerged } from "./operations";
 import { moment, type Known } from "./own-changes";
 import type { Place } from "./place";
 
@@ -23,10 +24,14 @@ export interface Conversation {
   latest: SummaryFragment;
   /** Oldest first. Of a long conversation, only the newest. */
   messages: Known[];
+  /** As the gateway counted its messages. */
+  totalCount: number;
   /** Of the messages before those. */
   earlier: { count: number; unreadCount: number };
   /** The newest of the messages that a search has found. */
   hitId?: string;
+  /** How many of its messages the filter matches. Zero without one. */
+  matchCount: number;
   /** False where the page that it came with may lack mail. */
   isFromWholePage: boolean;
 }
@@ -35,6 +40,8 @@ export interface Page {
   rows: Conversation[];
   next?: string;
   isWhole: boolean;
+  /** Stands for all of the list, as it was when the page was read. */
+  allId?: string;
   /** By identity id. */
   outages: ReadonlyMap<string, CheckOutcome>;
 }
@@ -72,22 +79,42 @@ async function askForRows(listing: Listing, after?: string): Promise<RowsFragmen
 
 export async function loadPage(listing: Listing, after?: string): Promise<Page> {
   const askedAt = moment();
-  const { edges, pageInfo, complete, unreachable } = await askForRows(listing, after);
+  const { edges, pageInfo, complete, unreachable, allId } = await askForRows(listing, after);
+  noteKeywords(edges.flatMap(({ node }) => node.messages.flatMap(({ keywords }) => keywords)));
   const rows = edges.map(({ cursor, node: { id, latest, messages, matches, totalCount, unreadCount } }) => ({
     id,
     cursor,
     askedAt,
     latest,
+    totalCount,
     messages: messages.map((message) => ({ ...message, askedAt })),
     earlier: {
       count: totalCount - messages.length,
       unreadCount: unreadCount - messages.filter(({ seen }) => !seen).length,
     },
     hitId: listing.search ? matches.at(-1)?.id : undefined,
+    matchCount: matches.length,
     isFromWholePage: complete,
   }));
   const outages = new Map(unreachable.map(({ identity, check }) => [identity.id, check.outcome]));
-  return { rows, next: nextOf(pageInfo), isWhole: complete, outages };
+  return { rows, next: nextOf(pageInfo), isWhole: complete, allId, outages };
+}
+
+export function isFiltered({ search, show }: Listing): boolean {
+  return Boolean(search ?? show);
+}
+
+/** How many of its messages match, and the id that stands for just those. */
+export async function countFolder(id: string, filter?: MessageFilter): Promise<{ totalCount: number; allId: string }> {
+  const { mailbox } = await ask(CountFolder, { id, filter });
+  if (!mailbox) throw new Error(t("folders.gone"));
+  return mailbox.messages;
+}
+
+export async function countMessages(listing: Listing): Promise<number> {
+  const filter = filterOf(listing);
+  if (listing.folder) return (await countFolder(listing.folder, filter)).totalCount;
+  return (await ask(CountMerged, { role: roleOf(listing), filter })).messages.totalCount;
 }
 
 /** The messages of a long conversation that its row leaves out. `after` is the cursor of the row before it. */
@@ -100,7 +127,10 @@ export async function loadEarlier(listing: Listing, row: Conversation, after?: s
       ? (await ask(EarlierInFolder, { id: listing.folder, ...variables })).mailbox?.threads
       : (await ask(EarlierMerged, { role: roleOf(listing), ...variables })).threads;
     const [thread] = threads?.nodes ?? [];
-    if (thread?.id !== row.id || !thread.messages.length) throw new Error(t("list.changed"));
+    // One that has grown would give messages that the row did not count.
+    if (thread?.id !== row.id || thread.totalCount > row.totalCount || !thread.messages.length) {
+      throw new Error(t("list.changed"));
+    }
     earlier.unshift(...thread.messages.map((message) => ({ ...message, askedAt })));
   }
   return earlier;

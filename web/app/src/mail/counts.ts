@@ -31,8 +31,8 @@ function show(id: string, { running, settled }: Activity): void {
   setCounts(id, [...running.values()].reduce(add, settled), running.size > 0);
 }
 
-/** Adds `difference` to a folder's counts. The returned function takes whether that came true, and the gateway's own. */
-export function expectCounts(id: string, difference: Counts): (isDone: boolean, answered?: Counts) => void {
+/** Adds `difference` to a folder's counts. The returned function takes whether that came true. */
+export function expectCounts(id: string, difference: Counts): (isDone: boolean) => void {
   const folder = findFolder(id);
   if (!folder) return () => undefined;
   const activity: Activity = activities.get(id) ?? { running: new Map(), settled: folder, events: [] };
@@ -41,18 +41,16 @@ export function expectCounts(id: string, difference: Counts): (isDone: boolean, 
   activity.running.set(key, difference);
   show(id, activity);
 
-  return (isDone, answered) => {
+  return (isDone) => {
     activity.running.delete(key);
-    const expected = isDone ? add(activity.settled, difference) : activity.settled;
-    // The gateway's counts may include an action that is still running.
-    activity.settled = answered && !activity.running.size ? answered : expected;
-    if (isDone) echoes.set(id, [...dueEchoes(id), { ...expected, until: Date.now() + ECHO_MS }]);
+    if (isDone) {
+      activity.settled = add(activity.settled, difference);
+      echoes.set(id, [...dueEchoes(id), { ...activity.settled, until: Date.now() + ECHO_MS }]);
+    }
     show(id, activity);
     if (activity.running.size) return;
     activities.delete(id);
     activity.events.forEach(hear);
-    // Someone else has changed the folder too.
-    if (isDone && !areEqual(activity.settled, expected)) announceFolder(folder);
   };
 }
 

@@ -1,7 +1,11 @@
-// Making, renaming and deleting folders. Each asks the person for what it needs.
+// Making, renaming, emptying and deleting folders. Each asks the person for what it needs.
 
 import { accepted, mutate } from "../api/client";
 import { textsOf } from "../i18n/language";
+import { report } from "../ui/Snackbar";
+import { erase, markSeen } from "./actions";
+import type { ConversationList } from "./conversation-list";
+import { countFolder } from "./conversations";
 import { titleOf } from "./folder-names";
 import { accountFolders, reloadFolders, type Folder } from "./folders";
 import { CreateFolder, DeleteFolder, RenameFolder } from "./operations";
@@ -20,6 +24,23 @@ export async function renameFolder({ id, name }: Folder): Promise<string | undef
   const typed = prompt(t("folders.newName"), name)?.trim();
   if (!typed || typed === name) return undefined;
   return accepted((await mutate(RenameFolder, { id, name: typed }).finally(reloadFolders)).mailboxRename).mailbox?.id;
+}
+
+/** `list` is the folder's, with any filter. */
+export function markFolderRead(folder: Folder, list: ConversationList): void {
+  const ids = async (): Promise<string[]> => [(await countFolder(folder.id, { seen: false })).allId];
+  const messages = list.get().rows.flatMap((row) => row.messages);
+  markSeen([{ messages, whole: { ids, except: [], folders: [folder] } }], true);
+}
+
+/** Erases what the question counts, and nothing that comes while it is asked. Gives the ids that left the screen. */
+export async function emptyFolder(folder: Folder, list: ConversationList): Promise<string[]> {
+  const { allId, totalCount: count } = await countFolder(folder.id);
+  if (!count) report({ text: t("list.empty") });
+  if (!count || !confirm(t("folders.emptyQuestion", { folder: titleOf(folder), count }))) return [];
+  const messages = list.get().rows.flatMap((row) => row.messages);
+  const whole = { ids: () => Promise.resolve([allId]), except: [], folders: [folder], onAction: () => list.pause() };
+  return erase([{ messages, whole }]);
 }
 
 /** With the folders within it, if none holds mail. The gateway checks that again for each. Gives whether it is gone. */

@@ -55,8 +55,12 @@ export function accountFolders(identityId: string): AccountFolders | undefined {
   return store.get().accounts.get(identityId);
 }
 
+export function allFolders(): Folder[] {
+  return [...store.get().accounts.values()].flatMap(({ folders }) => folders);
+}
+
 export function findFolder(id: string): Folder | undefined {
-  return [...store.get().accounts.values()].flatMap(({ folders }) => folders).find((folder) => folder.id === id);
+  return allFolders().find((folder) => folder.id === id);
 }
 
 /** With `isProvisional`, no answer replaces them until they are set again. */

@@ -6,6 +6,7 @@ export const Target = graphql(`
     id
     seen
     flagged
+    keywords
     mailbox { id role identity { id } }
   }
 `);
@@ -18,7 +19,6 @@ export const Summary = graphql(`
     encrypted
     receivedAt
     answered
-    keywords
     hasAttachments
     participants { type address label }
   }
@@ -42,6 +42,7 @@ export const Rows = graphql(`
     }
     pageInfo { hasNextPage endCursor }
     complete
+    allId
     unreachable { identity { id } check { outcome } }
   }
 `);
@@ -64,7 +65,7 @@ export const ListFolder = graphql(`
 export const EarlierMerged = graphql(`
   query EarlierMerged($role: MailboxRole, $filter: MessageFilter, $after: String, $before: ID!) {
     threads(role: $role, filter: $filter, first: 1, after: $after) {
-      nodes { id messages(before: $before) { ...Target } }
+      nodes { id totalCount messages(before: $before) { ...Target } }
     }
   }
 `);
@@ -74,7 +75,7 @@ export const EarlierInFolder = graphql(`
     mailbox(id: $id) {
       id
       threads(filter: $filter, first: 1, after: $after) {
-        nodes { id messages(before: $before) { ...Target } }
+        nodes { id totalCount messages(before: $before) { ...Target } }
       }
     }
   }
@@ -114,30 +115,52 @@ export const FreshLinks = graphql(`
   }
 `);
 
-export const Changed = graphql(`
-  fragment Changed on MessagesPayload {
-    messages { ...Target }
-    removedIds
-    mailboxes { id totalCount unreadCount }
-    userErrors { ...Problem }
+export const CountMerged = graphql(`
+  query CountMerged($role: MailboxRole, $filter: MessageFilter) {
+    messages(role: $role, filter: $filter, first: 1) { totalCount }
   }
 `);
 
-export const MarkMessages = graphql(`
-  mutation MarkMessages($ids: [ID!]!, $seen: Boolean, $flagged: Boolean) {
-    messagesMark(ids: $ids, seen: $seen, flagged: $flagged) { ...Changed }
+export const CountFolder = graphql(`
+  query CountFolder($id: ID!, $filter: MessageFilter) {
+    mailbox(id: $id) { id messages(filter: $filter, first: 1) { totalCount allId } }
   }
 `);
 
-export const MoveMessages = graphql(`
-  mutation MoveMessages($ids: [ID!]!, $mailboxId: ID!) {
-    messagesMove(ids: $ids, mailboxId: $mailboxId) { ...Changed }
+export const FindLabelled = graphql(`
+  query FindLabelled($keyword: String!) {
+    messages(role: null, filter: { keyword: $keyword, search: "in:anywhere" }, first: 1) { allId }
   }
 `);
 
-export const DeleteMessages = graphql(`
-  mutation DeleteMessages($ids: [ID!]!, $forever: Boolean!) {
-    messagesDelete(ids: $ids, forever: $forever) { ...Changed }
+export const ListQuotas = graphql(`
+  query ListQuotas {
+    me { id identities { id quota { usedBytes limitBytes } } }
+  }
+`);
+
+export const Bulk = graphql(`
+  fragment Bulk on BulkAction { id status doneCount totalCount problems { ...Problem } }
+`);
+
+export const ApplyToMessages = graphql(`
+  mutation ApplyToMessages($id: ID!, $ids: [ID!]!, $except: [ID!], $action: MessageActionInput!) {
+    messagesApply(id: $id, ids: $ids, except: $except, action: $action) {
+      action { ...Bulk }
+      userErrors { ...Problem }
+    }
+  }
+`);
+
+export const UndoAction = graphql(`
+  mutation UndoAction($id: ID!) {
+    bulkActionUndo(id: $id) { action { ...Bulk } userErrors { ...Problem } }
+  }
+`);
+
+export const FollowAction = graphql(`
+  query FollowAction($id: ID!) {
+    bulkAction(id: $id) { ...Bulk }
   }
 `);
 

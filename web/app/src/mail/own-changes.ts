@@ -3,8 +3,15 @@
 
 import { Store } from "../api/store";
 import type { TargetFragment } from "../generated/graphql";
+import { isSameKeyword } from "./keywords";
+
+export interface LabelChange {
+  keyword: string;
+  isSet: boolean;
+}
 
 export interface Effect {
+  label?: LabelChange;
   seen?: boolean;
   flagged?: boolean;
   /** `returning` is on its way back from a move, and will have another id. */
@@ -12,7 +19,7 @@ export interface Effect {
 }
 
 /** A message as it was at the moment `askedAt`, or later. */
-export type Known<Message extends TargetFragment = TargetFragment> = Message & Effect & { askedAt: number };
+export type Known<Message extends TargetFragment = TargetFragment> = Message & Omit<Effect, "label"> & { askedAt: number };
 
 interface Change {
   effect: Effect;
@@ -32,10 +39,16 @@ export type OwnChanges = ReadonlyMap<string, Change[]>;
 
 export const ownChanges = new Store<OwnChanges>(new Map());
 
+function withEffect<Message extends Known>(message: Message, { label, ...rest }: Effect): Message {
+  if (!label) return { ...message, ...rest };
+  const others = message.keywords.filter((keyword) => !isSameKeyword(keyword, label.keyword));
+  return { ...message, ...rest, keywords: label.isSet ? [...others, label.keyword] : others };
+}
+
 /** The same object, if no change applies. */
 export function withChanges<Message extends Known>(message: Message, changes: OwnChanges): Message {
   return (changes.get(message.id) ?? []).reduce(
-    (changed, { effect, doneAt }) => (doneAt > message.askedAt ? { ...changed, ...effect } : changed),
+    (changed, { effect, doneAt }) => (doneAt > message.askedAt ? withEffect(changed, effect) : changed),
     message,
   );
 }

@@ -6,6 +6,7 @@ import type { SummaryFragment } from "../generated/graphql";
 import { explain } from "../i18n/explain";
 import { textsOf } from "../i18n/language";
 import { useFolderChanges } from "./folder-changes";
+import { noteKeywords } from "./labels";
 import { OpenConversation } from "./operations";
 import { moment, ownChanges, withChanges, type Known } from "./own-changes";
 
@@ -36,6 +37,7 @@ async function loadBatch(id: string, before?: string): Promise<Opened | null> {
   const found = (await ask(OpenConversation, { id, before })).message;
   if (!found) return null;
   const { conversation, ...own } = found;
+  noteKeywords(conversation.flatMap(({ keywords }) => keywords));
   const messages = conversation.map((one) => ({ ...one, askedAt }));
   return { message: { ...own, askedAt }, messages, hasEarlier: messages.length >= BATCH };
 }

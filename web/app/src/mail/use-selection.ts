@@ -1,35 +1,112 @@
 import { useMemo, useState } from "react";
+import type { ConversationList } from "./conversation-list";
 import type { Conversation } from "./conversations";
+import type { Target } from "./targets";
 
 export interface Selection {
-  /** Only what is listed, so that no action reaches mail that the person cannot see. */
+  /** Of the rows that are loaded. */
   chosen: ReadonlySet<Conversation>;
   isAll: boolean;
+  /** All loaded rows were selected at once, so the rest of the list can be offered. */
+  offersWhole: boolean;
+  /** Once the rest is selected too. `count` is in messages, less those of the conversations that are left out. */
+  whole?: { count: number; exceptCount: number };
+  targets: () => Target[];
   /** With `range`, all from the one toggled last to this one. */
   toggle: (conversation: Conversation, range?: boolean) => void;
   toggleAll: () => void;
+  selectWhole: (allId: string, count: number) => void;
+  clear: () => void;
 }
 
-export function useSelection(listed: Conversation[]): Selection {
-  // By message, so that a conversation stays selected when an answer arrives.
-  const [{ ids, last }, setState] = useState<{ ids: Set<string>; last?: string }>({ ids: new Set() });
+interface State {
+  list?: ConversationList;
+  /** By message, so that a conversation stays selected when an answer arrives. */
+  ids: ReadonlySet<string>;
+  last?: string;
+  offersWhole?: boolean;
+  whole?: {
+    allId: string;
+    count: number;
+    /** When the newest row arrived. What comes later is not selected. */
+    newest: number;
+    /** They stay left out when their rows are no longer loaded. */
+    except: Conversation[];
+  };
+}
+
+const NONE: State = { ids: new Set() };
+
+function arrivalOf({ latest }: Conversation): number {
+  return Date.parse(latest.receivedAt);
+}
+
+function messageIdsOf(rows: Conversation[]): string[] {
+  return rows.flatMap(({ messages }) => messages.map(({ id }) => id));
+}
+
+function idsOf(rows: Conversation[]): string[] {
+  return [...messageIdsOf(rows), ...rows.filter(({ earlier }) => earlier.count > 0).map(({ id }) => id)];
+}
+
+export function useSelection(list: ConversationList, listed: Conversation[]): Selection {
+  const [state, setState] = useState(NONE);
   return useMemo(() => {
+    const { ids, last, whole, offersWhole = false } = state.list === list ? state : NONE;
+    const spared = new Set(messageIdsOf(whole?.except ?? []));
+    const isSpared = ({ messages }: Conversation): boolean => messages.some(({ id }) => spared.has(id));
+    const isInWhole = (row: Conversation): boolean => Boolean(whole && arrivalOf(row) <= whole.newest && !isSpared(row));
     const chosen = new Set(
-      listed.filter(({ messages }) => messages.some(({ id, presence }) => !presence && ids.has(id))),
+      listed.filter((row) => row.messages.some(({ id, presence }) => !presence && (ids.has(id) || isInWhole(row)))),
     );
     const isAll = listed.length > 0 && chosen.size === listed.length;
-    const choose = (conversations: Conversation[], toggled?: Conversation): void =>
-      setState({ ids: new Set(conversations.map(({ latest }) => latest.id)), last: toggled?.latest.id });
+    const clear = (): void => setState(NONE);
+    const choose = (rows: Conversation[], rest: Partial<State>): void =>
+      setState({ list, ids: new Set(rows.map(({ latest }) => latest.id)), ...rest });
 
     function toggle(conversation: Conversation, range = false): void {
       const to = listed.indexOf(conversation);
       const from = range ? listed.findIndex(({ latest }) => latest.id === last) : -1;
-      const span = new Set(from < 0 ? [conversation] : listed.slice(Math.min(from, to), Math.max(from, to) + 1));
-      choose(
-        chosen.has(conversation) ? [...chosen].filter((one) => !span.has(one)) : [...chosen, ...span],
-        conversation,
-      );
+      const span = from < 0 ? [conversation] : listed.slice(Math.min(from, to), Math.max(from, to) + 1);
+      const spanIds = new Set(messageIdsOf(span));
+      const isOutside = ({ messages }: Conversation): boolean => !messages.some(({ id }) => spanIds.has(id));
+      const isOff = chosen.has(conversation);
+      const rows = isOff ? [...chosen].filter(isOutside) : [...chosen, ...span];
+      const except = [...(whole?.except.filter(isOutside) ?? []), ...(isOff ? span : [])];
+      // With no row ticked, nothing must be selected out of sight.
+      if (!rows.length) clear();
+      else choose(rows, { last: conversation.latest.id, offersWhole, whole: whole && { ...whole, except } });
     }
-    return { chosen, isAll, toggle, toggleAll: () => choose(isAll ? [] : listed) };
-  }, [listed, ids, last]);
+
+    function selectWhole(allId: string, count: number): void {
+      const newest = listed.reduce((time, row) => Math.max(time, arrivalOf(row)), -Infinity);
+      choose(listed, { whole: { allId, count, newest, except: [] } });
+    }
+
+    const sizeOf = ({ messages, earlier, matchCount }: Conversation): number =>
+      matchCount || messages.length + earlier.count;
+    const later = [...chosen].filter((row) => !isInWhole(row) && whole && arrivalOf(row) > whole.newest);
+    const count = whole ? Math.max(whole.except.reduce((rest, row) => rest - sizeOf(row), whole.count), chosen.size) : 0;
+
+    function targets(): Target[] {
+      if (!whole) return [...chosen].map((row) => list.targetOf(row));
+      // No row that shows as unticked is taken, whatever the list's id stands for.
+      const except = [...new Set(idsOf([...whole.except, ...listed.filter((row) => !chosen.has(row))]))];
+      const named = [whole.allId, ...messageIdsOf(later)];
+      const messages = [...chosen].flatMap((row) => row.messages);
+      return [{ messages, whole: list.wholeOf({ ids: () => Promise.resolve(named), except, count }, clear) }];
+    }
+
+    return {
+      chosen,
+      isAll,
+      offersWhole: offersWhole && chosen.size > 0,
+      whole: whole && chosen.size ? { count, exceptCount: whole.except.length } : undefined,
+      targets,
+      toggle,
+      toggleAll: () => (isAll ? clear() : choose(listed, { offersWhole: true, whole: whole && { ...whole, except: [] } })),
+      selectWhole,
+      clear,
+    };
+  }, [list, listed, state]);
 }

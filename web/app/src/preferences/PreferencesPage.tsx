@@ -9,6 +9,7 @@ import { Checkbox, SelectField } from "../ui/Form";
 import { Page } from "../ui/Page";
 import { attempt, report } from "../ui/Snackbar";
 import { changeAppSettings, useAppSettings } from "./app-settings";
+import { Labels } from "./Labels";
 import { PictureSenders } from "./PictureSenders";
 import { Profile } from "./Profile";
 import { changePreferences, useCurrentPreferences } from "./store";
@@ -73,6 +74,7 @@ export function PreferencesPage(): ReactElement {
           ))}
         </div>
       </Card>
+      <Labels />
       <PictureSenders />
       <Profile />
     </Page>

@@ -15,8 +15,13 @@ const KEYS = [
   ["f", "forward"],
   ["p", "print"],
   ["x", "select"],
+  ["*", "selectAll"],
   ["s", "flag"],
   ["m", "mark"],
+  ["l", "label"],
+  ["v", "move"],
+  ["e", "archive"],
+  ["!", "junk"],
   ["#", "delete"],
   ["z", "undo"],
 ] as const;

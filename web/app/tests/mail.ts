@@ -39,18 +39,23 @@ export function mail(headers: Record<string, string>, body: string): string {
   return [...Object.entries(all).map(([name, value]) => `${name}: ${value}`), "", body, ""].join("\r\n");
 }
 
-/** Puts a mail into an inbox of the real Dovecot. */
-export async function deliver(address: string, source: string): Promise<void> {
+/** Gives the real Dovecot these commands, as another mail program would, and expects each to succeed. */
+export async function imap(address: string, ...commands: string[]): Promise<string> {
   const socket = connect({
     host: "127.0.0.1",
     servername: "localhost",
     port: 10993,
     ca: await readFile(path.join(servicesDir, "ca.pem")),
   });
-  socket.write(
-    `a LOGIN ${address} secret\r\nb APPEND INBOX {${Buffer.byteLength(source)}+}\r\n${source}\r\nc LOGOUT\r\n`,
-  );
-  expect(await text(socket)).toMatch(/^b OK/m);
+  socket.write([`LOGIN ${address} secret`, ...commands, "LOGOUT"].map((line, n) => `a${n} ${line}\r\n`).join(""));
+  const answers = await text(socket);
+  expect(answers.match(/^a\d+ OK/gm), answers.slice(-500)).toHaveLength(commands.length + 2);
+  return answers;
+}
+
+/** Puts mail into an inbox of the real Dovecot. */
+export async function deliver(address: string, ...sources: string[]): Promise<void> {
+  await imap(address, `APPEND INBOX ${sources.map((one) => `{${Buffer.byteLength(one)}+}\r\n${one}`).join(" ")}`);
 }
 
 /** Puts a mail into a Maildir of `postern dev`: `alice` or `alice/work`. */

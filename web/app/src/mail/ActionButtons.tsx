@@ -28,6 +28,7 @@ export function ActionButtons({ targets, hasKeys, onGone, onUnread }: Props): Re
   const { identities } = useMe();
   const messages = targets.flatMap((target) => target.messages);
   const isSeen = !targets.some(isUnread);
+  const isArchived = areAllIn("ARCHIVE", targets);
   const isJunk = areAllIn("JUNK", targets);
 
   // The mail's own account comes first, and needs no name.
@@ -55,19 +56,14 @@ export function ActionButtons({ targets, hasKeys, onGone, onUnread }: Props): Re
     if (isSeen) onUnread?.();
   }
   const onFlag = (): void => toggleFlag(targets);
-  const onArchive = (): void => onGone(moveToRole(targets, "ARCHIVE"));
+  const onArchive = (): void => onGone(isArchived ? [] : moveToRole(targets, "ARCHIVE"));
   const onJunk = (): void => onGone(moveToRole(targets, isJunk ? "INBOX" : "JUNK"));
   const onDelete = (): void => remove(targets, onGone);
   useKeys(hasKeys ? { e: onArchive, "!": onJunk, m: onMark, s: onFlag, "#": onDelete, Delete: onDelete } : {});
 
   return (
     <>
-      <IconButton
-        icon={Archive}
-        label={t("actions.archive")}
-        disabled={areAllIn("ARCHIVE", targets)}
-        onClick={onArchive}
-      />
+      <IconButton icon={Archive} label={t("actions.archive")} disabled={isArchived} onClick={onArchive} />
       <IconButton
         icon={isJunk ? ShieldCheck : OctagonAlert}
         label={t(isJunk ? "actions.notJunk" : "actions.junk")}

@@ -13,7 +13,10 @@ export function LabelLinks(): ReactElement | null {
   if (!labels.length) return null;
   return (
     <div className="tree" role="group" aria-label={t("labels.title")}>
-      <div className="owner">{t("labels.title")}</div>
+      <div className="owner">
+        <span className="swatch" />
+        <span className="name">{t("labels.title")}</span>
+      </div>
       <ul>
         {labels.map((label) => (
           <li key={label.keyword}>

@@ -33,7 +33,9 @@ export function WholeList({ list, selection }: { list: ConversationList; selecti
   return (
     <div className="whole-list">
       <p role="status">
-        {whole ? t(`whole.selected${kind}`, { count: whole.count }) + except : t("whole.loaded", { count: chosen.size })}
+        {whole
+          ? t(`whole.selected${kind}`, { count: whole.count }) + except
+          : t("whole.loaded", { count: chosen.size })}
         {!whole && counted && "failure" in counted && ` ${t("whole.notCounted", { reason: counted.failure })}`}
       </p>
       {/* One button throughout, so that it keeps the focus. */}

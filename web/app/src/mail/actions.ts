@@ -64,16 +64,19 @@ export function erase(targets: Target[]): string[] {
 
 /** Moves to Trash, or erases what is there already. */
 export function remove(targets: Target[], onGone: (ids: string[]) => void): void {
-  if (!areAllIn("TRASH", targets)) return onGone(moveToRole(targets, "TRASH"));
-  if (targets.some(({ earlier }) => earlier)) {
-    // A thread's id would take what has come since, so an erasure names each message.
-    const complete = async ({ messages, earlier }: Target): Promise<Target> => ({
-      messages: [...((await earlier?.load()) ?? []), ...messages],
-    });
-    return attemptOnce("erase", async () => remove(await Promise.all(targets.map(complete)), onGone));
-  }
+  if (!areAllIn("TRASH", targets)) onGone(moveToRole(targets, "TRASH"));
+  else if (!targets.some(({ earlier }) => earlier)) onGone(eraseIfSure(targets));
+  // A thread's id would take what has come since, so an erasure names each message.
+  else attemptOnce("erase", async () => remove(await Promise.all(targets.map(withEarlier)), onGone));
+}
+
+async function withEarlier(target: Target): Promise<Target> {
+  return target.earlier ? { messages: [...(await target.earlier.load()), ...target.messages] } : target;
+}
+
+function eraseIfSure(targets: Target[]): string[] {
   const here = targets.map((target) => ({ ...target, messages: present(target.messages) }));
   const count = countOf(here);
   const isOfMatches = here.some(({ whole }) => whole?.isFiltered);
-  if (count && confirm(t(isOfMatches ? "actions.eraseMatches" : "actions.erase", { count }))) onGone(erase(here));
+  return count && confirm(t(isOfMatches ? "actions.eraseMatches" : "actions.erase", { count })) ? erase(here) : [];
 }

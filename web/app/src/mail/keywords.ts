@@ -18,7 +18,10 @@ export function isTechnical(keyword: string): boolean {
 
 /** As near to the name as a keyword can be, since other mail programs show it, and none of those that are taken. */
 export function keywordFor(name: string, taken: string[]): string {
-  const words = name.normalize("NFKD").replace(/\p{M}/gu, "").match(/[a-z\d-]+/gi);
+  const words = name
+    .normalize("NFKD")
+    .replace(/\p{M}/gu, "")
+    .match(/[a-z\d-]+/gi);
   // Mail may still have the keyword of a deleted label, so names without Latin letters do not share one.
   const stem = words?.join("_").slice(0, 40) ?? `Label_${crypto.randomUUID().slice(0, 8)}`;
   let keyword = stem;

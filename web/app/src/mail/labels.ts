@@ -38,7 +38,9 @@ function labelOf(keyword: string, named: AppSettings["labels"]): Label | undefin
   if (own) return { keyword: own[0], name: own[1].name, color: own[1].color ?? GREY };
   if (isTechnical(keyword)) return undefined;
   const stock = STOCK.find((_, index) => isSameKeyword(keyword, `$label${index + 1}`));
-  return stock ? { keyword, name: t(`labels.stock.${stock[0]}`), color: stock[1] } : { keyword, name: keyword, color: GREY };
+  return stock
+    ? { keyword, name: t(`labels.stock.${stock[0]}`), color: stock[1] }
+    : { keyword, name: keyword, color: GREY };
 }
 
 /** By name, and each once. */
@@ -68,7 +70,8 @@ export function findLabel(name: string): Label | undefined {
 /** It is not yet saved. */
 export function newLabel(name: string): Label {
   const all = allLabels();
-  const color = PALETTE.find((one) => !all.some((label) => label.color === one)) ?? PALETTE[all.length % PALETTE.length];
+  const color =
+    PALETTE.find((one) => !all.some((label) => label.color === one)) ?? PALETTE[all.length % PALETTE.length];
   const taken = all.map(({ keyword }) => keyword);
   return { keyword: keywordFor(name, taken), name, color: color ?? GREY };
 }
@@ -88,6 +91,6 @@ export function forgetLabel({ keyword }: Label): Promise<void> {
 
 /** What to type to find its mail. */
 export function searchFor({ keyword, name }: Label): string {
-  if (!Object.hasOwn(appSettings().labels, keyword) || /["“”„]/.test(name)) return `label:${keyword}`;
+  if (!Object.hasOwn(appSettings().labels, keyword) || /["“”„«»＂]/.test(name)) return `label:${keyword}`;
   return /^[\p{L}\p{N}]+$/u.test(name) ? `label:${name}` : `label:"${name}"`;
 }

@@ -19,7 +19,8 @@ export interface Effect {
 }
 
 /** A message as it was at the moment `askedAt`, or later. */
-export type Known<Message extends TargetFragment = TargetFragment> = Message & Omit<Effect, "label"> & { askedAt: number };
+export type Known<Message extends TargetFragment = TargetFragment> = Message &
+  Omit<Effect, "label"> & { askedAt: number };
 
 interface Change {
   effect: Effect;

@@ -59,7 +59,9 @@ export function perform(all: Target[], action: Action, say: (count: number) => s
       : { text: say(countOf(targets)) }),
     undo,
   });
-  const run = apply(targets, action, (progress) => (isUndone ? undefined : update({ ...lineOf(work, progress), undo })));
+  const run = apply(targets, action, (progress) =>
+    isUndone ? undefined : update({ ...lineOf(work, progress), undo }),
+  );
   void run.ended.then((outcome) => {
     if (isUndone) return;
     const failure = failureOf(work, outcome);

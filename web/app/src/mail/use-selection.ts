@@ -30,6 +30,8 @@ interface State {
     count: number;
     /** When the newest row arrived. What comes later is not selected. */
     newest: number;
+    /** The messages that were loaded. */
+    known: ReadonlySet<string>;
     /** They stay left out when their rows are no longer loaded. */
     except: Conversation[];
   };
@@ -55,7 +57,12 @@ export function useSelection(list: ConversationList, listed: Conversation[]): Se
     const { ids, last, whole, offersWhole = false } = state.list === list ? state : NONE;
     const spared = new Set(messageIdsOf(whole?.except ?? []));
     const isSpared = ({ messages }: Conversation): boolean => messages.some(({ id }) => spared.has(id));
-    const isInWhole = (row: Conversation): boolean => Boolean(whole && arrivalOf(row) <= whole.newest && !isSpared(row));
+    const firstKnown = listed.findIndex(({ latest }) => whole?.known.has(latest.id));
+    // Times are in seconds, so within one second only the order tells.
+    const isLater = (row: Conversation, index: number): boolean =>
+      Boolean(whole && (arrivalOf(row) > whole.newest || (arrivalOf(row) === whole.newest && index < firstKnown)));
+    const later = new Set(listed.filter(isLater));
+    const isInWhole = (row: Conversation): boolean => Boolean(whole) && !later.has(row) && !isSpared(row);
     const chosen = new Set(
       listed.filter((row) => row.messages.some(({ id, presence }) => !presence && (ids.has(id) || isInWhole(row)))),
     );
@@ -80,19 +87,22 @@ export function useSelection(list: ConversationList, listed: Conversation[]): Se
 
     function selectWhole(allId: string, count: number): void {
       const newest = listed.reduce((time, row) => Math.max(time, arrivalOf(row)), -Infinity);
-      choose(listed, { whole: { allId, count, newest, except: [] } });
+      choose(listed, { whole: { allId, count, newest, known: new Set(messageIdsOf(listed)), except: [] } });
     }
 
     const sizeOf = ({ messages, earlier, matchCount }: Conversation): number =>
       matchCount || messages.length + earlier.count;
-    const later = [...chosen].filter((row) => !isInWhole(row) && whole && arrivalOf(row) > whole.newest);
-    const count = whole ? Math.max(whole.except.reduce((rest, row) => rest - sizeOf(row), whole.count), chosen.size) : 0;
+    // What has come since and is ticked all the same. The list's id does not stand for it.
+    const added = messageIdsOf([...later].filter((row) => chosen.has(row))).filter((id) => !whole?.known.has(id));
+    const wasCounted = (row: Conversation): boolean => arrivalOf(row) <= (whole?.newest ?? 0);
+    const spareCount = whole?.except.filter(wasCounted).reduce((sum, row) => sum + sizeOf(row), 0) ?? 0;
+    const count = Math.max((whole?.count ?? 0) + added.length - spareCount, chosen.size);
 
     function targets(): Target[] {
       if (!whole) return [...chosen].map((row) => list.targetOf(row));
       // No row that shows as unticked is taken, whatever the list's id stands for.
       const except = [...new Set(idsOf([...whole.except, ...listed.filter((row) => !chosen.has(row))]))];
-      const named = [whole.allId, ...messageIdsOf(later)];
+      const named = [whole.allId, ...added];
       const messages = [...chosen].flatMap((row) => row.messages);
       return [{ messages, whole: list.wholeOf({ ids: () => Promise.resolve(named), except, count }, clear) }];
     }
@@ -104,7 +114,8 @@ export function useSelection(list: ConversationList, listed: Conversation[]): Se
       whole: whole && chosen.size ? { count, exceptCount: whole.except.length } : undefined,
       targets,
       toggle,
-      toggleAll: () => (isAll ? clear() : choose(listed, { offersWhole: true, whole: whole && { ...whole, except: [] } })),
+      toggleAll: () =>
+        isAll ? clear() : choose(listed, { offersWhole: true, whole: whole && { ...whole, except: [] } }),
       selectWhole,
       clear,
     };

@@ -34,7 +34,9 @@ function moveFocus(event: KeyboardEvent): void {
     End: all.at(-1),
   };
   const letter = /^\S$/u.test(event.key) ? event.key.toLowerCase() : undefined;
-  const next = letter ? others.find(({ textContent }) => textContent.toLowerCase().startsWith(letter)) : byKey[event.key];
+  const next = letter
+    ? others.find(({ textContent }) => textContent.toLowerCase().startsWith(letter))
+    : byKey[event.key];
   if (!next) return;
   event.preventDefault();
   next.focus();

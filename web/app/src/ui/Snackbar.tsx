@@ -46,7 +46,9 @@ function dismiss(outcome: Shown): void {
 export function report(outcome?: Outcome): void {
   // What has only failed is no new action, so the last one can still be undone.
   const keepsUndo = outcome?.failed && !outcome.undo;
-  const kept = shown.filter(({ stays, progress, isRetry, undo }) => stays ?? progress ?? isRetry ?? (keepsUndo && undo));
+  const kept = shown.filter(
+    ({ stays, progress, isRetry, undo }) => stays ?? progress ?? isRetry ?? (keepsUndo && undo),
+  );
   show(outcome ? [...kept, { ...outcome, key: ++lastKey }] : kept);
 }
 

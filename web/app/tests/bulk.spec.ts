@@ -1,0 +1,76 @@
+// Actions on whole lists, on the real Dovecot.
+
+import { expect } from "@playwright/test";
+import { test } from "./fixtures";
+import { deliver, imap, mail } from "./mail";
+import { button, field, goTo, inspect, lastAction, list, row, signIn } from "./steps";
+
+test.use({ quietConsole: true });
+
+test("3,000 mails are selected, archived, brought back, marked and erased, but never one that came later", async ({
+  page,
+  site,
+  person: { email, ...person },
+}) => {
+  test.setTimeout(240_000);
+  const countIn = async (folder: string, what = "MESSAGES") =>
+    Number(new RegExp(`\\(${what} (\\d+)`).exec(await imap(email, `STATUS ${folder} (${what})`))?.[1]);
+  const expectSaid = (text: string) => expect(lastAction(page)).toContainText(text, { timeout: 60_000 });
+  const subjectOf = (n: number) => `${n % 30 ? "Report" : "Invoice"} ${n}.`;
+  await deliver(email, ...Array.from({ length: 3000 }, (_, n) => mail({ Subject: subjectOf(n + 1) }, "Text")));
+  await signIn(page, site.app, { email, ...person });
+  await expect(row(page, "Invoice 3000.")).toBeVisible({ timeout: 60_000 });
+
+  await test.step("all but one are archived, and a mail that came after the selection stays", async () => {
+    await field(page, "Select all").check();
+    await button(page, "Select all 3,000 messages").click();
+    await row(page, "Report 2999.").getByRole("checkbox").uncheck();
+    await expect(list(page)).toContainText("2,999 messages are selected. 1 conversation is left out.");
+    await deliver(email, mail({ Subject: "Just in" }, "Text"));
+    await expect(row(page, "Just in").getByRole("checkbox")).not.toBeChecked();
+    await inspect(page, "whole-list");
+    await page.keyboard.press("e");
+    await expect(row(page, "")).toHaveText([/Just in/, /Report 2999/]);
+    await expectSaid("2,999 messages archived.");
+    expect([await countIn("INBOX"), await countIn("Archive")]).toEqual([2, 2999]);
+    await expect(page.getByRole("link", { name: "Archive 2,999 unread" })).toBeVisible();
+  });
+
+  await test.step("one Undo brings them back", async () => {
+    await page.keyboard.press("z");
+    await expectSaid("Undone.");
+    expect([await countIn("INBOX", "UNSEEN"), await countIn("Archive")]).toEqual([3001, 0]);
+  });
+
+  await test.step("a folder is marked as read", async () => {
+    await page.getByRole("link", { name: "Inbox 3,001 unread" }).click();
+    await button(page, "Folder").click();
+    await button(page, "Mark all as read").click();
+    await expect(row(page, "Unread")).toHaveCount(0);
+    await expectSaid("3,001 messages marked as read.");
+    expect(await countIn("INBOX", "UNSEEN")).toBe(0);
+  });
+
+  await test.step("all matches of a search are deleted, and Trash is emptied of what the question counted", async () => {
+    await field(page, "Search").fill("Invoice");
+    await field(page, "Search").press("Enter");
+    await expect(row(page, "Report")).toHaveCount(0);
+    await expect(row(page, "Invoice").first()).toBeVisible();
+    await field(page, "Select all").check();
+    await button(page, "Select all 100 matches").click();
+    await page.keyboard.press("#");
+    await expectSaid("100 messages moved to Trash.");
+    await goTo(page, "Trash");
+    await button(page, "Folder").click();
+    const asked = page.waitForEvent("dialog");
+    const clicked = button(page, "Empty Trash").click();
+    const question = await asked;
+    expect(question.message()).toBe("Erase all 100 messages in “Trash”? This cannot be undone.");
+    await imap(email, "SELECT INBOX", "MOVE 1 Trash");
+    await Promise.all([question.accept(), clicked]);
+    await expectSaid("100 messages erased.");
+    await expect(button(page, "Undo")).toBeHidden();
+    await expect(row(page, "")).toHaveCount(1);
+    expect([await countIn("INBOX"), await countIn("Trash")]).toEqual([2900, 1]);
+  });
+});

@@ -3,7 +3,7 @@
 import { expect, type Page } from "@playwright/test";
 import { test } from "./fixtures";
 import { drop, mail } from "./mail";
-import { apiOf, operationOf } from "./requests";
+import { apiOf, hold, operationOf } from "./requests";
 import { button, field, goTo, inspect, lastAction, list, photograph, reader, row } from "./steps";
 
 const select = (page: Page, text: string) => row(page, text).getByRole("checkbox").check();
@@ -42,6 +42,16 @@ test("mail is labelled, marked as junk, and moved to another account by mouse or
   await test.step("the quota shows, as do other programs' keywords, but for the technical ones", async () => {
     await expect(work).toContainText(/Nearly full: \d+(\.\d)?\sMB of/);
     await expect(labels).toHaveText(["Tax", "Work"]);
+  });
+
+  await test.step("letters typed before an answer has opened are no shortcuts", async () => {
+    await row(page, "What to plant").getByRole("link").click();
+    await expect(reader(page).getByRole("heading")).toContainText("What to plant");
+    const release = await hold(page, "StartReply");
+    await page.keyboard.type("rYes!");
+    await expect(lastAction(page)).toBeEmpty();
+    release("lost");
+    await expect(lastAction(page)).toHaveText("The server cannot be reached.");
   });
 
   await test.step("a label has any name and a colour, and finds its mail", async () => {

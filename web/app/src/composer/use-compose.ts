@@ -4,6 +4,7 @@ import { findContinuation, newContinuationId } from "../drafts/continuations";
 import type { ParticipantInput } from "../generated/graphql";
 import { useMe } from "../shell/me";
 import { attemptOnce } from "../ui/Snackbar";
+import { withoutKeys } from "../ui/use-keys";
 import { draftOf } from "./actions";
 import { preloadComposer } from "./load";
 import { addressOfDraft } from "./on-screen";
@@ -48,7 +49,7 @@ export function useCompose(): Compose {
   function start(create: () => Promise<Started>): void {
     attemptOnce("compose", async () => {
       preloadComposer();
-      const { id, revision } = await create();
+      const { id, revision } = await withoutKeys(create());
       if (revision !== undefined) noteUntouched(id, revision);
       navigate(addressOfDraft(id));
     });

@@ -3,7 +3,8 @@
 import { useTranslation } from "react-i18next";
 import { pathOf } from "../mail/folder-names";
 import { useFolders } from "../mail/folders";
-import { useCurrentPreferences } from "../preferences/store";
+import { searchFor, useLabels } from "../mail/labels";
+import { termAt } from "./terms";
 
 export interface Choice {
   /** What follows the operator. */
@@ -24,10 +25,5 @@ export function useFolderChoices(): Choice[] {
 }
 
 export function useLabelChoices(): Choice[] {
-  const { labels } = (useCurrentPreferences()?.appSettings ?? {}) as { labels?: object | null };
-  return Object.entries(labels ?? {}).map(([keyword, label]: [string, { name?: unknown } | null]) => {
-    const title = typeof label?.name === "string" && label.name.trim() ? label.name : keyword;
-    // A phrase cannot hold a quote.
-    return { value: /["“”„«»＂]/.test(title) ? keyword : title, title };
-  });
+  return useLabels().map((label) => ({ value: termAt(searchFor(label), 0).value, title: label.name }));
 }

@@ -10,8 +10,8 @@ const excused = [
   "Directive `specifiedBy` is unreachable.",
   // The name of the header, which is not the message's `id`.
   'Field "messageId" starts with the name of the parent type "Message"',
-  // Mail is paged in one direction only, newest first.
-  ...["messages", "threads"].flatMap((field) => [
+  // These are paged in one direction only, newest first.
+  ...["messages", "threads", "deletedGroupwareObjects"].flatMap((field) => [
     `Field \`${field}\` must contain an argument \`last\`, that return Int.`,
     `Field \`${field}\` must contain an argument \`before\`, that return String or Scalar.`,
   ]),
@@ -71,8 +71,9 @@ export const schemaRules = {
             ...["Acknowledgement", "PageInfo", "UserError"],
             // Values inside an object that has an id. A cache should keep them with that object.
             ...["Alias", "Delivery", "MailServer", "Participant", "Provisioning", "Revision", "ServerCheck"],
+            ...["Attendee", "Invitation", "Quota", "Unsubscribe"],
             // Worked out for each request.
-            ...["MailSettings", "OutboxStats", "PropertyChange", "RecipientSuggestion"],
+            ...["ContactGroup", "MailSettings", "OutboxStats", "PropertyChange", "RecipientSuggestion"],
             // Each reports on an object, and a cache must not take it for that object.
             ...["ChangeEvent", "DeletedDraft", "MailboxChange", "UnreachableIdentity"],
           ],

@@ -18,7 +18,9 @@ use crate::{
 const TEXT_BYTES: usize = 4 << 20;
 const CALENDAR_BYTES: usize = 1 << 20;
 /// For an excerpt of plain text and of HTML, and of either where that much had no word.
-const OPENING_BYTES: [usize; 3] = [4 << 10, 48 << 10, 512 << 10];
+const OPENING_BYTES: [usize; 3] = [4 << 10, 48 << 10, 128 << 10];
+/// Of HTML that is read only for a paper clip, so that a page of large mails stays within its budget.
+const GLANCED_BYTES: usize = 64 << 10;
 /// Some servers count a line break or two into an empty part.
 const BLANK_BYTES: usize = 4;
 /// Of one message's files, so many are measured exactly: in base64 by so many bytes from their start and their end.
@@ -117,8 +119,11 @@ impl Message {
     /// Only the HTML tells which pictures it shows, and a mail without HTML can have files in its text.
     fn needs_html_view(&self, wanted: Wanted) -> bool {
         let Layout { files, html, .. } = &self.layout;
+        let is_small = html.iter().map(|part| part.size).sum::<usize>() <= GLANCED_BYTES;
         wanted.html
-            || (wanted.files && files.iter().any(|file| file.is_doubtful))
+            || (wanted.files
+                && (is_small || wanted.all_files)
+                && files.iter().any(|file| file.is_doubtful))
             || (wanted.all_files && !html.iter().all(Part::is_html))
     }
 

@@ -216,3 +216,18 @@ async fn another_programs_draft_is_continued_and_leaves_its_folder_once_it_is_se
         ["Grüße", "Grüße"]
     );
 }
+
+#[tokio::test]
+async fn large_mails_with_pictures_spoil_no_list() {
+    let inbox = Inbox::in_maildir().await;
+    let large = html(&format!("<img src=cid:a><!-- {} -->", "x\n".repeat(1 << 20)));
+    let source =
+        multipart("related", &[&large, "Content-Type: image/png\nContent-ID: <a>\n\npicture"]);
+    for _ in 0..12 {
+        inbox.add(&source).await;
+    }
+    assert_eq!(
+        inbox.messages("hasAttachments").await,
+        vec![json!({ "hasAttachments": false }); 12]
+    );
+}

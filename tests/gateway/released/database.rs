@@ -144,6 +144,19 @@ async fn its_contacts_are_sorted_by_name_and_found_by_words() {
 }
 
 #[tokio::test]
+async fn its_contacts_categories_are_groups() {
+    let (site, record) = site_of(2, Database::new().await).await;
+    let data = r#"{"email":"zoya@b.example","categories":[{"text":"Choir"}]}"#;
+    site.database
+        .execute(&format!("UPDATE groupware_objects SET data = '{data}' WHERE uid = 'typed'"))
+        .await;
+    let gateway = site.node(&[]).await;
+    let groups =
+        owner(&gateway, &record).get("{ contactGroups { name members { address } } }").await;
+    assert_eq!(groups, json!([{ "name": "Choir", "members": [{ "address": "zoya@b.example" }] }]));
+}
+
+#[tokio::test]
 async fn the_file_that_its_contacts_came_from_can_be_imported_again_and_undoes_nothing() {
     let (_gateway, owner, record) = open(2).await;
     let import =

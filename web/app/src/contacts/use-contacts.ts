@@ -50,20 +50,22 @@ export function useContacts(search: string): ContactList {
   const rowOf = (id?: string): Newer | undefined => rows.find((row) => row.id === id);
 
   function put(row: Newer): void {
-    setNewer((before) =>
-      (before.get(row.id)?.revision ?? 0) > row.revision ? before : new Map(before).set(row.id, row),
-    );
+    setNewer((before) => {
+      const known = before.get(row.id);
+      const isOutdated = known && (known.isDeleted ? known.revision >= row.revision : known.revision > row.revision);
+      return isOutdated ? before : new Map(before).set(row.id, row);
+    });
   }
   function update(contact: ContactFragment): void {
     const row = rowOf(contact.id);
     put(contact);
     if (!row || search || titleOf(row.data) !== titleOf(contact.data)) reload();
   }
-  async function fetchRow(id: string): Promise<void> {
+  async function fetchRow(row: Newer): Promise<void> {
     isFetching.current = true;
-    const { node } = await ask(OpenContact, { id }).finally(() => (isFetching.current = false));
+    const { node } = await ask(OpenContact, { id: row.id }).finally(() => (isFetching.current = false));
     if (node?.__typename === "GroupwareObject") update(node);
-    else reload();
+    else put({ ...row, isDeleted: true });
   }
 
   useEffect(() => {
@@ -74,7 +76,7 @@ export function useContacts(search: string): ContactList {
     const row = rowOf(change?.objectId);
     if (row && change?.kind === "DELETED") put({ ...row, isDeleted: true });
     // An import changes many at once.
-    else if (row && !isFetching.current) fetchRow(row.id).catch(reload);
+    else if (row && !isFetching.current) fetchRow(row).catch(reload);
     else reload();
   });
 

@@ -160,6 +160,8 @@ test("mail is marked, flagged, moved and deleted, several at once and with undo"
     await button(page, "Undo").click();
     await expect(row(page, "Invoice").getByTitle("alice@example.org")).toBeVisible();
     await expect(row(page, "Timesheet").getByTitle("alice@work.example")).toBeVisible();
+    // Until their messages are back, the rows are passed over.
+    await expect(list(page).locator("[inert]")).toHaveCount(0);
   });
 
   await test.step("deleting the open mail opens the next, and Trash asks before it erases", async () => {

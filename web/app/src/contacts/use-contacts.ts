@@ -74,6 +74,8 @@ export function useContacts(search: string): ContactList {
   });
   useChanges(["GROUPWARE_OBJECT"], (change) => {
     const row = rowOf(change?.objectId);
+    // A page can have it before the feed tells of it.
+    if (row && change?.kind === "CREATED") return;
     if (row && change?.kind === "DELETED") put({ ...row, isDeleted: true });
     // An import changes many at once.
     else if (row && !isFetching.current) fetchRow(row).catch(reload);

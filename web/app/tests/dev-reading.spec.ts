@@ -161,7 +161,8 @@ test("mail is marked, flagged, moved and deleted, several at once and with undo"
     await expect(row(page, "Invoice").getByTitle("alice@example.org")).toBeVisible();
     await expect(row(page, "Timesheet").getByTitle("alice@work.example")).toBeVisible();
     // Until their messages are back, the rows are passed over.
-    await expect(list(page).locator("[inert]")).toHaveCount(0);
+    await expect(lastAction(page)).toContainText("Undone.");
+    await expect(list(page).locator(".mail-row:not([inert])").filter({ hasText: /Invoice|Timesheet/ })).toHaveCount(2);
   });
 
   await test.step("deleting the open mail opens the next, and Trash asks before it erases", async () => {

@@ -5,7 +5,7 @@ use std::{collections::HashSet, sync::Arc};
 
 use formats::{
     folders::{FolderName, Folders, Role},
-    search::{ANSWERED, DELETED, SEEN, has_flag, is_keyword},
+    search::{DELETED, SEEN, has_flag, is_keyword},
 };
 
 use super::{
@@ -23,7 +23,7 @@ use crate::{
         exchange::{Fetch, Items, Request, Response, Visit, Visited, What},
         store,
     },
-    kernel::{Kernel, access::Owner},
+    kernel::access::Owner,
     platform::{
         error::{Code, Reason, Result, UserError, reason},
         locks::lock,
@@ -33,7 +33,6 @@ use crate::{
 
 const MOST_IDS: usize = 1000;
 const MOST_KEYWORDS: usize = 50;
-const FORWARDED: &str = "$Forwarded";
 
 pub(crate) enum Action {
     Mark(Marks),
@@ -455,61 +454,4 @@ pub(super) fn no_target() -> Reason {
 
 pub(super) fn stuck_reason() -> Reason {
     reason!(MESSAGE_STUCK, "The server does not let it leave its mailbox.")
-}
-
-/// What a draft is to the mail from which it was begun.
-#[derive(Clone, Copy)]
-pub(crate) enum Origin {
-    Reply,
-    Forward,
-    Continuation,
-}
-
-impl Message {
-    /// What a draft keeps, so that this message is marked, or goes to Trash, once the draft is sent.
-    pub(crate) fn as_origin(&self, origin: Origin) -> Option<String> {
-        let flag = match origin {
-            Origin::Reply => ANSWERED,
-            Origin::Forward => FORWARDED,
-            Origin::Continuation => DELETED,
-        };
-        self.attached.is_none().then(|| format!("{flag} {}", self.id.text()))
-    }
-}
-
-/// A message that has moved since stays as it is.
-pub(crate) async fn settle_origin(
-    feature: &Arc<Mail>,
-    kernel: &Kernel,
-    user: std::sync::Arc<entity::user::Model>,
-    origin: &str,
-) -> MailResult<()> {
-    let Some((flag, id)) =
-        origin.split_once(' ').and_then(|(flag, id)| Some((flag, MessageId::parse(id)?)))
-    else {
-        return Ok(());
-    };
-    if flag == DELETED {
-        let (owner, action) = (Owner::new(kernel, user), Action::Delete { forever: false });
-        let changed =
-            Box::pin(change(feature, &owner, &[id.text()], &action, Wanted::default())).await?;
-        let cut_off = changed.errors.into_iter().find(|error| error.code == Code::ConnectionFailed);
-        return cut_off.map_or(Ok(()), |error| {
-            Err(crate::clients::mail_server::Failure::temporary(&error.reason.message).into())
-        });
-    }
-    let Some(account) =
-        Account::find(feature, &Owner::new(kernel, user), id.mailbox.identity).await?
-    else {
-        return Ok(());
-    };
-    let work = async {
-        let fetch = Fetch { uids: Vec::new(), what: What::Items(Items::default()) };
-        let Some((mut store, ..)) = account.open(&id.place(), Request::default(), &[fetch]).await?
-        else {
-            return Ok(());
-        };
-        Ok(store.mark(&[id.uid], &[flag.to_owned()], &[]).await.map(drop)?)
-    };
-    account.writing("change", work).await
 }

@@ -45,13 +45,18 @@ export function isComplete({ rows, peers, jobs }: Options): boolean {
   return rows.length === ROWS.length && peers && jobs === JOBS;
 }
 
-export function readOptions(): Options {
+/** Ends the program, with its usage, if the arguments are wrong. */
+export function orUsage<T>(read: () => T, usage: string): T {
   try {
-    return parse();
+    return read();
   } catch (error) {
-    console.error(`bench: ${(error as Error).message}\n\n${USAGE}`);
+    console.error(`bench: ${(error as Error).message}\n\n${usage}`);
     process.exit(2);
   }
+}
+
+export function readOptions(): Options {
+  return orUsage(parse, USAGE);
 }
 
 function parse(): Options {

@@ -1,7 +1,7 @@
 import { resolve } from "node:path";
 import { parseArgs } from "node:util";
 
-import { count } from "../options.js";
+import { count, orUsage } from "../options.js";
 import { INBOX_MAILS, STANDARD_FOLDERS } from "./accounts.js";
 
 const PARTS = {
@@ -52,12 +52,7 @@ export interface Options {
 }
 
 export function readOptions(): Options {
-  try {
-    return parse();
-  } catch (error) {
-    console.error(`bench: ${(error as Error).message}\n\n${USAGE}`);
-    process.exit(2);
-  }
+  return orUsage(parse, USAGE);
 }
 
 function parse(): Options {

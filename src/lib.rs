@@ -3,6 +3,9 @@
 //! The layers are listed from the top. An import points down this list or stays in its layer.
 //! `docs/contribute/architecture.md` is the map.
 
+// The database drivers' types are nested deeply.
+#![recursion_limit = "256"]
+
 mod cli;
 
 mod api;

@@ -23,6 +23,8 @@ pub struct Model {
     pub signature_html: Option<String>,
     /// Null where there are none.
     pub aliases: Option<Aliases>,
+    /// Of a shared one: what its grants give the user.
+    pub rights: Option<Rights>,
     pub is_default: bool,
     pub infos: Infos,
     pub imap: Option<Server>,
@@ -46,6 +48,27 @@ pub struct Model {
 }
 
 impl Model {
+    /// Its own first.
+    pub fn addresses(&self) -> impl Iterator<Item = &str> {
+        std::iter::once(&*self.identifier).chain(self.aliases().iter().map(|alias| &*alias.address))
+    }
+
+    pub fn rights(&self) -> &[MailRight] {
+        match (self.kind, &self.rights) {
+            (IdentityType::Shared, Some(rights)) => &rights.0,
+            (IdentityType::Shared, None) => &[],
+            _ => &[MailRight::Read, MailRight::Change, MailRight::Send],
+        }
+    }
+
+    pub fn allows(&self, right: MailRight) -> bool {
+        self.rights().contains(&right)
+    }
+
+    pub fn is_shared(&self) -> bool {
+        self.kind == IdentityType::Shared
+    }
+
     pub fn aliases(&self) -> &[Alias] {
         self.aliases.as_ref().map_or(&[], |aliases| &aliases.0)
     }
@@ -54,6 +77,7 @@ impl Model {
 plain_table!();
 json_list!(Aliases, Alias);
 json_list!(Checks, ServerCheck);
+json_list!(Rights, MailRight);
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize, FromJsonQueryResult)]
 pub struct Infos(pub BTreeMap<String, String>);
@@ -90,7 +114,14 @@ pub struct ServerCheck {
 }
 
 text_enum!(Protocol { Imap = "IMAP", Smtp = "SMTP", });
-text_enum!(IdentityType { Local = "LOCAL", Remote = "REMOTE", });
+text_enum!(IdentityType { Local = "LOCAL", Remote = "REMOTE",
+    Shared = "SHARED",
+});
+text_enum!(MailRight {
+    Read = "READ",
+    Change = "CHANGE",
+    Send = "SEND",
+});
 text_enum!(IdentityStatus { Active = "ACTIVE", Inactive = "INACTIVE", Deleted = "DELETED", });
 text_enum!(AuthMethod { None = "NONE", Password = "PASSWORD", Oauth = "OAUTH", });
 text_enum!(Security { Tls = "TLS", Starttls = "STARTTLS", None = "NONE", });

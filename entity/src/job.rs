@@ -18,6 +18,8 @@ pub struct Model {
     pub available_at: DateTimeUtc,
     /// Claims so far. It also tells the present lease from earlier ones.
     pub attempts: i32,
+    /// Only a node that has a live token of the user's claims it.
+    pub awaits_token: bool,
 }
 
 plain_table!();

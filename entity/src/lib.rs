@@ -50,6 +50,7 @@ macro_rules! plain_table {
 
 pub mod app_settings;
 pub mod attachment;
+pub mod audit_event;
 pub mod bulk_action;
 pub mod bulk_slice;
 pub mod change;
@@ -64,16 +65,23 @@ pub mod groupware_object;
 pub mod identity;
 pub mod instance;
 pub mod job;
+pub mod lease;
 pub mod local_alias;
+pub mod mail_watch;
 pub mod marker;
 pub mod notification;
 pub mod placement;
 pub mod provisioning;
+pub mod push_subscription;
 pub mod revision;
 pub mod search_shard;
+pub mod shared_grant;
+pub mod shared_mailbox;
+pub mod site_secret;
 pub mod state;
 pub mod ticket;
 pub mod usage;
 pub mod user;
+pub mod webhook;
 
 json_list!(Texts, String);

@@ -41,6 +41,7 @@ text_enum!(NotificationKind {
     IdentityRemoved = "IDENTITY_REMOVED",
     IdentityCredentialsChanged = "IDENTITY_CREDENTIALS_CHANGED",
     IdentityNeedsAttention = "IDENTITY_NEEDS_ATTENTION",
+    ForwardingAdded = "FORWARDING_ADDED",
     SendFailed = "SEND_FAILED",
     Test = "TEST",
     Custom = "CUSTOM",

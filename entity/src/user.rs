@@ -10,6 +10,8 @@ pub struct Model {
     #[sea_orm(primary_key, auto_increment = false)]
     pub id: String,
     pub username: String,
+    /// Set for a client's service account, which has a row only to work in shared mailboxes.
+    pub client_id: Option<String>,
     pub email: Option<String>,
     pub email_verified: bool,
     /// While `email` is not verified: the last one that was.
@@ -55,6 +57,11 @@ impl Model {
 
     pub fn all_roles(&self) -> std::collections::BTreeSet<&String> {
         self.roles.0.iter().chain(&self.client_roles.0).collect()
+    }
+
+    /// The username, or a service account's client id.
+    pub fn actor(&self) -> &str {
+        self.client_id.as_deref().unwrap_or(&self.username)
     }
 
     pub fn display_name(&self) -> String {

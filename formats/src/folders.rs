@@ -30,6 +30,11 @@ impl FolderName {
         if bytes.eq_ignore_ascii_case(b"INBOX") { Self::inbox() } else { Self(bytes.to_vec()) }
     }
 
+    /// Decoded, as Sieve wants it.
+    pub fn text(&self) -> String {
+        decode(&self.0)
+    }
+
     pub fn inbox() -> Self {
         Self(b"INBOX".to_vec())
     }

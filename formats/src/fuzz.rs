@@ -1,8 +1,9 @@
 //! Corrupts good input for each reader of strangers' files. None may panic, or give much more than it got.
 //!
-//! `FUZZ_SEED` and `FUZZ_SECONDS` make a longer run, which also prints its slowest case.
+//! On Linux, `FUZZ_SEED` and `FUZZ_SECONDS` make a longer run, counted in processor time. It prints the
+//! slowest case of each size, which shows time that grows faster than the input.
 
-use std::time::{Duration, Instant};
+use std::{collections::BTreeMap, time::Duration};
 
 use crate::{
     address::typed_list,
@@ -19,14 +20,20 @@ use crate::{
 const CASES: usize = 300;
 const MOST_BYTES: usize = 1 << 18;
 
+/// What this thread has had. Unlike the clock, it does not count waiting for a busy machine.
+fn processor_time() -> Duration {
+    let counts = std::fs::read_to_string("/proc/thread-self/schedstat").unwrap();
+    Duration::from_nanos(counts.split(' ').next().unwrap().parse().unwrap())
+}
+
 /// `read` returns the bytes of its result.
 fn fuzz(good: &[u8], read: impl Fn(&[u8]) -> usize) {
     let number = |name| std::env::var(name).ok().map(|text| text.parse::<u64>().unwrap());
     let (mut rng, seconds) =
         (fastrand::Rng::with_seed(number("FUZZ_SEED").unwrap_or(1)), number("FUZZ_SECONDS"));
-    let (began, mut slowest, mut cases) = (Instant::now(), (Duration::ZERO, 0), 0);
+    let (mut used, mut slowest, mut cases) = (Duration::ZERO, BTreeMap::new(), 0);
     assert!(read(good) > 0);
-    while seconds.map_or(cases < CASES, |seconds| began.elapsed().as_secs() < seconds) {
+    while seconds.map_or(cases < CASES, |seconds| used.as_secs() < seconds) {
         let mut input = good.to_vec();
         for _ in 0..rng.usize(1..6) {
             let start = rng.usize(..=input.len());
@@ -54,11 +61,17 @@ fn fuzz(good: &[u8], read: impl Fn(&[u8]) -> usize) {
             };
             input.splice(place, new);
         }
-        let start = Instant::now();
+
         assert!(read(&input) <= 4096 + 30 * input.len(), "case {cases}");
-        (slowest, cases) = (slowest.max((start.elapsed(), input.len())), cases + 1);
+        cases += 1;
+        if seconds.is_some() {
+            let before = std::mem::replace(&mut used, processor_time());
+            let of_its_size =
+                slowest.entry(input.len().next_power_of_two().max(1 << 14)).or_default();
+            *of_its_size = used.saturating_sub(before).max(*of_its_size);
+        }
     }
-    println!("{cases} cases. The slowest took {:?} for {} bytes.", slowest.0, slowest.1);
+    println!("{cases} cases in {used:?}. The slowest up to so many bytes: {slowest:?}");
 }
 
 fn as_text(bytes: &[u8]) -> String {

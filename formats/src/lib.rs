@@ -11,6 +11,7 @@ pub mod html;
 pub mod merge;
 pub mod mime;
 pub mod search;
+pub mod sieve;
 pub mod trigrams;
 pub mod vcard;
 pub mod words;

@@ -21,6 +21,9 @@ mod m0012_webmail;
 mod m0013_placements;
 mod m0014_bulk_actions;
 mod m0015_mail_contents;
+mod m0016_own_store;
+mod m0017_shared_mailboxes;
+mod m0018_webhooks_and_push;
 mod table;
 
 pub use sea_orm_migration::MigratorTrait;
@@ -45,6 +48,9 @@ impl MigratorTrait for Migrator {
             Box::new(m0013_placements::Migration),
             Box::new(m0014_bulk_actions::Migration),
             Box::new(m0015_mail_contents::Migration),
+            Box::new(m0016_own_store::Migration),
+            Box::new(m0017_shared_mailboxes::Migration),
+            Box::new(m0018_webhooks_and_push::Migration),
         ]
     }
 }

@@ -1,8 +1,10 @@
 use anyhow::anyhow;
 use indicatif::ProgressBar;
+use serde_json::json;
 
 use crate::{
     cli::{Exit, print},
+    domain::audit,
     kernel::files,
     ops::{
         Node,
@@ -27,6 +29,7 @@ pub(super) async fn run(Command::Move: &Command, settings: &Settings) -> Result<
     }
     node.db.migrate().await?;
     let store = files::store(&node).await?;
+    audit::record_command(&node, "files move", json!({})).await?;
     let bar = ProgressBar::no_length();
     let show = |done: u64, total: u64| {
         bar.set_length(total.max(done));

@@ -1,7 +1,9 @@
 use anyhow::anyhow;
+use serde_json::json;
 
 use crate::{
     cli::{Exit, print},
+    domain::audit,
     kernel::encrypted_columns::{self, RotationReport},
     ops::Node,
     platform::{clock::Clock, encryption, settings::Settings},
@@ -30,6 +32,12 @@ pub(super) async fn run(
     node.db.migrate().await?;
     let RotationReport { encrypted_anew, discarded, unreadable } =
         encrypted_columns::rotate(&node, &node.features.all, *discard_unreadable).await?;
+    audit::record_command(
+        &node,
+        "keys rotate",
+        json!({ "encrypted": encrypted_anew, "discarded": discarded }),
+    )
+    .await?;
     print(&format!("{encrypted_anew} secrets encrypted again, {discarded} discarded."))?;
     refuse_unreadable(unreadable)?;
     print("The first key now decrypts all of them.")

@@ -13,6 +13,7 @@ mod data_dir;
 mod dev;
 mod doctor;
 mod files;
+mod import;
 mod init;
 mod keys;
 mod migrate;
@@ -61,6 +62,9 @@ enum Command {
     Schema(schema::Args),
     /// Bring the database's users in line with Keycloak's
     SyncUsers(sync_users::Args),
+    /// Bring people's data over from another program
+    #[command(subcommand)]
+    Import(import::Command),
     /// Deliver notifications from outside, through the GraphQL API and with no database
     Sender(sender::Args),
     /// Work on the texts of notifications
@@ -129,6 +133,7 @@ async fn dispatch(cli: Cli) -> Result<(), Exit> {
         Command::Migrate => migrate::run(&settings()?).await,
         Command::Schema(args) => schema::run(&args),
         Command::SyncUsers(args) => Box::pin(sync_users::run(&args, &settings()?)).await,
+        Command::Import(command) => Box::pin(import::run(&command, &settings()?)).await,
         Command::Doctor(args) => Box::pin(doctor::run(&args, config.as_deref())).await,
         Command::Init(_) if config.is_some() && std::env::var_os("POSTERN_CONFIG").is_none() => {
             Err(Exit::Usage(anyhow::anyhow!(

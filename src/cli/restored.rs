@@ -1,5 +1,8 @@
+use serde_json::json;
+
 use crate::{
     cli::{Exit, print},
+    domain::audit,
     ops::{Node, restore},
     platform::{
         clock::Clock,
@@ -28,6 +31,12 @@ pub(super) async fn run(args: &Args, settings: &Settings) -> Result<(), Exit> {
         .into());
     }
     node.db.migrate().await?;
+    audit::record_command(
+        &node,
+        "restored",
+        json!({ "moved": args.moved, "takeFiles": args.take_files }),
+    )
+    .await?;
     if args.moved {
         adopt(&node, args.take_files.then_some(true)).await?;
         return print(

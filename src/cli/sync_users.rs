@@ -1,8 +1,12 @@
 use indicatif::ProgressBar;
+use serde_json::json;
 
 use crate::{
     cli::{Exit, print},
-    domain::users::{self, Summary},
+    domain::{
+        audit,
+        users::{self, Summary},
+    },
     kernel::access::Admin,
     ops::Node,
     platform::{clock::Clock, settings::Settings},
@@ -37,6 +41,14 @@ pub(super) async fn run(args: &Args, settings: &Settings) -> Result<(), Exit> {
     bar.finish_and_clear();
     node.signals.flush(&node.db).await;
     let Summary { created, updated, disabled, unchanged } = summary?;
+    if !args.dry_run {
+        audit::record_command(
+            &node,
+            "sync-users",
+            json!({ "created": created, "updated": updated, "disabled": disabled }),
+        )
+        .await?;
+    }
     let remark = if args.dry_run { " (dry run: nothing was changed)" } else { "" };
     print(&format!(
         "{created} created, {updated} updated, {disabled} disabled, {unchanged} unchanged{remark}"

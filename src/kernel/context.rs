@@ -4,6 +4,7 @@ use std::{ops::Deref, sync::Arc};
 
 use tokio_util::sync::CancellationToken;
 
+use super::access::LiveTokens;
 use crate::{
     clients::{keycloak::AdminApi, s3::FileStore},
     platform::{
@@ -31,6 +32,8 @@ pub(crate) struct Shared {
     pub signals: Arc<Signals>,
     /// The domain of local addresses, in ASCII.
     pub domain: String,
+    other_domains: Vec<String>,
+    pub live_tokens: LiveTokens,
     /// None while attachments are kept in the database.
     pub file_store: Option<FileStore>,
     /// Set once the store has been found to go with the database.
@@ -46,12 +49,18 @@ impl Kernel {
         let mut faults = Faults::default();
         let parts = (
             faults.note(Keyring::new(&settings.secret_keys)),
-            faults.note(settings.mail.own_domain()),
+            faults.note(settings.mail.own_domain()).zip(faults.note(settings.mail.other_domains())),
             faults.note(Db::new(&settings)),
             faults.note(FileStore::new(&settings.files)),
             faults.note(AdminApi::new(&settings.keycloak)),
         );
-        let (Some(keyring), Some(domain), Some(db), Some(file_store), Some(keycloak)) = parts
+        let (
+            Some(keyring),
+            Some((domain, other_domains)),
+            Some(db),
+            Some(file_store),
+            Some(keycloak),
+        ) = parts
         else {
             return Err(faults.into());
         };
@@ -62,12 +71,27 @@ impl Kernel {
             keycloak,
             signals: Signals::new(&db),
             domain,
+            other_domains,
+            live_tokens: LiveTokens::default(),
             file_store,
             file_store_is_ours: tokio::sync::OnceCell::new(),
             metrics: Metrics::default(),
             stopping: CancellationToken::new(),
         };
         Ok(Self { db: Arc::new(db), shared: Arc::new(shared) })
+    }
+
+    /// Whether the site has mailboxes in this domain, which is in ASCII.
+    pub(crate) fn is_own_domain(&self, domain: &str) -> bool {
+        self.domain == domain || self.other_domains.iter().any(|other| other == domain)
+    }
+
+    pub(crate) fn store_takes_tokens(&self) -> bool {
+        self.settings
+            .mail
+            .store
+            .as_ref()
+            .is_some_and(crate::platform::settings::Store::takes_tokens)
     }
 
     /// For work that outlasts the request that began it.

@@ -47,6 +47,7 @@ pub(crate) fn tables(features: &[Arc<dyn Feature>]) -> Vec<Table> {
         Table::of::<entity::ticket::Entity>(500),
         Table::of::<entity::job::Entity>(500),
         Table::of::<entity::state::Entity>(500),
+        Table::of::<entity::lease::Entity>(500),
     ];
     own.into_iter().chain(features.iter().flat_map(|feature| feature.tables())).collect()
 }

@@ -9,6 +9,7 @@ pub(crate) mod files;
 pub(crate) mod history;
 pub(crate) mod hourly_limit;
 pub(crate) mod jobs;
+pub(crate) mod leases;
 pub(crate) mod one_time_tokens;
 pub(crate) mod transaction;
 pub(crate) mod upkeep;

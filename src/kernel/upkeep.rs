@@ -53,6 +53,7 @@ async fn sweep(features: Arc<Features>, kernel: Kernel, job: Job) -> Result<()> 
     let mut tx = Tx::begin(&kernel).await?;
     files::sweep_if_due(&mut tx).await?;
     hourly_limit::forget_expired(&tx).await?;
+    super::leases::forget_expired(&tx).await?;
     one_time_tokens::forget_expired(&tx).await?;
     for feature in features.iter() {
         feature.sweep(&mut tx).await?;

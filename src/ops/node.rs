@@ -5,15 +5,21 @@ use std::{ops::Deref, sync::Arc};
 use crate::{
     clients::{mail_server::Connector, smtp::relay::Relay},
     domain::{
+        audit::Audit,
         drafts::Drafts,
         groupware::Groupware,
         identities::Identities,
-        mail::{Mail, MasterLogin, SiteStore},
+        mail::{Mail, OwnStore, SiteStore},
         notifications::Notifications,
         provisioning::Provisioner,
+        push::Push,
+        rules::Rules,
         self_service::SelfService,
+        shared_mailboxes::SharedMailboxes,
         sign_in::{SignIn, Verifier},
         users::Users,
+        watches::Watches,
+        webhooks::Webhooks,
     },
     kernel::{Feature, Kernel, jobs::Workers, upkeep},
     platform::{
@@ -38,6 +44,10 @@ pub(crate) struct Features {
     pub identities: Arc<Identities>,
     pub mail: Arc<Mail>,
     pub drafts: Arc<Drafts>,
+    pub groupware: Arc<Groupware>,
+    pub shared_mailboxes: Arc<SharedMailboxes>,
+    pub webhooks: Arc<Webhooks>,
+    pub push: Arc<Push>,
 }
 
 /// The systems around a node, for which `postern dev` has stand-ins.
@@ -53,7 +63,7 @@ impl Node {
         Self::assemble(settings, clock, |_, connector, faults| {
             let verifier = faults.note(Verifier::for_keycloak(&settings.keycloak));
             let relay = faults.note(Relay::from_settings(&settings.mail, connector));
-            let store = faults.note(MasterLogin::new(settings, connector));
+            let store = faults.note(OwnStore::new(settings, connector));
             let site_store = store?.map(|store| Box::new(store) as _);
             Some(Surroundings { verifier: verifier?, relay: relay?, site_store })
         })
@@ -84,6 +94,13 @@ impl Node {
             let sign_in = SignIn::new(&settings.limits, verifier);
             let mail = Arc::new(Mail::new(&settings, &identities, site_store));
             let drafts = Arc::new(Drafts::new(&settings, &identities, &mail, relay));
+            let groupware = Arc::new(Groupware::default());
+            let shared_mailboxes =
+                Arc::new(SharedMailboxes { identities: identities.clone(), mail: mail.clone() });
+            let webhooks = Arc::new(faults.note(Webhooks::new(&settings, &mail))?);
+            let push = Arc::new(faults.note(Push::new(&settings, &mail, &notifications))?);
+            let watches =
+                Watches { mail: mail.clone(), listeners: vec![webhooks.clone(), push.clone()] };
             let all: Vec<Arc<dyn Feature>> = vec![
                 Arc::new(sign_in.clone()),
                 Arc::new(Users),
@@ -92,10 +109,26 @@ impl Node {
                 notifications.clone(),
                 identities.clone(),
                 mail.clone(),
-                Arc::new(Groupware),
+                groupware.clone(),
                 drafts.clone(),
+                Arc::new(Rules(mail.clone())),
+                shared_mailboxes.clone(),
+                Arc::new(Audit),
+                webhooks.clone(),
+                push.clone(),
+                Arc::new(watches),
             ];
-            let features = Arc::new(Features { all, notifications, identities, mail, drafts });
+            let features = Arc::new(Features {
+                all,
+                notifications,
+                identities,
+                mail,
+                drafts,
+                groupware,
+                shared_mailboxes,
+                webhooks,
+                push,
+            });
             Some(Self { kernel: kernel?, sign_in, features })
         };
         assemble().filter(|_| faults.0.is_empty()).ok_or_else(|| faults.into())

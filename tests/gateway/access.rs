@@ -14,7 +14,7 @@ enum Gets {
     Null,
     /// The user error.
     NotFound,
-    /// The user error: the caller got past the access check, and this site has no Admin API.
+    /// The user error: the caller got past the access check, and this site has no Admin API or store.
     NotConfigured,
     /// The caller got past the access check, with an argument that leads nowhere.
     BadInput,
@@ -32,6 +32,7 @@ type Rule = [Gets; 4];
 const OWN_DATA: Rule = [Unauthenticated, Own, Own, Forbidden];
 const OWN_LOOK_UP: Rule = [Unauthenticated, Null, Null, Null];
 const OWN_OBJECT: Rule = [Unauthenticated, NotFound, NotFound, Forbidden];
+const SERVICE_OBJECT: Rule = [Unauthenticated, Forbidden, Forbidden, NotFound];
 const PROFILE: Rule = [Unauthenticated, Null, Theirs, Null];
 const ADMIN: Rule = [Unauthenticated, Forbidden, Theirs, Forbidden];
 
@@ -75,6 +76,10 @@ const QUERIES: &[(&str, Rule)] = &[
     ("outbox(userId: \"victim\") { nodes { data } }", ADMIN),
     ("roles", [Unauthenticated, Forbidden, Own, Forbidden]),
     ("oauthProviders", [Unauthenticated, Own, Own, Own]),
+    ("sharedMailboxes { address }", [Unauthenticated, Own, Own, Own]),
+    ("webhooks { url }", [Unauthenticated, Own, Own, Own]),
+    ("pushPublicKey", [Unauthenticated, Own, Own, Null]),
+    ("auditEvents { nodes { target } }", [Unauthenticated, Forbidden, Own, Forbidden]),
     (
         "mailSettings(address: \"nothing to look up\") { source }",
         [Unauthenticated, BadInput, BadInput, Forbidden],
@@ -172,6 +177,27 @@ const MUTATIONS: &[(&str, Rule)] = &[
         "oauthComplete(state: \"x\", code: \"x\") { $errors }",
         [Unauthenticated, BadInput, BadInput, Forbidden],
     ),
+    ("rulesSet(identityId: $identity, baseVersion: \"\", rules: []) { $errors }", OWN_OBJECT),
+    ("otherScriptSet(identityId: $identity, baseVersion: \"\") { $errors }", OWN_OBJECT),
+    (
+        "vacationSet(identityId: $identity, baseVersion: \"\", input: { enabled: false, subject: \"\", text: \"\" }) { $errors }",
+        OWN_OBJECT,
+    ),
+    (
+        "sharedMailboxSave(input: { address: \"team@example.org\", grants: [] }) { $errors }",
+        KEYCLOAK_ADMIN,
+    ),
+    (
+        "sharedMailboxDelete(id: $identity) { $errors }",
+        [Unauthenticated, Forbidden, NotFound, Forbidden],
+    ),
+    ("webhookCreate(identityId: $identity, url: \"\", events: []) { $errors }", SERVICE_OBJECT),
+    ("webhookDelete(id: $identity) { $errors }", SERVICE_OBJECT),
+    (
+        "pushSubscribe(endpoint: \"\", p256dh: \"\", auth: \"\") { $errors }",
+        [Unauthenticated, BadInput, BadInput, Forbidden],
+    ),
+    ("pushUnsubscribe(endpoint: \"\") { $errors }", OWN_DATA),
     ("outboxClaim { leases { data } }", SENDER),
     ("outboxReport(results: []) { $errors }", SENDER),
     ("notificationsMarkRead(ids: [$notification]) { user { id } $errors }", OWN_DATA),
@@ -256,7 +282,9 @@ async fn outcome(caller: &Client, operation: &str) -> Gets {
         "" if refused.is_empty() => Own,
         "" if refused[0].starts_with("NOT_FOUND") => NotFound,
         "" if refused[0].starts_with("NOT_CONFIGURED") => NotConfigured,
-        "" if refused[0].starts_with("TOKEN_INVALID") => BadInput,
+        "" if ["TOKEN_INVALID", "INVALID"].iter().any(|code| refused[0].starts_with(code)) => {
+            BadInput
+        }
         "BAD_USER_INPUT" if reply.body["errors"][0]["path"].is_array() => BadInput,
         _ => panic!("{operation}: {reply:?}"),
     }

@@ -24,6 +24,7 @@ mod cli;
 mod contacts;
 mod crowds;
 mod database;
+mod directory;
 mod discovery;
 mod doctor;
 mod documents;

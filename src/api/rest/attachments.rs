@@ -14,7 +14,7 @@ use serde_json::{Value, json};
 use tokio::time::timeout;
 
 use super::{
-    Person, Problem, Reply, created,
+    MailUser, Problem, Reply, created,
     form::{self, OVERHEAD_BYTES, UPLOAD_TIME, broken, too_slow},
 };
 use crate::{
@@ -35,7 +35,7 @@ impl UploadBudget {
 }
 
 pub(super) async fn upload(
-    Person(owner): Person,
+    MailUser(owner): MailUser,
     id: Path<String>,
     request: HttpRequest,
     payload: Payload,
@@ -117,7 +117,7 @@ fn file_name(field: &Field) -> String {
     extended.or(plain).unwrap_or_default()
 }
 
-pub(super) async fn remove(Person(owner): Person, path: Path<(String, String)>) -> Reply {
+pub(super) async fn remove(MailUser(owner): MailUser, path: Path<(String, String)>) -> Reply {
     drafts::detach(&owner, &path.0, &path.1).await?;
     Ok(HttpResponse::NoContent().finish())
 }

@@ -11,7 +11,7 @@ use actix_web::{
 };
 use futures_util::{StreamExt, TryStreamExt, stream};
 
-use super::{Person, Problem, Reply};
+use super::{MailUser, Problem, Reply};
 use crate::{
     api::request::{authenticate, client_address},
     domain::{drafts, mail, sign_in},
@@ -20,7 +20,7 @@ use crate::{
     platform::error::Error,
 };
 
-pub(super) async fn with_token(Person(owner): Person, path: Path<(String, String)>) -> Reply {
+pub(super) async fn with_token(MailUser(owner): MailUser, path: Path<(String, String)>) -> Reply {
     from_draft(&owner, (&path.0, &path.1), to_save).await
 }
 
@@ -61,7 +61,7 @@ pub(super) async fn mail_with_token(
     file: Path<String>,
 ) -> Reply {
     let caller = authenticate(&node, &request).await?;
-    let (owner, (_, session)) = (caller.owner()?, caller.session().ok_or_else(no_token)?);
+    let (owner, (_, session)) = (caller.mail_owner()?, caller.session().ok_or_else(no_token)?);
     from_mail(&node, (&owner, session.clone()), &file, to_save).await
 }
 

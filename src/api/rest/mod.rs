@@ -27,7 +27,7 @@ pub(crate) use problem::in_envelope;
 
 use crate::{
     api::request::{RequestBody, authenticate},
-    kernel::access::Owner,
+    kernel::access::{Caller, Owner},
     ops::Node,
     platform::error::Error,
 };
@@ -87,18 +87,39 @@ async fn description() -> HttpResponse {
 /// The person whose bearer token the request carries.
 struct Person(Owner);
 
+/// A person, or a service account with a grant.
+struct MailUser(Owner);
+
+type Extracted<T> = Pin<Box<dyn Future<Output = Result<T, Problem>>>>;
+
+fn from_caller<T: 'static>(
+    request: &HttpRequest,
+    check: fn(&Caller) -> Result<T, Error>,
+) -> Extracted<T> {
+    let request = request.clone();
+    Box::pin(async move {
+        let node = request
+            .app_data::<Data<Node>>()
+            .ok_or_else(|| Error::internal(anyhow::anyhow!("a route has no app")))?;
+        Ok(check(&authenticate(node, &request).await?)?)
+    })
+}
+
 impl FromRequest for Person {
     type Error = Problem;
-    type Future = Pin<Box<dyn Future<Output = Result<Self, Problem>>>>;
+    type Future = Extracted<Self>;
 
     fn from_request(request: &HttpRequest, _: &mut Payload) -> Self::Future {
-        let request = request.clone();
-        Box::pin(async move {
-            let node = request
-                .app_data::<Data<Node>>()
-                .ok_or_else(|| Error::internal(anyhow::anyhow!("a route has no app")))?;
-            Ok(Self(authenticate(node, &request).await?.owner()?))
-        })
+        from_caller(request, |caller| caller.owner().map(Self))
+    }
+}
+
+impl FromRequest for MailUser {
+    type Error = Problem;
+    type Future = Extracted<Self>;
+
+    fn from_request(request: &HttpRequest, _: &mut Payload) -> Self::Future {
+        from_caller(request, |caller| caller.mail_owner().map(Self))
     }
 }
 

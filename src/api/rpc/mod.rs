@@ -11,10 +11,14 @@ mod params;
 mod xml;
 
 use envelope::{Call, Fault};
+use serde_json::json;
 
 use crate::{
     api::request::{RequestBody, client_address, failure, header_text},
-    domain::sign_in::{self, RpcClient},
+    domain::{
+        audit,
+        sign_in::{self, RpcClient},
+    },
     kernel::access::Owner,
     ops::Node,
     platform::error::Error,
@@ -55,6 +59,11 @@ pub(crate) async fn serve(
         )
         .await;
 
+    if let (Ok(owner), Ok(calls)) = (&owner, &parsed)
+        && let Err(error) = audit_reads(&client, owner, calls).await
+    {
+        return http_error(error);
+    }
     let reply = match (owner, parsed) {
         (Err(error @ (Error::RateLimited { .. } | Error::Unavailable(_))), _) => {
             return http_error(error);
@@ -67,6 +76,20 @@ pub(crate) async fn serve(
         (Ok(owner), Ok(single)) => answer(&owner, single).await,
     };
     reply.map_or_else(|| HttpResponse::NoContent().finish(), |reply| HttpResponse::Ok().json(reply))
+}
+
+/// One entry for the request, with the method and the object of each of its calls.
+async fn audit_reads(client: &RpcClient<'_>, owner: &Owner, calls: &Value) -> Result<(), Error> {
+    let text = |value: &Value| value.as_str().map(crate::platform::validation::tidy);
+    let calls =
+        calls.as_array().map_or(std::slice::from_ref(calls), Vec::as_slice).iter().take(MAX_BATCH);
+    let calls: Value = calls
+        .map(|call| json!({ "method": text(&call["method"]), "uid": text(&call["params"]["uid"]) }))
+        .collect();
+    let target = Some(&*owner.user().username);
+    audit::Entry { actor: client.id(), action: "read", target, detail: json!({ "calls": calls }) }
+        .record(&owner.kernel)
+        .await
 }
 
 async fn answer_batch(owner: &Owner, batch: Vec<Value>) -> Option<Value> {

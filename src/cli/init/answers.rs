@@ -37,6 +37,12 @@ pub(crate) struct Args {
     /// The SMTP server for notifications and local addresses, such as `smtp://relay.example.org`
     #[arg(long, value_name = "URL")]
     pub(super) relay_url: Option<String>,
+    /// The IMAP server that holds people's mail, such as `imaps://imap.example.org`. They sign in to it with their tokens
+    #[arg(long, value_name = "URL")]
+    pub(super) imap_url: Option<String>,
+    /// Its ManageSieve server, for rules [default: port 4190 of the same host]
+    #[arg(long, value_name = "URL", requires = "imap_url")]
+    pub(super) sieve_url: Option<String>,
     /// The app's client in the realm
     #[arg(long, value_name = "NAME", default_value = "webmail")]
     pub(super) app_client: String,
@@ -58,6 +64,7 @@ pub(super) struct Answers {
     pub app_url: Url,
     pub public_url: Url,
     pub mail_domain: String,
+    pub store: Option<super::store::StoreUrls>,
 }
 
 impl Answers {
@@ -118,6 +125,7 @@ impl Args {
                 .transpose()
                 .context("--relay-url"),
         );
+        let store = faults.note(super::store::StoreUrls::of(self));
         if ["", SERVICE_CLIENT].contains(&self.app_client.trim()) {
             faults.0.push(format!("--app-client needs a name other than {SERVICE_CLIENT}, which is Postern's own client"));
         }
@@ -146,6 +154,7 @@ impl Args {
                 app_url: app_url?,
                 public_url: public_url?,
                 mail_domain: mail_domain?,
+                store: store?,
             })
         };
         all().filter(|_| faults.0.is_empty()).ok_or_else(|| faults.into())

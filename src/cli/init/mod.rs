@@ -7,6 +7,7 @@ use secrecy::{ExposeSecret, SecretString};
 
 mod answers;
 mod settings_file;
+mod store;
 
 use answers::Answers;
 pub(super) use answers::Args;
@@ -77,7 +78,13 @@ pub(super) async fn run(args: Args) -> Result<(), Exit> {
         folder.write(settings_file::RELAY_URL, url)?;
     }
     folder.write(settings_file::CLIENT_SECRET, secret)?;
-    let text = settings_file::text(&args, &answers, &issuer, &folder.path)?;
+    let text = settings_file::text(
+        &args,
+        &answers,
+        &issuer,
+        &folder.path,
+        credentials.is_some() && !outcome.lets_people_register,
+    )?;
     folder.write(settings_file::NAME, &text)?;
     if credentials.is_none() {
         let import = format!("{:#}", needs.import_file());
@@ -108,6 +115,16 @@ pub(super) async fn run(args: Args) -> Result<(), Exit> {
         .unwrap_or(&text)
         .lines()
         .any(|line| line.trim_start().starts_with("relay_url"));
+    if answers.store.is_some() {
+        print(&store::dovecot_lines(&issuer))?;
+        outcome.left_to_do.push("Add the lines above to Dovecot, and reload it.".to_owned());
+        outcome.left_to_do.extend(outcome.lets_people_claim_an_email.then(|| {
+            format!(
+                "The realm lets people choose an e-mail without verifying it. {}",
+                crate::clients::keycloak::VERIFY_EMAILS
+            )
+        }));
+    }
     print(&next_steps(&args, &answers, &issuer, &config, outcome.left_to_do, has_relay))
 }
 

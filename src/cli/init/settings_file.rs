@@ -34,6 +34,7 @@ pub(super) fn text(
     answers: &Answers,
     issuer: &str,
     folder: &Path,
+    is_closed_realm: bool,
 ) -> anyhow::Result<String> {
     // JSON's strings are TOML's too.
     let line = |key: &str, value: &str| format!("{key} = {}\n", serde_json::Value::from(value));
@@ -77,7 +78,9 @@ pub(super) fn text(
             Some(_) => path("relay_url_file", &folder.join(RELAY_URL)),
             None => "# relay_url = \"smtp://user:password@relay.example.org:587\"\n".to_owned(),
         },
-        if answers.has_one_address() {
+        answers.store.as_ref().map(|store| format!("\n[mail.store]\n{}{}{}", line("imap_url", &store.imap), line("sieve_url", &store.sieve), line("auth", "token"))).unwrap_or_default(),
+format!("\n[accounts]\n# Suggests colleagues as recipients. Only for a realm in which people cannot register.\n{}directory = true\n", if is_closed_realm { "" } else { "# " }),
+if answers.has_one_address() {
             let on = if cfg!(feature = "webmail") { "" } else { "# " };
             format!("\n[webmail]\n{on}enabled = true\n{}", line("client_id", args.app_client.trim()))
         } else {

@@ -62,8 +62,15 @@ impl Session {
         let mut offered = capabilities(&mut connection, offered).await?;
         offered.retain(|name| name != "SASL-IR" || !disabled.contains(name));
         let answer = sign_in(&mut connection, &offered, server, credential, user).await;
+        let lacks_tokens = matches!(credential, Credential::Bearer(_))
+            && !["AUTH=XOAUTH2", "AUTH=OAUTHBEARER"].iter().any(|name| offered.contains(*name));
         let answer = answer.map_err(|failure| Failure {
             message: credential.hidden_in(&failure.message),
+            cause: if lacks_tokens && failure.outcome == CheckOutcome::LoginRefused {
+                Cause::NoMechanism
+            } else {
+                failure.cause
+            },
             ..failure
         })?;
         let mut offered = capabilities(&mut connection, told_in(&answer)).await?;
@@ -188,6 +195,8 @@ async fn sign_in(
             .any(|code| answer.status.code(code).is_some())
         {
             failure.cause = Cause::UnclearRefusal;
+        } else if answer.status.code("AUTHORIZATIONFAILED").is_some() {
+            failure.cause = Cause::NotAuthorized;
         }
         // A server that lacks a mechanism refuses before it prompts, so a wrong secret is never tried twice.
         if answer.was_prompted || (holds_secret && answer.status.verdict != Verdict::Bad) {

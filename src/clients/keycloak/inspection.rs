@@ -28,6 +28,15 @@ pub(super) fn lacking_event_types(config: &Value) -> Vec<&'static str> {
         .collect()
 }
 
+pub(super) fn lets_people_claim_an_email(realm: &Value, profile: &Value) -> bool {
+    let attributes = profile["attributes"].as_array().into_iter().flatten();
+    let mut editors = attributes
+        .filter(|one| one["name"] == "email")
+        .filter_map(|one| one["permissions"]["edit"].as_array());
+    realm["verifyEmail"] != true
+        && (realm["registrationAllowed"] == true || editors.any(|all| all.contains(&"user".into())))
+}
+
 pub(super) fn adds_audience(mappers: &Value, audience: &str) -> bool {
     let names_it = |mapper: &Value| {
         ["included.client.audience", "included.custom.audience"]
@@ -48,6 +57,18 @@ impl AdminApi {
         Ok(["registrationAllowed", "editUsernameAllowed", "registrationEmailAsUsername"]
             .iter()
             .any(|key| realm[key] == true))
+    }
+
+    /// Whether a person can give themselves an e-mail, and sign in without verifying it.
+    pub(crate) async fn lets_people_claim_an_email(&self) -> Result<bool> {
+        Ok(lets_people_claim_an_email(
+            &self.get("", &[]).await?,
+            &self.get("/users/profile", &[]).await?,
+        ))
+    }
+
+    pub(crate) async fn lets_people_register(&self) -> Result<bool> {
+        Ok(self.get::<Value>("", &[]).await?["registrationAllowed"] == true)
     }
 
     /// The attributes that an admin must give with each user, and that we cannot.

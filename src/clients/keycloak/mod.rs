@@ -56,3 +56,6 @@ impl Realm {
         })
     }
 }
+
+/// What to do about a realm in which people can claim an e-mail, and so another's mailbox.
+pub(crate) const VERIFY_EMAILS: &str = "Switch on Verify email under Realm settings, Login. Or switch off User registration there, and under User profile let only admins edit `email`.";

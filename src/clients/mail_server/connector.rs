@@ -72,6 +72,12 @@ impl Connector {
         Self { allow_private: true, allow_plaintext: true, ..self.clone() }
     }
 
+    /// For a port that Postern chooses, and no user.
+    #[must_use]
+    pub(crate) fn allowing_port(&self, port: u16) -> Self {
+        Self { extra_ports: [port].into(), ..self.clone() }
+    }
+
     /// Other ports would let a user probe any service that trusts our address.
     pub(crate) fn check_port(&self, port: u16) -> Result<(), Failure> {
         if self.allow_private || MAIL_PORTS.contains(&port) || self.extra_ports.contains(&port) {

@@ -12,8 +12,10 @@ mod url;
 pub(crate) use connector::Connector;
 
 pub(crate) use self::url::parse_url;
-use crate::platform::error::{Code, Reason, reason};
-use crate::platform::validation;
+use crate::platform::{
+    error::{Code, Reason, reason},
+    validation,
+};
 
 /// Why a talk with a server ended early.
 #[derive(Clone, Debug)]
@@ -41,6 +43,12 @@ pub enum Cause {
     ServerFault,
     /// A sign-in was refused with no word of why, so that the password may be right.
     UnclearRefusal,
+    /// A master login is right, and may not act for this user.
+    NotAuthorized,
+    /// The server has no way to sign in with this kind of secret.
+    NoMechanism,
+    /// The site's store wants the person's own token, and this node has none that it takes.
+    NeedsToken,
 }
 
 impl Failure {

@@ -7,7 +7,7 @@ use url::Url;
 
 use super::Credential;
 
-/// Reads `smtp://user:password@host:port` and its like; `protocol` is `smtp` or `imap`. No error
+/// Reads `smtp://user:password@host:port` and its like; `protocol` is `smtp`, `imap` or `sieve`. No error
 /// quotes the URL, which may hold a password.
 pub(crate) fn parse_url(
     text: &str,
@@ -28,6 +28,7 @@ pub(crate) fn parse_url(
     let usual_port = match (protocol, security) {
         ("imap", Security::Tls) => 993,
         ("imap", _) => 143,
+        ("sieve", _) => crate::clients::sieve::PORT,
         (_, Security::Tls) => 465,
         (_, Security::Starttls) => 587,
         (_, Security::None) => 25,

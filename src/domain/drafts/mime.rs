@@ -14,6 +14,7 @@ use formats::{
         pictures::{self, Picture, Source},
     },
 };
+use sea_orm::EntityTrait;
 
 use super::{attachment_path, find, identity_of, linked_file, restore::at_revision, sender};
 use crate::{
@@ -68,6 +69,12 @@ async fn as_mail(
     date: Time,
     transport: Option<Transport>,
 ) -> Result<Vec<u8>> {
+    let mut is_automatic = false;
+    if identity.is_shared() {
+        let author =
+            entity::user::Entity::find_by_id(&draft.user_id).one(kernel.db.reader()).await?;
+        is_automatic = author.is_some_and(|author| author.client_id.is_some());
+    }
     let is_large = draft.body.len() > blocking::LARGE;
     let (draft, identity) = (draft.clone(), identity.clone());
     let (draft, (html, embedded), shown_ids) = blocking::run_if(is_large, move || {
@@ -89,6 +96,9 @@ async fn as_mail(
     let bytes: usize = contents.iter().map(|(.., content)| content.len()).sum();
     blocking::run_if(draft.body.len() + bytes > blocking::LARGE, move || {
         let mut message = message(&draft, &identity, date)?;
+        // So that another program does not answer it in turn (RFC 3834).
+        let kind = if draft.in_reply_to.is_some() { "auto-replied" } else { "auto-generated" };
+        message.extra_headers.extend(is_automatic.then_some(("Auto-Submitted", kind)));
         let mut shown: Vec<_> = embedded
             .iter()
             .map(|picture| (picture.content_id.as_str(), picture.as_file()))

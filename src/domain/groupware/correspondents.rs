@@ -1,13 +1,13 @@
 //! Counting whom a user writes to.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use entity::{
     correspondent::{Column, Entity, Model as Row},
     delivery::DeliveryStatus,
     draft::{self, Model as Draft, Participants, Recipients},
 };
-use formats::address;
+use formats::{address, address::Address};
 use sea_orm::{ColumnTrait, ConnectionTrait, EntityTrait, QueryFilter, QueryOrder, QuerySelect};
 
 use super::suggest::indexed_words;
@@ -75,6 +75,35 @@ pub(super) async fn begin_counting(owner: &Owner) -> Result<()> {
     }
     rows::insert(&tx.db, all.into_values().chain([blank(owner.id(), "", tx.now)])).await?;
     tx.commit().await
+}
+
+/// Names and addresses that another program has collected. They rank below all whom the user writes to here.
+/// Returns how many were new.
+pub(crate) async fn add_known_recipients(
+    owner: &Owner,
+    people: Vec<(String, Address)>,
+) -> Result<usize> {
+    begin_counting(owner).await?;
+    let (tx, _) = owner.begin().await?;
+    let known = Entity::find()
+        .filter(Column::UserId.eq(owner.id()))
+        .select_only()
+        .column(Column::AddressKey);
+    let mut known: HashSet<String> = known.into_tuple().all(&tx.db).await?.into_iter().collect();
+    let row = |(name, address): (String, Address)| {
+        let (name, text) = (validation::tidy(&name), address.to_string());
+        Row {
+            words: indexed_words(&name, &text),
+            label: Some(name).filter(|name| !name.is_empty() && *name != text),
+            address: text,
+            ..blank(owner.id(), &address.key(), tx.now)
+        }
+    };
+    let added: Vec<Row> =
+        people.into_iter().filter(|(_, address)| known.insert(address.key())).map(row).collect();
+    let count = added.len();
+    rows::insert(&tx.db, added).await?;
+    tx.commit().await.map(|()| count)
 }
 
 fn blank(user_id: &str, key: &str, time: Time) -> Row {

@@ -1,4 +1,4 @@
-//! What groupware objects declare.
+//! What groupware objects have and declare.
 
 use async_trait::async_trait;
 use entity::{contact_address, correspondent, groupware_object};
@@ -8,7 +8,10 @@ use crate::{
     platform::{error::Result, storage::Table},
 };
 
-pub(crate) struct Groupware;
+#[derive(Default)]
+pub(crate) struct Groupware {
+    pub(super) directory: super::directory::Directory,
+}
 
 #[async_trait]
 impl Feature for Groupware {

@@ -1,4 +1,4 @@
-//! Completing a recipient from the user's contacts, and from those whom they have written to.
+//! Completing a recipient from those whom the user has written to, their contacts and their colleagues.
 
 use std::collections::HashSet;
 
@@ -47,6 +47,7 @@ pub(super) fn indexed_words(names: &str, address: &str) -> String {
 
 /// Each word of `search` must begin a word of the name or the address.
 pub(crate) async fn suggest(
+    feature: &super::Groupware,
     owner: &Owner,
     search: &str,
     first: Option<i32>,
@@ -124,13 +125,17 @@ pub(crate) async fn suggest(
         suggestion.label = suggestion.label.or_else(|| row.label.clone());
         (&row.address_key, suggestion)
     });
-    let (all, mut seen) = (
-        ranked.chain(known[..matched].iter().map(|row| (&row.address_key, of_contact(row)))),
-        HashSet::new(),
-    );
-    Ok(all
-        .filter(|(key, _)| seen.insert(*key))
-        .map(|(_, suggestion)| suggestion)
-        .take(size as usize)
-        .collect())
+    let typed: Vec<&str> = words(&typed).take(SEARCH_WORDS).collect();
+    let colleagues = feature.directory.matching(owner, &typed, size as usize).await?;
+    let colleagues =
+        colleagues.into_iter().map(|one| (formats::address::key_of(&one.address), one));
+    let own = ranked.chain(known[..matched].iter().map(|row| (&row.address_key, of_contact(row))));
+    let mut all: Vec<(String, Suggestion)> = Vec::new();
+    for (key, next) in own.map(|(key, one)| (key.clone(), one)).chain(colleagues) {
+        match all.iter_mut().find(|(other, _)| *other == key) {
+            Some((_, first)) => first.label = first.label.take().or(next.label),
+            None => all.push((key, next)),
+        }
+    }
+    Ok(all.into_iter().map(|(_, suggestion)| suggestion).take(size as usize).collect())
 }

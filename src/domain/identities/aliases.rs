@@ -11,7 +11,7 @@ use super::{
     details::{SIGNATURE_BYTES, safe_signature},
 };
 use crate::{
-    kernel::{history, transaction::Tx},
+    kernel::{history, jobs, transaction::Tx},
     platform::{
         error::{Code, Result, UserError, reason},
         validation,
@@ -91,8 +91,9 @@ pub(crate) async fn set_local_aliases(
     for local in
         all_live(&tx.db, user_id).await?.iter().filter(|one| one.kind == IdentityType::Local)
     {
-        history::save(tx, Some(local), Identity { aliases: aliases.clone(), ..local.clone() })
-            .await?;
+        let changed = Identity { aliases: aliases.clone(), ..local.clone() };
+        note_change(tx, local, &changed).await?;
+        history::save(tx, Some(local), changed).await?;
     }
     Ok(())
 }
@@ -130,5 +131,16 @@ pub(crate) async fn move_local(
         aliases,
         ..local.clone()
     };
+    note_change(tx, local, &moved).await?;
     history::save(tx, Some(local), moved).await.map(drop)
+}
+
+pub(super) async fn note_change(tx: &mut Tx, before: &Identity, after: &Identity) -> Result<()> {
+    let has_rules = after.imap.is_some()
+        || tx.kernel.settings.mail.store.as_ref().is_some_and(|store| store.sieve_url.is_some());
+    if has_rules && !before.addresses().eq(after.addresses()) {
+        jobs::enqueue(tx, super::ADDRESSES_CHANGED, Some(&after.user_id), &[after.id], tx.now)
+            .await?;
+    }
+    Ok(())
 }

@@ -257,7 +257,7 @@ pub(crate) fn result_of(protocol: Protocol, result: Result<(), Failure>) -> Serv
             outcome,
             message: Some(message),
             is_ours,
-            may_pass: cause == Cause::UnclearRefusal,
+            may_pass: matches!(cause, Cause::UnclearRefusal | Cause::NoMechanism),
         },
     }
 }

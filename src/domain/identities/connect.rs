@@ -2,20 +2,23 @@
 //!
 //! The outer error is ours, such as a database that is down. The inner one is the account's.
 
-use std::sync::Arc;
+use std::{sync::Arc, time::Duration};
 
-use entity::identity::{AuthMethod, CheckOutcome, Model as Identity, Protocol, Server};
+use entity::identity::{AuthMethod, CheckOutcome, Model as Identity, Protocol, Security, Server};
 
 use super::{Identities, check, grant, servers};
 use crate::{
     clients::{
         imap,
         mail_server::{Connector, Credential, Failure},
-        smtp,
+        sieve, smtp,
     },
     kernel::Kernel,
     platform::error::Result,
 };
+
+/// A firewall that drops the connection never answers.
+const SIEVE_PATIENCE: Duration = Duration::from_secs(3);
 
 pub(crate) async fn open_imap(
     feature: &Arc<Identities>,
@@ -24,6 +27,46 @@ pub(crate) async fn open_imap(
 ) -> Result<Result<imap::Session, Failure>> {
     open(feature, kernel, identity, Protocol::Imap, |connector, server, credential| async move {
         imap::Session::open(&connector, &server, &credential).await
+    })
+    .await
+}
+
+/// At its IMAP host, with the same sign-in. None if no ManageSieve server greets there.
+pub(crate) async fn open_sieve(
+    feature: &Arc<Identities>,
+    kernel: &Kernel,
+    identity: &Identity,
+) -> Result<Result<Option<sieve::Session>, Failure>> {
+    let is_refused = identity.checks.0.iter().any(|check| {
+        check.protocol == Protocol::Imap && check.outcome == CheckOutcome::LoginRefused
+    });
+    if is_refused {
+        return Ok(Err(Failure::new(
+            CheckOutcome::LoginRefused,
+            "The account's server has refused its sign-in.",
+        )));
+    }
+    if matches!(identity.oauth_provider.as_deref(), Some("microsoft" | "google")) {
+        return Ok(Ok(None));
+    }
+    open(feature, kernel, identity, Protocol::Imap, |connector, imap, credential| async move {
+        let security =
+            if imap.security == Security::None { Security::None } else { Security::Starttls };
+        let (server, connector) =
+            (Server { port: sieve::PORT, security, ..imap }, connector.allowing_port(sieve::PORT));
+        let greeted =
+            tokio::time::timeout(SIEVE_PATIENCE, sieve::Session::connect(&connector, &server))
+                .await;
+        let Ok(Ok(session)) = greeted else { return Ok(None) };
+        // A refusal here says nothing against the password or the grant.
+        session.sign_in(&server, &credential, "").await.map(Some).map_err(|failure| {
+            match failure.outcome {
+                CheckOutcome::LoginRefused => {
+                    Failure { outcome: CheckOutcome::ProtocolError, ..failure }
+                }
+                _ => failure,
+            }
+        })
     })
     .await
 }

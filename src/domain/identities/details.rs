@@ -13,7 +13,7 @@ use crate::platform::{
     validation,
 };
 
-pub(super) const SIGNATURE_BYTES: usize = 64 << 10;
+pub(crate) const SIGNATURE_BYTES: usize = 64 << 10;
 const INFOS: usize = 50;
 const INFO_BYTES: usize = 2 << 10;
 

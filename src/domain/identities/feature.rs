@@ -14,9 +14,9 @@ use super::{check::check_on_timer, revocation::revoke_grant, servers};
 use crate::{
     clients::{
         discovery::Discovery,
+        guarded_http::GuardedHttp,
         mail_server::Connector,
         oauth::{Providers, TokenCache},
-        one_click::OneClick,
     },
     kernel::{
         Feature,
@@ -35,11 +35,14 @@ pub(super) const CHECK_IDENTITY: JobKind = JobKind::new("CHECK_IDENTITY");
 /// The grant may be in use again by the time of a restore.
 pub(super) const REVOKE_GRANT: JobKind = JobKind::new("REVOKE_GRANT").ending_with_a_restore();
 
+/// An identity has other addresses than before. It is left to the feature that keeps them elsewhere.
+pub(crate) const ADDRESSES_CHANGED: JobKind = JobKind::new("ADDRESSES_CHANGED");
+
 pub(crate) struct Identities {
     /// Reaches the mail servers that users name.
     pub(super) connector: Connector,
     pub(super) discovery: Discovery,
-    pub(super) one_click: OneClick,
+    pub(super) one_click: GuardedHttp,
     pub(super) oauth: Providers,
     pub(super) token_cache: TokenCache,
     pub(super) check_limit: RateLimit,
@@ -61,7 +64,7 @@ impl Identities {
         };
         let check_limit =
             RateLimit::per_minute("connection checks", settings.limits.checks_per_minute);
-        let one_click = OneClick::new(settings)?;
+        let one_click = GuardedHttp::new(settings, settings.mail.allow_private_hosts)?;
         Ok(Self {
             connector: connector.clone(),
             discovery,

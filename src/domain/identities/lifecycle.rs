@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use entity::identity::{Checks, IdentityStatus, IdentityType, Model as Identity};
+use entity::identity::{Checks, IdentityStatus, IdentityType, MailRight, Model as Identity};
 
 use super::{Identities, all_live, find_live};
 use crate::{
@@ -15,6 +15,9 @@ use crate::{
 pub(crate) async fn delete(feature: &Arc<Identities>, owner: &Owner, id: &str) -> Result<Identity> {
     let (mut tx, user) = owner.begin().await?;
     let stored = find_live(&tx.db, owner.id(), id).await?;
+    if stored.is_shared() {
+        return Err(super::set_by_admins().into());
+    }
     if stored.kind == IdentityType::Local {
         return Err(Code::Invalid
             .at("id", reason!(LOCAL_IDENTITY_UNDELETABLE, "The local identity cannot be deleted."))
@@ -40,7 +43,7 @@ pub(crate) async fn delete(feature: &Arc<Identities>, owner: &Owner, id: &str) -
 pub(crate) async fn set_default(owner: &Owner, id: &str) -> Result<Identity> {
     let (mut tx, _) = owner.begin().await?;
     let chosen = find_live(&tx.db, owner.id(), id).await?;
-    if chosen.status != IdentityStatus::Active {
+    if chosen.status != IdentityStatus::Active || !chosen.allows(MailRight::Send) {
         return Err(Code::IdentityUnusable
             .at(
                 "id",
@@ -68,7 +71,9 @@ pub(super) async fn save_keeping_a_default(
     stored: &Identity,
     mut identity: Identity,
 ) -> Result<Identity> {
-    if identity.is_default && identity.status != IdentityStatus::Active {
+    if identity.is_default
+        && (identity.status != IdentityStatus::Active || !identity.allows(MailRight::Send))
+    {
         identity.is_default = false;
         for local in all_live(&tx.db, &stored.user_id)
             .await?

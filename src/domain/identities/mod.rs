@@ -3,8 +3,8 @@
 use entity::{
     change::ObjectType,
     identity::{
-        self, AuthMethod, Checks, IdentityStatus, IdentityType, Infos, Model as Identity, Protocol,
-        SentCopy,
+        self, AuthMethod, Checks, IdentityStatus, IdentityType, Infos, MailRight,
+        Model as Identity, Protocol, SentCopy,
     },
     user::Model as User,
 };
@@ -16,6 +16,8 @@ use sea_orm::{
 use serde_json::json;
 use uuid::Uuid;
 
+use crate::platform::error::UserError;
+
 mod aliases;
 mod authorize;
 mod check;
@@ -24,23 +26,24 @@ mod details;
 mod feature;
 mod grant;
 mod lifecycle;
+mod membership;
 mod revocation;
 mod save;
 mod servers;
+pub(crate) mod shared;
 mod suggest;
 
 pub(crate) use aliases::{MOST_ALIASES, move_local, set_local_aliases};
 pub(crate) use authorize::{begin, complete};
-pub(crate) use check::check;
-pub(crate) use check::{note_reading, open_imap_unless_refused, result_of};
-pub(crate) use connect::{open_imap, open_smtp};
-pub(crate) use details::Details;
-pub(crate) use feature::Identities;
+pub(crate) use check::{check, note_reading, open_imap_unless_refused, result_of};
+pub(crate) use connect::{open_imap, open_sieve, open_smtp};
+pub(crate) use details::{Details, SIGNATURE_BYTES};
+pub(crate) use feature::{ADDRESSES_CHANGED, Identities};
 use feature::{CHECK_IDENTITY, REVOKE_GRANT};
 pub(crate) use lifecycle::{delete, set_default};
+pub(crate) use membership::{follow_grants, is_granted_any, rights_without_roles};
 pub(crate) use revocation::revoke_grants_of;
-pub(crate) use save::{Attempt, NewIdentity, create, upsert};
-pub(crate) use save::{Changes, update};
+pub(crate) use save::{Attempt, Changes, NewIdentity, create, update, upsert};
 pub(crate) use servers::ServerInput;
 pub(crate) use suggest::{Suggestion, suggest};
 
@@ -132,6 +135,16 @@ async fn find_live(db: &impl ConnectionTrait, user_id: &str, id: &str) -> Result
     })?)
 }
 
+fn set_by_admins() -> UserError {
+    Code::Invalid.at(
+        "id",
+        reason!(
+            SHARED_MAILBOX_FIXED,
+            "Only an administrator can change or remove a shared mailbox."
+        ),
+    )
+}
+
 async fn all_live(db: &impl ConnectionTrait, user_id: &str) -> Result<Vec<Identity>> {
     let query = identity::Entity::find().filter(identity::Column::UserId.eq(user_id));
     Ok(query
@@ -182,6 +195,7 @@ fn keyless(user_id: &str, id: Uuid, identifier: String, protocol: Protocol, now:
         signature: None,
         signature_html: None,
         aliases: None,
+        rights: None,
         is_default: false,
         infos: Infos::default(),
         imap: None,
@@ -204,6 +218,10 @@ fn keyless(user_id: &str, id: Uuid, identifier: String, protocol: Protocol, now:
 /// Why no mail can be sent on behalf of this identity, if none can.
 pub(crate) fn unusable_because(identity: &Identity) -> Option<Reason> {
     match identity.status {
+        _ if !identity.allows(MailRight::Send) => Some(reason!(
+            SENDER_NOT_GRANTED,
+            "You may not send from this shared mailbox. Choose another identity."
+        )),
         IdentityStatus::Deleted => {
             Some(reason!(SENDER_DELETED, "The draft's identity has been deleted. Choose another."))
         }
@@ -267,6 +285,7 @@ impl Versioned for Identity {
         }));
         snapshot
             .extend(self.aliases.as_ref().map(|aliases| ("aliases".to_owned(), json!(aliases))));
+        snapshot.extend(self.rights.as_ref().map(|rights| ("rights".to_owned(), json!(rights))));
         snapshot
             .extend(self.sent_mailbox.as_ref().map(|path| ("sentMailbox".to_owned(), json!(path))));
         snapshot.extend(
@@ -288,5 +307,11 @@ pub(crate) async fn post_one_click(
     url: &url::Url,
 ) -> Result<Result<(), String>> {
     feature.check_limit.take(owner.id())?;
-    Ok(feature.one_click.post(url).await)
+    let posted =
+        feature.one_click.post(url, |post| post.form(&[("List-Unsubscribe", "One-Click")])).await;
+    Ok(posted.and_then(|status| {
+        // Many lead on to a page that says "done", although they should not.
+        let is_done = status.is_success() || [302, 303].contains(&status.as_u16());
+        is_done.then_some(()).ok_or_else(|| format!("Its server answers {status}."))
+    }))
 }

@@ -177,6 +177,12 @@ async fn change(
     let mut tried = seen.clone();
     apply_offline(changes, &mut tried)?;
     let servers_change = set_servers(owner, &mut tried, changes)?;
+    // A colour and an app's notes are each person's own.
+    let as_admins_set_it =
+        Identity { color: seen.color.clone(), infos: seen.infos.clone(), ..tried.clone() };
+    if seen.is_shared() && as_admins_set_it != seen {
+        return Err(super::set_by_admins().into());
+    }
     if servers_change {
         verify(feature, owner, &mut tried, skip_check, checks).await?;
     }
@@ -194,6 +200,7 @@ async fn change(
         identity = servers::with_sign_in_of(identity, tried);
         notifications::notify(&mut tx, &user, Event::IdentityCredentialsChanged(&identity)).await?;
     }
+    super::aliases::note_change(&mut tx, &stored, &identity).await?;
     let identity = lifecycle::save_keeping_a_default(&mut tx, &stored, identity).await?;
     tx.enforce_quota(owner.id())?;
     tx.commit().await?;
@@ -285,7 +292,7 @@ fn has_room(owner: &Owner, new: &Identity, existing: &[Identity]) -> Result<(), 
         return Err(Code::Duplicate
             .at("input.identifier", reason!(ACCOUNT_EXISTS, "You already have this account.")));
     }
-    if existing.len() >= limit {
+    if existing.iter().filter(|other| !other.is_shared()).count() >= limit {
         return Err(Code::TooLarge.because(reason!(
             TOO_MANY_IDENTITIES,
             "You have {limit} identities, which is the limit.",
@@ -307,6 +314,13 @@ async fn verify(
     }
     feature.check_limit.take(owner.id())?;
     *checks = try_servers(feature, &owner.kernel, identity, &[]).await?;
+    refuse_failed(checks)?;
+    (identity.last_check, identity.checks) =
+        (Some(owner.kernel.clock.now()), Checks(checks.clone()));
+    Ok(())
+}
+
+pub(super) fn refuse_failed(checks: &[ServerCheck]) -> Result<()> {
     let failures = checks.iter().filter(|check| check.outcome != CheckOutcome::Ok);
     let errors: Vec<UserError> = failures
         .map(|check| {
@@ -316,10 +330,5 @@ async fn verify(
             )
         })
         .collect();
-    if !errors.is_empty() {
-        return Err(Error::Refused(errors));
-    }
-    (identity.last_check, identity.checks) =
-        (Some(owner.kernel.clock.now()), Checks(checks.clone()));
-    Ok(())
+    if errors.is_empty() { Ok(()) } else { Err(Error::Refused(errors)) }
 }

@@ -1,7 +1,9 @@
 //! One of the caller's accounts, for the length of one question. It remembers what the server has said meanwhile.
+//!
+//! It comes only from the check of the caller's right to it, and holds who acts and with which rights.
 
 use std::{
-    collections::HashMap,
+    collections::{HashMap, HashSet},
     sync::{
         Arc, Mutex,
         atomic::{AtomicBool, Ordering::Relaxed},
@@ -10,7 +12,7 @@ use std::{
 };
 
 use entity::{
-    identity::{CheckOutcome, Model as Identity},
+    identity::{CheckOutcome, MailRight, Model as Identity},
     user::Model as User,
 };
 use formats::folders::{FolderName, Folders};
@@ -31,7 +33,7 @@ use crate::{
         exchange::{Fetched, Items, Request, Response, Terms, Visit},
         store::{Outcome, refusal},
     },
-    domain::identities,
+    domain::{identities, users},
     kernel::{Kernel, access::Owner},
     platform::{
         error::{Error, Result},
@@ -47,6 +49,10 @@ pub(crate) struct Account(Arc<Known>);
 
 pub(crate) struct Known {
     pub identity: Arc<Identity>,
+    /// In a shared mailbox: whom the audit log names.
+    pub(super) actor: Option<String>,
+    /// The messages whose opening it has logged.
+    pub(super) opened: Mutex<HashSet<MessageId>>,
     pub(super) kernel: Kernel,
     pub(super) source: Source,
     pub(super) pool: Arc<Pool>,
@@ -81,7 +87,10 @@ impl Account {
         if identity.user_id != owner.id() {
             return Err(Error::Forbidden("Only its owner can read an identity's mail.".into()));
         }
-        Ok(Self::for_user(feature, &owner.kernel, owner.user(), identity))
+        let may_read = identity.allows(MailRight::Read);
+        Ok(may_read
+            .then(|| Self::for_user(feature, &owner.kernel, owner.user(), identity))
+            .flatten())
     }
 
     /// For work that the user has asked for earlier.
@@ -92,7 +101,8 @@ impl Account {
         identity: Arc<Identity>,
     ) -> Option<Self> {
         let source = feature.source(kernel, user, &identity)?;
-        Some(Self::new(kernel, Pools::of(feature, kernel, &identity), identity, source))
+        let actor = identity.is_shared().then(|| user.actor().to_owned());
+        Some(Self::new(kernel, Pools::of(feature, kernel, &identity), identity, source, actor))
     }
 
     pub(super) fn new(
@@ -100,9 +110,12 @@ impl Account {
         pool: Arc<Pool>,
         identity: Arc<Identity>,
         source: Source,
+        actor: Option<String>,
     ) -> Self {
         Self(Arc::new(Known {
             identity,
+            actor,
+            opened: Mutex::default(),
             kernel: kernel.clone(),
             source,
             pool,
@@ -116,38 +129,72 @@ impl Account {
         }))
     }
 
-    pub(super) async fn find(feature: &Arc<Mail>, owner: &Owner, id: Uuid) -> Result<Option<Self>> {
-        let found = identities::get(owner, &id.to_string()).await?;
-        Ok(found.and_then(|identity| {
-            Self::for_user(feature, &owner.kernel, owner.user(), Arc::new(identity))
-        }))
+    async fn confirmed(
+        feature: &Arc<Mail>,
+        owner: &Owner,
+        identity: Identity,
+    ) -> Result<Option<Self>> {
+        let identity = users::with_confirmed_rights(&owner.kernel, owner.user(), identity).await?;
+        Self::of(feature, owner, Arc::new(identity))
     }
 
-    /// Those that can be read: all, or the ones with these ids.
+    /// None if its mail cannot be read.
+    pub(crate) async fn find(feature: &Arc<Mail>, owner: &Owner, id: Uuid) -> Result<Option<Self>> {
+        let Some(identity) = identities::get(owner, &id.to_string()).await? else {
+            return Ok(None);
+        };
+        Self::confirmed(feature, owner, identity).await
+    }
+
+    /// Those that can be read: the ones with these ids, or all of the caller's own.
     pub(super) async fn chosen(
         feature: &Arc<Mail>,
         owner: &Owner,
         ids: Option<&[String]>,
     ) -> Result<Vec<Self>> {
         let is_chosen = |identity: &Identity| {
-            ids.is_none_or(|ids| ids.iter().any(|id| validation::uuid(id) == Some(identity.id)))
-        };
-        let chosen = identities::of_owner(owner).await?.into_iter().filter(is_chosen);
-        Ok(chosen
-            .filter_map(|identity| {
-                Self::for_user(feature, &owner.kernel, owner.user(), Arc::new(identity))
+            ids.map_or(!identity.is_shared(), |ids| {
+                ids.iter().any(|id| validation::uuid(id) == Some(identity.id))
             })
-            .collect())
+        };
+        let mut accounts = Vec::new();
+        for identity in identities::of_owner(owner).await?.into_iter().filter(is_chosen) {
+            accounts.extend(Self::confirmed(feature, owner, identity).await?);
+        }
+        Ok(accounts)
+    }
+
+    /// For work that goes on for long.
+    pub(super) async fn is_still_granted(&self) -> Result<bool> {
+        let Identity { user_id, id, .. } = &*self.identity;
+        if !self.identity.is_shared() {
+            return Ok(true);
+        }
+        let present =
+            identities::find(self.pool.kernel.db.reader(), user_id, &id.to_string()).await?;
+        Ok(present.is_some_and(|identity| identity.allows(MailRight::Read)))
     }
 
     /// For reading that is dropped at once, and so does not count against the request.
     pub(super) fn without_budget(&self) -> Self {
-        Self::new(&self.pool.kernel, self.pool.clone(), self.identity.clone(), self.source.clone())
+        Self::new(
+            &self.pool.kernel,
+            self.pool.clone(),
+            self.identity.clone(),
+            self.source.clone(),
+            self.actor.clone(),
+        )
     }
 
     /// With nothing remembered, for after a change.
     pub(super) fn renewed(&self) -> Self {
-        Self::new(&self.kernel, self.pool.clone(), self.identity.clone(), self.source.clone())
+        Self::new(
+            &self.kernel,
+            self.pool.clone(),
+            self.identity.clone(),
+            self.source.clone(),
+            self.actor.clone(),
+        )
     }
 
     pub(super) fn mailbox_id(&self, name: &FolderName) -> MailboxId {
@@ -176,7 +223,7 @@ impl Account {
     }
 
     /// A little longer than one step may take, so that a step which fails can say why.
-    pub(super) async fn reading<T>(
+    pub(crate) async fn reading<T>(
         &self,
         operation: &'static str,
         work: impl Future<Output = MailResult<T>>,
@@ -292,4 +339,10 @@ impl Account {
     pub(crate) fn count_read(&self, bytes: usize) -> Result<()> {
         self.kernel.db.reader().budget().map_or(Ok(()), |budget| budget.add_read(bytes))
     }
+}
+
+pub(super) fn require_change(identity: &Identity) -> Result<()> {
+    let refusal =
+        || Error::Forbidden("Your grant for this shared mailbox allows no changes.".into());
+    identity.allows(MailRight::Change).then_some(()).ok_or_else(refusal)
 }

@@ -6,6 +6,7 @@ use std::{
     time::Duration,
 };
 
+use entity::identity::Model as Identity;
 use formats::{
     folders::FolderName,
     search::{Criteria, DELETED},
@@ -13,7 +14,7 @@ use formats::{
 use tokio::sync::watch;
 
 use super::{
-    MailResult, Mailbox, Message, Wanted,
+    Account, MailResult, Mailbox, Message, Wanted,
     arrival_cursor::Heard,
     counts::Tally,
     fetching::Job,
@@ -57,6 +58,8 @@ pub(super) enum Start {
 
 pub(super) struct Follower {
     pool: Arc<Pool>,
+    /// A shared mailbox as the listener has it, with their name.
+    member: Option<(Arc<Identity>, Option<String>)>,
     ticks: watch::Receiver<Ticks>,
     wanted: Wanted,
     every_folder: bool,
@@ -83,7 +86,8 @@ pub(super) fn seconds(time: Time) -> u32 {
 }
 
 impl Follower {
-    pub(super) fn new(pool: &Arc<Pool>, start: Start, wanted: Wanted, every_folder: bool) -> Self {
+    pub(super) fn new(account: &Account, start: Start, wanted: Wanted, every_folder: bool) -> Self {
+        let (pool, identity) = (&account.pool, &account.identity);
         let heard = match start {
             Start::Now => Heard::default(),
             Start::After(heard) => heard,
@@ -94,6 +98,7 @@ impl Follower {
         let (ticks, changed) = (pool.ticks(every_folder), VecDeque::new());
         Self {
             pool: pool.clone(),
+            member: identity.is_shared().then(|| (identity.clone(), account.actor.clone())),
             ticks,
             wanted,
             every_folder,
@@ -180,8 +185,17 @@ impl Follower {
 
     /// Finds the folders that have changed.
     async fn look(&mut self) -> MailResult<()> {
-        let (account, inbox_ticks) =
+        let (mut account, inbox_ticks) =
             (self.pool.account().await?, self.ticks.borrow_and_update().inbox);
+        if let Some((identity, actor)) = self.member.clone() {
+            account = Account::new(
+                &account.kernel,
+                self.pool.clone(),
+                identity,
+                account.source.clone(),
+                actor,
+            );
+        }
         self.looked_at = seconds(account.kernel.clock.now());
         let inbox = account.mailbox_id(&FolderName::inbox()).key();
         let mailboxes = if self.every_folder {
@@ -341,11 +355,7 @@ impl Follower {
 }
 
 /// Messages are also missing when their folder has just been renamed. They are then heard of under the new name.
-async fn confirm_place(
-    account: &super::Account,
-    place: &Place,
-    are_some_missing: bool,
-) -> MailResult<()> {
+async fn confirm_place(account: &Account, place: &Place, are_some_missing: bool) -> MailResult<()> {
     if are_some_missing && account.renewed().tally(place.name()).await?.validity != place.validity {
         return Err(folder_is_gone().into());
     }

@@ -7,6 +7,7 @@ use formats::{
     folders::{FolderName, Folders, Role},
     search::{DELETED, SEEN, has_flag, is_keyword},
 };
+use serde_json::json;
 
 use super::{
     Account, Mail, MailResult, Mailbox, Message, Wanted, apart,
@@ -121,10 +122,16 @@ pub(crate) async fn change(
             None => groups.push(Group { place, members: vec![(index, uid)] }),
         }
     }
+    // All rights are checked before the first change.
+    let mut accounts = Vec::new();
+    for group in &groups {
+        let account = Account::find(feature, owner, group.place.mailbox.identity).await?;
+        account.iter().try_for_each(|account| super::account::require_change(&account.identity))?;
+        accounts.push(account);
+    }
     let mut recounted: Vec<Mailbox> = Vec::new();
-    for mut group in groups {
-        let Some(account) = Account::find(feature, owner, group.place.mailbox.identity).await?
-        else {
+    for (mut group, account) in groups.into_iter().zip(accounts) {
+        let Some(account) = account.as_ref().map(Account::renewed) else {
             changed.errors.extend(group.members.iter().map(|(index, _)| gone(*index)));
             continue;
         };
@@ -245,6 +252,12 @@ impl Group {
         wanted: Wanted,
         changed: &mut Changed,
     ) -> MailResult<Vec<Mailbox>> {
+        let (name, detail) = match action {
+            Action::Mark(marks) => ("messagesMark", json!(marks)),
+            Action::Move { mailbox_id } => ("messagesMove", json!({ "moveTo": mailbox_id })),
+            Action::Delete { forever } => ("messagesDelete", json!({ "erase": forever })),
+        };
+        Box::pin(account.audit_change(name, &self.place, &self.uids(), detail)).await?;
         if let Action::Mark(marks) = action {
             return account.writing("change", self.mark(account, marks, wanted, changed)).await;
         }

@@ -58,6 +58,7 @@ pub(crate) async fn download(
     let Some(message) = message::on_server(feature, owner, id, wanted).await? else {
         return Ok(None);
     };
+    message.audit_opening().await?;
     if section.is_empty() {
         return Ok(Some(message.download(None)));
     }
@@ -91,7 +92,10 @@ impl Download {
     /// None at the end, which it reaches only with the whole file.
     pub(crate) async fn next(&mut self) -> MailResult<Option<Vec<u8>>> {
         let Some(start) = self.next.take() else { return Ok(None) };
-        if self.epoch != *self.account.pool.epoch.borrow() || start > MOST_BYTES {
+        if self.epoch != *self.account.pool.epoch.borrow()
+            || start > MOST_BYTES
+            || (start > 0 && !self.account.is_still_granted().await?)
+        {
             return Err(broken_off().into());
         }
         if let Some(held) = &mut self.held {

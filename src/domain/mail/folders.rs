@@ -7,9 +7,11 @@ use formats::{
     folders::{Folder, FolderName, Role},
     search::{Criteria, Header, SEEN},
 };
+use serde_json::json;
 
 use super::{
-    Account, Mail, MailError, MailResult, counts::Tally, ids::MailboxId, placements::Placement,
+    Account, Mail, MailError, MailResult, account::require_change, counts::Tally, ids::MailboxId,
+    placements::Placement,
 };
 use crate::{
     clients::mail_server::{
@@ -158,6 +160,7 @@ pub(crate) async fn create(
     let account = Account::find(feature, owner, validation::uuid(identity_id).ok_or_else(unknown)?)
         .await?
         .ok_or_else(unknown)?;
+    require_change(&account.identity)?;
     let mut parent = None;
     if let Some(id) = parent_id {
         let id = MailboxId::parse(id)
@@ -174,6 +177,9 @@ pub(crate) async fn create(
         );
     }
     let name = free_name(&account, parent.as_ref(), level).await?;
+    account
+        .audit("mailboxCreate", json!({ "mailboxId": account.mailbox_id(&name).text() }))
+        .await?;
     let work = async { Ok(account.lease().await?.create(&name).await?) };
     account.writing("folder_change", work).await.map_err(fixable("name"))?;
     account.renewed().just_made(&name).await
@@ -181,6 +187,7 @@ pub(crate) async fn create(
 
 async fn changeable(feature: &Arc<Mail>, owner: &Owner, id: &str) -> MailResult<Mailbox> {
     let found = mailbox(feature, owner, id).await?.ok_or_else(|| no_such_mailbox("id"))?;
+    require_change(&found.account.identity)?;
     if found.folder.role == Some(Role::Inbox) {
         return Err(Code::Invalid
             .at("id", reason!(INBOX_FIXED, "The inbox cannot be renamed or deleted."))
@@ -189,21 +196,24 @@ async fn changeable(feature: &Arc<Mail>, owner: &Owner, id: &str) -> MailResult<
     Ok(found)
 }
 
+/// Also returns the path that it had.
 pub(crate) async fn rename(
     feature: &Arc<Mail>,
     owner: &Owner,
     id: &str,
     level: &str,
-) -> MailResult<Mailbox> {
+) -> MailResult<(Vec<String>, Mailbox)> {
     let Mailbox { account, folder } = changeable(feature, owner, id).await?;
     if folder.path.last().is_some_and(|last| last == level.trim()) {
-        return Ok(Mailbox { account, folder });
+        return Ok((folder.path.clone(), Mailbox { account, folder }));
     }
     let name = free_name(&account, folder.parent.as_ref(), level).await?;
+    let [old, new] = [&folder.name, &name].map(|name| account.mailbox_id(name).text());
+    account.audit("mailboxRename", json!({ "mailboxId": old, "newId": new })).await?;
     account.pool.close_those_in(&folder.name);
     let work = async { Ok(account.lease().await?.rename(&folder.name, &name).await?) };
     account.writing("folder_change", work).await.map_err(fixable("name"))?;
-    account.renewed().just_made(&name).await
+    Ok((folder.path.clone(), account.renewed().just_made(&name).await?))
 }
 
 /// Returns the id.
@@ -242,6 +252,7 @@ pub(crate) async fn delete(feature: &Arc<Mail>, owner: &Owner, id: &str) -> Mail
                 )
                 .into());
         }
+        account.audit("mailboxDelete", json!({ "mailboxId": found.id() })).await?;
         Ok(store.delete(name).await?)
     };
     account.writing("folder_change", work).await.map_err(fixable("id"))?;

@@ -16,7 +16,7 @@ use tokio::sync::{Notify, watch};
 use super::{MailError, MailResult, pool::Pool, source::Source};
 use crate::{
     clients::mail_server::{
-        Failure,
+        Cause, Failure,
         exchange::{Search, Visit},
         store::Outcome,
     },
@@ -101,7 +101,7 @@ impl Pool {
 
     async fn recover(self: Arc<Self>, failure: Failure) {
         let (mut result, mut pause) = (Err(failure), PAUSES[0]);
-        while let Ok(Some((_, identity, _))) = self.present().await {
+        while let Ok(Some((identity, _))) = self.present().await {
             identities::note_reading(&self.kernel, &identity, result.clone())
                 .await
                 .unwrap_or_else(|error| error.log());
@@ -121,8 +121,10 @@ impl Pool {
             pause = PAUSES[1].min(2 * pause);
             result = match self.try_reading().await {
                 Ok(()) => Ok(()),
-                Err(MailError::Account(failure)) => Err(failure),
-                Err(MailError::Ours(_)) => break,
+                Err(MailError::Account(failure)) if failure.cause != Cause::NeedsToken => {
+                    Err(failure)
+                }
+                Err(_) => break,
             };
             if result.as_ref().err().is_none_or(|failure| failure.outcome != CheckOutcome::TimedOut)
             {

@@ -88,12 +88,26 @@ impl Subscriber {
             // A signal may be lost.
             let pause = if self.is_current { Duration::from_mins(1) } else { FIRST_PAUSE };
             tokio::select! {
-                Some(event) = self.events.next() => return self.change_of(event),
-                () = self.changes.raised() => {}
-                () = tokio::time::sleep(pause) => {}
+                            Some(event) = self.events.next() => {
+                // The signal that a grant has ended may be slower than the mail.
+                let account = &event.mailbox.account;
+                while self.followed.contains_key(&key_of(account.identity.id, b"")) {
+                    match account.is_still_granted().await {
+                        Ok(true) => return self.change_of(event),
+                        Ok(false) => self.unfollow(account),
+                        Err(_) => tokio::time::sleep(FIRST_PAUSE).await,
+                    }
+                }
             }
+                            () = self.changes.raised() => {}
+                            () = tokio::time::sleep(pause) => {}
+                        }
             self.is_current = false;
         }
+    }
+
+    fn unfollow(&mut self, account: &Account) {
+        self.followed.remove(&key_of(account.identity.id, b"")).inspect(AbortHandle::abort);
     }
 
     fn change_of(&mut self, Event { mailbox, arrived, is_reset, heard }: Event) -> InboxChange {
@@ -126,12 +140,8 @@ impl Subscriber {
             self.followed.entry(key).or_insert_with(|| {
                 let unknown = if resumes { Start::Since(self.cursor.since) } else { Start::Now };
                 let start = self.cursor.accounts.get(&key).cloned().map_or(unknown, Start::After);
-                let follower = Follower::new(
-                    &account.pool,
-                    start,
-                    self.watched.wanted,
-                    self.watched.every_folder,
-                );
+                let follower =
+                    Follower::new(&account, start, self.watched.wanted, self.watched.every_folder);
                 let (events, handle) =
                     stream::abortable(stream::unfold(follower, async |mut follower| {
                         Some((follower.next().await?, follower))

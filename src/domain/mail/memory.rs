@@ -13,7 +13,10 @@ use formats::folders::{FolderName, Folders};
 use quick_cache::{Weighter, sync::Cache};
 
 use super::{Account, counts::Tally, ids::MailboxId, index::Index, source::Source};
-use crate::{clients::mail_server::exchange::Status, platform::locks::lock};
+use crate::{
+    clients::mail_server::{Failure, exchange::Status},
+    platform::locks::lock,
+};
 
 pub(super) type Shared<T> = Arc<Mutex<T>>;
 type Key = (String, Source, MailboxId);
@@ -32,6 +35,8 @@ pub(super) struct Overview {
     /// Each with the status that the folder had just before, and when it was counted.
     pub tallies: HashMap<FolderName, (Status, Tally, Instant)>,
     pub is_ascii_only: bool,
+    /// When its rules were last out of reach, and why, unless it has no server for them.
+    pub lacks_scripts: Option<(Instant, Option<Failure>)>,
 }
 
 #[derive(Clone)]
@@ -56,7 +61,7 @@ impl Memory {
 
 impl Account {
     fn key(&self, name: &FolderName) -> Key {
-        (self.identity.user_id.clone(), self.source.clone(), self.mailbox_id(name))
+        (self.pool.user_id().to_owned(), self.source.clone(), self.mailbox_id(name))
     }
 
     pub(super) fn with_overview<T>(&self, work: impl FnOnce(&mut Overview) -> T) -> T {

@@ -87,6 +87,7 @@ impl Message {
 
     pub(crate) async fn invitation(&self) -> MailResult<Option<Invitation>> {
         let Some(text) = self.calendar.clone() else { return Ok(None) };
+        self.audit_opening().await?;
         Ok(self
             .account
             .compute(text.len() > blocking::LARGE / 4, move || Invitation::read(&text))
@@ -152,6 +153,12 @@ impl Message {
     }
 
     pub(crate) async fn text(&self) -> MailResult<String> {
+        self.audit_opening().await?;
+        self.text_for_searching().await
+    }
+
+    /// Nobody sees it, so it is no opening.
+    pub(super) async fn text_for_searching(&self) -> MailResult<String> {
         let texts = self.view(false)?;
         Ok(self
             .account
@@ -160,6 +167,7 @@ impl Message {
     }
 
     pub(crate) async fn html(&self, options: Options) -> MailResult<Rendered> {
+        self.audit_opening().await?;
         let texts = self.view(true)?;
         let is_heavy =
             texts.iter().any(|text| text.is_html || text.content.len() > blocking::LARGE);

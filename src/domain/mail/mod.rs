@@ -3,6 +3,7 @@
 mod account;
 mod arrival_cursor;
 mod arrivals;
+mod auditing;
 mod bulk;
 mod change;
 mod conversation;
@@ -20,18 +21,21 @@ mod journal;
 mod list;
 mod listening;
 mod loading;
-mod master_login;
+
 mod memory;
 mod message;
 mod origin;
+mod own_store;
 mod placements;
 mod pool;
 mod scan;
+mod scripts;
 mod search;
 mod share;
 mod source;
 mod texts;
 mod threads;
+mod unattended;
 mod unwrapping;
 mod view;
 mod watcher;
@@ -48,11 +52,12 @@ pub(crate) use ids::MessageId;
 pub(crate) use list::{Listing, MailPage, ThreadParts, across_accounts, in_mailbox};
 pub(crate) use listening::{Watched, inbox_changes};
 pub(crate) use loading::Wanted;
-pub(crate) use master_login::MasterLogin;
 pub(crate) use message::{Message, message};
 pub(crate) use origin::{Origin, settle_origin};
+pub(crate) use own_store::{OwnStore, StoreSecret};
 pub(crate) use share::Thread;
-pub(crate) use source::SiteStore;
+pub(crate) use source::{SiteStore, StoreUser};
+pub(crate) use unattended::{Arrivals, News, Unattended, WatchKey};
 pub(crate) use whole_list::WholeList;
 
 use crate::{

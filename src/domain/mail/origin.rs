@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use entity::identity::MailRight;
 use formats::search::{ANSWERED, DELETED};
 
 use super::{Account, Action, Mail, MailResult, Message, MessageId, Wanted, change};
@@ -48,19 +49,21 @@ pub(crate) async fn settle_origin(
     else {
         return Ok(());
     };
+    let owner = Owner::new(kernel, user);
+    let account = Account::find(feature, &owner, id.mailbox.identity).await?;
+    let may_do_it = |account: &Account| {
+        account.identity.allows(MailRight::Change)
+            || (flag != DELETED && account.identity.allows(MailRight::Send))
+    };
+    let Some(account) = account.filter(may_do_it) else { return Ok(()) };
     if flag == DELETED {
-        let (owner, action) = (Owner::new(kernel, user), Action::Delete { forever: false });
+        let action = Action::Delete { forever: false };
         let changed =
             Box::pin(change(feature, &owner, &[id.text()], &action, Wanted::default())).await?;
         let cut_off = changed.errors.into_iter().find(|error| error.code == Code::ConnectionFailed);
         return cut_off
             .map_or(Ok(()), |error| Err(Failure::temporary(&error.reason.message).into()));
     }
-    let Some(account) =
-        Account::find(feature, &Owner::new(kernel, user), id.mailbox.identity).await?
-    else {
-        return Ok(());
-    };
     let work = async {
         let fetch = Fetch { uids: Vec::new(), what: What::Items(Items::default()) };
         let Some((mut store, ..)) = account.open(&id.place(), Request::default(), &[fetch]).await?

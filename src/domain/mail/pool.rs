@@ -3,27 +3,26 @@
 use std::{
     collections::HashMap,
     ops::{Deref, DerefMut},
-    sync::{Arc, Mutex},
+    sync::{
+        Arc, Mutex,
+        atomic::{AtomicUsize, Ordering::Relaxed},
+    },
     time::{Duration, Instant},
 };
 
 use chrono::TimeDelta;
-use entity::{
-    identity::{CheckOutcome, Model as Identity},
-    user::{self, Model as User},
-};
+use entity::identity::{CheckOutcome, Model as Identity};
 use formats::folders::FolderName;
 use futures_util::FutureExt;
-use sea_orm::EntityTrait;
 use tokio::sync::{Notify, OwnedSemaphorePermit, Semaphore, watch};
 use uuid::Uuid;
 
 use super::{
-    Account, Mail, MailError, MailResult, health::Health, source::Source, watcher::Watcher,
+    Account, Mail, MailError, MailResult, WatchKey, health::Health, source::Source,
+    watcher::Watcher,
 };
 use crate::{
     clients::mail_server::{Cause, Failure, store::Store},
-    domain::identities,
     kernel::Kernel,
     platform::{
         clock::Time,
@@ -59,7 +58,10 @@ pub(super) struct Pool {
     pub feature: Arc<Mail>,
     /// Without any request's budget.
     pub kernel: Kernel,
+    /// All who share a mailbox use one pool, whose user is empty.
     key: (String, Uuid),
+    /// How many are at work for a webhook or for push.
+    pub unattended: AtomicUsize,
     /// Those who wait for a connection stand in line here.
     line: tokio::sync::Mutex<()>,
     changed: Notify,
@@ -132,7 +134,8 @@ impl Pools {
     }
 
     pub(super) fn of(feature: &Arc<Mail>, kernel: &Kernel, identity: &Identity) -> Arc<Pool> {
-        let key = (identity.user_id.clone(), identity.id);
+        let WatchKey { owner, identity_id } = WatchKey::of(identity);
+        let key = (owner, identity_id);
         let mut accounts = lock(&feature.pools.accounts);
         let pool = accounts.entry(key.clone()).or_insert_with(|| {
             let topics = [Topic::user(&key.0), Topic::access(&key.0), Topic::any_access()];
@@ -140,6 +143,7 @@ impl Pools {
                 feature: feature.clone(),
                 kernel: kernel.without_budget(),
                 key,
+                unattended: AtomicUsize::new(0),
                 line: tokio::sync::Mutex::default(),
                 changed: Notify::new(),
                 opening: tokio::sync::Mutex::default(),
@@ -298,9 +302,11 @@ impl Pool {
                 .await;
         let slot = slot.map_err(|_| Failure { is_ours: true, ..busy })??;
         let (epoch, opened_at) = (*self.epoch.borrow(), Instant::now());
-        let (_, identity, source) = self.present().await?.ok_or_else(closed)?;
+        let (identity, source) = self.present().await?.ok_or_else(closed)?;
         lock(&self.state).source = Some(source.clone());
-        let store = self.feature.open(&self.kernel, &source, &identity).boxed().await?;
+        let is_unattended = self.unattended.load(Relaxed) > 0;
+        let store =
+            self.feature.open(&self.kernel, &source, &identity, is_unattended).boxed().await?;
         self.note_sign_in(&identity).await;
         Ok(Connection {
             store,
@@ -314,24 +320,14 @@ impl Pool {
     }
 
     /// None if the account can no longer be read.
-    pub(super) async fn present(&self) -> Result<Option<(User, Identity, Source)>> {
-        let (db, (user_id, id)) = (self.kernel.db.reader(), &self.key);
-        let user = user::Entity::find_by_id(user_id).one(db).await?;
-        let Some((user, identity)) =
-            user.zip(identities::find(db, user_id, &id.to_string()).await?)
-        else {
-            return Ok(None);
-        };
-        Ok(self
-            .feature
-            .source(&self.kernel, &user, &identity)
-            .map(|source| (user, identity, source)))
+    pub(super) async fn present(&self) -> Result<Option<(Identity, Source)>> {
+        self.feature.present(&self.kernel, &self.key.0, self.key.1).await
     }
 
     /// For work that no request has asked for.
     pub(super) async fn account(self: &Arc<Self>) -> MailResult<Account> {
-        let (_, identity, source) = self.present().await?.ok_or_else(closed)?;
-        Ok(Account::new(&self.kernel, self.clone(), Arc::new(identity), source))
+        let (identity, source) = self.present().await?.ok_or_else(closed)?;
+        Ok(Account::new(&self.kernel, self.clone(), Arc::new(identity), source, None))
     }
 
     /// Those in use close when their work is done.

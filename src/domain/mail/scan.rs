@@ -443,7 +443,7 @@ impl Account {
             if let Some(message) = messages.next_if(|message| message.id == *id) {
                 let text = if text {
                     formats::search::comparable(
-                        &super::apart(message.text().await)?.unwrap_or_default(),
+                        &super::apart(message.text_for_searching().await)?.unwrap_or_default(),
                     )
                 } else {
                     String::new()

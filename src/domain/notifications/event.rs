@@ -39,6 +39,8 @@ pub(crate) enum Event<'a> {
     IdentityRemoved(&'a Identity),
     IdentityCredentialsChanged(&'a Identity),
     IdentityNeedsAttention(&'a Identity, &'a ServerCheck),
+    /// With the addresses that are new. With none, it is another program's script that has changed.
+    ForwardingAdded(&'a Identity, Vec<String>),
     /// Admins and senders see a notification's fields, so this has neither subject nor recipients.
     SendFailed {
         draft: &'a entity::draft::Model,
@@ -75,6 +77,11 @@ impl Event<'_> {
             }
             Self::RolesChanged { added, removed } => {
                 (Kind::RolesChanged, json!({ "added": added, "removed": removed }))
+            }
+            Self::ForwardingAdded(identity, addresses) => {
+                let mut fields = about(identity);
+                fields["addresses"] = addresses.into();
+                (Kind::ForwardingAdded, fields)
             }
             Self::IdentityAdded(identity) => (Kind::IdentityAdded, about(identity)),
             Self::IdentityRemoved(identity) => (Kind::IdentityRemoved, about(identity)),

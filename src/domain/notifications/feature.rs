@@ -22,6 +22,10 @@ pub(crate) const DELIVERY: JobKind = JobKind::new("DELIVERY");
 /// Puts a delayed notification in its user's list.
 pub(super) const ANNOUNCE: JobKind = JobKind::new("ANNOUNCE").staying_inside();
 
+/// A notification has entered the list of a user whose browser wants to know. It is left to the feature for push.
+pub(crate) const PUSH_NOTIFICATION: JobKind =
+    JobKind::new("PUSH_NOTIFICATION").ending_with_a_restore();
+
 pub(crate) struct Notifications {
     pub mailer: NotificationMailer,
 }

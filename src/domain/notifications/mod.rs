@@ -22,10 +22,9 @@ pub(crate) mod unverified;
 pub(crate) use enqueue::{NewNotification, enqueue};
 pub(crate) use event::Event;
 use feature::ANNOUNCE;
-pub(crate) use feature::{DELIVERY, Notifications};
+pub(crate) use feature::{DELIVERY, Notifications, PUSH_NOTIFICATION};
 pub(crate) use leases::{Lease, Outcome, Report};
-pub(crate) use list::page;
-pub(crate) use list::{count, deliveries_of, get, mark_read, render, title, unread_counts};
+pub(crate) use list::{count, deliveries_of, get, mark_read, page, render, title, unread_counts};
 pub(crate) use mailer::NotificationMailer;
 pub(crate) use queue::{
     OutboxFilter, Stats, cancel, claim, count_outbox, outbox, report, retry, stats,

@@ -33,7 +33,7 @@ pub(super) fn previews_of(templates: &Templates) -> anyhow::Result<Vec<(String, 
         "link": "https://mail.example.org/reset#token=sample", "invitation": false,
         "oldEmail": "alice@old.example", "newEmail": "alice@new.example", "oldName": "Alice Sample", "newName": "Alice Example",
         "added": ["editor"], "removed": ["guest"],
-        "identifier": "alice@work.example", "protocol": "IMAP", "outcome": "LOGIN_REFUSED", "status": "SENT", "failed": 2,
+        "identifier": "alice@work.example", "protocol": "IMAP", "outcome": "LOGIN_REFUSED", "addresses": ["alice@home.example"], "status": "SENT", "failed": 2,
     });
     let mut mails = Vec::new();
     for (name, (kind, custom)) in templates.names().filter_map(|name| Some((name, for_file(name)?)))

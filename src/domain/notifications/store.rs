@@ -8,12 +8,13 @@ use entity::{
     delivery::{self, DeliveryStatus},
     job::Model as Job,
     notification::{Column, Entity, Model as Notification, NotificationKind},
+    push_subscription as push,
     user::Model as User,
 };
 use formats::address::{self, Address};
 use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QuerySelect, sea_query::Expr};
 use secrecy::SecretString;
-use serde_json::Value;
+use serde_json::{Value, json};
 use uuid::Uuid;
 
 use super::{ANNOUNCE, DELIVERY, Event, is_security, unverified};
@@ -106,7 +107,7 @@ impl Queued {
         let mut inbox_seq = None;
         match user_id.filter(|_| self.link.is_none()) {
             Some(user_id) if self.send_after <= tx.now => {
-                inbox_seq = Some(enter_inbox(tx, user_id, id)?);
+                inbox_seq = Some(enter_inbox(tx, user_id, id).await?);
             }
             Some(_) => {
                 jobs::enqueue(tx, ANNOUNCE, user_id, &[id], self.send_after).await?;
@@ -177,7 +178,23 @@ pub(super) fn link_context(id: Uuid) -> String {
     format!("link\n{id}")
 }
 
-fn enter_inbox(tx: &mut Tx, user_id: &str, id: Uuid) -> Result<i64> {
+async fn enter_inbox(tx: &mut Tx, user_id: &str, id: Uuid) -> Result<i64> {
+    let browsers = push::Entity::find()
+        .filter(push::Column::UserId.eq(user_id))
+        .select_only()
+        .column(push::Column::Id);
+    let browsers: Vec<Uuid> = browsers.into_tuple().all(&tx.db).await?;
+    if !browsers.is_empty() {
+        jobs::enqueue_all(
+            tx,
+            super::PUSH_NOTIFICATION,
+            Some(user_id),
+            &browsers,
+            Some(json!(id)),
+            tx.now,
+        )
+        .await?;
+    }
     tx.announce(user_id, ChangeKind::Created, ObjectType::Notification, id.to_string())
 }
 
@@ -200,7 +217,7 @@ pub(super) fn announce_update(tx: &mut Tx, notification: &Notification) -> Resul
 pub(super) async fn announce(kernel: Kernel, job: Job) -> Result<()> {
     let Some((mut tx, user)) = jobs::begin_for_user(&kernel, &job).await? else { return Ok(()) };
     if jobs::is_held(&tx, &job).await? {
-        let seq = enter_inbox(&mut tx, &user.id, job.subject_id)?;
+        let seq = enter_inbox(&mut tx, &user.id, job.subject_id).await?;
         Entity::update_many()
             .col_expr(Column::InboxSeq, Expr::value(seq))
             .filter(Column::Id.eq(job.subject_id))

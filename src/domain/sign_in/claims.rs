@@ -94,20 +94,20 @@ impl Claims {
         signs.into_iter().filter(|sign| *sign).count() >= 2
     }
 
-    /// None for a service account.
     pub(super) fn into_session(
         self,
         id: String,
         audience: Option<&str>,
         issued_at: Time,
-    ) -> Option<Session> {
-        if self.is_service_account() {
-            return None;
-        }
+    ) -> Session {
+        let client_id = self.is_service_account().then(|| self.azp.clone().unwrap_or_default());
+        let named =
+            client_id.as_ref().map(|client| format!("service-account-{}", client.to_lowercase()));
         let (roles, client_roles) = self.role_lists(audience);
         let profile = Profile {
             id,
-            username: self.preferred_username,
+            client_id,
+            username: self.preferred_username.or(named),
             email: self.email,
             email_verified: self.email_verified,
             first_name: self.given_name,
@@ -118,6 +118,6 @@ impl Claims {
             languages: self.locale.into_iter().collect(),
             as_of: issued_at,
         };
-        Some(Session::new(profile, self.sid, self.auth_time))
+        Session::new(profile, self.sid, self.auth_time)
     }
 }

@@ -5,6 +5,7 @@
 use std::sync::Arc;
 
 use base64::{Engine, prelude::BASE64_URL_SAFE_NO_PAD as BASE64};
+use secrecy::ExposeSecret;
 use serde_json::json;
 
 use super::SignIn;
@@ -25,6 +26,8 @@ use crate::{
 const WINDOW: i64 = 300;
 /// It works for at least so many after it was given out.
 const LIFE: i64 = 600;
+/// With a longer token in it, proxies would refuse the link.
+const CARRIED_BYTES: usize = 4000;
 
 /// `file` is safe in a URL's path.
 pub(crate) fn link_to(caller: &Caller, file: &str) -> Result<String> {
@@ -37,8 +40,37 @@ pub(crate) fn link_to(caller: &Caller, file: &str) -> Result<String> {
             .to_string(),
     );
     let signature = BASE64.encode(kernel.keyring.sign(&signed(file, &claims)));
+    // Another node may get the link, and has then never seen the token that opens the store.
+    let is_needed = kernel.store_takes_tokens()
+        && kernel.db.backend() == sea_orm::DbBackend::Postgres
+        && !file.contains('.');
+    let bearer =
+        caller.bearer().filter(|bearer| is_needed && bearer.expose_secret().len() < CARRIED_BYTES);
+    let carried = bearer
+        .map(|bearer| kernel.keyring.encrypt(bearer, &carried_for(&session.profile.id)))
+        .transpose()?;
+    let carried = carried.map(|bytes| format!(".{}", BASE64.encode(bytes))).unwrap_or_default();
     // In the query, which proxies can leave out of their logs.
-    Ok(kernel.settings.public_link(&format!("/files/{file}?signature={claims}.{signature}")))
+    Ok(kernel
+        .settings
+        .public_link(&format!("/files/{file}?signature={claims}.{signature}{carried}")))
+}
+
+fn carried_for(user_id: &str) -> String {
+    format!("token in a link\n{user_id}")
+}
+
+/// One that has expired is of no use, and no fault of the link's.
+async fn note_carried_token(
+    feature: &SignIn,
+    kernel: &Kernel,
+    user_id: &str,
+    text: &str,
+) -> Option<()> {
+    let bearer = kernel.keyring.decrypt(&BASE64.decode(text).ok()?, &carried_for(user_id)).ok()?;
+    let token = feature.verifier.verify(bearer.expose_secret(), kernel.clock.now()).await.ok()?;
+    kernel.live_tokens.note(&token);
+    Some(())
 }
 
 fn signed(file: &str, claims: &str) -> String {
@@ -53,8 +85,10 @@ pub(crate) async fn open_link(
     proof: &str,
     client: &str,
 ) -> Result<(Owner, Session, i64)> {
+    let mut parts = proof.splitn(3, '.');
+    let (signed_part, carried) = (parts.next().zip(parts.next()), parts.next());
     let read = || -> Option<(String, [String; 2], i64, i64)> {
-        let (claims, signature) = proof.split_once('.')?;
+        let (claims, signature) = signed_part?;
         kernel
             .keyring
             .has_signed(&signed(file, claims), &BASE64.decode(signature).ok()?)
@@ -77,6 +111,9 @@ pub(crate) async fn open_link(
     };
     let session = Session::with_digests(digests, profile);
     let user = users::with_access(kernel, &session).await?.ok_or_else(ended)?;
+    if let Some(carried) = carried {
+        note_carried_token(feature, kernel, &user.id, carried).await;
+    }
     Ok((Owner::new(kernel, Arc::new(user)), session, left))
 }
 

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use entity::user::Model as User;
+use sea_orm::EntityTrait;
 
 mod batch_reader;
 mod claims;
@@ -12,6 +13,8 @@ mod peer;
 mod rpc;
 mod verifier;
 
+use std::sync::atomic::Ordering::Relaxed;
+
 pub(crate) use feature::SignIn;
 pub(crate) use links::{link_to, open_link, until_logged_out};
 pub(crate) use peer::Peer;
@@ -19,10 +22,10 @@ pub(crate) use rpc::RpcClient;
 pub(crate) use verifier::Verifier;
 
 use crate::{
-    domain::users,
+    domain::{identities, users},
     kernel::{
         Kernel,
-        access::{Caller, Session, Token},
+        access::{Caller, Token},
         transaction::Tx,
     },
     platform::error::{Error, Result},
@@ -72,9 +75,14 @@ async fn admit(
         return Ok(Caller::new(kernel, client, None, None));
     };
     feature.request_limit.take(&token.subject)?;
-    let user = match &token.session {
-        Some(session) => Some(user_of(feature, kernel, session).await?),
-        None => None,
+    let user = if token.client_id().is_some() {
+        Box::pin(service_account_of(feature, kernel, &token)).await?
+    } else {
+        let user = user_of(feature, kernel, &token).await?;
+        if kernel.store_takes_tokens() {
+            kernel.live_tokens.note(&token);
+        }
+        Some(user)
     };
     // Again, since all the requests of a burst pass the first time before any of them queues.
     kernel.db.has_room()?;
@@ -83,12 +91,37 @@ async fn admit(
 
 /// The user whom a valid token names. For all but a token's first request this is one statement,
 /// and since nothing is cached, a logout counts on every node at once.
-async fn user_of(feature: &SignIn, kernel: &Kernel, session: &Session) -> Result<Arc<User>> {
+async fn user_of(feature: &SignIn, kernel: &Kernel, token: &Token) -> Result<Arc<User>> {
+    let (session, is_first) = (&token.session, !token.is_compared.swap(true, Relaxed));
+    // Boxed, so that the usual request does not carry room for the making of a user.
     match batch_reader::user_of(&feature.user_reader, kernel, session).await? {
-        Some(user) if user.enabled && user.profile_at >= session.profile.as_of => Ok(user),
-        // Boxed, so that the usual request does not carry room for the making of a user.
+        Some(user) if user.enabled && user.profile_at >= session.profile.as_of => {
+            if !is_first {
+                return Ok(user);
+            }
+            Box::pin(users::sessions::follow_roles_of_the_same_second(kernel, session, user)).await
+        }
         _ => Box::pin(users::sessions::create_or_update(kernel, session)).await.map(Arc::new),
     }
+}
+
+/// It counts as a user only while a grant names it.
+async fn service_account_of(
+    feature: &SignIn,
+    kernel: &Kernel,
+    token: &Token,
+) -> Result<Option<Arc<User>>> {
+    let db = kernel.db.reader();
+    if identities::is_granted_any(db, &token.session.profile).await? {
+        return user_of(feature, kernel, token).await.map(Some);
+    }
+    // It may just have lost the role that gave it one.
+    if !token.is_compared.load(Relaxed)
+        && entity::user::Entity::find_by_id(&token.subject).one(db).await?.is_some()
+    {
+        user_of(feature, kernel, token).await?;
+    }
+    Ok(None)
 }
 
 pub(crate) async fn log_out(feature: &SignIn, kernel: &Kernel, logout_token: &str) -> Result<()> {

@@ -54,11 +54,13 @@ impl Peer {
 
     /// Returns when the user is disabled or erased, or the session logged out.
     async fn revoked(&self, token: &Token) -> Error {
-        let Some(session) = &token.session else { return std::future::pending().await };
+        if token.client_id().is_some() {
+            return std::future::pending().await;
+        }
         let [mut own, mut any] = [Topic::access(&token.subject), Topic::any_access()]
             .map(|topic| self.kernel.signals.listen(topic));
         loop {
-            let pause = match Box::pin(super::user_of(&self.feature, &self.kernel, session)).await {
+            let pause = match Box::pin(super::user_of(&self.feature, &self.kernel, token)).await {
                 Err(refusal @ Error::Unauthenticated(_)) => return refusal,
                 // The signal that brought us here will not come again.
                 Err(_) => chrono::TimeDelta::milliseconds(fastrand::i64(500..2500)),

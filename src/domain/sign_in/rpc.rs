@@ -50,6 +50,10 @@ impl<'a> RpcClient<'a> {
         })
     }
 
+    pub(crate) fn id(&self) -> &str {
+        &self.settings.id
+    }
+
     /// The user whom the request names, if `signature` covers that name and these very bytes.
     pub(crate) async fn act_for(&self, user: &str, body: &[u8], signature: &str) -> Result<Owner> {
         let key =

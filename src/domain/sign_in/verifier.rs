@@ -78,7 +78,7 @@ impl Verifier {
             Some(token) if self.keys.has(&token.key_id) => token,
             _ => {
                 let (claims, key_id) = self.signed_claims(bearer).await?;
-                let token = Arc::new(self.access_token(claims, key_id, now)?);
+                let token = Arc::new(self.access_token(bearer, claims, key_id, now)?);
                 self.verified.insert(bearer.to_owned(), token.clone());
                 token
             }
@@ -152,7 +152,13 @@ impl Verifier {
         Ok((claims, key_id))
     }
 
-    fn access_token(&self, claims: Claims, key_id: String, now: Time) -> Result<Token> {
+    fn access_token(
+        &self,
+        bearer: &str,
+        claims: Claims,
+        key_id: String,
+        now: Time,
+    ) -> Result<Token> {
         if claims.cnf.is_some() {
             return Err(refuse("it is bound to a key (DPoP), which is not supported"));
         }
@@ -185,7 +191,15 @@ impl Verifier {
         })?;
         let roles = claims.roles(self.audience.as_deref());
         let session = claims.into_session(subject.clone(), self.audience.as_deref(), issued_at);
-        Ok(Token { subject, roles, expires_at, session, key_id })
+        Ok(Token {
+            subject,
+            roles,
+            expires_at,
+            session,
+            bearer: bearer.into(),
+            is_compared: false.into(),
+            key_id,
+        })
     }
 }
 

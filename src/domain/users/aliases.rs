@@ -38,6 +38,7 @@ pub(crate) async fn set_aliases(admin: &Admin, id: &str, given: &[String]) -> Re
         // First, as it waits for a new user who is taking the address just now.
         local_address::take(&tx, &address).await?;
         tx.lock_name(&address.key()).await?;
+        local_address::refuse_shared(&tx, &field, &address).await?;
         let held = local_alias::Model { address_key: address.key(), user_id: user.id.clone() };
         if owners_of(&tx.db, &address.to_string()).await?.iter().any(|owner| owner.id != user.id)
             || !rows::insert_if_new(&tx.db, held).await?

@@ -12,6 +12,7 @@ use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryOrder};
 
 use super::local_address;
 use crate::{
+    domain::identities,
     kernel::transaction::Tx,
     platform::{error::Result, storage::rows},
 };
@@ -42,8 +43,9 @@ pub(super) async fn take_if_free(tx: &Tx, user: &mut User) -> Result<()> {
     let mut wanted = wanted_by(user);
     if let Some(key) = wanted.clone().filter(|key| Some(key) != user.held_email.as_ref()) {
         tx.lock_name(&format!("e-mail {key}")).await?;
+        let is_shared = identities::shared::with_address(&tx.db, &key).await?.is_some();
         let holder = Entity::find().filter(Column::HeldEmail.eq(key)).one(&tx.db).await?;
-        wanted.take_if(|_| holder.is_some());
+        wanted.take_if(|_| is_shared || holder.is_some());
     }
     user.held_email = wanted;
     Ok(())

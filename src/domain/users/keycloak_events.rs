@@ -102,6 +102,7 @@ async fn deal_with(kernel: &Kernel, event: &Event) -> Result<()> {
         password_links::notice(kernel, &user, time)
     } else {
         one_time_tokens::revoke_all(&tx.db, user_id, Purpose::Reset).await?;
+        sessions::end_push(&tx, user_id).await?;
         Queued::of(notifications::Event::CredentialChanged, Some(&user), time)
     };
     notice.write_once(&mut tx, &format!("event:{}", event.id)).await?;

@@ -6,7 +6,7 @@ use entity::{
     user::Model as User,
 };
 use formats::address::{self, Address};
-use sea_orm::EntityTrait;
+use sea_orm::{ConnectionTrait, EntityTrait};
 use unicode_normalization::UnicodeNormalization;
 
 use super::{held_email, local_owner, mailbox, no_such_user, owners_of, sync};
@@ -34,7 +34,7 @@ pub(super) async fn claim(tx: &mut Tx, user: &User) -> Result<Address> {
     }
     let domain = tx.kernel.domain.clone();
     let verified = user.email.as_deref().filter(|_| user.email_verified).and_then(Address::parse);
-    if let Some(address) = verified.filter(|address| address.domain == domain)
+    if let Some(address) = verified.filter(|address| tx.kernel.is_own_domain(&address.domain))
         && take(tx, &address).await?
     {
         return Ok(address);
@@ -103,12 +103,12 @@ async fn clear(tx: &mut Tx, heir: &User, address: &Address) -> Result<bool> {
     identities::move_local(tx, user_id, &next, address).await.map(|()| true)
 }
 
-pub(super) fn in_own_domain(
+pub(crate) fn in_own_domain(
     kernel: &Kernel,
     field: &str,
     text: &str,
 ) -> Result<Address, UserError> {
-    let address = Address::parse(text).filter(|address| address.domain == kernel.domain);
+    let address = Address::parse(text).filter(|address| kernel.is_own_domain(&address.domain));
     address.ok_or_else(|| {
         Code::Invalid.at(
             field,
@@ -143,6 +143,7 @@ pub(crate) async fn set_local_address(admin: &Admin, id: &str, text: &str) -> Re
     let user = locked.iter().find(|user| user.id == id).ok_or_else(no_such_user)?;
     take(&tx, &address).await?;
     tx.lock_name(&address.key()).await?;
+    refuse_shared(&tx, "address", &address).await?;
     if owners_of(&tx.db, text)
         .await?
         .iter()
@@ -177,13 +178,66 @@ pub(crate) async fn set_local_address(admin: &Admin, id: &str, text: &str) -> Re
     tx.commit().await.map(|()| given)
 }
 
+pub(super) async fn refuse_shared(tx: &Tx, field: &str, address: &Address) -> Result<()> {
+    match identities::shared::with_address(&tx.db, &address.key()).await? {
+        Some(_) => Err(Code::Duplicate
+            .at(field, reason!(ADDRESS_IS_SHARED, "This address belongs to a shared mailbox."))
+            .into()),
+        None => Ok(()),
+    }
+}
+
+/// For a shared mailbox that has just been stored with it. Those who have it must be disabled, and get another.
+pub(crate) async fn give_up_address(tx: &mut Tx, address: &Address) -> Result<()> {
+    let key = address.key();
+    take(tx, address).await?;
+    for name in [&key, &format!("e-mail {key}")] {
+        tx.lock_name(name).await?;
+    }
+    let owners = owners_of(&tx.db, &address.to_string()).await?;
+    for stored in tx.lock_users(owners.into_iter().map(|owner| owner.id)).await? {
+        if stored.enabled {
+            return Err(belongs_to_an_active_user().into());
+        }
+        let user = User {
+            held_email: stored.held_email.clone().filter(|held| *held != key),
+            ..stored.clone()
+        };
+        rows::update(&tx.db, &stored, &user).await?;
+        let local = identities::local_address(&tx.db, &user.id).await?;
+        let next =
+            match local.as_deref().and_then(Address::parse).filter(|local| local.key() != key) {
+                Some(local) => local,
+                None => claim(tx, &user).await?,
+            };
+        identities::move_local(tx, &user.id, &next, address).await?;
+    }
+    local_alias::Entity::delete_by_id(key).exec(&tx.db).await?;
+    Ok(())
+}
+
+pub(crate) fn belongs_to_an_active_user() -> UserError {
+    Code::Duplicate.at(
+        "input.address",
+        reason!(
+            ADDRESS_OF_ACTIVE_USER,
+            "This address belongs to an active user. Disable them first, or choose another."
+        ),
+    )
+}
+
+/// Whether any user or shared mailbox has ever had it.
+pub(crate) async fn was_ever_given(db: &impl ConnectionTrait, address: &Address) -> Result<bool> {
+    Ok(marker::Entity::find_by_id(marker_of(address).digest).one(db).await?.is_some())
+}
+
+fn marker_of(address: &Address) -> marker::Model {
+    marker::Model { digest: encryption::fingerprint(&format!("address:{}", address.key())) }
+}
+
 /// The marker outlives the user, so that mail meant for them reaches a successor only if an admin says so.
 pub(super) async fn take(tx: &Tx, address: &Address) -> Result<bool> {
-    rows::insert_if_new(
-        &tx.db,
-        marker::Model { digest: encryption::fingerprint(&format!("address:{}", address.key())) },
-    )
-    .await
+    rows::insert_if_new(&tx.db, marker_of(address)).await
 }
 
 /// `Zoë O'Neil` gives `zoe.oneil`.

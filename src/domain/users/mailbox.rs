@@ -3,20 +3,30 @@
 use entity::user::Model as User;
 use formats::address::Address;
 
-use crate::platform::error::{Reason, reason};
-use crate::{kernel::Kernel, platform::settings::StoreLogin};
+use crate::{
+    kernel::Kernel,
+    platform::{
+        error::{Reason, reason},
+        settings::{Store, StoreLogin},
+    },
+};
 
 /// The master login opens any mailbox, so this is a name that the user cannot have chosen.
 pub(crate) fn login_of(kernel: &Kernel, user: &User) -> Option<String> {
     let store = kernel.settings.mail.store.as_ref()?;
     let login = match store.login {
-        StoreLogin::Email => held_address(user, &kernel.domain).ok()?.to_string(),
+        StoreLogin::Email => held_address(kernel, user).ok()?.to_string(),
         StoreLogin::Username => user.username.clone(),
     };
-    // A server may fold other letters into those of another's name.
+    (user.client_id.is_none() && is_name_at(store, &login)).then_some(login)
+}
+
+/// A server may fold other letters into those of another's name.
+pub(crate) fn is_name_at(store: &Store, login: &str) -> bool {
     let is_plain = login.bytes().all(|byte| byte.is_ascii_graphic() && !b"*\\\"".contains(&byte));
-    (is_plain && !login.is_empty() && !login.eq_ignore_ascii_case(&store.master_user))
-        .then_some(login)
+    let is_the_master =
+        store.master_user.as_ref().is_some_and(|name| name.eq_ignore_ascii_case(login));
+    is_plain && !login.is_empty() && !is_the_master
 }
 
 /// The address whose mailbox is the user's, or why they have none. None unless the store goes by e-mail.
@@ -29,14 +39,14 @@ pub(crate) fn address_of(kernel: &Kernel, user: &User) -> Option<Result<Address,
         )
     };
     let usable = |address| login_of(kernel, user).map(|_| address).ok_or_else(is_unusable);
-    Some(held_address(user, &kernel.domain).and_then(usable))
+    Some(held_address(kernel, user).and_then(usable))
 }
 
-fn held_address(user: &User, domain: &str) -> Result<Address, Reason> {
+fn held_address(kernel: &Kernel, user: &User) -> Result<Address, Reason> {
     let email = user.email.as_deref().unwrap_or_default();
     // Parsing drops marks of no width, and the address that was verified had them.
     let is_ours = |address: &Address| {
-        address.domain == domain && email.starts_with(&format!("{}@", address.local))
+        kernel.is_own_domain(&address.domain) && email.starts_with(&format!("{}@", address.local))
     };
     let address = Address::parse(email).filter(is_ours).ok_or_else(||
         reason!(EMAIL_OUTSIDE_DOMAIN, "Your e-mail is not in this site's domain, so you have no mailbox here and no reply could reach you. Send from another account, or ask an administrator."),

@@ -223,12 +223,16 @@ async fn set_blocked(admin: &Admin, id: &str, blocked: bool) -> Result<()> {
     let mut tx = Tx::begin(&admin.kernel).await?;
     tx.author.clone_from(&admin.author);
     let stored = tx.lock_user(id).await?.ok_or_else(no_such_user)?;
-    history::save(
+    let user = history::save(
         &mut tx,
         Some(&stored),
         User { blocked, enabled: stored.enabled && !blocked, ..stored.clone() },
     )
     .await?;
+    crate::domain::identities::follow_grants(&mut tx, &user).await?;
+    if blocked {
+        sessions::end_push(&tx, id).await?;
+    }
     tx.raise(Topic::access(id));
     tx.commit().await
 }

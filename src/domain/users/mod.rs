@@ -20,14 +20,15 @@ mod feature;
 mod held_email;
 pub(super) mod invitation;
 mod keycloak_events;
-mod local_address;
-pub(super) mod mailbox;
+pub(super) mod local_address;
+pub(crate) mod mailbox;
 pub(super) mod manage;
 pub(super) mod password_links;
 mod preferences;
 pub(super) mod profile;
 mod security_notices;
 pub(super) mod sessions;
+mod shared_rights;
 pub(super) mod sync;
 mod token_profile;
 
@@ -40,8 +41,8 @@ pub(crate) use invitation::invite_again;
 pub(crate) use local_address::set_local_address;
 pub(crate) use manage::{NewUser, UserChanges, create, roles, update};
 pub(crate) use preferences::{Preferences, update_preferences};
-
 pub(crate) use sessions::{end_session, sign_out, try_sign_in, with_access};
+pub(crate) use shared_rights::with_confirmed_rights;
 pub(crate) use sync::{Summary, sync};
 
 use crate::{
@@ -74,6 +75,19 @@ fn no_such_user() -> UserError {
     Code::NotFound.at("id", reason!(USER_NOT_FOUND, "There is no such user."))
 }
 
+/// The users who are no service accounts.
+pub(crate) fn people() -> Select<user::Entity> {
+    user::Entity::find().filter(user::Column::ClientId.is_null())
+}
+
+/// For the audit log: the username, or the id of one whom only Keycloak knows. It refuses a service account.
+pub(crate) async fn name_of_person(admin: &Admin, id: &str) -> Result<String> {
+    match load(&admin.viewer(), [id.to_owned()]).await?.pop() {
+        Some(user) if user.client_id.is_some() => Err(no_such_user().into()),
+        found => Ok(found.map_or_else(|| id.to_owned(), |user| user.username)),
+    }
+}
+
 /// Those of the users that exist and that the viewer may see.
 pub(crate) async fn load(
     viewer: &Viewer,
@@ -90,7 +104,7 @@ pub(crate) async fn named(kernel: &Kernel, name: &str) -> Result<Option<User>> {
     if !validation::is_user_id(name) {
         return Ok(None);
     }
-    if let Some(user) = user::Entity::find_by_id(name).one(db).await? {
+    if let Some(user) = people().filter(user::Column::Id.eq(name)).one(db).await? {
         return Ok(Some(user));
     }
     let mut owners = owners_of(db, name).await?;
@@ -174,12 +188,9 @@ fn matching(admin: &Admin, search: Option<&str>) -> Result<Select<user::Entity>>
         user::Column::FirstName,
         user::Column::LastName,
     ];
-    search.unwrap_or_default().split_whitespace().take(10).try_fold(
-        user::Entity::find(),
-        |query, word| {
-            Ok(query.filter(search::any_contains(admin.kernel.db.backend(), &columns, word)?))
-        },
-    )
+    search.unwrap_or_default().split_whitespace().take(10).try_fold(people(), |query, word| {
+        Ok(query.filter(search::any_contains(admin.kernel.db.backend(), &columns, word)?))
+    })
 }
 
 impl Versioned for User {

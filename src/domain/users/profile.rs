@@ -53,6 +53,7 @@ impl Profile {
                 .into_iter()
                 .collect(),
             id: account.id,
+            client_id: None,
             username: Some(account.username),
             email: Some(account.email.unwrap_or_default()),
             email_verified: Some(account.email_verified),
@@ -136,13 +137,19 @@ pub(crate) async fn absorb(
         return Err(Error::erased());
     }
     let stored = tx.lock_user(&profile.id).await?.ok_or_else(Error::erased)?;
+    let is_person = stored.client_id.is_none();
     let (user, effect) = if is_new {
         (set_up(tx, stored, welcome).await?, Effect::Created)
     } else {
         let (user, effect) = follow(tx, stored, profile).await?;
-        (held_email::follow(tx, user).await?, effect)
+        (if is_person { held_email::follow(tx, user).await? } else { user }, effect)
     };
-    provisioning::queue_missing(tx, &user).await?;
+    if effect != Effect::Unchanged {
+        Box::pin(identities::follow_grants(tx, &user)).await?;
+    }
+    if is_person {
+        provisioning::queue_missing(tx, &user).await?;
+    }
     Ok((User { change_seq: tx.change_seq(&user.id)?, ..user }, effect))
 }
 
@@ -152,6 +159,9 @@ async fn set_up(tx: &mut Tx, mut user: User, welcome: Welcome) -> Result<User> {
     history::record(tx, None, &mut user).await?;
     rows::update(&tx.db, &inserted, &user).await?;
     upkeep::schedule(tx, &user.id).await?;
+    if user.client_id.is_some() {
+        return Ok(user);
+    }
     let address = local_address::claim(tx, &user).await?;
     identities::create_local(tx, &user, &address).await?;
     // Their own e-mail, or a mailbox in the site's store, is an address that they had before.
@@ -176,9 +186,12 @@ async fn follow(tx: &mut Tx, stored: User, profile: &Profile) -> Result<(User, E
     }
     if effect == Effect::Disabled {
         tx.raise(Topic::access(&stored.id));
+        super::sessions::end_push(tx, &stored.id).await?;
     }
     let updated = history::save(tx, Some(&stored), updated).await?;
-    security_notices::notify_of_changes(tx, &stored, &updated).await?;
+    if updated.client_id.is_none() {
+        security_notices::notify_of_changes(tx, &stored, &updated).await?;
+    }
     Ok((updated, effect))
 }
 
@@ -186,6 +199,7 @@ fn new_user(profile: &Profile, now: Time) -> User {
     profile.laid_over(User {
         id: profile.id.clone(),
         username: profile.id.clone(),
+        client_id: profile.client_id.as_deref().map(validation::tidy),
         email: None,
         email_verified: false,
         former_verified_email: None,

@@ -1,11 +1,16 @@
 //! Who may still come in: not the disabled, the erased, or a session that has been logged out.
 
+use std::{collections::BTreeSet, sync::Arc};
+
 use chrono::{SubsecRound, TimeDelta};
 use entity::{
     ended_session::{self, Column, Entity},
+    push_subscription as push,
     user::{self, Model as User},
 };
-use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryTrait, Select, sea_query::Expr};
+use sea_orm::{
+    ColumnTrait, Condition, EntityTrait, QueryFilter, QueryTrait, Select, sea_query::Expr,
+};
 
 use super::{
     erase,
@@ -44,6 +49,11 @@ fn unless_logged_out(session: &Session) -> Select<user::Entity> {
     user::Entity::find_by_id(&session.profile.id).filter(is_open)
 }
 
+pub(crate) async fn require_open(tx: &Tx, session: &Session) -> Result<()> {
+    let user = unless_logged_out(session).one(&tx.db).await?.filter(|user| user.enabled);
+    user.map(drop).ok_or_else(|| Error::Unauthenticated("This session has been logged out.".into()))
+}
+
 /// As [`create_or_update`], for a session of which nothing else is known. It changes nothing.
 pub(crate) async fn with_access(kernel: &Kernel, session: &Session) -> Result<Option<User>> {
     Ok(unless_logged_out(session).one(kernel.db.reader()).await?.filter(|user| user.enabled))
@@ -60,6 +70,26 @@ pub(crate) async fn create_or_update(kernel: &Kernel, session: &Session) -> Resu
     let (user, _) = absorb(&mut tx, &profile, Welcome::ByMail).await?;
     tx.commit().await?;
     if user.enabled { Ok(user) } else { Err(disabled()) }
+}
+
+/// Tokens tell their time in whole seconds, so one from the second of the stored profile may be the newer.
+pub(crate) async fn follow_roles_of_the_same_second(
+    kernel: &Kernel,
+    session: &Session,
+    user: Arc<User>,
+) -> Result<Arc<User>> {
+    let told = &session.profile;
+    let differs =
+        |roles: &Vec<String>| BTreeSet::from_iter(roles) != BTreeSet::from_iter(&user.roles.0);
+    if user.profile_at - told.as_of >= TimeDelta::seconds(1)
+        || !told.roles.as_ref().is_some_and(differs)
+    {
+        return Ok(user);
+    }
+    let as_of = user.profile_at + TimeDelta::microseconds(1);
+    let roles =
+        Profile { id: told.id.clone(), roles: told.roles.clone(), as_of, ..Profile::default() };
+    create_or_update(kernel, &Session { profile: roles, ..session.clone() }).await.map(Arc::new)
 }
 
 /// Fails where [`create_or_update`] would, and writes nothing. Without a database, the user is taken to be new.
@@ -141,6 +171,12 @@ pub(crate) async fn end_session(
     let ended_at =
         if session_id.is_some() { time.trunc_subsecs(0) + TimeDelta::seconds(1) } else { time };
     let entry = ended_session::Model { digest: session_digest(user_id, session_id), ended_at };
+    let ended = match session_id {
+        Some(_) => Some(push::Column::SessionDigest.eq(&entry.digest)),
+        None => (!user_id.is_empty()).then(|| push::Column::UserId.eq(user_id)),
+    };
+    let ended = Condition::all().add_option(ended).add(push::Column::IssuedAt.lt(ended_at));
+    push::Entity::delete_many().filter(ended).exec(&tx.db).await?;
     if !rows::insert_if_new(&tx.db, entry.clone()).await? {
         let later = Entity::update_many()
             .col_expr(Column::EndedAt, Expr::value(ended_at))
@@ -157,6 +193,7 @@ pub(crate) async fn sign_out(caller: &Caller) -> Result<()> {
     let Some((kernel, session)) = caller.session() else { return Ok(()) };
     let mut tx = Tx::begin(kernel).await?;
     let (digest, ended_at) = (session.digests[1].clone(), tx.now + SIGNED_OUT_FOR);
+    push::Entity::delete_many().filter(push::Column::SignInDigest.eq(&digest)).exec(&tx.db).await?;
     rows::insert_if_new(&tx.db, ended_session::Model { digest, ended_at }).await?;
     tx.raise(Topic::access(&user_id));
     tx.commit().await?;
@@ -183,6 +220,12 @@ pub(crate) async fn log_out_everywhere(kernel: &Kernel, user_id: &str) -> Result
     }
     end_session(&mut tx, user_id, None, now).await?;
     tx.commit().await
+}
+
+/// A browser hears of new mail for as long as the session that asked for it could read that mail.
+pub(super) async fn end_push(tx: &Tx, user_id: &str) -> Result<()> {
+    push::Entity::delete_many().filter(push::Column::UserId.eq(user_id)).exec(&tx.db).await?;
+    Ok(())
 }
 
 pub(crate) async fn forget_old_logouts(tx: &Tx) -> Result<()> {

@@ -77,7 +77,7 @@ pub(crate) async fn sync(
         }
     }
 
-    let enabled = user::Entity::find()
+    let enabled = super::people()
         .select_only()
         .column(user::Column::Id)
         .filter(user::Column::Enabled.eq(true));

@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use entity::user::Model as User;
 use sea_orm::{EntityTrait, Select};
+use secrecy::SecretString;
 
 use super::Token;
 use crate::{
@@ -24,11 +25,11 @@ pub(crate) struct Caller {
     kernel: Kernel,
     client: Arc<str>,
     token: Option<Arc<Token>>,
-    /// As of the start of the request. None for a service account.
+    /// As of the start of the request. None for a service account without a grant.
     user: Option<Arc<User>>,
 }
 
-/// A person, acting on their own data.
+/// A person acting on their own data, or a service account on its shared mailboxes and drafts.
 #[derive(Clone)]
 pub(crate) struct Owner {
     pub kernel: Kernel,
@@ -95,6 +96,13 @@ impl Admin {
         Viewer { kernel: self.kernel.clone(), user_id: None, is_admin: true, is_notifier: false }
     }
 
+    /// Whom the audit log names.
+    pub(crate) fn actor(&self) -> &str {
+        let Some(caller) = &self.caller else { return "operator" };
+        let client_id = || caller.token.as_ref()?.client_id();
+        caller.user.as_deref().map(User::actor).or_else(client_id).unwrap_or_default()
+    }
+
     /// Before any change. A token keeps a role that its holder has lost, and could grant it again.
     pub(crate) async fn confirm(&self) -> Result<()> {
         let Some(caller) = &self.caller else { return Ok(()) };
@@ -120,7 +128,11 @@ impl Admin {
                     keycloak.has_client_role(id, client, role).await
                 }
                 // Without `view-clients`, a client's roles show only in tokens.
-                Some(_) => match caller.session().map(|(_, session)| &session.profile) {
+                Some(_) => match caller
+                    .session()
+                    .map(|(_, session)| &session.profile)
+                    .filter(|told| told.client_id.is_none())
+                {
                     Some(told) if told.client_roles.iter().flatten().all(|held| held != role) => {
                         Ok(false)
                     }
@@ -198,13 +210,29 @@ impl Caller {
 
     /// None for a service account, which owns nothing.
     pub(crate) fn person(&self) -> Result<Option<Owner>> {
+        Ok(self.mail_user()?.filter(|owner| owner.user.client_id.is_none()))
+    }
+
+    pub(crate) fn owner(&self) -> Result<Owner> {
+        self.person()?.ok_or_else(owns_nothing)
+    }
+
+    /// For mail and drafts: a person, or a service account with a grant.
+    pub(crate) fn mail_user(&self) -> Result<Option<Owner>> {
         self.token()?;
         Ok(self.user.clone().map(|user| Owner::new(&self.kernel, user)))
     }
 
-    pub(crate) fn owner(&self) -> Result<Owner> {
-        self.person()?
-            .ok_or_else(|| Error::Forbidden("A service account has no data of its own.".into()))
+    pub(crate) fn mail_owner(&self) -> Result<Owner> {
+        self.mail_user()?.ok_or_else(owns_nothing)
+    }
+
+    /// None for one without a grant.
+    pub(crate) fn service_account(&self) -> Result<Option<Owner>> {
+        self.token()?
+            .client_id()
+            .ok_or_else(|| Error::Forbidden("This is for service accounts.".into()))?;
+        self.mail_user()
     }
 
     pub(crate) fn viewer(&self) -> Result<Viewer> {
@@ -246,9 +274,13 @@ impl Caller {
         Ok(Admin { kernel: self.kernel.clone(), author, caller: Some(self.clone()) })
     }
 
-    /// None for a service account, and without a token.
+    /// None without a token.
     pub(crate) fn session(&self) -> Option<(&Kernel, &super::Session)> {
-        Some((&self.kernel, self.token.as_ref()?.session.as_ref()?))
+        Some((&self.kernel, &self.token.as_ref()?.session))
+    }
+
+    pub(crate) fn bearer(&self) -> Option<&SecretString> {
+        Some(&self.token.as_ref()?.bearer)
     }
 
     pub(crate) fn into_parts(self) -> (Kernel, Arc<str>, Option<Arc<Token>>) {
@@ -332,6 +364,10 @@ impl Viewer {
     pub(crate) fn sees_profile_of(&self, user_id: &str) -> bool {
         self.is_admin || self.is(user_id)
     }
+}
+
+fn owns_nothing() -> Error {
+    Error::Forbidden("A service account has no data of its own.".into())
 }
 
 pub(crate) fn no_token() -> Error {

@@ -1,6 +1,9 @@
 //! What a token says of a person and their session.
 
+use std::sync::atomic::AtomicBool;
+
 use chrono::TimeDelta;
+use secrecy::SecretString;
 
 use crate::platform::{clock::Time, encryption::fingerprint};
 
@@ -14,15 +17,28 @@ pub(crate) struct Token {
     pub subject: String,
     pub roles: Vec<String>,
     pub expires_at: Time,
-    /// None for a service account.
-    pub session: Option<Session>,
+    /// A service account has one too, which no logout ends.
+    pub session: Session,
+    /// As it was sent.
+    pub bearer: SecretString,
+    /// This node has compared its roles with the stored ones.
+    pub is_compared: AtomicBool,
     pub key_id: String,
+}
+
+impl Token {
+    /// Of a service account.
+    pub(crate) fn client_id(&self) -> Option<&str> {
+        self.session.profile.client_id.as_deref()
+    }
 }
 
 /// What one source said about a person at one time. What it left out is None, and clears nothing.
 #[derive(Clone, Default)]
 pub(crate) struct Profile {
     pub id: String,
+    /// Set for that client's service account.
+    pub client_id: Option<String>,
     pub username: Option<String>,
     pub email: Option<String>,
     pub email_verified: Option<bool>,
@@ -36,7 +52,7 @@ pub(crate) struct Profile {
     pub as_of: Time,
 }
 
-/// A person's token: what it says of them, as of its issue, and the session that it belongs to.
+/// What a token says of its holder, as of its issue, and the session that it belongs to.
 #[derive(Clone)]
 pub(crate) struct Session {
     pub profile: Profile,

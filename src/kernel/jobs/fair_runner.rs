@@ -49,10 +49,31 @@ impl<F> FairRunner<F> {
         }
     }
 
-    fn with_a_free_slot(&self) -> Condition {
-        let full = Some(self.slots.full_callers()).filter(|full| !full.is_empty());
-        let is_full = full.map(|full| rows::among(self.kernel.db.reader(), Column::UserId, full));
-        Condition::all().add(self.scope.clone()).add_option(is_full.map(ExprTrait::not))
+    /// The jobs that have a free slot, and that this node can sign in for.
+    fn possible(&self) -> Condition {
+        let (db, full) = (self.kernel.db.reader(), self.slots.full_callers());
+        let is_full = match full.len() {
+            0 => None,
+            _ if self.kind.takes_turns_by_subject => Some(rows::among(
+                db,
+                Column::SubjectId,
+                full.iter().filter_map(|id| id.parse::<Uuid>().ok()),
+            )),
+            _ => Some(rows::among(db, Column::UserId, full)),
+        };
+        // At a site that has since got a master login, no job needs a token any more.
+        let has_token = self.kernel.store_takes_tokens().then(|| {
+            let holders = self.kernel.live_tokens.holders(self.kernel.clock.now());
+            Condition::any().add(Column::AwaitsToken.eq(false)).add(rows::among(
+                db,
+                Column::UserId,
+                holders,
+            ))
+        });
+        Condition::all()
+            .add(self.scope.clone())
+            .add_option(is_full.map(ExprTrait::not))
+            .add_option(has_token)
     }
 }
 
@@ -72,15 +93,17 @@ where
         let due = Entity::find()
             .filter(Column::Kind.eq(self.kind))
             .filter(Column::AvailableAt.lte(now))
-            .filter(self.with_a_free_slot());
+            .filter(self.possible());
         let due = due
             .order_by_asc(Column::AvailableAt)
             .limit(limit as u64)
             .select_only()
-            .columns([Column::Id, Column::UserId]);
-        let due: Vec<(Uuid, Option<String>)> = due.into_tuple().all(db.reader()).await?;
-        let with_slot = |(id, user): (Uuid, Option<String>)| {
-            Some((id, self.slots.take_one(&user.unwrap_or_default())?))
+            .columns([Column::Id, Column::UserId, Column::SubjectId]);
+        let due: Vec<(Uuid, Option<String>, Uuid)> = due.into_tuple().all(db.reader()).await?;
+        let with_slot = |(id, user, subject): (Uuid, Option<String>, Uuid)| {
+            let whose =
+                if self.kind.takes_turns_by_subject { Some(subject.to_string()) } else { user };
+            Some((id, self.slots.take_one(&whose.unwrap_or_default())?))
         };
         let mut slots: std::collections::HashMap<Uuid, Reservation> =
             due.into_iter().filter_map(with_slot).collect();
@@ -106,6 +129,10 @@ where
     }
 
     async fn idle(&self) {
-        self.waiter.until_claimable_among(Duration::ZERO, self.with_a_free_slot()).await;
+        let mut additions = self.kernel.live_tokens.additions();
+        tokio::select! {
+            () = self.waiter.until_claimable_among(Duration::ZERO, self.possible()) => {}
+            _ = additions.changed() => {}
+        }
     }
 }

@@ -42,11 +42,17 @@ pub struct JobKind {
     name: &'static str,
     stays_inside: bool,
     ends_with_a_restore: bool,
+    takes_turns_by_subject: bool,
 }
 
 impl JobKind {
     pub const fn new(name: &'static str) -> Self {
-        Self { name, stays_inside: false, ends_with_a_restore: false }
+        Self {
+            name,
+            stays_inside: false,
+            ends_with_a_restore: false,
+            takes_turns_by_subject: false,
+        }
     }
 
     /// It touches only the database, and so may run on a copy of it.
@@ -57,6 +63,11 @@ impl JobKind {
     /// It could do harm if it came from a backup, and so is dropped then.
     pub const fn ending_with_a_restore(self) -> Self {
         Self { ends_with_a_restore: true, ..self }
+    }
+
+    /// In a fair queue, each subject gets a few of the slots, and not each user.
+    pub const fn taking_turns_by_subject(self) -> Self {
+        Self { takes_turns_by_subject: true, ..self }
     }
 
     pub fn name(self) -> &'static str {
@@ -122,6 +133,27 @@ pub(crate) async fn enqueue_with(
     Ok(id)
 }
 
+/// Each is an id, a user's id, a subject and a payload. They are due at once, and an id that is queued already is skipped.
+pub(crate) async fn enqueue_each(
+    tx: &mut Tx,
+    kind: JobKind,
+    all: Vec<(Uuid, &str, Uuid, serde_json::Value)>,
+) -> Result<()> {
+    for (id, user_id, subject_id, payload) in all {
+        let job =
+            Job { id, payload: Some(payload), ..new_job(kind, Some(user_id), subject_id, tx.now) };
+        rows::insert_if_new(&tx.db, job).await?;
+        tx.raise(Topic::jobs(kind.name));
+    }
+    Ok(())
+}
+
+/// An id that is the same whenever the name is.
+pub(crate) fn id_for(name: &[u8]) -> Uuid {
+    let digest = aws_lc_rs::digest::digest(&aws_lc_rs::digest::SHA256, name);
+    Uuid::from_bytes(digest.as_ref().first_chunk().copied().unwrap_or_default())
+}
+
 pub(crate) fn payload<T: serde::de::DeserializeOwned>(job: &Job) -> Result<T> {
     serde_json::from_value(job.payload.clone().unwrap_or_default()).map_err(Error::internal)
 }
@@ -129,8 +161,7 @@ pub(crate) fn payload<T: serde::de::DeserializeOwned>(job: &Job) -> Result<T> {
 /// Queues a job of which there is one for the whole site. If it is queued already, it is only
 /// brought forward, so that a shortened interval takes effect.
 pub(crate) async fn ensure(kernel: &Kernel, kind: JobKind, due_at: Time) -> Result<()> {
-    let digest = aws_lc_rs::digest::digest(&aws_lc_rs::digest::SHA256, kind.name().as_bytes());
-    let id = Uuid::from_bytes(digest.as_ref().first_chunk().copied().unwrap_or_default());
+    let id = id_for(kind.name.as_bytes());
     rows::insert_if_new(kernel.db.writer(), Job { id, ..new_job(kind, None, id, due_at) }).await?;
     let sooner = job::Entity::update_many()
         .col_expr(job::Column::DueAt, Expr::value(due_at))
@@ -154,6 +185,7 @@ fn new_job(kind: JobKind, user_id: Option<&str>, subject_id: Uuid, due_at: Time)
         due_at,
         available_at: due_at,
         attempts: 0,
+        awaits_token: false,
     }
 }
 
@@ -221,6 +253,11 @@ async fn may_run(kernel: &Kernel, kind: JobKind) -> Result<bool> {
     Ok(!standing.is_newer && (kind.stays_inside || !standing.is_copy))
 }
 
+/// For background work that is no job.
+pub(crate) async fn may_reach_outside(kernel: &Kernel) -> Result<bool> {
+    may_run(kernel, JobKind::new("")).await
+}
+
 pub(crate) struct Backlog {
     pub kind: JobKind,
     pub due: i64,
@@ -232,6 +269,7 @@ pub(crate) async fn backlogs(kernel: &Kernel, kinds: &[JobKind]) -> Result<Vec<B
     let due = job::Entity::find()
         .select_only()
         .column(job::Column::Kind)
+        .filter(job::Column::AwaitsToken.eq(false))
         .filter(job::Column::DueAt.lte(kernel.clock.now()));
     let due = due
         .column_as(job::Column::Id.count(), "due")
@@ -302,9 +340,27 @@ pub(crate) async fn repeat(tx: &mut Tx, job: &Job, at: Time) -> Result<()> {
     release(tx, job, at, 0).await
 }
 
+/// Leaves a job of a fair queue to the node that next gets a token of its user's. No attempt is used up,
+/// but the next one is known not to be the first.
+pub(crate) async fn await_token(tx: &mut Tx, job: &Job) -> Result<()> {
+    let was_refused =
+        !tx.kernel.live_tokens.of(job.user_id.as_deref().unwrap_or_default(), tx.now).is_empty();
+    let until = tx.now + chrono::TimeDelta::seconds(if was_refused { 30 } else { 0 });
+    let attempts = (job.attempts - 1).max(1);
+    release(tx, job, until, attempts).await?;
+    let released = this_claim(&Job { attempts, due_at: until, ..job.clone() });
+    job::Entity::update_many()
+        .col_expr(job::Column::AwaitsToken, Expr::value(true))
+        .filter(released)
+        .exec(&tx.db)
+        .await?;
+    Ok(())
+}
+
 async fn release(tx: &mut Tx, job: &Job, until: Time, attempts: i32) -> Result<()> {
     job::Entity::update_many()
         .col_expr(job::Column::Attempts, Expr::value(attempts))
+        .col_expr(job::Column::AwaitsToken, Expr::value(false))
         .col_expr(job::Column::DueAt, Expr::value(until))
         .col_expr(job::Column::AvailableAt, Expr::value(until))
         .filter(this_claim(job))

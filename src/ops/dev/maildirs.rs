@@ -17,8 +17,12 @@ use crate::{
     clients::{
         mail_server::store::Store,
         maildir::{self, Maildir},
+        sieve::{ScriptFolder, Scripts},
     },
-    domain::mail::{MailResult, SiteStore},
+    domain::{
+        identities::shared,
+        mail::{MailResult, SiteStore, StoreUser},
+    },
     kernel::Kernel,
     platform::error::{Error, Result},
 };
@@ -47,10 +51,10 @@ pub(crate) struct Maildirs(PathBuf);
 impl SiteStore for Maildirs {
     /// A path below the root. None for an account on a real server.
     fn name_of(&self, _: &Kernel, user: &User, identity: &Identity) -> Option<String> {
-        let own = utf8_percent_encode(&user.username, IN_A_NAME).to_string();
-        let own = own.strip_prefix('.').map_or(own.clone(), |rest| format!("%2E{rest}"));
+        let own = as_file_name(&user.username);
         match identity.kind {
             IdentityType::Local => Some(own),
+            IdentityType::Shared => None,
             IdentityType::Remote => identity
                 .imap
                 .as_ref()
@@ -59,20 +63,46 @@ impl SiteStore for Maildirs {
         }
     }
 
+    fn opens_unattended(&self) -> bool {
+        true
+    }
+
     async fn open(
         &self,
         kernel: &Kernel,
-        name: &str,
+        user: &StoreUser<'_>,
         identity: &Identity,
     ) -> MailResult<Box<dyn Store>> {
-        prepare(kernel, &self.0.join(name), &identity.identifier).await?;
-        Ok(Box::new(Maildir::new(self.0.join(name))))
+        prepare(kernel, &self.folder_of(user), &identity.identifier).await?;
+        Ok(Box::new(Maildir::new(self.folder_of(user))))
     }
+
+    async fn open_scripts(
+        &self,
+        _: &Kernel,
+        user: &StoreUser<'_>,
+    ) -> MailResult<Option<Box<dyn Scripts>>> {
+        Ok(Some(Box::new(ScriptFolder(self.folder_of(user).join("sieve")))))
+    }
+}
+
+fn as_file_name(name: &str) -> String {
+    let name = utf8_percent_encode(name, IN_A_NAME).to_string();
+    name.strip_prefix('.').map_or(name.clone(), |rest| format!("%2E{rest}"))
 }
 
 impl Maildirs {
     pub(crate) fn within(folder: &Path) -> Self {
         Self(folder.join("maildir"))
+    }
+
+    /// No user's name begins with a plus.
+    fn shared(&self, name: &str) -> PathBuf {
+        self.0.join("+shared").join(as_file_name(name))
+    }
+
+    fn folder_of(&self, user: &StoreUser<'_>) -> PathBuf {
+        if user.id.is_empty() { self.shared(user.name) } else { self.0.join(user.name) }
     }
 
     /// Makes the identity's Maildir, if it should have one, and returns it.
@@ -87,12 +117,23 @@ impl Maildirs {
         prepare(kernel, &folder, &identity.identifier).await.map(|()| Some(folder))
     }
 
-    /// Puts the mail in the inbox of whoever has this local address.
+    /// Puts the mail in the inbox of whoever has this local address, or of the shared mailbox.
     pub(super) async fn deliver(&self, kernel: &Kernel, to: &Address, mail: Vec<u8>) -> Result<()> {
-        if to.domain != kernel.domain {
-            return Ok(());
-        }
+        let Some(folder) = self.prepare_for(kernel, to).await? else { return Ok(()) };
+        let written =
+            tokio::task::spawn_blocking(move || maildir::deliver(&folder, &mail, None, false))
+                .await;
+        written.map_err(Error::internal)?.map_err(Error::internal)
+    }
+
+    async fn prepare_for(&self, kernel: &Kernel, to: &Address) -> Result<Option<PathBuf>> {
         let db = kernel.db.reader();
+        if let Some(name) = shared::with_address(db, &to.key()).await?.and_then(|it| it.store_name)
+        {
+            return prepare(kernel, &self.shared(&name), &name)
+                .await
+                .map(|()| Some(self.shared(&name)));
+        }
         let theirs = match local_alias::Entity::find_by_id(to.key()).one(db).await? {
             Some(alias) => identity::Column::UserId.eq(alias.user_id),
             None => identity::Column::IdentifierKey.eq(to.key()),
@@ -100,15 +141,11 @@ impl Maildirs {
         let local = identity::Entity::find()
             .filter(identity::Column::Kind.eq(IdentityType::Local))
             .filter(theirs);
-        let Some(identity) = local.one(db).await? else { return Ok(()) };
+        let Some(identity) = local.one(db).await? else { return Ok(None) };
         let Some(user) = user::Entity::find_by_id(&identity.user_id).one(db).await? else {
-            return Ok(());
+            return Ok(None);
         };
-        let Some(folder) = self.prepare(kernel, &user, &identity).await? else { return Ok(()) };
-        let written =
-            tokio::task::spawn_blocking(move || maildir::deliver(&folder, &mail, None, false))
-                .await;
-        written.map_err(Error::internal)?.map_err(Error::internal)
+        self.prepare(kernel, &user, &identity).await
     }
 }
 

@@ -7,15 +7,16 @@ use chrono::TimeDelta;
 
 mod files;
 mod realm;
+mod store;
 
 use crate::{
-    clients::{keycloak::AdminApi, mail_server::Connector, oauth::TokenCache, smtp::relay::Relay},
-    domain::{mail::MasterLogin, notifications},
+    clients::{mail_server::Connector, oauth::TokenCache, smtp::relay::Relay},
+    domain::notifications,
     kernel::{access::OutboxWatcher, encrypted_columns},
     ops::Node,
     platform::{
         error::Error,
-        settings::{Settings, StoreLogin},
+        settings::Settings,
         storage::{Db, Schema, instance},
         tls,
     },
@@ -80,11 +81,7 @@ pub(crate) async fn examine_as_far_as_possible(
         }
         findings.note("relay", try_relay(relay).await);
     }
-    if let Ok(Some(store)) =
-        Connector::new(&settings.mail).and_then(|connector| MasterLogin::new(settings, &connector))
-    {
-        findings.note("mail store", try_store(&store, settings).await);
-    }
+    store::examine(&mut findings, settings, node, token).await;
     if let (Some(_), Ok(cache)) = (&settings.redis.url, TokenCache::new(&settings.redis)) {
         let answers = cache.is_reachable().await.then(|| "It answers.".to_owned());
         findings.note("redis", answers.context("It does not answer. Check `redis.url`. Meanwhile each node caches tokens by itself."));
@@ -211,18 +208,6 @@ async fn outbox(node: &Node) -> anyhow::Result<String> {
         "Deliveries: {} due, {} scheduled, {} failed.",
         stats.due, stats.scheduled, stats.failed
     ))
-}
-
-async fn try_store(store: &MasterLogin, settings: &Settings) -> anyhow::Result<String> {
-    if settings.mail.store.as_ref().is_some_and(|store| store.login == StoreLogin::Username) {
-        let advice = "`mail.store.login` is \"username\"";
-        let api = AdminApi::new(&settings.keycloak)?.with_context(|| format!("{advice}, and without the Admin API nothing shows who chooses usernames. Set `keycloak.client_id`."))?;
-        ensure!(
-            !api.lets_people_name_themselves().await.map_err(Error::into_cause)?,
-            "{advice}, and the realm lets people choose their usernames, so anyone could read another's mail. Use \"email\", or switch off user registration, editing the username and e-mail as username."
-        );
-    }
-    store.probe().await.map_err(|failure| anyhow!("{} Check `mail.store`.", failure.message))
 }
 
 async fn try_relay(relay: Option<Relay>) -> anyhow::Result<String> {

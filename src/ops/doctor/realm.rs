@@ -33,6 +33,11 @@ pub(super) async fn examine(
         findings.note("events", events(&api).await);
     }
     findings.note("user profile", attributes(&api).await);
+    let lists_people = node.is_some_and(|(node, _)| node.settings.accounts.directory);
+    if lists_people && api.lets_people_register().await.unwrap_or(false) {
+        let advice = "The realm lets anybody register, and `accounts.directory` then lists your people to them. Switch one off.";
+        findings.note("directory", Err(anyhow!(advice)));
+    }
     if let Err(error) = clients(findings, &api, settings, public_url).await {
         findings.note("clients", Err(error.into_cause()));
     }
@@ -57,13 +62,13 @@ async fn explain(
         .verify(token.trim().trim_start_matches("Bearer "), Clock::default().now())
         .await
         .map_err(Error::into_cause)?;
-    if let Some(session) = &token.session {
+    if token.client_id().is_none() {
         let (node, has_database) = node.context(
             "Its signature and audience are good. Fix the settings, and try it again for the rest.",
         )?;
-        users::try_sign_in(node, session, has_database).await.map_err(Error::into_cause)?;
+        users::try_sign_in(node, &token.session, has_database).await.map_err(Error::into_cause)?;
     }
-    let kind = if token.session.is_some() { "a person" } else { "a service account" };
+    let kind = if token.client_id().is_none() { "a person" } else { "a service account" };
     Ok(format!("It is good, and names {kind} with the roles [{}].", token.roles.join(", ")))
 }
 

@@ -89,6 +89,8 @@ pub struct Retention {
     pub changes: Duration,
     #[serde(with = "humantime_serde")]
     pub notifications: Duration,
+    #[serde(with = "humantime_serde")]
+    pub audit: Duration,
 }
 
 impl Default for Retention {
@@ -99,6 +101,7 @@ impl Default for Retention {
             deleted_drafts: days(30),
             changes: days(7),
             notifications: days(90),
+            audit: days(365),
         }
     }
 }

@@ -11,6 +11,8 @@ use super::list;
 #[serde(default, deny_unknown_fields)]
 pub struct Mail {
     pub domain: Option<String>,
+    #[serde(deserialize_with = "list")]
+    pub other_domains: Vec<String>,
     pub relay_url: Option<SecretString>,
     pub from: Option<String>,
     pub allow_private_hosts: bool,
@@ -39,6 +41,7 @@ impl Default for Mail {
     fn default() -> Self {
         Self {
             domain: None,
+            other_domains: Vec::new(),
             relay_url: None,
             from: None,
             allow_private_hosts: false,
@@ -62,10 +65,15 @@ impl Mail {
             "`mail.domain` is not set. Every user gets an address in it. Give it, such as example.org, \
              in the settings file or in POSTERN_MAIL__DOMAIN.",
         )?;
-        let ascii = ascii_domain(domain.trim()).filter(|domain| domain.contains('.'));
-        ascii.with_context(|| {
-            format!("`mail.domain` must be a domain name such as example.org, not {domain:?}")
-        })
+        checked_domain("mail.domain", domain)
+    }
+
+    /// In ASCII too.
+    pub fn other_domains(&self) -> anyhow::Result<Vec<String>> {
+        self.other_domains
+            .iter()
+            .map(|domain| checked_domain("mail.other_domains", domain))
+            .collect()
     }
 
     /// Of notifications.
@@ -80,6 +88,13 @@ impl Mail {
     pub fn is_sender(&self, address: &Address) -> bool {
         self.sender().is_ok_and(|sender| sender.address.key() == address.key())
     }
+}
+
+fn checked_domain(key: &str, domain: &str) -> anyhow::Result<String> {
+    let ascii = ascii_domain(domain.trim()).filter(|domain| domain.contains('.'));
+    ascii.with_context(|| {
+        format!("`{key}` must be a domain name such as example.org, not {domain:?}")
+    })
 }
 
 /// A variable gives them as text, with commas between.
@@ -106,11 +121,32 @@ fn ports<'de, D: serde::Deserializer<'de>>(deserializer: D) -> Result<Vec<u16>, 
 #[serde(deny_unknown_fields)]
 pub struct Store {
     pub imap_url: String,
-    pub master_user: String,
-    pub master_password: SecretString,
+    pub sieve_url: Option<String>,
+    #[serde(default, deserialize_with = "super::values::word")]
+    auth: StoreAuth,
+    pub master_user: Option<String>,
+    pub master_password: Option<SecretString>,
     #[serde(default)]
     #[serde(deserialize_with = "super::values::word")]
     pub login: StoreLogin,
+}
+
+impl Store {
+    /// Whether people are signed in with their own tokens.
+    pub fn takes_tokens(&self) -> bool {
+        self.auth == StoreAuth::Token
+            || (self.auth == StoreAuth::Unsaid && self.master_user.is_none())
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+enum StoreAuth {
+    #[default]
+    #[serde(skip)]
+    Unsaid,
+    Token,
+    Master,
 }
 
 /// By which name the store knows a user.

@@ -8,7 +8,6 @@ use std::{
 
 use secrecy::SecretString;
 use serde::Deserialize;
-
 use url::Url;
 
 mod accounts;
@@ -23,16 +22,14 @@ mod storage;
 mod users;
 mod values;
 
-pub use users::{Accounts, Keycloak, Provisioning, RoleNames, Site};
-
 pub use accounts::{Discovery, OauthProvider, Redis};
 pub use errors::Faults;
 pub use limits::{Limits, Retention};
-pub use load::load_what_is_good;
-pub use load::{load, read_text};
+pub use load::{load, load_what_is_good, read_text};
 pub use mail::{Mail, Store, StoreLogin};
 pub use monitoring::{Log, LogFormat, LogLevel, Metrics, Traces};
 pub use storage::{Database, Files};
+pub use users::{Accounts, Keycloak, Provisioning, RoleNames, Site};
 use values::list;
 pub use values::parse_web_address;
 
@@ -70,6 +67,8 @@ pub struct Settings {
     pub notifications: Notifications,
     pub graphiql: Graphiql,
     pub webmail: Webmail,
+    pub webhooks: Callbacks,
+    pub push: Callbacks,
     pub retention: Retention,
     pub rpc: Rpc,
     pub limits: Limits,
@@ -103,6 +102,8 @@ impl Default for Settings {
             notifications: Notifications::default(),
             graphiql: Graphiql::default(),
             webmail: Webmail::default(),
+            webhooks: Callbacks::default(),
+            push: Callbacks::default(),
             retention: Retention::default(),
             rpc: Rpc::default(),
             limits: Limits::default(),
@@ -222,6 +223,14 @@ pub struct Documents {
 #[serde(default, deny_unknown_fields)]
 pub struct Graphql {
     pub federation: bool,
+}
+
+/// For requests to addresses that callers name.
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Callbacks {
+    /// Also allows plain HTTP.
+    pub allow_private_hosts: bool,
 }
 
 #[derive(Clone, Debug, Deserialize)]

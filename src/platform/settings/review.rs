@@ -40,6 +40,10 @@ impl Settings {
             "Set `public_url` to the address that clients reach. Without it, links to attachments point at `listen`.",
         );
         need(
+            !(self.accounts.directory && self.accounts.signup),
+            "With both `accounts.directory` and `accounts.signup`, anybody can sign up and list your people. Switch one off.",
+        );
+        need(
             self.keycloak.audience.as_deref() != Some(""),
             "`keycloak.audience` is empty, so every token is refused.",
         );
@@ -160,7 +164,7 @@ impl Settings {
         }
         secrets.push((
             "mail.store.master_password".to_owned(),
-            self.mail.store.as_ref().map(|store| &store.master_password),
+            self.mail.store.as_ref().and_then(|store| store.master_password.as_ref()),
         ));
         secrets.push(("files.secret_access_key".to_owned(), self.files.secret_access_key.as_ref()));
         for client in &self.rpc.clients {
@@ -217,6 +221,7 @@ impl Settings {
             ("deleted_drafts", kept.deleted_drafts),
             ("changes", kept.changes),
             ("notifications", kept.notifications),
+            ("audit", kept.audit),
         ];
         for (name, time) in all.into_iter().filter(|(_, time)| *time < Duration::from_hours(2)) {
             review.doubts.push(format!(

@@ -71,6 +71,8 @@ impl Default for RoleNames {
 pub struct Accounts {
     pub signup: bool,
     pub credential_reset: bool,
+    /// Colleagues are suggested as recipients.
+    pub directory: bool,
 }
 
 #[derive(Clone, Debug, Default, Deserialize)]

@@ -43,6 +43,11 @@ impl Topic {
         Self(format!("jobs:{kind}"))
     }
 
+    /// The inboxes that are watched with no client connected may be others.
+    pub(crate) fn watches() -> Self {
+        Self("watches".to_owned())
+    }
+
     /// The schema has changed, or a copy has become the site's own.
     pub(crate) fn instance() -> Self {
         Self("instance".to_owned())

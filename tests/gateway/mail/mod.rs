@@ -6,6 +6,7 @@ mod bulk;
 mod changing;
 mod contents;
 mod dev;
+mod dev_site;
 mod faults;
 mod inbox;
 mod interruptions;

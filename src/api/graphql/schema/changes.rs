@@ -7,8 +7,8 @@ use futures_util::{Stream, stream};
 use super::{
     Nullable,
     mail::{self, MailboxChange},
+    mail_owner,
     node::{Node, find},
-    owner,
 };
 use crate::{
     kernel::changes::{self, Event, Feed},
@@ -63,7 +63,10 @@ impl Subscription {
             desc = "A `MailboxChange.cursor`. All that has arrived since is reported first. Default: now."
         )]
         after: Option<String>,
-        #[graphql(desc = "Only these accounts. Default: every one that can be read.")] identity_ids: Option<Vec<ID>>,
+        #[graphql(
+            desc = "Only these accounts. Default: every one that can be read, but for shared mailboxes."
+        )]
+        identity_ids: Option<Vec<ID>>,
         #[graphql(default, desc = "Also reports the other folders, whenever they change.")]
         every_mailbox: bool,
     ) -> Result<impl Stream<Item = MailboxChange> + use<>> {
@@ -75,7 +78,7 @@ fn follow(
     ctx: &Context<'_>,
     after: Option<&str>,
 ) -> Result<impl Stream<Item = Result<ChangeEvent>> + use<>> {
-    let owner = owner(ctx)?;
+    let owner = mail_owner(ctx)?;
     let user_id = owner.id().to_owned();
     let parked = ctx.data::<ParkedFeed>()?.clone();
     let feed = parked.take().map_or_else(|| Feed::new(owner, after).map(Box::new), Ok)?;

@@ -10,7 +10,7 @@ use super::{
     errors::missing,
     loaders::{RevisionAt, SnapshotAt, load, load_many},
     marks::{Cached, Cost},
-    own,
+    own_mail,
     scalars::DateTime,
     sequential::SequentialList,
 };
@@ -30,7 +30,7 @@ impl HistoryQuery {
         ctx: &Context<'_>,
         #[graphql(desc = "The object's id.")] id: ID,
     ) -> Nullable<History> {
-        own(ctx, async |owner| Ok(history::find(&owner, &id).await?.map(History))).await
+        own_mail(ctx, async |owner| Ok(history::find(&owner, &id).await?.map(History))).await
     }
 }
 

@@ -5,6 +5,7 @@
 use std::sync::Arc;
 
 use async_graphql::{Context, MergedObject, SDLExportOptions, SchemaBuilder};
+mod audit;
 mod changes;
 mod connection;
 mod drafts;
@@ -18,10 +19,14 @@ mod mail;
 pub(super) mod marks;
 mod node;
 mod notifications;
+mod push;
 pub(super) mod reply_size;
+mod rules;
 mod scalars;
 mod sequential;
+mod shared_mailboxes;
 mod users;
+mod webhooks;
 
 pub(super) use changes::ParkedFeed;
 pub(crate) use federation::subgraph_sdl;
@@ -55,6 +60,10 @@ struct QueryFields(
     history::HistoryQuery,
     notifications::NotificationQuery,
     notifications::OutboxQuery,
+    shared_mailboxes::SharedMailboxQuery,
+    audit::AuditQuery,
+    webhooks::WebhookQuery,
+    push::PushQuery,
 );
 
 /// A mistake that the person can fix comes back in the payload's `userErrors`.
@@ -71,6 +80,10 @@ pub(super) struct Mutation(
     groupware::GroupwareMutation,
     notifications::NotificationMutation,
     notifications::OutboxMutation,
+    rules::RulesMutation,
+    shared_mailboxes::SharedMailboxMutation,
+    webhooks::WebhookMutation,
+    push::PushMutation,
 );
 
 /// Without `graphql.federation`, its fields for that are hidden and no document can name them.
@@ -108,6 +121,11 @@ fn owner(ctx: &Context<'_>) -> Result<Owner> {
     caller(ctx)?.owner()
 }
 
+/// For mail and drafts, which a service account with a grant has too.
+fn mail_owner(ctx: &Context<'_>) -> Result<Owner> {
+    caller(ctx)?.mail_owner()
+}
+
 /// The type of a nullable field that can fail. With the `Result` outside, the library would null
 /// the field's parent.
 type Nullable<T> = Option<async_graphql::Result<T>>;
@@ -117,8 +135,23 @@ async fn own<T>(
     ctx: &Context<'_>,
     find: impl AsyncFnOnce(Owner) -> Result<Option<T>>,
 ) -> Nullable<T> {
-    match caller(ctx).and_then(Caller::person) {
-        Ok(person) => find(person?).await.map_err(Into::into).transpose(),
+    look_up(caller(ctx).and_then(Caller::person), find).await
+}
+
+/// As [`own`], for what [`mail_owner`] has.
+async fn own_mail<T>(
+    ctx: &Context<'_>,
+    find: impl AsyncFnOnce(Owner) -> Result<Option<T>>,
+) -> Nullable<T> {
+    look_up(caller(ctx).and_then(Caller::mail_user), find).await
+}
+
+async fn look_up<T>(
+    owner: Result<Option<Owner>>,
+    find: impl AsyncFnOnce(Owner) -> Result<Option<T>>,
+) -> Nullable<T> {
+    match owner {
+        Ok(owner) => find(owner?).await.map_err(Into::into).transpose(),
         Err(error) => Some(Err(error.into())),
     }
 }

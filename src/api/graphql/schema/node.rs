@@ -11,7 +11,7 @@ use super::{
     loaders::{UserById, load},
     mail::{self, Mailbox, Message},
     notifications::Notification,
-    own,
+    own, own_mail,
     users::User,
 };
 use crate::domain::{drafts, groupware, identities, notifications};
@@ -68,13 +68,13 @@ pub(super) async fn find(ctx: &Context<'_>, object_type: ObjectType, id: &str) -
             .map(|user| user.map(|user| User(user).into()))
             .transpose(),
         ObjectType::Identity => {
-            own(ctx, async |owner| {
+            own_mail(ctx, async |owner| {
                 Ok(identities::get(&owner, id).await?.map(|one| Node::Identity(one.into())))
             })
             .await
         }
         ObjectType::Draft => {
-            own(ctx, async |owner| {
+            own_mail(ctx, async |owner| {
                 Ok(drafts::get(&owner, id).await?.map(|one| Node::Draft(one.into())))
             })
             .await

@@ -21,6 +21,8 @@ pub(crate) struct Outcome {
     pub left_to_do: Vec<String>,
     /// That of a service client which was there already.
     pub found_secret: Option<SecretString>,
+    pub lets_people_register: bool,
+    pub lets_people_claim_an_email: bool,
 }
 
 pub(crate) struct Setup<'a> {
@@ -240,6 +242,10 @@ impl Setup<'_> {
             config["eventsExpiration"] = needs::EVENT_SECONDS.into();
         }
         let realm = self.session.get("", &[]).await?;
+        let profile = self.session.get("/users/profile", &[]).await?;
+        self.outcome.lets_people_register = realm["registrationAllowed"] == true;
+        self.outcome.lets_people_claim_an_email =
+            super::inspection::lets_people_claim_an_email(&realm, &profile);
         if config["adminEventsEnabled"] != true
             && text(&realm["attributes"][needs::ADMIN_EXPIRATION]).is_empty()
         {

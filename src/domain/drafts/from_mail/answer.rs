@@ -12,8 +12,8 @@ use formats::{
 };
 
 use super::{
-    addresses_of, as_recipient, copies_of, created, has_html, html_with_pictures, original,
-    references_of, sender, shortened,
+    as_recipient, copies_of, created, has_html, html_with_pictures, original, references_of,
+    sender, shortened,
 };
 use crate::{
     domain::{
@@ -40,7 +40,8 @@ pub(crate) async fn reply(
     let email = owner.user().email.iter().filter(|_| owner.user().email_verified);
     let own = identities
         .iter()
-        .flat_map(addresses_of)
+        .filter(|one| !one.is_shared() || one.id == message.account.identity.id)
+        .flat_map(|one| one.addresses())
         .chain(email.map(String::as_str))
         .map(address::key_of)
         .collect();

@@ -7,7 +7,7 @@ use formats::{
 };
 use uuid::Uuid;
 
-use super::{addresses_of, as_recipient, original, references_of, sender, sent_at_once, shortened};
+use super::{as_recipient, original, references_of, sender, sent_at_once, shortened};
 use crate::{
     domain::{
         drafts::{Drafts, Edit, NewDraft},
@@ -103,7 +103,7 @@ async fn invited(
     let senders = std::iter::once(own)
         .chain(others.iter().filter(|one| identities::unusable_because(one).is_none()));
     let addresses =
-        senders.flat_map(|identity| addresses_of(identity).map(move |address| (identity, address)));
+        senders.flat_map(|identity| identity.addresses().map(move |address| (identity, address)));
     let attendees: Vec<_> =
         invitation.attendees.iter().map(|one| (address::key_of(&one.address), one)).collect();
     let found =

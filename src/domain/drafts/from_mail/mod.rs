@@ -1,9 +1,6 @@
 //! Starting a draft from a mail on a server.
 
-use entity::{
-    draft::{Attachment, Model as Draft, Participant, ParticipantType},
-    identity::Model as Identity,
-};
+use entity::draft::{Attachment, Model as Draft, Participant, ParticipantType};
 use formats::{
     address::{self, Address, typed_list},
     mime::{File, Part, safe_html::Options},
@@ -39,9 +36,12 @@ async fn original(
     id: &str,
     wanted: Wanted,
 ) -> MailResult<Message> {
-    Ok(Box::pin(mail::message(&feature.mail, owner, id, wanted)).await?.ok_or_else(|| {
-        Code::NotFound.at("messageId", reason!(MESSAGE_NOT_FOUND, "You have no such message."))
-    })?)
+    let message =
+        Box::pin(mail::message(&feature.mail, owner, id, wanted)).await?.ok_or_else(|| {
+            Code::NotFound.at("messageId", reason!(MESSAGE_NOT_FOUND, "You have no such message."))
+        })?;
+    message.audit_opening().await?;
+    Ok(message)
 }
 
 /// For a mail that the person does not write. One that cannot be sent leaves no draft behind.
@@ -76,11 +76,6 @@ fn has_html(message: &Message) -> bool {
     message.layout.html.iter().any(Part::is_html)
 }
 
-fn addresses_of(identity: &Identity) -> impl Iterator<Item = &str> {
-    std::iter::once(&*identity.identifier)
-        .chain(identity.aliases().iter().map(|alias| &*alias.address))
-}
-
 /// The account that has the mail, as the address that was written to.
 fn sender(message: &Message) -> Edit {
     let identity = &message.account.identity;
@@ -88,7 +83,7 @@ fn sender(message: &Message) -> Edit {
         .into_iter()
         .flat_map(|name| message.headers.people(name));
     let mut own = named.filter_map(|(_, text)| {
-        addresses_of(identity).find(|own| address::key_of(own) == address::key_of(&text))
+        identity.addresses().find(|own| address::key_of(own) == address::key_of(&text))
     });
     Edit {
         identity_id: Some(identity.id.to_string()),

@@ -4,17 +4,18 @@
 //! marked in the database just before the dot, and cleared with the answer. A mark that a later
 //! attempt finds means UNCONFIRMED; no mark means that nothing went out, and it is safe to try again.
 
-use std::sync::Arc;
-use std::time::Duration;
+use std::{sync::Arc, time::Duration};
 
 use entity::{
     delivery::DeliveryStatus,
+    draft,
     draft::{DraftStatus, Model as Draft},
-    identity::{CheckOutcome, Model as Identity},
+    identity,
+    identity::{CheckOutcome, IdentityType, MailRight, Model as Identity},
     job::Model as Job,
     user::{self, Model as User},
 };
-use sea_orm::EntityTrait;
+use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QuerySelect, QueryTrait};
 use tokio::time::Instant;
 
 use super::{
@@ -23,7 +24,10 @@ use super::{
 };
 use crate::{
     clients::mail_server::Failure,
-    domain::drafts::{Drafts, SEND, find, identity_of, sender},
+    domain::{
+        drafts::{Drafts, SEND, find, identity_of, sender},
+        users,
+    },
     kernel::{
         Kernel, files, history,
         jobs::{self, MAX_ATTEMPTS},
@@ -39,19 +43,36 @@ use crate::{
 const TIMEOUTS: u32 = 30;
 /// After so many hang-ups at a first recipient, the fault is taken to be the server's.
 const MOST_BLAMED: usize = 3;
-/// How often a send that waits for the file store looks again.
-const STORE_PAUSE: chrono::TimeDelta = chrono::TimeDelta::seconds(30);
+/// How often a send that waits for the file store or Keycloak looks again.
+const OUTAGE_PAUSE: chrono::TimeDelta = chrono::TimeDelta::seconds(30);
 
 /// Tries each pending recipient once, in as many transactions as the server's limits make it take.
 pub(crate) async fn attempt(feature: Arc<Drafts>, kernel: Kernel, job: Job) -> Result<()> {
     let user_id = job.user_id.as_deref().unwrap_or_default();
     if let Some(outage) = files::outage_for(&kernel, user_id, job.subject_id).await? {
         outage.log();
-        return wait_for_store(&kernel, &job).await;
+        return wait(
+            &kernel,
+            &job,
+            "The file store is unavailable. The mail goes out when it is back.",
+        )
+        .await;
     }
+    let is_granted = match may_still_send(&kernel, &job).await {
+        Err(outage @ Error::Unavailable(_)) => {
+            outage.log();
+            return wait(
+                &kernel,
+                &job,
+                "Keycloak is unavailable. The mail goes out when it is back.",
+            )
+            .await;
+        }
+        other => other?,
+    };
     let (started, limit) = (Instant::now(), kernel.settings.mail.timeout.saturating_mul(TIMEOUTS));
     let (mut tried, mut most, mut blamed) = (Vec::new(), usize::MAX, 0);
-    while let Some((draft, identity)) = start(&feature, &kernel, &job).await? {
+    while let Some((draft, identity)) = start(&feature, &kernel, &job, is_granted).await? {
         let mut pending = outcome::pending(&draft);
         pending.retain(|index| !tried.contains(index));
         let mut handover =
@@ -104,19 +125,33 @@ pub(crate) async fn attempt(feature: Arc<Drafts>, kernel: Kernel, job: Job) -> R
     Ok(())
 }
 
+/// Keycloak may have to be asked, which no transaction can wait for.
+async fn may_still_send(kernel: &Kernel, job: &Job) -> Result<bool> {
+    let (db, user_id) = (kernel.db.reader(), job.user_id.as_deref().unwrap_or_default());
+    let named = draft::Entity::find_by_id((user_id.to_owned(), job.subject_id))
+        .select_only()
+        .column(draft::Column::IdentityId);
+    let shared = identity::Entity::find()
+        .filter(identity::Column::UserId.eq(user_id))
+        .filter(identity::Column::Kind.eq(IdentityType::Shared))
+        .filter(identity::Column::Id.in_subquery(named.into_query()));
+    let Some(identity) = shared.one(db).await? else { return Ok(true) };
+    let Some(user) = user::Entity::find_by_id(user_id).one(db).await? else { return Ok(false) };
+    Ok(users::with_confirmed_rights(kernel, &user, identity).await?.allows(MailRight::Send))
+}
+
 /// It uses up no attempt, so an outage of any length fails no mail.
-async fn wait_for_store(kernel: &Kernel, job: &Job) -> Result<()> {
+async fn wait(kernel: &Kernel, job: &Job, why: &str) -> Result<()> {
     let Some((mut tx, _, stored)) = open(kernel, job).await? else { return Ok(()) };
     if !jobs::is_held(&tx, job).await? {
         return Ok(());
     }
     let mut draft = stored.clone();
     for index in outcome::pending(&stored) {
-        draft.deliveries.0[index].last_error =
-            Some("The file store is unavailable. The mail goes out when it is back.".to_owned());
+        draft.deliveries.0[index].last_error = Some(why.to_owned());
     }
     history::save(&mut tx, Some(&stored), draft).await?;
-    let until = tx.now + STORE_PAUSE;
+    let until = tx.now + OUTAGE_PAUSE;
     jobs::put_off(&mut tx, job, until).await?;
     tx.commit().await
 }
@@ -166,12 +201,18 @@ async fn until_stopped(kernel: &Kernel, draft: &Draft) -> Failure {
 }
 
 /// Moves the draft to SENDING. None if there is nothing to hand over.
-async fn start(feature: &Drafts, kernel: &Kernel, job: &Job) -> Result<Option<(Draft, Identity)>> {
+async fn start(
+    feature: &Drafts,
+    kernel: &Kernel,
+    job: &Job,
+    is_granted: bool,
+) -> Result<Option<(Draft, Identity)>> {
     let Some((mut tx, user, stored)) = open(kernel, job).await? else { return Ok(None) };
     if !jobs::is_held(&tx, job).await? {
         return Ok(None);
     }
-    let identity = identity_of(&tx.db, &stored).await?;
+    let mut identity = identity_of(&tx.db, &stored).await?;
+    identity.rights.take_if(|_| !is_granted);
     let mut draft = Draft { status: DraftStatus::Sending, ..stored.clone() };
     let worn_out =
         || Failure::new(CheckOutcome::Unreachable, "Sending broke off too often.").permanent();

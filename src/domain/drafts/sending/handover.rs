@@ -197,12 +197,20 @@ async fn connect(
     kernel: &Kernel,
     identity: &Identity,
 ) -> Result<Result<Channel, Failure>> {
+    let mut shared = None;
+    if identity.is_shared() {
+        shared = identities::shared::find(kernel.db.reader(), identity.id)
+            .await?
+            .as_ref()
+            .map(identities::shared::as_identity);
+    }
+    let identity = shared.as_ref().unwrap_or(identity);
     let is_stood_in_for = feature
         .relay
         .as_ref()
         .zip(identity.smtp.as_ref())
         .is_some_and(|(relay, server)| relay.stands_in_for(server));
-    if identity.kind == IdentityType::Local || is_stood_in_for {
+    if (identity.kind != IdentityType::Remote && identity.smtp.is_none()) || is_stood_in_for {
         // A relay that refuses us is the operator's to fix, so that is always tried again.
         return Ok(match &feature.relay {
             Some(relay) => relay.open().await,

@@ -5,18 +5,19 @@ use std::{collections::HashSet, time::Duration};
 use entity::{
     delivery::DeliveryStatus,
     draft::{DraftStatus, Model as Draft, ParticipantType, Recipient, Recipients},
-    identity::IdentityType,
+    identity::{IdentityType, Model as Identity},
 };
 use formats::address::{self, Address};
 use serde_json::json;
+
+use crate::{domain::audit, kernel::transaction::Tx};
 
 mod attempt;
 mod handover;
 mod outcome;
 mod sent_copy;
 
-pub(super) use attempt::attempt;
-pub(super) use attempt::hold_back_queued;
+pub(super) use attempt::{attempt, hold_back_queued};
 pub(super) use sent_copy::{doubt_queued_copies, file_copy};
 
 use super::{Drafts, SEND, begin_on, find_live, identity_of, problems};
@@ -79,16 +80,17 @@ pub(crate) async fn send(
     let send_at =
         send_at.unwrap_or(tx.now).max(tx.now + chrono::TimeDelta::seconds(delay_seconds.into()));
     let deliveries = recipients(&stored);
-    let per_hour = if identity.kind == IdentityType::Local {
-        owner.kernel.settings.limits.relay_recipients_per_hour
-    } else {
+    let per_hour = if identity.kind == IdentityType::Remote {
         0
+    } else {
+        owner.kernel.settings.limits.relay_recipients_per_hour
     };
     let limit =
         HourlyLimit { what: "recipients in one hour", whose: owner.id().to_owned(), per_hour };
     let pending = deliveries.0.iter().filter(|one| one.status == DeliveryStatus::Pending);
     let usage_id = limit.take(&tx, pending.count(), send_at).await?;
     jobs::enqueue(&mut tx, SEND, Some(owner.id()), &[stored.id], send_at).await?;
+    audit_if_shared(&tx, owner, "draftSend", &stored, &identity).await?;
     let draft = Draft {
         status: DraftStatus::Scheduled,
         send_at: Some(send_at),
@@ -127,6 +129,16 @@ pub(crate) async fn cancel_send(owner: &Owner, id: &str) -> Result<Draft> {
             .into());
     }
     jobs::cancel(&tx, SEND, Some(owner.id()), [stored.id]).await?;
+    if stored.status != DraftStatus::Editing {
+        audit_if_shared(
+            &tx,
+            owner,
+            "draftCancelSend",
+            &stored,
+            &identity_of(&tx.db, &stored).await?,
+        )
+        .await?;
+    }
     if let Some(usage_id) = stored.usage_id.filter(|_| stored.status == DraftStatus::Scheduled) {
         hourly_limit::refund(&tx, usage_id).await?;
     }
@@ -149,6 +161,22 @@ pub(crate) async fn cancel_send(owner: &Owner, id: &str) -> Result<Draft> {
     let draft = history::save(&mut tx, Some(&stored), draft).await?;
     tx.commit().await?;
     Ok(draft)
+}
+
+async fn audit_if_shared(
+    tx: &Tx,
+    owner: &Owner,
+    action: &str,
+    draft: &Draft,
+    identity: &Identity,
+) -> Result<()> {
+    if !identity.is_shared() {
+        return Ok(());
+    }
+    let detail = json!({ "draftId": draft.id, "messageIds": [draft.message_id] });
+    audit::Entry { actor: owner.user().actor(), action, target: Some(&identity.identifier), detail }
+        .record_in(tx)
+        .await
 }
 
 /// The draft once its send has ended, or as it stands when `patience` has.

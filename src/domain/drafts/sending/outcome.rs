@@ -5,6 +5,7 @@ use entity::{
     draft::{DraftStatus, Model as Draft, Recipient},
     job::Model as Job,
     user::Model as User,
+    webhook::WebhookEvent,
 };
 
 use super::sent_copy;
@@ -14,6 +15,7 @@ use crate::{
         drafts::{Drafts, SENT_COPY, identity_of},
         groupware,
         notifications::{self, Event},
+        webhooks,
     },
     kernel::{
         history,
@@ -99,6 +101,13 @@ pub(super) async fn conclude(
         && (draft.origin.is_some() || sent_copy::is_wanted(feature, &tx.kernel, user, &identity))
     {
         jobs::enqueue(tx, SENT_COPY, Some(&user.id), &[draft.id], tx.now).await?;
+    }
+    for (event, applies) in
+        [(WebhookEvent::DraftSent, sent > 0), (WebhookEvent::DraftFailed, failed + unconfirmed > 0)]
+    {
+        if applies && user.client_id.is_some() {
+            webhooks::announce_draft(tx, event, &draft).await?;
+        }
     }
     if failed + unconfirmed > 0 {
         notifications::notify(

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use entity::{
     change::{ChangeKind, ObjectType},
     draft::Model as Draft,
-    identity::{Model as Identity, SentCopy},
+    identity::{CheckOutcome, Model as Identity, SentCopy},
     job::{self, Model as Job},
     user::Model as User,
 };
@@ -14,9 +14,10 @@ use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, sea_query::Expr};
 
 use super::attempt::open;
 use crate::{
-    clients::mail_server::Failure,
+    clients::mail_server::{Cause, Failure},
     domain::{
         drafts::{Drafts, SENT_COPY, identity_of, mime},
+        identities,
         mail::{self, Account},
     },
     kernel::{
@@ -39,7 +40,7 @@ pub(super) fn is_wanted(
 ) -> bool {
     let files_itself = matches!(identity.oauth_provider.as_deref(), Some("microsoft" | "google"))
         || identity.smtp.as_ref().is_some_and(|server| SELF_FILING.contains(&server.host.as_str()));
-    feature.mail.can_read(kernel, user, identity)
+    feature.mail.can_open(kernel, user, identity)
         && (identity.sent_copy == SentCopy::Always
             || (identity.sent_copy == SentCopy::Auto && !files_itself))
 }
@@ -48,6 +49,7 @@ pub(crate) async fn file_copy(feature: Arc<Drafts>, kernel: Kernel, job: Job) ->
     let Some((tx, user, draft)) = open(&kernel, &job).await? else { return Ok(()) };
     let identity = identity_of(&tx.db, &draft).await?;
     drop(tx);
+    let identity = with_its_servers(&kernel, identity).await?;
     let failure = append(&feature, &kernel, &user, &draft, identity, job.attempts > 1).await?.err();
     let failure = failure.map(Failure::permanent_if_settings_are_wrong);
     let mut unmarked = None;
@@ -59,7 +61,10 @@ pub(crate) async fn file_copy(feature: Arc<Drafts>, kernel: Kernel, job: Job) ->
     let unmarked = unmarked.map(Failure::permanent_if_settings_are_wrong);
 
     let Some((mut tx, _, stored)) = open(&kernel, &job).await? else { return Ok(()) };
-    if job.attempts < MAX_ATTEMPTS
+    let needs_token = |failure: &Failure| failure.cause == Cause::NeedsToken;
+    if failure.iter().chain(&unmarked).any(needs_token) {
+        jobs::await_token(&mut tx, &job).await?;
+    } else if job.attempts < MAX_ATTEMPTS
         && failure.iter().chain(&unmarked).any(|failure| !failure.is_permanent)
     {
         let until = tx.now + jobs::back_off(job.attempts);
@@ -67,13 +72,28 @@ pub(crate) async fn file_copy(feature: Arc<Drafts>, kernel: Kernel, job: Job) ->
     } else {
         jobs::finish(&tx.db, [job.id]).await?;
     }
-    let draft = Draft { sent_copy_error: failure.map(|failure| failure.message), ..stored.clone() };
+    let draft = Draft {
+        sent_copy_error: failure
+            .filter(|failure| failure.outcome != CheckOutcome::NeedsSignIn || !needs_token(failure))
+            .map(|failure| failure.message),
+        ..stored.clone()
+    };
     if draft == stored && !draft.is_deleted() {
         // So that an app which shows the conversation can load it again.
         tx.announce(&draft.user_id, ChangeKind::Updated, ObjectType::Draft, draft.id.to_string())?;
     }
     history::save(&mut tx, Some(&stored), draft).await?;
     tx.commit().await
+}
+
+/// Only the shared mailbox itself knows whether its provider files what is sent.
+async fn with_its_servers(kernel: &Kernel, mut identity: Identity) -> Result<Identity> {
+    if identity.is_shared() {
+        identity.smtp = identities::shared::find(kernel.db.reader(), identity.id)
+            .await?
+            .and_then(|mailbox| mailbox.smtp);
+    }
+    Ok(identity)
 }
 
 /// From its second attempt on, a job looks whether its copy is in the folder already.

@@ -11,6 +11,7 @@ use chrono::TimeDelta;
 use entity::{
     bulk_action::{BulkStatus, Model as Row},
     bulk_slice::{Column, Entity as Slices, Model as SliceRow},
+    identity::MailRight,
     job::Model as Job,
     user,
 };
@@ -24,7 +25,7 @@ use super::{
     stored,
 };
 use crate::{
-    clients::mail_server::{Failure, store::is_refusal},
+    clients::mail_server::{Cause, Failure, store::is_refusal},
     domain::mail::{Account, Mail, MailResult, apart, change::missing},
     kernel::{Kernel, access::Owner, jobs, transaction::Tx},
     platform::{
@@ -85,7 +86,12 @@ impl Run {
     }
 
     pub(super) async fn account(&self, id: Uuid) -> Result<Option<Account>> {
-        Account::find(&self.feature, &self.owner, id).await
+        // Read again, so that a role is confirmed once a minute and not for each slice.
+        let user =
+            user::Entity::find_by_id(self.owner.id()).one(self.owner.kernel.db.reader()).await?;
+        let owner = Owner::new(&self.owner.kernel, Arc::new(user.ok_or_else(Error::erased)?));
+        let found = Account::find(&self.feature, &owner, id).await?;
+        Ok(found.filter(|account| account.identity.allows(MailRight::Change)))
     }
 
     /// Writes only while the job is still this run's.
@@ -319,6 +325,9 @@ impl Run {
                 .await
                 .map(|()| BulkStatus::Running)?,
                 None => jobs::finish(&tx.db, [job.id]).await.map(|()| BulkStatus::Done)?,
+                Some(failure) if failure.cause == Cause::NeedsToken => {
+                    jobs::await_token(tx, &job).await.map(|()| BulkStatus::Waiting)?
+                }
                 Some(_) if now < row.created_at + GIVEN_UP_AFTER => {
                     jobs::postpone(tx, &job, now + jobs::back_off(job.attempts).min(LONGEST_PAUSE))
                         .await

@@ -1,12 +1,13 @@
 //! Changes to much mail. Each is a job that survives a restart, works in slices, and can be undone for a day.
 
-use std::time::Duration;
+use std::{collections::HashSet, time::Duration};
 
 use chrono::TimeDelta;
 use entity::{
     Texts,
     bulk_action::{BulkStatus, Column, Entity, Model as Row},
     bulk_slice,
+    identity::MailRight,
 };
 use formats::folders::Role;
 use sea_orm::{
@@ -24,6 +25,7 @@ mod slice;
 mod stored;
 
 pub(super) use job::carry_out;
+use selection::Named;
 pub(super) use stored::encrypted_columns;
 
 use super::{Marks, change::missing, folders::no_such_mailbox, ids::MailboxId};
@@ -41,7 +43,6 @@ use crate::{
         validation,
     },
 };
-use selection::Named;
 
 /// By the time of a restore, its mail has gone elsewhere.
 pub(super) const BULK_ACTION: JobKind = JobKind::new("BULK_ACTION").ending_with_a_restore();
@@ -113,8 +114,9 @@ pub(crate) async fn apply(
             .at("action", reason!(ACTION_EMPTY, "Say what to do with the messages."))
             .into());
     }
-    let own: Vec<Uuid> =
-        identities::of_owner(owner).await?.iter().map(|identity| identity.id).collect();
+    let mut identities = identities::of_owner(owner).await?;
+    identities.retain(|identity| identity.allows(MailRight::Read));
+    let own: Vec<Uuid> = identities.iter().map(|identity| identity.id).collect();
     if matches!(&destination, Destination::Mailbox(id) if MailboxId::parse(id).is_none_or(|id| !own.contains(&id.identity)))
     {
         return Err(no_such_mailbox("action.moveTo").into());
@@ -129,12 +131,16 @@ pub(crate) async fn apply(
         });
         each.collect()
     };
-    let order = Order::Apply {
-        named: read("ids", &ids)?,
-        except: read("except", &except)?,
-        marks,
-        destination,
-    };
+    let named = read("ids", &ids)?;
+    let target =
+        if let Destination::Mailbox(id) = &destination { MailboxId::parse(id) } else { None };
+    let touched: HashSet<Uuid> =
+        named.iter().flat_map(Named::accounts).chain(target.map(|id| id.identity)).collect();
+    identities
+        .iter()
+        .filter(|one| touched.contains(&one.id))
+        .try_for_each(super::account::require_change)?;
+    let order = Order::Apply { named, except: read("except", &except)?, marks, destination };
     let (tx, _) = owner.begin().await?;
     start(owner, tx, id, &order).await
 }

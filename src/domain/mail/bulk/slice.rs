@@ -8,6 +8,7 @@ use formats::{
     search::{DELETED, has_flag},
 };
 use serde::{Deserialize, Serialize};
+use serde_json::json;
 
 use super::{
     Destination,
@@ -176,15 +177,46 @@ struct Target {
     role: Option<Role>,
 }
 
+fn action_name(work: &Work) -> &'static str {
+    if work.is_undo { "bulkActionUndo" } else { "messagesApply" }
+}
+
+async fn audit(account: &Account, row: &Row, work: &Work) -> MailResult<()> {
+    let mut detail = match &work.destination {
+        Destination::None => json!({}),
+        Destination::Mailbox(id) => json!({ "moveTo": id }),
+        Destination::Role(role) => json!({ "moveToRole": role }),
+        Destination::Erased => json!({ "erase": true }),
+    };
+    for (key, is_set) in [("add", true), ("remove", false)] {
+        detail[key] = work
+            .marks
+            .iter()
+            .filter(|mark| mark.is_set == is_set)
+            .map(|mark| &*mark.flag)
+            .collect();
+    }
+    detail["actionId"] = json!(row.action_id);
+    account.audit_change(action_name(work), &work.place.place(), &work.uids, detail).await
+}
+
 pub(super) async fn run(run: &mut Run, row: &mut Row, work: &mut Work) -> MailResult<Report> {
     let Some(account) = run.account(work.place.mailbox.identity).await? else {
         return Ok(Report::of_failure(work, unreadable()));
     };
+    if work.changed.is_none() && work.intent.is_none() && work.left.is_empty() {
+        Box::pin(audit(&account, row, work)).await?;
+    }
     let target = match &work.destination {
         Destination::Mailbox(id) => {
             let Some(target) = named_target(run, id).await? else {
                 return Ok(Report::of_failure(work, Code::NotFound.because(no_target())));
             };
+            if target.account.identity.id != account.identity.id && work.left.is_empty() {
+                let detail =
+                    json!({ "actionId": row.action_id, "moveTo": id, "count": work.uids.len() });
+                target.account.audit(action_name(work), detail).await?;
+            }
             Some(target)
         }
         Destination::Role(role) => {

@@ -17,8 +17,9 @@ use super::{
     errors::DeletePayload,
     features,
     loaders::identities_of,
+    mail_owner,
     marks::{Cached, SearchCost},
-    own, owner,
+    own_mail,
     scalars::DateTime,
 };
 use crate::{
@@ -38,7 +39,7 @@ impl DraftQuery {
         ctx: &Context<'_>,
         #[graphql(desc = "The draft's id.")] id: ID,
     ) -> Nullable<Draft> {
-        own(ctx, async |owner| Ok(drafts::get(&owner, &id).await?.map(Into::into))).await
+        own_mail(ctx, async |owner| Ok(drafts::get(&owner, &id).await?.map(Into::into))).await
     }
 
     /// The caller's drafts, last changed first.
@@ -61,7 +62,7 @@ impl DraftQuery {
         #[graphql(desc = "The size of a page that is taken from the end.")] last: Option<i32>,
         #[graphql(desc = "The `startCursor` of the page after.")] before: Option<String>,
     ) -> Result<DraftConnection> {
-        let owner = owner(ctx)?;
+        let owner = mail_owner(ctx)?;
         let filter = Filter {
             statuses: status.map(|statuses| statuses.into_iter().map(Into::into).collect()),
             identity_id: identity_id.map(Into::into),
@@ -101,7 +102,7 @@ impl DraftQuery {
         #[graphql(desc = "The size of a page that is taken from the end.")] last: Option<i32>,
         #[graphql(desc = "The `startCursor` of the page after.")] before: Option<String>,
     ) -> Result<DeletedDraftConnection> {
-        let owner = owner(ctx)?;
+        let owner = mail_owner(ctx)?;
         let page = drafts::deleted::list(&owner, Window { first, after, last, before }).await?;
         Ok(DeletedDraftConnection::new(page, async move { drafts::deleted::count(&owner).await }))
     }
@@ -118,7 +119,7 @@ impl DraftMutation {
         ctx: &Context<'_>,
         #[graphql(desc = "Its first content.")] input: DraftCreateInput,
     ) -> Result<DraftPayload> {
-        let (owner, new) = (owner(ctx)?, drafts::NewDraft::from(input));
+        let (owner, new) = (mail_owner(ctx)?, drafts::NewDraft::from(input));
         let id = new.id.clone().unwrap_or_default();
         DraftPayload::with_stored_on_conflict(
             &owner,
@@ -140,7 +141,7 @@ impl DraftMutation {
         )]
         on_conflict: Option<ConflictSide>,
     ) -> Result<DraftPayload> {
-        let owner = owner(ctx)?;
+        let owner = mail_owner(ctx)?;
         DraftPayload::with_stored_on_conflict(
             &owner,
             &id,
@@ -162,7 +163,7 @@ impl DraftMutation {
         #[graphql(desc = "The draft to copy.")] id: ID,
         #[graphql(desc = "A UUID for the copy, which makes a repeat harmless.")] new_id: Option<ID>,
     ) -> Result<DraftPayload> {
-        let (owner, new_id) = (owner(ctx)?, new_id.map(String::from));
+        let (owner, new_id) = (mail_owner(ctx)?, new_id.map(String::from));
         let result =
             Box::pin(drafts::copy(&features(ctx).drafts, &owner, &id, new_id.clone())).await;
         DraftPayload::with_stored_on_conflict(&owner, &new_id.unwrap_or_default(), result).await
@@ -175,7 +176,7 @@ impl DraftMutation {
         #[graphql(desc = "The draft's id.")] id: ID,
         #[graphql(desc = "The number of the revision to go back to.")] revision: i32,
     ) -> Result<DraftPayload> {
-        DraftPayload::new(drafts::restore(&owner(ctx)?, &id, revision).await)
+        DraftPayload::new(drafts::restore(&mail_owner(ctx)?, &id, revision).await)
     }
 
     /// Takes a file off a draft. Restoring an earlier revision brings it back.
@@ -185,7 +186,7 @@ impl DraftMutation {
         #[graphql(desc = "The draft's id.")] id: ID,
         #[graphql(desc = "The attachment's id.")] attachment_id: ID,
     ) -> Result<DraftPayload> {
-        DraftPayload::new(drafts::detach(&owner(ctx)?, &id, &attachment_id).await)
+        DraftPayload::new(drafts::detach(&mail_owner(ctx)?, &id, &attachment_id).await)
     }
 
     /// Queues the draft as it stands at `revision`. Repeating the call never sends a second mail.
@@ -204,7 +205,7 @@ impl DraftMutation {
         )]
         delay_seconds: i32,
     ) -> Result<DraftPayload> {
-        let owner = owner(ctx)?;
+        let owner = mail_owner(ctx)?;
         DraftPayload::with_stored_on_conflict(
             &owner,
             &id,
@@ -227,7 +228,7 @@ impl DraftMutation {
         ctx: &Context<'_>,
         #[graphql(desc = "The draft's id.")] id: ID,
     ) -> Result<DraftPayload> {
-        DraftPayload::new(drafts::cancel_send(&owner(ctx)?, &id).await)
+        DraftPayload::new(drafts::cancel_send(&mail_owner(ctx)?, &id).await)
     }
 
     /// Deletes a draft that is not on its way out. It can be restored for 30 days.
@@ -236,6 +237,6 @@ impl DraftMutation {
         ctx: &Context<'_>,
         #[graphql(desc = "The draft's id.")] id: ID,
     ) -> Result<DeletePayload> {
-        DeletePayload::new(drafts::delete(&owner(ctx)?, &id).await)
+        DeletePayload::new(drafts::delete(&mail_owner(ctx)?, &id).await)
     }
 }

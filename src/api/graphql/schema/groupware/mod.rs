@@ -13,6 +13,7 @@ use types::{
 use super::{
     Nullable,
     errors::{DeletePayload, UserErrorCode, settle},
+    features,
     marks::{Cached, Cost, SearchCost},
     own, owner,
 };
@@ -110,7 +111,10 @@ impl GroupwareQuery {
         search: String,
         #[graphql(desc = "How many: 20 by default, at most 100.")] first: Option<i32>,
     ) -> Result<Vec<RecipientSuggestion>> {
-        let found = Box::pin(groupware::suggest(&owner(ctx)?, &search, first)).await?.into_iter();
+        let found =
+            Box::pin(groupware::suggest(&features(ctx).groupware, &owner(ctx)?, &search, first))
+                .await?
+                .into_iter();
         Ok(found.map(Into::into).collect())
     }
 

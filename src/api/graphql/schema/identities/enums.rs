@@ -19,6 +19,20 @@ pub enum IdentityType {
     Local,
     /// Another provider.
     Remote,
+    /// A mailbox of the site's, which the user has through a grant. Its id is the `SharedMailbox`'s.
+    Shared,
+}
+
+/// What may be done with an identity's mail.
+#[derive(Clone, Copy, PartialEq, Eq, Enum)]
+#[graphql(remote = "identity::MailRight")]
+pub enum MailRight {
+    /// List, search and open it.
+    Read,
+    /// Mark, move and erase it, and change folders. It needs READ beside it.
+    Change,
+    /// Send from its address.
+    Send,
 }
 
 /// Whether an identity is in use.

@@ -11,7 +11,7 @@ use crate::{
 
 /// A mail server and how to sign in to it.
 #[derive(InputObject)]
-struct MailServerInput {
+pub(crate) struct MailServerInput {
     /// A name or an IP address, with no port.
     host: String,
     /// Usually 993 for IMAP, and 465 or 587 for SMTP.

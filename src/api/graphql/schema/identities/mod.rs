@@ -8,12 +8,13 @@ mod types;
 
 pub(super) use connecting::{ConnectingMutation, ConnectingQuery};
 pub(super) use detail::Detail;
-pub(super) use enums::{IdentityStatus, IdentityType};
+pub(super) use enums::{IdentityStatus, IdentityType, MailRight};
+pub(super) use inputs::MailServerInput;
 use inputs::{IdentityCreateInput, IdentityUpdateInput};
 use types::IdentityPayload;
-pub(super) use types::{Identity, ServerCheck};
+pub(super) use types::{Identity, MailServer, ServerCheck};
 
-use super::{Nullable, features, marks::Cached, own, owner};
+use super::{Nullable, features, marks::Cached, own_mail, owner};
 use crate::domain::identities::{self, Attempt};
 
 #[derive(Default)]
@@ -28,7 +29,7 @@ impl IdentityQuery {
         ctx: &Context<'_>,
         #[graphql(desc = "The identity's id.")] id: ID,
     ) -> Nullable<Identity> {
-        own(ctx, async |owner| Ok(identities::get(&owner, &id).await?.map(Into::into))).await
+        own_mail(ctx, async |owner| Ok(identities::get(&owner, &id).await?.map(Into::into))).await
     }
 }
 

@@ -5,7 +5,7 @@ use entity::identity;
 use serde_json::{Value, json};
 
 use super::enums::{
-    AuthMethod, CheckOutcome, IdentityStatus, IdentityType, Protocol, Security, SentCopy,
+    AuthMethod, CheckOutcome, IdentityStatus, IdentityType, MailRight, Protocol, Security, SentCopy,
 };
 use crate::{
     api::graphql::schema::{
@@ -16,6 +16,7 @@ use crate::{
         loaders::{UserById, load},
         mail::{self, Mailbox, MailboxRole},
         marks::{Cached, Cost, Length},
+        rules::{self, MailRules},
         scalars::DateTime,
         sequential::SequentialList,
         users::User,
@@ -30,6 +31,14 @@ pub(crate) struct Identity(pub Arc<identity::Model>);
 impl From<identity::Model> for Identity {
     fn from(identity: identity::Model) -> Self {
         Self(Arc::new(identity))
+    }
+}
+
+impl Identity {
+    async fn why_unreadable(&self, ctx: &Context<'_>) -> Result<Option<error::Reason>> {
+        let user =
+            load(ctx, UserById(self.0.user_id.clone())).await?.ok_or_else(|| missing("user"))?;
+        Ok(features(ctx).mail.why_unreadable(&caller(ctx)?.viewer()?, &user, &self.0))
     }
 }
 
@@ -156,13 +165,37 @@ impl Identity {
         self.0.sent_mailbox.as_ref().map(|path| &path.0[..])
     }
 
-    /// It is active, and has an IMAP server or is local at a site whose mail store is configured.
+    /// It is active, and has an IMAP server, a mailbox at the site's store, or a grant to read.
     #[graphql(directive = Cached::apply())]
     async fn can_read(&self, ctx: &Context<'_>) -> Result<bool> {
-        let viewer = caller(ctx)?.viewer()?;
-        Ok(load(ctx, UserById(self.0.user_id.clone()))
+        Ok(self.why_unreadable(ctx).await?.is_none())
+    }
+
+    /// Why `canRead` is false, in English.
+    #[graphql(directive = Cached::apply())]
+    async fn cannot_read_reason(&self, ctx: &Context<'_>) -> Result<Option<String>> {
+        Ok(self.why_unreadable(ctx).await?.map(|why| why.message))
+    }
+
+    /// The same, for an app to translate.
+    #[graphql(directive = Cached::apply())]
+    async fn cannot_read_problem(&self, ctx: &Context<'_>) -> Result<Option<UserError>> {
+        Ok(self
+            .why_unreadable(ctx)
             .await?
-            .is_some_and(|user| features(ctx).mail.is_readable(&viewer, &user, &self.0)))
+            .map(|why| error::Code::IdentityUnusable.because(why).into()))
+    }
+
+    /// What its user may do: all three, unless it is SHARED.
+    #[graphql(directive = Cached::apply())]
+    async fn rights(&self) -> Vec<MailRight> {
+        self.0.rights().iter().copied().map(Into::into).collect()
+    }
+
+    /// For its owner: its rules and out-of-office reply. Null where the account has no ManageSieve server.
+    #[graphql(directive = Cost::apply(50))]
+    async fn rules(&self, ctx: &Context<'_>) -> Nullable<MailRules> {
+        Box::pin(rules::of(ctx, &self.0)).await.transpose()
     }
 
     /// Parents before children, the inbox first. Empty unless `canRead`. Null, with an error, when its server fails or it is not the caller's.
@@ -241,7 +274,7 @@ pub(super) struct Alias {
 /// Where a mail server is and whom to sign in as.
 #[derive(SimpleObject)]
 #[graphql(directive = Cached::apply())]
-pub(super) struct MailServer {
+pub(crate) struct MailServer {
     /// In ASCII.
     host: String,
     /// The TCP port.

@@ -9,8 +9,9 @@ use crate::{
     api::graphql::schema::{
         Nullable,
         errors::{UserError, settle},
+        mail_owner,
         marks::Cost,
-        own, owner,
+        own_mail,
     },
     domain::mail::{self, Destination, Marks, NewAction},
     platform::error::{self, Code, reason},
@@ -27,7 +28,7 @@ impl BulkQuery {
         ctx: &Context<'_>,
         #[graphql(desc = "The action's id.")] id: ID,
     ) -> Nullable<BulkAction> {
-        own(ctx, async |owner| Ok(mail::bulk_action(&owner, &id).await?.map(Into::into))).await
+        own_mail(ctx, async |owner| Ok(mail::bulk_action(&owner, &id).await?.map(Into::into))).await
     }
 }
 
@@ -50,7 +51,7 @@ impl BulkMutation {
         >,
     ) -> Result<BulkActionPayload> {
         let (owner, texts) =
-            (owner(ctx)?, |ids: Vec<ID>| ids.into_iter().map(Into::into).collect());
+            (mail_owner(ctx)?, |ids: Vec<ID>| ids.into_iter().map(Into::into).collect());
         let apply = async {
             let (marks, destination) = action.checked()?;
             let new = NewAction {
@@ -72,7 +73,7 @@ impl BulkMutation {
         ctx: &Context<'_>,
         #[graphql(desc = "The action's id.")] id: ID,
     ) -> Result<BulkActionPayload> {
-        BulkActionPayload::new(Box::pin(mail::undo(&owner(ctx)?, &id)).await)
+        BulkActionPayload::new(Box::pin(mail::undo(&mail_owner(ctx)?, &id)).await)
     }
 }
 
@@ -159,7 +160,7 @@ impl From<mail::BulkAction> for BulkAction {
 enum BulkActionStatus {
     /// It is at work.
     Running,
-    /// An account's server cannot be reached, and is tried again.
+    /// For an account's server that cannot be reached, or for the person's next request.
     Waiting,
     /// It has ended, or was stopped by an undo. See its `problems`.
     Done,

@@ -8,7 +8,7 @@ use crate::{
     api::graphql::schema::{
         connection::PageInfo,
         identities::{Identity, ServerCheck},
-        owner,
+        mail_owner,
         sequential::{Sequential, SequentialList},
     },
     domain::{
@@ -52,7 +52,7 @@ struct Standing {
 impl Standing {
     /// For `messagesApply`: all that this list matches, on every page, but for what arrives after now.
     async fn all_id(&self, ctx: &Context<'_>) -> Result<ID> {
-        Ok(ID(self.whole.id(&owner(ctx)?)))
+        Ok(ID(self.whole.id(&mail_owner(ctx)?)))
     }
 }
 

@@ -7,8 +7,8 @@ use formats::calendar::{self, Answer, Method, Moment};
 use crate::{
     api::graphql::schema::{
         drafts::Participant,
+        mail_owner,
         marks::{Cost, Length},
-        owner,
         scalars::DateTime,
     },
     domain::groupware,
@@ -24,7 +24,7 @@ impl From<calendar::Invitation> for Invitation {
 
 impl Invitation {
     async fn standing(&self, ctx: &Context<'_>) -> Result<groupware::Standing> {
-        let owner = owner(ctx)?;
+        let owner = mail_owner(ctx)?;
         Ok(*self.1.get_or_try_init(|| groupware::standing_of(&owner, &self.0)).await?)
     }
 }

@@ -16,8 +16,8 @@ use crate::{
     api::graphql::schema::{
         features,
         identities::Identity,
+        mail_owner,
         marks::{Cost, Length, SearchCost},
-        owner,
         sequential::{Sequential, SequentialList},
     },
     domain::mail::{self, Account, MailResult},
@@ -154,7 +154,8 @@ pub(crate) async fn mailboxes_of(
     ctx: &Context<'_>,
     identity: &Arc<identity::Model>,
 ) -> Result<SequentialList<Mailbox>> {
-    let Some(account) = Account::of(&features(ctx).mail, &owner(ctx)?, identity.clone())? else {
+    let Some(account) = Account::of(&features(ctx).mail, &mail_owner(ctx)?, identity.clone())?
+    else {
         return Ok(SequentialList(Vec::new()));
     };
     let all = account.mailboxes(selection::has(ctx, &["totalCount", "unreadCount"])).await?;
@@ -166,7 +167,8 @@ pub(crate) async fn with_role(
     identity: &Arc<identity::Model>,
     role: MailboxRole,
 ) -> Result<Option<Mailbox>> {
-    let Some(account) = Account::of(&features(ctx).mail, &owner(ctx)?, identity.clone())? else {
+    let Some(account) = Account::of(&features(ctx).mail, &mail_owner(ctx)?, identity.clone())?
+    else {
         return Ok(None);
     };
     Ok(account.with_role(role.into()).await?.map(Mailbox::alone))
@@ -186,7 +188,8 @@ pub(crate) async fn quota_of(
     ctx: &Context<'_>,
     identity: &Arc<identity::Model>,
 ) -> Result<Option<Quota>> {
-    let Some(account) = Account::of(&features(ctx).mail, &owner(ctx)?, identity.clone())? else {
+    let Some(account) = Account::of(&features(ctx).mail, &mail_owner(ctx)?, identity.clone())?
+    else {
         return Ok(None);
     };
     Ok(account.quota().await?.map(|quota| Quota {
@@ -218,7 +221,7 @@ pub(crate) fn inbox_changes(
 ) -> Result<impl Stream<Item = MailboxChange> + use<>> {
     let identity_ids = identity_ids.map(|ids| ids.into_iter().map(Into::into).collect());
     let watched = mail::Watched { identity_ids, every_folder, wanted: selection::wanted(ctx) };
-    Ok(mail::inbox_changes(&features(ctx).mail, &owner(ctx)?, watched, after)?.map(|change| {
+    Ok(mail::inbox_changes(&features(ctx).mail, &mail_owner(ctx)?, watched, after)?.map(|change| {
         MailboxChange {
             mailbox: Sequential(Mailbox::listed(change.mailbox)),
             arrived: change.arrived.into_iter().map(Into::into).collect(),

@@ -11,9 +11,8 @@ use crate::{
     api::graphql::schema::{
         caller,
         drafts::{Attachment, Participant},
-        features,
+        features, mail_owner,
         marks::{Cost, Length},
-        owner,
         scalars::DateTime,
         sequential::{Sequential, SequentialList},
     },
@@ -233,7 +232,7 @@ impl Message {
         if self.mail().attached.is_some() {
             let alone = mail::message(
                 &features(ctx).mail,
-                &owner(ctx)?,
+                &mail_owner(ctx)?,
                 &self.mail().public_id(),
                 selection::wanted(ctx),
             )

@@ -19,12 +19,11 @@ pub(super) use mailbox::{
     Mailbox, MailboxChange, MailboxRole, Quota, inbox_changes, mailboxes_of, quota_of, with_role,
 };
 pub(super) use message::Message;
-pub(super) use mutations::MailMutation;
+pub(super) use mutations::{MailMutation, reached};
 
 use super::{
-    Nullable, caller, features,
+    Nullable, caller, features, mail_owner,
     marks::{Cost, SearchCost},
-    owner,
 };
 use crate::{
     domain::mail::{self, MailError, MailResult},
@@ -62,13 +61,13 @@ fn reported<T: Default>(ctx: &Context<'_>, result: MailResult<T>) -> Result<T> {
     }
 }
 
-/// None for a service account, which has no mail.
-fn person(ctx: &Context<'_>) -> Nullable<Owner> {
-    caller(ctx).and_then(Caller::person).map_err(Into::into).transpose()
+/// None for a service account without a grant.
+fn mail_user(ctx: &Context<'_>) -> Nullable<Owner> {
+    caller(ctx).and_then(Caller::mail_user).map_err(Into::into).transpose()
 }
 
 pub(super) async fn find_mailbox(ctx: &Context<'_>, id: &str) -> Nullable<Mailbox> {
-    match person(ctx)? {
+    match mail_user(ctx)? {
         Ok(owner) => mail::mailbox(&features(ctx).mail, &owner, id)
             .await
             .map(|found| found.map(Mailbox::alone))
@@ -79,7 +78,7 @@ pub(super) async fn find_mailbox(ctx: &Context<'_>, id: &str) -> Nullable<Mailbo
 }
 
 pub(super) async fn find_message(ctx: &Context<'_>, id: &str) -> Nullable<Message> {
-    match person(ctx)? {
+    match mail_user(ctx)? {
         Ok(owner) => mail::message(&features(ctx).mail, &owner, id, selection::wanted(ctx))
             .await
             .map(|found| found.map(Message::from))
@@ -124,7 +123,10 @@ impl MailQuery {
             desc = "Null is all mailboxes but Trash and Junk."
         )]
         role: Option<MailboxRole>,
-        #[graphql(desc = "Only these accounts. Default: every one that can be read.")] identity_ids: Option<Vec<ID>>,
+        #[graphql(
+            desc = "Only these accounts. Default: every one that can be read, but for shared mailboxes."
+        )]
+        identity_ids: Option<Vec<ID>>,
         #[graphql(desc = "Only the messages that match.")] filter: Option<MessageFilter>,
         #[graphql(desc = "The size of the page: 20 by default, at most 100.")] first: Option<i32>,
         #[graphql(desc = "The `endCursor` of the page before.")] after: Option<String>,
@@ -144,7 +146,10 @@ impl MailQuery {
             desc = "Null is all mailboxes but Trash and Junk."
         )]
         role: Option<MailboxRole>,
-        #[graphql(desc = "Only these accounts. Default: every one that can be read.")] identity_ids: Option<Vec<ID>>,
+        #[graphql(
+            desc = "Only these accounts. Default: every one that can be read, but for shared mailboxes."
+        )]
+        identity_ids: Option<Vec<ID>>,
         #[graphql(desc = "Only those in which a message matches.")] filter: Option<MessageFilter>,
         #[graphql(desc = "The size of the page: 20 by default, at most 100.")] first: Option<i32>,
         #[graphql(desc = "The `endCursor` of the page before.")] after: Option<String>,
@@ -162,7 +167,7 @@ async fn across_accounts(
     (filter, first, after): (Option<MessageFilter>, Option<i32>, Option<String>),
 ) -> Result<mail::MailPage> {
     let (owner, kind) =
-        (owner(ctx)?, selection::Kind { is_threads, takes_folders: role.is_none() });
+        (mail_owner(ctx)?, selection::Kind { is_threads, takes_folders: role.is_none() });
     let listing = selection::listing(ctx, kind, filter, first, after).await?;
     let ids: Option<Vec<String>> =
         identity_ids.map(|ids| ids.into_iter().map(Into::into).collect());

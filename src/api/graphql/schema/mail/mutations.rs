@@ -6,20 +6,20 @@ use crate::{
     api::graphql::schema::{
         drafts::DraftPayload,
         errors::{Acknowledgement, DeletePayload, UserError, settle},
-        features,
+        features, mail_owner,
         marks::{Cost, Length},
-        owner,
         sequential::SequentialList,
     },
     domain::{
         drafts,
         mail::{self, Action, MailError, MailResult},
+        rules,
     },
     platform::error,
 };
 
 /// An account's failure is an error of the field. What is left may hold mistakes that the person can fix.
-fn reached<T>(result: MailResult<T>) -> Result<error::Result<T>> {
+pub(crate) fn reached<T>(result: MailResult<T>) -> Result<error::Result<T>> {
     match result {
         Ok(value) => Ok(Ok(value)),
         Err(MailError::Ours(error)) => Ok(Err(error)),
@@ -82,7 +82,7 @@ impl MailMutation {
         MailboxPayload::new(
             Box::pin(mail::create(
                 &features(ctx).mail,
-                &owner(ctx)?,
+                &mail_owner(ctx)?,
                 &identity_id,
                 &name,
                 parent_id.as_deref().map(String::as_str),
@@ -91,16 +91,20 @@ impl MailMutation {
         )
     }
 
-    /// Changes the last part of a folder's path. It and all within it get new ids.
+    /// Changes the last part of a folder's path. It and all within it get new ids, and rules follow.
     async fn mailbox_rename(
         &self,
         ctx: &Context<'_>,
         #[graphql(desc = "The mailbox's id.")] id: ID,
         #[graphql(desc = "As in `mailboxCreate`.")] name: String,
     ) -> Result<MailboxPayload> {
-        MailboxPayload::new(
-            Box::pin(mail::rename(&features(ctx).mail, &owner(ctx)?, &id, &name)).await,
-        )
+        let renamed =
+            Box::pin(rules::rename_mailbox(&features(ctx).mail, &mail_owner(ctx)?, &id, &name))
+                .await;
+        let stale = renamed.as_ref().ok().and_then(|(_, stale)| stale.clone());
+        let mut payload = MailboxPayload::new(renamed.map(|(mailbox, _)| mailbox))?;
+        payload.user_errors.extend(stale.map(Into::into));
+        Ok(payload)
     }
 
     /// Deletes a folder. Refuses one that holds messages or mailboxes.
@@ -110,7 +114,7 @@ impl MailMutation {
         #[graphql(desc = "The mailbox's id.")] id: ID,
     ) -> Result<DeletePayload> {
         DeletePayload::new(reached(
-            Box::pin(mail::delete(&features(ctx).mail, &owner(ctx)?, &id)).await,
+            Box::pin(mail::delete(&features(ctx).mail, &mail_owner(ctx)?, &id)).await,
         )?)
     }
 
@@ -124,7 +128,7 @@ impl MailMutation {
             ID,
         >,
     ) -> Result<DraftPayload> {
-        let (owner, id) = (owner(ctx)?, id.map(String::from));
+        let (owner, id) = (mail_owner(ctx)?, id.map(String::from));
         let result = reached(
             Box::pin(drafts::reply(&features(ctx).drafts, &owner, &message_id, all, id.clone()))
                 .await,
@@ -142,7 +146,7 @@ impl MailMutation {
             ID,
         >,
     ) -> Result<DraftPayload> {
-        let (owner, id) = (owner(ctx)?, id.map(String::from));
+        let (owner, id) = (mail_owner(ctx)?, id.map(String::from));
         let result = reached(
             Box::pin(drafts::forward(
                 &features(ctx).drafts,
@@ -165,7 +169,7 @@ impl MailMutation {
             ID,
         >,
     ) -> Result<DraftPayload> {
-        let (owner, id) = (owner(ctx)?, id.map(String::from));
+        let (owner, id) = (mail_owner(ctx)?, id.map(String::from));
         let result = reached(
             Box::pin(drafts::from_message(&features(ctx).drafts, &owner, &message_id, id.clone()))
                 .await,
@@ -181,7 +185,7 @@ impl MailMutation {
         #[graphql(desc = "Whether the caller will come.")] answer: InvitationAnswer,
         #[graphql(desc = "Plain text for the organizer.")] comment: Option<String>,
     ) -> Result<DraftPayload> {
-        let (owner, comment) = (owner(ctx)?, comment.unwrap_or_default());
+        let (owner, comment) = (mail_owner(ctx)?, comment.unwrap_or_default());
         let sent = drafts::answer_invitation(
             &features(ctx).drafts,
             &owner,
@@ -199,7 +203,8 @@ impl MailMutation {
         #[graphql(desc = "The message's `id`.")] message_id: ID,
     ) -> Result<Acknowledgement> {
         let left =
-            Box::pin(drafts::unsubscribe(&features(ctx).drafts, &owner(ctx)?, &message_id)).await;
+            Box::pin(drafts::unsubscribe(&features(ctx).drafts, &mail_owner(ctx)?, &message_id))
+                .await;
         Acknowledgement::new(reached(left)?)
     }
 }
@@ -226,7 +231,7 @@ impl MessagesPayload {
         action: std::result::Result<Action, error::UserError>,
     ) -> Result<Self> {
         let (owner, ids): (_, Vec<String>) =
-            (owner(ctx)?, ids.into_iter().map(Into::into).collect());
+            (mail_owner(ctx)?, ids.into_iter().map(Into::into).collect());
         let change = async {
             mail::change(&features(ctx).mail, &owner, &ids, &action?, selection::wanted(ctx)).await
         };

@@ -7,7 +7,7 @@ use async_graphql::{
 
 use super::filter::MessageFilter;
 use crate::{
-    api::graphql::schema::owner,
+    api::graphql::schema::mail_owner,
     clients::mail_server::exchange::HeaderFields,
     domain::mail::{Listing, ThreadParts, Wanted},
     platform::error::Result,
@@ -90,7 +90,7 @@ pub(super) async fn listing(
     after: Option<String>,
 ) -> Result<Listing> {
     let criteria = match filter {
-        Some(filter) => filter.checked(&owner(ctx)?, kind.takes_folders).await?,
+        Some(filter) => filter.checked(&mail_owner(ctx)?, kind.takes_folders).await?,
         None => formats::search::Criteria::EVERYTHING,
     };
     let of_entry = own(ctx, &TO_ENTRIES);

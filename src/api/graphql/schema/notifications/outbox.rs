@@ -2,12 +2,12 @@
 
 use async_graphql::{Context, Enum, ID, InputObject, Object, Result, SimpleObject};
 use entity::notification;
-use serde_json::Value;
+use serde_json::{Value, json};
 
 use super::types::{DeliveryStatus, Notification, NotificationConnection, NotificationKind};
 use crate::{
     api::graphql::schema::{
-        caller,
+        audit, caller,
         errors::{Acknowledgement, UserError, settle},
         features,
         scalars::DateTime,
@@ -74,14 +74,13 @@ impl OutboxMutation {
         ctx: &Context<'_>,
         #[graphql(desc = "What to send, to whom and when.")] input: NotificationEnqueueInput,
     ) -> Result<NotificationPayload> {
-        NotificationPayload::new(
-            notifications::enqueue(
-                &features(ctx).notifications,
-                &caller(ctx)?.notifier()?,
-                input.into(),
-            )
-            .await,
+        let queued = notifications::enqueue(
+            &features(ctx).notifications,
+            &caller(ctx)?.notifier()?,
+            input.into(),
         )
+        .await;
+        audited(ctx, queued).await
     }
 
     /// For an admin, or a notifier if it is TEST or CUSTOM: stops what has not gone out.
@@ -90,7 +89,7 @@ impl OutboxMutation {
         ctx: &Context<'_>,
         #[graphql(desc = "The notification's id.")] id: ID,
     ) -> Result<NotificationPayload> {
-        NotificationPayload::new(notifications::cancel(&caller(ctx)?.notifier()?, &id).await)
+        audited(ctx, notifications::cancel(&caller(ctx)?.notifier()?, &id).await).await
     }
 
     /// For an admin: queues FAILED deliveries again.
@@ -99,7 +98,7 @@ impl OutboxMutation {
         ctx: &Context<'_>,
         #[graphql(desc = "The notification's id.")] id: ID,
     ) -> Result<NotificationPayload> {
-        NotificationPayload::new(notifications::retry(&caller(ctx)?.admin()?, &id).await)
+        audited(ctx, notifications::retry(&caller(ctx)?.admin()?, &id).await).await
     }
 
     /// For a sender: leases deliveries that are due.
@@ -311,4 +310,21 @@ struct OutboxStats {
     oldest_due_at: Option<DateTime>,
     /// When a sender last asked for work.
     last_claim_at: Option<DateTime>,
+}
+
+/// What a program does with the notifier's role alone is its daily work, and is not logged.
+async fn audited(
+    ctx: &Context<'_>,
+    result: crate::platform::error::Result<entity::notification::Model>,
+) -> Result<NotificationPayload> {
+    if let (Ok(notification), Ok(admin)) = (&result, caller(ctx)?.admin()) {
+        audit::record(
+            ctx,
+            &admin,
+            None,
+            json!({ "id": notification.id, "userId": notification.user_id }),
+        )
+        .await?;
+    }
+    NotificationPayload::new(result)
 }

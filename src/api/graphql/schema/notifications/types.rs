@@ -164,6 +164,8 @@ pub enum NotificationKind {
     IdentityAdded,
     /// A mail account was deleted.
     IdentityRemoved,
+    /// A mail account's rules may now forward mail to another address. It cannot be muted.
+    ForwardingAdded,
     /// A mail account's servers or secrets were changed.
     IdentityCredentialsChanged,
     /// A mail account that worked no longer signs in.

@@ -1,11 +1,12 @@
 //! Managing users, in Keycloak and here.
 
 use async_graphql::{Context, ID, InputObject, Object, Result, SimpleObject};
+use serde_json::json;
 
 use super::UserPayload;
 use crate::{
     api::graphql::schema::{
-        caller,
+        audit, caller,
         errors::{DeletePayload, UserError, settle},
     },
     clients::keycloak::Fields,
@@ -13,6 +14,8 @@ use crate::{
         provisioning,
         users::{self, NewUser, Summary, UserChanges},
     },
+    kernel::access::Admin,
+    platform::{error, error::Error, validation},
 };
 
 #[derive(Default)]
@@ -26,7 +29,18 @@ impl UserAdminMutation {
         ctx: &Context<'_>,
         #[graphql(desc = "The new user.")] input: UserCreateInput,
     ) -> Result<UserPayload> {
-        UserPayload::new(users::create(&caller(ctx)?.admin()?, input.into()).await)
+        let (admin, roles) = (caller(ctx)?.admin()?, input.roles.clone());
+        let created = users::create(&admin, input.into()).await;
+        if let Ok(user) = &created {
+            audit::record(
+                ctx,
+                &admin,
+                Some(&user.username),
+                json!({ "id": user.id, "roles": roles }),
+            )
+            .await?;
+        }
+        UserPayload::new(created)
     }
 
     /// For an admin: changes the user in Keycloak. Disabling them also ends their sessions.
@@ -36,7 +50,21 @@ impl UserAdminMutation {
         #[graphql(desc = "The user's id.")] id: ID,
         #[graphql(desc = "What to change.")] input: UserUpdateInput,
     ) -> Result<UserPayload> {
-        UserPayload::new(users::update(&caller(ctx)?.admin()?, &id, input.into()).await)
+        let given = [
+            ("email", &input.email),
+            ("firstName", &input.first_name),
+            ("lastName", &input.last_name),
+        ];
+        let fields: Vec<&str> =
+            given.into_iter().filter(|(_, value)| value.is_some()).map(|(name, _)| name).collect();
+        let roles = |given: &Option<Vec<String>>| {
+            given.iter().flatten().take(100).map(|role| validation::tidy(role)).collect::<Vec<_>>()
+        };
+        let detail = json!({ "fields": fields, "enabled": input.enabled, "addRoles": roles(&input.add_roles), "removeRoles": roles(&input.remove_roles) });
+        let admin = caller(ctx)?.admin()?;
+        UserPayload::new(
+            audited(ctx, &admin, &id, detail, users::update(&admin, &id, input.into())).await,
+        )
     }
 
     /// For an admin: further addresses in the site's domain for the user's local identity.
@@ -46,7 +74,9 @@ impl UserAdminMutation {
         #[graphql(desc = "The user's id.")] id: ID,
         #[graphql(desc = "The whole list. None may be another user's.")] addresses: Vec<String>,
     ) -> Result<UserPayload> {
-        UserPayload::new(users::set_aliases(&caller(ctx)?.admin()?, &id, &addresses).await)
+        let admin = caller(ctx)?.admin()?;
+        let work = users::set_aliases(&admin, &id, &addresses);
+        UserPayload::new(audited(ctx, &admin, &id, json!({ "count": addresses.len() }), work).await)
     }
 
     /// For an admin: gives the user's local identity another address, which may be that of a user who is gone.
@@ -56,7 +86,11 @@ impl UserAdminMutation {
         #[graphql(desc = "The user's id.")] id: ID,
         #[graphql(desc = "In the site's domain.")] address: String,
     ) -> Result<UserPayload> {
-        UserPayload::new(users::set_local_address(&caller(ctx)?.admin()?, &id, &address).await)
+        let admin = caller(ctx)?.admin()?;
+        let work = users::set_local_address(&admin, &id, &address);
+        UserPayload::new(
+            audited(ctx, &admin, &id, json!({ "address": validation::tidy(&address) }), work).await,
+        )
     }
 
     /// For an admin: mails a new invitation to a user who has no password yet. Earlier links stop working.
@@ -65,7 +99,9 @@ impl UserAdminMutation {
         ctx: &Context<'_>,
         #[graphql(desc = "The user's id.")] id: ID,
     ) -> Result<UserPayload> {
-        UserPayload::new(users::invite_again(&caller(ctx)?.admin()?, &id).await)
+        let admin = caller(ctx)?.admin()?;
+        let work = users::invite_again(&admin, &id);
+        UserPayload::new(audited(ctx, &admin, &id, json!({}), work).await)
     }
 
     /// For an admin: removes the user from Keycloak and erases all their data.
@@ -74,7 +110,9 @@ impl UserAdminMutation {
         ctx: &Context<'_>,
         #[graphql(desc = "The user's id.")] id: ID,
     ) -> Result<DeletePayload> {
-        DeletePayload::new(users::delete(&caller(ctx)?.admin()?, &id).await)
+        let admin = caller(ctx)?.admin()?;
+        let work = users::delete(&admin, &id);
+        DeletePayload::new(audited(ctx, &admin, &id, json!({}), work).await)
     }
 
     /// For an admin: brings every user in line with Keycloak. One who is gone from it is disabled.
@@ -83,9 +121,12 @@ impl UserAdminMutation {
         ctx: &Context<'_>,
         #[graphql(default, desc = "Only counts.")] dry_run: bool,
     ) -> Result<UsersSyncPayload> {
-        let (summary, user_errors) =
-            settle(users::sync(&caller(ctx)?.admin()?, dry_run, |_, _| {}).await)?;
+        let admin = caller(ctx)?.admin()?;
+        let (summary, user_errors) = settle(users::sync(&admin, dry_run, |_, _| {}).await)?;
         let Summary { created, updated, disabled, unchanged } = summary.unwrap_or_default();
+        if user_errors.is_empty() {
+            audit::record(ctx, &admin, None, json!({ "dryRun": dry_run, "created": created, "updated": updated, "disabled": disabled })).await?;
+        }
         Ok(UsersSyncPayload { created, updated, disabled, unchanged, user_errors })
     }
 
@@ -95,8 +136,31 @@ impl UserAdminMutation {
         ctx: &Context<'_>,
         #[graphql(desc = "The user's id.")] id: ID,
     ) -> Result<UserPayload> {
-        UserPayload::new(provisioning::retry_provisioning(&caller(ctx)?.admin()?, &id).await)
+        let admin = caller(ctx)?.admin()?;
+        let work = provisioning::retry_provisioning(&admin, &id);
+        UserPayload::new(audited(ctx, &admin, &id, json!({}), work).await)
     }
+}
+
+/// A change that fails may have been made in part at Keycloak, so it is logged too, and marked.
+async fn audited<T>(
+    ctx: &Context<'_>,
+    admin: &Admin,
+    id: &str,
+    mut detail: serde_json::Value,
+    work: impl Future<Output = error::Result<T>>,
+) -> error::Result<T> {
+    let (name, result) = (users::name_of_person(admin, id).await?, Box::pin(work).await);
+    detail["id"] = validation::tidy(id).into();
+    match &result {
+        Err(Error::Forbidden(_)) => return result,
+        Err(error) => {
+            detail["failed"] = error.reason().map_or(error.code().into(), |why| why.name).into()
+        }
+        Ok(_) => {}
+    }
+    audit::record(ctx, admin, Some(&name), detail).await?;
+    result
 }
 
 /// A user to create.

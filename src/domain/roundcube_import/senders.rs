@@ -1,0 +1,114 @@
+//! Names and signatures. They go only to an address that the user has here, and replace nothing that they chose here.
+
+use std::collections::HashSet;
+
+use entity::marker;
+use sea_orm::EntityTrait;
+use serde_json::json;
+
+use super::Import;
+use crate::{
+    clients::roundcube::Sender,
+    domain::identities::{self, Changes, Details},
+    kernel::access::Owner,
+    platform::{
+        encryption::fingerprint,
+        error::{Error, Result},
+        storage::rows,
+    },
+};
+
+/// Returns how many identities it changed.
+pub(super) async fn take(
+    import: &Import<'_>,
+    owner: &Owner,
+    senders: Vec<Sender>,
+    skip: &impl Fn(&str),
+) -> Result<usize> {
+    let (own, mut seen, mut count) = (identities::of_owner(owner).await?, HashSet::new(), 0);
+    for sender in senders {
+        let key = formats::address::key_of(&sender.email);
+        let skip = |what: &str, why: &str| skip(&format!("{what} of {}, as {why}.", sender.email));
+        let Some(identity) = own.iter().find(|one| one.identifier_key.as_ref() == Some(&key))
+        else {
+            skip(
+                "the name and signature",
+                "that is not the address of one of their accounts here, and an import grants none",
+            );
+            continue;
+        };
+        if !seen.insert(key) {
+            skip("a further name and signature", "an address has one of each here");
+            continue;
+        }
+        if sender.has_extras {
+            skip("the Reply-To, Bcc and organization", "an identity has none here");
+        }
+        // What was taken once, and has been changed or cleared since, does not come back.
+        let taken = marker::Model {
+            digest: fingerprint(
+                &json!(["roundcube", owner.id(), identity.id, sender.name, sender.signature])
+                    .to_string(),
+            ),
+        };
+        if marker::Entity::find_by_id(&taken.digest).one(owner.kernel.db.reader()).await?.is_some()
+        {
+            continue;
+        }
+
+        let mut details = Details::default();
+        if !sender.name.trim().is_empty() && identity.display_name.as_ref() != Some(&sender.name) {
+            if identity.display_name.is_none() || identity.display_name == owner.user().full_name()
+            {
+                details.display_name = Some(Some(sender.name.clone()));
+            } else {
+                skip("the name", "they have another here");
+            }
+        }
+        if !sender.signature.trim().is_empty() {
+            if identity.signature.as_deref().is_none_or(str::is_empty)
+                && identity.signature_html.is_none()
+            {
+                let plain = if sender.is_html {
+                    formats::html::to_text(&sender.signature)
+                } else {
+                    sender.signature.replace("\r\n", "\n")
+                };
+                details.signature = Some(Some(plain.trim_end().to_owned()));
+                details.signature_html = Some(sender.is_html.then(|| sender.signature.clone()));
+            } else {
+                skip("the signature", "they have one here");
+            }
+        }
+        if details.display_name.is_none() && details.signature.is_none() {
+            continue;
+        }
+        if !import.is_dry_run {
+            let (id, changes) =
+                (identity.id.to_string(), Changes { details, ..Changes::default() });
+            match identities::update(
+                import.identities,
+                owner,
+                &id,
+                Some(identity.revision),
+                changes,
+                true,
+            )
+            .await
+            .result
+            {
+                Err(refusal @ Error::Refused(_)) => {
+                    skip(
+                        "the name and signature",
+                        &format!("it was refused: {}", refusal.to_string().trim_end_matches('.')),
+                    );
+                    continue;
+                }
+                other => other?,
+            };
+            rows::insert_if_new(owner.kernel.db.writer(), taken).await?;
+        }
+        count += 1;
+    }
+    Ok(count)
+}

@@ -35,6 +35,8 @@ pub struct Model {
     pub muted_kinds: Kinds,
     /// The time of the newest source that the profile has been compared with.
     pub profile_at: DateTimeUtc,
+    /// When the last of their tokens that we have seen expires.
+    pub token_expires_at: Option<DateTimeUtc>,
     /// The number of the last entry in this user's change feed.
     pub change_seq: i64,
     /// What counts against the quota: history and attachments.

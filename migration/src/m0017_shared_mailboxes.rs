@@ -12,6 +12,7 @@ impl MigrationTrait for Migration {
     async fn up(&self, manager: &SchemaManager) -> Result<(), DbErr> {
         for (table, added) in [
             ("users", column::text_null("client_id")),
+            ("users", column::timestamp_with_time_zone_null("token_expires_at")),
             ("identities", column::json_binary_null("rights")),
         ] {
             manager.alter_table(Table::alter().table(table).add_column(added).take()).await?;

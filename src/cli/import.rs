@@ -2,7 +2,7 @@ use anyhow::anyhow;
 
 use super::{Exit, print};
 use crate::{
-    clients::roundcube::Roundcube,
+    clients::roundcube::{self, Roundcube},
     domain::roundcube_import::{Counts, Import},
     kernel::access::Admin,
     ops::Node,
@@ -22,6 +22,9 @@ pub(super) enum Command {
         /// Take only the users who signed in to this IMAP host
         #[arg(long, value_name = "HOST")]
         mail_host: Option<String>,
+        /// Add this to usernames that have no domain, where names at the store have one
+        #[arg(long, value_name = "DOMAIN")]
+        domain: Option<String>,
         /// List what would be imported and skipped, and change nothing
         #[arg(long)]
         dry_run: bool,
@@ -29,8 +32,8 @@ pub(super) enum Command {
 }
 
 pub(super) async fn run(command: &Command, settings: &Settings) -> Result<(), Exit> {
-    let Command::Roundcube { from, prefix, mail_host, dry_run } = command;
-    let address = Roundcube::address(from).map_err(|error| Exit::Usage(error.context("--from")))?;
+    let Command::Roundcube { from, prefix, mail_host, domain, dry_run } = command;
+    let address = roundcube::address(from).map_err(|error| Exit::Usage(error.context("--from")))?;
     let node = Node::new(settings, Clock::default()).map_err(Exit::Usage)?;
     if settings.mail.store.is_none() {
         return Err(Exit::Usage(anyhow!(
@@ -45,6 +48,7 @@ pub(super) async fn run(command: &Command, settings: &Settings) -> Result<(), Ex
         admin: &admin,
         source,
         mail_host: mail_host.as_deref(),
+        domain: domain.as_deref(),
         is_dry_run: *dry_run,
     };
     // Roundcube's users chose these texts, which must not steer the terminal.
@@ -64,6 +68,6 @@ pub(super) async fn run(command: &Command, settings: &Settings) -> Result<(), Ex
         (format!(" ({unchanged} unchanged)"), "")
     };
     print(&format!(
-        "{users} users: {contacts} contacts{known}, {groups} groups, {recipients} collected recipients, {senders} names and signatures{remark}"
+        "Users: {users}. Contacts: {contacts}{known}. Groups: {groups}. Collected recipients: {recipients}. Names and signatures: {senders}.{remark}"
     ))
 }

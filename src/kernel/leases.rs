@@ -48,13 +48,17 @@ pub(crate) async fn during<T>(
         tokio::time::sleep(Duration::from_millis(fastrand::u64(20..100))).await;
     }
     let result = work.await;
-    // Otherwise it runs out by itself.
+    release(kernel, holder).await;
+    Ok(result)
+}
+
+/// If that fails, it runs out by itself.
+pub(crate) async fn release(kernel: &Kernel, holder: Uuid) {
     if let Err(error) =
         Entity::delete_many().filter(Column::Holder.eq(holder)).exec(kernel.db.writer()).await
     {
         Error::from(error).log();
     }
-    Ok(result)
 }
 
 pub(super) async fn forget_expired(tx: &Tx) -> Result<()> {

@@ -10,6 +10,7 @@ use crate::Time;
 
 /// A sender is answered once in so many days.
 const DAYS: u32 = 7;
+const LINE_BYTES: usize = 900;
 
 #[derive(Default)]
 struct Writer {
@@ -22,12 +23,18 @@ pub(super) fn of(script: &Script, makes_folders: bool) -> String {
     if let Some(vacation) = script.vacation.as_ref().filter(|vacation| vacation.enabled) {
         writer.vacation(vacation);
     }
-    for rule in script.rules.iter().filter(|rule| rule.enabled) {
+    let rules: Vec<&Rule> = script.rules.iter().filter(|rule| rule.enabled).collect();
+    writer.later_marks(&rules);
+    for rule in rules {
         writer.rule(rule, makes_folders);
     }
     if let Some(other) = script.other.as_ref().filter(|other| other.enabled) {
         writer.required.insert("include");
-        writer.lines.push(format!("include :personal :optional {};", quoted(&other.name)));
+        // In a block, since Roundcube puts a `stop` before a bare command when it saves a script.
+        writer.block(
+            &joined(true, &[]),
+            &[format!("include :personal :optional {}", quoted(&other.name))],
+        );
     }
     let Writer { required, lines } = writer;
     let require = (!required.is_empty()).then(|| format!("require {};", list(required)));
@@ -35,12 +42,7 @@ pub(super) fn of(script: &Script, makes_folders: bool) -> String {
 }
 
 impl Writer {
-    fn block(&mut self, joined_by: &str, tests: &[String], actions: &[String]) {
-        let test = if tests.is_empty() {
-            "true".to_owned()
-        } else {
-            format!("{joined_by} ({})", tests.join(", "))
-        };
+    fn block(&mut self, test: &str, actions: &[String]) {
         self.lines.push(format!("if {test} {{"));
         self.lines.extend(actions.iter().map(|action| format!("  {action};")));
         self.lines.push("}".to_owned());
@@ -60,22 +62,48 @@ impl Writer {
             Some(format!("vacation :days {DAYS}")),
             (!subject.trim().is_empty()).then(|| format!(":subject {}", quoted(&subject))),
             (!addresses.is_empty()).then(|| format!(":addresses {}", list(addresses))),
-            Some(quoted(text)),
+            Some(quoted(&wrapped(text))),
         ];
-        self.block("allof", &tests, &[words.into_iter().flatten().collect::<Vec<_>>().join(" ")]);
+        self.block(
+            &joined(true, &tests),
+            &[words.into_iter().flatten().collect::<Vec<_>>().join(" ")],
+        );
     }
 
-    fn rule(&mut self, rule: &Rule, makes_folders: bool) {
-        let tests: Vec<String> = rule.conditions.iter().map(|one| self.test(one)).collect();
+    /// Filing takes the marks as they then are. So those of a rule that follows a filing are set beforehand.
+    fn later_marks(&mut self, rules: &[&Rule]) {
+        let (mut not_stopped, mut has_filed) = (Vec::new(), false);
+        for rule in rules {
+            let test = self.tests(rule);
+            if let Some(action) = self.marks(rule).filter(|_| has_filed) {
+                self.block(
+                    &joined(true, &[&not_stopped, std::slice::from_ref(&test)].concat()),
+                    &[action],
+                );
+            }
+            has_filed |= rule.move_to.is_some() && !rule.stop;
+            not_stopped.extend(rule.stop.then(|| format!("not {test}")));
+        }
+    }
+
+    fn marks(&mut self, rule: &Rule) -> Option<String> {
         let marks = [(rule.seen, r"\Seen"), (rule.flagged, r"\Flagged")];
         let marks = marks.into_iter().filter_map(|(is_set, flag)| is_set.then_some(flag));
         let marks: Vec<&str> = marks.chain(rule.add_keywords.iter().map(String::as_str)).collect();
-        let mut actions = Vec::new();
-        // First, since filing takes the marks as they then are.
-        if !marks.is_empty() {
-            self.required.insert("imap4flags");
-            actions.push(format!("addflag {}", list(marks)));
-        }
+        marks.first()?;
+        self.required.insert("imap4flags");
+        Some(format!("addflag {}", list(marks)))
+    }
+
+    fn tests(&mut self, rule: &Rule) -> String {
+        joined(
+            rule.match_all,
+            &rule.conditions.iter().map(|one| self.test(one)).collect::<Vec<_>>(),
+        )
+    }
+
+    fn rule(&mut self, rule: &Rule, makes_folders: bool) {
+        let (test, mut actions) = (self.tests(rule), Vec::from_iter(self.marks(rule)));
         if let Some(folder) = &rule.move_to {
             self.required
                 .extend(["fileinto"].into_iter().chain(makes_folders.then_some("mailbox")));
@@ -87,7 +115,7 @@ impl Writer {
             actions.push(format!("redirect :copy {}", quoted(address)));
         }
         actions.extend(rule.stop.then(|| "stop".to_owned()));
-        self.block(if rule.match_all { "allof" } else { "anyof" }, &tests, &actions);
+        self.block(&test, &actions);
     }
 
     fn test(&mut self, Condition { field, contains, negated }: &Condition) -> String {
@@ -105,6 +133,23 @@ impl Writer {
     }
 }
 
+fn joined(needs_all: bool, tests: &[String]) -> String {
+    let word = if needs_all { "allof" } else { "anyof" };
+    if tests.is_empty() { "true".to_owned() } else { format!("{word} ({})", tests.join(", ")) }
+}
+
+/// Servers send a reply's lines as they are, and relays refuse a long one.
+fn wrapped(mut text: &str) -> String {
+    let mut lines = String::new();
+    while text.len() > LINE_BYTES {
+        let start = &text[..text.floor_char_boundary(LINE_BYTES)];
+        let end = start.rfind('\n').or(start.rfind(' ')).map_or(start.len(), |at| at + 1);
+        lines.extend([text[..end].trim_end_matches(['\r', '\n']), "\n"]);
+        text = &text[end..];
+    }
+    lines + text
+}
+
 /// Servers ignore the case of ASCII letters only, so the usual cases of the others are spelled out.
 fn spellings(text: &str) -> Vec<String> {
     let lower = text.nfc().collect::<String>().to_lowercase();
@@ -113,6 +158,10 @@ fn spellings(text: &str) -> Vec<String> {
         letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect::<String>()
     };
     let as_a_title = lower.split_inclusive([' ', '-']).map(capitalised).collect();
+    // In a header, a domain stands in ASCII.
+    let (local, domain) = text.split_at(text.rfind('@').map_or(0, |at| at + 1));
+    let in_ascii =
+        crate::address::ascii_domain(domain).filter(|_| !domain.is_ascii() && domain.contains('.'));
     let mut seen = BTreeSet::new();
     let all = [
         text.to_owned(),
@@ -122,7 +171,10 @@ fn spellings(text: &str) -> Vec<String> {
         text.nfd().collect(),
         lower,
     ];
-    all.into_iter().filter(|one| seen.insert(one.to_ascii_lowercase())).collect()
+    all.into_iter()
+        .chain(in_ascii.map(|domain| format!("{local}{domain}")))
+        .filter(|one| seen.insert(one.to_ascii_lowercase()))
+        .collect()
 }
 
 fn list(texts: impl IntoIterator<Item = impl AsRef<str>>) -> String {

@@ -91,3 +91,12 @@ fn only_rules_that_one_mail_can_meet_together_add_up() {
         4
     );
 }
+
+#[test]
+fn a_long_paragraph_of_a_reply_is_wrapped() {
+    let mut script = script_of("a");
+    script.vacation.as_mut().unwrap().text = "Grüße ".repeat(400) + &"я".repeat(900);
+    let commands = commands::of(&script, true);
+    assert!(commands.lines().all(|line| line.len() < 998));
+    assert_eq!((commands.matches("Grüße").count(), commands.matches('я').count()), (400, 900));
+}

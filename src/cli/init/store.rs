@@ -56,6 +56,6 @@ username_attribute = email
 active_attribute = email_verified
 active_value = true
 
-Give each passdb that you have already the line `mechanisms = plain login`. Rules need `sieve` in `protocols`."
+Give each passdb that you have already the line `mechanisms = plain login none`. Rules need `sieve` in `protocols`."
     )
 }

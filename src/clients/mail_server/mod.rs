@@ -47,6 +47,8 @@ pub enum Cause {
     NotAuthorized,
     /// The server has no way to sign in with this kind of secret.
     NoMechanism,
+    /// The server hangs up on a token this long.
+    TokenTooLong,
     /// The site's store wants the person's own token, and this node has none that it takes.
     NeedsToken,
 }

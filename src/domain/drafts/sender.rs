@@ -5,7 +5,6 @@ use entity::{
     identity::{Alias, IdentityType, Model as Identity},
     user::Model as User,
 };
-
 use formats::address;
 
 use super::content::Content;
@@ -99,7 +98,7 @@ pub(super) async fn set(tx: &Tx, draft: &mut Draft, content: &Content) -> Result
             .at(field, reason!(IDENTITY_DELETED, "This identity has been deleted."))
             .into());
     }
-    let alias = content.alias.as_ref().filter(|key| Some(*key) != identity.identifier_key.as_ref());
+    let alias = content.alias.as_ref().filter(|key| **key != address::key_of(&identity.identifier));
     let unknown = || {
         Code::Invalid.at("input.alias", reason!(ALIAS_NOT_FOUND, "The identity has no such alias."))
     };

@@ -10,11 +10,11 @@ use super::suggest::{Suggestion, indexed_words};
 use crate::{
     domain::users::{self, mailbox},
     kernel::{Kernel, access::Owner},
-    platform::error::Result,
+    platform::{clock::Time, error::Result},
 };
 
-/// How many there are, and the sum of their revisions, which only rise.
-type Stamp = [(i64, Option<i64>); 2];
+/// How many there are, the sum of their revisions, which only rise, and when the newest came.
+type Stamp = [(i64, Option<i64>, Option<Time>); 2];
 
 #[derive(Default)]
 pub(super) struct Directory(tokio::sync::Mutex<Option<(Stamp, Arc<[Colleague]>)>>);
@@ -57,7 +57,9 @@ impl Directory {
     }
 
     async fn current(&self, kernel: &Kernel) -> Result<Arc<[Colleague]>> {
-        let (db, sums) = (kernel.db.reader(), || ["count(*)", "sum(revision)"].map(Expr::cust));
+        let (db, sums) = (kernel.db.reader(), || {
+            ["count(*)", "sum(revision)", "max(created_at)"].map(Expr::cust)
+        });
         let stamp = [
             users::people().select_only().exprs(sums()).into_tuple().one(db).await?,
             local_identities().select_only().exprs(sums()).into_tuple().one(db).await?,

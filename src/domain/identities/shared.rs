@@ -31,6 +31,14 @@ pub(crate) async fn with_address(
     Ok(Entity::find().filter(Column::AddressKey.eq(key)).one(db).await?)
 }
 
+pub(crate) async fn has_store_name(db: &impl ConnectionTrait, name: &str) -> Result<bool> {
+    Ok(Entity::find()
+        .filter(Column::StoreName.eq(name.to_ascii_lowercase()))
+        .one(db)
+        .await?
+        .is_some())
+}
+
 /// For connecting, and never for showing.
 pub(crate) fn as_identity(mailbox: &SharedMailbox) -> Identity {
     let SharedMailbox {

@@ -2,7 +2,10 @@
 
 use serde_json::{Value, json};
 
-use super::{Account, MailResult, Message, Wanted, ids::Place};
+use super::{
+    Account, MailResult, Message, Wanted,
+    ids::{MailboxId, Place},
+};
 use crate::{
     clients::mail_server::exchange::HeaderFields,
     domain::audit,
@@ -10,8 +13,16 @@ use crate::{
 };
 
 impl Account {
-    pub(crate) async fn audit(&self, action: &str, detail: Value) -> Result<()> {
+    /// It adds the names of this account's folders that `detail` has the ids of.
+    pub(crate) async fn audit(&self, action: &str, mut detail: Value) -> Result<()> {
         let Some(actor) = &self.actor else { return Ok(()) };
+        for (key, named) in [("mailboxId", "folder"), ("moveTo", "toFolder"), ("newId", "toFolder")]
+        {
+            let id = detail[key].as_str().and_then(MailboxId::parse);
+            if let Some(id) = id.filter(|id| id.identity == self.identity.id) {
+                detail[named] = validation::tidy(&id.name.text()).into();
+            }
+        }
         audit::Entry { actor, action, target: Some(&self.identity.identifier), detail }
             .record(&self.pool.kernel)
             .await

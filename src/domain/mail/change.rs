@@ -252,6 +252,12 @@ impl Group {
         wanted: Wanted,
         changed: &mut Changed,
     ) -> MailResult<Vec<Mailbox>> {
+        if target.is_some_and(|target| target.identity != account.identity.id) {
+            let advice =
+                reason!(MOVE_TO_OTHER_ACCOUNT, "A message can be moved only within its account.");
+            self.fail(changed, |_| true, Code::Invalid, &advice);
+            return Ok(Vec::new());
+        }
         let (name, detail) = match action {
             Action::Mark(marks) => ("messagesMark", json!(marks)),
             Action::Move { mailbox_id } => ("messagesMove", json!({ "moveTo": mailbox_id })),
@@ -260,12 +266,6 @@ impl Group {
         Box::pin(account.audit_change(name, &self.place, &self.uids(), detail)).await?;
         if let Action::Mark(marks) = action {
             return account.writing("change", self.mark(account, marks, wanted, changed)).await;
-        }
-        if target.is_some_and(|target| target.identity != account.identity.id) {
-            let advice =
-                reason!(MOVE_TO_OTHER_ACCOUNT, "A message can be moved only within its account.");
-            self.fail(changed, |_| true, Code::Invalid, &advice);
-            return Ok(Vec::new());
         }
         let hold = async { Ok(Journal::hold(account, &self.place).await?) };
         let (journal, unfinished) = account.writing("turn", hold).await?;

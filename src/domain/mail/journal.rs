@@ -36,6 +36,8 @@ pub(super) struct Intent {
 pub(super) struct Journal {
     kernel: Kernel,
     row: Row,
+    /// Then the note is for all members, whoever wrote it.
+    is_shared: bool,
 }
 
 impl Journal {
@@ -49,12 +51,12 @@ impl Journal {
             held_until: Time::UNIX_EPOCH,
             intent: None,
         };
-        let journal = Self { kernel, row };
+        let journal = Self { kernel, row, is_shared: account.identity.is_shared() };
         let db = journal.kernel.db.writer();
         loop {
             let now = journal.kernel.clock.now();
             let held_until = now + span(HOLD);
-            if rows::insert_if_new(db, Row { held_until, ..journal.row.clone() }).await? {
+            if journal.insert_if_first(held_until).await? {
                 return Ok((journal, None));
             }
             let take = Entity::update_many()
@@ -107,9 +109,21 @@ impl Journal {
         Ok(())
     }
 
+    async fn insert_if_first(&self, held_until: Time) -> Result<bool> {
+        let row = Row { held_until, ..self.row.clone() };
+        if !self.is_shared {
+            return rows::insert_if_new(self.kernel.db.writer(), row).await;
+        }
+        let tx = Tx::begin(&self.kernel).await?;
+        tx.lock_name(&row.folder).await?;
+        let is_first = Entity::find().filter(self.of_folder()).one(&tx.db).await?.is_none()
+            && rows::insert_if_new(&tx.db, row).await?;
+        tx.commit().await.map(|()| is_first)
+    }
+
     fn of_folder(&self) -> Condition {
         Condition::all()
-            .add(Column::UserId.eq(&self.row.user_id))
+            .add_option((!self.is_shared).then(|| Column::UserId.eq(&self.row.user_id)))
             .add(Column::Folder.eq(&self.row.folder))
     }
 

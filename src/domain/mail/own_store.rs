@@ -6,7 +6,7 @@ use entity::{
     identity::{CheckOutcome, IdentityType, Model as Identity, Server},
     user::Model as User,
 };
-use secrecy::SecretString;
+use secrecy::{ExposeSecret, SecretString};
 
 use super::{MailError, MailResult, SiteStore, StoreUser};
 use crate::{
@@ -25,6 +25,8 @@ use crate::{
 
 /// Each refusal slows the next sign-in down.
 const MOST_TOKENS_TRIED: usize = 2;
+/// With a name beside it and in base64, a longer one may not fit Dovecot's buffer.
+const TOKEN_BYTES: usize = 5800;
 
 pub(crate) struct OwnStore {
     imap: Server,
@@ -103,7 +105,12 @@ impl OwnStore {
 
     pub(crate) async fn imap(&self, name: &str, secret: StoreSecret) -> Outcome<imap::Session> {
         let (server, credential, user) = self.login(&self.imap, name, secret)?;
-        imap::Session::open_for(&self.connector, &server, &credential, user).await
+        let opened = imap::Session::open_for(&self.connector, &server, &credential, user).await;
+        opened.map_err(|failure| match &credential {
+    Credential::Bearer(token) if token.expose_secret().len() > TOKEN_BYTES && failure.message.contains("was lost") => Failure::new(CheckOutcome::LoginRefused,
+        format!("The store hung up on a token of {} bytes, and Dovecot takes about 6,000. Switch off Full scope allowed for the app's client in Keycloak.", token.expose_secret().len())).caused_by(Cause::TokenTooLong),
+    _ => failure,
+})
     }
 
     /// None without `sieve_url`.
@@ -125,7 +132,7 @@ impl OwnStore {
         open: impl Fn(StoreSecret) -> Opening,
     ) -> MailResult<T> {
         let ours = |failure| MailError::Account(Failure { is_ours: true, ..failure });
-        if !self.takes_tokens || (user.is_unattended && self.master.is_some()) {
+        if !self.takes_tokens {
             return open(StoreSecret::Master).await.map_err(ours);
         }
         let mut failure = Failure::new(
@@ -145,6 +152,9 @@ impl OwnStore {
                     other => return other.map_err(ours),
                 }
             }
+        }
+        if user.is_unattended && self.master.is_some() {
+            return open(StoreSecret::Master).await.map_err(ours);
         }
         Err(ours(failure.caused_by(Cause::NeedsToken)))
     }

@@ -138,7 +138,7 @@ impl Pools {
         let key = (owner, identity_id);
         let mut accounts = lock(&feature.pools.accounts);
         let pool = accounts.entry(key.clone()).or_insert_with(|| {
-            let topics = [Topic::user(&key.0), Topic::access(&key.0), Topic::any_access()];
+            let topics = [changes_of(&key), Topic::access(&key.0), Topic::any_access()];
             let pool = Arc::new(Pool {
                 feature: feature.clone(),
                 kernel: kernel.without_budget(),
@@ -189,6 +189,11 @@ impl Pools {
 }
 
 impl Pool {
+    /// It is raised when the account may have changed.
+    pub(super) fn changes(&self) -> Topic {
+        changes_of(&self.key)
+    }
+
     pub(super) fn user_id(&self) -> &str {
         &self.key.0
     }
@@ -382,6 +387,10 @@ impl Pool {
         let Some(used) = lock(&self.state).source.clone() else { return false };
         self.present().await.is_ok_and(|present| present.is_none_or(|(.., source)| source != used))
     }
+}
+
+fn changes_of((user_id, id): &(String, Uuid)) -> Topic {
+    if user_id.is_empty() { Topic::shared_mailbox(*id) } else { Topic::user(user_id) }
 }
 
 fn closed() -> Failure {

@@ -5,7 +5,13 @@ use std::time::{Duration, Instant};
 use entity::identity::CheckOutcome;
 
 use super::{Account, MailError, MailResult, source::Source};
-use crate::{clients::sieve::Scripts, platform::error::Result};
+use crate::{
+    clients::{
+        mail_server::store::{folder_for, is_refusal},
+        sieve::Scripts,
+    },
+    platform::error::Result,
+};
 
 /// So long a remote host is not asked again, after it had no such server or refused the sign-in.
 const REMEMBERED_FOR: Duration = Duration::from_mins(5);
@@ -44,6 +50,22 @@ impl Account {
             .at_path(path)
             .map_or_else(|| folders.name_at(path), |folder| Ok(folder.name.clone()));
         Ok(name.map(|name| name.text()))
+    }
+
+    /// As [`Self::name_in_rules`], and makes the folder. Only the server knows every name that it refuses.
+    pub(crate) async fn prepare_for_rules(
+        &self,
+        path: &[String],
+    ) -> MailResult<Result<String, String>> {
+        let (name, folders) = (self.name_in_rules(path).await?, self.folders().await?);
+        if name.is_err() || folders.at_path(path).is_some() {
+            return Ok(name);
+        }
+        match folder_for(&mut *self.lease().await?, formats::folders::Role::Inbox, Some(path)).await
+        {
+            Err(failure) if is_refusal(&failure) => Ok(Err(failure.message)),
+            made => Ok(Ok(made?.text())),
+        }
     }
 
     /// The same for all who share the account, on every node.

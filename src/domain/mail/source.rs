@@ -59,6 +59,26 @@ pub(crate) struct StoreUser<'a> {
 }
 
 impl<'a> StoreUser<'a> {
+    /// A username can come to equal a shared mailbox's name, as when a leaver returns.
+    async fn own(
+        kernel: &Kernel,
+        name: &'a str,
+        identity: &'a Identity,
+        is_unattended: bool,
+    ) -> MailResult<Self> {
+        let goes_by_username =
+            kernel.settings.mail.store.as_ref().is_some_and(|store| {
+                store.login == crate::platform::settings::StoreLogin::Username
+            });
+        if goes_by_username && shared::has_store_name(kernel.db.reader(), name).await? {
+            return Err(refusal(
+                "The mailbox with your username is a shared one. Ask an administrator.",
+            )
+            .into());
+        }
+        Ok(Self { name, id: &identity.user_id, is_unattended })
+    }
+
     fn shared(name: &'a str) -> Self {
         Self { name, id: "", is_unattended: true }
     }
@@ -173,7 +193,7 @@ impl Mail {
                 self.store()?
                     .open(
                         kernel,
-                        &StoreUser { name, id: &identity.user_id, is_unattended },
+                        &StoreUser::own(kernel, name, identity, is_unattended).await?,
                         identity,
                     )
                     .await
@@ -203,7 +223,7 @@ impl Mail {
     ) -> MailResult<Option<Box<dyn Scripts>>> {
         let remote = match source {
             Source::SiteStore { name } => {
-                let user = StoreUser { name, id: &identity.user_id, is_unattended: false };
+                let user = StoreUser::own(kernel, name, identity, false).await?;
                 return self.store()?.open_scripts(kernel, &user).await;
             }
             Source::Remote { .. } => identity.clone(),

@@ -6,6 +6,7 @@ use std::{
     sync::{Arc, atomic::Ordering::Relaxed},
 };
 
+use chrono::TimeDelta;
 use entity::{
     identity::{IdentityType, Model as Identity},
     mail_watch::Model as Watch,
@@ -60,7 +61,8 @@ impl Unattended {
         let inbox = formats::folders::FolderName::inbox();
         let tally = self.0.tally(&inbox).await?;
         let folders = [(self.0.mailbox_id(&inbox).key(), (tally.validity, tally.last_uid))].into();
-        Ok(text_of(Heard { folders, ..Heard::default() }))
+        let not_before = seconds(self.0.kernel.clock.now() - TimeDelta::days(1));
+        Ok(text_of(Heard { folders, not_before, ..Heard::default() }))
     }
 }
 

@@ -24,7 +24,7 @@ use crate::{
         exchange::{Request, Search},
         store::folder_is_gone,
     },
-    platform::{locks::lock, storage::signals::Topic},
+    platform::locks::lock,
 };
 
 pub(super) const FIRST_PAUSE: Duration = Duration::from_secs(1);
@@ -93,7 +93,7 @@ impl Pool {
             } else {
                 LONGEST_PAUSE.min(pause * 2)
             };
-            let mut changes = self.kernel.signals.listen(Topic::user(self.user_id()));
+            let mut changes = self.kernel.signals.listen(self.changes());
             tokio::select! {
                 // A new password, or a server that is back, need not wait for the pause's end.
                 _ = async { tokio::join!(changes.raised(), tokio::time::sleep(FIRST_PAUSE)) } => {}

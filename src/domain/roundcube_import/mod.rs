@@ -43,6 +43,8 @@ pub(crate) struct Import<'a> {
     pub source: Roundcube,
     /// Takes only the users of this IMAP host.
     pub mail_host: Option<&'a str>,
+    /// For usernames that have none.
+    pub domain: Option<&'a str>,
     pub is_dry_run: bool,
 }
 
@@ -61,19 +63,21 @@ impl Import<'_> {
         let mut hosts = HashMap::<String, HashSet<String>>::new();
         for login in &logins {
             hosts
-                .entry(login.username.to_ascii_lowercase())
+                .entry(self.name_at_store(login))
                 .or_default()
                 .insert(login.mail_host.to_ascii_lowercase());
         }
+        let mut taken = HashSet::new();
         for login in &logins {
             let (name, skip) =
-                (login.username.to_ascii_lowercase(), |what: &str| skip(&login.username, what));
+                (self.name_at_store(login), |what: &str| skip(&login.username, what));
             if !self.is_of_our_store(login, hosts[&name].len() > 1) {
                 skip(&format!(
                     "everything at {}, which may be another person's. To take it, name that host with --mail-host.",
                     login.mail_host
                 ));
             } else if let Some(user) = by_name.get(&name) {
+                counts.users += usize::from(taken.insert(&user.id));
                 Box::pin(self.take(
                     login,
                     &Owner::new(kernel, Arc::new(user.clone())),
@@ -81,6 +85,12 @@ impl Import<'_> {
                     &skip,
                 ))
                 .await?;
+            } else if !name.contains('@')
+                && by_name.keys().any(|other| other.starts_with(&format!("{name}@")))
+            {
+                skip(
+                    "everything, as names at the store have a domain. If it is the same person, name that with --domain.",
+                );
             } else {
                 skip(
                     "everything, as no user has this name at the store. If they are in Keycloak with a verified e-mail, run `postern sync-users` first.",
@@ -91,6 +101,13 @@ impl Import<'_> {
             audit::record_command(kernel, "import roundcube", json!(counts)).await?;
         }
         Ok(counts)
+    }
+
+    fn name_at_store(&self, Login { username, .. }: &Login) -> String {
+        let domain = self.domain.filter(|_| !username.contains('@'));
+        domain
+            .map_or(username.clone(), |domain| format!("{username}@{domain}"))
+            .to_ascii_lowercase()
     }
 
     /// One Roundcube can serve several IMAP hosts, at which one name is two people.
@@ -111,7 +128,7 @@ impl Import<'_> {
         skip: &impl Fn(&str),
     ) -> Result<()> {
         let found = self.source.belongings(login).await.map_err(Error::Internal)?;
-        counts.users += 1;
+
         let filled: HashSet<&String> =
             found.contacts.iter().flat_map(|contact| &contact.groups).collect();
         counts.groups += filled.len();
@@ -120,6 +137,19 @@ impl Import<'_> {
         }
         if found.canned_responses > 0 {
             skip(&format!("canned responses ({}), as Postern has none.", found.canned_responses));
+        }
+
+        if found.trusted_senders > 0 {
+            skip(&format!(
+                "trusted senders ({}). Their pictures load again once that is allowed here.",
+                found.trusted_senders
+            ));
+        }
+        let count = found.contacts.len();
+        let (file, left) =
+            contacts::as_file(found.contacts, owner.kernel.settings.limits.body_bytes).await?;
+        for what in &left {
+            skip(what);
         }
 
         let mut people = Vec::new();
@@ -132,13 +162,13 @@ impl Import<'_> {
             }
         }
         if self.is_dry_run {
-            counts.contacts += found.contacts.len();
+            counts.contacts += count;
             counts.recipients += people.len();
         } else {
-            let report = if found.contacts.is_empty() {
+            let report = if count == 0 {
                 Ok(groupware::ImportReport::default())
             } else {
-                groupware::import_file(owner, contacts::as_file(found.contacts).await?).await
+                groupware::import_file(owner, file).await
             };
             match report {
                 Ok(report) => {

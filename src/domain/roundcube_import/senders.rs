@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use entity::marker;
+use entity::{identity::Model as Identity, marker};
 use sea_orm::EntityTrait;
 use serde_json::json;
 
@@ -17,6 +17,26 @@ use crate::{
         storage::rows,
     },
 };
+
+fn marker_of(identity: &Identity, content: &serde_json::Value) -> marker::Model {
+    marker::Model {
+        digest: fingerprint(
+            &json!(["roundcube", identity.user_id, identity.id, content]).to_string(),
+        ),
+    }
+}
+
+/// It is stored while the name and signature are the import's own, and so may be replaced by it.
+fn as_it_stands(identity: &Identity) -> marker::Model {
+    marker_of(
+        identity,
+        &json!([identity.display_name, identity.signature, identity.signature_html]),
+    )
+}
+
+async fn is_marked(owner: &Owner, marker: &marker::Model) -> Result<bool> {
+    Ok(marker::Entity::find_by_id(&marker.digest).one(owner.kernel.db.reader()).await?.is_some())
+}
 
 /// Returns how many identities it changed.
 pub(super) async fn take(
@@ -45,30 +65,28 @@ pub(super) async fn take(
             skip("the Reply-To, Bcc and organization", "an identity has none here");
         }
         // What was taken once, and has been changed or cleared since, does not come back.
-        let taken = marker::Model {
-            digest: fingerprint(
-                &json!(["roundcube", owner.id(), identity.id, sender.name, sender.signature])
-                    .to_string(),
-            ),
-        };
-        if marker::Entity::find_by_id(&taken.digest).one(owner.kernel.db.reader()).await?.is_some()
-        {
+        let taken = marker_of(identity, &json!([sender.name, sender.signature]));
+        if is_marked(owner, &taken).await? {
             continue;
         }
+        let is_untouched = is_marked(owner, &as_it_stands(identity)).await?;
 
-        let mut details = Details::default();
+        let (mut details, mut is_all_ours) = (Details::default(), true);
         if !sender.name.trim().is_empty() && identity.display_name.as_ref() != Some(&sender.name) {
-            if identity.display_name.is_none() || identity.display_name == owner.user().full_name()
+            if is_untouched
+                || identity.display_name.is_none()
+                || identity.display_name == owner.user().full_name()
             {
                 details.display_name = Some(Some(sender.name.clone()));
             } else {
                 skip("the name", "they have another here");
+                is_all_ours = false;
             }
         }
         if !sender.signature.trim().is_empty() {
-            if identity.signature.as_deref().is_none_or(str::is_empty)
-                && identity.signature_html.is_none()
-            {
+            let has_none = identity.signature.as_deref().is_none_or(str::is_empty)
+                && identity.signature_html.is_none();
+            if is_untouched || has_none {
                 let plain = if sender.is_html {
                     formats::html::to_text(&sender.signature)
                 } else {
@@ -78,6 +96,7 @@ pub(super) async fn take(
                 details.signature_html = Some(sender.is_html.then(|| sender.signature.clone()));
             } else {
                 skip("the signature", "they have one here");
+                is_all_ours = false;
             }
         }
         if details.display_name.is_none() && details.signature.is_none() {
@@ -86,7 +105,7 @@ pub(super) async fn take(
         if !import.is_dry_run {
             let (id, changes) =
                 (identity.id.to_string(), Changes { details, ..Changes::default() });
-            match identities::update(
+            let saved = match identities::update(
                 import.identities,
                 owner,
                 &id,
@@ -106,7 +125,9 @@ pub(super) async fn take(
                 }
                 other => other?,
             };
-            rows::insert_if_new(owner.kernel.db.writer(), taken).await?;
+            for marker in [taken].into_iter().chain(is_all_ours.then(|| as_it_stands(&saved))) {
+                rows::insert_if_new(owner.kernel.db.writer(), marker).await?;
+            }
         }
         count += 1;
     }

@@ -22,6 +22,8 @@ use crate::{
 const MOST_RULES: usize = 200;
 /// Of each list in a rule.
 const MOST_ENTRIES: usize = 50;
+/// Dovecot drops a longer one in silence.
+const KEYWORD_BYTES: usize = 50;
 const TEXT_BYTES: usize = 1024;
 const REPLY_BYTES: usize = 16 << 10;
 pub(super) const SCRIPT_BYTES: usize = 1 << 20;
@@ -58,6 +60,9 @@ pub(super) async fn complete_rules(
                 .at(&field(&format!("addKeywords.{at}")), keyword_form())
                 .into());
         }
+        for (at, keyword) in rule.add_keywords.iter().enumerate() {
+            validation::text(&field(&format!("addKeywords.{at}")), keyword, KEYWORD_BYTES)?;
+        }
         for (at, text) in rule.forward_to.iter_mut().enumerate() {
             let invalid = || {
                 Code::InvalidRecipient.at(
@@ -81,7 +86,7 @@ pub(super) async fn complete_rules(
                 .find(|known| known.path == folder.path)
             {
                 Some(known) => known.name.clone(),
-                None => account.name_in_rules(&folder.path).await?.map_err(invalid)?,
+                None => account.prepare_for_rules(&folder.path).await?.map_err(invalid)?,
             };
         }
     }

@@ -171,7 +171,12 @@ async fn apply(
                 addresses: checks::answered_addresses(&account.identity),
                 ..vacation
             });
-            checks::check_clash("input.enabled", &script, &other_text, kernel.clock.now())?;
+            checks::check_clash(
+                "input.enabled",
+                &script,
+                &stored.with_included(&other_text),
+                kernel.clock.now(),
+            )?;
             account.audit("vacationSet", json!({ "enabled": enabled })).await?;
             Ok(stored.write(&mut script).await?)
         }
@@ -189,7 +194,7 @@ async fn apply(
             checks::check_clash(
                 field,
                 &script,
-                text.as_deref().unwrap_or(&other_text),
+                &stored.with_included(text.as_deref().unwrap_or(&other_text)),
                 kernel.clock.now(),
             )?;
             account

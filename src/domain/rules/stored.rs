@@ -42,6 +42,17 @@ impl Stored {
         String::from_utf8_lossy(self.texts.get(&other.name).map_or(&[], Vec::as_slice)).into_owned()
     }
 
+    /// The text, and after it those of all the scripts that it may include.
+    pub(super) fn with_included(&self, text: &str) -> String {
+        let (mut all, mut rest) = (text.to_owned(), self.texts.iter().collect::<Vec<_>>());
+        while let Some(at) = rest.iter().position(|(name, _)| {
+            *name != OURS && all.contains("include") && all.contains(&format!("\"{name}\""))
+        }) {
+            all += &String::from_utf8_lossy(rest.swap_remove(at).1);
+        }
+        all
+    }
+
     fn ours(&self) -> Option<Script> {
         Script::read(self.texts.get(OURS)?)
     }

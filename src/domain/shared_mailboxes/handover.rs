@@ -58,7 +58,7 @@ pub(super) async fn name_at_store(
         for leaver in leavers {
             let local = identities::local_address(db, &leaver.id).await?;
             if local.is_some_and(|local| formats::address::key_of(&local) == address.key()) {
-                name.clone_from(&leaver.username);
+                name = leaver.username.to_ascii_lowercase();
             }
         }
         let mut is_taken = user::Entity::find()
@@ -75,7 +75,9 @@ pub(super) async fn name_at_store(
             return Err(local_address::belongs_to_an_active_user().into());
         }
     }
-    if store.is_some_and(|store| !mailbox::is_name_at(store, &name)) {
+    if store.is_some_and(|store| !mailbox::is_name_at(store, &name))
+        || identities::shared::has_store_name(db, &name).await?
+    {
         return Err(Code::Invalid
             .at(
                 "input.address",

@@ -151,6 +151,7 @@ pub(crate) async fn save(feature: &SharedMailboxes, admin: &Admin, input: Input)
     .record_in(&tx)
     .await?;
     grants::replace(&mut tx, row.id, given).await?;
+    tx.raise(Topic::shared_mailbox(row.id));
     tx.commit().await.map(|()| row.id)
 }
 
@@ -173,6 +174,7 @@ pub(crate) async fn delete(admin: &Admin, id: &str) -> Result<Uuid> {
     }
     .record_in(&tx)
     .await?;
+    tx.raise(Topic::shared_mailbox(row.id));
     tx.commit().await.map(|()| row.id)
 }
 
@@ -180,8 +182,7 @@ async fn begin(admin: &Admin) -> Result<Tx> {
     let mut tx = Tx::begin(&admin.kernel).await?;
     tx.author.clone_from(&admin.author);
     tx.lock_name("shared mailboxes").await?;
-    // The connections to shared mailboxes belong to no user.
-    tx.raise(Topic::user(""));
+
     Ok(tx)
 }
 

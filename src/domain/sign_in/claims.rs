@@ -98,7 +98,7 @@ impl Claims {
         self,
         id: String,
         audience: Option<&str>,
-        issued_at: Time,
+        life: std::ops::Range<Time>,
     ) -> Session {
         let client_id = self.is_service_account().then(|| self.azp.clone().unwrap_or_default());
         let named =
@@ -116,7 +116,8 @@ impl Claims {
             roles,
             client_roles,
             languages: self.locale.into_iter().collect(),
-            as_of: issued_at,
+            as_of: life.start,
+            expires_at: Some(life.end),
         };
         Session::new(profile, self.sid, self.auth_time)
     }

@@ -44,12 +44,14 @@ pub(crate) fn link_to(caller: &Caller, file: &str) -> Result<String> {
     let is_needed = kernel.store_takes_tokens()
         && kernel.db.backend() == sea_orm::DbBackend::Postgres
         && !file.contains('.');
-    let bearer =
-        caller.bearer().filter(|bearer| is_needed && bearer.expose_secret().len() < CARRIED_BYTES);
-    let carried = bearer
-        .map(|bearer| kernel.keyring.encrypt(bearer, &carried_for(&session.profile.id)))
-        .transpose()?;
-    let carried = carried.map(|bytes| format!(".{}", BASE64.encode(bytes))).unwrap_or_default();
+    let token = caller
+        .shown_token()
+        .filter(|token| is_needed && token.bearer.expose_secret().len() < CARRIED_BYTES);
+    let mut carried = String::new();
+    if let Some(token) = token {
+        let encrypted = kernel.keyring.encrypt(&token.bearer, &carried_for(&session.profile.id))?;
+        carried = format!(".{}", BASE64.encode(token.for_links.get_or_init(|| encrypted)));
+    }
     // In the query, which proxies can leave out of their logs.
     Ok(kernel
         .settings

@@ -190,7 +190,8 @@ impl Verifier {
             ))
         })?;
         let roles = claims.roles(self.audience.as_deref());
-        let session = claims.into_session(subject.clone(), self.audience.as_deref(), issued_at);
+        let session =
+            claims.into_session(subject.clone(), self.audience.as_deref(), issued_at..expires_at);
         Ok(Token {
             subject,
             roles,
@@ -198,6 +199,7 @@ impl Verifier {
             session,
             bearer: bearer.into(),
             is_compared: false.into(),
+            for_links: std::sync::OnceLock::new(),
             key_id,
         })
     }

@@ -63,6 +63,7 @@ impl Profile {
             roles: Some(roles),
             client_roles: None,
             as_of,
+            expires_at: None,
         }
     }
 
@@ -121,6 +122,7 @@ impl Profile {
         user.blocked &= self.enabled != Some(false);
         user.enabled = self.enabled.unwrap_or(user.enabled) && !user.blocked;
         user.profile_at = self.as_of.max(user.profile_at);
+        user.token_expires_at = self.expires_at.max(user.token_expires_at);
         user
     }
 }
@@ -215,6 +217,7 @@ fn new_user(profile: &Profile, now: Time) -> User {
         languages: Texts(language_tags("locale", &profile.languages).unwrap_or_default()),
         muted_kinds: Kinds::default(),
         profile_at: profile.as_of,
+        token_expires_at: None,
         change_seq: 0,
         stored_bytes: 0,
         revision: 0,

@@ -21,6 +21,6 @@ impl Feature for Watches {
 
     fn jobs(self: Arc<Self>, workers: &mut Workers) {
         let kernel = workers.kernel.clone();
-        workers.add_chore(super::holding::hold_and_follow(self, kernel));
+        workers.add_loop(super::holding::hold_and_follow(self, kernel));
     }
 }

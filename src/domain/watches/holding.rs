@@ -33,10 +33,28 @@ const PAUSES: [Duration; 3] =
 const TAKEN_AT_ONCE: u64 = 50;
 
 pub(super) async fn hold_and_follow(feature: Arc<Watches>, kernel: Kernel) {
-    let (holder, mut changes) = (Uuid::new_v4(), kernel.signals.listen(Topic::watches()));
-    let mut running = HashMap::new();
+    let (holder, mut running) = (Uuid::new_v4(), HashMap::new());
+    kernel
+        .stopping
+        .run_until_cancelled(keep_running(&feature, &kernel, holder, &mut running))
+        .await;
+    if running.drain().count() > 0 {
+        // Another node need not wait for the lease to end.
+        leases::release(&kernel, holder).await;
+        kernel.signals.raise(Topic::watches());
+        kernel.signals.flush(&kernel.db).await;
+    }
+}
+
+async fn keep_running(
+    feature: &Arc<Watches>,
+    kernel: &Kernel,
+    holder: Uuid,
+    running: &mut HashMap<WatchKey, AbortOnDropHandle<()>>,
+) {
+    let mut changes = kernel.signals.listen(Topic::watches());
     loop {
-        let pause = match Box::pin(round(&feature, &kernel, holder)).await {
+        let pause = match Box::pin(round(feature, kernel, holder)).await {
             Ok((held, pause)) => {
                 running.retain(|key, _| held.contains(key));
                 for key in held {

@@ -113,7 +113,7 @@ impl Listener for Webhooks {
 }
 
 pub(super) async fn post(feature: Arc<Webhooks>, kernel: Kernel, job: Job) -> Result<()> {
-    let Some(hook) = still_granted(&kernel, job.subject_id).await? else {
+    let Some((hook, is_granted)) = with_its_grant(&kernel, job.subject_id).await? else {
         return jobs::finish(kernel.db.writer(), [job.id]).await;
     };
     let event: Event = jobs::payload(&job)?;
@@ -133,8 +133,12 @@ pub(super) async fn post(feature: Arc<Webhooks>, kernel: Kernel, job: Job) -> Re
             .header("webhook-signature", format!("v1,{}", BASE64_STANDARD.encode(signature)))
             .body(body)
     };
-    let status =
-        feature.http.post(&url_of(&kernel, &hook)?.parse().map_err(Error::internal)?, fill).await;
+    let status = if is_granted {
+        feature.http.post(&url_of(&kernel, &hook)?.parse().map_err(Error::internal)?, fill).await
+    } else {
+        Err("The service account's role cannot be confirmed until it next calls with a new token."
+            .to_owned())
+    };
     let mut error = status.map_or_else(Some, |status| {
         (!status.is_success()).then(|| format!("Its server answers {status}."))
     });
@@ -158,7 +162,8 @@ pub(super) async fn post(feature: Arc<Webhooks>, kernel: Kernel, job: Job) -> Re
     tx.commit().await
 }
 
-async fn still_granted(kernel: &Kernel, id: Uuid) -> Result<Option<Row>> {
+/// A grant that is known to have ended takes the webhook with it. One that is only in doubt does not.
+async fn with_its_grant(kernel: &Kernel, id: Uuid) -> Result<Option<(Row, bool)>> {
     let db = kernel.db.reader();
     let Some(hook) = Entity::find_by_id(id).one(db).await? else { return Ok(None) };
     let user = user::Entity::find_by_id(&hook.user_id).one(db).await?;
@@ -168,5 +173,5 @@ async fn still_granted(kernel: &Kernel, id: Uuid) -> Result<Option<Row>> {
         return Ok(None);
     };
     let identity = users::with_confirmed_rights(kernel, &user, identity).await?;
-    Ok(identity.allows(MailRight::Read).then_some(hook))
+    Ok(Some((hook, identity.allows(MailRight::Read))))
 }

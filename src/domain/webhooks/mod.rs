@@ -20,7 +20,7 @@ use serde_json::json;
 use uuid::Uuid;
 
 use crate::{
-    domain::{audit, mail::Account, watches},
+    domain::{audit, identities, mail::Account, watches},
     kernel::{Kernel, access::Owner, jobs},
     platform::{
         encryption::generate_key,
@@ -123,8 +123,7 @@ pub(crate) async fn create(
         (watches::from_now(kernel, account.clone()).await?, &account.identity.identifier);
 
     let (mut tx, user) = owner.begin().await?;
-    let present =
-        crate::domain::identities::find(&tx.db, owner.id(), &identity_id.to_string()).await?;
+    let present = identities::find(&tx.db, owner.id(), &identity_id.to_string()).await?;
     present.filter(|identity| identity.allows(MailRight::Read)).ok_or_else(unreadable)?;
     if Entity::find().filter(Column::UserId.eq(owner.id())).count(&tx.db).await? >= MOST_AN_ACCOUNT
     {
@@ -168,16 +167,20 @@ pub(crate) async fn delete(owner: Option<Owner>, id: &str) -> Result<Uuid> {
     let missing =
         || Code::NotFound.at("id", reason!(WEBHOOK_NOT_FOUND, "You have no such webhook."));
     let (owner, id) = owner.zip(validation::uuid(id)).ok_or_else(missing)?;
-    let (tx, _) = owner.begin().await?;
-    if Entity::delete_by_id(id)
-        .filter(Column::UserId.eq(owner.id()))
-        .exec(&tx.db)
-        .await?
-        .rows_affected
-        == 0
-    {
-        return Err(missing().into());
+    let (tx, user) = owner.begin().await?;
+    let deleted =
+        Entity::delete_many().filter(Column::Id.eq(id)).filter(Column::UserId.eq(owner.id()));
+    let hook = deleted.exec_with_returning(&tx.db).await?.pop().ok_or_else(missing)?;
+    let mailbox = identities::shared::find(&tx.db, hook.identity_id).await?;
+    let target = mailbox.as_ref().map(|mailbox| &*mailbox.address);
+    audit::Entry {
+        actor: user.actor(),
+        action: "webhookDelete",
+        target,
+        detail: json!({ "id": id }),
     }
+    .record_in(&tx)
+    .await?;
     jobs::cancel(&tx, WEBHOOK, Some(owner.id()), [id]).await?;
     tx.commit().await.map(|()| id)
 }

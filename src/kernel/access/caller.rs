@@ -7,7 +7,6 @@ use std::sync::Arc;
 
 use entity::user::Model as User;
 use sea_orm::{EntityTrait, Select};
-use secrecy::SecretString;
 
 use super::Token;
 use crate::{
@@ -279,8 +278,8 @@ impl Caller {
         Some((&self.kernel, &self.token.as_ref()?.session))
     }
 
-    pub(crate) fn bearer(&self) -> Option<&SecretString> {
-        Some(&self.token.as_ref()?.bearer)
+    pub(crate) fn shown_token(&self) -> Option<&Token> {
+        self.token.as_deref()
     }
 
     pub(crate) fn into_parts(self) -> (Kernel, Arc<str>, Option<Arc<Token>>) {

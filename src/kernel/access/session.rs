@@ -23,6 +23,8 @@ pub(crate) struct Token {
     pub bearer: SecretString,
     /// This node has compared its roles with the stored ones.
     pub is_compared: AtomicBool,
+    /// Encrypted once, so that a link which carries it stays the same.
+    pub for_links: std::sync::OnceLock<Vec<u8>>,
     pub key_id: String,
 }
 
@@ -50,6 +52,8 @@ pub(crate) struct Profile {
     /// For a new user only. After that, languages are the user's own choice.
     pub languages: Vec<String>,
     pub as_of: Time,
+    /// Of a token.
+    pub expires_at: Option<Time>,
 }
 
 /// What a token says of its holder, as of its issue, and the session that it belongs to.

@@ -118,6 +118,11 @@ impl Workers {
         }));
     }
 
+    /// For work that ends by itself once the node is stopping.
+    pub(crate) fn add_loop(&mut self, work: impl Future<Output = ()> + Send + 'static) {
+        self.loops.push(Box::pin(work));
+    }
+
     /// For a node's own chores, which have no job and are simply dropped when it stops.
     pub(crate) fn add_chore(&mut self, chore: impl Future<Output = ()> + Send + 'static) {
         let stopping = self.kernel.stopping.clone();

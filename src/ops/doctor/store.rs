@@ -48,6 +48,9 @@ pub(super) async fn examine(
     // Nobody has this name, but a server may let a master login act for anyone.
     let stand_in = format!("postern-doctor@{}", settings.mail.own_domain().unwrap_or_default());
 
+    if bearer.is_some() && holder.is_none() {
+        findings.warn("The token opens no mailbox at the store. That needs a person whose e-mail is verified, and in `mail.domain` or `mail.other_domains`.".to_owned());
+    }
     if store.takes_tokens() {
         if let Some((name, bearer)) = holder.as_ref().zip(bearer) {
             try_both(findings, &own, store, name, StoreSecret::Token(bearer.into())).await;
@@ -129,7 +132,7 @@ async fn offers_tokens(own: &OwnStore, name: &str) -> anyhow::Result<String> {
     let secret = StoreSecret::Token("not-a-token".into());
     match own.imap(name, secret.clone()).await {
         Ok(_) => bail!(
-            "It takes any text for a token. In Dovecot, give each other passdb `mechanisms = plain login`."
+            "It takes any text for a token. In Dovecot, give each other passdb `mechanisms = plain login none`."
         ),
         Err(failure)
             if failure.outcome == CheckOutcome::LoginRefused
@@ -168,7 +171,7 @@ async fn open_inbox(
     let attribute = if store.login == StoreLogin::Email { "email" } else { "preferred_username" };
     let mut session = own.imap(name, secret.clone()).await.map_err(|failure| match (secret, failure.outcome, failure.cause) {
         (StoreSecret::Token(_), CheckOutcome::LoginRefused, Cause::Other | Cause::UnclearRefusal) => anyhow!(
-            "It refuses the token of {name}. In the settings of Dovecot's `oauth2` passdb, `tokeninfo_url` must be this realm's userinfo address, and `username_attribute` must be {attribute}. The token needs the scope openid."
+            "It refuses the token of {name}. In the settings of Dovecot's `oauth2` passdb, `tokeninfo_url` must be this realm's userinfo address, and `username_attribute` must be {attribute}. `auth_username_format` must leave the name whole, and the token needs the scope openid."
         ),
         _ => explained(&failure, "imap_url", secret),
     })?;
@@ -212,7 +215,8 @@ async fn list_scripts(
 
 fn explained(failure: &Failure, key: &str, secret: &StoreSecret) -> anyhow::Error {
     let advice = match (failure.outcome, failure.cause, secret) {
-        (_, Cause::NoMechanism, StoreSecret::Token(_)) => "Add xoauth2 and oauthbearer to Dovecot's `auth_mechanisms`.".to_owned(),
+        (_, Cause::TokenTooLong, _) => String::new(),
+(_, Cause::NoMechanism, StoreSecret::Token(_)) => "Add xoauth2 and oauthbearer to Dovecot's `auth_mechanisms`.".to_owned(),
         (_, Cause::NoMechanism, StoreSecret::Master) => "Add plain to Dovecot's `auth_mechanisms`.".to_owned(),
         (_, Cause::NotAuthorized, _) => "The master login is right, and the store does not know that user. Check `mail.store.login`, and Dovecot's `userdb` and its `passdb` for users.".to_owned(),
         (CheckOutcome::LoginRefused, _, StoreSecret::Master) => "Check `mail.store.master_user` and `master_password` against Dovecot's `passdb` with `master = yes`.".to_owned(),

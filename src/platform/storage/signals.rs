@@ -29,6 +29,11 @@ impl Topic {
         Self(format!("user:{id}"))
     }
 
+    /// Its servers may have changed.
+    pub(crate) fn shared_mailbox(id: Uuid) -> Self {
+        Self(format!("shared:{id}"))
+    }
+
     /// The user may have lost the right to be connected.
     pub(crate) fn access(user_id: &str) -> Self {
         Self(format!("access:{user_id}"))

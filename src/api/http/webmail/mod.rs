@@ -22,6 +22,8 @@ use crate::{
     },
 };
 
+/// By which a browser installs the app.
+const MANIFEST: &str = "manifest.webmanifest";
 const PAGE: &str = "index.html";
 const CONFIG: &str = "webmail.json";
 /// What is missing below these is no page of the app.
@@ -53,8 +55,17 @@ impl App {
                 None => "`webmail.enabled` is set, and this binary has no webmail. Install it with `--features webmail`.",
             })?;
             let page = titled(&String::from_utf8_lossy(page), &settings.name);
+            let manifest = files
+                .get(MANIFEST)
+                .and_then(|bytes| serde_json::from_slice::<serde_json::Map<_, _>>(bytes).ok());
             // Their compressed forms hold what the build made, and not what is served.
-            files.retain(|name, _| !name.starts_with(PAGE) && !name.starts_with(CONFIG));
+            files.retain(|name, _| {
+                ![PAGE, CONFIG, MANIFEST].iter().any(|own| name.starts_with(own))
+            });
+            if let Some(mut manifest) = manifest {
+                manifest.insert("name".to_owned(), settings.name.as_str().into());
+                files.insert(MANIFEST.to_owned(), json!(manifest).to_string().into());
+            }
             files.insert(PAGE.to_owned(), page.into());
         }
 

@@ -1,7 +1,11 @@
 //! Leaving a mailing list.
 
-use entity::draft::{Participant, ParticipantType};
+use entity::{
+    draft::{Participant, ParticipantType},
+    identity::MailRight,
+};
 use formats::mime::unsubscribe::{self, Mail};
+use serde_json::json;
 use url::Url;
 
 use super::{original, sender, sent_at_once};
@@ -14,7 +18,7 @@ use crate::{
     },
     kernel::access::Owner,
     platform::{
-        error::{Code, reason},
+        error::{Code, Error, reason},
         settings::Settings,
     },
 };
@@ -45,6 +49,16 @@ pub(crate) async fn unsubscribe(
     let message = original(feature, owner, message_id, wanted).await?;
     match Unsubscribe::of(&message, &owner.kernel.settings) {
         Some(Unsubscribe { url: Some(url), posts: true, .. }) => {
+            if !message.account.identity.allows(MailRight::Send) {
+                return Err(Error::Forbidden(
+                    "Your grant for this shared mailbox allows no sending.".into(),
+                )
+                .into());
+            }
+            message
+                .account
+                .audit("messageUnsubscribe", json!({ "id": message.public_id() }))
+                .await?;
             identities::post_one_click(&feature.identities, owner, &url).await?.map_err(|detail| {
                 let why = reason!(
                     UNSUBSCRIBE_FAILED,

@@ -115,7 +115,7 @@ pub(super) struct RuleInput {
     match_all: bool,
     /// At most 50. Without any, it takes every mail.
     conditions: Vec<RuleCondition>,
-    /// A mailbox's `path`. One that is missing is made when the first mail comes.
+    /// A mailbox's `path`. One that is missing is made.
     move_to: Option<Vec<String>>,
     /// Marks it as read.
     #[graphql(default)]

@@ -150,7 +150,11 @@ async fn audited<T>(
     mut detail: serde_json::Value,
     work: impl Future<Output = error::Result<T>>,
 ) -> error::Result<T> {
-    let (name, result) = (users::name_of_person(admin, id).await?, Box::pin(work).await);
+    let (mut name, result) = (users::name_of_person(admin, id).await?, Box::pin(work).await);
+    // The change may be how we came to know them.
+    if name == id {
+        name = users::name_of_person(admin, id).await?;
+    }
     detail["id"] = validation::tidy(id).into();
     match &result {
         Err(Error::Forbidden(_)) => return result,

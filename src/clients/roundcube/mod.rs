@@ -1,6 +1,9 @@
 //! Reading Roundcube's database. Nothing is written to it.
 
-use anyhow::{Context, bail, ensure};
+mod dsn;
+
+use anyhow::Context;
+pub(crate) use dsn::address;
 use sea_orm::{
     ConnectOptions, ConnectionTrait, Database, DatabaseConnection, DbBackend, Statement,
 };
@@ -19,6 +22,8 @@ pub(crate) struct Login {
 }
 
 pub(crate) struct Contact {
+    /// The same at each reading.
+    pub uid: String,
     pub name: String,
     /// With commas between several.
     pub email: String,
@@ -44,31 +49,11 @@ pub(crate) struct Belongings {
     /// The standard one first.
     pub senders: Vec<Sender>,
     pub canned_responses: usize,
+    pub trusted_senders: usize,
 }
 
 impl Roundcube {
-    /// `dsn` is written as in Roundcube's `db_dsnw`. No error quotes it, as it can hold a password.
-    pub(crate) fn address(dsn: &str) -> anyhow::Result<String> {
-        let expected = "expected sqlite:////path/to/file, pgsql://user:password@host/name or mysql://user:password@host/name";
-        Ok(match dsn.trim().split_once("://").context(expected)? {
-            ("sqlite" | "sqlite3", rest) => {
-                // Roundcube has one slash more before the path, and a mode for the file after it.
-                let path = rest.split('?').next().unwrap_or_default();
-                let path =
-                    path.strip_prefix('/').filter(|path| path.starts_with('/')).unwrap_or(path);
-                ensure!(std::path::Path::new(path).is_file(), "there is no file {path}");
-                format!("sqlite://{path}?mode=ro")
-            }
-            ("pgsql" | "postgres" | "postgresql", rest) => format!("postgres://{rest}"),
-            ("mysql" | "mysqli" | "mariadb", rest) => format!("mysql://{rest}"),
-            _ => bail!(expected),
-        })
-    }
-
     pub(crate) async fn open(address: &str, prefix: &str) -> anyhow::Result<Self> {
-        url::Url::parse(address)
-            .ok()
-            .context("the address cannot be read. Percent-encode odd characters in its password")?;
         let mut options = ConnectOptions::new(address);
         options
             .max_connections(1)
@@ -86,10 +71,13 @@ impl Roundcube {
         Ok(opened)
     }
 
+    /// The last to sign in first.
     pub(crate) async fn logins(&self) -> anyhow::Result<Vec<Login>> {
-        let rows = self.rows(["user_id", "username", "mail_host"], "users", "1 = 1").await?;
+        let mut rows =
+            self.rows(["last_login", "user_id", "username", "mail_host"], "users", "1 = 1").await?;
+        rows.sort_by(|a, b| b.cmp(a));
         rows.into_iter()
-            .map(|[id, username, mail_host]| Ok(Login { id: id.parse()?, username, mail_host }))
+            .map(|[_, id, username, mail_host]| Ok(Login { id: id.parse()?, username, mail_host }))
             .collect()
     }
 
@@ -108,6 +96,7 @@ impl Roundcube {
             self.rows(["contact_id", "name", "email", "vcard"], "contacts", &kept).await?;
         contacts.sort_by_key(|[id, ..]| id.parse::<u64>().ok());
         let contact = |[id, name, email, vcard]: [String; 4]| Contact {
+            uid: format!("roundcube-{}-{id}", login.id),
             name,
             email,
             vcard,
@@ -134,15 +123,20 @@ impl Roundcube {
             has_extras: extras.iter().any(|extra| !extra.trim().is_empty()),
         };
 
-        let mut recipients = Vec::new();
+        let (mut recipients, mut trusted_senders) = (Vec::new(), 0);
         if self.collects_recipients {
             recipients = self
                 .rows(["name", "email"], "collected_addresses", &format!("{theirs} AND type = 1"))
                 .await?;
+            trusted_senders = self
+                .rows(["email"], "collected_addresses", &format!("{theirs} AND type = 2"))
+                .await?
+                .len();
         }
         Ok(Belongings {
             contacts: contacts.into_iter().map(contact).collect(),
             groups: groups.into_iter().map(|[_, name]| name).collect(),
+            trusted_senders,
             recipients,
             senders: senders.into_iter().map(sender).collect(),
             // Before version 1.6 they have no table.
@@ -161,11 +155,19 @@ impl Roundcube {
         condition: &str,
     ) -> anyhow::Result<Vec<[String; N]>> {
         let backend = self.db.get_database_backend();
-        let (quote, text) = if backend == DbBackend::MySql { ('`', "CHAR") } else { ('"', "TEXT") };
+        let (quote, kind) = match backend {
+            DbBackend::MySql => ('`', "CHAR"),
+            DbBackend::Postgres => ('"', "TEXT"),
+            _ => ('"', "BLOB"),
+        };
         let columns =
-            columns.map(|name| format!("CAST({quote}{name}{quote} AS {text})")).join(", ");
+            columns.map(|name| format!("CAST({quote}{name}{quote} AS {kind})")).join(", ");
+        // A prefix can begin with a schema.
         let table = format!("{}{table}", self.prefix).replace(quote, "");
-        let sql = format!("SELECT {columns} FROM {quote}{table}{quote} WHERE {condition}");
+        let sql = format!(
+            "SELECT {columns} FROM {quote}{}{quote} WHERE {condition}",
+            table.replace('.', &format!("{quote}.{quote}"))
+        );
         let unreadable = |error| anyhow::anyhow!("cannot read the table {table}: {error}");
         let mut rows = Vec::new();
         for found in
@@ -173,10 +175,15 @@ impl Roundcube {
         {
             let mut row = [const { String::new() }; N];
             for (index, cell) in row.iter_mut().enumerate() {
-                *cell = found
-                    .try_get_by_index::<Option<String>>(index)
-                    .map_err(unreadable)?
-                    .unwrap_or_default();
+                // SQLite keeps whatever bytes it was given.
+                let text = if backend == DbBackend::Sqlite {
+                    found
+                        .try_get_by_index::<Option<Vec<u8>>>(index)
+                        .map(|bytes| bytes.map(|bytes| formats::mime::charset::guess(&bytes)))
+                } else {
+                    found.try_get_by_index(index)
+                };
+                *cell = text.map_err(unreadable)?.unwrap_or_default();
             }
             rows.push(row);
         }

@@ -17,11 +17,16 @@ const URL_BYTES: usize = 4096;
 pub(crate) struct GuardedHttp {
     tls: tokio_rustls::rustls::ClientConfig,
     allow_private: bool,
+    pub allow_plaintext: bool,
 }
 
 impl GuardedHttp {
     pub(crate) fn new(settings: &Settings, allow_private: bool) -> anyhow::Result<Self> {
-        Ok(Self { tls: tls::client_config(settings.mail.ca_file.as_deref())?, allow_private })
+        Ok(Self {
+            tls: tls::client_config(settings.mail.ca_file.as_deref())?,
+            allow_private,
+            allow_plaintext: allow_private,
+        })
     }
 
     /// For an address that is kept, and posted to later.
@@ -50,7 +55,7 @@ impl GuardedHttp {
     }
 
     async fn addresses(&self, url: &Url) -> Result<Vec<SocketAddr>, String> {
-        if !(url.scheme() == "https" || (url.scheme() == "http" && self.allow_private)) {
+        if !(url.scheme() == "https" || (url.scheme() == "http" && self.allow_plaintext)) {
             return Err("It must begin with https://.".to_owned());
         }
         let (host, port) =

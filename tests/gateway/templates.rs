@@ -82,7 +82,7 @@ fn a_preview_writes_every_mail_and_needs_no_settings() {
             .success()
     );
     for language in ["en", "fr", "de", "es"] {
-        assert_eq!(out.path().join(language).read_dir().unwrap().count(), 2 * 15);
+        assert_eq!(out.path().join(language).read_dir().unwrap().count(), 2 * 16);
     }
 }
 

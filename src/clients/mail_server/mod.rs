@@ -11,7 +11,7 @@ mod url;
 
 pub(crate) use connector::Connector;
 
-pub(crate) use self::url::parse_url;
+pub(crate) use self::url::{SIEVE_PORT, parse_url};
 use crate::platform::{
     error::{Code, Reason, reason},
     validation,

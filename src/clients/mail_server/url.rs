@@ -7,6 +7,8 @@ use url::Url;
 
 use super::Credential;
 
+pub(crate) const SIEVE_PORT: u16 = 4190;
+
 /// Reads `smtp://user:password@host:port` and its like; `protocol` is `smtp`, `imap` or `sieve`. No error
 /// quotes the URL, which may hold a password.
 pub(crate) fn parse_url(
@@ -28,7 +30,7 @@ pub(crate) fn parse_url(
     let usual_port = match (protocol, security) {
         ("imap", Security::Tls) => 993,
         ("imap", _) => 143,
-        ("sieve", _) => crate::clients::sieve::PORT,
+        ("sieve", _) => SIEVE_PORT,
         (_, Security::Tls) => 465,
         (_, Security::Starttls) => 587,
         (_, Security::None) => 25,

@@ -9,8 +9,6 @@ pub(crate) use session::Session;
 
 use crate::clients::mail_server::store::Outcome;
 
-pub(crate) const PORT: u16 = 4190;
-
 #[async_trait]
 pub(crate) trait Scripts: Send {
     /// Each name, with whether that script is the active one.

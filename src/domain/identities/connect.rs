@@ -10,7 +10,7 @@ use super::{Identities, check, grant, servers};
 use crate::{
     clients::{
         imap,
-        mail_server::{Connector, Credential, Failure},
+        mail_server::{Connector, Credential, Failure, SIEVE_PORT},
         sieve, smtp,
     },
     kernel::Kernel,
@@ -53,7 +53,7 @@ pub(crate) async fn open_sieve(
         let security =
             if imap.security == Security::None { Security::None } else { Security::Starttls };
         let (server, connector) =
-            (Server { port: sieve::PORT, security, ..imap }, connector.allowing_port(sieve::PORT));
+            (Server { port: SIEVE_PORT, security, ..imap }, connector.allowing_port(SIEVE_PORT));
         let greeted =
             tokio::time::timeout(SIEVE_PATIENCE, sieve::Session::connect(&connector, &server))
                 .await;

@@ -64,7 +64,8 @@ impl Identities {
         };
         let check_limit =
             RateLimit::per_minute("connection checks", settings.limits.checks_per_minute);
-        let one_click = GuardedHttp::new(settings, settings.mail.allow_private_hosts)?;
+        let mut one_click = GuardedHttp::new(settings, settings.mail.allow_private_hosts)?;
+        one_click.allow_plaintext = settings.mail.allow_plaintext;
         Ok(Self {
             connector: connector.clone(),
             discovery,

@@ -65,11 +65,11 @@ export async function archiveMemoryTable(rig: Rig): Promise<string> {
 
 /** Gives `archive` a fresh copy of the account, and checks what it has made of it. */
 async function onCopy<T>(
-  { dovecot }: Rig,
+  { dovecot, options }: Rig,
   matches: number,
   archive: (login: Login) => Promise<T>,
 ): Promise<T> {
-  const login = await dovecot.copy(withMatches(matches));
+  const login = await dovecot.copy(withMatches(matches, options.matches));
   const census = (): Promise<Census> => takeCensus(dovecot, [login]);
   const expected = afterMoving(await census(), login, placeOf(login, ARCHIVE));
   const result = await archive(login);

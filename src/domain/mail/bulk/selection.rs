@@ -147,16 +147,17 @@ impl Selection {
                 .into_iter()
                 .map(move |uid| (number, uid))
         };
-        let mut members: Vec<_> = scans.iter().enumerate().flat_map(of_scan).collect();
-        if let Some(reach) = reach {
-            let views = views.clone();
-            let widen = move || {
-                let mut threads = Threads::in_views(&views, reach);
-                members.into_iter().flat_map(|member| threads.around(member)).collect()
-            };
-            members = account.compute(true, widen).await?;
-        }
-        self.add(&views, members);
+        let members = scans.iter().enumerate().flat_map(of_scan);
+        let Some(reach) = reach else {
+            self.add(&views, members);
+            return Ok(());
+        };
+        let (members, linked): (Vec<_>, _) = (members.collect(), views.clone());
+        let widen = move || {
+            let mut threads = Threads::in_views(&linked, reach);
+            members.into_iter().flat_map(|member| threads.around(member)).collect::<Vec<_>>()
+        };
+        self.add(&views, account.compute(true, widen).await?);
         Ok(())
     }
 }

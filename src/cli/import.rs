@@ -53,7 +53,7 @@ pub(super) async fn run(command: &Command, settings: &Settings) -> Result<(), Ex
     };
     // Roundcube's users chose these texts, which must not steer the terminal.
     let skip = |name: &str, what: &str| {
-        drop(print(&format!("Skipped for {name}: {what}").replace(char::is_control, " ")))
+        drop(print(&format!("Skipped for {name}: {what}").replace(char::is_control, " ")));
     };
     // The exchange lets open tabs see their new contacts at once.
     let counts = tokio::select! {

@@ -1,4 +1,4 @@
-//! A ManageSieve client (RFC 5804).
+//! A `ManageSieve` client (RFC 5804).
 
 use std::collections::HashMap;
 
@@ -146,7 +146,7 @@ impl Session {
                     }
                     _ => match to_a_challenge.take() {
                         Some(reply) => {
-                            self.send("", &[BASE64_STANDARD.encode(reply).as_bytes()]).await?
+                            self.send("", &[BASE64_STANDARD.encode(reply).as_bytes()]).await?;
                         }
                         None => lines.push(line),
                     },

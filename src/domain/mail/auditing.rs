@@ -28,6 +28,12 @@ impl Account {
             .await
     }
 
+    async fn headers_of(&self, place: &Place, uids: &[u32]) -> MailResult<Vec<Message>> {
+        let wanted = Wanted { header: HeaderFields::Threading, ..Wanted::default() };
+        let wants: Vec<_> = uids.iter().map(|uid| (place.id(*uid), wanted)).collect();
+        self.reading("audit", self.without_budget().load(&wants)).await
+    }
+
     /// An id ends with a move, so the entry also has each mail's Message-ID.
     pub(super) async fn audit_change(
         &self,
@@ -39,9 +45,7 @@ impl Account {
         if self.actor.is_none() {
             return Ok(());
         }
-        let wanted = Wanted { header: HeaderFields::Threading, ..Wanted::default() };
-        let wants: Vec<_> = uids.iter().map(|uid| (place.id(*uid), wanted)).collect();
-        let found = self.reading("audit", self.without_budget().load(&wants)).await?;
+        let found = self.headers_of(place, uids).await?;
         if found.is_empty() {
             return Ok(());
         }
@@ -62,11 +66,18 @@ impl Message {
         if self.account.actor.is_none() || !lock(&self.account.opened).insert(self.id.clone()) {
             return Ok(());
         }
-        let detail =
-            json!({ "id": self.id.text(), "messageIds": Vec::from_iter(message_id(self)) });
-        self.account
-            .audit("read", detail)
-            .await
-            .inspect_err(|_| _ = lock(&self.account.opened).remove(&self.id))
+        let record = async {
+            let mut known = message_id(self);
+            if known.is_none() {
+                // The request may have needed no header.
+                let alone =
+                    super::apart(self.account.headers_of(&self.id.place(), &[self.id.uid]).await)?;
+                known = alone.unwrap_or_default().first().and_then(message_id);
+            }
+            self.account
+                .audit("read", json!({ "id": self.id.text(), "messageIds": Vec::from_iter(known) }))
+                .await
+        };
+        Box::pin(record).await.inspect_err(|_| _ = lock(&self.account.opened).remove(&self.id))
     }
 }

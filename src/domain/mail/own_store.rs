@@ -1,4 +1,4 @@
-//! The site's own IMAP and ManageSieve servers. A person is signed in with their own token, or by a master login.
+//! The site's own IMAP and `ManageSieve` servers. A person is signed in with their own token, or by a master login.
 
 use anyhow::{Context, ensure};
 use async_trait::async_trait;
@@ -147,7 +147,7 @@ impl OwnStore {
                 tried += 1;
                 match open(StoreSecret::Token(token.bearer.clone())).await {
                     Err(refusal) if refusal.outcome == CheckOutcome::LoginRefused => {
-                        failure = refusal
+                        failure = refusal;
                     }
                     other => return other.map_err(ours),
                 }

@@ -17,7 +17,7 @@ use crate::{
 const REMEMBERED_FOR: Duration = Duration::from_mins(5);
 
 impl Account {
-    /// None where it has no ManageSieve server.
+    /// None where it has no `ManageSieve` server.
     pub(crate) async fn scripts(&self) -> MailResult<Option<Box<dyn Scripts>>> {
         let known = self.with_overview(|overview| overview.lacks_scripts.clone());
         if let Some((_, failure)) = known.filter(|(time, _)| time.elapsed() < REMEMBERED_FOR) {
@@ -35,7 +35,7 @@ impl Account {
         };
         let lack = lack.filter(|_| !matches!(self.source, Source::SiteStore { .. }));
         self.with_overview(|overview| {
-            overview.lacks_scripts = lack.map(|failure| (Instant::now(), failure))
+            overview.lacks_scripts = lack.map(|failure| (Instant::now(), failure));
         });
         opened
     }
@@ -58,7 +58,9 @@ impl Account {
         path: &[String],
     ) -> MailResult<Result<String, String>> {
         let (name, folders) = (self.name_in_rules(path).await?, self.folders().await?);
-        if name.is_err() || folders.at_path(path).is_some() {
+        let exists =
+            |name: &String| name.eq_ignore_ascii_case("INBOX") || folders.at_path(path).is_some();
+        if name.as_ref().map_or(true, exists) {
             return Ok(name);
         }
         match folder_for(&mut *self.lease().await?, formats::folders::Role::Inbox, Some(path)).await

@@ -62,7 +62,7 @@ impl Unattended {
         let tally = self.0.tally(&inbox).await?;
         let folders = [(self.0.mailbox_id(&inbox).key(), (tally.validity, tally.last_uid))].into();
         let not_before = seconds(self.0.kernel.clock.now() - TimeDelta::days(1));
-        Ok(text_of(Heard { folders, not_before, ..Heard::default() }))
+        Ok(text_of(Heard { not_before, folders, ..Heard::default() }))
     }
 }
 

@@ -11,6 +11,7 @@ use std::{
 use formats::address::Address;
 use serde::Serialize;
 use serde_json::json;
+use uuid::Uuid;
 
 use crate::{
     clients::{
@@ -67,7 +68,7 @@ impl Import<'_> {
                 .or_default()
                 .insert(login.mail_host.to_ascii_lowercase());
         }
-        let mut taken = HashSet::new();
+        let (mut taken, mut seen) = (HashSet::new(), HashSet::new());
         for login in &logins {
             let (name, skip) =
                 (self.name_at_store(login), |what: &str| skip(&login.username, what));
@@ -82,6 +83,7 @@ impl Import<'_> {
                     login,
                     &Owner::new(kernel, Arc::new(user.clone())),
                     &mut counts,
+                    &mut seen,
                     &skip,
                 ))
                 .await?;
@@ -125,6 +127,7 @@ impl Import<'_> {
         login: &Login,
         owner: &Owner,
         counts: &mut Counts,
+        seen: &mut HashSet<Uuid>,
         skip: &impl Fn(&str),
     ) -> Result<()> {
         let found = self.source.belongings(login).await.map_err(Error::Internal)?;
@@ -157,7 +160,7 @@ impl Import<'_> {
             match Address::parse(&email) {
                 Some(address) => people.push((name, address)),
                 None => {
-                    skip(&format!("the collected recipient “{email}”, as it is no mail address."))
+                    skip(&format!("the collected recipient “{email}”, as it is no mail address."));
                 }
             }
         }
@@ -175,7 +178,7 @@ impl Import<'_> {
                     counts.contacts += (report.created + report.updated) as usize;
                     counts.unchanged += report.unchanged as usize;
                     report.errors.iter().for_each(|error| {
-                        skip(&format!("of the contacts: {}", error.reason.message))
+                        skip(&format!("of the contacts: {}", error.reason.message));
                     });
                 }
                 Err(refusal @ Error::Refused(_)) => skip(&format!("the contacts: {refusal}")),
@@ -185,7 +188,7 @@ impl Import<'_> {
                 counts.recipients += groupware::add_known_recipients(owner, people).await?;
             }
         }
-        counts.senders += senders::take(self, owner, found.senders, skip).await?;
+        counts.senders += senders::take(self, owner, found.senders, seen, skip).await?;
         Ok(())
     }
 }

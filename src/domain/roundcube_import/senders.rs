@@ -26,26 +26,28 @@ fn marker_of(identity: &Identity, content: &serde_json::Value) -> marker::Model 
     }
 }
 
-/// It is stored while the name and signature are the import's own, and so may be replaced by it.
-fn as_it_stands(identity: &Identity) -> marker::Model {
-    marker_of(
-        identity,
-        &json!([identity.display_name, identity.signature, identity.signature_html]),
-    )
+/// Of the name, and of the signature. Each is stored for one that the import wrote, and so may replace.
+fn as_they_stand(identity: &Identity) -> [marker::Model; 2] {
+    [
+        json!({ "name": identity.display_name }),
+        json!({ "signature": [&identity.signature, &identity.signature_html] }),
+    ]
+    .map(|content| marker_of(identity, &content))
 }
 
 async fn is_marked(owner: &Owner, marker: &marker::Model) -> Result<bool> {
     Ok(marker::Entity::find_by_id(&marker.digest).one(owner.kernel.db.reader()).await?.is_some())
 }
 
-/// Returns how many identities it changed.
+/// `seen` holds the identities that have had their turn. Returns how many it changed.
 pub(super) async fn take(
     import: &Import<'_>,
     owner: &Owner,
     senders: Vec<Sender>,
+    seen: &mut HashSet<Uuid>,
     skip: &impl Fn(&str),
 ) -> Result<usize> {
-    let (own, mut seen, mut count) = (identities::of_owner(owner).await?, HashSet::new(), 0);
+    let (own, mut count) = (identities::of_owner(owner).await?, 0);
     for sender in senders {
         let key = formats::address::key_of(&sender.email);
         let skip = |what: &str, why: &str| skip(&format!("{what} of {}, as {why}.", sender.email));
@@ -57,7 +59,7 @@ pub(super) async fn take(
             );
             continue;
         };
-        if !seen.insert(key) {
+        if !seen.insert(identity.id) {
             skip("a further name and signature", "an address has one of each here");
             continue;
         }
@@ -69,24 +71,23 @@ pub(super) async fn take(
         if is_marked(owner, &taken).await? {
             continue;
         }
-        let is_untouched = is_marked(owner, &as_it_stands(identity)).await?;
+        let [name, signature] = as_they_stand(identity);
 
-        let (mut details, mut is_all_ours) = (Details::default(), true);
+        let mut details = Details::default();
         if !sender.name.trim().is_empty() && identity.display_name.as_ref() != Some(&sender.name) {
-            if is_untouched
+            if is_marked(owner, &name).await?
                 || identity.display_name.is_none()
                 || identity.display_name == owner.user().full_name()
             {
                 details.display_name = Some(Some(sender.name.clone()));
             } else {
                 skip("the name", "they have another here");
-                is_all_ours = false;
             }
         }
         if !sender.signature.trim().is_empty() {
             let has_none = identity.signature.as_deref().is_none_or(str::is_empty)
                 && identity.signature_html.is_none();
-            if is_untouched || has_none {
+            if has_none || is_marked(owner, &signature).await? {
                 let plain = if sender.is_html {
                     formats::html::to_text(&sender.signature)
                 } else {
@@ -96,10 +97,10 @@ pub(super) async fn take(
                 details.signature_html = Some(sender.is_html.then(|| sender.signature.clone()));
             } else {
                 skip("the signature", "they have one here");
-                is_all_ours = false;
             }
         }
-        if details.display_name.is_none() && details.signature.is_none() {
+        let written = [details.display_name.is_some(), details.signature.is_some()];
+        if !written.contains(&true) {
             continue;
         }
         if !import.is_dry_run {
@@ -125,7 +126,11 @@ pub(super) async fn take(
                 }
                 other => other?,
             };
-            for marker in [taken].into_iter().chain(is_all_ours.then(|| as_it_stands(&saved))) {
+            let ours = as_they_stand(&saved)
+                .into_iter()
+                .zip(written)
+                .filter_map(|(marker, is_written)| is_written.then_some(marker));
+            for marker in ours.chain([taken]) {
                 rows::insert_if_new(owner.kernel.db.writer(), marker).await?;
             }
         }

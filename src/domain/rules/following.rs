@@ -71,7 +71,7 @@ pub(super) async fn follow_addresses(feature: Arc<Mail>, kernel: Kernel, job: Jo
     let mut tx = Tx::begin(&kernel).await?;
     match failure {
         Some(failure) if failure.cause == Cause::NeedsToken => {
-            jobs::await_token(&mut tx, &job).await?
+            jobs::await_token(&mut tx, &job).await?;
         }
         Some(failure)
             if !failure.clone().permanent_if_settings_are_wrong().is_permanent

@@ -19,7 +19,7 @@ pub(super) async fn examine(
     node: Option<(&Node, bool)>,
 ) {
     let Ok(realm) = Realm::new(settings) else { return };
-    if !findings.note("keycloak", keys(&realm).await) {
+    if !findings.note("keycloak", keys(&realm, token.is_some()).await) {
         return;
     }
     if let (Some(token), Ok(verifier)) = (token, Verifier::for_keycloak(settings)) {
@@ -43,14 +43,15 @@ pub(super) async fn examine(
     }
 }
 
-async fn keys(realm: &Realm) -> anyhow::Result<String> {
+async fn keys(realm: &Realm, has_token: bool) -> anyhow::Result<String> {
     let advice = "Check `keycloak.issuer`: it is the realm's address as browsers reach it, such as https://id.example.org/realms/acme";
     let keys = realm.signing_keys().await.map_err(|error| anyhow!("{error:#}. {advice}."))?;
-    Ok(format!(
-        "{} answers. Signing keys: {}. To check your app's audience, pass one of its tokens with --token.",
-        realm.issuer,
-        keys.len()
-    ))
+    let hint = if has_token {
+        ""
+    } else {
+        " To check your app's audience, pass one of its tokens with --token."
+    };
+    Ok(format!("{} answers. Signing keys: {}.{hint}", realm.issuer, keys.len()))
 }
 
 async fn explain(

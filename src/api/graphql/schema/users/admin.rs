@@ -1,5 +1,7 @@
 //! Managing users, in Keycloak and here.
 
+use std::pin::Pin;
+
 use async_graphql::{Context, ID, InputObject, Object, Result, SimpleObject};
 use serde_json::json;
 
@@ -63,7 +65,8 @@ impl UserAdminMutation {
         let detail = json!({ "fields": fields, "enabled": input.enabled, "addRoles": roles(&input.add_roles), "removeRoles": roles(&input.remove_roles) });
         let admin = caller(ctx)?.admin()?;
         UserPayload::new(
-            audited(ctx, &admin, &id, detail, users::update(&admin, &id, input.into())).await,
+            audited(ctx, &admin, &id, detail, Box::pin(users::update(&admin, &id, input.into())))
+                .await,
         )
     }
 
@@ -76,7 +79,9 @@ impl UserAdminMutation {
     ) -> Result<UserPayload> {
         let admin = caller(ctx)?.admin()?;
         let work = users::set_aliases(&admin, &id, &addresses);
-        UserPayload::new(audited(ctx, &admin, &id, json!({ "count": addresses.len() }), work).await)
+        UserPayload::new(
+            audited(ctx, &admin, &id, json!({ "count": addresses.len() }), Box::pin(work)).await,
+        )
     }
 
     /// For an admin: gives the user's local identity another address, which may be that of a user who is gone.
@@ -89,7 +94,14 @@ impl UserAdminMutation {
         let admin = caller(ctx)?.admin()?;
         let work = users::set_local_address(&admin, &id, &address);
         UserPayload::new(
-            audited(ctx, &admin, &id, json!({ "address": validation::tidy(&address) }), work).await,
+            audited(
+                ctx,
+                &admin,
+                &id,
+                json!({ "address": validation::tidy(&address) }),
+                Box::pin(work),
+            )
+            .await,
         )
     }
 
@@ -101,7 +113,7 @@ impl UserAdminMutation {
     ) -> Result<UserPayload> {
         let admin = caller(ctx)?.admin()?;
         let work = users::invite_again(&admin, &id);
-        UserPayload::new(audited(ctx, &admin, &id, json!({}), work).await)
+        UserPayload::new(audited(ctx, &admin, &id, json!({}), Box::pin(work)).await)
     }
 
     /// For an admin: removes the user from Keycloak and erases all their data.
@@ -112,7 +124,7 @@ impl UserAdminMutation {
     ) -> Result<DeletePayload> {
         let admin = caller(ctx)?.admin()?;
         let work = users::delete(&admin, &id);
-        DeletePayload::new(audited(ctx, &admin, &id, json!({}), work).await)
+        DeletePayload::new(audited(ctx, &admin, &id, json!({}), Box::pin(work)).await)
     }
 
     /// For an admin: brings every user in line with Keycloak. One who is gone from it is disabled.
@@ -138,7 +150,7 @@ impl UserAdminMutation {
     ) -> Result<UserPayload> {
         let admin = caller(ctx)?.admin()?;
         let work = provisioning::retry_provisioning(&admin, &id);
-        UserPayload::new(audited(ctx, &admin, &id, json!({}), work).await)
+        UserPayload::new(audited(ctx, &admin, &id, json!({}), Box::pin(work)).await)
     }
 }
 
@@ -148,9 +160,9 @@ async fn audited<T>(
     admin: &Admin,
     id: &str,
     mut detail: serde_json::Value,
-    work: impl Future<Output = error::Result<T>>,
+    work: Pin<Box<impl Future<Output = error::Result<T>>>>,
 ) -> error::Result<T> {
-    let (mut name, result) = (users::name_of_person(admin, id).await?, Box::pin(work).await);
+    let (mut name, result) = (users::name_of_person(admin, id).await?, work.await);
     // The change may be how we came to know them.
     if name == id {
         name = users::name_of_person(admin, id).await?;
@@ -159,7 +171,7 @@ async fn audited<T>(
     match &result {
         Err(Error::Forbidden(_)) => return result,
         Err(error) => {
-            detail["failed"] = error.reason().map_or(error.code().into(), |why| why.name).into()
+            detail["failed"] = error.reason().map_or(error.code().into(), |why| why.name).into();
         }
         Ok(_) => {}
     }

@@ -1,12 +1,15 @@
 # shellcheck shell=bash disable=SC2034,SC2154 # variables are shared with ../services
 # Dovecot, as a user's own mail provider. dovecot.conf says who can sign in.
 
-ports=(10143 10993 10587 10465)
+ports=(10143 10993 10587 10465 10024 4190)
 
 needs() {
     command -v openssl >/dev/null || echo openssl
     [[ -x /usr/lib/dovecot/imap ]] || echo dovecot-imapd
     [[ -x /usr/lib/dovecot/submission ]] || echo dovecot-submissiond
+    [[ -x /usr/lib/dovecot/lmtp ]] || echo dovecot-lmtpd
+    [[ -x /usr/bin/sievec ]] || echo dovecot-sieve
+    [[ -x /usr/lib/dovecot/managesieve ]] || echo dovecot-managesieved
 }
 
 # Two certificates, because rustls refuses a server certificate that is also a CA.
@@ -53,7 +56,8 @@ prepare() {
 
 # This greeting comes only once the authentication process is up.
 answers() {
-    greets 10143 '* OK [CAPABILITY' && greets 10587 '220 '
+    greets 10143 '* OK [CAPABILITY' && greets 10587 '220 ' && greets 10024 '220 ' &&
+        greets 4190 '"IMPLEMENTATION"'
 }
 
 settings() {

@@ -5,6 +5,8 @@ export interface Cable {
   port: number;
   /** Drops every connection, and each new one until `mend`. */
   cut: () => void;
+  /** Lets so many more of the clients' writes through, and is then cut. */
+  cutAfter: (writes: number) => void;
   mend: () => void;
   close: () => void;
 }
@@ -12,10 +14,11 @@ export interface Cable {
 /** A way to a port on this machine that a test can cut. */
 export async function cableTo(port: number): Promise<Cable> {
   const sockets = new Set<Socket>();
-  let isCut = false;
+  let [isCut, writesLeft] = [false, Infinity];
   const server = createServer((near) => {
     if (isCut) return void near.destroy();
     const far = connect(port, "127.0.0.1");
+    near.on("data", () => writesLeft-- === 0 && cut());
     for (const [from, to] of [
       [near, far],
       [far, near],
@@ -34,7 +37,8 @@ export async function cableTo(port: number): Promise<Cable> {
   return {
     port: (server.address() as AddressInfo).port,
     cut,
-    mend: () => (isCut = false),
+    cutAfter: (writes) => (writesLeft = writes),
+    mend: () => ([isCut, writesLeft] = [false, Infinity]),
     close() {
       cut();
       server.close();

@@ -2,10 +2,10 @@ export const server = "http://127.0.0.1:18080";
 export const issuer = `${server}/realms/postern`;
 
 /** An access token from a session of its own. */
-export async function passwordGrant(realm: string, client: string, username: string, password: string, scope = ""): Promise<string> {
+export async function passwordGrant(realm: string, client: string, username: string, password: string, scope?: string): Promise<string> {
   const response = await fetch(`${server}/realms/${realm}/protocol/openid-connect/token`, {
     method: "POST",
-    body: new URLSearchParams({ grant_type: "password", client_id: client, username, password, scope }),
+    body: new URLSearchParams({ grant_type: "password", client_id: client, username, password, ...(scope && { scope }) }),
   }).catch((cause: unknown) => {
     throw new Error("Keycloak does not answer. Run `scripts/services start`.", { cause });
   });

@@ -106,6 +106,7 @@ export class Dovecot {
 
   async takesToken(user: string, token: string): Promise<boolean> {
     const socket = connect(this.imapPort, "127.0.0.1");
+    await once(socket, "data");
     socket.write(`a AUTHENTICATE XOAUTH2 ${btoa(`user=${user}\x01auth=Bearer ${token}\x01\x01`)}\r\n`);
     try {
       // A refusal begins with a challenge.

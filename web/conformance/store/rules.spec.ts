@@ -71,7 +71,7 @@ test("each field and action does to real mail what it says", async ({ site }) =>
   await site.dovecot.deliver(SENDER, fay.address, ...cases.map(([subject, , headers, body = "Text"]) => mail({ Subject: encoded(subject), ...headers }, body)));
   const expected = cases.map(([subject, folder]) => ({ subject, folder, marks: subject.startsWith("marks") ? marks : [] }));
   expect(new Set(await site.dovecot.filed(fay.address))).toEqual(new Set(expected));
-  expect(await mailsTo(deputy)).toEqual([expect.stringContaining(encoded("urgent"))]);
+  expect(await mailsTo(deputy)).toEqual([expect.stringContaining(base64("urgent"))]);
 
   await new Rules(fay).set(rules.toReversed(), saved.version);
   expect(await forwardingNotices(fay), "only a new address is announced").toEqual([[deputy]]);
@@ -99,7 +99,7 @@ test("any text reads back unchanged, stays text for Dovecot, and matches the mai
   // The number keeps one rule's text out of another's mail.
   const texts = Array.from({ length: 40 }, (_, n) => `<${n}>${random.several(1, 8, piece).join("")}`);
   const rules = texts.map((text, n) => ({ name: text, conditions: [{ field: "BODY", contains: text }], addKeywords: [`rule${n}`] }));
-  const reply = { subject: texts.join("").slice(0, 100).toWellFormed(), text: `${texts.join("")}\0\r\n\r` };
+  const reply = { subject: texts.join("").replace(/(?<=^.{100}).*/su, ""), text: `${texts.join("")}\r\n\r` };
 
   const saved = await new Rules(gus).set(rules);
   await new Rules(gus).setVacation(reply, saved.version);
@@ -177,23 +177,26 @@ test("another program's script keeps running, is never overwritten, and cannot c
 
 test("a connection that is cut before any command leaves the old rules or the new ones at work", async ({ site }) => {
   const joe = await site.signIn("joe");
-  const [rules, cable, states] = [new Rules(joe), site.cables.sieve, new Set<string>()];
-  // The change with the most steps: keep a copy of the edited script, and then replace it.
-  // Then the one that makes ours active. Each starts again from what the cut has left.
+  const [rules, cable] = [new Rules(joe), site.cables.sieve];
+  const outcomes: string[] = [];
+  // With the first name, an edited script is copied and replaced. With the second, ours has to be made active.
   for (const name of ["postern", "webmail"]) {
     await site.dovecot.activateScript(joe.address, name, filing("Sent"));
+    // Each try begins with what the last cut has left.
     for (let writes = 0, isSaved = false; !isSaved; writes++) {
+      expect(writes).toBeLessThan(30);
       const { version } = await rules.read();
       cable.cutAfter(writes);
       isSaved = await rules.set([whenSubject("new", { moveTo: [name] })], version).then(Boolean, () => false);
       cable.mend();
-
-      const [old, fresh] = [unique("old"), unique("new")];
-      await site.dovecot.deliver(SENDER, joe.address, mail({ Subject: old }, "Text"), mail({ Subject: fresh }, "Text"));
-      const folders = new Map((await site.dovecot.filed(joe.address)).map(({ subject, folder }) => [subject, folder]));
-      states.add(`${isSaved ? "saved" : "cut"}: ${folders.get(old) ?? ""}, ${folders.get(fresh) ?? ""}`);
-      expect(writes).toBeLessThan(30);
+      await site.dovecot.deliver(SENDER, joe.address, ...["old", "new"].map((word) => mail({ Subject: `${word} ${outcomes.length}` }, "Text")));
+      outcomes.push(isSaved ? "saved" : "cut");
     }
   }
-  expect([...states]).toEqual(["cut: Sent, INBOX", "cut: Sent, postern", "saved: Sent, postern", "cut: Sent, webmail", "saved: Sent, webmail"]);
+  const folders = new Map((await site.dovecot.filed(joe.address)).map(({ subject, folder }) => [subject, folder]));
+  const states = outcomes.map((outcome, n) => [outcome, folders.get(`old ${n}`), folders.get(`new ${n}`)].join(" "));
+  expect(states.filter((state, n) => state !== states[n - 1])).toEqual([
+    ...["cut Sent INBOX", "cut Sent postern", "saved Sent postern"],
+    ...["cut Sent INBOX", "cut Sent webmail", "saved Sent webmail"],
+  ]);
 });

@@ -56,9 +56,8 @@ test("with no mail password anywhere, people of both domains read, send and set 
 });
 
 test("an unverified e-mail opens nothing, in Postern or at Dovecot", async ({ site }) => {
-  const { userId, address } = await site.signIn("eve");
+  const address = site.addressOf("eve");
   await site.dovecot.deliver(SENDER, address, mail({ Subject: "Private" }, "Private"));
-  await adminOf(site.realm, "PUT", `/users/${userId}`, { emailVerified: false });
   await adminOf(site.realm, "PUT", "", { verifyEmail: false });
   const eve = await site.signIn("eve").finally(() => adminOf(site.realm, "PUT", "", { verifyEmail: true }));
 

@@ -10,10 +10,11 @@ import { connect, type Api } from "../../testing/api";
 import { cableTo, type Cable } from "../../testing/cable";
 import { adminOf, passwordGrant, server as keycloak } from "../../testing/keycloak";
 import { runPosternWith, startPostern } from "../../testing/process";
+import { withDatabase } from "../postgres";
 import { Dovecot } from "./dovecot";
 
 const PASSWORD = "only Keycloak knows it";
-/** Each test has people of its own. `root` is the admin, and `net` has an address in the second domain. */
+/** Each test has people of its own. `root` is the admin, `net` is in the second domain, and `eve` has not verified her e-mail. */
 const NAMES = ["root", "net", "ann", "bob", "cat", "dan", "eve", "fay", "gus", "hal", "ida", "joe"] as const;
 type Name = (typeof NAMES)[number];
 
@@ -37,15 +38,17 @@ export interface Site {
   /** Of a new session. Those of the client `brief` last three seconds. */
   token: (name: Name, client?: "webmail" | "brief") => Promise<string>;
   signIn: (name: Name) => Promise<Person>;
+  /** A further node, which stops with the site. Returns its origin. */
+  startNode: (settings?: Record<string, string>) => Promise<string>;
   run: (settings: Record<string, string>, ...args: string[]) => Promise<string>;
 }
 
 export const test = base.extend<object, { site: Site }>({
   // eslint-disable-next-line no-empty-pattern -- Playwright reads dependencies from the pattern.
-  site: [({}, use) => withSite(use), { scope: "worker", timeout: 180_000 }],
+  site: [({}, use) => withDatabase((url) => withSite(url, use)), { scope: "worker", timeout: 180_000 }],
 });
 
-async function withSite(use: (site: Site) => Promise<void>): Promise<void> {
+async function withSite(database: string, use: (site: Site) => Promise<void>): Promise<void> {
   const realm = unique("store");
   const issuer = `${keycloak}/realms/${realm}`;
   const addressOf = (name: Name) => `${name}.${realm}@example.${name === "net" ? "net" : "org"}`;
@@ -69,22 +72,27 @@ async function withSite(use: (site: Site) => Promise<void>): Promise<void> {
 
     const config = ["--config", path.join(folder, "postern.toml")];
     const settings = {
+      POSTERN_DATABASE__URL: database,
       POSTERN_LISTEN: "127.0.0.1:0",
       POSTERN_MAIL__CA_FILE: path.join(servicesDir, "ca.pem"),
       POSTERN_MAIL__OTHER_DOMAINS: '["example.net"]',
     };
-    const node = await startPostern(["serve", ...config], settings);
-    undo.push(() => node.stop());
+    const startNode: Site["startNode"] = async (more) => {
+      const node = await startPostern(["serve", ...config], { ...settings, ...more });
+      undo.push(() => node.stop());
+      return node.origin;
+    };
+    const origin = await startNode();
 
     const token: Site["token"] = (name, client = "webmail") => passwordGrant(realm, client, name, PASSWORD, "openid");
     async function signIn(name: Name): Promise<Person> {
       const bearer = await token(name);
-      const api = connect(node.origin, bearer);
+      const api = connect(origin, bearer);
       const { me } = await api<{ me: { id: string; defaultIdentity: { id: string } } }>("{ me { id defaultIdentity { id } } }");
       return { address: addressOf(name), token: bearer, api, userId: me.id, identityId: me.defaultIdentity.id };
     }
     const run: Site["run"] = (more, ...args) => runPosternWith({ ...settings, ...more }, ...args, ...config);
-    await use({ realm, issuer, origin: node.origin, dovecot, cables, printedByInit, addressOf, token, signIn, run });
+    await use({ realm, issuer, origin, dovecot, cables, printedByInit, addressOf, token, signIn, startNode, run });
   } finally {
     for (const step of undo.reverse()) await step();
   }
@@ -92,14 +100,14 @@ async function withSite(use: (site: Site) => Promise<void>): Promise<void> {
 
 function createRealm(realm: string, addressOf: Site["addressOf"]): Promise<Response> {
   const credentials = [{ type: "password", value: PASSWORD }];
-  const profile = { firstName: "Test", lastName: "Person", emailVerified: true, enabled: true, credentials };
+  const profile = { firstName: "Test", lastName: "Person", enabled: true, credentials };
   return adminOf("", "POST", "", {
     realm,
     enabled: true,
     verifyEmail: true,
     // Hashing would take longer than the tests.
     passwordPolicy: "hashAlgorithm(pbkdf2-sha256) and hashIterations(1)",
-    users: NAMES.map((name) => ({ username: name, email: addressOf(name), ...profile })),
+    users: NAMES.map((name) => ({ username: name, email: addressOf(name), emailVerified: name !== "eve", ...profile })),
   });
 }
 

@@ -6,7 +6,7 @@ import { test, type Site } from "./site";
 
 const master = (password: string) => ({ POSTERN_MAIL__STORE__MASTER_USER: "postern", POSTERN_MAIL__STORE__MASTER_PASSWORD: password });
 
-/** Its lines about the store, for a Dovecot with the master login and with these lines changed. */
+/** Its faults and its lines about the store, for a Dovecot with the master login and with these lines changed. */
 async function doctor(site: Site, changed: Partial<Lines>, settings: Record<string, string>, ...args: string[]): Promise<string[]> {
   const dovecot = await Dovecot.start(site.issuer, [site.addressOf("ann")], { master: manual.master, ...changed });
   const urls = {
@@ -19,7 +19,7 @@ async function doctor(site: Site, changed: Partial<Lines>, settings: Record<stri
   );
   await dovecot.stop();
   expect(code, stdout).toBe(/^FIX/m.test(stdout) ? 1 : 0);
-  return stdout.split("\n").filter((line) => /^\w+ +(mail store|rules):/.test(line));
+  return stdout.split("\n").filter((line) => /^(FIX|ok +(mail store|rules):)/.test(line));
 }
 
 test("doctor signs in with a token and with the master login, and names the setting at fault", async ({ site }) => {

@@ -134,7 +134,7 @@ function settingsBefore(folder: string, imapPort: number, sievePort: number, for
   const { username, uid, gid } = userInfo();
   const [login, internal, owner] = uid === 0 ? ["dovenull", "dovecot", "nobody"] : [username, username, username];
   const group = uid === 0 ? "dovecot" : gid;
-  // Only root can chroot. A refusal in one test must not slow the next one's sign-in down.
+  // Only root can chroot. Processes are reused, for speed. A refusal in one test must not slow the next one's sign-in down.
   return `
 base_dir = ${folder}/run
 state_dir = ${folder}/state
@@ -174,6 +174,7 @@ userdb {
   args = uid=${owner} gid=${group} home=${folder}/homes/%u
 }
 service imap-login {
+  service_count = 0
   chroot =
   inet_listener imap {
     port = ${imapPort}
@@ -182,7 +183,11 @@ service imap-login {
     port = 0
   }
 }
+service managesieve {
+  service_count = 0
+}
 service managesieve-login {
+  service_count = 0
   chroot =
   inet_listener sieve {
     port = ${sievePort}

@@ -37,8 +37,10 @@ test("each field and action does to real mail what it says", async ({ site }) =>
   const has = (field: string, contains: string, negated = false) => ({ field, contains, negated });
   const rules: RuleInput[] = [
     whenSubject("off", { enabled: false, moveTo: ["Never"] }),
+    whenSubject("early", { moveTo: ["Early"], stop: false }),
     whenSubject("marks", { seen: true, flagged: true, addKeywords: ["$label1", "todo"], stop: false }),
     { name: "from", conditions: [has("FROM", "jürgen müller")], moveTo: ["Büro", "Jürgen & 李"] },
+    { name: "domain", conditions: [has("FROM", "shop@bücher.example")], moveTo: ["Books"] },
     { name: "recipient", conditions: [has("RECIPIENT", "Team@")], moveTo: ["Team"] },
     { name: "list", conditions: [has("LIST_ID", "dev.lists")], moveTo: ["Lists"] },
     { name: "body", conditions: [has("BODY", "größe")], moveTo: ["Body"] },
@@ -52,6 +54,8 @@ test("each field and action does to real mail what it says", async ({ site }) =>
     ["switched off", "INBOX"],
     ["marks alone", "INBOX"],
     ["marks, then BLUE", "Colours"],
+    ["marks after an early move", "Early"],
+    ["by domain", "Books", { From: "shop@xn--bcher-kva.example" }],
     ["by name", "Büro.Jürgen & 李", { From: `${encoded("JÜRGEN MÜLLER")} <j@elsewhere.example>` }],
     ["in To", "Team", { To: "team@example.org" }],
     ["in Cc, and stopped before red", "Team", { Cc: "a@example.org, TEAM@example.org" }],
@@ -73,6 +77,8 @@ test("each field and action does to real mail what it says", async ({ site }) =>
   expect(new Set(await site.dovecot.filed(fay.address))).toEqual(new Set(expected));
   expect(await mailsTo(deputy)).toEqual([expect.stringContaining(base64("urgent"))]);
 
+  // At delivery, a folder that the server cannot make would stop every rule.
+  await expect(new Rules(fay).set([whenSubject("any", { moveTo: ["a/b"] })], saved.version)).rejects.toThrow('"field":["rules","0","moveTo"]');
   await new Rules(fay).set(rules.toReversed(), saved.version);
   expect(await forwardingNotices(fay), "only a new address is announced").toEqual([[deputy]]);
 
@@ -125,7 +131,8 @@ test("the out-of-office reply keeps to its dates, knows aliases, and comes befor
     await rules.setVacation(silent);
     expect(await replies(site, hal), JSON.stringify(silent)).toEqual([]);
   }
-  await rules.setVacation({ from: inMinutes(-1), until: inMinutes(10), text: 'Grüße,\n.\n"Hal"' });
+  // The relay refuses a line as long as the last.
+  await rules.setVacation({ from: inMinutes(-1), until: inMinutes(10), text: `Grüße,\n.\n"Hal"\n${"Дорогие коллеги, ".repeat(60)}` });
   const [reply, ...more] = await replies(site, hal);
   expect(more).toEqual([]);
   for (const part of ["Subject: Away\n", "Auto-Submitted: auto-replied", '\n\nGrüße,\n.\n"Hal"']) expect(reply).toContain(part);
@@ -145,10 +152,12 @@ test("another program's script keeps running, is never overwritten, and cannot c
   const answering = `require "vacation";\r\nvacation "From the old webmail";\r\n`;
 
   const { version: stale } = await rules.read();
+  await elsewhere("older", answering);
   await elsewhere("webmail", answering);
   for (const change of [() => rules.set(ours, stale), () => rules.setVacation({}, stale), () => rules.editOther("keep;", stale)]) {
     await expect(change()).rejects.toThrow('"code":"CONFLICT"');
   }
+  expect((await rules.read()).otherScript).toEqual({ name: "webmail", text: answering, enabled: true });
   await rules.set(ours);
   await expect(rules.setVacation({})).rejects.toThrow("VACATION_CLASHES");
   expect(await replies(site, ida)).toEqual([expect.stringContaining("From the old webmail")]);
@@ -162,6 +171,7 @@ test("another program's script keeps running, is never overwritten, and cannot c
   await rules.editOther(filing("Sent"));
   await rules.switchOther(true);
   await expect(rules.editOther('require "reject"; reject "No";')).rejects.toThrow("VACATION_CLASHES");
+  await expect(rules.editOther('require "include"; include "older";')).rejects.toThrow("VACATION_CLASHES");
   await expect(rules.editOther("fileinto;")).rejects.toThrow(/SCRIPT_REFUSED.*line 1/);
   expect([await landing(site, ida, "old"), await landing(site, ida, "new")]).toEqual([["Sent"], ["New"]]);
   expect(await forwardingNotices(ida), "each change to it could forward mail").toEqual([[], [], []]);
@@ -171,6 +181,7 @@ test("another program's script keeps running, is never overwritten, and cannot c
   await elsewhere("postern", filing("Sent"));
   await expect(rules.set(ours, version)).rejects.toThrow('"code":"CONFLICT"');
   expect(await site.dovecot.script(ida.address, "postern")).toBe(filing("Sent"));
+  await rules.read();
   expect((await rules.set(ours)).otherScript).toMatchObject({ text: filing("Sent"), enabled: true });
   expect([await landing(site, ida, "old"), await landing(site, ida, "new")]).toEqual([["Sent"], ["New"]]);
 });

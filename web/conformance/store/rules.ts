@@ -23,13 +23,16 @@ export function whenSubject(contains: string, actions: Partial<RuleInput>): Rule
   return { name: contains, conditions: [{ field: "SUBJECT", contains }], ...actions };
 }
 
-/** Each change is based on the present version unless one is given, and throws if it is refused. */
+/** Each change is based on the version last seen unless one is given, and throws if it is refused. */
 export class Rules {
+  private seen?: MailRules;
+
   constructor(private readonly person: Pick<Person, "api" | "identityId">) {}
 
   async read(): Promise<MailRules> {
     const query = `query ($id: ID!) { identity(id: $id) { rules { ${FIELDS} } } }`;
-    return (await this.person.api<{ identity: { rules: MailRules } }>(query, { id: this.person.identityId })).identity.rules;
+    const { identity } = await this.person.api<{ identity: { rules: MailRules } }>(query, { id: this.person.identityId });
+    return (this.seen = identity.rules);
   }
 
   set(rules: RuleInput[], version?: string): Promise<MailRules> {
@@ -51,10 +54,10 @@ export class Rules {
   private async change(mutation: string, argument: string, type: string, value: unknown, version?: string): Promise<MailRules> {
     const { changed } = await this.person.api<{ changed: { rules: MailRules } }>(
       `mutation ($id: ID!, $version: String!, $value: ${type}) {
-        changed: ${mutation}(identityId: $id, baseVersion: $version, ${argument}: $value) { rules { ${FIELDS} } userErrors { code reason message } }
+        changed: ${mutation}(identityId: $id, baseVersion: $version, ${argument}: $value) { rules { ${FIELDS} } userErrors { code field reason message } }
       }`,
-      { id: this.person.identityId, version: version ?? (await this.read()).version, value },
+      { id: this.person.identityId, version: version ?? (this.seen ?? await this.read()).version, value },
     );
-    return changed.rules;
+    return (this.seen = changed.rules);
   }
 }

@@ -7,16 +7,21 @@ import { connect } from "../../testing/api";
 import { adminOf } from "../../testing/keycloak";
 import { EXAMPLE_ISSUER, manual } from "./manual";
 import { Rules, whenSubject } from "./rules";
-import { test, type Person } from "./site";
+import { test, type Person, type Site } from "./site";
 
 const SENDER = "desk@elsewhere.example";
+const SIGN_OUT = "mutation { signOut { userErrors { message } } }";
 const often = { intervals: [100] };
 
 async function inbox({ api }: Pick<Person, "api">): Promise<{ id: string; subject: string; text: string }[]> {
   type Messages = { complete: boolean; nodes: { id: string; subject: string; text: string }[] };
-  const { messages } = await api<{ messages: Messages }>("{ messages { complete nodes { id subject text } } }");
-  expect(messages.complete).toBe(true);
-  return messages.nodes;
+  let messages: Messages | undefined;
+  // On a busy machine, a list may be given before the sign-in has ended.
+  await expect(async () => {
+    ({ messages } = await api<{ messages: Messages }>("{ messages { complete nodes { id subject text } } }"));
+    expect(messages.complete).toBe(true);
+  }).toPass({ ...often, timeout: 30_000 });
+  return messages?.nodes ?? [];
 }
 
 /** Returns the draft's id. */
@@ -45,7 +50,7 @@ test("with no mail password anywhere, people of both domains read, send and set 
     const friend = `friend.${person.address}`;
     await new Rules(person).set([whenSubject("invoice", { moveTo: ["Bills"] })]);
     await site.dovecot.deliver(SENDER, person.address, mail({ Subject: "Lunch" }, `At noon, ${name}?`), mail({ Subject: "Invoice 7" }, "Pay"));
-    expect(await inbox(person)).toMatchObject([{ subject: "Lunch", text: expect.stringContaining(`At noon, ${name}?`) }]);
+    expect(await inbox(person)).toMatchObject([{ subject: "Lunch", text: expect.stringContaining(`At noon, ${name}?`) as unknown }]);
 
     await send(person, friend, "Greetings");
     await expect.poll(() => site.dovecot.foldersOf(person.address, "Greetings"), often).toEqual(["Sent"]);
@@ -62,92 +67,95 @@ test("an unverified e-mail opens nothing, in Postern or at Dovecot", async ({ si
   const eve = await site.signIn("eve").finally(() => adminOf(site.realm, "PUT", "", { verifyEmail: true }));
 
   expect(await eve.api("{ me { defaultIdentity { canRead cannotReadReason rules { version } } } messages { nodes { subject } } }")).toEqual({
-    me: { defaultIdentity: { canRead: false, cannotReadReason: expect.stringMatching(/verif/), rules: null } },
+    me: { defaultIdentity: { canRead: false, cannotReadReason: expect.stringMatching(/verif/) as unknown, rules: null } },
     messages: { nodes: [] },
   });
   expect(await site.dovecot.takesToken(address, eve.token)).toBe(false);
   expect(await site.dovecot.takesToken(site.addressOf("ann"), await site.token("ann"))).toBe(true);
 });
 
-// These two mostly wait, so they do it together.
-test("connections outlast tokens, and work that has no token waits for its owner", async ({ site }) => {
-  const { dovecot } = site;
-
-  async function staysConnected() {
-    const [address, heard] = [site.addressOf("bob"), new Set<string>()];
-    const variables: { after?: string } = {};
-    let token = "";
-    const client = createClient({
-      url: `${site.origin.replace("http", "ws")}/graphql`,
-      webSocketImpl: WebSocket,
-      connectionParams: async () => ({ authorization: `Bearer ${(token = await site.token("bob", "brief"))}` }),
-      retryAttempts: Infinity,
-      retryWait: () => sleep(50),
-    });
-    const query = "subscription ($after: String) { inboxChanges(after: $after) { cursor arrived { subject } } }";
-    client.subscribe<{ inboxChanges: { cursor: string; arrived: { subject: string }[] } }>(
-      { query, variables },
-      {
-        next({ data }) {
-          variables.after = data?.inboxChanges.cursor;
-          for (const { subject } of data?.inboxChanges.arrived ?? []) heard.add(subject);
-        },
-        error: (error) => heard.add(JSON.stringify(error)),
-        complete() {},
+async function staysConnected(site: Site): Promise<void> {
+  const [address, heard] = [site.addressOf("bob"), new Set<string>()];
+  const variables: { after?: string } = {};
+  let token = "";
+  const client = createClient({
+    url: `${site.origin.replace("http", "ws")}/graphql`,
+    webSocketImpl: WebSocket,
+    connectionParams: async () => ({ authorization: `Bearer ${(token = await site.token("bob", "brief"))}` }),
+    retryAttempts: Infinity,
+    retryWait: () => sleep(50),
+  });
+  const query = "subscription ($after: String) { inboxChanges(after: $after) { cursor arrived { subject } } }";
+  client.subscribe<{ inboxChanges: { cursor: string; arrived: { subject: string }[] } }>(
+    { query, variables },
+    {
+      next({ data }) {
+        variables.after = data?.inboxChanges.cursor ?? variables.after;
+        for (const { subject } of data?.inboxChanges.arrived ?? []) heard.add(subject);
       },
-    );
-    try {
-      await expect.poll(() => variables.after, often).toBeDefined();
-      for (const lives of [["one"], ["one", "two"], ["one", "two", "three"]]) {
-        const old = token;
-        await expect.poll(() => token, often).not.toBe(old);
-        await dovecot.kick(address);
-        await dovecot.deliver(SENDER, address, mail({ Subject: lives.at(-1) ?? "" }, "News"));
-        await expect.poll(() => [...heard], often).toEqual(lives);
-      }
-      await expect(async () => expect(await inbox({ api: connect(site.origin, token) })).toHaveLength(3)).toPass(often);
-    } finally {
-      await client.dispose();
+      error: (error) => heard.add(JSON.stringify(error)),
+      complete: () => heard.add("the end"),
+    },
+  );
+  try {
+    await expect.poll(() => variables.after, often).toBeDefined();
+    const subjects = ["one", "two", "three"];
+    for (const [life, subject] of subjects.entries()) {
+      const old = token;
+      await expect.poll(() => token, often).not.toBe(old);
+      await site.dovecot.kick(address);
+      await site.dovecot.deliver(SENDER, address, mail({ Subject: subject }, "News"));
+      await expect.poll(() => [...heard], often).toEqual(subjects.slice(0, life + 1));
     }
+    expect(await inbox({ api: (query) => connect(site.origin, token)(query) })).toHaveLength(3);
+  } finally {
+    await client.dispose();
   }
+}
 
-  async function scheduledMailGoesOut() {
-    const cat = await site.signIn("cat");
-    const friend = `friend.${cat.address}`;
-    const id = await send(cat, friend, "Later", 3);
-    await cat.api("mutation { signOut { userErrors { message } } }");
-    await expect.poll(() => mailsTo(friend), often).toHaveLength(1);
-    await sleep(1000);
-    expect(await dovecot.filed(cat.address)).toEqual([]);
-
-    const back = await site.signIn("cat");
-    await expect.poll(() => dovecot.foldersOf(cat.address, "Later"), often).toEqual(["Sent"]);
-    expect(await back.api("query ($id: ID!) { draft(id: $id) { status sentCopyError } }", { id })).toEqual({ draft: { status: "SENT", sentCopyError: null } });
-  }
-
-  await Promise.all([staysConnected(), scheduledMailGoesOut()]);
-  expect(await dovecot.foldersOf(site.addressOf("cat"), "Later")).toEqual(["Sent"]);
-  expect(await mailsTo(`friend.${site.addressOf("cat")}`)).toHaveLength(1);
-});
-
-test("a bulk action that loses its token waits, and ends when its owner is back", async ({ site }) => {
-  const dan = await site.signIn("dan");
-  await site.dovecot.deliver(SENDER, dan.address, mail({ Subject: "Old" }, "1"), mail({ Subject: "Old" }, "2"));
-  const ids = (await inbox(dan)).map(({ id }) => id);
+/** The server is out of reach when the action begins, and its owner is gone before it is back. */
+async function leaveBulkAction(site: Site, person: Person): Promise<string> {
+  await site.dovecot.deliver(SENDER, person.address, mail({ Subject: "Old" }, "1"), mail({ Subject: "Old" }, "2"));
+  const ids = (await inbox(person)).map(({ id }) => id);
   site.cables.imap.cut();
-  const { messagesApply } = await dan
-    .api<{ messagesApply: { action: { id: string; status: string } } }>(
-      "mutation ($ids: [ID!]!) { messagesApply(ids: $ids, action: { moveToRole: ARCHIVE }) { action { id status } userErrors { message } } }",
+  try {
+    const { messagesApply } = await person.api<{ messagesApply: { action: { id: string } } }>(
+      "mutation ($ids: [ID!]!) { messagesApply(ids: $ids, action: { moveToRole: ARCHIVE }) { action { id } userErrors { message } } }",
       { ids },
-    )
-    .then(async (started) => (await dan.api("mutation { signOut { userErrors { message } } }"), started))
-    .finally(site.cables.imap.mend);
-  // By then it has been tried again, with the server in reach.
-  await sleep(5500);
-  expect(await site.dovecot.foldersOf(dan.address, "Old")).toEqual(["INBOX", "INBOX"]);
+    );
+    await person.api(SIGN_OUT);
+    return messagesApply.action.id;
+  } finally {
+    site.cables.imap.mend();
+  }
+}
 
-  const back = await site.signIn("dan");
-  const progress = () => back.api("query ($id: ID!) { bulkAction(id: $id) { status doneCount problems { message } } }", { id: messagesApply.action.id });
+// One test, so that the waits overlap.
+test("a person stays connected over their tokens' lives, while the work of one who is away waits", async ({ site }) => {
+  const [cat, dan, { dovecot }] = [await site.signIn("cat"), await site.signIn("dan"), site];
+  const friend = `friend.${cat.address}`;
+  const action = await leaveBulkAction(site, dan);
+  const draft = await send(cat, friend, "Later", 5);
+  await cat.api(SIGN_OUT);
+
+  const [otherNode] = await Promise.all([site.startNode(), staysConnected(site)]);
+  await expect.poll(() => mailsTo(friend), often).toHaveLength(1);
+  expect(await dovecot.filed(cat.address)).toEqual([]);
+  expect(await dovecot.foldersOf(dan.address, "Old")).toEqual(["INBOX", "INBOX"]);
+
+  // They come back to a node that has never seen them.
+  const [catAgain, danAgain] = [connect(otherNode, await site.token("cat")), connect(otherNode, await site.token("dan"))];
+  const sent = () => catAgain("query ($draft: ID!) { draft(id: $draft) { status sentCopyError } }", { draft });
+  await expect.poll(sent, often).toEqual({ draft: { status: "SENT", sentCopyError: null } });
+  await expect.poll(() => dovecot.foldersOf(cat.address, "Later"), often).toEqual(["Sent"]);
+  const progress = () => danAgain("query ($action: ID!) { bulkAction(id: $action) { status doneCount problems { message } } }", { action });
   await expect.poll(progress, often).toEqual({ bulkAction: { status: "DONE", doneCount: 2, problems: [] } });
-  expect(await site.dovecot.foldersOf(dan.address, "Old")).toEqual(["Archive", "Archive"]);
+  expect(await dovecot.foldersOf(dan.address, "Old")).toEqual(["Archive", "Archive"]);
+
+  // The first node has no token of hers but the one that this link brings along.
+  type Links = { messages: { nodes: { source: { link: string } }[] } };
+  const { messages } = await catAgain<Links>("{ messages(role: SENT) { nodes { source { link } } } }");
+  const copies = messages.nodes.map(async ({ source }) => (await fetch(source.link)).text());
+  expect(await Promise.all(copies)).toEqual([expect.stringContaining("Subject: Later")]);
+  expect(await mailsTo(friend)).toHaveLength(1);
 });

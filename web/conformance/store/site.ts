@@ -9,6 +9,7 @@ import { unique } from "../../app/tests/realm";
 import { connect, type Api } from "../../testing/api";
 import { cableTo, type Cable } from "../../testing/cable";
 import { adminOf, passwordGrant, server as keycloak } from "../../testing/keycloak";
+import { freePort } from "../../testing/port";
 import { runPosternWith, startPostern } from "../../testing/process";
 import { withDatabase } from "../postgres";
 import { Dovecot } from "./dovecot";
@@ -62,10 +63,11 @@ async function withSite(database: string, use: (site: Site) => Promise<void>): P
     const cables = { imap: await cableTo(dovecot.imapPort), sieve: await cableTo(dovecot.sievePort) };
     undo.push(() => dovecot.stop(), cables.imap.close, cables.sieve.close);
 
+    const origin = `http://127.0.0.1:${await freePort()}`;
     const printedByInit = await runPosternWith(
       { KEYCLOAK_ADMIN: "admin", KEYCLOAK_ADMIN_PASSWORD: "admin" },
       ...["init", "--dir", folder, "--keycloak", keycloak, "--realm", realm, "--admin-user", "root"],
-      ...["--public-url", "https://mail.example.org", "--mail-domain", "example.org", "--relay-url", "smtp://127.0.0.1:10025?tls=none"],
+      ...["--public-url", origin, "--mail-domain", "example.org", "--relay-url", "smtp://127.0.0.1:10025?tls=none"],
       ...["--imap-url", `imap://localhost:${cables.imap.port}`, "--sieve-url", `sieve://localhost:${cables.sieve.port}`],
     );
     await allowPasswordGrants(realm);
@@ -73,16 +75,16 @@ async function withSite(database: string, use: (site: Site) => Promise<void>): P
     const config = ["--config", path.join(folder, "postern.toml")];
     const settings = {
       POSTERN_DATABASE__URL: database,
-      POSTERN_LISTEN: "127.0.0.1:0",
       POSTERN_MAIL__CA_FILE: path.join(servicesDir, "ca.pem"),
       POSTERN_MAIL__OTHER_DOMAINS: '["example.net"]',
     };
-    const startNode: Site["startNode"] = async (more) => {
+    async function serve(more: Record<string, string>): Promise<string> {
       const node = await startPostern(["serve", ...config], { ...settings, ...more });
       undo.push(() => node.stop());
       return node.origin;
-    };
-    const origin = await startNode();
+    }
+    await serve({});
+    const startNode: Site["startNode"] = (more) => serve({ POSTERN_LISTEN: "127.0.0.1:0", ...more });
 
     const token: Site["token"] = (name, client = "webmail") => passwordGrant(realm, client, name, PASSWORD, "openid");
     async function signIn(name: Name): Promise<Person> {
@@ -111,18 +113,17 @@ function createRealm(realm: string, addressOf: Site["addressOf"]): Promise<Respo
   });
 }
 
-/** No browser signs in here. Nor is there a proxy at the site's address, so Keycloak must report no logout to it. */
+/** No browser signs in here. */
 async function allowPasswordGrants(realm: string): Promise<void> {
   type Client = { id: string; attributes: object; protocolMappers: object[] };
   const [app] = (await (await adminOf(realm, "GET", "/clients?clientId=webmail")).json()) as [Client];
-  const attributes = { ...app.attributes, "backchannel.logout.url": "" };
-  const client = { ...app, attributes, directAccessGrantsEnabled: true };
+  const client = { ...app, directAccessGrantsEnabled: true };
   await adminOf(realm, "PUT", `/clients/${app.id}`, client);
   await adminOf(realm, "POST", "/clients", {
     ...client,
     id: undefined,
     clientId: "brief",
-    attributes: { ...attributes, "access.token.lifespan": "3" },
+    attributes: { ...app.attributes, "access.token.lifespan": "3" },
     protocolMappers: app.protocolMappers.map((mapper) => ({ ...mapper, id: undefined })),
   });
 }

@@ -7,7 +7,9 @@ export default defineConfig({
   workers: 4,
   // The long files start first. The app's tests are handed out one by one, so that all workers end together.
   projects: [
-    { name: "conformance", testDir: "conformance" },
+    // One worker, so that its files share one site.
+    { name: "store", testDir: "conformance/store", workers: 1 },
+    { name: "conformance", testDir: "conformance", testIgnore: "**/conformance/store/**" },
     { name: "client", testDir: "client/tests" },
     { name: "app", testDir: "app/tests", fullyParallel: true },
   ],

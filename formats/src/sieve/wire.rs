@@ -1,4 +1,4 @@
-//! The lines of `ManageSieve` (RFC 5804).
+//! The lines of ManageSieve (RFC 5804).
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Word {
@@ -8,7 +8,7 @@ pub enum Word {
 }
 
 /// The words of a line, and the length of the literal that follows it, if one does.
-/// None if it is not `ManageSieve`.
+/// None if it is not ManageSieve.
 pub fn words(line: &[u8]) -> Option<(Vec<Word>, Option<usize>)> {
     let (mut words, mut rest) = (Vec::new(), line.trim_ascii());
     while let Some((first, after)) = rest.split_first() {

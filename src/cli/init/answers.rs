@@ -40,7 +40,7 @@ pub(crate) struct Args {
     /// The IMAP server that holds people's mail, such as `imaps://imap.example.org`. They sign in to it with their tokens
     #[arg(long, value_name = "URL")]
     pub(super) imap_url: Option<String>,
-    /// Its `ManageSieve` server, for rules [default: port 4190 of the same host]
+    /// Its ManageSieve server, for rules [default: port 4190 of the same host]
     #[arg(long, value_name = "URL", requires = "imap_url")]
     pub(super) sieve_url: Option<String>,
     /// The app's client in the realm

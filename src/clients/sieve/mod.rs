@@ -1,4 +1,4 @@
-//! What Postern needs of a place that holds Sieve scripts: a `ManageSieve` server, or in `dev` a folder.
+//! What Postern needs of a place that holds Sieve scripts: a ManageSieve server, or in `dev` a folder.
 
 mod files;
 mod session;

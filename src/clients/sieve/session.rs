@@ -1,4 +1,4 @@
-//! A `ManageSieve` client (RFC 5804).
+//! A ManageSieve client (RFC 5804).
 
 use std::collections::HashMap;
 

@@ -31,7 +31,7 @@ pub(crate) async fn open_imap(
     .await
 }
 
-/// At its IMAP host, with the same sign-in. None if no `ManageSieve` server greets there.
+/// At its IMAP host, with the same sign-in. None if no ManageSieve server greets there.
 pub(crate) async fn open_sieve(
     feature: &Arc<Identities>,
     kernel: &Kernel,

@@ -1,4 +1,4 @@
-//! The site's own IMAP and `ManageSieve` servers. A person is signed in with their own token, or by a master login.
+//! The site's own IMAP and ManageSieve servers. A person is signed in with their own token, or by a master login.
 
 use anyhow::{Context, ensure};
 use async_trait::async_trait;

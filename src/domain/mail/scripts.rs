@@ -17,7 +17,7 @@ use crate::{
 const REMEMBERED_FOR: Duration = Duration::from_mins(5);
 
 impl Account {
-    /// None where it has no `ManageSieve` server.
+    /// None where it has no ManageSieve server.
     pub(crate) async fn scripts(&self) -> MailResult<Option<Box<dyn Scripts>>> {
         let known = self.with_overview(|overview| overview.lacks_scripts.clone());
         if let Some((_, failure)) = known.filter(|(time, _)| time.elapsed() < REMEMBERED_FOR) {

@@ -5,6 +5,7 @@ use std::collections::HashSet;
 use entity::{identity::Model as Identity, marker};
 use sea_orm::EntityTrait;
 use serde_json::json;
+use uuid::Uuid;
 
 use super::Import;
 use crate::{

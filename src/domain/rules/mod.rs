@@ -1,4 +1,4 @@
-//! Rules and the out-of-office reply. They live on the account's `ManageSieve` server, and nowhere else.
+//! Rules and the out-of-office reply. They live on the account's ManageSieve server, and nowhere else.
 
 mod checks;
 mod feature;
@@ -51,7 +51,7 @@ impl From<&Stored> for MailRules {
     }
 }
 
-/// None where the account has no `ManageSieve` server.
+/// None where the account has no ManageSieve server.
 pub(crate) async fn read(account: &Account) -> MailResult<Option<MailRules>> {
     account.reading("rules", async { Ok(open(account).await?.as_ref().map(MailRules::from)) }).await
 }
@@ -61,7 +61,7 @@ async fn open(account: &Account) -> MailResult<Option<Stored>> {
     Ok(Some(Stored::read(server).await?))
 }
 
-/// `ManageSieve` has no conditional write, so changes to one account take turns.
+/// ManageSieve has no conditional write, so changes to one account take turns.
 async fn alone<T>(
     kernel: &Kernel,
     account: &Account,

@@ -1,4 +1,4 @@
-//! Signing in to the site's store and its `ManageSieve` server, and naming the Dovecot setting at fault.
+//! Signing in to the site's store and its ManageSieve server, and naming the Dovecot setting at fault.
 
 use anyhow::{Context, anyhow, bail, ensure};
 use entity::{identity::CheckOutcome, user};

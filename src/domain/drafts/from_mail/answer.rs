@@ -41,7 +41,7 @@ pub(crate) async fn reply(
     let own = identities
         .iter()
         .filter(|one| !one.is_shared() || one.id == message.account.identity.id)
-        .flat_map(postern_entity::identity::Model::addresses)
+        .flat_map(entity::identity::Model::addresses)
         .chain(email.map(String::as_str))
         .map(address::key_of)
         .collect();

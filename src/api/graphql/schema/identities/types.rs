@@ -192,7 +192,7 @@ impl Identity {
         self.0.rights().iter().copied().map(Into::into).collect()
     }
 
-    /// For its owner: its rules and out-of-office reply. Null where the account has no `ManageSieve` server.
+    /// For its owner: its rules and out-of-office reply. Null where the account has no ManageSieve server.
     #[graphql(directive = Cost::apply(50))]
     async fn rules(&self, ctx: &Context<'_>) -> Nullable<MailRules> {
         Box::pin(rules::of(ctx, &self.0)).await.transpose()

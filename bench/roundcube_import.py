@@ -48,7 +48,7 @@ def add_user(db: sqlite3.Connection, name: str, contacts: int, chance: random.Ra
     groups = [insert("contactgroups", user_id=user, name=f"Group {number}") for number in range(GROUPS)]
     for number in range(contacts):
         given, surname = ("".join(chance.choices(SYLLABLES, k=3)).title() for _ in range(2))
-        # Roundcube gives its cards no UID, so the import has to recognise them by their content.
+        # Roundcube gives its cards no UID.
         text = card(number, given, surname).replace(f"UID:contact-{number}\r\n", "")
         if number % 20 == 0:
             photo = base64.b64encode(chance.randbytes(PHOTO_BYTES)).decode()
@@ -93,7 +93,7 @@ def main() -> None:
             with closing(client.connection):
                 client.run(SIGNATURE)
 
-        counts = f"{given.users} users: {total} contacts"
+        counts = f"Users: {given.users}. Contacts: {total}"
         first = timed_import(server, source, f"{counts} (0 unchanged)")
         for name, client in zip(names, clients):
             with closing(client.connection):
@@ -101,7 +101,7 @@ def main() -> None:
             if found != (given.contacts, f"Yours, {name}"):
                 sys.exit(f"{name} has these contacts and this signature: {found}")
         second = timed_import(server, source, f"{counts} ({total} unchanged)")
-    print(f"{counts} were imported in {first:.1f} s. A second run took {second:.1f} s.")
+    print(f"{counts}. The import took {first:.1f} s. A second run took {second:.1f} s.")
     sys.exit(first > MOST_SECONDS)
 
 

@@ -22,16 +22,17 @@ export const withSqlite: WithDatabase = async (use) => {
 
 export const withPostgres: WithDatabase = (use) => withDatabase((url) => use(url.replace("postgres:", "pgsql:")));
 
-/** Through PHP, since MariaDB's own client is not installed. */
-async function mariadb(statement: string): Promise<void> {
-  const run = '(new PDO("mysql:host=127.0.0.1;port=13306", "postern", "postern"))->exec($argv[1]);';
+/** Through PHP, which has a driver for each. `source` is written as its PDO takes it. */
+export async function runSql(source: string, statements: string): Promise<void> {
+  const run = '(new PDO($argv[1], "postern", "postern"))->exec($argv[2]);';
   try {
-    await promisify(execFile)("php", ["-r", run, statement]);
+    await promisify(execFile)("php", ["-r", run, "--", source, statements]);
   } catch (cause) {
-    const advice = "Run `scripts/services start` and `scripts/install-roundcube`.";
-    throw new Error(`MariaDB did not run "${statement}". ${advice}`, { cause });
+    throw new Error(`${source} failed. Run \`scripts/services start\` and \`scripts/install-roundcube\`.`, { cause });
   }
 }
+
+const mariadb = (statement: string): Promise<void> => runSql("mysql:host=127.0.0.1;port=13306", statement);
 
 export const withMariadb: WithDatabase = async (use) => {
   const name = `roundcube_${randomBytes(8).toString("hex")}`;

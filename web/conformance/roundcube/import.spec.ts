@@ -1,7 +1,8 @@
+import { readFile } from "node:fs/promises";
 import { expect } from "@playwright/test";
 import { unique } from "../../app/tests/realm";
 import type { Api } from "../../testing/api";
-import { withMariadb, withPostgres, withSqlite } from "./databases";
+import { runSql, withMariadb, withPostgres, withSqlite } from "./databases";
 import { test } from "./fixtures";
 import { withRoundcube } from "./server";
 import { Session } from "./session";
@@ -9,6 +10,8 @@ import { Session } from "./session";
 const PIXEL = "iVBORw0KGgoAAAANSUhEUgAAAAEAAAABCAYAAAAfFcSJAAAADUlEQVR42mP8z8BQDwAEhQGAhKmMIQAAAABJRU5ErkJggg==";
 const ZOE = { name: "Müller, Zoë 🌻", firstname: "Zoë", surname: "Müller", organization: "Smith, Jones; Co" };
 const LI = { firstname: "李", surname: "明", email: ["li@firm.example"], subtype_email: ["work"] };
+
+const typed = (type: string, text: string) => ({ params: { type }, text });
 
 interface Contact {
   id: string;
@@ -62,7 +65,6 @@ async function fillAddressBook(session: Session): Promise<string> {
 }
 
 function expectAddressBook({ groupwareObjects, contactGroups, recipientSuggestions }: State): void {
-  const typed = (type: string, text: string) => ({ params: { type }, text });
   expect(groupwareObjects.nodes.map(({ data }) => data)).toEqual([
     {
       fn: ZOE.name,
@@ -155,9 +157,9 @@ for (const { name, withDatabase, prefix } of DATABASES) {
         expect(report).toHaveLength(skipped.length + 1);
         for (const start of skipped) expect(report).toContainEqual(expect.stringContaining(start));
         expect(planned.slice(0, -1)).toEqual(report.slice(0, -1));
-        const others = "2 groups, 2 collected recipients, 2 names and signatures";
-        expect(planned.at(-1)).toBe(`2 users: 3 contacts, ${others} (dry run: nothing was changed)`);
-        expect(report.at(-1)).toBe(`2 users: 3 contacts (0 unchanged), ${others}`);
+        const others = "Groups: 2. Collected recipients: 2. Names and signatures: 2.";
+        expect(planned.at(-1)).toBe(`Users: 2. Contacts: 3. ${others} (dry run: nothing was changed)`);
+        expect(report.at(-1)).toBe(`Users: 2. Contacts: 3 (0 unchanged). ${others}`);
 
         const imported = await stateOf(annHere);
         expectAddressBook(imported);
@@ -172,17 +174,49 @@ for (const { name, withDatabase, prefix } of DATABASES) {
 
         await editEverything(annHere, imported);
         const edited = await stateOf(annHere);
-        expect((await runImport()).at(-1)).toMatch(/3 contacts \(3 unchanged\).* 0 collected recipients, 0 names/);
+        expect((await runImport()).at(-1)).toBe(
+          "Users: 2. Contacts: 3 (3 unchanged). Groups: 2. Collected recipients: 0. Names and signatures: 0.",
+        );
         expect(await stateOf(annHere)).toEqual(edited);
 
         // She went on using Roundcube for a while.
-        await annThere.saveContact({ ...LI, cid: li, nickname: "Ming" });
+        await annThere.saveContact({ ...LI, cid: li, email: ["li@new.example"] });
         await runImport();
         const [zoeNow, liNow] = edited.groupwareObjects.nodes;
+        const email = [typed("work", "li@new.example")];
         expect(await stateOf(annHere)).toEqual({
           ...edited,
-          groupwareObjects: { nodes: [zoeNow, { ...liNow, revision: 2, data: { ...liNow?.data, nickname: [{ text: "Ming" }] } }] },
+          groupwareObjects: { nodes: [zoeNow, { ...liNow, revision: 2, data: { ...liNow?.data, email } }] },
+          contactGroups: [{ name: "Büro, 2nd floor", members: [{ address: "li@new.example" }] }],
         });
       }),
     ));
 }
+
+test("an old database's bare logins, second host and damaged cards lose nobody's contacts", ({ site, addUser }) =>
+  withSqlite(async (dsn) => {
+    const person = await addUser();
+    const api = await site.signIn(person);
+    await stateOf(api);
+    // Today's Roundcube would write none of these cards.
+    await runSql(
+      dsn.replace(/^sqlite:\/\/\/(.*)\?.*/, "sqlite:$1"),
+      `${await readFile("/usr/share/roundcube/SQL/sqlite.initial.sql", "utf8")}
+      INSERT INTO users (user_id, username, mail_host) VALUES
+        (1, '${person.username.toUpperCase()}', 'localhost'), (2, '${person.username}', 'other.example');
+      INSERT INTO contacts (user_id, name, email, vcard) VALUES
+        (1, CAST(x'4AF67267' AS TEXT), 'latin@firm.example', ''),
+        (1, 'Cut', '', 'BEGIN:VCARD\nVERSION:3.0\nFN:Cut\nTEL:555 03'),
+        (1, 'Junk', 'one@firm.example, two@firm.example', 'junk'),
+        (2, 'Of a namesake', 'secret@firm.example', '');`,
+    );
+    expect(await site.run("import", "roundcube", "--from", dsn)).toMatch(/--domain[^]*Users: 0\./);
+
+    const report = await site.run("import", "roundcube", "--from", dsn, "--domain", "example.org");
+    for (const named of ["“Cut”", "“Junk”", "everything at other.example"]) expect(report).toContain(named);
+    expect((await stateOf(api)).groupwareObjects.nodes.map(({ data }) => data)).toEqual([
+      { fn: "Cut", tel: [{ text: "555 03" }] },
+      { fn: "Jörg", email: [{ text: "latin@firm.example" }] },
+      { fn: "Junk", email: [{ text: "one@firm.example" }, { text: "two@firm.example" }] },
+    ]);
+  }));

@@ -12,6 +12,9 @@ import { withRoundcube } from "./server";
 import { Session } from "./session";
 
 const RULES = "rules { version rules { name } vacation { enabled } otherScript { name text enabled } }";
+const BILLS = `rules: [
+  { name: "Bills", conditions: [{ field: SUBJECT, contains: "invoice" }], addKeywords: ["bill"], stop: false }
+]`;
 
 interface Rules {
   version: string;
@@ -68,8 +71,7 @@ test("Roundcube's filters and out-of-office reply run unchanged beside Postern's
   expect(otherScript.text).toContain("Zurück am Montag.");
   expect((await rulesOf(api)).rules).toMatchObject({ rules: [], vacation: null, otherScript });
 
-  const rule = '{ name: "Bills", conditions: [{ field: SUBJECT, contains: "invoice" }], addKeywords: ["bill"], stop: false }';
-  await change(api, "rulesSet", `rules: [${rule}]`);
+  await change(api, "rulesSet", BILLS);
   expect(await roundcubesScript(person.email)).toEqual(written);
   expect((await rulesOf(api)).rules).toMatchObject({ rules: [{ name: "Bills" }], otherScript });
   expect(await outcomeOfMail(person.email)).toEqual({ flags: ["\\Flagged", "bill"], replies: ["Away"] });
@@ -84,4 +86,19 @@ test("Roundcube's filters and out-of-office reply run unchanged beside Postern's
   await ownReply();
   expect(await outcomeOfMail(person.email)).toEqual({ flags: ["bill"], replies: ["Gone"] });
   expect(await roundcubesScript(person.email)).toEqual(written);
+});
+
+test("an out-of-office reply that Roundcube adds to Postern's script stops none of the rules", async ({ site, addUser }) => {
+  const person = await addUser();
+  const api = await site.signIn(person);
+  await withSqlite((dsn) =>
+    withRoundcube({ db_dsnw: dsn }, async (origin) => {
+      const session = await Session.signIn(origin, person.email);
+      await session.addFlaggingFilter("Urgent", "urgent");
+      await change(api, "rulesSet", BILLS);
+      await session.setOutOfOffice("Away", "Back on Monday.");
+    }),
+  );
+  expect((await rulesOf(api)).rules).toMatchObject({ rules: [], otherScript: { name: "postern", enabled: true } });
+  expect(await outcomeOfMail(person.email)).toEqual({ flags: ["\\Flagged", "bill"], replies: ["Away"] });
 });

@@ -193,17 +193,23 @@ for (const { name, withDatabase, prefix } of DATABASES) {
     ));
 }
 
-test("an old database's bare logins, second host and damaged cards lose nobody's contacts", ({ site, addUser }) =>
+test("an old database's bare logins, second host and damaged cards lose nothing and overwrite nothing", ({ site, addUser }) =>
   withSqlite(async (dsn) => {
     const person = await addUser();
     const api = await site.signIn(person);
-    await stateOf(api);
+    const [identity] = (await stateOf(api)).me.identities;
+    const sign = 'mutation($id: ID!) { identityUpdate(id: $id, input: { signature: "Mine" }) { userErrors { message } } }';
+    await api(sign, { id: identity?.id });
+    const file = dsn.replace(/^sqlite:\/\/\/(.*)\?.*/, "sqlite:$1");
     // Today's Roundcube would write none of these cards.
     await runSql(
-      dsn.replace(/^sqlite:\/\/\/(.*)\?.*/, "sqlite:$1"),
+      file,
       `${await readFile("/usr/share/roundcube/SQL/sqlite.initial.sql", "utf8")}
-      INSERT INTO users (user_id, username, mail_host) VALUES
-        (1, '${person.username.toUpperCase()}', 'localhost'), (2, '${person.username}', 'other.example');
+      INSERT INTO users (user_id, username, mail_host, last_login) VALUES
+        (1, '${person.username.toUpperCase()}', 'localhost', '2019-01-01 00:00:00'),
+        (2, '${person.username}', 'other.example', NULL),
+        (3, '${person.username}', 'localhost', '2024-01-01 00:00:00');
+      INSERT INTO identities (user_id, email, name) VALUES (1, '${person.email}', 'Old'), (3, '${person.email}', 'New');
       INSERT INTO contacts (user_id, name, email, vcard) VALUES
         (1, CAST(x'4AF67267' AS TEXT), 'latin@firm.example', ''),
         (1, 'Cut', '', 'BEGIN:VCARD\nVERSION:3.0\nFN:Cut\nTEL:555 03'),
@@ -212,11 +218,16 @@ test("an old database's bare logins, second host and damaged cards lose nobody's
     );
     expect(await site.run("import", "roundcube", "--from", dsn)).toMatch(/--domain[^]*Users: 0\./);
 
-    const report = await site.run("import", "roundcube", "--from", dsn, "--domain", "example.org");
+    const runImport = () => site.run("import", "roundcube", "--from", dsn, "--domain", "example.org");
+    const report = await runImport();
     for (const named of ["“Cut”", "“Junk”", "everything at other.example"]) expect(report).toContain(named);
     expect((await stateOf(api)).groupwareObjects.nodes.map(({ data }) => data)).toEqual([
       { fn: "Cut", tel: [{ text: "555 03" }] },
       { fn: "Jörg", email: [{ text: "latin@firm.example" }] },
       { fn: "Junk", email: [{ text: "one@firm.example" }, { text: "two@firm.example" }] },
     ]);
+
+    await runSql(file, "UPDATE identities SET signature = 'Set there later'");
+    await runImport();
+    expect((await stateOf(api)).me.identities).toMatchObject([{ displayName: "New", signature: "Mine" }]);
   }));

@@ -200,13 +200,13 @@ test.describe("while an account is down", () => {
       cable.cut();
       await button(page, "Undo").click();
       await expect(row(page, "At ")).toHaveText([/At work/]);
-      await expect(lastAction(page)).toContainText("A mail server does not answer.");
+      await expect(lastAction(page)).toContainText("A mail server does not answer");
 
       // The line outlasts another action.
       await row(page, "At work").getByRole("checkbox").check();
       await button(list(page), "Delete").click();
       await expect(lastAction(page)).toContainText("1 message moved to Trash.");
-      await expect(lastAction(page)).toContainText("A mail server does not answer.");
+      await expect(lastAction(page)).toContainText("A mail server does not answer");
       await steps.photograph(page, "undo-waiting");
 
       cable.mend();

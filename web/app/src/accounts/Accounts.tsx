@@ -5,6 +5,7 @@ import { Link } from "wouter";
 import { accepted, mutate } from "../api/client";
 import { reloadViews } from "../api/feed";
 import type { AccountFragment } from "../generated/graphql";
+import { explain } from "../i18n/explain";
 import { useMe } from "../shell/me";
 import { ActionButton } from "../ui/ActionButton";
 import { Alert } from "../ui/Alert";
@@ -82,6 +83,7 @@ function Account({ account }: { account: AccountFragment }): ReactElement {
         {!isActive && <span className="tag bad">{t("off")}</span>}
       </header>
       <Checks checks={checks} />
+      {isActive && account.cannotReadProblem && <p className="muted">{explain(account.cannotReadProblem)}</p>}
       <Alert>{action.failure}</Alert>
       <div className="buttons">
         {oauthProvider && isRefused && <ProviderButton provider={oauthProvider} address={identifier} />}

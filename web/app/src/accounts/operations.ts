@@ -24,6 +24,7 @@ export const Account = graphql(`
     aliases { address displayName signature signatureHtml }
     oauthProvider
     checks { ...Check }
+    cannotReadProblem { ...Problem }
   }
 `);
 

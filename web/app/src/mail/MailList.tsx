@@ -7,6 +7,7 @@ import { fixOf } from "../accounts/problem";
 import { reloadMail } from "../api/feed";
 import { useStore } from "../api/store";
 import { useRetry } from "../api/use-retry";
+import { explain } from "../i18n/explain";
 import { useMe } from "../shell/me";
 import { Alert } from "../ui/Alert";
 import { Pending } from "../ui/Pending";
@@ -69,12 +70,17 @@ export function MailList(props: Props): ReactElement {
 function Empty(): ReactElement {
   const { t } = useTranslation("mail");
   const { search, show } = usePlace().place;
-  const canRead = useMe().identities.some((account) => account.canRead);
+  const { identities } = useMe();
+  const canRead = identities.some((account) => account.canRead);
   const isFiltered = Boolean(search ?? show);
   return (
     <div className="blank">
       {isFiltered ? <SearchX /> : <Inbox />}
       <p>{t(!canRead ? "list.noMailbox" : isFiltered ? "list.noMatch" : "list.empty")}</p>
+      {!canRead &&
+        identities.map(({ id, identifier, cannotReadProblem }) => (
+          <small key={id}>{t("list.unreadable", { account: identifier, reason: explain(cannotReadProblem) })}</small>
+        ))}
       {!canRead && <Link to="/accounts/new">{t("list.addAccount")}</Link>}
     </div>
   );

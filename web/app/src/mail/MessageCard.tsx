@@ -5,6 +5,7 @@ import { useCompose } from "../composer/use-compose";
 import { ContinueDraft } from "../contents/ContinueDraft";
 import { excerptOf } from "../contents/Encrypted";
 import { useAppSettings } from "../preferences/app-settings";
+import { useFilterItem } from "../rules/use-filter-item";
 import { Avatar } from "../ui/Avatar";
 import { Menu } from "../ui/Menu";
 import { attempt } from "../ui/Snackbar";
@@ -54,6 +55,7 @@ export function MessageCard(props: Props): ReactElement {
     { label: t("reader.forward"), onChoose: () => compose.forward(id) },
     { label: t("reader.forwardAttached"), onChoose: () => compose.forward(id, true) },
     ...(isDraft ? [] : [{ label: contents("editAsNew"), onChoose: () => compose.edit(id) }]),
+    ...useFilterItem(message),
     { label: t("reader.print"), onChoose: onPrint },
     { label: t("reader.download"), onChoose: () => downloadSource(id) },
   ];

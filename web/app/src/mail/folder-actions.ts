@@ -1,7 +1,9 @@
 // Making, renaming, emptying and deleting folders. Each asks the person for what it needs.
 
 import { accepted, mutate } from "../api/client";
+import { explain } from "../i18n/explain";
 import { textsOf } from "../i18n/language";
+import { addressOfRules } from "../rules/paths";
 import { report } from "../ui/Snackbar";
 import { erase, markSeen } from "./actions";
 import type { ConversationList } from "./conversation-list";
@@ -20,10 +22,16 @@ export async function createFolder(identityId: string, parent?: Folder): Promise
 }
 
 /** Gives its new id. */
-export async function renameFolder({ id, name }: Folder): Promise<string | undefined> {
+export async function renameFolder({ id, name, identity }: Folder): Promise<string | undefined> {
   const typed = prompt(t("folders.newName"), name)?.trim();
   if (!typed || typed === name) return undefined;
-  return accepted((await mutate(RenameFolder, { id, name: typed }).finally(reloadFolders)).mailboxRename).mailbox?.id;
+  const payload = (await mutate(RenameFolder, { id, name: typed }).finally(reloadFolders)).mailboxRename;
+  if (payload.mailbox && payload.userErrors.length) {
+    // It has its new name, but rules may still use the old one.
+    const link = { to: addressOfRules(identity.id), label: textsOf("rules")("open") };
+    report({ text: explain(payload), failed: true, link });
+  }
+  return (payload.mailbox ?? accepted(payload).mailbox)?.id;
 }
 
 /** `list` is the folder's, with any filter. */

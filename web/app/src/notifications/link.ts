@@ -1,6 +1,7 @@
 import { fixOf } from "../accounts/problem";
 import type { AccountFragment, CheckOutcome, NoticeFragment } from "../generated/graphql";
 import { textsOf } from "../i18n/language";
+import { addressOfRules } from "../rules/paths";
 
 const t = textsOf("notifications");
 
@@ -19,6 +20,9 @@ export function linkOf(
   const { draftId, status, identityId, outcome } = (data ?? {}) as Fields;
   if (kind === "SEND_FAILED" && draftId) {
     return { to: `/${status === "SENT" ? "sent" : "drafts"}/${encodeURIComponent(draftId)}`, label: t("openMail") };
+  }
+  if (kind === "FORWARDING_ADDED" && identityId) {
+    return { to: addressOfRules(identityId), label: textsOf("rules")("open") };
   }
   if (!kind.startsWith("IDENTITY_")) return undefined;
   const account = accounts.find(({ id }) => id === identityId);

@@ -12,6 +12,7 @@ import { useListOfPlace } from "../mail/use-list";
 import { useMailWatch } from "../mail/use-mail-watch";
 import { Toast } from "../notifications/Toast";
 import { usePreferences } from "../preferences/use-preferences";
+import { AwayBanner } from "../rules/AwayBanner";
 import { onDemand } from "../ui/on-demand";
 import { Pending } from "../ui/Pending";
 import { Snackbar } from "../ui/Snackbar";
@@ -22,6 +23,7 @@ import { Sidebar } from "./Sidebar";
 
 const AccountPages = onDemand(async () => (await import("../accounts/AccountPages")).AccountPages);
 const PreferencesPage = onDemand(async () => (await import("../preferences/PreferencesPage")).PreferencesPage);
+const RulesPage = onDemand(async () => (await import("../rules/RulesPage")).RulesPage);
 const Contacts = onDemand(async () => (await import("../contacts/Contacts")).Contacts);
 const Notifications = onDemand(async () => (await import("../notifications/Notifications")).Notifications);
 const AdminPages = onDemand(async () => (await import("../admin/AdminPages")).AdminPages);
@@ -48,6 +50,7 @@ function Shell(): ReactElement {
         <Sidebar />
         <main>
           <Connection isMailWatched={isWatched} />
+          <AwayBanner list={list} />
           <Switch>
             <Route path="/mail">
               <Mail list={list} />
@@ -56,6 +59,7 @@ function Shell(): ReactElement {
             <Route path="/sent/:id?">{({ id }) => <Drafts key="sent" name="sent" openId={id} />}</Route>
             <Route path="/deleted-drafts" component={DeletedDrafts} />
             <Route path="/contacts/:id?">{({ id }) => <Contacts openId={id} />}</Route>
+            <Route path="/rules/:id?">{({ id }) => <RulesPage id={id} />}</Route>
             <Route path="/accounts/*?" component={AccountPages} />
             <Route path="/preferences" component={PreferencesPage} />
             <Route path="/admin/*?" component={AdminPages} />

@@ -12,6 +12,7 @@ import { useFolders } from "../mail/folders";
 import { FolderTree } from "../mail/FolderTree";
 import { useMarks } from "../notifications/marks";
 import { SettingsLinks } from "../preferences/SettingsLinks";
+import { RulesLink } from "../rules/RulesLink";
 import { Avatar } from "../ui/Avatar";
 import { IconButton } from "../ui/IconButton";
 import { NavLink } from "../ui/NavLink";
@@ -85,6 +86,7 @@ export function Sidebar(): ReactElement {
             <NavLink {...within("/notifications")} icon={Bell} unread={notifications.unreadCount}>
               {t("notifications")}
             </NavLink>
+            <RulesLink />
             <NavLink {...within("/accounts")} icon={AtSign}>
               {t("accounts")}
             </NavLink>

@@ -9,6 +9,8 @@ export type ReadField = (name: string) => string;
 interface FormProps {
   submit: string;
   onSubmit: (read: ReadField) => Promise<unknown>;
+  /** Adds a button that leaves the form. */
+  onCancel?: () => void;
   children: ReactNode;
 }
 
@@ -19,7 +21,7 @@ function controlOf(form: HTMLFormElement, { field }: Problem): HTMLInputElement 
 }
 
 /** What `onSubmit` throws is shown above the button, and the fields keep their values. */
-export function Form({ submit, onSubmit, children }: FormProps): ReactElement {
+export function Form({ submit, onSubmit, onCancel, children }: FormProps): ReactElement {
   const { t } = useTranslation("ui");
   const action = useAction();
 
@@ -44,6 +46,12 @@ export function Form({ submit, onSubmit, children }: FormProps): ReactElement {
     }
   }
 
+  // Not `disabled`, which would take the focus away from it.
+  const button = (
+    <button className="primary" aria-disabled={action.busy}>
+      {action.busy ? t("wait") : submit}
+    </button>
+  );
   return (
     <form
       className="stack"
@@ -55,10 +63,16 @@ export function Form({ submit, onSubmit, children }: FormProps): ReactElement {
     >
       {children}
       <Alert>{action.failure}</Alert>
-      {/* Not `disabled`, which would take the focus away from it. */}
-      <button className="primary" aria-disabled={action.busy}>
-        {action.busy ? t("wait") : submit}
-      </button>
+      {onCancel ? (
+        <div className="buttons">
+          <button type="button" className="last" onClick={onCancel}>
+            {t("cancel")}
+          </button>
+          {button}
+        </div>
+      ) : (
+        button
+      )}
     </form>
   );
 }

@@ -1,0 +1,3 @@
+export function addressOfRules(identityId: string): string {
+  return `/rules/${encodeURIComponent(identityId)}`;
+}

@@ -11,7 +11,7 @@ const excused = [
   // The name of the header, which is not the message's `id`.
   'Field "messageId" starts with the name of the parent type "Message"',
   // These are paged in one direction only, newest first.
-  ...["messages", "threads", "deletedGroupwareObjects"].flatMap((field) => [
+  ...["messages", "threads", "deletedGroupwareObjects", "auditEvents"].flatMap((field) => [
     `Field \`${field}\` must contain an argument \`last\`, that return Int.`,
     `Field \`${field}\` must contain an argument \`before\`, that return String or Scalar.`,
   ]),
@@ -34,8 +34,11 @@ const excuse = {
   },
   postprocess: (findings) =>
     findings.flat().filter(({ message, line }) => {
-      const isThatEdge = edgesWithoutNode.some((edge) => schemaLines[line - 1] === `type ${edge} {`);
-      return !excused.includes(message) && !(isThatEdge && message.includes("must implement `Node`"));
+      const isAt = (/** @type {string} */ type) => schemaLines[line - 1] === `type ${type} {`;
+      if (edgesWithoutNode.some(isAt) && message.includes("must implement `Node`")) return false;
+      // A log is only read from page to page, so its entries need no cursors of their own.
+      if (isAt("AuditEventConnection") && message.includes("`edges`")) return false;
+      return !excused.includes(message);
     }),
 };
 
@@ -72,6 +75,7 @@ export const schemaRules = {
             // Values inside an object that has an id. A cache should keep them with that object.
             ...["Alias", "Delivery", "MailServer", "Participant", "Provisioning", "Revision", "ServerCheck"],
             ...["Attendee", "Invitation", "Quota", "Unsubscribe"],
+            ...["Grant", "MailRules", "Rule", "RuleCondition", "SieveScript", "Vacation"],
             // Worked out for each request.
             ...["ContactGroup", "MailSettings", "OutboxStats", "PropertyChange", "RecipientSuggestion"],
             // Each reports on an object, and a cache must not take it for that object.

@@ -116,6 +116,7 @@ async function startSite({ tokenSeconds, withProvider }: Options, defer: Defer):
     POSTERN_MAIL__RELAY_URL: "smtp://127.0.0.1:10025?tls=none",
     POSTERN_MAIL__CA_FILE: path.join(servicesDir, "ca.pem"),
     POSTERN_MAIL__STORE__IMAP_URL: "imaps://localhost:10993",
+    POSTERN_MAIL__STORE__SIEVE_URL: "sieve://localhost:4190",
     POSTERN_MAIL__STORE__MASTER_USER: "master",
     POSTERN_MAIL__STORE__MASTER_PASSWORD: "master-secret",
     POSTERN_MAIL__ALLOW_PRIVATE_HOSTS: "true",

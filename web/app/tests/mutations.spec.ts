@@ -12,6 +12,8 @@ const FOR_PROGRAMS = {
   messagesMove: "As `messagesDelete`.",
   outboxClaim: "For a program that sends the notifications.",
   outboxReport: "For a program that sends the notifications.",
+  webhookCreate: "For a service account. A person's mail arrives on the screen, or by push.",
+  webhookDelete: "As `webhookCreate`.",
 };
 
 function mutationsIn(document: string): string[] {

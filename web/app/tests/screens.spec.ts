@@ -5,6 +5,7 @@ import path from "node:path";
 import { AxeBuilder } from "@axe-core/playwright";
 import { expect, type Page } from "@playwright/test";
 import { test } from "./fixtures";
+import { missedByTab, pointerOnly } from "./keyboard";
 import { deliver, mail } from "./mail";
 import { makeAdmin } from "./realm";
 import { button, field } from "./steps";
@@ -35,6 +36,7 @@ async function audit(page: Page, turn: number): Promise<string[]> {
   // A mail's own HTML is its sender's.
   const axe = new AxeBuilder({ page }).setLegacyMode().options({ iframes: false, resultTypes: ["violations"] });
   const { violations } = await axe.analyze();
+  const keyboard = [...(await pointerOnly(page)), ...(await missedByTab(page))];
   await page.setViewportSize(PHONE);
   const tooWide = await page.evaluate(() =>
     [...document.querySelectorAll("html, .page, .card")]
@@ -42,10 +44,10 @@ async function audit(page: Page, turn: number): Promise<string[]> {
       .map((element) => `too wide for a phone: ${element.className}`),
   );
   await page.setViewportSize(DESKTOP);
-  return [...violations.flatMap(({ id, nodes }) => nodes.map(({ html }) => `${id}: ${html}`)), ...tooWide];
+  return [...violations.flatMap(({ id, nodes }) => nodes.map(({ html }) => `${id}: ${html}`)), ...keyboard, ...tooWide];
 }
 
-test("axe finds nothing on any screen, and each fits a phone", async ({ page, site, person }) => {
+test("axe finds nothing on any screen, and each works by keyboard and fits a phone", async ({ page, site, person }) => {
   const visited: string[] = [];
   const faults: string[] = [];
   const main = page.getByRole("main");
@@ -83,6 +85,7 @@ test("axe finds nothing on any screen, and each fits a phone", async ({ page, si
   await field(page, "An").press("Enter");
   await check();
 
+  await visit("/rules?from=hausmeister");
   await visit("/accounts/new");
   await field(page, "E-Mail-Adresse").fill(`${person.username}@home.example`);
   await page.keyboard.press("Enter");

@@ -3,6 +3,7 @@
 import { AxeBuilder } from "@axe-core/playwright";
 import { expect, test, type Locator, type Page } from "@playwright/test";
 import { connect } from "../../testing/api";
+import { pointerOnly } from "./keyboard";
 import type { Person } from "./realm";
 
 export const button = (within: Page | Locator, name: string | RegExp) =>
@@ -175,7 +176,7 @@ export async function photograph(page: Page, name: string): Promise<void> {
   await page.setViewportSize(desktop);
 }
 
-/** Has axe check a screen as it is now. */
+/** Has axe check a screen as it is now, and looks for what only a pointer can use. */
 export async function audit(page: Page, name: string, look = "light"): Promise<void> {
   // A mail's own HTML is its sender's, and no script runs in its frame.
   const { violations } = await new AxeBuilder({ page })
@@ -186,6 +187,7 @@ export async function audit(page: Page, name: string, look = "light"): Promise<v
     violations.flatMap(({ id, nodes }) => nodes.map(({ html }) => `${id}: ${html}`)),
     `axe on "${name}", ${look}`,
   ).toEqual([]);
+  expect(await pointerOnly(page), name).toEqual([]);
 }
 
 /** Photographs a screen in light and dark, and has axe check it in each, at desktop and at phone width. */

@@ -2,6 +2,7 @@ import { expect } from "@playwright/test";
 import { test } from "./fixtures";
 import { deliver, mail } from "./mail";
 import { startProvider } from "./provider";
+import { admin } from "./realm";
 import { hold } from "./requests";
 import { alert, button, field, goTo, lastAction, row, signIn } from "./steps";
 
@@ -111,4 +112,12 @@ test("an account outlives an outage, a changed password and a move to another ho
     provider.close();
     newHost.close();
   }
+});
+
+test("someone without a mailbox is told why", async ({ page, site, person }) => {
+  await admin("PUT", person.path, { emailVerified: false });
+  await signIn(page, site.app, person);
+  await expect(page.getByText(`${person.email}: Your address is not verified`)).toBeVisible();
+  await goTo(page, "Accounts");
+  await expect(page.getByRole("region", { name: person.email })).toContainText("Your address is not verified");
 });

@@ -3,11 +3,13 @@
 import { expect } from "@playwright/test";
 import { test } from "./fixtures";
 import { missedByTab, pointerOnly, reach } from "./keyboard";
+import { setUndoSeconds } from "./requests";
 import { button, expectSaved, field, lastAction, list, message, reader, row } from "./steps";
 
 test("a person files, answers and filters mail, and adds a contact, by keyboard alone", async ({ page, devSite }) => {
   const { keyboard } = page;
   const link = (name: string) => page.getByRole("navigation").getByRole("link", { name }).first();
+  await setUndoSeconds(devSite, 90);
   await page.goto(devSite.app);
 
   await test.step("a new folder, and a mail moved there and back", async () => {
@@ -38,9 +40,12 @@ test("a person files, answers and filters mail, and adds a contact, by keyboard 
     await expect(button(page, "Remove receipt.txt")).toBeVisible();
     await expectSaved(page);
     await reach(button(page, "Send"), "Enter", "Shift+Tab");
-    await expect(button(lastAction(page), "Undo")).toBeVisible();
-    await keyboard.press("z");
-    await reach(button(page, "Delete draft"), "Enter", "Shift+Tab");
+    await expect(button(page, /^Undo/)).toBeFocused();
+    await keyboard.press("Enter");
+    await expect(button(page, "Send")).toBeFocused();
+    await reach(button(page, "Delete"), "Enter", "Shift+Tab");
+    await expect(button(page, "Bring it back")).toBeFocused();
+    await reach(page.getByRole("link", { name: "Back to the list" }), "Enter");
   });
 
   await test.step("a rule, and an out-of-office reply", async () => {

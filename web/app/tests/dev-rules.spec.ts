@@ -4,7 +4,7 @@ import { mkdir, readFile, rename, writeFile } from "node:fs/promises";
 import path from "node:path";
 import { expect, type Page } from "@playwright/test";
 import { test, type Site } from "./fixtures";
-import { apiOf, hold, watch } from "./requests";
+import { apiOf, hold, operationOf, watch } from "./requests";
 import { alert, audit, button, field, goTo, lastAction, reader, row } from "./steps";
 
 test.use({ timezoneId: "Europe/Berlin" });
@@ -199,5 +199,18 @@ test("an out-of-office reply takes over from another program's", async ({ page, 
     await expect(reply).toContainText("It is off.");
     await expect(banner(page)).toBeHidden();
     await expect.poll(async () => (await own()).vacation).toMatchObject({ enabled: false, text: "Mine" });
+  });
+
+  await test.step("in an account that passes for a shared one, someone who is no admin can only read", async () => {
+    await page.route("**/graphql", async (route) => {
+      if (operationOf(route.request()).operationName !== "Me") return route.fallback();
+      const response = await route.fetch();
+      return route.fulfill({ response, body: (await response.text()).replace('"LOCAL"', '"SHARED"') });
+    });
+    await page.reload();
+    await expect(page.getByText("Only an administrator can change the rules")).toBeVisible();
+    await expect(field(page, "Script, in Sieve")).not.toBeEditable();
+    await expect(page.getByRole("main").getByRole("button")).toHaveCount(0);
+    await page.unrouteAll({ behavior: "ignoreErrors" });
   });
 });

@@ -50,6 +50,8 @@ export function AwayBanner({ list }: { list: ConversationList }): ReactElement {
 function AccountBanner({ account: { id, identifier } }: { account: AccountFragment }): ReactElement | null {
   const { t } = useTranslation("rules");
   const { scripts } = useScripts()(id);
+  // That page has a hint of its own.
+  const isOnRules = useLocation()[0].startsWith("/rules");
   const storageKey = `postern.scriptSeen.${id}`;
   const [seenVersion, setSeenVersion] = useState(() => localStorage.getItem(storageKey));
   if (!scripts) return null;
@@ -65,7 +67,7 @@ function AccountBanner({ account: { id, identifier } }: { account: AccountFragme
     );
   }
 
-  if (!mayAnswer(otherScript) || seenVersion === version) return null;
+  if (!mayAnswer(otherScript) || seenVersion === version || isOnRules) return null;
   function dismiss(): void {
     localStorage.setItem(storageKey, version);
     setSeenVersion(version);

@@ -16,7 +16,7 @@ interface Props {
   mayEdit: boolean;
 }
 
-const AS_CODE = { className: "script", rows: 12, wrap: "off", spellCheck: false, autoCapitalize: "off", dir: "ltr" };
+const AS_CODE = { className: "script", rows: 12, spellCheck: false, autoCapitalize: "off", dir: "ltr" };
 
 /** The script that another program, such as Roundcube, had made active. */
 export function OtherScriptCard({ id, script, mayEdit }: Props): ReactElement | null {
@@ -28,8 +28,9 @@ export function OtherScriptCard({ id, script, mayEdit }: Props): ReactElement | 
   const anchor = useRef<HTMLDivElement>(null);
   const isWanted = useLocationProperty(() => location.hash === "#script");
   useEffect(() => {
-    if (isWanted) anchor.current?.querySelector<HTMLElement>("button, textarea")?.focus();
-    if (isWanted) anchor.current?.scrollIntoView();
+    if (!isWanted) return;
+    anchor.current?.querySelector<HTMLElement>("button, textarea")?.focus();
+    anchor.current?.scrollIntoView();
   }, [isWanted]);
 
   // What was typed stays, even if the script has gone.

@@ -1,4 +1,4 @@
-import { useRef, useState, type ReactElement } from "react";
+import { useEffect, useRef, useState, type ReactElement } from "react";
 import { useTranslation } from "react-i18next";
 import { Refused } from "../i18n/explain";
 import { Field, Form } from "../ui/Form";
@@ -20,6 +20,8 @@ export function RuleForm({ id, entry, isNew, onClose }: Props): ReactElement {
   const [typed, setTyped] = useState(entry.rule);
   const change = (part: Partial<Rule>): void => setTyped({ ...typed, ...part });
   const mayAdd = useRef(isNew);
+  const box = useRef<HTMLDivElement>(null);
+  useEffect(() => void box.current?.closest(".card")?.scrollIntoView(), []);
 
   function putInto(present: Scripts): Scripts {
     const { entries } = present;
@@ -48,20 +50,22 @@ export function RuleForm({ id, entry, isNew, onClose }: Props): ReactElement {
   }
 
   return (
-    <Form submit={t("form.save")} onSubmit={submit} onCancel={onClose}>
-      <Field
-        label={t("form.name")}
-        name="name"
-        dir="auto"
-        autoComplete="off"
-        autoFocus
-        required
-        pattern=".*\S.*"
-        value={typed.name}
-        onChange={({ target }) => change({ name: target.value })}
-      />
-      <Conditions rule={typed} onChange={change} />
-      <RuleActions id={id} stored={entry.rule} rule={typed} onChange={change} />
-    </Form>
+    <div ref={box}>
+      <Form submit={t("form.save")} onSubmit={submit} onCancel={onClose}>
+        <Field
+          label={t("form.name")}
+          name="name"
+          dir="auto"
+          autoComplete="off"
+          autoFocus
+          required
+          pattern=".*\S.*"
+          value={typed.name}
+          onChange={({ target }) => change({ name: target.value })}
+        />
+        <Conditions rule={typed} onChange={change} />
+        <RuleActions id={id} stored={entry.rule} rule={typed} onChange={change} />
+      </Form>
+    </div>
   );
 }

@@ -13,8 +13,9 @@ interface Editing extends Entry {
 }
 
 function newRule(name = "", sender = ""): Editing {
+  const conditions = [{ field: "FROM" as const, contains: sender, negated: false }];
   // In the order of the query's fields, by which rules are compared.
-  const test = { name, enabled: true, matchAll: true, conditions: [{ field: "FROM" as const, contains: sender, negated: false }] };
+  const test = { name, enabled: true, matchAll: true, conditions };
   const actions = { moveTo: null, seen: false, flagged: false, addKeywords: [], forwardTo: [], stop: true };
   return { key: crypto.randomUUID(), rule: { ...test, ...actions }, isNew: true };
 }

@@ -57,9 +57,7 @@ test("rules are made from a mail, ordered and deleted, and survive changes elsew
     const asked = watch(page, "ReadRules");
     const release = await hold(page, "ListMerged");
     await page.goto(devSite.app);
-    page.once("dialog", (dialog) => void dialog.accept("Bills"));
-    await button(folders, "New folder").click();
-    await expect(folders.getByRole("link", { name: "Bills" })).toBeVisible();
+    await expect(folders.getByRole("link", { name: "Inbox" })).toBeVisible();
     expect(asked).toEqual([]);
     release();
     await expect.poll(() => asked).not.toEqual([]);
@@ -79,7 +77,9 @@ test("rules are made from a mail, ordered and deleted, and survive changes elsew
     await field(page, "Test").last().selectOption("does not contain");
     await field(page, "Text to look for").last().fill('"paid" <b>');
     await field(page, "The mail meets").selectOption("any");
-    await field(page, "Move to").selectOption("Bills");
+    page.once("dialog", (dialog) => void dialog.accept("Bills"));
+    await button(region(page, "New rule"), "New folder").click();
+    await expect(field(page, "Move to")).toHaveValue('["Bills"]');
     await field(page, "Money").check();
     await field(page, "Forward a copy to").fill("books@elsewhere.example, half@");
     await button(page, "Save rule").click();

@@ -14,11 +14,13 @@ import { CreateFolder, DeleteFolder, RenameFolder } from "./operations";
 
 const t = textsOf("mail");
 
-export async function createFolder(identityId: string, parent?: Folder): Promise<void> {
+/** Gives its name. */
+export async function createFolder(identityId: string, parent?: Folder): Promise<string | undefined> {
   const name = prompt(parent ? t("folders.nameWithin", { folder: titleOf(parent) }) : t("folders.name"))?.trim();
-  if (!name) return;
+  if (!name) return undefined;
   const variables = { identityId, name, parentId: parent?.id };
   accepted((await mutate(CreateFolder, variables).finally(reloadFolders)).mailboxCreate);
+  return name;
 }
 
 /** Gives its new id. */

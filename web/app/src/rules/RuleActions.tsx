@@ -1,10 +1,14 @@
+import { FolderPlus } from "lucide-react";
 import type { ReactElement } from "react";
 import { useTranslation } from "react-i18next";
+import { createFolder } from "../mail/folder-actions";
 import { useFolders } from "../mail/folders";
 import { hasKeyword, isSameKeyword } from "../mail/keywords";
 import { labelsOf, useLabels } from "../mail/labels";
 import { useAppSettings } from "../preferences/app-settings";
 import { Checkbox, Field, SelectField } from "../ui/Form";
+import { IconButton } from "../ui/IconButton";
+import { attempt } from "../ui/Snackbar";
 import type { Rule } from "./scripts";
 import { nameOfFolder } from "./wording";
 
@@ -24,7 +28,7 @@ function addressesIn(text: string): string[] {
 }
 
 export function RuleActions({ id, stored, rule, onChange }: Props): ReactElement {
-  const { t } = useTranslation("rules");
+  const { t } = useTranslation(["rules", "mail"]);
   const folders = useFolders().accounts.get(id)?.folders;
   const paths = (folders ?? []).filter(({ holdsMessages }) => holdsMessages).map(({ path }) => path);
   const choices = new Map(
@@ -33,6 +37,10 @@ export function RuleActions({ id, stored, rule, onChange }: Props): ReactElement
   const keywords = [...useLabels().map(({ keyword }) => keyword), ...stored.addKeywords];
   const labels = labelsOf(keywords, useAppSettings().labels);
 
+  async function moveToNewFolder(): Promise<void> {
+    const name = await createFolder(id);
+    if (name) onChange({ moveTo: [name] });
+  }
   function setLabel(keyword: string, isOn: boolean): void {
     const others = rule.addKeywords.filter((other) => !isSameKeyword(other, keyword));
     onChange({ addKeywords: isOn ? [...others, keyword] : others });
@@ -48,19 +56,22 @@ export function RuleActions({ id, stored, rule, onChange }: Props): ReactElement
   return (
     <fieldset className="alias stack">
       <legend>{t("form.then")}</legend>
-      <SelectField
-        label={t("form.moveTo")}
-        name="moveTo"
-        value={rule.moveTo ? JSON.stringify(rule.moveTo) : ""}
-        onChange={({ target }) => onChange({ moveTo: choices.get(target.value) ?? null })}
-      >
-        <option value="">{t("form.stay")}</option>
-        {[...choices].map(([key, path]) => (
-          <option key={key} value={key}>
-            {nameOfFolder(path, folders)}
-          </option>
-        ))}
-      </SelectField>
+      <div className="rule-folder">
+        <SelectField
+          label={t("form.moveTo")}
+          name="moveTo"
+          value={rule.moveTo ? JSON.stringify(rule.moveTo) : ""}
+          onChange={({ target }) => onChange({ moveTo: choices.get(target.value) ?? null })}
+        >
+          <option value="">{t("form.stay")}</option>
+          {[...choices].map(([key, path]) => (
+            <option key={key} value={key}>
+              {nameOfFolder(path, folders)}
+            </option>
+          ))}
+        </SelectField>
+        <IconButton icon={FolderPlus} label={t("mail:folders.create")} onClick={() => attempt(moveToNewFolder())} />
+      </div>
       <div className="choices">
         {mark("seen")}
         {mark("flagged")}

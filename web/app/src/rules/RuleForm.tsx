@@ -1,6 +1,7 @@
 import { useEffect, useRef, useState, type ReactElement } from "react";
 import { useTranslation } from "react-i18next";
 import { Refused } from "../i18n/explain";
+import { reloadFolders } from "../mail/folders";
 import { Field, Form } from "../ui/Form";
 import { report } from "../ui/Snackbar";
 import { Conditions } from "./Conditions";
@@ -18,7 +19,7 @@ interface Props {
 export function RuleForm({ id, entry, isNew, onClose }: Props): ReactElement {
   const { t } = useTranslation("rules");
   const [typed, setTyped] = useState(entry.rule);
-  const change = (part: Partial<Rule>): void => setTyped({ ...typed, ...part });
+  const change = (part: Partial<Rule>): void => setTyped((now) => ({ ...now, ...part }));
   const mayAdd = useRef(isNew);
   const box = useRef<HTMLDivElement>(null);
   useEffect(() => void box.current?.closest(".card")?.scrollIntoView(), []);
@@ -45,6 +46,8 @@ export function RuleForm({ id, entry, isNew, onClose }: Props): ReactElement {
       // The gateway's paths begin with the list and the rule's place in it.
       throw new Refused(error.problems.map((problem) => ({ ...problem, field: problem.field?.slice(2) })));
     }
+    // The gateway makes a folder that is missing.
+    if (typed.moveTo) reloadFolders();
     report({ text: t("form.saved", { name: typed.name.trim() }) });
     onClose();
   }

@@ -16,7 +16,7 @@ export default defineConfig(
     extends: [js.configs.recommended, typescript.configs.strictTypeChecked],
     languageOptions: {
       parserOptions: {
-        project: ["tsconfig.json", "tsconfig.page.json", "app/tsconfig.json", "client/tsconfig.json"],
+        project: ["tsconfig.json", "tsconfig.*.json", "app/tsconfig.json", "client/tsconfig.json"],
         tsconfigRootDir: import.meta.dirname,
       },
     },

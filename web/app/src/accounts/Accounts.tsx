@@ -6,6 +6,8 @@ import { accepted, mutate } from "../api/client";
 import { reloadViews } from "../api/feed";
 import type { AccountFragment } from "../generated/graphql";
 import { explain } from "../i18n/explain";
+import { isShared } from "../shared-mailboxes/rights";
+import { SharedAccount } from "../shared-mailboxes/SharedAccount";
 import { useMe } from "../shell/me";
 import { ActionButton } from "../ui/ActionButton";
 import { Alert } from "../ui/Alert";
@@ -21,6 +23,8 @@ import { useChecks } from "./use-checks";
 
 export function Accounts(): ReactElement {
   const { t } = useTranslation("accounts");
+  const { identities } = useMe();
+  const own = identities.filter((account) => !isShared(account));
   return (
     <Page
       title={t("title")}
@@ -30,8 +34,11 @@ export function Accounts(): ReactElement {
         </Link>
       }
     >
-      {useMe().identities.map((account) => (
+      {own.map((account) => (
         <Account key={account.id} account={account} />
+      ))}
+      {identities.filter(isShared).map((account) => (
+        <SharedAccount key={account.id} account={account} />
       ))}
     </Page>
   );

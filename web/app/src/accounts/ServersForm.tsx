@@ -5,10 +5,11 @@ import { accepted } from "../api/client";
 import { reloadViews } from "../api/feed";
 import type { CheckFragment, MailServerInput, ServerFragment } from "../generated/graphql";
 import { explain, Refused, type Problem } from "../i18n/explain";
-import { Field, Form, type ReadField } from "../ui/Form";
+import { Form, type ReadField } from "../ui/Form";
 import { report } from "../ui/Snackbar";
 import { useIsShown } from "../ui/use-is-shown";
 import { adviceOf } from "./Checks";
+import { PasswordFields } from "./PasswordFields";
 import { readServer, ServerFields } from "./ServerFields";
 
 export interface Servers {
@@ -79,25 +80,7 @@ export function ServersForm({ purpose, address, imap, smtp, lastChecks = [], sav
     <Form submit={t(`${purpose}.submit`)} onSubmit={submit}>
       <ServerFields protocol="IMAP" address={address} server={imap} checks={checks} />
       <ServerFields protocol="SMTP" address={address} server={smtp} checks={checks} />
-      <div className="pair">
-        <Field
-          label={t("servers.password")}
-          hint={isNew ? undefined : t("servers.keepPassword")}
-          name="imap.password"
-          type="password"
-          // With "off", browsers fill in the password of the webmail itself, which no mail server should get.
-          autoComplete="new-password"
-          required={isNew}
-          autoFocus={Boolean(imap ?? smtp)}
-        />
-        <Field
-          label={t("servers.smtpPassword")}
-          hint={t("servers.smtpPasswordHint")}
-          name="smtp.password"
-          type="password"
-          autoComplete="new-password"
-        />
-      </div>
+      <PasswordFields isStored={!isNew} required={isNew} autoFocus={Boolean(imap ?? smtp)} />
     </Form>
   );
 }

@@ -17,6 +17,7 @@ export const Account = graphql(`
     status
     color
     isDefault
+    rights
     canRead
     displayName
     signature

@@ -1,6 +1,9 @@
 import type { ReactElement } from "react";
 import { useTranslation } from "react-i18next";
 import { Redirect, Route, Switch } from "wouter";
+import { AuditLog } from "../audit/AuditLog";
+import { MailboxPage, NewMailbox } from "../shared-mailboxes/MailboxPage";
+import { Mailboxes } from "../shared-mailboxes/Mailboxes";
 import { Alert } from "../ui/Alert";
 import { Page } from "../ui/Page";
 import { NewUser } from "./NewUser";
@@ -23,7 +26,11 @@ export function AdminPages(): ReactElement {
       <Route path="/admin/users" component={Users} />
       <Route path="/admin/users/new" component={NewUser} />
       <Route path="/admin/users/:id">{({ id }) => <UserPage key={id} id={decodeURIComponent(id)} />}</Route>
+      <Route path="/admin/mailboxes" component={Mailboxes} />
+      <Route path="/admin/mailboxes/new" component={NewMailbox} />
+      <Route path="/admin/mailboxes/:id">{({ id }) => <MailboxPage key={id} id={id} />}</Route>
       <Route path="/admin/queue" component={Queue} />
+      <Route path="/admin/audit" component={AuditLog} />
       <Redirect to="/admin/users" replace />
     </Switch>
   );

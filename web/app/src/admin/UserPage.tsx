@@ -1,6 +1,7 @@
 import type { ReactElement } from "react";
 import { useTranslation } from "react-i18next";
 import { useLiveQuery } from "../api/use-live-query";
+import { Handover } from "../shared-mailboxes/Handover";
 import { Alert } from "../ui/Alert";
 import { Page } from "../ui/Page";
 import { Pending } from "../ui/Pending";
@@ -31,6 +32,7 @@ export function UserPage({ id }: { id: string }): ReactElement {
       <ProfileForm user={user} />
       {local && <Addresses userId={id} account={local} />}
       {user.provisioning.length > 0 && <Provisioning user={user} />}
+      {local && !user.enabled && <Handover address={local.identifier} />}
       <Access user={user} />
     </Page>
   );

@@ -3,6 +3,7 @@ import { SessionEnded } from "postern-client";
 import { config } from "../config";
 import { currentLocale } from "../i18n/format";
 import { textsOf } from "../i18n/language";
+import { dropSubscription } from "../push/browser";
 import { isSignedOut, needsPassword, noteSignOut, onSignOutInOtherTab, setNeedsPassword } from "./ended";
 import { signOutOfGateway } from "./gateway";
 import type { Session, SignOutListener } from "./session";
@@ -11,6 +12,7 @@ import type { Session, SignOutListener } from "./session";
 export const SIGNED_IN_PATH = "/signed-in";
 
 const TIMEOUT_MS = 10_000;
+const PUSH_TIMEOUT_MS = 3000;
 
 const t = textsOf("auth");
 
@@ -58,13 +60,20 @@ async function isKeycloakUp(): Promise<boolean> {
   return response?.ok ?? false;
 }
 
+/** The gateway ends a session's pushes too, but it may be down. The next start makes up for a failure here. */
+function endPushes(): Promise<unknown> {
+  const timeout = new Promise((resolve) => setTimeout(resolve, PUSH_TIMEOUT_MS));
+  return Promise.race([dropSubscription().catch(console.warn), timeout]);
+}
+
 /** Gives what the person should know, unless the browser leaves for Keycloak's page. */
 async function signOut(user: User): Promise<string | undefined> {
   // First, so that it holds however far the rest gets.
   noteSignOut(user);
+  const pushesEnded = endPushes();
   const lastToken = await Promise.resolve(tokenOf(user)).catch(() => user.access_token);
   await users.removeUser();
-  await signOutOfGateway(lastToken);
+  await Promise.all([signOutOfGateway(lastToken), pushesEnded]);
   // A redirect to a Keycloak that is down would end on the browser's error page.
   if (!(await isKeycloakUp())) return t("signedOutHere");
   await users.signoutRedirect({ id_token_hint: user.id_token, redirectMethod: "replace" });
@@ -78,7 +87,7 @@ async function signOut(user: User): Promise<string | undefined> {
 async function endUnwanted(user: User): Promise<void> {
   noteSignOut(user);
   await users.removeUser();
-  await signOutOfGateway(user.access_token);
+  await Promise.all([signOutOfGateway(user.access_token), endPushes()]);
   await users.signoutRedirect({ id_token_hint: user.id_token, state: user.state ?? "/", redirectMethod: "replace" });
 }
 

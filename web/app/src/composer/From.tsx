@@ -17,7 +17,7 @@ export function From({ editor, state: { content, draft }, readOnly }: Props): Re
   const id = useId();
   const { identities } = useMe();
   const senders = identities
-    .filter(({ status }) => status === "ACTIVE")
+    .filter(({ status, rights }) => status === "ACTIVE" && rights.includes("SEND"))
     .flatMap(({ id: identityId, identifier, aliases }) => [
       { identityId, alias: null, address: identifier },
       ...aliases.map(({ address }) => ({ identityId, alias: address, address })),

@@ -16,13 +16,14 @@ export function isMail({ contentType, fileName }: MessageFile): boolean {
 
 interface Props {
   file: MessageFile;
+  maySend: boolean;
   onDownload: () => void;
   /** Its text and its own files. */
   body: (remoteImages: boolean, onPictures: () => void) => ReactNode;
 }
 
 /** Loaded only once it is opened, since a digest can hold hundreds. */
-export function AttachedMail({ file: { id, fileName }, onDownload, body }: Props): ReactElement {
+export function AttachedMail({ file: { id, fileName }, maySend, onDownload, body }: Props): ReactElement {
   const { t } = useTranslation("mail");
   const { t: own } = useTranslation("contents");
   const [isOpen, setOpen] = useState(false);
@@ -31,12 +32,12 @@ export function AttachedMail({ file: { id, fileName }, onDownload, body }: Props
   const [{ data, error, fetching }, retry] = useQuery({ query: OpenAttached, variables: { id }, pause: !isOpen });
   const message = data?.message;
   const compose = useCompose();
-  const items = [
+  const answers = [
     { label: t("reader.reply"), onChoose: () => compose.reply(id) },
     { label: t("reader.forward"), onChoose: () => compose.forward(id) },
     { label: own("editAsNew"), onChoose: () => compose.edit(id) },
-    { label: t("reader.download"), onChoose: onDownload },
   ];
+  const items = [...(maySend ? answers : []), { label: t("reader.download"), onChoose: onDownload }];
   const failure = error ? describe(error) : data && own("attached.unreadable");
 
   return (

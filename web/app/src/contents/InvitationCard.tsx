@@ -18,9 +18,10 @@ const ANSWERS = ["ACCEPTED", "TENTATIVE", "DECLINED"] as const;
 interface Props {
   messageId: string;
   meeting: MeetingFragment;
+  maySend: boolean;
 }
 
-export function InvitationCard({ messageId, meeting }: Props): ReactElement {
+export function InvitationCard({ messageId, meeting, maySend }: Props): ReactElement {
   const { t } = useTranslation("contents");
   const { method, organizer, attendees, description } = meeting;
   // An answer to another mail, or in another tab, changes these.
@@ -76,7 +77,7 @@ export function InvitationCard({ messageId, meeting }: Props): ReactElement {
           <p dir="auto">{description.trim()}</p>
         </details>
       )}
-      {method === "REQUEST" && organizer && !outdated && (
+      {method === "REQUEST" && organizer && !outdated && maySend && (
         <Answers messageId={messageId} to={organizer.address} given={answer} />
       )}
     </div>

@@ -1,6 +1,7 @@
 import { Archive, FolderInput, Mail, MailOpen, OctagonAlert, ShieldCheck, Star, Tag, Trash2 } from "lucide-react";
 import type { ReactElement } from "react";
 import { useTranslation } from "react-i18next";
+import { useRights } from "../shared-mailboxes/rights";
 import { useMe } from "../shell/me";
 import { IconButton } from "../ui/IconButton";
 import { Menu } from "../ui/Menu";
@@ -22,10 +23,15 @@ interface Props {
 }
 
 /** The buttons for the selected conversations, or for the open one. */
-export function ActionButtons({ targets, hasKeys, onGone, onUnread }: Props): ReactElement {
+export function ActionButtons(props: Props): ReactElement | null {
+  return useRights().mayChange(props.targets) ? <Buttons {...props} /> : null;
+}
+
+function Buttons({ targets, hasKeys, onGone, onUnread }: Props): ReactElement {
   const { t } = useTranslation("mail");
   const { accounts } = useFolders();
   const { identities } = useMe();
+  const { mayChangeIn } = useRights();
   const messages = targets.flatMap((target) => target.messages);
   const isSeen = !targets.some(isUnread);
   const isArchived = areAllIn("ARCHIVE", targets);
@@ -38,7 +44,7 @@ export function ActionButtons({ targets, hasKeys, onGone, onUnread }: Props): Re
     .toSorted((a, b) => Number(isHome(b.id)) - Number(isHome(a.id)))
     .flatMap(({ id, identifier }) =>
       (accounts.get(id)?.folders ?? [])
-        .filter((folder) => canMoveTo(folder, targets))
+        .filter((folder) => mayChangeIn(folder) && canMoveTo(folder, targets))
         .map((folder) => ({
           label: pathOf(folder),
           group: isHome(id) ? undefined : identifier,

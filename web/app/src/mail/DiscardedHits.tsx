@@ -4,7 +4,7 @@ import { useTranslation } from "react-i18next";
 import { useQuery } from "urql";
 import { Link } from "wouter";
 import { namesFolders } from "../search/terms";
-import { filterOf, type Listing } from "./conversations";
+import { filterOf, scopeOf, type Listing } from "./conversations";
 import { useFolderChanges } from "./folder-changes";
 import { FindDiscarded } from "./operations";
 import { addressOf } from "./place";
@@ -12,7 +12,7 @@ import { addressOf } from "./place";
 /** A search of all mail leaves out Trash and Junk. This offers them, unless they are known to hold no match. */
 export function DiscardedHits({ listing }: { listing: Listing }): ReactElement | null {
   const { t } = useTranslation("mail");
-  const variables = useMemo(() => ({ filter: filterOf(listing) }), [listing]);
+  const variables = useMemo(() => ({ identityIds: scopeOf(listing).identityIds, filter: filterOf(listing) }), [listing]);
   const pause = namesFolders(listing.search);
   const [{ data, error }, askAgain] = useQuery({ query: FindDiscarded, variables, pause });
   useFolderChanges(

@@ -1,4 +1,4 @@
-import { ChevronDown, ChevronRight, CloudOff, FolderPlus } from "lucide-react";
+import { ChevronDown, ChevronRight, CloudOff, FolderPlus, Users } from "lucide-react";
 import { useState, type ComponentProps, type ReactElement, type ReactNode } from "react";
 import { useTranslation } from "react-i18next";
 import { Link } from "wouter";
@@ -6,6 +6,7 @@ import { adviceOf } from "../accounts/Checks";
 import { fixOf } from "../accounts/problem";
 import { useLiveQuery } from "../api/use-live-query";
 import type { AccountFragment } from "../generated/graphql";
+import { isShared } from "../shared-mailboxes/rights";
 import { useMe } from "../shell/me";
 import { IconButton } from "../ui/IconButton";
 import { NavLink } from "../ui/NavLink";
@@ -21,7 +22,9 @@ import { addressOf, usePlace } from "./place";
 import { Quota } from "./Quota";
 
 export function FolderTree(): ReactElement {
-  const accounts = useMe().identities.filter(({ canRead }) => canRead);
+  const accounts = useMe()
+    .identities.filter(({ canRead }) => canRead)
+    .sort((a, b) => Number(isShared(a)) - Number(isShared(b)));
   const quotas = useLiveQuery(ListQuotas, {}, "MAIL", "IDENTITY").data?.me?.identities;
   return (
     <>
@@ -39,15 +42,19 @@ interface AccountProps {
 }
 
 function AccountTree({ account, quota }: AccountProps): ReactElement {
-  const { t } = useTranslation("mail");
+  const { t } = useTranslation(["mail", "shared-mailboxes"]);
   const { accounts, failure } = useFolders();
   const { folders, outage, lacksCounts } = accounts.get(account.id) ?? {};
   return (
     <div className="tree" role="group" aria-label={account.identifier}>
       <div className="owner">
-        <span className="swatch" style={{ background: account.color }} />
+        {isShared(account) ? (
+          <Users role="img" aria-label={t("shared-mailboxes:one")} style={{ color: account.color }} />
+        ) : (
+          <span className="swatch" style={{ background: account.color }} />
+        )}
         <span className="name">{account.identifier}</span>
-        {folders && !outage && (
+        {folders && !outage && account.rights.includes("CHANGE") && (
           <IconButton icon={FolderPlus} label={t("folders.create")} onClick={() => attempt(createFolder(account.id))} />
         )}
       </div>

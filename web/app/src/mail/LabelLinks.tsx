@@ -5,7 +5,7 @@ import { Link } from "wouter";
 import { searchFor, useLabels } from "./labels";
 import { addressOf, usePlace } from "./place";
 
-/** In the sidebar. Each finds its mail in all accounts. */
+/** In the sidebar. Each finds its mail in all of the person's own accounts. */
 export function LabelLinks(): ReactElement | null {
   const { t } = useTranslation("mail");
   const { place } = usePlace();
@@ -22,7 +22,7 @@ export function LabelLinks(): ReactElement | null {
           <li key={label.keyword}>
             <Link
               to={addressOf({ search: searchFor(label) })}
-              aria-current={!place.folder && place.search === searchFor(label) ? "page" : undefined}
+              aria-current={!place.folder && !place.account && place.search === searchFor(label) ? "page" : undefined}
             >
               <Tag style={{ color: label.color }} /> <span className="name">{label.name}</span>
             </Link>

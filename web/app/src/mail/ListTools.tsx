@@ -13,12 +13,13 @@ const FILTERS = [undefined, "unread", "flagged"] as const;
 interface Props {
   list: ConversationList;
   selection: Selection;
+  mayChange: boolean;
   hasKeys: boolean;
   onGone: (ids: string[]) => void;
 }
 
 /** Above the list: its filters, or what can be done with the selection. */
-export function ListTools({ list, selection, hasKeys, onGone }: Props): ReactElement {
+export function ListTools({ list, selection, mayChange, hasKeys, onGone }: Props): ReactElement {
   const { t } = useTranslation("mail");
   const { place, to } = usePlace();
   const { chosen, isAll, offersWhole, whole, toggleAll } = selection;
@@ -26,9 +27,11 @@ export function ListTools({ list, selection, hasKeys, onGone }: Props): ReactEle
   return (
     <>
       <div className="list-tools">
-        <label className="pick">
-          <input type="checkbox" aria-label={t("list.selectAll")} checked={isAll} onChange={toggleAll} />
-        </label>
+        {mayChange && (
+          <label className="pick">
+            <input type="checkbox" aria-label={t("list.selectAll")} checked={isAll} onChange={toggleAll} />
+          </label>
+        )}
         {chosen.size ? (
           <>
             <p>{t("list.selected", { count: whole?.count ?? chosen.size })}</p>

@@ -1,12 +1,14 @@
 import { Mail as MailIcon, RefreshCw } from "lucide-react";
 import { useCallback, type ReactElement } from "react";
 import { useTranslation } from "react-i18next";
-import { useLocation } from "wouter";
+import { Redirect, useLocation } from "wouter";
 import { reloadMail } from "../api/feed";
 import { DraftView } from "../composer/DraftView";
 import { formatNumber } from "../i18n/format";
 import { MailSearch } from "../search/MailSearch";
 import { namesFolders } from "../search/terms";
+import { SharedHeading } from "../shared-mailboxes/SharedHeading";
+import { useLeavingWithGrant, useSharedOfPlace } from "../shared-mailboxes/use-shared-place";
 import { IconButton } from "../ui/IconButton";
 import { useKeys } from "../ui/use-keys";
 import { useTitle } from "../ui/use-title";
@@ -24,6 +26,8 @@ import { useConversations } from "./use-list";
 import { useNeighbours } from "./use-neighbours";
 import { useSelection } from "./use-selection";
 
+const NOTHING: Conversation[] = [];
+
 /** A list of conversations, beside the open one or a draft. */
 export function Mail({ list }: { list: ConversationList }): ReactElement {
   const { t } = useTranslation("mail");
@@ -32,13 +36,16 @@ export function Mail({ list }: { list: ConversationList }): ReactElement {
   const { folder: folderId, search, open, draft } = place;
   const { all, unreadCount } = useFolders();
   const folder = all.find(({ id }) => id === folderId);
+  const shared = useSharedOfPlace();
+  useLeavingWithGrant();
+  const mayChange = shared?.rights.includes("CHANGE") ?? true;
   const role = roleOf(place);
-  const merged = role === "INBOX" ? t("list.allInboxes") : role ? t(`roles.${role}`) : t("list.allMail");
+  const merged = role === "INBOX" && !place.account ? t("list.allInboxes") : role ? t(`roles.${role}`) : t("list.allMail");
   const title = folderId ? (folder ? titleOf(folder) : t("folders.menu")) : merged;
   useTitle(unreadCount ? `(${formatNumber(unreadCount)}) ${title}` : title);
 
   const conversations = useConversations(list);
-  const selection = useSelection(list, conversations);
+  const selection = useSelection(list, mayChange ? conversations : NOTHING);
   const { current, beside } = useNeighbours(conversations, open);
 
   function goTo(conversation?: Conversation): void {
@@ -55,21 +62,26 @@ export function Mail({ list }: { list: ConversationList }): ReactElement {
   const selecting = { x: () => (current ? selection.toggle(current) : undefined), "*": selection.toggleAll };
   useKeys(draft ? {} : { ...keys, ...selecting });
 
+  const account = shared?.id;
   const onSearch = useCallback(
     (text: string) => {
-      const now = { ...currentPlace(), ...(namesFolders(text) && { folder: undefined, within: undefined }) };
+      const now = { ...currentPlace(), ...(namesFolders(text) && { folder: undefined, account, within: undefined }) };
       navigate(addressOf({ ...now, search: text, within: text && now.within }), { replace: Boolean(search) });
     },
-    [navigate, search],
+    [navigate, search, account],
   );
+  // One account's inbox is a folder, which the sidebar can point at.
+  const inbox = !search && all.find((one) => one.role === "INBOX" && one.identity.id === place.account);
   return (
     <div className={open || draft ? "folder open" : "folder"}>
+      {inbox && <Redirect to={to({ account: undefined, folder: inbox.id })} replace />}
       <section className="list" aria-label={t("list.label")}>
         <header className="heading">
           <h1>{title}</h1>
-          {folder && <FolderMenu folder={folder} list={list} onGone={onGone} />}
+          {folder && mayChange && <FolderMenu folder={folder} list={list} onGone={onGone} />}
           <IconButton icon={RefreshCw} label={t("list.refresh")} onClick={reloadMail} />
         </header>
+        {shared && <SharedHeading account={shared} />}
         {folder?.holdsMessages === false ? (
           <Subfolders parent={folder} />
         ) : (
@@ -79,7 +91,7 @@ export function Mail({ list }: { list: ConversationList }): ReactElement {
               value={search ?? ""}
               onSearch={onSearch}
             />
-            <ListTools list={list} selection={selection} hasKeys={!draft} onGone={onGone} />
+            <ListTools list={list} selection={selection} mayChange={mayChange} hasKeys={!draft} onGone={onGone} />
             <MailList
               key={JSON.stringify(list.listing)}
               list={list}

@@ -8,6 +8,7 @@ import { reloadMail } from "../api/feed";
 import { useStore } from "../api/store";
 import { useRetry } from "../api/use-retry";
 import { explain } from "../i18n/explain";
+import { isShared } from "../shared-mailboxes/rights";
 import { useMe } from "../shell/me";
 import { Alert } from "../ui/Alert";
 import { Pending } from "../ui/Pending";
@@ -69,9 +70,9 @@ export function MailList(props: Props): ReactElement {
 
 function Empty(): ReactElement {
   const { t } = useTranslation("mail");
-  const { search, show } = usePlace().place;
-  const { identities } = useMe();
-  const canRead = identities.some((account) => account.canRead);
+  const { folder, account, search, show } = usePlace().place;
+  const identities = useMe().identities.filter((one) => Boolean(folder ?? account) || !isShared(one));
+  const canRead = identities.some((one) => one.canRead);
   const isFiltered = Boolean(search ?? show);
   return (
     <div className="blank">

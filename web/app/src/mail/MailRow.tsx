@@ -4,6 +4,7 @@ import { useTranslation } from "react-i18next";
 import { Link } from "wouter";
 import { excerptOf } from "../contents/Encrypted";
 import { formatNumber } from "../i18n/format";
+import { isShared, useRights } from "../shared-mailboxes/rights";
 import { useMe } from "../shell/me";
 import { IconButton } from "../ui/IconButton";
 import { Time } from "../ui/Time";
@@ -37,7 +38,8 @@ export const MailRow = memo(function MailRow({
   const { t } = useTranslation("mail");
   const { latest, messages, earlier } = conversation;
   const { place, to } = usePlace();
-  const accounts = useMe().identities.filter(({ canRead }) => canRead);
+  const accounts = useMe().identities.filter((account) => account.canRead && !isShared(account));
+  const mayChange = useRights().mayChangeIn(latest.mailbox);
   const folders = useFolders();
 
   const target = list.targetOf(conversation);
@@ -57,14 +59,16 @@ export const MailRow = memo(function MailRow({
       // Nothing can be done with it before its messages have their new ids.
       {...(isReturning(conversation) && { inert: "" })}
     >
-      <label className="pick">
-        <input
-          type="checkbox"
-          aria-label={t("row.select", { subject })}
-          checked={isSelected}
-          onChange={({ nativeEvent }) => onSelect(conversation, (nativeEvent as MouseEvent).shiftKey)}
-        />
-      </label>
+      {mayChange && (
+        <label className="pick">
+          <input
+            type="checkbox"
+            aria-label={t("row.select", { subject })}
+            checked={isSelected}
+            onChange={({ nativeEvent }) => onSelect(conversation, (nativeEvent as MouseEvent).shiftKey)}
+          />
+        </label>
+      )}
       <Link
         className="row"
         draggable={false}
@@ -77,6 +81,7 @@ export const MailRow = memo(function MailRow({
           {count > 1 && <small title={t("row.messages")}>{formatNumber(count)}</small>}
         </span>
         <span className="marks">
+          {!mayChange && isFlagged(target) && <Star className="flagged" role="img" aria-label={t("filters.flagged")} />}
           {latest.answered && <Reply role="img" aria-label={t("marks.answered")} />}
           {isForwarded(latest) && <Forward role="img" aria-label={t("marks.forwarded")} />}
           {latest.hasAttachments && <Paperclip role="img" aria-label={t("marks.attachments")} />}
@@ -92,13 +97,15 @@ export const MailRow = memo(function MailRow({
           </span>
         </span>
       </Link>
-      <IconButton
-        icon={Star}
-        label={t("row.flag", { subject })}
-        className="flag"
-        aria-pressed={isFlagged(target)}
-        onClick={() => toggleFlag([target])}
-      />
+      {mayChange && (
+        <IconButton
+          icon={Star}
+          label={t("row.flag", { subject })}
+          className="flag"
+          aria-pressed={isFlagged(target)}
+          onClick={() => toggleFlag([target])}
+        />
+      )}
     </div>
   );
 });

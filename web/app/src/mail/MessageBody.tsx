@@ -22,6 +22,8 @@ export function downloadSource(id: string): void {
 
 interface Props {
   id: string;
+  /** From the account that has it. */
+  maySend: boolean;
   /** The address whose pictures can be allowed for good. */
   pictureSender?: string;
   remoteImages: boolean;
@@ -34,7 +36,7 @@ interface Props {
 
 /** The text and the files of an open message. */
 export function MessageBody(props: Props): ReactElement {
-  const { id, pictureSender, remoteImages, isAttached, onPictures, onSized, onShown } = props;
+  const { id, maySend, pictureSender, remoteImages, isAttached, onPictures, onSized, onShown } = props;
   const { t } = useTranslation("mail");
   const [{ data, error, fetching, operation }, retry] = useQuery({
     query: OpenMessage,
@@ -68,7 +70,7 @@ export function MessageBody(props: Props): ReactElement {
   }
   return (
     <>
-      {unsubscribe && !isAttached && <Unsubscribe messageId={id} exit={unsubscribe} />}
+      {unsubscribe && maySend && !isAttached && <Unsubscribe messageId={id} exit={unsubscribe} />}
       {truncated && (
         <div className="hint">
           <Scissors />
@@ -89,7 +91,7 @@ export function MessageBody(props: Props): ReactElement {
         </div>
       )}
       <div ref={text}>
-        {invitation && <InvitationCard messageId={id} meeting={invitation} />}
+        {invitation && <InvitationCard messageId={id} meeting={invitation} maySend={maySend} />}
         {encrypted ? (
           <Encrypted />
         ) : (
@@ -108,8 +110,11 @@ export function MessageBody(props: Props): ReactElement {
         <AttachedMail
           key={file.id}
           file={file}
+          maySend={maySend}
           onDownload={() => attempt(openLink(linkOf(file)))}
-          body={(loads, allow) => <MessageBody id={file.id} isAttached remoteImages={loads} onPictures={allow} />}
+          body={(loads, allow) => (
+            <MessageBody id={file.id} maySend={maySend} isAttached remoteImages={loads} onPictures={allow} />
+          )}
         />
       ))}
     </>

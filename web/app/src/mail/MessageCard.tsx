@@ -6,6 +6,7 @@ import { ContinueDraft } from "../contents/ContinueDraft";
 import { excerptOf } from "../contents/Encrypted";
 import { useAppSettings } from "../preferences/app-settings";
 import { useFilterItem } from "../rules/use-filter-item";
+import { useRights } from "../shared-mailboxes/rights";
 import { Avatar } from "../ui/Avatar";
 import { Menu } from "../ui/Menu";
 import { attempt } from "../ui/Snackbar";
@@ -49,12 +50,17 @@ export function MessageCard(props: Props): ReactElement {
   const { t: contents } = useTranslation("contents");
   const isDraft = message.mailbox.role === "DRAFTS";
   const from = senderOf(message) ?? { address: t("reader.unknownSender") };
-  const items = [
+  const { mayChangeIn, maySendFrom } = useRights();
+  const maySend = maySendFrom(message.mailbox);
+  const answers = [
     { label: t("reader.reply"), onChoose: () => compose.reply(id) },
     { label: t("reader.replyAll"), onChoose: () => compose.reply(id, true) },
     { label: t("reader.forward"), onChoose: () => compose.forward(id) },
     { label: t("reader.forwardAttached"), onChoose: () => compose.forward(id, true) },
     ...(isDraft ? [] : [{ label: contents("editAsNew"), onChoose: () => compose.edit(id) }]),
+  ];
+  const items = [
+    ...(maySend ? answers : []),
     ...useFilterItem(message),
     { label: t("reader.print"), onChoose: onPrint },
     { label: t("reader.download"), onChoose: () => downloadSource(id) },
@@ -92,14 +98,15 @@ export function MessageCard(props: Props): ReactElement {
               {line}
             </p>
           ))}
-          {isDraft && <ContinueDraft messageId={id} />}
+          {isDraft && maySend && <ContinueDraft messageId={id} />}
           <MessageBody
             id={id}
+            maySend={maySend}
             pictureSender={address}
             remoteImages={remoteImages}
             onPictures={() => onPictures(true)}
             onSized={onSized}
-            onShown={isInPlace && !wasRead ? onShown : undefined}
+            onShown={isInPlace && !wasRead && mayChangeIn(message.mailbox) ? onShown : undefined}
           />
         </>
       )}

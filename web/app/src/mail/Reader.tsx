@@ -5,6 +5,7 @@ import { Link, useLocation } from "wouter";
 import { reloadMail } from "../api/feed";
 import { useCompose } from "../composer/use-compose";
 import { useAppSettings } from "../preferences/app-settings";
+import { useRights } from "../shared-mailboxes/rights";
 import { Back } from "../ui/Back";
 import { IconButton } from "../ui/IconButton";
 import { Pending } from "../ui/Pending";
@@ -108,7 +109,8 @@ function Conversation(props: ConversationProps): ReactElement {
     a: () => compose.reply(lastId, true),
     f: () => compose.forward(lastId),
   };
-  useKeys({ ...answers, p: printAll });
+  const maySend = useRights().maySendFrom(message.mailbox);
+  useKeys({ ...(maySend && answers), p: printAll });
 
   return (
     <section className="reader" aria-label={t("reader.label")}>
@@ -146,17 +148,19 @@ function Conversation(props: ConversationProps): ReactElement {
             onSized={onSized}
           />
         ))}
-        <div className="buttons">
-          <button onClick={answers.r}>
-            <Reply /> {t("reader.reply")}
-          </button>
-          <button onClick={answers.a}>
-            <ReplyAll /> {t("reader.replyAll")}
-          </button>
-          <button onClick={answers.f}>
-            <Forward /> {t("reader.forward")}
-          </button>
-        </div>
+        {maySend && (
+          <div className="buttons">
+            <button onClick={answers.r}>
+              <Reply /> {t("reader.reply")}
+            </button>
+            <button onClick={answers.a}>
+              <ReplyAll /> {t("reader.replyAll")}
+            </button>
+            <button onClick={answers.f}>
+              <Forward /> {t("reader.forward")}
+            </button>
+          </div>
+        )}
       </div>
     </section>
   );

@@ -12,6 +12,7 @@ import {
 import { flushSync } from "react-dom";
 import { useTranslation } from "react-i18next";
 import { useStore } from "../api/store";
+import { useRights } from "../shared-mailboxes/rights";
 import { Pending } from "../ui/Pending";
 import { move } from "./actions";
 import type { ConversationList } from "./conversation-list";
@@ -39,6 +40,7 @@ const AHEAD = 20;
 export function Rows({ list, conversations, current, selection, onGone }: Props): ReactElement {
   const { t } = useTranslation("mail");
   const state = useStore(list);
+  const { mayChange, mayChangeIn } = useRights();
   const pane = useRef<HTMLDivElement>(null);
   const [rowHeight] = useState(() =>
     Math.round(ROW_REM * parseFloat(getComputedStyle(document.documentElement).fontSize)),
@@ -106,7 +108,7 @@ export function Rows({ list, conversations, current, selection, onGone }: Props)
   function onDragStart(event: DragEvent, row: Conversation): void {
     const targets = selection.chosen.has(row) ? selection.targets() : [list.targetOf(row)];
     startDrag(event, t("actions.dragged", { count: countOf(targets) }), {
-      accepts: (folder) => canMoveTo(folder, targets),
+      accepts: (folder) => mayChangeIn(folder) && canMoveTo(folder, targets),
       onDrop: (folder) => onGone(move(targets, folder)),
     });
   }
@@ -124,7 +126,7 @@ export function Rows({ list, conversations, current, selection, onGone }: Props)
                 aria-posinset={index + 1}
                 aria-setsize={state.next ? -1 : count}
                 style={{ top: start, height: rowHeight }}
-                draggable
+                draggable={mayChange([{ messages: conversation.messages }])}
                 onDragStart={(event) => onDragStart(event, conversation)}
                 onFocus={() => setFocusedId(conversation.id)}
               >

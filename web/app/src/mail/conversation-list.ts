@@ -4,6 +4,7 @@
 import { Store } from "../api/store";
 import { explain } from "../i18n/explain";
 import {
+  covers,
   isFiltered,
   loadEarlier,
   loadPage,
@@ -105,7 +106,7 @@ export class ConversationList extends Store<ListState> {
   /** All of the list, as an action reaches it. */
   wholeOf(named: Pick<Whole, "ids" | "except" | "count">, onAction: () => void): Whole {
     const { listing } = this;
-    const folders = allFolders().filter(({ id, role }) => (listing.folder ? id === listing.folder : role === "INBOX"));
+    const folders = allFolders().filter((folder) => covers(listing, folder));
     return {
       ...named,
       isFiltered: isFiltered(listing),

@@ -6,6 +6,7 @@ import type { CheckOutcome, MailboxRole, MessageFilter, RowsFragment, SummaryFra
 import { textsOf } from "../i18n/language";
 import { namesFolders } from "../search/terms";
 import type { FolderRef } from "./folder-changes";
+import { isMergedIn } from "./folders";
 import { noteKeywords } from "./labels";
 import { CountFolder, CountMerged, EarlierInFolder, EarlierMerged, ListFolder, ListMerged } from "./operations";
 import { moment, type Known } from "./own-changes";
@@ -14,7 +15,7 @@ import type { Place } from "./place";
 const t = textsOf("mail");
 
 /** The parts of a place that decide what is listed. */
-export type Listing = Pick<Place, "folder" | "search" | "show" | "within">;
+export type Listing = Pick<Place, "folder" | "account" | "search" | "show" | "within">;
 
 export interface Conversation {
   id: string;
@@ -63,15 +64,21 @@ export function roleOf({ search, within }: Listing): MailboxRole | null {
   return within === "trash" ? "TRASH" : within === "junk" ? "JUNK" : null;
 }
 
-export function covers(listing: Listing, { id, role }: FolderRef): boolean {
+/** The arguments of a list that is no one folder's. */
+export function scopeOf(listing: Listing): { role: MailboxRole | null; identityIds?: string[] } {
+  return { role: roleOf(listing), identityIds: listing.account ? [listing.account] : undefined };
+}
+
+export function covers(listing: Listing, { id, role, identity }: FolderRef): boolean {
   if (listing.folder) return id === listing.folder;
+  if (!isMergedIn(listing.account, identity.id)) return false;
   if (!listing.within && namesFolders(listing.search)) return true;
   return roleOf(listing) ? role === roleOf(listing) : role !== "TRASH" && role !== "JUNK";
 }
 
 async function askForRows(listing: Listing, after?: string): Promise<RowsFragment> {
   const variables = { filter: filterOf(listing), first: PAGE_SIZE, after };
-  if (!listing.folder) return (await ask(ListMerged, { role: roleOf(listing), ...variables })).threads;
+  if (!listing.folder) return (await ask(ListMerged, { ...scopeOf(listing), ...variables })).threads;
   const { mailbox } = await ask(ListFolder, { id: listing.folder, ...variables });
   if (!mailbox) throw new Error(t("folders.gone"));
   return mailbox.threads;
@@ -114,7 +121,7 @@ export async function countFolder(id: string, filter?: MessageFilter): Promise<{
 export async function countMessages(listing: Listing): Promise<number> {
   const filter = filterOf(listing);
   if (listing.folder) return (await countFolder(listing.folder, filter)).totalCount;
-  return (await ask(CountMerged, { role: roleOf(listing), filter })).messages.totalCount;
+  return (await ask(CountMerged, { ...scopeOf(listing), filter })).messages.totalCount;
 }
 
 /** The messages of a long conversation that its row leaves out. `after` is the cursor of the row before it. */
@@ -125,7 +132,7 @@ export async function loadEarlier(listing: Listing, row: Conversation, after?: s
     const variables = { filter: filterOf(listing), after, before: (earlier[0] ?? row.messages[0] ?? row.latest).id };
     const threads = listing.folder
       ? (await ask(EarlierInFolder, { id: listing.folder, ...variables })).mailbox?.threads
-      : (await ask(EarlierMerged, { role: roleOf(listing), ...variables })).threads;
+      : (await ask(EarlierMerged, { ...scopeOf(listing), ...variables })).threads;
     const [thread] = threads?.nodes ?? [];
     // One that has grown would give messages that the row did not count.
     if (thread?.id !== row.id || thread.totalCount > row.totalCount || !thread.messages.length) {

@@ -23,6 +23,7 @@ export interface AccountFolders {
   outage?: CheckOutcome;
   /** The server has not counted some of the folders. */
   lacksCounts: boolean;
+  isShared: boolean;
 }
 
 interface Folders {
@@ -39,7 +40,7 @@ const countedAt = new Map<string, number>();
 export function useFolders(): Folders & { all: Folder[]; unreadCount: number } {
   const state = useStore(store);
   const accounts = [...state.accounts.values()];
-  const inboxes = accounts.flatMap(({ folders, outage }) => (outage ? [] : folders.filter(isInbox)));
+  const inboxes = accounts.flatMap(({ folders, outage, isShared }) => (outage || isShared ? [] : folders.filter(isInbox)));
   return {
     ...state,
     all: accounts.flatMap(({ folders }) => folders),
@@ -53,6 +54,11 @@ function isInbox({ role }: Folder): boolean {
 
 export function accountFolders(identityId: string): AccountFolders | undefined {
   return store.get().accounts.get(identityId);
+}
+
+/** Whether a list over `account`, or else over all accounts, has this identity's mail. */
+export function isMergedIn(account: string | undefined, identityId: string): boolean {
+  return account ? account === identityId : !accountFolders(identityId)?.isShared;
 }
 
 export function allFolders(): Folder[] {
@@ -88,17 +94,19 @@ export const reloadFolders = oneAtATime(async () => {
     store.set({ accounts: before, failure: error && describe(error) });
     return;
   }
-  const accounts = data.me.identities.map(({ id, mailboxes }, index): [string, AccountFolders] => {
+  const accounts = data.me.identities.map(({ id, type, mailboxes }, index): [string, AccountFolders] => {
     const outcome = outcomeAt(index, error);
+    const isShared = type === "SHARED";
     if (!mailboxes) {
-      return [id, { folders: before.get(id)?.folders ?? [], outage: outcome ?? "UNREACHABLE", lacksCounts: false }];
+      const folders = before.get(id)?.folders ?? [];
+      return [id, { folders, outage: outcome ?? "UNREACHABLE", lacksCounts: false, isShared }];
     }
     const folders = mailboxes.map((folder) => {
       const { totalCount, unreadCount } =
         ((countedAt.get(folder.id) ?? 0) > askedAt && findFolder(folder.id)) || folder;
       return { ...folder, totalCount, unreadCount, identity: { id } };
     });
-    return [id, { folders, lacksCounts: Boolean(outcome) }];
+    return [id, { folders, lacksCounts: Boolean(outcome), isShared }];
   });
   store.set({ accounts: new Map(accounts) });
   if (accounts.some(([id, { outage }]) => before.has(id) && before.get(id)?.outage !== outage)) announceFolder();

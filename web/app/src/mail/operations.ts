@@ -30,7 +30,7 @@ export const Folder = graphql(`
 
 export const ListFolders = graphql(`
   query ListFolders {
-    me { id identities { id mailboxes { ...Folder } } }
+    me { id identities { id type mailboxes { ...Folder } } }
   }
 `);
 
@@ -48,8 +48,8 @@ export const Rows = graphql(`
 `);
 
 export const ListMerged = graphql(`
-  query ListMerged($role: MailboxRole, $filter: MessageFilter, $first: Int!, $after: String) {
-    threads(role: $role, filter: $filter, first: $first, after: $after) { ...Rows }
+  query ListMerged($role: MailboxRole, $identityIds: [ID!], $filter: MessageFilter, $first: Int!, $after: String) {
+    threads(role: $role, identityIds: $identityIds, filter: $filter, first: $first, after: $after) { ...Rows }
   }
 `);
 
@@ -63,8 +63,8 @@ export const ListFolder = graphql(`
 `);
 
 export const EarlierMerged = graphql(`
-  query EarlierMerged($role: MailboxRole, $filter: MessageFilter, $after: String, $before: ID!) {
-    threads(role: $role, filter: $filter, first: 1, after: $after) {
+  query EarlierMerged($role: MailboxRole, $identityIds: [ID!], $filter: MessageFilter, $after: String, $before: ID!) {
+    threads(role: $role, identityIds: $identityIds, filter: $filter, first: 1, after: $after) {
       nodes { id totalCount messages(before: $before) { ...Target } }
     }
   }
@@ -82,9 +82,13 @@ export const EarlierInFolder = graphql(`
 `);
 
 export const FindDiscarded = graphql(`
-  query FindDiscarded($filter: MessageFilter) {
-    trash: messages(role: TRASH, filter: $filter, first: 1) { nodes { id } pageInfo { hasNextPage } complete }
-    junk: messages(role: JUNK, filter: $filter, first: 1) { nodes { id } pageInfo { hasNextPage } complete }
+  query FindDiscarded($identityIds: [ID!], $filter: MessageFilter) {
+    trash: messages(role: TRASH, identityIds: $identityIds, filter: $filter, first: 1) {
+      nodes { id } pageInfo { hasNextPage } complete
+    }
+    junk: messages(role: JUNK, identityIds: $identityIds, filter: $filter, first: 1) {
+      nodes { id } pageInfo { hasNextPage } complete
+    }
   }
 `);
 
@@ -116,8 +120,8 @@ export const FreshLinks = graphql(`
 `);
 
 export const CountMerged = graphql(`
-  query CountMerged($role: MailboxRole, $filter: MessageFilter) {
-    messages(role: $role, filter: $filter, first: 1) { totalCount }
+  query CountMerged($role: MailboxRole, $identityIds: [ID!], $filter: MessageFilter) {
+    messages(role: $role, identityIds: $identityIds, filter: $filter, first: 1) { totalCount }
   }
 `);
 

@@ -1,11 +1,11 @@
 import { useSearch } from "wouter";
 
-const NAMES = ["folder", "search", "within", "show", "open", "draft"] as const;
+const NAMES = ["folder", "account", "search", "within", "show", "open", "draft"] as const;
 
 /**
  * What the mail screen shows. It is kept in the address, so that Back, a reload and a second tab all work. Without a
- * `folder` it is all inboxes, or with a `search` all mail, or the trash or junk that `within` names. A `draft`
- * covers the `open` message.
+ * `folder` it is all inboxes, or with a `search` all mail, or the trash or junk that `within` names. Those are of
+ * the person's own accounts, or of the one `account`. A `draft` covers the `open` message.
  */
 export type Place = Partial<Record<(typeof NAMES)[number], string>>;
 

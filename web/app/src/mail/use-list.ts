@@ -10,9 +10,12 @@ import { usePlace } from "./place";
 /** The list that the address names. The shell holds it, so that its first page waits for no other request. */
 export function useListOfPlace(): ConversationList {
   const [path] = useLocation();
-  const { folder, search, show, within } = usePlace().place;
+  const { folder, account, search, show, within } = usePlace().place;
   const isShown = path === "/mail" || path === "/";
-  const list = useMemo(() => new ConversationList({ folder, search, show, within }), [folder, search, show, within]);
+  const list = useMemo(
+    () => new ConversationList({ folder, account, search, show, within }),
+    [folder, account, search, show, within],
+  );
   useEffect(() => (isShown ? list.show(0, -1) : undefined), [list, isShown]);
   useFolderChanges((changed) => covers(list.listing, changed), list.markStale);
   return list;

@@ -1,7 +1,7 @@
 import { Check, CheckCheck } from "lucide-react";
-import { useCallback, type ReactElement } from "react";
+import { useCallback, useEffect, useRef, type ReactElement } from "react";
 import { useTranslation } from "react-i18next";
-import { Link } from "wouter";
+import { Link, useSearchParams } from "wouter";
 import { ask } from "../api/client";
 import { useChanges } from "../api/feed";
 import { nextOf, usePages } from "../api/use-pages";
@@ -68,8 +68,12 @@ function Notice({ notice, onRead }: { notice: NoticeFragment; onRead?: () => voi
   const { t } = useTranslation("notifications");
   const { title, text, sendAfter } = notice;
   const link = linkOf(notice, useMe().identities);
+  // A click on its push leads here.
+  const isNamed = useSearchParams()[0].get("open") === notice.id;
+  const card = useRef<HTMLLIElement>(null);
+  useEffect(() => (isNamed ? card.current?.focus() : undefined), [isNamed]);
   return (
-    <li className={onRead ? "card notice unread" : "card notice"}>
+    <li ref={card} tabIndex={isNamed ? -1 : undefined} className={onRead ? "card notice unread" : "card notice"}>
       <header>
         <h2>{title}</h2>
         <Time value={sendAfter} />

@@ -4,6 +4,7 @@ import { config } from "../config";
 import type { NotificationKind } from "../generated/graphql";
 import { formatDuration } from "../i18n/format";
 import { languageOf, LANGUAGES, textsOf } from "../i18n/language";
+import { PushSwitch } from "../push/PushSwitch";
 import { Card } from "../ui/Card";
 import { Checkbox, SelectField } from "../ui/Form";
 import { Page } from "../ui/Page";
@@ -62,6 +63,7 @@ export function PreferencesPage(): ReactElement {
           </SelectField>
         </div>
       </Card>
+      <PushSwitch />
       <Card title={t("mailed.title")} lead={t("mailed.lead")}>
         <div>
           {MUTABLE.map((kind) => (

@@ -2,8 +2,9 @@
 
 import { useTranslation } from "react-i18next";
 import { pathOf } from "../mail/folder-names";
-import { useFolders } from "../mail/folders";
+import { isMergedIn, useFolders } from "../mail/folders";
 import { searchFor, useLabels } from "../mail/labels";
+import { useSharedOfPlace } from "../shared-mailboxes/use-shared-place";
 import { termAt } from "./terms";
 
 export interface Choice {
@@ -16,7 +17,8 @@ export interface Choice {
 export function useFolderChoices(): Choice[] {
   const { t } = useTranslation("search");
   const choices = new Map([["anywhere", { value: "anywhere", title: t("anywhere") }]]);
-  for (const folder of useFolders().all) {
+  const shared = useSharedOfPlace();
+  for (const folder of useFolders().all.filter(({ identity }) => isMergedIn(shared?.id, identity.id))) {
     const value = folder.role?.toLowerCase() ?? folder.path.join("/");
     const key = value.toLowerCase();
     if (folder.holdsMessages && !choices.has(key)) choices.set(key, { value, title: pathOf(folder) });

@@ -12,6 +12,7 @@ import { useListOfPlace } from "../mail/use-list";
 import { useMailWatch } from "../mail/use-mail-watch";
 import { Toast } from "../notifications/Toast";
 import { usePreferences } from "../preferences/use-preferences";
+import { Push } from "../push/Push";
 import { AwayBanner } from "../rules/AwayBanner";
 import { onDemand } from "../ui/on-demand";
 import { Pending } from "../ui/Pending";
@@ -68,6 +69,7 @@ function Shell(): ReactElement {
             <Redirect to="/mail" replace />
           </Switch>
         </main>
+        <Push />
         <Toast />
         <Snackbar />
       </div>

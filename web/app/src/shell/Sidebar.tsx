@@ -67,7 +67,7 @@ export function Sidebar(): ReactElement {
           aria-label={t("main")}
           onClick={({ target }) => ((target as Element).closest("a") ? setOpen(false) : undefined)}
         >
-          <NavLink to="/mail" current={path === "/mail" && !place.folder} icon={Inbox} unread={unreadCount}>
+          <NavLink to="/mail" current={path === "/mail" && !place.folder && !place.account} icon={Inbox} unread={unreadCount}>
             {t("allInboxes")}
           </NavLink>
           <NavLink to="/drafts" current={path.includes("drafts")} icon={FileText}>

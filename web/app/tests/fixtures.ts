@@ -121,6 +121,7 @@ async function startSite({ tokenSeconds, withProvider }: Options, defer: Defer):
     POSTERN_MAIL__STORE__MASTER_PASSWORD: "master-secret",
     POSTERN_MAIL__ALLOW_PRIVATE_HOSTS: "true",
     POSTERN_MAIL__ALLOW_PLAINTEXT: "true",
+    POSTERN_PUSH__ALLOW_PRIVATE_HOSTS: "true",
     POSTERN_LIMITS__ATTACHMENT_BYTES: "100000",
   });
   defer(() => gateway.stop());

@@ -101,6 +101,17 @@ test("axe finds nothing on any screen, and each works by keyboard and fits a pho
   await open(`/admin${person.path}`);
   await open("/admin/queue");
 
+  await visit(`/admin/mailboxes/new?address=team-${person.email}`);
+  await button(page, "Benutzer hinzufügen").click();
+  await page.keyboard.insertText(person.username);
+  await page.keyboard.press("Enter");
+  await page.waitForURL("**/admin/mailboxes");
+  await check();
+  await main.getByRole("link", { name: `team-${person.email}` }).click();
+  await field(page, "Es hat eigene Server").check();
+  await check();
+  await open("/admin/audit");
+
   expect(faults).toEqual([]);
   const isVisited = (route: string) =>
     visited.some((address) => matches(route, address) || matches(route.replace(/\/:\w+\?$/, ""), address));

@@ -86,12 +86,17 @@ export async function signIn(page: Page, app: string, person: Person): Promise<v
 
 /** So long a wait that no test can lose the race to undo. "Send now" cuts it short. */
 async function allowLongUndo(page: Page): Promise<void> {
+  await runAs(page, "ChangePreferences", { input: { appSettings: { undoSeconds: 90 } } });
+}
+
+/** Runs one of the app's own mutations with the tab's token, since the site takes no other documents. */
+export async function runAs(page: Page, mutation: string, variables: Record<string, unknown>): Promise<void> {
   const { origin } = new URL(page.url());
   const documents = (await (await fetch(`${origin}/persisted-documents.json`)).json()) as Record<string, string>;
-  const query = Object.values(documents).find((text) => text.includes("mutation ChangePreferences"));
+  const query = Object.values(documents).find((text) => text.includes(`mutation ${mutation}(`));
   const stored = await page.evaluate(() => JSON.stringify(sessionStorage));
   const token = /access_token\\":\\"([\w.-]+)/.exec(stored)?.[1];
-  await connect(origin, token ?? "")(query ?? "", { input: { appSettings: { undoSeconds: 90 } } });
+  await connect(origin, token ?? "")(query ?? "", variables);
 }
 
 export async function expectSaved(page: Page): Promise<void> {

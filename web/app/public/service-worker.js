@@ -7,8 +7,8 @@
 
 const worker = /** @type {ServiceWorkerGlobalScope} */ (/** @type {unknown} */ (self));
 
-/** Held by each tab in which somebody is signed in with push on. */
-const OPEN_TAB = "postern.open-tab";
+/** Firefox lets a click open a window for one second only. */
+const ANSWER_MS = 700;
 
 /** @param {About} push */
 function addressOf(push) {
@@ -26,15 +26,26 @@ function show(push) {
 }
 
 /**
- * An open tab goes there without loading anew, which would cost it what is being typed.
+ * Only a tab in which somebody is signed in answers.
+ * @param {WindowClient} tab
+ * @returns {Promise<WindowClient | undefined>}
+ */
+function ifAnswering(tab) {
+  return new Promise((resolve) => {
+    const { port1, port2 } = new MessageChannel();
+    port1.onmessage = () => resolve(tab);
+    setTimeout(resolve, ANSWER_MS);
+    tab.postMessage(null, [port2]);
+  });
+}
+
+/**
+ * An open tab goes there without loading anew.
  * @param {string} address
  */
 async function reveal(address) {
-  const [{ held = [] }, windows] = await Promise.all([
-    navigator.locks.query(),
-    worker.clients.matchAll({ type: "window", includeUncontrolled: true }),
-  ]);
-  const tab = windows.find(({ id }) => held.some(({ name, clientId }) => name === OPEN_TAB && clientId === id));
+  const tabs = await worker.clients.matchAll({ type: "window", includeUncontrolled: true });
+  const tab = tabs.length ? await Promise.race(tabs.map(ifAnswering)) : undefined;
   tab?.postMessage(address);
   await (tab ? tab.focus() : worker.clients.openWindow(address));
 }

@@ -39,6 +39,7 @@ interface Fixtures extends Options {
   plantsHandlers: boolean;
   /** A user of this test's own, and their path in Keycloak's Admin API. */
   person: Person & { path: string };
+  colleague: Person & { path: string };
 }
 
 interface WorkerFixtures {
@@ -128,6 +129,13 @@ async function startSite({ tokenSeconds, withProvider }: Options, defer: Defer):
   return { app, api: gateway.origin };
 }
 
+async function withPerson(use: (person: Fixtures["person"]) => Promise<void>): Promise<void> {
+  const person = newPerson();
+  const path = await addPerson(person);
+  await use({ ...person, path });
+  await admin("DELETE", path);
+}
+
 /* eslint-disable no-empty-pattern -- Playwright reads dependencies from the pattern. */
 export const test = base.extend<Fixtures, WorkerFixtures>({
   tokenSeconds: [300, { option: true }],
@@ -175,12 +183,8 @@ export const test = base.extend<Fixtures, WorkerFixtures>({
   quietConsole: [false, { option: true }],
   plantsHandlers: [false, { option: true }],
 
-  person: async ({}, use) => {
-    const person = newPerson();
-    const path = await addPerson(person);
-    await use({ ...person, path });
-    await admin("DELETE", path);
-  },
+  person: ({}, use) => withPerson(use),
+  colleague: ({}, use) => withPerson(use),
 
   context: async ({ context, quietConsole, plantsHandlers }, use) => {
     const faults: string[] = [];

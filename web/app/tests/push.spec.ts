@@ -3,8 +3,8 @@ import { wholeChromium } from "../../testing/chromium";
 import { test as base } from "./fixtures";
 import { deliver, mail } from "./mail";
 import { mockPushService, type PushService } from "./push-service";
-import { addPerson, admin, makeAdmin, newPerson } from "./realm";
-import { button, fillKeycloakLogin, goTo, lastAction, mailText, runAs } from "./steps";
+import { admin, makeAdmin } from "./realm";
+import { alert, button, fillKeycloakLogin, goTo, lastAction, mailText, runAs } from "./steps";
 
 const test = base.extend<{ service: PushService }>({
   service: async ({ context }, use) => {
@@ -13,7 +13,7 @@ const test = base.extend<{ service: PushService }>({
     service.stop();
   },
 });
-test.use({ launchOptions: wholeChromium(), permissions: ["notifications"] });
+test.use({ launchOptions: wholeChromium(), permissions: [] });
 
 /** The service worker's globals. */
 declare const registration: ServiceWorkerRegistration;
@@ -47,6 +47,8 @@ function click(context: BrowserContext): Promise<unknown> {
   return workerOf(context).evaluate(async () => {
     let opened: string | undefined;
     Object.assign(clients, { openWindow: (address: string) => (opened = address) });
+    // On a busy machine, a tab may answer later than the worker would wait.
+    Object.assign(globalThis, { setTimeout: () => 0 });
     const [notification] = await registration.getNotifications();
     await new Promise((resolve) => {
       const waitUntil = (work: Promise<unknown>) => work.then(resolve, resolve);
@@ -61,6 +63,7 @@ test("a push shows with the app's tab closed, opens its mail, and never reaches 
   page: blank,
   site,
   person,
+  colleague: next,
   service,
 }) => {
   const push = await deliveryThrough(blank, site.app);
@@ -83,7 +86,11 @@ test("a push shows with the app's tab closed, opens its mail, and never reaches 
     expect(installabilityErrors.filter(({ errorId }) => errorId !== "in-incognito")).toEqual([]);
   });
 
-  await test.step("the switch makes a subscription, and ends it", async () => {
+  await test.step("the switch needs the browser's permission, makes a subscription, and ends it", async () => {
+    await pushSwitch().press("Space");
+    await expect(alert(page, "The browser does not let this site show notifications.")).toBeVisible();
+    await expect(pushSwitch()).not.toBeChecked();
+    await context.grantPermissions(["notifications"]);
     await flip("on");
     await flip("off");
     expect([service.endpoint(), await workers()]).toEqual([undefined, 0]);
@@ -118,8 +125,6 @@ test("a push shows with the app's tab closed, opens its mail, and never reaches 
     await expect(page.getByRole("main").getByRole("listitem").filter({ hasText: title })).toBeFocused();
   });
 
-  const next = newPerson();
-  const nextPath = await addPerson(next);
   await test.step("the next user gets none of the first one's, who left without signing out", async () => {
     await page.close();
     await context.clearCookies();
@@ -146,5 +151,4 @@ test("a push shows with the app's tab closed, opens its mail, and never reaches 
     await expect(pushSwitch()).toBeChecked();
     await expect.poll(service.endpoint).toBeDefined();
   });
-  await admin("DELETE", nextPath);
 });

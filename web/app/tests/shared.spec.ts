@@ -1,8 +1,19 @@
 import { expect, type Locator, type Page } from "@playwright/test";
-import { test } from "./fixtures";
+import { test as base } from "./fixtures";
 import { deliver, imap, mail, mailsTo } from "./mail";
-import { addPerson, admin, makeAdmin, newPerson, unique } from "./realm";
+import { admin, makeAdmin, unique } from "./realm";
 import { alert, button, field, goTo, lastAction, list, mailText, reader, row, runAs, signIn, write } from "./steps";
+
+/** `team` is a role of the test's own, which `person` has. */
+const test = base.extend<{ team: string }>({
+  team: async ({ person }, use) => {
+    const name = unique("team");
+    await admin("POST", "/roles", { name });
+    await admin("POST", `${person.path}/role-mappings/realm`, [await (await admin("GET", `/roles/${name}`)).json()]);
+    await use(name);
+    await admin("DELETE", `/roles/${name}`);
+  },
+});
 
 const press = (control: Locator) => control.press("Enter");
 const link = (page: Page, name: string) => page.getByRole("main").getByRole("link", { name });
@@ -10,14 +21,14 @@ const grant = (page: Page, name: string) => page.getByRole("main").getByRole("gr
 
 test("a colleague works in a shared mailbox as far as the grant allows, and the audit log tells of it", async ({
   page: boss,
-  browser,
+  context,
   site,
   person,
+  colleague,
+  team,
 }) => {
-  const [colleague, address, customer] = [newPerson(), `${unique("support")}@example.org`, `${unique("ida")}@shop.example`];
-  const team = unique("team");
-  const colleaguePath = await addPerson(colleague);
-  const page = await (await browser.newContext()).newPage();
+  const [address, customer] = [`${unique("support")}@example.org`, `${unique("ida")}@shop.example`];
+  const page = await context.newPage();
   const tree = (tab: Page) => tab.getByRole("navigation").getByRole("group", { name: address });
   const inbox = (tab: Page) => tree(tab).getByRole("link", { name: /^Inbox/ });
   const ask = (Subject: string) => mail({ Subject, From: customer, To: address }, "Where is it?");
@@ -29,12 +40,13 @@ test("a colleague works in a shared mailbox as far as the grant allows, and the 
   }
   boss.on("dialog", (dialog) => void dialog.accept());
   await makeAdmin(person.path);
-  await admin("POST", "/roles", { name: team });
-  await admin("POST", `${person.path}/role-mappings/realm`, [await (await admin("GET", `/roles/${team}`)).json()]);
   await deliver(address, ask("Lost parcel"));
   await imap(address, "CREATE Done", `APPEND Done {${ask("Old parcel").length}+}\r\n${ask("Old parcel")}`);
   await deliver(colleague.email, mail({ Subject: "Own parcel" }, "For you."));
-  await Promise.all([signIn(boss, site.app, person), signIn(page, site.app, colleague)]);
+  await signIn(boss, site.app, person);
+  // Each tab keeps its own tokens.
+  await context.clearCookies();
+  await signIn(page, site.app, colleague);
 
   await test.step("an admin grants it to a user, a role and a program, by keyboard", async () => {
     await goTo(boss, "Administration");
@@ -80,7 +92,7 @@ test("a colleague works in a shared mailbox as far as the grant allows, and the 
 
     const search = page.getByRole("combobox", { name: /^Search/ });
     await search.fill("parcel");
-    await press(link(page, "Search all of its folders"));
+    await press(link(page, "Search all of this mailbox"));
     await expect(list(page).locator(".row strong")).toHaveCount(3);
     await expect(row(page, "Old parcel")).toBeVisible();
     await press(inbox(page));
@@ -110,7 +122,7 @@ test("a colleague works in a shared mailbox as far as the grant allows, and the 
     await expect(lastAction(page)).toContainText(`You no longer have access to ${address}.`);
     await expect(tree(page)).toHaveCount(0);
     await expect(list(page).getByRole("listitem")).toHaveText([/Own parcel/]);
-    await page.context().close();
+    await page.close();
   });
 
   await test.step("the audit log says who did what, by filter and by page", async () => {
@@ -140,7 +152,7 @@ test("a colleague works in a shared mailbox as far as the grant allows, and the 
   });
 
   await test.step("a leaver's address is handed over, and a mailbox gets its own server and is deleted", async () => {
-    await boss.goto(`${site.app}/admin${colleaguePath}`);
+    await boss.goto(`${site.app}/admin${colleague.path}`);
     await press(button(boss, "Disable"));
     await press(link(boss, "Make it a shared mailbox"));
     await press(button(boss, "Add a role"));
@@ -166,6 +178,4 @@ test("a colleague works in a shared mailbox as far as the grant allows, and the 
     await expect(lastAction(boss)).toContainText(`${address} is no longer shared.`);
     await expect(link(boss, address).or(tree(boss))).toHaveCount(0);
   });
-  await admin("DELETE", colleaguePath);
-  await admin("DELETE", `/roles/${team}`);
 });

@@ -9,6 +9,7 @@ import { useStore } from "../api/store";
 import { useRetry } from "../api/use-retry";
 import { explain } from "../i18n/explain";
 import { isShared } from "../shared-mailboxes/rights";
+import { SearchWider } from "../shared-mailboxes/SearchWider";
 import { useMe } from "../shell/me";
 import { Alert } from "../ui/Alert";
 import { Pending } from "../ui/Pending";
@@ -62,6 +63,7 @@ export function MailList(props: Props): ReactElement {
       )}
       {failure && !(ownerId && down.length) && <Pending failure={failure} onRetry={reloadMail} />}
       {!list.listing.folder && !roleOf(list.listing) && <DiscardedHits listing={list.listing} />}
+      <SearchWider />
       {isEmpty && <Empty />}
       <Rows {...props} />
     </>

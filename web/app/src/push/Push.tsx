@@ -6,9 +6,6 @@ import { useMe } from "../shell/me";
 import { report } from "../ui/Snackbar";
 import { isPushOn, resumePush, useIsPushOn } from "./switch";
 
-/** The service worker finds the tabs that can open a mail by this lock. */
-const OPEN_TAB = "postern.open-tab";
-
 /** Keeps this browser's pushes going to the person who is signed in, and opens what they click on. */
 export function Push(): null {
   const { id } = useMe();
@@ -24,11 +21,13 @@ export function Push(): null {
 
   useEffect(() => {
     if (!isOn) return;
-    const stop = new AbortController();
-    const stopped = new Promise((resolve) => stop.signal.addEventListener("abort", resolve));
-    void navigator.locks.request(OPEN_TAB, { mode: "shared" }, () => stopped);
-    navigator.serviceWorker.addEventListener("message", ({ data }) => navigate(String(data)), { signal: stop.signal });
-    return () => stop.abort();
+    /** The service worker first asks which tab is there, and then gives one of them the address. */
+    function hear({ data, ports: [asker] }: MessageEvent): void {
+      if (asker) asker.postMessage(null);
+      else navigate(String(data));
+    }
+    navigator.serviceWorker.addEventListener("message", hear);
+    return () => navigator.serviceWorker.removeEventListener("message", hear);
   }, [isOn, navigate]);
   return null;
 }

@@ -1,14 +1,11 @@
 import { Users } from "lucide-react";
 import type { ReactElement } from "react";
 import { useTranslation } from "react-i18next";
-import { Link } from "wouter";
 import type { AccountFragment } from "../generated/graphql";
-import { usePlace } from "../mail/place";
 
 /** Above a list: whose it is, and why some buttons are missing. */
-export function SharedHeading({ account: { id, identifier, rights } }: { account: AccountFragment }): ReactElement {
+export function SharedHeading({ account: { identifier, rights } }: { account: AccountFragment }): ReactElement {
   const { t } = useTranslation("shared-mailboxes");
-  const { place, to } = usePlace();
   const [mayChange, maySend] = [rights.includes("CHANGE"), rights.includes("SEND")];
   const limit = mayChange ? !maySend && "noSending" : maySend ? "noChanges" : "readOnly";
   return (
@@ -16,7 +13,6 @@ export function SharedHeading({ account: { id, identifier, rights } }: { account
       <Users role="img" aria-label={t("one")} />
       <p>{identifier}</p>
       {limit && <span className="tag">{t(`limits.${limit}`)}</span>}
-      {place.folder && place.search && <Link to={to({ folder: undefined, account: id })}>{t("searchAll")}</Link>}
     </div>
   );
 }

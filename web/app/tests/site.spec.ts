@@ -30,6 +30,8 @@ test.describe("on a site with its own name and logo", () => {
     await page.goto(devSite.app);
     await expect(row(page, "Invoice 1042")).toBeVisible();
     await expect(page).toHaveTitle(/· Acme <Mail>$/);
+    const manifest = await page.request.get(`${devSite.app}/manifest.webmanifest`);
+    expect(await manifest.json()).toMatchObject({ name: "Acme <Mail>", display: "standalone" });
     expect(new Set(files.values())).toEqual(new Set(["br"]));
     expect([...files.keys()].filter((name) => /^(de|fr|es)$|Admin|Preferences|Contacts|History/.test(name))).toEqual([]);
 

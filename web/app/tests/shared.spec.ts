@@ -139,16 +139,17 @@ test("a colleague works in a shared mailbox as far as the grant allows, and the 
       "1 message marked as read",
       "Message opened",
     ]);
-    await press(entries.first().getByText("Details"));
-    await expect(entries.first()).toContainText(/Message-IDs.*@elsewhere\.example/);
+    const trashed = entries.filter({ hasText: "moved to Trash" });
+    await press(trashed.getByText("Details"));
+    await expect(trashed).toContainText(/Message-IDs.*@elsewhere\.example/);
     await field(boss, "Since").fill("2999-01-01");
     await expect(boss.getByText("Nothing matches.")).toBeVisible();
 
     const input = { address: `${unique("busy")}@example.org`, grants: [] };
-    for (let n = 0; n < 51; n++) await runAs(boss, "SaveMailbox", { input });
+    for (let n = 0; n < 26; n++) await runAs(boss, "SaveMailbox", { input });
     await boss.goto(`${site.app}/admin/audit?target=${input.address}`);
-    await button(boss, "Show more").focus();
-    await expect(entries.getByRole("heading")).toHaveCount(51);
+    await entries.nth(24).getByText("Details").press("End");
+    await expect(entries.getByRole("heading")).toHaveCount(26);
   });
 
   await test.step("a leaver's address is handed over, and a mailbox gets its own server and is deleted", async () => {

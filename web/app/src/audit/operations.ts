@@ -6,7 +6,7 @@ export const Audited = graphql(`
 
 export const ListAudit = graphql(`
   query ListAudit($actor: String, $target: String, $since: DateTime, $after: String) {
-    auditEvents(actor: $actor, target: $target, since: $since, first: 50, after: $after) {
+    auditEvents(actor: $actor, target: $target, since: $since, first: 25, after: $after) {
       nodes { ...Audited }
       pageInfo { hasNextPage endCursor }
     }

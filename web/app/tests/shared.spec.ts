@@ -2,7 +2,7 @@ import { expect, type Locator, type Page } from "@playwright/test";
 import { test as base } from "./fixtures";
 import { deliver, imap, mail, mailsTo } from "./mail";
 import { admin, makeAdmin, unique } from "./realm";
-import { alert, button, field, goTo, lastAction, list, mailText, reader, row, runAs, signIn, write } from "./steps";
+import { alert, button, field, goTo, lastAction, list, mailText, photograph, reader, row, runAs, signIn, write } from "./steps";
 
 /** `team` is a role of the test's own, which `person` has. */
 const test = base.extend<{ team: string }>({
@@ -95,6 +95,7 @@ test("a colleague works in a shared mailbox as far as the grant allows, and the 
     await press(link(page, "Search all of this mailbox"));
     await expect(list(page).locator(".row strong")).toHaveCount(3);
     await expect(row(page, "Old parcel")).toBeVisible();
+    await photograph(page, "read-only");
     await press(inbox(page));
     await expect(list(page).locator(".unread")).toHaveCount(2);
     await expect(lastAction(page)).toBeEmpty();
@@ -110,6 +111,7 @@ test("a colleague works in a shared mailbox as far as the grant allows, and the 
     await button(page, "Send").click();
     await button(page, "Send now").click();
     await expect.poll(async () => (await mailsTo(customer)).join()).toMatch(new RegExp(`^From: "?Support"? <${address}>`, "m"));
+    await expect(mailText(page)).toContainText("On its way.");
     await row(page, "Second parcel").getByRole("checkbox").press("Space");
     await page.keyboard.press("#");
     await expect(inbox(boss)).toHaveText("Inbox");

@@ -59,7 +59,7 @@ export async function reach(control: Locator, key?: string, step: "Tab" | "Shift
   const { keyboard } = control.page();
   await expect(control).toBeVisible();
   const element = await control.elementHandle();
-  for (let n = 0; n < 120 && !(await element?.evaluate((one) => one === document.activeElement)); n++) {
+  for (let n = 0; n < 120 && !(await element.evaluate((one) => one === document.activeElement)); n++) {
     await keyboard.press(step);
   }
   await expect(control).toBeFocused();

@@ -22,7 +22,9 @@ export function RuleForm({ id, entry, isNew, onClose }: Props): ReactElement {
   const change = (part: Partial<Rule>): void => setTyped((now) => ({ ...now, ...part }));
   const mayAdd = useRef(isNew);
   const box = useRef<HTMLDivElement>(null);
-  useEffect(() => void box.current?.closest(".card")?.scrollIntoView(), []);
+  useEffect(() => {
+    box.current?.closest(".card")?.scrollIntoView();
+  }, []);
 
   function putInto(present: Scripts): Scripts {
     const { entries } = present;

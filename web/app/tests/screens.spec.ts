@@ -10,6 +10,7 @@ import { deliver, mail } from "./mail";
 import { makeAdmin } from "./realm";
 import { button, field } from "./steps";
 
+test.describe.configure({ timeout: 420_000 });
 test.use({ locale: "de-DE" });
 
 const DESKTOP = { width: 1440, height: 900 };

@@ -39,6 +39,7 @@ interface Fixtures extends Options {
   plantsHandlers: boolean;
   /** A user of this test's own, and their path in Keycloak's Admin API. */
   person: Person & { path: string };
+  colleague: Person & { path: string };
 }
 
 interface WorkerFixtures {
@@ -116,14 +117,23 @@ async function startSite({ tokenSeconds, withProvider }: Options, defer: Defer):
     POSTERN_MAIL__RELAY_URL: "smtp://127.0.0.1:10025?tls=none",
     POSTERN_MAIL__CA_FILE: path.join(servicesDir, "ca.pem"),
     POSTERN_MAIL__STORE__IMAP_URL: "imaps://localhost:10993",
+    POSTERN_MAIL__STORE__SIEVE_URL: "sieve://localhost:4190",
     POSTERN_MAIL__STORE__MASTER_USER: "master",
     POSTERN_MAIL__STORE__MASTER_PASSWORD: "master-secret",
     POSTERN_MAIL__ALLOW_PRIVATE_HOSTS: "true",
     POSTERN_MAIL__ALLOW_PLAINTEXT: "true",
+    POSTERN_PUSH__ALLOW_PRIVATE_HOSTS: "true",
     POSTERN_LIMITS__ATTACHMENT_BYTES: "100000",
   });
   defer(() => gateway.stop());
   return { app, api: gateway.origin };
+}
+
+async function withPerson(use: (person: Fixtures["person"]) => Promise<void>): Promise<void> {
+  const person = newPerson();
+  const path = await addPerson(person);
+  await use({ ...person, path });
+  await admin("DELETE", path);
 }
 
 /* eslint-disable no-empty-pattern -- Playwright reads dependencies from the pattern. */
@@ -173,12 +183,8 @@ export const test = base.extend<Fixtures, WorkerFixtures>({
   quietConsole: [false, { option: true }],
   plantsHandlers: [false, { option: true }],
 
-  person: async ({}, use) => {
-    const person = newPerson();
-    const path = await addPerson(person);
-    await use({ ...person, path });
-    await admin("DELETE", path);
-  },
+  person: ({}, use) => withPerson(use),
+  colleague: ({}, use) => withPerson(use),
 
   context: async ({ context, quietConsole, plantsHandlers }, use) => {
     const faults: string[] = [];

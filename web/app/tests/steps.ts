@@ -3,6 +3,7 @@
 import { AxeBuilder } from "@axe-core/playwright";
 import { expect, test, type Locator, type Page } from "@playwright/test";
 import { connect } from "../../testing/api";
+import { pointerOnly } from "./keyboard";
 import type { Person } from "./realm";
 
 export const button = (within: Page | Locator, name: string | RegExp) =>
@@ -85,12 +86,17 @@ export async function signIn(page: Page, app: string, person: Person): Promise<v
 
 /** So long a wait that no test can lose the race to undo. "Send now" cuts it short. */
 async function allowLongUndo(page: Page): Promise<void> {
+  await runAs(page, "ChangePreferences", { input: { appSettings: { undoSeconds: 90 } } });
+}
+
+/** Runs one of the app's own mutations with the tab's token, since the site takes no other documents. */
+export async function runAs(page: Page, mutation: string, variables: Record<string, unknown>): Promise<void> {
   const { origin } = new URL(page.url());
   const documents = (await (await fetch(`${origin}/persisted-documents.json`)).json()) as Record<string, string>;
-  const query = Object.values(documents).find((text) => text.includes("mutation ChangePreferences"));
+  const query = Object.values(documents).find((text) => text.includes(`mutation ${mutation}(`));
   const stored = await page.evaluate(() => JSON.stringify(sessionStorage));
   const token = /access_token\\":\\"([\w.-]+)/.exec(stored)?.[1];
-  await connect(origin, token ?? "")(query ?? "", { input: { appSettings: { undoSeconds: 90 } } });
+  await connect(origin, token ?? "")(query ?? "", variables);
 }
 
 export async function expectSaved(page: Page): Promise<void> {
@@ -175,7 +181,7 @@ export async function photograph(page: Page, name: string): Promise<void> {
   await page.setViewportSize(desktop);
 }
 
-/** Has axe check a screen as it is now. */
+/** Has axe check a screen as it is now, and looks for what only a pointer can use. */
 export async function audit(page: Page, name: string, look = "light"): Promise<void> {
   // A mail's own HTML is its sender's, and no script runs in its frame.
   const { violations } = await new AxeBuilder({ page })
@@ -186,6 +192,7 @@ export async function audit(page: Page, name: string, look = "light"): Promise<v
     violations.flatMap(({ id, nodes }) => nodes.map(({ html }) => `${id}: ${html}`)),
     `axe on "${name}", ${look}`,
   ).toEqual([]);
+  expect(await pointerOnly(page), name).toEqual([]);
 }
 
 /** Photographs a screen in light and dark, and has axe check it in each, at desktop and at phone width. */

@@ -17,6 +17,7 @@ export const Account = graphql(`
     status
     color
     isDefault
+    rights
     canRead
     displayName
     signature
@@ -24,6 +25,7 @@ export const Account = graphql(`
     aliases { address displayName signature signatureHtml }
     oauthProvider
     checks { ...Check }
+    cannotReadProblem { ...Problem }
   }
 `);
 

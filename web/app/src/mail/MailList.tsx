@@ -7,6 +7,9 @@ import { fixOf } from "../accounts/problem";
 import { reloadMail } from "../api/feed";
 import { useStore } from "../api/store";
 import { useRetry } from "../api/use-retry";
+import { explain } from "../i18n/explain";
+import { isShared } from "../shared-mailboxes/rights";
+import { SearchWider } from "../shared-mailboxes/SearchWider";
 import { useMe } from "../shell/me";
 import { Alert } from "../ui/Alert";
 import { Pending } from "../ui/Pending";
@@ -60,6 +63,7 @@ export function MailList(props: Props): ReactElement {
       )}
       {failure && !(ownerId && down.length) && <Pending failure={failure} onRetry={reloadMail} />}
       {!list.listing.folder && !roleOf(list.listing) && <DiscardedHits listing={list.listing} />}
+      <SearchWider />
       {isEmpty && <Empty />}
       <Rows {...props} />
     </>
@@ -68,13 +72,18 @@ export function MailList(props: Props): ReactElement {
 
 function Empty(): ReactElement {
   const { t } = useTranslation("mail");
-  const { search, show } = usePlace().place;
-  const canRead = useMe().identities.some((account) => account.canRead);
+  const { folder, account, search, show } = usePlace().place;
+  const identities = useMe().identities.filter((one) => Boolean(folder ?? account) || !isShared(one));
+  const canRead = identities.some((one) => one.canRead);
   const isFiltered = Boolean(search ?? show);
   return (
     <div className="blank">
       {isFiltered ? <SearchX /> : <Inbox />}
       <p>{t(!canRead ? "list.noMailbox" : isFiltered ? "list.noMatch" : "list.empty")}</p>
+      {!canRead &&
+        identities.map(({ id, identifier, cannotReadProblem }) => (
+          <small key={id}>{t("list.unreadable", { account: identifier, reason: explain(cannotReadProblem) })}</small>
+        ))}
       {!canRead && <Link to="/accounts/new">{t("list.addAccount")}</Link>}
     </div>
   );

@@ -12,6 +12,7 @@ import { useFolders } from "../mail/folders";
 import { FolderTree } from "../mail/FolderTree";
 import { useMarks } from "../notifications/marks";
 import { SettingsLinks } from "../preferences/SettingsLinks";
+import { RulesLink } from "../rules/RulesLink";
 import { Avatar } from "../ui/Avatar";
 import { IconButton } from "../ui/IconButton";
 import { NavLink } from "../ui/NavLink";
@@ -66,7 +67,7 @@ export function Sidebar(): ReactElement {
           aria-label={t("main")}
           onClick={({ target }) => ((target as Element).closest("a") ? setOpen(false) : undefined)}
         >
-          <NavLink to="/mail" current={path === "/mail" && !place.folder} icon={Inbox} unread={unreadCount}>
+          <NavLink to="/mail" current={path === "/mail" && !place.folder && !place.account} icon={Inbox} unread={unreadCount}>
             {t("allInboxes")}
           </NavLink>
           <NavLink to="/drafts" current={path.includes("drafts")} icon={FileText}>
@@ -85,6 +86,7 @@ export function Sidebar(): ReactElement {
             <NavLink {...within("/notifications")} icon={Bell} unread={notifications.unreadCount}>
               {t("notifications")}
             </NavLink>
+            <RulesLink />
             <NavLink {...within("/accounts")} icon={AtSign}>
               {t("accounts")}
             </NavLink>

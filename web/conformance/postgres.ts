@@ -4,9 +4,10 @@ import { promisify } from "node:util";
 
 const server = "postgres://postern:postern@127.0.0.1:15432";
 
-async function psql(statement: string): Promise<void> {
+/** Returns the rows, one a line. */
+export async function psql(statement: string, url = `${server}/postern`): Promise<string> {
   try {
-    await promisify(execFile)("psql", ["--no-psqlrc", "--command", statement, `${server}/postern`]);
+    return (await promisify(execFile)("psql", ["--no-psqlrc", "-At", "--command", statement, url])).stdout;
   } catch (cause) {
     throw new Error(`PostgreSQL did not run "${statement}". Run \`scripts/services start\`.`, { cause });
   }

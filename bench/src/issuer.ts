@@ -16,6 +16,8 @@ const DAY_SECONDS = 86_400;
 export interface Issuer extends Disposable {
   url: string;
   token(user: number, role?: string): string;
+  /** That of the client's service account. */
+  programToken(clientId: string): string;
 }
 
 export async function startIssuer(): Promise<Issuer> {
@@ -35,6 +37,13 @@ export async function startIssuer(): Promise<Issuer> {
     response.end(JSON.stringify(document ?? {}));
   });
 
+  function tokenOf(said: object): string {
+    const signed = [{ alg: "RS256", typ: "JWT", kid: KEY_ID }, said]
+      .map((part) => Buffer.from(JSON.stringify(part)).toString("base64url"))
+      .join(".");
+    return `${signed}.${sign("sha256", Buffer.from(signed), privateKey).toString("base64url")}`;
+  }
+
   const tokens = new Map<string, string>();
   return {
     url,
@@ -42,27 +51,32 @@ export async function startIssuer(): Promise<Issuer> {
       const name = `${user} ${role}`;
       let token = tokens.get(name);
       if (token === undefined) {
-        const signed = [{ alg: "RS256", typ: "JWT", kid: KEY_ID }, claims(url, user, role)]
-          .map((part) => Buffer.from(JSON.stringify(part)).toString("base64url"))
-          .join(".");
-        token = `${signed}.${sign("sha256", Buffer.from(signed), privateKey).toString("base64url")}`;
+        token = tokenOf(claims(url, user, role));
         tokens.set(name, token);
       }
       return token;
     },
+    programToken: (clientId) =>
+      tokenOf({ ...validity(url), azp: clientId, client_id: clientId, sub: clientId }),
     [Symbol.dispose]: () => server.close().closeAllConnections(),
+  };
+}
+
+function validity(issuer: string): object {
+  return {
+    iss: issuer,
+    aud: AUDIENCE,
+    typ: "Bearer",
+    jti: randomUUID(),
+    iat: ISSUED_AT,
+    exp: Math.floor(Date.now() / 1000) + DAY_SECONDS,
   };
 }
 
 function claims(issuer: string, user: number, role: string): object {
   return {
-    iss: issuer,
-    aud: AUDIENCE,
+    ...validity(issuer),
     azp: "mail-app",
-    typ: "Bearer",
-    jti: randomUUID(),
-    iat: ISSUED_AT,
-    exp: Math.floor(Date.now() / 1000) + DAY_SECONDS,
     sub: userId(user),
     sid: sessionId(user),
     scope: "openid profile email",

@@ -30,7 +30,8 @@ const USAGE = `Usage: bench/run [OPTION...]
 A run of every row, with the peers and all the jobs, draws docs/operate/performance.svg.
 Any other draws bench/results.svg.
 
-Reading mail is measured apart: see bench/run --mail --help and bench/run --distant --help.`;
+Reading mail is measured apart: see bench/run --mail --help and bench/run --distant --help.
+So are webhooks: see bench/run --watches --help.`;
 
 export interface Options {
   bin: string | undefined;

@@ -59,7 +59,7 @@ export class Server extends Child {
   }
 }
 
-export function posternSettings(rig: Rig, database: { url: string }): Settings {
+export function posternSettings(rig: Pick<Rig, "issuer">, database: { url: string }): Settings {
   return {
     POSTERN_DATABASE__URL: database.url,
     POSTERN_SECRET_KEYS: SECRET_KEY,
@@ -83,7 +83,7 @@ export function runPostern(rig: Rig, database: { url: string }, command: string[
 }
 
 export async function startPostern(
-  rig: Rig,
+  rig: Pick<Rig, "binary" | "issuer">,
   database: { url: string },
   name = "Postern",
   settings: Settings = {},

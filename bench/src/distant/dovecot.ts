@@ -63,9 +63,8 @@ export class Dovecot implements AsyncDisposable {
     private readonly server: Child,
   ) {}
 
-  static async start(): Promise<Dovecot> {
-    mkdirSync(HOMES, { recursive: true });
-    assert(lstatSync(HOMES).uid === ME.uid, `${HOMES} belongs to another user`);
+  /** `more` is added to its settings. */
+  static async start(more = ""): Promise<Dovecot> {
     const port = await freePort();
     const directory = temporaryFolder();
     const values: Record<string, string> = {
@@ -76,7 +75,7 @@ export class Dovecot implements AsyncDisposable {
       PORT: String(port),
     };
     const config = join(directory, "dovecot.conf");
-    const template = readFileSync(join(BENCH, "peers/dovecot.conf"), "utf8");
+    const template = readFileSync(join(BENCH, "peers/dovecot.conf"), "utf8") + more;
     writeFileSync(
       config,
       template.replace(/@(\w+)@/g, (_, name: string) => values[name] ?? ""),
@@ -102,7 +101,7 @@ export class Dovecot implements AsyncDisposable {
       // Made aside, so that an interrupted run leaves nothing that looks finished.
       const unfinished = temporaryFolder();
       writeMaildir(join(unfinished, "mail"), account);
-      await run("chown", ["-R", `${USERS.MAIL_USER}:${USERS.GROUP}`, unfinished]);
+      await giveToDovecot(unfinished);
       const user = ["-u", address(unfinished)];
       await this.#doveadm("mailbox", "subscribe", ...user, ...account.folders.keys());
       await this.#doveadm("index", ...user, "*");
@@ -132,7 +131,10 @@ export class Dovecot implements AsyncDisposable {
   }
 
   /** On a new connection that passes no proxy. */
-  async directly<T>(login: Login, work: (client: ImapFlow) => Promise<T>): Promise<T> {
+  async directly<T>(
+    login: Pick<Login, "address">,
+    work: (client: ImapFlow) => Promise<T>,
+  ): Promise<T> {
     const client = new ImapFlow({
       host: "127.0.0.1",
       port: this.port,
@@ -157,6 +159,10 @@ export class Dovecot implements AsyncDisposable {
   }
 }
 
+export async function giveToDovecot(folder: string): Promise<void> {
+  await run("chown", ["-R", `${USERS.MAIL_USER}:${USERS.GROUP}`, folder]);
+}
+
 function seededHome({ name }: Account): string {
   return join(HOMES, `${name}-v${VERSION}`);
 }
@@ -166,7 +172,9 @@ function address(home: string): string {
 }
 
 /** Beside the seeded mail, as links cannot cross file systems, and open to Dovecot's users. */
-function temporaryFolder(): string {
+export function temporaryFolder(): string {
+  mkdirSync(HOMES, { recursive: true });
+  assert(lstatSync(HOMES).uid === ME.uid, `${HOMES} belongs to another user`);
   const folder = join(HOMES, `run-${randomUUID().slice(0, 8)}`);
   mkdirSync(folder, { mode: 0o755 });
   temporary.push(folder);

@@ -30,8 +30,7 @@ export class Accounts {
     return name;
   }
 
-  async person(stem: string, { roles = [] as string[], email = "" } = {}): Promise<Account> {
-    const name = unique(stem);
+  async person(stem: string, { roles = [] as string[], email = "", name = unique(stem) } = {}): Promise<Account> {
     const { headers } = await adminOf(this.realm, "POST", "/users", {
       username: name,
       enabled: true,

@@ -19,7 +19,7 @@ export interface Mailbox {
 export type Keepsakes = Mailbox &
   Record<"member" | "inbox" | "folder" | "emptyFolder" | "message" | "oneClick" | "toMove" | "toDelete", string> &
   Record<"thread" | "allId" | "threadsAllId" | "pageCursor" | "inboxCursor" | "changeCursor" | "link" | "file", string> &
-  Record<"draft" | "restDraft" | "action", string>;
+  Record<"draft" | "restDraft" | "action" | "ownMail", string>;
 
 export async function fill({ address, outsider, url }: Mailbox): Promise<void> {
   const letter = (name: string, headers = {}, body = MARK) =>
@@ -58,8 +58,17 @@ interface Seen {
   threads: { allId: string; nodes: [{ id: string }] };
 }
 
-/** Needs every right. `changeCursor` is from before the grant. */
-export async function gather(member: Caller, mailbox: Mailbox, changeCursor: string): Promise<Keepsakes> {
+/** From before the grant. A program has neither. */
+export async function gatherOwn(member: Caller): Promise<Pick<Keepsakes, "changeCursor" | "ownMail">> {
+  const { me } = await member.ask<{ me: { changeCursor: string; email: string } | null }>("{ me { changeCursor email } }");
+  if (!me) return { changeCursor: "", ownMail: "" };
+  await deliver(me.email, mail({ Subject: "Private" }, "Hello."));
+  const { messages } = await member.ask<{ messages: { allId: string } }>("{ messages { allId } }");
+  return { changeCursor: me.changeCursor, ownMail: messages.allId };
+}
+
+/** Needs every right. */
+export async function gather(member: Caller, mailbox: Mailbox): Promise<Omit<Keepsakes, "changeCursor" | "ownMail">> {
   const { id } = mailbox;
   const { identity, messages, threads } = await member.ask<Seen>(`{
     identity(id: "${id}") { mailboxes { id name } }
@@ -96,7 +105,6 @@ export async function gather(member: Caller, mailbox: Mailbox, changeCursor: str
     threadsAllId: threads.allId,
     pageCursor: messages.edges[0]?.cursor ?? "",
     inboxCursor: /"cursor":"(.*?)"/.exec(heard())?.[1] ?? "",
-    changeCursor,
     link: message.source.link,
     file: message.attachments.at(-1)?.url ?? "",
     draft,

@@ -5,7 +5,7 @@ import { pushSubscribe } from "./push";
 import { webhookCreate } from "./receiver";
 import type { Right } from "./site";
 
-export type Power = Right | "ADMIN" | "PROGRAM" | "PERSON";
+export type Power = Right | "ADMIN" | "PROGRAM" | "PERSON" | "NOBODY";
 
 /**
  * With all that it `needs`, a read must show the mailbox's content and a change must succeed. With less, it must not.
@@ -46,9 +46,9 @@ export function queries(it: Keepsakes): Probe[] {
     [`messages(${shared}, after: "${it.pageCursor}") ${MAIL}`, READ],
     [`messages(${shared}, role: null, filter: { search: "${MARK}" }) ${MAIL}`, READ],
     [`threads(${shared}) { nodes { messages { subject } } }`, READ],
-    [`user(id: "${it.member}") { identities ${IDENTITY} }`, ["READ", "PERSON"]],
-    [`users(first: 20) { nodes { identities(type: SHARED) { mailboxes { name } } } }`, ["READ", "ADMIN"]],
-    [`sharedMailboxes { grants { user { identities(type: SHARED) { rules { rules { name } } } } } }`, ["READ", "ADMIN"]],
+    [`user(id: "${it.member}") { identities ${IDENTITY} }`, READ],
+    [`users(search: "caller") { nodes { identities(type: SHARED) { mailboxes { name } } } }`, ["READ", "ADMIN"]],
+    [`sharedMailboxes { grants { user { identities(type: SHARED) { mailbox(role: INBOX) { messages(first: 1) ${MAIL} } } } } }`, ["READ", "ADMIN"]],
     ...others(`
       messages(role: null) ${MAIL} | threads { nodes { latest { subject } } } | node(id: "${it.thread}") ${NODE}
       history(id: "${it.id}") ${HISTORY} | history(id: "${it.message}") ${HISTORY} | deletedDrafts { nodes { subject } }
@@ -77,9 +77,11 @@ export function routes(it: Keepsakes): Probe[] {
     [`GET ${file(it.file)}`, READ, "read"],
     [`GET ${file(it.link.replace(/\?.*/, ""))}`, READ, "read"],
     [`POST /api/v2${draft}/actions {"actions":["send"]}`, ["SEND", "PERSON"], "draftSend"],
+    [`PATCH ${remote} {"display_name":"Mine"}`, ["NOBODY"]],
+    [`DELETE ${remote}`, ["NOBODY"]],
     ...others(`
       GET /api/v2/identities/locals | GET /api/v2/identities/locals/{${it.id}} | GET /api/v2/identities/remotes
-      POST /api/v2/identities/remotes {} | GET ${remote} | PATCH ${remote} {"display_name":"Mine"} | DELETE ${remote}
+      POST /api/v2/identities/remotes {} | GET ${remote}
       GET /api/v2/messages | GET /api/v2/messages/{${it.message}} | GET /api/v2/discussions | GET /api/v2/discussions/{${it.thread}}
       POST /api/v1/messages {"user_identities":["${it.id}"],"parent_id":"${it.message}"} | PATCH /api/v1${draft} {}
       POST /api/v2${draft}/attachments {} | GET /api/v2/messages/{${it.message}}/attachments/{0}
@@ -116,6 +118,7 @@ export function mutations(it: Keepsakes): Probe[] {
     ...[it.allId, it.threadsAllId, it.thread, it.message].flatMap((one, index) =>
       logged(CHANGE, `messagesApply(ids: ["${one}"], action: { addKeywords: ["k${index}"] })`, ` ${BULK}`),
     ),
+    ...logged([...CHANGE, "PERSON"], `messagesApply(ids: ["${it.ownMail}"], action: { moveTo: "${it.inbox}" })`, ` ${BULK}`),
     ...logged(CHANGE, `
       messagesMark(ids: ["${it.message}"], seen: true) | messagesMove(ids: ["${it.toMove}"], mailboxId: "${it.folder}")
       messagesDelete(ids: ["${it.toDelete}"], forever: true) | mailboxCreate(identityId: "${it.id}", name: "New")
@@ -123,10 +126,13 @@ export function mutations(it: Keepsakes): Probe[] {
     ...logged(RULES, `rulesSet(${rules}, rules: []) | vacationSet(${rules}, input: { enabled: false, subject: "${MARK}", text: "${MARK}" })`),
     [webhookCreate(it.id, `${it.url}hook`), ["READ", "PROGRAM"], "webhookCreate"],
     [`identitySetDefault(${id}) { ${ERRORS} }`, ["SEND", "PERSON"]],
+    ...logged(["NOBODY"], `
+      identityUpdate(${id}, input: { displayName: "Mine" }) | identityUpdate(${id}, input: { sentMailbox: ["INBOX"] })
+      identityUpdate(${id}, input: { aliases: [{ address: "boss@example.org" }] }) | identityDelete(${id})
+      userSetAliases(id: "${it.member}", addresses: ["${it.address}"]) | userSetLocalAddress(id: "${it.member}", address: "${it.address}")`),
     [pushSubscribe(`${it.url}push`)],
     ...others(`
-      otherScriptSet(${rules}, enabled: true) | webhookDelete(${id}) | pushUnsubscribe(endpoint: "${it.url}push")
-      identityUpdate(${id}, input: { displayName: "Mine", sentMailbox: ["INBOX"] }) | identityCheck(${id}) | identityDelete(${id})
+      otherScriptSet(${rules}, enabled: true) | identityCheck(${id}) | webhookDelete(${id}) | pushUnsubscribe(endpoint: "${it.url}push")
       identityCreate(input: { identifier: "${it.address}", protocol: IMAP }, skipCheck: true)
       identityUpsert(input: { identifier: "${it.address}", protocol: IMAP, displayName: "Mine" }, skipCheck: true)
       oauthBegin(provider: "none") | oauthComplete(state: "", code: "") | preferencesUpdate(input: {}) | notificationsMarkRead
@@ -138,7 +144,6 @@ export function mutations(it: Keepsakes): Probe[] {
       signupRequest(email: "${it.address}") | signupComplete(token: "", input: { username: "", password: "" })
       credentialResetRequest(email: "${it.address}") | credentialResetComplete(token: "", password: "")
       userCreate(input: { username: "", email: "" }) | userUpdate(${id}, input: {}) | userInvite(${id}) | userDelete(${id})
-      userSetAliases(id: "${it.member}", addresses: ["${it.address}"]) | userSetLocalAddress(id: "${it.member}", address: "${it.address}")
       userRetryProvisioning(${id}) | usersSync(dryRun: true) | notificationEnqueue(input: { kind: CUSTOM })
       notificationCancel(${id}) | notificationRetry(${id}) | outboxClaim | outboxReport(results: [])`, ` { ${ERRORS} }`),
     ...logged(["ADMIN"], `sharedMailboxSave(input: { address: "${it.address}", grants: [] }) | sharedMailboxDelete(${id})`),

@@ -3,7 +3,7 @@ import { expect } from "@playwright/test";
 import { deliver, mail, mailsTo } from "../../app/tests/mail";
 import { read, root } from "../../testing/docs-pages";
 import type { Caller } from "./caller";
-import { fill, gather, MARK, stateOf, type Keepsakes } from "./keepsakes";
+import { fill, gather, gatherOwn, MARK, stateOf, type Keepsakes } from "./keepsakes";
 import { mutations, queries, routes, rpcCalls, subscriptions, type Power, type Probe } from "./probes";
 import { startReceiver } from "./receiver";
 import { ALL, test, type Grant, type Right, type Site } from "./site";
@@ -32,7 +32,7 @@ async function prepare(site: Site, owner: Caller, { powers, isStranger }: (typeo
   const roles = powers.includes("ADMIN") ? ["postern-admin"] : [];
   const caller = await (powers.includes("PROGRAM") ? site.program("caller") : site.person("caller", { roles }));
   const member = isStranger ? await site.person("former") : caller;
-  const { me } = await member.ask<{ me: { changeCursor: string } | null }>("{ me { changeCursor } }");
+  const own = await gatherOwn(member);
   const [address, outsider] = [site.address("support"), site.address("outsider")];
   const id = await site.share(address, ...grantOf(member, powers, ALL), { userId: owner.id, rights: ALL });
   const mailbox = { id, address, outsider, url };
@@ -42,7 +42,7 @@ async function prepare(site: Site, owner: Caller, { powers, isStranger }: (typeo
       { name: "${MARK}", conditions: [{ field: SUBJECT, contains: "${MARK}" }], seen: true }
     ]) { userErrors { reason } }
   }`);
-  const it = await gather(member, mailbox, me?.changeCursor ?? "");
+  const it = { ...own, ...(await gather(member, mailbox)) };
   // Fills the reply cache.
   for (const [query, needs] of queries(it)) if (needs) await member.attempt(`{ ${query} }`);
   const earlier = await member.listen(`subscription { inboxChanges(identityIds: ["${id}"]) { cursor arrived { subject } } }`);
@@ -50,7 +50,7 @@ async function prepare(site: Site, owner: Caller, { powers, isStranger }: (typeo
 
   const rights = ALL.filter((right) => powers.includes(right));
   await site.share(address, ...grantOf(caller, powers, rights), { userId: owner.id, rights: ALL });
-  // So that an admin has a member to ask about.
+  // A stranger asks about someone who is still a member.
   return { caller, earlier, it: isStranger ? { ...it, member: owner.id } : it };
 }
 
@@ -92,9 +92,11 @@ async function walk(site: Site, owner: Caller, name: string, kind: (typeof CALLE
   }
   async function probe(one: Probe, send: (request: string) => Promise<string>, isChange = false) {
     const [request, needs, logs] = one;
-    const before = logs && has(needs) ? await logged(logs) : undefined;
-    judge(one, await send(request), isChange);
-    if (logs && before === (has(needs) ? await logged(logs) : -1)) faults.push(`${name} left no audit entry: ${request}`);
+    const attempt = async () => judge(one, await send(request), isChange);
+    if (!logs || !has(needs)) return attempt();
+    const before = await logged(logs);
+    await attempt();
+    if ((await logged(logs)) === before) faults.push(`${name} left no audit entry: ${request}`);
   }
 
   await deliver(it.address, mail({ From: `${MARK} <${it.outsider}>`, Subject: `late ${MARK}` }, MARK));
@@ -107,11 +109,11 @@ async function walk(site: Site, owner: Caller, name: string, kind: (typeof CALLE
   for (const [[, needs], heard] of streams) if (has(needs)) await expect.poll(heard).toContain(MARK);
 
   for (const one of mutations(it)) {
+    // The last moment at which the mailbox is still shared.
     if (one[0].startsWith("sharedMailboxSave")) {
       const sends = [...routes(it), ...mutations(it)].filter(([, needs, logs]) => logs === "draftSend" && has(needs));
       await expect.poll(() => mailsTo(it.outsider), `mail sent by ${name}`).toHaveLength(sends.length);
       if (!has(["READ", "CHANGE"]) && !has(["READ", "SEND"])) expect(await stateOf(it), name).toEqual(before);
-      expect(await owner.attempt(`{ identity(id: "${it.id}") { displayName } }`)).toContain("Support");
     }
     const version = one[0].includes("$version") ? await rulesVersion(owner, it.id) : "";
     await probe(one, (field) => mutate(caller, field.replace("$version", version)), true);

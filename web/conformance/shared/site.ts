@@ -52,7 +52,6 @@ export const test = base.extend<object, { site: Site }>({
 function settingsOf(issuer: string, database: string, domain: string): Record<string, string> {
   return {
     POSTERN_DATABASE__URL: database,
-    POSTERN_DATABASE__MAX_CONNECTIONS: "8",
     POSTERN_SECRET_KEYS: randomBytes(32).toString("base64"),
     POSTERN_APP_URL: "http://127.0.0.1:5173",
     POSTERN_KEYCLOAK__ISSUER: issuer,

@@ -1,7 +1,7 @@
 import { expect } from "@playwright/test";
 import { deliver, imap, mail, mailsTo } from "../../app/tests/mail";
+import { deliverByLmtp } from "../../testing/lmtp";
 import { callerAt, type Caller } from "./caller";
-import { deliverThroughRules } from "./lmtp";
 import { pushSubscribe } from "./push";
 import { register, startReceiver, webhookCreate, webhooksOf } from "./receiver";
 import { ALL, test } from "./site";
@@ -79,7 +79,7 @@ test("two people and a program work one mailbox", async ({ site }) => {
       messages: { totalCount: 0 },
       inbox: { totalCount: 0 },
     });
-    expect(await bob.ask("{ drafts { nodes { id } } }")).toEqual({ drafts: { nodes: [{ id: drafts[1] }] } });
+    expect(await bob.ask("{ drafts(status: [EDITING, SCHEDULED, SENDING, SENT]) { nodes { id } } }")).toEqual({ drafts: { nodes: [{ id: drafts[1] }] } });
     await expect
       .poll(() => receiver.posts.map(({ body }): unknown => JSON.parse(body)))
       .toMatchObject([{ type: "DRAFT_SENT", data: { identityId: id, draftId: drafts[2] } }]);
@@ -170,7 +170,7 @@ test("a leaver's address is handed over with their rules off, and a shared addre
       { name: "Home", conditions: [{ field: FROM, contains: "@" }], flagged: true, forwardTo: ["${home}"] }
     ]) { userErrors { reason } }
   }`);
-  await deliverThroughRules(address, mail({ Subject: "Before" }, "Hello."));
+  await deliverByLmtp("desk@elsewhere.example", address, mail({ Subject: "Before" }, "Hello."));
   await expect.poll(() => mailsTo(home)).toHaveLength(1);
 
   const handOver = (taken = address) => site.share(taken, { userId: ann.id, rights: ALL });
@@ -182,7 +182,7 @@ test("a leaver's address is handed over with their rules off, and a shared addre
 
   await site.accounts.setEnabled(lea.id, false);
   const id = await handOver();
-  await deliverThroughRules(address, mail({ Subject: "After" }, "Hello."));
+  await deliverByLmtp("desk@elsewhere.example", address, mail({ Subject: "After" }, "Hello."));
   const flags = Object.fromEntries((await listOf(ann, id)).map(({ subject, flagged }) => [subject, flagged]));
   expect(flags).toEqual({ Before: true, After: false });
   expect(await mailsTo(home)).toHaveLength(1);
@@ -201,5 +201,22 @@ test("a leaver's address is handed over with their rules off, and a shared addre
       me: { email: claimed, identities: [{ identifier: expect.not.stringContaining(claimed), canRead: false }] },
       messages: { totalCount: 0 },
     });
+  }
+});
+
+test("where the store goes by usernames, a later user of a shared mailbox's name does not get its mail", async ({ site }) => {
+  const node = await site.start(undefined, { POSTERN_MAIL__STORE__LOGIN: "username" });
+  try {
+    const [address, admin] = [site.address("support"), callerAt(node.origin, site.admin)];
+    const name = address.replace(/@.*/, "");
+    await admin.ask(`mutation { sharedMailboxSave(input: { address: "${address}", grants: [] }) { userErrors { reason } } }`);
+    const ann = await site.person("ann");
+    const id = await site.share(address, { userId: ann.id, rights: ALL });
+    await deliver(name, mail({ Subject: "Order" }, "Hello."));
+    expect(await listOf(ann, id)).toHaveLength(1);
+    const late = callerAt(node.origin, await site.accounts.person("late", { name, email: site.address("late") }));
+    expect(await late.ask("{ messages { totalCount } }")).toEqual({ messages: { totalCount: 0 } });
+  } finally {
+    await node.stop();
   }
 });

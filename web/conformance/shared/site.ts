@@ -54,6 +54,8 @@ function settingsOf(issuer: string, database: string, domain: string): Record<st
     POSTERN_DATABASE__URL: database,
     POSTERN_SECRET_KEYS: randomBytes(32).toString("base64"),
     POSTERN_APP_URL: "http://127.0.0.1:5173",
+    // The walk asks for mail by the longest ways that there are.
+    POSTERN_LIMITS__COST: "1000000",
     POSTERN_KEYCLOAK__ISSUER: issuer,
     POSTERN_KEYCLOAK__AUDIENCE: "postern",
     POSTERN_KEYCLOAK__CLIENT_ID: "postern",

@@ -55,7 +55,9 @@ export class Accounts {
       secret: SECRET,
       serviceAccountsEnabled: true,
       directAccessGrantsEnabled: true,
-      protocolMappers: [{ name: "audience", protocol: "openid-connect", protocolMapper: "oidc-audience-mapper", config }],
+      protocolMappers: [
+        { name: "audience", protocol: "openid-connect", protocolMapper: "oidc-audience-mapper", config },
+      ],
     });
     const newToken = () => this.#grant(name, { grant_type: "client_credentials" });
     const token = await newToken();
@@ -78,7 +80,10 @@ export class Accounts {
 
   async #grant(client: string, form: Record<string, string>): Promise<string> {
     const body = new URLSearchParams({ client_id: client, client_secret: SECRET, ...form });
-    const response = await fetch(`${server}/realms/${this.realm}/protocol/openid-connect/token`, { method: "POST", body });
+    const response = await fetch(`${server}/realms/${this.realm}/protocol/openid-connect/token`, {
+      method: "POST",
+      body,
+    });
     if (!response.ok) throw new Error(`Keycloak refused ${client}: ${await response.text()}`);
     return ((await response.json()) as { access_token: string }).access_token;
   }

@@ -13,7 +13,9 @@ test("every admin's mutation and each Bonnie read is logged, and outlives the us
   const done: string[] = [];
   /** Returns the id in the payload's `object`. */
   async function act(field: string, object = ""): Promise<string> {
-    const data = await admin.ask(`mutation { ${field} { ${object && `${object} { id }`} userErrors { reason message } } }`);
+    const data = await admin.ask(
+      `mutation { ${field} { ${object && `${object} { id }`} userErrors { reason message } } }`,
+    );
     done.push(/\w+/.exec(field)?.[0] ?? "");
     return `id: "${/"id":"(.*?)"/.exec(JSON.stringify(data))?.[1] ?? ""}"`;
   }
@@ -25,15 +27,22 @@ test("every admin's mutation and each Bonnie read is logged, and outlives the us
   await act(`userSetLocalAddress(${user}, address: "${site.address("other")}")`);
   await act(`userRetryProvisioning(${user})`);
   await act(`userDelete(${user})`);
-  await act(`userCreate(input: { username: "${unique("new")}", email: "${site.address("new")}", password: "${SECRET}" })`);
+  await act(
+    `userCreate(input: { username: "${unique("new")}", email: "${site.address("new")}", password: "${SECRET}" })`,
+  );
   await act("usersSync");
   const notice = `kind: TEST, data: { text: "${MARK}" }, addresses: ["${site.address("refuse")}"]`;
-  await act(`notificationCancel(${await act(`notificationEnqueue(input: { ${notice}, sendAfter: "${new Date(Date.now() + 3_600_000).toISOString()}" })`, "notification")})`);
+  await act(
+    `notificationCancel(${await act(`notificationEnqueue(input: { ${notice}, sendAfter: "${new Date(Date.now() + 3_600_000).toISOString()}" })`, "notification")})`,
+  );
   const refused = await act(`notificationEnqueue(input: { ${notice} })`, "notification");
   await expect.poll(() => admin.attempt("{ outbox(status: FAILED, kind: TEST) { totalCount } }")).toContain(":1");
   await act(`notificationRetry(${refused})`);
   const imap = `{ host: "localhost", port: 10993, security: TLS, username: "${support}", password: "secret" }`;
-  const mailbox = await act(`sharedMailboxSave(input: { address: "${support}", signature: "${MARK}", imap: ${imap}, grants: [] })`, "sharedMailbox");
+  const mailbox = await act(
+    `sharedMailboxSave(input: { address: "${support}", signature: "${MARK}", imap: ${imap}, grants: [] })`,
+    "sharedMailbox",
+  );
   await act(`sharedMailboxDelete(${mailbox})`);
 
   const { __type } = await admin.ask<{ __type: { fields: { name: string; description: string }[] } }>(

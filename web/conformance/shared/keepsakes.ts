@@ -18,7 +18,10 @@ export interface Mailbox {
 /** All that a member can take along from their time with a grant. */
 export type Keepsakes = Mailbox &
   Record<"member" | "inbox" | "folder" | "emptyFolder" | "message" | "oneClick" | "toMove" | "toDelete", string> &
-  Record<"thread" | "allId" | "threadsAllId" | "pageCursor" | "inboxCursor" | "changeCursor" | "link" | "file", string> &
+  Record<
+    "thread" | "allId" | "threadsAllId" | "pageCursor" | "inboxCursor" | "changeCursor" | "link" | "file",
+    string
+  > &
   Record<"draft" | "restDraft" | "action" | "ownMail", string>;
 
 export async function fill({ address, outsider, url }: Mailbox): Promise<void> {
@@ -60,7 +63,9 @@ interface Seen {
 
 /** From before the grant. A program has neither. */
 export async function gatherOwn(member: Caller): Promise<Pick<Keepsakes, "changeCursor" | "ownMail">> {
-  const { me } = await member.ask<{ me: { changeCursor: string; email: string } | null }>("{ me { changeCursor email } }");
+  const { me } = await member.ask<{ me: { changeCursor: string; email: string } | null }>(
+    "{ me { changeCursor email } }",
+  );
   if (!me) return { changeCursor: "", ownMail: "" };
   await deliver(me.email, mail({ Subject: "Private" }, "Hello."));
   const { messages } = await member.ask<{ messages: { allId: string } }>("{ messages { allId } }");

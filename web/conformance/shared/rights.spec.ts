@@ -8,8 +8,13 @@ import { mutations, queries, routes, rpcCalls, subscriptions, type Power, type P
 import { startReceiver } from "./receiver";
 import { ALL, test, type Grant, type Right, type Site } from "./site";
 
+interface Kind {
+  powers: Power[];
+  isStranger?: true;
+}
+
 /** Each has a mailbox of their own, and every right in it at first. But the strangers never have any. */
-const CALLERS: Record<string, { powers: Power[]; isStranger?: true }> = {
+const CALLERS: Record<string, Kind> = {
   "an admin with every right": { powers: ["PERSON", "ADMIN", ...ALL] },
   "an admin without a grant": { powers: ["PERSON", "ADMIN"], isStranger: true },
   "a stranger": { powers: ["PERSON"], isStranger: true },
@@ -28,7 +33,7 @@ function grantOf({ id, name }: Caller, powers: Power[], rights: Right[]): Grant[
 }
 
 /** Returns the caller, and what a member got from the mailbox before the grants became what they are now. */
-async function prepare(site: Site, owner: Caller, { powers, isStranger }: (typeof CALLERS)[string], url: string) {
+async function prepare(site: Site, owner: Caller, { powers, isStranger }: Kind, url: string) {
   const roles = powers.includes("ADMIN") ? ["postern-admin"] : [];
   const caller = await (powers.includes("PROGRAM") ? site.program("caller") : site.person("caller", { roles }));
   const member = isStranger ? await site.person("former") : caller;
@@ -45,7 +50,9 @@ async function prepare(site: Site, owner: Caller, { powers, isStranger }: (typeo
   const it = { ...own, ...(await gather(member, mailbox)) };
   // Fills the reply cache.
   for (const [query, needs] of queries(it)) if (needs) await member.attempt(`{ ${query} }`);
-  const earlier = await member.listen(`subscription { inboxChanges(identityIds: ["${id}"]) { cursor arrived { subject } } }`);
+  const earlier = await member.listen(
+    `subscription { inboxChanges(identityIds: ["${id}"]) { cursor arrived { subject } } }`,
+  );
   await expect.poll(earlier, { intervals: [50] }).toContain("cursor");
 
   const rights = ALL.filter((right) => powers.includes(right));
@@ -77,18 +84,21 @@ async function mutate(caller: Caller, field: string): Promise<string> {
 }
 
 /** Returns what was wrong. */
-async function walk(site: Site, owner: Caller, name: string, kind: (typeof CALLERS)[string]): Promise<string[]> {
+async function walk(site: Site, owner: Caller, name: string, kind: Kind): Promise<string[]> {
   using receiver = await startReceiver();
   const { caller, earlier, it } = await prepare(site, owner, kind, receiver.url);
   const has = (needs?: Power[]) => needs?.every((power) => kind.powers.includes(power)) ?? false;
-  const logged = async (action: string) => (await site.audit({ actor: caller.name, target: it.address })).filter((entry) => entry.action === action).length;
+  const logged = async (action: string) =>
+    (await site.audit({ actor: caller.name, target: it.address })).filter((entry) => entry.action === action).length;
   const faults: string[] = [];
   function judge([request, needs]: Probe, reply: string, isChange = false) {
-    const [shows, fault] = [reply.includes(MARK), (what: string) => faults.push(`${name} ${what}: ${request}\n${reply.slice(0, 300)}`)];
+    const shows = reply.includes(MARK);
+    const fault = (what: string) => faults.push(`${name} ${what}: ${request}\n${reply.slice(0, 300)}`);
     if (/^\{"errors":.*\]\}$/.test(reply) && !reply.includes('"data"')) fault("sent an invalid request");
-    else if (reply.includes('"INTERNAL"')) fault("met an internal error");
+    else if (/"(INTERNAL|UNAVAILABLE|MAIL_UNAVAILABLE)"/.test(reply)) fault("met a failure");
     else if (shows && !has(needs)) fault("saw too much");
-    else if (needs && (isChange ? !REFUSAL.test(reply) : shows) !== has(needs)) fault(has(needs) ? "was refused" : "got through");
+    else if (needs && (isChange ? !REFUSAL.test(reply) : shows) !== has(needs))
+      fault(has(needs) ? "was refused" : "got through");
   }
   async function probe(one: Probe, send: (request: string) => Promise<string>, isChange = false) {
     const [request, needs, logs] = one;
@@ -129,12 +139,20 @@ test("the walk knows every root field and route", async ({ site }) => {
     const { __type } = await site.admin.ask<{ __type: { fields: { name: string }[] } }>(
       `{ __type(name: "${type}") { fields(includeDeprecated: true) { name } } }`,
     );
-    expect(new Set(probes(blank).map(([field]) => /\w+/.exec(field)?.[0]))).toEqual(new Set(__type.fields.map(({ name }) => name)));
+    expect(new Set(probes(blank).map(([field]) => /\w+/.exec(field)?.[0]))).toEqual(
+      new Set(__type.fields.map(({ name }) => name)),
+    );
   }
 
-  const shape = (route: string) => route.replace(/\{.*?\}/g, "{}").split(" ", 2).join(" ");
+  const shape = (route: string) =>
+    route
+      .replace(/\{.*?\}/g, "{}")
+      .split(" ", 2)
+      .join(" ");
   const walked = [...routes(blank).map(([request]) => shape(request)), "POST /graphql", "POST /api/rpc"];
-  const { paths } = (await (await fetch(`${site.node.origin}/api/v2/openapi.json`)).json()) as { paths: Record<string, object> };
+  const { paths } = (await (await fetch(`${site.node.origin}/api/v2/openapi.json`)).json()) as {
+    paths: Record<string, object>;
+  };
   const described = Object.entries(paths).flatMap(([route, item]) =>
     Object.keys(item).flatMap((key) => (key === "parameters" ? [] : shape(`${key.toUpperCase()} ${route}`))),
   );
@@ -153,8 +171,14 @@ test("no field or route gives more than the grant, and none changes the audit lo
   await site.share(site.address("first"));
   const log = "SELECT * FROM audit_events ORDER BY id";
   const before = await site.sql(log);
-  const faults = await Promise.all(Object.entries(CALLERS).map(([name, kind]) => walk(site, owner, name, kind)));
-  expect(faults.flat()).toEqual([]);
+  const left = Object.entries(CALLERS).values();
+  const faults: string[] = [];
+  async function takeTurns() {
+    for (const [name, kind] of left) faults.push(...(await walk(site, owner, name, kind)));
+  }
+  // Three at a time fill each other's waits, and leave a debug build time to answer.
+  await Promise.all([takeTurns(), takeTurns(), takeTurns()]);
+  expect(faults).toEqual([]);
   const after = await site.sql(log);
   expect(after.slice(0, before.length)).toBe(before);
   expect(after).not.toContain(MARK);

@@ -28,13 +28,19 @@ test("the manual's program answers each mail once, and no automatic one", async 
     return (await fetch(`http://127.0.0.1:${port}/`, { method: "POST", headers: signed, body })).status;
   };
   // In the proxy's place, so that the test can repeat and alter what Postern has posted.
-  using proxy = await startReceiver(async (response, post) => response.writeHead(await pass(post).catch(() => 502)).end());
+  using proxy = await startReceiver(async (response, post) =>
+    response.writeHead(await pass(post).catch(() => 502)).end(),
+  );
   const env = { POSTERN_URL: site.node.origin, ISSUER: site.issuer, CLIENT_ID: bot.name, CLIENT_SECRET: SECRET };
   const { stdout } = await promisify(execFile)(process.execPath, ["register.mjs", support, proxy.url], { cwd, env });
-  const program = spawn(process.execPath, ["answer.mjs", String(port)], { cwd, env: { ...env, WEBHOOK_SECRET: stdout.trim() } });
+  const program = spawn(process.execPath, ["answer.mjs", String(port)], {
+    cwd,
+    env: { ...env, WEBHOOK_SECRET: stdout.trim() },
+  });
   try {
     await once(program.stdout, "data");
-    const letter = (headers: object, body = "Hello.") => mail({ From: customer, To: support, Subject: "Away", ...headers }, body);
+    const letter = (headers: object, body = "Hello.") =>
+      mail({ From: customer, To: support, Subject: "Away", ...headers }, body);
     await deliver(
       support,
       letter({ Subject: "Bill" }, "Where is my invoice?"),
@@ -54,9 +60,14 @@ test("the manual's program answers each mail once, and no automatic one", async 
     program.kill();
   }
 
-  await expect.poll(() => bot.ask("{ drafts(status: [EDITING, SCHEDULED, SENDING, SENT]) { nodes { status } } }")).toEqual({ drafts: { nodes: Array(2).fill({ status: "SENT" }) } });
+  await expect
+    .poll(() => bot.ask("{ drafts(status: [EDITING, SCHEDULED, SENDING, SENT]) { nodes { status } } }"))
+    .toEqual({ drafts: { nodes: Array(2).fill({ status: "SENT" }) } });
   const replies = (await mailsTo(customer)).map((reply) => /^Subject: (.*)[^]*Our (\w+) team/m.exec(reply)?.slice(1));
-  expect(replies.sort()).toEqual([["Re: Bill", "billing"], ["Re: Help", "support"]]);
+  expect(replies.sort()).toEqual([
+    ["Re: Bill", "billing"],
+    ["Re: Help", "support"],
+  ]);
   await expect.poll(() => imap(support, "EXAMINE INBOX", "SEARCH ANSWERED")).toContain("* SEARCH 1 2\r");
   await expect.poll(() => imap(support, "STATUS Gesendet (MESSAGES)")).toContain("MESSAGES 2");
 });

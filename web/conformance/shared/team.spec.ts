@@ -33,20 +33,33 @@ async function reply(caller: Caller, messageId = "", delaySeconds = 0): Promise<
     `mutation { draftReply(messageId: "${messageId}") { draft { id } userErrors { reason } } }`,
   );
   const { id } = draftReply.draft;
-  await caller.ask(`mutation { draftSend(id: "${id}", revision: 1, delaySeconds: ${delaySeconds}) { userErrors { reason } } }`);
+  await caller.ask(
+    `mutation { draftSend(id: "${id}", revision: 1, delaySeconds: ${delaySeconds}) { userErrors { reason } } }`,
+  );
   return id;
 }
 
 function watching(caller: Caller, id: string): Promise<() => string> {
-  return caller.listen(`subscription { inboxChanges(identityIds: ["${id}"]) { mailbox { unreadCount } arrived { subject } } }`);
+  return caller.listen(
+    `subscription { inboxChanges(identityIds: ["${id}"]) { mailbox { unreadCount } arrived { subject } } }`,
+  );
 }
 
 test("two people and a program work one mailbox", async ({ site }) => {
-  const [support, customer, role] = [site.address("support"), site.address("customer"), await site.accounts.role("team")];
+  const [support, customer, role] = [
+    site.address("support"),
+    site.address("customer"),
+    await site.accounts.role("team"),
+  ];
   const [ann, bob] = [await site.person("ann", { roles: [role] }), await site.person("bob")];
   const bot = await site.program("bot");
   const team = [ann, bob, bot];
-  const id = await site.share(support, { role, rights: ALL }, { userId: bob.id, rights: ALL }, { clientId: bot.name, rights: ALL });
+  const id = await site.share(
+    support,
+    { role, rights: ALL },
+    { userId: bob.id, rights: ALL },
+    { clientId: bot.name, rights: ALL },
+  );
   await deliver(support, mail({ From: customer, To: support, Subject: "Help" }, "It is broken."));
   const [question] = await listOf(ann, id);
 
@@ -56,7 +69,9 @@ test("two people and a program work one mailbox", async ({ site }) => {
     const keywords = [];
     for (const member of team) {
       keywords.push(member.name);
-      await member.ask(`mutation { messagesMark(ids: ["${question?.id ?? ""}"], seen: true, addKeywords: ["${member.name}"]) { userErrors { reason } } }`);
+      await member.ask(
+        `mutation { messagesMark(ids: ["${question?.id ?? ""}"], seen: true, addKeywords: ["${member.name}"]) { userErrors { reason } } }`,
+      );
       for (const other of team) expect(await listOf(other, id)).toMatchObject([{ seen: true, keywords }]);
     }
     for (const events of heard) await expect.poll(events).toContain('"unreadCount":0');
@@ -72,14 +87,20 @@ test("two people and a program work one mailbox", async ({ site }) => {
     }
     const replies = await mailsTo(customer);
     for (const one of replies) expect(one).toMatch(new RegExp(`^From: "?Support"? <${support}>$`, "m"));
-    expect(replies.map((one) => /^Auto-Submitted: (.*)/m.exec(one)?.[1])).toEqual([undefined, undefined, "auto-replied"]);
+    expect(replies.map((one) => /^Auto-Submitted: (.*)/m.exec(one)?.[1])).toEqual([
+      undefined,
+      undefined,
+      "auto-replied",
+    ]);
     await expect.poll(() => imap(support, "STATUS Gesendet (MESSAGES)")).toContain("MESSAGES 3");
     expect(await listOf(bob, id, "SENT")).toHaveLength(3);
     expect(await ann.ask("{ messages(role: SENT) { totalCount } inbox: messages { totalCount } }")).toEqual({
       messages: { totalCount: 0 },
       inbox: { totalCount: 0 },
     });
-    expect(await bob.ask("{ drafts(status: [EDITING, SCHEDULED, SENDING, SENT]) { nodes { id } } }")).toEqual({ drafts: { nodes: [{ id: drafts[1] }] } });
+    expect(await bob.ask("{ drafts(status: [EDITING, SCHEDULED, SENDING, SENT]) { nodes { id } } }")).toEqual({
+      drafts: { nodes: [{ id: drafts[1] }] },
+    });
     await expect
       .poll(() => receiver.posts.map(({ body }): unknown => JSON.parse(body)))
       .toMatchObject([{ type: "DRAFT_SENT", data: { identityId: id, draftId: drafts[2] } }]);
@@ -103,8 +124,14 @@ test("two people and a program work one mailbox", async ({ site }) => {
   });
 });
 
-test("a role in Keycloak gives the mailbox, and its end takes links, subscriptions, webhooks, push and scheduled mail", async ({ site }) => {
-  const [support, customer, role] = [site.address("support"), site.address("customer"), await site.accounts.role("team")];
+test("a role in Keycloak gives the mailbox, and its end takes links, subscriptions, webhooks, push and scheduled mail", async ({
+  site,
+}) => {
+  const [support, customer, role] = [
+    site.address("support"),
+    site.address("customer"),
+    await site.accounts.role("team"),
+  ];
   const id = await site.share(support, { role, rights: ALL });
   const [ann, bob] = [await site.person("ann"), await site.person("bob")];
   const [oldBot, newBot] = [await site.program("old"), await site.program("new")];
@@ -122,7 +149,10 @@ test("a role in Keycloak gives the mailbox, and its end takes links, subscriptio
   using newReceiver = await startReceiver();
   const receivers = [annsBrowser, bobsBrowser, oldReceiver, newReceiver];
   await expect.poll(() => mailboxesOf(bob)).toEqual([id]);
-  for (const [person, browser] of [[ann, annsBrowser], [bob, bobsBrowser]] as const) {
+  for (const [person, browser] of [
+    [ann, annsBrowser],
+    [bob, bobsBrowser],
+  ] as const) {
     await person.ask(`mutation { ${pushSubscribe(browser.url)} }`);
   }
   await register(leaving, id, oldReceiver.url);
@@ -133,10 +163,13 @@ test("a role in Keycloak gives the mailbox, and its end takes links, subscriptio
   await expect.poll(() => receivers.map(({ posts }) => posts.length)).toEqual([1, 1, 1, 1]);
   for (const events of heard) await expect.poll(events).toContain("Before");
   const [[annsView], [botsView]] = [await listOf(ann, id), await listOf(leaving, id)];
-  const links = () => Promise.all([annsView, botsView].map(async (view) => (await fetch(view?.source.link ?? "")).status));
+  const links = () =>
+    Promise.all([annsView, botsView].map(async (view) => (await fetch(view?.source.link ?? "")).status));
   expect(await links()).toEqual([200, 200]);
   const scheduled = await reply(ann, annsView?.id, 3600);
-  const notices = async () => (await ann.ask<{ notifications: { totalCount: number } }>("{ notifications { totalCount } }")).notifications.totalCount;
+  const notices = async () =>
+    (await ann.ask<{ notifications: { totalCount: number } }>("{ notifications { totalCount } }")).notifications
+      .totalCount;
   const noticesBefore = await notices();
 
   for (const member of [ann, leaving]) await site.accounts.setRole(member.id, role, false);
@@ -159,7 +192,9 @@ test("a role in Keycloak gives the mailbox, and its end takes links, subscriptio
   expect([await mailboxesOf(ann), await mailboxesOf(leaving), await webhooksOf(leaving)]).toEqual([[], [], []]);
 });
 
-test("a leaver's address is handed over with their rules off, and a shared address is given to no user", async ({ site }) => {
+test("a leaver's address is handed over with their rules off, and a shared address is given to no user", async ({
+  site,
+}) => {
   const [address, home] = [site.address("lea"), site.address("home")];
   const [lea, ann] = [await site.person("lea", { email: address }), await site.person("ann")];
   const { me } = await lea.ask<{ me: { defaultIdentity: { id: string; rules: { version: string } } } }>(
@@ -186,9 +221,14 @@ test("a leaver's address is handed over with their rules off, and a shared addre
   const flags = Object.fromEntries((await listOf(ann, id)).map(({ subject, flagged }) => [subject, flagged]));
   expect(flags).toEqual({ Before: true, After: false });
   expect(await mailsTo(home)).toHaveLength(1);
-  expect(await ann.attempt(`{ identity(id: "${id}") { rules { rules { name enabled } } } }`)).toContain('{"name":"Home","enabled":false}');
+  expect(await ann.attempt(`{ identity(id: "${id}") { rules { rules { name enabled } } } }`)).toContain(
+    '{"name":"Home","enabled":false}',
+  );
 
-  for (const field of [`userSetLocalAddress(id: "${ann.id}", address: "${address}")`, `userSetAliases(id: "${ann.id}", addresses: ["${address}"])`]) {
+  for (const field of [
+    `userSetLocalAddress(id: "${ann.id}", address: "${address}")`,
+    `userSetAliases(id: "${ann.id}", addresses: ["${address}"])`,
+  ]) {
     expect(await site.admin.attempt(`mutation { ${field} { userErrors { reason } } }`)).toContain("ADDRESS_IS_SHARED");
   }
   const sales = site.address("sales");
@@ -196,7 +236,10 @@ test("a leaver's address is handed over with their rules off, and a shared addre
   await deliver(sales, mail({ Subject: "Order" }, "Hello."));
   await site.admin.ask(`mutation { userUpdate(id: "${lea.id}", input: { enabled: true }) { userErrors { reason } } }`);
   // Keycloak vouches for the shared address as the e-mail of each.
-  for (const [claimant, claimed] of [[await site.renew(lea), address], [await site.person("late", { email: sales }), sales]] as const) {
+  for (const [claimant, claimed] of [
+    [await site.renew(lea), address],
+    [await site.person("late", { email: sales }), sales],
+  ] as const) {
     expect(await claimant.ask("{ me { email identities { identifier canRead } } messages { totalCount } }")).toEqual({
       me: { email: claimed, identities: [{ identifier: expect.not.stringContaining(claimed), canRead: false }] },
       messages: { totalCount: 0 },
@@ -204,12 +247,16 @@ test("a leaver's address is handed over with their rules off, and a shared addre
   }
 });
 
-test("where the store goes by usernames, a later user of a shared mailbox's name does not get its mail", async ({ site }) => {
+test("where the store goes by usernames, a later user of a shared mailbox's name does not get its mail", async ({
+  site,
+}) => {
   const node = await site.start(undefined, { POSTERN_MAIL__STORE__LOGIN: "username" });
   try {
     const [address, admin] = [site.address("support"), callerAt(node.origin, site.admin)];
     const name = address.replace(/@.*/, "");
-    await admin.ask(`mutation { sharedMailboxSave(input: { address: "${address}", grants: [] }) { userErrors { reason } } }`);
+    await admin.ask(
+      `mutation { sharedMailboxSave(input: { address: "${address}", grants: [] }) { userErrors { reason } } }`,
+    );
     const ann = await site.person("ann");
     const id = await site.share(address, { userId: ann.id, rights: ALL });
     await deliver(name, mail({ Subject: "Order" }, "Hello."));

@@ -27,7 +27,8 @@ test("1,000 arrivals give 1,000 webhook ids, while nodes are killed, one receive
     using flaky = await startReceiver((response, post) => {
       const isFirstTry = !tried.has(idOf(post));
       tried.add(idOf(post));
-      if (isFirstTry && tried.size % 10 === 5) return tried.size % 20 === 5 ? response.destroy() : response.writeHead(503).end();
+      if (isFirstTry && tried.size % 10 === 5)
+        return tried.size % 20 === 5 ? response.destroy() : response.writeHead(503).end();
       taken.add(idOf(post));
       return response.end();
     });
@@ -57,9 +58,12 @@ test("1,000 arrivals give 1,000 webhook ids, while nodes are killed, one receive
 
     const events = new Map(flaky.posts.map((post) => [idOf(post), post.body]));
     for (const post of flaky.posts) verifier.verify(post.body, post.headers);
-    expect(flaky.posts.filter((post) => post.body !== events.get(idOf(post))), "repeats that differ").toEqual([]);
+    expect(
+      flaky.posts.filter((post) => post.body !== events.get(idOf(post))),
+      "repeats that differ",
+    ).toEqual([]);
     const inbox: { id: string }[] = [];
-    for (let after: string | null = null; inbox.length < ARRIVALS; ) {
+    for (let after: string | null = null; inbox.length < ARRIVALS;) {
       const { messages }: { messages: { nodes: typeof inbox; pageInfo: { endCursor: string } } } = await bot.ask(
         `query ($after: String) { messages(identityIds: ["${identityId}"], first: 100, after: $after) { nodes { id } pageInfo { endCursor } } }`,
         { after },
@@ -68,7 +72,9 @@ test("1,000 arrivals give 1,000 webhook ids, while nodes are killed, one receive
       after = messages.pageInfo.endCursor;
     }
     const told = [...events.values()].map((body) => body.replace(/"timestamp":"[^"]+",?/, ""));
-    const expected = inbox.map(({ id }) => JSON.stringify({ data: { identityId, messageId: id }, type: "MESSAGE_ARRIVED" }));
+    const expected = inbox.map(({ id }) =>
+      JSON.stringify({ data: { identityId, messageId: id }, type: "MESSAGE_ARRIVED" }),
+    );
     expect(told.sort()).toEqual(expected.sort());
     expect(flaky.posts.length, "tries").toBeGreaterThanOrEqual(ARRIVALS * 1.1);
     // A node has 512 slots, all of which it would otherwise have filled.
@@ -78,7 +84,10 @@ test("1,000 arrivals give 1,000 webhook ids, while nodes are killed, one receive
     await test.step("without allow_private_hosts, nothing goes to a private address or by http://", async () => {
       await Promise.all(nodes.map((node) => node.stop()));
       using local = await startReceiver();
-      await site.start(site.node, { POSTERN_WEBHOOKS__ALLOW_PRIVATE_HOSTS: "false", POSTERN_PUSH__ALLOW_PRIVATE_HOSTS: "false" });
+      await site.start(site.node, {
+        POSTERN_WEBHOOKS__ALLOW_PRIVATE_HOSTS: "false",
+        POSTERN_PUSH__ALLOW_PRIVATE_HOSTS: "false",
+      });
       const secure = local.url.replace("http:", "https:");
       for (const [url, why] of [
         [local.url, "must begin with https://"],
@@ -88,7 +97,9 @@ test("1,000 arrivals give 1,000 webhook ids, while nodes are killed, one receive
         expect(await bot.attempt(`mutation { ${webhookCreate(identityId, url)} }`)).toContain(why);
         expect(await site.admin.attempt(`mutation { ${pushSubscribe(url)} }`)).toContain("URL_NOT_ALLOWED");
       }
-      await expect.poll(async () => (await webhooksOf(bot))[0]?.lastError, "one that was made before").toContain("https://");
+      await expect
+        .poll(async () => (await webhooksOf(bot))[0]?.lastError, "one that was made before")
+        .toContain("https://");
       expect(local.connections).toBe(0);
     });
   }));

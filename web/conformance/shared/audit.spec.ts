@@ -1,7 +1,7 @@
 import { expect } from "@playwright/test";
 import { deliver, mail, mailsTo } from "../../app/tests/mail";
 import { SECRET, unique } from "./accounts";
-import { MARK } from "./keepsakes";
+import { MARK, MARK_OF_CONTENT } from "./keepsakes";
 import { register, startReceiver } from "./receiver";
 import { ALL, test } from "./site";
 
@@ -72,6 +72,7 @@ test("the log says who erased which mail, and holds no subject, text or secret",
   await deliver(support, mail({ From: customer, Subject: MARK, "Message-ID": "<complaint@elsewhere.example>" }, MARK));
   const listed = await bot.attempt(`{ messages(identityIds: ["${id}"]) { nodes { id subject } } }`);
   const message = /"id":"(.*?)"/.exec(listed)?.[1] ?? "";
+  await bot.ask(`{ message(id: "${message}") { text } }`);
   const draft = crypto.randomUUID();
   await bot.ask(`mutation {
     draftReply(messageId: "${message}", id: "${draft}") { userErrors { reason } }
@@ -84,9 +85,11 @@ test("the log says who erased which mail, and holds no subject, text or secret",
   expect(await site.audit({ target: support, actor: bot.name })).toMatchObject([
     { action: "webhookCreate" },
     { action: "read", detail: { messageIds } },
+    { action: "read", detail: { messageIds } },
     { action: "draftSend", detail: { draftId: draft } },
     { action: "messagesDelete", detail: { messageIds, erase: true } },
   ]);
   const stored = await site.sql("SELECT * FROM audit_events");
-  for (const hidden of [MARK, secret.replace("whsec_", ""), bot.token]) expect(stored).not.toContain(hidden);
+  expect(stored).not.toMatch(MARK_OF_CONTENT);
+  for (const hidden of [secret.replace("whsec_", ""), bot.token]) expect(stored).not.toContain(hidden);
 });

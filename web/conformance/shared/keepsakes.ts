@@ -5,6 +5,8 @@ import type { Caller } from "./caller";
 
 /** In every subject, text, file, folder's name and rule of a mailbox, so that a reply with any of them shows. */
 export const MARK = "Zugzwang";
+/** The audit log does name folders. */
+export const MARK_OF_CONTENT = new RegExp(`(?<!older)${MARK}`);
 
 export interface Mailbox {
   id: string;

@@ -3,7 +3,7 @@ import { expect } from "@playwright/test";
 import { deliver, mail, mailsTo } from "../../app/tests/mail";
 import { read, root } from "../../testing/docs-pages";
 import type { Caller } from "./caller";
-import { fill, gather, gatherOwn, MARK, stateOf, type Keepsakes } from "./keepsakes";
+import { fill, gather, gatherOwn, MARK, MARK_OF_CONTENT, stateOf, type Keepsakes } from "./keepsakes";
 import { mutations, queries, routes, rpcCalls, subscriptions, type Power, type Probe } from "./probes";
 import { startReceiver } from "./receiver";
 import { ALL, test, type Grant, type Right, type Site } from "./site";
@@ -88,8 +88,8 @@ async function walk(site: Site, owner: Caller, name: string, kind: Kind): Promis
   using receiver = await startReceiver();
   const { caller, earlier, it } = await prepare(site, owner, kind, receiver.url);
   const has = (needs?: Power[]) => needs?.every((power) => kind.powers.includes(power)) ?? false;
-  const logged = async (action: string) =>
-    (await site.audit({ actor: caller.name, target: it.address })).filter((entry) => entry.action === action).length;
+  const newest = () => site.audit({ actor: caller.name, target: it.address, first: 3 });
+  let logged = await newest();
   const faults: string[] = [];
   function judge([request, needs]: Probe, reply: string, isChange = false) {
     const shows = reply.includes(MARK);
@@ -102,11 +102,13 @@ async function walk(site: Site, owner: Caller, name: string, kind: Kind): Promis
   }
   async function probe(one: Probe, send: (request: string) => Promise<string>, isChange = false) {
     const [request, needs, logs] = one;
-    const attempt = async () => judge(one, await send(request), isChange);
-    if (!logs || !has(needs)) return attempt();
-    const before = await logged(logs);
-    await attempt();
-    if ((await logged(logs)) === before) faults.push(`${name} left no audit entry: ${request}`);
+    judge(one, await send(request), isChange);
+    if (!logs || !has(needs)) return;
+    const known = logged.map(({ id }) => id);
+    logged = await newest();
+    if (!logged.some(({ id, action }) => action === logs && !known.includes(id))) {
+      faults.push(`${name} left no audit entry: ${request}`);
+    }
   }
 
   await deliver(it.address, mail({ From: `${MARK} <${it.outsider}>`, Subject: `late ${MARK}` }, MARK));
@@ -181,5 +183,5 @@ test("no field or route gives more than the grant, and none changes the audit lo
   expect(faults).toEqual([]);
   const after = await site.sql(log);
   expect(after.slice(0, before.length)).toBe(before);
-  expect(after).not.toContain(MARK);
+  expect(after.split("\n").filter((entry) => MARK_OF_CONTENT.test(entry))).toEqual([]);
 });

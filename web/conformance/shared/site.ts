@@ -39,8 +39,8 @@ export interface Site {
   share(address: string, ...grants: Grant[]): Promise<string>;
   /** A call to the Bonnie API, by the client `bonnie`. */
   rpc(user: Account, calls: object): Promise<Response>;
-  /** The newest 100, the oldest of them first. */
-  audit(filter: { actor?: string; target?: string }): Promise<AuditEvent[]>;
+  /** The newest entries, the oldest of them first. */
+  audit(filter: { actor?: string; target?: string; first?: number }): Promise<AuditEvent[]>;
   sql(statement: string): Promise<string>;
 }
 
@@ -131,8 +131,8 @@ async function open(issuer: string, database: string, nodes: Postern[]): Promise
     },
     async audit(filter) {
       const { auditEvents } = await admin.ask<{ auditEvents: { nodes: AuditEvent[] } }>(
-        `query ($actor: String, $target: String) {
-          auditEvents(actor: $actor, target: $target, first: 100) { nodes { id actor action target detail } }
+        `query ($actor: String, $target: String, $first: Int = 100) {
+          auditEvents(actor: $actor, target: $target, first: $first) { nodes { id actor action target detail } }
         }`,
         filter,
       );

@@ -6,7 +6,7 @@ import { register, startReceiver, webhookCreate, webhooksOf, type Post } from ".
 import { withSite, type Site } from "./site";
 
 const KILLS = 4;
-const BATCH = 10;
+const BATCH = 25;
 const ARRIVALS = 1000;
 const often = { intervals: [50], timeout: 60_000 };
 
@@ -46,9 +46,9 @@ test("1,000 arrivals give 1,000 webhook ids, while nodes are killed, one receive
     for (let round = 0; round < KILLS; round++) {
       const [share, victim] = [ARRIVALS / KILLS, nodes[round % 2]];
       const reach = (part: number) => expect.poll(() => tried.size, often).toBeGreaterThan((round + part) * share);
-      await Promise.all([arrive(share - 5 * BATCH), reach(0.2).then(() => victim?.stop("SIGKILL"))]);
+      await Promise.all([arrive(share - 2 * BATCH), reach(0.2).then(() => victim?.stop("SIGKILL"))]);
       // These come while the dead node may still hold the watch. The other must then take it, and is the next to die.
-      await arrive(5 * BATCH);
+      await arrive(2 * BATCH);
       await skipWaits(site);
       await reach(0.9);
       nodes[round % 2] = await site.start(victim);

@@ -2,6 +2,7 @@ import { createHmac, randomBytes } from "node:crypto";
 import path from "node:path";
 import { test as base } from "@playwright/test";
 import { servicesDir } from "../../app/tests/mail";
+import { adminOf } from "../../testing/keycloak";
 import { freePort } from "../../testing/port";
 import { startPostern, type Postern } from "../../testing/process";
 import { withRealm } from "../graphiql/realm";
@@ -91,7 +92,10 @@ export function withSite(use: (site: Site) => Promise<void>): Promise<void> {
 async function open(issuer: string, database: string, nodes: Postern[]): Promise<Site> {
   const domain = `${unique("site")}.example`;
   const settings = settingsOf(issuer, database, domain);
-  const accounts = new Accounts(path.basename(issuer), domain);
+  const realm = path.basename(issuer);
+  // The admin's token serves all of a worker's tests.
+  await adminOf(realm, "PUT", "", { accessTokenLifespan: 1800 });
+  const accounts = new Accounts(realm, domain);
   async function start(replaced?: Postern, changes = {}) {
     const listen = replaced ? new URL(replaced.origin).host : `127.0.0.1:${await freePort()}`;
     const started = await startPostern(["serve"], { ...settings, POSTERN_LISTEN: listen, ...changes });

@@ -1,11 +1,13 @@
 import { expect } from "@playwright/test";
 import { deliver, mail, mailsTo } from "../../app/tests/mail";
 import { SECRET, unique } from "./accounts";
-import { MARK, MARK_OF_CONTENT } from "./keepsakes";
 import { register, startReceiver } from "./receiver";
 import { ALL, test } from "./site";
 
 // That each opening, change and send has an entry, and that nothing changes one, is part of rights.spec.ts.
+
+/** Not that test's mark, as the two may share a site. */
+const MARK = "Xylophone";
 
 test("every admin's mutation and each Bonnie read is logged, and outlives the user", async ({ site }) => {
   const [admin, ann] = [await site.person("admin", { roles: ["postern-admin"] }), await site.person("ann")];
@@ -90,6 +92,5 @@ test("the log says who erased which mail, and holds no subject, text or secret",
     { action: "messagesDelete", detail: { messageIds, erase: true } },
   ]);
   const stored = await site.sql("SELECT * FROM audit_events");
-  expect(stored).not.toMatch(MARK_OF_CONTENT);
-  for (const hidden of [secret.replace("whsec_", ""), bot.token]) expect(stored).not.toContain(hidden);
+  for (const hidden of [MARK, secret.replace("whsec_", ""), bot.token]) expect(stored).not.toContain(hidden);
 });

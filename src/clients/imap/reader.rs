@@ -39,7 +39,7 @@ pub(super) struct Reader {
 
 impl Reader {
     pub(super) fn new(stream: ReadHalf<Stream>) -> Self {
-        let stream = BufReader::with_capacity(16 << 10, stream);
+        let stream = BufReader::new(stream);
         Self {
             stream,
             exists: 0,

@@ -91,7 +91,8 @@ pub(crate) struct Arrivals {
     follower: Follower,
     /// The position in each folder, as it was last given out.
     told: BTreeMap<u32, (u32, u32)>,
-    _account: Unattended,
+    account: Unattended,
+    is_first: bool,
 }
 
 pub(crate) struct News {
@@ -121,13 +122,17 @@ impl Arrivals {
         let pool = Pools::of(feature, kernel, &identity);
         let account = Unattended::new(Account::new(kernel, pool, Arc::new(identity), source, None));
         let follower = Follower::new(&account.0, start, Wanted::default(), false);
-        Ok(Some(Self { follower, told, _account: account }))
+        Ok(Some(Self { follower, told, account, is_first: true }))
     }
 
     /// None when the node stops.
     pub(crate) async fn next(&mut self) -> Option<News> {
         loop {
             let event = self.follower.next().await?;
+            // Most inboxes then stay quiet for long, and need only their watcher's connection.
+            if std::mem::take(&mut self.is_first) {
+                self.account.0.pool.close_idle();
+            }
             if std::mem::replace(&mut self.told, event.heard.folders.clone()) != self.told
                 || !event.arrived.is_empty()
             {

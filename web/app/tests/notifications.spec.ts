@@ -20,6 +20,7 @@ test("a notification leads to the mail that was not sent, and is marked as read 
 
   await goTo(page, "Notifications");
   const count = page.getByRole("link", { name: /^Notifications/ }).locator(".count");
+  await expect(button(page, /^Mark as read/).first()).toBeVisible();
   const release = await hold(page, "MarkRead");
   await button(page, "Mark all read").click();
   await expect(count).toBeHidden();

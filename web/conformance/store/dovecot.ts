@@ -5,11 +5,11 @@ import { connect } from "node:net";
 import { tmpdir, userInfo } from "node:os";
 import path from "node:path";
 import { createInterface } from "node:readline";
-import { text } from "node:stream/consumers";
 import { promisify } from "node:util";
 import { expect } from "@playwright/test";
 import { servicesDir } from "../../app/tests/mail";
 import { freePort } from "../../testing/port";
+import { deliverOver } from "../../testing/lmtp";
 import { EXAMPLE_ISSUER, manual, type Lines } from "./manual";
 
 export const MASTER_PASSWORD = "opens every mailbox";
@@ -73,11 +73,7 @@ export class Dovecot {
 
   /** Through LMTP, which has run the rules by the time that it answers. */
   async deliver(sender: string, user: string, ...mails: string[]): Promise<void> {
-    const socket = connect(path.join(this.folder, "run/lmtp"));
-    const one = (mail: string) => `MAIL FROM:<${sender}>\r\nRCPT TO:<${user}>\r\nDATA\r\n${mail.replaceAll("\r\n.", "\r\n..")}.\r\n`;
-    socket.write(`LHLO localhost\r\n${mails.map(one).join("")}QUIT\r\n`);
-    const answers = await text(socket);
-    expect(answers.match(/^250 .* Saved/gm), answers).toHaveLength(mails.length);
+    await deliverOver(connect(path.join(this.folder, "run/lmtp")), sender, user, mails);
   }
 
   /** All of a user's mail, as Dovecot's own tool sees it. */

@@ -20,7 +20,7 @@ interface Rights {
 export function useRights(): Rights {
   const { identities } = useMe();
   const has = (right: MailRight) => (folder: FolderRef) =>
-    identities.some(({ id, rights }) => id === folder.identity.id && rights.includes(right));
+    identities.every(({ id, rights }) => id !== folder.identity.id || rights.includes(right));
   const mayChangeIn = has("CHANGE");
   return {
     mayChangeIn,

@@ -373,7 +373,14 @@ async fn a_deleted_user_leaves_no_text_or_address_and_cannot_come_back() {
         (401, vec!["NOT_FOUND id".to_owned()])
     );
     let dump = gateway.database.dump().await.to_lowercase();
-    assert!(!traces.iter().any(|trace| dump.contains(trace)), "{dump}");
+    // The audit log outlives the user, and has only their name and id.
+    let (log, rest): (String, String) =
+        dump.split_inclusive('\n').partition(|line| line.starts_with("audit_events:"));
+    assert!(!traces.iter().any(|trace| rest.contains(trace)), "{rest}");
+    assert!(
+        log.contains(&person.username) && !log.contains("private") && !log.contains('@'),
+        "{log}"
+    );
     assert_ne!(realm.sign_in(&person.username, PASSWORD).await.status, 200);
 
     create(&admin, &person.username, json!({})).await;

@@ -1,4 +1,6 @@
-import { readFileSync, writeFileSync } from "node:fs";
+import { writeFileSync } from "node:fs";
+
+import { family, readProc } from "./proc.js";
 
 /**
  * The RSS of a process and its children, with the program's own file counted once.
@@ -7,10 +9,9 @@ import { readFileSync, writeFileSync } from "node:fs";
  * harness, and Postern's among the Posterns that wait for their round.
  */
 export function residentBytes(pid: number): number {
-  const children = readProc(`${pid}/task/${pid}/children`).split(" ").filter(Boolean);
   let own = 0;
   let mapped = 0;
-  for (const member of [pid, ...children]) {
+  for (const member of family(pid)) {
     const status = readProc(`${member}/status`);
     own += kibibytes(status, "RssAnon") + kibibytes(status, "RssShmem");
     mapped = Math.max(mapped, kibibytes(status, "RssFile"));
@@ -30,13 +31,4 @@ export async function growthBytes(pid: number, work: () => Promise<void>): Promi
 
 function kibibytes(status: string, field: string): number {
   return Number(new RegExp(`^${field}:\\s+(\\d+)`, "m").exec(status)?.[1] ?? 0);
-}
-
-/** Empty for a process that has ended, which its watcher reports with the reason. */
-function readProc(path: string): string {
-  try {
-    return readFileSync(`/proc/${path}`, "utf8");
-  } catch {
-    return "";
-  }
 }

@@ -1,11 +1,13 @@
 // Contestants take turns, so that whatever else the machine does falls on all of them alike.
 
 import type { Child } from "./child.js";
+import type { Cost } from "./processor.js";
 import { progress, type Rig } from "./rig.js";
 
 export interface Round {
   perSecond: number;
   p99Ms?: number;
+  cost: Cost;
 }
 
 export interface Series {

@@ -5,6 +5,7 @@ import { join } from "node:path";
 import { promisify } from "node:util";
 
 import { BENCH, SCRATCH } from "./files.js";
+import { meter } from "./processor.js";
 import type { Round } from "./rounds.js";
 
 export const CONNECTIONS = 32;
@@ -30,7 +31,7 @@ interface Tally {
 
 /** Runs a script in load/, which gets `records` as a file of lines with tabs between the fields. */
 export async function wrk(
-  url: string,
+  { url, pid }: { url: string; pid: number | undefined },
   seconds: number,
   load: keyof typeof LOADS,
   records: (string | number)[][],
@@ -40,6 +41,7 @@ export async function wrk(
   writeFileSync(input, records.map((fields) => `${fields.join("\t")}\n`).join(""));
   const { script, connections } = LOADS[load];
   const shape = ["-t1", `-c${connections}`, `-d${seconds}s`, `--timeout=${TIMEOUT_SECONDS}s`];
+  const costFor = meter(pid);
   const { stdout, stderr } = await promisify(execFile)(
     "wrk",
     [...shape, `--script=${script}.lua`, url, "--", input, ...args],
@@ -53,6 +55,7 @@ export async function wrk(
   return {
     replies: tally.replies,
     perSecond: tally.replies / (tally.microseconds / 1e6),
+    cost: costFor(tally.replies),
     p99Ms: tally.p99Microseconds / 1000,
   };
 }

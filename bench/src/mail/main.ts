@@ -5,7 +5,7 @@ import { execFileSync } from "node:child_process";
 import { copyBinary } from "../binary.js";
 import { against, medians, megabytes } from "../report/compare.js";
 import { describeMachine, installed } from "../report/machine.js";
-import { comparisonRow, spread, table } from "../report/table.js";
+import { COMPARISON_HEAD, comparisonRow, spread, table } from "../report/table.js";
 import { alternate, type Contestant, type Round, type Series } from "../rounds.js";
 import { MAIL_CONNECTIONS, wrk } from "../wrk.js";
 import { FILES, LARGE, seed, SMALL } from "./accounts.js";
@@ -81,7 +81,8 @@ async function contestant(
 
   const series: Series = { name, rounds: [], peakBytes: 0 };
   const round = async (): Promise<Round> => {
-    const result = await server.watch(() => wrk(first.url, seconds, "mail", records));
+    const target = { url: first.url, pid: server.pid };
+    const result = await server.watch(() => wrk(target, seconds, "mail", records));
     // Queues behind the requests that wrk left unanswered, so that they slow no other contestant.
     await send(first);
     series.peakBytes = server.peakBytes;
@@ -103,13 +104,13 @@ function report(binary: string, options: Options, speeds: Speeds, growths: numbe
   ];
   return [
     table(
-      ["Work", "Postern", "Compared with", "Ratio"],
+      COMPARISON_HEAD,
       [
         row("The newest 50, with excerpts and attachment marks", list, peerList),
         row("Opening an HTML message", open, peerOpen),
         row("The hundredth page", hundredth, list),
         row("The first page of a mailbox a tenth the size", tenth, list),
-        ["Downloading 25 MB", `${growth.toFixed(1)} MB more memory`, "", ""],
+        ["Downloading 25 MB", `${growth.toFixed(1)} MB more memory`, "", "", "", ""],
       ],
     ),
     table(

@@ -1,6 +1,7 @@
 // From rounds to medians and ratios.
 
 import type { Options } from "../options.js";
+import type { Cost } from "../processor.js";
 import type { Series } from "../rounds.js";
 import type { DrainResults } from "../rows/drain.js";
 import type { HomeResults } from "../rows/home.js";
@@ -21,6 +22,7 @@ export interface Figure {
   name: string;
   value: number;
   p99Ms?: number;
+  cost?: Cost;
 }
 
 export interface Comparison {
@@ -87,7 +89,9 @@ export function megabytes(bytes: number): number {
 export function medians({ name, rounds }: Series): Figure {
   const p99s = rounds.flatMap((round) => round.p99Ms ?? []);
   const value = median(rounds.map((round) => round.perSecond));
-  return { name, value, p99Ms: p99s.length > 0 ? median(p99s) : undefined };
+  const usual = (key: keyof Cost): number => median(rounds.map((round) => round.cost[key]));
+  const cost = { server: usual("server"), machine: usual("machine") };
+  return { name, value, p99Ms: p99s.length > 0 ? median(p99s) : undefined, cost };
 }
 
 export function median(values: number[]): number {

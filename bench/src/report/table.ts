@@ -1,8 +1,18 @@
 import type { Options } from "../options.js";
+import type { Cost } from "../processor.js";
 import type { Series } from "../rounds.js";
 import { CONNECTIONS } from "../wrk.js";
 import { type Comparison, type Figure, medians, megabytes, type Results } from "./compare.js";
 import type { Setting } from "./machine.js";
+
+export const COMPARISON_HEAD = [
+  "Work",
+  "Postern",
+  "Compared with",
+  "Ratio",
+  "Server's processor time for each",
+  "Whole machine's",
+];
 
 export function whole(value: number): string {
   return Math.round(value).toLocaleString("en");
@@ -22,7 +32,7 @@ export function markdown(
     ),
   );
   return [
-    table(["Work", "Postern", "Compared with", "Ratio"], comparisons.map(comparisonRow)),
+    table(COMPARISON_HEAD, comparisons.map(comparisonRow)),
     table(
       ["Work", "Contestant", "Each round, a second", "Spread", "Each p99, ms", "Peak memory"],
       rounds,
@@ -40,11 +50,15 @@ export function markdown(
 export function comparisonRow({ work, unit, ours, theirs, ratio }: Comparison): string[] {
   const show = ({ value, p99Ms }: Figure): string =>
     `${whole(value)}${unit}${p99Ms === undefined ? "" : `, p99 ${p99Ms.toFixed(1)} ms`}`;
+  const spent = (key: keyof Cost): string =>
+    [ours, theirs].flatMap((one) => (one?.cost ? `${whole(one.cost[key])} µs` : [])).join(" against ");
   return [
     work,
     show(ours),
     theirs ? `${theirs.name}: ${show(theirs)}` : "",
     ratio === undefined ? "" : `${ratio.toFixed(2)}×`,
+    spent("server"),
+    spent("machine"),
   ];
 }
 

@@ -9,6 +9,7 @@ import { Child } from "../child.js";
 import { BENCH } from "../files.js";
 import { DRAIN_ROUNDS } from "../options.js";
 import type { Database } from "../postgres.js";
+import { meter } from "../processor.js";
 import type { Rig } from "../rig.js";
 import { alternate, type Contestant, type Series } from "../rounds.js";
 import { copyOf } from "../seed/copies.js";
@@ -109,6 +110,7 @@ function draining(rig: Rig, template: string, queue: Queue): Contestant {
 
       const started = performance.now();
       await using worker = queue.start(database);
+      const costFor = meter(worker.pid);
       const untilNone = (sql: string, ...values: unknown[]): Promise<void> =>
         until("the queue to empty", PATIENCE_SECONDS, async () => {
           worker.assertRunning();
@@ -119,13 +121,13 @@ function draining(rig: Rig, template: string, queue: Queue): Contestant {
         await untilNone(`SELECT FROM ${left} WHERE id = $1`, last);
         await untilNone(queue.left);
       });
-      const seconds = (performance.now() - started) / 1000;
+      const [seconds, cost] = [(performance.now() - started) / 1000, costFor(jobs)];
 
       await worker.stop();
       const done = await queue.done(database, worker);
       assert.equal(done, jobs, `${queue.name} did ${done} of ${jobs} jobs`);
       series.peakBytes = Math.max(series.peakBytes, worker.peakBytes);
-      return { perSecond: jobs / seconds };
+      return { perSecond: jobs / seconds, cost };
     },
   };
 }

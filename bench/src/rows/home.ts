@@ -57,5 +57,5 @@ export async function measureHome(rig: Rig): Promise<HomeResults> {
 async function asking(rig: Rig, server: Server): Promise<Contestant> {
   const length = await checkHome(rig, server);
   const requests = EVERYONE.map((user) => [rig.issuer.token(user), HOME_BODY, length]);
-  return underLoad(rig, server, (seconds) => wrk(server.url, seconds, "home", requests));
+  return underLoad(rig, server, (seconds) => wrk(server, seconds, "home", requests));
 }

@@ -79,7 +79,7 @@ function saving(
     const records = before.map(({ user, id, revision, body }) => {
       return [rig.issuer.token(user), id, revision, JSON.stringify(body).slice(1, -1)];
     });
-    const round = await wrk(server.url, seconds, "save", records, JSON.stringify(SAVE), ...home);
+    const round = await wrk(server, seconds, "save", records, JSON.stringify(SAVE), ...home);
     // Saves that were on their way when the round ended are written but not counted.
     await sleep(QUIET_MS);
     drafts = await read();
@@ -91,7 +91,8 @@ function saving(
       written >= acknowledged && written <= acknowledged + 2 * CONNECTIONS,
       `${acknowledged} saves were acknowledged, and ${written} revisions written`,
     );
-    return { ...round, perSecond: round.perSecond / requests };
+    const cost = { server: round.cost.server * requests, machine: round.cost.machine * requests };
+    return { ...round, perSecond: round.perSecond / requests, cost };
   });
 }
 

@@ -60,7 +60,7 @@ async function searching(
     records.push([token, JSON.stringify({ variables, query: SEARCH }), Buffer.byteLength(reply)]);
   }
   const contestant = underLoad(rig, server, (seconds) =>
-    wrk(server.url, Math.ceil(seconds / 3), "search", records),
+    wrk(server, Math.ceil(seconds / 3), "search", records),
   );
   contestant.series.name = name;
   return contestant;

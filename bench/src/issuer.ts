@@ -17,7 +17,7 @@ export interface Issuer extends Disposable {
   url: string;
   token(user: number, role?: string): string;
   /** That of the client's service account. */
-  programToken(clientId: string): string;
+  programToken(clientId: string, roles?: string[]): string;
 }
 
 export async function startIssuer(): Promise<Issuer> {
@@ -56,8 +56,10 @@ export async function startIssuer(): Promise<Issuer> {
       }
       return token;
     },
-    programToken: (clientId) =>
-      tokenOf({ ...validity(url), azp: clientId, client_id: clientId, sub: clientId }),
+    programToken(clientId, roles = []) {
+      const names = { azp: clientId, client_id: clientId, sub: clientId };
+      return tokenOf({ ...validity(url), ...names, realm_access: { roles } });
+    },
     [Symbol.dispose]: () => server.close().closeAllConnections(),
   };
 }

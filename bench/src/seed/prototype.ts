@@ -43,8 +43,9 @@ export async function makePrototype(rig: Rig, database: Database, shape: Shape):
     POSTERN_MAIL__ALLOW_PRIVATE_HOSTS: "true",
   });
   const token = rig.issuer.token(PROTOTYPE);
+  const notifier = rig.issuer.programToken("notifier", ["postern-notifier"]);
   const notify = (number: number): Promise<unknown> =>
-    server.ask(rig.issuer.token(PROTOTYPE, "postern-notifier"), NOTIFY, {
+    server.ask(notifier, NOTIFY, {
       user: userId(PROTOTYPE),
       data: {
         at: new Date().toISOString(),

@@ -11,7 +11,6 @@ use super::{
     Session,
     command::{Command, uid_sets, uids_in},
     connection::Batch,
-    fetch,
     list::listed_in,
     response::Value,
 };
@@ -47,7 +46,7 @@ impl Session {
         }
         commands.extend(self.for_sets("FETCH", uids, " (UID FLAGS)"));
         let said = self.connection.all_ok(commands).await?.stages.swap_remove(0);
-        let told = fetch::gather(said.data).into_iter().filter(|(_, one)| one.has_flags);
+        let told = said.fetched.by_uid.into_iter().filter(|(_, one)| one.has_flags);
         Ok(told.map(|(uid, one)| (uid, one.message.flags)).collect())
     }
 

@@ -10,6 +10,7 @@ use tokio::io::{AsyncWriteExt, WriteHalf};
 
 use super::{
     command::Command,
+    fetch::Told,
     reader::Reader,
     refusal::{failure_of, not_imap},
     response::{Response, Status, Value, Verdict},
@@ -36,11 +37,22 @@ pub(super) struct Connection {
 /// What a server has said apart from its verdicts.
 #[derive(Default)]
 pub(super) struct Said {
+    /// In a batch, all but the FETCH responses.
     pub data: Vec<Vec<Value>>,
+    pub fetched: Told,
     pub notes: Vec<Status>,
 }
 
 impl Said {
+    pub(super) fn add(&mut self, mut line: Vec<Value>) {
+        match &mut line[..] {
+            [_, kind, Value::List(items)] if kind.is("FETCH") => {
+                self.fetched.add(std::mem::take(items));
+            }
+            _ => self.data.push(line),
+        }
+    }
+
     pub(super) fn code(&self, name: &str) -> Option<&str> {
         self.notes.iter().find_map(|status| status.code(name))
     }
@@ -143,7 +155,7 @@ impl Answers {
         let is_of_folders = line.first().is_some_and(|word| {
             ["LIST", "LSUB", "STATUS", "NAMESPACE"].iter().any(|kind| word.is(kind))
         });
-        if is_of_folders { &mut self.of_folders } else { self.said_at(batch) }.data.push(line);
+        if is_of_folders { &mut self.of_folders } else { self.said_at(batch) }.add(line);
     }
 
     fn take_verdict(&mut self, command: usize, status: Status) {

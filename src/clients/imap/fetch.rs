@@ -60,7 +60,8 @@ impl Gathered {
             }
             "RFC822.SIZE" => (message.size, self.has_size) = (value.number().unwrap_or(0), true),
             "BODYSTRUCTURE" => {
-                (message.structure, self.has_structure) = (structure::read(&value), true);
+                (message.structure, self.has_structure) =
+                    (structure::read(&value).map(Box::new), true);
             }
             "PREVIEW" => message.preview = Some(value.text()).filter(|text| !text.is_empty()),
             _ if name.starts_with("BODY[HEADER") => {
@@ -125,23 +126,32 @@ pub(super) fn commands(fetch: &Fetch, has_preview: bool, most: usize) -> Vec<Com
     each.map(Command::new).collect()
 }
 
-/// One message's items can come in several responses. Of its marks, the last word counts.
-pub(super) fn gather(lines: Vec<Vec<Value>>) -> BTreeMap<u32, Gathered> {
-    let mut found = BTreeMap::<u32, Gathered>::new();
-    for line in lines {
-        let Ok([_, kind, Value::List(items)]) = <[Value; 3]>::try_from(line) else { continue };
+/// What FETCH responses have told. Each is taken in as it comes, since its values take several times the room.
+#[derive(Default)]
+pub(super) struct Told {
+    pub by_uid: BTreeMap<u32, Gathered>,
+    /// Marks came without the rest, as they do when another program has changed them.
+    pub has_new_marks: bool,
+}
+
+impl Told {
+    /// One message's items can come in several responses. Of its marks, the last word counts.
+    pub(super) fn add(&mut self, items: Vec<Value>) {
+        let has = |name| items.iter().any(|item| item.is(name));
+        self.has_new_marks |= has("FLAGS") && !has("INTERNALDATE");
         let uid = items.windows(2).find(|pair| pair[0].is("UID")).and_then(|pair| pair[1].number());
-        let Some(uid) = uid.filter(|_| kind.is("FETCH")) else { continue };
-        let (one, mut items) = (found.entry(uid).or_default(), items.into_iter().peekable());
+        let Some(uid) = uid else { return };
+        let (one, mut items) = (self.by_uid.entry(uid).or_default(), items.into_iter().peekable());
         one.message.uid = uid;
         while let Some(name) = items.next() {
-            let name = name.text().to_ascii_uppercase();
+            let mut name = name.into_bytes().unwrap_or_default();
+            name.make_ascii_uppercase();
             // Yandex gives an empty part no value at all.
             let is_value = |value: &Value| {
-                !has_section(name.as_bytes()) || !matches!(value, Value::Atom(_)) || value.is("NIL")
+                !has_section(&name) || !matches!(value, Value::Atom(_)) || value.is("NIL")
             };
-            one.add(&name, items.next_if(is_value).unwrap_or(Value::Text(Vec::new())));
+            let value = items.next_if(is_value).unwrap_or(Value::Text(Vec::new()));
+            one.add(&String::from_utf8_lossy(&name), value);
         }
     }
-    found
 }

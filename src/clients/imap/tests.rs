@@ -1,4 +1,4 @@
-use std::time::Duration;
+use std::{collections::BTreeMap, time::Duration};
 
 use proptest::{collection::vec, prelude::*, sample::select, test_runner::RngSeed};
 
@@ -6,8 +6,9 @@ use formats::{folders::Folders, mime::Layout};
 
 use super::{
     command::Command,
-    connection::{Answer, Connection},
-    fetch, list,
+    connection::{Answer, Connection, Said},
+    fetch::Gathered,
+    list,
     response::{Parser, Value},
 };
 use crate::clients::mail_server::store::Outcome;
@@ -17,6 +18,12 @@ fn answer_to_first(bytes: Vec<u8>) -> Outcome<Answer> {
     let stream = Box::new(tokio::io::join(std::io::Cursor::new(bytes), tokio::io::sink()));
     let runtime = tokio::runtime::Builder::new_current_thread().enable_time().build().unwrap();
     runtime.block_on(Connection::new(stream, Duration::from_mins(1)).run(Command::new("NOOP")))
+}
+
+fn messages_in(answer: Answer) -> BTreeMap<u32, Gathered> {
+    let mut said = Said::default();
+    answer.said.data.into_iter().for_each(|line| said.add(line));
+    said.fetched.by_uid
 }
 
 const FRAGMENTS: [&str; 30] = [
@@ -66,8 +73,8 @@ proptest! {
         prop_assert!(answer.is_ok());
         let folders = Folders::new(list::listed_in(&answer.said, "LIST"), None);
         prop_assert!(folders.all.iter().all(|folder| !folder.path.is_empty()));
-        for message in fetch::gather(answer.said.data).into_values().map(|one| one.message) {
-            prop_assert!(Layout::of(message.structure.as_ref(), message.size).files.iter().all(|file| !file.name.is_empty()));
+        for message in messages_in(answer).into_values().map(|one| one.message) {
+            prop_assert!(Layout::of(message.structure.as_deref(), message.size).files.iter().all(|file| !file.name.is_empty()));
         }
     }
 
@@ -92,7 +99,7 @@ fn depth_and_size_are_bounded() {
         "(".repeat(500_000),
         ")".repeat(500_000)
     );
-    assert!(fetch::gather(answer_to_first(deep.into()).unwrap().said.data).contains_key(&7));
+    assert!(messages_in(answer_to_first(deep.into()).unwrap()).contains_key(&7));
     for endless in
         [vec![b'a'; 5 << 20], "* X a a a a a a a a a a a a a a a\r\n".repeat(100_000).into()]
     {
@@ -108,8 +115,7 @@ fn of_a_huge_structure_the_first_parts_are_kept_and_what_follows_it() {
         "* 1 FETCH (UID 7 BODYSTRUCTURE ({} \"mixed\") FLAGS (x) BODY[HEADER] {{3}}\r\na:b)\r\np1 OK\r\n",
         part.repeat(5000)
     );
-    let message =
-        fetch::gather(answer_to_first(huge.into()).unwrap().said.data).remove(&7).unwrap().message;
+    let message = messages_in(answer_to_first(huge.into()).unwrap()).remove(&7).unwrap().message;
     let root = message.structure.unwrap();
     assert!(
         root.is_cut

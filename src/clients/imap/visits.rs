@@ -257,7 +257,7 @@ impl Session {
         let is_throttled = verdicts()
             .any(|status| status.code("THROTTLED").or(status.code("MESSAGELIMIT")).is_some());
         let mut fetch_failure = stage.fetches.clone().find_map(|command| answers.ok(command).err());
-        let mut gathered = fetch::gather(std::mem::take(&mut answers.stages[stage.number].data));
+        let mut gathered = std::mem::take(&mut answers.stages[stage.number].fetched.by_uid);
         let mut fetched = BTreeMap::new();
         let may_lack_some = fetch_failure.is_some() || is_throttled;
         for fetch in visit.fetches.iter().filter(|_| may_lack_some) {
@@ -299,7 +299,8 @@ impl Session {
                 return self.read_select(&visit.folder, said, answers, command, began);
             }
             Opening::CatchUp(command) => {
-                let has_data = !said.data.is_empty();
+                let has_data = !(said.data.is_empty() && said.fetched.by_uid.is_empty())
+                    || said.fetched.has_new_marks;
                 // Dovecot holds every verdict back until a slow search behind it has ended.
                 answers
                     .ok(command)
@@ -314,7 +315,8 @@ impl Session {
                 }
                 self.selected.iter_mut().for_each(|selected| selected.current_at = began);
                 // It also catches up only after the commands behind the NOOP.
-                if said.data.iter().any(|line| is_news(line, exists)) {
+                if said.fetched.has_new_marks || said.data.iter().any(|line| is_news(line, exists))
+                {
                     return Err(Miss::Repeat);
                 }
             }
@@ -395,15 +397,11 @@ impl Session {
     }
 }
 
-/// Whether the server says, unasked, that a message came, went or was marked.
+/// Whether the server says, unasked, that a message came or went.
 fn is_news(line: &[Value], exists: u32) -> bool {
     match line {
         [count, word] if word.is("EXISTS") => count.number() != Some(exists),
         [_, word] => word.is("EXPUNGE"),
-        [_, word, items] if word.is("FETCH") => {
-            let has = |name| items.list().iter().any(|item| item.is(name));
-            has("FLAGS") && !has("INTERNALDATE")
-        }
         _ => false,
     }
 }

@@ -184,7 +184,8 @@ pub(crate) struct Fetched {
     pub received_at: Time,
     pub size: usize,
     pub header: Vec<u8>,
-    pub structure: Option<Part>,
+    /// Boxed, since thousands are fetched at once without it.
+    pub structure: Option<Box<Part>>,
     pub preview: Option<String>,
     /// Each with its section and its start. None is from a server that ignores ranges.
     pub pieces: Vec<(String, Option<usize>, Vec<u8>)>,

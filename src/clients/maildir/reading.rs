@@ -63,7 +63,7 @@ fn add(message: &mut Fetched, file: &Path, what: &What) -> io::Result<()> {
         })),
         What::Items(_) => {
             (message.header, message.structure) =
-                (bytes("HEADER", 0, 256 << 10), Some(split.root.clone()));
+                (bytes("HEADER", 0, 256 << 10), Some(split.root.clone().into()));
         }
     }
     Ok(())

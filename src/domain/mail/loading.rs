@@ -149,7 +149,7 @@ impl Account {
     ) -> Result<Message> {
         let has_layout = wanted.items().structure && !is_unreadable;
         let layout = if has_layout {
-            Layout::of(one.structure.as_ref(), one.size)
+            Layout::of(one.structure.as_deref(), one.size)
         } else {
             Layout::default()
         };
@@ -171,7 +171,7 @@ impl Account {
             flags: one.flags,
             received_at: one.received_at,
             size: one.size,
-            headers: Headers::parse(&one.header).in_charset_of(one.structure.as_ref()),
+            headers: Headers::parse(&one.header).in_charset_of(one.structure.as_deref()),
             layout,
             excerpt: preview.as_deref().map(text::excerpt).unwrap_or_default(),
             is_unreadable,

@@ -108,7 +108,7 @@ impl Message {
             Fetched {
                 header: Headers::start_of(&source).to_vec(),
                 size: source.len(),
-                structure: Some(root),
+                structure: Some(root.into()),
                 ..Fetched::default()
             }
         };

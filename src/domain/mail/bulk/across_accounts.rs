@@ -267,7 +267,7 @@ impl Copying {
                     copy.uid,
                     copy.size,
                     digests_of(
-                        &Headers::parse(&copy.header).in_charset_of(copy.structure.as_ref()),
+                        &Headers::parse(&copy.header).in_charset_of(copy.structure.as_deref()),
                         copy.received_at,
                     ),
                 )

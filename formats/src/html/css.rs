@@ -3,6 +3,11 @@
 //! The result has no escape and no comment, and each `(` in it follows a name from [`FUNCTIONS`] or
 //! starts a `url()` that was written here. So however a browser reads it, it loads nothing else.
 
+use std::{
+    collections::HashMap,
+    sync::{Mutex, PoisonError},
+};
+
 /// Each stands for itself and for the names that go on after a hyphen.
 const PROPERTIES: [&str; 35] = [
     "align",
@@ -54,8 +59,29 @@ const FUNCTIONS: [&str; 10] = [
     "radial-gradient",
 ];
 
-/// `source` gives the address that a picture may be loaded from, if any.
-pub(crate) fn filter(style: &str, source: impl Fn(&str) -> Option<String>) -> String {
+/// A mail repeats a few styles on many elements, so the first so many are filtered once each.
+const REMEMBERED: usize = 200;
+
+/// Those of one mail.
+#[derive(Default)]
+pub(crate) struct Styles(Mutex<HashMap<String, String>>);
+
+impl Styles {
+    /// `source` gives the address that a picture may be loaded from, if any. It is the same each time.
+    pub(crate) fn filter(&self, style: &str, source: impl Fn(&str) -> Option<String>) -> String {
+        let mut known = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(kept) = known.get(style) {
+            return kept.clone();
+        }
+        let kept = filter(style, source);
+        if known.len() < REMEMBERED {
+            known.insert(style.to_owned(), kept.clone());
+        }
+        kept
+    }
+}
+
+fn filter(style: &str, source: impl Fn(&str) -> Option<String>) -> String {
     let kept = declarations(style).into_iter().filter_map(|declaration| {
         let (name, value) = declaration.split_once(':')?;
         let name = name.trim().to_ascii_lowercase();

@@ -31,41 +31,35 @@ const WIDE_SELECTORS: [&str; 5] = [":nth-", "-of-type", ":has(", ":only-", "~"];
 /// The inliner compares each of an element's declarations with all before.
 const MOST_PROPERTIES: usize = 500;
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Allowed {
-    OnlyText,
-    Markup,
-    StyleRules,
+/// As the sanitiser reads it.
+pub(crate) fn fits_as_fragment(html: &str) -> bool {
+    let (measure, context) =
+        (Measure::default(), QualName::new(None, ns!(html), local_name!("div")));
+    let parser =
+        html5ever::parse_fragment(&measure, ParseOpts::default(), context, Vec::new(), false);
+    measure.takes(html, parser)
 }
 
-pub(crate) fn allowed(html: &str) -> Allowed {
-    let (as_fragment, as_document) = (Measure::default(), Measure::default());
-    // The sanitiser reads it as a fragment, and the inliner as a document.
-    let context = QualName::new(None, ns!(html), local_name!("div"));
-    if !as_fragment.takes(
-        html,
-        html5ever::parse_fragment(&as_fragment, ParseOpts::default(), context, Vec::new(), false),
-    ) {
-        return Allowed::OnlyText;
-    }
-    let may_inline = has_modest_rules(html, as_fragment.elements.get())
-        && as_fragment.declarations.get() <= MOST_PROPERTIES
-        && as_document.takes(html, html5ever::parse_document(&as_document, ParseOpts::default()));
-    if may_inline { Allowed::StyleRules } else { Allowed::Markup }
-}
-
-/// False too where there are none.
-fn has_modest_rules(html: &str, elements: usize) -> bool {
-    let html = html.to_ascii_lowercase();
+/// Whether it has style rules, and they can be inlined. The inliner reads it as a document.
+pub(crate) fn fits_with_rules(html: &str) -> bool {
+    let lower = html.to_ascii_lowercase();
     let sheets: String =
-        html.split("</style>").filter_map(|before| Some(before.split_once("<style")?.1)).collect();
+        lower.split("</style>").filter_map(|before| Some(before.split_once("<style")?.1)).collect();
+    let measure = Measure::default();
+    !sheets.is_empty()
+        && measure.takes(html, html5ever::parse_document(&measure, ParseOpts::default()))
+        && measure.declarations.get() <= MOST_PROPERTIES
+        && are_modest(&sheets, measure.elements.get())
+}
+
+fn are_modest(sheets: &str, elements: usize) -> bool {
     let properties: HashSet<&str> = sheets
         .split([';', '{'])
         .filter_map(|declaration| Some(declaration.split_once(':')?.0.trim()))
         .collect();
     let wide: usize = WIDE_SELECTORS.iter().map(|selector| sheets.matches(selector).count()).sum();
     let work = wide.saturating_mul(elements).saturating_add(sheets.len()).saturating_mul(elements);
-    properties.len() <= MOST_PROPERTIES && (1..=MOST_STYLE_WORK).contains(&work)
+    properties.len() <= MOST_PROPERTIES && work <= MOST_STYLE_WORK
 }
 
 struct Node {

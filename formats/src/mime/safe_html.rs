@@ -19,7 +19,7 @@ use url::Url;
 use super::{pictures, text::Text};
 use crate::html::{
     self, css,
-    markup_limits::{Allowed, allowed},
+    markup_limits::{fits_as_fragment, fits_with_rules},
     tags,
 };
 
@@ -61,22 +61,19 @@ struct Sources {
 
 pub fn render(texts: &[Text], options: Options) -> Rendered {
     let sources = Arc::new(Sources { options, has_remote: AtomicBool::new(false) });
-    let each = texts.iter().map(|text| match text.is_html.then(|| allowed(&text.content)) {
-        None => from_plain(&text.content),
-        Some(Allowed::OnlyText) => from_plain(&html::to_text(&text.content)),
-        Some(allowed) => {
-            let has_rules = allowed == Allowed::StyleRules;
-            let html = if has_rules {
-                with_rules_inlined(&text.content)
-            } else {
-                text.content.as_str().into()
-            };
-            let html = clean(&html, &sources, false);
-            if sources.options.drops_styles {
-                clean(&tags::without_hidden(&html), &sources, true)
-            } else {
-                html
-            }
+    let each = texts.iter().map(|text| {
+        if !text.is_html {
+            return from_plain(&text.content);
+        }
+        let styled = with_rules_inlined(&text.content);
+        if styled.is_none() && !fits_as_fragment(&text.content) {
+            return from_plain(&html::to_text(&text.content));
+        }
+        let html = clean(styled.as_ref().unwrap_or(&text.content), &sources, false);
+        if sources.options.drops_styles {
+            clean(&tags::without_hidden(&html), &sources, true)
+        } else {
+            html
         }
     });
     let html = each.map(|html| if texts.len() > 1 { format!("<div>{html}</div>") } else { html });
@@ -84,12 +81,12 @@ pub fn render(texts: &[Text], options: Options) -> Rendered {
 }
 
 /// A rule can be copied into every element, so the result is cut off, and dropped, past a size.
-fn with_rules_inlined(html: &str) -> Cow<'_, str> {
+fn with_rules_inlined(html: &str) -> Option<String> {
+    fits_with_rules(html).then_some(())?;
     let (mut output, inliner) =
         (Bounded(Vec::new()), CSSInliner::options().load_remote_stylesheets(false).build());
-    let styled =
-        inliner.inline_to(html, &mut output).ok().and_then(|()| String::from_utf8(output.0).ok());
-    styled.map_or(Cow::Borrowed(html), Cow::Owned)
+    inliner.inline_to(html, &mut output).ok()?;
+    String::from_utf8(output.0).ok()
 }
 
 struct Bounded(Vec<u8>);
@@ -157,6 +154,7 @@ fn clean(html: &str, sources: &Arc<Sources>, is_quote: bool) -> String {
         sources.clone(),
         !targets.is_empty(),
     );
+    let styles = css::Styles::default();
     let cleaned = Builder::empty()
         .tags(words(TAGS).into_iter().filter(|tag| !(*tag == "img" && is_quote)).collect())
         .clean_content_tags(words(DROPPED))
@@ -169,7 +167,7 @@ fn clean(html: &str, sources: &Arc<Sources>, is_quote: bool) -> String {
         .attribute_filter(move |element, name, value| match (element, name) {
             (_, "style") if is_quote => None,
             (_, "style") => {
-                Some(css::filter(value, |address| sources.picture(address, base.as_ref())))
+                Some(styles.filter(value, |address| sources.picture(address, base.as_ref())))
                     .filter(|style| !style.is_empty())
                     .map(Cow::Owned)
             }

@@ -331,7 +331,7 @@ impl Account {
         work: impl FnOnce() -> T + Send + 'static,
     ) -> Result<T> {
         let turn =
-            if is_heavy { Some(self.pool.computing.clone().lock_owned().await) } else { None };
+            if is_heavy { self.pool.computing.clone().acquire_owned().await.ok() } else { None };
         crate::platform::blocking::run_if(is_heavy, move || (work(), turn).0).await
     }
 

@@ -109,7 +109,12 @@ pub(crate) async fn mailbox(
 ) -> MailResult<Option<Mailbox>> {
     let Some(id) = MailboxId::parse(id) else { return Ok(None) };
     let Some(account) = Account::find(feature, owner, id.identity).await? else { return Ok(None) };
-    account.named(&id.name).await
+    // No program can rename or delete the inbox, so the server need not be asked for its list again.
+    let known = account.remembered_folders().filter(|_| id.name == FolderName::inbox());
+    match known.as_ref().and_then(|folders| folders.named(&id.name)) {
+        Some(inbox) => Ok(Some(account.mailbox_of(inbox))),
+        None => account.named(&id.name).await,
+    }
 }
 
 pub(super) fn no_such_mailbox(field: &str) -> UserError {

@@ -67,7 +67,8 @@ pub(super) struct Pool {
     changed: Notify,
     /// Held during a sign-in, so that a wrong password is tried once.
     opening: tokio::sync::Mutex<()>,
-    pub computing: Arc<tokio::sync::Mutex<()>>,
+    /// For heavy work, so that other accounts wait behind few of this one's.
+    pub computing: Arc<Semaphore>,
     /// Held while a slice of thread links is fetched, so that no two requests fetch the same.
     pub linking: tokio::sync::Mutex<()>,
     state: Mutex<State>,
@@ -147,7 +148,7 @@ impl Pools {
                 line: tokio::sync::Mutex::default(),
                 changed: Notify::new(),
                 opening: tokio::sync::Mutex::default(),
-                computing: Arc::default(),
+                computing: Arc::new(Semaphore::new(FOR_WORK)),
                 linking: tokio::sync::Mutex::default(),
                 state: Mutex::default(),
                 health: Health::default(),

@@ -111,7 +111,9 @@ async fn a_reply_is_remembered_until_the_counter_moves_and_never_outlives_access
     eventually("a cached reply", async || {
         gateway.database.execute("UPDATE drafts SET subject = 'first'").await;
         ann.new_draft(json!({})).await;
-        assert_eq!(ann.draft(&draft, "subject").await["subject"], "first");
+        for _ in ["noted", "kept"] {
+            assert_eq!(ann.draft(&draft, "subject").await["subject"], "first");
+        }
         gateway.database.execute("UPDATE drafts SET subject = 'second'").await;
         (ann.draft(&draft, "subject").await["subject"] == "first").then_some(())
     })

@@ -249,7 +249,7 @@ pub struct Cache {
 
 impl Default for Cache {
     fn default() -> Self {
-        Self { reply_bytes: 32 << 20, draft_bytes: 16 << 20, mail_bytes: 128 << 20 }
+        Self { reply_bytes: 16 << 20, draft_bytes: 8 << 20, mail_bytes: 128 << 20 }
     }
 }
 

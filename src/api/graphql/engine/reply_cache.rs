@@ -21,13 +21,15 @@ use crate::{api::graphql::schema::marks::Cached, kernel::access::Caller};
 const OVERHEAD: u64 = 200;
 const USUAL_BYTES: u64 = 8192;
 
-pub(crate) struct ReplyCache(Option<Cache<Question, (State, Bytes), ByLength>>);
+pub(crate) struct ReplyCache(Option<Cache<Question, Entry, ByLength>>);
 
 /// A hash of the user, their roles, the document and its variables.
 type Question = [u8; 32];
 /// The database's generation and the user's change counter. After a failover that lost writes, a counter
 /// can reach the same number by another way.
 type State = (u64, i64);
+/// Without a reply, it notes that the question was asked in that state.
+type Entry = (State, Option<Bytes>);
 
 #[derive(Clone, Copy)]
 pub(crate) struct Key(Question, State);
@@ -82,9 +84,9 @@ fn state_of(caller: &Caller) -> Option<State> {
 #[derive(Clone)]
 struct ByLength;
 
-impl Weighter<Question, (State, Bytes)> for ByLength {
-    fn weight(&self, _: &Question, (_, reply): &(State, Bytes)) -> u64 {
-        reply.len() as u64 + OVERHEAD
+impl Weighter<Question, Entry> for ByLength {
+    fn weight(&self, _: &Question, (_, reply): &Entry) -> u64 {
+        reply.as_ref().map_or(0, Bytes::len) as u64 + OVERHEAD
     }
 }
 
@@ -105,14 +107,17 @@ impl ReplyCache {
 
     pub(crate) fn recall(&self, Key(question, state): Key) -> Option<Bytes> {
         let (true_in, reply) = self.0.as_ref()?.get(&question)?;
-        (true_in == state).then_some(reply)
+        reply.filter(|_| true_in == state)
     }
 
+    /// Most replies are outdated before they are asked for again, so one is kept only the second time.
+    ///
     /// The state in the key was read before the reply's rows were. If a write came in between, the
     /// reply is filed under a state that has passed, and is never given.
     pub(crate) fn remember(&self, Key(question, state): Key, reply: &[u8]) {
         if let Some(cache) = &self.0 {
-            cache.insert(question, (state, Bytes::copy_from_slice(reply)));
+            let is_repeated = cache.peek(&question).is_some_and(|(asked_in, _)| asked_in == state);
+            cache.insert(question, (state, is_repeated.then(|| Bytes::copy_from_slice(reply))));
         }
     }
 }

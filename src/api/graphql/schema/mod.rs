@@ -20,6 +20,7 @@ pub(super) mod marks;
 mod node;
 mod notifications;
 mod push;
+pub(crate) mod reply_json;
 pub(super) mod reply_size;
 mod rules;
 mod scalars;
@@ -90,7 +91,9 @@ pub(super) struct Mutation(
 pub(super) type Schema = async_graphql::Schema<FederatedQuery, Mutation, changes::Subscription>;
 
 pub(super) fn builder() -> SchemaBuilder<FederatedQuery, Mutation, changes::Subscription> {
+    // Otherwise the library searches all types for an entity, at each field of a query.
     Schema::build(FederatedQuery::default(), Mutation::default(), changes::Subscription)
+        .enable_federation()
 }
 
 pub(crate) fn sdl() -> String {

@@ -35,7 +35,12 @@ impl<'a> Tally<'a> {
             Value::Object(fields) => fields.keys().for_each(|key| self.add_key(key)),
             _ => {}
         }
-        self.bytes += text;
+        self.add_written(text)
+    }
+
+    /// For a text whose length as JSON is known.
+    pub(crate) fn add_written(&mut self, bytes: usize) -> ServerResult<()> {
+        self.bytes += bytes;
         if self.bytes > LITTLE { self.settle() } else { Ok(()) }
     }
 

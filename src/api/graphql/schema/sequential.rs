@@ -3,24 +3,27 @@
 //! The library sets up each item and each field as a concurrent future on the heap, which takes
 //! longer than most of our fields do. Here only items that have to wait run side by side, so their
 //! look-ups are still batched. An error also keeps its whole path, which the library cuts at a list.
+//!
+//! An object comes out as its JSON text, in a `Value::Binary`, which saves building and hashing a map.
 
 use std::{borrow::Cow, pin::Pin, sync::Arc, task::Poll};
 
 use async_graphql::{
-    ContextSelectionSet, Name, ObjectType, OutputType, Positioned, ServerResult, Value,
-    indexmap::IndexMap,
+    ContextSelectionSet, ObjectType, OutputType, Positioned, ServerResult, Value,
     parser::types::{Field, Selection},
     registry::Registry,
 };
 use futures_util::{future::try_join_all, poll};
 
-use super::reply_size::Tally;
+use super::{reply_json, reply_size::Tally};
 use crate::platform::limits::request_budget::RequestBudget;
 
 /// After this much of a reply, the thread serves other requests.
 const BYTES_A_TURN: usize = 256 * 1024;
 /// A value takes about as long to resolve as this much text to write.
 const VALUE_BYTES: usize = 64;
+/// The room that an object's text has at first, for each of its fields.
+const FIELD_BYTES: usize = 64;
 
 /// To the schema it is a `T`.
 pub(super) struct Sequential<T>(pub T);
@@ -42,8 +45,7 @@ impl<T: ObjectType> OutputType for Sequential<T> {
         ctx: &ContextSelectionSet<'_>,
         _: &Positioned<Field>,
     ) -> ServerResult<Value> {
-        // The field that holds an object counts its keys.
-        fields(&self.0, ctx, budget(ctx)?).await.map(Value::Object)
+        object(&self.0, ctx, budget(ctx)?).await
     }
 }
 
@@ -65,13 +67,10 @@ impl<T: ObjectType> OutputType for SequentialList<T> {
         let mut items = Vec::with_capacity(self.0.len());
         let (mut waiting, mut finished, mut turn) = (Vec::new(), None, Turn::begin(budget));
         for (index, item) in self.0.iter().enumerate() {
-            turn.yield_if_over().await;
-            let next = async move {
-                let fields = fields(item, &ctx.with_index(index), budget).await?;
-                let mut tally = Tally::new(budget);
-                fields.keys().for_each(|key| tally.add_key(key));
-                tally.settle().map(|()| Value::Object(fields))
-            };
+            if turn.is_over() {
+                turn.pass().await;
+            }
+            let next = async move { object(item, &ctx.with_index(index), budget).await };
             let mut work = match finished.take() {
                 Some(mut room) => {
                     Pin::<Box<_>>::set(&mut room, next);
@@ -119,11 +118,13 @@ impl<'a> Turn<'a> {
         Self { budget, began: work_done(budget) }
     }
 
-    async fn yield_if_over(&mut self) {
-        if work_done(self.budget) > self.began + BYTES_A_TURN {
-            tokio::task::yield_now().await;
-            self.began = work_done(self.budget);
-        }
+    fn is_over(&self) -> bool {
+        work_done(self.budget) > self.began + BYTES_A_TURN
+    }
+
+    async fn pass(&mut self) {
+        tokio::task::yield_now().await;
+        self.began = work_done(self.budget);
     }
 }
 
@@ -131,25 +132,42 @@ fn work_done(budget: &RequestBudget) -> usize {
     budget.reply_bytes() + budget.values() * VALUE_BYTES
 }
 
-/// Counts their values, and not their keys. The engine has merged the selections into plain fields.
-async fn fields<T: ObjectType>(
+/// Counts all that it writes. The engine has merged the selections into plain fields.
+async fn object<T: ObjectType>(
     item: &T,
     ctx: &ContextSelectionSet<'_>,
     budget: &RequestBudget,
-) -> ServerResult<IndexMap<Name, Value>> {
+) -> ServerResult<Value> {
     let (mut tally, mut turn) = (Tally::new(budget), Turn::begin(budget));
-    let mut fields = IndexMap::with_capacity(ctx.item.node.items.len());
+    let mut json = Vec::with_capacity(FIELD_BYTES * ctx.item.node.items.len());
+    json.push(b'{');
     for selection in &ctx.item.node.items {
         let Selection::Field(field) = &selection.node else { continue };
-        turn.yield_if_over().await;
-        let value = if field.node.name.node == "__typename" {
-            Value::String(T::type_name().into_owned())
-        } else {
-            item.resolve_field(&ctx.with_field(field)).await?.unwrap_or_default()
-        };
-        tally.add(&field.node, &value)?;
-        fields.insert(field.node.response_key().node.clone(), value);
+        if turn.is_over() {
+            turn.pass().await;
+        }
+        let key = &field.node.response_key().node;
+        reply_json::write_key(&mut json, key);
+        tally.add_key(key);
+        if field.node.name.node == "__typename" {
+            let name = T::type_name();
+            reply_json::write_name(&mut json, &name);
+            tally.add_written(name.len() + 2)?;
+            continue;
+        }
+        let value = item.resolve_field(&ctx.with_field(field)).await?.unwrap_or_default();
+        let before = json.len();
+        reply_json::write(&mut json, &value);
+        match value {
+            Value::String(_) => tally.add_written(json.len() - before)?,
+            _ => tally.add(&field.node, &value)?,
+        }
     }
+    json.push(b'}');
     tally.settle()?;
-    Ok(fields)
+    // The budget allows for the text, and not for room that a long one has left over.
+    if json.len() > BYTES_A_TURN {
+        json.shrink_to_fit();
+    }
+    Ok(Value::Binary(json.into()))
 }

@@ -5,26 +5,23 @@ use std::{collections::BTreeMap, sync::Arc};
 use async_graphql::{Response, ServerError, Value, parser::types::OperationType};
 use bytes::Bytes;
 use futures_util::{Stream, StreamExt};
-use serde::Serialize;
 
 use crate::{
-    api::graphql::engine::{Api, Errors, Prepared, complete_errors, server_error},
+    api::graphql::{
+        engine::{Api, Errors, Prepared, complete_errors, server_error},
+        schema::reply_json,
+    },
     platform::{blocking, error::Error, limits::request_budget::RequestBudget},
 };
 
 pub(super) const PIECE: usize = 32 * 1024;
 
 /// It has no `data` at all if the request never began to run.
-#[derive(Serialize)]
 pub(super) struct Body {
-    #[serde(skip_serializing_if = "Vec::is_empty")]
     pub errors: Vec<ServerError>,
-    #[serde(skip_serializing_if = "Option::is_none")]
     pub data: Option<Value>,
-    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     extensions: BTreeMap<String, Value>,
     /// That of the request which made it, which holds the memory for it.
-    #[serde(skip)]
     budget: Option<Arc<RequestBudget>>,
 }
 
@@ -73,8 +70,20 @@ impl Body {
     pub(super) fn write_json(&mut self, request_id: &str, expected_bytes: usize) -> Vec<u8> {
         complete_errors(&mut self.errors, request_id);
         let mut text = Vec::with_capacity(expected_bytes + expected_bytes / 8 + 256);
-        // Only a map whose keys are not text could fail, and a reply has none.
-        let _ = serde_json::to_writer(&mut text, self);
+        text.push(b'{');
+        if !self.errors.is_empty() {
+            reply_json::write_key(&mut text, "errors");
+            reply_json::write_plain(&mut text, &self.errors);
+        }
+        if let Some(data) = &self.data {
+            reply_json::write_key(&mut text, "data");
+            reply_json::write(&mut text, data);
+        }
+        if !self.extensions.is_empty() {
+            reply_json::write_key(&mut text, "extensions");
+            reply_json::write_plain(&mut text, &self.extensions);
+        }
+        text.push(b'}');
         text
     }
 }

@@ -33,7 +33,7 @@ function kibibytes(status: string, field: string): number {
 }
 
 /** Empty for a process that has ended, which its watcher reports with the reason. */
-function readProc(path: string): string {
+export function readProc(path: string): string {
   try {
     return readFileSync(`/proc/${path}`, "utf8");
   } catch {

@@ -31,7 +31,8 @@ A run of every row, with the peers and all the jobs, draws docs/operate/performa
 Any other draws bench/results.svg.
 
 Reading mail is measured apart: see bench/run --mail --help and bench/run --distant --help.
-So are webhooks: see bench/run --watches --help.`;
+So are webhooks: see bench/run --watches --help.
+A working day on two nodes, with faults: see bench/run --day --help.`;
 
 export interface Options {
   bin: string | undefined;

@@ -60,7 +60,7 @@ export class Dovecot implements AsyncDisposable {
   private constructor(
     readonly port: number,
     private readonly config: string,
-    private readonly server: Child,
+    readonly server: Child,
   ) {}
 
   /** `more` is added to its settings. */
@@ -80,7 +80,10 @@ export class Dovecot implements AsyncDisposable {
       config,
       template.replace(/@(\w+)@/g, (_, name: string) => values[name] ?? ""),
     );
+    return Dovecot.#launch(port, config);
+  }
 
+  static async #launch(port: number, config: string): Promise<Dovecot> {
     const server = new Child("Dovecot", [SERVER, "-F", "-c", config], {});
     await until("Dovecot", 30, () => {
       server.assertRunning();
@@ -91,6 +94,11 @@ export class Dovecot implements AsyncDisposable {
 
   static version(): string {
     return execFileSync(SERVER, ["--version"], { encoding: "utf8" }).replace(/ .*/s, "");
+  }
+
+  /** Once this one has stopped, another on the same port and mail. */
+  startAgain(): Promise<Dovecot> {
+    return Dovecot.#launch(this.port, this.config);
   }
 
   /** Seeds the account, unless an earlier run has. Nothing may change it. */

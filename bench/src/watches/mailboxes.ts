@@ -42,7 +42,7 @@ export async function share(
   return mailboxes;
 }
 
-async function forEach<T>(
+export async function forEach<T>(
   items: T[],
   work: (item: T, index: number) => Promise<unknown>,
 ): Promise<void> {

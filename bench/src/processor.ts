@@ -2,7 +2,7 @@
 
 import { readFileSync } from "node:fs";
 
-import { family, readProc } from "./proc.js";
+import { family, statusFields } from "./proc.js";
 
 /** The unit of /proc on every Linux. */
 const TICK_SECONDS = 0.01;
@@ -14,14 +14,10 @@ export interface Cost {
   machine: number;
 }
 
-/** What a process and its living children have used. */
+/** With that of its descendants, also of those that have ended. */
 export function processorSeconds(pid: number): number {
-  const ticks = family(pid).flatMap((member) => {
-    // Counted from behind the program's name, which may have spaces.
-    const fields = readProc(`${member}/stat`).split(") ").at(-1)?.split(" ") ?? [];
-    return fields.slice(11, 13).map(Number);
-  });
-  return TICK_SECONDS * ticks.reduce((sum, one) => sum + one, 0);
+  const ticks = family(pid).flatMap((member) => statusFields(member).slice(11, 15));
+  return TICK_SECONDS * ticks.reduce((sum, field) => sum + Number(field), 0);
 }
 
 /** What all processors have spent on work. Time that the hypervisor took is left out. */

@@ -258,17 +258,37 @@ async fn a_remote_draft_uses_its_own_server_and_a_refused_password_is_tried_once
 
 #[tokio::test]
 async fn a_lost_answer_to_the_final_dot_is_unconfirmed_and_never_retried() {
+    let closing = ["421 4.3.2 Shutting down", "421 4.4.0 Lost connection to relay", "421 Closing"];
+    for fault in closing.map(Fault::Answer).into_iter().chain([Fault::HangUp]) {
+        let (gateway, ann) = start(&[]).await;
+        gateway.relay.log().fault = Some((".", fault));
+        let draft = ann.new_draft(json!({ "participants": to(&["bo@x.example"]) })).await;
+        ann.send(&draft).await;
+        assert_eq!(
+            pluck(&ann.until(&draft, "UNCONFIRMED").await["deliveries"], "status"),
+            ["UNCONFIRMED"]
+        );
+        assert_eq!(ann.inbox().await[0], "SEND_FAILED");
+        assert_eq!(
+            gateway.database.number("SELECT count(*) FROM jobs WHERE kind = 'SEND'").await,
+            0
+        );
+        assert_eq!(ann.on_draft("draftCancelSend", &draft, "").await["draft"]["status"], "EDITING");
+    }
+}
+
+#[tokio::test]
+async fn a_mail_that_a_servers_policy_puts_off_at_the_final_dot_waits_for_another_try() {
     let (gateway, ann) = start(&[]).await;
-    gateway.relay.log().fault = Some((".", Fault::HangUp));
+    gateway.relay.log().fault = Some((".", Fault::Answer("421 4.7.0 Try again later")));
     let draft = ann.new_draft(json!({ "participants": to(&["bo@x.example"]) })).await;
     ann.send(&draft).await;
-    assert_eq!(
-        pluck(&ann.until(&draft, "UNCONFIRMED").await["deliveries"], "status"),
-        ["UNCONFIRMED"]
-    );
-    assert_eq!(ann.inbox().await[0], "SEND_FAILED");
-    assert_eq!(gateway.database.number("SELECT count(*) FROM jobs WHERE kind = 'SEND'").await, 0);
-    assert_eq!(ann.on_draft("draftCancelSend", &draft, "").await["draft"]["status"], "EDITING");
+    let delivery = eventually("an attempt", async || {
+        let delivery = ann.until(&draft, "SENDING").await["deliveries"][0].take();
+        (!delivery["lastError"].is_null()).then_some(delivery)
+    })
+    .await;
+    assert_eq!(delivery["status"], "PENDING");
 }
 
 #[tokio::test]

@@ -266,9 +266,12 @@ impl Session {
 
     /// A server may refuse a mail, and hang up, while it is still coming.
     async fn early_refusal(&mut self) -> Option<Failure> {
-        let reply =
-            tokio::time::timeout(std::time::Duration::from_secs(1), self.client.read()).await;
-        self.verdict_on_mail(&reply.ok()?.ok()?).err()
+        let reply = self.last_words().await?;
+        self.verdict_on_mail(&reply).err()
+    }
+
+    async fn last_words(&mut self) -> Option<Reply> {
+        tokio::time::timeout(std::time::Duration::from_secs(1), self.client.read()).await.ok()?.ok()
     }
 
     fn verdict_on_mail(&self, reply: &Reply) -> Verdict {
@@ -295,10 +298,16 @@ impl Session {
         self.client.timeout = self.connector.timeout * 3;
         let reply = self.command(".").await;
         self.client.timeout = self.connector.timeout;
-        match reply {
-            Ok(reply) => Ok(self.verdict_on_mail(&reply)),
-            Err(lost) => self.early_refusal().await.map(Err).ok_or(lost),
+        let reply = match reply {
+            Ok(reply) => reply,
+            Err(lost) => self.last_words().await.filter(|reply| reply.code >= 300).ok_or(lost)?,
+        };
+        // A server that is shutting down, or has lost the next one, says so even if the mail is through.
+        // Only the class 7, of policy, is a decision against the mail.
+        if reply.code == 421 && reply.esc[1] != 7 {
+            return Err(refusal(&reply));
         }
+        Ok(self.verdict_on_mail(&reply))
     }
 
     pub(crate) async fn close(mut self) {

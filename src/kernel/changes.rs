@@ -22,6 +22,8 @@ use crate::{
 const BATCH: u64 = 100;
 /// How often a quiet subscriber looks for changes whose signal was lost.
 const POLL: Duration = Duration::from_mins(1);
+/// So that an entry which can never be shown does not stop the feed.
+const MOST_REPEATS: u8 = 10;
 
 pub(crate) fn cursor(seq: i64) -> String {
     paging::cursor("changes", seq)
@@ -43,6 +45,9 @@ pub(crate) struct Feed {
     unread: VecDeque<Event>,
     listener: Listener,
     is_caught_up: bool,
+    /// The entry that was given last, and how often the feed has gone back to it.
+    given: Option<(i64, u8)>,
+    must_pause: bool,
 }
 
 impl Feed {
@@ -51,7 +56,8 @@ impl Feed {
         let position = after
             .map_or(Ok(owner.user().change_seq), |cursor| paging::position("changes", cursor))?;
         let listener = owner.kernel.signals.listen(Topic::user(owner.id()));
-        Ok(Self { owner, position, unread: VecDeque::new(), listener, is_caught_up: false })
+        let (unread, is_caught_up, given, must_pause) = Default::default();
+        Ok(Self { owner, position, unread, listener, is_caught_up, given, must_pause })
     }
 
     /// Returns when it is worth asking for the next event again.
@@ -68,14 +74,33 @@ impl Feed {
     /// None once it has caught up, until it has waited.
     pub(crate) async fn next_if_any(&mut self) -> Result<Option<Event>> {
         while self.unread.is_empty() && !self.is_caught_up {
+            if std::mem::take(&mut self.must_pause) {
+                tokio::time::sleep(Duration::from_millis(fastrand::u64(500..2500))).await;
+            }
             match self.read().await {
-                Err(Error::Unavailable(_)) => {
-                    tokio::time::sleep(Duration::from_millis(fastrand::u64(500..2500))).await;
-                }
+                Err(Error::Unavailable(_)) => self.must_pause = true,
                 other => other?,
             }
         }
-        Ok(self.unread.pop_front())
+        let event = self.unread.pop_front();
+        self.given = match &event {
+            Some(Event::Changed(Change { seq, .. })) => {
+                self.given.filter(|(last, _)| last == seq).or(Some((*seq, 0)))
+            }
+            _ => None,
+        };
+        Ok(event)
+    }
+
+    /// Gives the last entry again, once the database answers. False if it will not.
+    pub(crate) fn repeat_last(&mut self) -> bool {
+        let Some((seq, repeats)) = self.given.filter(|(_, repeats)| *repeats < MOST_REPEATS) else {
+            return false;
+        };
+        self.unread.clear();
+        (self.position, self.given) = (seq - 1, Some((seq, repeats + 1)));
+        (self.is_caught_up, self.must_pause) = (false, true);
+        true
     }
 
     async fn read(&mut self) -> Result<()> {

@@ -1,7 +1,10 @@
 //! PostgreSQL as operators name it and set it up.
 
+use sea_orm::ConnectionTrait;
+use serde_json::json;
+
 use super::{POSTGRES, site};
-use crate::support::{Process, unique};
+use crate::support::{Process, eventually, subscriber::Socket, unique};
 
 #[tokio::test]
 #[ignore = "needs scripts/services"]
@@ -78,5 +81,31 @@ async fn protection_that_cannot_be_given_as_asked_is_refused() {
         let url = format!("{}?{parameters}", site.database.url);
         let report = site.refusal_to_serve(&[("database.url", &url)]).await;
         assert!(report.contains(words), "{parameters}: {report}");
+    }
+}
+
+#[tokio::test]
+#[ignore = "needs scripts/services"]
+async fn a_change_whose_object_could_not_be_read_is_told_once_it_can_be() {
+    let site = site(&[("notifications.sender", "false")]).await;
+    let node = site.node(&[]).await;
+    let ann = node.user("ann");
+    let cursor = ann.get("{ me { changeCursor } }").await["changeCursor"].take();
+    for body in ["one", "two"] {
+        ann.new_draft(json!({ "body": body })).await;
+    }
+
+    let lock = site.database.begin().await;
+    lock.execute_unprepared("LOCK TABLE drafts").await.unwrap();
+    let mut socket = Socket::following(&ann, &cursor).await;
+    let cut = "SELECT count(pg_terminate_backend(pid)) FROM pg_stat_activity
+        WHERE datname = current_database() AND wait_event_type = 'Lock' AND query LIKE 'SELECT \"drafts\".\"user_id\"%'";
+    eventually("the read of the draft", async || {
+        (site.database.number(cut).await > 0).then_some(())
+    })
+    .await;
+    lock.rollback().await.unwrap();
+    for body in ["one", "two"] {
+        assert_eq!(socket.change().await["node"]["body"], body);
     }
 }

@@ -24,6 +24,10 @@ pub(super) fn refusal(error: Error) -> Errors {
     vec![server_error(error)]
 }
 
+pub(super) fn is_outage(error: &ServerError) -> bool {
+    error.extensions.as_ref().and_then(|all| all.get("code")) == Some(&"UNAVAILABLE".into())
+}
+
 pub(super) fn position(place: Option<SourceSpan>, sources: &SourceMap) -> Option<Pos> {
     let start = place?.line_column(sources)?;
     Some(Pos { line: start.line, column: start.column })

@@ -22,7 +22,7 @@ use futures_util::{
     stream::{self, BoxStream},
 };
 
-use super::{bind::unplaced, measure::MAX_NESTING, server_error};
+use super::{bind::unplaced, errors::is_outage, measure::MAX_NESTING, server_error};
 use crate::{
     api::graphql::schema::{self, ParkedFeed, Schema, loaders, reply_size::Tally},
     kernel::access::Caller,
@@ -94,7 +94,12 @@ impl Executor {
                 return None;
             }
             let request = run.clone().into_request().data(parked.clone());
-            Some((executor.results(request, run.budget.clone()), state))
+            // The client would go on from this event's cursor, and never learn what it was about.
+            let parked = parked.clone();
+            let stands = move |result: &Response| {
+                std::future::ready(!(result.errors.iter().any(is_outage) && parked.repeat_last()))
+            };
+            Some((executor.results(request, run.budget.clone()).filter(stands), state))
         });
         runs.flatten()
     }

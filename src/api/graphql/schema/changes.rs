@@ -17,7 +17,7 @@ use crate::{
 
 pub(crate) struct Subscription;
 
-/// Where a subscription leaves its feed when it has caught up, and ends its stream. The engine runs
+/// Where a subscription leaves its feed between events. When it has caught up, it ends its stream, and the engine runs
 /// it again once the feed stirs. So an idle subscriber holds none of the executor's state.
 #[derive(Clone, Default)]
 pub(crate) struct ParkedFeed(Arc<Mutex<Option<Box<Feed>>>>);
@@ -29,6 +29,11 @@ impl ParkedFeed {
         feed.wait().await;
         self.park(feed);
         true
+    }
+
+    /// For an event whose fields could not be read. False if it will not come again.
+    pub(crate) fn repeat_last(&self) -> bool {
+        lock(&self.0).as_mut().is_some_and(|feed| feed.repeat_last())
     }
 
     fn take(&self) -> Option<Box<Feed>> {
@@ -81,12 +86,12 @@ fn follow(
     let owner = mail_owner(ctx)?;
     let user_id = owner.id().to_owned();
     let parked = ctx.data::<ParkedFeed>()?.clone();
-    let feed = parked.take().map_or_else(|| Feed::new(owner, after).map(Box::new), Ok)?;
-    Ok(stream::try_unfold((feed, parked, user_id), async |(mut feed, parked, user_id)| {
-        let Some(event) = feed.next_if_any().await? else {
-            parked.park(feed);
-            return Ok(None);
-        };
+    parked.park(parked.take().map_or_else(|| Feed::new(owner, after).map(Box::new), Ok)?);
+    Ok(stream::try_unfold((parked, user_id), async |(parked, user_id)| {
+        let Some(mut feed) = parked.take() else { return Ok(None) };
+        let event = feed.next_if_any().await?;
+        parked.park(feed);
+        let Some(event) = event else { return Ok(None) };
         let event = match event {
             Event::Changed(entry) => ChangeEvent {
                 seq: entry.seq,
@@ -101,7 +106,7 @@ fn follow(
                 id: user_id.clone(),
             },
         };
-        Ok(Some((event, (feed, parked, user_id))))
+        Ok(Some((event, (parked, user_id))))
     }))
 }
 

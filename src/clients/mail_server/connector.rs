@@ -4,6 +4,7 @@ use std::{fmt::Debug, io, net::SocketAddr, sync::Arc, time::Duration};
 
 use entity::identity::{CheckOutcome, Security, Server};
 use futures_util::future::select_ok;
+use quick_cache::sync::Cache;
 use tokio::{
     io::{AsyncRead, AsyncReadExt, AsyncWrite},
     net::TcpStream,
@@ -37,6 +38,8 @@ pub(crate) struct Connector {
     allow_private: bool,
     allow_plaintext: bool,
     extra_ports: Arc<[u16]>,
+    /// Where a server has greeted without TLS. When such a one is slow, a second connection only slows it more.
+    greeters: Arc<Cache<SocketAddr, ()>>,
     pub timeout: Duration,
     /// What we call ourselves in `EHLO`.
     pub own_name: String,
@@ -56,6 +59,7 @@ impl Connector {
             allow_private: settings.allow_private_hosts,
             allow_plaintext: settings.allow_plaintext,
             extra_ports: settings.extra_ports.clone().into(),
+            greeters: Arc::new(Cache::new(100)),
             timeout: settings.timeout,
             disabled_extensions: settings
                 .disabled_extensions
@@ -127,13 +131,15 @@ impl Connector {
         let greeting = async {
             let mut first_byte = [0];
             tokio::select! {
-                _ = tcp.peek(&mut first_byte) => Ok(()),
-                true = self.speaks_tls(&server.host, address) => {
+                read = tcp.peek(&mut first_byte) => Ok(read.is_ok_and(|bytes| bytes > 0)),
+                true = self.speaks_tls(&server.host, address), if !self.greeters.contains_key(&address) => {
                     Err(Failure::new(CheckOutcome::WrongSecurity, "This port expects TLS from the start. Choose TLS."))
                 }
             }
         };
-        self.within("the server's greeting", greeting).await?;
+        if self.within("the server's greeting", greeting).await? {
+            self.greeters.insert(address, ());
+        }
         Ok(stream(tcp))
     }
 

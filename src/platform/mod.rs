@@ -10,6 +10,7 @@ pub(crate) mod paging;
 mod reason;
 pub mod settings;
 pub(crate) mod storage;
+pub(crate) mod tasks;
 pub(crate) mod telemetry;
 pub(crate) mod tls;
 pub(crate) mod validation;

@@ -17,7 +17,7 @@ use crate::{
     domain::{drafts, mail, sign_in},
     kernel::access::{Owner, Session, no_token},
     ops::Node,
-    platform::error::Error,
+    platform::{error::Error, tasks},
 };
 
 pub(super) async fn with_token(MailUser(owner): MailUser, path: Path<(String, String)>) -> Reply {
@@ -87,7 +87,8 @@ async fn from_mail(
         .ok_or_else(Problem::not_found)?;
     let mut response = head(download.name.clone(), &download.content_type);
     let first = download.next().await?.unwrap_or_default();
-    let ended = Box::pin(sign_in::until_logged_out(node.without_budget(), session));
+    let ended =
+        Box::pin(tasks::on_its_own(sign_in::until_logged_out(node.without_budget(), session)));
     let rest = stream::try_unfold((download, ended), async |(mut download, mut ended)| {
         let piece = tokio::select! {
             biased;

@@ -21,6 +21,7 @@ use crate::{
     platform::{
         error::{Error, Result},
         storage::signals::{Listener, Topic},
+        tasks,
     },
 };
 
@@ -87,23 +88,30 @@ impl Subscriber {
             }
             // A signal may be lost.
             let pause = if self.is_current { Duration::from_mins(1) } else { FIRST_PAUSE };
-            tokio::select! {
-                            Some(event) = self.events.next() => {
-                // The signal that a grant has ended may be slower than the mail.
-                let account = &event.mailbox.account;
-                while self.followed.contains_key(&key_of(account.identity.id, b"")) {
-                    match account.is_still_granted().await {
-                        Ok(true) => return self.change_of(event),
-                        Ok(false) => self.unfollow(account),
-                        Err(_) => tokio::time::sleep(FIRST_PAUSE).await,
-                    }
+            let event = tokio::select! {
+                Some(event) = self.events.next() => Some(event),
+                () = self.changes.raised() => None,
+                () = tokio::time::sleep(pause) => None,
+            };
+            match event {
+                Some(event) if self.may_hear(&event.mailbox.account).await => {
+                    return self.change_of(event);
                 }
+                _ => self.is_current = false,
             }
-                            () = self.changes.raised() => {}
-                            () = tokio::time::sleep(pause) => {}
-                        }
-            self.is_current = false;
         }
+    }
+
+    /// The signal that a grant has ended may be slower than the mail.
+    async fn may_hear(&mut self, account: &Account) -> bool {
+        while self.followed.contains_key(&key_of(account.identity.id, b"")) {
+            match account.is_still_granted().await {
+                Ok(true) => return true,
+                Ok(false) => self.unfollow(account),
+                Err(_) => tokio::time::sleep(FIRST_PAUSE).await,
+            }
+        }
+        false
     }
 
     fn unfollow(&mut self, account: &Account) {
@@ -142,10 +150,11 @@ impl Subscriber {
                 let start = self.cursor.accounts.get(&key).cloned().map_or(unknown, Start::After);
                 let follower =
                     Follower::new(&account, start, self.watched.wanted, self.watched.every_folder);
-                let (events, handle) =
-                    stream::abortable(stream::unfold(follower, async |mut follower| {
-                        Some((follower.next().await?, follower))
-                    }));
+                // Nothing polls it while the subscriber reads the database, or writes to its client.
+                let next = |mut follower: Follower| {
+                    tasks::on_its_own(async move { Some((follower.next().await?, follower)) })
+                };
+                let (events, handle) = stream::abortable(stream::unfold(follower, next));
                 self.events.push(events.boxed());
                 handle
             });

@@ -10,7 +10,12 @@ use tokio::sync::mpsc;
 use tracing::Instrument;
 
 use super::{Body, body::pieces, take_socket};
-use crate::{domain::sign_in::Peer, kernel::access::Caller, ops::Node, platform::error::Result};
+use crate::{
+    domain::sign_in::Peer,
+    kernel::access::Caller,
+    ops::Node,
+    platform::{error::Result, tasks},
+};
 
 /// What a protocol writes around the results.
 pub(super) struct Framing {
@@ -69,7 +74,8 @@ pub(super) fn respond<S: Stream<Item = Body> + 'static>(
             Some(())
         };
         let say = async |text| send([text, ""], Bytes::new()).await;
-        let (mut results, mut ended) = (pin!(results), pin!(peer.ended()));
+        let ended = tasks::on_its_own(async move { peer.ended().await });
+        let (mut results, mut ended) = (pin!(results), pin!(ended));
         let mut heartbeat = tokio::time::interval(framing.heartbeat.1);
         say(framing.opening).await?;
         loop {
@@ -86,7 +92,8 @@ pub(super) fn respond<S: Stream<Item = Body> + 'static>(
                     Some(body) => send(framing.result, body.into_json(&request_id).await).await?,
                     None => return say(framing.complete).await,
                 },
-                _ = heartbeat.tick() => say(framing.heartbeat.0).await?,
+                // Never waited for, since a result may be halfway through a statement.
+                _ = heartbeat.tick() => drop(sender.try_send(framing.heartbeat.0.into())),
             }
         }
     };

@@ -91,9 +91,7 @@ pub(super) struct Mutation(
 pub(super) type Schema = async_graphql::Schema<FederatedQuery, Mutation, changes::Subscription>;
 
 pub(super) fn builder() -> SchemaBuilder<FederatedQuery, Mutation, changes::Subscription> {
-    // Otherwise the library searches all types for an entity, at each field of a query.
     Schema::build(FederatedQuery::default(), Mutation::default(), changes::Subscription)
-        .enable_federation()
 }
 
 pub(crate) fn sdl() -> String {

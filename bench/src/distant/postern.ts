@@ -154,7 +154,7 @@ export class Postern implements AsyncDisposable {
   }
 }
 
-async function addAccount(
+export async function addAccount(
   server: Server,
   token: string,
   { port }: Listener,

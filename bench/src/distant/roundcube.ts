@@ -20,7 +20,7 @@ import type { DelayingProxy } from "./proxy.js";
 import type { Work } from "./rig.js";
 
 const PROGRAM = "/usr/share/roundcube";
-const PUBLIC = "/var/lib/roundcube/public_html";
+export const PUBLIC = "/var/lib/roundcube/public_html";
 const PATIENCE_SECONDS = 120;
 
 export class Roundcube implements AsyncDisposable {
@@ -165,12 +165,13 @@ export class Roundcube implements AsyncDisposable {
   }
 }
 
-function configure(proxy: DelayingProxy): string {
+/** Returns the folder for `ROUNDCUBE_CONFIG_DIR`. */
+export function configure(imap: { port: number }): string {
   const directory = mkdtempSync(join(SCRATCH, "roundcube-"));
   const database = join(directory, "roundcube.db");
   const settings = {
     db_dsnw: `sqlite:///${database}`,
-    imap_host: `127.0.0.1:${proxy.port}`,
+    imap_host: `127.0.0.1:${imap.port}`,
     des_key: randomBytes(12).toString("hex"),
     temp_dir: directory,
     log_dir: directory,

@@ -1,7 +1,7 @@
-import { useEffect, useRef, useState, type ReactElement } from "react";
+import { useEffect, useLayoutEffect, useRef, type ReactElement } from "react";
 import { useTranslation } from "react-i18next";
 import { followJump } from "../contents/jumps";
-import { emptyPage, fit, hasColours, insertMail } from "./frame-page";
+import { emptyPage, fit, hasColours, insertMail, writePage } from "./frame-page";
 
 interface Props {
   html: string;
@@ -21,16 +21,16 @@ export function MailFrame({ html, ownPictures, remoteImages, onLoaded, onBroken 
   const { t } = useTranslation("mail");
   const frame = useRef<HTMLIFrameElement>(null);
   const source = emptyPage(remoteImages, ownPictures);
-  const [loaded, setLoaded] = useState<{ source: string; page: Document | null }>();
-  const page = loaded?.source === source ? loaded.page : null;
   const listeners = useRef({ onLoaded, onBroken });
   useEffect(() => {
     listeners.current = { onLoaded, onBroken };
   });
 
-  useEffect(() => {
+  useLayoutEffect(() => {
     const element = frame.current;
+    const page = element?.contentDocument;
     if (!element || !page) return;
+    writePage(page, source);
     const stop = new AbortController();
     const options = { capture: true, signal: stop.signal };
     insertMail(page.body, html);
@@ -65,7 +65,7 @@ export function MailFrame({ html, ownPictures, remoteImages, onLoaded, onBroken 
       observer.disconnect();
       cancelAnimationFrame(request);
     };
-  }, [page, html]);
+  }, [source, html]);
 
   return (
     <iframe
@@ -75,8 +75,6 @@ export function MailFrame({ html, ownPictures, remoteImages, onLoaded, onBroken 
       title={t("reader.text")}
       // The same origin lets this page fill and measure the frame. Never add `allow-scripts` to it.
       sandbox="allow-same-origin allow-popups allow-popups-to-escape-sandbox"
-      srcDoc={source}
-      onLoad={({ currentTarget }) => setLoaded({ source, page: currentTarget.contentDocument })}
     />
   );
 }

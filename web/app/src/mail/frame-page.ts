@@ -18,6 +18,14 @@ export function emptyPage(remoteImages: boolean, ownPictures?: string): string {
     <meta name="referrer" content="no-referrer"><style>${frameStyles}</style><body dir="auto">`;
 }
 
+/** Puts such a page into a new frame at once. With `srcdoc`, the mail would wait for the frame to navigate. */
+export function writePage(page: Document, source: string): void {
+  page.open();
+  // eslint-disable-next-line @typescript-eslint/no-deprecated -- Nothing else gives a frame's first page a doctype.
+  page.write(source);
+  page.close();
+}
+
 /** `container` must be in such a page, never in the app's own. */
 export function insertMail(container: HTMLElement, html: string): void {
   container.innerHTML = html;

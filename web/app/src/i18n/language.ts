@@ -12,7 +12,6 @@ export const LANGUAGES = { en: "English", de: "Deutsch", fr: "Français", es: "E
 export type Language = keyof typeof LANGUAGES;
 
 const CATALOGUES = {
-  en: () => Promise.resolve({ default: english }),
   de: () => import("./catalogues/de"),
   fr: () => import("./catalogues/fr"),
   es: () => import("./catalogues/es"),
@@ -63,6 +62,8 @@ function remembered(): string[] {
 }
 
 let lastChoice = 0;
+/** The tag that is in effect. */
+let chosen: string | undefined;
 
 /** Changes to the first of the person's languages that the app has, or else of the browser's. */
 export async function chooseLanguage(preferred: readonly string[] = remembered()): Promise<void> {
@@ -72,10 +73,14 @@ export async function chooseLanguage(preferred: readonly string[] = remembered()
 
   const tags = [...preferred, ...navigator.languages];
   const language = tags.map(languageOf).find(Boolean) ?? "en";
-  addCatalogues(language, (await CATALOGUES[language]()).default);
-  if (choice !== lastChoice) return;
   // "en" with a British browser writes dates the British way.
-  setLocale(tags.find((tag) => languageOf(tag) === language && tag.includes("-")) ?? language);
+  const locale = tags.find((tag) => languageOf(tag) === language && tag.includes("-")) ?? language;
+  // Most often the preferences only confirm it, and a change would render the whole screen again.
+  if (locale === chosen) return;
+  if (language !== "en") addCatalogues(language, (await CATALOGUES[language]()).default);
+  if (choice !== lastChoice) return;
+  chosen = locale;
+  setLocale(locale);
   document.documentElement.lang = language;
   await i18next.changeLanguage(language);
 }

@@ -1,5 +1,5 @@
 import { ChevronDown, ChevronRight, CloudOff, FolderPlus, Users } from "lucide-react";
-import { useState, type ComponentProps, type ReactElement, type ReactNode } from "react";
+import { memo, useState, type ComponentProps, type ReactElement, type ReactNode } from "react";
 import { useTranslation } from "react-i18next";
 import { Link } from "wouter";
 import { adviceOf } from "../accounts/Checks";
@@ -18,7 +18,7 @@ import { iconOf, titleOf } from "./folder-names";
 import { useFolders, type Folder } from "./folders";
 import { LabelLinks } from "./LabelLinks";
 import { ListQuotas } from "./operations";
-import { addressOf, usePlace } from "./place";
+import { addressOf, useOpenFolder } from "./place";
 import { Quota } from "./Quota";
 
 export function FolderTree(): ReactElement {
@@ -41,7 +41,7 @@ interface AccountProps {
   quota?: ComponentProps<typeof Quota> | null;
 }
 
-function AccountTree({ account, quota }: AccountProps): ReactElement {
+const AccountTree = memo(function AccountTree({ account, quota }: AccountProps): ReactElement {
   const { t } = useTranslation(["mail", "shared-mailboxes"]);
   const { accounts, failure } = useFolders();
   const { folders, outage, lacksCounts } = accounts.get(account.id) ?? {};
@@ -69,7 +69,7 @@ function AccountTree({ account, quota }: AccountProps): ReactElement {
       {quota && !outage && <Quota {...quota} />}
     </div>
   );
-}
+});
 
 function Branch({ folder, children }: { folder: Folder; children: ReactNode }): ReactElement {
   return (
@@ -81,12 +81,12 @@ function Branch({ folder, children }: { folder: Folder; children: ReactNode }): 
 
 function Level({ folders, parentId }: { folders: Folder[]; parentId: string | null }): ReactElement {
   const { t } = useTranslation("mail");
-  const { place } = usePlace();
+  const openId = useOpenFolder();
   const [closed, setClosed] = useState<string[]>([]);
   const parentIds = new Set(folders.map((folder) => folder.parentId));
   // The app's own drafts have their entry above, so the server's folder is of interest only for what it holds.
   const isListed = ({ id, role, totalCount }: Folder): boolean =>
-    role !== "DRAFTS" || totalCount > 0 || parentIds.has(id) || id === place.folder;
+    role !== "DRAFTS" || totalCount > 0 || parentIds.has(id) || id === openId;
 
   return (
     <ul>
@@ -100,7 +100,7 @@ function Level({ folders, parentId }: { folders: Folder[]; parentId: string | nu
               <Branch folder={folder}>
                 <NavLink
                   to={addressOf({ folder: id })}
-                  current={place.folder === id}
+                  current={id === openId}
                   icon={iconOf(folder)}
                   unread={unreadCount}
                 >

@@ -16,7 +16,7 @@ import { titleOf } from "./folder-names";
 import { useFolders } from "./folders";
 import { LabelChips } from "./LabelChips";
 import { isForwarded } from "./message-parts";
-import { usePlace } from "./place";
+import { addressOf } from "./place";
 import { isFlagged, isUnread } from "./targets";
 import { isReturning } from "./use-list";
 
@@ -37,7 +37,8 @@ export const MailRow = memo(function MailRow({
 }: Props): ReactElement {
   const { t } = useTranslation("mail");
   const { latest, messages, earlier } = conversation;
-  const { place, to } = usePlace();
+  // Not from the address, or every row would render again whenever a mail is opened.
+  const place = list.listing;
   const accounts = useMe().identities.filter((account) => account.canRead && !isShared(account));
   const mayChange = useRights().mayChangeIn(latest.mailbox);
   const folders = useFolders();
@@ -72,7 +73,7 @@ export const MailRow = memo(function MailRow({
       <Link
         className="row"
         draggable={false}
-        to={to({ open: entryOf(conversation), draft: undefined })}
+        to={addressOf({ ...place, open: entryOf(conversation) })}
         aria-current={isOpen || undefined}
       >
         <span className="who">

@@ -1,4 +1,5 @@
 import { useSearch } from "wouter";
+import { useLocationProperty } from "wouter/use-browser-location";
 
 const NAMES = ["folder", "account", "search", "within", "show", "open", "draft"] as const;
 
@@ -14,9 +15,19 @@ export function addressOf(place: Place): string {
   return query ? `/mail?${query}` : "/mail";
 }
 
+/** "/" leads there. */
+export function showsList(path: string): boolean {
+  return path === "/mail" || path === "/";
+}
+
 export function currentPlace(): Place {
   const query = new URLSearchParams(location.pathname === "/mail" ? location.search : "");
   return Object.fromEntries(NAMES.map((name) => [name, query.get(name) ?? undefined]));
+}
+
+/** Unlike `usePlace`, it does not render again when another mail is opened. */
+export function useOpenFolder(): string | undefined {
+  return useLocationProperty(() => currentPlace().folder ?? "") || undefined;
 }
 
 /** `to` gives the address of this place with some parts changed. */

@@ -5,15 +5,15 @@ import { ConversationList } from "./conversation-list";
 import { covers, type Conversation } from "./conversations";
 import { useFolderChanges } from "./folder-changes";
 import { ownChanges, withChanges } from "./own-changes";
-import { usePlace } from "./place";
+import { showsList, usePlace } from "./place";
 
 /** The list that the address names. The shell holds it, so that its first page waits for no other request. */
 export function useListOfPlace(): ConversationList {
   const [path] = useLocation();
   const { folder, account, search, show, within } = usePlace().place;
-  const isShown = path === "/mail" || path === "/";
+  const isShown = showsList(path);
   const list = useMemo(
-    () => new ConversationList({ folder, account, search, show, within }),
+    () => new ConversationList({ folder, account, search, within, show }),
     [folder, account, search, show, within],
   );
   useEffect(() => (isShown ? list.show(0, -1) : undefined), [list, isShown]);

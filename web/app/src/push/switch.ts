@@ -27,7 +27,8 @@ const t = textsOf("push");
 const wishOf = (userId: string): string => `postern.push.${userId}`;
 
 export function isPushOn(userId: string): boolean {
-  return isPushSupported() && Notification.permission === "granted" && localStorage.getItem(wishOf(userId)) !== null;
+  // The permission comes last, since reading it blocks until another process of the browser has answered.
+  return localStorage.getItem(wishOf(userId)) !== null && isPushSupported() && Notification.permission === "granted";
 }
 
 function setWish(userId: string, isWanted: boolean): void {

@@ -109,6 +109,8 @@ export function Mail({ list }: { list: ConversationList }): ReactElement {
         <Reader
           key={open}
           id={open}
+          row={current}
+          next={current && beside(1)}
           listed={current && list.targetOf(current)}
           hasKeys={!selection.chosen.size}
           onGone={onGone}

@@ -10,6 +10,7 @@ import { Unsubscribe } from "../contents/Unsubscribe";
 import { Files, openLink } from "../ui/Files";
 import { Pending } from "../ui/Pending";
 import { attempt } from "../ui/Snackbar";
+import { bodyAhead } from "./ahead";
 import { MailFrame } from "./MailFrame";
 import { isFile } from "./message-parts";
 import { FreshLinks, OpenMessage } from "./operations";
@@ -38,10 +39,13 @@ interface Props {
 export function MessageBody(props: Props): ReactElement {
   const { id, maySend, pictureSender, remoteImages, isAttached, onPictures, onSized, onShown } = props;
   const { t } = useTranslation("mail");
-  const [{ data, error, fetching, operation }, retry] = useQuery({
-    query: OpenMessage,
-    variables: { id, remoteImages },
-  });
+  const [ahead] = useState(() => ({ data: bodyAhead(id, remoteImages), remoteImages }));
+  const isAhead = Boolean(ahead.data) && ahead.remoteImages === remoteImages;
+  const [asked, retry] = useQuery({ query: OpenMessage, variables: { id, remoteImages }, pause: isAhead });
+  const { error, fetching, operation } = asked;
+  // Until the next answer is there, the frame still holds the last one.
+  const { data, remoteImages: hasPictures = false } =
+    ahead.data && (isAhead || !asked.data) ? ahead : { data: asked.data, remoteImages: operation?.variables.remoteImages };
   const [isFrameLoaded, setLoaded] = useState(false);
   const isLoaded = isFrameLoaded || Boolean(data?.message?.encrypted);
   const [brokenIds, setBrokenIds] = useState<string[]>([]);
@@ -98,8 +102,7 @@ export function MessageBody(props: Props): ReactElement {
           <MailFrame
             html={html}
             ownPictures={attachments[0]?.link}
-            // Until the next answer is there, the frame still holds the last one.
-            remoteImages={operation?.variables.remoteImages ?? false}
+            remoteImages={hasPictures}
             onLoaded={() => setLoaded(true)}
             onBroken={onBroken}
           />

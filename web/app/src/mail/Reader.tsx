@@ -12,27 +12,32 @@ import { Pending } from "../ui/Pending";
 import { attemptOnce } from "../ui/Snackbar";
 import { useKeys } from "../ui/use-keys";
 import { ActionButtons } from "./ActionButtons";
+import type { Conversation as Row } from "./conversations";
 import { LabelChips } from "./LabelChips";
 import { MessageCard } from "./MessageCard";
 import { loadsPictures } from "./picture-senders";
 import { usePlace } from "./place";
 import { print } from "./print";
 import type { Target } from "./targets";
-import { loadBack, useConversation, type Message, type Opened } from "./use-conversation";
+import { loadBack, startsOpen, useConversation, type Message, type Opened } from "./use-conversation";
 import { useOpeningScroll } from "./use-opening-scroll";
 import { usePrintKey } from "./use-print-key";
+import { useBodyAtOnce, useReadAhead } from "./use-read-ahead";
 
 interface Props {
   /** Its row, if the list has one. */
   listed?: Target;
+  /** The row that is likely to be opened after it. */
+  next?: Row;
   hasKeys: boolean;
   onGone: (ids: string[]) => void;
 }
 
 /** The reading pane: a message within its conversation. */
-export function Reader({ id, ...props }: Props & { id: string }): ReactElement {
+export function Reader({ id, row, ...props }: Props & { id: string; row?: Row }): ReactElement {
   const { t } = useTranslation("mail");
   const { opened, failure, showEarlier } = useConversation(id);
+  useBodyAtOnce(id, row);
   const back = usePlace().to({ open: undefined });
   if (opened) return <Conversation opened={opened} back={back} failure={failure} onEarlier={showEarlier} {...props} />;
   return (
@@ -70,7 +75,7 @@ function targetOf(opened: Opened, listed?: Target): Target {
 
 function Conversation(props: ConversationProps): ReactElement {
   const { t } = useTranslation("mail");
-  const { opened, listed, back, failure, hasKeys, onGone, onEarlier } = props;
+  const { opened, listed, next, back, failure, hasKeys, onGone, onEarlier } = props;
   const { message, messages } = opened;
   const [, navigate] = useLocation();
   const { search } = usePlace().place;
@@ -86,6 +91,9 @@ function Conversation(props: ConversationProps): ReactElement {
   const [start] = useState(search ? message : (messages.find(({ seen }) => !seen) ?? message));
   const startIndex = messages.findIndex(({ id }) => id === start.id);
   useOpeningScroll(pane, startIndex, firstUnsized < 0);
+
+  // Only once this one can be read, so that it has the link to itself.
+  useReadAhead(sized.has(start.id) ? next : undefined);
 
   const { pictureSenders } = useAppSettings();
   const [withPictures, setWithPictures] = useState<string[]>([]);
@@ -138,7 +146,7 @@ function Conversation(props: ConversationProps): ReactElement {
           <MessageCard
             key={one.id}
             message={one}
-            startsOpen={!one.seen || one.id === message.id || n === messages.length - 1}
+            startsOpen={startsOpen(one, opened)}
             isInPlace={firstUnsized < 0 || n < firstUnsized}
             remoteImages={remoteImages(one)}
             onPictures={(isShown) =>

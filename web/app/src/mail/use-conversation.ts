@@ -5,7 +5,8 @@ import { useStore } from "../api/store";
 import type { SummaryFragment } from "../generated/graphql";
 import { explain } from "../i18n/explain";
 import { textsOf } from "../i18n/language";
-import { useFolderChanges } from "./folder-changes";
+import { conversationsAhead } from "./ahead";
+import { useFolderChanges, type FolderRef } from "./folder-changes";
 import { noteKeywords } from "./labels";
 import { OpenConversation } from "./operations";
 import { moment, ownChanges, withChanges, type Known } from "./own-changes";
@@ -56,7 +57,7 @@ export async function loadBack(
   return { ...opened, messages, hasEarlier };
 }
 
-async function loadOpened(id: string, count: number): Promise<Opened | null> {
+export async function loadOpened(id: string, count = BATCH): Promise<Opened | null> {
   const newest = await loadBatch(id);
   if (!newest) return null;
   const hasOwn = (messages: Message[]): boolean => messages.some((one) => one.id === id);
@@ -64,9 +65,20 @@ async function loadOpened(id: string, count: number): Promise<Opened | null> {
   return hasOwn(opened.messages) ? opened : { ...opened, messages: [...opened.messages, opened.message] };
 }
 
+/** Whether the pane shows its text without being asked to. */
+export function startsOpen({ id, seen }: Message, { message, messages }: Opened): boolean {
+  return !seen || id === message.id || id === messages.at(-1)?.id;
+}
+
+/** Whether a change in `folder` may change the conversation of a message in `own`. */
+export function concerns({ id, role, identity }: FolderRef, own?: FolderRef): boolean {
+  return !own || id === own.id || (identity.id === own.identity.id && (role === "INBOX" || role === "SENT"));
+}
+
 /** A message within its conversation, kept up to date, and as the person's own actions have left it. */
 export function useConversation(id: string): State & { showEarlier: () => void } {
-  const [{ opened, failure }, setState] = useState<State>({});
+  // What was loaded ahead shows at once, and is loaded again like any other.
+  const [{ opened, failure }, setState] = useState<State>(() => ({ opened: conversationsAhead.get(id) }));
   const [count, setCount] = useState(BATCH);
   const reload = useRef<() => void>();
   useEffect(() => {
@@ -82,10 +94,7 @@ export function useConversation(id: string): State & { showEarlier: () => void }
     return () => void (isWanted = false);
   }, [id, count]);
   useFolderChanges(
-    ({ id: folderId, role, identity }) => {
-      const own = opened?.message.mailbox;
-      return !own || folderId === own.id || (identity.id === own.identity.id && (role === "INBOX" || role === "SENT"));
-    },
+    (folder) => concerns(folder, opened?.message.mailbox),
     () => reload.current?.(),
   );
 

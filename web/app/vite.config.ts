@@ -2,6 +2,8 @@ import { readFileSync } from "node:fs";
 import react from "@vitejs/plugin-react";
 import { defineConfig, type Plugin } from "vite";
 import { compression } from "vite-plugin-compression2";
+import { operationStubs } from "./plugins/operation-stubs.js";
+import { preloads } from "./plugins/preloads.js";
 
 const gateway = process.env.POSTERN_URL ?? "http://127.0.0.1:8080";
 const GATEWAY_PATHS = "^/(graphql|dev/token|contacts/import|contacts\\.vcf|webmail\\.json|webmail-logo)";
@@ -20,7 +22,13 @@ const manifest: Plugin = {
 };
 
 export default defineConfig({
-  plugins: [react(), manifest, compression({ algorithms: ["gzip", "brotliCompress"], logLevel: "silent" })],
+  plugins: [
+    operationStubs(`${import.meta.dirname}/src/generated/persisted-documents.json`),
+    react(),
+    preloads(["entrance.ts", "root.tsx", "first-page.tsx"]),
+    manifest,
+    compression({ algorithms: ["gzip", "brotliCompress"], logLevel: "silent" }),
+  ],
   // web/dist/ lies beside the package.json whose script makes it.
   build: { outDir: "../dist", emptyOutDir: true, reportCompressedSize: false },
   server: {

@@ -23,7 +23,8 @@ export const config: Config = {
 };
 
 export async function loadConfig(): Promise<void> {
-  const response = await fetch("/webmail.json", { headers: { Accept: "application/json" } });
+  // With no options, so that it is the request that index.html has begun.
+  const response = await fetch("/webmail.json");
   if (!response.ok) throw new Error(`/webmail.json: HTTP ${response.status}`);
   const given = Object.entries((await response.json()) as object).filter(([, value]) => value !== null);
   Object.assign(config, Object.fromEntries(given));

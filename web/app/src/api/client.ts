@@ -5,6 +5,7 @@ import { config } from "../config";
 import { reportRecovered } from "../drafts/recovered";
 import { explain, Refused, type Problem } from "../i18n/explain";
 import { connect } from "./connect";
+import { keepRepliesExchange, takeRepliesExchange } from "./early";
 
 /** Autosave, subscriptions, uploads and the token. Queries and other mutations go through urql. */
 export const postern = createClient({
@@ -13,12 +14,17 @@ export const postern = createClient({
   onRecovered: reportRecovered,
 });
 
-export const client = connect(async (url, init) => {
+const sendWithToken: typeof fetch = async (url, init) => {
   const response = await postern.fetch(url, init);
   // Even a renewed token is refused, as after a sign-out in another app that Keycloak has missed.
   if (response.status === 401) session.requirePassword?.();
   return response;
-});
+};
+
+export const client = connect(sendWithToken, takeRepliesExchange);
+
+/** Its replies wait until `client` asks the same. */
+export const earlyClient = connect(sendWithToken, keepRepliesExchange);
 
 /** For sign-up and reset, which must work for someone who cannot sign in. */
 export const anonymousClient = connect((url, init) => fetch(url, init));

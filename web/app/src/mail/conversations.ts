@@ -1,6 +1,6 @@
 // The rows of a list of mail, a page at a time, as the gateway orders and groups them.
 
-import { ask } from "../api/client";
+import { ask, earlyClient } from "../api/client";
 import { nextOf } from "../api/use-pages";
 import type { CheckOutcome, MailboxRole, MessageFilter, RowsFragment, SummaryFragment } from "../generated/graphql";
 import { textsOf } from "../i18n/language";
@@ -76,8 +76,20 @@ export function covers(listing: Listing, { id, role, identity }: FolderRef): boo
   return roleOf(listing) ? role === roleOf(listing) : role !== "TRASH" && role !== "JUNK";
 }
 
+function pageOf(listing: Listing, after?: string): { filter: MessageFilter; first: number; after?: string } {
+  return { filter: filterOf(listing), first: PAGE_SIZE, after };
+}
+
+/** Sends the request that the list's first page will make. */
+export function askForRowsEarly(listing: Listing): void {
+  const request = listing.folder
+    ? earlyClient.query(ListFolder, { id: listing.folder, ...pageOf(listing) })
+    : earlyClient.query(ListMerged, { ...scopeOf(listing), ...pageOf(listing) });
+  void request.toPromise();
+}
+
 async function askForRows(listing: Listing, after?: string): Promise<RowsFragment> {
-  const variables = { filter: filterOf(listing), first: PAGE_SIZE, after };
+  const variables = pageOf(listing, after);
   if (!listing.folder) return (await ask(ListMerged, { ...scopeOf(listing), ...variables })).threads;
   const { mailbox } = await ask(ListFolder, { id: listing.folder, ...variables });
   if (!mailbox) throw new Error(t("folders.gone"));

@@ -1,6 +1,3 @@
-import { StrictMode, type ReactElement } from "react";
-import { createRoot } from "react-dom/client";
-import { NotStarted } from "./auth/NotStarted";
 import { config, loadConfig } from "./config";
 import { chooseLanguage } from "./i18n/language";
 import { ignoreRepeatedPresses } from "./ui/repeats";
@@ -15,24 +12,19 @@ import "./styles/history.css";
 import "./styles/pages.css";
 import "./styles/settings.css";
 
-function show(page: ReactElement): void {
-  root.render(<StrictMode>{page}</StrictMode>);
-}
-
 async function start(): Promise<void> {
   // English is better than no mail, if the language's texts do not load.
   await Promise.all([loadConfig(), chooseLanguage().catch(console.error)]);
   document.querySelector("link[rel=icon]")?.setAttribute("href", config.logoUrl);
-  // Imported this late, since its modules read the configuration as they load.
-  const { firstPage } = await import("./first-page");
-  show(await firstPage(show));
+  // Imported this late, since their modules read the configuration as they load.
+  const { enter } = await import("./entrance");
+  const entrance = await enter();
+  const { showFirstPage } = await import("./first-page");
+  showFirstPage(entrance);
 }
 
-const container = document.getElementById("root");
-if (!container) throw new Error("index.html has no #root");
-const root = createRoot(container);
 ignoreRepeatedPresses();
-start().catch((error: unknown) => {
+start().catch(async (error: unknown) => {
   console.error(error);
-  show(<NotStarted />);
+  (await import("./root")).showNotStarted();
 });

@@ -1,6 +1,7 @@
 # shellcheck shell=bash disable=SC2034,SC2154 # variables are shared with ../services
-# PostgreSQL: Debian's, and as postgres-18 conda-forge's. Durability stays on, so that crash tests
-# and benchmarks mean something.
+# PostgreSQL: Debian's, and as postgres-18 conda-forge's. Each test makes and drops a database, which
+# on a slow disk takes most of its time. SERVICES_FSYNC=off saves that, and matters only if the machine
+# itself crashes. The benchmarks refuse it.
 
 # shellcheck source-path=SCRIPTDIR source=lib/postgresql.sh
 source "$scripts/services.d/lib/postgresql.sh"
@@ -32,7 +33,8 @@ prepare() {
     # We know that the server is gone, but it would take a zombie or a reused pid for itself.
     rm -f data/postmaster.pid
     launch=("${as_owner[@]}" "$bin/postgres" -D "$home/data" -p "${ports[0]}"
-        -c listen_addresses=127.0.0.1 -c unix_socket_directories= -c max_connections=300)
+        -c listen_addresses=127.0.0.1 -c unix_socket_directories= -c max_connections=600
+        -c fsync="${SERVICES_FSYNC:-on}")
 }
 
 answers() {

@@ -74,6 +74,13 @@ test("a push shows with the app's tab closed, opens its mail, and never reaches 
     await pushSwitch().press("Space");
     await expect(lastAction(page)).toContainText(`Push is ${result} in this browser.`);
   }
+  // DevTools does not say whether a push has reached the worker. One that comes twice shows once.
+  async function pushUntilShown(data: string, notice: string[]) {
+    await expect(async () => {
+      await push(data);
+      await expect.poll(() => shown(context), { timeout: 5000 }).toEqual([notice]);
+    }).toPass({ timeout: 30_000 });
+  }
   await makeAdmin(person.path);
   await page.goto(`${site.app}/preferences`);
   await fillKeycloakLogin(page, person);
@@ -101,8 +108,7 @@ test("a push shows with the app's tab closed, opens its mail, and never reaches 
   await test.step("with no tab open, new mail shows, and a click opens it", async () => {
     await page.close();
     await deliver(person.email, mail({ Subject: "Schlüssel <b>zum</b> Saal", To: person.email }, "Until six."));
-    await push(await service.next());
-    await expect.poll(() => shown(context)).toEqual([["Front desk", "Schlüssel <b>zum</b> Saal"]]);
+    await pushUntilShown(await service.next(), ["Front desk", "Schlüssel <b>zum</b> Saal"]);
     expect(context.pages().map((tab) => tab.url())).toEqual(["about:blank"]);
 
     const address = String(await click(context));
@@ -119,8 +125,7 @@ test("a push shows with the app's tab closed, opens its mail, and never reaches 
     await runAs(page, "EnqueueNotification", { input: { kind: "TEST", userId } });
     const data = await service.next();
     const { title, body } = JSON.parse(data) as { title: string; body: string };
-    await push(data);
-    await expect.poll(() => shown(context)).toEqual([[title, body]]);
+    await pushUntilShown(data, [title, body]);
     expect(await click(context)).toBeUndefined();
     await expect(page.getByRole("main").getByRole("listitem").filter({ hasText: title })).toBeFocused();
   });
@@ -137,8 +142,7 @@ test("a push shows with the app's tab closed, opens its mail, and never reaches 
     await flip("on");
     await deliver(person.email, mail({ Subject: "For the first" }, "Private."));
     await deliver(next.email, mail({ Subject: "For the next" }, "Hello."));
-    await push(await service.next());
-    await expect.poll(() => shown(context)).toEqual([["Front desk", "For the next"]]);
+    await pushUntilShown(await service.next(), ["Front desk", "For the next"]);
   });
 
   await test.step("signing out ends it, and signing in again brings it back", async () => {

@@ -50,6 +50,9 @@ export const test = base.extend<Fixtures>({
         input: { identityId, subject },
       });
     }
+    // Mailing the sample's notifications changes them, which the feed would tell too.
+    const mailing = "{ notifications { nodes { deliveries { status } } } }";
+    await expect.poll(async () => JSON.stringify(await elsewhere(mailing))).not.toContain("PENDING");
     const { me, drafts } = await elsewhere<{ me: { changeCursor: string }; drafts: { nodes: Alice["drafts"] } }>(
       "{ me { changeCursor } drafts { nodes { id revision subject } } }",
     );

@@ -4,6 +4,7 @@
 use std::{
     collections::{BTreeSet, HashMap, HashSet},
     ops::RangeInclusive,
+    sync::Arc,
     time::{Duration, Instant},
 };
 
@@ -33,7 +34,8 @@ pub(super) struct Progress {
     /// All of these UIDs have been searched.
     searched: Option<RangeInclusive<u32>>,
     slice: usize,
-    candidates: BTreeSet<u32>,
+    /// Shared with the index's copy, until one of them finds more.
+    candidates: Arc<BTreeSet<u32>>,
     /// Those about which the plan's questions are still to be asked.
     unquestioned: BTreeSet<u32>,
     /// For each question, those for which the answer is yes.
@@ -90,7 +92,7 @@ impl FolderSearch {
                 is_ascii_only,
                 began: Instant::now(),
                 searched: None,
-                candidates: BTreeSet::new(),
+                candidates: Arc::default(),
                 unquestioned: BTreeSet::new(),
                 answers: vec![HashSet::new(); plan.questions.len()],
                 verdicts: HashMap::new(),
@@ -237,7 +239,9 @@ impl FolderSearch {
             }
         }
         for uid in uids {
-            if progress.candidates.insert(uid) && !self.plan.questions.is_empty() {
+            if Arc::make_mut(&mut progress.candidates).insert(uid)
+                && !self.plan.questions.is_empty()
+            {
                 progress.unquestioned.insert(uid);
             }
         }

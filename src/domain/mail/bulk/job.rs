@@ -159,7 +159,7 @@ impl Run {
             }));
             self.write(async move |tx, row| {
                 for (place, uids) in chosen.uids {
-                    for work in Work::in_slices(&place, &Vec::from_iter(uids), marks, destination) {
+                    for work in Work::in_slices(&place, &uids, marks, destination) {
                         Self::add(tx, row, &work).await?;
                     }
                 }
@@ -188,7 +188,8 @@ impl Run {
             .into());
         }
         for (place, uids) in &mut chosen.uids {
-            uids.retain(|uid| spared.uids.get(place).is_none_or(|spared| !spared.contains(uid)));
+            let Some(spared) = spared.uids.get(place) else { continue };
+            uids.retain(|uid| spared.binary_search(uid).is_err());
         }
         Ok(Some(chosen))
     }

@@ -1,9 +1,6 @@
 //! From the ids of messages, threads and whole lists to the UIDs that they stand for.
 
-use std::{
-    collections::{BTreeSet, HashMap},
-    time::Instant,
-};
+use std::{collections::HashMap, time::Instant};
 
 use formats::search::Criteria;
 use serde::{Deserialize, Serialize};
@@ -32,7 +29,8 @@ pub(super) enum Named {
 
 #[derive(Default)]
 pub(super) struct Selection {
-    pub uids: HashMap<Place, BTreeSet<u32>>,
+    /// Ascending, and each once.
+    pub uids: HashMap<Place, Vec<u32>>,
     /// How many threads, or folders of a list, are no longer there.
     pub missing: usize,
     /// A list could not see all of the account when it was read.
@@ -66,7 +64,7 @@ impl Selection {
         {
             match named {
                 Named::Message(id) => {
-                    selection.uids.entry(id.place()).or_default().extend([id.uid]);
+                    selection.uids.entry(id.place()).or_default().push(id.uid);
                 }
                 Named::Thread(oldest, reach) => {
                     let scope = match reach {
@@ -88,14 +86,27 @@ impl Selection {
                 Named::List(list) => selection.add_list(account, list, deadline).await?,
             }
         }
+        for uids in selection.uids.values_mut() {
+            uids.sort_unstable();
+            uids.dedup();
+        }
         Ok(selection)
     }
 
     fn add(&mut self, views: &[View], members: impl IntoIterator<Item = (usize, u32)>) {
         let mut each = vec![Vec::new(); views.len()];
         members.into_iter().for_each(|(view, uid)| each[view].push(uid));
-        for (view, uids) in views.iter().zip(each).filter(|(_, uids)| !uids.is_empty()) {
-            self.uids.entry(view.place.clone()).or_default().extend(uids);
+        views.iter().zip(each).for_each(|(view, uids)| self.add_in(view, uids));
+    }
+
+    fn add_in(&mut self, view: &View, mut uids: Vec<u32>) {
+        if !uids.is_empty() {
+            let known = self.uids.entry(view.place.clone()).or_default();
+            // The longer list stays where it is.
+            if known.len() < uids.len() {
+                std::mem::swap(known, &mut uids);
+            }
+            known.extend(uids);
         }
     }
 
@@ -141,17 +152,17 @@ impl Selection {
         }) {
             return Err(Failure::late().into());
         }
-        let of_scan = |(number, scan): (usize, &Scan)| {
-            scan.matches()
-                .unwrap_or_else(|| scan.view.uids())
-                .into_iter()
-                .map(move |uid| (number, uid))
-        };
-        let members = scans.iter().enumerate().flat_map(of_scan);
+        let matches = |scan: &Scan| scan.matches().unwrap_or_else(|| scan.view.uids());
         let Some(reach) = reach else {
-            self.add(&views, members);
+            for scan in &scans {
+                self.add_in(&scan.view, matches(scan));
+            }
             return Ok(());
         };
+        let members = scans
+            .iter()
+            .enumerate()
+            .flat_map(|(number, scan)| matches(scan).into_iter().map(move |uid| (number, uid)));
         let (members, linked): (Vec<_>, _) = (members.collect(), views.clone());
         let widen = move || {
             let mut threads = Threads::in_views(&linked, reach);

@@ -204,3 +204,11 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn an_attached_mail_whose_own_attached_mail_is_empty_is_one_part() {
+    let mail = b"Content-Type: multipart/mixed; boundary=b\r\n\r\n--b\r\nContent-Type: message/rfc822\r\n\r\n\
+        Content-Type: message/rfc822\r\n\r\n\r\n--b--\r\n";
+    let root = super::split::Split::of(mail).root;
+    assert!(root.mime_type == "multipart/mixed" && root.parts.len() == 1, "{}", root.mime_type);
+}

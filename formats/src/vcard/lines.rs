@@ -1,10 +1,12 @@
 //! A file's lines, with those that belong together joined.
 
-/// Each with the number of its first line in the file. Blank ones are left out.
+/// Each with the number of its first line in the file. Blank ones are left out, and so is the rest
+/// of a card that has too many.
 pub(super) fn unfolded(text: &str) -> Vec<(usize, String)> {
     // A file that went through Windows twice has two CRs.
     let text = text.replace("\r\r\n", "\n").replace("\r\n", "\n");
     let (mut lines, mut encoding) = (Vec::<(usize, String)>::new(), Encoding::Plain);
+    let mut frame = 0;
     let numbered = text.split(['\n', '\r']).zip(1..);
     for (line, number) in
         numbered.flat_map(|(line, number)| apart(line).map(move |line| (line, number)))
@@ -14,6 +16,7 @@ pub(super) fn unfolded(text: &str) -> Vec<(usize, String)> {
         let is_frame = ["BEGIN:VCARD", "END:VCARD"]
             .iter()
             .any(|frame| frame.eq_ignore_ascii_case(line.trim_end()));
+        let is_full = lines.len() > frame + super::MOST_VALUES + 1;
         match lines.last_mut().map(|(_, last)| last).filter(|_| !is_frame) {
             Some(last)
                 if encoding == Encoding::QuotedPrintable && last.trim_end().ends_with('=') =>
@@ -31,7 +34,9 @@ pub(super) fn unfolded(text: &str) -> Vec<(usize, String)> {
                 last.push_str(line);
             }
             _ if line.trim().is_empty() => {}
+            _ if is_full && !is_frame => {}
             _ => {
+                frame = if is_frame { lines.len() } else { frame };
                 encoding = Encoding::of(line);
                 lines.push((number, line.to_owned()));
             }

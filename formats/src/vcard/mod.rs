@@ -23,6 +23,8 @@ pub use write::write;
 use crate::address::{self, Address, typed_list};
 
 const MOST_ADDRESSES: usize = 100;
+/// Of one card in a file. Each takes about a kilobyte once it is read, however short it is.
+const MOST_VALUES: usize = 10_000;
 
 pub type Data = Map<String, Value>;
 

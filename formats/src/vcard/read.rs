@@ -5,13 +5,18 @@ use chrono::NaiveDateTime;
 use serde_json::{Value, json};
 use vparser::{ParamIter, Parser};
 
-use super::{ADDRESS_PARTS, Data, NAME_PARTS, is_uri, lines, name_of};
+use super::{ADDRESS_PARTS, Data, MOST_VALUES, NAME_PARTS, is_uri, lines, name_of};
 use crate::mime::{Decoder, charset};
 
 const SINGLE: [&str; 6] = ["fn", "kind", "bday", "anniversary", "gender", "rev"];
 const BINARY: [&str; 4] = ["photo", "logo", "sound", "key"];
 /// The library takes quadratic time on a line full of quotes.
 const MOST_QUOTES: usize = 10_000;
+/// Each of their values is an entry, with its own copy of the line's parameters.
+const LISTS: [&str; 2] = ["categories", "nickname"];
+/// For those copies, so many bytes of parameters count as one more value.
+const PARAMETER_BYTES: usize = 200;
+const MOST_PARAMETERS: usize = 100;
 
 #[derive(Default)]
 pub struct Card {
@@ -59,8 +64,15 @@ impl Card {
     fn of(line: usize, lines: &[(usize, String)]) -> Self {
         let mut card = Self { line, ..Self::default() };
         let is_old = lines.iter().any(|(_, line)| line.trim().eq_ignore_ascii_case("VERSION:2.1"));
+        let mut values = 0;
         for (number, line) in lines {
-            if let Some(property) = Property::parse(line, is_old) {
+            let property = Property::parse(line, is_old);
+            values += property.as_ref().map_or(1, Property::weight);
+            if values > MOST_VALUES {
+                card.fault = Some(format!("It has more than {MOST_VALUES} values."));
+                break;
+            }
+            if let Some(property) = property {
                 card.add(&property);
             } else {
                 card.fault
@@ -120,12 +132,10 @@ impl Card {
             "uid" => return self.uid = Some(text().trim().to_owned()),
             "note" => {
                 self.keep_parameters(property);
-                let earlier = self
-                    .data
-                    .get(name)
-                    .and_then(Value::as_str)
-                    .map(|earlier| format!("{earlier}\n"));
-                self.data.insert(name.to_owned(), (earlier.unwrap_or_default() + &text()).into());
+                match self.data.get_mut(name) {
+                    Some(Value::String(earlier)) => earlier.extend(["\n", &text()]),
+                    _ => drop(self.data.insert(name.to_owned(), text().into())),
+                }
                 return;
             }
             "n" => {
@@ -152,7 +162,7 @@ impl Card {
                 entry.extend((!units.is_empty()).then(|| ("units".to_owned(), units.into())));
                 vec![entry]
             }
-            "categories" | "nickname" => property
+            _ if LISTS.contains(&name) => property
                 .parts(Some(','))
                 .into_iter()
                 .map(|part| named(&["text"], vec![part]))
@@ -208,6 +218,7 @@ struct Property {
     charset: String,
     value: String,
     is_old: bool,
+    parameter_bytes: usize,
 }
 
 impl Property {
@@ -229,9 +240,10 @@ impl Property {
             name: name.to_ascii_lowercase(),
             value: parsed.value().into_owned(),
             is_old,
+            parameter_bytes: params.len(),
             ..Self::default()
         };
-        for parameter in ParamIter::new(&params).take(100) {
+        for parameter in ParamIter::new(&params).take(MOST_PARAMETERS) {
             let (name, value) = (
                 parameter.name().trim().to_ascii_lowercase(),
                 parameter.value().trim().replace('"', ""),
@@ -268,6 +280,13 @@ impl Property {
         Some(property)
     }
 
+    /// How many values it counts as.
+    fn weight(&self) -> usize {
+        let is_list = LISTS.contains(&self.name.as_str());
+        let entries = if is_list { self.parts(Some(',')).len() } else { 1 };
+        entries * (1 + self.parameter_bytes / PARAMETER_BYTES)
+    }
+
     fn add_type(&mut self, kind: &str) {
         match kind.trim().to_lowercase().as_str() {
             "" | "internet" => {}
@@ -277,8 +296,12 @@ impl Property {
     }
 
     fn add_parameter(&mut self, name: &str, value: &str) {
+        let known = super::entries(self.params.get(name));
+        if known.len() >= MOST_PARAMETERS || known.iter().any(|known| known == value) {
+            return;
+        }
         let mut values = super::texts(self.params.get(name));
-        values.extend((!values.iter().any(|known| known == value)).then(|| value.to_owned()));
+        values.push(value.to_owned());
         self.params
             .insert(name.to_owned(), if values.len() == 1 { value.into() } else { values.into() });
     }
@@ -365,7 +388,9 @@ impl Property {
                     Some('n' | 'N') => part.push('\n'),
                     escaped => part.push(escaped.unwrap_or(c)),
                 },
-                _ if Some(c) == separator => parts.push(std::mem::take(&mut part)),
+                _ if Some(c) == separator && parts.len() < MOST_VALUES => {
+                    parts.push(std::mem::take(&mut part));
+                }
                 _ => part.push(c),
             }
         }

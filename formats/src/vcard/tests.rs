@@ -192,3 +192,18 @@ fn a_file_reads_alike_however_it_was_saved() {
         assert_eq!(names, [(json!("Jörg Müller"), None), (json!("Zoë"), None)], "{saved:?}");
     }
 }
+
+#[test]
+fn a_card_with_too_many_values_is_refused_and_the_next_is_read() {
+    let long_parameter = format!("CATEGORIES;X={}:{}\n", "x".repeat(100_000), "a,".repeat(100));
+    let many = ["TEL:1\n".repeat(30_000), format!("NICKNAME:{}\n", "a,".repeat(30_000))];
+    for lines in many.into_iter().chain([long_parameter]) {
+        let most = "TEL:1\n".repeat(super::MOST_VALUES - 1);
+        let file =
+            format!("BEGIN:VCARD\nFN:A\n{lines}END:VCARD\nBEGIN:VCARD\nFN:B\n{most}END:VCARD\n");
+        let cards: Vec<_> = super::read(&file).collect();
+        let faults: Vec<_> = cards.iter().map(|card| card.fault.as_deref()).collect();
+        assert_eq!(faults, [Some("It has more than 10000 values."), None]);
+        assert_eq!(super::entries(cards[1].data.get("tel")).len(), super::MOST_VALUES - 1);
+    }
+}

@@ -44,6 +44,8 @@ pub fn split(text: &str) -> Vec<Entry> {
 fn split_usual(text: &str) -> Vec<Entry> {
     let pieces = pieces(text);
     let (mut entries, mut start, mut index) = (Vec::new(), 0, 0);
+    // Only commas and tabs lie between `start` and `index`.
+    let mut stands_first = true;
     let unknown = |pieces: &[Piece]| {
         let runs = pieces.split(|piece| matches!(piece.kind, Kind::Comma | Kind::Tab));
         runs.filter(|run| !run.is_empty())
@@ -55,13 +57,7 @@ fn split_usual(text: &str) -> Vec<Entry> {
         let mut end = index + 1;
         if piece.kind == Kind::Separator {
             entries.extend(unknown(&pieces[start..index]));
-        } else if is_address(
-            piece,
-            next,
-            pieces[start..index]
-                .iter()
-                .all(|before| matches!(before.kind, Kind::Comma | Kind::Tab)),
-        ) {
+        } else if is_address(piece, next, stands_first) {
             // Only before brackets can a name hold a comma, as in `Roe, Max <max@b.example>`.
             let comma = pieces[start..index].iter().rposition(|piece| piece.kind == Kind::Comma);
             let from =
@@ -72,10 +68,11 @@ fn split_usual(text: &str) -> Vec<Entry> {
             );
             entries.push(entry(text, &pieces[from..end], index - from));
         } else {
+            stands_first &= matches!(piece.kind, Kind::Comma | Kind::Tab);
             index += 1;
             continue;
         }
-        (start, index) = (end, end);
+        (start, index, stands_first) = (end, end, true);
     }
     entries.extend(unknown(&pieces[start..]));
     match entries.as_slice() {
@@ -305,6 +302,11 @@ mod tests {
         ] {
             assert_eq!(shown(text), entries);
         }
+    }
+
+    #[test]
+    fn a_run_of_commas_of_any_length_is_passed_over() {
+        assert_eq!(shown(&(",".repeat(500_000) + "\"a@b.example\"")), "=a@b.example");
     }
 
     #[test]

@@ -79,12 +79,14 @@ impl Account {
         Ok(self.folders().await?.named(name).map(|folder| self.mailbox_of(folder)))
     }
 
+    fn remembered(&self, name: &FolderName) -> Option<Mailbox> {
+        Some(self.mailbox_of(self.remembered_folders()?.named(name)?))
+    }
+
     /// For a folder that was there a moment ago.
     pub(super) async fn expected(&self, name: &FolderName) -> MailResult<Mailbox> {
-        if let Some(folder) =
-            self.remembered_folders().as_ref().and_then(|folders| folders.named(name))
-        {
-            return Ok(self.mailbox_of(folder));
+        if let Some(mailbox) = self.remembered(name) {
+            return Ok(mailbox);
         }
         Ok(self
             .named(name)
@@ -110,11 +112,12 @@ pub(crate) async fn mailbox(
     let Some(id) = MailboxId::parse(id) else { return Ok(None) };
     let Some(account) = Account::find(feature, owner, id.identity).await? else { return Ok(None) };
     // No program can rename or delete the inbox, so the server need not be asked for its list again.
-    let known = account.remembered_folders().filter(|_| id.name == FolderName::inbox());
-    match known.as_ref().and_then(|folders| folders.named(&id.name)) {
-        Some(inbox) => Ok(Some(account.mailbox_of(inbox))),
-        None => account.named(&id.name).await,
+    if id.name == FolderName::inbox()
+        && let Some(inbox) = account.remembered(&id.name)
+    {
+        return Ok(Some(inbox));
     }
+    account.named(&id.name).await
 }
 
 pub(super) fn no_such_mailbox(field: &str) -> UserError {

@@ -47,8 +47,12 @@ export function isComplete({ rows, peers, jobs }: Options): boolean {
   return rows.length === ROWS.length && peers && jobs === JOBS;
 }
 
-/** Ends the program, with its usage, if the arguments are wrong. */
+/** Ends the program, with its usage, if the arguments ask for that or are wrong. */
 export function orUsage<T>(read: () => T, usage: string): T {
+  if (process.argv.slice(2).some((word) => word === "--help" || word === "-h")) {
+    console.log(usage);
+    process.exit(0);
+  }
   try {
     return read();
   } catch (error) {
@@ -70,13 +74,8 @@ function parse(): Options {
       seconds: { type: "string", default: "5" },
       jobs: { type: "string", default: String(JOBS) },
       "no-peers": { type: "boolean", default: false },
-      help: { type: "boolean", short: "h", default: false },
     },
   });
-  if (values.help) {
-    console.log(USAGE);
-    process.exit(0);
-  }
   const asked = values.only.split(",");
   const unknown = asked.find((name) => !ROWS.some((row) => row === name));
   if (unknown !== undefined) throw new Error(`there is no row "${unknown}"`);

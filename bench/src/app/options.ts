@@ -39,13 +39,8 @@ function parse(): Options {
       delay: { type: "string", default: "50" },
       "imap-delay": { type: "string" },
       waterfall: { type: "boolean", default: false },
-      help: { type: "boolean", short: "h", default: false },
     },
   });
-  if (values.help) {
-    console.log(USAGE);
-    process.exit(0);
-  }
   return {
     bin: values.bin && resolve(values.bin),
     webmail: values.webmail && resolve(values.webmail),

@@ -30,13 +30,8 @@ export function readOptions(): Options {
         minutes: { type: "string", default: "20" },
         concurrency: { type: "string", default: "32" },
         seed: { type: "string", default: "1" },
-        help: { type: "boolean", short: "h" },
       },
     });
-    if (values.help) {
-      console.log(USAGE);
-      process.exit(0);
-    }
     const people = count("people", values.people);
     if (people > MOST_PEOPLE) throw new Error(`--people takes at most ${MOST_PEOPLE}`);
     return {

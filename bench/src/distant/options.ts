@@ -68,13 +68,8 @@ function parse(): Options {
       rounds: { type: "string" },
       delay: { type: "string", default: "50" },
       dialogue: { type: "boolean", default: false },
-      help: { type: "boolean", short: "h", default: false },
     },
   });
-  if (values.help) {
-    console.log(USAGE);
-    process.exit(0);
-  }
   const asked = values.only.split(",");
   const known: string[] = Object.entries(PARTS).flat(2);
   const unknown = asked.find((name) => !known.includes(name));

@@ -1,7 +1,7 @@
 import { resolve } from "node:path";
 import { parseArgs } from "node:util";
 
-import { count } from "../options.js";
+import { count, orUsage } from "../options.js";
 
 const USAGE = `Usage: bench/run --mail [OPTION...]
 
@@ -20,28 +20,20 @@ export interface Options {
 }
 
 export function readOptions(): Options {
-  try {
+  return orUsage(() => {
     const { values } = parseArgs({
       options: {
         bin: { type: "string" },
         rounds: { type: "string", default: "5" },
         seconds: { type: "string", default: "2" },
         "peer-processes": { type: "string", default: "1" },
-        help: { type: "boolean", short: "h", default: false },
       },
     });
-    if (values.help) {
-      console.log(USAGE);
-      process.exit(0);
-    }
     return {
       bin: values.bin === undefined ? undefined : resolve(values.bin),
       rounds: count("rounds", values.rounds),
       seconds: count("seconds", values.seconds),
       peerProcesses: count("peer-processes", values["peer-processes"]),
     };
-  } catch (error) {
-    console.error(`bench: ${(error as Error).message}\n\n${USAGE}`);
-    process.exit(2);
-  }
+  }, USAGE);
 }

@@ -15,17 +15,12 @@ export interface Options {
 
 export function readOptions(): Options {
   return orUsage(() => {
-    const { bin, mailboxes, help } = parseArgs({
+    const { bin, mailboxes } = parseArgs({
       options: {
         bin: { type: "string" },
         mailboxes: { type: "string", default: "2000" },
-        help: { type: "boolean", short: "h" },
       },
     }).values;
-    if (help) {
-      console.log(USAGE);
-      process.exit(0);
-    }
     if (mailboxes === "1") throw new Error("--mailboxes takes 2 or more");
     return { bin: bin && resolve(bin), mailboxes: count("mailboxes", mailboxes) };
   }, USAGE);

@@ -49,6 +49,10 @@ impl Said {
             [_, kind, Value::List(items)] if kind.is("FETCH") => {
                 self.fetched.add(std::mem::take(items));
             }
+            // A move brings one for each message, and it matters only whether there are any.
+            [_, kind]
+                if kind.is("EXPUNGE")
+                    && self.data.last().is_some_and(|last| last.get(1) == Some(kind)) => {}
             _ => self.data.push(line),
         }
     }

@@ -9,20 +9,26 @@ use entity::{
     Texts,
     placement::{Column, Entity, Model as Row},
 };
-use sea_orm::{ColumnTrait, EntityTrait, QueryFilter};
+use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, sea_query::Expr};
 use uuid::Uuid;
 
 use super::{Account, ids::Place};
 use crate::{
     kernel::{Kernel, transaction::Tx},
-    platform::{clock::Time, encryption::fingerprint, error::Result, storage::rows},
+    platform::{
+        clock::Time,
+        encryption::fingerprint,
+        error::{Error, Result},
+        storage::rows,
+    },
 };
 
 const KEPT_FOR: TimeDelta = TimeDelta::days(30);
 
 pub(super) struct Placement {
     kernel: Kernel,
-    row: Row,
+    id: Uuid,
+    count: usize,
 }
 
 /// Those that reach above some UID of one folder.
@@ -50,28 +56,25 @@ impl Placement {
             marks: Texts(mails.into_iter().map(|(size, time)| mark(size, time)).collect()),
             created_at: kernel.clock.now(),
         };
-        rows::insert(kernel.db.writer(), [row.clone()]).await?;
-        Ok(Self { kernel, row })
+        let (id, count) = (row.id, row.marks.0.len());
+        rows::insert(kernel.db.writer(), [row]).await?;
+        Ok(Self { kernel, id, count })
     }
 
     /// Narrows the note to the UIDs that they got, if all are known. Without that it still holds, so a failure is none.
     pub(super) async fn settle(self, uids: &[u32]) {
-        let bounds = uids
-            .iter()
-            .min()
-            .zip(uids.iter().max())
-            .filter(|_| uids.len() == self.row.marks.0.len());
+        let bounds = uids.iter().min().zip(uids.iter().max()).filter(|_| uids.len() == self.count);
         let Some((first, last)) = bounds else { return };
-        let marks = if (last - first) as usize + 1 == uids.len() {
-            Texts::default()
-        } else {
-            self.row.marks.clone()
-        };
-        let settled =
-            Row { first_uid: (*first).into(), last_uid: (*last).into(), marks, ..self.row.clone() };
-        rows::update(self.kernel.db.writer(), &self.row, &settled)
-            .await
-            .unwrap_or_else(|error| error.log());
+        let mut settle = Entity::update_many()
+            .col_expr(Column::FirstUid, Expr::value(i64::from(*first)))
+            .col_expr(Column::LastUid, Expr::value(i64::from(*last)))
+            .filter(Column::Id.eq(self.id));
+        if (last - first) as usize + 1 == uids.len() {
+            settle = settle.col_expr(Column::Marks, Expr::value(Texts::default()));
+        }
+        if let Err(error) = settle.exec(self.kernel.db.writer()).await {
+            Error::from(error).log();
+        }
     }
 }
 

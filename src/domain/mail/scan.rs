@@ -85,7 +85,7 @@ impl Scan {
     }
 
     /// The highest first. None where every message matches.
-    pub(super) fn matches(&self) -> Option<Vec<u32>> {
+    pub(super) fn matches<Uids: FromIterator<u32>>(&self) -> Option<Uids> {
         let (search, index) = (self.search.as_ref()?, lock(&self.view.index));
         Some(
             self.verdicts(search, &index)
@@ -101,7 +101,7 @@ impl Scan {
     }
 
     pub(super) fn count(&self) -> usize {
-        self.matches().map_or_else(|| self.view.count(), |matches| matches.len())
+        self.matches().map_or_else(|| self.view.count(), |matches: Vec<u32>| matches.len())
     }
 
     /// Those that may match and have no date, the highest first. Empty if none of them can be as new as `floor`.

@@ -2,13 +2,13 @@
 //! page needs only as much as it takes to fill it, and what is found in time is not lost.
 
 use std::{
-    collections::{BTreeSet, HashMap, HashSet},
+    collections::HashMap,
     ops::RangeInclusive,
-    sync::Arc,
     time::{Duration, Instant},
 };
 
 use formats::search::{Criteria, Known, Mail, Plan};
+use roaring::RoaringBitmap;
 
 use super::{index::Index, view::View};
 use crate::{
@@ -34,12 +34,11 @@ pub(super) struct Progress {
     /// All of these UIDs have been searched.
     searched: Option<RangeInclusive<u32>>,
     slice: usize,
-    /// Shared with the index's copy, until one of them finds more.
-    candidates: Arc<BTreeSet<u32>>,
+    candidates: RoaringBitmap,
     /// Those about which the plan's questions are still to be asked.
-    unquestioned: BTreeSet<u32>,
+    unquestioned: RoaringBitmap,
     /// For each question, those for which the answer is yes.
-    answers: Vec<HashSet<u32>>,
+    answers: Vec<RoaringBitmap>,
     /// Those that had to be read.
     verdicts: HashMap<u32, bool>,
     ran_out_of_time: bool,
@@ -67,7 +66,8 @@ pub(super) enum Purpose {
 
 impl Progress {
     pub(super) fn bytes(&self) -> usize {
-        200 + 12 * (self.candidates.len() * (1 + self.answers.len()) + self.verdicts.len())
+        let sets = self.answers.iter().chain([&self.candidates, &self.unquestioned]);
+        200 + sets.map(RoaringBitmap::serialized_size).sum::<usize>() + 12 * self.verdicts.len()
     }
 }
 
@@ -92,9 +92,9 @@ impl FolderSearch {
                 is_ascii_only,
                 began: Instant::now(),
                 searched: None,
-                candidates: Arc::default(),
-                unquestioned: BTreeSet::new(),
-                answers: vec![HashSet::new(); plan.questions.len()],
+                candidates: RoaringBitmap::new(),
+                unquestioned: RoaringBitmap::new(),
+                answers: vec![RoaringBitmap::new(); plan.questions.len()],
                 verdicts: HashMap::new(),
                 ran_out_of_time: false,
                 fails_above: None,
@@ -123,7 +123,7 @@ impl FolderSearch {
 
     /// The highest first.
     pub(super) fn candidates(&self) -> impl Iterator<Item = u32> {
-        self.progress.candidates.iter().rev().copied()
+        self.progress.candidates.iter().rev()
     }
 
     /// None while it is in doubt.
@@ -134,11 +134,11 @@ impl FolderSearch {
         mail: Option<&Mail<'_>>,
     ) -> Option<bool> {
         let Progress { answers, unquestioned, verdicts, .. } = &self.progress;
-        if unquestioned.contains(&uid) || (self.needs_dates && date.is_none()) {
+        if unquestioned.contains(uid) || (self.needs_dates && date.is_none()) {
             return None;
         }
         let received_at = date.and_then(|date| Time::from_timestamp(date, 0)).unwrap_or_default();
-        let answers = |question: usize| answers[question].contains(&uid);
+        let answers = |question: usize| answers[question].contains(uid);
         verdicts
             .get(&uid)
             .copied()
@@ -165,7 +165,7 @@ impl FolderSearch {
 
     pub(super) fn questions(&self) -> Vec<(Purpose, Search)> {
         let uids: Vec<u32> =
-            self.progress.unquestioned.iter().rev().take(QUESTIONED_AT_ONCE).copied().collect();
+            self.progress.unquestioned.iter().rev().take(QUESTIONED_AT_ONCE).collect();
         let each = self.plan.questions.iter().enumerate().filter(|_| !uids.is_empty());
         let asked = |number: usize| (number + 1 == self.plan.questions.len()).then(|| uids.clone());
         each.map(|(number, question)| {
@@ -228,7 +228,7 @@ impl FolderSearch {
         match purpose {
             Purpose::Question(number, asked) => {
                 progress.answers[number].extend(uids);
-                asked.iter().flatten().for_each(|uid| _ = progress.unquestioned.remove(uid));
+                asked.iter().flatten().for_each(|uid| _ = progress.unquestioned.remove(*uid));
                 return;
             }
             Purpose::RestSince(floor) => self.covered_since = Some(floor),
@@ -239,9 +239,7 @@ impl FolderSearch {
             }
         }
         for uid in uids {
-            if Arc::make_mut(&mut progress.candidates).insert(uid)
-                && !self.plan.questions.is_empty()
-            {
+            if progress.candidates.insert(uid) && !self.plan.questions.is_empty() {
                 progress.unquestioned.insert(uid);
             }
         }

@@ -81,7 +81,7 @@ impl View {
     }
 
     /// The highest first.
-    pub(super) fn uids(&self) -> Vec<u32> {
+    pub(super) fn uids<Uids: FromIterator<u32>>(&self) -> Uids {
         lock(&self.index).uids_below(u32::MAX).filter(|uid| self.shows(*uid)).collect()
     }
 

@@ -56,7 +56,7 @@ fn digests_of(headers: &Headers, received_at: Time) -> [String; 2] {
 /// Returns how many stay where they were, with a problem in the report.
 pub(super) async fn transfer(
     run: &mut Run,
-    row: &mut Row,
+    row: &Row,
     work: &mut Work,
     [source, target]: [&Account; 2],
     name: &FolderName,
@@ -160,7 +160,7 @@ async fn source_of(message: &Message) -> MailResult<Option<Vec<u8>>> {
 /// Returns how many have no good copy.
 async fn append(
     run: &mut Run,
-    row: &mut Row,
+    row: &Row,
     work: &mut Work,
     (account, name): (&Account, &FolderName),
     batch: &[(&Message, Vec<u8>)],

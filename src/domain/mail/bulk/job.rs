@@ -159,7 +159,7 @@ impl Run {
             }));
             self.write(async move |tx, row| {
                 for (place, uids) in chosen.uids {
-                    for work in Work::in_slices(&place, &uids, marks, destination) {
+                    for work in Work::in_slices(place, uids, marks, destination) {
                         Self::add(tx, row, &work).await?;
                     }
                 }
@@ -189,7 +189,7 @@ impl Run {
         }
         for (place, uids) in &mut chosen.uids {
             let Some(spared) = spared.uids.get(place) else { continue };
-            uids.retain(|uid| spared.binary_search(uid).is_err());
+            *uids -= spared;
         }
         Ok(Some(chosen))
     }
@@ -252,10 +252,12 @@ impl Run {
                 return Ok(false);
             }
             let mut work = stored::work(&kernel, &row)?;
+            // From here on, `work` is what counts.
+            row.work = None;
             if !self.begin(&mut row).await? {
                 continue;
             }
-            let report = match apart(Box::pin(slice::run(self, &mut row, &mut work)).await)? {
+            let report = match apart(Box::pin(slice::run(self, &row, &mut work)).await)? {
                 Ok(report) => report,
                 Err(failure) if is_refusal(&failure) => {
                     Report::of_failure(&work, failure.code().because(failure.reason()))
@@ -265,7 +267,7 @@ impl Run {
                     continue;
                 }
             };
-            self.save(&mut row, &work, Some(report)).await?;
+            self.save(&row, &work, Some(report)).await?;
         }
     }
 
@@ -291,14 +293,13 @@ impl Run {
     /// With a report, the slice is done.
     pub(super) async fn save(
         &mut self,
-        slice: &mut SliceRow,
+        slice: &SliceRow,
         work: &Work,
         report: Option<Report>,
     ) -> Result<()> {
+        let mut after = SliceRow { is_done: report.is_some(), ..slice.clone() };
+        stored::set_work(&self.owner.kernel, &mut after, work)?;
         let before = slice.clone();
-        slice.is_done = report.is_some();
-        stored::set_work(&self.owner.kernel, slice, work)?;
-        let after = slice.clone();
         self.write(async move |tx, row| {
             let Report { done, problems } = report.unwrap_or_default();
             row.done_count += i32::try_from(done).unwrap_or(0);

@@ -3,6 +3,7 @@
 use std::{collections::HashMap, time::Instant};
 
 use formats::search::Criteria;
+use roaring::RoaringBitmap;
 use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
@@ -11,7 +12,7 @@ use crate::{
     domain::mail::{
         Account, MailResult,
         ids::{MessageId, Place, Reach},
-        scan::{Goal, Scan},
+        scan::Goal,
         threads::Threads,
         view::{ANYWHERE, Scope, View},
         whole_list::WholeList,
@@ -29,8 +30,7 @@ pub(super) enum Named {
 
 #[derive(Default)]
 pub(super) struct Selection {
-    /// Ascending, and each once.
-    pub uids: HashMap<Place, Vec<u32>>,
+    pub uids: HashMap<Place, RoaringBitmap>,
     /// How many threads, or folders of a list, are no longer there.
     pub missing: usize,
     /// A list could not see all of the account when it was read.
@@ -64,7 +64,7 @@ impl Selection {
         {
             match named {
                 Named::Message(id) => {
-                    selection.uids.entry(id.place()).or_default().push(id.uid);
+                    selection.uids.entry(id.place()).or_default().insert(id.uid);
                 }
                 Named::Thread(oldest, reach) => {
                     let scope = match reach {
@@ -81,32 +81,17 @@ impl Selection {
                         .map(|start| Threads::in_views(&views, *reach).around(start))
                         .unwrap_or_default();
                     selection.missing += usize::from(members.is_empty());
-                    selection.add(&views, members);
+                    selection.add(&views, by_view(&views, members));
                 }
                 Named::List(list) => selection.add_list(account, list, deadline).await?,
             }
         }
-        for uids in selection.uids.values_mut() {
-            uids.sort_unstable();
-            uids.dedup();
-        }
         Ok(selection)
     }
 
-    fn add(&mut self, views: &[View], members: impl IntoIterator<Item = (usize, u32)>) {
-        let mut each = vec![Vec::new(); views.len()];
-        members.into_iter().for_each(|(view, uid)| each[view].push(uid));
-        views.iter().zip(each).for_each(|(view, uids)| self.add_in(view, uids));
-    }
-
-    fn add_in(&mut self, view: &View, mut uids: Vec<u32>) {
-        if !uids.is_empty() {
-            let known = self.uids.entry(view.place.clone()).or_default();
-            // The longer list stays where it is.
-            if known.len() < uids.len() {
-                std::mem::swap(known, &mut uids);
-            }
-            known.extend(uids);
+    fn add(&mut self, views: &[View], each: Vec<RoaringBitmap>) {
+        for (view, uids) in views.iter().zip(each).filter(|(_, uids)| !uids.is_empty()) {
+            *self.uids.entry(view.place.clone()).or_default() |= uids;
         }
     }
 
@@ -152,23 +137,26 @@ impl Selection {
         }) {
             return Err(Failure::late().into());
         }
-        let matches = |scan: &Scan| scan.matches().unwrap_or_else(|| scan.view.uids());
+        let matches: Vec<RoaringBitmap> =
+            scans.iter().map(|scan| scan.matches().unwrap_or_else(|| scan.view.uids())).collect();
         let Some(reach) = reach else {
-            for scan in &scans {
-                self.add_in(&scan.view, matches(scan));
-            }
+            self.add(&views, matches);
             return Ok(());
         };
-        let members = scans
-            .iter()
-            .enumerate()
-            .flat_map(|(number, scan)| matches(scan).into_iter().map(move |uid| (number, uid)));
-        let (members, linked): (Vec<_>, _) = (members.collect(), views.clone());
+        let linked = views.clone();
         let widen = move || {
             let mut threads = Threads::in_views(&linked, reach);
-            members.into_iter().flat_map(|member| threads.around(member)).collect::<Vec<_>>()
+            let members = (matches.iter().enumerate())
+                .flat_map(|(view, uids)| uids.iter().map(move |uid| (view, uid)));
+            by_view(&linked, members.flat_map(|member| threads.around(member)))
         };
         self.add(&views, account.compute(true, widen).await?);
         Ok(())
     }
+}
+
+fn by_view(views: &[View], members: impl IntoIterator<Item = (usize, u32)>) -> Vec<RoaringBitmap> {
+    let mut each = vec![RoaringBitmap::new(); views.len()];
+    members.into_iter().for_each(|(view, uid)| _ = each[view].insert(uid));
+    each
 }

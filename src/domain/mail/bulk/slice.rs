@@ -7,6 +7,7 @@ use formats::{
     folders::{FolderName, Role},
     search::{DELETED, has_flag},
 };
+use roaring::RoaringBitmap;
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 
@@ -104,20 +105,23 @@ impl Work {
     }
 
     pub(super) fn in_slices(
-        place: &Place,
-        uids: &[u32],
+        place: Place,
+        uids: RoaringBitmap,
         Marks { add, remove }: &Marks,
         destination: &Destination,
-    ) -> Vec<Self> {
+    ) -> impl Iterator<Item = Self> {
         let each = [(add, true), (remove, false)]
             .into_iter()
             .flat_map(|(flags, is_set)| flags.iter().map(move |flag| (flag.clone(), is_set)));
         let marks: Vec<Mark> =
             each.map(|(flag, is_set)| Mark { flag, is_set, uids: None }).collect();
         let is_foreign = matches!(destination, Destination::Mailbox(id) if MailboxId::parse(id).is_some_and(|id| id.identity != place.mailbox.identity));
-        uids.chunks(SIZES[usize::from(is_foreign)])
-            .map(|uids| Self::new(place, uids.to_vec(), marks.clone(), destination.clone(), false))
-            .collect()
+        let mut rest = uids.into_iter();
+        std::iter::from_fn(move || {
+            let uids: Vec<u32> = rest.by_ref().take(SIZES[usize::from(is_foreign)]).collect();
+            (!uids.is_empty())
+                .then(|| Self::new(&place, uids, marks.clone(), destination.clone(), false))
+        })
     }
 
     /// What puts back all that it did, and what cannot be.
@@ -200,7 +204,7 @@ async fn audit(account: &Account, row: &Row, work: &Work) -> MailResult<()> {
     account.audit_change(action_name(work), &work.place.place(), &work.uids, detail).await
 }
 
-pub(super) async fn run(run: &mut Run, row: &mut Row, work: &mut Work) -> MailResult<Report> {
+pub(super) async fn run(run: &mut Run, row: &Row, work: &mut Work) -> MailResult<Report> {
     let Some(account) = run.account(work.place.mailbox.identity).await? else {
         return Ok(Report::of_failure(work, unreadable()));
     };
@@ -301,7 +305,7 @@ async fn named_target(run: &Run, id: &str) -> MailResult<Option<Target>> {
 
 async fn mark(
     run: &mut Run,
-    row: &mut Row,
+    row: &Row,
     work: &mut Work,
     (account, marks): (&Account, Vec<Mark>),
 ) -> MailResult<Report> {
@@ -358,7 +362,7 @@ async fn mark(
 /// Moves the slice within its account, or without a target erases it.
 async fn depart(
     run: &mut Run,
-    row: &mut Row,
+    row: &Row,
     work: &mut Work,
     account: &Account,
     target: Option<&FolderName>,

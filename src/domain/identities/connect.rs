@@ -14,7 +14,7 @@ use crate::{
         sieve, smtp,
     },
     kernel::Kernel,
-    platform::error::Result,
+    platform::{encryption::fingerprint, error::Result, storage::state},
 };
 
 /// A firewall that drops the connection never answers.
@@ -31,7 +31,7 @@ pub(crate) async fn open_imap(
     .await
 }
 
-/// At its IMAP host, with the same sign-in. None if no ManageSieve server greets there.
+/// At its IMAP host, with the same sign-in. None if no ManageSieve server has ever greeted there.
 pub(crate) async fn open_sieve(
     feature: &Arc<Identities>,
     kernel: &Kernel,
@@ -49,26 +49,41 @@ pub(crate) async fn open_sieve(
     if matches!(identity.oauth_provider.as_deref(), Some("microsoft" | "google")) {
         return Ok(Ok(None));
     }
-    open(feature, kernel, identity, Protocol::Imap, |connector, imap, credential| async move {
-        let security =
-            if imap.security == Security::None { Security::None } else { Security::Starttls };
-        let (server, connector) =
-            (Server { port: SIEVE_PORT, security, ..imap }, connector.allowing_port(SIEVE_PORT));
-        let greeted =
-            tokio::time::timeout(SIEVE_PATIENCE, sieve::Session::connect(&connector, &server))
-                .await;
-        let Ok(Ok(session)) = greeted else { return Ok(None) };
-        // A refusal here says nothing against the password or the grant.
-        session.sign_in(&server, &credential, "").await.map(Some).map_err(|failure| {
-            match failure.outcome {
-                CheckOutcome::LoginRefused => {
-                    Failure { outcome: CheckOutcome::ProtocolError, ..failure }
+    let host = identity.imap.as_ref().map_or("", |imap| &imap.host);
+    let note = &fingerprint(&format!("sieve {} {host}", identity.id));
+    let is_known = state::get::<bool>(kernel.db.reader(), note).await?.is_some();
+    let opened =
+        open(feature, kernel, identity, Protocol::Imap, |connector, imap, credential| async move {
+            let security =
+                if imap.security == Security::None { Security::None } else { Security::Starttls };
+            let (server, connector) = (
+                Server { port: SIEVE_PORT, security, ..imap },
+                connector.allowing_port(SIEVE_PORT),
+            );
+            let greeted = sieve::Session::connect(&connector, &server);
+            let session = if is_known {
+                greeted.await?
+            } else {
+                let Ok(Ok(session)) = tokio::time::timeout(SIEVE_PATIENCE, greeted).await else {
+                    return Ok(None);
+                };
+                session
+            };
+            // A refusal here says nothing against the password or the grant.
+            session.sign_in(&server, &credential, "").await.map(Some).map_err(|failure| {
+                match failure.outcome {
+                    CheckOutcome::LoginRefused => {
+                        Failure { outcome: CheckOutcome::ProtocolError, ..failure }
+                    }
+                    _ => failure,
                 }
-                _ => failure,
-            }
+            })
         })
-    })
-    .await
+        .await?;
+    if !is_known && matches!(opened, Ok(Some(_))) {
+        state::set(kernel.db.writer(), note, &true).await?;
+    }
+    Ok(opened)
 }
 
 pub(crate) async fn open_smtp(

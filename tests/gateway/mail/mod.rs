@@ -18,6 +18,7 @@ mod mailing_lists;
 mod providers;
 mod proxy;
 mod reading;
+mod rules;
 mod searching;
 #[cfg(unix)]
 mod unreadable;

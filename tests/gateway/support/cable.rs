@@ -22,7 +22,11 @@ struct State {
 
 impl Cable {
     pub async fn to(service_port: u16) -> Self {
-        let listener = TcpListener::bind("127.0.0.1:0").await.unwrap();
+        Self::between("127.0.0.1:0", service_port).await
+    }
+
+    pub async fn between(own_address: &str, service_port: u16) -> Self {
+        let listener = TcpListener::bind(own_address).await.unwrap();
         let port = listener.local_addr().unwrap().port();
         let state = watch::Sender::new(State { service_port, is_cut: false, made: 0, silent: 0 });
         let shared = state.clone();

@@ -253,3 +253,23 @@ async fn a_card_without_a_uid_finds_its_own_contact_and_no_strangers() {
         assert_eq!(contacts(&user).await.len(), count, "{second}");
     }
 }
+
+#[tokio::test]
+async fn people_whose_cards_have_one_uid_stay_apart() {
+    let gateway = Gateway::start().await;
+    let ann = gateway.user("ann");
+    let people = [
+        "FN:Al\nEMAIL:al@a.example",
+        "FN:Bo\nEMAIL:bo@a.example",
+        "FN:Cy\nTEL:3",
+        "FN:Al B\nEMAIL:AL@a.example",
+    ];
+    let file = people.map(|lines| card("UID:copied", lines)).concat();
+    for created in [3, 0] {
+        let report = import(&ann, &file).await;
+        assert_eq!((&report["created"], &report["userErrors"]), (&json!(created), &json!([])));
+        let all = contacts(&ann).await;
+        let names: Vec<&str> = all.iter().map(|contact| text(&contact["data"]["fn"])).collect();
+        assert_eq!((names, text(&all[0]["uid"])), (vec!["Al B", "Bo", "Cy"], "copied"));
+    }
+}

@@ -73,6 +73,11 @@ impl Card {
                 break;
             }
             if let Some(property) = property {
+                if property.is_cut {
+                    card.fault = Some(format!(
+                        "Line {number} has more than {MOST_PARAMETERS} parameters, or values of one."
+                    ));
+                }
                 card.add(&property);
             } else {
                 card.fault
@@ -219,6 +224,8 @@ struct Property {
     value: String,
     is_old: bool,
     parameter_bytes: usize,
+    /// It has too many parameters, or values of one.
+    is_cut: bool,
 }
 
 impl Property {
@@ -243,7 +250,8 @@ impl Property {
             parameter_bytes: params.len(),
             ..Self::default()
         };
-        for parameter in ParamIter::new(&params).take(MOST_PARAMETERS) {
+        let mut parameters = ParamIter::new(&params);
+        for parameter in parameters.by_ref().take(MOST_PARAMETERS) {
             let (name, value) = (
                 parameter.name().trim().to_ascii_lowercase(),
                 parameter.value().trim().replace('"', ""),
@@ -274,6 +282,7 @@ impl Property {
                 ),
             }
         }
+        property.is_cut |= parameters.next().is_some();
         if property.encoding == "b" {
             "base64".clone_into(&mut property.encoding);
         }
@@ -297,7 +306,10 @@ impl Property {
 
     fn add_parameter(&mut self, name: &str, value: &str) {
         let known = super::entries(self.params.get(name));
-        if known.len() >= MOST_PARAMETERS || known.iter().any(|known| known == value) {
+        if known.iter().any(|known| known == value) {
+            return;
+        } else if known.len() >= MOST_PARAMETERS {
+            self.is_cut = true;
             return;
         }
         let mut values = super::texts(self.params.get(name));

@@ -207,3 +207,15 @@ fn a_card_with_too_many_values_is_refused_and_the_next_is_read() {
         assert_eq!(super::entries(cards[1].data.get("tel")).len(), super::MOST_VALUES - 1);
     }
 }
+
+#[test]
+fn no_parameter_is_dropped_in_silence() {
+    let too_many = "Line 3 has more than 100 parameters, or values of one.";
+    for (count, fault) in [(100, None), (101, Some(too_many))] {
+        let names: Vec<String> = (0..count).map(|number| format!("x{number}")).collect();
+        for parameters in [format!("TYPE={}", names.join(",")), names.join("=1;") + "=1"] {
+            let file = format!("BEGIN:VCARD\nFN:A\nTEL;{parameters}:1\nEND:VCARD\n");
+            assert_eq!(super::read(&file).next().unwrap().fault.as_deref(), fault);
+        }
+    }
+}

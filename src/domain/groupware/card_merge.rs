@@ -84,6 +84,21 @@ pub(super) fn are_strangers(a: &Imported, b: &Imported) -> bool {
     })
 }
 
+/// Whether both say how to reach someone, and have no name, address or number in common.
+pub(super) fn share_nothing(a: &Imported, b: &Imported) -> bool {
+    let of = |card: &Imported, name: &str| card.values.get(name).cloned().unwrap_or_default();
+    let has_way =
+        |card: &Imported| ["email", "tel"].iter().any(|name| card.values.contains_key(*name));
+    let are_apart = |a: &[String], b: &[String]| {
+        let a: HashSet<&String> = a.iter().collect();
+        b.iter().all(|hash| !a.contains(hash))
+    };
+    has_way(a)
+        && has_way(b)
+        && are_apart(&a.addresses, &b.addresses)
+        && ["fn", "tel"].iter().all(|name| are_apart(&of(a, name), &of(b, name)))
+}
+
 /// What a contact remembers once this card has been imported into it.
 pub(super) fn remember(earlier: Option<&Imported>, card: &Snapshot) -> Imported {
     let digest = digest_of(card);

@@ -10,7 +10,7 @@ use sea_orm::{ColumnTrait, ConnectionTrait, EntityTrait, QueryFilter, QuerySelec
 use uuid::Uuid;
 
 use super::{
-    card_merge::{are_strangers, short_hash},
+    card_merge::{are_strangers, share_nothing, short_hash},
     cards::Card,
 };
 use crate::platform::error::Result;
@@ -31,6 +31,7 @@ pub(super) async fn assign(
     user_id: &str,
     cards: &mut [Card],
 ) -> Result<()> {
+    drop_repeated_uids(cards);
     let contacts: Vec<(Uuid, String, Option<Imported>)> = Entity::find()
         .filter(Column::UserId.eq(user_id))
         .filter(Column::Kind.eq(Kind::Contact))
@@ -98,6 +99,18 @@ pub(super) async fn assign(
         });
     }
     Ok(())
+}
+
+/// In a file made by copying one card, different people have one UID. Only the first keeps it.
+fn drop_repeated_uids(cards: &mut [Card]) {
+    let mut firsts = HashMap::new();
+    for number in 0..cards.len() {
+        let first = *firsts.entry(bare(&cards[number].uid)).or_insert(number);
+        if share_nothing(&cards[first].record, &cards[number].record) {
+            let card = &mut cards[number];
+            (card.uid, card.has_uid) = (card.record.cards.concat(), false);
+        }
+    }
 }
 
 /// Programs write one UUID in either case, with or without its prefix.

@@ -8,6 +8,8 @@ use std::{
     time::Instant,
 };
 
+use roaring::RoaringBitmap;
+
 use super::{
     Account, MailResult,
     cursor::{Cursor, Position},
@@ -44,8 +46,8 @@ pub(super) struct Threads<'a> {
     views: &'a [View],
     indexes: Vec<MutexGuard<'a, Index>>,
     reach: Reach,
-    /// The members of the threads that have been given out.
-    seen: HashSet<Member>,
+    /// For each view, the members of the threads that have been given out.
+    seen: Vec<RoaringBitmap>,
 }
 
 impl<'a> Threads<'a> {
@@ -60,7 +62,7 @@ impl<'a> Threads<'a> {
             views,
             indexes: locked.into_iter().map(|(_, index)| index).collect(),
             reach,
-            seen: HashSet::new(),
+            seen: vec![RoaringBitmap::new(); views.len()],
         }
     }
 
@@ -74,7 +76,7 @@ impl<'a> Threads<'a> {
 
     /// Oldest first. Empty if it has been given out before, or that message is not linked.
     pub(super) fn around(&mut self, start: Member) -> Vec<Member> {
-        if self.links(start).is_none() || !self.seen.insert(start) {
+        if self.links(start).is_none() || !self.seen[start.0].insert(start.1) {
             return Vec::new();
         }
         let views =
@@ -93,12 +95,22 @@ impl<'a> Threads<'a> {
             {
                 let linked =
                     self.indexes[view].linked_by(hash).filter(|uid| self.views[view].shows(*uid));
-                members
-                    .extend(linked.map(|uid| (view, uid)).filter(|other| self.seen.insert(*other)));
+                members.extend(
+                    linked.filter(|uid| self.seen[view].insert(*uid)).map(|uid| (view, uid)),
+                );
             }
         }
         members.sort_by_cached_key(|member| self.position(*member));
         members
+    }
+
+    /// For each view, the UIDs of all that share a thread with any of these.
+    pub(super) fn all_around(
+        mut self,
+        starts: impl IntoIterator<Item = Member>,
+    ) -> Vec<RoaringBitmap> {
+        starts.into_iter().for_each(|start| drop(self.around(start)));
+        self.seen
     }
 
     /// As a person reads it: by when each was written, and a mail that lies in two of the folders once.

@@ -77,11 +77,9 @@ impl Selection {
                         .iter()
                         .position(|view| view.place == oldest.place())
                         .map(|view| (view, oldest.uid));
-                    let members = start
-                        .map(|start| Threads::in_views(&views, *reach).around(start))
-                        .unwrap_or_default();
-                    selection.missing += usize::from(members.is_empty());
-                    selection.add(&views, by_view(&views, members));
+                    let members = Threads::in_views(&views, *reach).all_around(start);
+                    selection.missing += usize::from(members.iter().all(RoaringBitmap::is_empty));
+                    selection.add(&views, members);
                 }
                 Named::List(list) => selection.add_list(account, list, deadline).await?,
             }
@@ -145,18 +143,11 @@ impl Selection {
         };
         let linked = views.clone();
         let widen = move || {
-            let mut threads = Threads::in_views(&linked, reach);
             let members = (matches.iter().enumerate())
                 .flat_map(|(view, uids)| uids.iter().map(move |uid| (view, uid)));
-            by_view(&linked, members.flat_map(|member| threads.around(member)))
+            Threads::in_views(&linked, reach).all_around(members)
         };
         self.add(&views, account.compute(true, widen).await?);
         Ok(())
     }
-}
-
-fn by_view(views: &[View], members: impl IntoIterator<Item = (usize, u32)>) -> Vec<RoaringBitmap> {
-    let mut each = vec![RoaringBitmap::new(); views.len()];
-    members.into_iter().for_each(|(view, uid)| _ = each[view].insert(uid));
-    each
 }

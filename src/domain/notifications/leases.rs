@@ -243,7 +243,7 @@ async fn record_failures(
         if is_final {
             finished.push(job.id);
         } else {
-            jobs::postpone(tx, &job, tx.now + jobs::back_off(job.attempts)).await?;
+            jobs::retry(tx, &job).await?;
         }
     }
     jobs::finish(&tx.db, finished).await?;

@@ -155,9 +155,9 @@ async fn provision(feature: Arc<Provisioner>, kernel: Kernel, job: Job) -> Resul
                 .await
                 .map(|()| ProvisioningStatus::Pending)
         }
-        Err(_) if may_retry => jobs::postpone(&mut tx, &job, now + jobs::back_off(job.attempts))
-            .await
-            .map(|()| ProvisioningStatus::Pending),
+        Err(_) if may_retry => {
+            jobs::retry(&mut tx, &job).await.map(|()| ProvisioningStatus::Pending)
+        }
         Err(_) => jobs::finish(&tx.db, [job.id]).await.map(|()| ProvisioningStatus::Failed),
     }?;
     if let Some(stored) = Entity::find_by_id((user.id.clone(), target)).one(&tx.db).await? {

@@ -69,8 +69,7 @@ pub(super) async fn push(feature: Arc<Push>, kernel: Kernel, job: Job) -> Result
         return jobs::finish(kernel.db.writer(), [job.id]).await;
     }
     let mut tx = Tx::begin(&kernel).await?;
-    let until = tx.now + jobs::back_off(job.attempts);
-    jobs::postpone(&mut tx, &job, until).await?;
+    jobs::retry(&mut tx, &job).await?;
     tx.commit().await
 }
 

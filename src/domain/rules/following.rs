@@ -77,8 +77,7 @@ pub(super) async fn follow_addresses(feature: Arc<Mail>, kernel: Kernel, job: Jo
             if !failure.clone().permanent_if_settings_are_wrong().is_permanent
                 && job.attempts < jobs::MAX_ATTEMPTS =>
         {
-            let until = tx.now + jobs::back_off(job.attempts);
-            jobs::postpone(&mut tx, &job, until).await?;
+            jobs::retry(&mut tx, &job).await?;
         }
         _ => jobs::finish(&tx.db, [job.id]).await?,
     }

@@ -330,6 +330,11 @@ pub(crate) async fn postpone(tx: &mut Tx, job: &Job, until: Time) -> Result<()> 
     release(tx, job, until, job.attempts).await
 }
 
+/// As [`postpone`], for as long as its failed attempts call for.
+pub(crate) async fn retry(tx: &mut Tx, job: &Job) -> Result<()> {
+    postpone(tx, job, tx.now + back_off(job.attempts)).await
+}
+
 /// As [`postpone`], for a claim that does not count as an attempt.
 pub(crate) async fn put_off(tx: &mut Tx, job: &Job, until: Time) -> Result<()> {
     release(tx, job, until, job.attempts - 1).await

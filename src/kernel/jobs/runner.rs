@@ -5,7 +5,7 @@ use std::time::Duration;
 use entity::job::Model as Job;
 use tracing::Instrument;
 
-use super::{Claim, JobKind, JobWaiter, back_off, claim, postpone};
+use super::{Claim, JobKind, JobWaiter, claim, retry};
 use crate::{
     kernel::{Kernel, jobs::worker::Queue, transaction::Tx},
     platform::error::Result,
@@ -63,8 +63,7 @@ where
     async fn settle(&self, outcomes: &[Option<Job>]) -> Result<()> {
         for job in outcomes.iter().flatten() {
             let mut tx = Tx::begin(&self.kernel).await?;
-            let until = tx.now + back_off(job.attempts);
-            postpone(&mut tx, job, until).await?;
+            retry(&mut tx, job).await?;
             tx.commit().await?;
         }
         Ok(())

@@ -81,8 +81,7 @@ pub(super) async fn conclude(
         count(DeliveryStatus::Failed),
     );
     if count(DeliveryStatus::Pending) > 0 {
-        let until = tx.now + jobs::back_off(job.attempts);
-        jobs::postpone(tx, job, until).await?;
+        jobs::retry(tx, job).await?;
         return history::save(tx, Some(stored), draft).await.map(drop);
     }
 

@@ -67,8 +67,7 @@ pub(crate) async fn file_copy(feature: Arc<Drafts>, kernel: Kernel, job: Job) ->
     } else if job.attempts < MAX_ATTEMPTS
         && failure.iter().chain(&unmarked).any(|failure| !failure.is_permanent)
     {
-        let until = tx.now + jobs::back_off(job.attempts);
-        jobs::postpone(&mut tx, &job, until).await?;
+        jobs::retry(&mut tx, &job).await?;
     } else {
         jobs::finish(&tx.db, [job.id]).await?;
     }

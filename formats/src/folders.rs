@@ -7,6 +7,8 @@ use std::{
 
 use encodify::utf7;
 
+use crate::search::comparable;
+
 const MOST_FOLDERS: usize = 20_000;
 const MOST_LEVELS: usize = 50;
 /// Where servers that name no namespaces keep other people's folders.
@@ -311,12 +313,12 @@ impl Folder {
         Self { name, path, parent, role: None, holds_messages, is_shared, delimiter, attributes }
     }
 
-    /// Whether it is the one that a person means by this, which is in lower case.
+    /// Whether it is the one that a person means by this, which is [`comparable`].
     pub fn is_called(&self, name: &str) -> bool {
         let name = if name == "spam" && self.role == Some(Role::Junk) { "junk" } else { name };
         self.role.is_some_and(|role| role.usual_name().eq_ignore_ascii_case(name))
-            || self.path.last().is_some_and(|last| last.to_lowercase() == name)
-            || self.path.join("/").to_lowercase() == name
+            || self.path.last().is_some_and(|last| comparable(last) == name)
+            || comparable(&self.path.join("/")) == name
     }
 
     fn has(&self, attribute: &str) -> bool {

@@ -2,6 +2,7 @@
 
 use chrono::NaiveDate;
 use serde::{Deserialize, Serialize};
+use unicode_normalization::UnicodeNormalization;
 
 mod plan;
 mod spellings;
@@ -12,7 +13,7 @@ mod tests;
 pub use plan::{Known, Plan};
 pub use syntax::{Context, parse};
 
-use crate::Time;
+use crate::{Time, address::is_invisible};
 
 pub const SEEN: &str = "\\Seen";
 pub const FLAGGED: &str = "\\Flagged";
@@ -80,9 +81,15 @@ pub struct Mail<'a> {
     pub text: &'a str,
 }
 
-/// In lower case, and with one space between words.
+/// In lower case, with accents joined to their letters, and with one space between words.
 pub fn comparable(text: &str) -> String {
-    text.to_lowercase().split_whitespace().collect::<Vec<_>>().join(" ")
+    tidied(&text.to_lowercase().nfc().collect::<String>())
+}
+
+/// Pasted words bring invisible characters along. Those within a word, as in Persian, are part of its spelling.
+fn tidied(text: &str) -> String {
+    let words = text.split_whitespace().map(|word| word.trim_matches(is_invisible));
+    words.filter(|word| !word.is_empty()).collect::<Vec<_>>().join(" ")
 }
 
 pub fn has_flag(flags: &[String], flag: &str) -> bool {

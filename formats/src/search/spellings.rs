@@ -28,24 +28,26 @@ pub(super) fn may_be_markup(text: &str) -> bool {
 pub(super) fn disguises(text: &str) -> Option<Criteria> {
     let is_escaped = |c: char| !c.is_ascii() || "&<>'\"".contains(c);
     let of_word = |word: &str| {
-        let Some(first) = word.chars().find(|c| is_escaped(*c)) else { return Vec::new() };
+        // The last, since the first is often a capital.
+        let last = u32::from(word.to_lowercase().chars().rfind(|c| is_escaped(*c))?);
         // Each run of plain letters stands between the `;` of one entity and the `&` of the next.
         let runs: Vec<&str> = word.split(is_escaped).collect();
         let framed = runs.iter().enumerate().filter(|(_, run)| !run.is_empty()).map(|(at, run)| {
             let end = if at + 1 < runs.len() { "&" } else { "" };
             [if at > 0 { ";" } else { "" }, run, end].concat()
         });
-        Some(longest(framed, 2))
-            .filter(|framed| !framed.is_empty())
-            .unwrap_or_else(|| vec![format!("&#{};", u32::from(first))])
+        let framed = longest(framed, 2);
+        Some(if framed.is_empty() {
+            Criteria::any([format!("&#{last};"), format!("{last:x};")].map(Criteria::Body))
+        } else {
+            Criteria::all(framed.into_iter().map(Criteria::Body))
+        })
     };
     // A line's end or a tag can come between any two words of a phrase.
     let words = longest(text.split(' ').filter(|word| !word.is_empty()).map(str::to_owned), 3);
     let is_phrase = words.len() > 1;
     let each = words.into_iter().map(|word| {
-        let escaped = Some(of_word(&word)).filter(|runs| !runs.is_empty());
-        let escaped = escaped.map(|runs| Criteria::all(runs.into_iter().map(Criteria::Body)));
-        Criteria::any(escaped.into_iter().chain(is_phrase.then_some(Criteria::Text(word))))
+        Criteria::any(of_word(&word).into_iter().chain(is_phrase.then_some(Criteria::Text(word))))
     });
     Some(Criteria::all(each)).filter(|_| is_phrase || text.contains(is_escaped))
 }

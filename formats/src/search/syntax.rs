@@ -3,10 +3,10 @@
 use chrono::{NaiveDate, TimeZone};
 use unicode_normalization::UnicodeNormalization;
 
-use super::{Criteria, FLAGGED, Header, SEEN, is_keyword};
+use super::{Criteria, FLAGGED, Header, SEEN, comparable, is_keyword, tidied};
 use crate::{Time, address::is_invisible};
 
-const QUOTES: [char; 7] = ['"', '“', '”', '„', '«', '»', '＂'];
+const QUOTES: [char; 11] = ['"', '“', '”', '„', '«', '»', '＂', '「', '」', '『', '』'];
 /// Their value may follow after a space, as it does in a mail's header.
 const SPACED_OPERATORS: [&str; 5] = ["from", "to", "cc", "subject", "label"];
 const APOSTROPHES: [char; 2] = ['\'', '’'];
@@ -46,6 +46,20 @@ fn is_blank(c: char) -> bool {
     c.is_whitespace() || is_invisible(c)
 }
 
+/// The phrase at the start, and what follows it and any comma.
+fn quoted(text: &str) -> Option<(&str, &str)> {
+    let (phrase, rest) = if let Some(inner) = text.strip_prefix('‘') {
+        // The closing one is also an apostrophe.
+        let mut ends =
+            inner.match_indices('’').map(|(at, mark)| (&inner[..at], &inner[at + mark.len()..]));
+        ends.find(|(_, rest)| !rest.starts_with(char::is_alphanumeric)).unwrap_or((inner, ""))
+    } else {
+        let inner = text.strip_prefix(QUOTES)?;
+        inner.split_once(QUOTES).unwrap_or((inner, ""))
+    };
+    Some((phrase, rest.strip_prefix([',', ';']).unwrap_or(rest)))
+}
+
 struct Term<'a> {
     whole: &'a str,
     is_negated: bool,
@@ -71,11 +85,11 @@ impl<'a> Term<'a> {
         let word = || {
             let (word, rest) =
                 value.split_at(value.find(char::is_whitespace).unwrap_or(value.len()));
-            (word.strip_suffix(',').filter(|word| !word.is_empty()).unwrap_or(word), rest)
+            // As in a pasted list. Outlook's have semicolons between addresses.
+            let bare = word.strip_suffix(|c| c == ',' || (c == ';' && word.contains('@')));
+            (bare.filter(|word| !word.is_empty()).unwrap_or(word), rest)
         };
-        let (value, rest) = value
-            .strip_prefix(QUOTES)
-            .map_or_else(word, |quoted| quoted.split_once(QUOTES).unwrap_or((quoted, "")));
+        let (value, rest) = quoted(value).unwrap_or_else(word);
         (
             Self {
                 whole: &text[..text.len() - rest.len()],
@@ -89,8 +103,8 @@ impl<'a> Term<'a> {
 
     /// None if it asks for nothing.
     fn meaning(&self, context: &Context<'_>) -> Option<Criteria> {
-        let value = self.value.split_whitespace().collect::<Vec<_>>().join(" ");
-        let lower = value.to_lowercase();
+        let value = tidied(self.value);
+        let lower = comparable(&value);
         let header =
             |header| Some(either_apostrophe(&value, |text| Criteria::Header(header, text)));
         let known = match (self.operator.to_ascii_lowercase().as_str(), lower.as_str()) {
@@ -126,8 +140,10 @@ fn either_apostrophe(text: &str, condition: impl Fn(String) -> Criteria) -> Crit
 }
 
 fn label(name: &str, context: &Context<'_>) -> Criteria {
-    let named =
-        context.labels.iter().filter(|(_, shown)| shown.to_lowercase() == name.to_lowercase());
+    // A quote cannot be typed within quotes.
+    let key = |name: &str| comparable(&name.replace(QUOTES, " "));
+    let wanted = key(name);
+    let named = context.labels.iter().filter(|(_, shown)| key(shown) == wanted);
     let keywords = named.map(|(keyword, _)| keyword.as_str()).chain([name]);
     Criteria::any(
         keywords.filter(|keyword| is_keyword(keyword)).map(|keyword| Criteria::flag(keyword, true)),

@@ -92,6 +92,12 @@ fn with_key(command: Command, criteria: &Criteria) -> Command {
             command.words("HEADER Message-ID").text(text.as_bytes())
         }
         Criteria::Header(header, text) => {
+            // Dovecot searches addresses as it would write them itself, with a backslash before each of these.
+            let command = if *header != Header::Subject && text.contains(['\'', '"', '\\']) {
+                command.words(&format!("OR HEADER {}", header.name())).text(text.as_bytes())
+            } else {
+                command
+            };
             command.words(&header.name().to_ascii_uppercase()).text(text.as_bytes())
         }
         Criteria::Body(text) => command.words("BODY").text(text.as_bytes()),

@@ -17,6 +17,7 @@ use super::{
     folders::no_such_mailbox,
     ids::{MailboxId, MessageId, Place},
     journal::{Intent, Journal},
+    junk,
     pool::Lease,
 };
 use crate::{
@@ -156,8 +157,8 @@ enum Moved {
     Nowhere,
     /// They are still there, and now have this label or lack it.
     Relabelled(FolderName),
-    /// With the target's UIDVALIDITY, where that is known.
-    Away(Departed, Option<(FolderName, Option<u32>)>),
+    /// With the target's UIDVALIDITY, where that is known, and the marks that they are to get there.
+    Away(Departed, Option<(FolderName, Option<u32>)>, Option<Marks>),
 }
 
 impl Account {
@@ -185,6 +186,26 @@ impl Account {
             }
         }
         Ok(None)
+    }
+
+    /// For marks that only go with a move, which counts even where the server does not keep them.
+    pub(super) async fn mark_if_allowed(
+        &self,
+        place: &Place,
+        uids: &[u32],
+        add: &[String],
+        remove: &[String],
+    ) -> MailResult<()> {
+        let mut store = self.lease().await?;
+        let marked = async {
+            if store.select(place.name()).await? == Some(place.validity) {
+                store.mark(uids, add, remove).await?;
+            }
+            Ok(())
+        };
+        Ok(marked
+            .await
+            .or_else(|failure| if store::is_refusal(&failure) { Ok(()) } else { Err(failure) })?)
     }
 }
 
@@ -335,7 +356,11 @@ impl Group {
         let mut departure =
             Departure { store: &mut *store, account, place: &self.place, journal, unfinished };
         let only_relabels = folders.all_mail().is_some_and(|all| all.name == *own)
-            && folder.is_some_and(|folder| !matches!(folder.role, Some(Role::Trash | Role::Junk)));
+            && folder
+                .as_ref()
+                .is_some_and(|folder| !matches!(folder.role, Some(Role::Trash | Role::Junk)));
+        let role = folder.map_or(Some(Role::Trash), |folder| folder.role);
+        let of_junk = junk::marks_for(folders.named(own).and_then(|folder| folder.role), role);
         Ok(Ok(match name {
             Some(name) if only_relabels => {
                 let label = Some(name).filter(|name| name != own);
@@ -348,8 +373,9 @@ impl Group {
             Some(name) => Moved::Away(
                 departure.depart(&uids, Some(&name), prepared).await?,
                 Some((name, told.map(|(validity, _)| validity))),
+                of_junk,
             ),
-            None => Moved::Away(departure.erase(&uids).await?, None),
+            None => Moved::Away(departure.erase(&uids).await?, None, None),
         }))
     }
 
@@ -401,8 +427,8 @@ impl Group {
         wanted: Wanted,
         changed: &mut Changed,
     ) -> MailResult<Vec<Mailbox>> {
-        let (Departed { left, stuck, refusal }, target) = match moved {
-            Moved::Away(departed, target) => (departed, target),
+        let (Departed { left, stuck, refusal }, target, marks) = match moved {
+            Moved::Away(departed, target, marks) => (departed, target, marks),
             stayed => {
                 let found = account.load(&self.wants(wanted)).await?;
                 self.fail(
@@ -422,6 +448,11 @@ impl Group {
                 target.iter().map(|(name, _)| name).chain([self.place.name()]).cloned().collect();
             let copies: Vec<u32> = left.values().flatten().copied().collect();
             let place = |name, validity| Place { mailbox: account.mailbox_id(name), validity };
+            if let Some((Marks { add, remove }, (name, Some(validity)))) =
+                marks.zip(target.as_ref())
+            {
+                account.mark_if_allowed(&place(name, *validity), &copies, &add, &remove).await?;
+            }
             let ahead = target.iter().filter_map(|(name, validity)| {
                 Some(Job::new(
                     &place(name, (*validity)?),

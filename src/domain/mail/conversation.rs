@@ -5,7 +5,8 @@ use std::time::Instant;
 use super::{
     Account, MailResult, Message, Wanted,
     fetching::Job,
-    ids::{MessageId, Reach},
+    ids::MessageId,
+    thread_id::Reach,
     threads::Threads,
     view::{Scope, View},
 };

@@ -25,20 +25,6 @@ pub(crate) struct Place {
     pub validity: u32,
 }
 
-/// The folders in which a thread's id stands for its messages.
-#[derive(Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
-pub(super) enum Reach {
-    OwnFolder,
-    /// All but Trash and Junk.
-    Searchable,
-    Anywhere,
-}
-
-impl Reach {
-    const LETTERS: [(Self, char); 3] =
-        [(Self::OwnFolder, 'T'), (Self::Searchable, 'U'), (Self::Anywhere, 'V')];
-}
-
 impl Place {
     pub(super) fn id(&self, uid: u32) -> MessageId {
         MessageId { mailbox: self.mailbox.clone(), validity: self.validity, uid }
@@ -94,11 +80,6 @@ impl MessageId {
         self.write('M')
     }
 
-    /// Of the thread that this message starts.
-    pub(super) fn thread_text(&self, reach: Reach) -> String {
-        self.write(Reach::LETTERS[reach as usize].1)
-    }
-
     pub(super) fn place(&self) -> Place {
         Place { mailbox: self.mailbox.clone(), validity: self.validity }
     }
@@ -112,14 +93,7 @@ impl MessageId {
         Self::read(text.strip_prefix('M')?).filter(|id| id.uid > 0)
     }
 
-    /// The thread's oldest message.
-    pub(super) fn parse_thread(text: &str) -> Option<(Self, Reach)> {
-        Reach::LETTERS
-            .into_iter()
-            .find_map(|(reach, letter)| Some((Self::read(text.strip_prefix(letter)?)?, reach)))
-    }
-
-    fn read(text: &str) -> Option<Self> {
+    pub(super) fn read(text: &str) -> Option<Self> {
         let (mailbox, [a, b, c, d, uid @ ..]) = MailboxId::read::<8>(text)?;
         Some(Self {
             mailbox,
@@ -133,7 +107,7 @@ impl MessageId {
         Some((Self::parse(message)?, section.replace('-', ".")))
     }
 
-    fn write(&self, kind: char) -> String {
+    pub(super) fn write(&self, kind: char) -> String {
         self.mailbox.write(kind, &[self.validity.to_be_bytes(), self.uid.to_be_bytes()].concat())
     }
 }

@@ -2,7 +2,6 @@
 
 use std::{
     collections::{BTreeMap, BTreeSet, HashMap, HashSet},
-    hash::{BuildHasher, RandomState},
     sync::Arc,
     time::{Duration, Instant},
 };
@@ -50,7 +49,7 @@ pub(super) struct Links {
 }
 
 impl Links {
-    pub(super) fn of(header: &[u8], hasher: &RandomState) -> Self {
+    pub(super) fn of(header: &[u8]) -> Self {
         let headers = Headers::parse(header);
         let [own, parent, references] =
             ["Message-ID", "In-Reply-To", "References"].map(|name| headers.ids(name));
@@ -59,15 +58,27 @@ impl Links {
         let ids =
             ids.map(|id| id.filter(|id| id.contains('@') || id.len() > MOST_PLACEHOLDER_BYTES));
         Self {
-            ids: ids.map(|id| id.map_or(0, |id| hasher.hash_one(id))),
+            ids: ids.map(|id| id.map_or(0, |id| hash_of(id))),
             written: headers.date().map(|time| time.timestamp()),
             depth: references.len().max(parent.len()),
         }
     }
 
+    /// By which its thread is found once it has gone itself: its own id, and that of the first that it refers to.
+    pub(super) fn roots(&self) -> [u64; 2] {
+        let [own, parent, first, _] = self.ids;
+        [own, if first == 0 { parent } else { first }]
+    }
+
     pub(super) fn hashes(&self) -> impl Iterator<Item = u64> {
         self.ids.into_iter().filter(|hash| *hash != 0)
     }
+}
+
+/// The same on every node.
+fn hash_of(id: &str) -> u64 {
+    let hash = aws_lc_rs::digest::digest(&aws_lc_rs::digest::SHA256, id.as_bytes());
+    u64::from_be_bytes(hash.as_ref().first_chunk().copied().unwrap_or_default())
 }
 
 impl Index {

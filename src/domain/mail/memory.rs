@@ -4,7 +4,6 @@
 
 use std::{
     collections::HashMap,
-    hash::RandomState,
     sync::{Arc, Mutex},
     time::Instant,
 };
@@ -24,8 +23,6 @@ type Key = (String, Source, MailboxId);
 pub(super) struct Memory {
     overviews: Cache<Key, (Shared<Overview>, u64), ByBytes>,
     indexes: Cache<Key, (Shared<Index>, u64), ByBytes>,
-    /// For Message-IDs.
-    pub hasher: RandomState,
 }
 
 /// Of one account.
@@ -54,7 +51,6 @@ impl Memory {
         Self {
             overviews: Cache::with_weighter(32, bytes / 8, ByBytes),
             indexes: Cache::with_weighter(32, bytes - bytes / 8, ByBytes),
-            hasher: RandomState::new(),
         }
     }
 }

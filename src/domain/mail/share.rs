@@ -1,7 +1,7 @@
 //! What one account gives to a page of messages or threads.
 
 use std::{
-    collections::{HashMap, HashSet},
+    collections::{BTreeSet, HashMap, HashSet},
     time::Instant,
 };
 
@@ -11,15 +11,20 @@ use super::{
     Account, Listing, MailResult, Message, Wanted, conversation,
     cursor::{Cursor, Gap, Position},
     fetching::Job,
-    ids::{MessageId, Reach},
+    ids::MessageId,
+    index::Links,
     scan::{self, Goal, Scan},
+    thread_id::{Clues, Reach, ThreadId},
     threads::{Hit, Member, Threads},
     view::{Scope, View},
 };
-use crate::clients::mail_server::{
-    Failure,
-    exchange::{Request, Search, Visit, What, Within},
-    store::folder_is_gone,
+use crate::{
+    clients::mail_server::{
+        Failure,
+        exchange::{Request, Search, Visit, What, Within},
+        store::folder_is_gone,
+    },
+    platform::locks::lock,
 };
 
 /// Of longer threads, the unread messages are searched for, and not each one fetched.
@@ -256,11 +261,20 @@ impl Share {
             }
         }
         let unread = self.unread_in_long_threads(&hits, listing).await?;
+        let (reach, exceptions) = self.exact_reach();
+        let roots = |(view, uid): Member| {
+            lock(&self.views[view].index).links(uid).map(Links::roots).unwrap_or_default()
+        };
         let threads = hits.into_iter().map(|hit| {
             let members: Vec<MessageId> = hit.members.iter().map(id).collect();
             let loaded: Vec<Message> = members.iter().filter_map(|id| loaded.remove(id)).collect();
             Some(Thread {
-                id: members.first()?.thread_text(self.reach),
+                id: ThreadId(
+                    members.first()?.clone(),
+                    reach,
+                    Clues { roots: roots(*hit.members.first()?), exceptions: exceptions.clone() },
+                )
+                .text(),
                 account: self.account.clone(),
                 unread: if members.len() > MOST_FETCHED_MEMBERS {
                     hit.members.iter().filter(|member| unread.contains(member)).count()
@@ -273,6 +287,17 @@ impl Share {
             })
         });
         Ok(threads.collect())
+    }
+
+    fn exact_reach(&self) -> (Reach, BTreeSet<u32>) {
+        match self.account.remembered_folders().filter(|_| self.reach != Reach::OwnFolder) {
+            Some(folders) => {
+                let listed: Vec<_> =
+                    self.views.iter().map(|view| view.place.name().clone()).collect();
+                Reach::of(&listed, self.account.identity.id, &folders)
+            }
+            None => (Reach::OwnFolder, BTreeSet::new()),
+        }
     }
 
     async fn unread_in_long_threads(

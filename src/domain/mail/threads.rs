@@ -14,8 +14,8 @@ use super::{
     Account, MailResult,
     cursor::{Cursor, Position},
     fetching::Job,
-    ids::Reach,
     index::{Index, Links},
+    thread_id::Reach,
     view::View,
 };
 use crate::{
@@ -223,12 +223,11 @@ impl Account {
             let account = self.clone();
             let take_in = move || {
                 for (view, uids) in missing {
-                    let hasher = &account.pool.feature.memory.hasher;
                     let read = |uid: &u32| {
                         harvest
                             .found
                             .get(&view.place.id(*uid))
-                            .map(|one| (one.received_at, Links::of(&one.header, hasher)))
+                            .map(|one| (one.received_at, Links::of(&one.header)))
                     };
                     let found: Vec<_> = uids.iter().map(|uid| (*uid, read(uid))).collect();
                     for (uid, found) in found {

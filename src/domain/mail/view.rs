@@ -13,9 +13,10 @@ use formats::{
 use super::{
     Account, MailResult,
     fetching::Job,
-    ids::{Place, Reach},
+    ids::Place,
     index::{Index, Links},
     memory::Shared,
+    thread_id::Reach,
 };
 use crate::{
     clients::mail_server::{
@@ -102,7 +103,7 @@ impl Scope {
         }
     }
 
-    fn names(&self, folders: &Folders) -> Vec<FolderName> {
+    pub(super) fn names(&self, folders: &Folders) -> Vec<FolderName> {
         let with_role = |role| folders.with_role(role).map(|folder| folder.name.clone());
         let mut names = match self {
             Self::Folder(name) => vec![name.clone()],
@@ -139,17 +140,7 @@ impl Scope {
     }
 
     pub(super) fn reach(&self) -> Reach {
-        let Self::Search(criteria) = self else { return Reach::OwnFolder };
-        let mut names = HashSet::new();
-        let _ = criteria.with_each(&mut |one, _| {
-            names.extend(if let Criteria::In(name) = one { Some(name.clone()) } else { None });
-            one.clone()
-        });
-        match names.len() {
-            0 => Reach::Searchable,
-            1 if names.contains(ANYWHERE) => Reach::Anywhere,
-            _ => Reach::OwnFolder,
-        }
+        if matches!(self, Self::Search(_)) { Reach::Searchable } else { Reach::OwnFolder }
     }
 }
 
@@ -336,10 +327,7 @@ impl Account {
                 };
                 index.set_date(*uid, fetched.received_at.timestamp());
                 if items.header != HeaderFields::None && index.has_links() {
-                    index.set_links(
-                        *uid,
-                        Links::of(&fetched.header, &self.pool.feature.memory.hasher),
-                    );
+                    index.set_links(*uid, Links::of(&fetched.header));
                 }
             }
             if check.first > 1 && index.count_up_to(top) != visited.exists {

@@ -4,7 +4,7 @@ use base64::{Engine, prelude::BASE64_URL_SAFE_NO_PAD as BASE64};
 use formats::search::Criteria;
 use serde::{Deserialize, Serialize};
 
-use super::ids::{MessageId, Reach};
+use super::{ids::MessageId, thread_id::Reach};
 use crate::kernel::access::Owner;
 
 #[derive(Clone, Serialize, Deserialize)]

@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use super::{
     faults::start,
-    inbox::{CYRUS, Inbox, mail, minute},
+    inbox::{CYRUS, DOVECOT, Inbox, imap_as, mail, minute},
     proxy::{Mishap, Rule},
 };
 use crate::support::{Client, Gateway, eventually, items, refusals};
@@ -12,6 +12,7 @@ use crate::support::{Client, Gateway, eventually, items, refusals};
 super::on_every_store!(
     a_whole_list_is_archived_but_for_what_came_since_and_is_put_back,
     an_action_on_a_conversation_reaches_all_of_it_in_the_folders_of_its_list,
+    a_conversation_runs_through_the_folders_that_were_searched_and_outlasts_its_oldest_message,
 );
 
 const ACTION: &str = "id status doneCount totalCount problems { reason values }";
@@ -101,6 +102,16 @@ async fn a_whole_list_is_archived_but_for_what_came_since_and_is_put_back(inbox:
     assert_eq!(inbox.subjects("role: JUNK, filter: { keyword: \"$Junk\" }").await, "1");
     undo(&inbox.client, &junked).await;
     assert_eq!(everything(&inbox.client).await, before);
+    let mut id = inbox.ids().await.remove(0);
+    for (role, keyword) in [("JUNK", "$Junk"), ("INBOX", "$NotJunk")] {
+        let call = format!(
+            "messagesMove(ids: [{id}], mailboxId: {})",
+            inbox.mailbox(role, "id").await["id"]
+        );
+        let mut moved = inbox.change(&call).await["messages"][0].take();
+        assert_eq!(moved["keywords"], json!([keyword]));
+        id = moved["id"].take();
+    }
     let forged = json!(crate::support::text(&list).replacen("Ley", "LeY", 1));
     assert_eq!(
         refusals(
@@ -155,6 +166,89 @@ async fn an_action_on_a_conversation_reaches_all_of_it_in_the_folders_of_its_lis
     }
     assert_eq!(inbox.subjects("role: null").await, "");
     assert_eq!(inbox.subjects("role: TRASH, filter: { seen: false, flagged: true }").await, "120");
+}
+
+async fn a_conversation_runs_through_the_folders_that_were_searched_and_outlasts_its_oldest_message(
+    inbox: Inbox,
+) {
+    let header = |n| if n == 1 { "Message-ID: <root@x>\n" } else { "In-Reply-To: <root@x>\n" };
+    inbox
+        .add_all("INBOX", (1..=6).map(|n| (mail(&format!("n{n}"), header(n), ""), minute(n))))
+        .await;
+    let ids = inbox.ids().await;
+    for (id, name) in ids.iter().zip(["Work", "Home"]) {
+        let folder = inbox.new_mailbox(name, &Value::Null).await["mailbox"]["id"].take();
+        inbox.change(&format!("messagesMove(ids: [{id}], mailboxId: {folder})")).await;
+    }
+    inbox.change(&format!("messagesDelete(ids: [{}])", ids[2])).await;
+    let threads = async |folders: &str| {
+        let list = format!("role: null, filter: {{ search: \"n2 {folders}\" }}");
+        inbox
+            .client
+            .get(&format!("{{ threads({list}) {{ allId nodes {{ id totalCount }} }} }}"))
+            .await
+    };
+    let reached = async |id: &Value| {
+        counts(&apply(&inbox.client, &format!("ids: [{id}], action: {{ seen: true }}")).await)
+    };
+    for (folders, total) in [
+        ("in:inbox", 3),
+        ("in:inbox OR in:work", 4),
+        ("-in:home", 4),
+        ("-in:junk", 5),
+        ("in:anywhere -in:work", 5),
+        ("in:anywhere", 6),
+    ] {
+        let list = threads(folders).await;
+        assert_eq!(list["nodes"][0]["totalCount"], total, "{folders}");
+        for id in [&list["nodes"][0]["id"], &list["allId"]] {
+            assert_eq!(reached(id).await, json!(["DONE", total, total, []]), "{folders}");
+        }
+    }
+
+    let id = threads("").await["nodes"][0]["id"].take();
+    inbox.change(&format!("messagesDelete(ids: [{}], forever: true)", ids[5])).await;
+    assert_eq!(reached(&id).await, json!(["DONE", 4, 4, []]));
+}
+
+#[tokio::test]
+#[ignore = "needs scripts/services"]
+async fn what_happens_during_a_move_to_another_account_makes_no_second_copy_and_loses_no_mark() {
+    let (gateway, proxy, target) = start(&[]).await;
+    let source = Inbox::at(&gateway, CYRUS, CYRUS, "reader").await;
+    fill(&source, 3).await;
+    let (ids, there) =
+        (json!(source.ids().await), target.mailbox("INBOX", "id").await["id"].take());
+    let start = async |action: &str| {
+        source
+            .client
+            .mutate(&format!("messagesApply(ids: {ids}, action: {{ {action} }})"), "action { id }")
+            .await
+    };
+    let moving = format!("moveTo: {there}");
+    proxy.log().rules = vec![("APPEND", Rule::Pause)];
+    let first = start(&moving).await;
+    eventually("the first copy", async || proxy.log().rules.is_empty().then_some(())).await;
+    let later = tokio::join!(start(&moving), start("moveToRole: JUNK"));
+    source
+        .imap(&[b"SELECT INBOX", b"STORE 1 +FLAGS (\\Flagged)", b"STORE 2 -FLAGS (\\Flagged)"])
+        .await;
+    proxy.resume();
+
+    assert_eq!(counts(&ended(&source.client, first).await), json!(["DONE", 3, 3, []]));
+    for action in [later.0, later.1] {
+        let gone = json!([{ "reason": "MESSAGE_NOT_FOUND", "values": { "count": 3 } }]);
+        assert_eq!(counts(&ended(&source.client, action).await), json!(["DONE", 0, 3, gone]));
+    }
+    assert_eq!(everything(&source.client).await.len(), 3);
+    assert_eq!(
+        json!(target.messages("subject flagged keywords").await),
+        json!([
+            { "subject": "3", "flagged": false, "keywords": [] },
+            { "subject": "2", "flagged": false, "keywords": ["Work"] },
+            { "subject": "1", "flagged": true, "keywords": [] },
+        ])
+    );
 }
 
 /// The connection is cut at each step in turn. The action goes on when its job is due again.
@@ -236,42 +330,39 @@ async fn so_does_one_to_another_account() {
 #[ignore = "needs scripts/services"]
 async fn a_mail_stays_where_the_other_account_is_full_and_the_database_does_not_show_what_was_searched_for()
  {
-    let (gateway, proxy, full) = start(&[]).await;
+    let gateway = Gateway::start().await;
     let source = Inbox::at(&gateway, CYRUS, CYRUS, "reader").await;
-    source.add(mail("Zebra", "", "")).await;
-    proxy.log().rules = vec![("APPEND", Rule::Answer("$ NO [OVERQUOTA] Full"))];
-    proxy.log().capabilities = Some("AUTH=PLAIN QUOTA");
-    proxy.log().rules.push((
-        "GETQUOTAROOT",
-        Rule::Answer("* QUOTA \"\" (MESSAGE 1 9 STORAGE 2 2)\r\n$ OK Done"),
-    ));
-    assert_eq!(
-        full.account("quota { usedBytes limitBytes }").await["quota"],
-        json!({ "usedBytes": 2048.0, "limitBytes": 2048.0 })
-    );
-
+    source.add(mail("Zebra", "", &"Stripes.\n".repeat(400))).await;
     let list =
         source.client.get("{ messages(filter: { search: \"zebra\" }) { allId } }").await["allId"]
             .take();
-    let action = apply(
-        &source.client,
-        &format!(
-            "ids: [{list}], action: {{ moveTo: {} }}",
-            full.mailbox("INBOX", "id").await["id"]
-        ),
-    )
-    .await;
-    assert_eq!(
-        counts(&action),
-        json!(["DONE", 0, 1, [{ "reason": "MAILBOX_FULL", "values": { "count": 1 } }]])
-    );
-    assert_eq!(source.subjects("role: INBOX").await, "Zebra");
+
+    for port in [DOVECOT, CYRUS] {
+        let full = Inbox::at(&gateway, port, port, "tight").await;
+        if port == CYRUS {
+            assert!(full.account("quota { limitBytes }").await["quota"].is_null());
+            let limit = format!("SETQUOTA user.{} (STORAGE 4)", full.address);
+            imap_as(CYRUS, "master master-secret", &[limit.as_bytes()]).await;
+        }
+        let bare = mail("Filling", "", "").len();
+        full.add(mail("Filling", "", &"x".repeat(2048 - bare))).await;
+        assert_eq!(
+            full.account("quota { usedBytes limitBytes }").await["quota"],
+            json!({ "usedBytes": 2048.0, "limitBytes": 4096.0 })
+        );
+        let target = full.new_mailbox("Junk", &Value::Null).await["mailbox"]["id"].take();
+        let action =
+            apply(&source.client, &format!("ids: [{list}], action: {{ moveTo: {target} }}")).await;
+        assert_eq!(
+            counts(&action),
+            json!(["DONE", 0, 1, [{ "reason": "MAILBOX_FULL", "values": { "count": 1 } }]])
+        );
+        assert_eq!(
+            source.messages("subject keywords").await,
+            [json!({ "subject": "Zebra", "keywords": [] })]
+        );
+        let query = format!("{{ bulkAction(id: {}) {{ id }} }}", action["id"]);
+        assert!(gateway.user("bob").get(&query).await.is_null());
+    }
     assert!(!gateway.database.dump().await.to_lowercase().contains("zebra"));
-    assert!(
-        gateway
-            .user("bob")
-            .get(&format!("{{ bulkAction(id: {}) {{ id }} }}", action["id"]))
-            .await
-            .is_null()
-    );
 }

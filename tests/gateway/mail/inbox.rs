@@ -41,8 +41,12 @@ pub fn minute(number: i64) -> DateTime<Utc> {
 
 /// Runs commands as another mail program would, and returns all that the server said.
 pub async fn imap(port: u16, address: &str, commands: &[&[u8]]) -> String {
+    imap_as(port, &format!("{address} secret"), commands).await
+}
+
+pub async fn imap_as(port: u16, name_and_password: &str, commands: &[&[u8]]) -> String {
     let mut stream = TcpStream::connect(("127.0.0.1", port)).await.unwrap();
-    let (login, mut said) = (format!("LOGIN {address} secret"), String::new());
+    let (login, mut said) = (format!("LOGIN {name_and_password}"), String::new());
     for (tag, command) in [login.as_bytes()].iter().chain(commands).enumerate() {
         stream
             .write_all(&[format!("t{tag} ").as_bytes(), command, b"\r\n"].concat())

@@ -21,6 +21,8 @@ pub enum Rule {
     HangUp,
     /// The server carries it out, and the connection ends before the answer. It applies once.
     LoseAnswer,
+    /// It waits for [`Proxy::resume`]. It applies once.
+    Pause,
 }
 
 /// What happens once, at whichever command comes at some step.
@@ -145,8 +147,9 @@ impl Log {
         let rule = is_full
             .then_some(Rule::Answer("$ NO [LIMIT] Maximum number of connections exceeded"))
             .or(rule);
-        self.rules
-            .retain(|(words, rule)| !(matches!(rule, Rule::LoseAnswer) && line.contains(words)));
+        self.rules.retain(|(words, rule)| {
+            !(matches!(rule, Rule::LoseAnswer | Rule::Pause) && line.contains(words))
+        });
         let mishap = self.mishap.take_if(|(left, _)| *left == 0).map(|(_, mishap)| mishap);
         if let Some((left, _)) = &mut self.mishap {
             *left -= 1;
@@ -172,9 +175,9 @@ async fn carry(
             let tag = line.split(' ').next()?.to_owned();
             let (rule, mishap) = log.lock().unwrap().judge(&line);
             log.lock().unwrap().round_trips += usize::from(lines.get_ref().buffer().is_empty());
-            match mishap {
-                Some(Mishap::CutBefore) => return None,
-                Some(Mishap::Pause) => resumption.notified().await,
+            match (rule, mishap) {
+                (_, Some(Mishap::CutBefore)) => return None,
+                (_, Some(Mishap::Pause)) | (Some(Rule::Pause), _) => resumption.notified().await,
                 _ => {}
             }
             while log.lock().unwrap().ignores_ranges
@@ -189,7 +192,8 @@ async fn carry(
                 Some(Rule::Silence) => {}
                 Some(Rule::HangUp) => return None,
                 lost => {
-                    lost.inspect(|_| *lost_tag.lock().unwrap() = Some(format!("{tag} ")));
+                    lost.filter(|rule| matches!(rule, Rule::LoseAnswer))
+                        .inspect(|_| *lost_tag.lock().unwrap() = Some(format!("{tag} ")));
                     to_server.write_all(format!("{line}\r\n").as_bytes()).await.ok()?;
                 }
             }

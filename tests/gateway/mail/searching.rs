@@ -202,12 +202,12 @@ async fn folders_and_labels_are_named_as_the_person_sees_them(inbox: Inbox) {
         .await;
     let (ids, folder) = (
         inbox.ids().await,
-        inbox.new_mailbox("My Bills", &Value::Null).await["mailbox"]["id"].take(),
+        inbox.new_mailbox("My  Bills", &Value::Null).await["mailbox"]["id"].take(),
     );
     inbox.change(&format!("messagesMark(ids: [{}], addKeywords: [\"l1\"])", ids[2])).await;
     inbox.change(&format!("messagesMove(ids: [{}], mailboxId: {folder})", ids[1])).await;
     inbox.change(&format!("messagesDelete(ids: [{}])", ids[0])).await;
-    inbox.client.mutate("preferencesUpdate(input: { appSettings: { labels: { l1: { name: \"Für später\" } } } })", "").await;
+    inbox.client.mutate("preferencesUpdate(input: { appSettings: { labels: { l1: { name: \"Fu\u{308}r  \\\"später\\\" \" } } } })", "").await;
     for (typed, found) in [
         ("rent", "filed home"),
         ("rent in:trash", "binned"),
@@ -229,10 +229,13 @@ async fn folders_and_labels_are_named_as_the_person_sees_them(inbox: Inbox) {
 }
 
 async fn a_search_goes_by_the_text_as_it_is_shown(inbox: Inbox) {
-    let html =
-        "<table style=\"font-family:Arial\"><td>Gr&uuml;&szlig;e, AT&amp;T: a big <i>deal</i>";
+    let html = "<table style=\"font-family:Arial\"><td>Gr&uuml;&szlig;e, AT&amp;T: a big <i>deal</i> &#1044;&#1086;&#1084; &#x43F;&#x43e;&#x43a;&#x430;";
     let mails = [
-        mail("wrapped", "", "I don't pay the rent\nfor the table"),
+        mail(
+            "wrapped",
+            "From: Pat O'Brien <pat@a.example>\n",
+            "I don't pay the rent\nfor the table",
+        ),
         mail("marked", "MIME-Version: 1.0\nContent-Type: text/html\n", html),
     ];
     inbox.add_all("INBOX", mails.into_iter().zip([minute(0), minute(1)])).await;
@@ -243,6 +246,9 @@ async fn a_search_goes_by_the_text_as_it_is_shown(inbox: Inbox) {
         ("table", "wrapped"),
         ("-table", "marked"),
         ("arial", ""),
+        ("дом пока", "marked"),
+        ("from:o'brien", "wrapped"),
+        ("-from:\"Pat O’Brien\"", "marked"),
         ("grüße at&t \"big deal\"", "marked"),
     ] {
         let filter = format!("filter: {{ search: {} }}", json!(typed));

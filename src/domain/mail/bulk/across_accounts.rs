@@ -4,17 +4,22 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use entity::bulk_slice::Model as Row;
-use formats::{folders::FolderName, mime::Headers, search::Criteria};
+use formats::{
+    folders::FolderName,
+    mime::Headers,
+    search::{Criteria, has_flag},
+};
 use serde::{Deserialize, Serialize};
 
 use super::{
     job::Run,
-    slice::{Report, Work, in_folder, problem_of},
+    slice::{Report, in_folder, problem_of},
+    work::Work,
 };
 use crate::{
     clients::mail_server::{
         Cause,
-        exchange::{HeaderFields, Items, Within},
+        exchange::{Fetch, HeaderFields, Items, Request, What, Within},
         store::{NewMail, Store, folder_is_gone, is_refusal},
     },
     domain::mail::{
@@ -88,11 +93,11 @@ pub(super) async fn transfer(
     .await?;
     report.add(problem_of(&may_leave), may_leave.stuck.len());
     let mut stuck = may_leave.stuck.len();
-    let mut messages = if stuck == 0 { &messages[..] } else { &[] }.iter().peekable();
+    let mut rest = if stuck == 0 { &messages[..] } else { &[] }.iter().peekable();
 
-    while messages.peek().is_some() {
+    while rest.peek().is_some() {
         let mut batch: Vec<(&Message, Vec<u8>)> = Vec::new();
-        while let Some(message) = messages
+        while let Some(message) = rest
             .next_if(|_| batch.iter().map(|(_, bytes)| bytes.len()).sum::<usize>() < BATCH_BYTES)
         {
             match apart(source_of(message).await)? {
@@ -124,6 +129,7 @@ pub(super) async fn transfer(
             .await?;
     }
 
+    target.writing("change", carry_over_marks(work, [source, target], &messages)).await?;
     let originals: Vec<u32> = work.copying.copies.keys().copied().collect();
     let departed =
         in_folder(source, &place, async |departure| departure.erase(&originals).await).await?;
@@ -137,6 +143,41 @@ pub(super) async fn transfer(
         in_folder(target, &copies.place(), async |departure| departure.erase(&spare).await).await?;
     }
     Ok(stuck + departed.stuck.len())
+}
+
+/// Gives the copies what has changed on their originals since those were `read`.
+/// One that an earlier try has read only gains marks.
+async fn carry_over_marks(
+    work: &Work,
+    [source, target]: [&Account; 2],
+    read: &[Message],
+) -> MailResult<()> {
+    let (copies, Some(there)) = (&work.copying.copies, &work.target) else { return Ok(()) };
+    let fetch =
+        Fetch { uids: copies.keys().copied().collect(), what: What::Items(Items::default()) };
+    let Some((_, now, _)) =
+        source.renewed().open(&work.place.place(), Request::default(), &[fetch]).await?
+    else {
+        return Ok(());
+    };
+    let before: BTreeMap<u32, &[String]> =
+        read.iter().map(|message| (message.id.uid, &message.flags[..])).collect();
+    let only_in = |some: &[String], others: &[String]| -> Vec<String> {
+        some.iter().filter(|flag| is_kept(flag) && !has_flag(others, flag)).cloned().collect()
+    };
+    let mut changes = BTreeMap::<_, Vec<u32>>::new();
+    for (uid, one) in now.fetched {
+        let old = before.get(&uid).copied().unwrap_or_default();
+        changes
+            .entry([only_in(&one.flags, old), only_in(old, &one.flags)])
+            .or_default()
+            .extend(copies.get(&uid));
+    }
+    changes.remove(&[Vec::new(), Vec::new()]);
+    for ([add, remove], uids) in changes {
+        target.mark_if_allowed(&there.place(), &uids, &add, &remove).await?;
+    }
+    Ok(())
 }
 
 /// None if it is too large.

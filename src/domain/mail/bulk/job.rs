@@ -9,24 +9,26 @@ use std::{
 
 use chrono::TimeDelta;
 use entity::{
-    bulk_action::{BulkStatus, Model as Row},
+    bulk_action::{self, BulkStatus, Model as Row},
     bulk_slice::{Column, Entity as Slices, Model as SliceRow},
     identity::MailRight,
     job::Model as Job,
     user,
 };
-use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryOrder, QuerySelect, Select};
+use roaring::RoaringBitmap;
+use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryOrder, QuerySelect, QueryTrait, Select};
 use uuid::Uuid;
 
 use super::{
     OPEN, Order, find,
     selection::{Named, Selection},
-    slice::{self, Report, Work},
+    slice::{self, Report},
     stored,
+    work::Work,
 };
 use crate::{
     clients::mail_server::{Cause, Failure, store::is_refusal},
-    domain::mail::{Account, Mail, MailResult, apart, change::missing},
+    domain::mail::{Account, Mail, MailResult, apart, change::missing, ids::MessageId},
     kernel::{Kernel, access::Owner, jobs, transaction::Tx},
     platform::{
         error::{Code, Error, Result, UserError, reason},
@@ -36,6 +38,7 @@ use crate::{
 
 /// Then other jobs have their turn.
 const TURN: Duration = Duration::from_secs(20);
+const BETWEEN_TURNS: TimeDelta = TimeDelta::milliseconds(100);
 const LONGEST_PAUSE: TimeDelta = TimeDelta::minutes(2);
 const GIVEN_UP_AFTER: TimeDelta = TimeDelta::days(1);
 
@@ -74,7 +77,7 @@ pub(in crate::domain::mail) async fn carry_out(
         order @ Order::Apply { .. } => Box::pin(run.plan(&order)).await.map(|()| true)?,
     };
     let is_through = is_planned && Box::pin(run.work()).await?;
-    run.end(is_planned, is_through).await
+    run.end(is_through).await
 }
 
 impl Run {
@@ -95,10 +98,10 @@ impl Run {
     }
 
     /// Writes only while the job is still this run's.
-    async fn write(
+    async fn write<T>(
         &mut self,
-        change: impl AsyncFnOnce(&mut Tx, &mut Row) -> Result<()>,
-    ) -> Result<()> {
+        change: impl AsyncFnOnce(&mut Tx, &mut Row) -> Result<T>,
+    ) -> Result<T> {
         let (mut tx, _) = self.owner.begin().await?;
         let stored = find(&tx.db, self.owner.id(), self.row.id).await?.ok_or_else(Error::erased)?;
         if !jobs::is_held(&tx, &self.job).await? {
@@ -107,10 +110,10 @@ impl Run {
             )));
         }
         let mut row = Row { updated_at: tx.now, ..stored.clone() };
-        change(&mut tx, &mut row).await?;
+        let outcome = change(&mut tx, &mut row).await?;
         rows::update(&tx.db, &stored, &row).await?;
         self.row = row;
-        tx.commit().await
+        tx.commit().await.map(|()| outcome)
     }
 
     async fn add(tx: &Tx, action: &mut Row, work: &Work) -> Result<()> {
@@ -180,7 +183,7 @@ impl Run {
         let Some(account) = self.account(account).await? else { return Ok(None) };
         let (mut chosen, spared) =
             (Selection::of(&account, named).await?, Selection::of(&account, except).await?);
-        // What is left of a thread that has lost its oldest message could not be told from the rest.
+        // What may be left of a thread that is not found could not be told from the rest.
         if spared.missing > 0 {
             return Err(crate::clients::mail_server::store::refusal(
                 "A conversation to be left out has changed. Load the list again.",
@@ -236,7 +239,7 @@ impl Run {
         Ok(is_planned)
     }
 
-    /// False if its turn has ended first.
+    /// False if its turn has ended first, or it must wait for another action.
     async fn work(&mut self) -> Result<bool> {
         let (began, kernel) = (Instant::now(), self.owner.kernel.clone());
         loop {
@@ -254,8 +257,11 @@ impl Run {
             let mut work = stored::work(&kernel, &row)?;
             // From here on, `work` is what counts.
             row.work = None;
-            if !self.begin(&mut row).await? {
-                continue;
+            if !self.begin(&mut row, &work).await? {
+                if self.row.is_stopped {
+                    continue;
+                }
+                return Ok(false);
             }
             let report = match apart(Box::pin(slice::run(self, &row, &mut work)).await)? {
                 Ok(report) => report,
@@ -271,21 +277,20 @@ impl Run {
         }
     }
 
-    /// Under the same lock as an undo, so that no slice begins behind its back.
-    async fn begin(&mut self, slice: &mut SliceRow) -> Result<bool> {
+    /// Under the same lock as an undo and other actions, so that no slice begins behind their backs.
+    async fn begin(&mut self, slice: &mut SliceRow, work: &Work) -> Result<bool> {
         if !slice.is_begun {
-            let before = slice.clone();
-            self.write(async move |tx, row| {
-                row.status = BulkStatus::Running;
-                rows::update(
-                    &tx.db,
-                    &before,
-                    &SliceRow { is_begun: !row.is_stopped, ..before.clone() },
-                )
-                .await
-            })
-            .await?;
-            slice.is_begun = !self.row.is_stopped;
+            let (before, place, uids) =
+                (slice.clone(), work.place.clone(), work.uids.iter().collect());
+            slice.is_begun = self
+                .write(async move |tx, row| {
+                    row.status = BulkStatus::Running;
+                    let is_begun =
+                        !row.is_stopped && !is_at_work_on(tx, row, &place, &uids).await?;
+                    rows::update(&tx.db, &before, &SliceRow { is_begun, ..before.clone() }).await?;
+                    Ok(is_begun)
+                })
+                .await?;
         }
         Ok(slice.is_begun)
     }
@@ -314,18 +319,14 @@ impl Run {
         self.failure = Some(failure);
     }
 
-    async fn end(mut self, is_planned: bool, is_through: bool) -> Result<()> {
+    async fn end(mut self, is_through: bool) -> Result<()> {
         let (job, failure) = (self.job.clone(), self.failure.take());
         self.write(async move |tx, row| {
             let now = tx.now;
             row.status = match failure {
-                _ if !is_through => jobs::repeat(
-                    tx,
-                    &job,
-                    now + TimeDelta::milliseconds(if is_planned { 0 } else { 100 }),
-                )
-                .await
-                .map(|()| BulkStatus::Running)?,
+                _ if !is_through => jobs::repeat(tx, &job, now + BETWEEN_TURNS)
+                    .await
+                    .map(|()| BulkStatus::Running)?,
                 None => jobs::finish(&tx.db, [job.id]).await.map(|()| BulkStatus::Done)?,
                 Some(failure) if failure.cause == Cause::NeedsToken => {
                     jobs::await_token(tx, &job).await.map(|()| BulkStatus::Waiting)?
@@ -349,6 +350,34 @@ impl Run {
         })
         .await
     }
+}
+
+/// Whether another action has begun with any of these messages. If both went on, each could make a copy of them.
+/// One that waits for a server holds up no other.
+async fn is_at_work_on(
+    tx: &Tx,
+    own: &Row,
+    place: &MessageId,
+    uids: &RoaringBitmap,
+) -> Result<bool> {
+    let others = bulk_action::Entity::find()
+        .filter(bulk_action::Column::UserId.eq(&own.user_id))
+        .filter(bulk_action::Column::Status.eq(BulkStatus::Running))
+        .filter(bulk_action::Column::Id.ne(own.id))
+        .select_only()
+        .column(bulk_action::Column::Id);
+    let under_way = Slices::find()
+        .filter(Column::UserId.eq(&own.user_id))
+        .filter(Column::ActionId.in_subquery(others.into_query()))
+        .filter(Column::IsBegun.eq(true))
+        .filter(Column::IsDone.eq(false));
+    for slice in under_way.all(&tx.db).await? {
+        let other = stored::work(&tx.kernel, &slice)?;
+        if other.place == *place && other.uids.iter().any(|uid| uids.contains(*uid)) {
+            return Ok(true);
+        }
+    }
+    Ok(false)
 }
 
 pub(super) fn unreadable() -> UserError {

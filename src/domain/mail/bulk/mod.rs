@@ -23,6 +23,7 @@ mod job;
 mod selection;
 mod slice;
 mod stored;
+mod work;
 
 pub(super) use job::carry_out;
 use selection::Named;

@@ -11,20 +11,21 @@ use crate::{
     clients::mail_server::Failure,
     domain::mail::{
         Account, MailResult,
-        ids::{MessageId, Place, Reach},
+        ids::{MessageId, Place},
         scan::Goal,
+        thread_id::{Reach, ThreadId},
         threads::Threads,
-        view::{ANYWHERE, Scope, View},
+        view::{Scope, View},
         whole_list::WholeList,
     },
     kernel::access::Owner,
+    platform::locks::lock,
 };
 
 #[derive(Serialize, Deserialize)]
 pub(super) enum Named {
     Message(MessageId),
-    /// By its oldest message.
-    Thread(MessageId, Reach),
+    Thread(ThreadId),
     List(WholeList),
 }
 
@@ -40,15 +41,15 @@ pub(super) struct Selection {
 impl Named {
     pub(super) fn parse(owner: &Owner, id: &str) -> Option<Self> {
         (MessageId::parse(id).map(Self::Message))
-            .or_else(|| {
-                MessageId::parse_thread(id).map(|(oldest, reach)| Self::Thread(oldest, reach))
-            })
+            .or_else(|| ThreadId::parse(id).map(Self::Thread))
             .or_else(|| WholeList::parse(owner, id).map(Self::List))
     }
 
     pub(super) fn accounts(&self) -> impl Iterator<Item = Uuid> {
         let (ids, others) = match self {
-            Self::Message(id) | Self::Thread(id, _) => (std::slice::from_ref(id), &[][..]),
+            Self::Message(id) | Self::Thread(ThreadId(id, ..)) => {
+                (std::slice::from_ref(id), &[][..])
+            }
             Self::List(list) => (&list.tops[..], &list.lacking[..]),
         };
         ids.iter().map(|id| id.mailbox.identity).chain(others.iter().copied())
@@ -66,21 +67,7 @@ impl Selection {
                 Named::Message(id) => {
                     selection.uids.entry(id.place()).or_default().insert(id.uid);
                 }
-                Named::Thread(oldest, reach) => {
-                    let scope = match reach {
-                        Reach::OwnFolder => Scope::Folder(oldest.mailbox.name.clone()),
-                        Reach::Searchable => Scope::Search(Criteria::EVERYTHING),
-                        Reach::Anywhere => Scope::Search(Criteria::In(ANYWHERE.to_owned())),
-                    };
-                    let views = account.whole_views(&scope, |_| Vec::new(), deadline).await?;
-                    let start = views
-                        .iter()
-                        .position(|view| view.place == oldest.place())
-                        .map(|view| (view, oldest.uid));
-                    let members = Threads::in_views(&views, *reach).all_around(start);
-                    selection.missing += usize::from(members.iter().all(RoaringBitmap::is_empty));
-                    selection.add(&views, members);
-                }
+                Named::Thread(id) => selection.add_thread(account, id, deadline).await?,
                 Named::List(list) => selection.add_list(account, list, deadline).await?,
             }
         }
@@ -91,6 +78,34 @@ impl Selection {
         for (view, uids) in views.iter().zip(each).filter(|(_, uids)| !uids.is_empty()) {
             *self.uids.entry(view.place.clone()).or_default() |= uids;
         }
+    }
+
+    async fn add_thread(
+        &mut self,
+        account: &Account,
+        id: &ThreadId,
+        deadline: Instant,
+    ) -> MailResult<()> {
+        let ThreadId(oldest, reach, clues) = id;
+        let scope = if *reach == Reach::OwnFolder {
+            Scope::Folder(oldest.mailbox.name.clone())
+        } else {
+            Scope::Folders(id.folders(&*account.folders().await?))
+        };
+        let mut views = account.whole_views(&scope, |_| Vec::new(), deadline).await?;
+        // A folder that has been replaced is not the one that was listed.
+        views.retain(|view| view.place.mailbox != oldest.mailbox || view.place == oldest.place());
+        let mut starts = Vec::new();
+        for (number, view) in views.iter().enumerate() {
+            let index = lock(&view.index);
+            let linked = clues.roots.iter().flat_map(|root| index.linked_by(*root));
+            let own = (view.place == oldest.place()).then_some(oldest.uid);
+            starts.extend(linked.chain(own).map(|uid| (number, uid)));
+        }
+        let members = Threads::in_views(&views, *reach).all_around(starts);
+        self.missing += usize::from(members.iter().all(RoaringBitmap::is_empty));
+        self.add(&views, members);
+        Ok(())
     }
 
     async fn add_list(

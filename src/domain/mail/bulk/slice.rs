@@ -1,20 +1,18 @@
 //! Marking and moving one slice. What undoing it needs is saved before the server is told, so a repeat finishes it.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 
 use entity::bulk_slice::Model as Row;
 use formats::{
     folders::{FolderName, Role},
     search::{DELETED, has_flag},
 };
-use roaring::RoaringBitmap;
-use serde::{Deserialize, Serialize};
 use serde_json::json;
 
 use super::{
-    Destination,
-    across_accounts::{self, Copying},
+    Destination, across_accounts,
     job::{Run, unreadable},
+    work::{Mark, Work},
 };
 use crate::{
     clients::mail_server::{
@@ -22,46 +20,15 @@ use crate::{
         store,
     },
     domain::mail::{
-        Account, MailResult, Marks,
+        Account, MailResult, apart,
         change::{missing, no_target, not_kept, stuck_reason},
         departure::{Departed, Departure},
-        ids::{MailboxId, MessageId, Place},
-        journal::{Intent, Journal},
+        ids::{MailboxId, Place},
+        journal::Journal,
+        junk,
     },
-    platform::error::{Code, UserError, reason},
+    platform::error::{Code, UserError},
 };
-
-/// How many messages a slice holds: within an account, and on their way to another.
-const SIZES: [usize; 2] = [5000, 200];
-const JUNK: [&str; 2] = ["$Junk", "$NotJunk"];
-
-#[derive(Serialize, Deserialize)]
-pub(super) struct Work {
-    /// Its UID is not used, nor is that of `target`.
-    pub place: MessageId,
-    pub uids: Vec<u32>,
-    marks: Vec<Mark>,
-    destination: Destination,
-    is_undo: bool,
-    /// Those of the marks that were not so already. None before they were looked at.
-    changed: Option<Vec<Mark>>,
-    /// What the server may have been told last.
-    intent: Option<Intent>,
-    pub copying: Copying,
-    pub target: Option<MessageId>,
-    /// Those that have left, each with its new UID where that is known.
-    pub left: BTreeMap<u32, Option<u32>>,
-    /// At Gmail, where it cannot be told which labels they had before.
-    is_relabelled: bool,
-}
-
-#[derive(Clone, Serialize, Deserialize)]
-struct Mark {
-    flag: String,
-    is_set: bool,
-    /// None is all.
-    uids: Option<Vec<u32>>,
-}
 
 #[derive(Default)]
 pub(super) struct Report {
@@ -77,100 +44,6 @@ impl Report {
 
     pub(super) fn add(&mut self, problem: UserError, count: usize) {
         self.problems.extend((count > 0).then_some((problem, count)));
-    }
-}
-
-impl Work {
-    fn new(
-        place: &Place,
-        uids: Vec<u32>,
-        marks: Vec<Mark>,
-        destination: Destination,
-        is_undo: bool,
-    ) -> Self {
-        let (place, copying, left) = (place.id(0), Copying::default(), BTreeMap::new());
-        Self {
-            place,
-            uids,
-            marks,
-            destination,
-            is_undo,
-            changed: None,
-            intent: None,
-            copying,
-            target: None,
-            left,
-            is_relabelled: false,
-        }
-    }
-
-    pub(super) fn in_slices(
-        place: Place,
-        uids: RoaringBitmap,
-        Marks { add, remove }: &Marks,
-        destination: &Destination,
-    ) -> impl Iterator<Item = Self> {
-        let each = [(add, true), (remove, false)]
-            .into_iter()
-            .flat_map(|(flags, is_set)| flags.iter().map(move |flag| (flag.clone(), is_set)));
-        let marks: Vec<Mark> =
-            each.map(|(flag, is_set)| Mark { flag, is_set, uids: None }).collect();
-        let is_foreign = matches!(destination, Destination::Mailbox(id) if MailboxId::parse(id).is_some_and(|id| id.identity != place.mailbox.identity));
-        let mut rest = uids.into_iter();
-        std::iter::from_fn(move || {
-            let uids: Vec<u32> = rest.by_ref().take(SIZES[usize::from(is_foreign)]).collect();
-            (!uids.is_empty())
-                .then(|| Self::new(&place, uids, marks.clone(), destination.clone(), false))
-        })
-    }
-
-    /// What puts back all that it did, and what cannot be.
-    pub(super) fn reversed(self) -> (Vec<Self>, Vec<(UserError, usize)>) {
-        let changed = self.changed.unwrap_or_default();
-        let marks = |now: &dyn Fn(u32) -> Option<u32>| -> Vec<Mark> {
-            let uids = |mark: &Mark| {
-                Some(mark.uids.iter().flatten().filter_map(|uid| now(*uid)).collect())
-            };
-            changed
-                .iter()
-                .map(|mark| Mark {
-                    flag: mark.flag.clone(),
-                    is_set: !mark.is_set,
-                    uids: uids(mark),
-                })
-                .collect()
-        };
-        let stayed = marks(&|uid| (!self.left.contains_key(&uid)).then_some(uid));
-        let uids: BTreeSet<u32> =
-            stayed.iter().flat_map(|mark| mark.uids.iter().flatten()).copied().collect();
-        let mut all = vec![Self::new(
-            &self.place.place(),
-            uids.into_iter().collect(),
-            stayed,
-            Destination::None,
-            true,
-        )];
-        let copies: Vec<u32> = self.left.values().flatten().copied().collect();
-        let lost =
-            if self.is_relabelled { self.uids.len() } else { self.left.len() - copies.len() };
-        if let Some(target) = &self.target {
-            let back = Destination::Mailbox(self.place.mailbox.text());
-            all.push(Self::new(
-                &target.place(),
-                copies,
-                marks(&|uid| *self.left.get(&uid)?),
-                back,
-                true,
-            ));
-        }
-        all.retain(|work| !work.uids.is_empty());
-        let problem = || {
-            Code::WrongState.because(reason!(
-                CANNOT_PUT_BACK,
-                "The server does not tell enough to put these messages back."
-            ))
-        };
-        (all, Vec::from_iter((lost > 0).then(|| (problem(), lost))))
     }
 }
 
@@ -236,15 +109,9 @@ pub(super) async fn run(run: &mut Run, row: &Row, work: &mut Work) -> MailResult
     let mut only_relabels = false;
     if let Some(target) = &target {
         let folders = account.folders().await?;
-        let is_junk = [target.role, folders.named(&own.name).and_then(|folder| folder.role)]
-            .map(|role| role == Some(Role::Junk));
-        if is_junk[0] != is_junk[1] && target.role != Some(Role::Trash) && !work.is_undo {
-            marks.extend(JUNK.into_iter().zip(is_junk).map(|(flag, is_set)| Mark {
-                flag: flag.to_owned(),
-                is_set,
-                uids: None,
-            }));
-        }
+        let from = folders.named(&own.name).and_then(|folder| folder.role);
+        let of_junk = junk::marks_for(from, target.role).filter(|_| !work.is_undo);
+        marks.extend(of_junk.iter().flat_map(Mark::all_of));
         only_relabels = folders.all_mail().is_some_and(|all| all.name == own.name)
             && target.account.identity.id == own.identity
             && !matches!(target.role, Some(Role::Trash | Role::Junk));
@@ -261,32 +128,61 @@ pub(super) async fn run(run: &mut Run, row: &Row, work: &mut Work) -> MailResult
         return Ok(report);
     }
     report.problems.retain(|(problem, _)| problem.code != Code::NotFound);
-    let stuck = match target {
-        Some(target) if target.account.identity.id != account.identity.id => {
-            across_accounts::transfer(
-                run,
-                row,
-                work,
-                [&account, &target.account],
-                &target.name,
-                &mut report,
-            )
-            .await?
-        }
-        target => {
-            work.is_relabelled = only_relabels;
-            let departed =
-                depart(run, row, work, &account, target.map(|target| target.name).as_ref()).await?;
-            report.add(problem_of(&departed), departed.stuck.len());
-            departed.stuck.len()
-        }
-    };
+    work.is_relabelled = only_relabels;
+    let sent = apart(send_off(run, row, work, (&account, target), &mut report).await)?;
+    if sent.as_ref().err().is_none_or(store::is_refusal) {
+        account.writing("change", unmark_junk_that_stayed(work, &account)).await?;
+    }
+    let stuck = sent?;
     report.done = if only_relabels { work.uids.len() } else { work.left.len() };
     report.add(
         Code::NotFound.because(missing()),
         work.uids.len().saturating_sub(report.done + stuck),
     );
     Ok(report)
+}
+
+/// Without a target, it erases them. Returns how many stay, with a problem in the report.
+async fn send_off(
+    run: &mut Run,
+    row: &Row,
+    work: &mut Work,
+    (account, target): (&Account, Option<Target>),
+    report: &mut Report,
+) -> MailResult<usize> {
+    match target {
+        Some(target) if target.account.identity.id != account.identity.id => {
+            across_accounts::transfer(
+                run,
+                row,
+                work,
+                [account, &target.account],
+                &target.name,
+                report,
+            )
+            .await
+        }
+        target => {
+            let departed =
+                depart(run, row, work, account, target.map(|target| target.name).as_ref()).await?;
+            report.add(problem_of(&departed), departed.stuck.len());
+            Ok(departed.stuck.len())
+        }
+    }
+}
+
+/// The keywords of Junk were set ahead of the move.
+async fn unmark_junk_that_stayed(work: &Work, account: &Account) -> MailResult<()> {
+    for mark in work.changed.iter().flatten().skip(work.marks.len()) {
+        let stayed = mark.uids.iter().flatten().filter(|uid| !work.left.contains_key(uid));
+        let (uids, flag): (Vec<u32>, _) =
+            (stayed.copied().collect(), std::slice::from_ref(&mark.flag));
+        if !uids.is_empty() {
+            let (add, remove) = if mark.is_set { (&[][..], flag) } else { (flag, &[][..]) };
+            account.mark_if_allowed(&work.place.place(), &uids, add, remove).await?;
+        }
+    }
+    Ok(())
 }
 
 pub(super) fn problem_of(departed: &Departed) -> UserError {

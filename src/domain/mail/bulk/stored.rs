@@ -4,7 +4,7 @@ use entity::{bulk_action, bulk_slice};
 use secrecy::ExposeSecret;
 use serde::{Serialize, de::DeserializeOwned};
 
-use super::{Order, slice::Work};
+use super::{Order, work::Work};
 use crate::{
     kernel::{Kernel, encrypted_columns::EncryptedColumn},
     platform::error::{Error, Result, UserError},

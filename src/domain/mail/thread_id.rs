@@ -1,0 +1,145 @@
+//! A thread's id. It stays the same as replies come, and finds the thread in the folders of the list that gave it.
+
+use std::collections::BTreeSet;
+
+use base64::{Engine, prelude::BASE64_URL_SAFE_NO_PAD as BASE64};
+use formats::{
+    folders::{FolderName, Folders},
+    search::Criteria,
+};
+use serde::{Deserialize, Serialize};
+use uuid::Uuid;
+
+use super::{
+    ids::{MessageId, key_of},
+    view::{ANYWHERE, Scope},
+};
+
+/// Roughly the folders that a thread runs through.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub(super) enum Reach {
+    OwnFolder,
+    /// All but Trash and Junk.
+    Searchable,
+    Anywhere,
+    /// None but those that are named.
+    Named,
+}
+
+const LETTERS: [(Reach, char); 4] = [
+    (Reach::OwnFolder, 'T'),
+    (Reach::Searchable, 'U'),
+    (Reach::Anywhere, 'V'),
+    (Reach::Named, 'W'),
+];
+
+/// It begins with the oldest message.
+#[derive(Serialize, Deserialize)]
+pub(super) struct ThreadId(pub MessageId, pub Reach, #[serde(default)] pub Clues);
+
+#[derive(Default, Serialize, Deserialize)]
+pub(super) struct Clues {
+    /// See [`super::index::Links::roots`].
+    pub roots: [u64; 2],
+    /// The keys of the folders in which the list differs from the reach, either way.
+    pub exceptions: BTreeSet<u32>,
+}
+
+impl Reach {
+    /// The one that is nearest to these folders of an account, with the exceptions.
+    pub(super) fn of(
+        listed: &[FolderName],
+        identity: Uuid,
+        folders: &Folders,
+    ) -> (Self, BTreeSet<u32>) {
+        let keys = |names: &[FolderName]| -> BTreeSet<u32> {
+            names.iter().map(|name| key_of(identity, &name.0)).collect()
+        };
+        let listed = keys(listed);
+        let near = [Self::Searchable, Self::Anywhere]
+            .map(|reach| (reach, &listed ^ &keys(&reach.names(folders))));
+        let all = near.into_iter().chain([(Self::Named, listed)]);
+        all.min_by_key(|(_, exceptions)| exceptions.len()).unwrap_or((Self::Named, BTreeSet::new()))
+    }
+
+    fn names(self, folders: &Folders) -> Vec<FolderName> {
+        match self {
+            Self::Searchable => folders.searchable(),
+            Self::Anywhere => Scope::Search(Criteria::In(ANYWHERE.to_owned())).names(folders),
+            Self::OwnFolder | Self::Named => Vec::new(),
+        }
+    }
+}
+
+impl ThreadId {
+    pub(super) fn text(&self) -> String {
+        let Self(oldest, reach, Clues { roots, exceptions }) = self;
+        let roots = roots.iter().flat_map(|root| root.to_be_bytes());
+        let clues: Vec<u8> =
+            roots.chain(exceptions.iter().flat_map(|key| key.to_be_bytes())).collect();
+        format!("{}~{}", oldest.write(LETTERS[*reach as usize].1), BASE64.encode(clues))
+    }
+
+    pub(super) fn parse(text: &str) -> Option<Self> {
+        let (reach, rest) = LETTERS
+            .into_iter()
+            .find_map(|(reach, letter)| Some((reach, text.strip_prefix(letter)?)))?;
+        let (oldest, clues) = rest.split_once('~')?;
+        let clues = BASE64.decode(clues).ok()?;
+        let (own, rest) = clues.split_first_chunk()?;
+        let (first, rest) = rest.split_first_chunk()?;
+        let exceptions = rest.as_chunks().0.iter().copied().map(u32::from_be_bytes).collect();
+        let clues = Clues { roots: [*own, *first].map(u64::from_be_bytes), exceptions };
+        Some(Self(MessageId::read(oldest)?, reach, clues))
+    }
+
+    /// Those of its account in which it stands for its messages.
+    pub(super) fn folders(&self, folders: &Folders) -> Vec<FolderName> {
+        let Self(oldest, reach, Clues { exceptions, .. }) = self;
+        if *reach == Reach::OwnFolder {
+            return vec![oldest.mailbox.name.clone()];
+        }
+        let key = |name: &FolderName| key_of(oldest.mailbox.identity, &name.0);
+        let keys = &reach.names(folders).iter().map(key).collect() ^ exceptions;
+        folders
+            .all
+            .iter()
+            .map(|folder| &folder.name)
+            .filter(|name| keys.contains(&key(name)))
+            .cloned()
+            .collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::{prelude::*, sample::select, test_runner::RngSeed};
+
+    use super::*;
+    use crate::domain::mail::ids::MailboxId;
+
+    fn oldest() -> MessageId {
+        let mailbox = MailboxId { identity: Uuid::nil(), name: FolderName::inbox() };
+        MessageId { mailbox, validity: 7, uid: 9 }
+    }
+
+    #[test]
+    fn an_action_that_was_stored_without_clues_still_opens() {
+        let stored = serde_json::json!([oldest().text(), "Anywhere"]);
+        let ThreadId(id, reach, _) = serde_json::from_value(stored).unwrap();
+        assert!(id == oldest() && reach == Reach::Anywhere);
+    }
+
+    proptest! {
+        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), ..ProptestConfig::default() })]
+
+        #[test]
+        fn an_id_reads_back(letter in select(vec![0, 1, 2, 3]), roots: [u64; 2], exceptions: BTreeSet<u32>) {
+            let reach = LETTERS[letter].0;
+            let text = ThreadId(oldest(), reach, Clues { roots, exceptions: exceptions.clone() }).text();
+            let read = ThreadId::parse(&text).unwrap();
+            prop_assert!(read.0 == oldest() && read.1 == reach);
+            prop_assert_eq!((read.2.roots, read.2.exceptions), (roots, exceptions));
+        }
+    }
+}

@@ -1,4 +1,5 @@
 import { randomUUID } from "node:crypto";
+import { once } from "node:events";
 import { readdir, readFile, rename, utimes, writeFile } from "node:fs/promises";
 import path from "node:path";
 import { text } from "node:stream/consumers";
@@ -47,6 +48,8 @@ export async function imap(address: string, ...commands: string[]): Promise<stri
     port: 10993,
     ca: await readFile(path.join(servicesDir, "ca.pem")),
   });
+  // Before its greeting, Dovecot hangs up on more than its buffer holds.
+  await once(socket, "readable");
   socket.write([`LOGIN ${address} secret`, ...commands, "LOGOUT"].map((line, n) => `a${n} ${line}\r\n`).join(""));
   const answers = await text(socket);
   expect(answers.match(/^a\d+ OK/gm), answers.slice(-500)).toHaveLength(commands.length + 2);

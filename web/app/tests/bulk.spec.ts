@@ -74,3 +74,31 @@ test("3,000 mails are selected, archived, brought back, marked and erased, but n
     expect([await countIn("INBOX"), await countIn("Trash")]).toEqual([2900, 1]);
   });
 });
+
+test("after an Undo, a list goes on between the rows that had stayed", async ({ page, site, person }) => {
+  const dated = Array.from({ length: 120 }, (_, n) => {
+    const source = mail({ Subject: `Report ${n + 1}.` }, "Text");
+    return `"01-Jan-${1980 + Math.floor(n / 3)} 0${n % 3}:00:00 +0000" {${source.length}+}\r\n${source}`;
+  });
+  await imap(person.email, `APPEND INBOX ${dated.join(" ")}`);
+  await signIn(page, site.app, person);
+  await expect(row(page, "Report 120.")).toBeVisible();
+  await field(page, "Select all").check();
+  await button(page, "Select all 120 messages").click();
+  await row(page, "Report 120.").getByRole("checkbox").uncheck();
+  await expect(async () => {
+    await page.keyboard.press("End");
+    await expect(row(page, "Report 1.")).toBeVisible({ timeout: 500 });
+  }).toPass();
+  await row(page, "Report 1.").getByRole("checkbox").uncheck();
+  await page.keyboard.press("e");
+  await expect(lastAction(page)).toContainText("118 messages archived.");
+  await expect(row(page, "")).toHaveText([/Report 120/, /Report 1\./]);
+  await expect(row(page, "Report 120.")).toHaveAttribute("aria-setsize", "2");
+
+  await page.keyboard.press("z");
+  await expect(lastAction(page)).toHaveText("Undone.");
+  await expect(row(page, "Report 119.").locator(".mail-row:not([inert])")).toBeVisible();
+  await field(page, "Select all").check();
+  await expect(button(page, "Select all 120 messages")).toBeVisible();
+});

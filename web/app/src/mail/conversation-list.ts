@@ -37,9 +37,9 @@ function merge({ rows, next }: Page, start: number, page: Page): Pick<Page, "row
   const messageIds = new Set(page.rows.flatMap(({ messages }) => messages.map(({ id }) => id)));
   const isReplaced = (row: Conversation): boolean => threadIds.has(row.id) || messageIds.has(row.latest.id);
 
-  // A row whose latest message is the same has not moved. Without one, nothing says where the page ends among the rest.
-  const unmoved = new Set(page.rows.map(({ latest }) => latest.id));
-  const end = page.next ? rows.findLastIndex(({ latest }) => unmoved.has(latest.id)) : -1;
+  // The rest joins on only where the page ends in a row that has not moved. After any other, there may be a gap.
+  const lastId = page.rows.at(-1)?.latest.id;
+  const end = page.next ? rows.findLastIndex(({ latest }) => latest.id === lastId) : -1;
   const [head, tail] = [rows.slice(0, start), end >= start ? rows.slice(end + 1) : []];
   const kept = (some: Conversation[]): Conversation[] => some.filter((row) => !isReplaced(row));
   return { rows: [...kept(head), ...page.rows, ...kept(tail)], next: tail.length ? next : page.next };

@@ -102,3 +102,38 @@ test("after an Undo, a list goes on between the rows that had stayed", async ({ 
   await field(page, "Select all").check();
   await expect(button(page, "Select all 120 messages")).toBeVisible();
 });
+
+test("all matches of in:junk and in:trash are treated as mail of that folder", async ({ page, site, person }) => {
+  const { email } = person;
+  const part = (n: number) => mail({ Subject: `Offer ${n}.`, "Message-ID": `<offer-${n}@x.example>` }, "Text");
+  const answer = mail({ Subject: "Re: Offer 1.", References: "<offer-1@x.example>" }, "Text");
+  await deliver(email, ...Array.from({ length: 120 }, (_, n) => part(n + 1)), answer);
+  await imap(email, "CREATE Trash", "CREATE Junk", "SELECT INBOX", "UID MOVE 1:60 Trash", "UID MOVE 61:120 Junk");
+  await signIn(page, site.app, person);
+  async function selectMatches(search: string, shown: string, count: number): Promise<void> {
+    await field(page, "Search").fill(search);
+    await field(page, "Search").press("Enter");
+    await expect(row(page, shown)).toBeVisible();
+    await field(page, "Select all").check();
+    await button(page, `Select all ${count} matches`).click();
+  }
+
+  await test.step("with an alternative, the matches can be anywhere", async () => {
+    await selectMatches("in:junk OR subject:Re:", "Offer 120.", 61);
+    await expect(button(page, "Mark as junk")).toBeVisible();
+  });
+
+  await test.step("Delete erases them, and leaves the rest of a conversation in the inbox", async () => {
+    await selectMatches("offer in:trash", "Offer 60.", 60);
+    page.once("dialog", (dialog) => void dialog.accept());
+    await button(page, "Delete").click();
+    await expect(lastAction(page)).toContainText("60 messages erased.");
+    expect(await imap(email, "STATUS INBOX (MESSAGES)")).toContain("(MESSAGES 1)");
+  });
+
+  await test.step("Not junk brings them to the inbox", async () => {
+    await selectMatches("in:junk", "Offer 120.", 60);
+    await button(page, "Not junk").click();
+    await expect(lastAction(page)).toContainText("60 messages moved to the inbox.");
+  });
+});

@@ -3,6 +3,7 @@
 
 import { Store } from "../api/store";
 import { explain } from "../i18n/explain";
+import { soleFolderOf } from "../search/terms";
 import {
   covers,
   isFiltered,
@@ -14,7 +15,7 @@ import {
   type Listing,
   type Page,
 } from "./conversations";
-import { accountFolders, allFolders, reloadFolders } from "./folders";
+import { accountFolders, allFolders, reloadFolders, type Folder } from "./folders";
 import { moment, type Known } from "./own-changes";
 import type { Target, Whole } from "./targets";
 
@@ -43,6 +44,16 @@ function merge({ rows, next }: Page, start: number, page: Page): Pick<Page, "row
   const [head, tail] = [rows.slice(0, start), end >= start ? rows.slice(end + 1) : []];
   const kept = (some: Conversation[]): Conversation[] => some.filter((row) => !isReplaced(row));
   return { rows: [...kept(head), ...page.rows, ...kept(tail)], next: tail.length ? next : page.next };
+}
+
+/** Of a search such as `in:trash`. Any other folder of that name is searched too, and then there is no one role. */
+function roleNamedBy({ search }: Listing, folders: Folder[]): Folder["role"] {
+  const wanted = soleFolderOf(search);
+  const named = folders.filter(({ role, path }) =>
+    [role, path.at(-1), path.join("/")].some((name) => name && name.toLowerCase() === wanted),
+  );
+  const role = named[0]?.role ?? null;
+  return named.every((folder) => folder.role === role) ? role : null;
 }
 
 export class ConversationList extends Store<ListState> {
@@ -110,7 +121,7 @@ export class ConversationList extends Store<ListState> {
     return {
       ...named,
       isFiltered: isFiltered(listing),
-      role: listing.folder ? folders[0]?.role : roleOf(listing),
+      role: listing.folder ? folders[0]?.role : (roleOf(listing) ?? roleNamedBy(listing, folders)),
       folderId: listing.folder,
       folders: isFiltered(listing) || named.except.length ? undefined : folders,
       onAction: (takesAway) => {

@@ -46,6 +46,14 @@ export function namesFolders(text = ""): boolean {
   return termsOf(text).some(({ operator, value }) => operator === "in" && value);
 }
 
+/** The name, in lower case, of the folders in which all its matches must be. */
+export function soleFolderOf(text = ""): string | undefined {
+  if (/\bOR\b/.test(text)) return undefined;
+  return termsOf(text)
+    .find(({ operator, isNegated }) => operator === "in" && !isNegated)
+    ?.value.toLowerCase();
+}
+
 /** False while an operator lacks its value. Searching for that would only empty the list. */
 export function isFinished(text: string): boolean {
   const last = termsOf(text).at(-1);

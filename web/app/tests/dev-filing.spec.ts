@@ -163,3 +163,35 @@ test("erasing a long conversation takes all that its row counted, and nothing el
   await expect(row(page, "Backups")).toContainText("Run 106");
   await expect.poll(inTrash).toEqual({ messages: { totalCount: 1 } });
 });
+
+test("a label finds just its own mail, whatever its name", async ({ page, devSite }) => {
+  const api = await apiOf(devSite);
+  const cases = [
+    { keyword: "Work", name: "Old job", subject: "Farewell" },
+    { keyword: "Work_2", name: "Work", subject: "First day" },
+    { keyword: "Two_spaces", name: "Two  spaces", subject: "Typing" },
+    { keyword: "Cafe", name: "Cafe\u0301", subject: "Espresso" },
+  ];
+  for (const { keyword, subject } of cases) {
+    await drop(devSite.dataDir, "alice", mail({ Subject: subject }, "Text"));
+    await expect(async () => {
+      const { messages } = await api<{ messages: { nodes: { id: string }[] } }>(
+        "query ($subject: String) { messages(filter: { subject: $subject }) { nodes { id } } }",
+        { subject },
+      );
+      expect(messages.nodes).toHaveLength(1);
+      await api(
+        "mutation ($id: ID!, $keyword: String!) { messagesMark(ids: [$id], addKeywords: [$keyword]) { removedIds } }",
+        { id: messages.nodes[0]?.id, keyword },
+      );
+    }).toPass({ timeout: 30_000 });
+  }
+  await api("mutation ($settings: JSON) { preferencesUpdate(input: { appSettings: $settings }) { user { id } } }", {
+    settings: { labels: Object.fromEntries(cases.map(({ keyword, name }) => [keyword, { name }])) },
+  });
+  await page.goto(devSite.app);
+  for (const { name, subject } of cases) {
+    await page.getByRole("group", { name: "Labels" }).getByRole("link", { name }).click();
+    await expect(row(page, "")).toHaveText([new RegExp(subject)]);
+  }
+});

@@ -91,6 +91,10 @@ export function forgetLabel({ keyword }: Label): Promise<void> {
 
 /** What to type to find its mail. */
 export function searchFor({ keyword, name }: Label): string {
-  if (!Object.hasOwn(appSettings().labels, keyword) || /["“”„«»＂]/.test(name)) return `label:${keyword}`;
+  // A search reads its text as NFC, with single spaces, and a phrase ends at any quote.
+  const canBeTyped = name === name.normalize() && !/["“”„«»＂]| {2}|[^\S ]/.test(name);
+  // It takes the name for a keyword too, which a label that was renamed may still have.
+  const findsOther = allLabels().some((other) => isSameKeyword(other.keyword, name) && other.name !== name);
+  if (!Object.hasOwn(appSettings().labels, keyword) || !canBeTyped || findsOther) return `label:${keyword}`;
   return /^[\p{L}\p{N}]+$/u.test(name) ? `label:${name}` : `label:"${name}"`;
 }

@@ -195,3 +195,23 @@ test("a label finds just its own mail, whatever its name", async ({ page, devSit
     await expect(row(page, "")).toHaveText([new RegExp(subject)]);
   }
 });
+
+test("old mail that turns up while all is selected shows as left out, and can be added", async ({ page, devSite }) => {
+  const put = (Subject: string, minutes: number) =>
+    drop(devSite.dataDir, "alice", mail({ Subject }, "Text"), new Date(Date.now() - minutes * 60_000));
+  for (let n = 1; n <= 60; n++) await put(`Report ${n}.`, 2 * n);
+  await page.goto(devSite.app);
+  await expect(row(page, "Report 1.")).toBeVisible();
+  await field(page, "Select all").check();
+  await button(page, /^Select all \d+ messages$/).click();
+  await put("Stays", 3);
+  await put("Goes", 5);
+  await expect(row(page, "Stays").getByRole("checkbox")).not.toBeChecked();
+  await select(page, "Goes");
+  await page.keyboard.press("e");
+  await expect(lastAction(page)).toContainText("messages archived.");
+  await expect(row(page, "Stays")).toBeVisible();
+  await goTo(page, "Archive");
+  await expect(list(page).getByRole("heading")).toHaveText("Archive");
+  await expect(row(page, "Goes")).toBeVisible();
+});

@@ -28,8 +28,9 @@ interface State {
   whole?: {
     allId: string;
     count: number;
-    /** When the newest row arrived. What comes later is not selected. */
+    /** When the newest and the oldest loaded row arrived. What turns up above the oldest is not selected. */
     newest: number;
+    oldest: number;
     /** The messages that were loaded. */
     known: ReadonlySet<string>;
     /** They stay left out when their rows are no longer loaded. */
@@ -58,9 +59,12 @@ export function useSelection(list: ConversationList, listed: Conversation[]): Se
     const spared = new Set(messageIdsOf(whole?.except ?? []));
     const isSpared = ({ messages }: Conversation): boolean => messages.some(({ id }) => spared.has(id));
     const firstKnown = listed.findIndex(({ latest }) => whole?.known.has(latest.id));
+    // Mail that is moved here keeps its date, and so lands among the others.
+    const hasComeSince = (row: Conversation): boolean =>
+      Boolean(whole && arrivalOf(row) > whole.oldest && !whole.known.has(row.latest.id));
     // Times are in seconds, so within one second only the order tells.
     const isLater = (row: Conversation, index: number): boolean =>
-      Boolean(whole && (arrivalOf(row) > whole.newest || (arrivalOf(row) === whole.newest && index < firstKnown)));
+      hasComeSince(row) || (arrivalOf(row) === whole?.newest && index < firstKnown);
     const later = new Set(listed.filter(isLater));
     const isInWhole = (row: Conversation): boolean => Boolean(whole) && !later.has(row) && !isSpared(row);
     const chosen = new Set(
@@ -87,14 +91,15 @@ export function useSelection(list: ConversationList, listed: Conversation[]): Se
 
     function selectWhole(allId: string, count: number): void {
       const newest = listed.reduce((time, row) => Math.max(time, arrivalOf(row)), -Infinity);
-      choose(listed, { whole: { allId, count, newest, known: new Set(messageIdsOf(listed)), except: [] } });
+      const oldest = listed.reduce((time, row) => Math.min(time, arrivalOf(row)), Infinity);
+      choose(listed, { whole: { allId, count, newest, oldest, known: new Set(messageIdsOf(listed)), except: [] } });
     }
 
     const sizeOf = ({ messages, earlier, matchCount }: Conversation): number =>
       matchCount || messages.length + earlier.count;
     // What has come since and is ticked all the same. The list's id does not stand for it.
     const added = messageIdsOf([...later].filter((row) => chosen.has(row))).filter((id) => !whole?.known.has(id));
-    const wasCounted = (row: Conversation): boolean => arrivalOf(row) <= (whole?.newest ?? 0);
+    const wasCounted = (row: Conversation): boolean => !hasComeSince(row);
     const spareCount = whole?.except.filter(wasCounted).reduce((sum, row) => sum + sizeOf(row), 0) ?? 0;
     const count = Math.max((whole?.count ?? 0) + added.length - spareCount, chosen.size);
 

@@ -57,6 +57,16 @@ test("a search is completed as it is typed, or written by a form, and goes by th
     await expect(row(page, "")).toHaveText([/Berth two/]);
   });
 
+  await test.step("the form closes when the person goes to another list", async () => {
+    await button(page, "Search options").click();
+    const form = page.getByRole("form", { name: "Search options" });
+    await form.getByText("Subject").click();
+    await expect(field(form, "Subject")).toBeFocused();
+    await goTo(page, "All inboxes");
+    await expect(form).toBeHidden();
+    await expect(box).toHaveValue("");
+  });
+
   await test.step("labels, and folders other than the open one", async () => {
     await box.fill("-label:buch");
     await options.click();

@@ -82,7 +82,15 @@ export function MailSearch({ placeholder, value, onSearch }: Props): ReactElemen
   }
 
   return (
-    <div ref={box} className="mail-search" role="search">
+    <div
+      ref={box}
+      className="mail-search"
+      role="search"
+      // Left open, the form would cover the next list, and still hold this one's search.
+      onBlur={({ currentTarget, relatedTarget }) =>
+        relatedTarget && !currentTarget.contains(relatedTarget) ? setHasForm(false) : undefined
+      }
+    >
       <div className="search">
         <Search />
         <input

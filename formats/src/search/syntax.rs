@@ -165,7 +165,8 @@ fn bytes(size: &str) -> Option<u32> {
 }
 
 fn start_of(day: &str, context: &Context<'_>) -> Option<Time> {
-    let day = NaiveDate::parse_from_str(&day.replace('/', "-"), "%Y-%m-%d").ok();
+    let read = |form| NaiveDate::parse_from_str(&day.replace('/', "-"), form).ok();
+    let day = ["%Y-%m-%d", "%d.%m.%Y"].into_iter().find_map(read);
     let day = day.filter(|day| (1000..=9999).contains(&chrono::Datelike::year(day)))?;
     // Where clocks go forward at midnight, a day begins at one.
     let first = (0..3).find_map(|hour| {

@@ -32,6 +32,7 @@ fn operators_mean_what_the_manual_says_and_all_else_is_a_word() {
         ("-is:unread", Criteria::flag(SEEN, true)),
         ("label:\"für später\"", Criteria::flag("l1", true)),
         ("larger:1.5MB", Larger(3 << 19)),
+        ("after:1.3.2026", Since("2026-02-28T23:00:00Z".parse().unwrap())),
         ("after:2026-03-01", Since("2026-02-28T23:00:00Z".parse().unwrap())),
         (
             "after:easter https://a.example - to:",

@@ -1,7 +1,7 @@
 //! What one account gives to a page of messages or threads.
 
 use std::{
-    collections::{BTreeSet, HashMap, HashSet},
+    collections::{HashMap, HashSet},
     time::Instant,
 };
 
@@ -261,7 +261,12 @@ impl Share {
             }
         }
         let unread = self.unread_in_long_threads(&hits, listing).await?;
-        let (reach, exceptions) = self.exact_reach();
+        let (reach, identity) = (self.reach, self.account.identity.id);
+        let exceptions = self
+            .account
+            .remembered_folders()
+            .map(|folders| reach.exceptions(&self.views, identity, &folders))
+            .unwrap_or_default();
         let roots = |(view, uid): Member| {
             lock(&self.views[view].index).links(uid).map(Links::roots).unwrap_or_default()
         };
@@ -287,17 +292,6 @@ impl Share {
             })
         });
         Ok(threads.collect())
-    }
-
-    fn exact_reach(&self) -> (Reach, BTreeSet<u32>) {
-        match self.account.remembered_folders().filter(|_| self.reach != Reach::OwnFolder) {
-            Some(folders) => {
-                let listed: Vec<_> =
-                    self.views.iter().map(|view| view.place.name().clone()).collect();
-                Reach::of(&listed, self.account.identity.id, &folders)
-            }
-            None => (Reach::OwnFolder, BTreeSet::new()),
-        }
     }
 
     async fn unread_in_long_threads(

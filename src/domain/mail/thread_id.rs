@@ -12,7 +12,7 @@ use uuid::Uuid;
 
 use super::{
     ids::{MessageId, key_of},
-    view::{ANYWHERE, Scope},
+    view::{ANYWHERE, Scope, View},
 };
 
 /// Roughly the folders that a thread runs through.
@@ -39,35 +39,33 @@ pub(super) struct ThreadId(pub MessageId, pub Reach, #[serde(default)] pub Clues
 
 #[derive(Default, Serialize, Deserialize)]
 pub(super) struct Clues {
-    /// See [`super::index::Links::roots`].
+    /// The hashes by which it is found once that message has gone. Zero is none.
     pub roots: [u64; 2],
     /// The keys of the folders in which the list differs from the reach, either way.
     pub exceptions: BTreeSet<u32>,
 }
 
 impl Reach {
-    /// The one that is nearest to these folders of an account, with the exceptions.
-    pub(super) fn of(
-        listed: &[FolderName],
+    /// The keys of the folders in which those that were `listed` differ from it.
+    pub(super) fn exceptions(
+        self,
+        listed: &[View],
         identity: Uuid,
         folders: &Folders,
-    ) -> (Self, BTreeSet<u32>) {
-        let keys = |names: &[FolderName]| -> BTreeSet<u32> {
-            names.iter().map(|name| key_of(identity, &name.0)).collect()
-        };
-        let listed = keys(listed);
-        let near = [Self::Searchable, Self::Anywhere]
-            .map(|reach| (reach, &listed ^ &keys(&reach.names(folders))));
-        let all = near.into_iter().chain([(Self::Named, listed)]);
-        all.min_by_key(|(_, exceptions)| exceptions.len()).unwrap_or((Self::Named, BTreeSet::new()))
+    ) -> BTreeSet<u32> {
+        if self == Self::OwnFolder {
+            return BTreeSet::new();
+        }
+        &self.keys(identity, folders) ^ &listed.iter().map(|view| view.key).collect()
     }
 
-    fn names(self, folders: &Folders) -> Vec<FolderName> {
-        match self {
+    fn keys(self, identity: Uuid, folders: &Folders) -> BTreeSet<u32> {
+        let names = match self {
             Self::Searchable => folders.searchable(),
             Self::Anywhere => Scope::Search(Criteria::In(ANYWHERE.to_owned())).names(folders),
             Self::OwnFolder | Self::Named => Vec::new(),
-        }
+        };
+        names.iter().map(|name| key_of(identity, &name.0)).collect()
     }
 }
 
@@ -99,15 +97,10 @@ impl ThreadId {
         if *reach == Reach::OwnFolder {
             return vec![oldest.mailbox.name.clone()];
         }
-        let key = |name: &FolderName| key_of(oldest.mailbox.identity, &name.0);
-        let keys = &reach.names(folders).iter().map(key).collect() ^ exceptions;
-        folders
-            .all
-            .iter()
-            .map(|folder| &folder.name)
-            .filter(|name| keys.contains(&key(name)))
-            .cloned()
-            .collect()
+        let identity = oldest.mailbox.identity;
+        let keys = &reach.keys(identity, folders) ^ exceptions;
+        let names = folders.all.iter().map(|folder| &folder.name);
+        names.filter(|name| keys.contains(&key_of(identity, &name.0))).cloned().collect()
     }
 }
 

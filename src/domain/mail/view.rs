@@ -140,7 +140,15 @@ impl Scope {
     }
 
     pub(super) fn reach(&self) -> Reach {
-        if matches!(self, Self::Search(_)) { Reach::Searchable } else { Reach::OwnFolder }
+        let Self::Search(criteria) = self else { return Reach::OwnFolder };
+        // What it asks of a folder that it does not name.
+        if for_folder(criteria, None, &FolderName::inbox()) == Criteria::NOTHING {
+            Reach::Named
+        } else if named_in(criteria).iter().any(|name| name == ANYWHERE) {
+            Reach::Anywhere
+        } else {
+            Reach::Searchable
+        }
     }
 }
 

@@ -5,6 +5,7 @@ import { session } from "./auth/session";
 import { Welcome } from "./auth/Welcome";
 import type { Entrance } from "./entrance";
 import { textsOf } from "./i18n/language";
+import { clearOpenActions } from "./mail/open-actions";
 import { show } from "./root";
 import { Reset } from "./self-service/Reset";
 import { Signup } from "./self-service/Signup";
@@ -34,6 +35,7 @@ function pageOf(entrance: Entrance): ReactElement {
 /** Takes the mail off the screen at once, however long the servers take. */
 function showSignOut(outcome: Promise<string | undefined>): void {
   flushSync(() => show(<Doorway title={t("signingOut")} lead={t("wait")} />));
+  clearOpenActions();
   history.replaceState(null, "", "/");
   void outcome.catch(explainSignIn).then((failure) => show(<Welcome failure={failure} />));
 }

@@ -3,19 +3,10 @@
 import { expect, type Page } from "@playwright/test";
 import { test } from "./fixtures";
 import { drop, mail } from "./mail";
-import { apiOf, hold, operationOf } from "./requests";
+import { answer, apiOf, hold } from "./requests";
 import { button, field, goTo, inspect, lastAction, list, photograph, reader, row } from "./steps";
 
 const select = (page: Page, text: string) => row(page, text).getByRole("checkbox").check();
-
-/** Answers an operation in the gateway's place. */
-async function answer(page: Page, operation: string, data: () => unknown): Promise<void> {
-  await page.route("**/graphql", (route) =>
-    operationOf(route.request()).operationName === operation
-      ? route.fulfill({ json: { data: data() } })
-      : route.fallback(),
-  );
-}
 
 test("mail is labelled, marked as junk, and moved to another account by mouse or by keys", async ({
   page,

@@ -57,3 +57,12 @@ export async function hold(page: Page, operation: string): Promise<(fate?: "lost
   });
   return release;
 }
+
+/** Answers an operation in the gateway's place. */
+export async function answer(page: Page, operation: string, data: () => unknown): Promise<void> {
+  await page.route("**/graphql", (route) =>
+    operationOf(route.request()).operationName === operation
+      ? route.fulfill({ json: { data: data() } })
+      : route.fallback(),
+  );
+}

@@ -4,9 +4,10 @@
 import { expect, type Page } from "@playwright/test";
 import { issuer } from "../../testing/keycloak";
 import { test, type Site } from "./fixtures";
-import { mailedLink } from "./mail";
+import { deliver, mail, mailedLink } from "./mail";
 import { addPerson, admin, newPerson, type Person } from "./realm";
-import { alert, button, field, fillKeycloakLogin, photograph, signIn } from "./steps";
+import { hold } from "./requests";
+import { alert, button, field, fillKeycloakLogin, photograph, row, signIn } from "./steps";
 
 const keycloak = `${new URL(issuer).origin}/**`;
 const sidebar = (page: Page) => page.getByRole("navigation", { name: "Main" });
@@ -38,6 +39,19 @@ test("signing out ends the token at once, and clears the other tabs", async ({ p
   expect(await statusWith(token, site)).toBe(401);
   await signInButton(other).click();
   await fillKeycloakLogin(other, person);
+});
+
+test("signing out forgets the actions that are under way", async ({ page, site, person }) => {
+  const stored = () => page.evaluate(() => sessionStorage.getItem("postern.open-actions"));
+  await deliver(person.email, mail({ Subject: "Mooring" }, "Text"));
+  await signIn(page, site.app, person);
+  await hold(page, "ApplyToMessages");
+  await row(page, "Mooring").getByRole("checkbox").check();
+  await page.keyboard.press("e");
+  expect(await stored()).not.toBeNull();
+  await button(page, "Sign out").click();
+  await expect(signInButton(page)).toBeVisible();
+  expect(await stored()).toBeNull();
 });
 
 test("after signing out while Keycloak and the gateway are unreachable, the next visit asks for the password", async ({

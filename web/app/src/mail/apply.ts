@@ -26,6 +26,8 @@ export interface Outcome {
 }
 
 export interface Run {
+  /** Of the gateway's actions, known before it hears of them. */
+  ids: string[];
   ended: Promise<Outcome>;
   /** Stops it, and puts back what it did. After an error it can be called again. */
   undo: (onProgress: Listener<Progress>) => Promise<Outcome>;
@@ -35,6 +37,7 @@ type Listener<State> = (state: State) => void;
 
 /** One of the gateway's actions. */
 interface Part {
+  id: string;
   ended: Promise<BulkFragment | undefined>;
   undo: (onProgress: Listener<BulkFragment>) => Promise<BulkFragment | undefined>;
 }
@@ -121,6 +124,7 @@ function showRest(action: Action, tallies: FolderRef[]): void {
 }
 
 function applyToPortion(targets: Target[], action: Action, onProgress: Listener<BulkFragment>): Part {
+  const actionId = crypto.randomUUID();
   const ids = targets.flatMap(({ messages }) => messages.map(({ id }) => id));
   const tallies = targets.flatMap(talliesOf);
   const releases = targets.flatMap(({ whole }) => whole?.onAction?.(!("mark" in action)) ?? []);
@@ -136,7 +140,7 @@ function applyToPortion(targets: Target[], action: Action, onProgress: Listener<
   async function begin(): Promise<BulkFragment | undefined> {
     const [named] = await Promise.all([Promise.all(targets.map(idsOf)), turn.ready]);
     const except = targets.flatMap(({ whole }) => whole?.except ?? []);
-    return stop.signal.aborted ? undefined : start(named.flat(), except, inputOf(action));
+    return stop.signal.aborted ? undefined : start(actionId, named.flat(), except, inputOf(action));
   }
   const started = begin();
 
@@ -179,7 +183,20 @@ function applyToPortion(targets: Target[], action: Action, onProgress: Listener<
       reloadMail();
     }
   }
-  return { ended: finish(), undo };
+  return { id: actionId, ended: finish(), undo };
+}
+
+/** Which messages it is about is no longer known, so nothing is shown ahead of the gateway. */
+function resumePart(action: BulkFragment, onProgress: Listener<BulkFragment>): Part {
+  const stop = new AbortController();
+  return {
+    id: action.id,
+    ended: follow(action, onProgress, stop.signal).finally(reloadMail),
+    async undo(onUndoProgress) {
+      stop.abort();
+      return follow(await startUndo(action), onUndoProgress).finally(reloadMail);
+    },
+  };
 }
 
 /** Gives the listener for each part, and tells `onProgress` their sum. */
@@ -212,11 +229,9 @@ async function outcomeOf(
   return outcome;
 }
 
-/** Its promises never reject. `onProgress` is called only if the gateway takes more than a moment. */
-export function apply(targets: Target[], action: Action, onProgress: Listener<Progress>): Run {
-  const listenerOf = summing(onProgress);
-  const parts = portionsOf(targets).map((portion, n) => applyToPortion(portion, action, listenerOf(n)));
+function runOf(parts: Part[], listenerOf: ReturnType<typeof summing>): Run {
   return {
+    ids: parts.map(({ id }) => id),
     ended: outcomeOf(
       parts.map(({ ended }) => ended),
       listenerOf,
@@ -229,4 +244,18 @@ export function apply(targets: Target[], action: Action, onProgress: Listener<Pr
       );
     },
   };
+}
+
+/** Its promises never reject. `onProgress` is called only if the gateway takes more than a moment. */
+export function apply(targets: Target[], action: Action, onProgress: Listener<Progress>): Run {
+  const listenerOf = summing(onProgress);
+  const parts = portionsOf(targets).map((portion, n) => applyToPortion(portion, action, listenerOf(n)));
+  return runOf(parts, listenerOf);
+}
+
+/** As `apply`, for actions that the gateway has already. */
+export function resume(actions: BulkFragment[], onProgress: Listener<Progress>): Run {
+  const listenerOf = summing(onProgress);
+  const parts = actions.map((action, n) => resumePart(action, listenerOf(n)));
+  return runOf(parts, listenerOf);
 }

@@ -18,8 +18,12 @@ export function isOpen({ status }: BulkFragment): boolean {
   return status === "RUNNING" || status === "WAITING";
 }
 
-export async function start(ids: string[], except: string[], action: MessageActionInput): Promise<BulkFragment> {
-  const id = crypto.randomUUID();
+export async function start(
+  id: string,
+  ids: string[],
+  except: string[],
+  action: MessageActionInput,
+): Promise<BulkFragment> {
   const payload = await mutate(ApplyToMessages, { id, ids, except, action }).then(
     ({ messagesApply }) => messagesApply,
     async (error: unknown) => {
@@ -30,6 +34,15 @@ export async function start(ids: string[], except: string[], action: MessageActi
     },
   );
   return known(accepted(payload).action);
+}
+
+/** Asks until the gateway answers. Gives nothing if it does not know the action. */
+export async function find(id: string): Promise<BulkFragment | undefined> {
+  for (;;) {
+    const answer = await ask(FollowAction, { id }).catch(() => undefined);
+    if (answer) return answer.bulkAction ?? undefined;
+    await new Promise((resolve) => setTimeout(resolve, SLOW_POLL_MS));
+  }
 }
 
 /** A repeat is harmless. */

@@ -1,4 +1,4 @@
-import { useMemo, type ReactElement } from "react";
+import { useEffect, useMemo, type ReactElement } from "react";
 import { Provider } from "urql";
 import { Redirect, Route, Switch } from "wouter";
 import { OauthLanding } from "../accounts/OauthLanding";
@@ -8,6 +8,7 @@ import { Welcome } from "../auth/Welcome";
 import { DeletedDrafts } from "../drafts/DeletedDrafts";
 import { Drafts } from "../drafts/Drafts";
 import { Mail } from "../mail/Mail";
+import { resumeOpenActions } from "../mail/perform";
 import { useListOfPlace } from "../mail/use-list";
 import { useMailWatch } from "../mail/use-mail-watch";
 import { Toast } from "../notifications/Toast";
@@ -44,6 +45,10 @@ function Shell(): ReactElement {
   const isWatched = useMailWatch();
   const list = useListOfPlace();
   const me = useMemo(() => data?.me && { ...data.me, identities: withOwnColors(data.me.identities) }, [data]);
+  const userId = me?.id;
+  useEffect(() => {
+    if (userId) void resumeOpenActions(userId);
+  }, [userId]);
   if (!me) return failure ? <Welcome failure={failure} /> : <Pending />;
   return (
     <MeContext.Provider value={me}>

@@ -4,7 +4,7 @@ import { expect } from "@playwright/test";
 import { test } from "./fixtures";
 import { drop, mail } from "./mail";
 import { apiOf } from "./requests";
-import { audit, button, field, goTo, inspect, row } from "./steps";
+import { audit, button, field, goTo, inspect, photograph, row } from "./steps";
 
 test.use({ quietConsole: true, timezoneId: "Pacific/Auckland" });
 
@@ -79,4 +79,29 @@ test("a search is completed as it is typed, or written by a form, and goes by th
     await expect(box).toHaveValue("berth in:inbox ");
     await expect(row(page, "")).toHaveText([/Berth two/, /Berth one/]);
   });
+});
+
+test("the people of the loaded mail are offered after the contacts, each once", async ({ page, devSite }) => {
+  const api = await apiOf(devSite);
+  await api("mutation ($vcards: String!) { contactsImport(vcards: $vcards) { created } }", {
+    vcards: "BEGIN:VCARD\r\nVERSION:4.0\r\nFN:Zoe Mülheim\r\nEMAIL:zoe@harbour.example\r\nEND:VCARD\r\n",
+  });
+  const senders = ["Zoe Mülheim <Zoe@harbour.example>", "Jan Müller <jm@harbour.example>", "Müller <JM@harbour.example>"];
+  for (const [n, From] of senders.entries()) {
+    await drop(devSite.dataDir, "alice", mail({ From, Subject: `Berth ${n}` }, "Text"), new Date(Date.now() - n * 60_000));
+  }
+  await page.goto(devSite.app);
+  await expect(row(page, "Berth")).toHaveCount(3);
+  const box = field(page, "Search");
+  const options = page.getByRole("listbox", { name: "Completions" }).getByRole("option");
+
+  await box.fill("from:mül");
+  await expect(options).toHaveText([/^from:zoe@.* Zoe Mülheim/, /^from:jm@.* Jan Müller/]);
+  await photograph(page, "loaded-people");
+  for (const operator of ["to", "cc"]) {
+    await box.fill(`${operator}:mull`);
+    await expect(page).toHaveURL(new RegExp(`search=${operator}`));
+    await expect(row(page, "Berth")).toHaveCount(0);
+    await expect(options).toHaveText([`${operator}:jm@harbour.example Jan Müller <jm@harbour.example>`]);
+  }
 });

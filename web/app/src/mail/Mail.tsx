@@ -89,6 +89,7 @@ export function Mail({ list }: { list: ConversationList }): ReactElement {
             <MailSearch
               placeholder={t(folderId || place.within ? "list.searchFolder" : "list.searchAll")}
               value={search ?? ""}
+              loaded={conversations}
               onSearch={onSearch}
             />
             <ListTools list={list} selection={selection} mayChange={mayChange} hasKeys={!draft} onGone={onGone} />

@@ -2,6 +2,7 @@ import { Search, SlidersHorizontal } from "lucide-react";
 import { useEffect, useId, useRef, useState, type KeyboardEvent, type ReactElement } from "react";
 import { flushSync } from "react-dom";
 import { useTranslation } from "react-i18next";
+import type { Conversation } from "../mail/conversations";
 import { IconButton } from "../ui/IconButton";
 import { useKeys } from "../ui/use-keys";
 import { useTypedSearch } from "../ui/use-typed-search";
@@ -13,12 +14,14 @@ import "../styles/search.css";
 interface Props {
   placeholder: string;
   value: string;
+  /** Its people are offered too. */
+  loaded: Conversation[];
   /** Called once typing pauses. */
   onSearch: (text: string) => void;
 }
 
 /** The search box of mail. It completes the term at the caret, and opens a form. */
-export function MailSearch({ placeholder, value, onSearch }: Props): ReactElement {
+export function MailSearch({ placeholder, value, loaded, onSearch }: Props): ReactElement {
   const { t } = useTranslation("search");
   const id = useId();
   const box = useRef<HTMLDivElement>(null);
@@ -30,7 +33,9 @@ export function MailSearch({ placeholder, value, onSearch }: Props): ReactElemen
   // Set while completions are wanted.
   const [caret, setCaret] = useState<number>();
   const term = caret === undefined ? undefined : termAt(text, caret);
-  const completions = useCompletions(term);
+  // Typing replaces the list with the matches so far, which may lack the person who is meant.
+  const [loadedAtFocus, setLoadedAtFocus] = useState(loaded);
+  const completions = useCompletions(term, [...loadedAtFocus, ...loaded]);
   // By its text, since people come later than operators.
   const [chosen, setChosen] = useState<string>();
   const active = completions.findIndex((one) => one.text === chosen);
@@ -116,6 +121,7 @@ export function MailSearch({ placeholder, value, onSearch }: Props): ReactElemen
           }}
           onFocus={() => {
             setHasForm(false);
+            setLoadedAtFocus(loaded);
             if (!text) completeAt(0);
           }}
           onClick={() => completeAt(text ? undefined : 0)}

@@ -1,8 +1,10 @@
 import { useTranslation } from "react-i18next";
 import { useSuggestions } from "../composer/use-suggestions";
 import { formatDate, formatSize } from "../i18n/format";
+import type { Conversation } from "../mail/conversations";
 import { folded, nameAndAddress } from "../ui/words";
 import { useFolderChoices, useLabelChoices, type Choice } from "./choices";
+import { withPeopleOf } from "./people";
 import { termOf, type Term } from "./terms";
 
 export interface Completion {
@@ -25,10 +27,10 @@ function dayBack(days: number): Choice {
 }
 
 /** What the term may become. None without a term. */
-export function useCompletions(term?: Term): Completion[] {
+export function useCompletions(term: Term | undefined, mail: Conversation[]): Completion[] {
   const { t } = useTranslation("search");
   const { operator = "", value = "" } = term ?? {};
-  const people = useSuggestions(PEOPLE.includes(operator) || (!operator && value.length > 1) ? value : "");
+  const suggested = useSuggestions(PEOPLE.includes(operator) || (!operator && value.length > 1) ? value : "");
   const folders = useFolderChoices();
   const labels = useLabelChoices();
   if (!term) return [];
@@ -38,7 +40,8 @@ export function useCompletions(term?: Term): Completion[] {
     text: `${WHOLE[name]}:${name}`,
     title: t(`operators.${name}`),
   }));
-  const persons = (people ?? []).map((person) => ({
+  const people = withPeopleOf(mail, PEOPLE.includes(operator) ? value : "", suggested ?? []);
+  const persons = people.map((person) => ({
     text: termOf(operator || "from", person.address),
     title: person.label ? nameAndAddress(person) : t("person"),
   }));

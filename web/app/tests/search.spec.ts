@@ -105,3 +105,12 @@ test("the people of the loaded mail are offered after the contacts, each once", 
     await expect(options).toHaveText([`${operator}:jm@harbour.example Jan Müller <jm@harbour.example>`]);
   }
 });
+
+test("an unfinished text goes when the person changes folder", async ({ page, devSite }) => {
+  await page.goto(devSite.app);
+  const box = field(page, "Search");
+  await box.fill("from:");
+  await page.getByRole("link", { name: /^Inbox/ }).first().click();
+  await expect(page).toHaveURL(/folder=/);
+  await expect(box).toHaveValue("");
+});

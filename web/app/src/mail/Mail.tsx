@@ -89,6 +89,7 @@ export function Mail({ list }: { list: ConversationList }): ReactElement {
             <MailSearch
               placeholder={t(folderId || place.within ? "list.searchFolder" : "list.searchAll")}
               value={search ?? ""}
+              scope={addressOf({ folder: folderId, account: place.account })}
               loaded={conversations}
               onSearch={onSearch}
             />

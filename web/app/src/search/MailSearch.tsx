@@ -14,6 +14,8 @@ import "../styles/search.css";
 interface Props {
   placeholder: string;
   value: string;
+  /** Names the list. Text that was not searched for goes when it changes. */
+  scope: string;
   /** Its people are offered too. */
   loaded: Conversation[];
   /** Called once typing pauses. */
@@ -21,12 +23,12 @@ interface Props {
 }
 
 /** The search box of mail. It completes the term at the caret, and opens a form. */
-export function MailSearch({ placeholder, value, loaded, onSearch }: Props): ReactElement {
+export function MailSearch({ placeholder, value, scope, loaded, onSearch }: Props): ReactElement {
   const { t } = useTranslation("search");
   const id = useId();
   const box = useRef<HTMLDivElement>(null);
   const input = useRef<HTMLInputElement>(null);
-  const [text, setText] = useTypedSearch(value, onSearch, isFinished);
+  const [text, setText] = useTypedSearch(value, onSearch, isFinished, scope);
   const [hasForm, setHasForm] = useState(false);
   useKeys({ "/": () => input.current?.select() });
 

@@ -1,5 +1,7 @@
 //! How a word that a person sees can stand in a mail's source, which is what servers search.
 
+use std::collections::BTreeSet;
+
 use super::Criteria;
 
 /// The usual words of MIME's part headers, of HTML and of CSS. No reader sees them.
@@ -28,8 +30,7 @@ pub(super) fn may_be_markup(text: &str) -> bool {
 pub(super) fn disguises(text: &str) -> Option<Criteria> {
     let is_escaped = |c: char| !c.is_ascii() || "&<>'\"".contains(c);
     let of_word = |word: &str| {
-        // The last, since the first is often a capital.
-        let last = u32::from(word.to_lowercase().chars().rfind(|c| is_escaped(*c))?);
+        let letter = word.chars().find(|c| is_escaped(*c))?;
         // Each run of plain letters stands between the `;` of one entity and the `&` of the next.
         let runs: Vec<&str> = word.split(is_escaped).collect();
         let framed = runs.iter().enumerate().filter(|(_, run)| !run.is_empty()).map(|(at, run)| {
@@ -38,7 +39,14 @@ pub(super) fn disguises(text: &str) -> Option<Criteria> {
         });
         let framed = longest(framed, 2);
         Some(if framed.is_empty() {
-            Criteria::any([format!("&#{last};"), format!("{last:x};")].map(Criteria::Body))
+            let cases: BTreeSet<u32> = [letter.to_lowercase().next(), letter.to_uppercase().next()]
+                .into_iter()
+                .flatten()
+                .map(u32::from)
+                .collect();
+            let entities =
+                cases.into_iter().flat_map(|code| [format!("&#{code};"), format!("{code:x};")]);
+            Criteria::any(entities.map(Criteria::Body))
         } else {
             Criteria::all(framed.into_iter().map(Criteria::Body))
         })

@@ -6,7 +6,8 @@ use unicode_normalization::UnicodeNormalization;
 use super::{Criteria, FLAGGED, Header, SEEN, comparable, is_keyword, tidied};
 use crate::{Time, address::is_invisible};
 
-const QUOTES: [char; 11] = ['"', '“', '”', '„', '«', '»', '＂', '「', '」', '『', '』'];
+const QUOTES: [char; 7] = ['"', '“', '”', '„', '«', '»', '＂'];
+const COMMAS: [char; 4] = [',', '،', '，', '、'];
 /// Their value may follow after a space, as it does in a mail's header.
 const SPACED_OPERATORS: [&str; 5] = ["from", "to", "cc", "subject", "label"];
 const APOSTROPHES: [char; 2] = ['\'', '’'];
@@ -27,9 +28,10 @@ pub fn parse(text: &str, context: &Context<'_>) -> Criteria {
     while !rest.is_empty() {
         let (term, after) = Term::first_of(rest);
         rest = after.trim_start_matches(is_blank);
-        if term.whole == "OR" && !is_alternative && !groups.is_empty() && !rest.is_empty() {
+        let whole = term.whole.trim_end_matches(is_invisible);
+        if whole == "OR" && !is_alternative && !groups.is_empty() && !rest.is_empty() {
             is_alternative = true;
-        } else if term.whole == "AND" && !groups.is_empty() && !rest.is_empty() {
+        } else if whole == "AND" && !groups.is_empty() && !rest.is_empty() {
             is_alternative = false;
         } else if let Some(criteria) = term.meaning(context) {
             match groups.last_mut().filter(|_| is_alternative) {
@@ -48,16 +50,21 @@ fn is_blank(c: char) -> bool {
 
 /// The phrase at the start, and what follows it and any comma.
 fn quoted(text: &str) -> Option<(&str, &str)> {
-    let (phrase, rest) = if let Some(inner) = text.strip_prefix('‘') {
-        // The closing one is also an apostrophe.
-        let mut ends =
-            inner.match_indices('’').map(|(at, mark)| (&inner[..at], &inner[at + mark.len()..]));
-        ends.find(|(_, rest)| !rest.starts_with(char::is_alphanumeric)).unwrap_or((inner, ""))
-    } else {
-        let inner = text.strip_prefix(QUOTES)?;
-        inner.split_once(QUOTES).unwrap_or((inner, ""))
+    let inner = text.strip_prefix(QUOTES)?;
+    let (phrase, rest) = inner.split_once(QUOTES).unwrap_or((inner, ""));
+    Some((phrase, rest.strip_prefix(|c| COMMAS.contains(&c) || c == ';').unwrap_or(rest)))
+}
+
+/// As it stands in a pasted list or quotation. Outlook's lists have semicolons between addresses.
+fn without_punctuation(word: &str) -> &str {
+    let is_after = |c| {
+        COMMAS.contains(&c)
+            || "’」』".contains(c)
+            || (c == ';' && word.contains('@'))
+            || is_invisible(c)
     };
-    Some((phrase, rest.strip_prefix([',', ';']).unwrap_or(rest)))
+    let bare = word.trim_start_matches(['‘', '「', '『']).trim_end_matches(is_after);
+    if bare.is_empty() { word } else { bare }
 }
 
 struct Term<'a> {
@@ -81,13 +88,11 @@ impl<'a> Term<'a> {
             _ => ("", start),
         };
         let is_spaced = SPACED_OPERATORS.iter().any(|name| name.eq_ignore_ascii_case(operator));
-        let value = if is_spaced { value.trim_start() } else { value };
+        let value = if is_spaced { value.trim_start_matches(is_blank) } else { value };
         let word = || {
             let (word, rest) =
                 value.split_at(value.find(char::is_whitespace).unwrap_or(value.len()));
-            // As in a pasted list. Outlook's have semicolons between addresses.
-            let bare = word.strip_suffix(|c| c == ',' || (c == ';' && word.contains('@')));
-            (bare.filter(|word| !word.is_empty()).unwrap_or(word), rest)
+            (without_punctuation(word), rest)
         };
         let (value, rest) = quoted(value).unwrap_or_else(word);
         (

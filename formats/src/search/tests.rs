@@ -23,8 +23,9 @@ fn operators_mean_what_the_manual_says_and_all_else_is_a_word() {
         ("From:\"Jo Lee\"", In(Header::From, "Jo Lee".into())),
         ("from: jo AND a, b", All(vec![In(Header::From, "jo".into()), word("a"), word("b")])),
         ("don’t", Any(vec![word("don't"), word("don’t")])),
-        ("\"a\", ‘it is’; 「b」", All(["a", "it is", "b"].map(word).into())),
-        ("‘isn’t it’", Any(vec![word("isn't it"), word("isn’t it")])),
+        ("\"a\", ‘it is’, 「b」", All(["a", "it", "is", "b"].map(word).into())),
+        ("\"見積「A案」に\" سلام، a,\u{200b}", All(["見積「A案」に", "سلام", "a"].map(word).into())),
+        ("a OR\u{200e} to:\u{200e}\"b c\"", Any(vec![word("a"), In(Header::To, "b c".into())])),
         (
             "from:\u{202a}a@b\u{202c} c\u{200b} d@e; f;",
             All(vec![In(Header::From, "a@b".into()), word("c"), word("d@e"), word("f;")]),

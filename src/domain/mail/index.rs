@@ -64,12 +64,6 @@ impl Links {
         }
     }
 
-    /// By which its thread is found once it has gone itself: its own id, and that of the first that it refers to.
-    pub(super) fn roots(&self) -> [u64; 2] {
-        let [own, parent, first, _] = self.ids;
-        [own, if first == 0 { parent } else { first }]
-    }
-
     pub(super) fn hashes(&self) -> impl Iterator<Item = u64> {
         self.ids.into_iter().filter(|hash| *hash != 0)
     }

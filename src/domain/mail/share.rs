@@ -12,7 +12,6 @@ use super::{
     cursor::{Cursor, Gap, Position},
     fetching::Job,
     ids::MessageId,
-    index::Links,
     scan::{self, Goal, Scan},
     thread_id::{Clues, Reach, ThreadId},
     threads::{Hit, Member, Threads},
@@ -133,7 +132,7 @@ impl Share {
         let mut share = Self { views: views.found.clone(), ..Self::empty(account, reach) };
         let mut scans = account.scans(views.found, &listing.criteria, listing.after.is_some());
         if listing.threads.is_some() {
-            share.find_threads(&mut scans, (cursor, size), deadline).await?;
+            share.find_threads(&mut scans, &listing.criteria, (cursor, size), deadline).await?;
         } else {
             account
                 .scan(
@@ -192,6 +191,7 @@ impl Share {
     async fn find_threads(
         &mut self,
         scans: &mut [Scan],
+        criteria: &Criteria,
         (cursor, size): (&Cursor, usize),
         deadline: Instant,
     ) -> MailResult<()> {
@@ -212,7 +212,7 @@ impl Share {
             }
         }
         let (views, reach, cursor) = (self.views.clone(), self.reach, cursor.clone());
-        let is_heavy = matches.iter().any(Option::is_some);
+        let is_heavy = *criteria != Criteria::EVERYTHING;
         let group = move || {
             let matches: Option<Vec<Vec<u32>>> = is_heavy.then(|| {
                 matches
@@ -268,7 +268,7 @@ impl Share {
             .map(|folders| reach.exceptions(&self.views, identity, &folders))
             .unwrap_or_default();
         let roots = |(view, uid): Member| {
-            lock(&self.views[view].index).links(uid).map(Links::roots).unwrap_or_default()
+            lock(&self.views[view].index).links(uid).map(|links| links.ids).unwrap_or_default()
         };
         let threads = hits.into_iter().map(|hit| {
             let members: Vec<MessageId> = hit.members.iter().map(id).collect();

@@ -1,6 +1,6 @@
 //! A thread's id. It stays the same as replies come, and finds the thread in the folders of the list that gave it.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use base64::{Engine, prelude::BASE64_URL_SAFE_NO_PAD as BASE64};
 use formats::{
@@ -39,8 +39,8 @@ pub(super) struct ThreadId(pub MessageId, pub Reach, #[serde(default)] pub Clues
 
 #[derive(Default, Serialize, Deserialize)]
 pub(super) struct Clues {
-    /// The hashes by which it is found once that message has gone. Zero is none.
-    pub roots: [u64; 2],
+    /// That message's links, by which the rest is found once it has gone.
+    pub roots: [u64; 4],
     /// The keys of the folders in which the list differs from the reach, either way.
     pub exceptions: BTreeSet<u32>,
 }
@@ -84,23 +84,28 @@ impl ThreadId {
             .find_map(|(reach, letter)| Some((reach, text.strip_prefix(letter)?)))?;
         let (oldest, clues) = rest.split_once('~')?;
         let clues = BASE64.decode(clues).ok()?;
-        let (own, rest) = clues.split_first_chunk()?;
-        let (first, rest) = rest.split_first_chunk()?;
+        let (roots, rest) = clues.split_first_chunk::<32>()?;
+        let roots = std::array::from_fn(|at| u64::from_be_bytes(roots.as_chunks().0[at]));
         let exceptions = rest.as_chunks().0.iter().copied().map(u32::from_be_bytes).collect();
-        let clues = Clues { roots: [*own, *first].map(u64::from_be_bytes), exceptions };
+        let clues = Clues { roots, exceptions };
         Some(Self(MessageId::read(oldest)?, reach, clues))
     }
 
-    /// Those of its account in which it stands for its messages.
+    /// Those in which it stands for its messages, for a thread that runs through several.
+    /// There are none once a folder that its list left out has gone, as that may only have a new name.
     pub(super) fn folders(&self, folders: &Folders) -> Vec<FolderName> {
         let Self(oldest, reach, Clues { exceptions, .. }) = self;
-        if *reach == Reach::OwnFolder {
-            return vec![oldest.mailbox.name.clone()];
-        }
         let identity = oldest.mailbox.identity;
+        let all: BTreeMap<u32, &FolderName> = folders
+            .all
+            .iter()
+            .map(|folder| (key_of(identity, &folder.name.0), &folder.name))
+            .collect();
+        if *reach != Reach::Named && exceptions.iter().any(|key| !all.contains_key(key)) {
+            return Vec::new();
+        }
         let keys = &reach.keys(identity, folders) ^ exceptions;
-        let names = folders.all.iter().map(|folder| &folder.name);
-        names.filter(|name| keys.contains(&key_of(identity, &name.0))).cloned().collect()
+        keys.iter().filter_map(|key| all.get(key).copied().cloned()).collect()
     }
 }
 
@@ -127,7 +132,7 @@ mod tests {
         #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), ..ProptestConfig::default() })]
 
         #[test]
-        fn an_id_reads_back(letter in select(vec![0, 1, 2, 3]), roots: [u64; 2], exceptions: BTreeSet<u32>) {
+        fn an_id_reads_back(letter in select(vec![0, 1, 2, 3]), roots: [u64; 4], exceptions: BTreeSet<u32>) {
             let reach = LETTERS[letter].0;
             let text = ThreadId(oldest(), reach, Clues { roots, exceptions: exceptions.clone() }).text();
             let read = ThreadId::parse(&text).unwrap();

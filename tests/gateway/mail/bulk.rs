@@ -171,7 +171,11 @@ async fn an_action_on_a_conversation_reaches_all_of_it_in_the_folders_of_its_lis
 async fn a_conversation_runs_through_the_folders_that_were_searched_and_outlasts_its_oldest_message(
     inbox: Inbox,
 ) {
-    let header = |n| if n == 1 { "Message-ID: <root@x>\n" } else { "In-Reply-To: <root@x>\n" };
+    let header = |n| match n {
+        1 => "Message-ID: <own@x>\nReferences: <first@x> <parent@x>\n",
+        2 => "In-Reply-To: <parent@x>\n",
+        _ => "In-Reply-To: <own@x>\n",
+    };
     inbox
         .add_all("INBOX", (1..=6).map(|n| (mail(&format!("n{n}"), header(n), ""), minute(n))))
         .await;
@@ -209,6 +213,19 @@ async fn a_conversation_runs_through_the_folders_that_were_searched_and_outlasts
     let id = threads("").await["nodes"][0]["id"].take();
     inbox.change(&format!("messagesDelete(ids: [{}], forever: true)", ids[5])).await;
     assert_eq!(reached(&id).await, json!(["DONE", 4, 4, []]));
+
+    let only_folders = "{ threads(role: null, filter: { search: \"in:work\" }) { nodes { matches { subject mailbox { id } } } } }";
+    let found = inbox.client.get(only_folders).await["nodes"][0]["matches"][0].take();
+    assert_eq!(found["subject"], "n6");
+    let id = threads("-in:work").await["nodes"][0]["id"].take();
+    inbox
+        .client
+        .mutate(&format!("mailboxRename(id: {}, name: \"Job\")", found["mailbox"]["id"]), "")
+        .await;
+    assert_eq!(
+        reached(&id).await,
+        json!(["DONE", 0, 0, [{ "reason": "MESSAGE_NOT_FOUND", "values": { "count": 1 } }]])
+    );
 }
 
 #[tokio::test]
@@ -248,6 +265,37 @@ async fn what_happens_during_a_move_to_another_account_makes_no_second_copy_and_
             { "subject": "2", "flagged": false, "keywords": ["Work"] },
             { "subject": "1", "flagged": true, "keywords": [] },
         ])
+    );
+}
+
+#[tokio::test]
+#[ignore = "needs scripts/services"]
+async fn an_action_waits_for_one_that_has_begun_with_its_mail_and_has_lost_its_server() {
+    let (gateway, proxy, target) = start(&[]).await;
+    let source = Inbox::at(&gateway, CYRUS, CYRUS, "reader").await;
+    fill(&source, 3).await;
+    let (ids, there) = (source.ids().await, target.mailbox("INBOX", "id").await["id"].take());
+    let act = async |ids: &[Value], action: &str| {
+        apply(&source.client, &format!("ids: {}, action: {{ {action} }}", json!(ids))).await
+    };
+    proxy.log().rules = vec![("APPEND", Rule::HangUp)];
+    assert_eq!(act(&ids[..2], &format!("moveTo: {there}")).await["status"], "WAITING");
+    let second = act(&ids[..2], "moveToRole: ARCHIVE").await;
+    assert_eq!(counts(&second), json!(["WAITING", 0, 2, []]));
+    assert_eq!(counts(&act(&ids[2..], "moveToRole: ARCHIVE").await), json!(["DONE", 1, 1, []]));
+
+    proxy.log().rules.clear();
+    let query = format!("{{ bulkAction(id: {}) {{ status }} }}", second["id"]);
+    eventually("both to end", async || {
+        gateway.wait(2);
+        (gateway.user("ann").get(&query).await["status"] == "DONE").then_some(())
+    })
+    .await;
+    let mut moved = target;
+    moved.client = gateway.user("ann");
+    assert_eq!(
+        [moved.subjects("role: INBOX").await, moved.subjects("role: ARCHIVE").await],
+        ["3 2", "1"]
     );
 }
 

@@ -229,7 +229,7 @@ async fn folders_and_labels_are_named_as_the_person_sees_them(inbox: Inbox) {
 }
 
 async fn a_search_goes_by_the_text_as_it_is_shown(inbox: Inbox) {
-    let html = "<table style=\"font-family:Arial\"><td>Gr&uuml;&szlig;e, AT&amp;T: a big <i>deal</i> &#1044;&#1086;&#1084; &#x43F;&#x43e;&#x43a;&#x430;";
+    let html = "<table style=\"font-family:Arial\"><td>Gr&uuml;&szlig;e, AT&amp;T: a big <i>deal</i> &#1044;&#1086;&#1084; &#x43F;&#x43e;&#x43a;&#x430; &#1044;&#1040;";
     let mails = [
         mail(
             "wrapped",
@@ -246,7 +246,7 @@ async fn a_search_goes_by_the_text_as_it_is_shown(inbox: Inbox) {
         ("table", "wrapped"),
         ("-table", "marked"),
         ("arial", ""),
-        ("дом пока", "marked"),
+        ("дом пока да", "marked"),
         ("from:o'brien", "wrapped"),
         ("-from:\"Pat O’Brien\"", "marked"),
         ("grüße at&t \"big deal\"", "marked"),

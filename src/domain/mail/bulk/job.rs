@@ -85,6 +85,8 @@ impl Run {
         Slices::find()
             .filter(Column::UserId.eq(self.owner.id()))
             .filter(Column::ActionId.eq(action))
+            // Other actions may be waiting for those that are begun.
+            .order_by_desc(Column::IsBegun)
             .order_by_asc(Column::Id)
     }
 
@@ -257,11 +259,13 @@ impl Run {
             let mut work = stored::work(&kernel, &row)?;
             // From here on, `work` is what counts.
             row.work = None;
-            if !self.begin(&mut row, &work).await? {
-                if self.row.is_stopped {
-                    continue;
-                }
-                return Ok(false);
+            match self.begin(&mut row, &work).await? {
+                Some(BulkStatus::Running) => return Ok(false),
+                Some(_) => self.note_down(row.identity_id, Failure::late()),
+                None => {}
+            }
+            if !row.is_begun {
+                continue;
             }
             let report = match apart(Box::pin(slice::run(self, &row, &mut work)).await)? {
                 Ok(report) => report,
@@ -278,21 +282,22 @@ impl Run {
     }
 
     /// Under the same lock as an undo and other actions, so that no slice begins behind their backs.
-    async fn begin(&mut self, slice: &mut SliceRow, work: &Work) -> Result<bool> {
-        if !slice.is_begun {
-            let (before, place, uids) =
-                (slice.clone(), work.place.clone(), work.uids.iter().collect());
-            slice.is_begun = self
-                .write(async move |tx, row| {
-                    row.status = BulkStatus::Running;
-                    let is_begun =
-                        !row.is_stopped && !is_at_work_on(tx, row, &place, &uids).await?;
-                    rows::update(&tx.db, &before, &SliceRow { is_begun, ..before.clone() }).await?;
-                    Ok(is_begun)
-                })
-                .await?;
+    /// Gives the status of an action that it has to wait for.
+    async fn begin(&mut self, slice: &mut SliceRow, work: &Work) -> Result<Option<BulkStatus>> {
+        if slice.is_begun {
+            return Ok(None);
         }
-        Ok(slice.is_begun)
+        let (before, place, uids) = (slice.clone(), work.place.clone(), work.uids.iter().collect());
+        let begin = async move |tx: &mut Tx, row: &mut Row| {
+            let other = at_work_on(tx, row, &place, &uids).await?.filter(|_| !row.is_stopped);
+            row.status = other.unwrap_or(BulkStatus::Running);
+            let is_begun = !row.is_stopped && other.is_none();
+            rows::update(&tx.db, &before, &SliceRow { is_begun, ..before.clone() }).await?;
+            Ok((is_begun, other))
+        };
+        let other;
+        (slice.is_begun, other) = self.write(begin).await?;
+        Ok(other)
     }
 
     /// With a report, the slice is done.
@@ -352,17 +357,16 @@ impl Run {
     }
 }
 
-/// Whether another action has begun with any of these messages. If both went on, each could make a copy of them.
-/// One that waits for a server holds up no other.
-async fn is_at_work_on(
+/// The status of another action that has begun with any of these messages. If both went on, each could make a copy.
+async fn at_work_on(
     tx: &Tx,
     own: &Row,
     place: &MessageId,
     uids: &RoaringBitmap,
-) -> Result<bool> {
+) -> Result<Option<BulkStatus>> {
     let others = bulk_action::Entity::find()
         .filter(bulk_action::Column::UserId.eq(&own.user_id))
-        .filter(bulk_action::Column::Status.eq(BulkStatus::Running))
+        .filter(bulk_action::Column::Status.is_in(OPEN))
         .filter(bulk_action::Column::Id.ne(own.id))
         .select_only()
         .column(bulk_action::Column::Id);
@@ -374,10 +378,10 @@ async fn is_at_work_on(
     for slice in under_way.all(&tx.db).await? {
         let other = stored::work(&tx.kernel, &slice)?;
         if other.place == *place && other.uids.iter().any(|uid| uids.contains(*uid)) {
-            return Ok(true);
+            return Ok(find(&tx.db, &own.user_id, slice.action_id).await?.map(|row| row.status));
         }
     }
-    Ok(false)
+    Ok(None)
 }
 
 pub(super) fn unreadable() -> UserError {

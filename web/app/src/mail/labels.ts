@@ -92,7 +92,7 @@ export function forgetLabel({ keyword }: Label): Promise<void> {
 /** What to type to find its mail. */
 export function searchFor({ keyword, name }: Label): string {
   // A phrase ends at any quote.
-  const canBeTyped = !/["“”„«»＂「」『』]/.test(name);
+  const canBeTyped = !/["“”„«»＂]/.test(name);
   // It takes the name for a keyword too, which a label that was renamed may still have.
   const findsOther = allLabels().some((other) => isSameKeyword(other.keyword, name) && other.name !== name);
   if (!Object.hasOwn(appSettings().labels, keyword) || !canBeTyped || findsOther) return `label:${keyword}`;

@@ -10,7 +10,7 @@ export interface Term {
   value: string;
 }
 
-const QUOTES = '"“”„«»＂「」『』';
+const QUOTES = '"“”„«»＂';
 const QUOTE = new RegExp(`[${QUOTES}]`, "g");
 const TERM = new RegExp(
   `(?=\\S)(-(?=\\S))?(?:(from|to|cc|subject|label):\\s*|([a-z]+):)?(?:[${QUOTES}]([^${QUOTES}]*)[${QUOTES}]?|(\\S*))`,

@@ -1,6 +1,6 @@
 //! Changing folders and messages. Nothing is erased but what was asked for.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use formats::{
     folders::FolderName,
@@ -13,17 +13,45 @@ use super::{
     connection::Batch,
     list::listed_in,
     response::Value,
+    search::matches_in,
 };
 use crate::clients::mail_server::{
     exchange::Within,
     store::{NewMail, Outcome, Quota, Store},
 };
 
+/// Dovecot reads a Maildir anew after each command that changes it, which for many short sets takes most of the time.
+const FEW_SETS: usize = 3;
+
+/// `start` and `end` stand around each set.
+fn for_sets(start: &str, sets: &[String], end: &str) -> Vec<Command> {
+    sets.iter().map(|set| Command::new(format!("UID {start} {set}{end}"))).collect()
+}
+
 impl Session {
-    /// `start` and `end` stand around each set of the UIDs.
-    fn for_sets(&self, start: &str, uids: &[u32], end: &str) -> Vec<Command> {
-        let sets = uid_sets(uids, self.message_limit().map_or(usize::MAX, |most| most as usize));
-        sets.into_iter().map(|set| Command::new(format!("UID {start} {set}{end}"))).collect()
+    /// The sets by which the next commands name these messages.
+    async fn sets_of(&mut self, uids: &[u32]) -> Outcome<Vec<String>> {
+        let limit = self.message_limit();
+        let sets = uid_sets(uids, limit.map_or(usize::MAX, |most| most as usize));
+        let may_save = sets.len() > FEW_SETS && limit.is_none() && self.has("SEARCHRES");
+        Ok(if may_save && self.save_as_one(&sets, uids).await? {
+            vec!["$".to_owned()]
+        } else {
+            sets
+        })
+    }
+
+    /// Joins them at the server (RFC 5182). True if `$` then stands for exactly these UIDs.
+    async fn save_as_one(&mut self, sets: &[String], uids: &[u32]) -> Outcome<bool> {
+        let saves = sets.iter().enumerate().map(|(number, set)| {
+            let earlier = if number == 0 { "" } else { " OR UID $" };
+            Command::new(format!("UID SEARCH RETURN (SAVE){earlier} UID {set}"))
+        });
+        let batch = Batch::of(saves.chain([Command::new("UID SEARCH RETURN (ALL) UID $")]));
+        let answers = self.connection.run_together(&batch).await;
+        answers.verdict(sets.len())?;
+        let (saved, _) = matches_in(&answers.stages[0], Some(&answers.tags[sets.len()..]));
+        Ok(answers.all_ok().is_ok() && saved.uids.iter().eq(uids.iter().collect::<BTreeSet<_>>()))
     }
 
     /// The flags have been checked to be atoms.
@@ -33,18 +61,18 @@ impl Session {
         add: &[String],
         remove: &[String],
     ) -> Outcome<BTreeMap<u32, Vec<String>>> {
-        let mut commands = Vec::new();
+        let (sets, mut commands) = (self.sets_of(uids).await?, Vec::new());
         for (sign, flags) in [('+', add), ('-', remove)] {
             // A few at a time keep the line short.
             for some in flags.chunks(3) {
-                commands.extend(self.for_sets(
+                commands.extend(for_sets(
                     "STORE",
-                    uids,
+                    &sets,
                     &format!(" {sign}FLAGS ({})", some.join(" ")),
                 ));
             }
         }
-        commands.extend(self.for_sets("FETCH", uids, " (UID FLAGS)"));
+        commands.extend(for_sets("FETCH", &sets, " (UID FLAGS)"));
         let said = self.connection.all_ok(commands).await?.stages.swap_remove(0);
         let told = said.fetched.by_uid.into_iter().filter(|(_, one)| one.has_flags);
         Ok(told.map(|(uid, one)| (uid, one.message.flags)).collect())
@@ -56,8 +84,8 @@ impl Session {
         uids: &[u32],
         target: &FolderName,
     ) -> Outcome<Vec<(u32, u32)>> {
-        let commands =
-            self.for_sets(verb, uids, "").into_iter().map(|command| command.text(&target.0));
+        let sets = self.sets_of(uids).await?;
+        let commands = for_sets(verb, &sets, "").into_iter().map(|command| command.text(&target.0));
         let answers = self.connection.all_ok(commands).await?;
         let mut pairs = Vec::new();
         for told in answers.codes("COPYUID").filter(|_| self.has("UIDPLUS")) {
@@ -71,17 +99,16 @@ impl Session {
     }
 
     pub(super) async fn take_out_of_inbox(&mut self, uids: &[u32]) -> Outcome<()> {
-        self.connection
-            .all_ok(self.for_sets("STORE", uids, " -X-GM-LABELS (\\Inbox)"))
-            .await
-            .map(drop)
+        let sets = self.sets_of(uids).await?;
+        self.connection.all_ok(for_sets("STORE", &sets, " -X-GM-LABELS (\\Inbox)")).await.map(drop)
     }
 
     /// Without UIDPLUS they stay, flagged and hidden, while the folder holds other flagged messages.
     pub(super) async fn expunge(&mut self, uids: &[u32]) -> Outcome<()> {
-        self.connection.all_ok(self.for_sets("STORE", uids, " +FLAGS.SILENT (\\Deleted)")).await?;
+        let sets = self.sets_of(uids).await?;
+        self.connection.all_ok(for_sets("STORE", &sets, " +FLAGS.SILENT (\\Deleted)")).await?;
         if self.has("UIDPLUS") {
-            self.connection.all_ok(self.for_sets("EXPUNGE", uids, "")).await?;
+            self.connection.all_ok(for_sets("EXPUNGE", &sets, "")).await?;
         } else if !uids.is_empty() {
             // A plain EXPUNGE takes every flagged message with it.
             let flagged =

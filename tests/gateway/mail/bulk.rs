@@ -299,6 +299,39 @@ async fn an_action_waits_for_one_that_has_begun_with_its_mail_and_has_lost_its_s
     );
 }
 
+#[tokio::test]
+#[ignore = "needs scripts/services"]
+async fn scattered_mail_is_changed_by_one_command_where_the_server_saves_just_those() {
+    let (_gateway, proxy, inbox) = start(&[]).await;
+    let subjects = (0..1600).map(|n| ["even", "odd"][n % 2]);
+    inbox.add_all("INBOX", subjects.map(|subject| (mail(subject, "", ""), minute(0)))).await;
+    let act = async |list: &str, action: &str| {
+        let list = inbox.client.get(&format!("{{ messages({list}) {{ allId }} }}")).await;
+        let action =
+            apply(&inbox.client, &format!("ids: [{}], action: {{ {action} }}", list["allId"]))
+                .await;
+        assert_eq!(counts(&action), json!(["DONE", 800, 800, []]));
+    };
+    let held = async |folder: &str, search: &str| {
+        let commands = [format!("EXAMINE {folder}"), format!("SEARCH RETURN (COUNT) {search}")];
+        let said = inbox.imap(&commands.each_ref().map(String::as_bytes)).await;
+        said.split("COUNT ").nth(1).unwrap().lines().next().unwrap().parse::<usize>().unwrap()
+    };
+    let [even, odd] =
+        ["even", "odd"].map(|subject| format!("filter: {{ subject: \"{subject}\" }}"));
+
+    proxy.log().rules = vec![("RETURN (SAVE) OR", Rule::Answer("$ OK Saved nothing more"))];
+    act(&even, "flagged: true").await;
+    assert_eq!((held("INBOX", "FLAGGED SUBJECT even").await, proxy.count("STORE $")), (800, 0));
+    proxy.log().rules.clear();
+
+    act(&odd, "seen: true, moveToRole: ARCHIVE").await;
+    assert_eq!((held("Archive", "SEEN SUBJECT odd").await, proxy.count("UID MOVE")), (800, 1));
+    assert_eq!(held("INBOX", "UNSEEN").await, 800);
+    act(&even, "erase: true").await;
+    assert_eq!((held("INBOX", "ALL").await, proxy.count("UID EXPUNGE")), (0, 1));
+}
+
 /// The connection is cut at each step in turn. The action goes on when its job is due again.
 async fn cut_at_each_step(disabled: &str, is_foreign: bool) {
     let (gateway, proxy, inbox) =

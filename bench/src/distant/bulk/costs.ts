@@ -26,33 +26,41 @@ import {
 const SCREEN_PAUSE_MS = 500;
 const QUIET_SCREENS = 5;
 
+/** The tenth lies scattered, and the whole in long runs. */
+function countsFor(row: Rig["options"]["bulk"][number], { options }: Rig): number[] {
+  return options.bulk.includes(row) ? [Math.ceil(options.matches / 10), options.matches] : [];
+}
+
 export async function archiveTimeTable(rig: Rig): Promise<string> {
-  const { bulk, matches, bulkRounds } = rig.options;
-  if (!bulk.includes("archive-time")) return "";
-  const title = `Archive ${whole(matches)}`;
-  const cells = await orFail(title, async () => {
-    const ours = { name: "Postern", times: [] as number[], move: timePostern };
-    const theirs = { name: "Dovecot", times: [] as number[], move: timeDovecot };
-    for (let round = 0; round < bulkRounds; round++) {
-      for (const { name, times, move } of round % 2 === 0 ? [theirs, ours] : [ours, theirs]) {
-        const ms = await onCopy(rig, matches, (login) => move(rig, login));
-        progress(`${title}, ${name}: ${whole(ms)} ms`);
-        times.push(ms);
-      }
-    }
-    const ratio = median(ours.times) / median(theirs.times);
-    return [withRange(ours.times), withRange(theirs.times), `${ratio.toFixed(2)}×`, "Right"];
-  });
+  const lines = [];
+  for (const mails of countsFor("archive-time", rig)) {
+    const title = `Archive ${whole(mails)}`;
+    const cells = await orFail(title, () => race(rig, title, mails));
+    lines.push([title, ...(cells ?? ["", "", "", "FAILED"])]);
+  }
   return table(
     ["Work", "Postern, median (range)", "One UID MOVE", "Takes as long", "Answer"],
-    [[title, ...(cells ?? ["", "", "", "FAILED"])]],
+    lines,
   );
 }
 
+async function race(rig: Rig, title: string, mails: number): Promise<string[]> {
+  const ours = { name: "Postern", times: [] as number[], move: timePostern };
+  const theirs = { name: "Dovecot", times: [] as number[], move: timeDovecot };
+  for (let round = 0; round < rig.options.bulkRounds; round++) {
+    for (const { name, times, move } of round % 2 === 0 ? [theirs, ours] : [ours, theirs]) {
+      const ms = await onCopy(rig, mails, (login) => move(rig, login, mails));
+      progress(`${title}, ${name}: ${whole(ms)} ms`);
+      times.push(ms);
+    }
+  }
+  const ratio = median(ours.times) / median(theirs.times);
+  return [withRange(ours.times), withRange(theirs.times), `${ratio.toFixed(2)}×`, "Right"];
+}
+
 export async function archiveMemoryTable(rig: Rig): Promise<string> {
-  const { bulk, matches } = rig.options;
   const lines = [];
-  for (const mails of bulk.includes("archive-memory") ? [Math.ceil(matches / 10), matches] : []) {
+  for (const mails of countsFor("archive-memory", rig)) {
     const title = `Archive ${whole(mails)}`;
     const cells = await orFail(title, () =>
       onCopy(rig, mails, (login) => watch(rig, login, mails)),
@@ -86,11 +94,11 @@ function timeDovecot({ dovecot }: Rig, login: Login): Promise<number> {
   return timeOwnMove(dovecot, login);
 }
 
-async function timePostern({ binary, dovecot, options }: Rig, login: Login): Promise<number> {
+async function timePostern({ binary, dovecot }: Rig, login: Login, mails: number): Promise<number> {
   await using postern = await Postern.start(binary, dovecot, login);
   const list = await readList(postern);
   const began = performance.now();
-  checkDone(await archive(postern, list), options.matches);
+  checkDone(await archive(postern, list), mails);
   return performance.now() - began;
 }
 

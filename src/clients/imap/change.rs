@@ -43,11 +43,11 @@ impl Session {
 
     /// Joins them at the server (RFC 5182). True if `$` then stands for exactly these UIDs.
     async fn save_as_one(&mut self, sets: &[String], uids: &[u32]) -> Outcome<bool> {
-        let saves = sets.iter().enumerate().map(|(number, set)| {
+        let steps = sets.iter().enumerate().map(|(number, set)| {
             let earlier = if number == 0 { "" } else { " OR UID $" };
             Command::new(format!("UID SEARCH RETURN (SAVE){earlier} UID {set}"))
         });
-        let batch = Batch::of(saves.chain([Command::new("UID SEARCH RETURN (ALL) UID $")]));
+        let batch = Batch::of(steps.chain([Command::new("UID SEARCH RETURN (ALL) UID $")]));
         let answers = self.connection.run_together(&batch).await;
         answers.verdict(sets.len())?;
         let (saved, _) = matches_in(&answers.stages[0], Some(&answers.tags[sets.len()..]));

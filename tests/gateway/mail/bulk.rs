@@ -102,6 +102,22 @@ async fn a_whole_list_is_archived_but_for_what_came_since_and_is_put_back(inbox:
     assert_eq!(inbox.subjects("role: JUNK, filter: { keyword: \"$Junk\" }").await, "1");
     undo(&inbox.client, &junked).await;
     assert_eq!(everything(&inbox.client).await, before);
+    let mut actions = Vec::new();
+    for (role, action) in [
+        ("INBOX", "flagged: true"),
+        ("INBOX", "moveToRole: ARCHIVE"),
+        ("ARCHIVE", "moveToRole: TRASH"),
+    ] {
+        let list = inbox.client.get(&format!("{{ messages(role: {role}) {{ allId }} }}")).await;
+        actions.push(
+            apply(&inbox.client, &format!("ids: [{}], action: {{ {action} }}", list["allId"]))
+                .await,
+        );
+    }
+    for action in actions.iter().rev() {
+        assert_eq!(undo(&inbox.client, action).await["problems"], json!([]));
+    }
+    assert_eq!(everything(&inbox.client).await, before);
     let mut id = inbox.ids().await.remove(0);
     for (role, keyword) in [("JUNK", "$Junk"), ("INBOX", "$NotJunk")] {
         let call = format!(

@@ -21,6 +21,7 @@ use uuid::Uuid;
 
 use super::{
     OPEN, Order, find,
+    later_moves::LaterMoves,
     selection::{Named, Selection},
     slice::{self, Report},
     stored,
@@ -224,12 +225,14 @@ impl Run {
                 continue;
             }
             let ids: Vec<Uuid> = own().map(|(id, ..)| *id).collect();
+            let moves = LaterMoves::since(&self.owner, other, ids[0]).await?;
             self.write(async move |tx, row| {
                 for id in ids {
                     let Some(slice) = Slices::find_by_id(id).one(&tx.db).await? else { continue };
                     let (reverse, problems) = stored::work(&tx.kernel, &slice)?.reversed();
                     stored::add_problems(&tx.kernel, row, problems)?;
-                    for work in reverse {
+                    for mut work in reverse {
+                        work.follow(&moves);
                         Self::add(tx, row, &work).await?;
                     }
                 }

@@ -20,6 +20,7 @@ use uuid::Uuid;
 
 mod across_accounts;
 mod job;
+mod later_moves;
 mod selection;
 mod slice;
 mod stored;

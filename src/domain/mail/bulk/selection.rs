@@ -90,7 +90,7 @@ impl Selection {
         let scope = if *reach == Reach::OwnFolder {
             Scope::Folder(oldest.mailbox.name.clone())
         } else {
-            Scope::Folders(id.folders(&*account.folders().await?))
+            Scope::Folders(id.folders(account.folders().await?))
         };
         let mut views = account.whole_views(&scope, |_| Vec::new(), deadline).await?;
         // A folder that has been replaced is not the one that was listed.

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use roaring::RoaringBitmap;
 use serde::{Deserialize, Serialize};
 
-use super::{Destination, across_accounts::Copying};
+use super::{Destination, across_accounts::Copying, later_moves::LaterMoves};
 use crate::{
     domain::mail::{
         Marks,
@@ -93,6 +93,14 @@ impl Work {
             (!uids.is_empty())
                 .then(|| Self::new(&place, uids, marks.clone(), destination.clone(), false))
         })
+    }
+
+    /// For one that has not begun.
+    pub(super) fn follow(&mut self, moves: &LaterMoves) {
+        let of_marks = self.marks.iter_mut().flat_map(|mark| mark.uids.iter_mut().flatten());
+        for uid in self.uids.iter_mut().chain(of_marks) {
+            *uid = moves.uid_now(&self.place, *uid);
+        }
     }
 
     /// What puts back all that it did, and what cannot be.

@@ -53,10 +53,15 @@ test.describe("on Vite's development server", () => {
     await expect(page.getByRole("main").getByText("Loading…")).toBeVisible();
     fail();
     await expect(alert(page, "The server cannot be reached.")).toBeVisible();
-    await page.unroute("**/graphql");
+    // Not before the click, or the app could load the list by itself and take the button away.
+    await page.evaluate(() => addEventListener("click", () => sessionStorage.setItem("clicked", "yes"), true));
+    await page.route("**/graphql", async (route) =>
+      (await page.evaluate(() => sessionStorage.getItem("clicked"))) ? route.continue() : route.fallback(),
+    );
     await button(page, "Try again").click();
     await expect(row(page, "Invoice 1042")).toBeVisible();
 
+    await page.unrouteAll({ behavior: "ignoreErrors" });
     await page.route("**/dev/token", (route) => route.abort());
     await page.reload();
     await expect(alert(page, "No “postern dev” answers")).toBeVisible();

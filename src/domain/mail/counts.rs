@@ -1,7 +1,7 @@
 //! How many messages folders hold. A server's status counts those flagged `\Deleted`, and we do not.
 
 use std::{
-    collections::HashMap,
+    collections::{HashMap, HashSet},
     time::{Duration, Instant},
 };
 
@@ -13,7 +13,7 @@ use formats::{
 use super::{Account, MailResult, fetching::Job};
 use crate::{
     clients::mail_server::{
-        exchange::{Request, Search, Status, Visit, Visited, Within},
+        exchange::{Request, Response, Search, Status, Visit, Visited, Within},
         store::{Abilities, Outcome, folder_is_gone},
     },
     platform::locks::lock,
@@ -21,6 +21,8 @@ use crate::{
 
 /// Without CONDSTORE, no status tells when another program has flagged a message as deleted.
 const TRUSTED_FOR: Duration = Duration::from_mins(1);
+/// Both of an account's connections can be stale.
+const MOST_SESSIONS: usize = 3;
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub(crate) struct Tally {
@@ -115,9 +117,7 @@ impl Account {
             prefers_all_statuses: true,
             statuses,
         };
-        let (store, mut response) = self.begin(&request, None).await?;
-        let abilities = store.abilities();
-        drop(store);
+        let (abilities, mut response) = self.ask_a_current_session(&request).await?;
         let names = others(&*self.take_folders(&mut response)?);
         let mut tallies: HashMap<_, _> = response
             .visits
@@ -154,6 +154,31 @@ impl Account {
         tallies.extend(self.count_changed(changed).await?);
         lock(&self.tallies).extend(tallies);
         Ok(())
+    }
+
+    /// After another program's rename, one session of Dovecot can go on listing the old name, and never the new one.
+    /// So where a listed folder newly lacks a status, a new connection is asked.
+    async fn ask_a_current_session(&self, request: &Request) -> MailResult<(Abilities, Response)> {
+        let mut tries = 0;
+        loop {
+            let (store, response) = self.begin(request, None).await?;
+            let listed = response.folders.iter().flatten().flat_map(|folders| &folders.all);
+            let lacking: HashSet<FolderName> = listed
+                .filter(|folder| folder.holds_messages && folder.name != FolderName::inbox())
+                .filter(|folder| !matches!(response.statuses.get(&folder.name), Some(Ok(_))))
+                .map(|folder| folder.name.clone())
+                .collect();
+            let is_new =
+                self.with_overview(|overview| !lacking.is_subset(&overview.without_status));
+            tries += 1;
+            if !is_new || !store.was_used() || request.statuses.is_empty() || tries == MOST_SESSIONS
+            {
+                self.with_overview(|overview| overview.without_status = lacking);
+                return Ok((store.abilities(), response));
+            }
+            drop(store);
+            self.pool.close_idle();
+        }
     }
 
     /// Most folders hide nothing, and then their status is right.

@@ -3,7 +3,7 @@
 //! It holds numbers, times, hashes and folders' names. None of it is used before the server has confirmed it.
 
 use std::{
-    collections::HashMap,
+    collections::{HashMap, HashSet},
     sync::{Arc, Mutex},
     time::Instant,
 };
@@ -32,6 +32,8 @@ pub(super) struct Overview {
     /// Each with the status that the folder had just before, and when it was counted.
     pub tallies: HashMap<FolderName, (Status, Tally, Instant)>,
     pub is_ascii_only: bool,
+    /// The folders that the server last listed without a status.
+    pub without_status: HashSet<FolderName>,
     /// When its rules were last out of reach, and why, unless it has no server for them.
     pub lacks_scripts: Option<(Instant, Option<Failure>)>,
 }

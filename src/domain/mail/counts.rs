@@ -171,7 +171,10 @@ impl Account {
             let is_new =
                 self.with_overview(|overview| !lacking.is_subset(&overview.without_status));
             tries += 1;
-            if !is_new || !store.was_used() || request.statuses.is_empty() || tries == MOST_SESSIONS
+            if !is_new
+                || !store.was_used()
+                || response.statuses.is_empty()
+                || tries == MOST_SESSIONS
             {
                 self.with_overview(|overview| overview.without_status = lacking);
                 return Ok((store.abilities(), response));
